@@ -1,0 +1,56 @@
+"""What the benchmarks share: run a command, and measure its time and memory.
+
+Run a benchmark from the checkout, as in `python -m benchmarks.dbase`. They need Linux or macOS.
+"""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+MARCAMC = [sys.executable, "-m", "marcamc"]
+
+# A child's peak memory starts at its parent's size, so a fresh, small Python is put in between.
+_MEASURE = """
+import os, subprocess, sys
+child = subprocess.Popen(sys.argv[2:])
+_, status, used = os.wait4(child.pid, 0)
+with open(sys.argv[1], "w") as result:
+    print(os.waitstatus_to_exitcode(status), used.ru_utime + used.ru_stime, used.ru_maxrss, file=result)
+"""
+
+
+class Measure(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+    """The peak resident size of the largest process."""
+
+
+def measure(command, *, runs=3, stdout=os.devnull, statuses=(0,)):
+    """The fastest of `runs` runs of a whole command, start-up included."""
+    found = []
+    for _ in range(runs):
+        with open(stdout, "wb") as output, tempfile.NamedTemporaryFile("r") as result:
+            started = time.perf_counter()
+            wrapped = [sys.executable, "-S", "-c", _MEASURE, result.name, *map(str, command)]
+            done = subprocess.run(wrapped, stdout=output, stderr=subprocess.PIPE, cwd=ROOT, check=True)
+            seconds = time.perf_counter() - started
+            status, cpu, peak = result.read().split()
+        if int(status) not in statuses:
+            sys.exit(f"{command} ended with status {status}:\n{done.stderr.decode()[-2000:]}")
+        found.append(Measure(seconds, float(cpu), int(peak) / (1e6 if sys.platform == "darwin" else 1e3)))
+    return min(found)
+
+
+def print_table(columns, rows):
+    """Print results as Markdown, under a line that names the machine."""
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    for row in [columns, ["---"] * len(columns), *rows]:
+        print("| " + " | ".join(map(str, row)) + " |")

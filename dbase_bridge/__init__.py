@@ -1,0 +1,1 @@
+"""dBASE tables, memos and code pages. Knows nothing of MARC."""

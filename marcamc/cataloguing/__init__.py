@@ -1,0 +1,1 @@
+"""Rules of cataloguing that several formats need: dates, names, languages, filing, long notes."""

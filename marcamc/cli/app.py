@@ -1,0 +1,109 @@
+"""The `marcamc` command: its list of subcommands, and the one place where failures become exit statuses."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from functools import wraps
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+
+import marcamc
+from marcamc.cli.console import say, use_utf8
+from marcamc.diagnostics import MarcamcError
+
+COULD_NOT_RUN = 2
+
+# Each module has a function `command`, and imports the library only when that runs.
+COMMANDS = (
+    "convert",
+    "validate",
+    "inspect",
+    "draft",
+    "diff",
+    "index",
+    "search",
+    "update",
+    "formats",
+    "explain",
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"marcamc {marcamc.__version__}")
+        raise typer.Exit
+
+
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Bring old catalogue data into MARC and back without losing any of it.
+
+    Exit status: 0 done; 1 done, but with rejected records, errors or differences; 2 could not run.
+    """
+
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            try:
+                command(**arguments)
+            finally:
+                sys.stdout.flush()
+        except BrokenPipeError:
+            _abandon_standard_output()  # the reader, such as `head`, has all it wants
+        except typer.Exit:
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            if os.environ.get("MARCAMC_DEBUG"):
+                raise
+            _abandon_standard_output()
+            say(str(_as_failure(error)))
+            raise typer.Exit(COULD_NOT_RUN) from None
+
+    return guarded
+
+
+def _abandon_standard_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again as it exits, and complain
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _as_failure(error: BaseException) -> MarcamcError:
+    if isinstance(error, MarcamcError):
+        return error
+    if isinstance(error, KeyboardInterrupt):
+        return MarcamcError("RUN007", "interrupted; no output file was written.")
+    if isinstance(error, OSError):
+        return MarcamcError("RUN005", f"the work stopped: {error}.")
+    return MarcamcError("RUN008", f"{type(error).__name__}: {error}")
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_overview)
+    for name in COMMANDS:
+        if find_spec(f"marcamc.cli.{name}"):  # a command that is not built yet is left out
+            app.command(name)(_guarded(import_module(f"marcamc.cli.{name}").command))
+    return app
+
+
+def main() -> None:
+    use_utf8()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    build()(prog_name="marcamc")

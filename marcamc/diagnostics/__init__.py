@@ -1,0 +1,180 @@
+"""Findings and failures, and the catalogue of their codes.
+
+The catalogue is the TOML files beside this one, a file for each three-letter prefix. It gives each
+code its severity, title and remedy; the code that makes a finding words the place and the value.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+SEVERITIES = ("error", "warning", "info")
+_CATALOGUE = Path(__file__).parent
+
+
+class Entry(NamedTuple):
+    """What the catalogue says of a code."""
+
+    code: str
+    severity: str
+    title: str
+    remedy: str
+    guess: bool = False
+    """Whether it tells of something that marcamc guessed."""
+
+
+class Family(NamedTuple):
+    title: str
+    entries: dict[str, Entry]
+
+
+@cache
+def family(prefix: str) -> Family:
+    import tomllib
+
+    table = tomllib.loads((_CATALOGUE / f"{prefix.lower()}.toml").read_text("utf-8"))
+    title = table.pop("title")
+    return Family(title, {code: Entry(code, **facts) for code, facts in table.items()})
+
+
+def families() -> list[Family]:
+    return [family(path.stem.upper()) for path in sorted(_CATALOGUE.glob("*.toml"))]
+
+
+@cache
+def entry(code: str) -> Entry:
+    return family(code[:3]).entries[code]
+
+
+class Diagnostic(NamedTuple):
+    """One finding. `record` is the 001, and the leader's `tag` is `LDR`."""
+
+    code: str
+    severity: str
+    file: str | None
+    location: str | None
+    record: str | None
+    tag: str | None
+    message: str
+
+    @property
+    def remedy(self) -> str:
+        return entry(self.code).remedy
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, (self.file, self.location)))
+        about = ", ".join(
+            filter(None, (self.record and f"001 {self.record}", self.tag and f"field {self.tag}"))
+        )
+        if about:
+            place = f"{place} ({about})".lstrip()
+        return f"{place}{': ' if place else ''}{self.severity} {self.code}: {self.message}"
+
+
+def finding(
+    code: str,
+    message: str,
+    *,
+    file: str | None = None,
+    location: str | None = None,
+    record: str | None = None,
+    tag: str | None = None,
+    severity: str | None = None,
+) -> Diagnostic:
+    return Diagnostic(code, severity or entry(code).severity, file, location, record, tag, message)
+
+
+class _Sink(Protocol):
+    def append(self, diagnostic: Diagnostic, /) -> None: ...
+
+
+class Log:
+    """Where readers, steps and writers put their findings.
+
+    For a finding about the record in hand, the pipeline fills in the file, location and 001 that
+    were left out.
+    """
+
+    def __init__(self, sink: _Sink | None = None) -> None:
+        self.entries: list[Diagnostic] = []
+        self.tallies: Counter[tuple[str, str]] = Counter()
+        self._sink = sink
+
+    def add(
+        self,
+        code: str,
+        message: str,
+        *,
+        file: str | None = None,
+        location: str | None = None,
+        record: str | None = None,
+        tag: str | None = None,
+        severity: str | None = None,
+    ) -> None:
+        self.append(Diagnostic(code, severity or entry(code).severity, file, location, record, tag, message))
+
+    def append(self, diagnostic: Diagnostic) -> None:
+        (self.entries if self._sink is None else self._sink).append(diagnostic)
+
+    def count(self, group: str, name: str, times: int = 1) -> None:
+        """Add to a figure under the report's `tallies`, such as `count("encodings", "MARC-8")`."""
+        self.tallies[group, name] += times
+
+    def take(self) -> list[Diagnostic]:
+        entries, self.entries = self.entries, []
+        return entries
+
+
+class _Failure(Exception):
+    def __init__(
+        self,
+        code: str,
+        message: str,
+        *,
+        file: str | None = None,
+        location: str | None = None,
+        record: str | None = None,
+        tag: str | None = None,
+    ) -> None:
+        super().__init__(code, message)
+        self.diagnostic = Diagnostic(code, "error", file, location, record, tag, message)
+
+    def __str__(self) -> str:
+        return f"{self.diagnostic}\n  {self.diagnostic.remedy}"
+
+
+class MarcamcError(_Failure):
+    """The work cannot be done. `diagnostic` says why, and the text adds the remedy."""
+
+
+class Unreadable(MarcamcError):
+    """One input cannot be read. The other inputs of a batch go on."""
+
+
+class Rejected(_Failure):
+    """One record cannot go on. The pipeline reports it, saves its input and takes the next."""
+
+
+def quote(value: str, limit: int = 80) -> str:
+    """A value as messages show it: in quotation marks, and shortened if it is long."""
+    return f'"{value if len(value) <= limit else value[: limit - 1] + "…"}"'
+
+
+def plural(count: int, noun: str, nouns: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
+
+
+def nearest(name: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the valid name closest to a mistyped one, or else lists the valid ones."""
+    from difflib import get_close_matches
+
+    known = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(name.casefold(), known, n=1)
+    if close:
+        return f"Did you mean {quote(known[close[0]])}?"
+    names = list(known.values())
+    return f"Known: {', '.join(names[:30]) or 'none'}{' …' if len(names) > 30 else ''}."

@@ -1,0 +1,1 @@
+"""Readers and writers. `registry` lists them, and `base` says what they must do."""

@@ -1,0 +1,1 @@
+"""MARC's own serializations."""

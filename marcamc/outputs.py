@@ -1,0 +1,189 @@
+"""Write files whole or not at all, and never over an input.
+
+Everything is written aside under a temporary name, and renamed only when the run has succeeded.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+import shutil
+import sys
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from marcamc.diagnostics import MarcamcError
+
+
+def is_standard_output(path: Path | None) -> bool:
+    return path is None or str(path) == "-"
+
+
+def _cannot_write(path: Path | str, error: OSError) -> MarcamcError:
+    return MarcamcError("RUN005", f"cannot be written: {error.strerror or error}.", file=str(path))
+
+
+def _same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return one.resolve() == other.resolve()
+
+
+class _File(io.FileIO):
+    """A file whose write errors give the name that the user knows it by."""
+
+    def __init__(self, path: Path, mode: str, shown: Path) -> None:
+        self._shown = shown
+        super().__init__(path, mode)
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise _cannot_write(self._shown, error) from None
+
+
+class Outputs:
+    """The files and folders that one run writes."""
+
+    def __init__(self) -> None:
+        self._inputs: list[Path] = []
+        self._targets: list[Path] = []
+        self._pending: dict[Path, tuple[Path | None, ExitStack]] = {}
+
+    def protect(self, paths: Iterable[Path]) -> None:
+        """Refuse any output, opened already or later, that would replace one of these inputs."""
+        for path in paths:
+            self._inputs.append(path)
+            for target in self._targets:
+                self._refuse_input(target, [path])
+
+    def file(self, path: Path | None) -> BinaryIO:
+        """Open a file to write. None or `-` is standard output, and a `.gz` is compressed."""
+        if path is None or is_standard_output(path):
+            return sys.stdout.buffer
+        self._claim(path)
+        streams = ExitStack()
+        try:
+            # A device or a pipe, such as /dev/null, cannot be renamed into place.
+            aside = None if path.exists() and not path.is_file() else _aside(path)
+            self._pending[path] = aside, streams
+            raw = _File(aside or path, "xb" if aside else "wb", path)
+            stream: Any = streams.enter_context(io.BufferedWriter(raw, 1 << 18))
+            if aside and path.exists():
+                shutil.copymode(path, aside)
+        except OSError as error:
+            raise _cannot_write(path, error) from None
+        if path.suffix.lower() == ".gz":
+            import gzip
+
+            stream = streams.enter_context(gzip.GzipFile("", "wb", 6, stream, mtime=0))
+        return stream  # type: ignore[no-any-return]
+
+    def folder(self, path: Path, *, force: bool) -> Path:
+        """A new, empty folder whose files will appear in `path`."""
+        self._claim(path)
+        try:
+            if path.exists() and any(path.iterdir()) and not force:
+                raise MarcamcError("RUN006", "is a folder that already holds files.", file=str(path))
+            aside = _aside(path)
+            self._pending[path] = aside, ExitStack()
+            aside.mkdir()
+        except OSError as error:
+            raise _cannot_write(path, error) from None
+        return aside
+
+    def commit(self, *, but: Path | None = None) -> None:
+        """Put everything in place, except the output `but`."""
+        paths = [path for path in self._pending if path != but]
+        moves: list[tuple[Path, Path]] = []
+        for path in paths:
+            aside, streams = self._pending[path]
+            streams.close()
+            if aside and aside.is_dir() and path.is_dir():
+                moves += self._moves_into(aside, path)
+            elif aside:
+                moves.append((aside, path.resolve()))
+        for source, target in moves:
+            try:
+                os.replace(source, target)
+            except OSError as error:
+                raise _cannot_write(target, error) from None
+        self.discard(paths)
+
+    def discard(self, paths: Iterable[Path] | None = None) -> None:
+        """Remove what has not been put in place."""
+        for path in list(self._pending if paths is None else paths):
+            aside, streams = self._pending.pop(path)
+            with suppress(OSError, MarcamcError):
+                streams.close()
+            if aside and aside.is_dir():
+                shutil.rmtree(aside, ignore_errors=True)
+            elif aside:
+                with suppress(OSError):
+                    aside.unlink()
+
+    def _moves_into(self, aside: Path, folder: Path) -> list[tuple[Path, Path]]:
+        present = {path.name.casefold(): path for path in folder.iterdir()}
+        moves = [
+            (new, present.get(new.name.casefold(), folder / new.name)) for new in sorted(aside.iterdir())
+        ]
+        for _, target in moves:
+            self._refuse_input(target, self._inputs)
+        return moves
+
+    def _claim(self, path: Path) -> None:
+        self._refuse_input(path, self._inputs)
+        if (not path.exists() or path.is_file()) and any(_same(path, other) for other in self._targets):
+            raise MarcamcError("RUN004", "is named for two outputs of this run.", file=str(path))
+        self._targets.append(path)
+
+    @staticmethod
+    def _refuse_input(target: Path, inputs: list[Path]) -> None:
+        if target.exists() and any(_same(target, path) for path in inputs):
+            raise MarcamcError("RUN004", "is an input of this run, so it is not replaced.", file=str(target))
+
+
+def _aside(path: Path) -> Path:
+    target = path.resolve()
+    return target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+
+
+class Rejects:
+    """The `--rejects` file. Input that cannot share it, such as a second table, goes to a file beside it."""
+
+    def __init__(self, path: Path, outputs: Outputs) -> None:
+        self.outputs = outputs
+        self.paths: list[Path] = []
+        self._path = path
+        self._first = outputs.file(path)
+        self._streams: dict[str, tuple[BinaryIO, bytes]] = {}
+
+    def open(self, label: str, suffix: str = "", *, beside: bool = False) -> tuple[Path, BinaryIO]:
+        """A file of its own: the one the user named if it is still free, else `NAME.label.suffix`."""
+        if not beside and self._path not in self.paths:
+            self.paths.append(self._path)
+            return self._path, self._first
+        path, copy = self._path.with_name(f"{self._path.stem}.{label}{suffix}"), 1
+        while path in self.paths:
+            copy += 1
+            path = self._path.with_name(f"{self._path.stem}.{label}-{copy}{suffix}")
+        self.paths.append(path)
+        return path, self.outputs.file(path)
+
+    def append(self, label: str, raw: bytes, *, head: bytes = b"", tail: bytes = b"") -> None:
+        """Add a record to the file shared by inputs with this label, which `head` and `tail` enclose."""
+        if label not in self._streams:
+            stream = self.open(label)[1]
+            stream.write(head)
+            self._streams[label] = stream, tail
+        self._streams[label][0].write(raw)
+
+    def close(self) -> None:
+        for stream, tail in self._streams.values():
+            stream.write(tail)

@@ -1,0 +1,12 @@
+from hypothesis import HealthCheck, settings
+
+# Property tests are seeded and quick: the same examples on every run, and none of them timed.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=50,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
