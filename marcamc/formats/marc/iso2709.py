@@ -1,13 +1,14 @@
-"""Write ISO 2709, the exchange form of MARC records."""
+"""Read and write ISO 2709, the exchange form of MARC records."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
 from marcamc.diagnostics import Log, Rejected
-from marcamc.formats.base import StreamWriter
+from marcamc.formats.base import Frame, Reader, StreamWriter
 from marcamc.record import Record
+from marcamc.source import Source
 
 RECORD_LIMIT = 99_999
 
@@ -43,3 +44,20 @@ def encode(record: Record, log: Log) -> bytes:
     leader = str(record.leader)
     head = f"{length:05}{leader[5:9]}a22{base:05}{leader[17:20]}4500{''.join(directory)}"
     return b"\x1e".join([head.encode(), *fields, b"\x1d"])
+
+
+class Iso2709Reader(Reader):
+    @staticmethod
+    def detect(source: Source) -> bool:
+        head = source.head
+        return head[:5].isdigit() and head[12:17].isdigit() and b"\x1e" in head
+
+    def frames(self) -> Iterator[Frame]:
+        rest, number = b"", 0
+        while block := self.source.stream.read(1 << 20):
+            *records, rest = (rest + block).split(b"\x1d")
+            for raw in records:
+                number += 1
+                head, *bodies, _ = raw.decode("utf-8", "replace").lstrip().split("\x1e")
+                pairs = [(head[24 + 12 * i : 27 + 12 * i], body) for i, body in enumerate(bodies)]
+                yield Frame(f"record {number}", raw + b"\x1d", Record(head[:24], pairs))

@@ -1,14 +1,15 @@
-"""Write MARCXML."""
+"""Read and write MARCXML."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from html import escape
 
 from marcamc.diagnostics import Log
-from marcamc.formats.base import StreamWriter
-from marcamc.record import Record, is_control, subfields
+from marcamc.formats.base import Frame, Reader, StreamWriter
+from marcamc.record import Record, is_control, make_body, subfields
+from marcamc.source import Source
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -36,3 +37,25 @@ def encode(record: Record, log: Log) -> bytes:
     if replaced:
         log.add("MRC003", "XML cannot hold a control character; it was replaced by U+FFFD.")
     return text.replace("\r", "&#13;").encode()
+
+
+class MarcXmlReader(Reader):
+    @staticmethod
+    def detect(source: Source) -> bool:
+        return bool(re.search(rb"<(\w+:)?(leader|controlfield|datafield)\b|MARC21/slim", source.head))
+
+    def frames(self) -> Iterator[Frame]:
+        from lxml import etree
+
+        found = etree.iterparse(self.source.stream, tag="{*}record", resolve_entities=False)
+        for number, (_, element) in enumerate(found, 1):
+            pairs = []
+            for field in element.iterchildren("{*}controlfield", "{*}datafield"):
+                body = field.text or ""
+                if field.tag.endswith("datafield"):
+                    parts = [(part.get("code"), part.text or "") for part in field]
+                    body = make_body(field.get("ind1", " ") + field.get("ind2", " "), parts)
+                pairs.append((field.get("tag"), body))
+            leader = (element.findtext("{*}leader") or "").ljust(24)[:24]
+            yield Frame(f"record {number}", etree.tostring(element), Record(leader, pairs))
+            element.clear()
