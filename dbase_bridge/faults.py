@@ -1,0 +1,48 @@
+"""What can be wrong with a table: faults that reading survives, and errors that it does not."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+
+class Kind(Enum):
+    NOT_A_TABLE = auto()
+    UNSUPPORTED = auto()
+    TRUNCATED = auto()
+    ROWS_PAST_COUNT = auto()
+    ROW_FLAG = auto()
+    ROW_PADDING = auto()
+    COLUMN_RENAMED = auto()
+    MEMO_FILE = auto()
+    MEMO_POINTER = auto()
+    MEMO_CUT = auto()
+    DATE = auto()
+    NUMBER = auto()
+    LOGICAL = auto()
+    UNDECODABLE = auto()
+    ROW_RECODED = auto()
+    ROW_LOOKS_WRONG = auto()
+    TABLE_LOOKS_WRONG = auto()
+    CODE_PAGE_FILE = auto()
+
+
+class Fault(NamedTuple):
+    kind: Kind
+    message: str
+    column: int | None = None
+    """The cell's index, or None for a whole row or table."""
+    unusable: bool = False
+    """A cell holds raw text that is no value of its type, or a row is only a fragment."""
+
+
+class TableError(Exception):
+    """The file cannot be read as a table."""
+
+    def __init__(self, kind: Kind, message: str) -> None:
+        super().__init__(message)
+        self.kind = kind
+
+
+class LimitError(ValueError):
+    """A structure or a value is more than dBASE III can hold. Nothing of it was written."""

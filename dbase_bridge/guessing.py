@@ -1,0 +1,218 @@
+"""Work out a code page from text, and notice text that was typed in another."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from dbase_bridge.codepages import is_single_byte
+from dbase_bridge.plausibility import LANGUAGES, LATIN, cost, usual_letters
+
+_WESTERN = tuple(LATIN)[:11]
+_CENTRAL = ("Czech", "Slovak", "Polish", "Hungarian", "Croatian", "Romanian")
+_CYRILLIC = ("Russian", "Ukrainian", "Bulgarian", "Serbian")
+_BALTIC = ("Lithuanian", "Latvian", "Estonian")
+
+
+class _Candidate(NamedTuple):
+    rarity: float
+    """The evidence it needs before it is preferred to the commonest code pages."""
+    languages: Sequence[str]
+    twin: str | None = None
+    """What the same office used on its other machines: Windows for DOS, and DOS for Windows."""
+
+
+_CANDIDATES = {
+    "cp437": _Candidate(0, _WESTERN, "cp1252"),
+    "cp1252": _Candidate(0, _WESTERN, "cp850"),
+    "cp850": _Candidate(0.5, _WESTERN, "cp1252"),
+    "cp858": _Candidate(3, _WESTERN, "cp1252"),
+    "cp865": _Candidate(4, ("Danish",), "cp1252"),
+    "cp860": _Candidate(6, ("Portuguese",), "cp1252"),
+    "cp863": _Candidate(9, ("French",), "cp1252"),
+    "cp861": _Candidate(9, ("Icelandic",), "cp1252"),
+    "mac-roman": _Candidate(8, _WESTERN),
+    "cp1250": _Candidate(4, _CENTRAL, "cp852"),
+    "cp852": _Candidate(4, _CENTRAL, "cp1250"),
+    "iso8859-2": _Candidate(7, _CENTRAL),
+    "mazovia": _Candidate(7, ("Polish",), "cp1250"),
+    "kamenicky": _Candidate(8, ("Czech", "Slovak"), "cp1250"),
+    "cp1254": _Candidate(5, ("Turkish",), "cp857"),
+    "cp857": _Candidate(5, ("Turkish",), "cp1254"),
+    "cp1257": _Candidate(8, _BALTIC, "cp775"),
+    "cp775": _Candidate(9, _BALTIC, "cp1257"),
+    "cp866": _Candidate(3, _CYRILLIC, "cp1251"),
+    "cp1251": _Candidate(3, _CYRILLIC, "cp866"),
+    "koi8-r": _Candidate(7, _CYRILLIC),
+    "koi8-u": _Candidate(9, ("Ukrainian",)),
+    "cp855": _Candidate(10, _CYRILLIC, "cp1251"),
+    "iso8859-5": _Candidate(10, _CYRILLIC),
+    "cp1253": _Candidate(5, ("Greek",), "cp737"),
+    "cp737": _Candidate(5, ("Greek",), "cp1253"),
+    "iso8859-7": _Candidate(8, ("Greek",)),
+    "cp869": _Candidate(10, ("Greek",), "cp1253"),
+    "cp1255": _Candidate(8, ("Hebrew",), "cp862"),
+    "cp862": _Candidate(9, ("Hebrew",), "cp1255"),
+    "cp1256": _Candidate(8, ("Arabic",)),
+    "cp874": _Candidate(9, ("Thai",)),
+    "gbk": _Candidate(5, ("Chinese",)),
+    "cp950": _Candidate(6, ("Traditional Chinese",)),
+    "cp932": _Candidate(6, ("Japanese",)),
+    "euc_jp": _Candidate(9, ("Japanese",)),
+    "cp949": _Candidate(6, ("Korean",)),
+}
+_ANY = _Candidate(10, LANGUAGES)
+
+_SURE = 6.0
+"""The lead over every other reading that makes a guess sure."""
+_HEADER_WORTH, _DEFAULT_HEADER_WORTH = 20.0, 8.0
+"""Many programs mark every table as cp1252 or cp437, so those two marks count for less."""
+_NOISE = 11.0
+"""The cost for each byte above which no reading is text."""
+_CLEARLY, _CLEARLY_IN_A_MIX = 14.0, 3.0
+"""What one row must gain in another code page: less once others have shown that there is a mix."""
+
+_ASCII = bytes(range(128))
+_RULED_LINE = re.compile(rb"([\x80-\xff])\1{3,}")
+
+
+def _words(data: bytes) -> list[bytes]:
+    words = [word[:200] for word in data.replace(b"\0", b" ").split() if not word.isascii()]
+    return [word for word in words if not word.isascii() and not _RULED_LINE.search(word)]
+
+
+def _is_utf8(word: bytes) -> bool:
+    """A cell's width may have cut the last character short."""
+    try:
+        return not codecs.utf_8_decode(word, "strict", False)[0].isascii()
+    except UnicodeDecodeError:
+        return False
+
+
+class Sample:
+    """A bounded set of the words that are not ASCII: the first ones, and any that bring a new byte."""
+
+    def __init__(self, data: bytes = b"") -> None:
+        self.words: dict[bytes, None] = {}
+        self._known = _ASCII
+        self._room = 6000
+        self.add(data)
+
+    @property
+    def is_full(self) -> bool:
+        return self._room <= 0
+
+    def wants(self, data: bytes) -> bool:
+        return not data.isascii() and (self._room > 0 or bool(data.translate(None, self._known)))
+
+    def add(self, data: bytes) -> None:
+        if not self.wants(data):
+            return
+        for word in _words(data):
+            new = word.translate(None, self._known)
+            if new or self._room > 0:
+                self._room -= 1 if word in self.words else len(word)
+                self._known += bytes(set(new))
+                self.words[word] = None
+
+
+class Guess(NamedTuple):
+    encoding: str
+    sure: bool
+    example: str = ""
+    """A word as it reads in that code page."""
+    runner_up: str | None = None
+    """The next best code page that reads the sample differently."""
+
+
+def guess(sample: Sample, declared: str | None = None) -> Guess:
+    """The code page in which a sample reads best. `declared` is what a header claims."""
+    if not sample.words:
+        return Guess(declared or "cp437", True)
+    others = [word for word in sample.words if not _is_utf8(word)]
+    if len(others) * 2 < len(sample.words):
+        return Guess("utf-8", True, next(filter(_is_utf8, sample.words)).decode("utf-8", "ignore"))
+    return _best(others, declared)
+
+
+def _best(words: Sequence[bytes], declared: str | None) -> Guess:
+    data = b" ".join(words)
+    ranking: list[tuple[float, str, str]] = []
+    for name in dict.fromkeys([*_CANDIDATES, declared or "cp437"]):
+        rarity, languages, _ = _CANDIDATES.get(name, _ANY)
+        if name == declared:
+            rarity = -(_DEFAULT_HEADER_WORTH if name in ("cp1252", "cp437") else _HEADER_WORTH)
+        text = data.decode(name, "replace")
+        ranking.append((cost(text, languages)[0] + rarity, name, text))
+    ranking.sort()
+    lowest, name, text = ranking[0]
+    next_lowest, runner_up, other_text = next(entry for entry in ranking if entry[2] != text)
+    noise = lowest > _NOISE * len(data) and len(data) > 3
+    if noise and declared:
+        return Guess(
+            declared, False, words[0].decode(declared, "replace"), name if name != declared else None
+        )
+    pairs = zip(text.split(" "), other_text.split(" "), strict=False)
+    example = next((word for word, other in pairs if word != other), text)
+    return Guess(name, next_lowest - lowest >= _SURE and not noise, example, runner_up)
+
+
+class Proofreader:
+    """Finds the rows or lines that read clearly better in another code page than in the chosen one."""
+
+    def __init__(self, encoding: str, sample: Sample) -> None:
+        self.encoding = encoding
+        self._words = list(sample.words)
+        self._gain = lru_cache(maxsize=4096)(self._measure_gain)
+
+    @cached_property
+    def _language(self) -> str:
+        text = b" ".join(self._words).decode(self.encoding, "replace")
+        return cost(text, _CANDIDATES.get(self.encoding, _ANY).languages)[1]
+
+    @cached_property
+    def _doubtful(self) -> re.Pattern[str]:
+        if not is_single_byte(self.encoding):
+            return re.compile("\ufffd")
+        return re.compile(f"[^\0-\x7f{usual_letters(self._language)}]")
+
+    def doubts(self, text: str) -> bool:
+        """A quick test: whether decoded text has any character that makes `better` worth asking."""
+        return not text.isascii() and self._doubtful.search(text) is not None
+
+    @cached_property
+    def _rivals(self) -> dict[str, float]:
+        """The code pages that may be mixed in, and what a row must gain in each."""
+        if self.encoding == "utf-8":
+            others = [word for word in self._words if not _is_utf8(word)]
+            return {_best(others, None).encoding if others else "cp1252": 0.0}
+        rivals = {}
+        for rival in filter(None, ("utf-8", _CANDIDATES.get(self.encoding, _ANY).twin)):
+            gains = [gain for word in self._words if (gain := self._gain(word, rival)) > _SURE]
+            rivals[rival] = _CLEARLY_IN_A_MIX if sum(gains) > 2 * _CLEARLY else _CLEARLY
+        return rivals
+
+    def _measure_gain(self, word: bytes, rival: str) -> float:
+        if "utf-8" in (rival, self.encoding) and _is_utf8(word) != (rival == "utf-8"):
+            return -100.0
+        languages = LANGUAGES if "utf-8" in (rival, self.encoding) else (self._language,)
+        now = cost(word.decode(self.encoding, "replace"), (self._language,))[0]
+        return now - cost(word.decode(rival, "replace"), languages)[0]
+
+    def better(self, cells: Sequence[bytes]) -> tuple[str, list[int]] | None:
+        """Another code page for one row, and the indexes of the cells that gain by it."""
+        words = [_words(cell)[:50] for cell in cells]
+        for rival, needed in self._rivals.items():
+            gains = [sum(self._gain(word, rival) for word in cell) for cell in words]
+            if sum(gain for gain in gains if gain > 0) > needed:
+                return rival, [index for index, gain in enumerate(gains) if gain > 0]
+        return None
+
+
+def first_difference(data: bytes, one: str, other: str) -> tuple[str, str]:
+    """The first word that two code pages read differently, as each reads it."""
+    readings = ((word.decode(one, "replace"), word.decode(other, "replace")) for word in data.split())
+    return next(((a[:40], b[:40]) for a, b in readings if a != b), ("", ""))

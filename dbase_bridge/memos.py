@@ -1,0 +1,95 @@
+"""Read memo files: dBASE III and IV `.dbt`, and FoxPro `.fpt`."""
+
+from __future__ import annotations
+
+import re
+import struct
+from pathlib import Path
+from typing import NamedTuple
+
+from dbase_bridge.codepages import is_single_byte
+
+BLOCK = 512
+MAX_MEMO = 1 << 24
+"""Bytes. A longer one is taken for a damaged pointer or length."""
+
+SOFT_RETURN = b"\x8d\n"
+_DBASE_IV_MARK = b"\xff\xff\x08\x00"
+_ESCAPED = re.compile("[\udc80-\udcff]")
+
+
+class Memo(NamedTuple):
+    data: bytes
+    is_text: bool = True
+    is_whole: bool = True
+
+
+class BadPointer(Exception):
+    """No memo is at that block. The text says why."""
+
+
+class MemoFile:
+    def __init__(self, path: Path, product: str) -> None:
+        self.path = path
+        self._file = path.open("rb")
+        self._size = path.stat().st_size
+        self._foxpro = path.suffix.lower() == ".fpt"
+        head = self._file.read(22).ljust(22, b"\0")
+        if self._foxpro:
+            self._block = int.from_bytes(head[6:8], "big") or BLOCK
+        else:  # dBASE III leaves rubbish where dBASE IV keeps the block size
+            self._block = (product == "dBASE IV" and int.from_bytes(head[20:22], "little")) or BLOCK
+
+    def read(self, block: int) -> Memo:
+        start = block * self._block
+        if start >= self._size:
+            raise BadPointer(f"is past the end of {self.path.name}")
+        self._file.seek(start)
+        data = self._file.read(BLOCK)
+        if self._foxpro:
+            type, length = struct.unpack(">II", data[:8].ljust(8, b"\xff"))
+            if start < BLOCK or type > 2:
+                raise BadPointer(f"is not the start of a memo in {self.path.name}")
+            return self._counted(data, length, type == 1)
+        if data.startswith(_DBASE_IV_MARK):
+            return self._counted(data, max(int.from_bytes(data[4:8], "little") - 8, 0), True)
+        end = data.find(b"\x1a")
+        return Memo(data[:end]) if end >= 0 else self._until_end_mark(data)
+
+    def _counted(self, first: bytes, length: int, is_text: bool) -> Memo:
+        if length > MAX_MEMO:
+            raise BadPointer(f"leads to a memo of {length:,} bytes, past the limit of {MAX_MEMO:,}")
+        data = first[8 : 8 + length]
+        if len(data) < length:
+            data += self._file.read(length - len(data))
+        return Memo(data, is_text, len(data) == length)
+
+    def _until_end_mark(self, data: bytes) -> Memo:
+        while len(data) <= MAX_MEMO:
+            more = self._file.read(len(data) * 2)
+            text, mark, _ = more.partition(b"\x1a")
+            data += text
+            if mark or not more:
+                return Memo(data, True, bool(mark))
+        raise BadPointer(f"leads to a memo with no end within the limit of {MAX_MEMO:,} bytes")
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def memo_text(data: bytes, encoding: str) -> str:
+    """A memo's text, with the editor's soft returns undone and `\\n` for each hard return.
+
+    Clipper Summer '87 puts a soft return in place of a blank; dBASE and Clipper 5 put it after one.
+    """
+    if SOFT_RETURN not in data:
+        text = data.decode("ascii") if data.isascii() else data.decode(encoding, "replace")
+    elif is_single_byte(encoding):
+        data = data.replace(b" " + SOFT_RETURN, b" ").replace(SOFT_RETURN, b" ")
+        text = data.decode("ascii") if data.isascii() else data.decode(encoding, "replace")
+    else:  # 8D may end a character, so only one that is left over is a soft return
+        text = data.decode(encoding, "surrogateescape").replace(" \udc8d\n", " ").replace("\udc8d\n", " ")
+        text = _ESCAPED.sub("\ufffd", text)
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\0").replace("\0", " ") if "\0" in text else text

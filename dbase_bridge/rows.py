@@ -1,0 +1,185 @@
+"""Turn the bytes of a batch of rows into cells.
+
+The work goes a column at a time, so that nearly all of it is done inside `struct`, `bytes` and
+`str`. Only a cell that is faulty or doubtful gets Python code of its own.
+"""
+
+from __future__ import annotations
+
+import struct
+from base64 import b64encode
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from itertools import repeat
+
+from dbase_bridge.cells import BadCell, in_memo_file, plain, reading
+from dbase_bridge.faults import Fault, Kind
+from dbase_bridge.guessing import Proofreader, first_difference
+from dbase_bridge.header import Descriptor, Header
+from dbase_bridge.memos import SOFT_RETURN, BadPointer, MemoFile, memo_text
+
+Faults = defaultdict[int, list[Fault]]
+"""By a row's index in its batch."""
+
+
+def visible(header: Header) -> list[Descriptor]:
+    """The columns, without Visual FoxPro's hidden `_NullFlags`."""
+    return [column for column in header.descriptors if column.type != "0"]
+
+
+class RowDecoder:
+    def __init__(self, header: Header, memos: MemoFile | None) -> None:
+        self._all, self._columns, self._memos = header.descriptors, visible(header), memos
+        widths = [column.width for column in self._all]
+        padding = header.row_length - 1 - sum(widths)
+        self._row = struct.Struct("x" + "".join(f"{width}s" for width in widths) + f"{padding}x")
+        self._readings = [reading(column) for column in self._columns]
+
+    def text_of(self, batch: bytes, *, memos: bool) -> Iterator[bytes]:
+        """The bytes that depend on the code page, for working it out."""
+        for index, cells in enumerate(self._split(batch)[0]):
+            holds, convert = self._readings[index]
+            if holds == "text" and convert is None:
+                yield b" ".join(cells)
+            elif holds == "memo" and memos:
+                texts = self._read_memos(index, cells, defaultdict(list))[0]
+                yield b" ".join(texts).replace(SOFT_RETURN, b" ")
+
+    def decode(self, batch: bytes, reader: Proofreader, recode: bool) -> tuple[list[list[str]], Faults]:
+        """Each row's cells, and the faults. With `recode`, a row in another code page is read in that one."""
+        faults: Faults = defaultdict(list)
+        raw, nulls = self._split(batch)
+        columns: list[list[str]] = []
+        texts: dict[int, Sequence[bytes]] = {}
+        doubtful: set[int] = set()
+        for index, (cells, (holds, convert)) in enumerate(zip(raw, self._readings, strict=True)):
+            if convert:
+                columns.append(_convert(convert, index, cells, faults))
+                continue
+            if holds == "text":
+                texts[index], column = cells, _decode_column(cells, reader.encoding)
+            else:
+                texts[index], others = self._read_memos(index, cells, faults)
+                column = [memo_text(data, reader.encoding) if data else "" for data in texts[index]]
+                for row, text in others.items():
+                    column[row] = text
+            if reader.doubts("".join(column)):
+                doubtful.update(row for row, text in enumerate(column) if reader.doubts(text))
+            columns.append(column)
+        rows = list(map(list, zip(*columns, strict=True)))
+        for row in doubtful:
+            faults[row] += self._proofread(rows[row], {i: texts[i][row] for i in texts}, reader, recode)
+        for row, index in nulls:
+            rows[row][index] = ""
+            faults[row] = [fault for fault in faults[row] if fault.column != index]
+        return rows, faults
+
+    def _split(self, batch: bytes) -> tuple[list[Sequence[bytes]], list[tuple[int, int]]]:
+        """The cells by column, and the row and column of each null."""
+        columns: list[Sequence[bytes]] = list(zip(*self._row.iter_unpack(batch), strict=True))
+        if len(self._columns) == len(self._all):
+            return columns, []
+        by_type = list(zip(self._all, columns, strict=True))
+        flags = [int.from_bytes(cell, "little") for cell in next(c for d, c in by_type if d.type == "0")]
+        columns = [cells for column, cells in by_type if column.type != "0"]
+        nulls, bit = [], 1
+        for index, column in enumerate(self._columns):
+            if column.type in "VQ":  # its bit says that the last byte is the length
+                pairs = zip(columns[index], flags, strict=True)
+                columns[index] = [cell[: cell[-1]] if flag & bit and cell else cell for cell, flag in pairs]
+                bit <<= 1
+            if column.nullable:
+                nulls += [(row, index) for row, flag in enumerate(flags) if flag & bit]
+                bit <<= 1
+        return columns, nulls
+
+    def _read_memos(
+        self, index: int, pointers: Sequence[bytes], faults: Faults
+    ) -> tuple[list[bytes], dict[int, str]]:
+        """Each row's text memo, and what stands in the cells that have something else."""
+        texts, others = [b""] * len(pointers), {}
+        if self._memos is None:
+            return texts, others
+        column = self._columns[index]
+        for row, pointer in enumerate(pointers):
+            try:
+                if not (block := _block_number(pointer)):
+                    continue
+                data, is_text, is_whole = self._memos.read(block)
+            except BadPointer as why:
+                others[row] = shown = str(_block_number(pointer)) if len(pointer) == 4 else plain(pointer)
+                faults[row].append(
+                    Fault(Kind.MEMO_POINTER, f'the memo pointer "{shown}" {why}.', index, True)
+                )
+                continue
+            if not is_whole:
+                problem = (
+                    f"{self._memos.path.name} ends inside this memo; {len(data):,} bytes of it are read."
+                )
+                faults[row].append(Fault(Kind.MEMO_CUT, problem, index))
+            if is_text and column.type == "M":
+                texts[row] = data
+            else:
+                others[row] = b64encode(data).decode()
+        return texts, others
+
+    def _proofread(
+        self, cells: list[str], texts: dict[int, bytes], reader: Proofreader, recode: bool
+    ) -> Iterator[Fault]:
+        """Look closely at a row that has unusual characters, and mend its cells if that is allowed."""
+        indexes = [index for index, data in texts.items() if not data.isascii()]
+        words = [texts[index].replace(SOFT_RETURN, b" ") for index in indexes]
+        used = dict.fromkeys(indexes, reader.encoding)
+        if found := reader.better(words):
+            other, places = found
+            now, better = first_difference(words[places[0]], reader.encoding, other)
+            first = indexes[places[0]]
+            if recode:
+                for index in (indexes[place] for place in places):
+                    used[index], data = other, texts[index]
+                    is_memo = in_memo_file(self._columns[index])
+                    cells[index] = memo_text(data, other) if is_memo else _decode_column([data], other)[0]
+                problem = (
+                    f'this row is read as {other}, which gives "{better}"; {reader.encoding} gives "{now}".'
+                )
+                yield Fault(Kind.ROW_RECODED, problem, first)
+            else:
+                problem = f'"{now}" looks wrong in {reader.encoding}; in {other} it would be "{better}".'
+                yield Fault(Kind.ROW_LOOKS_WRONG, problem, first)
+        for index, encoding in used.items():
+            if "\ufffd" in cells[index] and "\ufffd".encode() not in texts[index]:
+                word = next(word for word in cells[index].split() if "\ufffd" in word)[:40]
+                yield Fault(Kind.UNDECODABLE, f'"{word}" has bytes that are not text in {encoding}.', index)
+
+
+def _block_number(pointer: bytes) -> int:
+    if len(pointer) == 4:  # Visual FoxPro's is binary
+        return 0 if pointer == b"    " else int.from_bytes(pointer, "little")
+    digits = pointer.strip(b" \0")
+    if digits and not digits.isdigit():
+        raise BadPointer("is not a block number")
+    return int(digits or 0)
+
+
+def _decode_column(cells: Sequence[bytes], encoding: str) -> list[str]:
+    joined = b"\0".join(map(bytes.rstrip, cells, repeat(b" ")))
+    if joined.count(0) >= len(cells):
+        joined = b"\0".join([cell.replace(b"\0", b" ").rstrip(b" ") for cell in cells])
+    texts = joined.decode("ascii" if joined.isascii() else encoding, "replace").split("\0")
+    if len(texts) == len(cells):
+        return texts
+    return [cell.decode(encoding, "replace") for cell in joined.split(b"\0")]  # half a character ate a NUL
+
+
+def _convert(
+    convert: Callable[[bytes], str], index: int, cells: Sequence[bytes], faults: Faults
+) -> list[str]:
+    texts = {}
+    for cell in set(cells):
+        try:
+            texts[cell] = convert(cell)
+        except BadCell as bad:
+            texts[cell] = bad.text
+            for row in (row for row, other in enumerate(cells) if other == cell):
+                faults[row].append(Fault(bad.kind, str(bad), index, unusable=bool(bad.text)))
+    return list(map(texts.__getitem__, cells))

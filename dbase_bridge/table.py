@@ -1,0 +1,278 @@
+"""Open a table and read its rows."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from itertools import count, repeat
+from pathlib import Path
+from typing import IO, Literal, NamedTuple
+
+from dbase_bridge.cells import Holds, in_memo_file, reading
+from dbase_bridge.codepages import DRIVER_CODE_PAGES, code_page, extends_ascii
+from dbase_bridge.faults import Fault, Kind
+from dbase_bridge.guessing import Guess, Proofreader, Sample, first_difference, guess
+from dbase_bridge.header import MAX_HEADER, parse_header
+from dbase_bridge.memos import MemoFile
+from dbase_bridge.rows import RowDecoder, visible
+
+_BATCH_BYTES = 1 << 17
+_BATCH_ROWS, _BATCH_ROWS_WITH_MEMOS = 1024, 128
+_DELETED, _END = 0x2A, 0x1A
+
+
+class Column(NamedTuple):
+    name: str
+    type: str
+    """dBASE's letter: C, N, D, L, M and so on."""
+    width: int
+    decimals: int = 0
+
+
+class Row(NamedTuple):
+    number: int
+    """As `RECNO()` gives it: from 1, counting deleted rows."""
+    cells: list[str]
+    deleted: bool = False
+    faults: Sequence[Fault] = ()
+
+
+def find_file(folder: Path, name: str) -> Path | None:
+    """The file of that name in any letter case, as DOS would find it."""
+    if (folder / name).is_file():
+        return folder / name
+    wanted = name.casefold()
+    names = sorted(found for found in os.listdir(folder) if found.casefold() == wanted)
+    return next((folder / found for found in names if (folder / found).is_file()), None)
+
+
+class Table:
+    """An open table. Every cell is read as text, so that nothing is rounded or refused.
+
+    Raises TableError for a file that is no table, and LookupError for an unknown `encoding`.
+    """
+
+    encoding: str
+    encoding_from: Literal["caller", "cpg", "header", "text", "default"]
+    guess: Guess | None = None
+    """How sure the code page is, if the text had to decide it."""
+
+    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
+        self.path = Path(path)
+        self.faults: list[Fault] = []
+        """About the table as a whole."""
+        self.memo_path: Path | None = None
+        self.cpg_path: Path | None = None
+        with ExitStack() as files:
+            self._file = files.enter_context(self.path.open("rb"))
+            self.header = parse_header(self._file.read(MAX_HEADER + 1))
+            self._descriptors = visible(self.header)
+            self._measure()
+            self._decoder = RowDecoder(self.header, self._open_memos(files))
+            self._choose_encoding(encoding)
+            self.columns = self._name_columns()
+            self.holds: list[Holds] = [reading(column)[0] for column in self._descriptors]
+            self._files = files.pop_all()
+
+    def __enter__(self) -> Table:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._files.close()
+
+    def __len__(self) -> int:
+        """The highest row number that the file really holds, a last fragment included."""
+        return self._whole + bool(self._fragment)
+
+    def __iter__(self) -> Iterator[Row]:
+        """The live rows."""
+        return (row for row in self.rows() if not row.deleted)
+
+    def rows(self) -> Iterator[Row]:
+        """Every row, deleted ones included."""
+        return map(Row._make, self.tuples())
+
+    def tuples(self) -> Iterator[tuple[int, list[str], bool, Sequence[Fault]]]:
+        """The same as `rows`, as plain tuples, for a caller that has a row class of its own."""
+        recode = self.encoding_from != "caller"
+        for first, batch in self._batches():
+            cells, faults = self._decoder.decode(batch, self._proofreader, recode)
+            flags = batch[:: self.header.row_length]
+            if flags.translate(None, b" *\0"):
+                for row, flag in enumerate(flags):
+                    if flag not in b" *\0":
+                        what = "the end-of-file mark 1A" if flag == _END else f"byte {flag:02X}"
+                        problem = f"the row begins with {what}, not a blank or *. It is read as a live row."
+                        faults[row].append(Fault(Kind.ROW_FLAG, problem))
+            by_row = map(faults.get, count(), repeat(())) if faults else repeat(())
+            yield from zip(count(first), cells, map(_DELETED.__eq__, flags), by_row)
+        if self._fragment:
+            cells, _ = self._decoder.decode(self._raw_row(len(self)), self._proofreader, recode)
+            yield len(self), cells[0], False, [self._truncation()]
+
+    def copy_rows(self, numbers: Iterable[int], table: IO[bytes], memos: IO[bytes] | None = None) -> None:
+        """Write a table of just these rows, byte for byte. A fragment is filled out with blanks.
+
+        The pointers stay as they are, so `memos` gets the whole memo file.
+        """
+        from array import array
+
+        chosen = array("L", numbers)
+        table.write(self.header.with_rows(len(chosen)))
+        for number in chosen:
+            table.write(self._raw_row(number))
+        table.write(b"\x1a")
+        if memos and self.memo_path:
+            with self.memo_path.open("rb") as original:
+                shutil.copyfileobj(original, memos)
+
+    def _read(self, number: int, rows: int) -> bytes:
+        self._file.seek(self.header.length + (number - 1) * self.header.row_length)
+        return self._file.read(rows * self.header.row_length)
+
+    def _raw_row(self, number: int) -> bytes:
+        if not 1 <= number <= len(self):
+            raise IndexError(f"{self.path.name} has no row {number}")
+        return (
+            self._read(number, 1) if number <= self._whole else self._fragment.ljust(self.header.row_length)
+        )
+
+    def _batches(self) -> Iterator[tuple[int, bytes]]:
+        """The number of each batch's first row, and its bytes."""
+        most = _BATCH_ROWS_WITH_MEMOS if self.memo_path else _BATCH_ROWS
+        step = min(_BATCH_BYTES // self.header.row_length, most)
+        for first in range(1, self._whole + 1, step):
+            rows = min(step, self._whole + 1 - first)
+            batch = self._read(first, rows)
+            if len(batch) < rows * self.header.row_length:
+                raise OSError(f"{self.path.name} was shortened while it was being read")
+            yield first, batch
+
+    def _measure(self) -> None:
+        """Set the header's count against what the file holds."""
+        header = self.header
+        held = (self._file.seek(0, os.SEEK_END) - header.length) // header.row_length
+        self._whole, self._fragment = min(held, header.rows), b""
+        if held < header.rows:
+            # Disks and modems filled a file's last sector with 1A.
+            while self._whole and held - self._whole < 512 and not self._read(self._whole, 1).strip(b"\x1a"):
+                self._whole -= 1
+            self._fragment = self._read(self._whole + 1, 1).rstrip(b"\x1a")
+            if not self._fragment:
+                self.faults.append(self._truncation())
+        elif any(self._is_row(self._read(n, 1)) for n in range(self._whole + 1, held + 1)[:3]):
+            extra = held - header.rows
+            problem = f"after the {header.rows:,} rows that the header counts, the file holds {extra:,} more."
+            self.faults.append(Fault(Kind.ROWS_PAST_COUNT, f"{problem} They are not read."))
+        if spare := header.row_length - 1 - sum(column.width for column in header.descriptors):
+            problem = f"each row has {spare:,} bytes more than its columns take. They are not read."
+            self.faults.append(Fault(Kind.ROW_PADDING, problem))
+
+    @staticmethod
+    def _is_row(raw: bytes) -> bool:
+        return raw[0] in b" *\x1a" and bool(raw.strip(b" \0\x1a"))
+
+    def _truncation(self) -> Fault:
+        rest = f" and {len(self._fragment):,} bytes of the next" if self._fragment else ""
+        problem = (
+            f"the header counts {self.header.rows:,} rows, but the file holds only {self._whole:,}{rest}."
+        )
+        return Fault(Kind.TRUNCATED, problem, unusable=True)
+
+    def _beside(self, suffix: str) -> Path | None:
+        return find_file(self.path.parent, self.path.stem + (suffix.upper() if self._is_upper else suffix))
+
+    @property
+    def _is_upper(self) -> bool:
+        return self.path.suffix.isupper()
+
+    def _open_memos(self, files: ExitStack) -> MemoFile | None:
+        memo_columns = [column for column in self._descriptors if in_memo_file(column)]
+        if not memo_columns:
+            return None
+        suffixes = [self.header.memo_suffix] if self.header.memo_suffix else [".dbt", ".fpt"]
+        path = next(filter(None, map(self._beside, suffixes)), None)
+        name = self.path.stem + (suffixes[0].upper() if self._is_upper else suffixes[0])
+        why = "is of a kind that is not read" if path else "is missing"
+        if path and suffixes != [".smt"]:
+            try:
+                memos = MemoFile(path, self.header.product)
+            except OSError as error:
+                why = f"cannot be opened ({error.strerror})"
+            else:
+                files.callback(memos.close)
+                self.memo_path = path
+                return memos
+        names = ", ".join(column.name.decode("ascii", "replace") for column in memo_columns)
+        self.faults.append(Fault(Kind.MEMO_FILE, f"the memo file {name} {why}, so {names} is read as empty."))
+        return None
+
+    def _sample(self) -> Sample:
+        sample = Sample(b" ".join(column.name for column in self._descriptors))
+        for _, batch in self._batches():
+            memos = self.memo_path is not None and not sample.is_full
+            if memos or sample.wants(batch):
+                for text in self._decoder.text_of(batch, memos=memos):
+                    sample.add(text)
+        return sample
+
+    def _choose_encoding(self, named: str | None) -> None:
+        stated = _table_code_page(named) if named else self._from_cpg_file()
+        declared = DRIVER_CODE_PAGES.get(self.header.driver)
+        sample = self._sample()
+        found = guess(sample, stated or declared)
+        if stated:
+            self.encoding, self.encoding_from = stated, "caller" if named else "cpg"
+            now, better = first_difference(b" ".join(sample.words), stated, found.encoding)
+            if found.sure and now != better:
+                problem = (
+                    f'the text looks wrong in {stated}: "{now}" would be "{better}" in {found.encoding}.'
+                )
+                self.faults.append(Fault(Kind.TABLE_LOOKS_WRONG, problem))
+        elif found.encoding == declared:
+            self.encoding, self.encoding_from = declared, "header"
+        elif sample.words:
+            self.encoding, self.encoding_from, self.guess = found.encoding, "text", found
+        else:
+            self.encoding, self.encoding_from = found.encoding, "default"
+        self._proofreader = Proofreader(self.encoding, sample)
+
+    def _from_cpg_file(self) -> str | None:
+        self.cpg_path = self._beside(".cpg")
+        if self.cpg_path is None:
+            return None
+        with self.cpg_path.open("rb") as file:
+            name = file.read(60).decode("utf-8-sig", "replace").strip("\x1a\r\n ")
+        try:
+            return _table_code_page(name)
+        except LookupError:
+            problem = f'{self.cpg_path.name} names the code page "{name}", which is unknown. It is ignored.'
+            self.faults.append(Fault(Kind.CODE_PAGE_FILE, problem))
+            return None
+
+    def _name_columns(self) -> list[Column]:
+        names = [column.name.decode(self.encoding, "ignore").strip() for column in self._descriptors]
+        taken, seen = {name.casefold() for name in names}, {""}
+        for index, name in enumerate(names):
+            if name.casefold() in seen:
+                others = (f"{name or 'COLUMN'}_{copy}" for copy in count(2))
+                names[index] = next(other for other in others if other.casefold() not in taken)
+                taken.add(names[index].casefold())
+                problem = (
+                    f'column {index + 1} has no name of its own ("{name}"), and is called {names[index]}.'
+                )
+                self.faults.append(Fault(Kind.COLUMN_RENAMED, problem))
+            seen.add(name.casefold())
+        return [Column(name, *column[1:4]) for name, column in zip(names, self._descriptors, strict=True)]
+
+
+def _table_code_page(name: str) -> str:
+    encoding = code_page(name)
+    if not extends_ascii(encoding):
+        raise LookupError(f"a dBASE table cannot be in {name!r}")
+    return "utf-8" if encoding == "utf-8-sig" else encoding

@@ -1,0 +1,116 @@
+"""A dBASE, Clipper or FoxPro table, read through `dbase_bridge`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import dbase_bridge
+from dbase_bridge import Fault, Kind
+from dbase_bridge.codepages import DRIVER_CODE_PAGES, extends_ascii
+from marcamc.diagnostics import Log, MarcamcError, Unreadable, quote
+from marcamc.options import Options
+from marcamc.outputs import Rejects
+from marcamc.tables.base import Column, Problem, Row, Table
+from marcamc.text import codec, describe_guess
+
+CODES = {
+    Kind.NOT_A_TABLE: "DBF001",
+    Kind.UNSUPPORTED: "DBF002",
+    Kind.TRUNCATED: "DBF003",
+    Kind.ROWS_PAST_COUNT: "DBF004",
+    Kind.ROW_FLAG: "DBF005",
+    Kind.ROW_PADDING: "DBF006",
+    Kind.COLUMN_RENAMED: "DBF007",
+    Kind.MEMO_FILE: "DBF010",
+    Kind.MEMO_POINTER: "DBF011",
+    Kind.MEMO_CUT: "DBF012",
+    Kind.DATE: "DBF014",
+    Kind.NUMBER: "DBF015",
+    Kind.LOGICAL: "DBF016",
+    Kind.ROW_RECODED: "DBF022",
+    Kind.ROW_LOOKS_WRONG: "DBF023",
+    Kind.TABLE_LOOKS_WRONG: "DBF024",
+    Kind.UNDECODABLE: "DBF025",
+    Kind.CODE_PAGE_FILE: "DBF026",
+}
+_REASONS = {
+    "caller": "named by the user",
+    "cpg": "named by the .cpg file",
+    "header": "named by the table's header",
+    "text": "worked out from the text",
+    "default": "the text is plain ASCII",
+}
+
+
+def looks_like_dbase(head: bytes) -> bool:
+    """True for a table of any version, even one that is refused or is cut off inside its header."""
+    return dbase_bridge.looks_like_table(head)
+
+
+def table_codec(name: str, flag: str = "--encoding") -> str:
+    """Python's name for an encoding that a table can be in."""
+    encoding = codec(name, flag)
+    if not extends_ascii(encoding):
+        raise MarcamcError("RUN003", f"{flag} {quote(name)}: a dBASE table cannot be in this encoding.")
+    return encoding
+
+
+class DbaseTable(Table):
+    def __init__(self, path: Path, options: Options, log: Log) -> None:
+        self.path, self.name = path, path.stem
+        encoding = table_codec(options.encoding) if options.encoding else None
+        try:
+            self.dbf = table = dbase_bridge.Table(path, encoding)
+        except dbase_bridge.TableError as error:
+            raise Unreadable(CODES[error.kind], str(error), file=path.name) from None
+        except OSError as error:
+            problem = f"cannot be opened: {error.strerror or error}."
+            raise Unreadable("RUN001", problem, file=str(path)) from None
+        self.columns = [
+            Column(column.name, holds, column.width if column.type in "CV" else None)
+            for column, holds in zip(table.columns, table.holds, strict=True)
+        ]
+        self.files = [file for file in (path, table.memo_path, table.cpg_path) if file]
+        self.size = len(table)
+        self.facts = {
+            "version": table.header.product,
+            "encoding": table.encoding,
+            "encoding_reason": _REASONS[table.encoding_from],
+        }
+        for fault in table.faults:
+            log.add(CODES[fault.kind], fault.message, file=path.name)
+        if table.guess:
+            message = describe_guess(table.guess)
+            if declared := DRIVER_CODE_PAGES.get(table.header.driver):
+                message += f" The header says {declared}, which does not fit the text."
+            log.add("DBF020" if table.guess.sure else "DBF021", message, file=path.name)
+
+    def rows(self) -> Iterator[Row]:
+        new = tuple.__new__
+        try:
+            for row in self.dbf.tuples():
+                yield Row(*row[:3], [_problem(fault) for fault in row[3]]) if row[3] else new(Row, row)
+        except OSError as error:
+            problem = f"cannot be read to its end: {error.strerror or error}."
+            raise Unreadable("RUN001", problem, file=self.path.name) from None
+
+    def save(self, numbers: Iterable[int], rejects: Rejects, *, beside: bool) -> None:
+        path, stream = rejects.open(self.name, ".dbf", beside=beside)
+
+        def companion(original: Path) -> BinaryIO:
+            suffix = original.suffix.upper() if path.suffix.isupper() else original.suffix.lower()
+            rejects.paths.append(path.with_suffix(suffix))
+            return rejects.outputs.file(path.with_suffix(suffix))
+
+        self.dbf.copy_rows(numbers, stream, companion(self.dbf.memo_path) if self.dbf.memo_path else None)
+        if self.dbf.cpg_path:
+            companion(self.dbf.cpg_path).write(self.dbf.cpg_path.read_bytes())
+
+    def close(self) -> None:
+        self.dbf.close()
+
+
+def _problem(fault: Fault) -> Problem:
+    return Problem(fault.column, CODES[fault.kind], fault.message, fault.unusable)
