@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import os
-import shutil
 import sys
 import tempfile
 import zlib
@@ -17,6 +16,14 @@ from marcamc.diagnostics import Unreadable
 HEAD_SIZE = 1 << 16
 _GZIP = b"\x1f\x8b\x08"
 
+# What tells a gzip bomb from a repetitive catalogue. Deflate can reach 1,032 to 1; one record over
+# and over reaches about 300, and a table of wide, blank rows about 600.
+BOMB_SIZE = 32_000_000
+BOMB_RATIO = 800
+BOMB_PERIOD = 16
+COPY_SIZE = 1_000_000_000
+COPY_RATIO = 100
+
 Input = str | os.PathLike[str] | IO[bytes]
 """A path, `-` for standard input, or an open binary file."""
 
@@ -28,7 +35,10 @@ class Source:
         self.path: Path | None = None
         self.head = b""
         self.size: int | None = None
+        self.failure: Unreadable | None = None
+        """Why `stream` ended early, if it did. Raised on leaving, so the records before the cut count."""
         self._cleanup = ExitStack()
+        self._unpacked: _Unpacked | None = None
         self._plain_path: Path | None = None
         self._file: IO[bytes] | None = None
         self.stream: BinaryIO = io.BytesIO()
@@ -60,8 +70,10 @@ class Source:
             raise
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, _: object) -> None:
         self._cleanup.close()
+        if self.failure and (error is None or isinstance(error, Unreadable)):
+            raise self.failure from None
 
     def _open(self) -> None:
         if self.is_folder:
@@ -73,13 +85,11 @@ class Source:
         assert self._file is not None
         self._peek(self._file)
         if self.head.startswith(_GZIP):
-            import gzip
-
-            self._plain_path = None
-            self._peek(gzip.GzipFile(fileobj=self.stream))
+            self._plain_path, self._unpacked = None, _Unpacked(self.stream, self.name)
+            self._peek(self._unpacked)
 
     def _peek(self, file: Any) -> None:
-        replay = _Replay(file, self.name)
+        replay = _Replay(file, self)
         self.head = replay.peek(HEAD_SIZE)
         self.stream = io.BufferedReader(replay, HEAD_SIZE)
 
@@ -92,8 +102,17 @@ class Source:
             folder = self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="marcamc-"))
             self._plain_path = Path(folder, self.name.removesuffix(".gz"))
             with self._plain_path.open("wb") as copy:
-                shutil.copyfileobj(self.stream, copy)
+                while block := self.stream.read(HEAD_SIZE):
+                    copy.write(block)
+                    if self._unpacked:
+                        self._unpacked.refuse_past(COPY_SIZE, COPY_RATIO)
         return self._plain_path
+
+    def again(self) -> Input:
+        """This input for a second reader, while it is still open and before `stream` has been read."""
+        if self.path and (self.is_folder or self.size is not None):
+            return self.path
+        return self._plain_path or self.stream
 
     def fraction_read(self) -> float | None:
         return self._file.tell() / self.size if self._file and self.size else None
@@ -102,8 +121,10 @@ class Source:
 class _Replay(io.RawIOBase):
     """Reads ahead in a stream that may not be able to seek, and gives those bytes back first."""
 
-    def __init__(self, file: Any, name: str) -> None:
-        self._file, self._name, self._ahead = file, name, b""
+    def __init__(self, file: Any, source: Source) -> None:
+        self.name = source.name
+        self._file, self._source, self._ahead = file, source, b""
+        self._failed = False
 
     def readable(self) -> bool:
         return True
@@ -121,9 +142,56 @@ class _Replay(io.RawIOBase):
 
     def _read(self, size: int) -> bytes:
         try:
-            return bytes(self._file.read(size))
+            return b"" if self._failed else bytes(self._file.read(size))
         except (OSError, EOFError, zlib.error) as error:
-            raise Unreadable("RUN001", f"cannot be read to its end: {error}.", file=self._name) from None
+            why = "the compressed file is cut short" if isinstance(error, EOFError) else error
+            problem = f"cannot be read to its end: {why}. Check the last record that was read."
+            self._failed = True
+            self._source.failure = self._source.failure or Unreadable("MRC024", problem, file=self.name)
+            return b""
+
+
+class _Unpacked:
+    """The content of a gzip stream, refused once it shows itself to be a bomb."""
+
+    def __init__(self, packed: BinaryIO, name: str) -> None:
+        import gzip
+
+        self._packed, self._name = _Counted(packed), name
+        self._gzip = gzip.GzipFile(fileobj=self._packed, mode="rb")  # type: ignore[call-overload]
+        self._size = self._monotonous = 0
+
+    def read(self, size: int) -> bytes:
+        block: bytes = self._gzip.read1(size)  # `read` would drop what it had in hand at a cut
+        self._size += len(block)
+        self._monotonous = self._monotonous + len(block) if _is_monotonous(block) else 0
+        if self._monotonous > BOMB_SIZE:
+            self._refuse(f"more than {BOMB_SIZE // 10**6} MB of the same few bytes")
+        self.refuse_past(BOMB_SIZE, BOMB_RATIO)
+        return block
+
+    def refuse_past(self, size: int, ratio: int) -> None:
+        if self._size > size and self._size > ratio * self._packed.count:
+            self._refuse(f"more than {size // 10**6:,} MB, and more than {ratio} times its own size")
+
+    def _refuse(self, content: str) -> None:
+        problem = f"it unpacks to {content}, past the limit for a .gz. If it is sound, unpack it first."
+        raise Unreadable("RUN009", problem, file=self._name)
+
+
+class _Counted:
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self.count = file, 0
+
+    def read(self, size: int) -> bytes:
+        data = self._file.read(size)
+        self.count += len(data)
+        return data
+
+
+def _is_monotonous(block: bytes) -> bool:
+    """Whether a block is one short run of bytes over and over."""
+    return any(block.startswith(memoryview(block)[period:]) for period in range(1, BOMB_PERIOD + 1))
 
 
 def find_beside(path: Path, name: str) -> Path | None:

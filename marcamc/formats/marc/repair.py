@@ -1,0 +1,159 @@
+"""Give a record the shape that every serialization needs, and say what was changed.
+
+Readers use this on what they find, and writers on what programs hand them. Only structure is
+repaired. An indicator, code or tag that can be stored but is not defined is a matter for validation.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from marcamc.diagnostics import Log, quote
+from marcamc.record import SUBFIELD, Pair, is_control
+
+UNKNOWN_TAG = "XXX"
+LEADER_TAGS = ("LDR", "000")
+DEFAULT_LEADER = "00000nam a2200000uu 4500"
+
+_SOUND_LEADER = re.compile(r"[0-9 ]{5}[ -~]{5}22[0-9 ]{5}[ -~]{3}4500")
+# What stands around the fixed parts of a leader that has lost or gained characters.
+_LEADER_PARTS = re.compile(r"[0-9 ]*+(.{2,6}?)22[0-9 ]{4,5}(.{0,4}?)450[0 ]?")
+_NOT_PRINTABLE = re.compile("[^ -~]")
+_NOT_INDICATOR = re.compile("[^ -~]|#")
+_INDICATORS = re.compile("[ 0-9#\xa0]{2}")
+_TAG = re.compile("[0-9A-Za-z]{3}")
+_BAD_CODE = re.compile("\x1f(?![!-~])")
+_STAND_INS = str.maketrans("^#\xa0", "   ")
+
+# What has been seen to be sound, so that a sound field costs two look-ups.
+_control_tags: set[str] = set()
+_data_tags: set[str] = set()
+_openings: set[str] = set()
+
+
+def is_unimarc(pairs: list[Pair]) -> bool:
+    """UNIMARC has its title in 200, and no 008 or 245."""
+    tags = {tag for tag, _ in pairs}
+    return "200" in tags and not tags & {"008", "245"}
+
+
+def blanks_restored(text: str, tag: str, log: Log) -> str:
+    """The leader or a 006-008 with blanks for the signs that some systems export in their place."""
+    if "^" not in text and "#" not in text and "\xa0" not in text:
+        return text
+    log.add("MRC009", f"{quote(text)} has ^, # or no-break spaces; they are now blanks.", tag=tag)
+    return text.translate(_STAND_INS)
+
+
+def sound_leader(leader: str | None, pairs: list[Pair], log: Log) -> str:
+    """A leader of 24 printable characters, with `22` and `4500` in their places."""
+    if leader is None or not leader.strip():
+        log.add("MRC008", f"there is no leader; {quote(DEFAULT_LEADER)} was supplied.", tag="LDR")
+        return DEFAULT_LEADER
+    if _SOUND_LEADER.fullmatch(leader):
+        return leader
+    new = _NOT_PRINTABLE.sub(" ", leader if len(leader) == 24 else _resized(leader))
+    length, base = (n if re.fullmatch("[0-9 ]+", n) else "00000" for n in (new[:5], new[12:17]))
+    entry_map = "450 " if new[20:] == "450 " and is_unimarc(pairs) else "4500"
+    new = f"{length}{new[5:10]}22{base}{new[17:20]}{entry_map}"
+    if new != leader:
+        fault = "is malformed" if len(leader) == 24 else f"has {len(leader):,} characters, not 24"
+        log.add("MRC008", f"the leader {quote(leader)} {fault}; it is now {quote(new)}.", tag="LDR")
+    return new
+
+
+def _resized(leader: str) -> str:
+    parts = _LEADER_PARTS.fullmatch(leader.strip())
+    if not parts:
+        return leader.strip("\r\n\t").ljust(24)[:24]
+    kind, form = parts.groups()
+    if len(form) < 3 and form[:1] in ("a", "c", "i"):  # these are codes of Leader/18, and none of /17
+        form = " " + form
+    return f"00000{kind:5.5}2200000{form:3.3}4500"
+
+
+def sound_fields(pairs: list[Pair], text: str, log: Log) -> list[Pair]:
+    """The fields, each with a tag, two indicators and coded subfields. `text` is the bodies joined by 1E."""
+    if not _BAD_CODE.search(text):
+        for tag, body in pairs:
+            if not ((body[:3] in _openings and tag in _data_tags) or tag in _control_tags):
+                break
+        else:
+            return pairs
+    return [_sound_field(tag, body, log) for tag, body in pairs]
+
+
+def _sound_field(tag: str, body: str, log: Log) -> Pair:
+    tag = sound_tag(tag, log)
+    if is_control(tag):
+        _control_tags.add(tag)
+        return tag, body
+    _data_tags.add(tag)
+    if body[:3] in _openings and not _BAD_CODE.search(body):
+        return tag, body
+    head, *parts = body.split(SUBFIELD)
+    if len(head) > 3 or (not parts and not _INDICATORS.fullmatch(head)):
+        head, text = (head[:2], head[2:]) if _INDICATORS.match(head) else ("  ", head)
+        if text.strip():
+            parts.insert(0, "a" + uncoded(text, tag, log))
+        elif text:
+            log.add("MRC010", "there were blanks after the indicators; they were removed.", tag=tag)
+    indicators = _NOT_INDICATOR.sub(" ", head[:2].ljust(2))
+    if indicators != head:
+        _tell_indicators(head, indicators, tag, log)
+    if "" in parts:
+        log.add("MRC012", "a subfield delimiter with no code and no text was removed.", tag=tag)
+    _openings.add(indicators + SUBFIELD)
+    return tag, SUBFIELD.join([indicators, *[_coded(part, tag, log) for part in parts if part]])
+
+
+def sound_tag(tag: str, log: Log) -> str:
+    if _TAG.fullmatch(tag) and tag not in LEADER_TAGS:
+        return tag
+    # A spreadsheet or a script that takes tags for numbers drops their zeros.
+    new = tag.zfill(3) if re.fullmatch("0?[1-9]|[1-9][0-9]", tag) else UNKNOWN_TAG
+    log.add("MRC013", f"{quote(tag)} is not a field's tag; the field is kept as {new}.", tag=new)
+    return new
+
+
+def uncoded(text: str, tag: str, log: Log) -> str:
+    """Report text that stands in a data field outside any subfield, and give it back."""
+    log.add("MRC011", f"{quote(text, 40)} has no subfield code; it is kept as $a.", tag=tag)
+    return text
+
+
+def _tell_indicators(old: str, new: str, tag: str, log: Log) -> None:
+    log.add("MRC010", f"the indicators {quote(old)} are now {quote(new)}.", tag=tag)
+
+
+def _coded(part: str, tag: str, log: Log) -> str:
+    """A subfield that opens with a usable code. A character that may be text stays in the text."""
+    code = part[0]
+    if "!" <= code <= "~":
+        return part
+    letter = unicodedata.normalize("NFD", code)[0]
+    new = letter + part[1:] if "a" <= letter <= "z" else "a" + (part[1:] if code <= " " else part)
+    message = f"{quote(code)} is not a subfield code; {quote(new[1:], 40)} is kept as ${new[0]}."
+    log.add("MRC012", message, tag=tag)
+    return new
+
+
+def assemble(tag: str, ind1: str, ind2: str, parts: Iterable[tuple[str, str]], log: Log) -> str:
+    """The body of a data field from XML or JSON, where indicators and codes may have any length."""
+    pieces = [ind1 + ind2]
+    if len(ind1) != 1 or len(ind2) != 1 or SUBFIELD in pieces[0]:
+        pieces[0] = "".join([indicator.strip()[:1] or " " for indicator in (ind1, ind2)])
+        _tell_indicators(f"{ind1}, {ind2}", pieces[0], tag, log)
+    for code, value in parts:
+        if len(code) != 1 or code == SUBFIELD:
+            # A word for a code is a local habit, and $9 is the subfield that MARC leaves to local use.
+            old, code = code, "9" if len(code.strip()) > 1 else code.strip() or "a"
+            message = f"{quote(old)} is not a subfield code; {quote(value, 40)} is kept as ${code}."
+            log.add("MRC012", message, tag=tag)
+        if SUBFIELD in value:
+            log.add("MRC003", f"a subfield delimiter (1F) inside ${code} was replaced by U+FFFD.", tag=tag)
+            value = value.replace(SUBFIELD, "\ufffd")
+        pieces.append(code + value)
+    return SUBFIELD.join(pieces)
