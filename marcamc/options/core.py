@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, time
 from pathlib import Path
 
 from marcamc.diagnostics import MarcamcError, quote
@@ -36,7 +36,7 @@ class CoreOptions:
     date: str | None = option(
         "input",
         str,
-        "The date given to new records. Default: SOURCE_DATE_EPOCH, or now.",
+        "The date given to new records. Default: SOURCE_DATE_EPOCH, or today.",
         metavar="YYYY-MM-DD",
     )
     jobs: int | None = option("input", int, "How many processes work on a large input. Default: one a core.")
@@ -48,7 +48,7 @@ class CoreOptions:
         try:
             if self.date is not None:
                 return datetime.fromisoformat(str(self.date))
-            return datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now()
+            return datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.combine(datetime.now(), time())
         except (ValueError, OverflowError, OSError):
             if self.date is not None:
                 problem = f"--date {quote(str(self.date))} is not a date such as 1990-04-30."

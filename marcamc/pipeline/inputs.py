@@ -47,7 +47,7 @@ def _is_one_database(folder: Source, options: Options) -> bool:
 
 def _files_in(folder: Path, options: Options) -> Iterator[Path]:
     if options.crosswalk:
-        from marcamc.crosswalk.loading import main_table_in
+        from marcamc.tables.opening import main_table_in
 
         if table := main_table_in(folder, options.crosswalk):
             yield table

@@ -1,0 +1,203 @@
+"""Free-text dates as archivists write them, in English, Spanish, French and German.
+
+A wrong date is worse than none, so text that can be read two ways gives no date, or says that it guessed.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from marcamc.cataloguing.filing import fold
+
+OPEN = 9999
+"""The last year of a range that has not ended."""
+
+Span = tuple[int, int]
+
+
+class Dates(NamedTuple):
+    """The first and last year. Both are None for "undated", and one is for "before 1900"."""
+
+    first: int | None
+    last: int | None
+    bulk: Span | None = None
+    bulk_only: bool = False
+    """Only bulk dates were given, and `first` and `last` repeat them."""
+    vague: bool = False
+    """One moment somewhere in the range, as in `[189-]`, and not a run of years."""
+    guess: str | None = None
+    """What was assumed, where the text has a second reading."""
+
+
+UNDATED = Dates(None, None)
+
+
+class _Unsure(Exception):
+    pass
+
+
+_BULK_WORD = (
+    r"\b(?:bulk(?:\s+dates?)?|predominant(?:ly)?|chiefly|mainly|mostly|primarily|principalement|surtout"
+    r"|principalmente|predominante?s?|[uü]berwiegend|schwerpunkt|haupts[aä]chlich|vorwiegend)\b"
+)
+_BULK = re.compile(
+    rf"[(\[]\s*{_BULK_WORD}[^)\]]*\d[^)\]]*[)\]]?|[(\[][^()\[\]]*\d[^()\[\]]*{_BULK_WORD}\s*[)\]]|{_BULK_WORD}[^;]*\d[^;]*",
+    re.IGNORECASE,
+)
+_UNDATED = re.compile(
+    r"\W*(?:n\W*d|s\W*[dfa]|o\W*[jd]|undated|not dated|no date|dates? unknown|unknown|sin fecha|sans date|non date\w*"
+    r"|ohne (?:datum|jahr)|undatiert)\W*"
+)
+_OTHER_ERA = re.compile(
+    r"\d\s*(?:b\.?\s?c\.?(?:e\.?)?|a\.?\s?h\.?|a\.\s?(?:de )?c\.|av\.? j|v\.\s?chr)(?![a-z])|\ba\.?h\.?\s*\d"
+)
+_MONTH = r"(?:jan|feb|fev|m[ae]r|a[pbv]r|ma[iy]|ju[nli]|aug|ago|aou|se[pt]|o[ck]t|nov|d[ei][cz]|ene)[a-z]*"
+_Y = r"(?:1\d|20)\d\d"
+_MM, _DD = r"(?:0?[1-9]|1[0-2])", r"(?:0?[1-9]|[12]\d|3[01])"
+# Whole dates in figures, each reduced to its year.
+_FIGURES = re.compile(
+    rf"(?<!\d)(?:({_Y})([-/.]){_MM}\2{_DD}(?:t[\d:.]+z?)?|({_Y})(?:0\d|1[0-2])(?:[0-2]\d|3[01])"
+    rf"|(?<!\d{{4}}[-/]){_DD}([-/.])\s?{_DD}\4\s?({_Y})|(?<=\d{{4}}-){_DD}([/.]){_DD}\6({_Y})"
+    rf"|(?<![\d/-]){_MM}/({_Y})|(?<=\d{{4}}-){_MM}/({_Y}))(?!\d)"
+)
+_TWO_DIGIT_YEAR = re.compile(rf"(?<![\d/.-]){_DD}([/.]){_DD}\1\d\d(?!\d)")
+_NOT_A_YEAR = re.compile(r"(?:\b(?:no|nos|nr|box|folder|item|vol|mss?|acc|p|pp)\b\.?|#)\s*\d+|\b\d+ (?:items|pages|pp?\b)")
+
+_ORDINALS = "eleventh twelfth thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth twenty-first"
+_ROMAN = "xi xii xiii xiv xv xvi xvii xviii xix xx xxi"
+_CENTURY_NUMBERS = {
+    word: number for words in (_ORDINALS, _ROMAN) for number, word in enumerate(words.split(), 11)
+} | {str(number): number for number in range(10, 22)}
+_NTH = rf"\b({'|'.join(sorted(_CENTURY_NUMBERS, key=len, reverse=True))})(?:th|st|nd|rd|eme|e|o|\.|c)?"
+_AND = r"(?:[-/,&\s]|\b(?:to|and|or|y|al?|et|au|und|bis|early|mid|late|the|debut|fin|du)\b)+"
+_CENTURIES = re.compile(
+    rf"(?:{_NTH}{_AND})*{_NTH}[-\s]*(?:centur(?:y|ies)|cent\b|siecles?|jahrhundert\w*|jhd?t?\b|c\b(?!\.? ?\d)|(?<=e )s\b)"
+    rf"|(?:\bsiglos?|\bss?\.)\s*{_NTH}(?:{_AND}{_NTH})*\b"
+)
+_DECADE_WORDS = re.compile(r"\b(?:annees|anos|decada de(?: los)?)\s+(\d{3}0)\b")
+_YEARS = re.compile(
+    rf"(?<!\d)(?:(?P<year>{_Y})(?!\d)(?P<decade>'?s\b|er\b)?"
+    r"|(?P<digits>(?:1\d|20)\d(?=[-?_xu](?!\s*\d{3}(?!\d))(?![a-z\d]))|(?:1\d|20)(?=[-?_xu]{2}(?![a-z\d])))[-?_xu]"
+    r"|(?P<stray>\d{3}|\d{5,})(?!\d))"
+)
+_SHORT_YEAR = re.compile(rf"\??\s*([-/,&]|to|and|or)\s*'?(\d\d?)(?!\d)('?s\b|er\b)?(?!\.?\s*(?:de )?{_MONTH}|[a-z]|[/.]\d)")
+_RANGE_WORD = re.compile(r"\s*(?:-|to)\s*")
+_STILL_OPEN = re.compile(
+    r"(?:\d\??\]?\s*-\s*|\b(?:present|ongoing|onwards?|current|to date|presente|actualidad|nos jours|heute|ff))[\s.)\]]*$"
+)
+_SINCE = re.compile(r"\b(?:since|depuis|desde|seit|ab)\s+\d")
+_AFTER = re.compile(r"\b(?:after|post|not before|apres|despues de|nach)[-\s]+\d")
+_BEFORE = re.compile(r"\b(?:before|pre|prior to|not after|until|avant|antes de|hasta|vor|bis)[-\s]+\d|^\W*-\s*\d")
+_VAGUE = re.compile(r"\b(?:between|entre|zwischen|or|ou|oder)\b")
+_DASHES = re.compile("[\u2010-\u2015\u2212]")
+
+
+def split_bulk(text: str) -> tuple[str, str]:
+    """The inclusive dates and the bulk dates, each as written: what 245 $f and $g hold."""
+    match = _BULK.search(text[:500])
+    if not match:
+        return text, ""
+    rest = f"{text[: match.start()].rstrip(' ,;')}{text[match.end() :]}"
+    return rest.strip(" ,;"), match[0].strip()
+
+
+@lru_cache(maxsize=4096)
+def parse_dates(text: str) -> Dates | None:
+    """The years that a text gives, or None if it cannot be read safely."""
+    if len(text) > 500:
+        return None
+    inclusive, bulk_text = split_bulk(text)
+    try:
+        dates, bulk = _read(inclusive), _read(bulk_text) if bulk_text else None
+    except _Unsure:
+        return None
+    if not bulk or bulk.first is None or bulk.last is None:
+        return dates
+    if dates is None or dates == UNDATED:
+        return Dates(bulk.first, bulk.last, (bulk.first, bulk.last), bulk_only=True)
+    return dates._replace(bulk=(bulk.first, bulk.last))
+
+
+def _read(written: str) -> Dates | None:
+    text = _DASHES.sub("-", fold(written))
+    if _UNDATED.fullmatch(text):
+        return UNDATED
+    if _OTHER_ERA.search(text) or _TWO_DIGIT_YEAR.search(text):
+        raise _Unsure
+    # The ! keeps what follows a whole date from being taken for a short end year.
+    text = _FIGURES.sub(lambda m: next(g for g in m.groups() if g and len(g) == 4) + "!", _NOT_A_YEAR.sub(" ", text))
+    spans: list[Span] = []
+    for phrase in _CENTURIES.finditer(text):
+        numbers = [_CENTURY_NUMBERS[word] for word in re.findall(_NTH + r"(?![a-z\d])", phrase[0])]
+        spans += [(number * 100 - 100, number * 100 - 1) for number in numbers]
+    text = _DECADE_WORDS.sub(r"\1s", _CENTURIES.sub(" ", text))
+    guess = _add_years(text, spans)
+    if not spans:
+        return None
+    first, last = min(span[0] for span in spans), max(span[1] for span in spans)
+    if len(spans) == 1:
+        if _AFTER.search(text):
+            return Dates(first, None)
+        if _BEFORE.search(text):
+            return Dates(None, last)
+    if _STILL_OPEN.search(re.sub(r"(?<!\d)(?:\d{3}-|\d\d--)", "0", text)) or (len(spans) == 1 and _SINCE.search(text)):
+        return Dates(first, OPEN)
+    return Dates(first, last, vague=first != last and (len(spans) == 1 or bool(_VAGUE.search(text))), guess=guess)
+
+
+def _add_years(text: str, spans: list[Span]) -> str | None:
+    """Add each year, decade and short end year in the text. Returns what had to be assumed."""
+    guess, hundreds, previous = None, [], None
+    for match in _YEARS.finditer(text):
+        if match["stray"]:
+            # 1920-195 is a slip for something; a number that stands apart is just not a year.
+            if re.search(r"\d-\s*$", text[: match.start()]) or re.match(r"\s*-\s*\d{4}", text[match.end() :]):
+                raise _Unsure
+            continue
+        if match["digits"]:
+            spans.append((int(match["digits"].ljust(4, "0")), int(match["digits"].ljust(4, "9"))))
+            continue
+        year = int(match["year"])
+        if previous and year < int(previous["year"]) and _RANGE_WORD.fullmatch(text, previous.end(), match.start()):
+            raise _Unsure
+        previous = match
+        if match["decade"] and year % 100 == 0 and year < 2000:
+            hundreds.append(year)
+        else:
+            spans.append((year, year + 9 if match["decade"] and year % 10 == 0 else year))
+        position = match.end()
+        while short := _SHORT_YEAR.match(text, position):
+            end, assumed = _short_year(year, short[1], short[2])
+            guess = assumed or guess
+            if end is None:
+                break
+            spans.append((end, end + 9 if short[3] else end))
+            year, position = end, short.end()
+    # The 1900s are ten years beside other years or decades, and a hundred beside the 1800s.
+    if hundreds == [1900] and not spans:
+        raise _Unsure
+    spans += [(year, year + (9 if spans else 99)) for year in hundreds] if hundreds else []
+    return guess
+
+
+def _short_year(year: int, mark: str, digits: str) -> tuple[int | None, str | None]:
+    """The year meant by the `83` of `1914-83`, or None if it is a month or a day; and what was assumed."""
+    number, unit = int(digits), 10 ** len(digits)
+    end = year - year % unit + number
+    later = end if end > year else end + unit
+    if mark not in "-/":
+        return (end if end > year and number > 31 else None), None
+    if len(digits) == 1:
+        return (end if end > year else None), None
+    if mark == "/" and later == year + 1:
+        return later, None
+    if 1 <= number <= 12:
+        written = f"{year}{mark}{digits}"
+        if end > year and year < 2000:
+            return end, f"{written} was read as the years {year} to {end}, not as a month" if digits < "10" else None
+        return None, f"{written} was read as a month, not as the years {year} to {later}" if later - year < 15 else None
+    if end != year and later - year > 60 and end < year:
+        raise _Unsure
+    return (year if end == year else later), None

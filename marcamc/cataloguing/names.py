@@ -1,0 +1,78 @@
+"""Names as headings: what kind they are, their inverted form, and life dates."""
+
+from __future__ import annotations
+
+import re
+from typing import Literal
+
+from marcamc.cataloguing.filing import fold
+
+NameKind = Literal["person", "family", "body", "meeting"]
+
+_YEAR = r"(?:(?:ca?\.|circa|approximately)\s*)?\d{3,4}\??"
+_LIFE_DATES = re.compile(
+    rf"(?:,\s*|\s+|(?=\())\(?((?:(?:b|d|fl|n|m)\.|born|died|active)\s*{_YEAR}(?:\s*[-–]\s*{_YEAR})?"
+    rf"|{_YEAR}\s*[-–]\s*(?:{_YEAR}|\d\d|\?)?|[-–]\s*{_YEAR})\)?\.?$"
+)
+_FAMILY = re.compile(r"\b(?:family|families|familia|famille|familie)\b(?:\W*$|\s*[(,:])|^(?:familia|famille|familie) ")
+_MEETING = re.compile(
+    r"\b(?:conference|convention|symposium|colloquium|seminar|workshop|exposition|festival|conferencia|congreso"
+    r"|simposio|coloquio|seminario|jornadas|colloque|congres|kongress|tagung|konferenz|congress (?:of|on|for))\b"
+)
+_BODY_WORDS = """academy administration agency alliance archives assn associates association authority board brothers bros
+    bureau center centre chamber chapter church club co college commission committee company congress corp corporation
+    council county department dept division federation foundation fund government group guild hospital inc institute
+    institution laboratory league library limited llc ltd ministry museum office organisation organization partners party
+    program project pty railroad railway school service services society theater theatre trust union university
+    academia archivo asociacion banco biblioteca centro colegio comision comite compania consejo departamento direccion
+    escuela facultad federacion fundacion gobierno instituto ministerio museo oficina organizacion partido sindicato
+    sociedad universidad academie banque bibliotheque compagnie conseil ecole fondation institut ministere musee societe
+    syndicat universite akademie amt archiv bibliothek gesellschaft gmbh ministerium stiftung universitat verband verein"""
+_BODIES = frozenset(_BODY_WORDS.split())
+_PARTICLES = frozenset(
+    "af al da das de del della den der des di dos du el la las le los mac mc san santa st ten ter van von y zu".split()
+)
+_SUFFIX = re.compile(r",?\s+((?:jr|sr)\.?|ii|iii|iv)$", re.IGNORECASE)
+
+
+def split_life_dates(name: str) -> tuple[str, str]:
+    """`Voss, Cordelia, 1889-1975` as the name and its dates. The dates are empty if there are none."""
+    match = _LIFE_DATES.search(name) if len(name) < 300 else None
+    return (name[: match.start()], match[1]) if match and match.start() else (name, "")
+
+
+def name_kind(name: str) -> NameKind:
+    """What a name most likely is, by its words in English, Spanish, French or German."""
+    bare, dates = split_life_dates(name)
+    folded = fold(bare)
+    if _FAMILY.search(folded):
+        return "family"
+    surname, comma, rest = folded.partition(",")
+    # Church, Frederic: a surname before a comma may be any word.
+    telling = re.findall(r"[a-z]+", rest if comma and " " not in surname.strip() else folded)
+    if _MEETING.search(" ".join(telling)):
+        return "meeting"
+    if not dates and (_BODIES.intersection(telling) or "&" in folded):
+        return "body"
+    return "person"
+
+
+def invert(name: str) -> str:
+    """`Jan van der Meer` as `van der Meer, Jan`. A name that has a comma already, or one word, stays."""
+    name, dates = split_life_dates(name)
+    suffix = _SUFFIX.search(name)
+    bare = name[: suffix.start()] if suffix else name
+    words = bare.split()
+    if "," not in bare and len(words) > 1:
+        start = len(words) - 1
+        while start > 1 and fold(words[start - 1]).rstrip(".") in _PARTICLES:
+            start -= 1
+        name = ", ".join([" ".join(words[start:]), " ".join(words[:start]), *([suffix[1]] if suffix else [])])
+    return f"{name}, {dates}" if dates else name
+
+
+def name_indicator(name: str) -> str:
+    """The first indicator of an X00 field: 3 for a family, 1 for a surname first, else 0."""
+    if name_kind(name) == "family":
+        return "3"
+    return "1" if "," in name.rstrip(", ") else "0"

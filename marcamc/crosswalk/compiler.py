@@ -1,0 +1,105 @@
+"""Turn parsed templates into functions of a row's cells."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from marcamc.crosswalk.loading import Crosswalk, listed
+from marcamc.crosswalk.scope import RowContext, Scope
+from marcamc.crosswalk.syntax import Call, Expression, Mistake, Text, parse_expression
+from marcamc.crosswalk.transforms import Function, Setting, Transform, Values, normal_key, plain_number
+from marcamc.diagnostics import nearest, quote
+
+Cells = Sequence[str]
+Evaluate = Callable[[Cells, RowContext], Values]
+
+
+def choice_key(value: Any) -> str:
+    """A value as `by` and `when` compare it."""
+    return plain_number(normal_key(str(value)))
+
+
+class Compiler:
+    """Compiles the parts of one rule, and notes which slots they read."""
+
+    def __init__(self, crosswalk: Crosswalk, scope: Scope, transforms: Mapping[str, Transform]) -> None:
+        self.crosswalk, self.scope, self._transforms = crosswalk, scope, transforms
+        self.slots: list[int] = []
+
+    def slot(self, column: str, use: str) -> int:
+        slot = self.scope.slot(column, use)
+        if slot not in self.slots:
+            self.slots.append(slot)
+        return slot
+
+    def expression(self, expression: Expression, use: str, tag: str | None = None) -> Evaluate:
+        slot = self.slot(expression.column, use)
+        setting = Setting(self.crosswalk, self.scope, slot, tag, lambda column: self.slot(column, use))
+        functions = [self._function(call, setting) for call in expression.calls]
+        if not functions:
+            return lambda cells, row: (cells[slot],) if cells[slot] else ()
+
+        def evaluate(cells: Cells, row: RowContext) -> Values:
+            values: Values = (cells[slot],) if cells[slot] else ()
+            for function in functions:
+                if not values:
+                    break
+                values = function(values, cells, row)
+            return values
+
+        return evaluate
+
+    def _function(self, call: Call, setting: Setting) -> Function:
+        transform = self._transforms.get(call.name)
+        if transform is None:
+            raise Mistake(f"there is no transform {quote(call.name)}. {nearest(call.name, self._transforms)}")
+        signature = inspect.signature(transform)
+        try:
+            signature.bind(setting, *call.arguments)
+        except TypeError:
+            wanted = ", ".join(list(signature.parameters)[1:])
+            takes = f"takes these arguments: {wanted}" if wanted else "takes no arguments"
+            raise Mistake(f"the transform {call.name} {takes}. It was given {len(call.arguments)}.") from None
+        return transform(setting, *call.arguments)
+
+    def text(self, text: Text, use: str, tag: str | None = None) -> Evaluate:
+        """The text once for each value of its column, or not at all if every column is empty."""
+        closing = text.closing
+        if not text.slots:
+            return lambda cells, row: (closing,) if closing else ()
+        parts = [(self.expression(s.expression, use, tag), s.separator, s.prefix, s.suffix) for s in text.slots]
+        if len(parts) == 1:
+            evaluate, _, before, after = parts[0]
+            after += closing
+            if not before and not after:
+                return evaluate
+            return lambda cells, row: [f"{before}{value}{after}" for value in evaluate(cells, row)]
+
+        def render(cells: Cells, row: RowContext) -> Values:
+            rendered = ""
+            for evaluate, separator, prefix, suffix in parts:
+                if values := evaluate(cells, row):
+                    rendered = f"{rendered}{separator if rendered else ''}{prefix}{'; '.join(values)}{suffix}"
+            return (rendered + closing,) if rendered else ()
+
+        return render
+
+    def condition(self, condition: str | Mapping[str, Any], tag: str | None) -> Callable[[Cells, RowContext], bool]:
+        """`"COLUMN"` holds if it has a value; `{COLUMN = ["A", "B"]}` if it has one of those."""
+        if isinstance(condition, str):
+            evaluate = self.expression(bare_expression(condition), "condition", tag)
+            return lambda cells, row: bool(evaluate(cells, row))
+        tests = [
+            (self.expression(bare_expression(column), "condition", tag), set(map(choice_key, listed(allowed))))
+            for column, allowed in condition.items()
+        ]
+        return lambda cells, row: all(
+            any(choice_key(value) in allowed for value in evaluate(cells, row) or [""]) for evaluate, allowed in tests
+        )
+
+
+def bare_expression(text: str) -> Expression:
+    """An expression that stands alone, where the braces may be left out."""
+    return parse_expression(text[1:-1] if text.startswith("{") and text.endswith("}") else text)

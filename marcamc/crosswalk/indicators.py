@@ -1,0 +1,34 @@
+"""Indicators written `?` in a template, which are worked out from the finished record."""
+
+from __future__ import annotations
+
+from marcamc.cataloguing.filing import nonfiling
+from marcamc.cataloguing.names import name_indicator
+from marcamc.crosswalk.syntax import AUTOMATIC, Mistake, Template
+from marcamc.record import Pair, values
+
+_NAMES = ("100", "400", "600", "700", "800")
+_NONFILING_FIRST = ("130", "630", "730", "740")
+_NONFILING_SECOND = ("222", "240", "242", "243", "245", "440", "830")
+_MAIN_ENTRIES = ("100", "110", "111", "130")
+
+
+def check_automatic(template: Template) -> None:
+    allowed = (("245", *_NAMES, *_NONFILING_FIRST), _NONFILING_SECOND)
+    for which, indicator, tags in zip(("first", "second"), template.indicators, allowed, strict=False):
+        if indicator == AUTOMATIC and template.tag not in tags:
+            raise Mistake(f"the {which} indicator of {template.tag} cannot be ?. It can in {', '.join(sorted(tags))}.")
+
+
+def settle(tag: str, body: str, pairs: list[Pair], language: str) -> str:
+    """The body with its automatic indicators filled in."""
+    first, second = body[0], body[1]
+    text = "".join(values(body, "a")[:1])
+    if first == AUTOMATIC:
+        if tag == "245":
+            first = "1" if any(other in _MAIN_ENTRIES for other, _ in pairs) else "0"
+        else:
+            first = name_indicator(text) if tag in _NAMES else str(nonfiling(text, language))
+    if second == AUTOMATIC:
+        second = str(nonfiling(text, "".join(values(body, "y")) if tag == "242" else language))
+    return first + second + body[2:]

@@ -1,0 +1,151 @@
+"""Apply a crosswalk: from a row and its child rows, or a legacy record's elements, to a MARC record."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime
+from typing import Any
+
+from marcamc.cataloguing.fixed import new_005
+from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
+from marcamc.crosswalk.coded import CodedFields
+from marcamc.crosswalk.compiler import Cells, Compiler
+from marcamc.crosswalk.indicators import settle
+from marcamc.crosswalk.loading import Crosswalk
+from marcamc.crosswalk.rules import Rule
+from marcamc.crosswalk.scope import RowContext, Scope, Shape
+from marcamc.crosswalk.syntax import AUTOMATIC
+from marcamc.crosswalk.transforms import TRANSFORMS, Transform
+from marcamc.diagnostics import Log, Rejected
+from marcamc.record import Pair, Record
+
+ChildRow = tuple[int, list[str]]
+"""A child row's number, and its clean cells by slot."""
+
+
+def _block(tag: str) -> str:
+    """Fields stand in tag order up to 4XX. From 5XX on, each hundred keeps the crosswalk's order."""
+    return tag if tag < "500" else tag[0] + "00"
+
+
+class Mapper:
+    """A crosswalk bound to the columns of a source. Making one finds every remaining mistake in the crosswalk."""
+
+    def __init__(
+        self,
+        crosswalk: Crosswalk,
+        main: Shape,
+        children: Sequence[Shape],
+        now: datetime,
+        transforms: Mapping[str, Transform] | None = None,
+    ) -> None:
+        """`transforms` adds a format's own. They must pickle if its reader is parallel."""
+        self._arguments = crosswalk, main, children, now, transforms
+        self.crosswalk = crosswalk
+        nulls, known = crosswalk.nulls, {**TRANSFORMS, **(transforms or {})}
+        self.main = Scope(main, nulls)
+        self.scopes = {"": self.main} | {child.name.casefold(): Scope(child, nulls, self.main) for child in children}
+        rules = [Rule(crosswalk, index, self.scopes, known) for index in range(len(crosswalk.data["field"]))]
+        self.rules = sorted(rules, key=lambda rule: _block(rule.templates[0].tag) if rule.templates else "")
+        self._coded = CodedFields(Compiler(crosswalk, self.main, known), now)
+        templates = [template for rule in rules for template in rule.templates]
+        self._automatic = {template.tag for template in templates if AUTOMATIC in template.indicators}
+        self._unsorted = any(len({_block(template.tag) for template in rule.templates}) > 1 for rule in rules)
+        self._split_notes = crosswalk.section("record").get("split_notes", False)
+        self._005 = new_005(now)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Mapper, self._arguments
+
+    def from_elements(
+        self, elements: Mapping[str, str], children: Mapping[str, Sequence[Mapping[str, str]]], log: Log
+    ) -> Record:
+        """The record for a legacy entry: its single elements, and a list for each group that repeats."""
+        row = RowContext(self.main, 0)
+
+        def cells(scope: Scope, named: Mapping[str, str]) -> list[str]:
+            return scope.clean([named.get(scope.columns[index][1], "") for index in scope.used], row)
+
+        groups = {
+            name.casefold(): [(n, cells(self.scopes[name.casefold()], named)) for n, named in enumerate(group, 1)]
+            for name, group in children.items()
+        }
+        try:
+            return self.record(cells(self.main, elements), groups, row)
+        finally:
+            for diagnostic in row.findings:
+                log.append(diagnostic)
+
+    def number(self, cells: Cells) -> str | None:
+        """The 001 that a row would have had, for naming it when it is rejected."""
+        row = RowContext(self.main, 0)
+        for rule in self.rules:
+            if not rule.child and any(template.tag == "001" for template in rule.templates):
+                with suppress(Rejected):
+                    return dict(rule.fields(self.main.clean(cells, row), row) or ()).get("001")
+        return None
+
+    def record(self, cells: list[str], children: dict[str, list[ChildRow]], row: RowContext) -> Record:
+        """The record for a row's clean cells. Child rows that cannot be used are taken out of `children`."""
+        number = row.number
+        while (pairs := self._fields(cells, children, row, number)) is None:
+            pass
+        row.scope, row.number = self.main, number
+        if self._unsorted:
+            pairs.sort(key=lambda pair: _block(pair[0]))
+        leader, fixed = self._coded.make(cells, row, pairs)
+        controls = 0
+        while controls < len(pairs) and pairs[controls][0] < "010":
+            controls += 1
+        own = dict(pairs[:controls])
+        fixed = own.get("008", fixed)
+        added = [pair for pair in (("005", self._005), ("008", fixed)) if pair[0] not in own]
+        pairs[:controls] = sorted(pairs[:controls] + added, key=lambda pair: pair[0])
+        for index, (tag, body) in enumerate(pairs if self._automatic else ()):
+            if tag in self._automatic and AUTOMATIC in body[:2]:
+                pairs[index] = tag, settle(tag, body, pairs, fixed[35:38])
+        if self._split_notes and max([len(body) for _, body in pairs]) * 4 >= FIELD_LIMIT:
+            pairs = _with_notes_split(pairs, row)
+        return Record(leader, pairs)
+
+    def _fields(
+        self, cells: Cells, children: dict[str, list[ChildRow]], row: RowContext, number: int
+    ) -> list[Pair] | None:
+        """The fields; or None if a child row was rejected, and the work must be done again without it."""
+        pairs: list[Pair] = []
+        unplaced: list[tuple[str, ChildRow]] = []
+        for rule in self.rules:
+            if not rule.child:
+                row.scope, row.number = self.main, number
+                pairs += rule.fields(cells, row) or ()
+            elif rows := children.get(rule.child):
+                row.scope, made = self.scopes[rule.child], []
+                for child in rows[rule.rows]:
+                    row.number, own = child
+                    try:
+                        fields = rule.fields([*own, *reversed(cells)] if rule.needs_parent else own, row)
+                    except Rejected as rejection:
+                        row.findings[rejection.diagnostic] = None
+                        rows.remove(child)
+                        return None
+                    if fields is None:
+                        unplaced.append((rule.child, child))
+                    else:
+                        made += fields
+                pairs += rule.joined(made) if rule.join else made
+        for name, child in unplaced:
+            if unplaced.count((name, child)) == sum(rule.child == name for rule in self.rules) and child in children[name]:
+                children[name].remove(child)
+        return pairs
+
+
+def _with_notes_split(pairs: list[Pair], row: RowContext) -> list[Pair]:
+    split: list[Pair] = []
+    for tag, body in pairs:
+        bodies = split_note(body) if is_note(tag) else [body]
+        if len(bodies) > 1:
+            size = f"{len(body.encode()):,} bytes, and a field holds {FIELD_LIMIT:,}"
+            row.warn("XWK017", f"the note has {size}; it is now {len(bodies)} fields.", tag=tag)
+        split += [(tag, part) for part in bodies]
+    return split

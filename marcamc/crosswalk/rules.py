@@ -1,0 +1,181 @@
+"""One `[[field]]` of a crosswalk, ready to run."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from marcamc.crosswalk.compiler import Cells, Compiler, Evaluate, bare_expression, choice_key
+from marcamc.crosswalk.indicators import check_automatic
+from marcamc.crosswalk.loading import Crosswalk
+from marcamc.crosswalk.scope import RowContext, Scope, picker
+from marcamc.crosswalk.syntax import Mistake, Template, parse_template
+from marcamc.crosswalk.transforms import Transform
+from marcamc.diagnostics import nearest, quote
+from marcamc.record import SUBFIELD, Pair, make_body, subfields
+
+Render = Callable[[Cells, RowContext], Pair | None]
+
+_LINE_BREAKS = re.compile(r"[ ]*[\t\r\n]\s*")
+_REMEMBERED = 2000
+
+
+class Rule:
+    """Makes the fields that one row gives."""
+
+    def __init__(
+        self, crosswalk: Crosswalk, index: int, scopes: Mapping[str, Scope], transforms: Mapping[str, Transform]
+    ) -> None:
+        """`scopes` has the main table under "" and each child table under its name in lower case."""
+        self._spec: dict[str, Any] = crosswalk.data["field"][index]
+        spec, each = self._spec, self._spec.get("each", "")
+        self.child = each.casefold() if each.casefold() in scopes else ""
+        self.join: str | bool = spec.get("join", False)
+        self.rows = {"all": slice(None), "first": slice(1), "rest": slice(1, None)}[spec.get("rows", "all")]
+        self.templates: list[Template] = []
+        compiler = Compiler(crosswalk, scopes[self.child], transforms)
+
+        def at(*keys: str) -> Any:
+            return crosswalk.at("field", index, *keys)
+
+        self._choices: dict[str, Render] = {}
+        self._default: Render | None = None
+        with at("marc"):
+            if isinstance(spec["marc"], str) == ("by" in spec):
+                raise Mistake('"by" goes with one marc.VALUE = "…" line for each value of its column.')
+            if isinstance(spec["marc"], str):
+                self._default = self._template(spec["marc"], compiler)
+        for value, template in spec["marc"].items() if "by" in spec else ():
+            with at("marc", value):
+                self._choices[choice_key(value)] = self._template(template, compiler)
+        if "otherwise" in spec:
+            with at("otherwise"):
+                self._default = self._template(spec["otherwise"], compiler)
+        tags = {template.tag for template in self.templates}
+        self._tag = min(tags) if len(tags) == 1 else None
+
+        self._by: tuple[int, Evaluate] | None = None
+        self._each: tuple[int, Evaluate] | None = None
+        if "by" in spec:
+            with at("by"):
+                self._by = self._bound(spec["by"], "condition", compiler)
+        if each and not self.child:
+            with at("each"):
+                if "|" not in each:
+                    hint = nearest(each, [scope.shape.name for name, scope in scopes.items() if name])
+                    raise Mistake(f'{quote(each)} is neither a child table nor a split column ("NAMES|split"). {hint}')
+                self._each = self._bound(each, self._tag or "condition", compiler)
+        self._conditions = []
+        for key, wanted in (("when", True), ("unless", False)):
+            if key in spec:
+                with at(key):
+                    self._conditions.append((compiler.condition(spec[key], self._tag), wanted))
+
+        self.needs_parent = any(slot < 0 for slot in compiler.slots)
+        self._key = picker(compiler.slots)
+        self._remembered: dict[Any, list[Pair] | None] | None = {}
+        self._calls = 0
+
+    def _bound(self, text: str, use: str, compiler: Compiler) -> tuple[int, Evaluate]:
+        expression = bare_expression(text)
+        return compiler.slot(expression.column, use), compiler.expression(expression, use, self._tag)
+
+    def _template(self, text: str, compiler: Compiler) -> Render:
+        if not text:
+            return lambda cells, row: None
+        template = parse_template(text)
+        check_automatic(template)
+        self.templates.append(template)
+        tag, indicators = template.tag, template.indicators
+        parts = [
+            (code and SUBFIELD + code, compiler.text(content, tag, tag), bool(content.slots))
+            for code, content in template.subfields
+        ]
+        always = self._spec.get("always", False) or not any(has_columns for _, _, has_columns in parts)
+
+        def render(cells: Cells, row: RowContext) -> Pair | None:
+            body, has_data = indicators, False
+            for mark, evaluate, has_columns in parts:
+                if values := evaluate(cells, row):
+                    body += mark + (mark or " ").join(values)
+                    has_data = has_data or has_columns or always
+            if not has_data:
+                return None
+            return tag, _LINE_BREAKS.sub(" ", body) if "\n" in body or "\r" in body or "\t" in body else body
+
+        return render
+
+    def fields(self, cells: Cells, row: RowContext) -> list[Pair] | None:
+        """The row's fields, or None if it has data that no choice under `by` takes."""
+        remembered = self._remembered
+        if remembered is None:
+            return self._make(cells, row)
+        # Most columns hold a few values over and over, so a rule remembers its answers while that pays.
+        self._calls += 1
+        key = tuple(self._key(cells))
+        if key in remembered:
+            return remembered[key]
+        warnings = row.warnings
+        made = self._make(cells, row)
+        if row.warnings == warnings:
+            remembered[key] = made
+            if len(remembered) == _REMEMBERED or len(remembered) * sum(map(len, key)) > 5_000_000:
+                self._remembered = {} if self._calls > 1.5 * len(remembered) else None
+                self._calls = 0
+        return made
+
+    def _make(self, cells: Cells, row: RowContext) -> list[Pair] | None:
+        if self._each is None:
+            return self._one(cells, row)
+        slot, evaluate = self._each
+        made: list[Pair] = []
+        for value in evaluate(cells, row)[self.rows]:
+            narrowed = list(cells)
+            narrowed[slot] = value
+            made += self._one(narrowed, row) or ()
+        return self.joined(made) if self.join else made
+
+    def _one(self, cells: Cells, row: RowContext) -> list[Pair] | None:
+        for holds, wanted in self._conditions:
+            if holds(cells, row) != wanted:
+                return []
+        render = self._default
+        if self._by is not None:
+            value = "".join(self._by[1](cells, row)[:1])
+            render = self._choices.get(choice_key(value))
+            if render is None:
+                return self._unlisted(value, self._by[0], cells, row)
+        field = render and render(cells, row)
+        return [field] if field else []
+
+    def _unlisted(self, value: str, slot: int, cells: Cells, row: RowContext) -> list[Pair] | None:
+        """What becomes of a row whose `by` column has a value that the crosswalk does not list."""
+        policy, field = self._spec.get("missing", "warn"), self._default and self._default(cells, row)
+        at_stake = field if self._default else any(render(cells, row) for render in self._choices.values())
+        if at_stake and policy != "ignore":
+            problem = f"{quote(value) if value else 'an empty cell'} is not one of {', '.join(self._spec['marc'])}"
+            if policy == "reject":
+                raise row.rejection("XWK008", f"{problem}; the row is rejected.", slot)
+            if not field:
+                row.warn("XWK009", f"{problem}, so the field is left out.", slot, self._tag)
+                return None
+            row.warn("XWK010", f'{problem}, so the field is made as "otherwise" says.', slot, field[0])
+        return [field] if field else []
+
+    def joined(self, fields: Sequence[Pair]) -> list[Pair]:
+        """Several rows' fields as one for each tag. A subfield of fixed text stands once."""
+        gathered: dict[tuple[str, str], list[tuple[str, str]]] = {}
+        fixed = {(code, text.closing) for t in self.templates for code, text in t.subfields if not text.slots}
+        for tag, body in fields:
+            parts = gathered.setdefault((tag, body[:2]), [])
+            parts += [part for part in subfields(body) if part not in fixed or part not in parts]
+        made = []
+        for (tag, indicators), parts in gathered.items():
+            if isinstance(self.join, str):
+                by_code: dict[str, list[str]] = {}
+                for code, value in parts:
+                    by_code.setdefault(code, []).append(value)
+                parts = [(code, self.join.join(values)) for code, values in by_code.items()]
+            made.append((tag, make_body(indicators, parts)))
+        return made

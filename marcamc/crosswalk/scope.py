@@ -1,0 +1,119 @@
+"""The columns that a rule can name, and the row that it is working on."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+from marcamc.crosswalk.syntax import Mistake
+from marcamc.diagnostics import Diagnostic, Rejected, finding, nearest, quote
+
+ROW_NUMBER = "@row"
+"""A column that every table has after its own: the row's physical number."""
+
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+class Shape(NamedTuple):
+    """A table as the engine sees it. For a legacy format, the columns are its elements."""
+
+    name: str
+    columns: Sequence[str]
+    file: str | None = None
+    """None for what is not a table of its own, so that findings take the record's place."""
+    lookups: Sequence[Shape] = ()
+    """Tables whose columns follow this one's in each row."""
+
+    def require(self, name: str) -> int:
+        """A column's index."""
+        for index, column in enumerate([*self.columns, ROW_NUMBER]):
+            if column.casefold() == name.casefold():
+                return index
+        raise Mistake(f"{self.name} has no column {quote(name)}. {nearest(name, self.columns)}")
+
+
+def picker(indexes: Sequence[int]) -> Callable[[Sequence[Any]], Sequence[Any]]:
+    """A function that takes these items of a sequence."""
+    if len(indexes) > 1:
+        return itemgetter(*indexes)
+    return itemgetter(slice(indexes[0], indexes[0] + 1 or None) if indexes else slice(0))
+
+
+class Scope:
+    """Gives each column that rules name a slot, so that only those cells are cleaned and carried.
+
+    A child table's rules may name its parent's columns too. Those get negative slots, and such a rule
+    is given the child's cells followed by the parent's in reverse.
+    """
+
+    def __init__(self, shape: Shape, nulls: frozenset[str], parent: Scope | None = None) -> None:
+        self.shape, self.parent = shape, parent
+        self.columns = [(t.name, c) for t in (shape, *shape.lookups) for c in (*t.columns, ROW_NUMBER)]
+        self.used: list[int] = []
+        """For each slot, its index in `columns`."""
+        self.uses: dict[tuple[str, str], list[str]] = {}
+        """For each table and column, where it goes: tags, or words such as `key`."""
+        self.nulls = nulls
+        self._longest_null = max(map(len, self.nulls), default=0)
+
+    def slot(self, name: str, use: str) -> int:
+        wanted = name.casefold()
+        for index, (table, column) in enumerate(self.columns):
+            if wanted in (column.casefold(), f"{table}.{column}".casefold()):
+                if use not in (uses := self.uses.setdefault((table, column), [])):
+                    uses.append(use)
+                if index not in self.used:
+                    self.used.append(index)
+                return self.used.index(index)
+        known = [column for _, column in self.columns if column != ROW_NUMBER]
+        if self.parent:
+            try:
+                return -1 - self.parent.slot(name, use)
+            except Mistake:
+                known += self.parent.shape.columns
+        raise Mistake(f"{self.shape.name} has no column {quote(name)}. {nearest(name, known)}")
+
+    def column_name(self, slot: int) -> str:
+        if slot < 0 and self.parent:
+            return f"{self.parent.shape.name}.{self.parent.column_name(-1 - slot)}"
+        table, column = self.columns[self.used[slot]]
+        return column if table == self.shape.name else f"{table}.{column}"
+
+    def clean(self, cells: Sequence[str], row: RowContext) -> list[str]:
+        """The slots' cells without outer blanks, null words and control characters."""
+        cleaned = list(map(str.strip, cells))
+        if not "".join(cleaned).isprintable():
+            for slot, cell in enumerate(cleaned):
+                if found := _CONTROLS.search(cell):
+                    row.warn("XWK016", f"the control character {ord(found[0]):02X} became a blank.", slot)
+                    cleaned[slot] = _CONTROLS.sub(" ", cell).strip()
+        if longest := self._longest_null:
+            nulls = self.nulls
+            return [cell if len(cell) > longest or cell.casefold() not in nulls else "" for cell in cleaned]
+        return cleaned
+
+
+class RowContext:
+    """Where the findings about one record's rows gather. Each is kept once, however many rules meet it."""
+
+    def __init__(self, scope: Scope, number: int) -> None:
+        self.scope, self.number = scope, number
+        self.findings: dict[Diagnostic, None] = {}
+        self.warnings = 0
+        """Counts repeats too, so that a rule can tell whether it drew one."""
+
+    def _place(self, slot: int | None) -> dict[str, Any]:
+        file = self.scope.shape.file
+        column = "" if slot is None else f", column {self.scope.column_name(slot)}"
+        return {"file": file, "location": file and f"row {self.number}{column}"}
+
+    def warn(
+        self, code: str, message: str, slot: int | None = None, tag: str | None = None, severity: str | None = None
+    ) -> None:
+        self.warnings += 1
+        self.findings[finding(code, message, tag=tag, severity=severity, **self._place(slot))] = None
+
+    def rejection(self, code: str, message: str, slot: int | None = None) -> Rejected:
+        return Rejected(code, message, **self._place(slot))

@@ -1,0 +1,1 @@
+"""Any table: read through a crosswalk, and written one row a record."""

@@ -1,0 +1,121 @@
+"""Read a dBASE table or a sheet, through the user's crosswalk or one that keeps everything."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from marcamc.formats.base import Decoder, Frame, Reader, Section
+from marcamc.options import Options
+from marcamc.outputs import Rejects
+from marcamc.record import RowId
+from marcamc.source import Source
+
+if TYPE_CHECKING:
+    from marcamc.crosswalk.loading import Crosswalk
+    from marcamc.tables.base import Table
+    from marcamc.tables.database import Database
+
+
+class TableReader(Reader):
+    parallel = True
+    format: str
+
+    def __init__(self, source: Source, options: Options) -> None:
+        from marcamc.crosswalk.loading import load
+        from marcamc.tables.opening import open_table, reading_options
+
+        super().__init__(source, options)
+        self._database: Database | None = None
+        self._crosswalk: Crosswalk | None = load(options.crosswalk) if options.crosswalk else None
+        if self._crosswalk and self._crosswalk.source.get("format", self.format) not in ("dbase", "csv", "xlsx"):
+            self._crosswalk = None  # it is for the output, or for another input of the batch
+        if self._crosswalk:
+            self.companions += filter(None, [self._crosswalk.path])
+            self.options = reading_options(options, self._crosswalk.source)
+        self.table = open_table(source.seekable_path(), self.format, self.options, self.file_log)
+        self.companions += self.table.files if self.table.path == source.path else []
+
+    def _open_related(self, name: str, spec: dict[str, Any]) -> Table:
+        from marcamc.tables.opening import SUFFIXES, find_table, open_table, reading_options
+
+        beside = self.source.path or Path("any.dbf")
+        in_same_workbook = "sheet" in spec and "file" not in spec and self.format == "xlsx"
+        path = self.table.path if in_same_workbook else find_table(beside, spec.get("file", name))
+        # Only the encoding carries over from the main table, and a table's own line overrules it.
+        encoding = spec.get("encoding", self.options.encoding)
+        own = replace(self.options, encoding=encoding, sheet=None, separator=None, header_row=None)
+        table = open_table(path, SUFFIXES.get(path.suffix.lower(), self.format), reading_options(own, spec), self.file_log)
+        self.companions += table.files
+        return table
+
+    def frames(self) -> Iterator[Frame]:
+        from marcamc.tables.database import Database
+
+        crosswalk = self._crosswalk
+        if crosswalk is None:
+            from marcamc.drafting import keep_everything
+
+            crosswalk = keep_everything(self.table, self.options, self.file_log)
+        self._database = Database(self.table, crosswalk, self._open_related, self.options, self.file_log)
+        return self._database.frames(self.log)
+
+    def decoder(self) -> Decoder:
+        assert self._database
+        return self._database.assembler
+
+    def fraction_read(self) -> float | None:
+        return self._database.fraction_read() if self._database else None
+
+    def written(self, rows: list[RowId]) -> None:
+        assert self._database
+        self._database.written(rows)
+
+    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
+        """Rejected rows are saved together, as a table, by `finish`."""
+
+    def finish(self, rejects: Rejects | None) -> None:
+        if self._database:
+            self.tables = self._database.finish(rejects)
+
+    def describe(self) -> list[Section]:
+        from marcamc.drafting import describe_table
+
+        return describe_table(self.table, self.options)
+
+    def close(self) -> None:
+        if self._database:
+            self._database.close()
+        self.table.close()
+
+
+class DbaseReader(TableReader):
+    format = "dbase"
+
+    @staticmethod
+    def detect(source: Source) -> bool:
+        from marcamc.tables.dbase import looks_like_dbase
+
+        return looks_like_dbase(source.head)
+
+
+class CsvReader(TableReader):
+    format = "csv"
+
+    @staticmethod
+    def detect(source: Source) -> bool:
+        from marcamc.tables.delimited import looks_like_csv
+
+        return looks_like_csv(source)
+
+
+class XlsxReader(TableReader):
+    format = "xlsx"
+
+    @staticmethod
+    def detect(source: Source) -> bool:
+        from marcamc.tables.workbook import looks_like_xlsx
+
+        return looks_like_xlsx(source)

@@ -1,0 +1,216 @@
+"""A main table with its child and look-up tables, read through a crosswalk and accounted for row by row."""
+
+from __future__ import annotations
+
+import marshal
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from typing import Any
+
+from marcamc.crosswalk.loading import Crosswalk
+from marcamc.crosswalk.mapper import Mapper
+from marcamc.crosswalk.scope import ROW_NUMBER, RowContext
+from marcamc.crosswalk.syntax import Mistake
+from marcamc.diagnostics import Log, Rejected, nearest, quote
+from marcamc.formats.base import Frame
+from marcamc.options import Options
+from marcamc.outputs import Rejects
+from marcamc.record import RowId
+from marcamc.spool import scratch_database
+from marcamc.tables.assembly import Assembler, repeat_message
+from marcamc.tables.base import Row, Table
+from marcamc.tables.joins import Child, Lookup, Member, Packed, Store
+from marcamc.tables.ledger import READ, REJECTED, WRITTEN
+
+OpenRelated = Callable[[str, dict[str, Any]], Table]
+
+
+class Database:
+    """Making one checks the whole crosswalk against the tables' columns, before any row is read."""
+
+    def __init__(self, table: Table, crosswalk: Crosswalk, open_related: OpenRelated, options: Options, log: Log) -> None:
+        self._crosswalk, self._log = crosswalk, log
+        self._cleanup = ExitStack()
+        self._main = Member(table.name, table, crosswalk.source, options.include_deleted)
+        self._children: list[Child] = []
+        self._lookups: list[Lookup] = []
+        self._last_row = 0
+        try:
+            self._open(open_related, options.include_deleted)
+            children = [child.shape for child in self._children]
+            self._mapper = Mapper(crosswalk, self._main.shape, children, options.now())
+            self.assembler = Assembler(self._mapper, table.name, [child.name for child in self._children])
+            self._refuse_idle_children()
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def members(self) -> list[Member]:
+        return [self._main, *self._children, *self._lookups]
+
+    def _open(self, open_related: OpenRelated, include_deleted: bool) -> None:
+        crosswalk = self._crosswalk
+        nulls = crosswalk.nulls
+        for section, kind in (("child", Child), ("lookup", Lookup)):
+            for name, spec in crosswalk.section(section).items():
+                with crosswalk.at(section, name):
+                    if any(name.casefold() == member.name.casefold() for member in self.members):
+                        raise Mistake(f"two tables are called {name}. Give this one another name, and its file with `file`.")
+                    table = self._cleanup.enter_context(closing(open_related(name, spec)))
+                member = kind(name, table, spec, include_deleted)
+                owner = self._owner(member)
+                with crosswalk.at(section, name, "on"):
+                    member.own_key, other_key = member.link(owner, spec["on"], nulls)
+                if isinstance(member, Child):
+                    member.parent_key = other_key
+                    self._children.append(member)
+                else:
+                    member.owner_key, member.owner_column = other_key, owner.shape.require(owner.keys[-1])
+                    owner.lookups.append(member)
+                    self._lookups.append(member)
+
+    def _owner(self, member: Member) -> Member:
+        """The table whose rows lead to this one's."""
+        name = member.spec.get("from", self._main.name)
+        owners = {owner.name.casefold(): owner for owner in (self._main, *self._children)}
+        owners.setdefault(self._crosswalk.source.get("table", "").casefold(), self._main)
+        if name.casefold() not in owners:
+            hint = nearest(name, [owner.name for owner in owners.values()])
+            problem = f"{quote(name)} is neither the main table nor a child table. {hint}"
+            raise self._crosswalk.error(["lookup", member.name, "from"], problem)
+        return owners[name.casefold()]
+
+    def _refuse_idle_children(self) -> None:
+        for child in self._children:
+            if not any(rule.child == child.name.casefold() for rule in self._mapper.rules):
+                problem = f'no [[field]] has each = "{child.name}", so its rows would go nowhere.'
+                raise self._crosswalk.error(["child", child.name], problem)
+
+    def _uses(self, member: Member) -> dict[str, list[str]]:
+        """Where each column of a table goes."""
+        uses: dict[str, list[str]] = {column.name: [] for column in member.table.columns}
+        for scope in self._mapper.scopes.values():
+            for (table, column), found in scope.uses.items():
+                if table == member.name and column != ROW_NUMBER:
+                    uses[column] += found
+        return {column: found + ["key"] * (column in member.keys) for column, found in uses.items()}
+
+    def frames(self, log: Log) -> Iterator[Frame]:
+        """A frame for each live row of the main table. `log` takes the findings about that row."""
+        database = self._cleanup.enter_context(closing(scratch_database()))
+        keep = self._crosswalk.source.get("keep_bad_cells", False)
+        for lookup in self._lookups:
+            lookup.load(database, {column for column, uses in self._uses(lookup).items() if uses}, self._log)
+        for child in self._children:
+            child.load(database, child.packer(self._mapper.scopes[child.name.casefold()], keep))
+        self._claims = Store(database)
+        main, pack = self._main, self._main.packer(self._mapper.main, keep)
+        if main.include_deleted and self.assembler.main.unique:
+            self._claim_for_live_rows(pack)
+        for row in main.rows():
+            self._last_row = row.number
+            if main.is_live(row):
+                yield Frame(f"row {row.number}", b"", self._framed(row, pack(row), log))
+
+    def _claim_for_live_rows(self, pack: Callable[[Row], Packed]) -> None:
+        """A deleted row must not take a number from the live row that replaced it."""
+        for row in self._main.table.rows():
+            if not row.deleted:
+                row.cells.append(str(row.number))
+                context = RowContext(self._mapper.main, row.number)
+                try:
+                    self._claim(self.assembler.main.admit(pack(row), context), context)
+                except Rejected:
+                    continue  # it is reported when its turn comes
+
+    def _framed(self, row: Row, packed: Packed, log: Log) -> Any:
+        context = RowContext(self._mapper.main, row.number)
+        try:
+            cells = self.assembler.main.admit(packed, context)
+            suffix = self._claim(cells, context)
+        except Rejected as rejection:
+            rejection.diagnostic = rejection.diagnostic._replace(record=self._mapper.number(packed[1]))
+            return rejection
+        finally:
+            for diagnostic in context.findings:
+                log.append(diagnostic)
+        stored = [child.store.get(key) if (key := child.parent_key(row.cells)) else () for child in self._children]
+        return row.number, cells, packed[3], suffix, stored
+
+    def _claim(self, cells: list[str], row: RowContext) -> str:
+        """Hold the row to `unique`. Returns what its 001 needs to stand apart, if repeats are numbered."""
+        suffix, claims = "", self.assembler.main.unique_values(cells)
+        for slot, value in claims:
+            owners = self._claims.get(f"{slot} {value}")
+            rank = owners.index(row.number) if row.number in owners else len(owners)
+            if rank and self._main.spec.get("repeats") != "number":
+                raise row.rejection("XWK004", f"{repeat_message(value, owners[0])}; this row is rejected.", slot)
+            if rank:
+                suffix = f"-{rank + 1}" if rank < 100 else f"-row{row.number}"
+                row.warn("XWK005", f"{repeat_message(value, owners[0])}, so this 001 ends in {suffix}.", slot, "001")
+            if row.number not in owners and rank < 100:
+                self._claims.put(f"{slot} {value}", rank, row.number)
+        return suffix
+
+    def fraction_read(self) -> float | None:
+        size = self._main.table.size
+        return self._last_row / size if size else None
+
+    def written(self, rows: list[RowId]) -> None:
+        states = {member.name: member.ledger.states for member in self.members}
+        for table, number in rows:
+            states[table][number] = WRITTEN
+
+    def finish(self, rejects: Rejects | None) -> dict[str, dict[str, Any]]:
+        """Report the rows that reached no record, save them, and give the account of each table."""
+        for child in self._children:
+            if READ in child.ledger.states:
+                self._report_strays(child)
+        accounts = {}
+        for member in self.members:
+            lookup, uses = isinstance(member, Lookup), self._uses(member)
+            counts = member.ledger.account(lookup=lookup)
+            unpublished = [column for column, found in uses.items() if not found]
+            if unpublished:
+                message = f"the crosswalk does not name {', '.join(unpublished)}; not published."
+                self._log.add("XWK007", message, file=member.file)
+            if rejects and counts["rejected"]:
+                numbers = member.ledger.numbers(*((REJECTED,) if lookup else (READ, REJECTED)))
+                member.table.save(numbers, rejects, beside=member is not self._main)
+            facts = {"file": member.file, **member.table.facts, "columns": uses, "unpublished": unpublished}
+            accounts[member.name] = counts | facts
+        return accounts
+
+    def _report_strays(self, child: Child) -> None:
+        """Say why each child row that no written record took was left."""
+        main, states = self._main, child.ledger.states
+        with closing(scratch_database()) as database:
+            strays = Store(database)
+            strays.fill((key, n, value) for key, n, value in child.store.entries() if states[n] == READ)
+            parents = Store(database)
+            for row in main.table.rows():
+                key = child.parent_key([*row.cells, str(row.number)])
+                if key and strays.get(key):
+                    parents.put(key, row.number, row.number if main.is_live(row) else -row.number)
+            in_order = Store(database)
+            in_order.fill(("", number, marshal.dumps((key, value))) for key, number, value in strays.entries())
+            for _, number, stray in in_order.entries():
+                key, value = marshal.loads(stray)
+                found = parents.get(key)
+                live = [parent for parent in found if parent > 0]
+                if any(main.ledger.states[parent] == WRITTEN for parent in live):
+                    continue  # rejected for a fault of its own, which has been reported
+                if live:
+                    why = f"its parent {quote(key)}, row {live[0]} of {main.file}, was rejected"
+                elif found:
+                    why = f"its parent {quote(key)}, row {-found[0]} of {main.file}, is deleted"
+                else:
+                    why = f"no row of {main.file} has the key {quote(key)}" if key else "its key is empty"
+                empty = not any(cell.strip() for cell in marshal.loads(value)[1])
+                message = f"{why}; the row {'holds nothing to publish, and ' if empty else ''}is rejected."
+                place = f"row {number}, column {child.keys[0]}"
+                self._log.add("XWK006", message, file=child.file, location=place, severity="warning" if empty else None)
+
+    def close(self) -> None:
+        self._cleanup.close()

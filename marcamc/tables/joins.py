@@ -1,0 +1,196 @@
+"""Child and look-up tables, held in a scratch database and found by key."""
+
+from __future__ import annotations
+
+import marshal
+import sqlite3
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import count
+from typing import Any
+
+from marcamc.crosswalk.loading import listed
+from marcamc.crosswalk.scope import ROW_NUMBER, Scope, Shape, picker
+from marcamc.crosswalk.transforms import normal_key, plain_number
+from marcamc.diagnostics import Log, quote
+from marcamc.record import RowId
+from marcamc.tables.base import Problem, Row, Table
+from marcamc.tables.ledger import REJECTED, Ledger
+
+Key = Callable[[Sequence[str]], str]
+
+Fault = tuple[int | None, str, str, str | None, bool]
+"""A slot, a code, a message, a severity other than the code's own, and whether the row must be rejected."""
+Packed = tuple[int, Sequence[str], Sequence[Fault], Sequence[RowId]]
+"""A row as it travels to the mapper: its number, its cells by slot, its faults and the look-up rows it used."""
+
+_store_numbers = count()
+
+
+def key_of(indexes: Sequence[int], nulls: frozenset[str], numeric: bool = False) -> Key:
+    """The normalised key in these cells. It is empty if they are, or hold only null words."""
+
+    def part(cell: str) -> str:
+        if nulls and cell.strip().casefold() in nulls:
+            return ""
+        return plain_number(cell.strip()).upper() if numeric else normal_key(cell)
+
+    if len(indexes) == 1:
+        index = indexes[0]
+        return lambda cells: part(cells[index])
+    return lambda cells: " + ".join(parts) if any(parts := [part(cells[index]) for index in indexes]) else ""
+
+
+class Store:
+    """Values under keys, in the order they were put."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database, self._name = database, f"store{next(_store_numbers)}"
+        database.execute(f"CREATE TABLE {self._name} (key, number, value, PRIMARY KEY (key, number)) WITHOUT ROWID")
+        self._insert = f"INSERT OR IGNORE INTO {self._name} VALUES (?, ?, ?)"
+        self._select = f"SELECT value FROM {self._name} WHERE key = ? ORDER BY number"
+        self._cursor = database.cursor()
+
+    def fill(self, entries: Iterator[tuple[str, int, Any]]) -> None:
+        self._database.executemany(self._insert, entries)
+
+    def put(self, key: str, number: int, value: Any) -> None:
+        self._cursor.execute(self._insert, (key, number, value))
+
+    def get(self, key: str) -> list[Any]:
+        return [value for (value,) in self._cursor.execute(self._select, (key,))]
+
+    def entries(self) -> Iterator[tuple[str, int, Any]]:
+        return self._database.execute(f"SELECT key, number, value FROM {self._name}")
+
+
+class Member:
+    """A table that takes part in a conversion, with its ledger."""
+
+    def __init__(self, name: str, table: Table, spec: dict[str, Any], include_deleted: bool) -> None:
+        self.name, self.table, self.spec = name, table, spec
+        self.file = table.path.name
+        self.ledger = Ledger()
+        self.lookups: list[Lookup] = []
+        self.include_deleted = include_deleted
+        self.keys: list[str] = []
+        """The columns that joins use."""
+
+    @property
+    def shape(self) -> Shape:
+        columns = [column.name for column in self.table.columns]
+        return Shape(self.name, columns, self.file, [lookup.shape for lookup in self.lookups])
+
+    def rows(self) -> Iterator[Row]:
+        """Every row, entered in the ledger, with the row number as a last cell."""
+        for row in self.table.rows():
+            row.cells.append(str(row.number))
+            self.ledger.deleted += row.deleted
+            if self.is_live(row):
+                self.ledger.enter(row.number)
+            yield row
+
+    def is_live(self, row: Row) -> bool:
+        return not row.deleted or self.include_deleted
+
+    def link(self, other: Member, on: Any, nulls: frozenset[str]) -> tuple[Key, Key]:
+        """This table's key and the other's. `on` names columns that both have, or maps ours to theirs."""
+        pairs = on if isinstance(on, dict) else {name: name for name in listed(on)}
+        sides = [(self, [self.shape.require(name) for name in pairs]), (other, [other.shape.require(name) for name in pairs.values()])]
+        numeric = False
+        for member, indexes in sides:
+            columns = [*member.table.columns, None]
+            member.keys += [column.name if (column := columns[i]) else ROW_NUMBER for i in indexes]
+            numeric |= any(column is None or column.kind == "number" for column in (columns[i] for i in indexes))
+        return key_of(sides[0][1], nulls, numeric), key_of(sides[1][1], nulls, numeric)
+
+    def packer(self, scope: Scope, keep_bad_cells: bool) -> Callable[[Row], Packed]:
+        """What makes a row ready for the mapper: looks up its codes and takes the cells that rules use."""
+        pick, lookups, slots = picker(scope.used), self.lookups, {i: slot for slot, i in enumerate(scope.used)}
+
+        def pack(row: Row) -> Packed:
+            cells, used = row.cells, []
+            faults: list[Fault] = []
+            if row.problems:
+                cells = list(cells)
+                for problem in row.problems:
+                    faults += _faults(problem, cells, slots, keep_bad_cells)
+            if row.deleted:
+                faults.append((None, "XWK018", "the row is marked as deleted.", None, False))
+            for lookup in lookups:
+                number, found = lookup.find(lookup.owner_key(row.cells))
+                cells = cells + found
+                if number:
+                    used.append((lookup.name, number))
+                elif key := lookup.owner_key(row.cells):
+                    faults += lookup.miss(key, slots.get(lookup.owner_column))
+            return row.number, pick(cells), faults, used
+
+        return pack
+
+
+def _faults(problem: Problem, cells: list[str], slots: dict[int, int], keep_bad_cells: bool) -> list[Fault]:
+    if problem.column is None:
+        return [(None, problem.code, problem.message, None, problem.unusable)]
+    if problem.column not in slots:
+        return []  # a column that is not published has nothing to lose, and its values stay out of the report
+    message = problem.message
+    if problem.unusable and keep_bad_cells:
+        message += " It is kept as it stands."
+    elif problem.unusable:
+        cells[problem.column], message = "", f"{message} It is left out."
+    return [(slots[problem.column], problem.code, message, None, False)]
+
+
+class Lookup(Member):
+    """A table of codes. Its row's cells follow those of each row that has its code."""
+
+    own_key: Key
+    owner_key: Key
+    owner_column: int
+
+    def load(self, database: sqlite3.Connection, wanted: set[str], log: Log) -> None:
+        store, self._deleted = Store(database), Store(database)
+        columns = self.table.columns
+        slots = {index: index for index, column in enumerate(columns) if column.name in wanted}
+        # Deleted rows come second, so that with --include-deleted a live row still wins its code.
+        for row in self.rows():
+            key = self.own_key(row.cells)
+            if row.deleted:
+                self._deleted.put(key, row.number, row.number)
+            if not self.is_live(row):
+                continue
+            faults = [fault for problem in row.problems for fault in _faults(problem, row.cells, slots, False)]
+            if key and not row.deleted and (earlier := store.get(key)):
+                problem = f"the code {quote(key)} is already used by row {marshal.loads(earlier[0])[0]}; this row is rejected."
+                faults.append((None, "XWK004", problem, None, True))
+            for index, code, message, _, _ in faults:
+                column = "" if index is None else f", column {columns[index].name}"
+                log.add(code, message, file=self.file, location=f"row {row.number}{column}")
+            if any(fault[-1] for fault in faults):
+                self.ledger.states[row.number] = REJECTED
+            elif key:
+                store.put(key, row.number + (row.deleted << 40), marshal.dumps((row.number, row.cells)))
+        nothing = (0, [""] * (len(columns) + 1))
+        self.find: Callable[[str], tuple[int, list[str]]] = lru_cache(maxsize=5000)(
+            lambda key: marshal.loads(found[0]) if (found := store.get(key)) else nothing
+        )
+
+    def miss(self, key: str, slot: int | None) -> list[Fault]:
+        policy, deleted = self.spec.get("missing", "warn"), self._deleted.get(key)
+        problem = f"{quote(key)} is {f'deleted from {self.file} (row {deleted[0]})' if deleted else f'not in {self.file}'}"
+        if policy == "reject":
+            return [(slot, "XWK008", f"{problem}; the row is rejected.", None, True)]
+        return [(slot, "XWK009", f"{problem}, so what it stands for is left out.", None, False)] if policy == "warn" else []
+
+
+class Child(Member):
+    """A table with any number of rows for each row of the main one."""
+
+    own_key: Key
+    parent_key: Key
+
+    def load(self, database: sqlite3.Connection, pack: Callable[[Row], Packed]) -> None:
+        self.store = Store(database)
+        key, dumps = self.own_key, marshal.dumps
+        self.store.fill((key(row.cells), row.number, dumps(pack(row))) for row in self.rows() if self.is_live(row))
