@@ -176,12 +176,16 @@ class Rejects:
         self.paths.append(path)
         return path, self.outputs.file(path)
 
-    def append(self, label: str, raw: bytes, *, head: bytes = b"", tail: bytes = b"") -> None:
+    def append(
+        self, label: str, raw: bytes, *, head: bytes = b"", separator: bytes = b"", tail: bytes = b""
+    ) -> None:
         """Add a record to the file shared by inputs with this label, which `head` and `tail` enclose."""
         if label not in self._streams:
             stream = self.open(label)[1]
             stream.write(head)
             self._streams[label] = stream, tail
+        else:
+            self._streams[label][0].write(separator)
         self._streams[label][0].write(raw)
 
     def close(self) -> None:

@@ -29,7 +29,7 @@ def check_transcript(block, folder):
             assert re.search(pattern, done.stdout + done.stderr), f"{command}\nprinted no {line!r}"
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.stem)
 def test_examples_do_what_the_page_shows(page, tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "samples")
     shutil.copytree(CROSSWALKS, tmp_path / "crosswalks")

@@ -63,7 +63,9 @@ _FIGURES = re.compile(
     rf"|(?<![\d/-]){_MM}/({_Y})|(?<=\d{{4}}-){_MM}/({_Y}))(?!\d)"
 )
 _TWO_DIGIT_YEAR = re.compile(rf"(?<![\d/.-]){_DD}([/.]){_DD}\1\d\d(?!\d)")
-_NOT_A_YEAR = re.compile(r"(?:\b(?:no|nos|nr|box|folder|item|vol|mss?|acc|p|pp)\b\.?|#)\s*\d+|\b\d+ (?:items|pages|pp?\b)")
+_NOT_A_YEAR = re.compile(
+    r"(?:\b(?:no|nos|nr|box|folder|item|vol|mss?|acc|p|pp)\b\.?|#)\s*\d+|\b\d+ (?:items|pages|pp?\b)"
+)
 
 _ORDINALS = "eleventh twelfth thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth twenty-first"
 _ROMAN = "xi xii xiii xiv xv xvi xvii xviii xix xx xxi"
@@ -82,14 +84,18 @@ _YEARS = re.compile(
     r"|(?P<digits>(?:1\d|20)\d(?=[-?_xu](?!\s*\d{3}(?!\d))(?![a-z\d]))|(?:1\d|20)(?=[-?_xu]{2}(?![a-z\d])))[-?_xu]"
     r"|(?P<stray>\d{3}|\d{5,})(?!\d))"
 )
-_SHORT_YEAR = re.compile(rf"\??\s*([-/,&]|to|and|or)\s*'?(\d\d?)(?!\d)('?s\b|er\b)?(?!\.?\s*(?:de )?{_MONTH}|[a-z]|[/.]\d)")
+_SHORT_YEAR = re.compile(
+    rf"\??\s*([-/,&]|to|and|or)\s*'?(\d\d?)(?!\d)('?s\b|er\b)?(?!\.?\s*(?:de )?{_MONTH}|[a-z]|[/.]\d)"
+)
 _RANGE_WORD = re.compile(r"\s*(?:-|to)\s*")
 _STILL_OPEN = re.compile(
     r"(?:\d\??\]?\s*-\s*|\b(?:present|ongoing|onwards?|current|to date|presente|actualidad|nos jours|heute|ff))[\s.)\]]*$"
 )
 _SINCE = re.compile(r"\b(?:since|depuis|desde|seit|ab)\s+\d")
 _AFTER = re.compile(r"\b(?:after|post|not before|apres|despues de|nach)[-\s]+\d")
-_BEFORE = re.compile(r"\b(?:before|pre|prior to|not after|until|avant|antes de|hasta|vor|bis)[-\s]+\d|^\W*-\s*\d")
+_BEFORE = re.compile(
+    r"\b(?:before|pre|prior to|not after|until|avant|antes de|hasta|vor|bis)[-\s]+\d|^\W*-\s*\d"
+)
 _VAGUE = re.compile(r"\b(?:between|entre|zwischen|or|ou|oder)\b")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 
@@ -127,7 +133,9 @@ def _read(written: str) -> Dates | None:
     if _OTHER_ERA.search(text) or _TWO_DIGIT_YEAR.search(text):
         raise _Unsure
     # The ! keeps what follows a whole date from being taken for a short end year.
-    text = _FIGURES.sub(lambda m: next(g for g in m.groups() if g and len(g) == 4) + "!", _NOT_A_YEAR.sub(" ", text))
+    text = _FIGURES.sub(
+        lambda m: next(g for g in m.groups() if g and len(g) == 4) + "!", _NOT_A_YEAR.sub(" ", text)
+    )
     spans: list[Span] = []
     for phrase in _CENTURIES.finditer(text):
         numbers = [_CENTURY_NUMBERS[word] for word in re.findall(_NTH + r"(?![a-z\d])", phrase[0])]
@@ -142,9 +150,13 @@ def _read(written: str) -> Dates | None:
             return Dates(first, None)
         if _BEFORE.search(text):
             return Dates(None, last)
-    if _STILL_OPEN.search(re.sub(r"(?<!\d)(?:\d{3}-|\d\d--)", "0", text)) or (len(spans) == 1 and _SINCE.search(text)):
+    if _STILL_OPEN.search(re.sub(r"(?<!\d)(?:\d{3}-|\d\d--)", "0", text)) or (
+        len(spans) == 1 and _SINCE.search(text)
+    ):
         return Dates(first, OPEN)
-    return Dates(first, last, vague=first != last and (len(spans) == 1 or bool(_VAGUE.search(text))), guess=guess)
+    return Dates(
+        first, last, vague=first != last and (len(spans) == 1 or bool(_VAGUE.search(text))), guess=guess
+    )
 
 
 def _add_years(text: str, spans: list[Span]) -> str | None:
@@ -160,7 +172,11 @@ def _add_years(text: str, spans: list[Span]) -> str | None:
             spans.append((int(match["digits"].ljust(4, "0")), int(match["digits"].ljust(4, "9"))))
             continue
         year = int(match["year"])
-        if previous and year < int(previous["year"]) and _RANGE_WORD.fullmatch(text, previous.end(), match.start()):
+        if (
+            previous
+            and year < int(previous["year"])
+            and _RANGE_WORD.fullmatch(text, previous.end(), match.start())
+        ):
             raise _Unsure
         previous = match
         if match["decade"] and year % 100 == 0 and year < 2000:
@@ -196,8 +212,16 @@ def _short_year(year: int, mark: str, digits: str) -> tuple[int | None, str | No
     if 1 <= number <= 12:
         written = f"{year}{mark}{digits}"
         if end > year and year < 2000:
-            return end, f"{written} was read as the years {year} to {end}, not as a month" if digits < "10" else None
-        return None, f"{written} was read as a month, not as the years {year} to {later}" if later - year < 15 else None
+            return (
+                end,
+                f"{written} was read as the years {year} to {end}, not as a month" if digits < "10" else None,
+            )
+        return (
+            None,
+            f"{written} was read as a month, not as the years {year} to {later}"
+            if later - year < 15
+            else None,
+        )
     if end != year and later - year > 60 and end < year:
         raise _Unsure
     return (year if end == year else later), None

@@ -24,7 +24,15 @@ TYPES = {
     "authority": "z",
 }
 """Leader/06."""
-LEVELS = {"part": "a", "serial part": "b", "collection": "c", "subunit": "d", "integrating": "i", "item": "m", "serial": "s"}
+LEVELS = {
+    "part": "a",
+    "serial part": "b",
+    "collection": "c",
+    "subunit": "d",
+    "integrating": "i",
+    "item": "m",
+    "serial": "s",
+}
 """Leader/07."""
 
 NO_DATES = "nuuuuuuuu"
@@ -43,7 +51,9 @@ def new_005(now: datetime) -> str:
     return f"{now.year:04}{now:%m%d%H%M%S}.0"
 
 
-def new_008(leader: str, now: datetime, *, dates: str = NO_DATES, place: str = "xx", language: str = "und") -> str:
+def new_008(
+    leader: str, now: datetime, *, dates: str = NO_DATES, place: str = "xx", language: str = "und"
+) -> str:
     """An 008 that states what is known. What is not known of the material is the fill character."""
     if leader[6] == "z":
         return f"{now:%y%m%d}|n anznnbabn          |a ana     d"
@@ -64,7 +74,13 @@ def dates_008(dates: Dates | None, level: str = "c") -> str:
     if level in "cd":
         return ("k" if dates.bulk_only else "i") + first + last
     if level in "is":
-        return f"c{first}{OPEN}" if dates.last == OPEN else f"u{first}uuuu" if first == last else f"d{first}{last}"
+        return (
+            f"c{first}{OPEN}"
+            if dates.last == OPEN
+            else f"u{first}uuuu"
+            if first == last
+            else f"d{first}{last}"
+        )
     if first == last:
         return f"s{first}    "
     for unknown in (1, 2):

@@ -14,7 +14,9 @@ _LIFE_DATES = re.compile(
     rf"(?:,\s*|\s+|(?=\())\(?((?:(?:b|d|fl|n|m)\.|born|died|active)\s*{_YEAR}(?:\s*[-–]\s*{_YEAR})?"
     rf"|{_YEAR}\s*[-–]\s*(?:{_YEAR}|\d\d|\?)?|[-–]\s*{_YEAR})\)?\.?$"
 )
-_FAMILY = re.compile(r"\b(?:family|families|familia|famille|familie)\b(?:\W*$|\s*[(,:])|^(?:familia|famille|familie) ")
+_FAMILY = re.compile(
+    r"\b(?:family|families|familia|famille|familie)\b(?:\W*$|\s*[(,:])|^(?:familia|famille|familie) "
+)
 _MEETING = re.compile(
     r"\b(?:conference|convention|symposium|colloquium|seminar|workshop|exposition|festival|conferencia|congreso"
     r"|simposio|coloquio|seminario|jornadas|colloque|congres|kongress|tagung|konferenz|congress (?:of|on|for))\b"

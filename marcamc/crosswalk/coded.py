@@ -76,7 +76,9 @@ class CodedFields:
             if code is None and key == "language":
                 row.warn("XWK013", f"{quote(written)} is not a language that has a MARC code.", slot)
             elif code is None:
-                row.warn("XWK014", f"{quote(written)} is not a value of {key}, so the default stands.", slot, tag)
+                row.warn(
+                    "XWK014", f"{quote(written)} is not a value of {key}, so the default stands.", slot, tag
+                )
             return code or default
 
         return value
@@ -100,12 +102,19 @@ class CodedFields:
     def make(self, cells: Cells, row: RowContext, pairs: list[Pair]) -> tuple[str, str]:
         """The leader and 008. Dates and language that `[record]` does not give are taken from the fields."""
         language = self._language(cells, row) or self._language_in(pairs)
-        leader, fixed = self._blank(self._type(cells, row), self._level(cells, row), self._place(cells, row), language)
+        leader, fixed = self._blank(
+            self._type(cells, row), self._level(cells, row), self._place(cells, row), language
+        )
         written = self._dates(cells, row) if self._dates else self._dates_in(pairs)
         if written and leader[6] != "z":
             dates = parse_dates(written)
             if dates is None:
-                row.warn("XWK011", f"no safe years can be read in {quote(written)}, so 008 has none.", self._dates_slot, "008")
+                row.warn(
+                    "XWK011",
+                    f"no safe years can be read in {quote(written)}, so 008 has none.",
+                    self._dates_slot,
+                    "008",
+                )
             elif dates.guess:
                 row.warn("XWK015", f"{dates.guess}.", self._dates_slot, "008")
             fixed = with_positions(fixed, 6, dates_008(dates, leader[7]))
@@ -123,5 +132,7 @@ class CodedFields:
 
     @staticmethod
     def _dates_in(pairs: list[Pair]) -> str:
-        found = (" ".join(values(body, _DATE_SUBFIELDS[tag])) for tag, body in pairs if tag in _DATE_SUBFIELDS)
+        found = (
+            " ".join(values(body, _DATE_SUBFIELDS[tag])) for tag, body in pairs if tag in _DATE_SUBFIELDS
+        )
         return next(filter(None, found), "")

@@ -69,7 +69,9 @@ class Compiler:
         closing = text.closing
         if not text.slots:
             return lambda cells, row: (closing,) if closing else ()
-        parts = [(self.expression(s.expression, use, tag), s.separator, s.prefix, s.suffix) for s in text.slots]
+        parts = [
+            (self.expression(s.expression, use, tag), s.separator, s.prefix, s.suffix) for s in text.slots
+        ]
         if len(parts) == 1:
             evaluate, _, before, after = parts[0]
             after += closing
@@ -86,17 +88,23 @@ class Compiler:
 
         return render
 
-    def condition(self, condition: str | Mapping[str, Any], tag: str | None) -> Callable[[Cells, RowContext], bool]:
+    def condition(
+        self, condition: str | Mapping[str, Any], tag: str | None
+    ) -> Callable[[Cells, RowContext], bool]:
         """`"COLUMN"` holds if it has a value; `{COLUMN = ["A", "B"]}` if it has one of those."""
         if isinstance(condition, str):
             evaluate = self.expression(bare_expression(condition), "condition", tag)
             return lambda cells, row: bool(evaluate(cells, row))
         tests = [
-            (self.expression(bare_expression(column), "condition", tag), set(map(choice_key, listed(allowed))))
+            (
+                self.expression(bare_expression(column), "condition", tag),
+                set(map(choice_key, listed(allowed))),
+            )
             for column, allowed in condition.items()
         ]
         return lambda cells, row: all(
-            any(choice_key(value) in allowed for value in evaluate(cells, row) or [""]) for evaluate, allowed in tests
+            any(choice_key(value) in allowed for value in evaluate(cells, row) or [""])
+            for evaluate, allowed in tests
         )
 
 

@@ -17,7 +17,9 @@ def check_automatic(template: Template) -> None:
     allowed = (("245", *_NAMES, *_NONFILING_FIRST), _NONFILING_SECOND)
     for which, indicator, tags in zip(("first", "second"), template.indicators, allowed, strict=False):
         if indicator == AUTOMATIC and template.tag not in tags:
-            raise Mistake(f"the {which} indicator of {template.tag} cannot be ?. It can in {', '.join(sorted(tags))}.")
+            raise Mistake(
+                f"the {which} indicator of {template.tag} cannot be ?. It can in {', '.join(sorted(tags))}."
+            )
 
 
 def settle(tag: str, body: str, pairs: list[Pair], language: str) -> str:

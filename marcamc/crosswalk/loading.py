@@ -113,7 +113,9 @@ def _parse_toml(text: str, name: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         place = re.search(r" \(at line (\d+), column \d+\)$", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
-        problem = f"{quote(line) if line else 'the file'} is not TOML: {str(error).partition(' (at')[0].lower()}."
+        problem = (
+            f"{quote(line) if line else 'the file'} is not TOML: {str(error).partition(' (at')[0].lower()}."
+        )
         if re.search("[“”‘’]", line):
             problem += " Use straight quotation marks, not curly ones."
         raise MarcamcError("XWK001", problem, file=name, location=place and f"line {place[1]}") from None
@@ -138,7 +140,10 @@ def for_format(options: Options, *formats: str) -> Crosswalk:
 def _checked(crosswalk: Crosswalk) -> Crosswalk:
     version = crosswalk.data.get("version", VERSION)
     if isinstance(version, int) and version > VERSION:
-        raise crosswalk.error(["version"], f"it is of version {version}, and this marcamc reads up to {VERSION}. Upgrade marcamc.")
+        raise crosswalk.error(
+            ["version"],
+            f"it is of version {version}, and this marcamc reads up to {VERSION}. Upgrade marcamc.",
+        )
     check_schema(crosswalk, "crosswalk.schema.json")
     return crosswalk
 
@@ -162,12 +167,21 @@ def check_schema(document: Crosswalk, schema: str) -> None:
     if error.validator == "additionalProperties":
         known, patterns = error.schema.get("properties", {}), error.schema.get("patternProperties", {})
         unknown = next(k for k in value if k not in known and not any(re.search(p, k) for p in patterns))
-        raise document.error([*keys, unknown], f"{quote(unknown)} is not a key here. {nearest(unknown, known)}")
+        raise document.error(
+            [*keys, unknown], f"{quote(unknown)} is not a key here. {nearest(unknown, known)}"
+        )
     if error.validator == "enum":
         raise document.error(keys, f"{shown} is not allowed here. {nearest(str(value), map(str, rule))}")
     if error.validator == "type":
-        words = {"string": "text in quotation marks", "array": "a list", "object": "a table", "boolean": "true or false"}
-        wanted = " or ".join(words.get(kind, "a number") for kind in ([rule] if isinstance(rule, str) else rule))
+        words = {
+            "string": "text in quotation marks",
+            "array": "a list",
+            "object": "a table",
+            "boolean": "true or false",
+        }
+        wanted = " or ".join(
+            words.get(kind, "a number") for kind in ([rule] if isinstance(rule, str) else rule)
+        )
         if keys == ["field"]:
             wanted = "written [[field]], with double brackets"
         raise document.error(keys, f"{shown} should be {wanted}.")

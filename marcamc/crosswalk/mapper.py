@@ -45,7 +45,9 @@ class Mapper:
         self.crosswalk = crosswalk
         nulls, known = crosswalk.nulls, {**TRANSFORMS, **(transforms or {})}
         self.main = Scope(main, nulls)
-        self.scopes = {"": self.main} | {child.name.casefold(): Scope(child, nulls, self.main) for child in children}
+        self.scopes = {"": self.main} | {
+            child.name.casefold(): Scope(child, nulls, self.main) for child in children
+        }
         rules = [Rule(crosswalk, index, self.scopes, known) for index in range(len(crosswalk.data["field"]))]
         self.rules = sorted(rules, key=lambda rule: _block(rule.templates[0].tag) if rule.templates else "")
         self._coded = CodedFields(Compiler(crosswalk, self.main, known), now)
@@ -68,7 +70,9 @@ class Mapper:
             return scope.clean([named.get(scope.columns[index][1], "") for index in scope.used], row)
 
         groups = {
-            name.casefold(): [(n, cells(self.scopes[name.casefold()], named)) for n, named in enumerate(group, 1)]
+            name.casefold(): [
+                (n, cells(self.scopes[name.casefold()], named)) for n, named in enumerate(group, 1)
+            ]
             for name, group in children.items()
         }
         try:
@@ -135,7 +139,10 @@ class Mapper:
                         made += fields
                 pairs += rule.joined(made) if rule.join else made
         for name, child in unplaced:
-            if unplaced.count((name, child)) == sum(rule.child == name for rule in self.rules) and child in children[name]:
+            if (
+                unplaced.count((name, child)) == sum(rule.child == name for rule in self.rules)
+                and child in children[name]
+            ):
                 children[name].remove(child)
         return pairs
 

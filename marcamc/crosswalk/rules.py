@@ -25,7 +25,11 @@ class Rule:
     """Makes the fields that one row gives."""
 
     def __init__(
-        self, crosswalk: Crosswalk, index: int, scopes: Mapping[str, Scope], transforms: Mapping[str, Transform]
+        self,
+        crosswalk: Crosswalk,
+        index: int,
+        scopes: Mapping[str, Scope],
+        transforms: Mapping[str, Transform],
     ) -> None:
         """`scopes` has the main table under "" and each child table under its name in lower case."""
         self._spec: dict[str, Any] = crosswalk.data["field"][index]
@@ -64,7 +68,9 @@ class Rule:
             with at("each"):
                 if "|" not in each:
                     hint = nearest(each, [scope.shape.name for name, scope in scopes.items() if name])
-                    raise Mistake(f'{quote(each)} is neither a child table nor a split column ("NAMES|split"). {hint}')
+                    raise Mistake(
+                        f'{quote(each)} is neither a child table nor a split column ("NAMES|split"). {hint}'
+                    )
                 self._each = self._bound(each, self._tag or "condition", compiler)
         self._conditions = []
         for key, wanted in (("when", True), ("unless", False)):
@@ -154,7 +160,9 @@ class Rule:
         policy, field = self._spec.get("missing", "warn"), self._default and self._default(cells, row)
         at_stake = field if self._default else any(render(cells, row) for render in self._choices.values())
         if at_stake and policy != "ignore":
-            problem = f"{quote(value) if value else 'an empty cell'} is not one of {', '.join(self._spec['marc'])}"
+            problem = (
+                f"{quote(value) if value else 'an empty cell'} is not one of {', '.join(self._spec['marc'])}"
+            )
             if policy == "reject":
                 raise row.rejection("XWK008", f"{problem}; the row is rejected.", slot)
             if not field:

@@ -110,7 +110,12 @@ class RowContext:
         return {"file": file, "location": file and f"row {self.number}{column}"}
 
     def warn(
-        self, code: str, message: str, slot: int | None = None, tag: str | None = None, severity: str | None = None
+        self,
+        code: str,
+        message: str,
+        slot: int | None = None,
+        tag: str | None = None,
+        severity: str | None = None,
     ) -> None:
         self.warnings += 1
         self.findings[finding(code, message, tag=tag, severity=severity, **self._place(slot))] = None

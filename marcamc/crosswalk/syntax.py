@@ -57,7 +57,10 @@ _QUOTED = r"'(?:[^']|'')*'"
 _NAME = re.compile(rf"\s*(?:({_QUOTED})\s*|([^|]*))(?:\||$)")
 _CALL = re.compile(r"\s*(\w+)\s*(:|\||$)")
 _ARGUMENT = re.compile(rf"\s*(?:({_QUOTED})\s*|([^,|']*))(,|\||$)")
-_TOKEN = re.compile(rf"(\$\$|\{{\{{|\}}\}})|\$(.?)|\{{((?:(?<=[{{:,\s]){_QUOTED}|[^{{}}])*)\}}|([{{}}])|([^${{}}]+)", re.DOTALL)
+_TOKEN = re.compile(
+    rf"(\$\$|\{{\{{|\}}\}})|\$(.?)|\{{((?:(?<=[{{:,\s]){_QUOTED}|[^{{}}])*)\}}|([{{}}])|([^${{}}]+)",
+    re.DOTALL,
+)
 _SEPARATOR = re.compile(r"\s*[,;:]\s*|\s+[-/=]+\s+|(?<=[)\]\"])\.?\s+|^\W*?(?=[(\[\"\w]|$)")
 
 
@@ -81,7 +84,9 @@ def parse_expression(text: str) -> Expression:
     while position < len(text):
         call = _CALL.match(text, position)
         if not call:
-            raise Mistake(f"{quote(text[position:])} is not a transform. Write it as |name or |name:argument.")
+            raise Mistake(
+                f"{quote(text[position:])} is not a transform. Write it as |name or |name:argument."
+            )
         arguments, position, more = [], call.end(), call[2] == ":"
         while more:
             argument = _ARGUMENT.match(text, position)
@@ -127,13 +132,19 @@ def _pieces(text: str) -> list[tuple[str, list[str | Expression]]]:
     for match in _TOKEN.finditer(text):
         doubled, code, expression, brace, literal = match.groups()
         if brace:
-            raise Mistake(f"a {brace} in {quote(text)} has no partner. Write {brace * 2} for the brace itself.")
+            raise Mistake(
+                f"a {brace} in {quote(text)} has no partner. Write {brace * 2} for the brace itself."
+            )
         if code is not None:
             if not re.fullmatch("[0-9a-z]", code):
-                raise Mistake(f"${code} in {quote(text)} is no subfield code (a-z, 0-9). Write $$ for a dollar sign.")
+                raise Mistake(
+                    f"${code} in {quote(text)} is no subfield code (a-z, 0-9). Write $$ for a dollar sign."
+                )
             parts.append((code, []))
         else:
-            parts[-1][1].append(parse_expression(expression) if expression is not None else literal or doubled[0])
+            parts[-1][1].append(
+                parse_expression(expression) if expression is not None else literal or doubled[0]
+            )
     return parts
 
 

@@ -79,7 +79,10 @@ def _split(setting: Setting, *marks: str) -> Function:
         raise Mistake("split needs a mark. Put a comma or a blank in single quotes: split:','.")
     between, nulls = re.compile("|".join(map(re.escape, marks or ";"))), setting.scope.nulls
     return lambda values, cells, row: [
-        part for value in values for part in map(str.strip, between.split(value)) if part and part.casefold() not in nulls
+        part
+        for value in values
+        for part in map(str.strip, between.split(value))
+        if part and part.casefold() not in nulls
     ]
 
 
@@ -110,7 +113,12 @@ def _positive(setting: Setting) -> Function:
         kept = [value for value in values if (as_number(value) or 0) > 0]
         for value in values:
             if value not in kept:
-                row.warn("XWK012", f"{quote(value)} is not a number above zero, so it is left out.", setting.slot, setting.tag)
+                row.warn(
+                    "XWK012",
+                    f"{quote(value)} is not a number above zero, so it is left out.",
+                    setting.slot,
+                    setting.tag,
+                )
         return kept
 
     return positive
@@ -132,9 +140,16 @@ def _code(setting: Setting, name: str, count: str | None = None) -> Function:
             elif policy == "keep":
                 found.append(value)
             elif policy == "reject":
-                raise row.rejection("XWK008", f"{quote(value)} is not in [codes.{name}]; the row is rejected.", setting.slot)
+                raise row.rejection(
+                    "XWK008", f"{quote(value)} is not in [codes.{name}]; the row is rejected.", setting.slot
+                )
             elif policy == "warn":
-                row.warn("XWK009", f"{quote(value)} is not in [codes.{name}], so it is left out.", setting.slot, setting.tag)
+                row.warn(
+                    "XWK009",
+                    f"{quote(value)} is not in [codes.{name}], so it is left out.",
+                    setting.slot,
+                    setting.tag,
+                )
         return [meaning for meaning in found if meaning]
 
     return code
@@ -173,7 +188,11 @@ def _subdivisions(setting: Setting, mark: str = "--") -> Function:
     between = re.compile(re.escape(mark) + ("|—" if mark == "--" else ""))
 
     def code(part: str) -> str:
-        return codes.get(fold(part.rstrip("."))) or codes.get(fold(part)) or ("y" if re.search(r"\d", part) else "x")
+        return (
+            codes.get(fold(part.rstrip(".")))
+            or codes.get(fold(part))
+            or ("y" if re.search(r"\d", part) else "x")
+        )
 
     def subdivide(value: str) -> str:
         heading, *parts = [part for part in map(str.strip, between.split(value)) if part] or [""]

@@ -43,12 +43,16 @@ class Checks:
             if not cells[slot]:
                 written = packed[1][slot].strip()
                 problem = f"{quote(written)} counts as empty" if written else "the cell is empty"
-                raise row.rejection("XWK003", f"{problem}, and the column is required; the row is rejected.", slot)
+                raise row.rejection(
+                    "XWK003", f"{problem}, and the column is required; the row is rejected.", slot
+                )
         return cells
 
     def unique_values(self, cells: Sequence[str]) -> list[tuple[int, str]]:
         """For each `unique` that the row has a value for: its first slot, and the value."""
-        values = [(group[0], " + ".join([normal_key(cells[slot]) for slot in group])) for group in self.unique]
+        values = [
+            (group[0], " + ".join([normal_key(cells[slot]) for slot in group])) for group in self.unique
+        ]
         return [(slot, value) for slot, value in values if value.strip(" +")]
 
     def sort_key(self, child: ChildRow) -> list[Any]:
@@ -59,7 +63,9 @@ class Checks:
 def _natural(text: str) -> tuple[Any, ...]:
     if text.isdecimal() and len(text) < 30:
         return 0, "", int(text), ""
-    parts = re.split(r"(\d{1,30}(?:\.\d{1,30}(?![\d.]))?)" if text.count(".") == 1 else r"(\d{1,30})", text.casefold())
+    parts = re.split(
+        r"(\d{1,30}(?:\.\d{1,30}(?![\d.]))?)" if text.count(".") == 1 else r"(\d{1,30})", text.casefold()
+    )
     return (0 if text else 1, *[float(part) if index % 2 else part for index, part in enumerate(parts)])
 
 
@@ -75,7 +81,16 @@ class Assembler:
         self._mapper, self._name, crosswalk = mapper, name, mapper.crosswalk
         self.main = Checks(crosswalk, ["source"], crosswalk.source, mapper.main)
         self.children = [
-            (child, child.casefold(), Checks(crosswalk, ["child", child], crosswalk.data["child"][child], mapper.scopes[child.casefold()]))
+            (
+                child,
+                child.casefold(),
+                Checks(
+                    crosswalk,
+                    ["child", child],
+                    crosswalk.data["child"][child],
+                    mapper.scopes[child.casefold()],
+                ),
+            )
             for child in children
         ]
 
@@ -93,7 +108,9 @@ class Assembler:
         try:
             record = self._mapper.record(cells, children, row)
             if len(record.pairs) == 2:  # only the 005 and 008 that every record gets
-                raise row.rejection("XWK019", "every column that the crosswalk names is empty; the row is rejected.")
+                raise row.rejection(
+                    "XWK019", "every column that the crosswalk names is empty; the row is rejected."
+                )
         finally:
             for diagnostic in row.findings:
                 log.append(diagnostic)
@@ -117,7 +134,9 @@ def _admitted(checks: Checks, blobs: list[bytes], row: RowContext) -> tuple[list
             cells = checks.admit(packed, row)
             for claim in checks.unique_values(cells) if checks.unique and len(blobs) > 1 else ():
                 if seen.setdefault(claim, packed[0]) != packed[0]:
-                    problem = f"{repeat_message(claim[1], seen[claim])} for the same record; this row is rejected."
+                    problem = (
+                        f"{repeat_message(claim[1], seen[claim])} for the same record; this row is rejected."
+                    )
                     raise row.rejection("XWK004", problem, claim[0])
         except Rejected as rejection:
             row.findings[rejection.diagnostic] = None

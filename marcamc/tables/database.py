@@ -28,7 +28,9 @@ OpenRelated = Callable[[str, dict[str, Any]], Table]
 class Database:
     """Making one checks the whole crosswalk against the tables' columns, before any row is read."""
 
-    def __init__(self, table: Table, crosswalk: Crosswalk, open_related: OpenRelated, options: Options, log: Log) -> None:
+    def __init__(
+        self, table: Table, crosswalk: Crosswalk, open_related: OpenRelated, options: Options, log: Log
+    ) -> None:
         self._crosswalk, self._log = crosswalk, log
         self._cleanup = ExitStack()
         self._main = Member(table.name, table, crosswalk.source, options.include_deleted)
@@ -56,7 +58,9 @@ class Database:
             for name, spec in crosswalk.section(section).items():
                 with crosswalk.at(section, name):
                     if any(name.casefold() == member.name.casefold() for member in self.members):
-                        raise Mistake(f"two tables are called {name}. Give this one another name, and its file with `file`.")
+                        raise Mistake(
+                            f"two tables are called {name}. Give this one another name, and its file with `file`."
+                        )
                     table = self._cleanup.enter_context(closing(open_related(name, spec)))
                 member = kind(name, table, spec, include_deleted)
                 owner = self._owner(member)
@@ -135,7 +139,9 @@ class Database:
         finally:
             for diagnostic in context.findings:
                 log.append(diagnostic)
-        stored = [child.store.get(key) if (key := child.parent_key(row.cells)) else () for child in self._children]
+        stored = [
+            child.store.get(key) if (key := child.parent_key(row.cells)) else () for child in self._children
+        ]
         return row.number, cells, packed[3], suffix, stored
 
     def _claim(self, cells: list[str], row: RowContext) -> str:
@@ -145,10 +151,17 @@ class Database:
             owners = self._claims.get(f"{slot} {value}")
             rank = owners.index(row.number) if row.number in owners else len(owners)
             if rank and self._main.spec.get("repeats") != "number":
-                raise row.rejection("XWK004", f"{repeat_message(value, owners[0])}; this row is rejected.", slot)
+                raise row.rejection(
+                    "XWK004", f"{repeat_message(value, owners[0])}; this row is rejected.", slot
+                )
             if rank:
                 suffix = f"-{rank + 1}" if rank < 100 else f"-row{row.number}"
-                row.warn("XWK005", f"{repeat_message(value, owners[0])}, so this 001 ends in {suffix}.", slot, "001")
+                row.warn(
+                    "XWK005",
+                    f"{repeat_message(value, owners[0])}, so this 001 ends in {suffix}.",
+                    slot,
+                    "001",
+                )
             if row.number not in owners and rank < 100:
                 self._claims.put(f"{slot} {value}", rank, row.number)
         return suffix
@@ -194,7 +207,9 @@ class Database:
                 if key and strays.get(key):
                     parents.put(key, row.number, row.number if main.is_live(row) else -row.number)
             in_order = Store(database)
-            in_order.fill(("", number, marshal.dumps((key, value))) for key, number, value in strays.entries())
+            in_order.fill(
+                ("", number, marshal.dumps((key, value))) for key, number, value in strays.entries()
+            )
             for _, number, stray in in_order.entries():
                 key, value = marshal.loads(stray)
                 found = parents.get(key)
@@ -210,7 +225,9 @@ class Database:
                 empty = not any(cell.strip() for cell in marshal.loads(value)[1])
                 message = f"{why}; the row {'holds nothing to publish, and ' if empty else ''}is rejected."
                 place = f"row {number}, column {child.keys[0]}"
-                self._log.add("XWK006", message, file=child.file, location=place, severity="warning" if empty else None)
+                self._log.add(
+                    "XWK006", message, file=child.file, location=place, severity="warning" if empty else None
+                )
 
     def close(self) -> None:
         self._cleanup.close()

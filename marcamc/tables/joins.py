@@ -46,7 +46,9 @@ class Store:
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database, self._name = database, f"store{next(_store_numbers)}"
-        database.execute(f"CREATE TABLE {self._name} (key, number, value, PRIMARY KEY (key, number)) WITHOUT ROWID")
+        database.execute(
+            f"CREATE TABLE {self._name} (key, number, value, PRIMARY KEY (key, number)) WITHOUT ROWID"
+        )
         self._insert = f"INSERT OR IGNORE INTO {self._name} VALUES (?, ?, ?)"
         self._select = f"SELECT value FROM {self._name} WHERE key = ? ORDER BY number"
         self._cursor = database.cursor()
@@ -96,17 +98,26 @@ class Member:
     def link(self, other: Member, on: Any, nulls: frozenset[str]) -> tuple[Key, Key]:
         """This table's key and the other's. `on` names columns that both have, or maps ours to theirs."""
         pairs = on if isinstance(on, dict) else {name: name for name in listed(on)}
-        sides = [(self, [self.shape.require(name) for name in pairs]), (other, [other.shape.require(name) for name in pairs.values()])]
+        sides = [
+            (self, [self.shape.require(name) for name in pairs]),
+            (other, [other.shape.require(name) for name in pairs.values()]),
+        ]
         numeric = False
         for member, indexes in sides:
             columns = [*member.table.columns, None]
             member.keys += [column.name if (column := columns[i]) else ROW_NUMBER for i in indexes]
-            numeric |= any(column is None or column.kind == "number" for column in (columns[i] for i in indexes))
+            numeric |= any(
+                column is None or column.kind == "number" for column in (columns[i] for i in indexes)
+            )
         return key_of(sides[0][1], nulls, numeric), key_of(sides[1][1], nulls, numeric)
 
     def packer(self, scope: Scope, keep_bad_cells: bool) -> Callable[[Row], Packed]:
         """What makes a row ready for the mapper: looks up its codes and takes the cells that rules use."""
-        pick, lookups, slots = picker(scope.used), self.lookups, {i: slot for slot, i in enumerate(scope.used)}
+        pick, lookups, slots = (
+            picker(scope.used),
+            self.lookups,
+            {i: slot for slot, i in enumerate(scope.used)},
+        )
 
         def pack(row: Row) -> Packed:
             cells, used = row.cells, []
@@ -160,7 +171,9 @@ class Lookup(Member):
                 self._deleted.put(key, row.number, row.number)
             if not self.is_live(row):
                 continue
-            faults = [fault for problem in row.problems for fault in _faults(problem, row.cells, slots, False)]
+            faults = [
+                fault for problem in row.problems for fault in _faults(problem, row.cells, slots, False)
+            ]
             if key and not row.deleted and (earlier := store.get(key)):
                 problem = f"the code {quote(key)} is already used by row {marshal.loads(earlier[0])[0]}; this row is rejected."
                 faults.append((None, "XWK004", problem, None, True))
@@ -181,7 +194,11 @@ class Lookup(Member):
         problem = f"{quote(key)} is {f'deleted from {self.file} (row {deleted[0]})' if deleted else f'not in {self.file}'}"
         if policy == "reject":
             return [(slot, "XWK008", f"{problem}; the row is rejected.", None, True)]
-        return [(slot, "XWK009", f"{problem}, so what it stands for is left out.", None, False)] if policy == "warn" else []
+        return (
+            [(slot, "XWK009", f"{problem}, so what it stands for is left out.", None, False)]
+            if policy == "warn"
+            else []
+        )
 
 
 class Child(Member):
@@ -193,4 +210,6 @@ class Child(Member):
     def load(self, database: sqlite3.Connection, pack: Callable[[Row], Packed]) -> None:
         self.store = Store(database)
         key, dumps = self.own_key, marshal.dumps
-        self.store.fill((key(row.cells), row.number, dumps(pack(row))) for row in self.rows() if self.is_live(row))
+        self.store.fill(
+            (key(row.cells), row.number, dumps(pack(row))) for row in self.rows() if self.is_live(row)
+        )

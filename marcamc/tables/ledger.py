@@ -24,5 +24,10 @@ class Ledger:
     def account(self, *, lookup: bool = False) -> dict[str, int]:
         """A row that reached no written record is rejected; in a look-up table it is merely unused."""
         waiting, written, rejected = map(self.states.count, (READ, WRITTEN, REJECTED))
-        counts = {"read": waiting + written + rejected, "written": written, "rejected": rejected, "deleted": self.deleted}
+        counts = {
+            "read": waiting + written + rejected,
+            "written": written,
+            "rejected": rejected,
+            "deleted": self.deleted,
+        }
         return counts | ({"unused": waiting} if lookup else {"rejected": rejected + waiting})

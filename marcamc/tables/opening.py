@@ -33,7 +33,9 @@ def open_table(path: Path, format: str, options: Options, log: Log) -> Table:
 
 def reading_options(options: Options, spec: dict[str, Any]) -> Options:
     """The options with what a crosswalk says of reading a table. What the user passed wins."""
-    return replace(options, **{k: spec[k] for k in _READING_KEYS if k in spec and getattr(options, k) is None})
+    return replace(
+        options, **{k: spec[k] for k in _READING_KEYS if k in spec and getattr(options, k) is None}
+    )
 
 
 def find_table(beside: Path, name: str) -> Path:

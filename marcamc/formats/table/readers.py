@@ -30,7 +30,11 @@ class TableReader(Reader):
         super().__init__(source, options)
         self._database: Database | None = None
         self._crosswalk: Crosswalk | None = load(options.crosswalk) if options.crosswalk else None
-        if self._crosswalk and self._crosswalk.source.get("format", self.format) not in ("dbase", "csv", "xlsx"):
+        if self._crosswalk and self._crosswalk.source.get("format", self.format) not in (
+            "dbase",
+            "csv",
+            "xlsx",
+        ):
             self._crosswalk = None  # it is for the output, or for another input of the batch
         if self._crosswalk:
             self.companions += filter(None, [self._crosswalk.path])
@@ -47,7 +51,9 @@ class TableReader(Reader):
         # Only the encoding carries over from the main table, and a table's own line overrules it.
         encoding = spec.get("encoding", self.options.encoding)
         own = replace(self.options, encoding=encoding, sheet=None, separator=None, header_row=None)
-        table = open_table(path, SUFFIXES.get(path.suffix.lower(), self.format), reading_options(own, spec), self.file_log)
+        table = open_table(
+            path, SUFFIXES.get(path.suffix.lower(), self.format), reading_options(own, spec), self.file_log
+        )
         self.companions += table.files
         return table
 
