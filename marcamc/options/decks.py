@@ -1,6 +1,7 @@
 """Options for card decks and other legacy text."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from marcamc.options.declare import option
 
@@ -9,3 +10,13 @@ from marcamc.options.declare import option
 class DeckOptions:
     recase: bool = option("input", bool, "Give upper-case titles and names their usual case.")
     strip_residue: bool = option("output", bool, "Leave out what is kept only to rebuild the legacy input.")
+    keep_words: Path | None = option(
+        "input", Path, "Words that --recase spells as this file does, one a line."
+    )
+    abbreviations: Path | None = option("input", Path, "ABC-Clio's abbreviations of headings: your own list.")
+    keypunch: str | None = option(
+        "input",
+        str,
+        "026 reads a deck's % < & # @ as ( ) + = '. 029 reads them as they are.",
+        choices=("026", "029"),
+    )
