@@ -43,12 +43,14 @@ _BULK_WORD = (
     r"|principalmente|predominante?s?|[uü]berwiegend|schwerpunkt|haupts[aä]chlich|vorwiegend)\b"
 )
 _BULK = re.compile(
-    rf"[(\[]\s*{_BULK_WORD}[^)\]]*\d[^)\]]*[)\]]?|[(\[][^()\[\]]*\d[^()\[\]]*{_BULK_WORD}\s*[)\]]|{_BULK_WORD}[^;]*\d[^;]*",
+    rf"[(\[]\s*{_BULK_WORD}[^)\]]*\d[^)\]]*[)\]]?"
+    rf"|[(\[][^()\[\]]*\d[^()\[\]]*{_BULK_WORD}\s*[)\]]"
+    rf"|{_BULK_WORD}[^;]*\d[^;]*",
     re.IGNORECASE,
 )
 _UNDATED = re.compile(
-    r"\W*(?:n\W*d|s\W*[dfa]|o\W*[jd]|undated|not dated|no date|dates? unknown|unknown|sin fecha|sans date|non date\w*"
-    r"|ohne (?:datum|jahr)|undatiert)\W*"
+    r"\W*(?:n\W*d|s\W*[dfa]|o\W*[jd]|undated|not dated|no date|dates? unknown|unknown|sin fecha|sans date"
+    r"|non date\w*|ohne (?:datum|jahr)|undatiert)\W*"
 )
 _OTHER_ERA = re.compile(
     r"\d\s*(?:b\.?\s?c\.?(?:e\.?)?|a\.?\s?h\.?|a\.\s?(?:de )?c\.|av\.? j|v\.\s?chr)(?![a-z])|\ba\.?h\.?\s*\d"
@@ -62,12 +64,15 @@ _FIGURES = re.compile(
     rf"|(?<!\d{{4}}[-/]){_DD}([-/.])\s?{_DD}\4\s?({_Y})|(?<=\d{{4}}-){_DD}([/.]){_DD}\6({_Y})"
     rf"|(?<![\d/-]){_MM}/({_Y})|(?<=\d{{4}}-){_MM}/({_Y}))(?!\d)"
 )
-_TWO_DIGIT_YEAR = re.compile(rf"(?<![\d/.-]){_DD}([/.]){_DD}\1\d\d(?!\d)")
+_TWO_DIGIT_YEAR = re.compile(rf"(?<![\d/.-]){_DD}([/.]){_DD}\1\d\d(?!\d|,? \d{{4}})")
 _NOT_A_YEAR = re.compile(
     r"(?:\b(?:no|nos|nr|box|folder|item|vol|mss?|acc|p|pp)\b\.?|#)\s*\d+|\b\d+ (?:items|pages|pp?\b)"
 )
 
-_ORDINALS = "eleventh twelfth thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth twenty-first"
+_ORDINALS = (
+    "eleventh twelfth thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth "
+    "twentieth twenty-first"
+)
 _ROMAN = "xi xii xiii xiv xv xvi xvii xviii xix xx xxi"
 _CENTURY_NUMBERS = {
     word: number for words in (_ORDINALS, _ROMAN) for number, word in enumerate(words.split(), 11)
@@ -75,13 +80,15 @@ _CENTURY_NUMBERS = {
 _NTH = rf"\b({'|'.join(sorted(_CENTURY_NUMBERS, key=len, reverse=True))})(?:th|st|nd|rd|eme|e|o|\.|c)?"
 _AND = r"(?:[-/,&\s]|\b(?:to|and|or|y|al?|et|au|und|bis|early|mid|late|the|debut|fin|du)\b)+"
 _CENTURIES = re.compile(
-    rf"(?:{_NTH}{_AND})*{_NTH}[-\s]*(?:centur(?:y|ies)|cent\b|siecles?|jahrhundert\w*|jhd?t?\b|c\b(?!\.? ?\d)|(?<=e )s\b)"
+    rf"(?:{_NTH}{_AND})*{_NTH}[-\s]*"
+    r"(?:centur(?:y|ies)|cent\b|siecles?|jahrhundert\w*|jhd?t?\b|c\b(?!\.? ?\d)|(?<=e )s\b)"
     rf"|(?:\bsiglos?|\bss?\.)\s*{_NTH}(?:{_AND}{_NTH})*\b"
 )
 _DECADE_WORDS = re.compile(r"\b(?:annees|anos|decada de(?: los)?)\s+(\d{3}0)\b")
 _YEARS = re.compile(
     rf"(?<!\d)(?:(?P<year>{_Y})(?!\d)(?P<decade>'?s\b|er\b)?"
-    r"|(?P<digits>(?:1\d|20)\d(?=[-?_xu](?!\s*\d{3}(?!\d))(?![a-z\d]))|(?:1\d|20)(?=[-?_xu]{2}(?![a-z\d])))[-?_xu]"
+    r"|(?P<digits>(?:1\d|20)\d(?=[-?_xu](?!\s*\d{3}(?!\d))(?![a-z\d]))"
+    r"|(?:1\d|20)(?=[-?_xu]{2}(?![a-z\d])))[-?_xu]"
     r"|(?P<stray>\d{3}|\d{5,})(?!\d))"
 )
 _SHORT_YEAR = re.compile(
@@ -89,7 +96,8 @@ _SHORT_YEAR = re.compile(
 )
 _RANGE_WORD = re.compile(r"\s*(?:-|to)\s*")
 _STILL_OPEN = re.compile(
-    r"(?:\d\??\]?\s*-\s*|\b(?:present|ongoing|onwards?|current|to date|presente|actualidad|nos jours|heute|ff))[\s.)\]]*$"
+    r"(?:\d\??\]?\s*-\s*|\b(?:present|ongoing|onwards?|current|to date"
+    r"|presente|actualidad|nos jours|heute|ff))[\s.)\]]*$"
 )
 _SINCE = re.compile(r"\b(?:since|depuis|desde|seit|ab)\s+\d")
 _AFTER = re.compile(r"\b(?:after|post|not before|apres|despues de|nach)[-\s]+\d")

@@ -26,7 +26,8 @@ _ARTICLES = {language: frozenset(words.split()) for language, words in ARTICLES.
 _OPENING = re.compile(r"""([\s"“‘'«¿¡(\[]*?)('[tn](?= )|[^\W\d_]{1,4}['’]?)([\s"“‘'«¿¡(\[.]*)(?=\w)""")
 # Names that begin with what is elsewhere an article, and letters used as letters.
 _NO_ARTICLE = re.compile(
-    r"\W*(?:los angeles|los alamos|las vegas|el paso|el salvador|la paz|la plata|la haye|le havre|le mans|den haag"
+    r"\W*(?:los angeles|los alamos|las vegas|el paso|el salvador"
+    r"|la paz|la plata|la haye|le havre|le mans|den haag"
     r"|a (?:to z|b c|is for|la |priori|posteriori|cappella|&|and [b-z]\b))",
     re.IGNORECASE,
 )

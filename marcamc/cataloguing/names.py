@@ -18,21 +18,26 @@ _FAMILY = re.compile(
     r"\b(?:family|families|familia|famille|familie)\b(?:\W*$|\s*[(,:])|^(?:familia|famille|familie) "
 )
 _MEETING = re.compile(
-    r"\b(?:conference|convention|symposium|colloquium|seminar|workshop|exposition|festival|conferencia|congreso"
-    r"|simposio|coloquio|seminario|jornadas|colloque|congres|kongress|tagung|konferenz|congress (?:of|on|for))\b"
+    r"\b(?:conference|convention|symposium|colloquium|seminar|workshop|exposition|festival"
+    r"|conferencia|congreso|simposio|coloquio|seminario|jornadas|colloque|congres"
+    r"|kongress|tagung|konferenz|congress (?:of|on|for))\b"
 )
-_BODY_WORDS = """academy administration agency alliance archives assn associates association authority board brothers bros
-    bureau center centre chamber chapter church club co college commission committee company congress corp corporation
-    council county department dept division federation foundation fund government group guild hospital inc institute
-    institution laboratory league library limited llc ltd ministry museum office organisation organization partners party
-    program project pty railroad railway school service services society theater theatre trust union university
-    academia archivo asociacion banco biblioteca centro colegio comision comite compania consejo departamento direccion
-    escuela facultad federacion fundacion gobierno instituto ministerio museo oficina organizacion partido sindicato
-    sociedad universidad academie banque bibliotheque compagnie conseil ecole fondation institut ministere musee societe
-    syndicat universite akademie amt archiv bibliothek gesellschaft gmbh ministerium stiftung universitat verband verein"""
+_BODY_WORDS = """
+    academy administration agency alliance archives assn associates association authority board brothers
+    bros bureau center centre chamber chapter church club co college commission committee company congress
+    corp corporation council county department dept division federation foundation fund government group
+    guild hospital inc institute institution laboratory league library limited llc ltd ministry museum
+    office organisation organization partners party program project pty railroad railway school service
+    services society theater theatre trust union university academia archivo asociacion banco biblioteca
+    centro colegio comision comite compania consejo departamento direccion escuela facultad federacion
+    fundacion gobierno instituto ministerio museo oficina organizacion partido sindicato sociedad
+    universidad academie banque bibliotheque compagnie conseil ecole fondation institut ministere musee
+    societe syndicat universite akademie amt archiv bibliothek gesellschaft gmbh ministerium stiftung
+    universitat verband verein
+"""
 _BODIES = frozenset(_BODY_WORDS.split())
-_PARTICLES = frozenset(
-    "af al da das de del della den der des di dos du el la las le los mac mc san santa st ten ter van von y zu".split()
+_PARTICLE = re.compile(
+    r"a[fl]|d[aeo]s?|del(?:la)?|de[nr]|d[iu]|el|l[aeo]s?|ma?c|santa?|san|st|te[nr]|v[ao]n|y|zu"
 )
 _SUFFIX = re.compile(r",?\s+((?:jr|sr)\.?|ii|iii|iv)$", re.IGNORECASE)
 
@@ -67,7 +72,7 @@ def invert(name: str) -> str:
     words = bare.split()
     if "," not in bare and len(words) > 1:
         start = len(words) - 1
-        while start > 1 and fold(words[start - 1]).rstrip(".") in _PARTICLES:
+        while start > 1 and _PARTICLE.fullmatch(fold(words[start - 1]).rstrip(".")):
             start -= 1
         name = ", ".join([" ".join(words[start:]), " ".join(words[:start]), *([suffix[1]] if suffix else [])])
     return f"{name}, {dates}" if dates else name

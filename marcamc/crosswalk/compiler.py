@@ -9,7 +9,15 @@ from typing import Any
 from marcamc.crosswalk.loading import Crosswalk, listed
 from marcamc.crosswalk.scope import RowContext, Scope
 from marcamc.crosswalk.syntax import Call, Expression, Mistake, Text, parse_expression
-from marcamc.crosswalk.transforms import Function, Setting, Transform, Values, normal_key, plain_number
+from marcamc.crosswalk.transforms import (
+    FILL_INS,
+    Function,
+    Setting,
+    Transform,
+    Values,
+    normal_key,
+    plain_number,
+)
 from marcamc.diagnostics import nearest, quote
 
 Cells = Sequence[str]
@@ -37,16 +45,15 @@ class Compiler:
     def expression(self, expression: Expression, use: str, tag: str | None = None) -> Evaluate:
         slot = self.slot(expression.column, use)
         setting = Setting(self.crosswalk, self.scope, slot, tag, lambda column: self.slot(column, use))
-        functions = [self._function(call, setting) for call in expression.calls]
+        functions = [(self._function(call, setting), call.name in FILL_INS) for call in expression.calls]
         if not functions:
             return lambda cells, row: (cells[slot],) if cells[slot] else ()
 
         def evaluate(cells: Cells, row: RowContext) -> Values:
             values: Values = (cells[slot],) if cells[slot] else ()
-            for function in functions:
-                if not values:
-                    break
-                values = function(values, cells, row)
+            for function, fills_in in functions:
+                if values or fills_in:
+                    values = function(values, cells, row)
             return values
 
         return evaluate

@@ -131,7 +131,7 @@ def loads(text: str, name: str) -> Crosswalk:
 
 
 def for_format(options: Options, *formats: str) -> Crosswalk:
-    """The user's crosswalk if its `source.format` is one of these, or else the first one's shipped crosswalk."""
+    """The user's crosswalk if its `source.format` is one of these, or else the first's shipped one."""
     if options.crosswalk and (own := load(options.crosswalk)).source.get("format") in formats:
         return own
     return load(data_path("crosswalks", f"{formats[0]}.toml"))

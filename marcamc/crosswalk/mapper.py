@@ -30,7 +30,7 @@ def _block(tag: str) -> str:
 
 
 class Mapper:
-    """A crosswalk bound to the columns of a source. Making one finds every remaining mistake in the crosswalk."""
+    """A crosswalk bound to the columns of a source. Making one finds any mistake that the schema cannot."""
 
     def __init__(
         self,

@@ -109,16 +109,9 @@ class RowContext:
         column = "" if slot is None else f", column {self.scope.column_name(slot)}"
         return {"file": file, "location": file and f"row {self.number}{column}"}
 
-    def warn(
-        self,
-        code: str,
-        message: str,
-        slot: int | None = None,
-        tag: str | None = None,
-        severity: str | None = None,
-    ) -> None:
+    def warn(self, code: str, message: str, slot: int | None = None, tag: str | None = None) -> None:
         self.warnings += 1
-        self.findings[finding(code, message, tag=tag, severity=severity, **self._place(slot))] = None
+        self.findings[finding(code, message, tag=tag, **self._place(slot))] = None
 
     def rejection(self, code: str, message: str, slot: int | None = None) -> Rejected:
         return Rejected(code, message, **self._place(slot))

@@ -20,7 +20,10 @@ from marcamc.record import SUBFIELD
 
 Values = Sequence[str]
 Function = Callable[[Values, Sequence[str], RowContext], Values]
-"""From the values so far, the row's cells and its context, to the next values. Never called with none."""
+"""From the values so far, the row's cells and its context, to the next values.
+
+It is called with no values only if its name is in `FILL_INS`.
+"""
 
 
 class Setting(NamedTuple):
@@ -108,6 +111,24 @@ def _replace(setting: Setting, old: str, new: str = "") -> Function:
     return _each(lambda value: value.replace(old, new).strip())
 
 
+def _default(setting: Setting, text: str) -> Function:
+    return lambda values, cells, row: values or [text]
+
+
+def _or(setting: Setting, column: str) -> Function:
+    other = setting.slot_of(column)
+    return lambda values, cells, row: values or ([cells[other]] if cells[other] else [])
+
+
+def _with(setting: Setting, column: str, between: str = " ") -> Function:
+    other = setting.slot_of(column)
+    return lambda values, cells, row: (
+        [between.join(filter(None, (value, cells[other]))) for value in values or [""]]
+        if cells[other]
+        else values
+    )
+
+
 def _positive(setting: Setting) -> Function:
     def positive(values: Values, cells: Sequence[str], row: RowContext) -> Values:
         kept = [value for value in values if (as_number(value) or 0) > 0]
@@ -128,14 +149,16 @@ def _code(setting: Setting, name: str, count: str | None = None) -> Function:
     lists = setting.crosswalk.section("codes")
     if name not in lists:
         raise Mistake(f"there is no [codes.{name}]. {nearest(name, lists)}")
-    meanings = {normal_key(code): listed(meaning) for code, meaning in lists[name]["values"].items()}
+    meanings = {normal_key(code): listed(meaning) for code, meaning in lists[name].get("values", {}).items()}
+    patterns = [(_pattern(text), [meaning]) for text, meaning in lists[name].get("patterns", {}).items()]
     policy, count_slot = lists[name].get("missing", "warn"), setting.slot_of(count) if count else None
 
     def code(values: Values, cells: Sequence[str], row: RowContext) -> Values:
         form = 0 if count_slot is not None and as_number(cells[count_slot]) == 1 else -1
         found = []
         for value in values:
-            if meaning := meanings.get(normal_key(value)):
+            meaning = meanings.get(normal_key(value))
+            if meaning := meaning or next((m for pattern, m in patterns if pattern.search(value)), None):
                 found.append(meaning[form])
             elif policy == "keep":
                 found.append(value)
@@ -175,9 +198,9 @@ def _life_dates(value: str) -> str:
 
 
 _FORMS = (
-    "Archives; Bibliography; Biography; Catalogs; Correspondence; Diaries; Dictionaries; Directories; Drama; Fiction; "
-    "Genealogy; Indexes; Interviews; Maps; Newspapers; Periodicals; Personal narratives; Photographs; Pictorial works; "
-    "Poetry; Portraits; Registers; Sources; Statistics"
+    "Archives; Bibliography; Biography; Catalogs; Correspondence; Diaries; Dictionaries; Directories; "
+    "Drama; Fiction; Genealogy; Indexes; Interviews; Maps; Newspapers; Periodicals; Personal narratives; "
+    "Photographs; Pictorial works; Poetry; Portraits; Registers; Sources; Statistics"
 )
 
 
@@ -215,6 +238,10 @@ TRANSFORMS: dict[str, Transform] = {
     "after": _after,
     "match": _match,
     "replace": _replace,
+    # Empty cells and other columns
+    "default": _default,
+    "or": _or,
+    "with": _with,
     # Numbers and codes
     "number": of_text(plain_number),
     "positive": _positive,
@@ -236,3 +263,4 @@ TRANSFORMS: dict[str, Transform] = {
     "life_dates": of_text(_life_dates),
     "subdivisions": _subdivisions,
 }
+FILL_INS = ("default", "or", "with")

@@ -48,7 +48,9 @@ class CoreOptions:
         try:
             if self.date is not None:
                 return datetime.fromisoformat(str(self.date))
-            return datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.combine(datetime.now(), time())
+            return (
+                datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.combine(datetime.now(), time())
+            )
         except (ValueError, OverflowError, OSError):
             if self.date is not None:
                 problem = f"--date {quote(str(self.date))} is not a date such as 1990-04-30."

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from marcamc.data import own_or_sample
 from marcamc.diagnostics import Unreadable
 from marcamc.formats import registry
 from marcamc.formats.base import Reader
@@ -21,8 +22,8 @@ _COMPANIONS = {".dbt", ".fpt", ".ndx", ".ntx", ".mdx", ".cdx", ".idx", ".cpg", "
 
 def as_list(inputs: Inputs) -> list[Input]:
     if isinstance(inputs, str | os.PathLike) or hasattr(inputs, "read"):
-        return [inputs]  # type: ignore[list-item]
-    return list(inputs)
+        inputs = [inputs]  # type: ignore[list-item]
+    return [own_or_sample(Path(given)) if isinstance(given, str | os.PathLike) else given for given in inputs]
 
 
 def expand(inputs: list[Input], options: Options) -> list[Input]:

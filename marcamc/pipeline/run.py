@@ -17,6 +17,7 @@ from marcamc.diagnostics import Diagnostic, Log, MarcamcError, Rejected, Unreada
 from marcamc.formats import registry
 from marcamc.formats.base import Frame, Reader, StreamWriter
 from marcamc.options import Options
+from marcamc.options.declare import WRITTEN
 from marcamc.outputs import Outputs, Rejects, is_standard_output
 from marcamc.pipeline.clashes import Clashes
 from marcamc.pipeline.inputs import Inputs, as_list, expand, open_reader
@@ -55,7 +56,7 @@ class Run:
     def __enter__(self) -> Run:
         options = self.options
         try:
-            named = [getattr(options, f.name) for f in fields(options) if f.name not in ("report", "rejects")]
+            named = [getattr(options, f.name) for f in fields(options) if f.name not in WRITTEN]
             self.protect(path for path in named if isinstance(path, Path))
             if options.report:
                 self._write_report = writer_for(options.report)

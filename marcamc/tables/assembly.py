@@ -14,7 +14,7 @@ from marcamc.crosswalk.transforms import normal_key
 from marcamc.diagnostics import Log, Rejected, quote
 from marcamc.formats.base import Frame
 from marcamc.record import Record
-from marcamc.tables.joins import Packed
+from marcamc.tables.joins import Packed, repeat_message
 
 
 class Checks:
@@ -34,10 +34,10 @@ class Checks:
     def admit(self, packed: Packed, row: RowContext) -> list[str]:
         """The row's clean cells. Raises `Rejected` if it cannot be used."""
         row.scope, row.number = self.scope, packed[0]
-        for slot, code, message, severity, fatal in packed[2]:
+        for slot, code, message, fatal in packed[2]:
             if fatal:
                 raise row.rejection(code, message, slot)
-            row.warn(code, message, slot, severity=severity)
+            row.warn(code, message, slot)
         cells = self.scope.clean(packed[1], row)
         for slot in self.required:
             if not cells[slot]:
@@ -67,10 +67,6 @@ def _natural(text: str) -> tuple[Any, ...]:
         r"(\d{1,30}(?:\.\d{1,30}(?![\d.]))?)" if text.count(".") == 1 else r"(\d{1,30})", text.casefold()
     )
     return (0 if text else 1, *[float(part) if index % 2 else part for index, part in enumerate(parts)])
-
-
-def repeat_message(value: str, earlier: int) -> str:
-    return f"{quote(value)} is already used by row {earlier}"
 
 
 class Assembler:

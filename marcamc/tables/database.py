@@ -17,9 +17,9 @@ from marcamc.options import Options
 from marcamc.outputs import Rejects
 from marcamc.record import RowId
 from marcamc.spool import scratch_database
-from marcamc.tables.assembly import Assembler, repeat_message
+from marcamc.tables.assembly import Assembler
 from marcamc.tables.base import Row, Table
-from marcamc.tables.joins import Child, Lookup, Member, Packed, Store
+from marcamc.tables.joins import Child, Lookup, Member, Packed, Store, repeat_message
 from marcamc.tables.ledger import READ, REJECTED, WRITTEN
 
 OpenRelated = Callable[[str, dict[str, Any]], Table]
@@ -58,9 +58,7 @@ class Database:
             for name, spec in crosswalk.section(section).items():
                 with crosswalk.at(section, name):
                     if any(name.casefold() == member.name.casefold() for member in self.members):
-                        raise Mistake(
-                            f"two tables are called {name}. Give this one another name, and its file with `file`."
-                        )
+                        raise Mistake(f"two tables are called {name}. Rename this one, and give its `file`.")
                     table = self._cleanup.enter_context(closing(open_related(name, spec)))
                 member = kind(name, table, spec, include_deleted)
                 owner = self._owner(member)

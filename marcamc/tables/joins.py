@@ -19,10 +19,10 @@ from marcamc.tables.ledger import REJECTED, Ledger
 
 Key = Callable[[Sequence[str]], str]
 
-Fault = tuple[int | None, str, str, str | None, bool]
-"""A slot, a code, a message, a severity other than the code's own, and whether the row must be rejected."""
+Fault = tuple[int | None, str, str, bool]
+"""A slot, a code, a message, and whether the row must be rejected."""
 Packed = tuple[int, Sequence[str], Sequence[Fault], Sequence[RowId]]
-"""A row as it travels to the mapper: its number, its cells by slot, its faults and the look-up rows it used."""
+"""A row on its way to the mapper: its number, cells by slot, faults and the look-up rows it used."""
 
 _store_numbers = count()
 
@@ -39,6 +39,10 @@ def key_of(indexes: Sequence[int], nulls: frozenset[str], numeric: bool = False)
         index = indexes[0]
         return lambda cells: part(cells[index])
     return lambda cells: " + ".join(parts) if any(parts := [part(cells[index]) for index in indexes]) else ""
+
+
+def repeat_message(value: str, earlier: int) -> str:
+    return f"{quote(value)} is already used by row {earlier}"
 
 
 class Store:
@@ -127,7 +131,7 @@ class Member:
                 for problem in row.problems:
                     faults += _faults(problem, cells, slots, keep_bad_cells)
             if row.deleted:
-                faults.append((None, "XWK018", "the row is marked as deleted.", None, False))
+                faults.append((None, "XWK018", "the row is marked as deleted.", False))
             for lookup in lookups:
                 number, found = lookup.find(lookup.owner_key(row.cells))
                 cells = cells + found
@@ -142,7 +146,7 @@ class Member:
 
 def _faults(problem: Problem, cells: list[str], slots: dict[int, int], keep_bad_cells: bool) -> list[Fault]:
     if problem.column is None:
-        return [(None, problem.code, problem.message, None, problem.unusable)]
+        return [(None, problem.code, problem.message, problem.unusable)]
     if problem.column not in slots:
         return []  # a column that is not published has nothing to lose, and its values stay out of the report
     message = problem.message
@@ -150,7 +154,7 @@ def _faults(problem: Problem, cells: list[str], slots: dict[int, int], keep_bad_
         message += " It is kept as it stands."
     elif problem.unusable:
         cells[problem.column], message = "", f"{message} It is left out."
-    return [(slots[problem.column], problem.code, message, None, False)]
+    return [(slots[problem.column], problem.code, message, False)]
 
 
 class Lookup(Member):
@@ -175,9 +179,9 @@ class Lookup(Member):
                 fault for problem in row.problems for fault in _faults(problem, row.cells, slots, False)
             ]
             if key and not row.deleted and (earlier := store.get(key)):
-                problem = f"the code {quote(key)} is already used by row {marshal.loads(earlier[0])[0]}; this row is rejected."
-                faults.append((None, "XWK004", problem, None, True))
-            for index, code, message, _, _ in faults:
+                problem = f"{repeat_message(key, marshal.loads(earlier[0])[0])}; this row is rejected."
+                faults.append((None, "XWK004", problem, True))
+            for index, code, message, _ in faults:
                 column = "" if index is None else f", column {columns[index].name}"
                 log.add(code, message, file=self.file, location=f"row {row.number}{column}")
             if any(fault[-1] for fault in faults):
@@ -191,11 +195,12 @@ class Lookup(Member):
 
     def miss(self, key: str, slot: int | None) -> list[Fault]:
         policy, deleted = self.spec.get("missing", "warn"), self._deleted.get(key)
-        problem = f"{quote(key)} is {f'deleted from {self.file} (row {deleted[0]})' if deleted else f'not in {self.file}'}"
+        where = f"deleted from {self.file} (row {deleted[0]})" if deleted else f"not in {self.file}"
+        problem = f"{quote(key)} is {where}"
         if policy == "reject":
-            return [(slot, "XWK008", f"{problem}; the row is rejected.", None, True)]
+            return [(slot, "XWK008", f"{problem}; the row is rejected.", True)]
         return (
-            [(slot, "XWK009", f"{problem}, so what it stands for is left out.", None, False)]
+            [(slot, "XWK009", f"{problem}, so what it stands for is left out.", False)]
             if policy == "warn"
             else []
         )
@@ -209,7 +214,8 @@ class Child(Member):
 
     def load(self, database: sqlite3.Connection, pack: Callable[[Row], Packed]) -> None:
         self.store = Store(database)
-        key, dumps = self.own_key, marshal.dumps
+        key = self.own_key
+        dumps: Callable[[Any], bytes] = marshal.dumps
         self.store.fill(
             (key(row.cells), row.number, dumps(pack(row))) for row in self.rows() if self.is_live(row)
         )
