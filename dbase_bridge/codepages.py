@@ -39,7 +39,7 @@ def _own_codec(name: str) -> codecs.CodecInfo | None:
     places = codecs.charmap_build(letters)
     return codecs.CodecInfo(
         lambda text, errors="strict": codecs.charmap_encode(text, errors, places),
-        lambda data, errors="strict": codecs.charmap_decode(data, errors, letters),  # type: ignore[arg-type]
+        lambda data, errors="strict": codecs.charmap_decode(data, errors, letters),
         name=name,
     )
 
@@ -72,6 +72,14 @@ def extends_ascii(encoding: str) -> bool:
         return _ASCII.decode(encoding) == _ASCII.decode("ascii")
     except UnicodeError:
         return False
+
+
+def table_code_page(name: str) -> str:
+    """The same as `code_page`, but only for one that a table can be in."""
+    encoding = code_page(name).removesuffix("-sig")
+    if not extends_ascii(encoding):
+        raise LookupError(f"a dBASE table cannot be in {name!r}")
+    return encoding
 
 
 @cache

@@ -161,11 +161,14 @@ def _best(words: Sequence[bytes], declared: str | None) -> Guess:
 
 
 class Proofreader:
-    """Finds the rows or lines that read clearly better in another code page than in the chosen one."""
+    """Finds the rows or lines that read clearly better in another code page than in the chosen one.
 
-    def __init__(self, encoding: str, sample: Sample) -> None:
-        self.encoding = encoding
-        self._words = list(sample.words)
+    Without a sample it trusts the code page, and doubts only bytes that are not text in it.
+    """
+
+    def __init__(self, encoding: str, sample: Sample | None) -> None:
+        self.encoding, self._trusting = encoding, sample is None
+        self._words = list(sample.words) if sample else []
         self._gain = lru_cache(maxsize=4096)(self._measure_gain)
 
     @cached_property
@@ -175,7 +178,7 @@ class Proofreader:
 
     @cached_property
     def _doubtful(self) -> re.Pattern[str]:
-        if not is_single_byte(self.encoding):
+        if self._trusting or not is_single_byte(self.encoding):
             return re.compile("\ufffd")
         return re.compile(f"[^\0-\x7f{usual_letters(self._language)}]")
 
@@ -186,6 +189,8 @@ class Proofreader:
     @cached_property
     def _rivals(self) -> dict[str, float]:
         """The code pages that may be mixed in, and what a row must gain in each."""
+        if self._trusting:
+            return {}
         if self.encoding == "utf-8":
             others = [word for word in self._words if not _is_utf8(word)]
             return {_best(others, None).encoding if others else "cp1252": 0.0}

@@ -97,7 +97,7 @@ class RowDecoder:
         self, index: int, pointers: Sequence[bytes], faults: Faults
     ) -> tuple[list[bytes], dict[int, str]]:
         """Each row's text memo, and what stands in the cells that have something else."""
-        texts, others = [b""] * len(pointers), {}
+        texts, others = [b""] * len(pointers), dict[int, str]()
         if self._memos is None:
             return texts, others
         column = self._columns[index]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import count, repeat
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import IO, Literal, NamedTuple
 
 from dbase_bridge.cells import Holds, in_memo_file, reading
-from dbase_bridge.codepages import DRIVER_CODE_PAGES, code_page, extends_ascii
+from dbase_bridge.codepages import DRIVER_CODE_PAGES, table_code_page
 from dbase_bridge.faults import Fault, Kind
 from dbase_bridge.guessing import Guess, Proofreader, Sample, first_difference, guess
 from dbase_bridge.header import MAX_HEADER, parse_header
@@ -48,10 +49,17 @@ def find_file(folder: Path, name: str) -> Path | None:
     return next((folder / found for found in names if (folder / found).is_file()), None)
 
 
+def companion_name(path: Path, suffix: str) -> str:
+    """The name of a table's memo or code page file, in the letter case of the table's own extension."""
+    return path.stem + (suffix.upper() if path.suffix.isupper() else suffix.lower())
+
+
 class Table:
     """An open table. Every cell is read as text, so that nothing is rounded or refused.
 
-    Raises TableError for a file that is no table, and LookupError for an unknown `encoding`.
+    Without `proofread`, the text is not consulted: the code page is `encoding`, or what the `.cpg`
+    file or the header names, or 437. Raises TableError for a file that is no table, and LookupError for an
+    unknown `encoding`.
     """
 
     encoding: str
@@ -59,7 +67,7 @@ class Table:
     guess: Guess | None = None
     """How sure the code page is, if the text had to decide it."""
 
-    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
+    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None, *, proofread: bool = True) -> None:
         self.path = Path(path)
         self.faults: list[Fault] = []
         """About the table as a whole."""
@@ -71,7 +79,7 @@ class Table:
             self._descriptors = visible(self.header)
             self._measure()
             self._decoder = RowDecoder(self.header, self._open_memos(files))
-            self._choose_encoding(encoding)
+            self._choose_encoding(encoding, proofread)
             self.columns = self._name_columns()
             self.holds: list[Holds] = [reading(column)[0] for column in self._descriptors]
             self._files = files.pop_all()
@@ -120,8 +128,6 @@ class Table:
 
         The pointers stay as they are, so `memos` gets the whole memo file.
         """
-        from array import array
-
         chosen = array("L", numbers)
         table.write(self.header.with_rows(len(chosen)))
         for number in chosen:
@@ -185,11 +191,7 @@ class Table:
         return Fault(Kind.TRUNCATED, problem, unusable=True)
 
     def _beside(self, suffix: str) -> Path | None:
-        return find_file(self.path.parent, self.path.stem + (suffix.upper() if self._is_upper else suffix))
-
-    @property
-    def _is_upper(self) -> bool:
-        return self.path.suffix.isupper()
+        return find_file(self.path.parent, companion_name(self.path, suffix))
 
     def _open_memos(self, files: ExitStack) -> MemoFile | None:
         memo_columns = [column for column in self._descriptors if in_memo_file(column)]
@@ -197,7 +199,7 @@ class Table:
             return None
         suffixes = [self.header.memo_suffix] if self.header.memo_suffix else [".dbt", ".fpt"]
         path = next(filter(None, map(self._beside, suffixes)), None)
-        name = self.path.stem + (suffixes[0].upper() if self._is_upper else suffixes[0])
+        name = companion_name(self.path, suffixes[0])
         why = "is of a kind that is not read" if path else "is missing"
         if path and suffixes != [".smt"]:
             try:
@@ -221,10 +223,10 @@ class Table:
                     sample.add(text)
         return sample
 
-    def _choose_encoding(self, named: str | None) -> None:
-        stated = _table_code_page(named) if named else self._from_cpg_file()
+    def _choose_encoding(self, named: str | None, proofread: bool) -> None:
+        stated = table_code_page(named) if named else self._from_cpg_file()
         declared = DRIVER_CODE_PAGES.get(self.header.driver)
-        sample = self._sample()
+        sample = self._sample() if proofread else Sample()
         found = guess(sample, stated or declared)
         if stated:
             self.encoding, self.encoding_from = stated, "caller" if named else "cpg"
@@ -240,7 +242,7 @@ class Table:
             self.encoding, self.encoding_from, self.guess = found.encoding, "text", found
         else:
             self.encoding, self.encoding_from = found.encoding, "default"
-        self._proofreader = Proofreader(self.encoding, sample)
+        self._proofreader = Proofreader(self.encoding, sample if proofread else None)
 
     def _from_cpg_file(self) -> str | None:
         self.cpg_path = self._beside(".cpg")
@@ -249,7 +251,7 @@ class Table:
         with self.cpg_path.open("rb") as file:
             name = file.read(60).decode("utf-8-sig", "replace").strip("\x1a\r\n ")
         try:
-            return _table_code_page(name)
+            return table_code_page(name)
         except LookupError:
             problem = f'{self.cpg_path.name} names the code page "{name}", which is unknown. It is ignored.'
             self.faults.append(Fault(Kind.CODE_PAGE_FILE, problem))
@@ -269,10 +271,3 @@ class Table:
                 self.faults.append(Fault(Kind.COLUMN_RENAMED, problem))
             seen.add(name.casefold())
         return [Column(name, *column[1:4]) for name, column in zip(names, self._descriptors, strict=True)]
-
-
-def _table_code_page(name: str) -> str:
-    encoding = code_page(name)
-    if not extends_ascii(encoding):
-        raise LookupError(f"a dBASE table cannot be in {name!r}")
-    return "utf-8" if encoding == "utf-8-sig" else encoding

@@ -150,7 +150,7 @@ class _Lines:
     def _guess(self, data: bytes) -> None:
         from dbase_bridge.guessing import Proofreader, Sample, guess
 
-        sample, ahead, size = Sample(), [], 0
+        sample, ahead, size = Sample(), list[bytes](), 0
         while True:
             last = ahead[-1] if ahead else data
             sample.add(last)

@@ -9,6 +9,7 @@ from typing import BinaryIO
 import dbase_bridge
 from dbase_bridge import Fault, Kind
 from dbase_bridge.codepages import DRIVER_CODE_PAGES, extends_ascii
+from dbase_bridge.table import companion_name
 from marcamc.diagnostics import Log, MarcamcError, Unreadable, quote
 from marcamc.options import Options
 from marcamc.outputs import Rejects
@@ -51,18 +52,18 @@ def looks_like_dbase(head: bytes) -> bool:
 
 def table_codec(name: str, flag: str = "--encoding") -> str:
     """Python's name for an encoding that a table can be in."""
-    encoding = codec(name, flag)
+    encoding = codec(name, flag).removesuffix("-sig")
     if not extends_ascii(encoding):
         raise MarcamcError("RUN003", f"{flag} {quote(name)}: a dBASE table cannot be in this encoding.")
     return encoding
 
 
 class DbaseTable(Table):
-    def __init__(self, path: Path, options: Options, log: Log) -> None:
+    def __init__(self, path: Path, options: Options, log: Log, *, proofread: bool = True) -> None:
         self.path, self.name = path, path.stem
         encoding = table_codec(options.encoding) if options.encoding else None
         try:
-            self.dbf = table = dbase_bridge.Table(path, encoding)
+            self.dbf = table = dbase_bridge.Table(path, encoding, proofread=proofread)
         except dbase_bridge.TableError as error:
             raise Unreadable(CODES[error.kind], str(error), file=path.name) from None
         except OSError as error:
@@ -100,9 +101,8 @@ class DbaseTable(Table):
         path, stream = rejects.open(self.name, ".dbf", beside=beside)
 
         def companion(original: Path) -> BinaryIO:
-            suffix = original.suffix.upper() if path.suffix.isupper() else original.suffix.lower()
-            rejects.paths.append(path.with_suffix(suffix))
-            return rejects.outputs.file(path.with_suffix(suffix))
+            rejects.paths.append(path.with_name(companion_name(path, original.suffix)))
+            return rejects.outputs.file(rejects.paths[-1])
 
         self.dbf.copy_rows(numbers, stream, companion(self.dbf.memo_path) if self.dbf.memo_path else None)
         if self.dbf.cpg_path:
