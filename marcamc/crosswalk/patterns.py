@@ -1,0 +1,156 @@
+"""One template of a crosswalk, read backwards: from a field's subfields to the columns that it names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from marcamc.crosswalk.loading import Crosswalk, listed
+from marcamc.crosswalk.syntax import AUTOMATIC, Call, Expression, Template, Text
+
+Undo = Callable[[str], str]
+Inverses = Mapping[str, Undo | None]
+"""For a transform's name, what undoes it. None says that its result only restates an element."""
+
+CONTROL_DATA = "="
+"""Stands as the subfield code of a control field's data."""
+
+_CLOSING_MARK = re.compile(r"(?:\s+[/:;=]|\s*,)+$")
+
+
+def _direct_order(name: str) -> str:
+    surname, _, rest = name.partition(", ")
+    forenames, comma, more = rest.partition(", ")
+    return f"{forenames} {surname}{comma}{more}".strip()
+
+
+_INVERSES: Inverses = {"invert": _direct_order, "languages": None, "name_kind": None}
+_PARTIAL = ("match", "before", "after", "first", "rest", "several", "inclusive", "bulk")
+
+
+class Target(NamedTuple):
+    """The column that a value goes back to."""
+
+    column: str
+    undo: Sequence[Undo]
+    joint: str
+    """What stands between two values of it."""
+    partial: bool
+    """Whether the value is only some of the column."""
+
+
+def target(expression: Expression, column: str, crosswalk: Crosswalk, inverses: Inverses) -> Target | None:
+    """How an expression is undone, or None if it cannot be. A transform with no inverse is left as it is."""
+    undo, joint, known = [], " ", {**_INVERSES, **inverses}
+    for call in reversed(expression.calls):
+        if call.name in known:
+            inverse = known[call.name]
+            if inverse is None:
+                return None
+            undo.append(inverse)
+        elif inverse := _with_arguments(call, crosswalk):
+            undo.append(inverse)
+        elif call.name in ("split", "before", "after"):
+            mark = (*call.arguments, ";")[0]
+            joint = f"{mark} " if mark in ",;" else mark
+        elif call.name == "lines":
+            joint = "\n"
+    return Target(column, undo, joint, any(call.name in _PARTIAL for call in expression.calls))
+
+
+def _with_arguments(call: Call, crosswalk: Crosswalk) -> Undo | None:
+    if call.name == "code":
+        meanings = crosswalk.section("codes")[call.arguments[0]]["values"]
+        codes = {word.casefold(): code for code in reversed(meanings) for word in listed(meanings[code])}
+        return lambda value: codes.get(value.casefold(), value)
+    if call.name == "replace" and len(call.arguments) == 2 and call.arguments[1].strip():
+        old, new = call.arguments
+        return lambda value: value.replace(new, old)
+    return None
+
+
+def _reader(text: Text) -> re.Pattern[str] | None:
+    """What takes a subfield apart, with a group for each column. None if it is one bare column."""
+    first, *others = text.slots
+    if not (others or first.prefix or first.suffix or text.closing):
+        return None
+    pattern = ""
+    for slot in text.slots:
+        opening = f"(?:^|{re.escape(slot.separator)})" if pattern else ""
+        pattern += f"(?:{opening}{re.escape(slot.prefix)}(.+?){re.escape(slot.suffix)})?"
+    return re.compile(f"{pattern}(?:{re.escape(text.closing)})?", re.DOTALL)
+
+
+def _words(text: str) -> str:
+    return text.rstrip(" .,:;").casefold()
+
+
+class Pattern:
+    """A template that fields are matched against."""
+
+    def __init__(self, template: Template, resolve: Callable[[Expression], Target | None]) -> None:
+        self.tag, self._indicators = template.tag, template.indicators
+        subfields = [(code or CONTROL_DATA, text) for code, text in template.subfields]
+        self.fixed = {(code, _words(text.closing)) for code, text in subfields if not text.slots}
+        self._slots: dict[str, list[tuple[re.Pattern[str] | None, list[Target | None]]]] = {}
+        self._followers: dict[str, str] = {}
+        """Subfields that a transform makes out of the one before, and what joins them to it again."""
+        for code, text in subfields:
+            if text.slots:
+                targets = [resolve(slot.expression) for slot in text.slots]
+                self._slots.setdefault(code, []).append((_reader(text), targets))
+            for call in (call for slot in text.slots for call in slot.expression.calls):
+                if call.name == "life_dates":
+                    self._followers["d"] = " "
+                elif call.name == "subdivisions":
+                    self._followers |= dict.fromkeys("vxyz", (*call.arguments, "--")[0])
+        self.targets = [t for slots in self._slots.values() for _, found in slots for t in found if t]
+        self.codes = frozenset([*self._slots, *self._followers, *(code for code, _ in self.fixed)])
+
+    def has_indicators(self, indicators: str) -> bool:
+        return all(
+            own in (AUTOMATIC, given) for own, given in zip(self._indicators, indicators, strict=False)
+        )
+
+    def takes(self, codes: Sequence[str]) -> bool:
+        """Whether a field with these subfield codes could have come from this template."""
+        needed = all(code in codes for code, _ in self.fixed)
+        return needed and (not self._slots or any(code in self._slots for code in codes))
+
+    def has_fixed_text(self, parts: Sequence[str]) -> bool:
+        return self.fixed <= {(part[:1], _words(part[1:])) for part in parts}
+
+    def values(self, parts: Sequence[str], lost: list[str]) -> list[tuple[Target, str]]:
+        """The value of each column in `parts`, which are subfields that each begin with their code."""
+        found: list[tuple[Target, str]] = []
+        seen = ""
+        for part in parts:
+            code, value = part[:1], part[1:]
+            slots = self._slots.get(code)
+            if self.fixed and (code, _words(value)) in self.fixed:
+                continue
+            if slots is None:
+                if code in self._followers and found:
+                    found[-1] = found[-1][0], found[-1][1] + self._followers[code] + value
+                elif value:
+                    lost.append(f"{self.tag} ${code}")
+                continue
+            reader, targets = slots[min(seen.count(code), len(slots) - 1)]
+            seen += code
+            # With several columns, the search grows as a power of the length.
+            match = reader.fullmatch(value) if reader and (len(targets) == 1 or len(value) < 500) else None
+            for column, text in zip(targets, match.groups() if match else (value,), strict=False):
+                if column and text:
+                    found.append((column, text))
+        return found
+
+
+def finished(column: Target, value: str) -> str:
+    """A value without the mark that ISBD puts before the next subfield, and with its transforms undone."""
+    value = value.strip()
+    if value[-1:] in "/:;=,":
+        value = value[:-40] + _CLOSING_MARK.sub("", value[-40:])
+    for undo in column.undo:
+        value = undo(value)
+    return value
