@@ -98,13 +98,21 @@ class Outputs:
             raise _cannot_write(path, error) from None
         return aside
 
-    def commit(self, *, but: Path | None = None) -> None:
-        """Put everything in place, except the output `but`."""
-        paths = [path for path in self._pending if path != but]
+    def flush(self, *, but: Path | None = None) -> None:
+        """Finish writing every file, except `but`."""
+        for path, (_, streams) in self._pending.items():
+            if path != but:
+                streams.close()
+
+    def aside(self, path: Path) -> Path | None:
+        """Where an output stands until it is put in place. None for a device or a pipe."""
+        return self._pending[path][0] if path in self._pending else None
+
+    def commit(self) -> None:
+        """Put everything in place."""
+        self.flush()
         moves: list[tuple[Path, Path]] = []
-        for path in paths:
-            aside, streams = self._pending[path]
-            streams.close()
+        for path, (aside, _) in self._pending.items():
             if aside and aside.is_dir() and path.is_dir():
                 moves += self._moves_into(aside, path)
             elif aside:
@@ -114,12 +122,12 @@ class Outputs:
                 os.replace(source, target)
             except OSError as error:
                 raise _cannot_write(target, error) from None
-        self.discard(paths)
+        self.discard()
 
-    def discard(self, paths: Iterable[Path] | None = None) -> None:
+    def discard(self) -> None:
         """Remove what has not been put in place."""
-        for path in list(self._pending if paths is None else paths):
-            aside, streams = self._pending.pop(path)
+        while self._pending:
+            _, (aside, streams) = self._pending.popitem()
             with suppress(OSError, MarcamcError):
                 streams.close()
             if aside and aside.is_dir():
@@ -151,7 +159,7 @@ class Outputs:
 
 def _aside(path: Path) -> Path:
     target = path.resolve()
-    return target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+    return target.with_name(f".part-{os.urandom(4).hex()}-{target.name[-100:]}")
 
 
 class Rejects:

@@ -40,7 +40,7 @@ def say(text: str) -> None:
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """Show a progress bar while records are read, if this is a terminal and the work is long."""
-    from marcamc.pipeline.run import progress
+    from marcamc.pipeline.reading import progress
 
     started = time.monotonic()
     bar: Any = None

@@ -85,12 +85,24 @@ class Reader(ABC):
     def finish(self, rejects: Rejects | None) -> None:  # noqa: B027
         """Called when every record has been written or rejected."""
 
+    def sources(self, samples: list[tuple[bytes, Sequence[RowId]]]) -> list[list[Section]]:
+        """For the HTML report: the input of some written records, each given by its `raw` and its `rows`."""
+        return [_as_lines(raw) for raw, _ in samples]
+
     def describe(self) -> list[Section] | None:
         """What `inspect` prints, for an input that is better shown as it stands than as MARC."""
         return None
 
     def close(self) -> None:  # noqa: B027
         """Release what it opened, however the run ended."""
+
+
+def _as_lines(raw: bytes) -> list[Section]:
+    """Input that is lines of text. Binary input has nothing to show that the MARC beside it does not."""
+    text = raw[:6000].decode("utf-8", "replace")
+    if not text.strip() or "\x1e" in text or "\0" in text or text.count("\ufffd") > len(text) / 10:
+        return []
+    return [Section("Input", rows=[[line] for line in text.strip("\r\n").splitlines()[:60]])]
 
 
 def _finished(frame: Frame, log: Log) -> Record:

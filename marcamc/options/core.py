@@ -31,6 +31,7 @@ class CoreOptions:
         "output", str, "utf-8 or marc-8 for MARC; a code page for tables and decks.", metavar="NAME"
     )
     report: Path | None = option("input", Path, "Save the counts and all findings as .json, .csv or .html.")
+    report_unpublished: bool = option("input", bool, "Show unpublished columns' values in the HTML report.")
     rejects: Path | None = option("input", Path, "Save the rejected input here, untouched.")
     include_deleted: bool = option("input", bool, "Read the rows that dBASE marks as deleted too.")
     date: str | None = option(

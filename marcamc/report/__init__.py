@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from marcamc.diagnostics import SEVERITIES, Diagnostic
 from marcamc.options import Options
 from marcamc.spool import Spool
+
+if TYPE_CHECKING:
+    from marcamc.report.evidence import Evidence
 
 EXAMPLES = 3
 
@@ -40,8 +43,12 @@ class Report:
         self.inputs: list[Path] = []
         """Every file that was read: inputs, their memos and child tables, crosswalks."""
         self.output: Path | None = None
+        self.output_aside: Path | None = None
+        """Where the finished output stands while the report is written, before both are put in place."""
         self.output_format: str | None = None
         self.rejects: list[Path] = []
+        self.evidence: Evidence | None = None
+        """Gathered only for the HTML report."""
         self._kinds: dict[tuple[str, str], Kind] = {}
 
     @property

@@ -57,13 +57,13 @@ def write_csv(report: Report, stream: BinaryIO) -> None:
         sheet.write([*diagnostic, diagnostic.remedy])
 
 
-def _write_html(report: Report, stream: BinaryIO) -> None:
-    from marcamc.report.page import write_html
+def write_html(report: Report, stream: BinaryIO) -> None:
+    from marcamc.report.page import write_page
 
-    write_html(report, stream)
+    write_page(report, stream)
 
 
-_WRITERS: dict[str, ReportWriter] = {".json": write_json, ".csv": write_csv, ".html": _write_html}
+_WRITERS: dict[str, ReportWriter] = {".json": write_json, ".csv": write_csv, ".html": write_html}
 
 
 def writer_for(path: Path) -> ReportWriter:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import marshal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
+from itertools import takewhile
 from typing import Any
 
 from marcamc.crosswalk.loading import Crosswalk
@@ -12,7 +13,7 @@ from marcamc.crosswalk.mapper import Mapper
 from marcamc.crosswalk.scope import ROW_NUMBER, RowContext
 from marcamc.crosswalk.syntax import Mistake
 from marcamc.diagnostics import Log, Rejected, nearest, quote
-from marcamc.formats.base import Frame
+from marcamc.formats.base import Frame, Section
 from marcamc.options import Options
 from marcamc.outputs import Rejects
 from marcamc.record import RowId
@@ -226,6 +227,29 @@ class Database:
                 self._log.add(
                     "XWK006", message, file=child.file, location=place, severity="warning" if empty else None
                 )
+
+    def show(self, records: list[Sequence[RowId]], unpublished: bool) -> list[list[Section]]:
+        """The rows that went into each of some records."""
+        shown: list[list[Section]] = [[] for _ in records]
+        for member in self.members:
+            wanted = [[number for table, number in rows if table == member.name] for rows in records]
+            numbers = set().union(*wanted)
+            last = max(numbers, default=0)
+            rows = takewhile(lambda row: row.number <= last, member.table.rows())  # noqa: B023
+            cells = {row.number: row.cells for row in rows if row.number in numbers}
+            columns = [
+                (i, name) for i, (name, uses) in enumerate(self._uses(member).items()) if uses or unpublished
+            ]
+            for sections, own in zip(shown, wanted, strict=True):
+                if member is self._main:
+                    facts = {name: cells[own[0]][i] for i, name in columns if cells[own[0]][i].strip()}
+                    sections.append(Section(f"{member.name}, row {own[0]}", facts))
+                elif own:
+                    table: list[list[str | int]] = [[n, *(cells[n][i] for i, _ in columns)] for n in own[:30]]
+                    sections.append(
+                        Section(member.name, columns=["Row", *(name for _, name in columns)], rows=table)
+                    )
+        return shown
 
     def close(self) -> None:
         self._cleanup.close()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -85,6 +85,10 @@ class TableReader(Reader):
     def finish(self, rejects: Rejects | None) -> None:
         if self._database:
             self.tables = self._database.finish(rejects)
+
+    def sources(self, samples: list[tuple[bytes, Sequence[RowId]]]) -> list[list[Section]]:
+        assert self._database
+        return self._database.show([rows for _, rows in samples], self.options.report_unpublished)
 
     def describe(self) -> list[Section]:
         from marcamc.drafting import describe_table
