@@ -63,7 +63,7 @@ class Rule:
         self._each: tuple[int, Evaluate] | None = None
         if "by" in spec:
             with at("by"):
-                self._by = self._bound(spec["by"], "condition", compiler)
+                self._by = self._bound(spec["by"], "choice", compiler)
         if each and not self.child:
             with at("each"):
                 if "|" not in each:

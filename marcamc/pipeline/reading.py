@@ -144,7 +144,7 @@ class Feed:
             )
 
     def _enter_file_findings(self, reader: Reader, start: int) -> int:
-        """They go in before and after the records, not among them, so their order is the same with workers."""
+        """They go before and after the records, not among them, so their order is the same with workers."""
         found = islice(reader.file_findings, start, None)
         self._report.extend(d if d.file else d._replace(file=reader.source.name) for d in found)
         return len(reader.file_findings)

@@ -49,6 +49,8 @@ class Report:
         self.rejects: list[Path] = []
         self.evidence: Evidence | None = None
         """Gathered only for the HTML report."""
+        self.grades: Mapping[str, str] = {}
+        """For a code, the severity that a profile gives it instead of its own, or `off`."""
         self._kinds: dict[tuple[str, str], Kind] = {}
 
     @property
@@ -73,6 +75,10 @@ class Report:
         return sorted(self._kinds.values(), key=lambda k: (SEVERITIES.index(k.severity), -k.count, k.code))
 
     def append(self, diagnostic: Diagnostic) -> None:
+        if grade := self.grades.get(diagnostic.code):
+            if grade == "off":
+                return
+            diagnostic = diagnostic._replace(severity=grade)
         key = diagnostic.code, diagnostic.severity
         kind = self._kinds.get(key) or self._kinds.setdefault(key, Kind(*key))
         kind.count += 1

@@ -28,7 +28,13 @@ SHOWN = 10
 GUESSES_SHOWN = 300
 
 _TEMPLATES = Path(__file__).parent / "templates"
-_USES = {"LDR": "leader", "unique": "checked", "required": "checked", "order": "sorting"}
+_USES = {
+    "LDR": "leader",
+    "unique": "checked",
+    "required": "checked",
+    "order": "sorting",
+    "choice": "chooses a field",
+}
 
 
 class Verdict(NamedTuple):
@@ -107,7 +113,7 @@ def _verdict(report: Report, evidence: Evidence) -> Verdict:
     elif report.ok and not unsound:
         headline = f"{records} read, and {'all' if report.read != 1 else 'it was'} written"
     else:
-        headline = f"{report.written:,} of {records} written: not ready to sign"
+        headline = f"{report.written:,} of {records} written, with errors"
     level = "bad" if unsound or not report.ok else "check" if faults or report.warnings else "good"
     return Verdict(level, headline, faults + notes)
 
@@ -118,7 +124,7 @@ def _discreet(report: Report) -> Iterator[Diagnostic]:
     if report.options.report_unpublished:
         guarded = set()
     for finding in report.diagnostics:
-        # A finding about a cell, or about a record's field, concerns a published column. Others may quote any.
+        # A finding about a cell or a field concerns a column that is used. Others may quote any column.
         if finding.file in guarded and not (
             finding.tag or "column" in (finding.location or "") or finding.code[:3] == "XWK"
         ):

@@ -25,6 +25,9 @@ from marcamc.tables.ledger import READ, REJECTED, WRITTEN
 
 OpenRelated = Callable[[str, dict[str, Any]], Table]
 
+_UNSEEN_USES = {"condition", "required", "unique"}
+"""A column used only in these ways leaves no trace of its value in the record."""
+
 
 class Database:
     """Making one checks the whole crosswalk against the tables' columns, before any row is read."""
@@ -238,7 +241,9 @@ class Database:
             rows = takewhile(lambda row: row.number <= last, member.table.rows())  # noqa: B023
             cells = {row.number: row.cells for row in rows if row.number in numbers}
             columns = [
-                (i, name) for i, (name, uses) in enumerate(self._uses(member).items()) if uses or unpublished
+                (i, name)
+                for i, (name, uses) in enumerate(self._uses(member).items())
+                if unpublished or set(uses) - _UNSEEN_USES
             ]
             for sections, own in zip(shown, wanted, strict=True):
                 if member is self._main:
