@@ -1,0 +1,224 @@
+"""What text tables and workbooks share: a grid of cells, with a header somewhere near its top."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from marcamc.diagnostics import Log, Unreadable, plural, quote
+from marcamc.options import Options
+from marcamc.spool import Spool
+from marcamc.tables.base import Column, Problem, Row, Table
+
+MAX_COLUMNS = 2000
+"""Columns that have a name or a value."""
+_WINDOW = 100
+"""How many rows, not counting empty ones, are looked at to find the header."""
+_LONGEST_LABEL = 100
+_TAG = re.compile(r"=?\d{3}(?:[ _#\\\d]{0,3}[$|_ ]?[a-z]|[ _#\\\d]{0,3}\$\d)?(?![\w.-])")
+_VALUE = re.compile(r"[\W\d_]*\d[\W\d_]*|https?://\S+")
+
+
+class GridRow(NamedTuple):
+    """A row as it stands in the file. One with no text at all is never made."""
+
+    number: int
+    cells: list[str]
+    problems: Sequence[Problem] = ()
+
+
+class Sheet(Table):
+    """Reads the file once, into a spool, since any row may bring a column that the header lacks."""
+
+    def __init__(self, path: Path, options: Options, log: Log) -> None:
+        self.path, self.name, self.files = path, path.stem, [path]
+        self.facts = {}
+        self.header_row = 0
+        """The number of the row that names the columns, or 0 if none does."""
+        self._options, self._log = options, log
+        self._grid: Spool[tuple[int, list[str], Sequence[Problem]]] = Spool(500)
+        self._places: list[int] = []
+        self._header_width = 0
+
+    def _note(self, code: str, message: str, row: int | None = None) -> None:
+        self._log.add(code, message, file=self.path.name, location=f"row {row}" if row else None)
+
+    def _load(self, grid: Iterable[GridRow]) -> None:
+        rows = iter(grid)
+        top = list(islice(rows, _WINDOW))
+        header = self._take_header(top, rows)
+        self._header_width = len(header)
+        filled = {place for place, name in enumerate(header) if name.strip()}
+        known, last = 0, self.header_row
+        for part in (top, rows):
+            for number, cells, problems in part:
+                while known in filled:
+                    known += 1
+                if len(cells) > known and any(cells[known:]):
+                    filled.update(place for place in range(known, len(cells)) if cells[place].strip())
+                    self._refuse_width(len(filled), number)
+                self._grid.append((number, cells, problems))
+                last = number
+        self._refuse_width(len(filled), self.header_row)
+        self._places, self.size = sorted(filled), last
+        self.columns = self._named(header)
+        self.facts["header_row"] = self.header_row or None
+        self.facts["empty_rows"] = last - self.header_row - len(self._grid)
+
+    def _refuse_width(self, columns: int, row: int) -> None:
+        if columns > MAX_COLUMNS:
+            problem = f"the sheet has more columns than the limit of {MAX_COLUMNS:,}."
+            raise Unreadable("RUN009", problem, file=self.path.name, location=f"row {row}")
+
+    def _take_header(self, top: list[GridRow], rest: Iterator[GridRow]) -> list[str]:
+        """The header's cells. It and the rows above it are taken out of `top`."""
+        wanted = self._options.header_row
+        if wanted:
+            while top and top[-1].number < wanted and (more := list(islice(rest, _WINDOW))):
+                self._report_titles(top)
+                top[:] = more
+            index = next((i for i, row in enumerate(top) if row.number == wanted), None)
+            if index is None:
+                message = f"row {wanted} is named as the header row, but it is empty."
+                raise Unreadable("SHT004", message, file=self.path.name)
+        elif not top:
+            raise Unreadable("SHT004", "has no rows.", file=self.path.name)
+        else:
+            index = find_header([row.cells for row in top], [row.number for row in top])
+        self._report_titles(top[:index])
+        del top[:index]
+        if not wanted and is_data(top[0].cells, [row.cells for row in top[1:]]):
+            message = (
+                f"{shown(top[0].cells)} looks like data and not like column names, so it is read as a row, "
+                "and the columns are called by their letters."
+            )
+            self._note("SHT011", message, top[0].number)
+            return []
+        self.header_row, cells, problems = top.pop(0)
+        for problem in problems:
+            self._note(problem.code, problem.message, self.header_row)
+        return cells
+
+    def _report_titles(self, rows: list[GridRow]) -> None:
+        for row in rows:
+            message = f"{shown(row.cells)} stands above the column names, and is not read as a record."
+            self._note("SHT010", message, row.number)
+
+    def _named(self, header: list[str]) -> list[Column]:
+        given = [" ".join(header[place].split()) if place < len(header) else "" for place in self._places]
+        reserved, taken, columns = {name.casefold() for name in given}, set[str](), []
+        for place, name in zip(self._places, given, strict=True):
+            base = unique = name or f"Column {column_letters(place)}"
+            copy = 1
+            while unique.casefold() in taken or (unique != name and unique.casefold() in reserved):
+                copy += 1
+                unique = f"{base} ({copy})"
+            if unique != name and header:
+                fault = f"repeats the name {quote(name)}" if name else "has values but no name"
+                message = f"column {column_letters(place)} {fault}, and is called {quote(unique)}."
+                self._note("SHT013" if name else "SHT012", message, self.header_row)
+            taken.add(unique.casefold())
+            columns.append(Column(unique))
+        return columns
+
+    def _cells(self) -> Iterator[tuple[int, list[str], Sequence[Problem]]]:
+        """The rows under the header, as they stand in the file."""
+        return iter(self._grid)
+
+    def rows(self) -> Iterator[Row]:
+        places, count = self._places, len(self._places)
+        width = places[-1] + 1
+        index_of = {place: index for index, place in enumerate(places)}
+        for number, cells, problems in self._cells():
+            padded = cells + [""] * (width - len(cells))
+            if problems:
+                problems = [
+                    problem
+                    if problem.column is None
+                    else problem._replace(column=index_of.get(problem.column))
+                    for problem in problems
+                ]
+            yield Row(
+                number, padded[:count] if width == count else [padded[p] for p in places], False, problems
+            )
+
+    def close(self) -> None:
+        self._grid = Spool()
+
+
+def column_letters(place: int) -> str:
+    """`A` for 0, and `AA` for 26."""
+    more, last = divmod(place, 26)
+    return (column_letters(more - 1) if more else "") + chr(ord("A") + last)
+
+
+def shown(cells: Sequence[str]) -> str:
+    return quote(" | ".join(" ".join(cell.split()) for cell in cells if cell.strip()))
+
+
+def some_rows(numbers: Sequence[int], count: int) -> str:
+    """`row 4`, or `12 rows (4, 9, 11 …)`."""
+    if count == 1:
+        return f"row {numbers[0]}"
+    return f"{plural(count, 'row')} ({', '.join(map(str, numbers[:5]))}{' …' if count > 5 else ''})"
+
+
+def is_label(cell: str) -> bool:
+    """Whether a cell could name a column. A MARC tag could; a number, a date or a paragraph could not."""
+    cell = cell.strip()
+    return len(cell) <= _LONGEST_LABEL and (not _VALUE.fullmatch(cell) or bool(_TAG.match(cell)))
+
+
+def find_header(rows: Sequence[Sequence[str]], numbers: Sequence[int]) -> int:
+    """Which of a sheet's first rows names the columns. Titles and labels of groups are sparser."""
+    fills = [sum(1 for cell in row if cell.strip()) for row in rows]
+    usual = sorted(fills)[len(fills) * 3 // 4]
+
+    def labels(index: int) -> bool:
+        return all(map(is_label, rows[index]))
+
+    def is_preamble(index: int) -> bool:
+        """Such as `Exported: | 2024-05-01`, or a line that an empty row parts from a fuller header."""
+        for later in range(index + 1, min(index + 12, len(rows) - 1)):
+            if fills[later] > fills[index] and fills[later] >= usual and labels(later):
+                parted = numbers[later] - numbers[later - 1] > 1 and max(fills[:later]) < fills[later]
+                return parted or not labels(index) or _is_caption(rows[index])
+        return False
+
+    for index, fill in enumerate(fills):
+        if fill * 2 > usual and not is_preamble(index):
+            # A header that names few of its columns is still the header, if data comes straight after it.
+            above = index - 1
+            if (
+                index
+                and fills[above] > 1
+                and labels(above)
+                and not labels(index)
+                and not _is_caption(rows[above])
+            ):
+                return above
+            return index
+    return 0
+
+
+def _is_caption(row: Sequence[str]) -> bool:
+    cells = [cell.strip() for cell in row if cell.strip()]
+    return cells[0].startswith("#") or (":" in cells[0] and not cells[-1].endswith(":") and len(cells) <= 2)
+
+
+def is_data(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """Whether a would-be header has numbers, dates or codes of just the pattern of those under it."""
+    filled = [(place, cell.strip()) for place, cell in enumerate(row) if cell.strip()]
+    alike = 0
+    for place, cell in filled:
+        if re.search(r"\d", cell) and not _TAG.match(cell):
+            under = [_pattern(other[place]) for other in below if place < len(other) and other[place].strip()]
+            alike += bool(under) and under.count(_pattern(cell)) * 3 >= len(under)
+    return alike >= 2 or (alike == 1 and len(filled) <= 4)
+
+
+def _pattern(cell: str) -> str:
+    return "9" if _VALUE.fullmatch(cell.strip()) else re.sub(r"\d+", "9", cell.strip()[:40])
