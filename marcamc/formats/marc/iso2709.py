@@ -1,63 +1,273 @@
-"""Read and write ISO 2709, the exchange form of MARC records."""
+"""Read and write ISO 2709, the exchange form of MARC records.
+
+A record is a leader, a directory and fields, each field ended by 1E and the record by 1D. The reader
+finds records by their terminators, so a wrong length never costs the next record.
+"""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from itertools import accumulate
+from operator import itemgetter
 
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
-from marcamc.diagnostics import Log, Rejected
-from marcamc.formats.base import Frame, Reader, StreamWriter
+from marcamc.diagnostics import Log, MarcamcError, Rejected, plural, quote
+from marcamc.formats.base import Frame, StreamWriter
+from marcamc.formats.marc import charsets, directory, marc8, references
+from marcamc.formats.marc.charsets import ISO5426, MARC8, UTF8, Reading, Text
+from marcamc.formats.marc.common import (
+    MarcReader,
+    cut_off,
+    finished,
+    output_encoding,
+    tell_references,
+    to_write,
+)
+from marcamc.formats.marc.repair import is_unimarc
+from marcamc.formats.marc.window import Window
+from marcamc.outputs import Rejects
 from marcamc.record import Record
 from marcamc.source import Source
 
 RECORD_LIMIT = 99_999
 
-
-class Iso2709Writer(StreamWriter):
-    def encoder(self) -> Callable[[Record, Log], bytes]:
-        return encode
-
-
-def encode(record: Record, log: Log) -> bytes:
-    directory, fields, offset = [], [], 0
-    for tag, body in record.pairs:
-        if "\x1d" in body or "\x1e" in body:
-            log.add("MRC003", "a terminator byte in the text was replaced by U+FFFD.", tag=tag)
-            body = body.replace("\x1d", "\ufffd").replace("\x1e", "\ufffd")
-        parts = [body.encode()]
-        if len(parts[0]) >= FIELD_LIMIT:
-            size = f"{len(parts[0]):,} bytes, and a field holds {FIELD_LIMIT:,}"
-            if not is_note(tag):
-                raise Rejected("MRC002", f"the field has {size}. MARCXML can hold it.", tag=tag)
-            parts = [part.encode() for part in split_note(body)]
-            log.add("MRC001", f"the note has {size}; it is now {len(parts)} fields.", tag=tag)
-        for data in parts:
-            directory.append(f"{tag}{len(data) + 1:04}{offset:05}")
-            fields.append(data)
-            offset += len(data) + 1
-    base = 25 + 12 * len(directory)
-    length = base + offset + 1
-    if length > RECORD_LIMIT:
-        raise Rejected(
-            "MRC002", f"it has {length:,} bytes, and a record holds {RECORD_LIMIT:,}. MARCXML can hold it."
-        )
-    leader = str(record.leader)
-    head = f"{length:05}{leader[5:9]}a22{base:05}{leader[17:20]}4500{''.join(directory)}"
-    return b"\x1e".join([head.encode(), *fields, b"\x1d"])
+_END = re.compile(rb"\x1d")
+_FILLER = rb"(?:[\s\0\x1a\x1d]|\xef\xbb\xbf)*+"
+_BETWEEN = re.compile(_FILLER)
+_LEADER = rb"[0-9]{5}[^\x1d-\x1f]{7}[0-9]{5}[^\x1d-\x1f]{6,7}"
+_ENTRY = rb"(?:[0-9A-Za-z]{3}[0-9]{9})"
+_STRICT_LEADER = rb"[0-9]{5}[a-z ][ -~]{4}22[0-9]{5}[ -~]{3}450[0 ]"
+_RECORD_START = re.compile(_STRICT_LEADER + _ENTRY)
+_FILE_START = re.compile(
+    _FILLER + rb"(?:%b(?![\r\n\t,;|\"' ])|[ -~]{18,24}?%b++\x1e)" % (_STRICT_LEADER, _ENTRY)
+)
+_DIRECTORY_END = re.compile(rb"[0-9]{9}(?<=[0-9]{9}[0-9A-Za-z]{3}[0-9]{9})\x1e")
+_LATER_RECORD = re.compile(rb"\x1d[\s\0\x1a]*+" + _LEADER + _ENTRY)
+_DBASE_HEADER = re.compile(rb"[^0-9].[\0-\x0c][\0-\x1f].{3}\0", re.DOTALL)
+_STRAY_LIMIT = 200
+"""More text than this between records may be data, so it is rejected and can be saved."""
+_UNFIT = re.compile("[\x1d\x1e\ud800-\udfff]")
 
 
-class Iso2709Reader(Reader):
+def decode(reading: Reading, frame: Frame, log: Log) -> Record:
+    raw = frame.raw
+    leader, tags, data = _take_apart_sound(raw) or _take_apart_damaged(raw, log)
+    claim = UTF8 if leader[9:10] == "a" else MARC8
+    if data.isascii() and (b"\x1b" not in data or (claim == UTF8 and not marc8.ESCAPE.search(data))):
+        log.count("encodings", "ASCII")
+        decoded = Text(data.decode(), reading.named or claim)
+    else:
+        unimarc = claim == MARC8 and is_unimarc([(tag, "") for tag in tags])  # its Leader/09 is undefined
+        decoded = charsets.decode(data, None if unimarc else claim, reading, log)
+    text = references.expand(decoded.text) if decoded.encoding == MARC8 else decoded.text
+    for number in decoded.irregular:
+        message = "an escape sequence is left open, or an accent has no letter; the rest was kept."
+        log.add("MRC025", message, tag=tags[number])
+    return finished(leader, list(zip(tags, text.split("\x1e"), strict=False)), decoded, reading, log)
+
+
+@lru_cache(maxsize=256)
+def _columns(count: int) -> tuple[Callable[[str], tuple[str, ...]], ...]:
+    """What picks the tags, the lengths and the offsets out of a leader and its `count` entries."""
+    starts = range(24, 24 + 12 * count, 12)
+    return tuple(itemgetter(*[slice(s + a, s + b) for s in starts]) for a, b in ((0, 3), (3, 7), (7, 12)))
+
+
+class _Numerals(dict[int, str]):
+    """Numbers as a directory writes them. Looking one up is quicker than formatting it."""
+
+    def __init__(self, width: int) -> None:
+        self._width = width
+
+    def __missing__(self, number: int) -> str:
+        self[number] = numeral = str(number).zfill(self._width)
+        return numeral
+
+
+_LENGTHS, _OFFSETS = _Numerals(4), _Numerals(5)
+
+
+def _take_apart_sound(raw: bytes) -> tuple[str, tuple[str, ...], bytes] | None:
+    """The leader, the tags and the joined fields, if every number is right and the fields are in order."""
+    if len(raw) > RECORD_LIMIT or not raw.endswith(b"\x1e\x1d"):
+        return None
+    first, *bodies = raw[:-2].split(b"\x1e")
+    head, count = first.decode("latin-1"), len(bodies)
+    if len(head) != 24 + 12 * count or count < 3:
+        return None
+    tags, lengths, offsets = _columns(count)
+    sizes = [len(body) + 1 for body in bodies]
+    if (
+        lengths(head) == itemgetter(*sizes)(_LENGTHS)
+        and offsets(head) == itemgetter(0, *accumulate(sizes[:-1]))(_OFFSETS)
+        and head[:5] == _OFFSETS[len(raw)]
+        and head[12:17] == _OFFSETS[len(head) + 1]
+    ):
+        return head[:24], tags(head), raw[len(head) + 1 : -2]
+    return None
+
+
+def _take_apart_damaged(raw: bytes, log: Log) -> tuple[str, tuple[str, ...], bytes]:
+    ended = raw.endswith(b"\x1d")
+    content = raw[:-1] if ended else raw.rstrip(b" \r\n\0\x1a")
+    number = _number(raw)
+    if not ended and not content.endswith(b"\x1e"):
+        if content[-2:-1] != b"\x1e" or raw[:5] != b"%05d" % len(content):
+            raise cut_off(number) if raw[:5].isdigit() else _not_a_record(raw)
+        content = content[:-1]  # the terminator was written over
+    try:
+        leader, fields = directory.take_apart(content, log)
+    except Rejected as rejection:
+        if b"\x1e" not in raw and not raw[:5].isdigit():
+            raise _not_a_record(raw) from None
+        rejection.diagnostic = rejection.diagnostic._replace(record=number)
+        raise rejection if ended else cut_off(number) from None
+    if not ended:
+        log.add("MRC007", "the record is whole, but has no terminator (1D).")
+    tags = tuple([tag.decode("latin-1") for tag, _ in fields])
+    return leader.decode("latin-1"), tags, b"\x1e".join([body for _, body in fields])
+
+
+def _number(raw: bytes) -> str | None:
+    """The 001 of a record that cannot be read, if that much of it is sound."""
+    found = re.match(rb".{24}001[0-9]{4}00000[^\x1e]*+\x1e([ -~]{1,80})\x1e", raw, re.DOTALL)
+    return found and found[1].decode()
+
+
+def _not_a_record(raw: bytes) -> Rejected:
+    start = quote(raw[:40].decode("latin-1"), 40)
+    return Rejected("MRC005", f"these {len(raw):,} bytes are not a record. They begin {start}.")
+
+
+class Iso2709Reader(MarcReader):
+    decode = staticmethod(decode)
+
     @staticmethod
     def detect(source: Source) -> bool:
         head = source.head
-        return head[:5].isdigit() and head[12:17].isdigit() and b"\x1e" in head
+        if _FILE_START.match(head):
+            return True
+        # The first record may be damaged. But a table or a memo file may hold records too.
+        if _DBASE_HEADER.match(head) or source.suffix in (".dbf", ".dbt", ".fpt") or b"\x1e" not in head:
+            return False
+        return bool(_LATER_RECORD.search(head) or (_DIRECTORY_END.search(head) and b"\x1e\x1d" in head))
+
+    def reading(self) -> Reading:
+        from dbase_bridge.codepages import extends_ascii
+
+        if self.named and self.named not in (MARC8, ISO5426) and not extends_ascii(self.named):
+            raise MarcamcError("RUN003", f"--encoding {self.named}: ISO 2709 cannot be in this encoding.")
+        return super().reading()
+
+    def samples(self) -> list[bytes]:
+        return self.source.head.split(b"\x1d")
 
     def frames(self) -> Iterator[Frame]:
-        rest, number = b"", 0
-        while block := self.source.stream.read(1 << 20):
-            *records, rest = (rest + block).split(b"\x1d")
-            for raw in records:
-                number += 1
-                head, *bodies, _ = raw.decode("utf-8", "replace").lstrip().split("\x1e")
-                pairs = [(head[24 + 12 * i : 27 + 12 * i], body) for i, body in enumerate(bodies)]
-                yield Frame(f"record {number}", raw + b"\x1d", Record(head[:24], pairs))
+        window = Window(self.source)
+        while True:
+            data, start = window.data, window.start
+            end = data.find(b"\x1d", start) + 1
+            if end and data[start : start + 5] == b"%05d" % (end - start):
+                yield Frame(*window.take(end))
+            elif end or not window.more():
+                if start == len(data):
+                    return
+                yield from self._irregular(window)
+
+    def _irregular(self, window: Window) -> Iterator[Frame]:
+        """Deal with what stands before the next terminator, which is not one record of the stated length."""
+        filler = window.search(_BETWEEN)
+        assert filler
+        start = filler.end()
+        if filler[0].endswith(b" " * 5) and window.data[start + 5 : start + 7] == b"22":
+            start -= 5  # a leader whose length is blank
+        if start > window.start:
+            self._skip(window, start)
+            return
+        end = _record_end(window)
+        # A record that lost its end runs into the next one, and stray text may stand before a record.
+        while inner := _RECORD_START.search(window.data, window.start + 1, end):
+            yield from self._piece(window, inner.start())
+        yield from self._piece(window, end)
+
+    def _piece(self, window: Window, end: int) -> Iterator[Frame]:
+        piece = window.data[window.start : min(end, window.start + _STRAY_LIMIT + 1)]
+        if len(piece) <= _STRAY_LIMIT and not re.search(rb"^[0-9]{5}|[\x1e\x1f]", piece):
+            self._skip(window, end)
+        else:
+            yield Frame(*window.take(end))
+
+    def _skip(self, window: Window, end: int) -> None:
+        stray, window.start = window.data[window.start : end], end
+        place = f"after record {window.number}" if window.number else "before the first record"
+        shown = quote(repr(stray[:60])[2:-1], 60)
+        self.log.add("MRC006", f"{plural(len(stray), 'byte')} {place} skipped: {shown}.")
+
+    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
+        rejects.append("mrc", raw)
+
+
+def _record_end(window: Window) -> int:
+    """The next terminator; or the one at the stated length, if the first is a stray one inside the record."""
+    first = window.search(_END)
+    if not first:
+        return len(window.data)
+    size, stated = first.end() - window.start, window.data[window.start : window.start + 5]
+    if stated.isdigit() and size < int(stated):
+        last = window.search(_END, size)
+        if (
+            last
+            and last.end() - window.start - int(stated) in (0, 1)
+            and not _LATER_RECORD.match(window.data, window.start + size - 1)
+        ):
+            return last.end()
+    return window.start + size
+
+
+class Iso2709Writer(StreamWriter):
+    def encoder(self) -> Callable[[Record, Log], bytes]:
+        return partial(encode, encoding=output_encoding(self.options, "iso2709", (UTF8, MARC8)))
+
+
+def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
+    leader, pairs = to_write(record, _UNFIT, log, "a" if encoding == UTF8 else " ")
+    if not pairs:
+        raise Rejected("MRC023", "it has a leader and nothing else, so it was not written.")
+    to_bytes: Callable[[str], bytes] = str.encode if encoding == UTF8 else marc8.encode
+    tags, bodies = [tag for tag, _ in pairs], [to_bytes(body) for _, body in pairs]
+    if max(map(len, bodies)) >= FIELD_LIMIT:
+        fields = [(tag, part) for tag, body in pairs for part in _fitted(tag, body, to_bytes, log)]
+        tags, bodies = [tag for tag, _ in fields], [body for _, body in fields]
+    sizes = [len(body) + 1 for body in bodies]
+    base = 25 + 12 * len(sizes)
+    length = base + sum(sizes) + 1
+    if length > RECORD_LIMIT:
+        problem = f"it has {length:,} bytes, and a record holds {RECORD_LIMIT:,}. MARCXML can hold it."
+        raise Rejected("MRC002", problem)
+    entries = zip(tags, sizes, accumulate(sizes, initial=0), strict=False)
+    listed = "".join([f"{tag}{_LENGTHS[size]}{_OFFSETS[offset]}" for tag, size, offset in entries])
+    head = f"{length:05}{leader[5:12]}{base:05}{leader[17:]}{listed}"
+    if encoding == MARC8:
+        tell_references(tags, bodies, log)
+    return b"\x1e".join([head.encode(), *bodies, b"\x1d"])
+
+
+def _fitted(tag: str, body: str, to_bytes: Callable[[str], bytes], log: Log) -> list[bytes]:
+    data = to_bytes(body)
+    if len(data) < FIELD_LIMIT:
+        return [data]
+    size = f"{len(data) + 1:,} bytes, and a field holds {FIELD_LIMIT:,}"
+    if not is_note(tag):
+        raise Rejected("MRC002", f"the field has {size}. MARCXML can hold it.", tag=tag)
+    if len(data) > RECORD_LIMIT:
+        problem = (
+            f"the note has {len(data):,} bytes, and a record holds {RECORD_LIMIT:,}. MARCXML can hold it."
+        )
+        raise Rejected("MRC002", problem, tag=tag)
+    parts = [to_bytes(part) for part in split_note(body, lambda text: len(to_bytes(text)))]
+    if max(map(len, parts)) >= FIELD_LIMIT:
+        raise Rejected("MRC002", f"the note has {size}; it cannot be split. MARCXML can hold it.", tag=tag)
+    log.add("MRC001", f"the note has {size}; it is now {len(parts)} fields.", tag=tag)
+    return parts

@@ -1,61 +1,162 @@
-"""Read and write MARCXML."""
+"""Read and write MARCXML. `xmlframes` finds the records, and `xmlrecords` parses each."""
 
 from __future__ import annotations
 
+import html
 import re
-from collections.abc import Callable, Iterator
-from html import escape
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
-from marcamc.diagnostics import Log
-from marcamc.formats.base import Frame, Reader, StreamWriter
-from marcamc.record import Record, is_control, make_body, subfields
+from marcamc.diagnostics import Log, Rejected
+from marcamc.formats.base import Decoder, Frame, StreamWriter
+from marcamc.formats.marc import xmlrecords
+from marcamc.formats.marc.charsets import MARC8, UTF8, Reading
+from marcamc.formats.marc.common import (
+    TextReader,
+    finished,
+    has_subfields,
+    output_encoding,
+    text_of,
+    to_write,
+)
+from marcamc.formats.marc.xmlframes import Scanner
+from marcamc.outputs import Rejects
+from marcamc.record import SUBFIELD, Record
 from marcamc.source import Source
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NAMESPACE = b'"http://www.loc.gov/MARC21/slim"'
+_DECLARED = re.compile(rb"""\s*<\?xml[^<>]*\sencoding\s*=\s*["']([\w.-]+)["']""")
+_LOOKS_LIKE_XML = re.compile(
+    r"""\s*+(?:<\?xml\s|<!--|<!DOCTYPE\s++(?!html)|<([\w:.-]++)"""
+    r"""(?:\s++[\w:.-]++\s*+=\s*+["']|\s*+/>|\s*+>\s*+<[\w!/]|>[^<]*+</\1>))""",
+    re.IGNORECASE,
+)
+_FIELD_TAG = re.compile(r"<(?:[\w.-]+:)?(?:leader>|(?:control|data)field\s)")
+
+
+def decode(declared: str, entities: Mapping[str, str], reading: Reading, frame: Frame, log: Log) -> Record:
+    raw = frame.raw
+    decoded = text_of(raw, reading, log, declared)
+    text = decoded.text
+    if frame.data == "packed":  # SRU's recordPacking=string
+        text = re.sub(r"\A\s*(?:<\?.*?\?>\s*)?", "", html.unescape(text).rstrip())
+    try:
+        leader, pairs = xmlrecords.parse(raw, text, entities, log)
+    except Rejected as rejection:
+        rejection.diagnostic = rejection.diagnostic._replace(record=_number(raw))
+        raise
+    return finished(leader, pairs, decoded, reading, log)
+
+
+def _number(raw: bytes) -> str | None:
+    """The 001 of a record that cannot be read."""
+    found = re.search(rb"""tag=["']001["']\s*>([ -;=-~]{1,80})<""", raw)
+    return found and found[1].decode()
+
+
+class MarcXmlReader(TextReader):
+    @staticmethod
+    def detect(source: Source) -> bool:
+        """Any XML, so that XML which is not MARC is called that."""
+        from marcamc.text import head_text
+
+        text = head_text(source)
+        if _LOOKS_LIKE_XML.match(text):
+            return text.lstrip()[:5].lower() != "<html"
+        return source.suffix in (".xml", ".marcxml") and bool(_FIELD_TAG.search(text))
+
+    def frames(self) -> Iterator[Frame]:
+        window = self.open_window()
+        self._declared = self._declared_encoding(window.data[window.start : 500])
+        self._scanner = Scanner(window, self.log, self.file_log)
+        for frame in self._scanner.frames():
+            if isinstance(frame.data, Rejected):
+                frame.data.diagnostic = frame.data.diagnostic._replace(record=_number(frame.raw))
+            yield frame
+
+    def _declared_encoding(self, start: bytes) -> str:
+        """What the declaration names, unless that is impossible: it was itself readable as ASCII."""
+        from dbase_bridge.codepages import code_page, extends_ascii
+
+        if self.wide or not (found := _DECLARED.match(start)):
+            return UTF8
+        name = found[1].decode()
+        if name.lower().replace("-", "") == "marc8":
+            return MARC8
+        try:
+            if extends_ascii(encoding := code_page(name)):
+                return UTF8 if encoding == "ascii" else encoding
+        except LookupError:
+            pass
+        if not self.named:
+            self.file_log.add(
+                "MRC014", f"the file declares {name}, but is not in it; its bytes are believed."
+            )
+        return UTF8
+
+    def decoder(self) -> Decoder:
+        return partial(decode, self._declared, self._scanner.entities, self.reading())
+
+    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
+        """In a collection that declares what the record's first home did."""
+        found = re.match(rb"<([\w.-]+):", raw)
+        prefixes = {b"xsi": b'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'}
+        if found:
+            prefixes[found[1]] = b"xmlns:%b=%b" % (found[1], _NAMESPACE)
+        declarations = b" ".join((prefixes | self._scanner.namespaces).values())
+        encoding = self.wide[:6] if self.wide else self.named or self._declared
+        head = b'<?xml version="1.0" encoding="%b"?>\n%b<collection xmlns=%b %b>\n' % (
+            _iana(encoding).encode(),
+            self._scanner.doctype,
+            _NAMESPACE,
+            declarations,
+        )
+        parts = [found and found[1].decode(), None if encoding == UTF8 or self.wide else encoding, "xml"]
+        self.save_text(rejects, ".".join(filter(None, parts)), raw + b"\n", head, tail=b"</collection>\n")
+
+
+def _iana(encoding: str) -> str:
+    """The name that other XML programs know a Python codec by."""
+    return (
+        re.sub("^cp(?=125)", "windows-", encoding)
+        .replace("iso8859", "iso-8859")
+        .replace("euc_", "euc-")
+        .upper()
+    )
 
 
 class MarcXmlWriter(StreamWriter):
-    head = b'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="http://www.loc.gov/MARC21/slim">\n'
+    head = b'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns=%b>\n' % _NAMESPACE
     tail = b"</collection>\n"
 
     def encoder(self) -> Callable[[Record, Log], bytes]:
+        output_encoding(self.options, "marcxml")
         return encode
 
 
+_UNFIT = re.compile("[\0-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")
+
+
+def _escaped(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
+
+
+def _attribute(text: str) -> str:
+    return _escaped(text).replace('"', "&quot;")
+
+
 def encode(record: Record, log: Log) -> bytes:
-    lines = [f"<record>\n  <leader>{escape(str(record.leader))}</leader>"]
-    for tag, body in record.pairs:
-        if is_control(tag):
-            lines.append(f'  <controlfield tag="{escape(tag)}">{escape(body, False)}</controlfield>')
+    leader, pairs = to_write(record, _UNFIT, log)
+    lines = [f"<record>\n  <leader>{_escaped(leader[:20])}4500</leader>"]
+    for tag, body in pairs:
+        if not has_subfields(tag, body):
+            if SUBFIELD in body:
+                log.add("MRC003", "the output cannot hold U+001F; U+FFFD stands there instead.", tag=tag)
+            content = _escaped(body).replace(SUBFIELD, "\ufffd")
+            lines.append(f'  <controlfield tag="{tag}">{content}</controlfield>')
             continue
-        lines.append(f'  <datafield tag="{escape(tag)}" ind1="{escape(body[0])}" ind2="{escape(body[1])}">')
-        lines += [
-            f'    <subfield code="{escape(c)}">{escape(v, False)}</subfield>' for c, v in subfields(body)
-        ]
+        lines.append(f'  <datafield tag="{tag}" ind1="{_attribute(body[0])}" ind2="{_attribute(body[1])}">')
+        for part in body.split(SUBFIELD)[1:]:
+            lines.append(f'    <subfield code="{_attribute(part[0])}">{_escaped(part[1:])}</subfield>')
         lines.append("  </datafield>")
-    text, replaced = _NOT_XML.subn("\ufffd", "\n".join([*lines, "</record>\n"]))
-    if replaced:
-        log.add("MRC003", "XML cannot hold a control character; it was replaced by U+FFFD.")
-    return text.replace("\r", "&#13;").encode()
-
-
-class MarcXmlReader(Reader):
-    @staticmethod
-    def detect(source: Source) -> bool:
-        return bool(re.search(rb"<(\w+:)?(leader|controlfield|datafield)\b|MARC21/slim", source.head))
-
-    def frames(self) -> Iterator[Frame]:
-        from lxml import etree
-
-        found = etree.iterparse(self.source.stream, tag="{*}record", resolve_entities=False)
-        for number, (_, element) in enumerate(found, 1):
-            pairs = []
-            for field in element.iterchildren("{*}controlfield", "{*}datafield"):
-                body = field.text or ""
-                if field.tag.endswith("datafield"):
-                    parts = [(part.get("code"), part.text or "") for part in field]
-                    body = make_body(field.get("ind1", " ") + field.get("ind2", " "), parts)
-                pairs.append((field.get("tag"), body))
-            leader = (element.findtext("{*}leader") or "").ljust(24)[:24]
-            yield Frame(f"record {number}", etree.tostring(element), Record(leader, pairs))
-            element.clear()
+    return "\n".join([*lines, "</record>\n"]).encode()

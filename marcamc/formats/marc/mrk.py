@@ -1,47 +1,151 @@
-"""Read and write MARC as text, in MarcEdit's mnemonic form."""
+"""Read and write MARC as text, in the mnemonic form of MARCMaker and MarcEdit.
+
+    =LDR  00000npcaa2200000 u 4500
+    =245  10$aPapers,$f1889-1946.
+
+A backslash is a blank in the leader, control fields and indicators.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 
-from marcamc.diagnostics import Log
-from marcamc.formats.base import Frame, Reader, StreamWriter
-from marcamc.record import SUBFIELD, Record, is_control
+from marcamc.diagnostics import Log, quote
+from marcamc.formats.base import Frame, StreamWriter
+from marcamc.formats.marc import lines, marc8, mnemonics, references
+from marcamc.formats.marc.charsets import MARC8, UTF8, Reading
+from marcamc.formats.marc.common import (
+    TextReader,
+    cut_off,
+    finished,
+    output_encoding,
+    tell_references,
+    text_of,
+    to_write,
+)
+from marcamc.formats.marc.repair import LEADER_TAGS
+from marcamc.formats.marc.window import Window
+from marcamc.outputs import Rejects
+from marcamc.record import SUBFIELD, Pair, Record, is_control
 from marcamc.source import Source
 
-_ESCAPES = {code: f"{{{code:02X}}}" for code in range(31)} | str.maketrans(
-    {"$": "{dollar}", "\\": "{bsol}", "{": "{lcub}", "}": "{rcub}", SUBFIELD: "$"}
+_LINE = re.compile(r"=(?:([^\s$]{3})(?: {1,2}|\t|$|(?=[\\0-9]{2}\$))|([^$]{3}|[^\s$]{0,2})  )")
+_FIELD_LINE = re.compile(r"^[ \t]*=[0-9A-Z]{3}(?:  | [0-9\\]|\t)", re.MULTILINE)
+_BOUNDARY = re.compile(
+    rb"(?P<leader>=(?:LDR|000)(?:(?<=[\r\n]=...)|(?=  [0-9]{5}[a-z]{2}.{3}22)))"
+    rb"|\n[ \t\r]{0,80}+\n(?=(?:(?!=LDR|=000)[^\r\n]{1,80}+\r?\n)?=00[1-9] )"
 )
+_DATA_LINE = re.compile(rb"\n=(?!00|LDR)")
+_CONTENT = re.compile(rb"[^\s\x1a\0]")
+_UNFIT = re.compile("[\ud800-\udfff]")
+_UNFIT_MARC8 = re.compile("[\x1d\x1e\ud800-\udfff]")
+_SPECIAL = re.compile("[^\x1f -#%-\\[\\]-z|~\xa0-\u2027\u202a-\U0010ffff]")
+
+
+def decode(reading: Reading, frame: Frame, log: Log) -> Record:
+    decoded = text_of(frame.raw, reading, log)
+    leader, pairs = None, []
+    for tag, content in _fields(lines.split(decoded.text), log):
+        if tag in LEADER_TAGS and leader is None:
+            leader = mnemonics.expand(content.replace("\\", " "))
+        elif is_control(tag):
+            pairs.append((tag, content.replace("\\", " ")))
+        else:
+            indicators, dollar, rest = content.partition("$")
+            head = indicators[:2].replace("\\", " ") + indicators[2:]
+            if "{" in indicators[:2]:
+                head = indicators.replace("\\", " ")
+            pairs.append((tag, (head + dollar + rest).replace("$", SUBFIELD)))
+    if (
+        leader
+        and leader[9:10] != "a"
+        and frame.raw.isascii()
+        and ("{" in decoded.text or "&#x" in decoded.text)
+    ):
+        texts = [marc8.decode(mnemonics.as_marc8(body)).text for _, body in pairs]
+        pairs = [(tag, references.expand(text)) for (tag, _), text in zip(pairs, texts, strict=True)]
+        decoded = decoded._replace(encoding=MARC8, damaged=any("\ufffd" in text for text in texts))
+        log.count("encodings", "ASCII", -1)
+        log.count("encodings", "MARC-8")
+    elif "{" in decoded.text:
+        pairs = [(tag, mnemonics.expand(body) if "{" in body else body) for tag, body in pairs]
+    return finished(leader, pairs, decoded, reading, log)
+
+
+def _fields(found: list[str], log: Log) -> list[Pair]:
+    fields: list[list[str]] = []
+    for line in found:
+        if line[4:6] == "  " and line[0] == "=":
+            fields.append([line[1:4], line[6:]])
+        elif opening := _LINE.match(bare := line.lstrip()):
+            fields.append([opening[1] or opening[2], bare[opening.end() :]])
+        else:
+            lines.join_to_last(fields, line, log)
+    return [(field[0], field[1] if len(field) == 2 else lines.joined(field[1:])) for field in fields]
+
+
+class MrkReader(TextReader):
+    decode = staticmethod(decode)
+
+    @staticmethod
+    def detect(source: Source) -> bool:
+        return lines.are_mostly(_FIELD_LINE, source, ".mrk")
+
+    def frames(self) -> Iterator[Frame]:
+        window = self.open_window()
+        while first := window.search(_CONTENT):
+            window.start = first.start()
+            end = _record_end(window)
+            if window.data.find(b"=", window.start, end) < 0 and end - window.start < lines.STRAY_LIMIT:
+                stray = window.data[window.start : end].decode("utf-8", "replace").strip()
+                self.log.add("MRC006", f"text outside any record was skipped: {quote(stray)}.")
+                window.start = end
+                continue
+            location, raw = window.take(end)
+            yield Frame(location, raw, cut_off() if self.is_cut(window) else None)
+
+    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
+        self.save_text(rejects, "mrk", raw if raw.endswith((b"\n", b"\r")) else raw + b"\n")
+
+
+def _record_end(window: Window) -> int:
+    """The next leader; or, where that is missing, control fields that follow data fields and a blank line."""
+    skip = 1
+    while boundary := window.search(_BOUNDARY, skip):
+        if boundary["leader"]:
+            return boundary.start()
+        skip = boundary.end() - window.start
+        if _DATA_LINE.search(window.data, window.start, boundary.start()):
+            return boundary.end()
+    return len(window.data)
 
 
 class MrkWriter(StreamWriter):
     def encoder(self) -> Callable[[Record, Log], bytes]:
-        return encode
+        return partial(encode, encoding=output_encoding(self.options, "mrk", (UTF8, MARC8)))
 
 
-def encode(record: Record, log: Log) -> bytes:
-    lines = [f"=LDR  {record.leader}"]
-    for tag, body in record.pairs:
-        fixed = len(body) if is_control(tag) else 2
-        blanks_shown = body[:fixed].translate(_ESCAPES).replace(" ", "\\")
-        lines.append(f"={tag}  {blanks_shown}{body[fixed:].translate(_ESCAPES)}")
-    return "\n".join([*lines, "\n"]).encode()
-
-
-class MrkReader(Reader):
-    @staticmethod
-    def detect(source: Source) -> bool:
-        return source.head.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"=LDR")
-
-    def frames(self) -> Iterator[Frame]:
-        names = {name: chr(code) for code, name in _ESCAPES.items()}
-        text = self.source.stream.read().decode("utf-8-sig").replace("\r\n", "\n")
-        for number, lines in enumerate(re.split("(?m)^(?==LDR)", text)[1:], 1):
-            pairs = []
-            for line in filter(None, lines.split("\n")):
-                tag, body = line[1:4], line[6:]
-                fixed = len(body) if is_control(tag) or tag == "LDR" else 2
-                body = body[:fixed].replace("\\", " ") + body[fixed:]
-                pairs.append((tag, re.sub(r"\$|{\w+}", lambda m: names.get(m[0], m[0]), body)))
-            yield Frame(f"record {number}", lines.encode(), Record(pairs[0][1].ljust(24)[:24], pairs[1:]))
+def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
+    if encoding == UTF8:
+        leader, pairs = to_write(record, _UNFIT, log)
+        names = mnemonics.FOR_TEXT
+        plain = not _SPECIAL.search("".join([body for _, body in pairs]))
+    else:
+        leader, pairs = to_write(record, _UNFIT_MARC8, log, " ")
+        tags, bodies = [tag for tag, _ in pairs], [marc8.encode(body) for _, body in pairs]
+        tell_references(tags, bodies, log)
+        pairs = [(tag, body.decode("latin-1")) for tag, body in zip(tags, bodies, strict=True)]
+        names, plain = mnemonics.FOR_MARC8, False
+    found = [f"=LDR  {leader.translate(names) if _SPECIAL.search(leader) else leader}"]
+    for tag, body in pairs:
+        if is_control(tag):
+            content = body.translate(names).replace(" ", "\\")
+        elif plain:
+            content = body[:2].replace(" ", "\\") + body[2:].replace(SUBFIELD, "$")
+        else:
+            indicators, *parts = [part.translate(names) for part in body.split(SUBFIELD)]
+            content = "$".join([indicators.replace(" ", "\\"), *parts])
+        found.append(f"={tag}  {content}")
+    return "\n".join([*found, "\n"]).encode()

@@ -157,3 +157,10 @@ def assemble(tag: str, ind1: str, ind2: str, parts: Iterable[tuple[str, str]], l
             value = value.replace(SUBFIELD, "\ufffd")
         pieces.append(code + value)
     return SUBFIELD.join(pieces)
+
+
+def as_control_field(tag: str, text: str, log: Log) -> str:
+    """The body for what XML or JSON gives as a control field. Aleph's FMT comes that way."""
+    if is_control(tag):
+        return text
+    return assemble(tag, " ", " ", [("a", uncoded(text, tag, log))] if text else [], log)

@@ -1,0 +1,164 @@
+"""Read and write Aleph sequential, the text export of Ex Libris's Aleph.
+
+    000000012 24510 L $$aPapers,$$f1889-1946.
+
+Each line has the record's system number, the tag and indicators, a script code and the content.
+Aleph's own FMT is kept as a field with $a. So is the system number, as SYS, if it is neither the
+001 nor the record's place in the file.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from marcamc.diagnostics import Log, quote
+from marcamc.formats.base import Frame, Writer
+from marcamc.formats.marc import lines, references
+from marcamc.formats.marc.charsets import Reading
+from marcamc.formats.marc.common import TextReader, cut_off, finished, output_encoding, text_of, to_write
+from marcamc.formats.marc.window import Window
+from marcamc.options import Options
+from marcamc.outputs import Outputs, Rejects
+from marcamc.record import SUBFIELD, Pair, Record, is_control, make_body
+from marcamc.source import Source
+
+_LINE = re.compile(r"([0-9]{9}) (...)(..) ([A-Z])(?: (.*))?", re.DOTALL)
+_FIELD_LINE = re.compile(r"^[0-9]{9} (?:(?:LDR|FMT|00[0-9])   [A-Z] |[0-9A-Z]{3}.. [A-Z] \$\$)", re.MULTILINE)
+_OPENING = re.compile(rb"([0-9]{9}) (...).. [A-Z](?![^ \r\n])")
+_NEXT_LINE = re.compile(rb"[\r\n]" + _OPENING.pattern)
+_CONTENT = re.compile(rb"[^\s\x1a\0]")
+_NUMBER = re.compile("[0-9]{9}")
+_DELIMITER = re.compile(r"\$\$(?!\$)")
+_UNFIT = re.compile("[\x1d\x1e\ud800-\udfff]")
+
+# Aleph has no escapes, so what would be misread is written as a reference. Only these are read back.
+_OURS = r"#x00(?:0[0AD]|1A|2[46]|5E);"
+_REFERENCE = re.compile("&" + _OURS)
+_UNSAFE = re.compile(rf"[\0\r\n\x1a]|&(?={_OURS})|\$(?=[$\x1f])|(?<=\x1f)\$")
+_UNSAFE_FIXED = re.compile(rf"[\0\r\n\x1a^]|&(?={_OURS})")
+
+
+def decode(reading: Reading, frame: Frame, log: Log) -> Record:
+    decoded = text_of(frame.raw, reading, log)
+    fields: list[list[str]] = []
+    number = ""
+    for line in lines.split(decoded.text):
+        if not (parts := _LINE.fullmatch(line)):
+            lines.join_to_last(fields, line, log)
+            continue
+        number, tag, indicators, script, content = parts.groups("")
+        if script != "L":
+            log.add("MRC020", f"Aleph's script code {quote(script)} was left out.", tag=tag)
+        fields.append([tag, content if tag == "LDR" or is_control(tag) else indicators + content])
+    leader = next((field for field in fields if field[0] == "LDR"), None)
+    # Some installations export a hyphen for a blank. The leader shows it, having no hyphens of its own.
+    hyphens = leader is not None and leader[1].count("-") > 1
+    pairs = [_pair(field, hyphens) for field in fields if field is not leader]
+    if hyphens:
+        log.add("MRC009", "the leader, 006 and 008 have hyphens for blanks; they are now blanks.", tag="LDR")
+    if pairs and pairs[0][0] == "FMT":  # MARCXML wants control fields first
+        controls = next((i for i, (tag, _) in enumerate(pairs[1:]) if not is_control(tag)), len(pairs))
+        pairs.insert(controls, pairs.pop(0))
+    if number != _implied_number(pairs, frame.data):
+        pairs.append(("SYS", make_body("  ", [("a", number)])))
+    return finished(leader and _pair(leader, hyphens)[1], pairs, decoded, reading, log)
+
+
+def _pair(field: list[str], hyphens: bool) -> Pair:
+    tag, body = field[0], field[1] if len(field) == 2 else lines.joined(field[1:])
+    if tag == "LDR" or is_control(tag):
+        body = body.replace("^", " ")
+        body = body.replace("-", " ") if hyphens and tag in ("LDR", "006", "008") else body
+    elif tag == "FMT" and body[2:3] not in ("", "$"):
+        body = make_body(body[:2], [("a", body[2:])])
+    else:
+        body = body[:2] + _DELIMITER.sub(SUBFIELD, body[2:])
+    return tag, _REFERENCE.sub(lambda match: references.expand(match[0]), body) if "&#x" in body else body
+
+
+def _implied_number(pairs: list[Pair], place: int) -> str:
+    own = next((body for tag, body in pairs if tag == "001"), "")
+    return own if _NUMBER.fullmatch(own) else f"{place:09}"
+
+
+class AlephReader(TextReader):
+    decode = staticmethod(decode)
+
+    @staticmethod
+    def detect(source: Source) -> bool:
+        return lines.are_mostly(_FIELD_LINE, source, ".seq")
+
+    def frames(self) -> Iterator[Frame]:
+        window = self.open_window()
+        while first := window.search(_CONTENT):
+            window.start = first.start()
+            location, raw = window.take(_record_end(window))
+            yield Frame(location, raw, cut_off() if self.is_cut(window) else window.number)
+
+    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
+        self.save_text(rejects, "seq", raw if raw.endswith((b"\n", b"\r")) else raw + b"\n")
+
+
+def _record_end(window: Window) -> int:
+    """A new system number starts a record. So does a second leader, in exports that were joined."""
+    first = _OPENING.match(window.data, window.start)
+    number, seen = (first[1], {first[2]}) if first else (None, set())
+    skip = format_line = 0
+    while line := window.search(_NEXT_LINE, skip):
+        start, tag = line.start() + 1 - window.start, line[2]
+        if line[1] != number:
+            return window.start + start
+        if tag == b"LDR" and tag in seen:
+            return window.start + (format_line or start)
+        format_line = start if tag == b"FMT" and tag in seen else 0
+        seen.add(tag)
+        skip = start
+    return len(window.data)
+
+
+class AlephWriter(Writer):
+    """Not a `StreamWriter`: a record's system number may be its place in the file."""
+
+    def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
+        super().__init__(path, options, outputs)
+        output_encoding(options, "aleph")
+        self._stream = outputs.file(path)
+        self._count, self._last = 0, ""
+
+    def write(self, record: Record, log: Log) -> None:
+        leader, pairs = to_write(record, _UNFIT, log)
+        self._count += 1
+        number = _implied_number(pairs, self._count)
+        tag, body = pairs[-1] if pairs else ("", "")
+        if tag == "SYS" and re.fullmatch("  \x1fa[0-9]{9}", body) and body[4:] not in (number, self._last):
+            number, pairs = body[4:], pairs[:-1]
+        if number == self._last:  # Aleph would make one record of the two
+            number = next(n for n in (f"{self._count:09}", f"{self._count + 1:09}") if n != self._last)
+        self._last = number
+        fields = [("LDR", leader), *pairs]
+        first_data = next((i for i, (tag, _) in enumerate(fields) if i and not is_control(tag)), 0)
+        if fields[first_data][0] == "FMT":
+            fields.insert(0, fields.pop(first_data))
+        self._stream.write("".join([f"{number} {_line(tag, body, log)}\n" for tag, body in fields]).encode())
+
+    def finish(self, log: Log) -> None:
+        self._stream.flush()
+
+
+def _line(tag: str, body: str, log: Log) -> str:
+    if tag == "LDR" or is_control(tag):
+        return f"{tag}   L {_escaped(_UNSAFE_FIXED, tag, body, log).replace(' ', '^')}"
+    content = _escaped(_UNSAFE, tag, body[2:], log)
+    if tag == "FMT" and re.fullmatch("\x1fa[0-9A-Za-z]+", content):
+        content = content[2:]
+    return f"{tag}{body[:2]} L {content.replace(SUBFIELD, '$$')}"
+
+
+def _escaped(unsafe: re.Pattern[str], tag: str, text: str, log: Log) -> str:
+    new = unsafe.sub(lambda match: references.reference(match[0]), text)
+    if new != text:
+        found = _REFERENCE.search(new)
+        log.add("MRC021", f"Aleph would misread a character, so the field has {found and found[0]}.", tag=tag)
+    return new

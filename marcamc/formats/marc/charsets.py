@@ -1,0 +1,169 @@
+"""Decide a record's encoding from its bytes, whatever its leader or its file claims."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from marcamc.diagnostics import Log, quote
+from marcamc.formats.marc import marc8
+
+UTF8, MARC8, ISO5426 = "utf-8", "marc-8", "iso5426"
+_WESTERN = "cp1252"
+_SHOWN = {UTF8: "UTF-8", MARC8: "MARC-8", ISO5426: "ISO 5426"}
+_ASCII = bytes(range(128))
+
+_ACCENTED = re.compile(f"([{marc8.MARKS}]+)(.?)", re.DOTALL)
+# ISO 5426 has its common accents at C1-C8 and its cedilla at D0; MARC-8 has signs there, such as ℗.
+_ISO5426_ACCENT = re.compile(rb"[\xc1\xc2\xc3\xc8][aeiouAEIOU]|\xd0[cC]")
+_ISO5426_IN_WORD = re.compile(rb"[a-z](?:[\xc1\xc2\xc3\xc8][aeiou]|\xd0c)|[A-Z][\xc1\xc2\xc8][aeiou][a-z]")
+# Western text has letters and a few signs, seldom more than three in a row.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x84\x86-\x89\x8d\x8f\x90\x98\x9d\xaf\xfe\xff]")
+_WORD = re.compile("[^\x00-\x20]{0,20}[^\x00-\x7f][^\x00-\x20]{0,20}")
+
+
+class Reading(NamedTuple):
+    """How one input's records are decoded."""
+
+    named: str | None = None
+    """What `--encoding` names."""
+    usual: str | None = None
+    """The code page that the start of the input shows it to be in, if it is in one."""
+    undo_doubling: bool = False
+
+
+class Text(NamedTuple):
+    text: str
+    encoding: str
+    damaged: bool = False
+    """Whether U+FFFD was put for bytes that are not text."""
+    irregular: Iterable[int] = ()
+    """As in `marc8.Decoded`."""
+
+
+def shown(encoding: str) -> str:
+    return _SHOWN.get(encoding, encoding)
+
+
+def encoding_named(name: str, flag: str) -> str:
+    """Our name for the encoding that a user named."""
+    from marcamc.text import codec
+
+    plain = re.sub("[-_ ]", "", name.lower())
+    return {"marc8": MARC8, "ansel": MARC8, "iso5426": ISO5426, "utf8sig": UTF8}.get(plain) or codec(
+        name, flag
+    )
+
+
+def usual_code_page(pieces: Iterable[bytes]) -> str | None:
+    """The code page of these records or lines, if most that are not UTF-8 make no sense as MARC-8."""
+    others = [raw for raw in pieces if not raw.isascii() and not _is_mostly_utf8(raw, claimed=False)]
+    odd = [raw for raw in others if not marc8.ESCAPE.search(raw) and _is_odd_marc8(raw, strict=True)]
+    if len(odd) * 2 <= len(others) or any(_is_iso5426(raw) for raw in odd):
+        return None
+    from dbase_bridge.guessing import Sample, guess
+
+    found = guess(Sample(re.sub(rb"\x1f.|[\x1d\x1e<>]|\$+[a-z0-9]", b" ", b" ".join(odd))))
+    return found.encoding if found.sure and found.encoding != UTF8 else None
+
+
+def decode(raw: bytes, claim: str | None, reading: Reading, log: Log) -> Text:
+    """The text of bytes that are not plain ASCII. `claim` is what the leader or the file says they are."""
+    encoding, guessed = _decide(raw, claim, reading)
+    found = _in(encoding, raw)
+    log.count("encodings", shown(encoding))
+    expected = reading.named or claim
+    if guessed or encoding != (expected or encoding):
+        word = _WORD.search(found.text.replace("\x1f", " $"))
+        result = f"it is read as {shown(encoding)}" + (f", which gives {quote(word[0])}." if word else ".")
+        if guessed:
+            log.add("MRC015", f"the text is neither UTF-8 nor MARC-8; {result}")
+        else:
+            log.add("MRC014", f"the text should be {shown(expected or UTF8)}, but is not; {result}")
+    return found
+
+
+def _in(encoding: str, raw: bytes) -> Text:
+    if encoding == MARC8:
+        text, irregular = marc8.decode(raw)
+        return Text(text, encoding, "\ufffd" in text, irregular)
+    if encoding == ISO5426:
+        text = marc8.decode_iso5426(raw)
+        return Text(text, encoding, "\ufffd" in text)
+    try:
+        return Text(raw.decode(encoding), encoding)
+    except UnicodeError:
+        # Apart, so that half a character cannot take a delimiter for its other half.
+        pieces = re.split(rb"([\x1e\x1f])", raw)
+        return Text("".join([piece.decode(encoding, "replace") for piece in pieces]), encoding, True)
+
+
+def _decide(raw: bytes, claim: str | None, reading: Reading) -> tuple[str, bool]:
+    """The encoding, and whether it is a guess."""
+    good, bad = _utf8_counts(raw)
+    stated = reading.named or (claim if claim not in (UTF8, MARC8) else None)
+    if stated:
+        # A letter or two of another code page may be valid UTF-8 by chance.
+        return (
+            UTF8 if good and not bad and (claim == UTF8 or not reading.named or good > 3) else stated
+        ), False
+    if _is_mostly_utf8(raw, claimed=claim == UTF8):
+        return UTF8, False
+    if marc8.ESCAPE.search(raw) or raw.isascii():
+        return MARC8, False
+    if reading.usual:
+        return reading.usual, True
+    if _is_iso5426(raw):
+        return ISO5426, True
+    if not _is_odd_marc8(raw, strict=claim != MARC8):
+        return MARC8, False
+    if not _NOT_WESTERN.search(raw):
+        return _WESTERN, True
+    return (UTF8 if claim == UTF8 else MARC8), False
+
+
+def _utf8_counts(raw: bytes) -> tuple[int, int]:
+    """How many characters outside ASCII the bytes give as UTF-8, and how many bytes are not UTF-8."""
+    text = raw.decode(UTF8, "ignore")
+    return len(text) - len(text.encode("ascii", "ignore")), len(raw) - len(text.encode())
+
+
+def _is_mostly_utf8(raw: bytes, *, claimed: bool) -> bool:
+    good, bad = _utf8_counts(raw)
+    return good > bad or (claimed and good > 0 and good * 4 >= bad)
+
+
+def _is_iso5426(raw: bytes) -> bool:
+    high = len(raw.translate(None, _ASCII))
+    return bool(_ISO5426_IN_WORD.search(raw)) and len(_ISO5426_ACCENT.findall(raw)) * 2 >= high
+
+
+def marc8_evidence(raw: bytes) -> tuple[int, int]:
+    """How many accents fall, in MARC-8, on letters that take them; and how many bytes make no sense."""
+    text = marc8.in_stored_order(raw)
+    good, odd = 0, text.count("\ufffd")
+    for marks, base in _ACCENTED.findall(text):
+        if len(unicodedata.normalize("NFC", base + marks)) <= len(marks) and base and len(marks) < 3:
+            good += 1
+        elif not (base.isalpha() or base == "&") or len(marks) > 2 or not _is_romanization(marks, base):
+            odd += len(marks)
+    return good, odd
+
+
+def _is_romanization(marks: str, base: str) -> bool:
+    """Whether the ALA-LC tables put this mark on this letter, though Unicode has no one character for it."""
+    letters = {"\u0332": "cdghklnrstz", "\u0304": "lmnrh", "\u0303": "gm", "\u0307": "l"}
+    common = "\u0300\u0301\u0302\u0308\u0309\u030a\u030c\u0328"
+    return (
+        not base.isascii()
+        or base == "&"
+        or (base.lower() in letters[marks[-1]] if marks[-1] in letters else marks[-1] not in common)
+    )
+
+
+def _is_odd_marc8(raw: bytes, *, strict: bool) -> bool:
+    """Unless `strict`, MARC-8 has the benefit of the doubt."""
+    good, odd = marc8_evidence(raw)
+    return odd > 0 and (odd >= good if strict else odd > 2 * good)

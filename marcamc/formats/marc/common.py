@@ -1,0 +1,171 @@
+"""What the readers and the writers of MARC's serializations share."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import ClassVar
+
+from marcamc.diagnostics import Log, MarcamcError, Rejected, quote
+from marcamc.formats.base import Decoder, Frame, Reader
+from marcamc.formats.marc import charsets, doubling, repair
+from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
+from marcamc.formats.marc.window import Window
+from marcamc.options import Options
+from marcamc.outputs import Rejects
+from marcamc.record import SUBFIELD, Pair, Record, is_control
+from marcamc.source import Source
+
+_FIXED_FIELDS = ("006", "007", "008")
+_DATA_FIELD = re.compile("[ -~]{2}(?:\x1f[!-~][^\x1f]*+)++")
+
+
+class MarcReader(Reader):
+    """Frames records as bytes, and leaves all decoding to `decode`, which worker processes can run."""
+
+    parallel = True
+    decode: ClassVar[Callable[[Reading, Frame, Log], Record]]
+
+    def __init__(self, source: Source, options: Options) -> None:
+        super().__init__(source, options)
+        self.named = charsets.encoding_named(options.encoding, "--encoding") if options.encoding else None
+
+    def decoder(self) -> Decoder:
+        return partial(type(self).decode, self.reading())
+
+    def reading(self) -> Reading:
+        usual = None if self.named else charsets.usual_code_page(self.samples())
+        return Reading(self.named, usual, self.options.undo_double_encoding)
+
+    def samples(self) -> list[bytes]:
+        """Pieces of the start of the input, for telling whether it is in a code page."""
+        return self.source.head.splitlines()
+
+
+class TextReader(MarcReader):
+    """For a serialization that is text, which an editor may have saved as UTF-16."""
+
+    def __init__(self, source: Source, options: Options) -> None:
+        from dbase_bridge.codepages import extends_ascii
+        from marcamc.text import unicode_form
+
+        super().__init__(source, options)
+        form = unicode_form(source.head)
+        if (
+            not form
+            and self.named not in (None, MARC8, charsets.ISO5426)
+            and not extends_ascii(self.named or "")
+        ):
+            form = self.named
+        self.wide = None if form == UTF8 else form
+        if self.wide:
+            self.named = UTF8
+
+    def open_window(self) -> Window:
+        window = Window(self.source, self.wide)
+        if window.data.startswith(codecs.BOM_UTF8):
+            window.start = len(codecs.BOM_UTF8)
+        return window
+
+    def save_text(
+        self,
+        rejects: Rejects,
+        label: str,
+        raw: bytes,
+        head: bytes = b"",
+        separator: bytes = b"",
+        tail: bytes = b"",
+    ) -> None:
+        """Save a rejected record in the input's own encoding."""
+        if self.wide:
+            label, mark = f"{self.wide}.{label}", "\ufeff".encode(self.wide, "ignore")
+            raw, head, separator, tail = [t.decode().encode(self.wide) for t in (raw, head, separator, tail)]
+            head = mark + head
+        rejects.append(label, raw, head=head, separator=separator, tail=tail)
+
+    def is_cut(self, window: Window) -> bool:
+        """Whether the record just taken is the last of an input that broke off."""
+        return self.source.failure is not None and window.ended and window.start == len(window.data)
+
+
+def cut_off(number: str | None = None) -> Rejected:
+    return Rejected("MRC004", "the record breaks off before its end.", record=number)
+
+
+def text_of(raw: bytes, reading: Reading, log: Log, claim: str = UTF8) -> Text:
+    """Decode one record of a serialization that is text."""
+    if raw.isascii():
+        log.count("encodings", "ASCII")
+        return Text(raw.decode(), UTF8)
+    return charsets.decode(raw, claim, reading, log)
+
+
+def finished(leader: str | None, pairs: list[Pair], decoded: Text, reading: Reading, log: Log) -> Record:
+    """A sound record from what a reader found."""
+    if decoded.damaged:
+        for tag, body in pairs:
+            if "\ufffd" in body:
+                place = body.index("\ufffd")
+                near = quote(body[max(0, place - 15) : place + 15].replace("\x1f", "$"))
+                message = f"bytes that are not {charsets.shown(decoded.encoding)} are read as U+FFFD: {near}."
+                log.add("RUN011", message, tag=tag)
+    text = "\x1e".join([body for _, body in pairs])
+    pairs = repair.sound_fields(pairs, text, log)
+    if "^" in text or "#" in text or "\xa0" in text:
+        pairs = [
+            (tag, repair.blanks_restored(body, tag, log) if tag in _FIXED_FIELDS else body)
+            for tag, body in pairs
+        ]
+    leader = repair.sound_leader(leader and repair.blanks_restored(leader, "LDR", log), pairs, log)
+    return Record(leader, doubling.checked(pairs, text, reading.undo_doubling, log))
+
+
+def output_encoding(options: Options, format: str, able: tuple[str, ...] = (UTF8,)) -> str:
+    """The encoding to write, or a refusal of one that the format cannot be written in."""
+    name = options.output_encoding or UTF8
+    plain = re.sub("[-_ ]", "", name.lower())
+    for encoding in able:
+        if plain == encoding.replace("-", ""):
+            return encoding
+    hint = " For MARC-8, write iso2709 or mrk." if plain == "marc8" else ""
+    problem = f"--output-encoding {quote(name)}: {format} is written in {' or '.join(able)}.{hint}"
+    raise MarcamcError("RUN003", problem)
+
+
+def to_write(record: Record, unfit: re.Pattern[str], log: Log, flag: str = "a") -> tuple[str, list[Pair]]:
+    """A record's leader and fields, safe to write. `flag` is Leader/09; `unfit` is what cannot be stored."""
+    pairs = record.pairs
+    text = "".join([body for _, body in pairs])
+    pairs = repair.sound_fields(pairs, "\x1e".join([body for _, body in pairs]), log)
+    if not text.replace("\x1f", "").isprintable() and unfit.search(text):
+        pairs = [(tag, _without(unfit, tag, body, log)) for tag, body in pairs]
+    return leader_to_write(record, pairs, log, flag), pairs
+
+
+def leader_to_write(record: Record, pairs: list[Pair], log: Log, flag: str = "a") -> str:
+    leader = str(record.leader)
+    if len(leader) == 24 and (leader[10:12] != "22" or leader[20:23] != "450"):
+        leader = f"{leader[:10]}22{leader[12:20]}4500"  # these describe what is written, not what was given
+    leader = repair.sound_leader(leader, pairs, log)
+    return leader if leader[9] == flag else f"{leader[:9]}{flag}{leader[10:]}"
+
+
+def _without(unfit: re.Pattern[str], tag: str, body: str, log: Log) -> str:
+    if found := sorted(set(unfit.findall(body))):
+        names = ", ".join([f"U+{ord(character):04X}" for character in found[:5]])
+        log.add("MRC003", f"the output cannot hold {names}; U+FFFD stands there instead.", tag=tag)
+    return unfit.sub("\ufffd", body)
+
+
+def tell_references(tags: list[str], bodies: list[bytes], log: Log) -> None:
+    """Say which fields of a MARC-8 record had characters that MARC-8 lacks."""
+    for tag, body in zip(tags, bodies, strict=True):
+        if b"&#x" in body and (found := re.search(rb"&#x[0-9A-F]+;", body)):
+            log.add("MRC021", f"MARC-8 lacks some characters, so the field has {found[0].decode()}.", tag=tag)
+
+
+def has_subfields(tag: str, body: str) -> bool:
+    """Whether XML and JSON show a field as a data field. danMARC has subfields in 001-009 too."""
+    return not is_control(tag) or (body[2:3] == SUBFIELD and bool(_DATA_FIELD.fullmatch(body)))

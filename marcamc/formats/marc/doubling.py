@@ -1,0 +1,71 @@
+"""Notice text that was encoded twice, and undo it on request."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Callable
+from os.path import commonprefix
+
+from marcamc.diagnostics import Log, quote
+from marcamc.formats.marc import marc8
+from marcamc.formats.marc.charsets import marc8_evidence
+from marcamc.record import SUBFIELD, Pair
+
+# Windows-1252's characters for bytes 80-9F, back to those bytes.
+_FROM_WINDOWS = {ord(bytes([b]).decode("cp1252", "ignore") or chr(b)): b for b in range(0x80, 0xA0)}
+_NEXT = "[\x80-\xbf" + "".join(map(chr, _FROM_WINDOWS)) + "]"
+
+# The first bytes of common UTF-8. É and Ç are left out: French has them before » and no-break spaces.
+_UTF8_AS_LATIN1 = re.compile(f"[ÂÃÄÅÆÊÌÍÎÏÐÑÕ×ØÙ]{_NEXT}|[à-ï]{_NEXT}{{2}}")
+# MARC-8's acute, umlaut and macron before vowels, in pairs that Western languages hardly have.
+_MARC8_AS_LATIN1 = re.compile("â[aeo]|è[aou]|å[ou]")
+_ENTITY = re.compile("&(?:amp|apos|quot|lt|gt);")
+
+
+def checked(pairs: list[Pair], text: str, undo: bool, log: Log) -> list[Pair]:
+    """The fields, after a warning for each that was encoded twice. `text` is all their bodies."""
+    if "&" in text and _ENTITY.search(text):
+        pairs = _each(pairs, _without_entities, "XML's escapes", undo, log)
+    if text.isascii():
+        return pairs
+    if _UTF8_AS_LATIN1.search(text):
+        return _each(pairs, _from_utf8, "UTF-8 that was taken for Latin-1", undo, log)
+    if _MARC8_AS_LATIN1.search(text) and max(text) <= "\xff":
+        good, odd = marc8_evidence(text.encode("latin-1"))
+        if good and not odd:
+            return _each(pairs, _from_marc8, "MARC-8 that was taken for Latin-1", undo, log)
+    return pairs
+
+
+def _each(pairs: list[Pair], restore: Callable[[str], str], cause: str, undo: bool, log: Log) -> list[Pair]:
+    restored = [(tag, restore(body)) for tag, body in pairs]
+    for (tag, old), (_, new) in zip(pairs, restored, strict=True):
+        if new != old:
+            start = max(old.rfind(SUBFIELD, 0, same := len(commonprefix([old, new]))) + 2, same - 10)
+            was, now = [quote(body[min(start, same) :].split(SUBFIELD)[0], 36) for body in (old, new)]
+            if undo:
+                log.add("MRC017", f"{was} held {cause}; it is now {now}.", tag=tag)
+            else:
+                log.add("MRC016", f"{was} seems to hold {cause}, and would be {now}.", tag=tag)
+    return restored if undo else pairs
+
+
+def _without_entities(body: str) -> str:
+    return SUBFIELD.join(
+        [part[:1] + _ENTITY.sub(lambda m: html.unescape(m[0]), part[1:]) for part in body.split(SUBFIELD)]
+    )
+
+
+def _from_utf8(body: str) -> str:
+    """Some text has been through the same mistake more than once."""
+    while _UTF8_AS_LATIN1.search(body):
+        try:
+            body = body.translate(_FROM_WINDOWS).encode("latin-1").decode()
+        except UnicodeError:
+            break
+    return body
+
+
+def _from_marc8(body: str) -> str:
+    return marc8.decode(body.encode("latin-1")).text

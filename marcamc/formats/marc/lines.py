@@ -1,0 +1,50 @@
+"""What the two serializations with one field a line, mrk and Aleph sequential, share."""
+
+from __future__ import annotations
+
+import re
+
+from marcamc.diagnostics import Log, Rejected, quote
+from marcamc.source import Source
+
+STRAY_LIMIT = 200
+"""More text than this between records may be data, so it is rejected and can be saved."""
+
+
+def are_mostly(field_line: re.Pattern[str], source: Source, suffix: str) -> bool:
+    """Whether an input opens with a field, or has mostly fields after a heading or a damaged line."""
+    from marcamc.text import head_text
+
+    text = head_text(source).lstrip()
+    count = len(field_line.findall(text))
+    if field_line.match(text) or (count and source.suffix == suffix):
+        return True
+    return count > 2 and count * 3 > len(re.findall(r"\S.*", text)) * 2
+
+
+def split(text: str) -> list[str]:
+    """A record's lines, without the blank ones and without DOS's final 1A.
+
+    A blank at the end of a line is data, as in 010, unless an editor has padded every line.
+    """
+    if "\r" in text:
+        text = text.replace("\r", "\n")
+    found = [line for line in text.rstrip("\x1a\0\ufeff").split("\n") if line and not line.isspace()]
+    if len(found) > 1 and all(line[-1] in " \t" for line in found):
+        return [line.rstrip(" \t") for line in found]
+    return found
+
+
+def join_to_last(fields: list[list[str]], line: str, log: Log) -> None:
+    """Add a line that opens no field to the last of `fields`, each a tag and the pieces of its text."""
+    if not fields or fields[-1][0] == "LDR" or fields[-1][0].startswith("00"):
+        number = next((field[1] for field in fields if field[0] == "001"), None)
+        raise Rejected("MRC005", f"the line {quote(line)} is not a field.", record=number)
+    log.add("MRC022", f"{quote(line, 60)} is read as more of this field.", tag=fields[-1][0])
+    fields[-1].append(line)
+
+
+def joined(pieces: list[str]) -> str:
+    """A field that was wrapped, with one blank at each break unless a subfield begins there."""
+    first, *rest = [piece.strip() if number else piece.rstrip() for number, piece in enumerate(pieces)]
+    return "".join([first, *[piece if piece.startswith("$") else " " + piece for piece in rest]])

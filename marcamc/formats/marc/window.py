@@ -1,0 +1,66 @@
+"""A moving view of an input's bytes, for finding its records in bounded memory."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from marcamc.diagnostics import Unreadable
+from marcamc.source import Source
+
+RECORD_LIMIT = 16_000_000
+"""Bytes in one record as it stands in the input."""
+DEPTH_LIMIT = 100
+"""Levels of XML or JSON."""
+_BLOCK = 1 << 19
+_MARGIN = 64
+"""A match that ends nearer than this to the end of what has been read might have gone on."""
+
+
+class Window:
+    """`data[start:]` is what has been read and not yet used. Reading more moves it to the front of `data`.
+
+    With `wide`, an encoding such as UTF-16 that does not extend ASCII, `data` is the text as UTF-8.
+    """
+
+    def __init__(self, source: Source, wide: str | None = None) -> None:
+        self.data, self.start, self.ended = b"", 0, False
+        self.number = 0
+        """How many records have been taken."""
+        self._source = source
+        self._decoder = codecs.getincrementaldecoder(wide)("replace") if wide else None
+        self.more()
+
+    def more(self) -> bool:
+        """Read on. False at the end of the input."""
+        held = len(self.data) - self.start
+        if held > RECORD_LIMIT:
+            raise self._too_long()
+        if self.ended:
+            return False
+        size = min(max(_BLOCK, held), RECORD_LIMIT + _BLOCK - held)  # doubling keeps re-scans linear
+        block = self._source.stream.read(size)
+        self.ended = len(block) < size
+        if self._decoder:
+            block = self._decoder.decode(block, self.ended).encode()
+        self.data, self.start = self.data[self.start :] + block, 0
+        return True
+
+    def search(self, pattern: re.Pattern[bytes], skip: int = 0) -> re.Match[bytes] | None:
+        """The first match that is `skip` bytes or more past `start`, reading on as far as it takes."""
+        while True:
+            match = pattern.search(self.data, self.start + skip)
+            if (match and match.end() + _MARGIN < len(self.data)) or not self.more():
+                return match
+
+    def take(self, end: int) -> tuple[str, bytes]:
+        """The location and the bytes of the record that runs from `start` to `end`."""
+        if end - self.start > RECORD_LIMIT:
+            raise self._too_long()
+        raw, self.start = self.data[self.start : end], end
+        self.number += 1
+        return f"record {self.number}", raw
+
+    def _too_long(self) -> Unreadable:
+        problem = f"no record ends within the limit of {RECORD_LIMIT // 10**6} MB, so reading stopped here."
+        return Unreadable("RUN009", problem, location=f"record {self.number + 1}")

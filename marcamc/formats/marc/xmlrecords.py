@@ -1,0 +1,273 @@
+"""Parse one MARCXML record.
+
+Nearly all records are plain: fields, subfields and the five standard entities. One regular expression
+reads those, several times as fast as a parser that reports each element. Whatever it does not account
+for to the last character goes to expat; and what expat refuses is repaired and tried again. A record
+is parsed without its document's DTD, so nothing is ever fetched.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from marcamc.diagnostics import Log, Rejected, quote
+from marcamc.formats.marc import repair
+from marcamc.formats.marc.window import DEPTH_LIMIT
+from marcamc.record import SUBFIELD, Pair
+
+ENTITY_LIMIT = 1_000_000
+"""Characters that a document's own entities may add to one record."""
+TOO_DEEP = f"the XML is nested more than {DEPTH_LIMIT} levels deep, which is past the limit."
+
+Parsed = tuple[str | None, list[Pair]]
+"""The leader and the fields."""
+
+_CONTROLS = bytes(set(range(32)) - set(b"\t\n\r"))
+_STANDARD = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
+_ENTITY = re.compile(r"&(?:(amp|lt|gt|quot|apos)|#([0-9]{1,7})|#x([0-9A-Fa-f]{1,6}));|&")
+_OPENS = re.compile(r"<((?:[\w.-]+:)?)record(?:\s[^<>]*)?>", re.ASCII)
+_ATTRIBUTE = re.compile(r"""\s+(tag|ind1|ind2)=(?:"([^"&\t\n]*)"|'([^'&\t\n]*)')""", re.ASCII)
+
+_ELEMENTS = "record|leader|controlfield|datafield|subfield"
+_FAULT = re.compile(
+    r"(?P<verbatim><!\[CDATA\[(?:[^<\]]++|<(?!!\[)|\](?!\]>))*+\]\]>|<!--(?:[^-]++|-[^-])*+-->)"
+    r"|&(?P<name>#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6}|[^\W\d][\w.-]{0,60});"
+    rf"|&|\]\]>|<(?!/?(?:[\w.-]{{1,60}}:)?(?:{_ELEMENTS})[\s/>])"
+)
+# Characters that XML forbids pass through the parser as private ones.
+_FORBIDDEN = [*_CONTROLS, 0xFFFE, 0xFFFF]
+_HIDDEN = {code: 0x10FF00 + number for number, code in enumerate(_FORBIDDEN)}
+_RESTORED = {hidden: code for code, hidden in _HIDDEN.items()}
+
+
+def parse(raw: bytes, text: str, entities: Mapping[str, str], log: Log) -> Parsed:
+    """`text` is `raw` decoded, and `entities` are those that the document declares."""
+    if len(raw.translate(None, _CONTROLS)) == len(raw) and (parsed := parse_plain(text)):
+        return parsed
+    return parse_any(text, entities, log)
+
+
+@lru_cache(maxsize=32)
+def _patterns(prefix: str) -> tuple[re.Pattern[str], re.Pattern[str], re.Pattern[str]]:
+    """The leader, a field with its first subfield apart from the rest, and one subfield."""
+    p = re.escape(prefix)
+    subfield = rf'<{p}subfield code="([!#-%\'-;=-~])">([^<]*)</{p}subfield>\s*'
+    others = subfield.replace("(", "(?:")
+    field = (
+        rf"<{p}(?:datafield([^<>]*)>\s*{subfield}((?:{others})*)</{p}datafield>"
+        rf'|controlfield tag="(00[0-9])">([^<]*)</{p}controlfield>)\s*'
+    )
+    leader = rf"\s*<{p}leader>([^<&]*)</{p}leader>\s*"
+    return re.compile(leader, re.ASCII), re.compile(field, re.ASCII), re.compile(subfield, re.ASCII)
+
+
+class _Openings(dict[str, tuple[str, str]]):
+    """A data field's attributes, as its tag and the start of its body."""
+
+    def __missing__(self, attributes: str) -> tuple[str, str]:
+        found = {name: double or single for name, double, single in _ATTRIBUTE.findall(attributes)}
+        tag, ind1, ind2 = found["tag"], found["ind1"], found["ind2"]
+        if len(ind1) != 1 or len(ind2) != 1 or _ATTRIBUTE.sub("", attributes, 3).strip():
+            raise KeyError(attributes)
+        if len(self) > 5000:
+            self.clear()
+        self[attributes] = opening = tag, ind1 + ind2 + SUBFIELD
+        return opening
+
+
+_openings = _Openings()
+
+
+def parse_plain(text: str) -> Parsed | None:
+    """The record, or None if it is not plain."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not (opening := _OPENS.match(text)):
+        return None
+    leader_pattern, field_pattern, subfield_pattern = _patterns(opening[1])
+    before, *pieces = field_pattern.split(text)
+    leader = leader_pattern.fullmatch(before, opening.end())
+    if not leader or not pieces or pieces[-1] != f"</{opening[1]}record>" or any(pieces[6:-1:7]):
+        return None
+    pairs = []
+    each = iter(pieces)
+    try:
+        for attributes, code, value, others, tag, body, _ in zip(*[each] * 7, strict=True):
+            if attributes is not None:
+                tag, start = _openings[attributes]
+                body = f"{start}{code}{value}"
+                if others:
+                    body = SUBFIELD.join([body, *map("".join, subfield_pattern.findall(others))])
+            pairs.append((tag, _ENTITY.sub(_plain_entity, body) if "&" in body else body))
+    except KeyError:
+        return None
+    return leader[1], pairs
+
+
+def _plain_entity(match: re.Match[str]) -> str:
+    if match[1]:
+        return _STANDARD[match[1]]
+    code = int(match[2]) if match[2] else int(match[3] or "0", 16)
+    if not _is_character(code) or code in _HIDDEN:
+        raise KeyError(match[0])
+    return chr(code)
+
+
+def _is_character(code: int) -> bool:
+    return code < 0xD800 or 0xDFFF < code <= 0x10FFFF
+
+
+def parse_any(text: str, entities: Mapping[str, str], log: Log) -> Parsed:
+    from xml.parsers import expat
+
+    if entities:
+        text = _with_entities(text, entities)
+    try:
+        return _Builder().parse(text, log)
+    except expat.ExpatError:
+        text, faults = _repaired(text)
+    try:
+        parsed = _Builder(_RESTORED).parse(text, log)
+    except expat.ExpatError as error:
+        line = text.split("\n", error.lineno)[: error.lineno][-1]
+        near = quote(line[max(0, error.offset - 40) : error.offset + 30].strip())
+        raise Rejected("MRC005", f"it is not XML: {expat.ErrorString(error.code)} at {near}.") from None
+    for message, tag in faults:
+        log.add("MRC018", message, tag=tag)
+    return parsed
+
+
+def _with_entities(text: str, entities: Mapping[str, str]) -> str:
+    added = 0
+
+    def replace(match: re.Match[str]) -> str:
+        nonlocal added
+        value = entities.get(match["name"] or "")
+        added += len(value or "")
+        if added > ENTITY_LIMIT:
+            raise Rejected("RUN009", f"its entities expand past the limit of {ENTITY_LIMIT:,} characters.")
+        return match[0] if value is None else value
+
+    return _FAULT.sub(replace, text)
+
+
+def _repaired(text: str) -> tuple[str, list[tuple[str, str | None]]]:
+    """The record with what cannot be markup made text, and a message and a tag for the first few faults."""
+    from html.entities import html5
+
+    faults: list[tuple[str, str | None]] = []
+
+    def tell(place: int, problem: str) -> None:
+        if len(faults) < 20:
+            tags = re.findall(r"""\btag=["']([^"'<>]{0,9})""", text[max(0, place - 20_000) : place])
+            near = quote(" ".join(text[max(0, place - 20) : place + 20].split()))
+            faults.append((f"{problem}, at {near}.", tags[-1] if tags else None))
+
+    def replace(match: re.Match[str]) -> str:
+        name = match["name"] or ""
+        if match["verbatim"] or name in _STANDARD:
+            return match[0]
+        if name.startswith("#"):
+            code = int(name[2:], 16) if name[1] == "x" else int(name[1:])
+            if _is_character(code) and code not in _HIDDEN:
+                return match[0]
+            tell(match.start(), f"{match[0]} is not a character that XML allows")
+            return chr(code) if code in _HIDDEN else "\ufffd"
+        if letters := html5.get(f"{name};"):
+            tell(match.start(), f"HTML's {match[0]} was read as {quote(letters)}")
+            return "".join([f"&#{ord(letter)};" for letter in letters])
+        what = f"the entity {match[0]} is not defined in the file, and" if name else f"a bare {match[0]}"
+        tell(match.start(), f"{what} was kept as text")
+        return match[0].replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+    for found in re.finditer("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]+", text):
+        tell(found.start(), f"the control character U+{ord(found[0][0]):04X} was read as it stands")
+    return _FAULT.sub(replace, text).translate(_HIDDEN), faults
+
+
+class _Builder:
+    """Makes fields of expat's events. Prefixes are ignored, so they need not be declared."""
+
+    def __init__(self, restore: dict[int, int] | None = None) -> None:
+        self._restore = restore
+        self._log = Log()
+        self._leader: str | None = None
+        self._pairs: list[Pair] = []
+        self._open: list[tuple[str, dict[str, str]]] = []
+        self._text: list[str] = []
+        self._parts: list[tuple[str, str]] = []
+
+    def parse(self, text: str, log: Log) -> Parsed:
+        from xml.parsers import expat
+
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._text.append
+        # A record that lost its start tag begins with a field, so it needs a root.
+        if not _OPENS.match(text):
+            text = "<record>" + re.sub(r"</(?:[\w.-]+:)?record\s*>\Z", "", text) + "</record>"
+            self._log.add("MRC018", "the record has no start tag; it was read from its first field.")
+        parser.Parse(text, True)
+        log.entries += self._log.entries
+        return self._leader, self._pairs
+
+    def _take(self) -> str:
+        text = "".join(self._text)
+        self._text.clear()
+        return text.translate(self._restore) if self._restore else text
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        if len(self._open) >= DEPTH_LIMIT:
+            raise Rejected("RUN009", TOO_DEEP)
+        name, parent = name.rpartition(":")[2], self._open[-1][0] if self._open else None
+        if parent in ("leader", "controlfield", "subfield", "markup"):
+            if name in _ELEMENTS.split("|"):
+                raise Rejected("MRC005", f"a <{name}> stands inside a <{parent}>.")
+            self._log.add("MRC020", f"the markup <{name}> was left out, and its text kept.", tag=self._tag())
+            name = "markup"
+        else:
+            self._loose_text()
+            if (name == "subfield") != (parent == "datafield") and name in _ELEMENTS.split("|"):
+                raise Rejected("MRC005", f"a <{name}> stands inside a <{parent}>.")
+        if self._restore:
+            attributes = {key: value.translate(self._restore) for key, value in attributes.items()}
+        self._open.append((name, attributes))
+
+    def _end(self, _: str) -> None:
+        name, attributes = self._open[-1]
+        tag = attributes.get("tag", "")
+        if name == "subfield":
+            self._parts.append((attributes.get("code", ""), self._take()))
+        elif name == "leader" or (name == "controlfield" and tag in repair.LEADER_TAGS):
+            if self._leader is None:
+                self._leader = self._take()
+            elif (second := self._take()) != self._leader:
+                self._log.add("MRC020", f"a second leader, {quote(second)}, was left out.", tag="LDR")
+        elif name == "controlfield":
+            self._pairs.append((tag, repair.as_control_field(tag, self._take(), self._log)))
+        elif name == "datafield":
+            self._loose_text()
+            ind1, ind2 = attributes.get("ind1", ""), attributes.get("ind2", "")
+            self._pairs.append((tag, repair.assemble(tag, ind1, ind2, self._parts, self._log)))
+            self._parts = []
+            if "ind3" in attributes:
+                self._log.add("MRC020", "marcXchange's third and later indicators were left out.", tag=tag)
+        elif name != "markup":
+            self._loose_text()
+        self._open.pop()
+
+    def _tag(self) -> str | None:
+        return next((found["tag"] for _, found in reversed(self._open) if "tag" in found), None)
+
+    def _loose_text(self) -> None:
+        """Deal with text that stands outside any subfield or control field."""
+        if not (text := self._take().strip()):
+            return
+        name = self._open[-1][0]
+        if any(name == "datafield" for name, _ in self._open):
+            self._parts.append(("a", repair.uncoded(text, self._tag() or "", self._log)))
+        else:
+            self._log.add("MRC020", f"{quote(text)}, in <{name}>, is in no field and was left out.")
