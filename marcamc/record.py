@@ -62,6 +62,11 @@ class Record(pymarc.Record):
     """The table rows that went into it."""
 
     _fields: list[pymarc.Field] | None = None
+    checked: tuple[list[Pair], str] | None = None
+    """A copy of the pairs that a MARC reader found sound, and their bodies joined by 1E.
+
+    A writer that finds the pairs still equal to these need not check them again.
+    """
 
     def __init__(self, leader: str, pairs: list[Pair]) -> None:
         self.leader = pymarc.Leader(leader)

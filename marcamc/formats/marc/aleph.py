@@ -128,7 +128,7 @@ class AlephWriter(Writer):
         self._count, self._last = 0, ""
 
     def write(self, record: Record, log: Log) -> None:
-        leader, pairs = to_write(record, _UNFIT, log)
+        leader, pairs, _ = to_write(record, _UNFIT, log)
         self._count += 1
         number = _implied_number(pairs, self._count)
         tag, body = pairs[-1] if pairs else ("", "")

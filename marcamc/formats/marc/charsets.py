@@ -16,6 +16,7 @@ _SHOWN = {UTF8: "UTF-8", MARC8: "MARC-8", ISO5426: "ISO 5426"}
 _ASCII = bytes(range(128))
 
 _ACCENTED = re.compile(f"([{marc8.MARKS}]+)(.?)", re.DOTALL)
+_MARC8_ACCENT = re.compile(rb"[\xe1\xe2\xe5\xe8][aeou]")
 # ISO 5426 has its common accents at C1-C8 and its cedilla at D0; MARC-8 has signs there, such as ℗.
 _ISO5426_ACCENT = re.compile(rb"[\xc1\xc2\xc3\xc8][aeiouAEIOU]|\xd0[cC]")
 _ISO5426_IN_WORD = re.compile(rb"[a-z](?:[\xc1\xc2\xc3\xc8][aeiou]|\xd0c)|[A-Z][\xc1\xc2\xc8][aeiou][a-z]")
@@ -65,7 +66,10 @@ def usual_code_page(pieces: Iterable[bytes]) -> str | None:
         return None
     from dbase_bridge.guessing import Sample, guess
 
-    found = guess(Sample(re.sub(rb"\x1f.|[\x1d\x1e<>]|\$+[a-z0-9]", b" ", b" ".join(odd))))
+    sample = Sample(re.sub(rb"\x1f.|[\x1d\x1e<>]|\$+[a-z0-9]", b" ", b" ".join(odd)))
+    if len(sample.words) < 3:  # one damaged word says nothing of the file
+        return None
+    found = guess(sample)
     return found.encoding if found.sure and found.encoding != UTF8 else None
 
 
@@ -76,12 +80,12 @@ def decode(raw: bytes, claim: str | None, reading: Reading, log: Log) -> Text:
     log.count("encodings", shown(encoding))
     expected = reading.named or claim
     if guessed or encoding != (expected or encoding):
-        word = _WORD.search(found.text.replace("\x1f", " $"))
+        word = _WORD.search(re.sub("\x1f[!-~]?|[<>]", " ", found.text))
         result = f"it is read as {shown(encoding)}" + (f", which gives {quote(word[0])}." if word else ".")
         if guessed:
             log.add("MRC015", f"the text is neither UTF-8 nor MARC-8; {result}")
         else:
-            log.add("MRC014", f"the text should be {shown(expected or UTF8)}, but is not; {result}")
+            log.add("MRC014", f"the text is declared as {shown(expected or UTF8)}, but {result}")
     return found
 
 
@@ -113,7 +117,7 @@ def _decide(raw: bytes, claim: str | None, reading: Reading) -> tuple[str, bool]
         return UTF8, False
     if marc8.ESCAPE.search(raw) or raw.isascii():
         return MARC8, False
-    if reading.usual:
+    if reading.usual and (not _MARC8_ACCENT.search(raw) or marc8_evidence(raw)[1]):
         return reading.usual, True
     if _is_iso5426(raw):
         return ISO5426, True

@@ -18,6 +18,7 @@ from marcamc.outputs import Rejects
 from marcamc.record import SUBFIELD, Pair, Record, is_control
 from marcamc.source import Source
 
+_PRINTABLE = bytes(range(0x1F, 0x7F))
 _FIXED_FIELDS = ("006", "007", "008")
 _DATA_FIELD = re.compile("[ -~]{2}(?:\x1f[!-~][^\x1f]*+)++")
 
@@ -102,24 +103,39 @@ def text_of(raw: bytes, reading: Reading, log: Log, claim: str = UTF8) -> Text:
     return charsets.decode(raw, claim, reading, log)
 
 
-def finished(leader: str | None, pairs: list[Pair], decoded: Text, reading: Reading, log: Log) -> Record:
-    """A sound record from what a reader found."""
+def finished(
+    leader: str | None, pairs: list[Pair], decoded: Text, reading: Reading, log: Log, text: str | None = None
+) -> Record:
+    """A sound record from what a reader found. `text` is the bodies joined by 1E, if the reader has that."""
     if decoded.damaged:
-        for tag, body in pairs:
-            if "\ufffd" in body:
-                place = body.index("\ufffd")
-                near = quote(body[max(0, place - 15) : place + 15].replace("\x1f", "$"))
-                message = f"bytes that are not {charsets.shown(decoded.encoding)} are read as U+FFFD: {near}."
-                log.add("RUN011", message, tag=tag)
-    text = "\x1e".join([body for _, body in pairs])
-    pairs = repair.sound_fields(pairs, text, log)
+        _tell_bad_bytes(pairs, decoded.encoding, log)
+    text = text or _joined(pairs)
+    sound = repair.sound_fields(pairs, text, log)
     if "^" in text or "#" in text or "\xa0" in text:
-        pairs = [
-            (tag, repair.blanks_restored(body, tag, log) if tag in _FIXED_FIELDS else body)
-            for tag, body in pairs
+        sound = [
+            (t, repair.blanks_restored(body, t, log) if t in _FIXED_FIELDS else body) for t, body in sound
         ]
-    leader = repair.sound_leader(leader and repair.blanks_restored(leader, "LDR", log), pairs, log)
-    return Record(leader, doubling.checked(pairs, text, reading.undo_doubling, log))
+    leader = repair.sound_leader(leader and repair.blanks_restored(leader, "LDR", log), sound, log)
+    sound = doubling.checked(sound, text, reading.undo_doubling, log)
+    record = Record(leader, sound)
+    if sound is pairs:
+        record.checked = pairs.copy(), text
+    return record
+
+
+def _joined(pairs: list[Pair]) -> str:
+    return "\x1e".join([body for _, body in pairs])
+
+
+def _tell_bad_bytes(pairs: list[Pair], encoding: str, log: Log) -> None:
+    for tag, body in pairs:
+        if (place := body.find("\ufffd")) >= 0:
+            near = quote(body[max(0, place - 15) : place + 15].replace(SUBFIELD, "$"))
+            log.add(
+                "RUN011",
+                f"bytes that are not {charsets.shown(encoding)} are read as U+FFFD: {near}.",
+                tag=tag,
+            )
 
 
 def output_encoding(options: Options, format: str, able: tuple[str, ...] = (UTF8,)) -> str:
@@ -134,22 +150,27 @@ def output_encoding(options: Options, format: str, able: tuple[str, ...] = (UTF8
     raise MarcamcError("RUN003", problem)
 
 
-def to_write(record: Record, unfit: re.Pattern[str], log: Log, flag: str = "a") -> tuple[str, list[Pair]]:
-    """A record's leader and fields, safe to write. `flag` is Leader/09; `unfit` is what cannot be stored."""
+def to_write(
+    record: Record, unfit: re.Pattern[str], log: Log, flag: str = "a"
+) -> tuple[str, list[Pair], str]:
+    """A record's leader, its fields and their bodies joined by 1E, all safe to write.
+
+    `flag` is Leader/09. `unfit` matches the characters that the output cannot hold; none is printable ASCII.
+    """
     pairs = record.pairs
-    text = "".join([body for _, body in pairs])
-    pairs = repair.sound_fields(pairs, "\x1e".join([body for _, body in pairs]), log)
-    if not text.replace("\x1f", "").isprintable() and unfit.search(text):
+    if record.checked and record.checked[0] == pairs:
+        text = record.checked[1]
+    elif (sound := repair.sound_fields(pairs, text := _joined(pairs), log)) is not pairs:
+        pairs, text = sound, _joined(sound)
+    plain = text.isascii() and len(text.encode().translate(None, _PRINTABLE)) == len(pairs) - 1
+    if not plain and unfit.search("".join([body for _, body in pairs])):
         pairs = [(tag, _without(unfit, tag, body, log)) for tag, body in pairs]
-    return leader_to_write(record, pairs, log, flag), pairs
-
-
-def leader_to_write(record: Record, pairs: list[Pair], log: Log, flag: str = "a") -> str:
+        text = _joined(pairs)
     leader = str(record.leader)
     if len(leader) == 24 and (leader[10:12] != "22" or leader[20:23] != "450"):
         leader = f"{leader[:10]}22{leader[12:20]}4500"  # these describe what is written, not what was given
     leader = repair.sound_leader(leader, pairs, log)
-    return leader if leader[9] == flag else f"{leader[:9]}{flag}{leader[10:]}"
+    return leader if leader[9] == flag else f"{leader[:9]}{flag}{leader[10:]}", pairs, text
 
 
 def _without(unfit: re.Pattern[str], tag: str, body: str, log: Log) -> str:

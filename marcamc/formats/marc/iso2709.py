@@ -63,9 +63,8 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
         decoded = charsets.decode(data, None if unimarc else claim, reading, log)
     text = references.expand(decoded.text) if decoded.encoding == MARC8 else decoded.text
     for number in decoded.irregular:
-        message = "an escape sequence is left open, or an accent has no letter; the rest was kept."
-        log.add("MRC025", message, tag=tags[number])
-    return finished(leader, list(zip(tags, text.split("\x1e"), strict=False)), decoded, reading, log)
+        log.add("MRC025", "an accent stands at the edge of a subfield; it was kept.", tag=tags[number])
+    return finished(leader, list(zip(tags, text.split("\x1e"), strict=False)), decoded, reading, log, text)
 
 
 @lru_cache(maxsize=256)
@@ -232,11 +231,12 @@ class Iso2709Writer(StreamWriter):
 
 
 def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
-    leader, pairs = to_write(record, _UNFIT, log, "a" if encoding == UTF8 else " ")
+    leader, pairs, text = to_write(record, _UNFIT, log, "a" if encoding == UTF8 else " ")
     if not pairs:
         raise Rejected("MRC023", "it has a leader and nothing else, so it was not written.")
     to_bytes: Callable[[str], bytes] = str.encode if encoding == UTF8 else marc8.encode
-    tags, bodies = [tag for tag, _ in pairs], [to_bytes(body) for _, body in pairs]
+    tags = [tag for tag, _ in pairs]
+    bodies = text.encode().split(b"\x1e") if encoding == UTF8 else [to_bytes(body) for _, body in pairs]
     if max(map(len, bodies)) >= FIELD_LIMIT:
         fields = [(tag, part) for tag, body in pairs for part in _fitted(tag, body, to_bytes, log)]
         tags, bodies = [tag for tag, _ in fields], [body for _, body in fields]

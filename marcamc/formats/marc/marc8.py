@@ -68,7 +68,7 @@ _ISO5426 = (
 _MARK_RUN = f"[{MARKS}\u031b\u0329\u032d]++"
 _MARKS_FIRST = re.compile(f"({_MARK_RUN})(&#x[0-9A-Fa-f]{{1,6}};|[^\x1e\x1f\r\n]|)")
 _ADRIFT = re.compile(f"\x1f({_MARK_RUN})([a-z0-9])")
-_LOOSE_MARK = re.compile(f"[{MARKS}](?=[\x1e\x1f\r\n]|\\Z)")
+_LOOSE_MARK = re.compile(f"[{MARKS}](?:(?<=\x1f.)|(?=[\x1e\x1f\r\n]|\\Z))")
 _DELIMITER = re.compile(rb"(\x1e|\x1f[!-~]?)")
 
 
@@ -76,7 +76,7 @@ class Decoded(NamedTuple):
     text: str
     """With U+FFFD for what is not MARC-8."""
     irregular: list[int]
-    """The fields, counted from 0, with an escape sequence left open or a mark that has no letter."""
+    """The fields, counted from 0, with a mark that has no letter."""
 
 
 @cache
@@ -110,19 +110,12 @@ def in_stored_order(data: bytes) -> str:
 
 def decode(data: bytes) -> Decoded:
     """Decode a field, or several joined by 1E."""
-    irregular: list[int] = []
-    if b"\x1b" in data:
-        fields = [_with_escapes(field) for field in data.split(b"\x1e")]
-        irregular = [number for number, (_, closed) in enumerate(fields) if not closed]
-        text = "\x1e".join([text for text, _ in fields])
-    else:
-        text = in_stored_order(data)
-    if _LOOSE_MARK.search(text) or _ADRIFT.search(text):
-        for number, field in enumerate(text.split("\x1e")):
-            if _LOOSE_MARK.search(field) or _ADRIFT.search(field):
-                irregular.append(number)
+    text = "\x1e".join(map(_with_escapes, data.split(b"\x1e"))) if b"\x1b" in data else in_stored_order(data)
+    irregular = []
+    if _LOOSE_MARK.search(text):
+        irregular = [number for number, field in enumerate(text.split("\x1e")) if _LOOSE_MARK.search(field)]
         text = _ADRIFT.sub("\x1f\\2\\1", text)  # an accent that was typed before its subfield's code
-    return Decoded(_marks_after(text), sorted(set(irregular)))
+    return Decoded(_marks_after(text), irregular)
 
 
 def decode_iso5426(data: bytes) -> str:
@@ -133,27 +126,24 @@ def _marks_after(text: str) -> str:
     return _MARKS_FIRST.sub(lambda match: match[2] + match[1], text)
 
 
-def _with_escapes(field: bytes) -> tuple[str, bool]:
-    """A field's text, and whether it went back to ASCII wherever it should."""
+def _with_escapes(field: bytes) -> str:
     if b"\x1b" not in field:
-        return in_stored_order(field), True
+        return in_stored_order(field)
     found: list[str] = []
-    g0, g1, closed, start = _ASCII, _ANSEL, True, 0
+    g0, g1, start = _ASCII, _ANSEL, 0
     for escape in [*ESCAPE.finditer(field), None]:
         new_g0, new_g1 = _designated(escape) if escape else (None, None)
-        run = field[start : escape.start() if escape else None]
-        for number, piece in enumerate(_DELIMITER.split(run)):
+        pieces = _DELIMITER.split(field[start : escape.start() if escape else None])
+        for number, piece in enumerate(pieces):
             if number % 2 == 0:
                 found.append(_in_sets(piece, g0, g1))
                 continue
             found.append(piece.decode("ascii"))
-            # A set should end with its subfield. It runs on only if the next escape is there to end it.
-            if g0 != _ASCII and new_g0 != _ASCII:
-                g0, closed = _ASCII, False
-            if new_g1 != _ANSEL:
-                g1 = _ANSEL
+            # A set ends with its subfield, unless it is in use and the next escape is there to end it.
+            g0 = g0 if pieces[0] and new_g0 == _ASCII else _ASCII
+            g1 = g1 if new_g1 == _ANSEL else _ANSEL
         g0, g1, start = new_g0 or g0, new_g1 or g1, escape.end() if escape else 0
-    return "".join(found), closed
+    return "".join(found)
 
 
 def _designated(escape: re.Match[bytes]) -> tuple[str | None, str | None]:

@@ -246,7 +246,7 @@ def _encode_line(record: Record, log: Log) -> bytes:
 
 
 def encode(record: Record, log: Log) -> bytes:
-    leader, pairs = to_write(record, _SURROGATE, log)
+    leader, pairs, _ = to_write(record, _SURROGATE, log)
     fields = []
     for tag, body in pairs:
         if not has_subfields(tag, body):

@@ -21,7 +21,7 @@ from marcamc.formats.marc.common import (
 )
 from marcamc.formats.marc.xmlframes import Scanner
 from marcamc.outputs import Rejects
-from marcamc.record import SUBFIELD, Record
+from marcamc.record import SUBFIELD, Pair, Record
 from marcamc.source import Source
 
 _NAMESPACE = b'"http://www.loc.gov/MARC21/slim"'
@@ -145,18 +145,60 @@ def _attribute(text: str) -> str:
     return _escaped(text).replace('"', "&quot;")
 
 
+class _Markup(dict[str, str]):
+    """Markup that is made once. Text that `plain` does not match has none."""
+
+    def __init__(self, plain: str, template: str) -> None:
+        self._plain, self._template = re.compile(plain), template
+
+    def __missing__(self, text: str) -> str:
+        if not (match := self._plain.fullmatch(text)):
+            raise KeyError(text)
+        if len(self) > 20_000:
+            self.clear()
+        self[text] = markup = self._template.format(*match.groups())
+        return markup
+
+
+_SAFE = r"[^&\"\x1f]"
+_OPENINGS = _Markup(
+    f"((?!00)...)({_SAFE})({_SAFE})\x1f({_SAFE})",
+    '  <datafield tag="{}" ind1="{}" ind2="{}">\n    <subfield code="{}">',
+)
+_SUBFIELDS = _Markup(f"({_SAFE})", '</subfield>\n    <subfield code="{}">')
+
+
 def encode(record: Record, log: Log) -> bytes:
-    leader, pairs = to_write(record, _UNFIT, log)
-    lines = [f"<record>\n  <leader>{_escaped(leader[:20])}4500</leader>"]
-    for tag, body in pairs:
-        if not has_subfields(tag, body):
-            if SUBFIELD in body:
-                log.add("MRC003", "the output cannot hold U+001F; U+FFFD stands there instead.", tag=tag)
-            content = _escaped(body).replace(SUBFIELD, "\ufffd")
-            lines.append(f'  <controlfield tag="{tag}">{content}</controlfield>')
-            continue
-        lines.append(f'  <datafield tag="{tag}" ind1="{_attribute(body[0])}" ind2="{_attribute(body[1])}">')
-        for part in body.split(SUBFIELD)[1:]:
-            lines.append(f'    <subfield code="{_attribute(part[0])}">{_escaped(part[1:])}</subfield>')
-        lines.append("  </datafield>")
-    return "\n".join([*lines, "</record>\n"]).encode()
+    leader, pairs, text = to_write(record, _UNFIT, log)
+    try:
+        fields = _plain_fields(pairs, text)
+    except KeyError:
+        fields = "".join([_any_field(tag, body, log) for tag, body in pairs])
+    return f"<record>\n  <leader>{_escaped(leader[:20])}4500</leader>\n{fields}</record>\n".encode()
+
+
+def _plain_fields(pairs: list[Pair], text: str) -> str:
+    """The markup of all fields, with as little work as can be for each. KeyError if one is unusual."""
+    if (escaped := _escaped(text)) != text:
+        pairs = list(zip([tag for tag, _ in pairs], escaped.split("\x1e"), strict=True))
+    first, *others = "".join(
+        [
+            f"{_OPENINGS[tag + body[:4]]}{body[4:]}</subfield>\n  </datafield>\n"
+            if tag >= "010" or SUBFIELD in body
+            else f'  <controlfield tag="{tag}">{body}</controlfield>\n'
+            for tag, body in pairs
+        ]
+    ).split(SUBFIELD)
+    return first + "".join([_SUBFIELDS[part[0]] + part[1:] for part in others])
+
+
+def _any_field(tag: str, body: str, log: Log) -> str:
+    if not has_subfields(tag, body):
+        if SUBFIELD in body:
+            log.add("MRC003", "the output cannot hold U+001F; U+FFFD stands there instead.", tag=tag)
+        content = _escaped(body).replace(SUBFIELD, "\ufffd")
+        return f'  <controlfield tag="{tag}">{content}</controlfield>\n'
+    lines = [f'  <datafield tag="{tag}" ind1="{_attribute(body[0])}" ind2="{_attribute(body[1])}">']
+    for part in body.split(SUBFIELD)[1:]:
+        lines.append(f'    <subfield code="{_attribute(part[0])}">{_escaped(part[1:])}</subfield>')
+    return "\n".join([*lines, "  </datafield>\n"])

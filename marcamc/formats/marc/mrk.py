@@ -129,11 +129,11 @@ class MrkWriter(StreamWriter):
 
 def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
     if encoding == UTF8:
-        leader, pairs = to_write(record, _UNFIT, log)
+        leader, pairs, _ = to_write(record, _UNFIT, log)
         names = mnemonics.FOR_TEXT
         plain = not _SPECIAL.search("".join([body for _, body in pairs]))
     else:
-        leader, pairs = to_write(record, _UNFIT_MARC8, log, " ")
+        leader, pairs, _ = to_write(record, _UNFIT_MARC8, log, " ")
         tags, bodies = [tag for tag, _ in pairs], [marc8.encode(body) for _, body in pairs]
         tell_references(tags, bodies, log)
         pairs = [(tag, body.decode("latin-1")) for tag, body in zip(tags, bodies, strict=True)]
