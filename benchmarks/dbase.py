@@ -73,8 +73,9 @@ def main():
                 }
                 for tool, result in results.items():
                     ratio = results["dbfread + pymarc"].seconds / result.seconds
-                    figures = f"{result.seconds:.1f} {result.cpu_seconds:.1f} {size / result.seconds:,.0f} {ratio:.1f}× {result.megabytes:.0f}"
-                    rows.append([f"{size:,}", suffix, tool, *figures.split()])
+                    times = [f"{result.seconds:.1f}", f"{result.cpu_seconds:.1f}"]
+                    speed = [f"{size / result.seconds:,.0f}", f"{ratio:.1f}×"]
+                    rows.append([f"{size:,}", suffix, tool, *times, *speed, f"{result.megabytes:.0f}"])
     print_table(["Collections", "To", "Tool", "Seconds", "CPU seconds", "Rows a second", "Speed", "MB"], rows)
 
 

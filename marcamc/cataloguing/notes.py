@@ -60,9 +60,11 @@ def _cut(text: str, room: int, size: Callable[[str], int]) -> int:
         middle = (low + high + 1) // 2
         low, high = (middle, high) if size(text[:middle]) <= room else (low, middle - 1)
     for pattern in (_SENTENCE_END, *_WEAKER_ENDS):
-        ends = [match.end() for match in pattern.finditer(text, 1, low + 1) if match.end() <= low]
-        if ends:
-            return ends[-1]
+        for start in (max(low - 500, 1), 1):  # the last end is nearly always close by
+            if ends := [
+                match.end() for match in pattern.finditer(text, start, low + 1) if match.end() <= low
+            ]:
+                return ends[-1]
     while low > 1 and unicodedata.combining(text[low]):
         low -= 1
     return low

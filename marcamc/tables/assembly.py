@@ -114,18 +114,23 @@ class Assembler:
             record.pairs = [(tag, body + suffix if tag == "001" else body) for tag, body in record.pairs]
         rows = [(self._name, number), *used]
         for table, name, _ in self.children:
-            for child, _cells in children.get(name, ()):
-                rows.append((table, child))
-                rows += lookups[name][child]
+            if name in children:
+                waiting = lookups[name]
+                for child, _cells in children[name]:
+                    rows.append((table, child))
+                    rows += waiting.pop(child)
+                if waiting:  # rejected for faults of their own, which a negative number tells the ledger
+                    rows += [(table, -child) for child in waiting]
         record.rows = rows
         return record
 
 
 def _admitted(checks: Checks, blobs: list[bytes], row: RowContext) -> tuple[list[ChildRow], dict[int, Any]]:
-    """One record's usable rows of a child table, in order, and the look-up rows that each used."""
+    """One record's usable rows of a child table, in order, and the look-up rows of each, usable or not."""
     rows, lookups = [], {}
     seen: dict[tuple[int, str], int] = {}
     for packed in map(marshal.loads, blobs):
+        lookups[packed[0]] = packed[3]
         try:
             cells = checks.admit(packed, row)
             for claim in checks.unique_values(cells) if checks.unique and len(blobs) > 1 else ():
@@ -138,7 +143,6 @@ def _admitted(checks: Checks, blobs: list[bytes], row: RowContext) -> tuple[list
             row.findings[rejection.diagnostic] = None
         else:
             rows.append((packed[0], cells))
-            lookups[packed[0]] = packed[3]
     if checks.order and len(rows) > 1:
         rows.sort(key=checks.sort_key)
     return rows, lookups

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import marshal
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import Any
 
 from marcamc.crosswalk.loading import Crosswalk
@@ -17,14 +16,16 @@ from marcamc.formats.base import Frame, Section
 from marcamc.options import Options
 from marcamc.outputs import Rejects
 from marcamc.record import RowId
-from marcamc.spool import scratch_database
+from marcamc.spool import Spool, scratch_database
 from marcamc.tables.assembly import Assembler
 from marcamc.tables.base import Row, Table
 from marcamc.tables.joins import Child, Lookup, Member, Packed, Store, repeat_message
 from marcamc.tables.ledger import READ, REJECTED, WRITTEN
+from marcamc.tables.strays import report_strays
 
 OpenRelated = Callable[[str, dict[str, Any]], Table]
 
+_JOIN_BATCH = 100
 _UNSEEN_USES = {"condition", "required", "unique"}
 """A column used only in these ways leaves no trace of its value in the record."""
 
@@ -41,6 +42,8 @@ class Database:
         self._children: list[Child] = []
         self._lookups: list[Lookup] = []
         self._last_row = 0
+        self._parents: Spool[tuple[int, list[str]]] = Spool()
+        """Each main row's number and its key for each child table."""
         try:
             self._open(open_related, options.include_deleted)
             children = [child.shape for child in self._children]
@@ -114,10 +117,19 @@ class Database:
         main, pack = self._main, self._main.packer(self._mapper.main, keep)
         if main.include_deleted and self.assembler.main.unique:
             self._claim_for_live_rows(pack)
-        for row in main.rows():
-            self._last_row = row.number
-            if main.is_live(row):
-                yield Frame(f"row {row.number}", b"", self._framed(row, pack(row), log))
+        rows, children = main.rows(), self._children
+        while batch := list(islice(rows, _JOIN_BATCH)):
+            keys = [[child.parent_key(row.cells) for child in children] for row in batch]
+            found = [
+                child.store.get_many([row[i] for row in keys if row[i]]) for i, child in enumerate(children)
+            ]
+            for row, own_keys in zip(batch, keys, strict=True):
+                self._last_row = row.number
+                if children:
+                    self._parents.append((row.number, own_keys))
+                if main.is_live(row):
+                    stored = [blobs.get(key, ()) for blobs, key in zip(found, own_keys, strict=True)]
+                    yield Frame(f"row {row.number}", b"", self._framed(pack(row), stored, log))
 
     def _claim_for_live_rows(self, pack: Callable[[Row], Packed]) -> None:
         """A deleted row must not take a number from the live row that replaced it."""
@@ -130,8 +142,8 @@ class Database:
                 except Rejected:
                     continue  # it is reported when its turn comes
 
-    def _framed(self, row: Row, packed: Packed, log: Log) -> Any:
-        context = RowContext(self._mapper.main, row.number)
+    def _framed(self, packed: Packed, stored: list[Any], log: Log) -> Any:
+        context = RowContext(self._mapper.main, packed[0])
         try:
             cells = self.assembler.main.admit(packed, context)
             suffix = self._claim(cells, context)
@@ -141,15 +153,14 @@ class Database:
         finally:
             for diagnostic in context.findings:
                 log.append(diagnostic)
-        stored = [
-            child.store.get(key) if (key := child.parent_key(row.cells)) else () for child in self._children
-        ]
-        return row.number, cells, packed[3], suffix, stored
+        return packed[0], cells, packed[3], suffix, stored
 
     def _claim(self, cells: list[str], row: RowContext) -> str:
         """Hold the row to `unique`. Returns what its 001 needs to stand apart, if repeats are numbered."""
         suffix, claims = "", self.assembler.main.unique_values(cells)
         for slot, value in claims:
+            if self._claims.put(f"{slot} {value}", 0, row.number):
+                continue
             owners = self._claims.get(f"{slot} {value}")
             rank = owners.index(row.number) if row.number in owners else len(owners)
             if rank and self._main.spec.get("repeats") != "number":
@@ -175,13 +186,17 @@ class Database:
     def written(self, rows: list[RowId]) -> None:
         states = {member.name: member.ledger.states for member in self.members}
         for table, number in rows:
-            states[table][number] = WRITTEN
+            if number > 0:
+                states[table][number] = WRITTEN
+            elif states[table][-number] == READ:
+                states[table][-number] = REJECTED
 
     def finish(self, rejects: Rejects | None) -> dict[str, dict[str, Any]]:
         """Report the rows that reached no record, save them, and give the account of each table."""
-        for child in self._children:
+        for index, child in enumerate(self._children):
             if READ in child.ledger.states:
-                self._report_strays(child)
+                parents = ((number, keys[index]) for number, keys in self._parents)
+                report_strays(child, self._main, parents, self._log)
         accounts = {}
         for member in self.members:
             lookup, uses = isinstance(member, Lookup), self._uses(member)
@@ -196,40 +211,6 @@ class Database:
             facts = {"file": member.file, **member.table.facts, "columns": uses, "unpublished": unpublished}
             accounts[member.name] = counts | facts
         return accounts
-
-    def _report_strays(self, child: Child) -> None:
-        """Say why each child row that no written record took was left."""
-        main, states = self._main, child.ledger.states
-        with closing(scratch_database()) as database:
-            strays = Store(database)
-            strays.fill((key, n, value) for key, n, value in child.store.entries() if states[n] == READ)
-            parents = Store(database)
-            for row in main.table.rows():
-                key = child.parent_key([*row.cells, str(row.number)])
-                if key and strays.get(key):
-                    parents.put(key, row.number, row.number if main.is_live(row) else -row.number)
-            in_order = Store(database)
-            in_order.fill(
-                ("", number, marshal.dumps((key, value))) for key, number, value in strays.entries()
-            )
-            for _, number, stray in in_order.entries():
-                key, value = marshal.loads(stray)
-                found = parents.get(key)
-                live = [parent for parent in found if parent > 0]
-                if any(main.ledger.states[parent] == WRITTEN for parent in live):
-                    continue  # rejected for a fault of its own, which has been reported
-                if live:
-                    why = f"its parent {quote(key)}, row {live[0]} of {main.file}, was rejected"
-                elif found:
-                    why = f"its parent {quote(key)}, row {-found[0]} of {main.file}, is deleted"
-                else:
-                    why = f"no row of {main.file} has the key {quote(key)}" if key else "its key is empty"
-                empty = not any(cell.strip() for cell in marshal.loads(value)[1])
-                message = f"{why}; the row {'holds nothing to publish, and ' if empty else ''}is rejected."
-                place = f"row {number}, column {child.keys[0]}"
-                self._log.add(
-                    "XWK006", message, file=child.file, location=place, severity="warning" if empty else None
-                )
 
     def show(self, records: list[Sequence[RowId]], unpublished: bool) -> list[list[Section]]:
         """The rows that went into each of some records."""

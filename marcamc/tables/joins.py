@@ -30,10 +30,12 @@ _store_numbers = count()
 def key_of(indexes: Sequence[int], nulls: frozenset[str], numeric: bool = False) -> Key:
     """The normalised key in these cells. It is empty if they are, or hold only null words."""
 
+    null_keys = frozenset(map(normal_key, nulls))
+
+    @lru_cache(maxsize=4096)
     def part(cell: str) -> str:
-        if nulls and cell.strip().casefold() in nulls:
-            return ""
-        return plain_number(cell.strip()).upper() if numeric else normal_key(cell)
+        key = normal_key(cell)
+        return "" if key in null_keys else plain_number(key) if numeric else key
 
     if len(indexes) == 1:
         index = indexes[0]
@@ -60,11 +62,19 @@ class Store:
     def fill(self, entries: Iterator[tuple[str, int, Any]]) -> None:
         self._database.executemany(self._insert, entries)
 
-    def put(self, key: str, number: int, value: Any) -> None:
-        self._cursor.execute(self._insert, (key, number, value))
+    def put(self, key: str, number: int, value: Any) -> bool:
+        """False if that key and number were taken already."""
+        return self._cursor.execute(self._insert, (key, number, value)).rowcount > 0
 
     def get(self, key: str) -> list[Any]:
         return [value for (value,) in self._cursor.execute(self._select, (key,))]
+
+    def get_many(self, keys: Sequence[str]) -> dict[str, list[Any]]:
+        found: dict[str, list[Any]] = {}
+        query = f"SELECT key, value FROM {self._name} WHERE key IN ({','.join('?' * len(keys))}) ORDER BY key, number"
+        for key, value in self._cursor.execute(query, keys).fetchall():
+            found.setdefault(key, []).append(value)
+        return found
 
     def entries(self) -> Iterator[tuple[str, int, Any]]:
         return self._database.execute(f"SELECT key, number, value FROM {self._name}")
@@ -88,12 +98,15 @@ class Member:
         return Shape(self.name, columns, self.file, [lookup.shape for lookup in self.lookups])
 
     def rows(self) -> Iterator[Row]:
-        """Every row, entered in the ledger, with the row number as a last cell."""
+        """Every row, with the row number as a last cell. Those that count as read are entered in the ledger."""
+        ledger, enter = self.ledger, self.ledger.enter
         for row in self.table.rows():
-            row.cells.append(str(row.number))
-            self.ledger.deleted += row.deleted
-            if self.is_live(row):
-                self.ledger.enter(row.number)
+            number, cells, deleted, _ = row
+            cells.append(str(number))
+            if deleted:
+                ledger.deleted += 1
+            if not deleted or self.include_deleted:
+                enter(number)
             yield row
 
     def is_live(self, row: Row) -> bool:

@@ -18,6 +18,9 @@ class Ledger:
             self.states += bytes(number - len(self.states))
         self.states.append(READ)
 
+    def state(self, number: int) -> int:
+        return self.states[number] if number < len(self.states) else ABSENT
+
     def numbers(self, *states: int) -> Iterator[int]:
         return (number for number, state in enumerate(self.states) if state in states)
 

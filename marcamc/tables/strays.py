@@ -1,0 +1,45 @@
+"""Say why child rows reached no record."""
+
+from __future__ import annotations
+
+import marshal
+from collections.abc import Iterable
+from contextlib import closing
+
+from marcamc.diagnostics import Log, quote
+from marcamc.spool import scratch_database
+from marcamc.tables.joins import Child, Member, Store
+from marcamc.tables.ledger import READ, WRITTEN
+
+
+def report_strays(child: Child, main: Member, parents: Iterable[tuple[int, str]], log: Log) -> None:
+    """`parents` has the number and key of every row of the main table, deleted ones too."""
+    with closing(scratch_database()) as database:
+        lost_parents, strays = Store(database), Store(database)
+        lost_parents.fill(
+            (key, number, number) for number, key in parents if key and main.ledger.state(number) != WRITTEN
+        )
+        strays.fill(
+            ("", number, marshal.dumps((key, packed)))
+            for key, number, packed in child.store.entries()
+            if child.ledger.states[number] == READ
+        )
+        for _, number, stray in strays.entries():
+            key, packed = marshal.loads(stray)
+            why = _why(key, lost_parents.get(key), main)
+            empty = not any(cell.strip() for cell in marshal.loads(packed)[1])
+            log.add(
+                "XWK006",
+                f"{why}; the row {'holds nothing to publish, and ' if empty else ''}is rejected.",
+                file=child.file,
+                location=f"row {number}, column {child.keys[0]}",
+                severity="warning" if empty else None,
+            )
+
+
+def _why(key: str, parents: list[int], main: Member) -> str:
+    if not parents:
+        return f"no row of {main.file} has the key {quote(key)}" if key else "its key is empty"
+    rejected = [number for number in parents if main.ledger.state(number)]
+    fate = "was rejected" if rejected else "is deleted"
+    return f"its parent {quote(key)}, row {(rejected or parents)[0]} of {main.file}, {fate}"
