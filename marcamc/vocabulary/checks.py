@@ -1,0 +1,245 @@
+"""The checks of a vocabulary as a whole: do its references lead somewhere, and back again?"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from marcamc.diagnostics import Log, plural, quote
+from marcamc.record import Record
+from marcamc.spool import scratch_database
+from marcamc.vocabulary.headings import Heading
+from marcamc.vocabulary.loops import loops
+from marcamc.vocabulary.model import (
+    BROADER,
+    DELETED,
+    ESTABLISHED,
+    NARROWER,
+    OPPOSITE,
+    RECIPROCALS,
+    REFERENCE,
+    RELATED,
+    SEE,
+    SEE_FROM,
+    SHAL,
+    URBANDOC,
+    Entry,
+    Origin,
+    entry_of,
+)
+from marcamc.vocabulary.nearest import index_headings, nearest_headings
+from marcamc.vocabulary.network import Link, Network, Node
+
+_HINTS = 2000
+"""How many blind references are offered the nearest heading. More than that is an extract, not slips."""
+_TOO_FEW_TO_TELL = 20
+_WORDS = {
+    RELATED: "a related term",
+    BROADER: "a broader term",
+    NARROWER: "a narrower term",
+    OPPOSITE: "an opposite term",
+    SEE: "the heading to use",
+    SEE_FROM: "a see-from",
+}
+
+
+class CheckedRecord(Record):
+    """A record whose reader has already checked its references, and reported them by line."""
+
+
+def is_returned(relation: str, scheme: str, counts: Counter[tuple[str, str]]) -> bool:
+    """Whether a vocabulary with these counts by scheme and relation gives a relation its reciprocal."""
+    if relation == RELATED:
+        return scheme != SHAL  # its one-way see also is a 550 in one record only
+    if relation not in (BROADER, NARROWER) or scheme == URBANDOC:
+        return relation in RECIPROCALS
+    # LCSH and its like store only the broader link, and leave the narrower one to be derived.
+    there, back = counts[scheme, relation], counts[scheme, RECIPROCALS[relation]]
+    return back * 10 >= there or (relation == NARROWER and there < _TOO_FEW_TO_TELL)
+
+
+class VocabularyChecks:
+    """Give it the `facts` of every authority record; `finish` reports one finding for each cause."""
+
+    def __init__(self) -> None:
+        self._network = Network()
+        self._counts: Counter[tuple[str, str]] = Counter()
+        self._hints = 0
+        self._database = scratch_database()
+        self._database.execute("CREATE TABLE broader (term TEXT, above TEXT)")
+
+    @staticmethod
+    def facts(record: Record) -> Entry | None:
+        entry = None if isinstance(record, CheckedRecord) else entry_of(record)
+        return entry and entry._replace(notes=[])
+
+    def add(self, facts: Entry | None) -> None:
+        if facts:
+            self._network.add(facts)
+            if facts.status != DELETED:
+                scheme = facts.origin.scheme
+                for reference in facts.references:
+                    self._counts[scheme, reference.relation] += 1
+
+    def finish(self, log: Log) -> None:
+        for node in self._network.nodes():
+            established = [entry for entry in node.entries if entry.status == ESTABLISHED]
+            if len(established) > 1:
+                established = _without_duplicates(established, log)
+            blind: list[Link] = []
+            toward: dict[int, list[Link]] = {}
+            for link in node.links:
+                target = _meant(link, established)
+                if link.relation == SEE_FROM:
+                    _see_from(link, target, log)
+                elif target is None:
+                    blind.append(link)
+                elif link.source.key == link.target.key and link.source.kind == target.heading.kind:
+                    problem = f"{quote(link.source.text)} has itself as {_as(link.relation)}."
+                    _report(log, "VOC006", problem, link.origin, _tag(link))
+                elif link.relation != SEE:
+                    toward.setdefault(id(target), []).append(link)
+            for target in established:
+                if links := toward.get(id(target)):
+                    self._reciprocals(target, links, log)
+            if blind:
+                self._blind(node, blind, log)
+        self._loops(log)
+
+    def close(self) -> None:
+        self._network.close()
+        self._database.close()
+
+    def _blind(self, node: Node, links: list[Link], log: Log) -> None:
+        first, others = links[0], len({link.source.key for link in links}) - 1
+        uses = [link.source for link in node.links if link.relation == SEE_FROM]
+        uses += [r.heading for entry in node.entries for r in entry.references if r.relation == SEE]
+        if uses:
+            why = f"but that is a see-from of {_either(uses)}."
+        elif any(entry.status == DELETED for entry in node.entries):
+            why = "but that heading is deleted."
+        elif any(entry.status == REFERENCE for entry in node.entries):
+            why = "but that is a reference, not a heading."
+        else:
+            why = f"but there is no such heading.{self._hint(first)}"
+        too = f" {plural(others, 'other heading names', 'other headings name')} it too." if others else ""
+        _report(log, "VOC001", f"{_says(first)}, {why}{too}", first.origin, _tag(first))
+
+    def _hint(self, link: Link) -> str:
+        if not self._hints:
+            index_headings(self._database, self._network.headings())
+        self._hints += 1
+        near = nearest_headings(self._database, link.target.key, 2) if self._hints <= _HINTS else []
+        return next((f" The nearest is {quote(text)}." for text in near if text != link.source.text), "")
+
+    def _reciprocals(self, target: Entry, links: list[Link], log: Log) -> None:
+        back: dict[str, list[str]] = {}
+        for reference in target.references:
+            back.setdefault(reference.heading.key, []).append(reference.relation)
+        forth = {(link.source.key, link.relation): link for link in reversed(links)}
+        edges = []
+        for (key, relation), link in reversed(forth.items()):
+            scheme, returned = link.origin.scheme, back.get(key, [])
+            if relation in (BROADER, NARROWER):
+                ends = _address(link.source, scheme), _address(target.heading, target.origin.scheme)
+                edges.append(ends if relation == BROADER else ends[::-1])
+            if RECIPROCALS.get(relation) in returned or not is_returned(relation, scheme, self._counts):
+                continue
+            # Two ends that disagree are one fault. It is told from the end that files first.
+            instead = next((r for r in returned if (key, RECIPROCALS.get(r)) not in forth), None)
+            if instead == relation:
+                continue  # each is the other's broader term: a loop
+            if instead and is_returned(instead, scheme, self._counts) and key > target.heading.key:
+                continue
+            lacks = f"has it as {_as(instead)}" if instead else f"lacks it as {_as(RECIPROCALS[relation])}"
+            problem = f"{_says(link)}, but {quote(target.heading.text)} {lacks}."
+            if scheme == URBANDOC and OPPOSITE in (relation, instead) and BROADER in (relation, instead):
+                problem += " O may be a misread D."
+            _report(log, "VOC002", problem, link.origin, _tag(link))
+        if edges:
+            self._database.executemany("INSERT INTO broader VALUES (?, ?)", edges)
+
+    def _loops(self, log: Log) -> None:
+        # Only a term with both a broader and a narrower one can be in a loop, and only those are loaded.
+        inner = self._database.execute(
+            "SELECT DISTINCT term, above FROM broader "
+            "WHERE term IN (SELECT above FROM broader) AND above IN (SELECT term FROM broader) ORDER BY 1, 2"
+        )
+        broader: dict[str, list[str]] = {}
+        for term, above in inner:
+            broader.setdefault(term, []).append(above)
+        for loop in loops(broader):
+            entries = [self._entry_at(address) for address in loop[:10]]
+            names = [quote(entry.heading.text) for entry in entries]
+            names += [f"{len(loop) - 10:,} more"] if len(loop) > 10 else []
+            problem = f"the broader terms loop: {' is under '.join(names[:2])}"
+            problem += "".join(f", under {name}" for name in [*names[2:], names[0]])
+            _report(log, "VOC004", f"{problem}.", entries[0].origin, f"5{entries[0].heading.kind}")
+
+    def _entry_at(self, address: str) -> Entry:
+        entries = (entry for entry, _ in self._network.find(address.split("\x1f")[0]))
+        return next(entry for entry in entries if _address(entry.heading, entry.origin.scheme) == address)
+
+
+def _address(heading: Heading, scheme: str) -> str:
+    return f"{heading.key}\x1f{heading.kind}{scheme}"
+
+
+def _same_scheme(one: Origin, other: Origin) -> bool:
+    return one.scheme == other.scheme or not one.scheme or not other.scheme
+
+
+def _meant(link: Link, established: Sequence[Entry]) -> Entry | None:
+    """The entry that a link names: one of its own kind and thesaurus, if there is a choice."""
+    if len(established) < 2:
+        return established[0] if established else None
+    return max(
+        established,
+        key=lambda entry: (_same_scheme(entry.origin, link.origin), entry.heading.kind == link.target.kind),
+    )
+
+
+def _see_from(link: Link, target: Entry | None, log: Log) -> None:
+    if target is None or target.heading.kind != link.target.kind or link.source.key == link.target.key:
+        return
+    if _same_scheme(target.origin, link.origin):
+        problem = f"{_says(link)}, but that is a heading in its own right{_at(target.origin, link.origin)}."
+        _report(log, "VOC003", problem, link.origin, _tag(link))
+
+
+def _without_duplicates(established: Sequence[Entry], log: Log) -> list[Entry]:
+    """Report each second record for a heading, and count its references as the first one's."""
+    firsts: dict[tuple[str, str], Entry] = {}
+    for entry in established:
+        first = firsts.setdefault((entry.heading.kind, entry.origin.scheme), entry)
+        if first is not entry:
+            problem = f"{quote(entry.heading.text)} is already established{_at(first.origin, entry.origin)}."
+            _report(log, "VOC005", problem, entry.origin, f"1{entry.heading.kind}")
+            first.references.extend(entry.references)
+    return list(firsts.values())
+
+
+def _as(relation: str) -> str:
+    return _WORDS.get(relation) or quote(relation)
+
+
+def _says(link: Link) -> str:
+    return f"{quote(link.source.text)} has {quote(link.target.text)} as {_as(link.relation)}"
+
+
+def _either(headings: Iterable[Heading]) -> str:
+    return " and ".join(map(quote, list(dict.fromkeys(heading.text for heading in headings))[:5]))
+
+
+def _at(there: Origin, here: Origin) -> str:
+    place = ", ".join(filter(None, (there.file if there.file != here.file else None, there.place)))
+    return f" ({place})" if place else ""
+
+
+def _tag(link: Link) -> str:
+    return "260" if link.relation == SEE else f"{4 if link.relation == SEE_FROM else 5}{link.target.kind}"
+
+
+def _report(log: Log, code: str, problem: str, origin: Origin, tag: str) -> None:
+    message = problem if problem[0] != '"' else f"the heading {problem}"
+    log.add(code, message, file=origin.file, location=origin.place, record=origin.number, tag=tag)
