@@ -1,0 +1,78 @@
+"""One record under examination, and the way findings show its fields."""
+
+from __future__ import annotations
+
+from marcamc.diagnostics import Log
+from marcamc.record import SUBFIELD, Record, is_control, show
+from marcamc.validation.tables import Schema
+
+_VALUE_WIDTH = 60
+_FIELD_WIDTH = 300
+
+
+def with_field(problem: str, tag: str, body: str) -> str:
+    """A message that ends with the field as it stands. Long values are cut, so that every code shows."""
+    if tag == "LDR" or is_control(tag):
+        shown = f"{tag} {body.replace(' ', '#') if tag in ('LDR', '006', '007', '008') else body}"
+    else:
+        shown = show(tag, SUBFIELD.join([_cut(part, _VALUE_WIDTH) for part in body.split(SUBFIELD)]))
+    return f'{problem}: "{_cut(shown, _FIELD_WIDTH)}".'
+
+
+def without_field(message: str, tag: str | None) -> tuple[str, str]:
+    """The problem and the field of a message made by `with_field`; otherwise the message alone."""
+    problem, found, rest = message.partition(f': "{tag} ')
+    return (problem + ".", f"{tag} {rest[:-2]}") if found and rest.endswith('".') else (message, "")
+
+
+def _cut(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def blanks_shown(code: str) -> str:
+    return code.replace(" ", "#")
+
+
+def listed(names: list[str], word: str = "and") -> str:
+    return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else names[0]
+
+
+class Case:
+    """What the checks on one record share."""
+
+    def __init__(self, record: Record, schema: Schema, dialect: str | None, log: Log) -> None:
+        self.leader = leader = str(record.leader)
+        self.pairs = record.pairs
+        self.schema, self.log = schema, log
+        self.fields: dict[str, list[str]] = {}
+        for tag, body in self.pairs:
+            self.fields.setdefault(tag, []).append(body)
+        self.authority = leader[6] == "z"
+        self.amc = not self.authority and (dialect == "amc" if dialect else leader[6] == "b")
+        self.archival = leader[8] == "a" or leader[6] in "bdfpt" or leader[7] in "cd"
+        fixed = self.first("008")
+        self.fixed = fixed if len(fixed) == 40 and not self.authority else ""
+        """A bibliographic 008, if its positions can be trusted."""
+        self.repairs = list(log.entries)
+        """What the reader has already said of this record."""
+
+    def first(self, tag: str) -> str:
+        return self.fields[tag][0] if tag in self.fields else ""
+
+    def each(self, *tags: str) -> list[tuple[str, str]]:
+        fields = self.fields
+        return [(tag, body) for tag in tags if tag in fields for body in fields[tag]]
+
+    def flag(self, code: str, problem: str, tag: str, body: str | None = None) -> None:
+        self.log.add(code, f"{problem}." if body is None else with_field(problem, tag, body), tag=tag)
+
+    def obsolete(self, code: str, problem: str, tag: str, body: str) -> None:
+        """What MARC 21 has retired is still at home in AMC."""
+        if not self.amc:
+            self.flag(code, problem, tag, body)
+
+    def has_defined(self, tag: str, body: str, place: int) -> bool:
+        """Whether an indicator passed the tables, so that a check of its meaning is no second finding."""
+        rule = self.schema.fields.get(tag)
+        use = rule and (rule.second if place else rule.first).get(body[place : place + 1])
+        return bool(use and not use.obsolete)

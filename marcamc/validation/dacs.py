@@ -1,0 +1,42 @@
+"""The single-level minimum of Describing Archives: A Content Standard."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from marcamc.record import values
+from marcamc.validation.case import Case
+
+
+class Element(NamedTuple):
+    name: str
+    tag: str
+    """Where DACS's own mapping to MARC puts it."""
+    places: dict[str, str]
+    """The tags that can supply it, each with its subfields."""
+    hint: str
+
+
+# The title (2.3) is required of every record already, and a creator (2.6) only if one is known.
+ELEMENTS = (
+    Element("reference code (DACS 2.1)", "099", {"099": "a", "090": "ab", "852": "hj", "851": "f"}, "099, 090 or 852 $j"),
+    Element("name of the repository (DACS 2.2)", "852", {"852": "abe", "851": "abc", "524": "a"}, "852 or 524"),
+    Element("date (DACS 2.4)", "264", {"245": "fg", "264": "c", "260": "c"}, "264 $c or 245 $f"),
+    Element("extent (DACS 2.5)", "300", {"300": ""}, "300"),
+    Element("scope and content note (DACS 3.1)", "520", {"520": ""}, "520"),
+    Element("note on conditions of access (DACS 4.1)", "506", {"506": ""}, "506"),
+    Element("language (DACS 4.5)", "546", {"546": ""}, "546 or 008/35-37"),
+)  # fmt: skip
+
+
+def missing_elements(case: Case) -> int:
+    """A bit for each of `ELEMENTS` that the record lacks. Its ancestors may yet supply them."""
+    missing = 0
+    for bit, element in enumerate(ELEMENTS):
+        # A fault in 008 has been reported, and may be all that hides the language.
+        if element.tag == "546" and case.fixed[35:38] not in ("   ", "|||", "und"):
+            continue
+        places = element.places
+        if not any(not places[tag] or values(body, places[tag]) for tag, body in case.each(*places)):
+            missing |= 1 << bit
+    return missing

@@ -1,0 +1,148 @@
+"""Checks on what a record says: its main entry, title, extent, headings and private notes."""
+
+from __future__ import annotations
+
+import re
+
+from marcamc.cataloguing.filing import ARTICLES, nonfiling
+from marcamc.diagnostics import quote
+from marcamc.record import subfields, values
+from marcamc.validation.case import Case, listed
+from marcamc.validation.coded import URI
+
+_MAIN_ENTRIES = "100", "110", "111", "130"
+NONFILING_PLACES = {"130": 0, "240": 1, "242": 1, "243": 1, "245": 1, "630": 0, "730": 0, "740": 0, "830": 1}
+"""Which indicator counts a title's non-filing characters."""
+_SUBJECTS = "600", "610", "611", "630", "647", "648", "650", "651", "655", "656", "657"
+_LINKED_HEADINGS = "700", "710", "711", "730", "747", "748", "750", "751", "755", "780", "781", "782", "785"
+_LIFE = re.compile(r"\D*(\d{3,4})\??\s*-\D*(\d{3,4})\W*").fullmatch
+_NUMBER = re.compile(r"\d|[¼½¾]|\b(?:one|two|three|four|five|six|seven|eight|nine|ten|half)\b", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_]")
+
+
+def check_main_entry(case: Case) -> None:
+    present = [tag for tag in case.fields if tag in _MAIN_ENTRIES]
+    for tag in present[1:]:
+        case.flag("VAL040", f"{tag} is a second main entry, beside {present[0]}", tag, case.first(tag))
+    if case.first("245").startswith("1") and not present:
+        case.flag(
+            "VAL042",
+            "first indicator 1 calls for a main entry, but there is no 1XX",
+            "245",
+            case.first("245"),
+        )
+    if "240" in case.fields and present in ([], ["130"]):
+        case.flag("VAL043", "there is no 100, 110 or 111 for this uniform title", "240", case.first("240"))
+
+
+def check_heading(case: Case) -> None:
+    """An authority record has one heading."""
+    present = [tag for tag in case.fields if tag[0] == "1" and tag in case.schema.fields]
+    if not any(tag[0] == "1" for tag in case.fields):
+        case.flag("VAL041", "the authority record has no heading (1XX)", "1XX")
+    for tag in present[1:]:
+        case.flag("VAL040", f"{tag} is a second heading, beside {present[0]}", tag, case.first(tag))
+
+
+def check_title(case: Case) -> None:
+    title = case.first("245")
+    if "245" not in case.fields:
+        case.flag("VAL041", "the record has no 245", "245")
+    elif len(title) > 3 and "\x1fa" not in title and "\x1fk" not in title:
+        case.flag("VAL041", "there is neither a title ($a) nor a form of material ($k)", "245", title)
+
+
+def filing_title(body: str) -> str:
+    """The text that a non-filing count applies to."""
+    return next((value for code, value in subfields(body) if code.isalpha() and code != "i"), "")
+
+
+def check_nonfiling(case: Case) -> None:
+    for tag, body in case.each(*NONFILING_PLACES):
+        given = body[NONFILING_PLACES[tag] :][:1]
+        if not given.isdecimal():
+            continue
+        language = next(iter(values(body, "y")), "") if tag == "242" else case.fixed[35:38]
+        title, count = filing_title(body), int(given)
+        expected = nonfiling(title, language)
+        if count == expected or not title:
+            continue
+        # A title need not be in the record's language, and we do not know every language's articles.
+        if count and any(nonfiling(title, other) == count for other in ARTICLES):
+            continue
+        ends_a_word = count < len(title) and not title[count - 1].isalnum() and title[count] != " "
+        if (
+            count
+            and not expected
+            and ends_a_word
+            and (language not in ARTICLES or not _WORD.search(title[:count]))
+        ):
+            continue
+        if expected:
+            problem = (
+                f"the non-filing count is {count}, but {quote(title[:expected])} is {expected} characters"
+            )
+        else:
+            problem = f"the non-filing count {count} skips {quote(title[:count])}, which is no article"
+        case.flag("VAL044", problem, tag, body)
+
+
+def check_sources(case: Case) -> None:
+    """Second indicator 7 says that $2 names the vocabulary."""
+    for tag, body in (
+        case.each("072", *_LINKED_HEADINGS) if case.authority else case.each("041", "072", *_SUBJECTS)
+    ):
+        named = "\x1f2" in body
+        if body[1:2] == "7":
+            if not named:
+                case.flag(
+                    "VAL045", "second indicator 7 calls for a source in $2, but there is none", tag, body
+                )
+        elif named and case.has_defined(tag, body, 1):
+            case.flag("VAL046", "$2 names a source, but the second indicator is not 7", tag, body)
+
+
+def check_acquisition(case: Case) -> None:
+    for tag, body in case.each("541"):
+        told = [
+            what for code, what in (("b", "an address ($b)"), ("h", "a price ($h)")) if values(body, code)
+        ]
+        if told and body[0] in " 1":
+            case.flag("VAL047", f"the note gives {listed(told)}, but is not marked private", tag, body)
+
+
+def check_host(case: Case) -> None:
+    level = case.leader[7]
+    if level in "ad" and "773" not in case.fields:
+        case.flag("VAL048", f"leader/07 {level} makes this part of something, but no 773 says of what", "773")
+
+
+def check_extent(case: Case) -> None:
+    """Books and serials may say `pages` or `volumes` with no number, so this is for archival records."""
+    if not case.archival:
+        return
+    for tag, body in case.each("300"):
+        extent = " ".join(values(body, "af"))
+        lacks = [what for what, found in (("number", _NUMBER), ("unit", _WORD)) if not found.search(extent)]
+        if lacks and (extent.strip() or values(body, "bceg")):
+            case.flag("VAL049", f"the extent has no {listed(lacks, 'or')}", tag, body)
+
+
+def check_life_dates(case: Case) -> None:
+    for tag, body in case.each("100", "600", "700"):
+        if "\x1fd" in body:
+            for text in values(body, "d"):
+                life = _LIFE(text)
+                if (
+                    life
+                    and int(life[1]) > int(life[2])
+                    and not re.search(r"(?i)\b(?:b\.? ?c|a\.? ?c|v\.|av)", text)
+                ):
+                    case.flag("VAL053", f"born in {life[1]}, but died in {life[2]}", tag, body)
+
+
+def check_addresses(case: Case) -> None:
+    for tag, body in case.each("856"):
+        for address in values(body, "u"):
+            if address.strip() and not URI(address.strip()):
+                case.flag("VAL054", f"$u {quote(address)} is not a whole URI", tag, body)

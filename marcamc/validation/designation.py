@@ -1,0 +1,163 @@
+"""Tags, indicators and subfield codes against the tables; empty fields; links to 880."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from functools import lru_cache
+
+from marcamc.diagnostics import quote
+from marcamc.record import SUBFIELD, is_control, subfields, values
+from marcamc.validation.case import Case, blanks_shown, listed
+from marcamc.validation.tables import FieldRule, Schema, amc_tags, current, is_local
+
+Faults = tuple[tuple[str, str], ...]
+"""Each fault's code and problem."""
+
+_CODES = re.compile("\x1f(.)", re.DOTALL).findall
+_EMPTY = re.compile("\x1f[^\x1f\x1e]? *(?=[\x1f\x1e])").search
+# 98 and 9C bracket non-filing text, and are part of MARC's character set.
+_CONTROL = re.compile("[\x00-\x1d\x7f-\x97\x99-\x9b\x9d-\x9f]").search
+_LINKAGE = re.compile(r"(\w{3})-(\d{2,3})(?:/.*)?")
+# OCLC defines these among the tags that MARC 21 leaves to local use, and nearly every export has them.
+_OCLC_TAGS = re.compile(r"0[12468]9|079|539|[78]9\d")
+_REPAIRED_TAG = "MRC013"
+
+
+def check_fields(case: Case) -> None:
+    schema, amc = case.schema, case.amc
+    unknown = {repair.tag for repair in case.repairs if repair.code == _REPAIRED_TAG}
+    for tag, bodies in case.fields.items():
+        faults, rule = _tag_faults(schema, amc, tag)
+        if faults and tag not in unknown:
+            for code, problem in faults:
+                case.flag(code, problem, tag, bodies[0])
+        if rule is None or tag == "880":
+            continue
+        if len(bodies) > 1:
+            _check_repeats(case, tag, bodies, rule)
+        if not is_control(tag):
+            for body in bodies:
+                for code, problem in _field_faults(schema, amc, tag, body[:2], "".join(_CODES(body))):
+                    case.flag(code, problem, tag, body)
+
+
+def _check_repeats(case: Case, tag: str, bodies: list[str], rule: FieldRule) -> None:
+    if not rule.repeatable:
+        case.flag(
+            "VAL002", f"{tag} ({rule.name}) may stand once, but stands {len(bodies)} times", tag, bodies[1]
+        )
+    elif len(set(bodies)) < len(bodies):
+        for body, times in Counter(bodies).items():
+            if times > 1:
+                case.flag("VAL055", f"the same field stands {times} times", tag, body)
+
+
+@lru_cache(maxsize=4096)
+def _tag_faults(schema: Schema, amc: bool, tag: str) -> tuple[Faults, FieldRule | None]:
+    """What is wrong with a tag, and the rule for the field's content if that is worth checking."""
+    rule = schema.fields.get(tag)
+    if rule is None:
+        if is_local(tag) or _OCLC_TAGS.fullmatch(tag):
+            return (), None
+        # MARC 21 leaves to local use the tags that have a 9, and allows tags of letters.
+        if tag.isalpha() or (tag.isdigit() and "9" in tag):
+            return (("VAL010", f"{tag} is some system's own field"),), None
+        return (("VAL001", f"there is no field {tag}"),), None
+    if amc and tag not in amc_tags() and tag not in schema.site_tags:
+        return (("VAL009", f"{tag} ({rule.name}) is not a field of the 1985 AMC format"),), rule
+    if rule.obsolete and not amc:
+        return (("VAL006", f"{tag} ({rule.name}) is obsolete"),), None
+    return (), rule
+
+
+@lru_cache(maxsize=16384)
+def _field_faults(schema: Schema, amc: bool, tag: str, indicators: str, codes: str) -> Faults:
+    """Fields of one shape have the same faults, and a file has few shapes."""
+    rule, faults = schema.fields[tag], []
+    title = f"{tag} ({rule.name})"
+    for which, value, known in ("first", indicators[:1], rule.first), ("second", indicators[1:], rule.second):
+        what = f"{which} indicator {blanks_shown(value)}"
+        if known and value not in known:
+            faults.append(("VAL003", f"{what} is not defined for {title}, which takes {current(known)}"))
+        elif known and known[value].obsolete and not amc:
+            faults.append(("VAL007", f"{what} is obsolete in {title}, which now takes {current(known)}"))
+    if rule.subfields:
+        undefined, repeated, obsolete = [], [], []
+        for code, times in Counter(codes).items():
+            use = rule.subfields.get(code)
+            if use is None:
+                undefined += [] if code == "9" else [f"${code}"]
+            elif use.obsolete:
+                obsolete += [] if amc else [f"${code}"]
+            elif times > 1 and not use.repeatable:
+                repeated.append(f"${code}")
+        if undefined:
+            faults.append(("VAL004", f"{title} has no subfield {listed(undefined, 'or')}"))
+        if repeated:
+            faults.append(("VAL005", f"{listed(repeated)} may not be repeated in {title}"))
+        if obsolete:
+            faults.append(("VAL008", f"{title} no longer uses {listed(obsolete)}"))
+    return tuple(faults)
+
+
+def check_text(case: Case) -> None:
+    """Empty fields and subfields, and control characters."""
+    bodies = [body for _, body in case.pairs]
+    text = "\x1e".join(bodies) + "\x1e"
+    suspect = _CONTROL(text) or _EMPTY(text) or text.count("\x1e") > len(bodies)
+    for tag, body in case.pairs:
+        if is_control(tag):
+            if not body.strip() and tag != "008":
+                case.flag("VAL056", "the field is empty", tag, body)
+            elif SUBFIELD in body and tag not in ("005", "006", "007", "008"):
+                case.flag("VAL057", "a control field has a subfield delimiter (1F)", tag, body)
+        elif len(body) < 4:
+            case.flag("VAL056", "the field is empty", tag, body)
+        elif suspect and _EMPTY(body + "\x1e"):
+            empty = [f"${code}" for code, value in subfields(body) if not value.strip(" ")]
+            if empty and not is_local(tag):
+                case.flag("VAL056", f"there is nothing in {listed(list(dict.fromkeys(empty)))}", tag, body)
+        if suspect and (found := _CONTROL(body.replace("\x1e", "\x1d"))):
+            before = body[max(found.start() - 20, 0) : found.start()].rpartition(SUBFIELD)[2]
+            problem = f"there is a control character, U+{ord(body[found.start()]):04X}"
+            case.flag("VAL057", problem + (f", after {quote(before[1:])}" if before[1:] else ""), tag, body)
+
+
+def check_linkage(case: Case) -> None:
+    """Each $6 has its partner, and an 880 is checked as the field that it stands for."""
+    linked = [(tag, body) for tag, body in case.pairs if "\x1f6" in body or tag == "880"]
+    ends = []
+    for tag, body in linked:
+        if tag != "880" and (is_control(tag) or tag == "886"):
+            continue
+        text = next(iter(values(body, "6")), "").strip(" \u200e\u200f")
+        match = _LINKAGE.fullmatch(text)
+        if match and (match[1] == "880") != (tag == "880"):
+            ends.append((tag, match[1], int(match[2]), body))
+        elif tag == "880" or not is_local(tag):
+            wanted = "its partner's tag and a number, as in 245-01" if tag == "880" else "880 and a number"
+            case.flag("VAL050", f"$6 must give {wanted}", tag, body)
+    present = {end[:3] for end in ends}
+    lonely = {
+        (tag, number) for tag, other, number, _ in ends if number and (other, tag, number) not in present
+    }
+    lonely_fields = {number for tag, number in lonely if tag != "880"}
+    for tag, other, number, body in ends:
+        if number and (other, tag, number) not in present:
+            # An 880 that only names the wrong tag is one fault, told on its partner.
+            if tag != "880" or number not in lonely_fields:
+                case.flag("VAL050", f"there is no {other} with $6 {tag}-{number:02}", tag, body)
+        elif tag == "880":
+            _check_as_partner(case, other, body)
+
+
+def _check_as_partner(case: Case, tag: str, body: str) -> None:
+    tag_faults, rule = _tag_faults(case.schema, case.amc, tag)
+    faults = () if tag in case.fields else tag_faults
+    if rule:
+        shapes = [(b[:2], "".join(_CODES(b))) for b in (body, *case.fields.get(tag, ()))]
+        own, *partners = [_field_faults(case.schema, case.amc, tag, *shape) for shape in shapes]
+        faults += tuple(fault for fault in own if not any(fault in told for told in partners))
+    for code, problem in faults:
+        case.flag(code, problem, "880", body)

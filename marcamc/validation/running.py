@@ -1,0 +1,85 @@
+"""A run of the validator over inputs, or over records in hand."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from itertools import chain, islice
+from typing import Any
+
+import pymarc
+
+from marcamc.api import Records
+from marcamc.diagnostics import Log, plural
+from marcamc.options import Options
+from marcamc.pipeline.inputs import Inputs, as_list
+from marcamc.pipeline.run import Run
+from marcamc.report import Report
+from marcamc.validation.across import AcrossRecords, Facts
+from marcamc.validation.checker import Checker
+from marcamc.validation.profile import load
+
+Checkable = Inputs | pymarc.Record | Iterable[pymarc.Record]
+ProfileName = str | os.PathLike[str] | None
+
+
+def validate(inputs: Checkable, profile: ProfileName = None, **options: Any) -> Report:
+    """Check one input or several, in any format, or pymarc records, and return the findings.
+
+    `profile` is `marc21`, `amc`, `dacs`, `archivesspace` or a TOML file. Without one, each record's
+    leader chooses between the first two.
+    """
+    return run_checks(inputs, profile, Options.of(options))
+
+
+def run_checks(inputs: Checkable, profile_name: ProfileName, options: Options) -> Report:
+    profile = load(profile_name)
+    with Run("validate", options) as run, closing(AcrossRecords()) as across:
+        run.report.grades = profile.grades
+        run.protect([profile.path] if profile.path else [])
+        others = _OtherFormats()
+        for facts, more in _results(run, inputs, Checker(profile)):
+            if isinstance(more, str):
+                others.add(facts, more)
+            else:
+                across.add(facts)
+        others.finish(run.log)
+        across.finish(run.log)
+    return run.report
+
+
+def _results(run: Run, inputs: Checkable, checker: Checker) -> Iterator[tuple[Facts, Any]]:
+    if isinstance(inputs, Records):
+        run.protect(inputs.paths)
+    if isinstance(inputs, pymarc.Record):
+        inputs = [inputs]
+    if isinstance(inputs, str | os.PathLike) or (
+        hasattr(inputs, "read") and not isinstance(inputs, pymarc.Reader)
+    ):
+        return run.map(as_list(inputs), checker, parallel=True)
+    items: Iterator[Any] = iter(inputs)
+    first = list(islice(items, 1))
+    # pymarc's reader gives None for a record that it cannot read.
+    if not first or first[0] is None or isinstance(first[0], pymarc.Record):
+        return run.map_records(chain(first, items), checker)
+    return run.map([*first, *items], checker, parallel=True)
+
+
+class _OtherFormats:
+    """An input's UNIMARC or holdings records get one finding between them."""
+
+    def __init__(self) -> None:
+        self._found: dict[tuple[str | None, str], tuple[Facts, int]] = {}
+
+    def add(self, facts: Facts, name: str) -> None:
+        first, count = self._found.get((facts.file, name), (facts, 0))
+        self._found[facts.file, name] = first, count + 1
+
+    def finish(self, log: Log) -> None:
+        for (file, name), (first, count) in self._found.items():
+            which = f"this record and {plural(count - 1, 'other')} are" if count > 1 else "this record is"
+            message = f"{which} {name}, and {'were' if count > 1 else 'was'} not checked."
+            code = "VAL080" if name == "UNIMARC" else "VAL081"
+            log.add(code, message, file=file, location=first.location, record=first.number, tag="LDR")
+            log.count("not checked", name, count)
