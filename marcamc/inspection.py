@@ -157,7 +157,7 @@ def _count(record: Record, log: Log) -> None:
 
 
 def _kind(record: Record) -> str:
-    kind, level, control = str(record.leader)[6:9]
+    kind, level, control = list(str(record.leader)[6:9])
     if is_unimarc(record.pairs):
         return "UNIMARC, not MARC 21"
     if kind in _OTHER_KINDS:

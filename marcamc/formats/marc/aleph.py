@@ -11,10 +11,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from marcamc.diagnostics import Log, quote
-from marcamc.formats.base import Frame, Writer
+from marcamc.formats.base import Decoder, Frame, Writer
 from marcamc.formats.marc import lines, references
 from marcamc.formats.marc.charsets import Reading
 from marcamc.formats.marc.common import TextReader, cut_off, finished, output_encoding, text_of, to_write
@@ -63,7 +64,7 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
         pairs.insert(controls, pairs.pop(0))
     if number != _implied_number(pairs, frame.data):
         pairs.append(("SYS", make_body("  ", [("a", number)])))
-    return finished(leader and _pair(leader, hyphens)[1], pairs, decoded, reading, log)
+    return finished(_pair(leader, hyphens)[1] if leader else None, pairs, decoded, reading, log)
 
 
 def _pair(field: list[str], hyphens: bool) -> Pair:
@@ -84,11 +85,12 @@ def _implied_number(pairs: list[Pair], place: int) -> str:
 
 
 class AlephReader(TextReader):
-    decode = staticmethod(decode)
-
     @staticmethod
     def detect(source: Source) -> bool:
         return lines.are_mostly(_FIELD_LINE, source, ".seq")
+
+    def decoder(self) -> Decoder:
+        return partial(decode, self.reading())
 
     def frames(self) -> Iterator[Frame]:
         window = self.open_window()

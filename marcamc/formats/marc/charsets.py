@@ -16,6 +16,10 @@ _SHOWN = {UTF8: "UTF-8", MARC8: "MARC-8", ISO5426: "ISO 5426"}
 _ASCII = bytes(range(128))
 
 _ACCENTED = re.compile(f"([{marc8.MARKS}]+)(.?)", re.DOTALL)
+# What MARC-8 makes of Latin-1's Å, Æ, Ä, £ and ©.
+_SIGN_OUT_OF_PLACE = re.compile(
+    "¿[a-z](?![^?\x1e]{0,500}[?])|¡[a-z](?![^!\x1e]{0,500}!)|♯[a-z]{2}|Đ[0-9]|♭[12][0-9]{3}"
+)
 _MARC8_ACCENT = re.compile(rb"[\xe1\xe2\xe5\xe8][aeou]")
 # ISO 5426 has its common accents at C1-C8 and its cedilla at D0; MARC-8 has signs there, such as ℗.
 _ISO5426_ACCENT = re.compile(rb"[\xc1\xc2\xc3\xc8][aeiouAEIOU]|\xd0[cC]")
@@ -147,7 +151,7 @@ def _is_iso5426(raw: bytes) -> bool:
 def marc8_evidence(raw: bytes) -> tuple[int, int]:
     """How many accents fall, in MARC-8, on letters that take them; and how many bytes make no sense."""
     text = marc8.in_stored_order(raw)
-    good, odd = 0, text.count("\ufffd")
+    good, odd = 0, text.count("\ufffd") + len(_SIGN_OUT_OF_PLACE.findall(text))
     for marks, base in _ACCENTED.findall(text):
         if len(unicodedata.normalize("NFC", base + marks)) <= len(marks) and base and len(marks) < 3:
             good += 1

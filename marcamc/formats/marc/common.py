@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Callable
-from functools import partial
-from typing import ClassVar
 
 from marcamc.diagnostics import Log, MarcamcError, Rejected, quote
-from marcamc.formats.base import Decoder, Frame, Reader
+from marcamc.formats.base import Reader
 from marcamc.formats.marc import charsets, doubling, repair
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
 from marcamc.formats.marc.window import Window
@@ -24,17 +21,13 @@ _DATA_FIELD = re.compile("[ -~]{2}(?:\x1f[!-~][^\x1f]*+)++")
 
 
 class MarcReader(Reader):
-    """Frames records as bytes, and leaves all decoding to `decode`, which worker processes can run."""
+    """Frames records as bytes, and leaves all decoding to the decoder, which worker processes can run."""
 
     parallel = True
-    decode: ClassVar[Callable[[Reading, Frame, Log], Record]]
 
     def __init__(self, source: Source, options: Options) -> None:
         super().__init__(source, options)
         self.named = charsets.encoding_named(options.encoding, "--encoding") if options.encoding else None
-
-    def decoder(self) -> Decoder:
-        return partial(type(self).decode, self.reading())
 
     def reading(self) -> Reading:
         usual = None if self.named else charsets.usual_code_page(self.samples())

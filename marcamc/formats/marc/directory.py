@@ -48,13 +48,10 @@ def take_apart(raw: bytes, log: Log) -> tuple[bytes, list[Field]]:
                 log.add("MRC007", message, tag="LDR")
         return leader, fields
     if len(entries) == len(bodies):
-        stated = f"the directory's numbers do not fit the record's {len(raw) + 1:,} bytes"
-        log.add("MRC007", f"{stated}; the fields were found by their terminators.")
+        fault = f"the directory's numbers do not fit the record's {len(raw) + 1:,} bytes"
+        log.add("MRC007", f"{fault}; the fields were found by their terminators.")
         return leader, _in_order(entries, bodies)
-    if len(entries) < len(bodies):
-        fields = _with_surplus(entries, bodies)
-    else:
-        fields = _with_too_few(entries, bodies)
+    fields = (_with_surplus if len(entries) < len(bodies) else _with_too_few)(entries, bodies)
     counts = (
         f"the directory has {plural(len(entries), 'entry', 'entries')} for {plural(len(bodies), 'field')}"
     )

@@ -1,11 +1,10 @@
-"""Notice text that was encoded twice, and undo it on request."""
+"""Notice text that an earlier program spoilt. What it encoded twice is undone only on request."""
 
 from __future__ import annotations
 
 import html
 import re
 from collections.abc import Callable
-from os.path import commonprefix
 
 from marcamc.diagnostics import Log, quote
 from marcamc.formats.marc import marc8
@@ -21,10 +20,14 @@ _UTF8_AS_LATIN1 = re.compile(f"[ÂÃÄÅÆÊÌÍÎÏÐÑÕ×ØÙ]{_NEXT}|[à-ï]
 # MARC-8's acute, umlaut and macron before vowels, in pairs that Western languages hardly have.
 _MARC8_AS_LATIN1 = re.compile("â[aeo]|è[aou]|å[ou]")
 _ENTITY = re.compile("&(?:amp|apos|quot|lt|gt);")
+# East Asian MARC-8 that has been through XML, which drops the 1B of each escape sequence.
+_LOST_ESCAPES = re.compile(r"\$1([!-~]{3,3000}?)\(B")
 
 
 def checked(pairs: list[Pair], text: str, undo: bool, log: Log) -> list[Pair]:
     """The fields, after a warning for each that was encoded twice. `text` is all their bodies."""
+    if "$" in text and _LOST_ESCAPES.search(text):
+        pairs = [(tag, _with_escapes_restored(tag, body, log)) for tag, body in pairs]
     if "&" in text and _ENTITY.search(text):
         pairs = _each(pairs, _without_entities, "XML's escapes", undo, log)
     if text.isascii():
@@ -42,7 +45,8 @@ def _each(pairs: list[Pair], restore: Callable[[str], str], cause: str, undo: bo
     restored = [(tag, restore(body)) for tag, body in pairs]
     for (tag, old), (_, new) in zip(pairs, restored, strict=True):
         if new != old:
-            start = max(old.rfind(SUBFIELD, 0, same := len(commonprefix([old, new]))) + 2, same - 10)
+            same = next((i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), len(new))
+            start = max(old.rfind(SUBFIELD, 0, same) + 2, same - 10)
             was, now = [quote(body[min(start, same) :].split(SUBFIELD)[0], 36) for body in (old, new)]
             if undo:
                 log.add("MRC017", f"{was} held {cause}; it is now {now}.", tag=tag)
@@ -69,3 +73,16 @@ def _from_utf8(body: str) -> str:
 
 def _from_marc8(body: str) -> str:
     return marc8.decode(body.encode("latin-1")).text
+
+
+def _with_escapes_restored(tag: str, body: str, log: Log) -> str:
+    def restore(match: re.Match[str]) -> str:
+        codes = _ENTITY.sub(lambda entity: html.unescape(entity[0]), match[1]).encode()
+        text = marc8.decode(b"\x1b$1" + codes).text
+        return text if len(text) * 3 == len(codes) and "\ufffd" not in text else match[0]
+
+    new = _LOST_ESCAPES.sub(restore, body)
+    if new != body:
+        shown = quote(new[2:].replace(SUBFIELD, "$"), 40)
+        log.add("MRC026", f"East Asian text had lost its escape bytes; the field is now {shown}.", tag=tag)
+    return new

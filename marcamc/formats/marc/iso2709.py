@@ -14,7 +14,7 @@ from operator import itemgetter
 
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
 from marcamc.diagnostics import Log, MarcamcError, Rejected, plural, quote
-from marcamc.formats.base import Frame, StreamWriter
+from marcamc.formats.base import Decoder, Frame, StreamWriter
 from marcamc.formats.marc import charsets, directory, marc8, references
 from marcamc.formats.marc.charsets import ISO5426, MARC8, UTF8, Reading, Text
 from marcamc.formats.marc.common import (
@@ -141,8 +141,6 @@ def _not_a_record(raw: bytes) -> Rejected:
 
 
 class Iso2709Reader(MarcReader):
-    decode = staticmethod(decode)
-
     @staticmethod
     def detect(source: Source) -> bool:
         head = source.head
@@ -162,6 +160,9 @@ class Iso2709Reader(MarcReader):
 
     def samples(self) -> list[bytes]:
         return self.source.head.split(b"\x1d")
+
+    def decoder(self) -> Decoder:
+        return partial(decode, self.reading())
 
     def frames(self) -> Iterator[Frame]:
         window = Window(self.source)

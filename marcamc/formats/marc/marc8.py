@@ -100,7 +100,7 @@ def _code_page(g0: str, g1: str) -> str:
 
 
 def _translate(data: bytes, table: str) -> str:
-    return codecs.charmap_decode(data, "strict", table)[0]  # type: ignore[arg-type]
+    return codecs.charmap_decode(data, "strict", table)[0]
 
 
 def in_stored_order(data: bytes) -> str:
@@ -158,7 +158,7 @@ def _in_sets(data: bytes, g0: str, g1: str) -> str:
     characters, found, place = _characters(_EACC), [], 0
     while place < len(data):
         byte = data[place]
-        if 0x20 < byte & 0x7F and (g1 if byte & 0x80 else g0) == _EACC:
+        if byte & 0x7F > 0x20 and (g1 if byte & 0x80 else g0) == _EACC:
             code = int.from_bytes(data[place : place + 3]) & 0x7F7F7F
             # Innovative's systems have a few codes of their own for punctuation.
             if character := characters.get(code) or (code in ODD_MAP and chr(ODD_MAP[code])):

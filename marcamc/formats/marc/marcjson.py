@@ -8,12 +8,13 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import accumulate
 from json.encoder import encode_basestring as quoted
 from typing import Any
 
 from marcamc.diagnostics import Log, Rejected, Unreadable, quote
-from marcamc.formats.base import Frame, StreamWriter
+from marcamc.formats.base import Decoder, Frame, StreamWriter
 from marcamc.formats.marc import repair
 from marcamc.formats.marc.charsets import Reading
 from marcamc.formats.marc.common import (
@@ -134,8 +135,6 @@ def _text(value: Any, tag: str) -> str:
 
 
 class JsonReader(TextReader):
-    decode = staticmethod(decode)
-
     @staticmethod
     def detect(source: Source) -> bool:
         """Any JSON, so that JSON which is not MARC is called that."""
@@ -149,6 +148,9 @@ class JsonReader(TextReader):
             bool(re.search(("" if named else r"(?m)^[\[ ]*+") + _OPENS_RECORD, text))
             and '"subfields"' in text
         )
+
+    def decoder(self) -> Decoder:
+        return partial(decode, self.reading())
 
     def frames(self) -> Iterator[Frame]:
         window = self.open_window()

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from marcamc.diagnostics import Log, quote
-from marcamc.formats.base import Frame, StreamWriter
+from marcamc.formats.base import Decoder, Frame, StreamWriter
 from marcamc.formats.marc import lines, marc8, mnemonics, references
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading
 from marcamc.formats.marc.common import (
@@ -87,11 +87,12 @@ def _fields(found: list[str], log: Log) -> list[Pair]:
 
 
 class MrkReader(TextReader):
-    decode = staticmethod(decode)
-
     @staticmethod
     def detect(source: Source) -> bool:
         return lines.are_mostly(_FIELD_LINE, source, ".mrk")
+
+    def decoder(self) -> Decoder:
+        return partial(decode, self.reading())
 
     def frames(self) -> Iterator[Frame]:
         window = self.open_window()

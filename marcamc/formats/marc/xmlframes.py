@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from marcamc.diagnostics import Log, Rejected, Unreadable, plural, quote
 from marcamc.formats.base import Frame
@@ -179,8 +180,6 @@ def _entities(doctype: bytes) -> dict[str, str]:
 
     parser = expat.ParserCreate()
     parser.EntityDeclHandler = declare
-    try:
+    with suppress(expat.ExpatError):  # an entity that is lost this way is reported where a record uses it
         parser.Parse(doctype.decode("utf-8", "replace"), False)
-    except expat.ExpatError:
-        pass  # an entity that is lost this way is reported where a record uses it
     return declared
