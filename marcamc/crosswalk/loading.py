@@ -16,6 +16,7 @@ from marcamc.crosswalk.syntax import Mistake
 from marcamc.data import data_path
 from marcamc.diagnostics import MarcamcError, nearest, quote
 from marcamc.options import Options
+from marcamc.text import codec
 
 VERSION = 1
 SIZE_LIMIT = 5_000_000
@@ -145,7 +146,20 @@ def _checked(crosswalk: Crosswalk) -> Crosswalk:
             f"it is of version {version}, and this marcamc reads up to {VERSION}. Upgrade marcamc.",
         )
     check_schema(crosswalk, "crosswalk.schema.json")
+    _check_encodings(crosswalk)
     return crosswalk
+
+
+def _check_encodings(crosswalk: Crosswalk) -> None:
+    tables = [(["source"], crosswalk.source)]
+    tables += [
+        ([kind, name], spec) for kind in ("child", "lookup") for name, spec in crosswalk.section(kind).items()
+    ]
+    for keys, spec in tables:
+        try:
+            codec(spec.get("encoding", "utf-8"), "encoding")
+        except MarcamcError as error:
+            raise crosswalk.error([*keys, "encoding"], error.diagnostic.message) from None
 
 
 @cache

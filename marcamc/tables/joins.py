@@ -71,7 +71,8 @@ class Store:
 
     def get_many(self, keys: Sequence[str]) -> dict[str, list[Any]]:
         found: dict[str, list[Any]] = {}
-        query = f"SELECT key, value FROM {self._name} WHERE key IN ({','.join('?' * len(keys))}) ORDER BY key, number"
+        marks = ",".join("?" * len(keys))
+        query = f"SELECT key, value FROM {self._name} WHERE key IN ({marks}) ORDER BY key, number"
         for key, value in self._cursor.execute(query, keys).fetchall():
             found.setdefault(key, []).append(value)
         return found
@@ -98,7 +99,7 @@ class Member:
         return Shape(self.name, columns, self.file, [lookup.shape for lookup in self.lookups])
 
     def rows(self) -> Iterator[Row]:
-        """Every row, with the row number as a last cell. Those that count as read are entered in the ledger."""
+        """Every row, with its number as a last cell. Those that count as read are entered in the ledger."""
         ledger, enter = self.ledger, self.ledger.enter
         for row in self.table.rows():
             number, cells, deleted, _ = row

@@ -1,0 +1,150 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from marcamc.cataloguing.dates import OPEN, UNDATED, parse_dates, split_bulk
+from marcamc.cataloguing.fixed import dates_008
+from tests.support import shared, tsv
+
+YEARS = {
+    (1890, 1925): [
+        "ca. 1890-1925 (bulk 1900-10)",
+        "c1890 – c1925",
+        "von 1890 bis 1925",
+        "vers 1890 à 1925",
+        "1890, 1901, 1925",
+    ],
+    (1914, 1983): [
+        "1914-83",
+        "1914/83",
+        "1914 to 83",
+        "hacia 1914-1983",
+        "1914-1920, 1950-83 and n.d.",
+        "1914, 50, 83",
+    ],
+    (1898, 1913): ["1898-13"],
+    (1999, 2000): ["1999/00", "1999-00"],
+    (1920, 1925): ["1920-5"],
+    (1920, 1929): [
+        "1920s",
+        "1920's",
+        "[192-]",
+        "[192-?]",
+        "192u",
+        "1920er Jahre",
+        "années 1920",
+        "década de 1920",
+    ],
+    (1920, 1939): ["1920s-30s", "1920s-1930s", "[192-]-[193-]"],
+    (1900, 1949): ["1900s-1940s"],
+    (1800, 1899): [
+        "19th century",
+        "nineteenth century",
+        "siglo XIX",
+        "s. XIX",
+        "XIXe siècle",
+        "19. Jh.",
+        "[18--]",
+        "1800s",
+    ],
+    (1700, 1899): [
+        "18th-19th centuries",
+        "siglos XVIII-XIX",
+        "18./19. Jahrhundert",
+        "1700s-1800s",
+        "late 18th to early 19th century",
+    ],
+    (1952, OPEN): ["1952-", "1952 - present", "seit 1952", "depuis 1952", "1952-[ongoing]"],
+    (1973, 1973): [
+        "11/24/1973",
+        "24.11.1973",
+        "1973-11-24",
+        "19731124",
+        "1973-11",
+        "1973 May 12-17",
+        "24 de mayo de 1973",
+        "[1973?]",
+        "Box 1204, 1973",
+    ],
+    (1943, 1944): ["1943-12 May 1944", "12/1943-03/1944", "1943-12-01/1944-03-01", "1/12/1943-1/3/1944"],
+    (1900, None): ["after 1900"],
+    (None, 1900): ["before 1900", "avant 1900", "pre-1900"],
+}
+
+
+@pytest.mark.parametrize(
+    ("text", "years"), [(text, years) for years, texts in YEARS.items() for text in texts]
+)
+def test_years_are_read(text, years):
+    assert parse_dates(text)[:2] == years
+
+
+@pytest.mark.parametrize(
+    "text", ["n.d.", "[undated]", "s.f.", "sin fecha", "sans date", "o. J.", "undatiert"]
+)
+def test_undated_is_understood(text):
+    assert parse_dates(text) == UNDATED
+
+
+@pytest.mark.parametrize(
+    "text", ["1950-1920", "1920-195", "5/3/62", "1200 B.C.", "1324 A.H.", "1900s", "spring", "1950-45"]
+)
+def test_doubtful_text_gives_no_date(text):
+    assert parse_dates(text) is None
+
+
+def test_month_or_short_year_is_owned_as_a_guess():
+    assert "as a month" in parse_dates("2003-07").guess
+    assert "as the years 1903 to 1907" in parse_dates("1903-07").guess
+    assert parse_dates("1953-07").guess is None
+
+
+@pytest.mark.parametrize(
+    ("text", "parts"),
+    [
+        ("1890-1925 (bulk 1900-10), undated", ("1890-1925, undated", "(bulk 1900-10)")),
+        ("1910-1920, bulk 1912-1919", ("1910-1920", "bulk 1912-1919")),
+        ("1910-1920 [surtout 1912-1919]", ("1910-1920", "[surtout 1912-1919]")),
+        ("1910, mostly undated", ("1910, mostly undated", "")),
+    ],
+)
+def test_bulk_dates_are_set_apart_as_written(text, parts):
+    assert split_bulk(text) == parts
+
+
+@pytest.mark.parametrize(
+    ("text", "level", "coded"),
+    [
+        ("1920", "c", "i19201920"),
+        ("bulk 1905-1930", "c", "k19051930"),
+        ("undated", "c", "nuuuuuuuu"),
+        ("1852", "m", "s1852    "),
+        ("[193-]", "m", "s193u    "),
+        ("between 1850 and 1860", "m", "q18501860"),
+        ("1801-1809", "m", "m18011809"),
+        ("1952-", "s", "c19529999"),
+    ],
+)
+def test_008_follows_the_level(text, level, coded):
+    assert dates_008(parse_dates(text), level) == coded
+
+
+@given(
+    st.lists(
+        st.sampled_from(
+            [*"-/,.[]?s '", "1920", "19", "5", "1800s", "c", "th century", "bulk", "siglo ", "XIX"]
+        )
+    )
+)
+def test_no_text_raises_or_gives_years_out_of_order(pieces):
+    dates = parse_dates("".join(pieces))
+    assert len(dates_008(dates)) == 9
+    assert dates is None or (dates.first or 0) <= (dates.last or OPEN)
+
+
+def test_real_expressions_are_nearly_all_right_and_hardly_any_wrong():
+    rows = tsv(shared("corpus/dates/dates.tsv"))
+    found = [(parse_dates(row["text"]), (int(row["begin"]), int(row["end"]))) for row in rows]
+    right = sum(bool(dates) and dates[:2] == years for dates, years in found)
+    wrong = sum(bool(dates) for dates, _ in found) - right
+    assert right >= 0.98 * len(rows) and wrong < 0.01 * len(rows)
