@@ -1,0 +1,145 @@
+"""Run a search: test every record once, and write the hits or their Retrieval Report."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from marcamc.diagnostics import Log, MarcamcError, Rejected, plural, quote
+from marcamc.indexes import making
+from marcamc.indexes.book import Book, Taken
+from marcamc.indexes.description import Description
+from marcamc.indexes.entries import Settings
+from marcamc.indexes.kinds import retrieval
+from marcamc.indexes.marks import clean
+from marcamc.indexes.registry import KINDS
+from marcamc.pipeline.inputs import Inputs
+from marcamc.pipeline.run import Run
+from marcamc.record import Record
+from marcamc.search.near import Nearest
+from marcamc.search.statement import Statement, parse
+from marcamc.search.terms import HeadingTerm, Searched
+from marcamc.vocabulary.model import is_authority
+
+_LOWER_CASE_OPERATOR = re.compile(r" (and|or|not) ")
+
+
+class Result(NamedTuple):
+    hits: int
+    frequencies: dict[str, int]
+    """How many records have each term."""
+    is_report: bool
+    """Whether the hits went to a Retrieval Report, which shows these figures."""
+
+
+class _Test:
+    """The task that says whether a record is a hit. It pickles, and its counts come back as tallies."""
+
+    def __init__(self, statement: Statement) -> None:
+        self.statement = statement
+        self._absent = {term.shown: Nearest(term) for term in statement.terms if term.sought}
+
+    def __call__(self, record: Record, log: Log) -> bool:
+        if is_authority(record):
+            problem = "this is a vocabulary (authority records), but search reads catalogue data (bibliographic records)."
+            raise Rejected("SRH004", problem)
+        searched, found = Searched(record), []
+        for term in self.statement.terms:
+            present = term.is_in(searched)
+            found.append(present)
+            if present:
+                log.count("terms", term.shown)
+                self._absent.pop(term.shown, None)
+            elif term.shown in self._absent:
+                for compared, shown in self._absent[term.shown].in_record(searched):
+                    log.count(f"near {term.shown}", f"{compared}\n{shown}")
+        hit = self.statement.holds(found)
+        if hit:
+            log.count("search", "hits")
+        return hit
+
+
+class _Retrieve:
+    """The task that gives a hit's entry in the Retrieval Report."""
+
+    def __init__(self, test: _Test, settings: Settings) -> None:
+        self._test, self._settings = test, settings
+
+    def __call__(self, record: Record, log: Log) -> Taken | None:
+        if not self._test(record, log):
+            return None
+        searched, described = Searched(record), Description(record, self._settings, log)
+        terms = [term for term in self._test.statement.terms if isinstance(term, HeadingTerm)]
+        asked = [steps for term in terms for steps in term.headings_in(searched)]
+        return Taken(described.number, "", "", "", [list(retrieval.report(described, asked))])
+
+
+def search(
+    run: Run,
+    query: str,
+    inputs: Inputs,
+    output: Path | None = None,
+    *,
+    terms: Sequence[str] = (),
+    title: str | None = None,
+) -> Result:
+    """Write the hits as records if `output` or `--to` names a format of records, and else as a report."""
+    statement = parse(query, terms)
+    if statement.mixed:
+        run.log.add("SRH003", f"the statement is read from left to right, as {statement.spelt_out()}.")
+    form = _report_form(output, run.options.to_format)
+    if form is None:
+        run.convert(inputs, output, select=_Test(statement))
+        return _result(run, statement, is_report=False)
+    stream = run.outputs.file(output)
+    kind = KINDS["retrieval-report"]
+    with closing(Book([kind], clean(title or kind.title))) as book:
+        task = _Retrieve(_Test(statement), Settings(run.options, frozenset(), {}))
+        for taken in run.map(inputs, task, parallel=True):
+            if taken:
+                book.add(taken)
+        book.flush()
+        result = _result(run, statement, is_report=True)
+        book.facts = [
+            ("Statement", statement.spelt_out()),
+            ("Date", run.options.now().date().isoformat()),
+            *[(f"Term {term}", plural(count, "record")) for term, count in result.frequencies.items()],
+            (
+                "Hits",
+                f"{result.hits:,} of {plural(run.report.written, 'record')}; * marks a heading asked for",
+            ),
+        ]
+        making.write(book, stream, output, form)
+    return result
+
+
+def _report_form(output: Path | None, named: str | None) -> str | None:
+    """`text` or `html`, or None for records. `-o -` sends records down a pipe."""
+    if named:
+        return named.lower() if named.lower() in ("text", "html") else None
+    form = making.FORMS.get(making.extension(output)) if output else "text"
+    return None if form == "csv" else form
+
+
+def _result(run: Run, statement: Statement, *, is_report: bool) -> Result:
+    report = run.report
+    for kind in report.kinds():
+        if kind.code == "SRH004" and kind.count == report.read:
+            raise MarcamcError("SRH004", kind.examples[0].message, file=kind.examples[0].file)
+    counts = report.tallies.setdefault("terms", Counter())
+    for term in statement.terms:
+        near = report.tallies.pop(f"near {term.shown}", ())
+        if not counts.setdefault(term.shown, 0):
+            nearest = Nearest(term).among(candidate.partition("\n")[::2] for candidate in near)
+            problem = f"no record has the term {quote(term.shown)}."
+            if nearest:
+                problem += f" Near it: {', '.join(map(quote, nearest))}."
+            if (word := _LOWER_CASE_OPERATOR.search(term.shown)) and '"' not in term.shown:
+                problem += f" As an operator, {word[1].upper()} is written in capitals."
+            run.log.add("SRH002", problem)
+    hits = report.tallies.setdefault("search", Counter()).setdefault("hits", 0)
+    return Result(hits, {term.shown: counts[term.shown] for term in statement.terms}, is_report)

@@ -1,0 +1,296 @@
+"""Whether a record has a term.
+
+Case, accents and punctuation do not count. A term first looks for its longest word in the fields' raw
+text, so that most records are passed over without being taken apart.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import accumulate
+
+from marcamc.cataloguing.dates import OPEN, parse_dates
+from marcamc.cataloguing.filing import fold
+from marcamc.diagnostics import quote
+from marcamc.indexes import fields
+from marcamc.indexes.marks import plain
+from marcamc.record import Pair, Record, is_control, subfields, values
+
+TAG = re.compile(r"[0-9][0-9x]{2}(?:\$[a-z0-9]+)?", re.IGNORECASE)
+"""`520`, `6XX` or `852$h`."""
+
+_HEADINGS = {
+    "": fields.SUBJECT_TAGS | {"648"},
+    "subject": fields.SUBJECT_TAGS | {"648"},
+    "genre": frozenset({"655"}),
+}
+_TEXTS = {
+    "title": (frozenset({"130", "240", "242", "245", "246", "740"}), "abfgknps"),
+    "author": (frozenset(fields.NAME_TAGS), "abcdnq"),
+}
+FIELDS = ("title", "author", "date", "subject", "genre", "number", "any")
+
+
+class _Compared(dict[int, str]):
+    """What each character is compared as. `+` and `#` are kept for the sake of C++ and C#."""
+
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        kept = unicodedata.category(character)[0] in "LMN" or character in "+#"
+        self[code] = character if kept else " "
+        return self[code]
+
+
+_COMPARED = _Compared({ord("'"): ""})
+_YEARS = re.compile(r"(\d{4})?\s*-\s*(\d{4})?")
+
+
+def normal(text: str) -> str:
+    return " ".join(fold(text).translate(_COMPARED).split())
+
+
+class Words:
+    """A term's text, which a final `$` truncates."""
+
+    def __init__(self, text: str) -> None:
+        self.truncated = text.endswith("$")
+        self.text = normal(text.removesuffix("$"))
+        if not self.text:
+            raise ValueError(f"{quote(text)} has no letter or digit to search for.")
+        self.longest = max(self.text.split(), key=len)
+        self._within = f" {self.text}" if self.truncated else f" {self.text} "
+
+    def is_whole(self, found: str) -> bool:
+        return found.startswith(self.text) if self.truncated else found == self.text
+
+    def is_within(self, found: str) -> bool:
+        return self._within in f" {found} "
+
+
+class Searched:
+    """A record, and the parts of it that several terms may look at."""
+
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self._parts: dict[object, tuple[list[Pair], str]] = {}
+
+    def part(self, name: object, choose: Callable[[list[Pair]], list[Pair]]) -> tuple[list[Pair], str]:
+        """Some of its fields, and their text folded for a first look."""
+        if name not in self._parts:
+            pairs = choose(self.record.pairs)
+            self._parts[name] = pairs, _rough([body for _, body in pairs])
+        return self._parts[name]
+
+
+def _rough(bodies: list[str]) -> str:
+    text = " ".join(bodies)
+    return (text.lower() if text.isascii() else " ".join(map(fold, bodies))).replace("'", "")
+
+
+class Term:
+    def __init__(self, shown: str) -> None:
+        self.shown = shown
+        """As the user wrote it."""
+
+    def is_in(self, record: Searched) -> bool:
+        raise NotImplementedError
+
+    def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        """What else the user might have meant, from fields that `likely` finds: as compared, and as shown."""
+        return iter(())
+
+    @property
+    def sought(self) -> str:
+        """What `alternatives` are compared with."""
+        return ""
+
+
+@lru_cache(maxsize=1 << 14)
+def _forms(tag: str, body: str) -> list[tuple[list[str], list[str], list[str]]]:
+    """For each heading of a field: its steps as printed, the forms that a term may equal, and its modifiers."""
+    found = []
+    for steps in fields.headings(tag, body):
+        main, *modifiers = map(normal, steps)
+        forms = list(accumulate(modifiers, "{} {}".format, initial=main))
+        if tag in ("600", "610", "611", "630"):  # a name is found without its dates or subordinate bodies too
+            forms += map(normal, values(body, "a")[:1])
+        found.append((steps, forms, modifiers))
+    return found
+
+
+class HeadingTerm(Term):
+    """A whole heading or key word and, unless a field is named, a whole record number."""
+
+    def __init__(self, shown: str, field: str, words: Words, modifiers: list[tuple[bool, Words]]) -> None:
+        super().__init__(shown)
+        self._field, self._words, self._modifiers = field, words, modifiers
+        self._tags = _HEADINGS[field]
+
+    def _choose(self, pairs: list[Pair]) -> list[Pair]:
+        tags = self._tags
+        return [pair for pair in pairs if pair[0] in tags]
+
+    def _matches(self, record: Searched) -> list[tuple[list[str], list[str]]]:
+        """The steps and the modifiers of each heading that has the term's own words."""
+        words = self._words
+        pairs, rough = record.part(self._tags, self._choose)
+        if words.longest not in rough:
+            return []
+        return [
+            (steps, modifiers)
+            for tag, body in pairs
+            if words.longest in (body.lower().replace("'", "") if body.isascii() else _rough([body]))
+            for steps, forms, modifiers in _forms(tag, body)
+            if any(map(words.is_whole, forms))
+        ]
+
+    def is_in(self, record: Searched) -> bool:
+        matches = self._matches(record)
+        if not matches and (self._field or not _has_number(record, self._words)):
+            return False
+        return all(
+            any(modifier.is_whole(text) for _, own in matches for text in own) == wanted
+            for wanted, modifier in self._modifiers
+        )
+
+    def headings_in(self, record: Searched) -> Iterator[list[str]]:
+        """The steps of each of the record's headings that it asks for."""
+        wanted = [modifier for is_wanted, modifier in self._modifiers if is_wanted]
+        for steps, own in self._matches(record):
+            if not wanted or any(modifier.is_whole(text) for modifier in wanted for text in own):
+                yield steps
+
+    @property
+    def sought(self) -> str:
+        return " ".join([self._words.text, *[words.text for wanted, words in self._modifiers if wanted]])
+
+    def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        pairs, rough = record.part(self._tags, self._choose)
+        for tag, body in pairs if likely.search(rough) else ():
+            if likely.search(_rough([body])):
+                for steps, forms, modifiers in _forms(tag, body):
+                    yield forms[0], steps[0]
+                    if self._modifiers:
+                        yield from (
+                            (f"{forms[0]} {m}", f"{steps[0]} E {s}")
+                            for m, s in zip(modifiers, steps[1:], strict=True)
+                        )
+                    elif modifiers:
+                        yield forms[len(modifiers)], plain(fields.subdivided(steps))
+
+
+def _has_number(record: Searched, words: Words) -> bool:
+    number = record.record.number or ""
+    return words.longest in _rough([number]) and words.is_whole(normal(number))
+
+
+class NumberTerm(Term):
+    def __init__(self, shown: str, words: Words) -> None:
+        super().__init__(shown)
+        self._words = words
+
+    def is_in(self, record: Searched) -> bool:
+        return _has_number(record, self._words)
+
+
+class TextTerm(Term):
+    """Whole words, in order, anywhere in one field."""
+
+    def __init__(self, shown: str, field: str, words: Words) -> None:
+        super().__init__(shown)
+        self._field, self._words = field, words
+        if field in _TEXTS:
+            self._tags, self._codes = _TEXTS[field]
+        elif field == "any":
+            self._tags, self._codes = frozenset(f"{tag:03}" for tag in range(10, 900)), ""
+        else:
+            pattern, _, self._codes = field.partition("$")
+            tags = (f"{tag:03}" for tag in range(1000))
+            self._tags = frozenset(filter(re.compile(pattern.replace("x", ".")).fullmatch, tags))
+
+    def _choose(self, pairs: list[Pair]) -> list[Pair]:
+        tags = self._tags
+        chosen = [pair for pair in pairs if pair[0] in tags]
+        return [pair for pair in chosen if not fields.is_private(*pair)] if self._field == "any" else chosen
+
+    def _text(self, tag: str, body: str) -> str:
+        if is_control(tag):
+            return normal(body)
+        if self._field == "author" and tag[1:] == "00":  # as it is spoken too: John Sinclair
+            surname, _, forenames = "".join(values(body, "a")[:1]).partition(",")
+            return f"{normal(' '.join(values(body, self._codes)))} | {normal(f'{forenames} {surname}')}"
+        parts = subfields(body)
+        return normal(" ".join([value for code, value in parts if code in self._codes or not self._codes]))
+
+    def is_in(self, record: Searched) -> bool:
+        words = self._words
+        pairs, rough = record.part(self._field, self._choose)
+        return words.longest in rough and any(
+            words.longest in _rough([body]) and words.is_within(self._text(tag, body)) for tag, body in pairs
+        )
+
+    @property
+    def sought(self) -> str:
+        return self._words.text
+
+    def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        pairs, rough = record.part(self._field, self._choose)
+        size = self._words.text.count(" ") + 1
+        for tag, body in pairs if likely.search(rough) else ():
+            if likely.search(_rough([body])) and not fields.is_private(tag, body):
+                found = self._text(tag, body).split()
+                for start in range(len(found)):
+                    if likely.search(found[start]) and "|" not in found[start : start + size]:
+                        phrase = " ".join(found[start : start + size])
+                        yield phrase, f"{self._field}:{phrase}"
+
+
+class DateTerm(Term):
+    """Years that the record's own dates overlap."""
+
+    def __init__(self, shown: str, text: str) -> None:
+        super().__init__(shown)
+        text = text.strip().replace("–", "-")
+        if (span := _YEARS.fullmatch(text)) and any(span.groups()):
+            self._first, self._last = int(span[1] or 0), int(span[2] or OPEN)
+        elif re.fullmatch(r"\d{4}|\d{1,4}\$", text):
+            self._first, self._last = (int(text.rstrip("$").ljust(4, digit)) for digit in "09")
+        elif (dates := parse_dates(text)) and (dates.first or dates.last):
+            self._first, self._last = dates.first or 0, dates.last or OPEN
+        else:
+            raise ValueError(f"{quote(text)} is not a year or a span such as 1900-1950, 1900- or -1950.")
+        if self._first > self._last:
+            raise ValueError(f"the span {quote(text)} ends before it begins.")
+
+    def is_in(self, record: Searched) -> bool:
+        span = _years(record.record)
+        return span is not None and span[0] <= self._last and span[1] >= self._first
+
+
+def _years(record: Record) -> tuple[int, int] | None:
+    """The first and last year: from 008 or, if that has none, from the date as it is written."""
+    fixed = record.first("008") or ""
+    kind, first, last = fixed[6:7], fixed[7:11], fixed[11:15]
+    if kind != "b" and re.fullmatch(r"[12][0-9][0-9u]{2}", first):
+        # In the other types of date, the second is a month, an original's date or a copyright date.
+        ranged = kind in "cdikmqu" and re.fullmatch(r"[129][0-9][0-9u]{2}", last)
+        return int(first.replace("u", "0")), int((last if ranged else first).replace("u", "9"))
+    for tag, code in (("245", "f"), ("264", "c"), ("260", "c"), ("773", "g")):
+        for body in record.bodies(tag):
+            if (dates := parse_dates(" ".join(values(body, code)))) and (dates.first or dates.last):
+                return dates.first or 0, dates.last or OPEN
+    return None
+
+
+def make_term(shown: str, field: str, text: str, modifiers: list[tuple[bool, str]]) -> Term:
+    """`modifiers` are wanted (E) or not (N). A term that cannot be searched for raises ValueError."""
+    if field in _HEADINGS:
+        return HeadingTerm(shown, field, Words(text), [(wanted, Words(words)) for wanted, words in modifiers])
+    if modifiers:
+        raise ValueError(f"E and N modify subject headings, not {field}:.")
+    if field == "date":
+        return DateTerm(shown, text)
+    return NumberTerm(shown, Words(text)) if field == "number" else TextTerm(shown, field, Words(text))
