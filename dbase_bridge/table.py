@@ -123,6 +123,17 @@ class Table:
             cells, _ = self._decoder.decode(self._raw_row(len(self)), self._proofreader, recode)
             yield len(self), cells[0], False, [self._truncation()]
 
+    def usage(self) -> tuple[int, int, int]:
+        """How many rows there are, how many are deleted, and the bytes of data in the live ones."""
+        deleted = used = 0
+        logicals = self.holds.count("logical")
+        counted = [index for index, holds in enumerate(self.holds) if holds != "logical"]
+        for _, cells, is_deleted, _ in self.tuples():
+            deleted += is_deleted
+            if not is_deleted:
+                used += logicals + len("".join(map(cells.__getitem__, counted)).encode(self.encoding, "replace"))
+        return len(self), deleted, used
+
     def copy_rows(self, numbers: Iterable[int], table: IO[bytes], memos: IO[bytes] | None = None) -> None:
         """Write a table of just these rows, byte for byte. A fragment is filled out with blanks.
 

@@ -52,6 +52,15 @@ def check_structure(columns: Sequence[Column]) -> None:
         raise LimitError(f"a row would take {length:,} bytes; the limit is {MAX_ROW:,}")
 
 
+def fitting_columns(names: Sequence[str], widths: Sequence[int]) -> list[Column]:
+    """Text columns of these widths. One that is too wide, or makes the row too long, is a memo."""
+    columns = [Column(name, "C", width) for name, width in zip(names, widths, strict=True)]
+    for index in sorted(range(len(columns)), key=widths.__getitem__, reverse=True):
+        if widths[index] > MAX_TEXT or 1 + sum(column.width for column in columns) > MAX_ROW:
+            columns[index] = Column(names[index], "M", 10)
+    return columns
+
+
 class TableWriter:
     """A new table. Its files appear at `close`; `discard`, or an error in a `with` block, leaves none.
 

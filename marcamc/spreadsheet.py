@@ -1,33 +1,118 @@
-"""Write CSV that a spreadsheet opens as text."""
+"""Write CSV and workbooks whose cells a spreadsheet opens as text, and never runs."""
 
 from __future__ import annotations
 
+import codecs
 import csv
-from collections.abc import Iterable
-from typing import BinaryIO
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import datetime
+from typing import Any, BinaryIO
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+MAX_CELL = 32_767
+"""Excel's limit, in UTF-16 code units."""
+MAX_SHEET_ROWS = 1_048_576
+_EXCEL_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def is_formula(cell: str) -> bool:
+    return cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\r"))
 
 
 def as_text(cell: str) -> str:
     """The cell, behind an apostrophe if a spreadsheet would otherwise run it as a formula."""
-    return "'" + cell if cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\r")) else cell
+    return "'" + cell if is_formula(cell) else cell
+
+
+def fitted(cell: str) -> str:
+    """As much of a text as a workbook's cell holds."""
+    if len(cell) * 2 <= MAX_CELL:
+        return cell
+    room = MAX_CELL - 6 * len(_EXCEL_ESCAPE.findall(cell[:MAX_CELL]))
+    return cell.encode("utf-16-le")[: room * 2].decode("utf-16-le", "ignore")
 
 
 class CsvWriter:
-    """CSV in UTF-8, with the byte order mark that Excel needs to see that it is."""
+    """CSV. In UTF-8 it has the byte order mark that Excel needs to see that it is."""
 
-    def __init__(self, stream: BinaryIO) -> None:
-        stream.write(b"\xef\xbb\xbf")
-        self._rows = csv.writer(_Encoder(stream))
+    def __init__(self, stream: BinaryIO, encoding: str = "utf-8") -> None:
+        encoded = codecs.getwriter("utf-8-sig" if encoding == "utf-8" else encoding)(stream, "backslashreplace")
+        encoded.write("")
+        self._rows = csv.writer(encoded)
 
     def write(self, cells: Iterable[object]) -> None:
         self._rows.writerow([as_text(cell) if isinstance(cell, str) else cell for cell in cells])
 
 
-class _Encoder:
-    def __init__(self, stream: BinaryIO) -> None:
-        self._stream = stream
+class XlsxWriter:
+    """A workbook of text cells under a row of headings. Rows past a sheet's limit go on to another."""
 
-    def write(self, text: str) -> None:
-        self._stream.write(text.encode("utf-8", "backslashreplace"))
+    def __init__(self, headings: Sequence[str], now: datetime) -> None:
+        from openpyxl import Workbook
+
+        self._book = Workbook(write_only=True)
+        self._headings, self._now = headings, now.replace(tzinfo=None)
+        self._new_sheet()
+
+    def _new_sheet(self) -> None:
+        from openpyxl.styles import Font
+        from openpyxl.utils import get_column_letter
+
+        number = len(self._book.worksheets) + 1
+        self._sheet = self._book.create_sheet("Records" if number == 1 else f"Records {number}")
+        self._sheet.freeze_panes = "A2"
+        for column in range(1, len(self._headings) + 1):
+            self._sheet.column_dimensions[get_column_letter(column)].width = 28
+        headings = [self._text_cell(heading) for heading in self._headings]
+        for cell in headings:
+            cell.font = Font(bold=True)
+        self._sheet.append(headings)
+        self._rows = 1
+
+    def _text_cell(self, text: str) -> Any:
+        """A cell that is text now, and stays so when it is edited."""
+        from openpyxl.cell import WriteOnlyCell
+
+        cell = WriteOnlyCell(self._sheet, text)
+        cell.data_type, cell.quotePrefix = "s", is_formula(text)
+        return cell
+
+    def write(self, cells: Sequence[str]) -> None:
+        if self._rows == MAX_SHEET_ROWS:
+            self._new_sheet()
+        texts = [_EXCEL_ESCAPE.sub("_x005F_", cell) if "_x" in cell else cell for cell in cells]
+        # openpyxl takes "=…" for a formula and "#N/A" for an error.
+        self._sheet.append([self._text_cell(t) if is_formula(t) or t[:1] == "#" else t or None for t in texts])
+        self._rows += 1
+
+    def save(self, stream: BinaryIO) -> None:
+        """Write the workbook. It bears no time but `now`, so the same rows give the same bytes."""
+        from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+        from openpyxl.writer.excel import ExcelWriter
+
+        properties = self._book.properties
+        properties.creator, properties.created, properties.modified = "marcamc", self._now, self._now
+        with tempfile.TemporaryFile() as timed, tempfile.TemporaryFile() as timeless:
+            ExcelWriter(self._book, ZipFile(timed, "w")).save()
+            with ZipFile(timed) as parts, ZipFile(timeless, "w") as book:
+                for part in parts.infolist():
+                    entry = ZipInfo(part.filename)
+                    entry.compress_type, entry.file_size = ZIP_DEFLATED, part.file_size
+                    with parts.open(part) as content, book.open(entry, "w") as copy:
+                        shutil.copyfileobj(content, copy)
+            timeless.seek(0)
+            shutil.copyfileobj(timeless, stream)
+
+    def close(self) -> None:
+        """Remove the temporary file of each sheet that was not saved."""
+        for sheet in self._book.worksheets:
+            unsaved: Any = sheet
+            if not unsaved.closed:
+                with suppress(OSError):
+                    unsaved.close()
+                    unsaved._writer.cleanup()

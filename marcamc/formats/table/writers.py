@@ -1,0 +1,171 @@
+"""Write records as a plain table, one row each: CSV, an Excel workbook or a dBASE III table."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import tempfile
+from abc import abstractmethod
+
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO
+
+from marcamc import spreadsheet
+from marcamc.cataloguing.filing import fold
+from marcamc.diagnostics import Log, MarcamcError, Rejected, plural
+from marcamc.formats.base import Writer
+from marcamc.formats.marc.references import escape, reference
+from marcamc.formats.table.columns import Columns
+from marcamc.options import Options
+from marcamc.outputs import Outputs, is_standard_output
+from marcamc.record import Record
+from marcamc.spool import Spool
+from marcamc.text import codec
+
+_CONTROLS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class _TableWriter(Writer):
+    encoding = "utf-8"
+
+    def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
+        super().__init__(path, options, outputs)
+        self.columns = Columns(options.columns)
+        self.stream = outputs.file(path)
+        self._name = None if is_standard_output(path) else str(path)
+        self._escaped = 0
+
+    def write(self, record: Record, log: Log) -> None:
+        self.add_row([self.storable(cell) for cell in self.columns.row(record)], log)
+
+    def storable(self, cell: str) -> str:
+        """The cell with a reference for each character that the table cannot hold."""
+        text = cell if cell.isascii() or self.encoding.startswith("utf") else escape(cell, self.encoding)
+        text = _CONTROLS.sub(lambda match: reference(match[0]), text)
+        self._escaped += text != cell
+        return text
+
+    @abstractmethod
+    def add_row(self, cells: list[str], log: Log) -> None: ...
+
+    def finish(self, log: Log) -> None:
+        self.stream.flush()
+        if left_out := self.columns.left_out:
+            for tag, times in left_out.items():
+                log.count("fields in no column", tag, times)
+            tags = ", ".join(f"{tag} ({times:,})" for tag, times in left_out.most_common(12))
+            message = f"the table leaves out {plural(left_out.total(), 'field')}: {tags}"
+            severity = "info" if self.options.columns else None
+            log.add("TAB001", message + (" …" if len(left_out) > 12 else "."), file=self._name, severity=severity)
+        if self._escaped:
+            message = f"in {plural(self._escaped, 'cell')}, control characters or those that {self.encoding} lacks"
+            log.add("TAB003", f"{message} are written as &#xNNNN;.", file=self._name)
+
+
+class CsvWriter(_TableWriter):
+    def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
+        super().__init__(path, options, outputs)
+        self.encoding = codec(options.output_encoding or "utf-8", "--output-encoding")
+        self._rows = spreadsheet.CsvWriter(self.stream, self.encoding)
+        self._rows.write(map(self.storable, self.columns.names))
+        self._guarded = 0
+
+    def add_row(self, cells: list[str], log: Log) -> None:
+        self._guarded += sum(map(spreadsheet.is_formula, cells))
+        self._rows.write(cells)
+
+    def finish(self, log: Log) -> None:
+        super().finish(log)
+        if self._guarded:
+            message = f"an apostrophe is put before {plural(self._guarded, 'cell')} that could run as a formula."
+            log.add("TAB007", message, file=self._name)
+
+
+class XlsxWriter(_TableWriter):
+    def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
+        super().__init__(path, options, outputs)
+        self._book = spreadsheet.XlsxWriter([self.storable(name) for name in self.columns.names], options.now())
+
+    def add_row(self, cells: list[str], log: Log) -> None:
+        fitted = [spreadsheet.fitted(cell) for cell in cells]
+        for name, cell, kept in zip(self.columns.names, cells, fitted, strict=True):
+            if len(kept) < len(cell):
+                log.add("TAB002", f"{name} has {len(cell):,} characters, and is cut to the {len(kept):,} of a cell.")
+        self._book.write(fitted)
+
+    def finish(self, log: Log) -> None:
+        self._book.save(self.stream)
+        super().finish(log)
+
+    def close(self) -> None:
+        self._book.close()
+
+
+class DbaseWriter(_TableWriter):
+    """Rows wait on disk until the last is in, so that each column is as wide as its longest cell."""
+
+    def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
+        from dbase_bridge.writing import MAX_COLUMNS
+        from marcamc.tables.dbase import table_codec
+
+        super().__init__(path, options, outputs)
+        if len(self.columns.names) > MAX_COLUMNS:
+            problem = f"--columns names {len(self.columns.names)}, and a dBASE III table has at most {MAX_COLUMNS}."
+            raise MarcamcError("TAB005", problem)
+        self.encoding = table_codec(options.output_encoding or "cp437", "--output-encoding")
+        self._rows: Spool[list[str]] = Spool(200)
+        self._widths = [1] * len(self.columns.names)
+
+    def add_row(self, cells: list[str], log: Log) -> None:
+        from dbase_bridge.memos import MAX_MEMO
+        from dbase_bridge.writing import EDITABLE_MEMO
+
+        sizes = [len(cell) if cell.isascii() else len(cell.encode(self.encoding)) for cell in cells]
+        for name, size in zip(self.columns.names, sizes, strict=True):
+            if size * 2 > MAX_MEMO:
+                raise Rejected("TAB005", f"{name} has {size:,} bytes, which is too many for a memo.")
+            if size > EDITABLE_MEMO:
+                log.add("TAB006", f"the memo for {name} has {size:,} characters.")
+        self._widths = list(map(max, self._widths, sizes))
+        self._rows.append(cells)
+
+    def finish(self, log: Log) -> None:
+        from dbase_bridge import LimitError, TableWriter
+        from dbase_bridge.writing import fitting_columns, is_dos_name
+
+        columns = fitting_columns(_dbase_names(self.columns.names), self._widths)
+        with tempfile.TemporaryDirectory(prefix="marcamc-") as folder:
+            table, today = Path(folder, "TABLE.DBF"), self.options.now().date()
+            try:
+                with TableWriter(table, columns, encoding=self.encoding, date=today) as writer:
+                    for row in self._rows:
+                        writer.append(row)
+            except LimitError as error:
+                raise MarcamcError("TAB005", f"{error}.", file=self._name) from None
+            for made in sorted(Path(folder).iterdir()):
+                with made.open("rb") as content:
+                    shutil.copyfileobj(content, self.stream if made == table else self._beside(made.suffix))
+        if self._name and not is_dos_name(Path(self._name).name):
+            log.add("TAB004", "its name is not one of at most 8 and 3 characters.", file=self._name)
+        super().finish(log)
+
+    def _beside(self, suffix: str) -> BinaryIO:
+        from dbase_bridge.table import companion_name
+
+        if self._name is None or self._name.lower().endswith(".gz"):
+            problem = f"this table needs a {suffix} file beside it: name a plain .dbf file with -o."
+            raise MarcamcError("RUN003", problem)
+        path = Path(self._name)
+        return self.outputs.file(path.with_name(companion_name(path, suffix)))
+
+
+def _dbase_names(names: list[str]) -> list[str]:
+    """`Call number` as CALLNUMBER, and `245$a` as F245A."""
+    found: list[str] = []
+    for name in names:
+        plain = re.sub("[^A-Z0-9_]", "", re.sub("[/+-]", "_", fold(name).upper()))
+        plain = plain if plain[:1].isalpha() else f"F{plain}"
+        numbered = (f"{plain[: 9 - len(str(number))]}_{number}" for number in count(2))
+        found.append(plain[:10] if plain[:10] not in found else next(n for n in numbered if n not in found))
+    return found

@@ -1,0 +1,108 @@
+"""Give each subject, host and location a four-letter code, and keep the tables of them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import product
+from string import ascii_lowercase, digits
+
+from dbase_bridge import Column, TableWriter
+from marcamc.cataloguing.filing import fold
+from marcamc.formats.marc.references import expand
+from marcamc.formats.zboray import dependents
+from marcamc.formats.zboray.layout import ONE_TO_A_CELL, Layout, Slot
+from marcamc.formats.zboray.notation import MARK, OPENING, Entry, Notation, mark
+from marcamc.spool import scratch_database
+
+OpenTable = Callable[[str, list[Column], Sequence[Column]], TableWriter]
+"""Takes a table's name, its columns and those that it is indexed on."""
+
+
+def mnemonic(entry: str, is_person: bool) -> str:
+    """`thea` for Theater, and `beal` for Berkman, Alexander."""
+    names = [re.sub("[^a-z]", "", name) for name in fold(expand(entry)).split(",", 1)]
+    letters = names[0][:2] + names[-1][:2] if is_person and len(names) > 1 and names[1] else "".join(names)
+    return letters[:4].ljust(4, "x")
+
+
+def join_entry(indicators: str, entry: str, subfields: Sequence[tuple[str, str]]) -> str:
+    """The text of a field, from its row in a table of codes and its rows of subfields."""
+    if indicators and not OPENING.match(entry):
+        entry = indicators + (entry if MARK.match(entry) or not entry else f"$a{entry}")
+    return entry + "".join([mark(code, text) if code else text for code, text in subfields])
+
+
+class CodeBook:
+    """One table of codes as it is written, with its tables of subfields."""
+
+    def __init__(self, slot: Slot, layout: Layout, notation: Notation, open_table: OpenTable) -> None:
+        self._spec, self._notation = layout.codes[slot.target], notation
+        self._types = {tag: type for type, tag in layout.tags_by_type(slot).items()}
+        self._splits = bool(self._spec.subfields) and slot.tag not in ONE_TO_A_CELL
+        key = [dependents.CODE]
+        self._table = open_table(slot.target, dependents.code_columns(self._spec, bool(self._types)), key)
+        self._subfields = {
+            type: open_table(name, dependents.subfield_columns(self._spec), [*key, dependents.SEQ])
+            for type, name in layout.subfield_tables(slot).items()
+        }
+        self._known = scratch_database()
+        self._known.execute("CREATE TABLE entry (text PRIMARY KEY, code) WITHOUT ROWID")
+        self._taken = bytearray(36**4)
+        self._spare: dict[str, Iterator[str]] = {}
+        self.code = lru_cache(maxsize=20_000)(self._code)
+
+    def close(self) -> None:
+        self._known.close()
+
+    def _code(self, entry: Entry) -> tuple[str, str] | None:
+        """An entry's code, and as much of its text as the tables hold. None if they can hold none of it."""
+        indicators, heading, subfields = self._split(entry.text)
+        if not heading:
+            return None
+        text = join_entry(indicators, heading, subfields)
+        if row := self._known.execute("SELECT code FROM entry WHERE text = ?", (entry.tag + text,)).fetchone():
+            return row[0], text
+        type = self._types.get(entry.tag, "")
+        code = self._free(mnemonic(MARK.sub(" ", OPENING.sub("", heading)), entry.tag in ("100", "600", "700")))
+        if code is None:
+            return None
+        self._known.execute("INSERT INTO entry VALUES (?, ?)", (entry.tag + text, code))
+        more = [bool(subfields), indicators] if self._spec.subfields else []
+        self._table.append([code, heading, *([type] if self._types else []), *more])
+        for number, subfield in enumerate(subfields, 1):
+            self._subfields[type].append([code, number, *subfield])
+        return code, text
+
+    def _split(self, text: str) -> tuple[str, str, list[tuple[str, str]]]:
+        """The indicators, the heading and the later subfields, up to the first that must be cut."""
+        if not self._splits:
+            return "", self._fitted(text, self._spec.width), []
+        opening = OPENING.match(text)
+        first, *rest = MARK.split(text[opening.end() :] if opening else text)
+        later = list(zip(rest[::2], rest[1::2], strict=True))[: dependents.MOST]
+        if opening and later:
+            code, value = later.pop(0)
+            first = value if code == "a" else mark(code, value)
+        heading, subfields = self._fitted(first, self._spec.width), []
+        for code, value in later if heading == first else ():
+            if fitted := self._fitted(value, self._spec.subfield_width):
+                subfields.append((code, fitted))
+            if fitted != value:
+                break
+        return opening[0] if opening else "", heading, subfields
+
+    def _fitted(self, text: str, width: int) -> str:
+        return text if self._notation.size(text) <= width else self._notation.cut(text, width)
+
+    def _free(self, wanted: str) -> str | None:
+        """The mnemonic, or else the free code that shares the longest start with it."""
+        for start in (wanted[:length] for length in (4, 3, 2, 1, 0)):
+            alphabet = ascii_lowercase if start else ascii_lowercase + digits
+            codes: Iterator[str] = map(start.__add__, map("".join, product(alphabet, repeat=4 - len(start))))
+            for code in self._spare.setdefault(start, codes) if len(start) < 3 else codes:
+                if not self._taken[int(code, 36)]:
+                    self._taken[int(code, 36)] = True
+                    return code
+        return None

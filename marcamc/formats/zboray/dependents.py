@@ -1,0 +1,53 @@
+"""The structure of the tables that the paper describes without naming their columns."""
+
+from __future__ import annotations
+
+from dbase_bridge import Column
+from marcamc.formats.zboray import overflow
+from marcamc.formats.zboray.layout import CodeTable
+
+RECNUM = Column("RECNUM", "N", 7)
+FIELDNO, PIECE = Column("FIELDNO", "N", 3), Column("PIECE", "N", 3)
+MORE = Column("MORE", "L", 1)
+CODE, TYPE = Column("CODE", "C", 4), Column("TYPE", "C", 2)
+SUBFIELDS, INDICATORS = Column("SUBFIELDS", "L", 1), Column("INDICATORS", "C", 6)
+SEQ, SUBFIELD = Column("SEQ", "N", 3), Column("SUBFIELD", "C", 1)
+MOST = 999
+"""Fields of one tag in a record, pieces in a field, and subfields in a subject."""
+
+OVERFLOW_COLUMNS = [
+    RECNUM,
+    FIELDNO._replace(width=5),
+    PIECE._replace(width=5),
+    MORE,
+    Column("TEXT", "C", overflow.WIDTH),
+]
+
+# What other people are likely to have called them.
+SPELLINGS = {
+    "RECNUM": ("RECNUM", "RECNO", "REC_NO", "REC_NUM", "RECNUMBER", "RECORD", "RECORDNO"),
+    "FIELDNO": ("FIELDNO", "FIELD", "OCCUR", "OCCURRENCE", "REPEAT"),
+    "PIECE": ("PIECE", "SEQ", "SEQNO", "SEQUENCE", "PART", "LINE", "LINENO", "CHUNK"),
+    "CODE": ("CODE", "SUBCODE", "SUBJCODE", "MNEMONIC"),
+    "TYPE": ("TYPE", "ENTRYTYPE", "ENTTYPE", "SUBTYPE", "SUBJTYPE", "TAG"),
+    "SUBFIELDS": ("SUBFIELDS", "SUBFIELD", "SUBFLDS", "HASSUB"),
+    "SUBFIELD": ("SUBFIELD", "SUBFLD", "DELIMITER"),
+    "TEXT": ("TEXT", "ENTRY", "HEADING"),
+}
+
+
+def entry_columns(width: int, typed: bool) -> list[Column]:
+    return [RECNUM, *([TYPE] if typed else []), Column("ENTRY", "C", width)]
+
+
+def piece_columns(width: int) -> list[Column]:
+    return [RECNUM, FIELDNO, PIECE, MORE, Column("TEXT", "C", width)]
+
+
+def code_columns(table: CodeTable, typed: bool) -> list[Column]:
+    more = [SUBFIELDS, INDICATORS] if table.subfields else []
+    return [CODE, Column("ENTRY", "C", table.width), *([TYPE] if typed else []), *more]
+
+
+def subfield_columns(table: CodeTable) -> list[Column]:
+    return [CODE, SEQ, SUBFIELD, Column("TEXT", "C", table.subfield_width)]

@@ -1,0 +1,184 @@
+"""Tell a layout by its columns, and find its tables."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from dbase_bridge.faults import TableError
+from dbase_bridge.header import MAX_HEADER, parse_header
+from marcamc.crosswalk.loading import locate, read_toml
+from marcamc.diagnostics import MarcamcError
+from marcamc.formats.zboray.layout import FORMATS, OWN_COPY, Layout, Slot, load, shipped
+from marcamc.options import Options
+from marcamc.source import find_beside
+
+MADE_UP_KEY = re.compile(r"\(row \d+\)", re.IGNORECASE)
+
+# Names that only the paper would give a column. TITLE, NOTES and LOCATION could be anyone's.
+_TELLING = re.compile(
+    r"CONTR|CONTRNO|CATEG?MAT|DATA?E?LEM|SYSNUMBER|CATSOURCE|CHRONCODE|SUBCATCODE|LOCALNUMB|PERSNAME|TITLEHEAD"
+    r"|UNITITLE|COL?UNITITL|TITLE?STATE|PUBLDESCR|PHYSDESCRP?|ORGANIZ[TI]N|SUBADD..|OCCUPTN|LOCSUB|ADD(?:PN|CP|CF"
+    r"|UT|TTD|PUB|MAIN)|PHYSACCS|HOSTITEM|ALT?GRAPH|FORGNMARC|METYPE|TITLTYPE"
+)
+
+Columns = dict[str, str]
+"""A table's column names, in capitals, and their type letters."""
+
+
+class Found(NamedTuple):
+    layout: Layout
+    main: Path
+    own_copy: Path | None = None
+    """The layout file that we left in the folder, if we wrote it."""
+
+
+def control_slot(layout: Layout) -> Slot | None:
+    return next((slot for slot in layout.parts[0].slots if slot.kind == "text" and slot.tag == "001"), None)
+
+
+def match_columns(slots: Iterable[Slot], names: Sequence[str]) -> dict[Slot, int]:
+    """The index of each slot's column: the one of its own name, or else of another spelling."""
+    free = {name.upper(): index for index, name in enumerate(names)}
+    slots = list(slots)
+    found = {slot: free.pop(slot.name) for slot in slots if slot.name in free}
+    for slot in slots:
+        if slot not in found and (name := next((name for name in slot.also if name in free), None)):
+            found[slot] = free.pop(name)
+    return found
+
+
+def tables_in(folder: Path) -> dict[str, Path]:
+    """By name in capitals."""
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError:
+        return {}
+    return {p.stem.upper(): p for p in paths if p.suffix.lower() == ".dbf" and p.name[0] != "." and p.is_file()}
+
+
+def part_path(layout: Layout, index: int, main: Path, tables: dict[str, Path]) -> Path | None:
+    """A related table: numbered on from the main one, as GOLDMAN2 from GOLDMAN1, or else of the layout's name."""
+    name, first = main.stem.upper(), layout.parts[0].name
+    if name != first and name.endswith("1"):
+        return tables.get(f"{name[:-1]}{index + 1}")
+    return tables.get(layout.parts[index].name)
+
+
+def _columns(path: Path) -> Columns:
+    try:
+        with path.open("rb") as file:
+            header = parse_header(file.read(MAX_HEADER + 1))
+    except (OSError, TableError):
+        return {}
+    return {column.name.decode("latin-1").strip().upper(): column.type for column in header.descriptors}
+
+
+def _fit(layout: Layout, columns: Columns) -> int:
+    """How many of the columns the layout has, and of the right type."""
+    types = list(columns.values())
+    found = match_columns((slot for part in layout.parts for slot in part.slots), list(columns))
+    return sum(slot.is_logical == (types[index] == "L") for slot, index in found.items())
+
+
+def _first_table(path: Path, tables: dict[str, Path]) -> Path:
+    """MARCAMC1 for MARCAMC2, unless the two are alike, as the tables of two years would be."""
+    first = tables.get(path.stem.upper()[:-1] + "1") if path.stem.endswith("2") else None
+    return first if first and _continues(first, path) else path
+
+
+def _continues(first: Path, second: Path) -> bool:
+    one, two = _columns(first), _columns(second)
+    flat = shipped("zboray-flat")
+    return _fit(flat, two) > 0 and _fit(flat, one) > 0 and len(one.keys() & two.keys()) * 2 <= len(two) + 1
+
+
+def _by_columns(path: Path, tables: dict[str, Path]) -> Found | None:
+    columns = _columns(path)
+    telling = sum(_TELLING.fullmatch(name) is not None for name in columns)
+    if not telling:
+        return None
+    main, split = _first_table(path, tables), shipped("zboray-split")
+    second = part_path(split, 1, main, tables) if main.stem.endswith("1") else None
+    if second and _continues(main, second):
+        return Found(split, main)
+    layouts = [shipped(format) for format in FORMATS if format != "zboray-split"]
+    best = max(layouts, key=lambda layout: _fit(layout, columns))
+    if telling < 2 or _fit(best, columns) * 2 < len(columns):
+        return None
+    is_half = path.stem.upper() == split.parts[0].name and not any(n.startswith("SUBADD") for n in columns)
+    return Found(split if is_half and best.format == "zboray-flat" else best, path)
+
+
+def with_layout(path: Path, layout: Layout, own_copy: Path | None = None) -> Found | None:
+    """The main table that a folder, or one of its tables, has under this layout."""
+    tables = tables_in(path if path.is_dir() else path.parent)
+    named = tables.get(layout.parts[0].name)
+    if not path.is_dir():
+        continues = named and any(path.stem.upper() == part.name for part in layout.parts)
+        main = named if named and continues else _first_table(path, tables) if layout.parts[1:] else path
+        fits = continues or _fit(layout, columns := _columns(main)) * 2 > len(columns)
+        return Found(layout, main, own_copy) if fits else None
+    fits_of = {table: _fit(layout, _columns(table)) for table in ([] if named else tables.values())}
+    best = named or max(fits_of, key=fits_of.__getitem__, default=None)
+    if best is None or (not named and fits_of[best] * 2 <= len(_columns(best))):
+        return None
+    return Found(layout, _first_table(best, tables) if layout.parts[1:] else best, own_copy)
+
+
+def own_copy_in(folder: Path) -> Path | None:
+    copy = find_beside(folder / OWN_COPY, OWN_COPY)
+    if copy is None:
+        return None
+    with copy.open("rb") as file:
+        return copy if re.search(rb"(?m)^\s*layout\s*=\s*.zboray-", file.read(1 << 16)) else None
+
+
+def recognise(path: Path) -> Found | None:
+    """The layout of a folder or a table, by the layout file beside it or else by its columns."""
+    folder = path if path.is_dir() else path.parent
+    if (copy := own_copy_in(folder)) and (found := with_layout(path, load(copy), copy)):
+        return found
+    tables = tables_in(folder)
+    if not path.is_dir():
+        return _by_columns(path, tables)
+    mains = {found.main: found for table in tables.values() if (found := _by_columns(table, tables))}
+    named = [found for main, found in mains.items() if main.stem.upper() == found.layout.parts[0].name]
+    candidates = list(mains.values()) if len(mains) == 1 else named
+    return candidates[0] if len(candidates) == 1 else None
+
+
+def layout_to_read(path: Path, options: Options) -> Found | None:
+    """What `--layout` makes of an input. If it describes the output, an input that we know is left to itself."""
+    if not options.layout:
+        return None
+    layout = load(options.layout)
+    copy = own_copy_in(path if path.is_dir() else path.parent)
+    found = with_layout(path, layout, copy)
+    if (options.to_format or "").lower() == layout.format and (known := recognise(path)):
+        columns = _columns(known.main)
+        if known.own_copy or not found or _fit(known.layout, columns) > _fit(layout, columns):
+            return known
+    return found
+
+
+def layout_to_write(format: str, options: Options) -> Layout:
+    """A `--layout` of another format describes the input."""
+    given = load(options.layout) if options.layout else None
+    return given if given and given.format == format else shipped(format)
+
+
+def with_crosswalk_as_layout(options: Options) -> Options:
+    """The options with `crosswalk` moved to `layout`, if it names a layout file."""
+    try:
+        data = read_toml(locate(options.crosswalk))[0] if options.crosswalk else {}
+    except MarcamcError:
+        return options
+    if "layout" not in data or "field" in data:
+        return options
+    if options.layout:
+        raise MarcamcError("RUN003", "--crosswalk and --layout both name a layout file. Give only one.")
+    return replace(options, layout=options.crosswalk, crosswalk=None)

@@ -1,0 +1,131 @@
+"""The open tables of one database, and the account of their rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from marcamc.diagnostics import Log
+from marcamc.formats.base import Section
+from marcamc.formats.zboray.dependents import SPELLINGS
+from marcamc.formats.zboray.finding import tables_in
+from marcamc.options import Options
+from marcamc.outputs import Rejects
+from marcamc.record import RowId
+from marcamc.tables.base import Row
+from marcamc.tables.dbase import DbaseTable
+from marcamc.tables.ledger import READ, REJECTED, WRITTEN, Ledger
+
+
+class Member:
+    """One table."""
+
+    def __init__(self, table: DbaseTable, include_deleted: bool, log: Log) -> None:
+        self.table, self.name, self.file = table, table.name, table.path.name
+        self.names = [column.name.upper() for column in table.columns]
+        self.ledger = Ledger()
+        self.is_lookup = False
+        """Its rows are not at fault if no record uses them."""
+        self._include_deleted, self._log = include_deleted, log
+
+    def column(self, name: str) -> int | None:
+        """The index of a column of ours, under any likely spelling."""
+        return next((self.names.index(n) for n in SPELLINGS.get(name, (name,)) if n in self.names), None)
+
+    def text_column(self, but: Iterable[int | None] = ()) -> int | None:
+        """The column that holds the entries: by its name, or else the widest one."""
+        columns, others = self.table.columns, set(but)
+        texts = [i for i, column in enumerate(columns) if column.kind in ("text", "memo") and i not in others]
+        named = self.column("TEXT")
+        return named if named in texts else max(texts, key=lambda i: columns[i].width or 1 << 16, default=None)
+
+    def counted(self) -> Iterator[Row]:
+        """Every row, each entered in the account. `deleted` is true for those that are to be left out."""
+        ledger = self.ledger
+        for row in self.table.rows():
+            if row.deleted:
+                ledger.deleted += 1
+                if not self._include_deleted:
+                    yield row
+                    continue
+                row = row._replace(deleted=False)
+            ledger.enter(row.number)
+            yield row
+
+    def live(self) -> Iterator[Row]:
+        """The rows that are read, with their problems reported. A fragment is left out."""
+        for row in self.counted():
+            if not row.deleted and not (row.problems and self.report(row, self._log)):
+                yield row
+
+    def report(self, row: Row, log: Log) -> bool:
+        """Log a row's problems, and say whether it is only a fragment."""
+        for problem in row.problems:
+            column = "" if problem.column is None else f", column {self.table.columns[problem.column].name}"
+            log.add(problem.code, problem.message, file=self.file, location=f"row {row.number}{column}")
+        return any(problem.unusable and problem.column is None for problem in row.problems)
+
+    def add(self, code: str, row: int, message: str) -> None:
+        self._log.add(code, message, file=self.file, location=f"row {row}")
+
+    def reject(self, code: str, row: int, message: str) -> None:
+        self.add(code, row, message)
+        self.ledger.states[row] = REJECTED
+
+
+class Shelf:
+    def __init__(self, folder: Path, options: Options, log: Log) -> None:
+        self.paths = tables_in(folder)
+        self.members: dict[str, Member] = {}
+        self.options = options
+        self.proofread = True
+        """False for tables that we wrote, whose code page is known."""
+        self._log = log
+
+    def open(self, path: Path, *, encoding: str | None = None) -> Member:
+        options = replace(self.options, encoding=encoding) if encoding else self.options
+        table = DbaseTable(path, options, self._log, proofread=self.proofread)
+        self.members[table.name] = member = Member(table, options.include_deleted, self._log)
+        return member
+
+    def find(self, *names: str) -> Member | None:
+        """Open the first of these tables that the folder has, and that is not open already."""
+        paths = (self.paths[name] for name in names if name in self.paths)
+        path = next((path for path in paths if path.stem not in self.members), None)
+        return self.open(path) if path else None
+
+    def written(self, rows: list[RowId]) -> None:
+        members = self.members
+        for name, number in rows:
+            members[name].ledger.states[number] = WRITTEN
+
+    def finish(self, main: Member, rejects: Rejects | None) -> dict[str, dict[str, Any]]:
+        accounts = {}
+        for member in sorted(self.members.values(), key=lambda member: member is not main):
+            account = member.ledger.account(lookup=member.is_lookup)
+            if member is main or member.table.size:
+                accounts[member.name] = account | member.table.facts
+            if rejects and account["rejected"]:
+                states = (REJECTED,) if member.is_lookup else (READ, REJECTED)
+                member.table.save(member.ledger.numbers(*states), rejects, beside=member is not main)
+        return accounts
+
+    def describe(self, main: Member) -> tuple[Section, str]:
+        """A line for each table that has rows, and the share of the disk space that holds data."""
+        lines: list[list[str | int]] = []
+        all_used = all_bytes = empty = 0
+        for member in sorted(self.members.values(), key=lambda member: member is not main):
+            size = sum(path.stat().st_size for path in member.table.files)
+            rows, deleted, used = member.table.dbf.usage()
+            all_used, all_bytes, empty = all_used + used, all_bytes + size, empty + (not rows and member is not main)
+            if rows or member is main:
+                lines.append([member.file, len(member.names), rows - deleted, deleted, size, f"{used / size:.0%}"])
+        facts = {"Tables with no rows": str(empty)} if empty else {}
+        columns = ["Table", "Columns", "Rows", "Deleted", "Bytes", "In use"]
+        return Section("Tables", facts, columns, lines), f"{all_used / all_bytes:.0%} of {all_bytes:,} bytes"
+
+    def close(self) -> None:
+        for member in self.members.values():
+            member.table.close()

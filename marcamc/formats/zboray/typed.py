@@ -1,0 +1,132 @@
+"""Make today's MARC of what people typed by hand, with no leader and few marks."""
+
+from __future__ import annotations
+
+import re
+from datetime import datetime
+
+from marcamc.cataloguing import fixed
+from marcamc.cataloguing.dates import Dates, parse_dates
+from marcamc.cataloguing.languages import language_code, language_names
+from marcamc.cataloguing.names import split_life_dates
+from marcamc.cataloguing.subjects import subdivide
+from marcamc.crosswalk.indicators import settle
+from marcamc.diagnostics import Log, quote
+from marcamc.formats.zboray.notation import A, Notation
+from marcamc.record import SUBFIELD, Pair, Record, values
+
+_PEOPLE = ("100", "600", "700")
+_ADDED_ENTRIES = ("700", "710", "711", "730")
+_BETWEEN_HEADINGS = re.compile(r" *; *(?![^(]*\))")
+_TITLE_DATES = re.compile(r"[,.]? \(?((?:ca?\. ?)?\d{4}[^A-Za-z]*(?:\(?bulk[^A-Za-z]*)?)$")
+_WITH_SOURCE = ("041", "072", "600", "610", "611", "630", "650", "651", "655", "656", "657")
+
+
+def language_of(pairs: list[Pair]) -> str:
+    return next((body[35:38] for tag, body in pairs if tag == "008"), "")
+
+
+def with_indicators(notation: Notation, pair: Pair, pairs: list[Pair], language: str) -> str:
+    """The body of a field that left its indicators unsaid, with those that its text calls for."""
+    tag, body = pair
+    if tag in _WITH_SOURCE and SUBFIELD + "2" in body:
+        body = f"{body[0]}7{body[2:]}"
+    elif tag in _WITH_SOURCE and body[1] == "7":
+        body += SUBFIELD + "2local"
+    automatic = notation.automatic.get(tag, "")
+    if "?" not in automatic:
+        return body
+    marks = "".join(mark if mark == "?" else given for mark, given in zip(automatic, body, strict=False))
+    return settle(tag, marks + body[2:], pairs, language)
+
+
+def unpacked(tag: str, body: str) -> list[str]:
+    """The fields and subfields that a typist ran together: `A; B`, `A--B` and `Name, 1869-1940`."""
+    if body[2:4] != A:
+        return [body]
+    if tag in ("041", "043"):
+        return [body if SUBFIELD in body[4:] else body[:2] + "".join(A + code for code in _codes(tag, body[4:]))]
+    if tag[0] != "6" and tag != "100" and tag not in _ADDED_ENTRIES:
+        return [body]
+    headings = filter(None, _BETWEEN_HEADINGS.split(body[4:])) if ";" in body and tag != "100" else [body[4:]]
+    found = []
+    for heading in headings:
+        if tag[0] == "6" and "--" in heading:
+            heading = subdivide(heading)
+        if tag in _PEOPLE and SUBFIELD + "d" not in heading:
+            first, mark, rest = heading.partition(SUBFIELD)
+            name, dates = split_life_dates(first)
+            heading = f"{name},{SUBFIELD}d{dates}{mark}{rest}" if dates else heading
+        found.append(body[:4] + heading)
+    return found or [body]
+
+
+def _codes(tag: str, text: str) -> list[str]:
+    words = [word for word in re.split(r"[ ,;/]+", text.lower()) if word]
+    if tag == "043":
+        return [word.ljust(7, "-") for word in words] if all("-" in word for word in words) else [text]
+    named = [language_code(name) for name in language_names(text)]
+    stacked = [language_code(word[i : i + 3]) for word in words for i in range(0, len(word), 3)]
+    return next(([c for c in codes if c] for codes in (named, stacked) if codes and all(codes)), [text])
+
+
+def reads_otherwise(notation: Notation, pair: Pair, pairs: list[Pair], language: str) -> bool:
+    """Whether a field written without its indicators would be taken for something else by these rules."""
+    return unpacked(*pair) != [pair[1]] or with_indicators(notation, pair, pairs, language) != pair[1]
+
+
+def may_read_otherwise(notation: Notation) -> frozenset[str]:
+    """The only tags for which `reads_otherwise` can be true."""
+    automatic = [tag for tag, marks in notation.automatic.items() if "?" in marks]
+    return frozenset([*automatic, *_WITH_SOURCE, *_ADDED_ENTRIES, "043", "100", *map(str, range(600, 700))])
+
+
+def typed_record(fields: list[tuple[str, str, bool]], notation: Notation, now: datetime, log: Log) -> Record:
+    """A record of fields as `Notation.read` gives them. Its leader is AMC's, for `upgrade` to go by."""
+    fields = [
+        (tag, part, unsaid) for tag, body, unsaid in fields for part in (unpacked(tag, body) if unsaid else [body])
+    ]
+    fields.sort(key=lambda field: field[0] if field[0] < "500" else field[0][0])
+    pairs = [(tag, body) for tag, body, _ in fields]
+    languages = [code for tag, body in pairs if tag == "041" for code in values(body, "a")]
+    language = language_of(pairs).strip() or (language_code(languages[0][:3]) if languages else None) or "und"
+    pairs = [
+        (tag, with_indicators(notation, (tag, body), pairs, language) if unsaid else body)
+        for tag, body, unsaid in fields
+    ]
+    pairs = [(tag, kept) for tag, body in pairs if (kept := _as_005(body, log) if tag == "005" else body)]
+    leader = new_leader(pairs)
+    if not any(tag == "008" for tag, _ in pairs):
+        data = fixed.new_008(leader, now, dates=fixed.dates_008(_dates(pairs), leader[7]), language=language)
+        pairs.insert(sum(tag < "008" for tag, _ in pairs), ("008", data))
+    return Record(fixed.with_positions(leader, 6, f"b{leader[7]} "), pairs)
+
+
+def new_leader(pairs: list[Pair]) -> str:
+    """The paper leaves the leader to the program that writes MARC. A record with a host is a subunit."""
+    return fixed.new_leader("p", "d" if any(tag == "773" for tag, _ in pairs) else "c")
+
+
+def _dates(pairs: list[Pair]) -> Dates | None:
+    title = next((body for tag, body in pairs if tag == "245"), "")
+    texts = [" ".join(values(title, "fg"))]
+    texts += [text for tag, body in pairs if tag == "260" for text in values(body, "c")]
+    texts += [found[1] for text in values(title, "ak") if (found := _TITLE_DATES.search(text[-100:]))]
+    return next(filter(None, (parse_dates(text) for text in texts if text)), None)
+
+
+def _as_005(text: str, log: Log) -> str:
+    digits = re.sub(r"[-:T ]", "", text.strip())
+    match = re.fullmatch(r"(\d{8})(\d{4}|\d{6})?(\.\d)?", digits, re.ASCII)
+    try:
+        if match:
+            stamp = match[1] + (match[2] or "").ljust(6, "0")
+            datetime.strptime(stamp, "%Y%m%d%H%M%S")
+            return stamp + (match[3] or ".0")
+        for form in ("%m/%d/%y", "%m/%d/%Y"):  # as dBASE III shows a date
+            if re.fullmatch(r"\d\d?/\d\d?/" + (r"\d\d" if form.endswith("y") else r"\d{4}"), digits):
+                return fixed.new_005(datetime.strptime(digits, form))
+    except ValueError:
+        pass
+    log.add("ZBO024", f"{quote(text)} is not a date and time, and is left out.", tag="005")
+    return ""
