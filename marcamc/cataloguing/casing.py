@@ -101,6 +101,19 @@ def is_common(word: str) -> bool:
     return _key(word) in _knowledge().common
 
 
+def is_forename(word: str) -> bool:
+    """Whether a word is one of the commonest forenames."""
+    return _key(word) in _knowledge().forenames
+
+
+def language_of(text: str) -> str | None:
+    """The language that has at least two of a text's small words, and more of them than any other."""
+    present = set(map(_key, _WORDS.findall(text)))
+    scores = [(len(words & present), code) for code, words in _knowledge().languages.items()]
+    (second, _), (best, code) = sorted(scores)[-2:]
+    return code if best > max(second, 1) else None
+
+
 def recase(text: str, style: Style, spellings: Sequence[Spellings] = (), language: str = "eng") -> str:
     """The text in that style, if it is in upper case. The first of `spellings` that has a word decides."""
     return _Text(text, style, language).recased(spellings) if is_upper_case(text) else text

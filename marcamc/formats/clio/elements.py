@@ -1,0 +1,182 @@
+"""The boxes of an entry as the elements that the crosswalk names, and back."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from marcamc.cataloguing.casing import language_of
+from marcamc.crosswalk.reverse import Elsewhere, Row
+from marcamc.crosswalk.reverse import Entry as Found
+from marcamc.crosswalk.scope import Shape
+from marcamc.diagnostics import Log, quote
+from marcamc.formats.clio import sources
+from marcamc.formats.clio.authors import ROLES, authors
+from marcamc.formats.clio.chronology import chronology
+from marcamc.formats.clio.entry import TYPE_LETTERS, Kind, ended
+from marcamc.record import Record
+
+Boxes = dict[str, str]
+"""The text of each tag, without marks. A tag that repeats has a line for each time."""
+
+_OWN = ("CLASSIFICATION", "TYPE", "NUMBER", "TITLE", "TRANSLATION", "LANGUAGE")
+_CHRONOLOGY = ("CODES", "TIME_CODES", "SPAN", "YEARS")
+MAIN = Shape("clio", (*_OWN, *sources.ELEMENTS, *_CHRONOLOGY))
+GROUPS = (
+    Shape("AUTHORS", ("NAME", "KIND", "ROLE", "ENTRY")),
+    Shape("IMPRINTS", ("PLACE", "PUBLISHER", "DATE")),
+    Shape("ABSTRACTS", ("ABSTRACT", "ABSTRACTER")),
+    Shape("TERMS", ("TERM", "KIND")),
+    Shape("PERIODS", ("PERIOD",)),
+    Shape("REVIEWS", ("JOURNAL", "CITATION", "REVIEWER", "REVIEW")),
+    Shape("OTHERS", ("LABEL", "TEXT")),
+)
+
+_BODY = "$a{NAME} $b{NAME} $n{NAME} $d{NAME} $c{NAME}"
+_SUBJECTS = {"600": "person", "610": "body", "611": "body", "630": "title", "650": "topic", "651": "place"}
+ELSEWHERE = (
+    Elsewhere("245 ?? $a{TITLE} $k{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $f{TITLE}"),
+    Elsewhere("242 ?? $a{TRANSLATION} $b{TRANSLATION}"),
+    Elsewhere("260 ?? $a{PLACE} $b{PUBLISHER} $c{DATE}", "IMPRINTS"),
+    Elsewhere("300 ?? $a{EXTENT} $f{EXTENT}"),
+    Elsewhere("440 ?? $a{SERIES} $v{SERIES}"),
+    Elsewhere("490 ?? $a{SERIES} $v{SERIES}"),
+    *(Elsewhere(f"{tag} ?? {_BODY}", "AUTHORS", {"KIND": "body"}) for tag in ("110", "111", "710", "711")),
+    *(
+        Elsewhere(
+            f"{tag} ?? $a{{TERM|life_dates|subdivisions}} $b{{TERM|subdivisions}}", "TERMS", {"KIND": kind}
+        )
+        for tag, kind in _SUBJECTS.items()
+    ),
+    Elsewhere("655 ?? $a{TERM|subdivisions}", "TERMS", {"KIND": "topic"}),
+)
+
+_CLASSIFICATION = re.compile(r"[A-Z] ?([A-Z]) ?\d*\.?")
+_LETTERS = {kind: letter for letter, kind in TYPE_LETTERS.items()}
+
+
+def _stated_kind(classification: str) -> Kind | None:
+    found = _CLASSIFICATION.fullmatch(classification.upper())
+    return TYPE_LETTERS.get(found[1]) if found else None
+
+
+def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
+    """The single elements and the groups, but for the terms."""
+    code, number, title, translation, source, abstract, abstracter = (
+        boxes.get(tag, "").replace("\n", " ") for tag in ("XA", "XB", "XE", "XF", "XG", "XH", "XI")
+    )
+    kind = _stated_kind(code)
+    if kind is None:
+        kind = "book" if "XR" in boxes else sources.kind_of(source)
+        fault = f"{quote(code)} has no known type letter" if code else "the entry has no classification"
+        log.add(
+            "CLO007", f"{fault}; by its source, it is read as {'an' if kind == 'article' else 'a'} {kind}."
+        )
+    elements, imprints, whole = sources.taken_apart(source, kind)
+    if whole:
+        log.add("CLO009", f"{quote(source)} is not in the usual form for its type, so it is kept whole.")
+    elements.update(
+        CLASSIFICATION=code, TYPE=kind, NUMBER=number.rstrip(". "), TITLE=title, TRANSLATION=translation
+    )
+    # Falk: every title that is not in English is translated, but for a journal's.
+    if not translation and kind != "profile":
+        elements["LANGUAGE"] = "eng"
+    elif translation and (language := language_of(title)) and language != "eng":
+        log.add("CLO017", f"the language is coded {language}, from the words of {quote(title)}.", tag="008")
+        elements["LANGUAGE"] = language
+    groups = {
+        "AUTHORS": _authors(boxes, kind, log),
+        "IMPRINTS": imprints,
+        "ABSTRACTS": [{"ABSTRACT": abstract, "ABSTRACTER": abstracter}] if abstract or abstracter else [],
+    }
+    if "XR" in boxes:
+        groups["REVIEWS"] = [sources.review_apart(line) for line in boxes["XR"].split("\n")]
+        for review in groups["REVIEWS"]:
+            if "REVIEW" in review:
+                log.add(
+                    "CLO009",
+                    f"the review {quote(review['REVIEW'])} is not in the usual form, so it is kept whole.",
+                )
+    if "ZZ" in boxes:
+        time = chronology(boxes["ZZ"])
+        for period in time.unread:
+            log.add(
+                "CLO013", f"{quote(period)} cannot be read as a period; it is kept, without codes.", tag="648"
+            )
+        groups["PERIODS"] = [{"PERIOD": period} for period in time.periods]
+        elements["CODES"], elements["TIME_CODES"] = ";".join(time.codes), ";".join(time.time_codes)
+        elements["SPAN"] = ("other", "year", "range")[len(time.years)]
+        elements["YEARS"] = ";".join([f"d{year:04}" for year in time.years])
+    return elements, groups
+
+
+def _authors(boxes: Boxes, kind: Kind, log: Log) -> list[Row]:
+    rows: list[Row] = []
+    for line in f"{boxes.get('XC', '')}\n{boxes.get('XD', '')}".split("\n"):
+        for name, name_kind, role, keyed in authors(line):
+            if keyed:
+                log.add("CLO008", f"{quote(keyed)} is taken for a person's name, and filed as {quote(name)}.")
+            # A journal is entered under its title, and the names in its profile are its editors'.
+            entry = "added" if rows or kind == "profile" else "main"
+            role = role or ("editor" if kind == "profile" else "")
+            rows.append({"NAME": name, "KIND": name_kind, "ROLE": role, "ENTRY": entry})
+    return rows
+
+
+def kind_of(found: Found, record: Record) -> Kind:
+    if kind := _stated_kind(found.elements.get("CLASSIFICATION", "")):
+        return kind
+    level = str(record.leader)[7]
+    if record.first("502"):
+        return "dissertation"
+    return "article" if level in "ab" else "profile" if level in "is" else "book"
+
+
+def boxes_of(found: Found, record: Record) -> Boxes:
+    """The boxes that a record's elements fill, but for XX and XY. What none takes is added to `found.lost`."""
+    elements, groups, lost = found
+    kind, code = kind_of(found, record), elements.get("CLASSIFICATION", "")
+    if not _CLASSIFICATION.fullmatch(code.upper()):
+        lost += ["084"] * bool(code)
+        code = f"A{_LETTERS[kind]}000"
+    fixed = record.first("008") or ""
+    if fixed[7:11].isdigit() and kind != "profile":
+        elements.setdefault("YEAR", fixed[7:11])
+    language = fixed[35:38].strip(" |")
+    implied = language in ("", "eng", "und") or (
+        "TRANSLATION" in elements and language == language_of(elements.get("TITLE", ""))
+    )
+    if not implied and "008" not in lost:
+        lost.append("008")
+    names = [_keyed_name(row, kind, lost) for row in groups["AUTHORS"] if "NAME" in row]
+    periods = " ".join([ended(row["PERIOD"]) for row in groups["PERIODS"]])
+    boxes = {
+        "XA": code,
+        "XB": ended(elements.get("NUMBER", "")),
+        "XC": "".join(names[:1]),
+        "XD": "\n".join(names[1:]),
+        "XE": elements.get("TITLE", ""),
+        "XF": elements.get("TRANSLATION", ""),
+        "XG": sources.put_together(elements, groups["IMPRINTS"], kind, lost),
+        "XH": " ".join([row["ABSTRACT"] for row in groups["ABSTRACTS"] if "ABSTRACT" in row]),
+        "XI": "; ".join([row["ABSTRACTER"] for row in groups["ABSTRACTS"] if "ABSTRACTER" in row]),
+        "XR": "\n".join(map(sources.review_together, groups["REVIEWS"])),
+        "ZZ": periods,
+    }
+    return {tag: text for tag, text in boxes.items() if text}
+
+
+def codes_lost(elements: Mapping[str, str], periods: str) -> list[str]:
+    """Coded dates that the chronologic descriptor will not give again."""
+    time = chronology(periods)
+    given = {*time.codes, *time.time_codes, *(f"d{year:04}" for year in time.years)}
+    stated = " ".join([elements.get(name, "") for name in ("CODES", "TIME_CODES", "YEARS")])
+    return ["coded dates"] * (not given.issuperset(stated.replace(";", " ").split()))
+
+
+def _keyed_name(row: Row, kind: Kind, lost: list[str]) -> str:
+    name, role = row["NAME"], row.get("ROLE", "").rstrip(".").lower()
+    short = ROLES.get(role) or (f"{role}." if f"{role}." in ROLES.values() else "")
+    if role and not short and not role.endswith("author"):
+        lost.append("relator")
+    return f"{name}, {short}" if short and (kind, role) != ("profile", "editor") else name

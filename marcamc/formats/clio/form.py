@@ -1,0 +1,201 @@
+"""The entry form (Falk, Figure 1) as a sheet: one row an entry, one column a box."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from marcamc import text
+from marcamc.diagnostics import Log, MarcamcError, Rejected, Unreadable, quote
+from marcamc.formats.base import Decoder, Frame, Writer
+from marcamc.formats.clio.entry import ENTRY_LIMIT, TAGS, ClioReader, Entry, encodable, output_encoding
+from marcamc.formats.clio.headers import CITATION, HEADERS, boxes_named, is_form
+from marcamc.options import Options
+from marcamc.outputs import Outputs, Rejects
+from marcamc.record import Record
+from marcamc.source import Source
+from marcamc.spool import Spool
+
+if TYPE_CHECKING:
+    from marcamc.formats.clio.mapping import EntryMapping
+    from marcamc.tables.base import Row, Table
+
+_ZIP = b"PK\x03\x04"
+_LINE_BREAK = re.compile(r"[\r\n]+")
+
+
+def _open(source: Source, options: Options, log: Log) -> Table:
+    from marcamc.tables.opening import open_table
+    from marcamc.tables.workbook import looks_like_xlsx
+
+    return open_table(source.seekable_path(), "xlsx" if looks_like_xlsx(source) else "csv", options, log)
+
+
+def _is_form_workbook(source: Source) -> bool:
+    """Reading a workbook is slow, so it is read only if its first texts could be a form's headers."""
+    import zipfile
+    import zlib
+
+    from marcamc.tables.workbook import looks_like_xlsx
+
+    if not looks_like_xlsx(source):
+        return False
+    try:
+        with zipfile.ZipFile(source.seekable_path()) as package:
+            names = [name for name in package.namelist() if re.search(r"(?i)(strings|sheet\d*)\.xml$", name)]
+            starts = b"".join([package.open(name).read(50_000) for name in names[:20]])
+        texts = re.findall(r"<(?:\w+:)?t(?: [^<>]*)?>([^<]{1,60})<", starts.decode("utf-8", "replace"))
+        if not is_form([name for name, box in zip(texts, boxes_named(texts), strict=True) if box]):
+            return False
+        with closing(_open(source, Options(), Log(Spool()))) as table:
+            return is_form([column.name for column in table.columns])
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, MarcamcError):
+        return False  # the reader of workbooks says what is wrong with it
+
+
+class FormReader(ClioReader):
+    @staticmethod
+    def detect(source: Source) -> bool:
+        if source.head.startswith(_ZIP):
+            return _is_form_workbook(source)
+        lines = text.head_text(source)[:5000].split("\n")[:12]
+        rows = (line.split(mark) for line in lines for mark in ",;\t|" if line.count(mark) > 1)
+        return any(map(is_form, rows))
+
+    def __init__(self, source: Source, options: Options) -> None:
+        self._rejected: Spool[int] = Spool()
+        super().__init__(source, options)
+        self._table = _open(source, options, self.file_log)
+        self._names = [column.name for column in self._table.columns]
+        self._boxes = boxes_named(self._names)
+        self._row = 0
+
+    def frames(self) -> Iterator[Frame]:
+        if "XE" not in self._boxes:
+            problem = f"none of its columns, {quote(', '.join(self._names))}, is the title's box, E."
+            raise Unreadable("CLO001", problem)
+        if others := [quote(name) for name, box in zip(self._names, self._boxes, strict=True) if not box]:
+            self.file_log.add(
+                "CLO016", f"the form has no box for {', '.join(others)}; kept in a local field."
+            )
+        number = self._boxes.index("XB") if "XB" in self._boxes else None
+        for row in self._table.rows():
+            self._row, place = row.number, f"row {row.number}"
+            if number is not None:
+                self.check_number(row.cells[number], place)
+            yield Frame(place, str(row.number).encode(), self._problem(row) or row.cells)
+
+    def _problem(self, row: Row) -> Rejected | None:
+        """Report what is wrong with a row. Returns why it cannot be used, if it cannot."""
+        for column, code, message, unusable in row.problems:
+            if column is None and unusable:
+                return Rejected(code, message)
+            place = f"row {row.number}" + ("" if column is None else f", column {self._names[column]}")
+            self.log.add(code, f"{message}; it is kept as text." if unusable else message, location=place)
+        if sum(map(len, row.cells)) > ENTRY_LIMIT:
+            return Rejected(
+                "RUN009", f"the row has more than {ENTRY_LIMIT:,} characters, the limit for an entry."
+            )
+        return None
+
+    def decoder(self) -> Decoder:
+        return partial(_decode, self.mapping, self._names, self._boxes)
+
+    def fraction_read(self) -> float | None:
+        return self._row / self._table.size if self._table.size else None
+
+    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
+        self._rejected.append(int(raw))
+
+    def finish(self, rejects: Rejects | None) -> None:
+        if rejects and self._rejected:
+            self._table.save(self._rejected, rejects, beside=False)
+
+    def close(self) -> None:
+        self._table.close()
+        super().close()
+
+
+def _decode(
+    mapping: EntryMapping, names: Sequence[str], boxes: Sequence[str], frame: Frame, log: Log
+) -> Record:
+    lines, others, citation = [], [], {}
+    for name, box, cell in zip(names, boxes, frame.data, strict=True):
+        if not (cell := cell.replace("\t", " ").strip()):
+            continue
+        if not box:
+            others.append((name, cell))
+        elif box in CITATION:
+            citation[box] = " ".join(cell.split())
+        else:
+            lines += [(box, line) for line in map(str.strip, _LINE_BREAK.split(cell)) if line]
+    if citation:
+        journal = [line for tag, line in lines if tag == "XG"]
+        lines = [line for line in lines if line[0] != "XG"] + [("XG", _source(journal, citation))]
+    lines.sort(key=lambda line: line[0])
+    return mapping.record(Entry(lines, others), log)
+
+
+def _source(journal: list[str], citation: dict[str, str]) -> str:
+    """The parts that the printed form divides box G into, as they were keyed: `Journal 1978 12(1): 75-87`."""
+    year, volume, issue, pages = (citation.get(name, "") for name in CITATION)
+    numbering = volume + (f"({issue.strip('()')})" if issue else "")
+    return ": ".join(filter(None, (" ".join(filter(None, (*journal, year, numbering))), pages)))
+
+
+class FormWriter(Writer):
+    """Holds the rows in a spool, since the last record may bring a column of its own."""
+
+    def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
+        from marcamc.formats.clio.mapping import EntryMapping
+
+        super().__init__(path, options, outputs)
+        self._mapping = EntryMapping(options)
+        self._encoding = output_encoding(options)
+        self._stream = outputs.file(path)
+        self._is_workbook = path is not None and path.name.lower().removesuffix(".gz").endswith(".xlsx")
+        self._rows: Spool[list[str]] = Spool(500)
+        self._others: dict[str, None] = {}
+
+    def write(self, record: Record, log: Log) -> None:
+        entry = self._mapping.entry(record, "clio-form", log)
+        boxes: dict[str, list[str]] = {tag: [] for tag in TAGS}
+        for tag, line in entry.lines:
+            boxes[tag] += [line] if line else []
+        self._others |= dict.fromkeys(label for label, _ in entry.others)
+        others = ["; ".join([cell for label, cell in entry.others if label == name]) for name in self._others]
+        cells = [*map("\n".join, boxes.values()), *others]
+        names = chain(HEADERS, self._others)
+        self._rows.append([self._fitted(name, cell, log) for name, cell in zip(names, cells, strict=True)])
+
+    def _fitted(self, name: str, cell: str, log: Log) -> str:
+        from marcamc.crosswalk.reverse import report_cut
+        from marcamc.spreadsheet import MAX_CELL, fitted
+
+        if not self._is_workbook:
+            return encodable(cell, self._encoding, log)
+        kept = fitted(cell)
+        if kept != cell:
+            report_cut(f"column {name}", cell[len(kept) :], f"{MAX_CELL:,} characters", "a workbook", log)
+        return kept
+
+    def finish(self, log: Log) -> None:
+        from marcamc.spreadsheet import CsvWriter, XlsxWriter
+
+        header = [*HEADERS, *self._others]
+        rows = (row + [""] * (len(header) - len(row)) for row in self._rows)
+        if self._is_workbook:
+            with closing(XlsxWriter(header, self.options.now())) as workbook:
+                for row in rows:
+                    workbook.write(row)
+                workbook.save(self._stream)
+        else:
+            writer = CsvWriter(self._stream, self._encoding)
+            for row in chain([header], rows):
+                writer.write(row)
+        self._stream.flush()

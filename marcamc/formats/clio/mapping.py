@@ -1,0 +1,189 @@
+"""From an entry to a MARC record by the crosswalk, and back.
+
+The residue has a part for each box, without its marks, and three more: the order of the tags, the marks,
+and the XX and XY lines. The last holds only while the record's terms are as they were.
+"""
+
+from __future__ import annotations
+
+import re
+
+from marcamc.crosswalk import residue
+from marcamc.crosswalk.loading import for_format
+from marcamc.crosswalk.mapper import Mapper
+from marcamc.crosswalk.reverse import Entry as Found
+from marcamc.crosswalk.reverse import Reverse, report_losses
+from marcamc.data import data_path
+from marcamc.diagnostics import Log, Rejected, quote
+from marcamc.formats.clio.elements import ELSEWHERE, GROUPS, MAIN, Boxes, boxes_of, codes_lost, elements_of
+from marcamc.formats.clio.entry import TAGS, Entry
+from marcamc.formats.clio.marks import MARK, Mark, marked, unmarked
+from marcamc.formats.clio.terms import (
+    Abbreviations,
+    Term,
+    independent_line,
+    independent_terms,
+    merged,
+    tagged_term,
+    term,
+)
+from marcamc.options import Options
+from marcamc.record import Record
+
+_MARKED = ("XE", "XF", "XH")
+_LISTS = ("XX", "XY")
+_CONTROLS = re.compile(r"[\x00-\x1e]+")
+_STORED_MARK = re.compile(r"(X[EFH])([0-9]{1,9})(<<[^<>]+>>?)")
+_UNTITLED = "[Untitled]"
+
+
+class EntryMapping:
+    """The crosswalk and the abbreviations that the options name. It pickles."""
+
+    def __init__(self, options: Options) -> None:
+        crosswalk = for_format(options, "clio", "clio-form")
+        listed = options.abbreviations or data_path("crosswalks", "clio-abbreviations.txt")
+        self.files = [path for path in (crosswalk.path, listed) if path]
+        self._abbreviations = Abbreviations(listed)
+        self._mapper = Mapper(crosswalk, MAIN, GROUPS, options.now())
+        self._way_back = Reverse(self._mapper, {}, ELSEWHERE)
+
+    def record(self, entry: Entry, log: Log) -> Record:
+        boxes: Boxes = {}
+        for tag, text in entry.lines:
+            if text:
+                boxes[tag] = f"{boxes[tag]}\n{text}" if tag in boxes else text
+        if "XB" not in boxes and "XE" not in boxes:
+            raise Rejected("CLO010", "the entry has neither a number nor a title, and is rejected.")
+        for tag, what in (("XB", "number"), ("XE", "title")):
+            if tag not in boxes:
+                log.add("CLO014", f"the entry has no {what} (box {tag[1]}); the rest is converted.")
+        marks, terms = self._take_terms(boxes, log)
+        elements, groups = elements_of(boxes, log)
+        groups["TERMS"] = [{"TERM": found.text, "KIND": found.kind} for found in terms]
+        if entry.others:
+            groups["OTHERS"] = [{"LABEL": label, "TEXT": text} for label, text in entry.others]
+        record = self._mapper.from_elements(elements, groups, log)
+        lists = "\n".join(
+            [tag + line for tag in _LISTS if tag in boxes for line in boxes.pop(tag).split("\n")]
+        )
+        boxes.update(terms="\n" + lists if terms or lists else "", marks=marks, order=_order(entry))
+        original = {name: text for name, text in boxes.items() if text}
+        residue.keep(record, "clio", original, _parts(self._way_back.read(record), record))
+        return record
+
+    def _take_terms(self, boxes: Boxes, log: Log) -> tuple[str, list[Term]]:
+        """Take the marks out of the boxes. Returns them as the residue keeps them, and the merged terms."""
+        stored, terms = "", []
+        for tag in _MARKED:
+            if "<<" in boxes.get(tag, ""):
+                boxes[tag], marks = unmarked(boxes[tag])
+                in_capitals = boxes[tag].isupper()
+                for offset, keyed in marks:
+                    stored += f"{tag}{offset}{keyed}"
+                    terms.append(tagged_term(keyed, in_capitals))
+                if (start := boxes[tag].find("<<")) >= 0:
+                    shown = quote(boxes[tag][start:], 40)
+                    log.add(
+                        "CLO015",
+                        f"the mark at {shown} is not closed; it stays in the text, and gives no term.",
+                    )
+        for line in boxes["XY"].split("\n") if "XY" in boxes else ():
+            terms += independent_terms(line)
+        for line in boxes["XX"].split("\n") if "XX" in boxes else ():
+            for found in self._abbreviations.terms(line):
+                if found.kind == "unexpanded":
+                    log.add(
+                        "CLO012",
+                        f"{quote(found.text)} is not in the list of abbreviations; it is kept as keyed.",
+                    )
+                terms.append(found)
+        return stored, merged(terms)
+
+    def found_in(self, record: Record) -> Found:
+        """The elements that the crosswalk finds in any MARC record."""
+        pairs = record.pairs
+        if _CONTROLS.search("".join([body for _, body in pairs])):
+            record = Record(str(record.leader), [(tag, _CONTROLS.sub(" ", body)) for tag, body in pairs])
+        return self._way_back.read(record)
+
+    def entry(self, record: Record, format: str, log: Log) -> Entry:
+        """The entry for any MARC record. What it cannot hold is reported."""
+        found = self.found_in(record)
+        rebuilt = _parts(found, record)
+        parts = residue.restore(record, "clio", rebuilt, log)
+        lost = found.lost + codes_lost(found.elements, parts.get("ZZ", ""))
+        if "XE" not in parts:
+            parts["XE"] = _UNTITLED
+        self._put_terms(parts, terms_of(found), parts.get("terms") != rebuilt.get("terms"), log)
+        others = [(row["LABEL"], row["TEXT"]) for row in found.groups["OTHERS"] if len(row) == 2]
+        if format == "clio":
+            lost += [f"the form's column {quote(label)}" for label, _ in others]
+        report_losses(lost, format, log)
+        return Entry(_in_order(parts), others)
+
+    def _put_terms(self, parts: dict[str, str], terms: list[Term], as_read: bool, log: Log) -> None:
+        """Mark and list the terms: as they were keyed if they are `as_read`, and else so as to give these."""
+        wanted = {found.key: found for found in terms}
+        allowed = wanted.keys() | {found.broader for found in terms}
+        stored = _STORED_MARK.findall(parts.get("marks", ""))
+        placed, gone = set(), set()
+        for tag in _MARKED:
+            text = parts.get(tag, "")
+            marks = {
+                Mark(int(offset), keyed): tagged_term(keyed).key
+                for owner, offset, keyed in stored
+                if owner == tag
+            }
+            if marks:
+                kept = [mark for mark, key in marks.items() if as_read or key in allowed]
+                parts[tag], missing = marked(text, kept)
+                placed |= {marks[mark] for mark in kept if mark not in missing}
+                gone |= {marks[mark] for mark in missing}
+            elif "<<" in text and (found := MARK.search(text)):
+                log.add(
+                    "CLO021",
+                    f"{quote(found[0])} would be read as a tagged term, so it is written with « and ».",
+                )
+                while MARK.search(text):
+                    parts[tag] = text = MARK.sub(r"«\1»", text.replace("<<<", "«<"))
+        lines = [(line[:2], line[2:]) for line in parts["terms"].split("\n")] if as_read else []
+        for key, one in wanted.items():
+            if key not in placed and (key in gone or not as_read):
+                short = self._abbreviations.line(one)
+                lines.append(("XX", short) if short else ("XY", independent_line(one)))
+        for tag in _LISTS:
+            parts[tag] = "\n".join([text for owner, text in lines if owner == tag])
+
+
+def terms_of(found: Found) -> list[Term]:
+    rows = [row for row in found.groups["TERMS"] if "TERM" in row]
+    terms = [term(row["TERM"], "person" if row.get("KIND") == "person" else "topic") for row in rows]
+    return [one for one in terms if one.key]
+
+
+def _parts(found: Found, record: Record) -> dict[str, str]:
+    parts = boxes_of(found, record)
+    if terms := "\n".join(sorted([row["TERM"] for row in found.groups["TERMS"] if "TERM" in row])):
+        parts["terms"] = terms
+    return parts
+
+
+def _order(entry: Entry) -> str:
+    """The tags, an empty line's in lower case; or nothing if they stand as a writer would put them."""
+    tags = [tag if text or tag == "XA" else tag.lower() for tag, text in entry.lines]
+    return "" if tags == sorted(tags) and "".join(tags).isupper() else " ".join(tags)
+
+
+def _in_order(parts: dict[str, str]) -> list[tuple[str, str]]:
+    lines = [
+        (tag, text)
+        for tag in TAGS
+        if parts.get(tag) or tag == "XA"
+        for text in parts.get(tag, "").split("\n")
+    ]
+    order = parts.get("order", "").split()
+    if order[:1] != ["XA"] or sorted(filter(str.isupper, order)) != [tag for tag, _ in lines]:
+        return lines
+    texts = {tag: iter([text for owner, text in lines if owner == tag]) for tag in TAGS}
+    return [(tag, next(texts[tag])) if tag.isupper() else (tag.upper(), "") for tag in order]

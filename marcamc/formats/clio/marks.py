@@ -1,0 +1,71 @@
+"""Terms tagged in a title or abstract: `<<Ku Klux Klan>`, with `#` before the word to file under."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+MARK = re.compile(r"<<([^<>]+)>>?")
+_FILING = re.compile(r"#(?=[^\W\d])")
+"""Before a digit, as in `Local #5`, the sign is text."""
+
+
+class Mark(NamedTuple):
+    offset: int
+    """In the text without its marks."""
+    keyed: str
+    """With its marks."""
+
+    @property
+    def words(self) -> tuple[str, str]:
+        """What stands before the word to file under, and the rest. Without `#`, all is the rest."""
+        *before, rest = _FILING.split(self.keyed[2:].rstrip(">"), 1)
+        return "".join(before), rest
+
+
+def unmarked(text: str) -> tuple[str, list[Mark]]:
+    """The text without its marks, and the marks."""
+    if "<<" not in text:
+        return text, []
+    plain, marks, position = "", [], 0
+    for found in MARK.finditer(text):
+        plain += text[position : found.start()]
+        marks.append(mark := Mark(len(plain), found[0]))
+        plain += "".join(mark.words)
+        position = found.end()
+    return plain + text[position:], marks
+
+
+def marked(text: str, marks: list[Mark]) -> tuple[str, list[Mark]]:
+    """The text with the marks put back, though it may have been edited; and those whose words are gone."""
+    places, gone = [], []
+    for mark in marks:
+        place = _place(text, mark, places)
+        if place is None:
+            gone.append(mark)
+        else:
+            places.append(place)
+    pieces, position = [], 0
+    for start, end, keyed in sorted(places):
+        pieces += text[position:start], keyed
+        position = end
+    return "".join(pieces) + text[position:], gone
+
+
+def _place(text: str, mark: Mark, taken: list[tuple[int, int, str]]) -> tuple[int, int, str] | None:
+    """Where the mark's words stand now, in any letter case, and the marked text for that place."""
+
+    def is_free(start: int, end: int) -> bool:
+        return all(end <= other[0] or other[1] <= start for other in taken)
+
+    words = "".join(mark.words)
+    if text.startswith(words, mark.offset) and is_free(mark.offset, mark.offset + len(words)):
+        return mark.offset, mark.offset + len(words), mark.keyed
+    for form in ("NFC", "NFD"):
+        before, rest = (re.escape(unicodedata.normalize(form, part)) for part in mark.words)
+        matches = re.finditer(rf"(?<!\w)({before})({rest})(?!\w)", text, re.IGNORECASE)
+        if free := [found for found in matches if is_free(*found.span())]:
+            found = min(free, key=lambda found: abs(found.start() - mark.offset))
+            return *found.span(), f"<<{found[1]}{'#' * bool(_FILING.search(mark.keyed))}{found[2]}>"
+    return None
