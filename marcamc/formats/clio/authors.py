@@ -25,6 +25,10 @@ class Author(NamedTuple):
     """The name as it stood, if it had to be inverted."""
 
 
+_BODY = " (body)"
+"""Our own mark, for a body whose name could be a person's."""
+
+
 def _names(line: str) -> Iterator[str]:
     for part in line.split(";"):
         part = part.strip().removeprefix("and ")
@@ -34,8 +38,17 @@ def _names(line: str) -> Iterator[str]:
         yield from halves if is_pair else [part] if part else ()
 
 
+def _is_body(name: str) -> bool:
+    """By a word that no person's name has, or by a body's word in the plural."""
+    return bool(_NOT_OF_A_PERSON.search(name)) or (
+        " " in name and name_kind(name.removesuffix("s")) == "body"
+    )
+
+
 @lru_cache(maxsize=4096)
 def authors(line: str) -> list[Author]:
+    if line.endswith(_BODY):
+        return [Author(line.removesuffix(_BODY), "body", "", "")]
     found = []
     for name in _names(line):
         role = ""
@@ -44,9 +57,19 @@ def authors(line: str) -> list[Author]:
         name = _FINAL_STOP.sub("", name)
         kind, keyed = name_kind(name), ""
         bare = split_life_dates(name)[0]
-        if kind == "person" and "," not in bare and _NOT_OF_A_PERSON.search(bare):
+        if kind == "person" and "," not in bare and _is_body(bare):
             kind = "body"
         elif kind == "person" and _DIRECT_ORDER.fullmatch(bare):
             name, keyed = invert(name), name
         found.append(Author(name, kind, role, keyed if keyed != name else ""))
     return found
+
+
+def keyed_name(name: str, kind: str, short_role: str) -> str:
+    """A heading as a line that reads back as one name of the same kind."""
+    if kind == "person" and name[-2:-1].isdigit():
+        bare, dates = split_life_dates(name)
+        name = f"{bare}, {dates}" if dates else name
+    elif kind == "body" and [found.kind in ("body", "meeting") for found in authors(name)] != [True]:
+        return name + _BODY
+    return f"{name}, {short_role}" if short_role else name

@@ -11,7 +11,7 @@ from marcamc.crosswalk.reverse import Entry as Found
 from marcamc.crosswalk.scope import Shape
 from marcamc.diagnostics import Log, quote
 from marcamc.formats.clio import sources
-from marcamc.formats.clio.authors import ROLES, authors
+from marcamc.formats.clio.authors import ROLES, authors, keyed_name
 from marcamc.formats.clio.chronology import chronology
 from marcamc.formats.clio.entry import TYPE_LETTERS, Kind, ended
 from marcamc.record import Record
@@ -95,7 +95,7 @@ def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
             if "REVIEW" in review:
                 log.add(
                     "CLO009",
-                    f"the review {quote(review['REVIEW'])} is not in the usual form, so it is kept whole.",
+                    f"{quote(review['REVIEW'])} is not in a review's usual form, so it is kept whole.",
                 )
     if "ZZ" in boxes:
         time = chronology(boxes["ZZ"])
@@ -148,7 +148,7 @@ def boxes_of(found: Found, record: Record) -> Boxes:
     )
     if not implied and "008" not in lost:
         lost.append("008")
-    names = [_keyed_name(row, kind, lost) for row in groups["AUTHORS"] if "NAME" in row]
+    names = [_author_line(row, kind, lost) for row in groups["AUTHORS"] if "NAME" in row]
     periods = " ".join([ended(row["PERIOD"]) for row in groups["PERIODS"]])
     boxes = {
         "XA": code,
@@ -174,9 +174,9 @@ def codes_lost(elements: Mapping[str, str], periods: str) -> list[str]:
     return ["coded dates"] * (not given.issuperset(stated.replace(";", " ").split()))
 
 
-def _keyed_name(row: Row, kind: Kind, lost: list[str]) -> str:
+def _author_line(row: Row, kind: Kind, lost: list[str]) -> str:
     name, role = row["NAME"], row.get("ROLE", "").rstrip(".").lower()
     short = ROLES.get(role) or (f"{role}." if f"{role}." in ROLES.values() else "")
     if role and not short and not role.endswith("author"):
         lost.append("relator")
-    return f"{name}, {short}" if short and (kind, role) != ("profile", "editor") else name
+    return keyed_name(name, row.get("KIND", ""), "" if (kind, role) == ("profile", "editor") else short)

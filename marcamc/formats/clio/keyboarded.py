@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from marcamc import text
@@ -38,7 +39,7 @@ class EntryReader(ClioReader):
         return len(tags & {"XA", "XB", "XE"}) > 1 and found[0][0] < 10
 
     def frames(self) -> Iterator[Frame]:
-        """XA opens an entry. So does a second XB, or the entry after a lost XA would merge with the one before."""
+        """XA opens an entry. So does a second XB, lest an entry that lost its XA join the one before."""
         held: list[text.Line] = []
         size, opened, number = 0, False, None
         for line in text.lines(self.source, self.options.encoding, self.file_log):
@@ -86,11 +87,12 @@ class EntryReader(ClioReader):
 
 
 def _decode(mapping: EntryMapping, frame: Frame, log: Log) -> Record:
-    return mapping.record(parse(*frame.data, log), log)
+    first_line, keyed = frame.data
+    return mapping.record(parse(first_line, keyed, log), log)
 
 
 def parse(first_line: int, keyed: str, log: Log) -> Entry:
-    """One entry's lines, the first of which has a tag. A line without a known tag continues the one before."""
+    """One entry's lines, the first of which has a tag. A line with no known tag continues the one before."""
     lines: list[tuple[str, list[str]]] = []
     proofs: list[tuple[int, int]] = []
     for place, line in enumerate(keyed.replace("\t", " ").split("\n"), first_line):
@@ -116,7 +118,7 @@ def parse(first_line: int, keyed: str, log: Log) -> Entry:
 
 
 def _report_gaps(proofs: list[tuple[int, int]], log: Log) -> None:
-    steps = [(after[0] - before[0]) % 100_000 for before, after in zip(proofs, proofs[1:], strict=False)]
+    steps = [(after[0] - before[0]) % 100_000 for before, after in pairwise(proofs)]
     usual = max((1, 10, 100), key=steps.count)
     for step, (before, _), (number, place) in zip(steps, proofs, proofs[1:], strict=False):
         if step != usual and (before, number) != (99_999, 1):

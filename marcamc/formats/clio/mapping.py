@@ -34,6 +34,7 @@ _MARKED = ("XE", "XF", "XH")
 _LISTS = ("XX", "XY")
 _CONTROLS = re.compile(r"[\x00-\x1e]+")
 _STORED_MARK = re.compile(r"(X[EFH])([0-9]{1,9})(<<[^<>]+>>?)")
+_STOP_BEFORE_DASH = re.compile(r"(?<=\d)\.(?=--)")
 _UNTITLED = "[Untitled]"
 
 
@@ -158,7 +159,10 @@ class EntryMapping:
 
 def terms_of(found: Found) -> list[Term]:
     rows = [row for row in found.groups["TERMS"] if "TERM" in row]
-    terms = [term(row["TERM"], "person" if row.get("KIND") == "person" else "topic") for row in rows]
+    terms = [
+        term(_STOP_BEFORE_DASH.sub("", row["TERM"]), "person" if row.get("KIND") == "person" else "topic")
+        for row in rows
+    ]
     return [one for one in terms if one.key]
 
 

@@ -39,18 +39,19 @@ def unmarked(text: str) -> tuple[str, list[Mark]]:
 
 def marked(text: str, marks: list[Mark]) -> tuple[str, list[Mark]]:
     """The text with the marks put back, though it may have been edited; and those whose words are gone."""
-    places, gone = [], []
+    places: list[tuple[int, int, str]] = []
+    gone = []
     for mark in marks:
         place = _place(text, mark, places)
         if place is None:
             gone.append(mark)
         else:
             places.append(place)
-    pieces, position = [], 0
+    whole, position = "", 0
     for start, end, keyed in sorted(places):
-        pieces += text[position:start], keyed
+        whole += text[position:start] + keyed
         position = end
-    return "".join(pieces) + text[position:], gone
+    return whole + text[position:], gone
 
 
 def _place(text: str, mark: Mark, taken: list[tuple[int, int, str]]) -> tuple[int, int, str] | None:

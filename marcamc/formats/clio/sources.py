@@ -27,9 +27,10 @@ _NUMBERING = (
 _ARTICLE = re.compile(
     rf"(?P<JOURNAL>.*?[^\s,]),? (?P<CITATION>(?P<YEAR>{_YEAR})(?:[-/]\d{{2,4}})?(?!\d){_NUMBERING})"
 )
-_EXTENT = r"(?:[ivxlc]+[,+ ]+)?[\[\d].*?"
+_EXTENT = r"(?:[ivxlc]+\b|[\[\d]).*?"
 _BOOK = re.compile(
-    rf"(?P<opening>[^:]+): (?P<rest>.+?), (?P<DATE>[\[c© ]*{_YEAR}[-\d?\]]*|n\.d\.)(?:\.|(?<=\.)|$)(?: (?P<EXTENT>{_EXTENT}))?"
+    rf"(?P<opening>[^:]+): (?P<rest>.+?), (?P<DATE>[\[c© ]*{_YEAR}[-\d?\]]*|n\.d\.)"
+    rf"(?:\.|(?<=\.)|$)(?: (?P<EXTENT>{_EXTENT}))?"
 )
 _BEFORE_PLACE = re.compile(r"(.*(?:\beds?|\d|[a-z]{5}|\))\.) (?=[A-Z\[])")
 _EDITION = re.compile(r"(?:\d+(?:st|nd|rd|th|d)|[Rr]ev\.|[Nn]ew)(?: \w+\.?){0,3} ed\.(?: |$)")

@@ -33,8 +33,9 @@ _NOT_A_FORENAME = re.compile(r"^(?:[a-z]|$)|(?i:\b(?:of|the|for|in|on|and)$)")
 _FEATURES = ("camp", "cape", "fort", "lake", "mount", "port")
 _INVERTED = re.compile(r"[^\s,]+(?: [^\s,]+){0,2}, ([A-Z][^\s,]*)[^,]*(?:, (?:Jr\.|Sr\.|I+))?")
 _BODY = re.compile(
-    r".+ (?:Academy|Association|Church|Club|Co\.|College|Company|Corporation|Inc\.|Institute|League|Library|Museum"
-    r"|Party|Railroad|Society|University)$|(?:Bureau|College|Department|Society|University) of .+|.+ Society of .+"
+    r".+ (?:Academy|Association|Church|Club|Co\.|College|Company|Corporation|Inc\.|Institute|League|Library"
+    r"|Museum|Party|Railroad|Society|University)$"
+    r"|(?:Bureau|College|Department|Society|University) of |.+ Society of "
 )
 _REGIONS = (
     "Africa; Asia; Europe; Great Britain; Latin America; New England; New France; New Spain; Russia; USSR"
@@ -83,9 +84,9 @@ def _kind(head: str) -> TermKind:
         return "place"
     name, dates = split_life_dates(head)
     inverted = _INVERTED.fullmatch(name)
-    if inverted and fold(name.partition(",")[0]) not in _places() and not name.endswith((" of", "D.C.")):
-        if dates or is_forename(inverted[1]) or re.search(r"\b[A-Z]\.", name):
-            return "person"
+    is_place = fold(name.partition(",")[0]) in _places() or name.endswith((" of", "D.C."))
+    if inverted and not is_place and (dates or is_forename(inverted[1]) or re.search(r"\b[A-Z]\.", name)):
+        return "person"
     return "body" if _BODY.match(head) else "topic"
 
 
@@ -158,9 +159,9 @@ def merged(terms: Iterable[Term]) -> list[Term]:
         if found.key and not (earlier and earlier.kind == "person"):
             by_key[found.key] = found  # editors' own spellings come last
     for found in list(by_key.values()):
-        if found.broader and found.broader in by_key:
-            if by_key.pop(found.broader).kind == "person" and found.kind == "topic" and found.key in by_key:
-                by_key[found.key] = found._replace(kind="person")
+        bare = by_key.pop(found.broader, None)
+        if bare and bare.kind == "person" and found.kind == "topic" and found.key in by_key:
+            by_key[found.key] = found._replace(kind="person")
     return [by_key[key] for key in sorted(by_key)]
 
 
