@@ -12,10 +12,14 @@ from marcamc.vocabulary.headings import Heading
 from marcamc.vocabulary.loops import loops
 from marcamc.vocabulary.model import (
     BROADER,
+    COORDINATE,
     DELETED,
     ESTABLISHED,
+    MODIFIER,
+    MODIFIES,
     NARROWER,
     OPPOSITE,
+    PROHIBITED,
     RECIPROCALS,
     REFERENCE,
     RELATED,
@@ -37,10 +41,15 @@ _WORDS = {
     RELATED: "a related term",
     BROADER: "a broader term",
     NARROWER: "a narrower term",
+    COORDINATE: "a coordinate term",
+    MODIFIER: "a modifier",
+    MODIFIES: "a descriptor that it modifies",
     OPPOSITE: "an opposite term",
+    PROHIBITED: "a prohibited term",
     SEE: "the heading to use",
     SEE_FROM: "a see-from",
 }
+_LIKE_D = {OPPOSITE: " O may be a misread D.", COORDINATE: " C may be a misread D."}
 
 
 class CheckedRecord(Record):
@@ -86,10 +95,12 @@ class VocabularyChecks:
             established = [entry for entry in node.entries if entry.status == ESTABLISHED]
             if len(established) > 1:
                 established = _without_duplicates(established, log)
+            # URBANDOC's BUILDINGS/RESIDENTIAL is not used, yet has its place among the broader terms.
+            members = established or [entry for entry in node.entries if _is_in_hierarchy(entry)]
             blind: list[Link] = []
             toward: dict[int, list[Link]] = {}
             for link in node.links:
-                target = _meant(link, established)
+                target = _meant(link, established if link.relation in (SEE, SEE_FROM) else members)
                 if link.relation == SEE_FROM:
                     _see_from(link, target, log)
                 elif target is None:
@@ -99,7 +110,7 @@ class VocabularyChecks:
                     _report(log, "VOC006", problem, link.origin, _tag(link))
                 elif link.relation != SEE:
                     toward.setdefault(id(target), []).append(link)
-            for target in established:
+            for target in members:
                 if links := toward.get(id(target)):
                     self._reciprocals(target, links, log)
             if blind:
@@ -153,8 +164,8 @@ class VocabularyChecks:
                 continue
             lacks = f"has it as {_as(instead)}" if instead else f"lacks it as {_as(RECIPROCALS[relation])}"
             problem = f"{_says(link)}, but {quote(target.heading.text)} {lacks}."
-            if scheme == URBANDOC and OPPOSITE in (relation, instead) and BROADER in (relation, instead):
-                problem += " O may be a misread D."
+            if scheme == URBANDOC and BROADER in (relation, instead):
+                problem += _LIKE_D.get(relation) or _LIKE_D.get(instead or "", "")
             _report(log, "VOC002", problem, link.origin, _tag(link))
         if edges:
             self._database.executemany("INSERT INTO broader VALUES (?, ?)", edges)
@@ -183,6 +194,10 @@ class VocabularyChecks:
 
 def _address(heading: Heading, scheme: str) -> str:
     return f"{heading.key}\x1f{heading.kind}{scheme}"
+
+
+def _is_in_hierarchy(entry: Entry) -> bool:
+    return entry.status == REFERENCE and any(r.relation not in (SEE, SEE_FROM) for r in entry.references)
 
 
 def _same_scheme(one: Origin, other: Origin) -> bool:

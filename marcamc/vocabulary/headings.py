@@ -16,6 +16,8 @@ NAMES = frozenset({"00", "10", "11", "30"})
 SUBDIVISION_CODES = frozenset("vxyz")
 LEVEL = "\x02"
 """Stands between a heading's levels in its key."""
+PLACE_CODE = re.compile(r"\d{9}|0?SMSA-\d+|CITY SIZE-\d+", re.IGNORECASE)
+"""What URBANDOC puts for a place name: its census code, its metropolitan area, or its size."""
 
 Part = tuple[str, str]
 

@@ -29,7 +29,9 @@ RECIPROCALS = {
     LATER: EARLIER,
     MODIFIER: MODIFIES,
     MODIFIES: MODIFIER,
+    COORDINATE: COORDINATE,
     OPPOSITE: OPPOSITE,
+    PROHIBITED: PROHIBITED,
 }
 """The relation that the other heading should have in return."""
 RELATION_CODES = {"g": BROADER, "h": NARROWER, "a": EARLIER, "b": LATER}

@@ -13,7 +13,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from marcamc.spool import scratch_database
-from marcamc.vocabulary.headings import Heading, filing_key
+from marcamc.vocabulary.headings import LEVEL, Heading, filing_key
 from marcamc.vocabulary.model import DELETED, Entry, Origin
 
 _BATCH = 2000
@@ -41,22 +41,22 @@ class Node(NamedTuple):
 class Network:
     def __init__(self) -> None:
         self._database = scratch_database()
-        self._database.execute("CREATE TABLE filed (key TEXT, role INTEGER, kind TEXT, text TEXT, data BLOB)")
-        self._pending: list[tuple[str, int, str, str, bytes]] = []
+        self._database.execute("CREATE TABLE filed (key TEXT, role INTEGER, levels TEXT, data BLOB)")
+        self._pending: list[tuple[str, int, str, bytes]] = []
         self._indexed = False
 
     def add(self, entry: Entry, extra: Any = None) -> None:
         own, pending, dump = entry.heading, self._pending, pickle.dumps
-        pending.append((own.key, _ENTRY, own.kind, own.text, dump((entry, extra))))
+        pending.append((own.key, _ENTRY, _levels(own), dump((entry, extra))))
         for relation, target, place in entry.references if entry.status != DELETED else ():
             origin = entry.origin._replace(place=place) if place else entry.origin
             link = relation, tuple(own), tuple(target), tuple(origin)
-            pending.append((target.key, _LINK, target.kind, target.text, dump(link)))
+            pending.append((target.key, _LINK, _levels(target), dump(link)))
         if len(pending) >= _BATCH:
             self._flush()
 
     def _flush(self) -> None:
-        self._database.executemany("INSERT INTO filed VALUES (?, ?, ?, ?, ?)", self._pending)
+        self._database.executemany("INSERT INTO filed VALUES (?, ?, ?, ?)", self._pending)
         self._pending = []
 
     def _ready(self) -> None:
@@ -99,16 +99,26 @@ class Network:
         query = "SELECT data FROM filed WHERE key = ? AND role = ? ORDER BY rowid"
         return [pickle.loads(data) for (data,) in self._database.execute(query, (key, _ENTRY))]
 
-    def spelling(self, key: str) -> str:
-        """A key's text in its first entry, or else in the first reference to it."""
+    def names(self, key: str) -> bool:
+        """Whether any entry or reference has this key."""
         self._ready()
-        query = "SELECT text FROM filed WHERE key = ? ORDER BY role, rowid LIMIT 1"
-        return str(self._database.execute(query, (key,)).fetchone()[0])
+        return self._database.execute("SELECT 1 FROM filed WHERE key = ?", (key,)).fetchone() is not None
+
+    def spelling(self, key: str) -> list[str]:
+        """A key's levels in its first entry, or else in the first reference to it."""
+        self._ready()
+        query = "SELECT levels FROM filed WHERE key = ? ORDER BY role, rowid LIMIT 1"
+        return str(self._database.execute(query, (key,)).fetchone()[0]).split(LEVEL)
 
     def headings(self) -> Iterator[tuple[str, str]]:
         """The key and the text of every entry."""
         self._ready()
-        return self._database.execute("SELECT key, text FROM filed WHERE role = ?", (_ENTRY,))
+        query = "SELECT key, replace(levels, ?, '--') FROM filed WHERE role = ?"
+        return self._database.execute(query, (LEVEL, _ENTRY))
 
     def close(self) -> None:
         self._database.close()
+
+
+def _levels(heading: Heading) -> str:
+    return heading.parts[0][1] if len(heading.parts) == 1 else LEVEL.join(heading.levels)
