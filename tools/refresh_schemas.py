@@ -33,7 +33,9 @@ MARKS = re.compile(r"\s*(?:\((?:N?R|(?:[A-Z]{2}[ ,]*)+)\)|\[(?:OBSOLETE|LOCAL|US
 def plain_name(text):
     """A name without the list's marks, and not in capitals."""
     name = MARKS.sub("", text).strip(" -")
-    return name.capitalize().replace(" marc ", " MARC ") if name.isupper() else name
+    if not name[:4].isupper():
+        return name
+    return re.sub(r"(?i)\b(?:marc|aacr|issn|coden|gpo)\b", lambda word: word[0].upper(), name.capitalize())
 
 
 def add_code(codes, code, text):
@@ -78,7 +80,7 @@ def read_positions(lines):
             layout = None if match[1] == "006" else layouts.setdefault(f"{match[1]} {match[2].lower()}", {})
         elif line.startswith("008 - "):
             layout = layouts.setdefault("008 all materials", {})
-        elif line.startswith(("DIRECTORY", "--", "009 - ")):
+        elif re.match(r"DIRECTORY|--\w|009 - ", line):
             layout = None
         elif layout is None:
             position = None
@@ -114,7 +116,7 @@ def as_toml(table):
 def compile_format(kind, folder, date):
     lines = (folder / FIELD_LISTS[kind]).read_text("utf-8").splitlines()
     text = [
-        f"# MARC 21 {kind} format. Compiled by tools/refresh_schemas.py; corrections go in {kind}-updates.toml.",
+        f"# MARC 21 {kind} format, compiled by tools/refresh_schemas.py. Amend it in {kind}-updates.toml.",
         f"# Source: the Library of Congress's field list {FIELD_LISTS[kind]} (public domain), as of {date}.",
         "\n[fields]",
         *[f"{tag} = {as_toml(field)}" for tag, field in sorted(read_fields(lines).items())],

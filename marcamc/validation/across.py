@@ -36,7 +36,7 @@ class AcrossRecords:
         self._hierarchy = Hierarchy(self._database)
 
     def add(self, facts: Facts) -> None:
-        names = [text and storable(text) for text in facts[:4]]  # type: ignore[arg-type]
+        names = [text and storable(text) for text in facts[:4]]
         identifier = map(storable, facts.identifier) if facts.identifier else (None, None)
         row = *names, facts.authority, facts.missing, *(facts.coverage or (None,) * 5), *identifier
         record = self._database.execute(f"INSERT INTO records VALUES (NULL{', ?' * 13})", row).lastrowid
@@ -66,9 +66,10 @@ class AcrossRecords:
 
     def _shared_numbers(self) -> None:
         """Within an input this is an error. Separate inputs may well come from separate systems."""
-        for record, number, first, same_file, file, location in self._database.execute(
-            """SELECT later.id, later.number, first.id, first.file IS later.file, first.file, first.location
-               FROM (SELECT id, file, number, min(id) OVER (PARTITION BY number, organization, authority) AS anywhere,
+        for record, number, same_file, file, location in self._database.execute(
+            """SELECT later.id, later.number, first.file IS later.file, first.file, first.location
+               FROM (SELECT id, file, number,
+                            min(id) OVER (PARTITION BY number, organization, authority) AS anywhere,
                             min(id) OVER (PARTITION BY number, organization, authority, file) AS here
                      FROM records WHERE trim(number) != '') later
                JOIN records first ON first.id = CASE WHEN here < later.id THEN here ELSE anywhere END
@@ -121,6 +122,4 @@ class AcrossRecords:
             for bit, element in enumerate(dacs.ELEMENTS):
                 if missing >> bit & 1:
                     where = "neither it nor its host has a" if ancestors else "there is no"
-                    self._flag(
-                        record, "VAL063", f"{where} {element.name}; give it in {element.hint}.", element.tag
-                    )
+                    self._flag(record, "VAL063", f"{where} {element}.", element.tag)

@@ -53,6 +53,8 @@ class Case:
         fixed = self.first("008")
         self.fixed = fixed if len(fixed) == 40 and not self.authority else ""
         """A bibliographic 008, if its positions can be trusted."""
+        self.joined = len(self.fields.get("001", ())) > 1 and len(self.fields.get("008", ())) > 1
+        """Whether this is several records run together, which explains all its repeats."""
         self.repairs = list(log.entries)
         """What the reader has already said of this record."""
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from marcamc.diagnostics import Log
-from marcamc.formats.marc.repair import is_unimarc
 from marcamc.record import Record
 from marcamc.validation import archivesspace, coded, dacs, dating, description, designation, fixed_fields
 from marcamc.validation.across import Facts
@@ -13,6 +13,7 @@ from marcamc.validation.case import Case
 from marcamc.validation.hierarchy import ties_of
 from marcamc.validation.profile import Profile
 from marcamc.validation.tables import Schema, schema
+from marcamc.vocabulary.checks import VocabularyChecks
 
 _EVERY_RECORD = (
     fixed_fields.check_leader,
@@ -41,6 +42,7 @@ _BIBLIOGRAPHIC = (
     description.check_acquisition,
     description.check_host,
 )
+_UNIMARC_100 = re.compile("  \x1fa[0-9]{8}")
 _OTHER_FORMATS = {
     **dict.fromkeys("uvxy", "MARC 21 holdings"),
     "w": "MARC 21 classification",
@@ -48,21 +50,34 @@ _OTHER_FORMATS = {
 }
 
 
-def other_format(record: Record) -> str | None:
+def _other_format(case: Case) -> str | None:
     """The name of a record's format, if it is one that we have no tables for."""
-    kind, tags = str(record.leader)[6], {tag for tag, _ in record.pairs}
-    if is_unimarc(record.pairs) or (kind in "xyz" and "152" in tags and "008" not in tags):
+    kind, tags = case.leader[6], case.fields
+    # UNIMARC has a title or heading in 2XX and coded data in 100, where MARC 21 has 245 and 008.
+    coded = "100" in tags and _UNIMARC_100.match(case.first("100"))
+    if "245" not in tags and (("200" in tags and not case.fixed) or (coded and "008" not in tags)):
         return "UNIMARC"
     # With a title it is more likely a bibliographic record whose leader has a slip.
-    if kind in _OTHER_FORMATS and ("245" not in tags or "004" in tags or kind == "q"):
+    if kind in _OTHER_FORMATS and ("245" not in tags or "004" in tags):
         return _OTHER_FORMATS[kind]
     return None
+
+
+def _regrade_false_utf8(case: Case) -> None:
+    """A reader finds the true encoding and warns. A record that falsely claims UTF-8 is in error."""
+    entries = case.log.entries
+    for place, found in enumerate(entries):
+        if (found.code == "MRC014" and "declared as UTF-8" in found.message) or (
+            found.code == "MRC015" and case.leader[9] == "a"
+        ):
+            entries[place] = found._replace(code="VAL058", severity="error", tag="LDR")
 
 
 class Checker:
     """The task that checks a record, and returns what the checks across records need.
 
-    For a record in another format it returns that format's name in place of the facts.
+    Beside the facts stands an authority record's entry in its vocabulary, or the name of the format
+    of a record that was not checked.
     """
 
     def __init__(self, profile: Profile) -> None:
@@ -79,15 +94,16 @@ class Checker:
         profile = self._profile
         case = Case(record, self._schema(kind), profile.dialect, log)
         facts = Facts(record.file, record.place, record.number, case.first("003"), case.authority)
-        if ("008" not in case.fields or case.leader[6] in _OTHER_FORMATS) and (name := other_format(record)):
+        if name := _other_format(case):
             return facts, name
+        _regrade_false_utf8(case)
         log.count("checked as", "authority" if case.authority else "AMC" if case.amc else "MARC 21")
         if "001" not in case.fields:
             case.flag("VAL061", "the record has no 001", "001")
         for check in _AUTHORITY if case.authority else _BIBLIOGRAPHIC:
             check(case)
         if case.authority:
-            return facts, None
+            return facts, VocabularyChecks.facts(record)
         facts = facts._replace(coverage=dating.coverage(case), ties=ties_of(case.pairs))
         if "dacs" in profile.rules:
             facts = facts._replace(missing=dacs.missing_elements(case))

@@ -10,7 +10,7 @@ from marcamc.record import values
 from marcamc.validation.case import Case, blanks_shown
 
 URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:\S+").fullmatch
-_LANGUAGE_SUBFIELDS = "abdefghijkmnpqrt"
+LANGUAGE_SUBFIELDS = "abdefghijkmnpqrt"
 _NAMES = "100", "110", "111", "600", "610", "611", "700", "710", "711", "720", "800", "810", "811"
 _NO_LANGUAGE = ("   ", "|||")
 
@@ -25,13 +25,13 @@ def check_languages(case: Case) -> None:
     main = case.fixed[35:38]
     sound = main not in ("", *_NO_LANGUAGE) and _check_language(case, main, "008/35-37", "008", case.fixed)
     for tag, body in case.each("040"):
-        for code in values(body, "b"):
+        for code in values(body, "b")[:1]:
             _check_language(case, code, "$b", tag, body)
     compared = case.authority or not sound or main in ("mul", "zxx")
     for tag, body in case.each("041"):
-        if body[1:2] != " ":
+        if body[1:2] != " " or "\x1f2" in body:
             continue
-        texts = values(body, _LANGUAGE_SUBFIELDS)
+        texts = values(body, LANGUAGE_SUBFIELDS)
         codes = dict.fromkeys(code for text in texts for code in unstacked(text))
         known = [code for code in codes if _check_language(case, code, "", tag, body)]
         if len(known) == len(codes) and any(len(text) > 3 for text in texts):

@@ -10,23 +10,32 @@ from marcamc.validation.case import Case
 
 class Element(NamedTuple):
     name: str
+    rule: str
     tag: str
     """Where DACS's own mapping to MARC puts it."""
     places: dict[str, str]
-    """The tags that can supply it, each with its subfields."""
-    hint: str
+    """The tags that can supply it, each with the subfields that count if not all do."""
+
+    def __str__(self) -> str:
+        return f"{self.name} (DACS {self.rule}) in {_PLACES_IN_WORDS.get(self.tag, self.tag)}"
 
 
 # The title (2.3) is required of every record already, and a creator (2.6) only if one is known.
 ELEMENTS = (
-    Element("reference code (DACS 2.1)", "099", {"099": "a", "090": "ab", "852": "hj", "851": "f"}, "099, 090 or 852 $j"),
-    Element("name of the repository (DACS 2.2)", "852", {"852": "abe", "851": "abc", "524": "a"}, "852 or 524"),
-    Element("date (DACS 2.4)", "264", {"245": "fg", "264": "c", "260": "c"}, "264 $c or 245 $f"),
-    Element("extent (DACS 2.5)", "300", {"300": ""}, "300"),
-    Element("scope and content note (DACS 3.1)", "520", {"520": ""}, "520"),
-    Element("note on conditions of access (DACS 4.1)", "506", {"506": ""}, "506"),
-    Element("language (DACS 4.5)", "546", {"546": ""}, "546 or 008/35-37"),
-)  # fmt: skip
+    Element("reference code", "2.1", "099", {"099": "", "090": "", "852": "hj", "851": "f"}),
+    Element("name of the repository", "2.2", "852", {"852": "abe", "851": "abc", "524": ""}),
+    Element("date", "2.4", "264", {"264": "c", "245": "fg", "260": "c"}),
+    Element("extent", "2.5", "300", {"300": ""}),
+    Element("scope and content note", "3.1", "520", {"520": ""}),
+    Element("note on conditions of access", "4.1", "506", {"506": ""}),
+    Element("language", "4.5", "546", {"546": ""}),
+)
+_PLACES_IN_WORDS = {
+    "099": "099, 090 or 852 $j",
+    "852": "852 or 524",
+    "264": "264 $c or 245 $f",
+    "546": "546 or 008/35-37",
+}
 
 
 def missing_elements(case: Case) -> int:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 from marcamc.cataloguing.dates import OPEN, Dates, Span, parse_dates
 from marcamc.diagnostics import quote
-from marcamc.record import values
+from marcamc.record import SUBFIELD, values
 from marcamc.validation.case import Case, blanks_shown
 
 _YEAR = "[0-9u]{4}"
@@ -35,6 +36,11 @@ _PERIOD = re.compile(r"(?:a[0-]|[b-y][0-9-]){2}").fullmatch
 _MOMENT = re.compile(
     r"[cd][0-9]{4}(?:(?:0[1-9]|1[0-2])(?:(?:0[1-9]|[12][0-9]|3[01])(?:[01][0-9]|2[0-4])?)?)?"
 ).fullmatch
+_ROUGH = (
+    (re.compile(r"(?i)cent|siècle|siglo|jahrh|\d\d--|00'?s"), 99),
+    (re.compile(r"0'?s|(?<!\d)\d{3}[-?]"), 10),
+    (re.compile(r"(?i)\b(?:ca?\b|circa|approx|about)|\?"), 5),
+)
 _MOMENTS = {" ": "no", "0": "one", "1": "two or more", "2": "exactly two"}
 
 
@@ -65,9 +71,7 @@ def check_dates(case: Case) -> None:
         problem = f"008/06 {fixed[6]} takes {_FORMS[kind][2]}, not {quote(blanks_shown(dates))}"
         if kind == "n" and not dates.strip(" u"):
             case.obsolete("VAL021", problem, "008", fixed)
-        elif kind in "bs" and _FITS[kind](
-            dates[:4] + dates[4:].replace("uuuu", "    ") if kind == "s" else dates.replace("uuuu", "    ")
-        ):
+        elif (kind == "s" and first and dates[4:] == "uuuu") or (kind == "b" and not dates.strip(" u")):
             case.flag("VAL021", problem, "008", fixed)
         else:
             case.flag("VAL020", problem, "008", fixed)
@@ -77,52 +81,60 @@ def check_dates(case: Case) -> None:
         _compare_with_title(case, kind, first, last if kind in "ikmq" else first)
 
 
-def title_dates(title: str, code: str) -> Dates | None:
-    """The years in 245 $f or $g, if they can be read without guessing."""
-    texts = values(title, code)
+class Stated(NamedTuple):
+    """The years of 245 $f or $g."""
+
+    first: int
+    last: int
+    slack: int
+    """How far out either may be, as with `ca. 1918` or `1930s`."""
+    dates: Dates
+    text: str
+
+
+def stated(title: str, code: str) -> Stated | None:
+    """The years in a subfield, if they can be read without guessing."""
+    texts = values(title, code) if SUBFIELD + code in title else []
     dates = parse_dates(texts[0]) if len(texts) == 1 else None
-    return dates if dates and dates.first and dates.last and not dates.guess else None
+    if not (dates and dates.first and dates.last) or dates.guess:
+        return None
+    slack = next((years for pattern, years in _ROUGH if pattern.search(texts[0])), 0)
+    return Stated(dates.first, dates.last, slack, dates, texts[0])
 
 
 def _compare_with_title(case: Case, kind: str, first: Span | None, last: Span | None) -> None:
     title = case.first("245")
-    if "\x1ff" not in title and "\x1fg" not in title:
-        return
     code = "g" if kind == "k" and "\x1fg" in title else "f"
-    dates = title_dates(title, code)
-    if dates is None or dates.first is None or dates.last is None:
+    years = stated(title, code)
+    if years is None:
         return
-    start, end = dates.bulk if kind == "k" and dates.bulk else (dates.first, dates.last)
+    bulk, slack = years.dates.bulk, years.slack
+    start, end = bulk if kind == "k" and bulk else (years.first, years.last)
     if kind == "n":
         agree = False
     elif not (first and last):
         return
-    elif dates.vague or (kind == "k" and code == "f" and not dates.bulk):
-        agree = first[1] >= start and last[0] <= end  # 008 may be the more exact
+    elif years.dates.vague or (kind == "k" and code == "f" and not bulk):
+        agree = first[1] >= start - slack and last[0] <= end + slack  # 008 may be the more exact
     else:
-        agree = first[0] <= start <= first[1] and (last[0] <= end <= last[1] or OPEN in (end, last[0]))
+        still_open = OPEN in (end, last[0])
+        agree = first[0] - slack <= start <= first[1] + slack
+        agree = agree and (still_open or last[0] - slack <= end <= last[1] + slack)
     if not agree:
         problem = f"008/06-14 {blanks_shown(case.fixed[6:15])} does not agree with 245 ${code}"
-        case.flag("VAL023", f"{problem} {quote(values(title, code)[0])}", "008", case.fixed)
+        case.flag("VAL023", f"{problem} {quote(years.text)}", "008", case.fixed)
 
 
 def check_bulk_dates(case: Case) -> None:
     title = case.first("245")
     if "\x1fg" not in title:
         return
+    whole, bulk = stated(title, "f"), stated(title, "g")
     if "\x1ff" not in title:
         case.flag("VAL024", "there are bulk dates in $g, but no inclusive dates in $f", "245", title)
-    elif (whole := _years(title_dates(title, "f"))) and (bulk := _years(title_dates(title, "g"))):  # noqa: SIM102
-        if not contains(whole, bulk):
-            case.flag("VAL024", f"the bulk dates {shown(bulk)} fall outside {shown(whole)}", "245", title)
-
-
-def _years(dates: Dates | None) -> Span | None:
-    return (dates.first, dates.last) if dates and dates.first and dates.last else None
-
-
-def contains(whole: Span, part: Span) -> bool:
-    return whole[0] <= part[0] and part[1] <= whole[1]
+    elif whole and bulk and (bulk.first + bulk.slack < whole.first or bulk.last - bulk.slack > whole.last):
+        problem = f"the bulk dates {shown(bulk[:2])} fall outside {shown(whole[:2])}"
+        case.flag("VAL024", problem, "245", title)
 
 
 def shown(years: Span) -> str:
@@ -131,15 +143,18 @@ def shown(years: Span) -> str:
 
 def coverage(case: Case) -> tuple[str, int, int, int, int] | None:
     """The tag that dates a record; the earliest and latest year of its start; and the same of its end."""
-    dates = title_dates(title, "f") if "\x1ff" in (title := case.first("245")) else None
-    if dates and not dates.bulk_only and (years := _years(dates)):
-        return ("245", *years, *years) if dates.vague else ("245", years[0], years[0], years[1], years[1])
+    years = stated(case.first("245"), "f")
+    if years and not years.dates.bulk_only:
+        first, last, slack = years[:3]
+        if years.dates.vague:
+            return "245", first, last, first, last
+        return "245", first, first + slack, last - slack, last
     kind = case.fixed[6:7]
     if kind and kind in "eimqs":
-        first = _span(case.fixed[7:11])
-        last = _span(case.fixed[11:15]) if kind in "imq" else first
-        if first and last and first[0] <= last[1]:
-            return ("008", first[0], last[1], first[0], last[1]) if kind == "q" else ("008", *first, *last)
+        start = _span(case.fixed[7:11])
+        end = _span(case.fixed[11:15]) if kind in "imq" else start
+        if start and end and start[0] <= end[1]:
+            return ("008", start[0], end[1], start[0], end[1]) if kind == "q" else ("008", *start, *end)
     return None
 
 

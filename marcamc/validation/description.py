@@ -22,7 +22,7 @@ _WORD = re.compile(r"[^\W\d_]")
 
 def check_main_entry(case: Case) -> None:
     present = [tag for tag in case.fields if tag in _MAIN_ENTRIES]
-    for tag in present[1:]:
+    for tag in () if case.joined else present[1:]:
         case.flag("VAL040", f"{tag} is a second main entry, beside {present[0]}", tag, case.first(tag))
     if case.first("245").startswith("1") and not present:
         case.flag(
@@ -67,16 +67,15 @@ def check_nonfiling(case: Case) -> None:
         expected = nonfiling(title, language)
         if count == expected or not title:
             continue
-        # A title need not be in the record's language, and we do not know every language's articles.
-        if count and any(nonfiling(title, other) == count for other in ARTICLES):
-            continue
-        ends_a_word = count < len(title) and not title[count - 1].isalnum() and title[count] != " "
-        if (
-            count
-            and not expected
-            and ends_a_word
-            and (language not in ARTICLES or not _WORD.search(title[:count]))
-        ):
+        if count and not expected:
+            # A title need not be in the record's language, and we do not know every language's articles.
+            counts = {nonfiling(title, other) for other in ARTICLES}
+            expected = count if count in counts else max(counts)
+            ends_a_word = count < len(title) and not title[count - 1].isalnum() and title[count] != " "
+            if ends_a_word and (language not in ARTICLES or not _WORD.search(title[:count])):
+                continue
+        # Cataloguers differ on whether a quotation mark or bracket after the article is counted.
+        if count and count <= expected and not title[count:expected].strip("\"'“‘«(["):
             continue
         if expected:
             problem = (

@@ -18,35 +18,46 @@ _CODES = re.compile("\x1f(.)", re.DOTALL).findall
 _EMPTY = re.compile("\x1f[^\x1f\x1e]? *(?=[\x1f\x1e])").search
 # 98 and 9C bracket non-filing text, and are part of MARC's character set.
 _CONTROL = re.compile("[\x00-\x1d\x7f-\x97\x99-\x9b\x9d-\x9f]").search
-_LINKAGE = re.compile(r"(\w{3})-(\d{2,3})(?:/.*)?")
+_LINKAGE = re.compile(r"(\w{3})-([0-9]{2,3})(/.*)?")
 # OCLC defines these among the tags that MARC 21 leaves to local use, and nearly every export has them.
 _OCLC_TAGS = re.compile(r"0[12468]9|079|539|[78]9\d")
-_REPAIRED_TAG = "MRC013"
+_LOCAL_CODES = "9!\"#%&'()*+,-./:;<=>?"
+"""The subfield codes that MARC 21 leaves to local use."""
+# What a reader's repair may leave behind, which would be a second finding for the one cause.
+_AFTER_REPAIR = {
+    "MRC010": ("VAL003", "VAL007"),
+    "MRC011": ("VAL004", "VAL005"),
+    "MRC012": ("VAL004", "VAL005"),
+    "MRC013": ("VAL001", "VAL002", "VAL010"),
+}
 
 
 def check_fields(case: Case) -> None:
     schema, amc = case.schema, case.amc
-    unknown = {repair.tag for repair in case.repairs if repair.code == _REPAIRED_TAG}
+    told = {(code, repair.tag) for repair in case.repairs for code in _AFTER_REPAIR.get(repair.code, ())}
+    if case.joined:
+        numbers = listed([quote(number) for number in case.fields["001"][:5]])
+        case.flag("VAL025", f"the record has more than one 001 ({numbers}) and 008", "001")
     for tag, bodies in case.fields.items():
         faults, rule = _tag_faults(schema, amc, tag)
-        if faults and tag not in unknown:
-            for code, problem in faults:
+        for code, problem in faults:
+            if (code, tag) not in told:
                 case.flag(code, problem, tag, bodies[0])
         if rule is None or tag == "880":
             continue
-        if len(bodies) > 1:
+        if len(bodies) > 1 and not case.joined and ("VAL002", tag) not in told:
             _check_repeats(case, tag, bodies, rule)
         if not is_control(tag):
             for body in bodies:
                 for code, problem in _field_faults(schema, amc, tag, body[:2], "".join(_CODES(body))):
-                    case.flag(code, problem, tag, body)
+                    if (code, tag) not in told:
+                        case.flag(code, problem, tag, body)
 
 
 def _check_repeats(case: Case, tag: str, bodies: list[str], rule: FieldRule) -> None:
     if not rule.repeatable:
-        case.flag(
-            "VAL002", f"{tag} ({rule.name}) may stand once, but stands {len(bodies)} times", tag, bodies[1]
-        )
+        problem = f"{tag} ({rule.name}) may stand once, but stands {len(bodies)} times"
+        case.flag("VAL002", problem, tag, bodies[1])
     elif len(set(bodies)) < len(bodies):
         for body, times in Counter(bodies).items():
             if times > 1:
@@ -83,17 +94,21 @@ def _field_faults(schema: Schema, amc: bool, tag: str, indicators: str, codes: s
         elif known and known[value].obsolete and not amc:
             faults.append(("VAL007", f"{what} is obsolete in {title}, which now takes {current(known)}"))
     if rule.subfields:
-        undefined, repeated, obsolete = [], [], []
+        undefined, local, repeated, obsolete = [], [], [], []
         for code, times in Counter(codes).items():
             use = rule.subfields.get(code)
-            if use is None:
-                undefined += [] if code == "9" else [f"${code}"]
+            if use is None and code in _LOCAL_CODES:
+                local += [] if code == "9" else [f"${code}"]
+            elif use is None:
+                undefined.append(f"${code}")
             elif use.obsolete:
                 obsolete += [] if amc else [f"${code}"]
             elif times > 1 and not use.repeatable:
                 repeated.append(f"${code}")
         if undefined:
             faults.append(("VAL004", f"{title} has no subfield {listed(undefined, 'or')}"))
+        if local:
+            faults.append(("VAL010", f"{title} has some system's own {listed(local)}"))
         if repeated:
             faults.append(("VAL005", f"{listed(repeated)} may not be repeated in {title}"))
         if obsolete:
@@ -116,7 +131,7 @@ def check_text(case: Case) -> None:
             case.flag("VAL056", "the field is empty", tag, body)
         elif suspect and _EMPTY(body + "\x1e"):
             empty = [f"${code}" for code, value in subfields(body) if not value.strip(" ")]
-            if empty and not is_local(tag):
+            if empty:
                 case.flag("VAL056", f"there is nothing in {listed(list(dict.fromkeys(empty)))}", tag, body)
         if suspect and (found := _CONTROL(body.replace("\x1e", "\x1d"))):
             before = body[max(found.start() - 20, 0) : found.start()].rpartition(SUBFIELD)[2]
@@ -127,17 +142,20 @@ def check_text(case: Case) -> None:
 def check_linkage(case: Case) -> None:
     """Each $6 has its partner, and an 880 is checked as the field that it stands for."""
     linked = [(tag, body) for tag, body in case.pairs if "\x1f6" in body or tag == "880"]
+    if not linked:
+        return
     ends = []
     for tag, body in linked:
         if tag != "880" and (is_control(tag) or tag == "886"):
             continue
         text = next(iter(values(body, "6")), "").strip(" \u200e\u200f")
-        match = _LINKAGE.fullmatch(text)
-        if match and (match[1] == "880") != (tag == "880"):
+        match = _LINKAGE.match(text)
+        usable = match and (match[1] == "880") != (tag == "880")
+        if match and usable:
             ends.append((tag, match[1], int(match[2]), body))
-        elif tag == "880" or not is_local(tag):
-            wanted = "its partner's tag and a number, as in 245-01" if tag == "880" else "880 and a number"
-            case.flag("VAL050", f"$6 must give {wanted}", tag, body)
+        if not (match and usable and match[0] == text) and not is_local(tag):
+            wanted = "its partner's tag and a number, as in 245-01" if tag == "880" else "the form 880-01"
+            case.flag("VAL050", f"$6 must have {wanted}", tag, body)
     present = {end[:3] for end in ends}
     lonely = {
         (tag, number) for tag, other, number, _ in ends if number and (other, tag, number) not in present

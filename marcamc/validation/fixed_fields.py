@@ -120,18 +120,30 @@ def check_006_and_007(case: Case) -> None:
 
 def _tell(case: Case, code: str, tag: str, text: str, faults: list[Position]) -> None:
     """One finding for a field's undefined codes, and one for its obsolete ones."""
-    undefined, obsolete = [], []
-    for start, end, name, codes in faults:
-        value = text[start:end]
+    undefined = [p for p in faults if text[p.start : p.end] not in p.codes]
+    obsolete = [p for p in faults if p not in undefined]
+    if len(undefined) == 1:
+        case.flag(code, f"{_said(tag, text, undefined)}, but takes {current(undefined[0].codes)}", tag, text)
+    elif undefined:
+        case.flag(code, f"{_said(tag, text, undefined)}; no such codes are defined", tag, text)
+    if obsolete:
+        case.obsolete(
+            "VAL026" if tag == "007" else "VAL012",
+            f"{_said(tag, text, obsolete)}, which is obsolete",
+            tag,
+            text,
+        )
+
+
+def _said(tag: str, text: str, faults: list[Position]) -> str:
+    runs: list[Position] = []
+    for fault in faults:
+        if runs and (runs[-1].end, runs[-1].name) == (fault.start, fault.name):
+            fault = fault._replace(start=runs.pop().start)
+        runs.append(fault)
+    said = []
+    for start, end, name, _ in runs:
         place = f"{start:02}" if end == start + 1 else f"{start:02}-{end - 1:02}"
         label = "" if name.startswith("Undefined") else f" ({name})"
-        said = f"{'leader' if tag == 'LDR' else tag}/{place}{label} is {blanks_shown(value)}"
-        if value in codes:
-            obsolete.append(said)
-        else:
-            undefined.append(f"{said} but takes {current(codes)}" if len(faults) == 1 else said)
-    if undefined:
-        problem = listed(undefined) + (", which is not defined" if len(faults) > 1 else "")
-        case.flag(code, problem, tag, text)
-    if obsolete:
-        case.obsolete("VAL012", f"{listed(obsolete)}, which is obsolete", tag, text)
+        said.append(f"{'leader' if tag == 'LDR' else tag}/{place}{label} is {blanks_shown(text[start:end])}")
+    return listed(said)

@@ -112,7 +112,8 @@ class Hierarchy:
             if target is not None:
                 database.execute("UPDATE links SET target = ? WHERE rowid = ?", (target, link))
                 database.execute(
-                    "INSERT INTO parts VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET place = coalesce(place, ?3)",
+                    """INSERT INTO parts VALUES (?, ?, ?, ?)
+                       ON CONFLICT (child, parent) DO UPDATE SET place = coalesce(place, excluded.place)""",
                     (target, record, None, link) if tag == "773" else (record, target, place, link),
                 )
         yield from self._break_loops()

@@ -13,12 +13,13 @@ import pymarc
 from marcamc.api import Records
 from marcamc.diagnostics import Log, plural
 from marcamc.options import Options
-from marcamc.pipeline.inputs import Inputs, as_list
+from marcamc.pipeline.inputs import Inputs
 from marcamc.pipeline.run import Run
 from marcamc.report import Report
 from marcamc.validation.across import AcrossRecords, Facts
 from marcamc.validation.checker import Checker
 from marcamc.validation.profile import load
+from marcamc.vocabulary.checks import VocabularyChecks
 
 Checkable = Inputs | pymarc.Record | Iterable[pymarc.Record]
 ProfileName = str | os.PathLike[str] | None
@@ -35,7 +36,11 @@ def validate(inputs: Checkable, profile: ProfileName = None, **options: Any) -> 
 
 def run_checks(inputs: Checkable, profile_name: ProfileName, options: Options) -> Report:
     profile = load(profile_name)
-    with Run("validate", options) as run, closing(AcrossRecords()) as across:
+    with (
+        Run("validate", options) as run,
+        closing(AcrossRecords()) as across,
+        closing(VocabularyChecks()) as vocabulary,
+    ):
         run.report.grades = profile.grades
         run.protect([profile.path] if profile.path else [])
         others = _OtherFormats()
@@ -44,21 +49,21 @@ def run_checks(inputs: Checkable, profile_name: ProfileName, options: Options) -
                 others.add(facts, more)
             else:
                 across.add(facts)
+                vocabulary.add(more)
         others.finish(run.log)
         across.finish(run.log)
+        vocabulary.finish(run.log)
     return run.report
 
 
-def _results(run: Run, inputs: Checkable, checker: Checker) -> Iterator[tuple[Facts, Any]]:
+def _results(run: Run, inputs: Any, checker: Checker) -> Iterator[tuple[Facts, Any]]:
     if isinstance(inputs, Records):
         run.protect(inputs.paths)
     if isinstance(inputs, pymarc.Record):
         inputs = [inputs]
-    if isinstance(inputs, str | os.PathLike) or (
-        hasattr(inputs, "read") and not isinstance(inputs, pymarc.Reader)
-    ):
-        return run.map(as_list(inputs), checker, parallel=True)
-    items: Iterator[Any] = iter(inputs)
+    if isinstance(inputs, str | os.PathLike) or hasattr(inputs, "read"):
+        return run.map(inputs, checker, parallel=True)
+    items = iter(inputs)
     first = list(islice(items, 1))
     # pymarc's reader gives None for a record that it cannot read.
     if not first or first[0] is None or isinstance(first[0], pymarc.Record):

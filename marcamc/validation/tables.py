@@ -85,7 +85,10 @@ class Layout:
             if not codes:
                 continue
             # An element of several positions holds either one long code or a short code in each.
-            long = all(len(code) > 1 for code in codes)
+            long = any(len(code) > 1 for code in codes)
+            codes = (
+                {code.ljust(last + 1 - first, code[0]): use for code, use in codes.items()} if long else codes
+            )
             for start in [first] if long else range(first, last + 1):
                 new = Position(start, last + 1 if long else start + 1, facts.get("name", ""), {})
                 known = self.positions.setdefault(start, new).codes

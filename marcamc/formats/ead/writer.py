@@ -1,0 +1,199 @@
+"""Gather the records, nest parts in their hosts, and write a file for each record that has no host."""
+
+from __future__ import annotations
+
+import pickle
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TextIO
+
+from marcamc.diagnostics import Log, MarcamcError, plural, quote
+from marcamc.dialects import upgrade
+from marcamc.formats.base import Writer
+from marcamc.formats.ead.description import Description, describe
+from marcamc.formats.ead.markup import NOT_XML, element, lines, start_tag, token
+from marcamc.options import Options
+from marcamc.outputs import Outputs
+from marcamc.record import Pair, Record, show
+from marcamc.spool import scratch_database
+from marcamc.validation.hierarchy import Hierarchy, storable, ties_of
+
+MAX_DEPTH = 100
+"""XML parsers refuse documents nested much deeper."""
+MAX_NAME = 80
+
+_HEAD = (
+    '<?xml version="1.0" encoding="UTF-8"?>\n'
+    '<ead xmlns="urn:isbn:1-931666-22-9" xmlns:xlink="http://www.w3.org/1999/xlink">\n'
+)
+_DEVICE = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", re.IGNORECASE)
+"""Names that Windows reserves."""
+
+
+class EadWriter(Writer):
+    def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
+        super().__init__(path, options, outputs)
+        if (options.output_encoding or "utf8").lower().replace("-", "") != "utf8":
+            raise MarcamcError("RUN003", "--output-encoding: ead is written in utf-8.")
+        self._folder = self.open_folder()
+        self._database = scratch_database()
+        self._database.executescript(
+            """CREATE TABLE records (id INTEGER PRIMARY KEY, file, location, number, name, description);
+               CREATE TABLE names (name TEXT PRIMARY KEY COLLATE NOCASE, copies);"""
+        )
+        self._hierarchy = Hierarchy(self._database)
+        self._left_out: Counter[str] = Counter()
+
+    def write(self, record: Record, log: Log) -> None:
+        # The mapping is from today's MARC 21. The caller's record stays as it is.
+        today = upgrade(Record(str(record.leader), _fit(record.pairs, log)), Log())
+        noted = Log()
+        description = describe(str(today.leader), today.pairs, self.options.include_private, noted)
+        for found in noted.entries:
+            log.append(found)
+        log.tallies.update(noted.tallies)
+        self._left_out.update({tag: times for (_, tag), times in noted.tallies.items()})
+        number = today.number
+        name = self._unique(number or description.title)
+        row = storable(record.file or ""), record.place, number, name, pickle.dumps(description)
+        record_id = self._database.execute("INSERT INTO records VALUES (NULL, ?, ?, ?, ?, ?)", row).lastrowid
+        self._hierarchy.add(record_id or 0, record.file, ties_of(today.pairs))
+
+    def _unique(self, text: str) -> str:
+        """A name that is safe for a file on any system, and differs from the others in more than case."""
+        database = self._database
+        base = re.sub(r"\.{2,}", ".", token(text))[:MAX_NAME].rstrip("-.") or "record"
+        name = base = f"_{base}" if _DEVICE.match(base) else base
+        while not database.execute("INSERT OR IGNORE INTO names VALUES (?, 1)", (name,)).rowcount:
+            database.execute("UPDATE names SET copies = copies + 1 WHERE name = ?", (base,))
+            name = (
+                f"{base}-{database.execute('SELECT copies FROM names WHERE name = ?', (base,)).fetchone()[0]}"
+            )
+        return name
+
+    def finish(self, log: Log) -> None:
+        self._log, database = log, self._database
+        for record, tag, body in self._hierarchy.resolve():
+            self._tell(record, "EAD004", f"{quote(show(tag, body))} would make a loop; it was ignored.", tag)
+        self._choose_hosts()
+        database.execute(
+            "CREATE TABLE tops AS SELECT id FROM records WHERE id NOT IN (SELECT child FROM nested)"
+        )
+        # Writing one file can add another top, where the nesting is too deep.
+        number = 1
+        while top := database.execute("SELECT id FROM tops WHERE rowid = ?", (number,)).fetchone():
+            self._write_file(top[0])
+            number += 1
+        log.count("finding aids", "files", number - 1)
+        self._sum_up()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _choose_hosts(self) -> None:
+        """A record can stand in one place only: in the host that was linked first."""
+        self._database.executescript(
+            """CREATE TABLE nested AS SELECT child, parent, place, min(link) FROM parts GROUP BY child;
+               CREATE INDEX nested_in ON nested (parent, place IS NULL, place, child);
+               CREATE INDEX nested_child ON nested (child);"""
+        )
+        for child, host in self._database.execute(
+            """SELECT parts.child, coalesce(number, location)
+               FROM parts JOIN nested USING (child) JOIN records ON id = parts.parent
+               WHERE parts.parent != nested.parent"""
+        ):
+            self._tell(child, "EAD004", f"it is nested in its first host, and not also in {host}.", "773")
+
+    def _record(self, record: int) -> tuple[str | None, str, Description]:
+        query = "SELECT number, name, description FROM records WHERE id = ?"
+        number, name, description = self._database.execute(query, (record,)).fetchone()
+        return number, name, pickle.loads(description)
+
+    def _write_file(self, record: int) -> None:
+        number, name, description = self._record(record)
+        if name != number:
+            self._tell(record, "EAD005", f"its finding aid is {name}.xml.", "001")
+        with (self._folder / f"{name}.xml").open("w", encoding="utf-8", newline="\n") as file:
+            file.write(_HEAD)
+            file.writelines(lines([description.header], 1))
+            file.write(f"  {start_tag('archdesc', description.level)}\n")
+            file.writelines(lines([*description.content, *[note for _, note in description.hosts]], 2))
+            has_parts = self._database.execute("SELECT 1 FROM nested WHERE parent = ?", (record,)).fetchone()
+            if has_parts or description.constituents:
+                file.write("    <dsc>\n")
+                self._write_parts(file, record, description, 3)
+                file.write("    </dsc>\n")
+            file.write("  </archdesc>\n</ead>\n")
+
+    def _write_parts(self, file: TextIO, host: int, whole: Description, depth: int) -> None:
+        for part in self._parts(host, whole):
+            if isinstance(part, str):
+                file.writelines(lines([element("c", element("did", element("unittitle", part)))], depth))
+                continue
+            _, name, description = self._record(part)
+            if depth - 3 >= MAX_DEPTH:
+                self._database.execute("INSERT INTO tops VALUES (?)", (part,))
+                self._tell(
+                    part,
+                    "EAD004",
+                    f"it lies over {MAX_DEPTH} levels down, so it has a file of its own.",
+                    "773",
+                )
+                continue
+            file.write(f"{'  ' * depth}{start_tag('c', {'id': f'c-{name}', **description.level})}\n")
+            query = "SELECT body FROM links WHERE record = ? AND target = ?"
+            followed = {body for (body,) in self._database.execute(query, (part, host))}
+            others = [
+                note
+                for body, note in description.hosts
+                if body not in followed and len(description.hosts) > 1
+            ]
+            file.writelines(lines([*description.content, *others], depth + 1))
+            self._write_parts(file, part, description, depth + 1)
+            file.write(f"{'  ' * depth}</c>\n")
+
+    def _parts(self, host: int, whole: Description) -> Iterator[int | str]:
+        """In 774 order and then file order: a record, or the title of a 774 that has none here."""
+        database = self._database
+        for place, title in whole.constituents:
+            query = """SELECT child, nested.place FROM links JOIN nested ON child = target AND parent = record
+                       WHERE record = ? AND links.place = ?"""
+            found = database.execute(query, (host, place)).fetchone()
+            if found is None or found[1] == place:
+                yield found[0] if found else title
+        query = "SELECT child FROM nested WHERE parent = ? AND place IS NULL ORDER BY child"
+        for (child,) in database.execute(query, (host,)):
+            yield child
+
+    def _tell(self, record: int, code: str, message: str, tag: str) -> None:
+        query = "SELECT file, location, number FROM records WHERE id = ?"
+        place: Any = self._database.execute(query, (record,)).fetchone()
+        self._log.add(code, message, file=place[0], location=place[1], record=place[2], tag=tag)
+
+    def _sum_up(self) -> None:
+        unresolved = Counter(link.tag for link in self._hierarchy.unresolved())
+        for tag, outcome in (
+            ("773", "the host is named in a note instead"),
+            ("774", "each is a component with only its title"),
+        ):
+            if count := unresolved[tag]:
+                message = f"no record was found for {plural(count, 'link')} in {tag}; {outcome}."
+                self._log.add("EAD003", message, tag=tag)
+        if self._left_out:
+            counts = ", ".join(f"{tag} ({times:,})" for tag, times in sorted(self._left_out.items()))
+            self._log.add("EAD002", f"these fields were left out: {counts}.")
+
+
+def _fit(pairs: list[Pair], log: Log) -> list[Pair]:
+    """The fields without the characters that XML cannot hold."""
+    fit = []
+    for tag, body in pairs:
+        unfit = NOT_XML.search(body) or (tag.startswith("00") and re.search("\x1f", body))
+        if unfit:
+            problem = f"the output cannot hold U+{ord(unfit[0]):04X}; U+FFFD stands there instead."
+            log.add("MRC003", problem, tag=tag)
+            body = NOT_XML.sub("\ufffd", body.replace("\x1f", "\ufffd") if tag.startswith("00") else body)
+        fit.append((tag, body))
+    return fit
