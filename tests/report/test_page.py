@@ -1,0 +1,130 @@
+import hashlib
+import os
+
+import pytest
+from lxml import html
+
+import marcamc
+from marcamc.diagnostics import finding
+from marcamc.formats.marc import mrk
+from marcamc.report import Report
+from marcamc.report.page import write_page
+from tests.support import CROSSWALKS, SAMPLES, program, record
+
+COUNTY = SAMPLES / "county-archive"
+MARKUP = '</script><img src=x onerror="document.title=1"><b id="injected">'
+
+
+def page_of(tmp_path, source, output="out.mrc", **options):
+    marcamc.convert(source, tmp_path / output, report=tmp_path / "r.html", **options)
+    return html.parse(tmp_path / "r.html").getroot()
+
+
+def text(page, section):
+    return " ".join(" ".join(page.get_element_by_id(section).itertext()).split())
+
+
+def test_page_accounts_for_rows_columns_and_files(tmp_path):
+    page = page_of(tmp_path, COUNTY, crosswalk="county-archive")
+    assert "38 of 40 records written, with errors" in text(page, "verdict")
+    assert "14 rows of related tables" in text(page, "verdict")
+    assert "Table SUBJECTS 52 51 0 1 1" in text(page, "account")
+    assert "DATES 008, 245" in text(page, "columns") and "REMARKS not published" in text(page, "columns")
+    assert "Identical, field for field: 38" in text(page, "read-back")
+    assert "110 14" in text(page, "coverage") and "1 record with no year" in text(page, "coverage")
+    assert "TITLE Augustus J. Thrapwell papers" in text(page, "samples")
+    for path in (
+        tmp_path / "out.mrc",
+        COUNTY / "COLLECT.DBT",
+        COUNTY / "NAMES.DBF",
+        CROSSWALKS / "county-archive.toml",
+    ):
+        assert f"{path.name} {path.stat().st_size:,} {hashlib.sha256(path.read_bytes()).hexdigest()}" in text(
+            page, "checksums"
+        )
+    assert not page.xpath("//*[@src] | //link | //a[not(starts-with(@href, '#'))]")
+
+
+def test_unpublished_values_stay_out_unless_asked_for(tmp_path):
+    for asked in False, True:
+        page_of(tmp_path, COUNTY, crosswalk="county-archive", report_unpublished=asked)
+        assert ("Appraised at" in (tmp_path / "r.html").read_text("utf-8")) == asked
+
+
+def test_encoding_guess_does_not_quote_an_unpublished_column(tmp_path):
+    (tmp_path / "in.csv").write_bytes("TITLE,DONOR\nPapers,Señora Muñoz\n".encode("cp1252"))
+    (tmp_path / "map.toml").write_text('[[field]]\nmarc = "245 00 $a{TITLE}"')
+    page = page_of(tmp_path, tmp_path / "in.csv", crosswalk=tmp_path / "map.toml")
+    assert "cp1252" in text(page, "guesses") and "ñ" not in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_split_note_reads_back_as_the_same_text(tmp_path):
+    marcamc.write([record("001 1", "520 ## $a" + "The mill burned. " * 900)], tmp_path / "in.xml")
+    page = page_of(tmp_path, tmp_path / "in.xml")
+    assert "long note is split): 1" in text(page, "read-back") and "it was written" in text(page, "verdict")
+
+
+def test_writer_that_loses_text_is_caught_by_reading_back(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        mrk.MrkWriter,
+        "encoder",
+        lambda self: lambda r, log: f"=LDR  {r.leader}\n=001  {r.number}\n\n".encode(),
+    )
+    page = page_of(tmp_path, SAMPLES / "harbor-museum", "out.mrk", crosswalk="harbor-museum")
+    assert "does not read back" in text(page, "verdict") and "Different: 12 , such as HM-01" in text(
+        page, "read-back"
+    )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = program("chromium")
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
+    for flag in [*flags.split(), "disable-dev-shm-usage"]:
+        options.add_argument(f"--{flag}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    with webdriver.Chrome(options, webdriver.ChromeService(program("chromedriver"))) as driver:
+        yield driver
+
+
+def rows_shown(browser):
+    return [row.text for row in browser.find_elements("css selector", ".kind tbody tr") if row.is_displayed()]
+
+
+def test_findings_filter_in_a_browser(tmp_path, browser):
+    page_of(tmp_path, COUNTY, crosswalk="county-archive")
+    browser.get((tmp_path / "r.html").as_uri())
+    browser.find_element("id", "words").send_keys("zzz")
+    assert [row[:29] for row in rows_shown(browser)] == ["NAMES.DBF row 18, column ROLE"]
+    browser.find_element("id", "severity").send_keys("errors")
+    assert (rows_shown(browser), browser.find_element("id", "matches").text) == ([], "0 findings")
+
+
+def test_markup_in_the_data_stays_text_in_a_browser(tmp_path, browser):
+    (tmp_path / "in.csv").write_text(f"ID\tDATES\t<i id=injected>\n{MARKUP}\t{MARKUP}\tx\n")
+    (tmp_path / "map.toml").write_text('[[field]]\nmarc = "001 {ID}"\n[[field]]\nmarc = "245 00 $f{DATES}"')
+    page_of(tmp_path, tmp_path / "in.csv", crosswalk=tmp_path / "map.toml")
+    browser.get((tmp_path / "r.html").as_uri())
+    browser.find_element("id", "words").send_keys("onerror")
+    assert MARKUP in rows_shown(browser)[0] and MARKUP in browser.find_element("id", "samples").text
+    assert not browser.find_elements("css selector", "img, #injected") and browser.title.startswith(
+        "Conversion"
+    )
+
+
+def test_a_hundred_thousand_findings_can_be_searched_and_paged(tmp_path, browser):
+    report = Report("validate")
+    report.extend(
+        finding("XWK003", f"fault {n}.", file="BIG.DBF", location=f"row {n}") for n in range(100_000)
+    )
+    with (tmp_path / "r.html").open("wb") as file:
+        write_page(report, file)
+    browser.get((tmp_path / "r.html").as_uri())
+    browser.find_element("css selector", ".more button").click()
+    assert len(browser.find_elements("css selector", ".kind tbody tr")) == 210
+    browser.find_element("id", "words").send_keys("fault 99999")
+    assert rows_shown(browser) == ["BIG.DBF row 99999 fault 99999."]
