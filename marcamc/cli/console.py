@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from marcamc.report import Report
 
 DONE_WITH_FAULTS = 1
+_TABLES_LISTED = 8
 _QUIET_SECONDS = 0.5
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(10), *range(11, 32), *range(127, 160))}
 
@@ -95,8 +96,14 @@ def say_account(report: Report) -> None:
         )
 
     if len(report.tables) > 1 or any(table.get("deleted") for table in report.tables.values()):
-        for name, table in report.tables.items():
+        many = len(report.tables) > _TABLES_LISTED
+        listed = [
+            (n, t) for i, (n, t) in enumerate(report.tables.items()) if not many or not i or t["rejected"]
+        ]
+        for name, table in listed:
             say(f"Table {name}: {counts(table)}.")
+        if others := len(report.tables) - len(listed):
+            say(f"{plural(others, 'other table')}: no row rejected.")
     if len(report.files) > 1:
         for file in report.files:
             say(f"File {file['file']} ({file['format'] or 'unreadable'}): {counts(file)}.")
@@ -112,6 +119,8 @@ def say_account(report: Report) -> None:
 def conclude(report: Report, *, account: bool = True) -> None:
     """Tell the user how the run went, and set the exit status."""
     say_findings(report)
+    if counts := report.tallies.get("subject headings"):
+        say(f"Subject headings: {', '.join(f'{n:,} {what}' for what, n in counts.most_common())}.")
     if account:
         say_account(report)
     if not report.ok:

@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,10 @@ from marcamc.text import codec
 
 VERSION = 1
 SIZE_LIMIT = 5_000_000
+_FORMATS = (
+    *("dbase", "csv", "xlsx", "biblo", "clio", "clio-form"),
+    *("urbandoc", "urbandoc-print", "shal", "urbandoc-thesaurus"),
+)
 
 Keys = Sequence[str | int]
 
@@ -41,6 +45,10 @@ class Crosswalk:
     def nulls(self) -> frozenset[str]:
         """The words that count as an empty cell, in lower case."""
         return frozenset(word.strip().casefold() for word in listed(self.source.get("null")))
+
+    @property
+    def is_for_tables(self) -> bool:
+        return self.source.get("format", "dbase") in ("dbase", "csv", "xlsx")
 
     def section(self, name: str) -> dict[str, Any]:
         return dict(self.data.get(name, {}))
@@ -124,11 +132,16 @@ def _parse_toml(text: str, name: str) -> dict[str, Any]:
 
 def load(given: Path) -> Crosswalk:
     path = locate(given)
-    return _checked(Crosswalk(path.name, *read_toml(path), path))
+    return _parsed(read_toml(path)[1], path.name, path)
 
 
 def loads(text: str, name: str) -> Crosswalk:
-    return _checked(Crosswalk(name, _parse_toml(text, name), text))
+    return _parsed(text, name, None)
+
+
+@lru_cache(maxsize=16)
+def _parsed(text: str, name: str, path: Path | None) -> Crosswalk:
+    return _checked(Crosswalk(name, _parse_toml(text, name), text, path))
 
 
 def for_format(options: Options, *formats: str) -> Crosswalk:
@@ -147,6 +160,11 @@ def _checked(crosswalk: Crosswalk) -> Crosswalk:
         )
     check_schema(crosswalk, "crosswalk.schema.json")
     _check_encodings(crosswalk)
+    with crosswalk.at("source", "format"):
+        if (format := crosswalk.source.get("format", "dbase")) not in _FORMATS:
+            raise Mistake(
+                f"{quote(format)} is not a format that a crosswalk maps. {nearest(format, _FORMATS)}"
+            )
     return crosswalk
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from marcamc.cataloguing import dates, languages, names
+from marcamc.cataloguing import dates, languages, names, subjects
 from marcamc.cataloguing.filing import fold
 from marcamc.crosswalk.loading import Crosswalk, listed
 from marcamc.crosswalk.scope import RowContext, Scope
@@ -197,31 +197,11 @@ def _life_dates(value: str) -> str:
     return f"{name},{SUBFIELD}d{years}{mark}{rest}" if years else value
 
 
-_FORMS = (
-    "Archives; Bibliography; Biography; Catalogs; Correspondence; Diaries; Dictionaries; Directories; "
-    "Drama; Fiction; Genealogy; Indexes; Interviews; Maps; Newspapers; Periodicals; Personal narratives; "
-    "Photographs; Pictorial works; Poetry; Portraits; Registers; Sources; Statistics"
-)
-
-
 def _subdivisions(setting: Setting, mark: str = "--") -> Function:
     lists: Mapping[str, Any] = setting.crosswalk.section("subdivisions")
-    codes = {fold(term): "v" for term in lists.get("forms", _FORMS.split("; "))}
+    codes = {fold(term): "v" for term in lists.get("forms", subjects.FORMS.split("; "))}
     codes |= {fold(term): "z" for term in lists.get("places", ())}
-    between = re.compile(re.escape(mark) + ("|—" if mark == "--" else ""))
-
-    def code(part: str) -> str:
-        return (
-            codes.get(fold(part.rstrip(".")))
-            or codes.get(fold(part))
-            or ("y" if re.search(r"\d", part) else "x")
-        )
-
-    def subdivide(value: str) -> str:
-        heading, *parts = [part for part in map(str.strip, between.split(value)) if part] or [""]
-        return heading + "".join(f"{SUBFIELD}{code(part)}{part}" for part in parts)
-
-    return _each(subdivide)
+    return _each(lambda value: subjects.subdivide(value, codes, mark))
 
 
 def _on_list(change: Callable[[Values], Values]) -> Transform:

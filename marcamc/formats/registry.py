@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -98,9 +99,9 @@ def named(name: str) -> Format:
     raise MarcamcError("RUN003", f"there is no format {quote(name)}. {hint}")
 
 
-def detect(source: Source) -> Format | None:
+def detect(source: Source, formats: Iterable[Format] = FORMATS) -> Format | None:
     """The format of an input, told from its content."""
-    for format in FORMATS:
+    for format in formats:
         if format.reader and (format.folder or not source.is_folder):
             try:
                 reader = format.reader_class()

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from marcamc.data import own_or_sample
-from marcamc.diagnostics import Unreadable
+from marcamc.diagnostics import MarcamcError, Unreadable
 from marcamc.formats import registry
 from marcamc.formats.base import Reader
 from marcamc.options import Options
@@ -18,6 +19,7 @@ Inputs = Input | Iterable[Input]
 
 # Files that belong to a table, or to an earlier run, and hold no records of their own.
 _COMPANIONS = {".dbt", ".fpt", ".ndx", ".ntx", ".mdx", ".cdx", ".idx", ".cpg", ".prg", ".fmt", ".toml"}
+_SPECIAL_TABLES = {"zboray-flat", "zboray-split", "zboray-coded", "zboray-chunked", "clio-form"}
 
 
 def as_list(inputs: Inputs) -> list[Input]:
@@ -40,10 +42,41 @@ def expand(inputs: list[Input], options: Options) -> list[Input]:
     return found
 
 
-def _is_one_database(folder: Source, options: Options) -> bool:
+def with_layout_apart(options: Options) -> Options:
+    """The options with `crosswalk` moved to `layout`, if it names a Zboray layout file."""
+    if not options.crosswalk:
+        return options
+    from marcamc.crosswalk.loading import locate, read_toml
+
+    data, _ = read_toml(locate(options.crosswalk))
+    if "layout" not in data or "field" in data:
+        return options
+    if options.layout:
+        raise MarcamcError("RUN003", "--crosswalk and --layout both name a layout file. Give only one.")
+    return replace(options, layout=options.crosswalk, crosswalk=None)
+
+
+def format_of(source: Source, options: Options) -> registry.Format | None:
+    """The format that the options give an input, or else the one that its content does."""
     if options.from_format:
-        return registry.named(options.from_format).folder
-    return registry.detect(folder) is not None
+        return registry.named(options.from_format)
+    if options.layout:
+        from marcamc.formats.zboray import format_by_layout
+
+        if name := format_by_layout(source, options):
+            return registry.named(name)
+    if options.crosswalk:
+        from marcamc.crosswalk.loading import load
+
+        # A table that comes with a crosswalk for tables is read through it, whatever else it looks like.
+        if load(options.crosswalk).is_for_tables:
+            return registry.detect(source, [f for f in registry.FORMATS if f.name not in _SPECIAL_TABLES])
+    return registry.detect(source)
+
+
+def _is_one_database(folder: Source, options: Options) -> bool:
+    format = format_of(folder, options)
+    return format is not None and format.folder
 
 
 def _files_in(folder: Path, options: Options) -> Iterator[Path]:
@@ -65,7 +98,7 @@ def _files_in(folder: Path, options: Options) -> Iterator[Path]:
 @contextmanager
 def open_reader(given: Input, options: Options) -> Iterator[tuple[registry.Format, Reader]]:
     with Source(given) as source:
-        format = registry.named(options.from_format) if options.from_format else registry.detect(source)
+        format = format_of(source, options)
         if format is None:
             raise Unreadable("RUN002", _why_unknown(source), file=source.name)
         with closing(format.reader_class()(source, options)) as reader:

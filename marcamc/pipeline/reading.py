@@ -52,7 +52,7 @@ class Feed:
 
     @cached_property
     def _steps(self) -> list[Step]:
-        return steps_for(self._report.options)
+        return steps_for(self._report.options, Log(self._report))
 
     def from_records(self, records: Iterable[pymarc.Record], work: Work) -> Iterator[Any]:
         """The results for records in hand. Each is taken at once, since its owner may go on to change it."""

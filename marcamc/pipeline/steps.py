@@ -15,7 +15,8 @@ from marcamc.pipeline.job import Step
 from marcamc.record import SUBFIELD, Record
 
 
-def steps_for(options: Options) -> list[Step]:
+def steps_for(options: Options, log: Log) -> list[Step]:
+    """`log` takes the findings about the files that the steps themselves read."""
     steps: list[Step] = []
     if options.recase:
         from marcamc.cataloguing.recase import recase_step
@@ -24,7 +25,7 @@ def steps_for(options: Options) -> list[Step]:
     if options.authority:
         from marcamc.vocabulary.control import authority_step
 
-        steps.append(authority_step(options))
+        steps.append(authority_step(options, log))
     if options.dialect:
         from marcamc.dialects import dialect_step
 

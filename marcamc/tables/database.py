@@ -216,7 +216,9 @@ class Database:
         """The rows that went into each of some records."""
         shown: list[list[Section]] = [[] for _ in records]
         for member in self.members:
-            wanted = [[number for table, number in rows if table == member.name] for rows in records]
+            wanted = [
+                [number for table, number in rows if table == member.name and number > 0] for rows in records
+            ]
             numbers = set().union(*wanted)
             last = max(numbers, default=0)
             rows = takewhile(lambda row: row.number <= last, member.table.rows())  # noqa: B023
