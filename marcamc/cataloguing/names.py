@@ -33,12 +33,23 @@ _BODY_WORDS = """
     fundacion gobierno instituto ministerio museo oficina organizacion partido sindicato sociedad
     universidad academie banque bibliotheque compagnie conseil ecole fondation institut ministere musee
     societe syndicat universite akademie amt archiv bibliothek gesellschaft gmbh ministerium stiftung
-    universitat verband verein
+    universitat verband verein assembly auxiliary brotherhood campaign coalition collective consortium
+    cooperative district enterprises firm fraternity institutes legion local network orchestra parish
+    publishing seminary senate team ayuntamiento cooperativa diputacion iglesia parroquia chambre commune
+    eglise mairie paroisse firma gemeinde hochschule kirche schule
 """
 _BODIES = frozenset(_BODY_WORDS.split())
+_BODY_ENDINGS = ("verein", "verband", "gesellschaft", "gemeinde", "schule", "archiv", "fabrik", "werke")
 _PARTICLE = re.compile(
     r"a[fl]|d[aeo]s?|del(?:la)?|de[nr]|d[iu]|el|l[aeo]s?|ma?c|santa?|san|st|te[nr]|v[ao]n|y|zu"
 )
+_FORENAMES = """
+    alberto alejandro alfonso alfredo allan ana andres angel antonio arturo augusto carlos carmen cristina
+    david eduardo elena emilio enrique ernesto eugenia eugenio felipe fernando francisco gabriel guillermo
+    ignacio ines isabel javier jesus joaquin jorge jose juan julio luis luisa manuel maria mario miguel pablo
+    pedro pilar rafael ramon ricardo roberto rosa teresa vicente victor
+"""
+_SECOND_FORENAMES = frozenset(_FORENAMES.split())
 _SUFFIX = re.compile(r",?\s+((?:jr|sr)\.?|ii|iii|iv)$", re.IGNORECASE)
 
 
@@ -59,23 +70,33 @@ def name_kind(name: str) -> NameKind:
     telling = re.findall(r"[a-z]+", rest if comma and " " not in surname.strip() else folded)
     if _MEETING.search(" ".join(telling)):
         return "meeting"
-    if not dates and (_BODIES.intersection(telling) or "&" in folded):
+    compound = any(word.endswith(_BODY_ENDINGS) for word in telling)
+    if not dates and (_BODIES.intersection(telling) or compound or "&" in folded):
         return "body"
     return "person"
 
 
-def invert(name: str) -> str:
+def invert(name: str, *, two_surnames: bool = False) -> str:
     """`Jan van der Meer` as `van der Meer, Jan`. A name that has a comma already, or one word, stays."""
     name, dates = split_life_dates(name)
     suffix = _SUFFIX.search(name)
     bare = name[: suffix.start()] if suffix else name
     words = bare.split()
     if "," not in bare and len(words) > 1:
-        start = len(words) - 1
-        while start > 1 and _PARTICLE.fullmatch(fold(words[start - 1]).rstrip(".")):
-            start -= 1
+        start = _surname_start(words, len(words))
+        earlier = fold(words[start - 1])
+        if two_surnames and start > 1 and len(earlier.rstrip(".")) > 1 and earlier not in _SECOND_FORENAMES:
+            start = _surname_start(words, start)
         name = ", ".join([" ".join(words[start:]), " ".join(words[:start]), *([suffix[1]] if suffix else [])])
     return f"{name}, {dates}" if dates else name
+
+
+def _surname_start(words: list[str], end: int) -> int:
+    """Where the surname that stands just before `end` begins, with its particles."""
+    start = end - 1
+    while start > 1 and _PARTICLE.fullmatch(fold(words[start - 1]).rstrip(".")):
+        start -= 1
+    return start
 
 
 def name_indicator(name: str) -> str:

@@ -1,5 +1,6 @@
 """The `marcamc` command: its list of subcommands, and the one place where failures become exit statuses."""
 
+import gc
 import os
 import signal
 import sys
@@ -106,4 +107,6 @@ def build() -> typer.Typer:
 def main() -> None:
     use_utf8()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    # Records make no reference cycles, and looking for some costs a tenth of a run.
+    gc.set_threshold(100_000, 50, 100)
     build()(prog_name="marcamc")

@@ -10,7 +10,11 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+<<<<<<< ours
 from marcamc.cataloguing import dates, languages, names, subjects
+=======
+from marcamc.cataloguing import dates, languages, names, numbers
+>>>>>>> theirs
 from marcamc.cataloguing.filing import fold
 from marcamc.crosswalk.loading import Crosswalk, listed
 from marcamc.crosswalk.scope import RowContext, Scope
@@ -129,6 +133,22 @@ def _with(setting: Setting, column: str, between: str = " ") -> Function:
     )
 
 
+def _through(setting: Setting, column: str) -> Function:
+    other = setting.slot_of(column)
+
+    def through(values: Values, cells: Sequence[str], row: RowContext) -> Values:
+        ends = [end for end in dict.fromkeys([*values[:1], cells[other]]) if end.strip("0.")]
+        return [(" - " if re.search("[- ]", "".join(ends)) else "-").join(ends)] if ends else ()
+
+    return through
+
+
+def _invert(setting: Setting, custom: str = "") -> Function:
+    if custom not in ("", "spanish"):
+        raise Mistake("invert takes no argument but `spanish`, for names with two surnames.")
+    return _each(lambda value: names.invert(value, two_surnames=bool(custom)))
+
+
 def _positive(setting: Setting) -> Function:
     def positive(values: Values, cells: Sequence[str], row: RowContext) -> Values:
         kept = [value for value in values if (as_number(value) or 0) > 0]
@@ -222,6 +242,7 @@ TRANSFORMS: dict[str, Transform] = {
     "default": _default,
     "or": _or,
     "with": _with,
+    "through": _through,
     # Numbers and codes
     "number": of_text(plain_number),
     "positive": _positive,
@@ -238,9 +259,11 @@ TRANSFORMS: dict[str, Transform] = {
     "inclusive": of_text(lambda value: dates.split_bulk(value)[0]),
     "bulk": of_text(lambda value: dates.split_bulk(value)[1]),
     "languages": _languages,
-    "invert": of_text(names.invert),
+    "invert": _invert,
+    "isbn": of_text(numbers.isbn),
+    "issn": of_text(numbers.issn),
     "name_kind": of_text(names.name_kind),
     "life_dates": of_text(_life_dates),
     "subdivisions": _subdivisions,
 }
-FILL_INS = ("default", "or", "with")
+FILL_INS = ("default", "or", "with", "through")

@@ -19,7 +19,7 @@ from marcamc.options import Options
 from marcamc.options.declare import WRITTEN
 from marcamc.outputs import Outputs, Rejects, is_standard_output
 from marcamc.pipeline.clashes import Clashes
-from marcamc.pipeline.inputs import Inputs, as_list, expand
+from marcamc.pipeline.inputs import Inputs, as_list, expand, with_layout_apart
 from marcamc.pipeline.job import Task
 from marcamc.pipeline.reading import Feed, Work
 from marcamc.record import Record
@@ -35,7 +35,7 @@ class Run:
     """Use as a context manager. Outputs and the report appear only if the block ends without an error."""
 
     def __init__(self, command: str, options: Options) -> None:
-        self.options = replace(options, date=options.now().isoformat())
+        self.options = replace(with_layout_apart(options), date=options.now().isoformat())
         self.report = Report(command, self.options)
         self.log = Log(self.report)
         """For findings that are not about the record in hand."""

@@ -122,6 +122,7 @@ def test_interruption_leaves_nothing_behind(tmp_path, stop):
         while not any(tmp_path.iterdir()):
             time.sleep(0.02)
         process.send_signal(getattr(signal, stop))
+        process.stdin.close()  # as when Ctrl-C stops the whole pipeline
         assert process.wait(60) == 2
         assert process.stderr.read().startswith(b"error RUN007")
     assert list(tmp_path.iterdir()) == []

@@ -30,11 +30,7 @@ class TableReader(Reader):
         super().__init__(source, options)
         self._database: Database | None = None
         self._crosswalk: Crosswalk | None = load(options.crosswalk) if options.crosswalk else None
-        if self._crosswalk and self._crosswalk.source.get("format", self.format) not in (
-            "dbase",
-            "csv",
-            "xlsx",
-        ):
+        if self._crosswalk and not self._crosswalk.is_for_tables:
             self._crosswalk = None  # it is for the output, or for another input of the batch
         if self._crosswalk:
             self.companions += filter(None, [self._crosswalk.path])
