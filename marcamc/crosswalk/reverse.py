@@ -50,6 +50,11 @@ class Entry(NamedTuple):
     lost: list[str]
     """A name such as `300` or `245 $c` for each field or subfield that has no element."""
 
+    def text(self) -> str:
+        """Every value, run together."""
+        rows = [self.elements, *[row for group in self.groups.values() for row in group]]
+        return " ".join([value for row in rows for value in row.values()])
+
 
 class _Way(NamedTuple):
     """One way in which a field can be read."""

@@ -20,3 +20,7 @@ class DeckOptions:
         "026 reads a deck's % < & # @ as ( ) + = '. 029 reads them as they are.",
         choices=("026", "029"),
     )
+    output_keypunch: str | None = option(
+        "output", str, "026 writes a deck's ( ) + = ' as % < & # @.", choices=("026", "029")
+    )
+    card_images: bool = option("output", bool, "Write a deck as 80-byte images, without line ends.")

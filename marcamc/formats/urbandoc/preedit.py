@@ -1,0 +1,238 @@
+"""The Pre-edit Module: check a document's cards for the manual's 22 errors, and expand a raw worksheet.
+
+A bad unit is reported, with its text, and the rest of its document is accepted.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from marcamc.diagnostics import Log, Rejected, quote
+from marcamc.formats.urbandoc.sheet import (
+    DATES,
+    FORMATS,
+    HEADER,
+    HEADING_WIDTH,
+    HEADINGS,
+    IMPRINT,
+    NAMES,
+    NUMBER,
+    PART_OF,
+    PLACES,
+    SUBJECTS,
+    TITLE,
+    Sheet,
+    band,
+    heading_body,
+    segments,
+)
+
+Card = tuple[int, str]
+"""Its place in the deck, and its text."""
+Fault = tuple[int, str]
+"""The manual's error code, and the cause."""
+
+_SOUND_OPENING = re.compile(r".{14}[0-9]{4}[AD](?:1|[235]..\s*\S)")
+_NUMERIC = re.compile(r"(?:[SLU] *)?[-+]?[0-9][0-9.]*")
+_SEGMENT_BANDS = {segment: band(part) for segment, part in PART_OF.items()}
+_PLACE_UNITS = range(180, 530)
+
+
+def _report(
+    log: Log, card: Card, code: int, cause: str, fate: str = "the card is left out", **how: str
+) -> None:
+    log.add(f"URB{code:03}", f"{cause} in {quote(card[1], 160)}; {fate}.", location=f"card {card[0]}", **how)
+
+
+def sound_cards(cards: Sequence[Card], log: Log, *, bare_deletions: bool = False) -> list[Card]:
+    """The cards whose columns 15-20 can be read. In an update, a card that deletes a unit needs no more."""
+    sound = []
+    for card in cards:
+        text = card[1]
+        if _SOUND_OPENING.match(text) or (bare_deletions and re.match(".{14}[0-9]{4}D", text)):
+            sound.append(card)
+            continue
+        faults = []
+        if not re.fullmatch("[0-9]{4}", text[14:18]):
+            faults.append((30, f"the unit number {quote(text[14:18])} is not four digits"))
+        if text[18:19] not in ("A", "D"):
+            faults.append((8, f"the entry code {quote(text[18:19])} is not A or D"))
+        if text[19:20] not in ("1", "2", "3", "5"):
+            faults.append((9, f"the record type {quote(text[19:20])} is not 1, 2, 3 or 5"))
+        for fault in faults or [(30, "there is no text")]:
+            _report(log, card, *fault)
+    return sound
+
+
+def _in_sequence(cards: list[Card], log: Log) -> list[Card]:
+    units = [text[14:18] for _, text in cards]
+    if units == sorted(set(units)):
+        return cards
+    for card, before, unit in zip(cards[1:], units, units[1:], strict=False):
+        if unit <= before:
+            _report(log, card, 7, f"unit {unit} follows unit {before}", "the card is put in its place")
+    ordered = sorted(cards, key=lambda card: card[1][14:18])
+    if ordered[0][1][19] == "1" and cards[0][1][19] != "1":
+        _report(
+            log, cards[0], 6, "the first card is not of type 1", "the header is put first", severity="warning"
+        )
+    return ordered
+
+
+def pre_edit(number: str, cards: Sequence[Card], log: Log) -> tuple[Sheet, bool]:
+    """The document's sheet, expanded; and whether its cards were those of a raw worksheet."""
+    sound = _in_sequence(sound_cards(cards, log), log)
+    if not sound:
+        raise Rejected("URB006", f"none of the cards of {quote(number)} can be read.", record=number)
+    editor = _Editor(number, sound, log)
+    for card in sound:
+        editor.take(card)
+    return editor.finished(), editor.raw
+
+
+class _Editor:
+    def __init__(self, number: str, cards: list[Card], log: Log) -> None:
+        self._log = log
+        first = cards[0][1]
+        deletes = first[18:20] == "D1" and not any(text[18:20] == "A1" for _, text in cards)
+        self._sheet = Sheet(number, {}, {}, deletes)
+        self._descriptor: tuple[str, str] | None = None
+        """The part and the term that a type 3 card would belong to."""
+        self._headings: list[tuple[Card, str]] = []
+        self.raw = False
+        if first[19] != "1":
+            _report(log, cards[0], 6, "the first card is not of type 1", "the document is read all the same")
+
+    def _add(self, part: str, unit: int, body: str) -> None:
+        sheet = self._sheet
+        if part in sheet.bodies:
+            sheet.bodies[part].append(body)
+            sheet.units[part].append(unit)
+        else:
+            sheet.bodies[part], sheet.units[part] = [body], [unit]
+
+    def take(self, card: Card) -> None:
+        text = card[1]
+        unit, body, kind = int(text[14:18]), text[19:], text[19]
+        if text[18] == "D" and not self._sheet.deletes:
+            _report(self._log, card, 31, "the entry code is D")
+        elif kind == "5":
+            self._free_text(card, unit, body)
+        elif kind == "1" and HEADER in self._sheet.bodies:
+            _report(self._log, card, 10, "there is a second header")
+        elif kind == "1":
+            self._add(HEADER, unit, body)
+        else:
+            faults = self._take_descriptor(card, unit, body) if kind == "2" else self._further(unit, body)
+            for fault in faults:
+                _report(self._log, card, *fault)
+
+    def _free_text(self, card: Card, unit: int, body: str) -> None:
+        segment = body[1:3]
+        own = _SEGMENT_BANDS.get(segment)
+        if own is None:
+            _report(self._log, card, 21, f"the element number {quote(segment)} is not from 01 to 99")
+            return
+        if not own.low <= unit <= own.high:
+            cause = f"segment {segment} has units from {own.low} to {own.high}, not {unit:04},"
+            _report(self._log, card, 22, cause, "the card is read all the same")
+        self._add(PART_OF[segment], unit, body)
+
+    def _take_descriptor(self, card: Card, unit: int, body: str) -> list[Fault]:
+        mark, term = body[1:3], body[4:39].rstrip()
+        faults: list[Fault] = []
+        if unit > 1000:
+            faults.append((11, f"a descriptor has unit {unit}"))
+        if mark not in ("  ", "SH", "/*"):
+            faults.append((12, f"the element number is {quote(mark)}, not blank,"))
+        if body[3] not in "*=#-":
+            faults.append((13, f"the precode {quote(body[3])} is not *, = or -"))
+        if len(body) > 51 and not _NUMERIC.fullmatch(body[51:].strip()):
+            faults.append((14, f"the subdescriptor {quote(body[39:].strip())} is longer than 12 characters"))
+        if not term:
+            faults.append((30, "there is no descriptor"))
+        elif unit in _PLACE_UNITS or mark == "/*":
+            if term[0] != "-":
+                faults.append((15, "column 24 of a place is not a hyphen"))
+            if term[-1] not in ".*/":
+                faults.append((16, f"a place ends with {quote(term[-1])}, not with . * or /"))
+        if faults:
+            self._descriptor = None
+            return faults
+        part = PLACES if mark == "/*" else SUBJECTS if unit >= 530 else self._part(unit, term)
+        self._descriptor = part, term
+        if mark != "  ":
+            self.raw, body = True, f"2  {body[3:]}"
+        self._add(part, unit, body)
+        if mark == "SH":
+            self._headings.append((card, term.lstrip("-")))
+        elif mark == "/*" and term[-1] == ".":
+            # The thesaurus turns NAME.* into its metropolitan area, and NAME./ into its size.
+            self._add(part, unit + 2, f"2  {body[3]}{term[:34]}*")
+            self._add(part, unit + 4, f"2  {body[3]}{term[:34]}/")
+        return faults
+
+    def _part(self, unit: int, term: str) -> str:
+        if term == "DATES":
+            return DATES
+        if term == "GEO" or unit in _PLACE_UNITS:
+            return PLACES
+        if unit < 40 or term.lstrip("-") == self._sheet.number:
+            return NUMBER
+        return FORMATS
+
+    def _further(self, unit: int, body: str) -> list[Fault]:
+        faults: list[Fault] = []
+        if unit > 1000:
+            faults.append((11, f"a subdescriptor has unit {unit}"))
+        if body[1:3] != "XX":
+            faults.append((17, f"the element number is {quote(body[1:3])}, not XX,"))
+        if body[3] != "N":
+            faults.append((18, f"the precode is {quote(body[3])}, not N,"))
+        named = body[4:39].rstrip()
+        if self._descriptor is None:
+            faults.append((19, "no sound descriptor stands before the subdescriptor"))
+        elif named[:7].rstrip() != f" {self._descriptor[1][:6]}".rstrip():
+            faults.append(
+                (
+                    19,
+                    f"columns 24-30 are {quote(named[:7])}, not the start of {quote(self._descriptor[1])},",
+                )
+            )
+        if len(body) > 51 and not _NUMERIC.fullmatch(body[51:].strip()):
+            faults.append((20, f"the subdescriptor {quote(body[39:].strip())} is longer than 12 characters"))
+        if not faults and len(body) <= 39:
+            faults.append((30, "there is no subdescriptor from column 59"))
+        if self._descriptor and not faults:
+            self._add(self._descriptor[0], unit, body)
+        return faults
+
+    def finished(self) -> Sheet:
+        sheet, bodies = self._sheet, self._sheet.bodies
+        if sheet.deletes:
+            return sheet
+        bodies.setdefault(HEADER, ["1"])
+        if NUMBER not in bodies:
+            self.raw, bodies[NUMBER] = True, [f"2  --{sheet.number}"]
+        for card, term in self._headings:
+            headings = bodies.setdefault(HEADINGS, [])
+            if len(term) > HEADING_WIDTH:
+                _report(
+                    self._log,
+                    card,
+                    32,
+                    f"the heading has {len(term)} characters",
+                    "segment 99 has the first 26",
+                )
+            if term[:HEADING_WIDTH].rstrip() not in segments({HEADINGS: headings}).get("99", ()):
+                headings.append(heading_body(len(headings), term))
+        if not any(body[1:3] <= "03" for body in bodies.get(NAMES, ())):
+            self._log.add("URB001", "there is no main author (segment 01, 02 or 03).")
+        if TITLE not in bodies:
+            self._log.add("URB002", "there is no title (segment 11, or 15 to 18), so the record has no 245.")
+        if IMPRINT not in bodies:
+            self._log.add("URB003", "there is no imprint and collation (segment 21).")
+        if HEADINGS not in bodies:
+            self._log.add("URB004", "there is no subject heading (segment 99).")
+        return sheet

@@ -1,0 +1,270 @@
+"""The cards that a MARC record gives by itself, whether it came from URBANDOC or not."""
+
+from __future__ import annotations
+
+import re
+
+from marcamc.cataloguing.filing import nonfiling
+from marcamc.crosswalk.reverse import Elsewhere, Entry, Row
+from marcamc.formats.punch import punchable
+from marcamc.formats.urbandoc import imprints
+from marcamc.formats.urbandoc.sheet import (
+    DATES,
+    FORMATS,
+    HEADER,
+    HEADINGS,
+    IMPRINT,
+    NAMES,
+    NUMBER,
+    NUMBER_WIDTH,
+    PART_OF,
+    PLACES,
+    REPEATING,
+    SUBDESCRIPTOR_WIDTH,
+    SUBJECTS,
+    TERM_WIDTH,
+    TEXT_WIDTH,
+    TITLE,
+    Bodies,
+    band,
+    descriptor_bodies,
+    heading_body,
+    segment_bodies,
+)
+from marcamc.record import Record
+
+SEGMENT_SIZE = 2200
+MOST_DESCRIPTORS = 99
+"""The master file's limits: characters in a free-text segment, and descriptors in a document."""
+LANGUAGES = {"16": "fre", "17": "ger", "18": "spa"}
+
+_USUAL_HEADINGS = 3
+_SEGMENT_OF = {language: segment for segment, language in LANGUAGES.items()}
+_NUMBER = re.compile(rf"[^ ?]{{1,{NUMBER_WIDTH}}}")
+_WHEN = re.compile(r"([0-9]{4})(?:-([0-9]{2}))?")
+_YEARS = re.compile(r"([0-9]{4})|([0-9]{4})?-([0-9]{4})?")
+_SEARCH_SIGNS = re.compile(r"[()*$+@]")
+
+
+def _text(marc: str, segment: str) -> Elsewhere:
+    tag, indicators, codes = marc.split()
+    return Elsewhere(
+        f"{tag} {indicators} " + "".join(f"${code}{{TEXT}}" for code in codes),
+        "SEGMENTS",
+        {"SEGMENT": segment},
+    )
+
+
+def _term(opening: str, kind: str) -> Elsewhere:
+    return Elsewhere(
+        f"{opening} $x{{SUBDESCRIPTOR}} $v{{FORM}} $y{{ERA}} $z{{AREA}}", "DESCRIPTORS", {"KIND": kind}
+    )
+
+
+ELSEWHERE = [
+    Elsewhere("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{DATE}"),
+    Elsewhere("260 ?? $a{PLACE} $b{PUBLISHER} $c{DATE}"),
+    Elsewhere("300 ?? $a{EXTENT} $f{EXTENT}"),
+    Elsewhere("502 ?? $a{NOTE}", "NOTES"),
+    _text("100 ?? a", "01"),
+    _text("110 ?? ab", "02"),
+    _text("111 ?? andc", "02"),
+    _text("700 ?? a", "05"),
+    _text("710 ?? ab", "06"),
+    _text("711 ?? andc", "08"),
+    _text("440 ?? anpv", "13"),
+    _text("490 ?? av", "13"),
+    _text("520 ?? ab", "23"),
+    _text("510 ?? ac", "36"),
+    _text("037 ?? abc", "56"),
+    _term("650 1? $a{TERM}", "heading"),
+    *(_term(f"{tag} ?? $a{{TERM}}", "foreign") for tag in ("600", "610", "611", "630", "650", "653", "690")),
+    _term("651 ?? $a{TERM}", "place"),
+    _term("655 ?? $a{TERM}", "format"),
+]
+
+Terms = dict[str, dict[str, None]]
+"""Each descriptor with its subdescriptors, in order."""
+
+
+def _plain(text: str) -> str:
+    return " ".join(punchable(text).split())
+
+
+class Rebuilding:
+    """Makes the `number` and the `bodies`, and notes by part what was `lost` and what `cuts` were made."""
+
+    def __init__(self, entry: Entry, record: Record) -> None:
+        self._elements, self._groups, self._record = dict(entry.elements), entry.groups, record
+        self._fixed = record.first("008") or ""
+        self.bodies: Bodies = {}
+        self.lost: list[tuple[str, str]] = []
+        self.cuts: list[tuple[str, str, str, str]] = []
+        """The part, what was cut, the text that went, and the room that there is."""
+        self._year = imprints.year_in(self._elements.get("DATE", "") or self._fixed[7:11])
+        texts = self._segments()
+        self.number = self._number(texts)
+        entered = f"ENTRY {self._fixed[2:4]}/{self._fixed[:2]}" if self._fixed[:4].isdigit() else ""
+        header = self._cut(HEADER, "header", _plain(self._elements.get("HEADER", entered)), TEXT_WIDTH)
+        self.bodies[HEADER] = [f"1  {header}".rstrip()]
+        if record.leader[5] != "d" or texts:
+            self.bodies[NUMBER] = [f"2  --{self.number}"]
+        self._descriptors()
+        for segment in sorted(texts):
+            self._add_segment(segment, texts[segment])
+
+    def _cut(self, part: str, what: str, text: str, size: int) -> str:
+        if len(text) <= size:
+            return text
+        blank = text.rfind(" ", size // 2, size + 1)
+        end = blank if blank > 0 else size
+        self.cuts.append((part, what, text[end:].strip(), f"{size:,} characters"))
+        return text[:end].rstrip()
+
+    def _number(self, texts: dict[str, list[str]]) -> str:
+        """The 001 if it fits. Otherwise one made by the manual's rule, of the author, year and title."""
+        given = punchable(self._elements.get("NUMBER", ""))
+        if _NUMBER.fullmatch(given):
+            return given
+        author = next((texts[segment][0] for segment in ("01", "02", "03") if segment in texts), "")
+        name, *others = re.findall("[A-Z]+", author) or [""]
+        title = _plain(self._elements.get("TITLE", ""))
+        words = re.findall("[A-Z]{3,}", title[nonfiling(title) :])
+        initials, clue = ("".join([word[0] for word in found[:2]]) for found in (others, words))
+        return f"A{name[:4]:.<4}{initials:.<2}{self._year[2:]:.<2}{clue:.<2}"
+
+    def _segments(self) -> dict[str, list[str]]:
+        elements, texts = self._elements, dict[str, list[str]]()
+        for row in self._groups["SEGMENTS"]:
+            segment = row.get("SEGMENT", "").zfill(2)
+            if segment in PART_OF and "TEXT" in row:
+                texts.setdefault(segment, []).append(_plain(row["TEXT"]))
+            else:
+                self.lost.append(("", "a segment with no number or no text"))
+        if "03" in texts and ("01" in texts or "02" in texts):
+            self.lost += [(NAMES, "730 (a second main entry)")] * len(texts.pop("03"))
+        self._titles(texts)
+        if "PARENT" in elements and not _NUMBER.fullmatch(elements["PARENT"].replace("(", " ")):
+            del elements["PARENT"]
+            self.lost.append((IMPRINT, "773 $w"))
+        if "PARENT" in elements:
+            pieces = [elements.get(name, "") for name in ("PARENT_AUTHOR", "HOST", "PARENT_IMPRINT")]
+            texts.setdefault("22", []).append(_plain(imprints.sentences(*pieces)))
+        if imprint := imprints.put_together(elements, [row["NOTE"] for row in self._groups["NOTES"]]):
+            texts.setdefault("21", []).insert(0, _plain(imprint))
+        return texts
+
+    def _titles(self, texts: dict[str, list[str]]) -> None:
+        """The 245's segment is told from its indicator and the language, and a 246's from the 041."""
+        parallel = [text for segment in LANGUAGES for text in texts.pop(segment, ())]
+        own = _SEGMENT_OF.get(self._fixed[35:38], "11")
+        if own == "11" and (self._record.first("245") or "")[:1] == "0" and ("01" in texts or "02" in texts):
+            own = "15"
+        variants = texts.pop("15", [])
+        if title := _plain(self._elements.get("TITLE", "")):
+            texts[own] = [title]
+        if variants and "15" not in texts:
+            texts["15"] = [variants.pop(0)]
+        languages = [_SEGMENT_OF.get(code.strip()) for code in self._elements.get("LANGUAGES", "").split(";")]
+        for segment in languages:
+            if parallel and segment and segment not in texts:
+                texts[segment] = [parallel.pop(0)]
+        self.lost += [(TITLE, "246")] * (len(parallel) + len(variants))
+
+    def _add_segment(self, segment: str, entries: list[str]) -> None:
+        part = PART_OF[segment]
+        if segment not in REPEATING and len(entries) > 1:
+            entries = [imprints.sentences(*entries)]
+        bodies, room = self.bodies.setdefault(part, []), SEGMENT_SIZE
+        for text in entries:
+            if len(text) <= room and len(bodies) < 500:
+                bodies += segment_bodies(segment, text)
+            elif room == SEGMENT_SIZE:
+                bodies += segment_bodies(segment, self._cut(part, f"segment {segment}", text, room))
+            else:
+                self.cuts.append((part, f"segment {segment}", text, f"{SEGMENT_SIZE:,} characters"))
+            room -= len(text)
+
+    def _descriptor(self, part: str, text: str) -> str:
+        """A descriptor has none of the signs of the search language."""
+        term = " ".join(_SEARCH_SIGNS.sub(" ", punchable(text)).split())
+        if part != PLACES:
+            return self._cut(part, "descriptor", term.rstrip("."), TERM_WIDTH)
+        term = self._cut(part, "place", term, TERM_WIDTH - (2 if term.endswith(".") else 3))
+        return term if term.endswith((".", "/")) or not term else f"{term}."
+
+    def _descriptors(self) -> None:
+        terms: dict[str, Terms] = {FORMATS: {}, PLACES: {}, SUBJECTS: {}}
+        headings: dict[str, None] = {}
+        foreign: dict[str, None] = {}
+        for row in self._groups["DESCRIPTORS"]:
+            kind = row.get("KIND")
+            part = PLACES if kind == "place" else FORMATS if kind == "format" else SUBJECTS
+            term, subdescriptor = self._descriptor(part, row.get("TERM", "")), row.get("SUBDESCRIPTOR")
+            own = terms[part].setdefault(term, {})
+            if kind == "heading" or kind == "foreign":
+                (headings if kind == "heading" else foreign)[term] = None
+            if subdescriptor and len(short := _plain(subdescriptor).rstrip(".")) <= SUBDESCRIPTOR_WIDTH:
+                own[short] = None
+            elif subdescriptor:
+                terms[SUBJECTS].setdefault(self._descriptor(SUBJECTS, subdescriptor), {})
+            if len(row) > 2:
+                for name, other in (("FORM", FORMATS), ("AREA", PLACES), ("ERA", SUBJECTS)):
+                    if name in row:
+                        terms[other].setdefault(self._descriptor(other, row[name]), {})
+        # A format may be a heading too.
+        terms[SUBJECTS] = {
+            term: own for term, own in terms[SUBJECTS].items() if own or term not in terms[FORMATS]
+        }
+        self._room = MOST_DESCRIPTORS - 3
+        self._add_descriptors(SUBJECTS, "*", terms[SUBJECTS])
+        self._add_descriptors(FORMATS, "=", terms[FORMATS])
+        self._add_descriptors(PLACES, "*", terms[PLACES])
+        if PLACES in self.bodies:
+            self.bodies[PLACES].insert(0, "2  =GEO")
+        if dates := self._dates():
+            self.bodies[DATES] = descriptor_bodies("=", "DATES", dates)
+        if chosen := [term for term in headings or list(foreign)[:_USUAL_HEADINGS] if term.strip("-")]:
+            self.bodies[HEADINGS] = [heading_body(*pair) for pair in enumerate(chosen[:MOST_DESCRIPTORS])]
+
+    def _add_descriptors(self, part: str, precode: str, terms: Terms) -> None:
+        bodies, own = list[str](), band(part)
+        for term, subdescriptors in terms.items():
+            if not term:
+                continue
+            qualifiers = [(subdescriptor, "") for subdescriptor in subdescriptors if subdescriptor]
+            cards = descriptor_bodies(precode, f"-{term}" if part == PLACES else term, qualifiers)
+            # A town, which has its state after a comma, has a metropolitan area and a size as well.
+            variants = [f"2  *-{term}{mark}" for mark in "*/"] if part == PLACES and ", " in term else []
+            self._room -= 1 + len(variants)
+            if self._room < 0 or len(bodies) + len(cards) + 20 > own.high - own.low:
+                self.cuts.append((part, "descriptors", term, f"{MOST_DESCRIPTORS}"))
+            else:
+                bodies += cards + variants
+        if bodies:
+            self.bodies[part] = bodies
+
+    def _dates(self) -> list[tuple[str, str]]:
+        rows: list[Row] = self._groups["DATES"]
+        if not rows and self._year:
+            rows = [{"EVENT": "PUBLICATION", "WHEN": self._year}]
+        dates = []
+        for row in rows:
+            when, event = _WHEN.fullmatch(row.get("WHEN", "")), _plain(row.get("EVENT", ""))
+            if when and len(event) <= SUBDESCRIPTOR_WIDTH and row.get("BOUND", "S") in ("S", "L", "U"):
+                dates.append((event, f"{row.get('BOUND', 'S')} 04{when[1]}{when[2] or ''}"))
+            else:
+                self.lost.append((DATES, "a date that is not a year or a month"))
+        for row in self._groups["PERIODS"]:
+            years = _YEARS.fullmatch(row["YEARS"].rstrip("."))
+            if years and any(years.groups()):
+                dates += [
+                    ("CONTENT", f"{bound} 04{year}")
+                    for bound, year in zip("SLU", years.groups(), strict=True)
+                    if year
+                ]
+            else:
+                self.lost.append((DATES, "648 (not years)"))
+        room = band(DATES).high - band(DATES).low
+        self.lost += [(DATES, f"a date past the first {room}")] * len(dates[room:])
+        return dates[:room]

@@ -1,0 +1,215 @@
+"""One document's worksheet: its cards by part, what they say, and their unit numbers.
+
+A card has the document number in columns 1-14, the unit number in 15-18, A or D in 19, and then
+its *body*: the type in 20, the element number in 21-22, and the text from 23.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from itertools import count
+from typing import NamedTuple
+
+NUMBER_WIDTH = 14
+TEXT_WIDTH = 58
+TERM_WIDTH = 35
+SUBDESCRIPTOR_WIDTH = 12
+HEADING_WIDTH = 26
+
+HEADER, NUMBER, FORMATS, DATES, PLACES, SUBJECTS = (
+    "header",
+    "number",
+    "formats",
+    "dates",
+    "places",
+    "subjects",
+)
+NAMES, TITLE, IMPRINT, PARENT, HEADINGS = "names", "title", "segment 21", "segment 22", "segment 99"
+DESCRIPTOR_PARTS = (NUMBER, FORMATS, DATES, PLACES, SUBJECTS)
+TITLE_SEGMENTS = ("11", "15", "16", "17", "18")
+REPEATING = frozenset([f"{segment:02}" for segment in (*range(1, 11), 25, 31, 36, 97, 99)])
+"""Segments in which each card is a new entry, unless it is indented or follows a hyphen."""
+
+PART_OF = {f"{segment:02}": NAMES if segment <= 10 else f"segment {segment}" for segment in range(1, 100)}
+PART_OF.update(dict.fromkeys(TITLE_SEGMENTS, TITLE))
+"""A segment's part. Segments that share MARC fields share a part, so that an edit cannot fall between two."""
+
+Bodies = dict[str, list[str]]
+Units = dict[str, list[int]]
+
+_HEADING_CODE = re.compile(r"[6-9][A-Z]")
+
+
+class Sheet(NamedTuple):
+    number: str
+    bodies: Bodies
+    units: Units
+    """The unit numbers that the cards came with. A generated card has none."""
+    deletes: bool = False
+
+
+class Descriptor(NamedTuple):
+    part: str
+    """`number`, `formats`, `dates`, `places` or `subjects`."""
+    precode: str
+    term: str
+    qualifiers: list[tuple[str, str]]
+    """Each subdescriptor, with its number if it has one: `("PUBLICATION", "S 041969")`."""
+
+
+def descriptors(bodies: Bodies) -> list[Descriptor]:
+    found = []
+    for part in DESCRIPTOR_PARTS:
+        qualifiers: list[tuple[str, str]] = []
+        for body in bodies.get(part, ()):
+            if body[:1] == "2":
+                qualifiers = []
+                found.append(Descriptor(part, body[3:4], body[4:39].strip(), qualifiers))
+            if len(body) > 39:
+                qualifiers.append((body[39:51].strip(), body[51:].strip()))
+    return found
+
+
+def descriptor_bodies(precode: str, term: str, qualifiers: list[tuple[str, str]]) -> list[str]:
+    """The type 2 card, which holds the first subdescriptor, and a type 3 card for each further one."""
+    bodies, opening = [], f"2  {precode}{term}"
+    for subdescriptor, number in qualifiers:
+        bodies.append(f"{opening:39}{subdescriptor:12}{number}".rstrip())
+        opening = f"3XXN {term[:6]}"
+    return bodies or [opening]
+
+
+def segments(bodies: Bodies) -> dict[str, list[str]]:
+    """The entries of each free-text segment, with their cards joined."""
+    found: dict[str, list[str]] = {}
+    for part, cards in bodies.items():
+        if part in DESCRIPTOR_PARTS or part == HEADER:
+            continue
+        before = ""
+        for body in cards:
+            segment, text = body[1:3], body[3:]
+            entries = found.get(segment)
+            if entries is not None and _continues(segment, before, text):
+                hyphenated = entries[-1].endswith("-") and not entries[-1].endswith((" -", "--"))
+                entries[-1] += text.strip() if hyphenated else f" {text.strip()}"
+            else:
+                text = text[2:] if segment == "99" and _HEADING_CODE.match(text) else text
+                found.setdefault(segment, []).append(text.strip())
+            before = text
+    return found
+
+
+def _continues(segment: str, before: str, text: str) -> bool:
+    if segment not in REPEATING or text.startswith(" ") or before.endswith("-"):
+        return True
+    # A document has one main entry, so a corporate one that fills its card goes on.
+    return segment in ("02", "03") and len(before) + 1 + len(text.partition(" ")[0]) > TEXT_WIDTH
+
+
+def segment_bodies(segment: str, text: str) -> list[str]:
+    """The cards for one entry. An abstract's first line is indented, and so are a name's later ones."""
+    if segment in REPEATING:
+        text = text.rstrip("- ")
+    elif segment == "23":
+        text = f"   {text}"
+    bodies, indent = [], "  " if segment in REPEATING else ""
+    while len(text) > TEXT_WIDTH:
+        cut = text.rfind(" ", 4, TEXT_WIDTH + 1)
+        while cut > 0 and text[cut - 1] == "-" and text[cut - 2] not in " -":
+            cut = text.rfind(" ", 4, cut)  # the blank after a closing hyphen would not come back
+        if cut < 0:
+            cut = text.rfind("-", 4, TEXT_WIDTH) + 1 or TEXT_WIDTH
+        bodies.append(f"5{segment}{text[:cut].rstrip()}")
+        text = indent + text[cut:].lstrip()
+    return [*bodies, f"5{segment}{text}"] if text.strip() else bodies
+
+
+def heading_body(index: int, heading: str) -> str:
+    """A document's subject headings are coded 6A, 6B and so on."""
+    return f"599{6 + index // 26}{chr(ord('A') + index % 26)}{heading[:HEADING_WIDTH].rstrip('- ')}"
+
+
+class Band(NamedTuple):
+    """The unit numbers that a part may have, and where the worksheet starts it."""
+
+    low: int
+    start: int
+    high: int
+
+
+_BANDS = {
+    HEADER: Band(10, 10, 29),
+    NUMBER: Band(30, 30, 39),
+    FORMATS: Band(40, 70, 134),
+    DATES: Band(135, 135, 169),
+    PLACES: Band(170, 170, 529),
+    SUBJECTS: Band(530, 530, 1000),
+    NAMES: Band(1001, 1010, 1999),
+    HEADINGS: Band(9000, 9010, 9999),
+}
+_TITLES, _OTHER_TEXT = Band(2000, 2040, 2999), Band(3000, 3010, 8999)
+
+
+@lru_cache(maxsize=200)
+def band(part: str) -> Band:
+    return _BANDS.get(part) or (_TITLES if part == TITLE or part <= "segment 20" else _OTHER_TEXT)
+
+
+def usual_units(bodies: Bodies) -> Units:
+    """Unit numbers as the worksheet spaces them, or closer where a band would run out."""
+    units: Units = {}
+    for own, parts in _by_band(tuple(bodies)):
+        if parts[0] == SUBJECTS or parts[0] == PLACES:
+            numbers = _spaced(parts[0], own.start, bodies[parts[0]])
+        else:
+            size = sum([len(bodies[part]) for part in parts])
+            step = 5 if parts[0] == DATES else 10
+            numbers = list(range(own.start, own.start + step * size, step))
+        if numbers and numbers[-1] > own.high:
+            numbers = list(range(own.low, own.low + len(numbers)))
+        for part in parts:
+            size = len(bodies[part])
+            units[part], numbers = numbers[:size], numbers[size:]
+    return units
+
+
+@lru_cache(maxsize=2000)
+def _by_band(parts: tuple[str, ...]) -> list[tuple[Band, list[str]]]:
+    bands: dict[Band, list[str]] = {}
+    for part in sorted(parts, key=lambda part: (part != TITLE, part)):
+        bands.setdefault(band(part), []).append(part)
+    return list(bands.items())
+
+
+def _spaced(part: str, unit: int, bodies: list[str]) -> list[int]:
+    """Subjects leave a line free for a subdescriptor, and a place's variants follow it closely."""
+    units = [unit]
+    for body in bodies[1:]:
+        if part == SUBJECTS:
+            unit += 20 if body[:1] == "2" else 10
+        else:
+            unit += 2 if body[:39].rstrip().endswith((".*", "./")) or body[:1] == "3" else 10 - unit % 10
+        units.append(unit)
+    return units[: len(bodies)]
+
+
+def cards(sheet: Sheet) -> list[str]:
+    """Columns 15 to 80 of every card, in order. A card keeps its unit number; a new one gets a free one."""
+    usual, entry = usual_units(sheet.bodies), "D" if sheet.deletes else "A"
+    own = {part: sheet.units.get(part, [])[: len(bodies)] for part, bodies in sheet.bodies.items()}
+    if any(own.values()):
+        taken = {unit for units in own.values() for unit in units}
+        for part, units in own.items():
+            for wanted in usual[part][len(units) :]:
+                start = max(wanted, units[-1] + 1) if units else wanted
+                units.append(next(unit for unit in count(start) if unit not in taken))
+                taken.add(units[-1])
+                if units[-1] > band(part).high:
+                    return cards(sheet._replace(units={}))
+        usual = own
+    numbered = [
+        pair for part, bodies in sheet.bodies.items() for pair in zip(usual[part], bodies, strict=True)
+    ]
+    numbered.sort(key=lambda pair: pair[0])
+    return [f"{unit:04}{entry}{body}" for unit, body in numbered]
