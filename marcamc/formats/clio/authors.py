@@ -12,6 +12,7 @@ from marcamc.cataloguing.names import NameKind, invert, name_kind, split_life_da
 ROLES = {"editor": "ed.", "compiler": "comp.", "translator": "transl.", "illustrator": "illus."}
 
 _ROLE = re.compile(r"(?:, ?| \()(ed|comp|tr|illus)(?:itor|iler|ansl?|anslator|trator)?s?\.?\)?\.?$")
+_SURNAME_FIRST = re.compile(r"[^\s,]+,")
 _DIRECT_ORDER = re.compile(r"[^\W\d_a-z][^\s\d(),]*(?: [^\s\d(),]+){1,4}(?:, (?:Jr|Sr)\.?)?")
 _NOT_OF_A_PERSON = re.compile(r"\b(?:of|the|for|and|on|in)\b|\w{4}\. ")
 _FINAL_STOP = re.compile(r"(?<=[^\W\d_]{4})(?<!Bros|Corp|Dept|Assn|Univ)\.$|(?<=\d)\.$")
@@ -54,13 +55,14 @@ def authors(line: str) -> list[Author]:
         role = ""
         if short := _ROLE.search(name):
             name, role = name[: short.start()], next(word for word in ROLES if word.startswith(short[1]))
-        name = _FINAL_STOP.sub("", name)
+        name = name[:-1] if name[-1:] == "." and _FINAL_STOP.search(name[-5:]) else name
         kind, keyed = name_kind(name), ""
-        bare = split_life_dates(name)[0]
-        if kind == "person" and "," not in bare and _is_body(bare):
-            kind = "body"
-        elif kind == "person" and _DIRECT_ORDER.fullmatch(bare):
-            name, keyed = invert(name), name
+        if kind == "person" and not _SURNAME_FIRST.match(name):
+            bare = split_life_dates(name)[0]
+            if "," not in bare and _is_body(bare):
+                kind = "body"
+            elif _DIRECT_ORDER.fullmatch(bare):
+                name, keyed = invert(name), name
         found.append(Author(name, kind, role, keyed if keyed != name else ""))
     return found
 

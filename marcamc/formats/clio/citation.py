@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 from typing import NamedTuple
 
-from marcamc.formats.clio.elements import boxes_of, kind_of
+from marcamc.formats.clio.elements import boxes_of, kind_of, names_in
 from marcamc.formats.clio.entry import Kind
 from marcamc.formats.clio.mapping import EntryMapping, terms_of
 from marcamc.options import Options
@@ -49,7 +49,7 @@ def cite(record: Record) -> Citation:
         kind_of(found, record),
         box("XA", ""),
         elements.get("NUMBER", ""),
-        [row["NAME"] for row in groups["AUTHORS"] if "NAME" in row],
+        [row["NAME"] for row in names_in(found)],
         box("XE", ""),
         box("XF", ""),
         box("XG", ""),

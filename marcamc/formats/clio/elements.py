@@ -23,7 +23,8 @@ _OWN = ("CLASSIFICATION", "TYPE", "NUMBER", "TITLE", "TRANSLATION", "LANGUAGE")
 _CHRONOLOGY = ("CODES", "TIME_CODES", "SPAN", "YEARS")
 MAIN = Shape("clio", (*_OWN, *sources.ELEMENTS, *_CHRONOLOGY))
 GROUPS = (
-    Shape("AUTHORS", ("NAME", "KIND", "ROLE", "ENTRY")),
+    Shape("AUTHORS", ("NAME", "KIND", "ROLE")),
+    Shape("EDITORS", ("NAME", "KIND")),
     Shape("IMPRINTS", ("PLACE", "PUBLISHER", "DATE")),
     Shape("ABSTRACTS", ("ABSTRACT", "ABSTRACTER")),
     Shape("TERMS", ("TERM", "KIND")),
@@ -52,6 +53,8 @@ ELSEWHERE = (
 )
 
 _CLASSIFICATION = re.compile(r"[A-Z] ?([A-Z]) ?\d*\.?")
+_LOOSE_END = re.compile(r"\|(?:[ |]|(?<=[ /:;=,]\|))")
+_DIGIT = re.compile(r"\d")
 _LETTERS = {kind: letter for letter, kind in TYPE_LETTERS.items()}
 
 
@@ -84,10 +87,12 @@ def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
     elif translation and (language := language_of(title)) and language != "eng":
         log.add("CLO017", f"the language is coded {language}, from the words of {quote(title)}.", tag="008")
         elements["LANGUAGE"] = language
+    summary = {name: text for name, text in (("ABSTRACT", abstract), ("ABSTRACTER", abstracter)) if text}
     groups = {
-        "AUTHORS": _authors(boxes, kind, log),
+        # A journal is entered under its title, and the names in its profile are its editors'.
+        "EDITORS" if kind == "profile" else "AUTHORS": _authors(boxes, log),
         "IMPRINTS": imprints,
-        "ABSTRACTS": [{"ABSTRACT": abstract, "ABSTRACTER": abstracter}] if abstract or abstracter else [],
+        "ABSTRACTS": [summary] if summary else [],
     }
     if "XR" in boxes:
         groups["REVIEWS"] = [sources.review_apart(line) for line in boxes["XR"].split("\n")]
@@ -110,17 +115,35 @@ def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
     return elements, groups
 
 
-def _authors(boxes: Boxes, kind: Kind, log: Log) -> list[Row]:
+def _authors(boxes: Boxes, log: Log) -> list[Row]:
     rows: list[Row] = []
     for line in f"{boxes.get('XC', '')}\n{boxes.get('XD', '')}".split("\n"):
         for name, name_kind, role, keyed in authors(line):
             if keyed:
                 log.add("CLO008", f"{quote(keyed)} is taken for a person's name, and filed as {quote(name)}.")
-            # A journal is entered under its title, and the names in its profile are its editors'.
-            entry = "added" if rows or kind == "profile" else "main"
-            role = role or ("editor" if kind == "profile" else "")
-            rows.append({"NAME": name, "KIND": name_kind, "ROLE": role, "ENTRY": entry})
+            rows.append({"NAME": name, "KIND": name_kind} | ({"ROLE": role} if role else {}))
     return rows
+
+
+def unchanged_by_marc(elements: Row, groups: Mapping[str, list[Row]]) -> Found | None:
+    """What the shipped crosswalk, read backwards, would find: these very elements. None if it might not.
+
+    MARC would trim a value's closing mark, part a name from its dates, and blur the rows of an imprint.
+    """
+    singles = {name: text for name, text in elements.items() if text}
+    rows = {shape.name: groups.get(shape.name, []) for shape in GROUPS}
+    texts = [*singles.values(), *[text for group in rows.values() for row in group for text in row.values()]]
+    joined = f"|{'|'.join(texts)}|"
+    odd = not joined.isprintable() or _LOOSE_END.search(joined)
+    dated = any(_DIGIT.search(row["NAME"]) for row in rows["AUTHORS"] + rows["EDITORS"])
+    if (
+        odd
+        or dated
+        or "TITLE" not in singles
+        or any(len(row.keys() - {"DATE"}) < 2 for row in rows["IMPRINTS"])
+    ):
+        return None
+    return Found(singles, rows, [])
 
 
 def kind_of(found: Found, record: Record) -> Kind:
@@ -132,8 +155,14 @@ def kind_of(found: Found, record: Record) -> Kind:
     return "article" if level in "ab" else "profile" if level in "is" else "book"
 
 
+def names_in(found: Found) -> list[Row]:
+    """Authors, then editors."""
+    editors = [{**row, "ROLE": "editor"} for row in found.groups["EDITORS"]]
+    return [row for row in found.groups["AUTHORS"] + editors if "NAME" in row]
+
+
 def boxes_of(found: Found, record: Record) -> Boxes:
-    """The boxes that a record's elements fill, but for XX and XY. What none takes is added to `found.lost`."""
+    """The boxes that a record's elements fill, but for XX and XY. What none takes goes to `found.lost`."""
     elements, groups, lost = found
     kind, code = kind_of(found, record), elements.get("CLASSIFICATION", "")
     if not _CLASSIFICATION.fullmatch(code.upper()):
@@ -148,7 +177,7 @@ def boxes_of(found: Found, record: Record) -> Boxes:
     )
     if not implied and "008" not in lost:
         lost.append("008")
-    names = [_author_line(row, kind, lost) for row in groups["AUTHORS"] if "NAME" in row]
+    names = [_author_line(row, kind, lost) for row in names_in(found)]
     periods = " ".join([ended(row["PERIOD"]) for row in groups["PERIODS"]])
     boxes = {
         "XA": code,

@@ -22,8 +22,11 @@ WIDTH = 80
 """Of a line without its proof number. It gives the line breaks of Figure 2."""
 
 _TAG = "|".join(TAGS)
-_TAGGED = re.compile(rf"[\s\ufeff]*(?:([0-9]{{5}})\s+)?({_TAG})(?:\s+|$)")
-_NUMBERED = re.compile(r"\s*([0-9]{5})(?:\s+|$)")
+_BLANK = r"[^\S\n]"
+_TAGGED = re.compile(rf"\ufeff?\s*+(?:([0-9]{{5}})\s+)?({_TAG})(?:\s+|$)")
+_LINE = re.compile(
+    rf"^\ufeff?{_BLANK}*+(([0-9]{{5}})(?:{_BLANK}+|$)|)(?:({_TAG})(?:{_BLANK}+|$))?(.*)", re.MULTILINE
+)
 _LIKE_A_TAG = re.compile(r"(?:X[J-KM-UWZ]|Z[A-Y]|x[a-h]|zz)(?= |$)")
 # A line may end at a single blank, unless the next would then seem to open with a tag.
 _BREAK = rf"(?<=\S) (?=\S)(?!(?:{_TAG}|[0-9]{{5}}\s+(?:{_TAG}))(?:\s|$)|{_LIKE_A_TAG.pattern})"
@@ -43,11 +46,8 @@ class EntryReader(ClioReader):
         held: list[text.Line] = []
         size, opened, number = 0, False, None
         for line in text.lines(self.source, self.options.encoding, self.file_log):
-            start = line.text[:20]
             tagged = (
-                _TAGGED.match(line.text)
-                if not opened or "XA" in start or "XB" in start or start[:2].isspace()
-                else None
+                _TAGGED.match(line.text) if not opened or "XA" in line.text or "XB" in line.text else None
             )
             if tagged and (not opened or tagged[2] == "XA" or (tagged[2] == "XB" and number is not None)):
                 if opened:
@@ -93,28 +93,29 @@ def _decode(mapping: EntryMapping, frame: Frame, log: Log) -> Record:
 
 def parse(first_line: int, keyed: str, log: Log) -> Entry:
     """One entry's lines, the first of which has a tag. A line with no known tag continues the one before."""
-    lines: list[tuple[str, list[str]]] = []
-    proofs: list[tuple[int, int]] = []
-    for place, line in enumerate(keyed.replace("\t", " ").split("\n"), first_line):
-        if found := _TAGGED.match(line):
-            lines.append((found[2], []))
-        elif proofs:  # without proof numbers, five digits are text
-            found = _NUMBERED.match(line)
-        if found and found[1]:
-            proofs.append((int(found[1]), place))
-        if rest := (line[found.end() :] if found else line).strip():
-            if (not found or found.re is _NUMBERED) and (like := _LIKE_A_TAG.match(rest)):
-                message = f"{quote(like[0])} is no tag, so {quote(rest, 40)} goes on with {lines[-1][0]}."
+    tags: list[str] = []
+    texts: list[str] = []
+    rows = _LINE.findall(keyed.replace("\t", " "))
+    is_numbered = bool(rows[0][1])
+    for place, (opening, _, tag, rest) in enumerate(rows, first_line):
+        if tag:
+            tags.append(tag)
+            texts.append(rest.rstrip())
+            continue
+        # Without proof numbers, five digits are text.
+        if rest := (rest if is_numbered else opening + rest).rstrip():
+            if rest[0] in "XZxz" and (like := _LIKE_A_TAG.match(rest)):
+                message = f"{quote(like[0])} is no tag, so {quote(rest, 40)} goes on with {tags[-1]}."
                 log.add("CLO003", message, location=f"line {place}")
-            lines[-1][1].append(rest)
-    if (proofs and proofs[-1][0] - proofs[0][0] + 1 != len(proofs)) or proofs != sorted(proofs):
-        _report_gaps(proofs, log)
-    entry = Entry([(tag, " ".join(texts)) for tag, texts in lines])
-    tags = [tag for tag, _ in lines]
-    for tag in ("XE", "XF", "XG", "XI"):
-        if tags.count(tag) > 1:
-            log.add("CLO006", f"the entry has {tag} {tags.count(tag)} times; the texts are joined.")
-    return entry
+            texts[-1] = f"{texts[-1]} {rest}" if texts[-1] else rest
+    proofs = [int(row[1]) for row in rows if row[1]] if is_numbered else []
+    if proofs and proofs != list(range(proofs[0], proofs[0] + len(proofs))):
+        _report_gaps([(int(row[1]), place) for place, row in enumerate(rows, first_line) if row[1]], log)
+    if len(set(tags)) < len(tags):
+        for tag in ("XE", "XF", "XG", "XI"):
+            if tags.count(tag) > 1:
+                log.add("CLO006", f"the entry has {tag} {tags.count(tag)} times; the texts are joined.")
+    return Entry(list(zip(tags, texts, strict=True)))
 
 
 def _report_gaps(proofs: list[tuple[int, int]], log: Log) -> None:

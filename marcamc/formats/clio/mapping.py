@@ -1,12 +1,14 @@
 """From an entry to a MARC record by the crosswalk, and back.
 
-The residue has a part for each box, without its marks, and three more: the order of the tags, the marks,
-and the XX and XY lines. The last holds only while the record's terms are as they were.
+The residue has a part for each box, without its marks, and two more. `order` has the tags, if they
+stand in an odd order. `terms` has a check of the record's terms, then the marks, then the XX and XY lines.
 """
 
 from __future__ import annotations
 
 import re
+from unicodedata import normalize
+from zlib import crc32
 
 from marcamc.crosswalk import residue
 from marcamc.crosswalk.loading import for_format
@@ -15,7 +17,16 @@ from marcamc.crosswalk.reverse import Entry as Found
 from marcamc.crosswalk.reverse import Reverse, report_losses
 from marcamc.data import data_path
 from marcamc.diagnostics import Log, Rejected, quote
-from marcamc.formats.clio.elements import ELSEWHERE, GROUPS, MAIN, Boxes, boxes_of, codes_lost, elements_of
+from marcamc.formats.clio.elements import (
+    ELSEWHERE,
+    GROUPS,
+    MAIN,
+    Boxes,
+    boxes_of,
+    codes_lost,
+    elements_of,
+    unchanged_by_marc,
+)
 from marcamc.formats.clio.entry import TAGS, Entry
 from marcamc.formats.clio.marks import MARK, Mark, marked, unmarked
 from marcamc.formats.clio.terms import (
@@ -45,6 +56,7 @@ class EntryMapping:
         crosswalk = for_format(options, "clio", "clio-form")
         listed = options.abbreviations or data_path("crosswalks", "clio-abbreviations.txt")
         self.files = [path for path in (crosswalk.path, listed) if path]
+        self._is_shipped = options.crosswalk is None
         self._abbreviations = Abbreviations(listed)
         self._mapper = Mapper(crosswalk, MAIN, GROUPS, options.now())
         self._way_back = Reverse(self._mapper, {}, ELSEWHERE)
@@ -65,12 +77,14 @@ class EntryMapping:
         if entry.others:
             groups["OTHERS"] = [{"LABEL": label, "TEXT": text} for label, text in entry.others]
         record = self._mapper.from_elements(elements, groups, log)
-        lists = "\n".join(
-            [tag + line for tag in _LISTS if tag in boxes for line in boxes.pop(tag).split("\n")]
-        )
-        boxes.update(terms="\n" + lists if terms or lists else "", marks=marks, order=_order(entry))
-        original = {name: text for name, text in boxes.items() if text}
-        residue.keep(record, "clio", original, _parts(self._way_back.read(record), record))
+        lists = [tag + line for tag in _LISTS if tag in boxes for line in boxes.pop(tag).split("\n")]
+        # Reading the record back is a third of the work, and mostly gives just what went in.
+        found = (self._is_shipped and unchanged_by_marc(elements, groups)) or self._way_back.read(record)
+        if terms or lists:
+            boxes["terms"] = "\n".join([_check_of_terms(found), marks, *lists])
+        if order := _order(entry):
+            boxes["order"] = order
+        residue.keep(record, "clio", boxes, boxes_of(found, record))
         return record
 
     def _take_terms(self, boxes: Boxes, log: Log) -> tuple[str, list[Term]]:
@@ -111,23 +125,27 @@ class EntryMapping:
     def entry(self, record: Record, format: str, log: Log) -> Entry:
         """The entry for any MARC record. What it cannot hold is reported."""
         found = self.found_in(record)
-        rebuilt = _parts(found, record)
-        parts = residue.restore(record, "clio", rebuilt, log)
+        parts = residue.restore(record, "clio", boxes_of(found, record), log)
         lost = found.lost + codes_lost(found.elements, parts.get("ZZ", ""))
-        if "XE" not in parts:
-            parts["XE"] = _UNTITLED
-        self._put_terms(parts, terms_of(found), parts.get("terms") != rebuilt.get("terms"), log)
+        parts.setdefault("XE", _UNTITLED)
+        self._put_terms(parts, found, log)
         others = [(row["LABEL"], row["TEXT"]) for row in found.groups["OTHERS"] if len(row) == 2]
         if format == "clio":
             lost += [f"the form's column {quote(label)}" for label, _ in others]
         report_losses(lost, format, log)
         return Entry(_in_order(parts), others)
 
-    def _put_terms(self, parts: dict[str, str], terms: list[Term], as_read: bool, log: Log) -> None:
-        """Mark and list the terms: as they were keyed if they are `as_read`, and else so as to give these."""
-        wanted = {found.key: found for found in terms}
-        allowed = wanted.keys() | {found.broader for found in terms}
-        stored = _STORED_MARK.findall(parts.get("marks", ""))
+    def _put_terms(self, parts: dict[str, str], found: Found, log: Log) -> None:
+        """Mark and list the terms: as they were keyed, unless they have been edited since."""
+        check, kept_marks, *lists = (parts.get("terms", "") + "\n").split("\n")
+        terms, as_read = terms_of(found), check == _check_of_terms(found)
+        if check and not as_read:
+            log.add(
+                "REV003", "the terms were edited in the MARC, so they are written from the fields.", tag="887"
+            )
+        wanted = {one.key: one for one in terms}
+        allowed = wanted.keys() | {one.broader for one in terms}
+        stored = _STORED_MARK.findall(kept_marks)
         placed, gone = set(), set()
         for tag in _MARKED:
             text = parts.get(tag, "")
@@ -141,14 +159,14 @@ class EntryMapping:
                 parts[tag], missing = marked(text, kept)
                 placed |= {marks[mark] for mark in kept if mark not in missing}
                 gone |= {marks[mark] for mark in missing}
-            elif "<<" in text and (found := MARK.search(text)):
+            elif "<<" in text and (like := MARK.search(text)):
                 log.add(
                     "CLO021",
-                    f"{quote(found[0])} would be read as a tagged term, so it is written with « and ».",
+                    f"{quote(like[0])} would be read as a tagged term, so it is written with « and ».",
                 )
                 while MARK.search(text):
                     parts[tag] = text = MARK.sub(r"«\1»", text.replace("<<<", "«<"))
-        lines = [(line[:2], line[2:]) for line in parts["terms"].split("\n")] if as_read else []
+        lines = [(line[:2], line[2:]) for line in lists] if as_read else []
         for key, one in wanted.items():
             if key not in placed and (key in gone or not as_read):
                 short = self._abbreviations.line(one)
@@ -166,11 +184,10 @@ def terms_of(found: Found) -> list[Term]:
     return [one for one in terms if one.key]
 
 
-def _parts(found: Found, record: Record) -> dict[str, str]:
-    parts = boxes_of(found, record)
-    if terms := "\n".join(sorted([row["TERM"] for row in found.groups["TERMS"] if "TERM" in row])):
-        parts["terms"] = terms
-    return parts
+def _check_of_terms(found: Found) -> str:
+    """The same for the same terms, in any order and however their accents are spelt."""
+    terms = sorted([normalize("NFC", row.get("TERM", "")) for row in found.groups["TERMS"]])
+    return f"{crc32(chr(10).join(terms).encode('utf-8', 'surrogatepass')):08x}"
 
 
 def _order(entry: Entry) -> str:
