@@ -10,11 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-<<<<<<< ours
-from marcamc.cataloguing import dates, languages, names, subjects
-=======
-from marcamc.cataloguing import dates, languages, names, numbers
->>>>>>> theirs
+from marcamc.cataloguing import dates, languages, names, numbers, subjects
 from marcamc.cataloguing.filing import fold
 from marcamc.crosswalk.loading import Crosswalk, listed
 from marcamc.crosswalk.scope import RowContext, Scope
