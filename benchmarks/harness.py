@@ -15,6 +15,8 @@ from typing import NamedTuple
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 MARCAMC = [sys.executable, "-m", "marcamc"]
+# An installed package has its bytecode compiled, so a checkout is allowed to keep its own.
+_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 # A child's peak memory starts at its parent's size, so a fresh, small Python is put in between.
 _MEASURE = """
@@ -40,7 +42,9 @@ def measure(command, *, runs=3, stdout=os.devnull, statuses=(0,)):
         with open(stdout, "wb") as output, tempfile.NamedTemporaryFile("r") as result:
             started = time.perf_counter()
             wrapped = [sys.executable, "-S", "-c", _MEASURE, result.name, *map(str, command)]
-            done = subprocess.run(wrapped, stdout=output, stderr=subprocess.PIPE, cwd=ROOT, check=True)
+            done = subprocess.run(
+                wrapped, stdout=output, stderr=subprocess.PIPE, cwd=ROOT, env=_ENVIRONMENT, check=True
+            )
             seconds = time.perf_counter() - started
             status, cpu, peak = result.read().split()
         if int(status) not in statuses:
