@@ -1,4 +1,4 @@
-"""Write docs/diagnostics.md from the catalogue. Run `python -m tools.list_diagnostics` after changing a code."""
+"""Write docs/diagnostics.md from the catalogue: `python -m tools.list_diagnostics`."""
 
 from pathlib import Path
 
@@ -7,8 +7,8 @@ from marcamc.diagnostics import families
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "diagnostics.md"
 OPENING = """# Diagnostics
 
-Every finding has a code that keeps its meaning. `marcamc explain CODE` prints one. An error makes the exit status 1, or 2
-if nothing could be done; a warning or an `info` leaves it 0.
+Every finding has a code that keeps its meaning. `marcamc explain CODE` prints one.
+An error makes the exit status 1, or 2 if nothing could be done. A warning or an `info` leaves it 0.
 
 This page is made from `marcamc/diagnostics/` by `python -m tools.list_diagnostics`.
 """

@@ -108,6 +108,7 @@ _VAGUE = re.compile(r"\b(?:between|entre|zwischen|or|ou|oder)\b")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 
 
+@lru_cache(maxsize=1024)
 def split_bulk(text: str) -> tuple[str, str]:
     """The inclusive dates and the bulk dates, each as written: what 245 $f and $g hold."""
     match = _BULK.search(text[:500])

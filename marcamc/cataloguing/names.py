@@ -14,6 +14,7 @@ _LIFE_DATES = re.compile(
     rf"(?:,\s*|\s+|(?=\())\(?((?:(?:b|d|fl|n|m)\.|born|died|active)\s*{_YEAR}(?:\s*[-–]\s*{_YEAR})?"
     rf"|{_YEAR}\s*[-–]\s*(?:{_YEAR}|\d\d|\?)?|[-–]\s*{_YEAR})\)?\.?$"
 )
+_DATE_ENDS = frozenset("0123456789-–?")
 _FAMILY = re.compile(
     r"\b(?:family|families|familia|famille|familie)\b(?:\W*$|\s*[(,:])|^(?:familia|famille|familie) "
 )
@@ -55,7 +56,8 @@ _SUFFIX = re.compile(r",?\s+((?:jr|sr)\.?|ii|iii|iv)$", re.IGNORECASE)
 
 def split_life_dates(name: str) -> tuple[str, str]:
     """`Voss, Cordelia, 1889-1975` as the name and its dates. The dates are empty if there are none."""
-    match = _LIFE_DATES.search(name) if len(name) < 300 else None
+    ends_in_a_date = len(name) < 300 and not _DATE_ENDS.isdisjoint(name[-3:])
+    match = _LIFE_DATES.search(name) if ends_in_a_date else None
     return (name[: match.start()], match[1]) if match and match.start() else (name, "")
 
 

@@ -56,6 +56,9 @@ class Mapper:
         self._unsorted = any(len({_block(template.tag) for template in rule.templates}) > 1 for rule in rules)
         self._split_notes = crosswalk.section("record").get("split_notes", False)
         self._005 = new_005(now)
+        self._elements = {
+            key: [scope.columns[i][1] for i in scope.used] for key, scope in self.scopes.items()
+        }
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Mapper, self._arguments
@@ -66,17 +69,18 @@ class Mapper:
         """The record for a legacy entry: its single elements, and a list for each group that repeats."""
         row = RowContext(self.main, 0)
 
-        def cells(scope: Scope, named: Mapping[str, str]) -> list[str]:
-            return scope.clean([named.get(scope.columns[index][1], "") for index in scope.used], row)
+        def cells(key: str, named: Mapping[str, str]) -> list[str]:
+            return self.scopes[key].clean([named.get(name, "") for name in self._elements[key]], row)
 
         groups = {
             name.casefold(): [
-                (n, cells(self.scopes[name.casefold()], named)) for n, named in enumerate(group, 1)
+                (number, cells(name.casefold(), named)) for number, named in enumerate(group, 1)
             ]
             for name, group in children.items()
+            if group
         }
         try:
-            return self.record(cells(self.main, elements), groups, row)
+            return self.record(cells("", elements), groups, row)
         finally:
             for diagnostic in row.findings:
                 log.append(diagnostic)
