@@ -22,13 +22,16 @@ from zlib import crc32
 from marcamc.diagnostics import Log, quote
 from marcamc.record import SUBFIELD, Record, make_body, values
 
-TAG = "887"
+TAGS = ("887", "987")
+"""The second is for authority records and for AMC, which have no 887."""
 VERSION = 1
 FIELD_SIZE = 4_000
 """Characters in one field. Longer residue goes on in the next."""
 
 _SOURCE = re.compile(rf"{SUBFIELD}2marcamc-([a-z0-9-]+)/([0-9]{{1,6}})\s*(?:{SUBFIELD}|$)")
 _COPY = re.compile(r"\(([0-9]{1,9}),([0-9]{1,9})\)")
+_SAFE = ",/*<>'="
+_ESCAPES = [quote_plus(chr(code), _SAFE) for code in range(128)]
 _SHORTEST_COPY = 8
 _LONGEST_PART = 10_000_000
 
@@ -49,11 +52,11 @@ def keep(record: Record, format: str, original: Parts, rebuilt: Parts) -> None:
     text = ";".join(kept)
     text, source = f"{_check(text)};{text}", f"marcamc-{format}/{VERSION}"
     pieces = [text[start : start + FIELD_SIZE] for start in range(0, len(text), FIELD_SIZE)]
-    pairs = record.pairs
+    pairs, tag = record.pairs, _tag(record)
     place = len(pairs)
-    while place and pairs[place - 1][0] > TAG:
+    while place and pairs[place - 1][0] > tag:
         place -= 1
-    fields = [(TAG, make_body("  ", [("a", piece), ("2", source)])) for piece in pieces]
+    fields = [(tag, make_body("  ", [("a", piece), ("2", source)])) for piece in pieces]
     record.pairs = pairs[:place] + fields + pairs[place:]
 
 
@@ -74,50 +77,60 @@ def restore(record: Record, format: str, rebuilt: Parts, log: Log) -> dict[str, 
             else:
                 edited.append(name)
     except ValueError:
-        _report_damage(format, log)
+        _report_damage(record, format, log)
         return dict(rebuilt)
     for name in edited:
-        log.add("REV003", f"{quote(name)} was edited in the MARC, so it is written from the fields.", tag=TAG)
+        log.add(
+            "REV003",
+            f"{quote(name)} was edited in the MARC, so it is written from the fields.",
+            tag=_tag(record),
+        )
     return parts
 
 
 def is_residue(tag: str, body: str, format: str | None = None) -> bool:
     """Whether a field is this format's residue, or any format's."""
-    found = _SOURCE.search(body) if tag == TAG else None
+    found = _SOURCE.search(body) if tag in TAGS else None
     return found is not None and format in (None, found[1])
 
 
 def strip_residue(record: Record, log: Log) -> Record:
     """The step behind `--strip-residue`. An 887 from any other source stays."""
     pairs = record.pairs
-    kept = [pair for pair in pairs if pair[0] != TAG or not is_residue(*pair)]
+    kept = [pair for pair in pairs if pair[0] not in TAGS or not is_residue(*pair)]
     if len(kept) < len(pairs):
         log.count("residue", "records stripped")
         record.pairs = kept
     return record
 
 
+def _tag(record: Record) -> str:
+    return TAGS[record.leader[6] == "z"]
+
+
 def _stored(record: Record, format: str, log: Log) -> str:
     """The record's residue, if it has one that can be trusted."""
     text, present = "", False
-    for body in record.bodies(TAG):
+    for body in record.bodies(*TAGS):
         found = _SOURCE.search(body)
         if found and found[1] == format:
             if int(found[2]) > VERSION:
                 problem = f"the residue is of version {found[2]}, and this marcamc reads up to {VERSION}"
-                log.add("REV005", f"{problem}; the entry is written from the other fields.", tag=TAG)
+                log.add("REV005", f"{problem}; the entry is written from the other fields.", tag=_tag(record))
                 return ""
             text, present = text + "".join(values(body, "a")), True
     check, _, text = "".join(text.split()).partition(";")
     if present and check != _check(text):
-        _report_damage(format, log)
+        _report_damage(record, format, log)
         return ""
     return text
 
 
-def _report_damage(format: str, log: Log) -> None:
+def _report_damage(record: Record, format: str, log: Log) -> None:
     log.add(
-        "REV004", f"the {format} residue is damaged; the entry is written from the other fields.", tag=TAG
+        "REV004",
+        f"the {format} residue is damaged; the entry is written from the other fields.",
+        tag=_tag(record),
     )
 
 
@@ -131,7 +144,7 @@ def _check(text: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    return text if text.isalnum() and text.isascii() else quote_plus(text, ",/*<>'=", errors="surrogatepass")
+    return text.translate(_ESCAPES) if text.isascii() else quote_plus(text, _SAFE, errors="surrogatepass")
 
 
 def _recipe(base: str, wanted: str) -> str:

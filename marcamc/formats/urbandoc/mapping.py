@@ -144,11 +144,6 @@ class Documents:
                 sheet.bodies[name] = text.split("\n")
         return sheet
 
-    def unheld(self, record: Record) -> set[str]:
-        """The tags of the record's fields that have no place at all on cards."""
-        lost = self._reverse.read(record).lost
-        return {tag for tag in lost if tag != "008" and lost.count(tag) == len(record.bodies(tag))}
-
 
 def _parts(number: str, bodies: Bodies) -> dict[str, str]:
     return {_DOCUMENT_NUMBER: number, **{part: "\n".join(cards) for part, cards in bodies.items()}}
