@@ -80,7 +80,7 @@ class EntryMapping:
         lists = [tag + line for tag in _LISTS if tag in boxes for line in boxes.pop(tag).split("\n")]
         # Reading the record back is a third of the work, and mostly gives just what went in.
         found = (self._is_shipped and unchanged_by_marc(elements, groups)) or self._way_back.read(record)
-        if terms or lists:
+        if marks or lists:
             boxes["terms"] = "\n".join([_check_of_terms(found), marks, *lists])
         if order := _order(entry):
             boxes["order"] = order
@@ -95,7 +95,7 @@ class EntryMapping:
                 boxes[tag], marks = unmarked(boxes[tag])
                 in_capitals = boxes[tag].isupper()
                 for offset, keyed in marks:
-                    stored += f"{tag}{offset}{keyed}"
+                    stored += f"{tag}{offset}{keyed}".replace("\n", "\t")
                     terms.append(tagged_term(keyed, in_capitals))
                 if (start := boxes[tag].find("<<")) >= 0:
                     shown = quote(boxes[tag][start:], 40)
@@ -145,7 +145,7 @@ class EntryMapping:
             )
         wanted = {one.key: one for one in terms}
         allowed = wanted.keys() | {one.broader for one in terms}
-        stored = _STORED_MARK.findall(kept_marks)
+        stored = _STORED_MARK.findall(kept_marks.replace("\t", "\n"))
         placed, gone = set(), set()
         for tag in _MARKED:
             text = parts.get(tag, "")
