@@ -11,3 +11,6 @@ class VocabularyOptions:
     authority: Path | None = option(
         "input", Path, "A vocabulary to check and correct subject headings against."
     )
+    base_uri: str | None = option(
+        "output", str, "What the address of each SKOS concept begins with.", metavar="URI"
+    )

@@ -16,7 +16,8 @@ _ENOUGH_TO_TELL = 200
 
 def entries_in(path: Path, options: Options, log: Log) -> Iterator[Entry]:
     """The entries of the vocabulary at `path`. All that is wrong with it makes one finding in `log`."""
-    from marcamc.pipeline.run import Run, progress
+    from marcamc.pipeline.reading import progress
+    from marcamc.pipeline.run import Run
 
     # The options that describe the run's inputs do not describe this file.
     own = Options(date=options.date, jobs=options.jobs, recase=options.recase, keep_words=options.keep_words)

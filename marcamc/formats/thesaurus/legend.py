@@ -43,7 +43,7 @@ FORMAT = Legacy(
     [
         Shape("urbandoc-thesaurus", ["NUMBER", "TERM", "USAGE", "KIND", "TRACINGS"]),
         Shape("USE", ["TARGET"]),
-        Shape("REFERENCES", ["CODE", "DESCRIPTOR", "SUBDESCRIPTOR"]),
+        Shape("REFERENCES", ["CODE", "TARGET"]),
         Shape("NOTES", ["TEXT"]),
     ],
     kinds=(TOPIC, SUBDIVISION),

@@ -185,10 +185,14 @@ def _meant(named: Heading, terms: dict[str, Term]) -> str:
     return named.kind if named.kind in terms or not terms else next(iter(terms))
 
 
+def _usage(term: Heading) -> str:
+    return "subdescriptor" if term.is_subdivision else "descriptor"
+
+
 def _elements(entry: Entry) -> tuple[dict[str, str], dict[str, list[dict[str, str]]]]:
-    usage = "subdescriptor" if entry.heading.is_subdivision else "descriptor"
+    usage = _usage(entry.heading)
     rows = [
-        {"CODE": CODES[relation], "SUBDESCRIPTOR" if other.is_subdivision else "DESCRIPTOR": other.text}
+        {"CODE": f"{CODES[relation]} {_usage(other)}", "TARGET": other.text}
         for relation, other, _ in entry.references
         if relation != SEE
     ]

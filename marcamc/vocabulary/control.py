@@ -1,0 +1,271 @@
+"""`--authority`: bring the subject headings of a catalogue into line with a vocabulary."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from marcamc.diagnostics import Log, MarcamcError, quote
+from marcamc.options import Options
+from marcamc.record import Pair, Record, make_body, subfields
+from marcamc.vocabulary.headings import (
+    NAMES,
+    PLACE,
+    PLACE_CODE,
+    SUBDIVISION,
+    SUBDIVISION_CODES,
+    TOPIC,
+    Part,
+    is_heading_code,
+    key_of,
+    levels_of,
+)
+from marcamc.vocabulary.loading import entries_in
+from marcamc.vocabulary.lookup import Lookup, Name
+from marcamc.vocabulary.model import DELETED, ESTABLISHED, SCHEMES, URBANDOC, is_authority
+
+_KINDS = {f"6{kind}": kind for kind in (*NAMES, "47", "48", TOPIC, PLACE, "55")}
+_KINDS |= {"656": "56", "657": "57", "690": TOPIC, "691": PLACE}
+"""The kind of heading in each tag. 653 is uncontrolled by definition, and the others are not plain headings."""
+_THESAURI = {"0": "lcsh", "1": "lcshac", "2": "mesh", "3": "nal", "5": "cash", "6": "rvm"}
+"""By the second indicator."""
+_TYPED_SUBDIVISION = re.compile(r" *(?:--|—| - )")
+_REMEMBERED = 20_000
+_TALLY = "subject headings"
+
+
+class Verdict(NamedTuple):
+    """What becomes of one field."""
+
+    tally: str
+    findings: Sequence[tuple[str, str]] = ()
+    field: Pair | None = None
+    """The field to put in its place."""
+
+
+class Match(NamedTuple):
+    length: int
+    """How many of the field's heading subfields the vocabulary knows."""
+    names: list[Name]
+    tail: str = ""
+    """Subdivisions that were typed into the same subfield."""
+
+
+def authority_step(options: Options, log: Log) -> Control:
+    assert options.authority
+    return Control(Lookup(entries_in(options.authority, options, log)))
+
+
+class Control:
+    def __init__(self, lookup: Lookup) -> None:
+        self._lookup = lookup
+        self._schemes = {scheme for scheme, _ in lookup.kinds}
+        self._verdicts: dict[Pair, Verdict] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Control, (self._lookup,)
+
+    def __call__(self, record: Record, log: Log) -> Record:
+        if is_authority(record):
+            problem = (
+                "this is a vocabulary of authority records, but the input that --authority is applied to"
+            )
+            problem += " must be a catalogue of bibliographic records."
+            raise MarcamcError("VOC010", problem, file=record.file, location=record.place)
+        pairs, replaced = record.pairs, {}
+        for index, pair in enumerate(pairs):
+            if pair[0][0] != "6":
+                continue
+            if not (verdict := self._verdicts.get(pair)):
+                if len(self._verdicts) == _REMEMBERED:
+                    self._verdicts.clear()
+                verdict = self._verdicts[pair] = self._verdict(*pair)
+            log.count(_TALLY, verdict.tally)
+            for code, message in verdict.findings:
+                log.add(code, message, tag=pair[0])
+            if verdict.field:
+                replaced[index] = verdict.field
+        if replaced:
+            record.pairs = _with_replacements(pairs, replaced, log)
+        return record
+
+    def _verdict(self, tag: str, body: str) -> Verdict:
+        kind, every = _KINDS.get(tag), subfields(body)
+        parts = [
+            (code, value) for code, value in every if kind and is_heading_code(code, kind) and value.strip()
+        ]
+        if not kind or not parts:
+            return Verdict(f"left alone (field {tag})")
+        scheme = _claimed(body[1:2], every)
+        if scheme == "local" and "local" not in self._schemes and self._schemes - set(SCHEMES.values()):
+            scheme = None
+        if scheme and scheme not in self._schemes:
+            return Verdict(f"left alone (they say they are {scheme})")
+        # SHAL, URBANDOC and many local lists file places and forms among their topics.
+        has_kind = any(known == kind and scheme in (None, own) for own, known in self._lookup.kinds)
+        match = self._match(parts, kind, scheme)
+        as_topic = not match and not has_kind and kind not in NAMES
+        if as_topic:
+            match = self._match(parts, TOPIC, scheme)
+        if not match:
+            if has_kind or (kind == PLACE and self._lookup.has_place_codes):
+                return self._unknown(parts, [], scheme)
+            return Verdict(f"left alone (the vocabulary has no 1{kind})")
+        targets = self._lookup.established(match.names)
+        if not targets:
+            return self._unknown(parts, match.names, scheme)
+        if len(targets) > 1:
+            choices = _listed([name.heading.text for name in targets], "or")
+            problem = f"{_shown(parts[: match.length])} may stand for {choices}; it is kept as it is."
+            return Verdict("ambiguous", [("VOC022", problem)])
+        return self._controlled(tag, body, parts, match, targets[0], as_topic)
+
+    def _match(self, parts: list[Part], kind: str, scheme: str | None) -> Match | None:
+        """The longest start of a heading that the vocabulary knows."""
+        for length in range(min(len(parts), 20), 0, -1):
+            whole_levels = length == len(parts) or parts[length][0] in SUBDIVISION_CODES
+            if whole_levels and (
+                names := self._lookup.named(key_of(levels_of(parts[:length])), kind, scheme)
+            ):
+                return Match(length, names)
+        text = parts[0][1]
+        for mark in reversed(list(_TYPED_SUBDIVISION.finditer(text))[:20]):
+            key = key_of(_TYPED_SUBDIVISION.split(text[: mark.start()]))
+            if names := self._lookup.named(key, kind, scheme):
+                return Match(1, names, text[mark.start() :])
+        names = self._lookup.named(key_of(_TYPED_SUBDIVISION.split(text)), kind, scheme)
+        return Match(1, names) if names else None
+
+    def _unknown(self, parts: list[Part], names: list[Name], scheme: str | None) -> Verdict:
+        levels = levels_of(parts)
+        main = key_of(levels[:1])
+        if any(name.status == DELETED for name in names):
+            why = "is deleted from the vocabulary"
+        elif uses := [name.use.text for name in names if name.use]:
+            why = f"refers to {_listed(uses, 'and')}, which the vocabulary lacks"
+        elif names:
+            why = f"is only a reference in the vocabulary ({quote(names[0].note, 200)})"
+        elif others := [
+            name for name in self._lookup.named(main, None, scheme) if name.status == ESTABLISHED
+        ]:
+            why = f"is in the vocabulary only as another kind of heading (1{others[0].heading.kind})"
+        else:
+            why = "is not in the vocabulary"
+        near = self._lookup.nearest(names[0].use.key if names and names[0].use else main)
+        if not near and len(levels) > 1:
+            near = self._lookup.nearest(key_of(levels))
+        hint = f" Nearest: {_listed(near, 'and')}." if near else " No heading is near it."
+        return Verdict("unknown", [("VOC021", f"{_shown(parts)} {why}; it is kept as it is.{hint}")])
+
+    def _controlled(
+        self, tag: str, body: str, parts: list[Part], match: Match, target: Name, as_topic: bool
+    ) -> Verdict:
+        """The verdict on a field whose heading, or the see-from for it, has been found."""
+        findings: list[tuple[str, str]] = []
+        head, rest = parts[: match.length], parts[match.length :]
+        is_see_from = all(name.status != ESTABLISHED for name in match.names)
+        new_head, new_tag, indicators = head, tag, body[:2]
+        if is_see_from:
+            new_head = _worded(target, head[-1][1], match, closes=not rest)
+            if not as_topic and target.heading.kind != _KINDS[tag] and f"6{target.heading.kind}" in _KINDS:
+                new_tag = f"6{target.heading.kind}"
+            if new_tag != tag or target.heading.kind in NAMES:
+                own = target.heading.indicators[target.heading.kind == "30"]
+                indicators = (own if target.heading.kind in NAMES else " ") + body[1:2]
+        new_rest = [self._subdivision(part, target, findings) for part in rest]
+        if place := _forbidden_place(target, rest):
+            problem = (
+                f"{quote(target.heading.text)} may not be subdivided by place, but has $z {quote(place)}"
+            )
+            findings.append(("VOC023", f"{problem}; the subdivision is kept."))
+        if not is_see_from and new_rest == rest:
+            return Verdict("established", findings)
+        new_parts = new_head + new_rest
+        problem = f"{_shown(parts)} is replaced by {_shown(new_parts)}{f' in a {new_tag}' * (new_tag != tag)}"
+        if (
+            is_see_from
+            and as_topic
+            and _KINDS[tag] == PLACE
+            and not PLACE_CODE.fullmatch(target.heading.text)
+        ):
+            findings.insert(
+                0, ("VOC024", f"{problem}, though the vocabulary does not say that it is a place.")
+            )
+        else:
+            findings.insert(0, ("VOC020", f"{problem}."))
+        return Verdict("replaced", findings, (new_tag, _rebuilt(indicators, body, parts, new_parts)))
+
+    def _subdivision(self, part: Part, heading: Name, findings: list[tuple[str, str]]) -> Part:
+        """A subdivision that follows the heading, in its established form if the vocabulary lists such."""
+        code, value = part
+        if code != "x" or (heading.scheme, SUBDIVISION) not in self._lookup.kinds:
+            return part
+        key = key_of([value])
+        names = self._lookup.named(key, SUBDIVISION, heading.scheme)
+        targets = self._lookup.established(names)
+        if len(targets) == 1 and all(name.status != ESTABLISHED for name in names):
+            return code, targets[0].heading.text + "." * value.rstrip().endswith(".")
+        # URBANDOC's list of subdescriptors is closed, though a descriptor may serve as one.
+        if heading.scheme == URBANDOC and not targets and not self._lookup.named(key):
+            findings.append(
+                ("VOC021", f"the subdescriptor {quote(value)} is not in the vocabulary; it is kept.")
+            )
+        return part
+
+
+def _claimed(indicator: str, parts: list[Part]) -> str | None:
+    """The thesaurus that a field says its heading is from."""
+    if indicator in _THESAURI:
+        return _THESAURI[indicator]
+    source = next((value for code, value in parts if code == "2"), "")
+    return source.partition("/")[0].strip(" .").lower() or None
+
+
+def _worded(target: Name, last: str, match: Match, *, closes: bool) -> list[Part]:
+    """The established heading, with what followed the see-from in its subfield."""
+    *parts, (code, value) = [*target.heading.parts, *target.added]
+    closing = last.rstrip()[-1:] if closes and not match.tail else ""
+    abbreviated = any(name.heading.text.endswith(".") for name in match.names)
+    if closing == "," or (closing == "." and not abbreviated and not value.endswith(tuple(".)?!-"))):
+        value += closing
+    return [*parts, (code, value + match.tail)]
+
+
+def _forbidden_place(heading: Name, rest: list[Part]) -> str | None:
+    for code, value in rest if heading.geographic is False else ():
+        if code == "z":
+            return value.strip()
+        if code == "x" and heading.scheme in SCHEMES.values():
+            break  # in LCSH and its like, a subdivision may allow a place where the heading does not
+    return None
+
+
+def _rebuilt(indicators: str, body: str, old: list[Part], new: list[Part]) -> str:
+    """The field with new heading subfields where the first old one stood."""
+    every = subfields(body)
+    start = every.index(old[0])
+    return make_body(indicators, [*every[:start], *new, *[part for part in every[start:] if part not in old]])
+
+
+def _with_replacements(pairs: list[Pair], replaced: dict[int, Pair], log: Log) -> list[Pair]:
+    present = {(tag, body.rstrip(".")) for index, (tag, body) in enumerate(pairs) if index not in replaced}
+    kept = []
+    for index, pair in enumerate(pairs):
+        tag, body = replaced.get(index, pair)
+        if index in replaced and (tag, body.rstrip(".")) in present:
+            parts = [part for part in subfields(body) if is_heading_code(part[0], tag[1:])]
+            log.add("VOC025", f"the record already has {_shown(parts)}, so it stands once.", tag=tag)
+            continue
+        present.add((tag, body.rstrip(".")))
+        kept.append((tag, body))
+    return kept
+
+
+def _shown(parts: Iterable[Part]) -> str:
+    return quote("--".join(levels_of([(code, value.strip()) for code, value in parts])), 160)
+
+
+def _listed(texts: Sequence[str], conjunction: str) -> str:
+    names = [quote(text) for text in texts[:8]] + [f"{len(texts) - 8:,} more"] * (len(texts) > 8)
+    return f"{', '.join(names[:-1])} {conjunction} {names[-1]}" if len(names) > 1 else names[0]
