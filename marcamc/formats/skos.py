@@ -53,14 +53,12 @@ _OF_THE_RECORD = ("003", "005", "008", "040")
 _URI = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\\x7f]+')
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), 0x7F, 0x85, 0x2028, 0x2029)}
 _ESCAPES |= {ord('"'): '\\"', ord("\\"): "\\\\"}
-_LANGUAGES = dict(
-    pair.split(":")
-    for pair in (
-        "ara:ar cat:ca chi:zh cze:cs dan:da dut:nl eng:en est:et fin:fi fre:fr ger:de gre:el heb:he hun:hu "
-        "ice:is ita:it jpn:ja kor:ko nno:nn nob:nb nor:no pol:pl por:pt rum:ro rus:ru slo:sk slv:sl spa:es "
-        "swe:sv tur:tr ukr:uk wel:cy"
-    ).split()
+_LANGUAGE_TAGS = (
+    "ara:ar cat:ca chi:zh cze:cs dan:da dut:nl eng:en est:et fin:fi fre:fr ger:de gre:el heb:he hun:hu "
+    "ice:is ita:it jpn:ja kor:ko nno:nn nob:nb nor:no pol:pl por:pt rum:ro rus:ru slo:sk slv:sl spa:es "
+    "swe:sv tur:tr ukr:uk wel:cy"
 )
+_LANGUAGES = {pair[:3]: pair[4:] for pair in _LANGUAGE_TAGS.split()}
 """Language tags by the MARC code in 040 `$b`."""
 
 

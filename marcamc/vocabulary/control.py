@@ -27,7 +27,7 @@ from marcamc.vocabulary.model import DELETED, ESTABLISHED, SCHEMES, URBANDOC, is
 
 _KINDS = {f"6{kind}": kind for kind in (*NAMES, "47", "48", TOPIC, PLACE, "55")}
 _KINDS |= {"656": "56", "657": "57", "690": TOPIC, "691": PLACE}
-"""The kind of heading in each tag. 653 is uncontrolled by definition, and the others are not plain headings."""
+"""The kind of heading by tag. 653 is uncontrolled by definition; 654, 658 and 662 are built otherwise."""
 _THESAURI = {"0": "lcsh", "1": "lcshac", "2": "mesh", "3": "nal", "5": "cash", "6": "rvm"}
 """By the second indicator."""
 _TYPED_SUBDIVISION = re.compile(r" *(?:--|—| - )")

@@ -24,6 +24,7 @@ from marcamc.vocabulary.model import DELETED, PUBLIC_NOTES, Entry, Note, entry_o
 DELETED_NOTE = "Deleted heading: do not use."
 """Neither format has a code for Leader/05 d, so this note, alone under a heading, stands for it."""
 
+_OUR_NUMBER = re.compile("[0-9a-f]{14}$")
 _SUBDIVIDED = re.compile(f"{SUBFIELD}[vxyz]")
 
 
@@ -128,7 +129,7 @@ class WayBack:
             if tag[0] in "145":
                 lost += _subfields_lost(tag, body, held)
             elif tag == "001":
-                lost += [] if body.endswith(number_of(entry.heading)) else [tag]
+                lost += [] if entry.origin.scheme == held.scheme and _OUR_NUMBER.search(body) else [tag]
             elif tag == "040":
                 lost += [] if subfields(body) == [("f", held.scheme)] else [tag]
             elif tag not in ("005", "008", *held.tags) and tag not in PUBLIC_NOTES:

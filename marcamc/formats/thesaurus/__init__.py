@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from marcamc.formats.base import Decoder, Frame, Reader
 from marcamc.text import head_text, lines
@@ -58,12 +58,3 @@ class ThesaurusReader(Reader):
 
     def decoder(self) -> Decoder:
         return self._way_in
-
-
-def __getattr__(name: str) -> Any:
-    """The writer is imported only to write, since every input's detection imports this module."""
-    if name != "ThesaurusWriter":
-        raise AttributeError(name)
-    from marcamc.formats.thesaurus.writer import ThesaurusWriter
-
-    return ThesaurusWriter
