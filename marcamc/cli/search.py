@@ -54,8 +54,7 @@ def command(
             say(f"Term {shown}: {plural(count, 'record')}.")
     say_findings(report)
     saved = f" written to {output}" if output and str(output) != "-" else ""
-    say(
-        f"{plural(report.read, 'record')} read, {report.rejected:,} rejected; {plural(result.hits, 'hit')}{saved}."
-    )
+    read = f"{plural(report.read, 'record')} read, {report.rejected:,} rejected"
+    say(f"{read}; {plural(result.hits, 'hit')}{saved}.")
     if not report.ok:
         raise typer.Exit(DONE_WITH_FAULTS)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from marcamc.indexes import order
 from marcamc.indexes.entries import Entry
-from marcamc.indexes.marks import plain
+from marcamc.indexes.marks import DAGGER, plain
 from marcamc.indexes.registry import Kind
 from marcamc.spool import scratch_database
 
@@ -69,7 +69,7 @@ class Section:
         self.kind, self.table = kind, f"entries{place}"
         self.size = 0
         self.heading_width = 0
-        self.marks_principals = False
+        self.marks_principals = self.has_daggers = False
         self._database = database
         self._initials: set[str] = set()
         self._waiting: list[tuple[Any, ...]] = []
@@ -104,6 +104,8 @@ class Section:
             self._initials.update([row[0][:1] for row in rows])
             self.heading_width = max(self.heading_width, *[len(row[2]) for row in rows])
             self.marks_principals = self.marks_principals or any(row[10] for row in rows)
+            if self.kind.of_vocabulary:
+                self.has_daggers = self.has_daggers or any(DAGGER in row[2] for row in rows)
             rows.clear()
 
     def letters(self) -> list[str]:
@@ -120,11 +122,11 @@ class Section:
 
     def find(self, heading: str, *, exactly: bool = False) -> str | None:
         """The key of this heading or, unless `exactly`, of the first of its subdivisions."""
-        query = f"SELECT head FROM {self.table}_heads WHERE head > ? AND head < ? ORDER BY head != ?, head LIMIT 1"
+        query = f"SELECT head FROM {self.table}_heads WHERE head > ? AND head < ? ORDER BY head != ?, head"
         for own in dict.fromkeys([order.key(heading), order.key(heading, 0)]):
             words = own.partition(order.END)[0]
             past = words + (order.SUBDIVISION if exactly else " ")
-            if found := self._database.execute(query, (words, past, own)).fetchone():
+            if found := self._database.execute(f"{query} LIMIT 1", (words, past, own)).fetchone():
                 return str(found[0])
         return None
 
@@ -133,23 +135,23 @@ class Section:
         return groupby(self.groups(), lambda group: self._letter(group.head))
 
     def groups(self) -> Iterator[Group]:
-        rows = self._database.execute(
-            f"SELECT head, sub, heading, text, shared, cut, resume, record, number, principal, new FROM {self.table}"
-            " ORDER BY head, sub, number_key, record"
+        filed = self._database.execute(
+            f"SELECT head, sub, heading, text, shared, cut, resume, record, number, principal, new"
+            f" FROM {self.table} ORDER BY head, sub, number_key, record"
         )
-        for head, under in groupby(rows, itemgetter(0)):
-            first = next(under)
-            yield Group(head, first[2], self._lines(chain([first], under)))
+        for head, under in groupby(filed, itemgetter(0)):
+            first, rows = _peeked(under)
+            yield Group(head, first[2], self._lines(rows))
 
     def _lines(self, rows: Iterator[Any]) -> Iterator[Line]:
         for _, equal in groupby(rows, itemgetter(1, 7) if self.kind.is_listing else itemgetter(1)):
-            first = next(equal)
+            first, line = _peeked(equal)
             text, shared, cut, resume = first[3:7]
             if shared:
                 text = self._database.execute("SELECT text FROM texts WHERE rowid = ?", (shared,)).fetchone()[
                     0
                 ]
-            cited = (Citation(*row[7:]) for row in chain([first], equal) if row[7])
+            cited = (Citation(*row[7:]) for row in line if row[7])
             yield Line(text[:cut] + text[resume:] if resume else text, cited)
 
 
@@ -220,7 +222,14 @@ class Book:
             and not section.kind.of_vocabulary
         ):
             marks.append("+ new accession")
+        if section.has_daggers:
+            marks.append(f"{DAGGER} may be subdivided by place")
         return "; ".join(marks)
+
+
+def _peeked(rows: Iterator[Any]) -> tuple[Any, Iterator[Any]]:
+    first = next(rows)
+    return first, chain([first], rows)
 
 
 def _identity(taken: Taken) -> tuple[str]:

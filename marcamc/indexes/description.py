@@ -76,6 +76,10 @@ class Description:
     def _fixed(self) -> str:
         return next(iter(self.bodies("008")), "").ljust(40)
 
+    @property
+    def language(self) -> str:
+        return self._fixed[35:38]
+
     @cached_property
     def names(self) -> list[Name]:
         """Main and added names, the main one first."""
@@ -109,7 +113,7 @@ class Description:
     def skip(self, title: str, indicator: str = "") -> int:
         """A title's nonfiling characters: as its indicator says, or else the article of its language."""
         stated = fields.stated_skip(indicator, title)
-        return stated or nonfiling(title, self._fixed[35:38]) or nonfiling(title, "und")
+        return stated or nonfiling(title, self.language) or nonfiling(title, "und")
 
     @cached_property
     def title_skip(self) -> int:
@@ -168,9 +172,9 @@ class Description:
             *self.phrases("250", "ab"),
             *self.phrases("490", "av"),
             *self.phrases("502", "abcd"),
-            *published,
-            *extents,
-            *hosts,
+            *dict.fromkeys(published),
+            *dict.fromkeys(extents),
+            *dict.fromkeys(hosts),
         )
 
     def _host(self, body: str) -> str:
@@ -188,4 +192,4 @@ class Description:
                     parts = subfields(body)
                     text = " ".join([value for code, value in parts if code.isalpha() and code != "x"])
                     found.append(clean(text))
-        return [text for text in found if text]
+        return [text for text in dict.fromkeys(found) if text]

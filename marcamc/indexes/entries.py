@@ -24,7 +24,7 @@ class Entry(NamedTuple):
 
 
 def entry(heading: str, text: str = "", *, skip: int | None = None, principal: bool = False) -> Entry:
-    """An entry that files as it reads. `skip` counts the heading's nonfiling characters, if they are known."""
+    """An entry that files as it reads. `skip` counts the heading's nonfiling characters, if known."""
     return Entry(key(heading, skip), heading, key(text, 0) if text else "", text, principal)
 
 

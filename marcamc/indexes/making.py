@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 import sys
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -87,6 +88,10 @@ def index(
     """Write the kinds of index named, as one book. The report's tally `entries` counts each kind's."""
     book_title, asked = registry.chosen(kinds)
     form = _form(output, form)
+    if since and all(kind.of_vocabulary for kind in asked):
+        raise MarcamcError(
+            "RUN003", "--since marks a catalogue's new records, and does not apply to a vocabulary."
+        )
     run.protect(path for path in (since, stop_list, captions) if path)
     settings = Settings(run.options, wordlists.stop_words(stop_list), wordlists.captions(captions))
     printed = _with_records(asked) if form == "html" else asked
@@ -170,6 +175,9 @@ def _note_earlier(run: Run, book: Book, path: Path, settings: Settings) -> None:
     with Run("index", options) as earlier:
         book.note_earlier(earlier.map([path], Taker([], settings), parallel=True))
     run.protect(earlier.report.inputs)
+    if earlier.report.tallies.get("indexed", Counter()).keys() == {"authority"}:
+        problem = "this is a vocabulary (authority records), but --since needs the earlier catalogue."
+        raise MarcamcError("IDX002", problem, file=str(path))
     if earlier.report.rejected or not earlier.report.written:
         read, rejected = plural(earlier.report.read, "record"), earlier.report.rejected
         problem = (
@@ -180,7 +188,7 @@ def _note_earlier(run: Run, book: Book, path: Path, settings: Settings) -> None:
 
 def _refuse_wrong_data(run: Run, kinds: list[Kind]) -> None:
     """Input wholly of the wrong sort for a kind is one mistake, not one for each record."""
-    indexed = run.report.tallies.get("indexed", {})
+    indexed = run.report.tallies.get("indexed", Counter())
     others = sum(indexed.values()) + sum(kind.count for kind in run.report.kinds() if kind.code == "IDX002")
     for kind in kinds:
         if others and not indexed.get("authority" if kind.of_vocabulary else "bibliographic"):
@@ -197,5 +205,5 @@ def _check_numbers(book: Book, log: Log) -> None:
         )
     count, example = book.shared_numbers()
     if count:
-        problem = f"several records share a number ({plural(count, 'number')}, such as {quote(example)}); all are indexed."
-        log.add("IDX005", problem)
+        numbers = f"{plural(count, 'number')}, such as {quote(example)}"
+        log.add("IDX005", f"several records share a number ({numbers}); all are indexed.")

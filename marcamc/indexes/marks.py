@@ -16,6 +16,8 @@ DASH = "\x0e"
 """Stands between a heading and its subdivision."""
 NUMBER = "\x0f"
 """Where a paragraph shows its record's number."""
+DAGGER = "†"
+"""Follows a heading of a vocabulary that may be subdivided by place."""
 
 LINKED = re.compile(f"{LINK}(.{{12}})")
 """The start of a link, and its target."""

@@ -84,7 +84,8 @@ FAMILIES = {
         Kind("corporate-names", "Corporate and project name index", "index", "urbandoc:corporate_names"),
         Kind("consultants", "Consultant index", "index", "urbandoc:consultants"),
         Kind("significant-titles", "Significant title index", "index", "urbandoc:significant_titles"),
-        Kind("project-numbers", "Project number index", "index", "urbandoc:project_numbers", 2, lettered=False),
+        Kind("project-numbers", "Project number index", "index", "urbandoc:project_numbers", 2,
+             lettered=False),
         Kind("places", "Geographic index", "index", "urbandoc:places", 2, subjects=True),
         Kind("statutes", "Statutory citation index", "index", "urbandoc:statutes"),
         Kind("inverted-summary", "Inverted file summary listing", "counts", "urbandoc:inverted_summary", 2,
@@ -97,7 +98,8 @@ FAMILIES = {
              lettered=False),
     ),
     "ABC-Clio": (
-        Kind("part-a", "Part A: Article abstracts and citations", "paragraphs", "clio:part_a", 2, lettered=False),
+        Kind("part-a", "Part A: Article abstracts and citations", "paragraphs", "clio:part_a", 2,
+             lettered=False),
         Kind("part-b", "Part B: Index to book reviews", "paragraphs", "clio:part_b", 2),
         Kind("part-c", "Part C: Books, articles and dissertations", "paragraphs", "clio:part_c", 2,
              complete=True, lettered=False),
@@ -114,9 +116,11 @@ FAMILIES = {
 }
 
 BOOKS = {
-    "input-index": ("Input Index", ("major-subjects", "main-listing", "personal-names", "corporate-names",
-                                    "consultants", "significant-titles", "project-numbers", "places", "statutes")),
-    "part-d": ("Part D: Annual index", ("spindex", "author-index", "book-titles", "reviewers", "periodicals")),
+    "input-index": ("Input Index",
+                    ("major-subjects", "main-listing", "personal-names", "corporate-names", "consultants",
+                     "significant-titles", "project-numbers", "places", "statutes")),
+    "part-d": ("Part D: Annual index",
+               ("spindex", "author-index", "book-titles", "reviewers", "periodicals")),
 }
 """A name for several kinds, with the title that they have together."""
 # fmt: on

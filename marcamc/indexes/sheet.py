@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 from marcamc.indexes.book import Book, Group, Section, counted
@@ -22,7 +22,7 @@ def write(book: Book, stream: BinaryIO) -> None:
                 sheet.write(row + [""] * (len(COLUMNS) - len(row)))
 
 
-def _rows(book: Book, section: Section, group: Group) -> Iterator[list[str | int]]:
+def _rows(book: Book, section: Section, group: Group) -> Iterator[Sequence[str | int]]:
     if section.kind.layout == "counts":
         cells, count, references = counted(group)
         if count:

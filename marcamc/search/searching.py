@@ -45,8 +45,8 @@ class _Test:
 
     def __call__(self, record: Record, log: Log) -> bool:
         if is_authority(record):
-            problem = "this is a vocabulary (authority records), but search reads catalogue data (bibliographic records)."
-            raise Rejected("SRH004", problem)
+            wanted = "catalogue data (bibliographic records)"
+            raise Rejected("SRH004", f"this is a vocabulary (authority records), but search reads {wanted}.")
         searched, found = Searched(record), []
         for term in self.statement.terms:
             present = term.is_in(searched)

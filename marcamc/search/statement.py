@@ -242,7 +242,7 @@ class _Parser:
         return text
 
     def _at_qualifier(self) -> bool:
-        """Straight after a term's words, parentheses around plain words are its own: `Mercury (periodical)`."""
+        """Parentheses around plain words belong to the term before them: `Mercury (periodical)`."""
         place = self._place + 1
         if self._next.kind != "(":
             return False

@@ -110,7 +110,7 @@ class Term:
 
 @lru_cache(maxsize=1 << 14)
 def _forms(tag: str, body: str) -> list[tuple[list[str], list[str], list[str]]]:
-    """For each heading of a field: its steps as printed, the forms that a term may equal, and its modifiers."""
+    """For each heading of a field: its steps, the forms that a term may equal, and its modifiers."""
     found = []
     for steps in fields.headings(tag, body):
         main, *modifiers = map(normal, steps)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from marcamc.cataloguing.filing import fold
+from marcamc.cataloguing.filing import ARTICLES, fold
 from marcamc.indexes import fields, order
-from marcamc.indexes.description import Description, Name
+from marcamc.indexes.description import Description, Name, Subject
 from marcamc.indexes.entries import Entry, entry
 from marcamc.indexes.marks import bold, closed, italic, lines, sentences
 from marcamc.indexes.order import key
@@ -22,7 +22,8 @@ _LAST = "\U0010ffff"
 
 
 def _from_biblo(record: Description) -> bool:
-    return False
+    """Whether it is an article with an accession number, as every reference in a BIBLO deck is."""
+    return len(record.number) == 4 and record.number.isdigit() and str(record.record.leader)[6:8] == "aa"
 
 
 def _punched(record: Description, name: str) -> str:
@@ -54,14 +55,16 @@ def authors(record: Description) -> Iterator[Entry]:
 
 
 def kwoc(record: Description) -> Iterator[Entry]:
-    """Each word of the title, and each key word whole, with the senior author."""
+    """Each word of the title, and each key word whole, with the senior author or else the title."""
     words = list(record.key_words)
     for body in record.bodies("245", "242"):
         for word in _WORD.findall(fields.joined(subfields(body), fields.TITLE)):
             elided = _ELISION.match(word)
             if len(word) > 1 or not word.isascii():
                 words.append(word[elided.end() :] if elided else word)
-    senior, stop_words = _senior(record), record.settings.stop_words
+    senior, stop_words = _senior(record) or record.title, record.settings.stop_words
+    if record.language != "eng":
+        words = [word for word in words if word.lower() not in ARTICLES.get(record.language, "").split()]
     under = key(senior, 0) if senior else ""
     for word in words:
         if fold(word).rstrip(".") not in stop_words and (head := key(word.upper(), 0))[0] != order.END:
@@ -87,11 +90,18 @@ def _chronology(record: Description) -> str:
     return sentences(*(record.phrases("648", "a") or record.phrases("245", "f")))
 
 
+def _term(subject: Subject) -> str:
+    if subject.tag != "630":
+        return subject.text
+    title, bracket, qualifier = subject.text.partition(" (")
+    return italic(title) + bracket + qualifier
+
+
 def spindex(record: Description) -> Iterator[Entry]:
     """Each term leads once; the others follow in alphabetical order, and the chronology stands last."""
     found = {key(subject.text, subject.skip): subject for subject in reversed(record.subjects)}
     heads = sorted(found)
-    terms = [italic(found[head].text) if found[head].tag == "630" else found[head].text for head in heads]
+    terms = [_term(found[head]) for head in heads]
     chronology = _chronology(record)
     profile = sentences(*terms, chronology)
     words = [head.partition(order.END)[0] + order.END for head in heads]
@@ -119,7 +129,7 @@ def _reference(record: Description) -> str:
     headings = [subject.text for subject in record.subjects if subject.tag != "653"]
     key_words = (" " if not any(" " in word for word in record.key_words) else "; ").join(record.key_words)
     return lines(
-        f"{record.year} {bold(credit)}".strip(),
+        f"{'' if record.phrase('245', 'f') else record.year} {bold(credit)}".strip(),
         record.title or "[No title]",
         record.imprint,
         *record.notes("520"),
@@ -145,7 +155,7 @@ def by_author(record: Description) -> Iterator[Entry]:
 
 
 def classified(record: Description, number: str, text: str, *, decimal: bool = False) -> Entry:
-    """A record under its class, which has the user's caption if there is one, and then by author and title."""
+    """A record under its class, with any caption for that, and then by author and title."""
     head = order.filing(number, decimal=decimal) + order.fingerprint(number) if number else _LAST
     heading = f"{number} {record.settings.captions.get(number.upper(), '')}".strip() or "Not classified"
     return Entry(head, heading, record.main_key + key(record.title, record.title_skip), text)

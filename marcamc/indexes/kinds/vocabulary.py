@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from marcamc.indexes import order
 from marcamc.indexes.entries import Entry
-from marcamc.indexes.marks import DASH, bold, clean, italic, lines, link
+from marcamc.indexes.marks import DAGGER, DASH, bold, clean, italic, lines, link
 from marcamc.indexes.references import printed
 from marcamc.vocabulary import model
 from marcamc.vocabulary.headings import Heading, filing_key
@@ -39,11 +39,11 @@ def headings(vocabulary: Iterable[Listed]) -> Iterator[Entry]:
         # A topic and a subdivision may have the same words; links lead to the first.
         head = _head(heading) + (heading.kind if heading.key == last else "")
         last = heading.key
-        shown = (
-            printed(heading)
-            + ("†" if listed.geographic else "")
-            + (_SUBDIVISION if heading.is_subdivision else "")
-        )
+        shown = printed(heading) + (DAGGER if listed.geographic else "")
+        if heading.is_subdivision:
+            shown += _SUBDIVISION
+        if not listed.entries and not listed.named(model.SEE):  # only a reference names it
+            shown += f" {italic('(not established)')}"
         yield Entry(head, shown, text=lines(*_under(listed)))
 
 
@@ -51,11 +51,15 @@ def _under(listed: Listed) -> Iterator[str]:
     yield from (f"class\t{clean(number)}" for entry in listed.entries for number in entry.classes)
     yield from (clean(note.text) for note in listed.notes_after(None))
     noted = {note.after for note in listed.notes}
+    labelled: dict[str, list[Heading]] = {}
     for relation, heading, _ in listed.references:
-        yield f"{_LABELS.get(relation) or clean(relation)}\t{link(printed(heading), _head(heading))}"
-        if heading in noted:
-            noted.remove(heading)
-            yield from (clean(note.text) for note in listed.notes_after(heading))
+        labelled.setdefault(_LABELS.get(relation) or clean(relation), []).append(heading)
+    for label, others in labelled.items():
+        for heading in sorted(others, key=_head):
+            yield f"{label}\t{link(printed(heading), _head(heading))}"
+            if heading in noted:
+                noted.remove(heading)
+                yield from (clean(note.text) for note in listed.notes_after(heading))
 
 
 def permuted(vocabulary: Iterable[Listed]) -> Iterator[Entry]:
