@@ -218,7 +218,7 @@ class Book:
         if (
             self.new_records
             and section.size
-            and section.kind.layout != "counts"
+            and section.kind.layout not in ("counts", "deck")
             and not section.kind.of_vocabulary
         ):
             marks.append("+ new accession")

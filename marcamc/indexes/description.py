@@ -173,11 +173,15 @@ class Description:
             *self.phrases("490", "av"),
             *self.phrases("502", "abcd"),
             *dict.fromkeys(published),
+            *[fields.phrase(body, "a") for body in self.bodies("500") if fields.phrase(body, "3") == "Imprint"],
             *dict.fromkeys(extents),
             *dict.fromkeys(hosts),
         )
 
     def _host(self, body: str) -> str:
+        parent = fields.phrase(body, "w")
+        if parent and self.number.startswith(parent):  # an URBANDOC subdocument
+            return f"IN, {sentences(parent, fields.phrase(body, 'g'))}"
         # As keyed: the stop of an abbreviated title is not punctuation.
         parts = [(code, clean(value)) for code, value in subfields(body) if code in "atdg"]
         text = " ".join([italic(value) if code == "t" else value for code, value in parts if value])
@@ -188,7 +192,7 @@ class Description:
         found = []
         for tag in tags:
             for body in self.bodies(tag):
-                if not fields.is_private(tag, body):
+                if not fields.is_private(tag, body) and fields.phrase(body, "3") != "Imprint":
                     parts = subfields(body)
                     text = " ".join([value for code, value in parts if code.isalpha() and code != "x"])
                     found.append(clean(text))

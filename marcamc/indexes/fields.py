@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from marcamc.indexes.marks import DASH, clean
-from marcamc.record import subfields
+from marcamc.record import Pair, subfields
 
 NAME_TAGS = ("100", "110", "111", "700", "710", "711")
 SUBJECT_TAGS = frozenset(
@@ -35,6 +35,7 @@ TITLE_AND_DATES = TITLE | {"f": ", ", "g": " "}
 
 _ABBREVIATION = re.compile(
     r"(?:(?<![^\s.(-])[^\W\d_]|\.\w{1,4}|\.\.|\b(?:inc|co|cos|corp|ltd|bros|jr|sr|dept|univ|assn|etc|st|mrs?|dr|cent|ft"
+    r"|div|inst|govt|assoc|soc|hist|comm|admin|ave|blvd|eds?|rev"
     r"|ala|ariz|ark|calif|colo|conn|del|fla|ga|ill|ind|kan|ky|la|md|mass|mich|minn|miss|mo|mont|neb|nev|okla"
     r"|ore|pa|tenn|tex|vt|va|wash|wis|wyo|ont|que))\.\Z",
     re.IGNORECASE,
@@ -94,6 +95,16 @@ def stated_skip(indicator: str, title: str) -> int | None:
 
 def subdivided(steps: Iterable[str]) -> str:
     return DASH.join(steps)
+
+
+def is_project(body: str) -> bool:
+    """Whether a 651 is URBANDOC's added entry for a place or a project, and not one of its descriptors."""
+    return body[1:2] == "7" and body.endswith("\x1f2local")
+
+
+def is_geographic(pairs: Iterable[Pair]) -> bool:
+    """Whether a record is about a place. URBANDOC gave every such document the descriptor GEO."""
+    return any(tag in ("662", "691") or (tag == "651" and not is_project(body)) for tag, body in pairs)
 
 
 def is_private(tag: str, body: str) -> bool:

@@ -147,9 +147,17 @@ class HeadingTerm(Term):
             if any(map(words.is_whole, forms))
         ]
 
+    def _is_implied(self, record: Searched) -> bool:
+        """The two descriptors of URBANDOC's that have no heading in MARC: the record's number, and GEO."""
+        if self._field:
+            return False
+        if self._words.text == "geo" and fields.is_geographic(record.record.pairs):
+            return True
+        return _has_number(record, self._words)
+
     def is_in(self, record: Searched) -> bool:
         matches = self._matches(record)
-        if not matches and (self._field or not _has_number(record, self._words)):
+        if not matches and not self._is_implied(record):
             return False
         return all(
             any(modifier.is_whole(text) for _, own in matches for text in own) == wanted
