@@ -5,4 +5,14 @@ from dbase_bridge.header import looks_like_table
 from dbase_bridge.table import Column, Row, Table
 from dbase_bridge.writing import TableWriter
 
-__all__ = ["Column", "Fault", "Kind", "LimitError", "Row", "Table", "TableError", "TableWriter", "looks_like_table"]
+__all__ = [
+    "Column",
+    "Fault",
+    "Kind",
+    "LimitError",
+    "Row",
+    "Table",
+    "TableError",
+    "TableWriter",
+    "looks_like_table",
+]

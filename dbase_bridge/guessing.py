@@ -76,12 +76,19 @@ _CLEARLY, _CLEARLY_IN_A_MIX = 14.0, 3.0
 """What one row must gain in another code page: less once others have shown that there is a mix."""
 
 _ASCII = bytes(range(128))
+_OUTLINE = b" " * 33 + b"a" * 95 + b"#" * 128
 _RULED_LINE = re.compile(rb"([\x80-\xff])\1{3,}")
 
 
 def _words(data: bytes) -> list[bytes]:
-    words = [word[:200] for word in data.replace(b"\0", b" ").split() if not word.isascii()]
-    return [word for word in words if not word.isascii() and not _RULED_LINE.search(word)]
+    """The words that are not ASCII. Most are, so the search is for the other bytes."""
+    outline, words, end = data.translate(_OUTLINE), [], 0
+    while (found := outline.find(b"#", end)) >= 0:
+        start = max(outline.rfind(b" ", end, found) + 1, end, found - 40)
+        end = outline.find(b" ", found) % (len(data) + 1)
+        if not _RULED_LINE.search(word := data[start : min(end, start + 200)]):
+            words.append(word)
+    return words
 
 
 def _is_utf8(word: bytes) -> bool:
@@ -111,10 +118,11 @@ class Sample:
     def add(self, data: bytes) -> None:
         if not self.wants(data):
             return
+        self._room -= len(data) // 256
         for word in _words(data):
             new = word.translate(None, self._known)
             if new or self._room > 0:
-                self._room -= 1 if word in self.words else len(word)
+                self._room -= 4 if word in self.words else len(word)
                 self._known += bytes(set(new))
                 self.words[word] = None
 

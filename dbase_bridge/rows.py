@@ -10,7 +10,8 @@ import struct
 from base64 import b64encode
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import repeat
+from itertools import compress, count, filterfalse, repeat
+from operator import not_
 
 from dbase_bridge.cells import BadCell, in_memo_file, plain, reading
 from dbase_bridge.faults import Fault, Kind
@@ -40,10 +41,10 @@ class RowDecoder:
         for index, cells in enumerate(self._split(batch)[0]):
             holds, convert = self._readings[index]
             if holds == "text" and convert is None:
-                yield b" ".join(cells)
+                yield from filterfalse(bytes.isascii, cells)
             elif holds == "memo" and memos:
                 texts = self._read_memos(index, cells, defaultdict(list))[0]
-                yield b" ".join(texts).replace(SOFT_RETURN, b" ")
+                yield from (text.replace(SOFT_RETURN, b" ") for text in texts)
 
     def decode(self, batch: bytes, reader: Proofreader, recode: bool) -> tuple[list[list[str]], Faults]:
         """Each row's cells, and the faults. With `recode`, a row in another code page is read in that one."""
@@ -52,19 +53,20 @@ class RowDecoder:
         columns: list[list[str]] = []
         texts: dict[int, Sequence[bytes]] = {}
         doubtful: set[int] = set()
+        blanks_only = not any(space in batch for space in b"\t\n\v\f\r")
         for index, (cells, (holds, convert)) in enumerate(zip(raw, self._readings, strict=True)):
             if convert:
                 columns.append(_convert(convert, index, cells, faults))
                 continue
             if holds == "text":
-                texts[index], column = cells, _decode_column(cells, reader.encoding)
+                texts[index], column = cells, _decode_column(cells, reader.encoding, blanks_only)
             else:
                 texts[index], others = self._read_memos(index, cells, faults)
                 column = [memo_text(data, reader.encoding) if data else "" for data in texts[index]]
                 for row, text in others.items():
                     column[row] = text
-            if reader.doubts("".join(column)):
-                doubtful.update(row for row, text in enumerate(column) if reader.doubts(text))
+            accented = compress(count(), map(not_, map(str.isascii, column)))
+            doubtful.update(row for row in accented if reader.doubts(column[row]))
             columns.append(column)
         rows = list(map(list, zip(*columns, strict=True)))
         for row in doubtful:
@@ -161,8 +163,9 @@ def _block_number(pointer: bytes) -> int:
     return int(digits or 0)
 
 
-def _decode_column(cells: Sequence[bytes], encoding: str) -> list[str]:
-    joined = b"\0".join(map(bytes.rstrip, cells, repeat(b" ")))
+def _decode_column(cells: Sequence[bytes], encoding: str, blanks_only: bool = False) -> list[str]:
+    """`blanks_only` says that no cell ends in other white space, so that the faster strip may be used."""
+    joined = b"\0".join(map(bytes.rstrip, cells) if blanks_only else map(bytes.rstrip, cells, repeat(b" ")))
     if joined.count(0) >= len(cells):
         joined = b"\0".join([cell.replace(b"\0", b" ").rstrip(b" ") for cell in cells])
     texts = joined.decode("ascii" if joined.isascii() else encoding, "replace").split("\0")

@@ -21,6 +21,8 @@ from dbase_bridge.rows import RowDecoder, visible
 
 _BATCH_BYTES = 1 << 17
 _BATCH_ROWS, _BATCH_ROWS_WITH_MEMOS = 1024, 128
+_ROWS_TO_CHECK = 4096
+"""A code page that was named is checked against this many rows as a whole, and then row by row."""
 _DELETED, _END = 0x2A, 0x1A
 
 
@@ -67,7 +69,9 @@ class Table:
     guess: Guess | None = None
     """How sure the code page is, if the text had to decide it."""
 
-    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None, *, proofread: bool = True) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], encoding: str | None = None, *, proofread: bool = True
+    ) -> None:
         self.path = Path(path)
         self.faults: list[Fault] = []
         """About the table as a whole."""
@@ -131,7 +135,9 @@ class Table:
         for _, cells, is_deleted, _ in self.tuples():
             deleted += is_deleted
             if not is_deleted:
-                used += logicals + len("".join(map(cells.__getitem__, counted)).encode(self.encoding, "replace"))
+                used += logicals + len(
+                    "".join(map(cells.__getitem__, counted)).encode(self.encoding, "replace")
+                )
         return len(self), deleted, used
 
     def copy_rows(self, numbers: Iterable[int], table: IO[bytes], memos: IO[bytes] | None = None) -> None:
@@ -225,9 +231,12 @@ class Table:
         self.faults.append(Fault(Kind.MEMO_FILE, f"the memo file {name} {why}, so {names} is read as empty."))
         return None
 
-    def _sample(self) -> Sample:
+    def _sample(self, whole: bool) -> Sample:
+        """Enough of the text to judge it by, and if `whole`, any word with a new byte however far in."""
         sample = Sample(b" ".join(column.name for column in self._descriptors))
-        for _, batch in self._batches():
+        for first, batch in self._batches():
+            if not whole and (sample.is_full or first > _ROWS_TO_CHECK):
+                break
             memos = self.memo_path is not None and not sample.is_full
             if memos or sample.wants(batch):
                 for text in self._decoder.text_of(batch, memos=memos):
@@ -237,7 +246,7 @@ class Table:
     def _choose_encoding(self, named: str | None, proofread: bool) -> None:
         stated = table_code_page(named) if named else self._from_cpg_file()
         declared = DRIVER_CODE_PAGES.get(self.header.driver)
-        sample = self._sample() if proofread else Sample()
+        sample = self._sample(whole=not stated) if proofread else Sample()
         found = guess(sample, stated or declared)
         if stated:
             self.encoding, self.encoding_from = stated, "caller" if named else "cpg"

@@ -86,7 +86,6 @@ class TableWriter:
         self._date, self._replace = date or datetime.date.today(), replace
         self._length = 1 + sum(column.width for column in self.columns)
         self._template = "".join(f"%{'-' * (c.type == 'C')}{c.width}s" for c in self.columns)
-        self._others = [(i, column) for i, column in enumerate(self.columns) if column.type != "C"]
         self._is_ascii, self._next_block = True, 1
         self._streams, self._asides = ExitStack(), dict[Path, Path]()
         try:
@@ -108,27 +107,24 @@ class TableWriter:
 
     def append(self, cells: Sequence[Any], *, deleted: bool = False) -> int:
         """Add a row and return its number. A cell that does not fit raises LimitError, and adds nothing."""
-        if len(cells) != len(self.columns):
-            raise ValueError(f"{len(cells)} cells were given for {len(self.columns)} columns")
-        texts, memos = [*cells] if None not in cells else ["" if c is None else c for c in cells], b""
-        for index, column in self._others:
-            value = texts[index]
-            if column.type != "M":
-                texts[index] = value if type(value) is int and _is_whole(column) else _format(value, column)
-            elif value != "":
-                texts[index] = self._next_block + len(memos) // BLOCK
-                memos += self._memo(str(value), column)
-        text = self._template % tuple(texts)
-        fits = len(text) == self._length - 1 and "\0" not in text
-        row = text.encode() if fits and text.isascii() else self._encode_cells(texts)
-        if max((self.count + 1) * self._length, self._next_block * BLOCK + len(memos)) > MAX_FILE:
+        self.extend([cells], deleted=deleted)
+        return self.count
+
+    def extend(self, rows: Sequence[Sequence[Any]], *, deleted: bool = False) -> None:
+        """Add all of these rows or none. This is much faster than adding them one by one."""
+        if set(map(len, rows)) - {len(self.columns)}:
+            raise ValueError(f"a row does not have one cell for each of the {len(self.columns)} columns")
+        memos = bytearray()
+        by_column = zip(zip(*rows, strict=True), self.columns, strict=False)
+        texts = list(zip(*[self._texts(cells, column, memos) for cells, column in by_column], strict=True))
+        data = self._encode_rows(texts, "*" if deleted else " ")
+        if max(self._table.tell() + len(data), self._next_block * BLOCK + len(memos)) > MAX_FILE:
             raise LimitError(f"{self.path.name} or its memo file would pass the limit of {MAX_FILE:,} bytes")
-        self._table.write((b"*" if deleted else b" ") + row)
-        if memos and self._memos:
+        self._table.write(data)
+        if self._memos:
             self._memos.write(memos)
             self._next_block += len(memos) // BLOCK
-        self.count += 1
-        return self.count
+        self.count += len(rows)
 
     def close(self) -> None:
         """Finish the table and put its files in place."""
@@ -142,7 +138,9 @@ class TableWriter:
                 self._memos.seek(0)
                 self._memos.write(struct.pack("<I", self._next_block))
             code_page_file = companion_name(self.path, ".cpg")
-            if not driver_byte(self.encoding) or (self._replace and find_file(self.path.parent, code_page_file)):
+            if not driver_byte(self.encoding) or (
+                self._replace and find_file(self.path.parent, code_page_file)
+            ):
                 self._open(code_page_file).write(self.encoding.upper().encode())
             self._streams.close()
             for target, aside in reversed(self._asides.items()):
@@ -190,10 +188,39 @@ class TableWriter:
         self._is_ascii = False
         return data
 
-    def _encode_cells(self, texts: list[Any]) -> bytes:
-        cells = []
-        for text, column in zip(texts, self.columns, strict=True):
-            data = self._encode(str(text), column)
+    def _texts(self, cells: Sequence[Any], column: Column, memos: bytearray) -> Sequence[Any]:
+        """A column's cells, ready to be padded. A memo goes to `memos`, and leaves its block number."""
+        types = set(map(type, cells))
+        if types == {int} and column.type == "N" and not column.decimals:
+            return cells
+        if types != {str}:
+            cells = ["" if cell is None else cell for cell in cells]
+        if column.type == "C":
+            return cells
+        if column.type == "L" and types == {bool}:
+            return list(map(_LOGICALS.__getitem__, cells))
+        if column.type != "M":
+            return [_format(cell, column) for cell in cells]
+        blocks: list[int | str] = []
+        for cell in cells:
+            blocks.append("" if cell == "" else self._next_block + len(memos) // BLOCK)
+            memos += b"" if cell == "" else self._memo(str(cell), column)
+        return blocks
+
+    def _encode_rows(self, rows: list[tuple[Any, ...]], flag: str) -> bytes:
+        padded = zip(map((flag + self._template).__mod__, rows), rows, strict=True)
+        length = self._length
+        return b"".join(
+            [
+                text.encode() if len(text) == length and text.isascii() and "\0" not in text else self._encode_row(row, flag)
+                for text, row in padded
+            ]
+        )
+
+    def _encode_row(self, row: tuple[Any, ...], flag: str) -> bytes:
+        cells = [flag.encode()]
+        for cell, column in zip(row, self.columns, strict=True):
+            data = self._encode(str(cell), column)
             if len(data) > column.width:
                 raise LimitError(f"{len(data):,} bytes do not fit column {column.name}, of {column.width}")
             cells.append(data.ljust(column.width) if column.type == "C" else data.rjust(column.width))
@@ -206,10 +233,6 @@ class TableWriter:
         if len(data) > MAX_MEMO:
             raise LimitError(f"the memo in column {column.name} passes the limit of {MAX_MEMO:,} bytes")
         return data + b"\x1a\x1a" + bytes(-(len(data) + 2) % BLOCK)
-
-
-def _is_whole(column: Column) -> bool:
-    return column.type == "N" and not column.decimals
 
 
 def _format(value: Any, column: Column) -> str:

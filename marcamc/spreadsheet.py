@@ -20,7 +20,9 @@ _EXCEL_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def is_formula(cell: str) -> bool:
-    return cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\r"))
+    """True behind apostrophes too, so that taking one off always undoes `as_text`."""
+    bare = cell.lstrip("'")
+    return bare.lstrip().startswith(_FORMULA_STARTS) or bare.startswith(("\t", "\r"))
 
 
 def as_text(cell: str) -> str:
@@ -40,7 +42,9 @@ class CsvWriter:
     """CSV. In UTF-8 it has the byte order mark that Excel needs to see that it is."""
 
     def __init__(self, stream: BinaryIO, encoding: str = "utf-8") -> None:
-        encoded = codecs.getwriter("utf-8-sig" if encoding == "utf-8" else encoding)(stream, "backslashreplace")
+        encoded = codecs.getwriter("utf-8-sig" if encoding == "utf-8" else encoding)(
+            stream, "backslashreplace"
+        )
         encoded.write("")
         self._rows = csv.writer(encoded)
 
@@ -86,7 +90,9 @@ class XlsxWriter:
             self._new_sheet()
         texts = [_EXCEL_ESCAPE.sub("_x005F_", cell) if "_x" in cell else cell for cell in cells]
         # openpyxl takes "=…" for a formula and "#N/A" for an error.
-        self._sheet.append([self._text_cell(t) if is_formula(t) or t[:1] == "#" else t or None for t in texts])
+        self._sheet.append(
+            [self._text_cell(t) if is_formula(t) or t[:1] == "#" else t or None for t in texts]
+        )
         self._rows += 1
 
     def save(self, stream: BinaryIO) -> None:

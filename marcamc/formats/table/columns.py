@@ -36,7 +36,8 @@ DEFAULTS = {
 """Notes that are often private, such as 541 and 583, go out only if the user names them."""
 
 _SELECTOR = re.compile(
-    r"(?P<tag>LDR|[0-9X]{3})(?:/(?P<first>\d\d?)(?:-(?P<last>\d\d?))?|(?P<codes>(?: ?\$?[a-z0-9])*))", re.I | re.A
+    r"(?P<tag>LDR|[0-9X]{3})(?:/(?P<first>\d\d?)(?:-(?P<last>\d\d?))?|(?P<codes>(?: ?\$?[a-z0-9])*))",
+    re.I | re.A,
 )
 _SUBDIVISIONS = "vxyz"
 _EXAMPLES = "Write a tag (650, 6XX), a tag and subfields (245ab), positions (008/35-37) or Name=any of these."
@@ -51,10 +52,14 @@ class _Selector(NamedTuple):
 
 class Columns:
     def __init__(self, given: str | Iterable[str] | None) -> None:
-        items = list(DEFAULTS) if given is None else given.split(",") if isinstance(given, str) else list(given)
+        items = (
+            list(DEFAULTS) if given is None else given.split(",") if isinstance(given, str) else list(given)
+        )
         items = [item.strip() for item in items if item.strip()]
         if not 0 < len(items) <= MAX_COLUMNS:
-            raise MarcamcError("RUN003", f"--columns must name from 1 to {MAX_COLUMNS:,} columns. {_EXAMPLES}")
+            raise MarcamcError(
+                "RUN003", f"--columns must name from 1 to {MAX_COLUMNS:,} columns. {_EXAMPLES}"
+            )
         self.names: list[str] = []
         self.left_out: Counter[str] = Counter()
         """By tag, the fields that no column takes."""
@@ -76,7 +81,9 @@ class Columns:
             last = int(match["last"] or first)
             is_fixed = tag == "LDR" or is_control(tag)
             if (codes if is_fixed else match["first"]) or last < first:
-                has = "positions, in rising order, and no subfields" if is_fixed else "subfields, not positions"
+                has = (
+                    "positions, in rising order, and no subfields" if is_fixed else "subfields, not positions"
+                )
                 raise MarcamcError("RUN003", f"--columns: in {quote(text)}, {tag} has {has}.")
             positions = slice(first, last + 1) if match["first"] else slice(None)
             pattern = re.compile(tag.replace("X", r"\d"))

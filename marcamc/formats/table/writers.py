@@ -6,7 +6,6 @@ import re
 import shutil
 import tempfile
 from abc import abstractmethod
-
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
@@ -57,9 +56,13 @@ class _TableWriter(Writer):
             tags = ", ".join(f"{tag} ({times:,})" for tag, times in left_out.most_common(12))
             message = f"the table leaves out {plural(left_out.total(), 'field')}: {tags}"
             severity = "info" if self.options.columns else None
-            log.add("TAB001", message + (" …" if len(left_out) > 12 else "."), file=self._name, severity=severity)
+            log.add(
+                "TAB001", message + (" …" if len(left_out) > 12 else "."), file=self._name, severity=severity
+            )
         if self._escaped:
-            message = f"in {plural(self._escaped, 'cell')}, control characters or those that {self.encoding} lacks"
+            message = (
+                f"in {plural(self._escaped, 'cell')}, control characters or those that {self.encoding} lacks"
+            )
             log.add("TAB003", f"{message} are written as &#xNNNN;.", file=self._name)
 
 
@@ -78,20 +81,27 @@ class CsvWriter(_TableWriter):
     def finish(self, log: Log) -> None:
         super().finish(log)
         if self._guarded:
-            message = f"an apostrophe is put before {plural(self._guarded, 'cell')} that could run as a formula."
+            message = (
+                f"an apostrophe is put before {plural(self._guarded, 'cell')} that could run as a formula."
+            )
             log.add("TAB007", message, file=self._name)
 
 
 class XlsxWriter(_TableWriter):
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
         super().__init__(path, options, outputs)
-        self._book = spreadsheet.XlsxWriter([self.storable(name) for name in self.columns.names], options.now())
+        self._book = spreadsheet.XlsxWriter(
+            [self.storable(name) for name in self.columns.names], options.now()
+        )
 
     def add_row(self, cells: list[str], log: Log) -> None:
         fitted = [spreadsheet.fitted(cell) for cell in cells]
         for name, cell, kept in zip(self.columns.names, cells, fitted, strict=True):
             if len(kept) < len(cell):
-                log.add("TAB002", f"{name} has {len(cell):,} characters, and is cut to the {len(kept):,} of a cell.")
+                log.add(
+                    "TAB002",
+                    f"{name} has {len(cell):,} characters, and is cut to the {len(kept):,} of a cell.",
+                )
         self._book.write(fitted)
 
     def finish(self, log: Log) -> None:
@@ -111,7 +121,9 @@ class DbaseWriter(_TableWriter):
 
         super().__init__(path, options, outputs)
         if len(self.columns.names) > MAX_COLUMNS:
-            problem = f"--columns names {len(self.columns.names)}, and a dBASE III table has at most {MAX_COLUMNS}."
+            problem = (
+                f"--columns names {len(self.columns.names)}, and a dBASE III table has at most {MAX_COLUMNS}."
+            )
             raise MarcamcError("TAB005", problem)
         self.encoding = table_codec(options.output_encoding or "cp437", "--output-encoding")
         self._rows: Spool[list[str]] = Spool(200)

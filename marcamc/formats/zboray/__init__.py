@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 from weakref import WeakKeyDictionary
 
-from marcamc.formats.base import Decoder, Frame, Reader, Section, Writer
+from marcamc.diagnostics import Log
+from marcamc.formats.base import Frame, Reader, Section, Writer
 from marcamc.options import Options
 from marcamc.outputs import Outputs, Rejects
 from marcamc.record import Record, RowId
-from marcamc.diagnostics import Log
 from marcamc.source import Source
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ class LayoutReader(Reader):
         self.companions += self._database.files
 
     @classmethod
-    def detect(cls, source: Source) -> bool:  # type: ignore[override]
+    def detect(cls, source: Source) -> bool:
         return _detect(source) == cls.format
 
     def frames(self) -> Iterator[Frame]:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import product
 from string import ascii_lowercase, digits
 
-from dbase_bridge import Column, TableWriter
+from dbase_bridge import Column
 from marcamc.cataloguing.filing import fold
 from marcamc.formats.marc.references import expand
 from marcamc.formats.zboray import dependents
@@ -16,8 +16,8 @@ from marcamc.formats.zboray.layout import ONE_TO_A_CELL, Layout, Slot
 from marcamc.formats.zboray.notation import MARK, OPENING, Entry, Notation, mark
 from marcamc.spool import scratch_database
 
-OpenTable = Callable[[str, list[Column], Sequence[Column]], TableWriter]
-"""Takes a table's name, its columns and those that it is indexed on."""
+OpenTable = Callable[[str, list[Column], Sequence[Column]], list[Sequence[object]]]
+"""Takes a table's name, its columns and those that it is indexed on. Gives the list for its rows."""
 
 
 def mnemonic(entry: str, is_person: bool) -> str:
@@ -58,17 +58,22 @@ class CodeBook:
 
     def _code(self, entry: Entry) -> tuple[str, str] | None:
         """An entry's code, and as much of its text as the tables hold. None if they can hold none of it."""
-        indicators, heading, subfields = self._split(entry.text)
+        tag, whole = entry
+        indicators, heading, subfields = self._split(whole)
         if not heading:
             return None
         text = join_entry(indicators, heading, subfields)
-        if row := self._known.execute("SELECT code FROM entry WHERE text = ?", (entry.tag + text,)).fetchone():
+        if row := self._known.execute(
+            "SELECT code FROM entry WHERE text = ?", (tag + text,)
+        ).fetchone():
             return row[0], text
-        type = self._types.get(entry.tag, "")
-        code = self._free(mnemonic(MARK.sub(" ", OPENING.sub("", heading)), entry.tag in ("100", "600", "700")))
+        type = self._types.get(tag, "")
+        code = self._free(
+            mnemonic(MARK.sub(" ", OPENING.sub("", heading)), tag in ("100", "600", "700"))
+        )
         if code is None:
             return None
-        self._known.execute("INSERT INTO entry VALUES (?, ?)", (entry.tag + text, code))
+        self._known.execute("INSERT INTO entry VALUES (?, ?)", (tag + text, code))
         more = [bool(subfields), indicators] if self._spec.subfields else []
         self._table.append([code, heading, *([type] if self._types else []), *more])
         for number, subfield in enumerate(subfields, 1):

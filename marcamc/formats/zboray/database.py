@@ -29,7 +29,7 @@ class _Place(NamedTuple):
 
     slot: Slot
     half: int
-    index: int
+    column: int
     """-1 if no table has it."""
 
 
@@ -63,8 +63,12 @@ class Database:
             self._open = self._open.pop_all()
         self.files = [path for member in self.tables.members.values() for path in member.table.files]
         self.files += filter(None, [found.own_copy])
-        if source.is_folder and (others := [p.name for p in self.tables.paths.values() if p not in self.files]):
-            log.add("ZBO008", f"these tables are no part of the layout, and are not read: {', '.join(others)}.")
+        if source.is_folder and (
+            others := [p.name for p in self.tables.paths.values() if p not in self.files]
+        ):
+            log.add(
+                "ZBO008", f"these tables are no part of the layout, and are not read: {', '.join(others)}."
+            )
         if found.own_copy and not self._joins.overflow:
             message = f"{OVERFLOW}.DBF is missing, so the records lack what the columns could not hold."
             log.add("ZBO009", message)
@@ -82,7 +86,9 @@ class Database:
             if slot.kind == "type":
                 self._type_places[slot.target] = place
                 continue
-            if half is not None and slot.is_logical != (joins.halves[half].member.table.columns[place.index].kind == "logical"):
+            if half is not None and slot.is_logical != (
+                joins.halves[half].member.table.columns[place.column].kind == "logical"
+            ):
                 if not slot.is_logical:
                     del joins.halves[half].places[slot]
                     continue
@@ -91,10 +97,11 @@ class Database:
                 self._places.append(place)
             if half is not None and slot.kind == "codes":
                 member = self.tables.find(slot.target, slot.name[:8], slot.target.removesuffix("S"))
-                self._codes[slot] = member and CodeTable(slot, layout, self.tables, member, self._scratch)
+                self._codes[slot] = CodeTable(slot, layout, self.tables, member, self._scratch) if member else None
         if not any(half.places for half in joins.halves):
             problem = f"it has none of the columns of {layout.format}."
             raise Unreadable("ZBO002", problem, file=self.main.file)
+        self._sources = {source: slot for slot, (source, _) in joins.dependents.items()}
         self._keys = {half.key for half in joins.halves}
         self._control = next((place for place in self._places if place.slot.tag == "001"), None)
         for holder in joins.halves:
@@ -126,7 +133,7 @@ class Database:
                 data = rejection
                 control = self._control
                 is_text = control and control.half == 0 and control.slot.kind == "text"
-                number = row.cells[control.index].strip() if control and is_text else None
+                number = row.cells[control.column].strip() if control and is_text else None
                 data.diagnostic = data.diagnostic._replace(file=file, record=number or None)
             if log.entries:
                 log.entries[:] = [found._replace(file=found.file or file) for found in log.entries]
@@ -158,7 +165,9 @@ class Database:
     def _stored(self, joined: Joined, log: Log) -> Stored | None:
         table = self._joins.overflow
         if joined.origin == IN_DOUBT:
-            log.add("ZBO023", "it cannot be told which of the written rows this is; it is read from its cells.")
+            log.add(
+                "ZBO023", "it cannot be told which of the written rows this is; it is read from its cells."
+            )
         if table is None or joined.origin <= 0:
             return None
         try:
@@ -171,14 +180,21 @@ class Database:
         """The row, and the one that continues it in each related table."""
         found: list[Row | None] = [row]
         for source, half in enumerate(self._joins.halves[1:], 1):
-            first, *others = [Row(*other) for other in joined.rows.get(source, ())] or [None]
+            others = [Row(*other) for other in joined.rows.get(source, ())]
+            first = others.pop(0) if others else None
             key = half.key and f"{quote(row.cells[self._joins.main.places[half.key]])} in {half.key.name}"
             if first is None or first.deleted:
-                why = f"row {first.number} is deleted" if first else f"no row has {key}" if key else "it has no row"
+                why = (
+                    f"row {first.number} is deleted"
+                    if first
+                    else f"no row has {key}"
+                    if key
+                    else "it has no row"
+                )
                 log.add("ZBO016", f"in {half.member.file}, {why}, so the record lacks that table's columns.")
             else:
                 used.append((half.member.name, first.number))
-            for other in filter(None, others):
+            for other in others:
                 problem = f"an earlier row has {key} too, and is the one that is read."
                 half.member.reject("ZBO006", other.number, problem)
             found.append(None if first is None or first.deleted else first)
@@ -188,11 +204,16 @@ class Database:
         self, rows: list[Row | None], joined: Joined, stored: Stored | None, used: list[RowId], log: Log
     ) -> Entries:
         entries: Entries = []
+        present = {self._sources.get(source) for source in joined.rows}
         cells = [[*row.cells, ""] if row else None for row in rows]
         for place in self._places:
             slot, half, index = place
             cell = "" if (own := cells[half]) is None else own[index]
+            if slot.kind == "text" and not cell:
+                continue
             if slot.kind in ("rows", "pieces"):
+                if cell != "true" and slot not in present:
+                    continue
                 found = self._dependent_entries(place, cell, joined, used, log)
             elif slot.kind == "codes":
                 found = self._coded_entries(slot, cell, stored, used, log)
@@ -200,7 +221,7 @@ class Database:
                 continue
             else:
                 tag = self._tag(slot, rows, log) if slot.name in self._type_places else slot.tag
-                found = [Entry(tag, text) for text in split_cell(slot, cell)]
+                found = [(tag, text) for text in split_cell(slot, cell)]
             if found:
                 entries.append((slot, found))
         return entries
@@ -211,7 +232,9 @@ class Database:
             return slot.tag
         return self._types[slot].tag(row.cells[index], self._joins.halves[half].member, row.number, log)
 
-    def _dependent_entries(self, place: _Place, cell: str, joined: Joined, used: list[RowId], log: Log) -> list[Entry]:
+    def _dependent_entries(
+        self, place: _Place, cell: str, joined: Joined, used: list[RowId], log: Log
+    ) -> list[Entry]:
         slot = place.slot
         source, table = self._joins.dependents.get(slot, (-1, None))
         rows = joined.rows.get(source)
@@ -221,13 +244,18 @@ class Database:
             elif cell == "true":
                 log.add("ZBO003", f"{slot.name} is true, but {slot.target}.DBF is missing.")
             return []
-        if cell != "true" and place.index >= 0:
-            log.add("ZBO011", f"{slot.name} is false, but {table.member.file} has rows for this record. They are read.")
+        if cell != "true" and place.column >= 0:
+            log.add(
+                "ZBO011",
+                f"{slot.name} is false, but {table.member.file} has rows for this record. They are read.",
+            )
         name = table.member.name
         used += [(name, row[0]) for row in rows]
         return table.entries(slot, self._types[slot], rows, log)
 
-    def _coded_entries(self, slot: Slot, cell: str, stored: Stored | None, used: list[RowId], log: Log) -> list[Entry]:
+    def _coded_entries(
+        self, slot: Slot, cell: str, stored: Stored | None, used: list[RowId], log: Log
+    ) -> list[Entry]:
         table, entries = self._codes[slot], []
         more = stored.codes.get(slot.name, "").split() if stored else []
         if table is None:
@@ -248,13 +276,17 @@ class Database:
         changed, same = stored.changed_columns(entries)
         moved = [s.name for s, (_, t) in self._joins.dependents.items() if s.name in changed and not t.key]
         if joined.origin != row.number and moved:
-            problem = f"this row was number {joined.origin}, and the rows for that number in {', '.join(moved[:5])}"
+            problem = (
+                f"this row was number {joined.origin}, and the rows for that number in {', '.join(moved[:5])}"
+            )
             raise Rejected("ZBO022", f"{problem} have changed, so they may be another record's.")
         has_control = self._control is not None and self._control.slot.name in same
         if has_control or self._joins.main.checksum(row.cells) == stored.row_sums[0]:
             return True
         if len(same) >= 2 * len(changed) or (len(changed) == 1 and same):
-            message = f"it is taken to be row {joined.origin} as written, with {', '.join(sorted(changed))} edited."
+            message = (
+                f"it is taken to be row {joined.origin} as written, with {', '.join(sorted(changed))} edited."
+            )
             log.add("ZBO025", message)
             return True
         log.add("ZBO023", f"it is too unlike row {joined.origin} as written; it is read from its cells.")
@@ -281,13 +313,22 @@ class Database:
         log, records = Log(), 0
         for frame in self.frames(log):
             records += 1
-            for found in [*log.take(), *([frame.data.diagnostic] if isinstance(frame.data, Rejected) else [])]:
+            for found in [
+                *log.take(),
+                *([frame.data.diagnostic] if isinstance(frame.data, Rejected) else []),
+            ]:
                 if found.code[:3] in ("ZBO", "DBF"):
                     self._log.append(found._replace(location=found.location or frame.location))
         tables, share = self.tables.describe(self.main)
-        facts = {"Main table": self.main.file, "Records": f"{records:,}", "Code page": self.main.table.facts["encoding"]}
+        facts = {
+            "Main table": self.main.file,
+            "Records": f"{records:,}",
+            "Code page": self.main.table.facts["encoding"],
+        }
         for half in self._joins.halves[1:]:
             facts[f"{half.member.file} joined on"] = half.key.name if half.key else "RECNO()"
-        facts |= {f"Rows {name}": f"{count:,}" for (group, name), count in log.tallies.items() if group == "rows"}
+        facts |= {
+            f"Rows {name}": f"{count:,}" for (group, name), count in log.tallies.items() if group == "rows"
+        }
         facts["Disk in use"] = share
         return [Section("Layout", facts), tables]

@@ -57,7 +57,9 @@ def tables_in(folder: Path) -> dict[str, Path]:
         paths = sorted(folder.iterdir())
     except OSError:
         return {}
-    return {p.stem.upper(): p for p in paths if p.suffix.lower() == ".dbf" and p.name[0] != "." and p.is_file()}
+    return {
+        p.stem.upper(): p for p in paths if p.suffix.lower() == ".dbf" and p.name[0] != "." and p.is_file()
+    }
 
 
 def part_path(layout: Layout, index: int, main: Path, tables: dict[str, Path]) -> Path | None:

@@ -71,18 +71,33 @@ class Joins:
                 self.halves[-1].key = self._key_of(self.halves[-1], part)
             else:
                 log.add("ZBO003", f"{part.name}.DBF is missing, so its columns are not read.", file=main.file)
-        self._part_numbers = [0, *(i for i in range(1, len(layout.parts)) if part_path(layout, i, found.main, shelf.paths))]
+        self._part_numbers = [
+            0,
+            *(i for i in range(1, len(layout.parts)) if part_path(layout, i, found.main, shelf.paths)),
+        ]
         self.overflow = Dependent(extra, {}, self.notation, pieces=True) if extra else None
-        keys = {name: slot.name for slot in self.main.places if not self._is_logical(slot) for name in (*slot.also, slot.name)}
+        keys = {
+            name: slot.name
+            for slot in self.main.places
+            if not self._is_logical(slot)
+            for name in (*slot.also, slot.name)
+        }
         self.dependents: dict[Slot, tuple[int, Dependent]] = {}
         for slot in filter(self._is_logical, layout.slots):
             if member := shelf.find(slot.target, slot.name, slot.name[:8]):
-                table = Dependent(member, keys, Notation(layout, member.table.facts["encoding"]), pieces=slot.kind == "pieces")
+                table = Dependent(
+                    member,
+                    keys,
+                    Notation(layout, member.table.facts["encoding"]),
+                    pieces=slot.kind == "pieces",
+                )
                 self.dependents[slot] = len(self.halves) + len(self.dependents), table
         self._members = [extra, *(half.member for half in self.halves[1:])]
         self._members += [table.member for _, table in self.dependents.values()]
         by_name = {slot.name: index for slot, index in self.main.places.items()}
-        names = [half.key.name for half in self.halves if half.key] + [t.key for _, t in self.dependents.values() if t.key]
+        names = [half.key.name for half in self.halves if half.key] + [
+            t.key for _, t in self.dependents.values() if t.key
+        ]
         self._keys = {name: by_name[name] for name in names}
         self._numbered = [slot for slot, (_, table) in self.dependents.items() if not table.key]
         self._by_position = any(not half.key for half in self.halves[1:])
@@ -90,7 +105,9 @@ class Joins:
 
     def _is_logical(self, slot: Slot) -> bool:
         """A site may have kept as text a column that the layout has as a logical."""
-        kinds = (half.member.table.columns[half.places[slot]].kind for half in self.halves if slot in half.places)
+        kinds = (
+            half.member.table.columns[half.places[slot]].kind for half in self.halves if slot in half.places
+        )
         return slot.is_logical and next(kinds, "logical") == "logical"
 
     def _open_overflow(self, found: Found, shelf: Shelf) -> Member | None:
@@ -102,7 +119,7 @@ class Joins:
         shelf.proofread, was = False, shelf.proofread
         member = shelf.open(path)
         first = next(member.table.rows(), None)
-        word, version, encoding, *_ = [*(first.cells[-1].split() if first else ()), "", "", ""]
+        word, version, encoding, *_ = (first.cells[-1].split() if first else []) + [""] * 3
         shelf.members.pop(member.name).table.close()
         if member.names[:4] != ["RECNUM", "FIELDNO", "PIECE", "MORE"]:
             shelf.proofread = was
@@ -135,13 +152,19 @@ class Joins:
             store.add(source, self._rows_of(half))
             sizes = self.main.member.table.size, half.member.table.size
             if not half.key and sizes[0] != sizes[1]:
-                outcome = "Each row is traced to its record." if self.overflow else "Rows are joined by number."
-                counts = f"it has {plural(sizes[1] or 0, 'row')}, but {self.main.member.file} has {sizes[0]:,}"
+                outcome = (
+                    "Each row is traced to its record." if self.overflow else "Rows are joined by number."
+                )
+                counts = (
+                    f"it has {plural(sizes[1] or 0, 'row')}, but {self.main.member.file} has {sizes[0]:,}"
+                )
                 self._log.add("ZBO005", f"{counts}, deleted ones included. {outcome}", file=half.member.file)
         for source, table in self.dependents.values():
             store.add(source, table.linked_rows())
 
-    def _trace_from(self, table: Dependent, database: sqlite3.Connection) -> Iterator[tuple[Link, tuple[object, ...]]]:
+    def _trace_from(
+        self, table: Dependent, database: sqlite3.Connection
+    ) -> Iterator[tuple[Link, tuple[object, ...]]]:
         """The overflow's rows, noting on the way what each record's rows were like when they were written."""
         self._former: Spool[tuple[int, str]] = Spool()
         for link, row in table.linked_rows():
@@ -157,7 +180,10 @@ class Joins:
             yield from ((-gap, "") for gap in range(expected, min(number, expected + 10_000)))
             sums, _, key = text.partition(" ")
             checksum = "".join(sums.split(",")[part : part + 1])
-            yield int(checksum, 16) if checksum.isalnum() and max(checksum) <= "f" else -number, "" if part else key
+            yield (
+                int(checksum, 16) if checksum.isalnum() and max(checksum) <= "f" else -number,
+                "" if part else key,
+            )
             expected = number + 1
 
     def _trace(self, database: sqlite3.Connection) -> None:
@@ -168,12 +194,17 @@ class Joins:
             if half.key:
                 continue
             key = half.places.get(control) if control and half is self.main else None
-            now = ((half.checksum(cells), "" if key is None else cells[key]) for _, cells, _, _ in half.member.table.rows())
+            now = (
+                (half.checksum(cells), "" if key is None else cells[key])
+                for _, cells, _, _ in half.member.table.rows()
+            )
             with closing(scratch_database()) as scratch:
                 half.trace = traced = trace(self._former_prints(part, database), now, scratch)
             if traced.renumbered:
                 counts = f"{plural(traced.former_rows, 'row')} were written and {len(traced.origins) - 1:,} are here"
-                message = f"rows were removed or renumbered, as by PACK: {counts}. Each is traced by its content."
+                message = (
+                    f"rows were removed or renumbered, as by PACK: {counts}. Each is traced by its content."
+                )
                 self._log.add("ZBO020", message, file=half.member.file)
                 self._follow_main(half, traced)
 
@@ -193,7 +224,11 @@ class Joins:
             if row.deleted and half.key:
                 continue
             if row.deleted or not half.member.report(row, self._log):
-                link = key_link(half.key.name, row.cells[half.places[half.key]]) if half.key else half.link(row.number)
+                link = (
+                    key_link(half.key.name, row.cells[half.places[half.key]])
+                    if half.key
+                    else half.link(row.number)
+                )
                 yield link, (row.number, row.cells, row.deleted)
 
     def _number_link(self, number: int) -> int | None:
@@ -212,7 +247,9 @@ class Joins:
         """Note a deleted row, whose dependents are no orphans."""
         for link in self._plain_links(row.number):
             self._store.claim(link, -row.number)
-        self._deleted_keys.extend((key_link(name, row.cells[i]), -row.number) for name, i in self._keys.items())
+        self._deleted_keys.extend(
+            (key_link(name, row.cells[i]), -row.number) for name, i in self._keys.items()
+        )
 
     def join(self, row: Row) -> Joined:
         """Raises Rejected if what belongs to the row cannot be told from what belongs to another."""
@@ -221,15 +258,23 @@ class Joins:
         for link in links:
             self._store.claim(link, number)
         if self._numbered and self._number_link(number) is None:
-            flagged = [s.name for s in self._numbered if s in self.main.places and row.cells[self.main.places[s]] == "true"]
+            flagged = [
+                s.name
+                for s in self._numbered
+                if s in self.main.places and row.cells[self.main.places[s]] == "true"
+            ]
             if flagged:
-                problem = f"rows were renumbered, and it cannot be told which rows of {', '.join(flagged[:5])}"
+                problem = (
+                    f"rows were renumbered, and it cannot be told which rows of {', '.join(flagged[:5])}"
+                )
                 raise Rejected("ZBO022", f"{problem}{' …' * (len(flagged) > 5)} belong to this one.")
         for name, index in self._keys.items():
             if cell := row.cells[index].strip():
                 links.append(key_link(name, cell))
                 if (first := self._store.claim(links[-1], number)) != number:
-                    raise Rejected("ZBO006", f"the key {quote(cell)} in column {name} is that of row {first} too.")
+                    raise Rejected(
+                        "ZBO006", f"the key {quote(cell)} in column {name} is that of row {first} too."
+                    )
         rows: dict[int, Rows] = {}
         for link in [*links, *([f"stored {origin}"] if origin > 0 else [])]:
             rows |= self._store.of(link)
@@ -250,4 +295,8 @@ class Joins:
             what = f"is number {value}" if name in ("", "row") else f"has {quote(value)} in {name}"
             for row in rows:
                 if member.ledger.states[row[0] : row[0] + 1] == bytes([READ]) and any(row[1]):
-                    member.reject("ZBO010", row[0], f"no row of {self.main.member.file} {what}, so this one is left out.")
+                    member.reject(
+                        "ZBO010",
+                        row[0],
+                        f"no row of {self.main.member.file} {what}, so this one is left out.",
+                    )

@@ -19,7 +19,8 @@ OWN_COPY = "LAYOUT.TXT"
 """A folder that we write keeps its layout file under this name, which DOS accepts."""
 OVERFLOW = "OVERFLOW"
 RECNO = "RECNO()"
-ONE_TO_A_CELL = ("001", "002", "003", "004", "005", "006", "007", "008", "009")
+ONE_TO_A_CELL = frozenset(f"00{digit}" for digit in range(10))
+"""The control fields, in which `|` is data."""
 
 
 def tags_of(patterns: Any) -> list[str]:
@@ -156,7 +157,9 @@ def _build(document: Crosswalk) -> Layout:
         if join != RECNO:
             keys = {slot.name: slot for slot in (parts[0].slots if parts else []) if slot.kind == "text"}
             if (key := keys.get(join)) is None:
-                problem = f"{quote(join)} is no text column of the first table. {nearest(join, [RECNO, *keys])}"
+                problem = (
+                    f"{quote(join)} is no text column of the first table. {nearest(join, [RECNO, *keys])}"
+                )
                 raise document.error(["table", index, "join"], problem)
         name = table["name"].upper()
         own = [slot for slot in slots if not key or slot.name != key.name]
@@ -167,7 +170,9 @@ def _build(document: Crosswalk) -> Layout:
     }
     types = {tag: type for type, tags in data.get("types", {}).items() for tag in tags_of(tags)}
     indicators = {
-        tag: marks.replace("#", " ") for marks, tags in data.get("indicators", {}).items() for tag in tags_of(tags)
+        tag: marks.replace("#", " ")
+        for marks, tags in data.get("indicators", {}).items()
+        for tag in tags_of(tags)
     }
     assert document.path
     return Layout(data["layout"], document.path, document.text, parts, codes, types, indicators)

@@ -33,7 +33,9 @@ class Types:
 
     def __init__(self, slot: Slot, layout: Layout) -> None:
         self._slot, self._by_type = slot, layout.tags_by_type(slot)
-        self._tags = {"": slot.tag} | {tag[start:]: tag for tag in slot.tags for start in (1, 0)} | self._by_type
+        self._tags = (
+            {"": slot.tag} | {tag[start:]: tag for tag in slot.tags for start in (1, 0)} | self._by_type
+        )
 
     def tag(self, type: str, member: Member, row: int, log: Log) -> str:
         found = self._tags.get(type) or self._tags.get(type.strip().upper())
@@ -78,9 +80,11 @@ class Dependent:
 
     def entries(self, slot: Slot, types: Types, rows: Rows, log: Log) -> list[Entry]:
         if self.has_pieces:
-            return [Entry(slot.tag, part) for text in self.texts(rows, log) for part in split_cell(slot, text)]
+            return [
+                (slot.tag, part) for text in self.texts(rows, log) for part in split_cell(slot, text)
+            ]
         return [
-            Entry(types.tag(type, self.member, number, log), part)
+            (types.tag(type, self.member, number, log), part)
             for number, text, type in rows
             for part in split_cell(slot, text)
         ]
@@ -136,10 +140,14 @@ class Coded(NamedTuple):
 class CodeTable:
     """A table of codes and its tables of subfields, checked whole and then looked up by code."""
 
-    def __init__(self, slot: Slot, layout: Layout, shelf: Shelf, member: Member, database: sqlite3.Connection) -> None:
+    def __init__(
+        self, slot: Slot, layout: Layout, shelf: Shelf, member: Member, database: sqlite3.Connection
+    ) -> None:
         self.member, self._slot, self._database = member, slot, database
         self._types = Types(slot, layout)
-        self._subfield_tables = [found for name in layout.subfield_tables(slot).values() if (found := shelf.find(name))]
+        self._subfield_tables = [
+            found for name in layout.subfield_tables(slot).values() if (found := shelf.find(name))
+        ]
         for table in (member, *self._subfield_tables):
             table.is_lookup = True
         self.find = lru_cache(maxsize=20_000)(self._find)
@@ -153,19 +161,28 @@ class CodeTable:
             "CREATE INDEX IF NOT EXISTS by_code ON subfield (book, code, seq);"
         )
         book = member.name
-        for number, (code, entry, type, more, indicators) in _cells(member, "TYPE", "SUBFIELDS", "INDICATORS"):
+        for number, (code, entry, type, more, indicators) in _cells(
+            member, "TYPE", "SUBFIELDS", "INDICATORS"
+        ):
             if not code or not entry:
                 if code or entry:
-                    member.reject("ZBO013", number, f"{quote(code or entry)} has no {'entry' if code else 'code'}.")
+                    member.reject(
+                        "ZBO013", number, f"{quote(code or entry)} has no {'entry' if code else 'code'}."
+                    )
                 continue
             row = book, code, number, self._types.tag(type, member, number, log), indicators, entry, more
             if not run("INSERT OR IGNORE INTO code VALUES (?, ?, ?, ?, ?, ?, ?)", row).rowcount:
-                first, its = run("SELECT number, entry FROM code WHERE book = ? AND code = ?", row[:2]).fetchone()
+                first, its = run(
+                    "SELECT number, entry FROM code WHERE book = ? AND code = ?", row[:2]
+                ).fetchone()
                 taken = f"the code {quote(code)} of {quote(entry)} is that of {quote(its)} in row {first}"
                 member.reject("ZBO012", number, f"{taken}, which records get.")
         for source, table in enumerate(self._subfield_tables):
             rows = _cells(table, "PIECE", "SUBFIELD")
-            values = ((book, c[0], whole_number(c[2]) or 0, source, n, c[3].lstrip("$").lower(), c[1]) for n, c in rows)
+            values = (
+                (book, c[0], whole_number(c[2]) or 0, source, n, c[3].lstrip("$").lower(), c[1])
+                for n, c in rows
+            )
             self._database.executemany("INSERT INTO subfield VALUES (?, ?, ?, ?, ?, ?, ?)", values)
         self._check_subfields()
 
@@ -180,7 +197,9 @@ class CodeTable:
             != EXISTS (SELECT 1 FROM subfield s WHERE c.book = s.book AND c.code = s.code) ORDER BY 1"""
         for number, code, more in run(disagreeing, book):
             found = "there are none" if more == "true" else "there are some, which are read"
-            self.member.add("ZBO011", number, f"the logical for subfields of {quote(code)} is {more}, but {found}.")
+            self.member.add(
+                "ZBO011", number, f"the logical for subfields of {quote(code)} is {more}, but {found}."
+            )
 
     def codes_in(self, cell: str) -> list[str]:
         """The codes in a cell. A location's one code may have a blank in it."""
@@ -189,15 +208,21 @@ class CodeTable:
 
     def _find(self, code: str) -> Coded | None:
         run, key = self._database.execute, (self.member.name, code.lower())
-        row = run("SELECT number, tag, indicators, entry FROM code WHERE book = ? AND code = ?", key).fetchone()
+        row = run(
+            "SELECT number, tag, indicators, entry FROM code WHERE book = ? AND code = ?", key
+        ).fetchone()
         if row is None:
             return None
         number, tag, indicators, entry = row
-        query = "SELECT source, number, mark, text FROM subfield WHERE book = ? AND code = ? ORDER BY seq, rowid"
+        query = (
+            "SELECT source, number, mark, text FROM subfield WHERE book = ? AND code = ? ORDER BY seq, rowid"
+        )
         subfields = run(query, key).fetchall() if self._subfield_tables else []
-        marks = [(mark or ("" if text.startswith("$") else "x"), text) for _, _, mark, text in subfields if text]
+        marks = [
+            (mark or ("" if text.startswith("$") else "x"), text) for _, _, mark, text in subfields if text
+        ]
         rows = [(self._subfield_tables[source].name, row) for source, row, _, _ in subfields]
-        return Coded(Entry(tag, join_entry(indicators, entry, marks)), [(self.member.name, number), *rows])
+        return Coded((tag, join_entry(indicators, entry, marks)), [(self.member.name, number), *rows])
 
 
 def _cells(member: Member, *others: str) -> Iterator[tuple[int, list[str]]]:

@@ -30,22 +30,21 @@ OPENING = re.compile(rf"(?:(\d{{3}}) +)?([0-9#_\\]{{2}}) *(?=\${_CODE})")
 _BARE_INDICATORS = re.compile(r"()([0-9#]#) +(?=\S)")
 _NOTE_START = re.compile(r"(\d\d[\dX])(?:[:.)-]?\s+|:|(?=\$)|$)")
 _SENTENCE_ENDS = tuple('.!?")]')
+_INDICATORS = {a + b: (a + b).replace("#", " ") for a in "#0123456789" for b in "#0123456789"}
 _BLANK_INDICATORS = str.maketrans("#_\\", "   ")
 
 _PLAIN_VALUE = r"[!-#%'-{}~](?:[ -#%'-{}~]*+(?<! ))"
 _PLAIN_BODY = re.compile(rf"[0-9 ]{{2}}(?:\x1f(?:[a-z]|\d(?=[A-Za-z(])){_PLAIN_VALUE})+", re.ASCII)
+_PLAIN_CONTROL = re.compile(r"[ -%'-~]++(?<! )")
+_IRREGULAR = re.compile(r"\$(?![a-z][^ $])| \$|&#x")
 _DIGIT_CODE = re.compile(r"\x1f\d")
 _UNSAFE = re.compile(r"[\0-\x1c\x7f|]|\$(?!(?!6\d{3}-)\d[\d.,])")
 _UNSAFE_IN_CONTROL = re.compile(r"[\0-\x1c\x7f]")
 _CUT_SHORT = re.compile(r"(?:&(?:#(?:x[0-9A-F]*)?)?|\$\d*[a-z]?| )+$")
 
 
-class Entry(NamedTuple):
-    """One field's text, as a cell or a dependent table has it."""
-
-    tag: str
-    """The tag that it has unless the text names another."""
-    text: str
+Entry = tuple[str, str]
+"""One field in a cell or a dependent table: the tag that it has unless it names another, and its text."""
 
 
 class Notation:
@@ -67,8 +66,10 @@ class Notation:
     def write(self, slot: Slot, own_tag: str, tag: str, body: str, spell_out: bool) -> tuple[str, bool]:
         """A field's text where `own_tag` goes without saying, and whether `read` gives the field back."""
         if tag in ONE_TO_A_CELL:
+            if _PLAIN_CONTROL.fullmatch(body) and (tag != "008" or len(body) == 40):
+                return body, True
             text = self.escaped(body, _UNSAFE_IN_CONTROL).rstrip(" ")
-            return text, bool(text) and self.read(slot, Entry(tag, text))[1] == body
+            return text, bool(text) and self.read(slot, (tag, text))[1] == body
         plain = _PLAIN_BODY.fullmatch(body) is not None
         marked = body[2:].replace(SUBFIELD, "$") if plain else self._marked(body)
         short = marked[2:]
@@ -87,7 +88,7 @@ class Notation:
             text = f"{tag} {text}"
         if not marked:
             return "", False
-        return text, (plain and tag != "300") or self.read(slot, Entry(own_tag, text))[:2] == (tag, body)
+        return text, (plain and tag != "300") or self.read(slot, (own_tag, text))[:2] == (tag, body)
 
     def _marked(self, body: str) -> str:
         parts = []
@@ -102,8 +103,15 @@ class Notation:
         tag, text = entry
         if tag in ONE_TO_A_CELL:
             return tag, expand(text).ljust(40) if tag == "008" else expand(text), False
-        if slot.tagged and (start := _NOTE_START.match(text)) and start[1].replace("X", "0") in slot.tags:
+        if slot.tagged and text[3:4] == " " and text[:3] in slot.tags and text[4:5].isalnum():
+            tag, text = text[:3], text[4:]
+        elif slot.tagged and (start := _NOTE_START.match(text)) and start[1].replace("X", "0") in slot.tags:
             tag, text = start[1].replace("X", "0"), text[start.end() :]
+        if not _IRREGULAR.search(text):  # the common cases, quickly
+            if text[:1].isalpha():
+                return tag, self.usual.get(tag, "  ") + A + text.replace("$", SUBFIELD), True
+            if text[2:4] == "$a" and text[:2] in _INDICATORS:
+                return tag, _INDICATORS[text[:2]] + text[2:].replace("$", SUBFIELD), False
         opening = OPENING.match(text) if "$" in text else None
         if opening and opening[1]:
             tag, opening = (opening[1], opening) if opening[1] in slot.tags else (tag, None)
@@ -119,8 +127,16 @@ class Notation:
             return tag, f"{indicators}{A}{expand(text)}", not opening
         # In a title or a note typed without indicators, `$5 a week` is money too.
         first, *rest = (_LETTER_MARK if not opening and tag[0] in "2345" else MARK).split(text)
-        parts = [f"{SUBFIELD}{code.lower()}{value}" for code, value in zip(rest[::2], rest[1::2], strict=True) if value]
-        return tag, expand(indicators + (A + first if first or not parts else "") + "".join(parts)), not opening
+        parts = [
+            f"{SUBFIELD}{code.lower()}{value}"
+            for code, value in zip(rest[::2], rest[1::2], strict=True)
+            if value
+        ]
+        return (
+            tag,
+            expand(indicators + (A + first if first or not parts else "") + "".join(parts)),
+            not opening,
+        )
 
     def cut(self, text: str, width: int) -> str:
         """As much of a text as fits, without half a mark or half a reference at its end."""
@@ -151,7 +167,10 @@ class Notation:
         """A full piece runs straight on, and any other ended with a blank."""
         if len(pieces) == 1:
             return pieces[0]
-        return "".join([piece if self.size(piece) == width else piece + " " for piece in pieces[:-1]]) + pieces[-1]
+        return (
+            "".join([piece if self.size(piece) == width else piece + " " for piece in pieces[:-1]])
+            + pieces[-1]
+        )
 
 
 def mark(code: str, value: str) -> str:

@@ -29,7 +29,7 @@ from marcamc.record import SUBFIELD, Pair, show
 
 WIDTH = 100
 _UNSAFE = re.compile(r"[\0-\x1c\x7f$]| \Z")
-_UNSAFE_IN_TAG = re.compile(r"[^!-~]")
+_SAFE = re.compile(r"[\x1f -#%'-~]*+(?<! )")
 _SAME_ENDING = 12
 """If an edited cell still ends with this much of what a cut field showed, the field goes on as it did."""
 
@@ -40,12 +40,18 @@ def row_sum(cells: Iterable[str]) -> int:
     return crc32(SUBFIELD.join(cells).encode("utf-8", "replace"))
 
 
-def entry_sums(entries: Iterable[Entry]) -> list[str]:
-    return [f"{crc32((tag + text).encode('utf-8', 'replace')) >> 8:06x}" for tag, text in entries]
-
-
 def cell_sums(entries: Entries) -> str:
-    return " ".join([f"{slot.name} {' '.join(entry_sums(found))}" for slot, found in entries])
+    """The name of each column that has entries, and then their checksums."""
+    words = []
+    for slot, found in entries:
+        words.append(slot.name)
+        for tag, text in found:
+            words.append(crc32((tag + text).encode()).to_bytes(4)[:3].hex())
+    return " ".join(words)
+
+
+def _entry_sums(slot: Slot, entries: list[Entry]) -> list[str]:
+    return cell_sums([(slot, entries)]).split()[1:]
 
 
 class Whole(NamedTuple):
@@ -70,7 +76,7 @@ class Stored:
 
     def items(self, notation: Notation) -> Iterator[str]:
         def exact(text: str) -> str:
-            return notation.escaped(text, _UNSAFE).replace(SUBFIELD, "$")
+            return (text if _SAFE.fullmatch(text) else notation.escaped(text, _UNSAFE)).replace(SUBFIELD, "$")
 
         yield f"LEADER {exact(self.leader)}"
         yield f"ROW {','.join([f'{number:08x}' for number in self.row_sums])} {self.key}".rstrip(" ")
@@ -102,10 +108,11 @@ class Stored:
             elif word == "ORDER":
                 stored.order = list(map(int, rest.split()))
             elif word == "CODES":
-                column, _, stored.codes[rest.partition(" ")[0]] = rest.partition(" ")
+                column, _, codes = rest.partition(" ")
+                stored.codes[column] = codes
             else:
                 raise ValueError(item)
-        sums_given = len(_SUM.findall(stored.cells))
+        sums_given = len(_SUM.findall(f" {stored.cells}"))
         if len(stored.leader) != 24 or not stored.row_sums or sums_given != len(stored.order):
             raise ValueError(stored.leader)
         return stored
@@ -115,7 +122,7 @@ class Stored:
         found: dict[str, list[tuple[str, int]]] = {}
         places, column = iter(self.order), ""
         for word in self.cells.split():
-            if _SUM.fullmatch(word):
+            if _SUM.fullmatch(f" {word}"):
                 found.setdefault(column, []).append((word, next(places)))
             else:
                 column = word
@@ -124,7 +131,7 @@ class Stored:
     def changed_columns(self, entries: Entries) -> tuple[set[str], set[str]]:
         """The names of the columns whose entries differ from those written, and of those that do not."""
         was = {name: [checksum for checksum, _ in found] for name, found in self.by_column().items()}
-        now = {slot.name: entry_sums(found) for slot, found in entries}
+        now = {slot.name: _entry_sums(slot, found) for slot, found in entries}
         same = {name for name in was if was[name] == now.get(name)}
         return (was.keys() | now.keys()) - same, same
 
@@ -140,11 +147,13 @@ class Stored:
     def edited_fields(self, entries: Entries, notation: Notation, log: Log) -> list[Pair]:
         """The record with each edit made where it belongs. What no cell showed stays as it was."""
         was, shown = self.by_column(), set(self.order)
-        placed = [(float(place), whole.pair, False) for place, whole in self.wholes.items() if place not in shown]
+        placed = [
+            (float(place), whole.pair, False) for place, whole in self.wholes.items() if place not in shown
+        ]
         added, kept = [], set()
         for slot, found in entries:
             before = was.get(slot.name, [])
-            for entry, (place, former, same) in zip(found, _line_up(before, entry_sums(found)), strict=True):
+            for entry, (place, former, same) in zip(found, _line_up(before, _entry_sums(slot, found)), strict=True):
                 tag, body, unsaid = notation.read(slot, entry)
                 whole = self.wholes.get(former) if former is not None else None
                 if whole and (same or _ends_alike(body, whole)):
@@ -158,21 +167,30 @@ class Stored:
             (tag, body), length = self.wholes[former]
             if length:
                 unseen = quote(show("001", body[length:].replace(SUBFIELD, "$"))[4:], 300)
-                log.add("ZBO021", f"the cell was edited, so the end that did not fit is dropped: {unseen}.", tag=tag)
+                log.add(
+                    "ZBO021",
+                    f"the cell was edited, so the end that did not fit is dropped: {unseen}.",
+                    tag=tag,
+                )
         fields = [(pair, unsaid) for _, pair, unsaid in sorted(placed, key=lambda field: field[0])]
         for pair, unsaid in added:
             earlier = [i for i, (other, _) in enumerate(fields, 1) if other[0] <= pair[0]]
             fields.insert(earlier[-1] if earlier else 0, (pair, unsaid))
         pairs = [pair for pair, _ in fields]
         language = language_of(pairs)
-        return [(pair[0], with_indicators(notation, pair, pairs, language)) if new else pair for pair, new in fields]
+        return [
+            (pair[0], with_indicators(notation, pair, pairs, language)) if new else pair
+            for pair, new in fields
+        ]
 
 
-_SUM = re.compile(r"\b[0-9a-f]{6}\b")
+_SUM = re.compile(r" [0-9a-f]{6}")
 
 
 def _ends_alike(body: str, whole: Whole) -> bool:
-    return whole.shown >= 2 * _SAME_ENDING and body.endswith(whole.pair[1][whole.shown - _SAME_ENDING : whole.shown])
+    return whole.shown >= 2 * _SAME_ENDING and body.endswith(
+        whole.pair[1][whole.shown - _SAME_ENDING : whole.shown]
+    )
 
 
 def _line_up(was: list[tuple[str, int]], now: list[str]) -> Iterator[tuple[float | None, int | None, bool]]:
@@ -180,7 +198,7 @@ def _line_up(was: list[tuple[str, int]], now: list[str]) -> Iterator[tuple[float
     from difflib import SequenceMatcher
 
     sums = [checksum for checksum, _ in was]
-    places = {checksum: place for checksum, place in was}
+    places = dict(was)
     for _, start, end, first, last in SequenceMatcher(None, sums, now, autojunk=False).get_opcodes():
         for step, checksum in enumerate(now[first:last]):
             if start + step < end:

@@ -39,7 +39,9 @@ class Member:
         columns, others = self.table.columns, set(but)
         texts = [i for i, column in enumerate(columns) if column.kind in ("text", "memo") and i not in others]
         named = self.column("TEXT")
-        return named if named in texts else max(texts, key=lambda i: columns[i].width or 1 << 16, default=None)
+        return (
+            named if named in texts else max(texts, key=lambda i: columns[i].width or 1 << 16, default=None)
+        )
 
     def counted(self) -> Iterator[Row]:
         """Every row, each entered in the account. `deleted` is true for those that are to be left out."""
@@ -119,9 +121,15 @@ class Shelf:
         for member in sorted(self.members.values(), key=lambda member: member is not main):
             size = sum(path.stat().st_size for path in member.table.files)
             rows, deleted, used = member.table.dbf.usage()
-            all_used, all_bytes, empty = all_used + used, all_bytes + size, empty + (not rows and member is not main)
+            all_used, all_bytes, empty = (
+                all_used + used,
+                all_bytes + size,
+                empty + (not rows and member is not main),
+            )
             if rows or member is main:
-                lines.append([member.file, len(member.names), rows - deleted, deleted, size, f"{used / size:.0%}"])
+                lines.append(
+                    [member.file, len(member.names), rows - deleted, deleted, size, f"{used / size:.0%}"]
+                )
         facts = {"Tables with no rows": str(empty)} if empty else {}
         columns = ["Table", "Columns", "Rows", "Deleted", "Bytes", "In use"]
         return Section("Tables", facts, columns, lines), f"{all_used / all_bytes:.0%} of {all_bytes:,} bytes"

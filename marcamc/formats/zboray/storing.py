@@ -24,6 +24,7 @@ from marcamc.tables.dbase import table_codec
 
 MAX_RECORD = 900_000
 """Characters, counting ten more for each field. Within it, every number in the overflow fits its column."""
+_BATCH_SIZE = 1 << 18
 
 
 @dataclass
@@ -68,6 +69,8 @@ class Store:
         }
         self._spilled = self._cut = 0
         self._tables: dict[str, TableWriter] = {}
+        self._waiting: dict[str, list[Sequence[object]]] = {}
+        self._count = self._waiting_size = 0
         self._indexes: list[tuple[str, Sequence[Column]]] = []
         with ExitStack() as self._open:
             self._create_tables()
@@ -80,7 +83,11 @@ class Store:
         self._books: dict[Slot, CodeBook] = {}
         for slot in layout.slots:
             if slot.kind == "rows":
-                self._create(slot.target, dependents.entry_columns(slot.width, bool(self._tags_by_type[slot])), [recnum])
+                self._create(
+                    slot.target,
+                    dependents.entry_columns(slot.width, bool(self._tags_by_type[slot])),
+                    [recnum],
+                )
             elif slot.kind == "pieces":
                 columns = dependents.piece_columns(slot.width)
                 self._create(slot.target, columns, columns[:3])
@@ -93,26 +100,39 @@ class Store:
         self._open.callback(self._used_keys.close)
         self._used_keys.execute("CREATE TABLE used (key PRIMARY KEY) WITHOUT ROWID")
 
-    def _create(self, name: str, columns: list[Column], index: Sequence[Column] = ()) -> TableWriter:
+    def _create(self, name: str, columns: list[Column], index: Sequence[Column] = ()) -> list[Sequence[object]]:
+        """The list that its rows wait in."""
         path = self._folder / f"{name}.DBF"
-        self._tables[name] = table = TableWriter(path, columns, encoding=self._notation.encoding, date=self._today)
+        self._tables[name] = table = TableWriter(
+            path, columns, encoding=self._notation.encoding, date=self._today
+        )
         self._open.callback(table.discard)
         self._indexes += [(name, index)] if index else []
-        return table
+        return self._waiting.setdefault(name, [])
 
     def add(self, record: Record, log: Log) -> None:
         pairs = record.pairs
         if (size := sum([len(body) for _, body in pairs]) + 10 * len(pairs)) > MAX_RECORD:
             raise Rejected("RUN009", f"the record has {size:,} characters; a layout takes {MAX_RECORD:,}.")
+        self._count += 1
+        self._write(self._count, pairs, str(record.leader), log)
+        self._waiting_size += size + 1000
+        if self._waiting_size > _BATCH_SIZE:
+            self._flush()
+
+    def _flush(self) -> None:
         try:
-            self._write(pairs, str(record.leader), log)
+            for name, rows in self._waiting.items():
+                if rows:
+                    self._tables[name].extend(rows)
+                    rows.clear()
         except LimitError as error:
             raise MarcamcError("ZBO030", f"{error}.", file=self._name) from None
+        self._waiting_size = 0
 
-    def _write(self, pairs: list[Pair], leader: str, log: Log) -> None:
+    def _write(self, number: int, pairs: list[Pair], leader: str, log: Log) -> None:
         layout = self._layout
         stored = Stored(leader)
-        number = self._tables[layout.parts[0].name].count + 1
         draft = _Draft(number, pairs, language_of(pairs), stored, dict(self._blank))
         entries: overflow.Entries = []
         for slot, places in self._sorted_into_slots(pairs):
@@ -132,12 +152,15 @@ class Store:
                 self._spilled += 1
         rows = [list(map(draft.cells.__getitem__, names)) for names in self._names]
         for part, row in zip(layout.parts, rows, strict=True):
-            self._tables[part.name].append(row)
+            self._waiting[part.name].append(row)
         stored.row_sums = [overflow.row_sum(row) for row in rows]
         stored.key = draft.cells[self._control.name] if self._control else ""
         stored.cells, stored.order = overflow.cell_sums(entries), draft.order
         for item, text in enumerate(stored.items(self._notation), 1):
-            self._add_pieces(OVERFLOW, number, item, self._notation.pieces(text, overflow.WIDTH))
+            if len(text) <= overflow.WIDTH and text.isascii():
+                self._waiting[OVERFLOW].append((number, item, 1, False, text))
+            else:
+                self._add_pieces(OVERFLOW, number, item, self._notation.pieces(text, overflow.WIDTH))
 
     def _sorted_into_slots(self, pairs: list[Pair]) -> list[tuple[Slot, list[int]]]:
         """The places of the fields for each column. A column with a type takes one, and passes on the rest."""
@@ -157,17 +180,12 @@ class Store:
         """A field's entry, and whether it is exact. If `typed`, a column beside it gives its type."""
         pair = tag, body = draft.pairs[place]
         own = self._tags_by_type[slot].get(self._layout.types.get(tag, ""), slot.tag) if typed else slot.tag
-        notation = self._notation
-        spell_out = (
-            tag in self._risky
-            and body[:2] == notation.usual.get(tag, "  ")
-            and reads_otherwise(notation, pair, draft.pairs, draft.language)
-        )
-        text, exact = notation.write(slot, own, tag, body, spell_out)
-        return Entry(own, text), exact
+        spell_out = tag in self._risky and reads_otherwise(self._notation, pair, draft.pairs, draft.language)
+        text, exact = self._notation.write(slot, own, tag, body, spell_out)
+        return (own, text), exact
 
     def _type(self, slot: Slot, entry: Entry) -> str:
-        return self._layout.types.get(entry.tag, "") if self._tags_by_type[slot] else ""
+        return self._layout.types.get(entry[0], "") if self._tags_by_type[slot] else ""
 
     def _enter(self, slot: Slot, place: int, entry: Entry, exact: bool, draft: _Draft) -> None:
         draft.entries.append(entry)
@@ -178,71 +196,76 @@ class Store:
             draft.stored.wholes[place] = Whole(pair, len(shown) if is_cut else 0)
 
     def _fitted(self, entry: Entry, exact: bool, width: int) -> tuple[Entry, bool]:
-        if self._notation.size(entry.text) <= width:
+        if self._notation.size(entry[1]) <= width:
             return entry, exact
-        return Entry(entry.tag, self._notation.cut(entry.text, width)), False
+        return (entry[0], self._notation.cut(entry[1], width)), False
 
     def _put_text(self, slot: Slot, places: list[int], draft: _Draft) -> None:
         """As many whole fields as fit. Only the first is ever cut."""
         type_slot = self._layout.typed_by.get(slot.name)
+        is_key, size_of = slot in self._keys, self._notation.size
         cell, room = "", slot.width
         for place in places:
-            if cell and (room <= 0 or slot.tag in ONE_TO_A_CELL or slot in self._keys or type_slot):
-                break
-            entry, exact = self._entry(slot, place, draft, bool(type_slot))
-            if not cell:
+            entry, exact = self._entry(slot, place, draft, type_slot is not None)
+            size = len(entry[1]) if entry[1].isascii() else size_of(entry[1])
+            if size > room and not cell:
                 entry, exact = self._fitted(entry, exact, room)
-            size = self._notation.size(entry.text)
-            if 0 < size <= room and (slot not in self._keys or self._is_new_key(slot, entry.text)):
-                cell = f"{cell}{SEPARATOR}{entry.text}" if cell else entry.text
-                room -= size + len(SEPARATOR)
-                self._enter(slot, place, entry, exact, draft)
-                if type_slot:
-                    draft.cells[type_slot.name] = self._type(slot, entry)
+                size = size_of(entry[1])
+            if not 0 < size <= room or (is_key and not self._is_new_key(slot, entry[1])):
+                continue
+            cell = f"{cell}{SEPARATOR}{entry[1]}" if cell else entry[1]
+            room -= size + len(SEPARATOR)
+            self._enter(slot, place, entry, exact, draft)
+            if type_slot:
+                draft.cells[type_slot.name] = self._type(slot, entry)
+            if room <= 0 or type_slot or is_key or slot.tag in ONE_TO_A_CELL:
+                break
         draft.cells[slot.name] = cell
 
     def _is_new_key(self, slot: Slot, text: str) -> bool:
         key = f"{slot.name} {text.strip().upper()}"
         insert = "INSERT OR IGNORE INTO used VALUES (?)"
-        return not MADE_UP_KEY.fullmatch(text.strip()) and self._used_keys.execute(insert, (key,)).rowcount > 0
+        return (
+            not MADE_UP_KEY.fullmatch(text.strip()) and self._used_keys.execute(insert, (key,)).rowcount > 0
+        )
 
     @staticmethod
     def _made_up_key(slot: Slot, number: int) -> str:
         """For a record whose own key is missing or taken."""
         if len(key := f"(row {number})") > slot.width:
-            raise LimitError(f"column {slot.name} is too narrow for the key {key}")
+            raise MarcamcError("ZBO030", f"column {slot.name} is too narrow for the key {key}.")
         return key
 
     def _put_memo(self, slot: Slot, places: list[int], draft: _Draft) -> None:
         for place in places[: 1 if slot.tag in ONE_TO_A_CELL else None]:
             entry, exact = self._entry(slot, place, draft)
-            if entry.text:
+            if entry[1]:
                 self._enter(slot, place, entry, exact, draft)
-        draft.cells[slot.name] = "\n".join([entry.text for entry in draft.entries])
+        draft.cells[slot.name] = "\n".join([entry[1] for entry in draft.entries])
 
     def _put_rows(self, slot: Slot, places: list[int], draft: _Draft) -> None:
         for place in places:
             entry, exact = self._fitted(*self._entry(slot, place, draft, True), slot.width)
-            if entry.text:
+            if entry[1]:
                 type = [self._type(slot, entry)] if self._tags_by_type[slot] else []
-                self._tables[slot.target].append([draft.number, *type, entry.text])
+                self._waiting[slot.target].append([draft.number, *type, entry[1]])
                 self._enter(slot, place, entry, exact, draft)
                 draft.cells[slot.name] = "true"
 
     def _put_pieces(self, slot: Slot, places: list[int], draft: _Draft) -> None:
         for place in places[: dependents.MOST]:
             entry, exact = self._entry(slot, place, draft)
-            pieces = self._notation.pieces(entry.text, slot.width)
-            if entry.text and len(pieces) <= dependents.MOST:
+            pieces = self._notation.pieces(entry[1], slot.width)
+            if entry[1] and len(pieces) <= dependents.MOST:
                 self._add_pieces(slot.target, draft.number, len(draft.entries) + 1, pieces)
                 if len(pieces) > 1:
-                    entry = Entry(entry.tag, self._notation.join_pieces(pieces, slot.width))
+                    entry = (entry[0], self._notation.join_pieces(pieces, slot.width))
                     exact = self._notation.read(slot, entry)[:2] == draft.pairs[place]
                 self._enter(slot, place, entry, exact, draft)
                 draft.cells[slot.name] = "true"
 
     def _add_pieces(self, table: str, number: int, field: int, pieces: list[str]) -> None:
-        append, last = self._tables[table].append, len(pieces)
+        append, last = self._waiting[table].append, len(pieces)
         for piece, text in enumerate(pieces, 1):
             append((number, field, piece, piece < last, text))
 
@@ -252,20 +275,23 @@ class Store:
             entry, exact = self._entry(slot, place, draft, True)
             if found := self._books[slot].code(entry):
                 codes.append(found[0])
-                self._enter(slot, place, Entry(entry.tag, found[1]), exact and found[1] == entry.text, draft)
+                self._enter(slot, place, (entry[0], found[1]), exact and found[1] == entry[1], draft)
         fit = (slot.width + 1) // (dependents.CODE.width + 1)
         draft.cells[slot.name] = " ".join(codes[:fit])
         if codes[fit:]:
             draft.stored.codes[slot.name] = " ".join(codes[fit:])
 
     def finish(self, log: Log) -> None:
+        self._flush()
         for table in self._tables.values():
             table.close()
         parts = self._layout.parts
         name = parts[0].name.rstrip("0123456789")
         files = {OWN_COPY: self._layout.text.replace("\n", "\r\n").encode()}
         if len(parts) > 1:
-            related = [programs.Related(p.name, p.alias, p.columns, p.key.name if p.key else None) for p in parts]
+            related = [
+                programs.Related(p.name, p.alias, p.columns, p.key.name if p.key else None) for p in parts
+            ]
             files[f"{name}.FMT"] = programs.entry_form(related)
             files[f"{name}.PRG"] = programs.relation_program(related, name)
         if self._indexes:

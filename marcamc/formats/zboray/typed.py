@@ -18,6 +18,7 @@ from marcamc.record import SUBFIELD, Pair, Record, values
 _PEOPLE = ("100", "600", "700")
 _ADDED_ENTRIES = ("700", "710", "711", "730")
 _BETWEEN_HEADINGS = re.compile(r" *; *(?![^(]*\))")
+_PACKED = re.compile(r";|--|\x1f2|^.7")
 _TITLE_DATES = re.compile(r"[,.]? \(?((?:ca?\. ?)?\d{4}[^A-Za-z]*(?:\(?bulk[^A-Za-z]*)?)$")
 _WITH_SOURCE = ("041", "072", "600", "610", "611", "630", "650", "651", "655", "656", "657")
 
@@ -45,7 +46,9 @@ def unpacked(tag: str, body: str) -> list[str]:
     if body[2:4] != A:
         return [body]
     if tag in ("041", "043"):
-        return [body if SUBFIELD in body[4:] else body[:2] + "".join(A + code for code in _codes(tag, body[4:]))]
+        return [
+            body if SUBFIELD in body[4:] else body[:2] + "".join(A + code for code in _codes(tag, body[4:]))
+        ]
     if tag[0] != "6" and tag != "100" and tag not in _ADDED_ENTRIES:
         return [body]
     headings = filter(None, _BETWEEN_HEADINGS.split(body[4:])) if ";" in body and tag != "100" else [body[4:]]
@@ -72,7 +75,12 @@ def _codes(tag: str, text: str) -> list[str]:
 
 def reads_otherwise(notation: Notation, pair: Pair, pairs: list[Pair], language: str) -> bool:
     """Whether a field written without its indicators would be taken for something else by these rules."""
-    return unpacked(*pair) != [pair[1]] or with_indicators(notation, pair, pairs, language) != pair[1]
+    tag, body = pair
+    if body[:2] != notation.usual.get(tag, "  "):
+        return False
+    if tag > "600" and "?" not in notation.automatic.get(tag, "") and tag not in _PEOPLE and not _PACKED.search(body):
+        return False
+    return unpacked(tag, body) != [body] or with_indicators(notation, pair, pairs, language) != body
 
 
 def may_read_otherwise(notation: Notation) -> frozenset[str]:
@@ -84,7 +92,9 @@ def may_read_otherwise(notation: Notation) -> frozenset[str]:
 def typed_record(fields: list[tuple[str, str, bool]], notation: Notation, now: datetime, log: Log) -> Record:
     """A record of fields as `Notation.read` gives them. Its leader is AMC's, for `upgrade` to go by."""
     fields = [
-        (tag, part, unsaid) for tag, body, unsaid in fields for part in (unpacked(tag, body) if unsaid else [body])
+        (tag, part, unsaid)
+        for tag, body, unsaid in fields
+        for part in (unpacked(tag, body) if unsaid else [body])
     ]
     fields.sort(key=lambda field: field[0] if field[0] < "500" else field[0][0])
     pairs = [(tag, body) for tag, body, _ in fields]
