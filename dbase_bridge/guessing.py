@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from dbase_bridge.codepages import is_single_byte
-from dbase_bridge.plausibility import LANGUAGES, LATIN, cost, usual_letters
+from dbase_bridge.plausibility import LANGUAGES, LATIN, character_cost, cost, usual_letters
 
 _WESTERN = tuple(LATIN)[:11]
 _CENTRAL = ("Czech", "Slovak", "Polish", "Hungarian", "Croatian", "Romanian")
@@ -76,6 +76,8 @@ _CLEARLY, _CLEARLY_IN_A_MIX = 14.0, 3.0
 """What one row must gain in another code page: less once others have shown that there is a mix."""
 
 _ASCII = bytes(range(128))
+_HIGH = bytes(range(128, 256))
+_NOT_ASCII = re.compile(r"[^\0-\x7f][^\0-\x7f]*")
 _OUTLINE = b" " * 33 + b"a" * 95 + b"#" * 128
 _RULED_LINE = re.compile(rb"([\x80-\xff])\1{3,}")
 
@@ -188,11 +190,26 @@ class Proofreader:
     def _doubtful(self) -> re.Pattern[str]:
         if self._trusting or not is_single_byte(self.encoding):
             return re.compile("\ufffd")
-        return re.compile(f"[^\0-\x7f{usual_letters(self._language)}]")
+        language, twin = self._language, _CANDIDATES.get(self.encoding, _ANY).twin or self.encoding
+        chars = dict(enumerate(_HIGH.decode(self.encoding, "replace"), 0x80))
+        odd = {byte for byte, char in chars.items() if char not in usual_letters(language)}
+        twins = dict(enumerate(_HIGH.decode(twin, "replace"), 0x80))
+        better = {b for b in odd if character_cost(twins[b], language) < character_cost(chars[b], language)}
+        leads, trails = set(range(0xC2, 0xF5)), set(range(0x80, 0xC0))  # of a character in UTF-8
+
+        def any_of(chosen: set[int]) -> str:
+            return f"[\ufffd{''.join(chars[byte] for byte in sorted(chosen))}]"
+
+        in_utf8 = f"{any_of(leads & odd)}{any_of(trails)}|{any_of(leads)}{any_of(trails & odd)}"
+        return re.compile(f"{any_of(better)}|{in_utf8}")
 
     def doubts(self, text: str) -> bool:
         """A quick test: whether decoded text has any character that makes `better` worth asking."""
-        return not text.isascii() and self._doubtful.search(text) is not None
+        if text.isascii():
+            return False
+        if len(text) > 200:  # a long memo is searched in the form that its few accents leave
+            text = " ".join(_NOT_ASCII.findall(text))
+        return self._doubtful.search(text) is not None
 
     @cached_property
     def _rivals(self) -> dict[str, float]:

@@ -169,7 +169,7 @@ def _letter_costs(language: str) -> dict[str, float]:
 
 
 @lru_cache(maxsize=1 << 14)
-def _character_cost(char: str, language: str) -> float:
+def character_cost(char: str, language: str) -> float:
     if char in _SIGN_OF:
         return _SIGN_OF[char][1]
     if known := _letter_costs(language).get(char):
@@ -195,7 +195,7 @@ def cost(text: str, languages: Iterable[str]) -> tuple[float, str]:
     misfit = sum(_misfit(*triple) * count for triple, count in triples.items())
     counts = [(char, count) for char, count in Counter(text).items() if char > "\x7f"]
     return min(
-        (misfit + sum(_character_cost(char, language) * count for char, count in counts), language)
+        (misfit + sum(character_cost(char, language) * count for char, count in counts), language)
         for language in languages
     )
 

@@ -212,7 +212,9 @@ class TableWriter:
         length = self._length
         return b"".join(
             [
-                text.encode() if len(text) == length and text.isascii() and "\0" not in text else self._encode_row(row, flag)
+                text.encode()
+                if len(text) == length and text.isascii() and "\0" not in text
+                else self._encode_row(row, flag)
                 for text, row in padded
             ]
         )

@@ -63,14 +63,10 @@ class CodeBook:
         if not heading:
             return None
         text = join_entry(indicators, heading, subfields)
-        if row := self._known.execute(
-            "SELECT code FROM entry WHERE text = ?", (tag + text,)
-        ).fetchone():
+        if row := self._known.execute("SELECT code FROM entry WHERE text = ?", (tag + text,)).fetchone():
             return row[0], text
         type = self._types.get(tag, "")
-        code = self._free(
-            mnemonic(MARK.sub(" ", OPENING.sub("", heading)), tag in ("100", "600", "700"))
-        )
+        code = self._free(mnemonic(MARK.sub(" ", OPENING.sub("", heading)), tag in ("100", "600", "700")))
         if code is None:
             return None
         self._known.execute("INSERT INTO entry VALUES (?, ?)", (tag + text, code))

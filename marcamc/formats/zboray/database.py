@@ -97,7 +97,9 @@ class Database:
                 self._places.append(place)
             if half is not None and slot.kind == "codes":
                 member = self.tables.find(slot.target, slot.name[:8], slot.target.removesuffix("S"))
-                self._codes[slot] = CodeTable(slot, layout, self.tables, member, self._scratch) if member else None
+                self._codes[slot] = (
+                    CodeTable(slot, layout, self.tables, member, self._scratch) if member else None
+                )
         if not any(half.places for half in joins.halves):
             problem = f"it has none of the columns of {layout.format}."
             raise Unreadable("ZBO002", problem, file=self.main.file)

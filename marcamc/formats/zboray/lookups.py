@@ -80,9 +80,7 @@ class Dependent:
 
     def entries(self, slot: Slot, types: Types, rows: Rows, log: Log) -> list[Entry]:
         if self.has_pieces:
-            return [
-                (slot.tag, part) for text in self.texts(rows, log) for part in split_cell(slot, text)
-            ]
+            return [(slot.tag, part) for text in self.texts(rows, log) for part in split_cell(slot, text)]
         return [
             (types.tag(type, self.member, number, log), part)
             for number, text, type in rows

@@ -12,7 +12,6 @@ Blanks beside a mark are layout. What cannot stand for itself is written `&#xNNN
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
 from dbase_bridge.codepages import is_single_byte
 from marcamc.formats.marc.references import escape, expand, reference

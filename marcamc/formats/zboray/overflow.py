@@ -153,7 +153,9 @@ class Stored:
         added, kept = [], set()
         for slot, found in entries:
             before = was.get(slot.name, [])
-            for entry, (place, former, same) in zip(found, _line_up(before, _entry_sums(slot, found)), strict=True):
+            for entry, (place, former, same) in zip(
+                found, _line_up(before, _entry_sums(slot, found)), strict=True
+            ):
                 tag, body, unsaid = notation.read(slot, entry)
                 whole = self.wholes.get(former) if former is not None else None
                 if whole and (same or _ends_alike(body, whole)):

@@ -100,7 +100,9 @@ class Store:
         self._open.callback(self._used_keys.close)
         self._used_keys.execute("CREATE TABLE used (key PRIMARY KEY) WITHOUT ROWID")
 
-    def _create(self, name: str, columns: list[Column], index: Sequence[Column] = ()) -> list[Sequence[object]]:
+    def _create(
+        self, name: str, columns: list[Column], index: Sequence[Column] = ()
+    ) -> list[Sequence[object]]:
         """The list that its rows wait in."""
         path = self._folder / f"{name}.DBF"
         self._tables[name] = table = TableWriter(

@@ -78,7 +78,12 @@ def reads_otherwise(notation: Notation, pair: Pair, pairs: list[Pair], language:
     tag, body = pair
     if body[:2] != notation.usual.get(tag, "  "):
         return False
-    if tag > "600" and "?" not in notation.automatic.get(tag, "") and tag not in _PEOPLE and not _PACKED.search(body):
+    if (
+        tag > "600"
+        and "?" not in notation.automatic.get(tag, "")
+        and tag not in _PEOPLE
+        and not _PACKED.search(body)
+    ):
         return False
     return unpacked(tag, body) != [body] or with_indicators(notation, pair, pairs, language) != body
 
