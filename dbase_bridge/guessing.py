@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -105,7 +106,7 @@ class Sample:
     """A bounded set of the words that are not ASCII: the first ones, and any that bring a new byte."""
 
     def __init__(self, data: bytes = b"") -> None:
-        self.words: dict[bytes, None] = {}
+        self.words: Counter[bytes] = Counter()
         self._known = _ASCII
         self._room = 6000
         self.add(data)
@@ -126,7 +127,7 @@ class Sample:
             if new or self._room > 0:
                 self._room -= 4 if word in self.words else len(word)
                 self._known += bytes(set(new))
-                self.words[word] = None
+                self.words[word] += 1
 
 
 class Guess(NamedTuple):
@@ -142,7 +143,7 @@ def guess(sample: Sample, declared: str | None = None) -> Guess:
     """The code page in which a sample reads best. `declared` is what a header claims."""
     if not sample.words:
         return Guess(declared or "cp437", True)
-    others = [word for word in sample.words if not _is_utf8(word)]
+    others = [word for word, _ in sample.words.most_common() if not _is_utf8(word)]
     if len(others) * 2 < len(sample.words):
         return Guess("utf-8", True, next(filter(_is_utf8, sample.words)).decode("utf-8", "ignore"))
     return _best(others, declared)
@@ -222,7 +223,8 @@ class Proofreader:
         rivals = {}
         for rival in filter(None, ("utf-8", _CANDIDATES.get(self.encoding, _ANY).twin)):
             gains = [gain for word in self._words if (gain := self._gain(word, rival)) > _SURE]
-            rivals[rival] = _CLEARLY_IN_A_MIX if sum(gains) > 2 * _CLEARLY else _CLEARLY
+            is_mix = sum(gains) > 2 * _CLEARLY or (bool(gains) and len(gains) * 3 > len(self._words))
+            rivals[rival] = _CLEARLY_IN_A_MIX if is_mix else _CLEARLY
         return rivals
 
     def _measure_gain(self, word: bytes, rival: str) -> float:

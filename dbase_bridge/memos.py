@@ -15,6 +15,7 @@ MAX_MEMO = 1 << 24
 
 SOFT_RETURN = b"\x8d\n"
 _DBASE_IV_MARK = b"\xff\xff\x08\x00"
+_FILLING = bytes(16)
 _ESCAPED = re.compile("[\udc80-\udcff]")
 
 
@@ -64,14 +65,18 @@ class MemoFile:
             data += self._file.read(length - len(data))
         return Memo(data, is_text, len(data) == length)
 
-    def _until_end_mark(self, data: bytes) -> Memo:
-        while len(data) <= MAX_MEMO:
-            more = self._file.read(len(data) * 2)
-            text, mark, _ = more.partition(b"\x1a")
-            data += text
-            if mark or not more:
-                return Memo(data, True, bool(mark))
-        raise BadPointer(f"leads to a memo with no end within the limit of {MAX_MEMO:,} bytes")
+    def _until_end_mark(self, more: bytes) -> Memo:
+        """Some programs end a memo with nothing but the NULs that fill its block."""
+        data = b""
+        while more and len(data) <= MAX_MEMO:
+            ends = [end for end in (more.find(b"\x1a"), more.find(_FILLING)) if end >= 0]
+            if ends:
+                return Memo(data + more[: min(ends)])
+            data += more
+            more = self._file.read(len(data))
+        if len(data) > MAX_MEMO:
+            raise BadPointer(f"leads to a memo with no end within the limit of {MAX_MEMO:,} bytes")
+        return Memo(data, True, data.endswith(b"\0"))
 
     def close(self) -> None:
         self._file.close()

@@ -63,6 +63,8 @@ IDEOGRAPHS = {
     ),
 }  # fmt: skip
 LANGUAGES = (*LATIN, *ALPHABETS, *IDEOGRAPHS)
+_SMALL = {"Icelandic": 5.0, "Estonian": 2.0, "Catalan": 1.0}
+"""What a language with few speakers costs, so that one odd letter does not choose it."""
 
 # Signs, by the shape that stands for them below: their cost, and where they may stand.
 _SIGNS = {
@@ -125,7 +127,7 @@ def _misfit(before: str, this: str, after: str) -> float:
     if this not in _LETTERS:
         return _sign_misfit(before in _LETTERS, this, after in _LETTERS, before == "0")
     foreign = _OTHER_SHAPES if this in _LATIN_SHAPES else _LATIN_SHAPES
-    cost = sum(7.0 * (side in foreign) + 2.0 * (side == "0") for side in sides)
+    cost = sum(7.0 * (side in foreign) + 3.0 * (side == "0") for side in sides)
     if this in _LATIN_SHAPES:
         cost += 1.5 * sum(side in "enEN" for side in sides)
     if this in _UPPER:
@@ -148,7 +150,7 @@ def _sign_misfit(after_letter: bool, shape: str, before_letter: bool, after_figu
         return 8.0 * before_letter
     if shape == "º":
         return 7.0 * before_letter + 5.0 * (not after_letter and not after_figure)
-    return 5.0 * (after_letter + before_letter)
+    return 5.0 * (after_letter + before_letter) - 2.0 * (after_figure and shape == "$")
 
 
 @cache
@@ -195,7 +197,12 @@ def cost(text: str, languages: Iterable[str]) -> tuple[float, str]:
     misfit = sum(_misfit(*triple) * count for triple, count in triples.items())
     counts = [(char, count) for char, count in Counter(text).items() if char > "\x7f"]
     return min(
-        (misfit + sum(character_cost(char, language) * count for char, count in counts), language)
+        (
+            misfit
+            + _SMALL.get(language, 0.0)
+            + sum(character_cost(char, language) * count for char, count in counts),
+            language,
+        )
         for language in languages
     )
 

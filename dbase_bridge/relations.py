@@ -66,6 +66,8 @@ Fingerprint = tuple[int, str]
 class Trace(NamedTuple):
     origins: array[int]
     """By a row's present number: its former one, `NEW` or `IN_DOUBT`."""
+    intact: bytearray
+    """By a row's present number: whether its cells are as they were in the former row."""
     former_rows: int
     renumbered: bool
 
@@ -79,6 +81,7 @@ _ANY_MOVED = """
         OR EXISTS (SELECT 1 FROM changed_now a LEFT JOIN was b USING (number)
                    WHERE a.key != '' AND a.key IS NOT b.key AND a.key IN (SELECT key FROM changed_was))
 """
+_INTACT = "SELECT a.number FROM now a CROSS JOIN was b ON b.number = origin(a.number) WHERE +a.sum = +b.sum"
 # Rows that are alike pair off in order, but only if there are as many of them as there were.
 _PAIR_OFF = """
     CREATE TABLE alike AS
@@ -111,9 +114,13 @@ def trace(was: Iterable[Fingerprint], now: Iterable[Fingerprint], database: sqli
             if keyed or origin >= max(last + 1, number):
                 origins[number] = last = origin
         _fill_gaps(origins, former)
+    intact = bytearray(present + 1)
+    database.create_function("origin", 1, origins.__getitem__)
+    for (number,) in database.execute(_INTACT):
+        intact[number] = True
     for name in ("was", "now", "changed_now", "changed_was", "pair"):
         database.execute(f"DROP TABLE {name}")
-    return Trace(origins, former, present < former or origins != in_place)
+    return Trace(origins, intact, former, present < former or origins != in_place)
 
 
 def _fill_gaps(origins: array[int], former: int) -> None:

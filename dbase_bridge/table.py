@@ -19,7 +19,7 @@ from dbase_bridge.header import MAX_HEADER, parse_header
 from dbase_bridge.memos import MemoFile
 from dbase_bridge.rows import RowDecoder, visible
 
-_BATCH_BYTES = 1 << 17
+_BATCH_BYTES, _BATCH_MEMO_BYTES = 1 << 17, 1 << 20
 _BATCH_ROWS, _BATCH_ROWS_WITH_MEMOS = 1024, 128
 _ROWS_TO_CHECK = 4096
 """A code page that was named is checked against this many rows as a whole, and then row by row."""
@@ -167,8 +167,10 @@ class Table:
 
     def _batches(self) -> Iterator[tuple[int, bytes]]:
         """The number of each batch's first row, and its bytes."""
-        most = _BATCH_ROWS_WITH_MEMOS if self.memo_path else _BATCH_ROWS
-        step = min(_BATCH_BYTES // self.header.row_length, most)
+        step = min(_BATCH_BYTES // self.header.row_length, _BATCH_ROWS)
+        if self.memo_path:
+            memo_bytes = self.memo_path.stat().st_size // (self._whole + 1) + 1
+            step = max(min(step, _BATCH_ROWS_WITH_MEMOS, _BATCH_MEMO_BYTES // memo_bytes), 1)
         for first in range(1, self._whole + 1, step):
             rows = min(step, self._whole + 1 - first)
             batch = self._read(first, rows)

@@ -6,8 +6,8 @@ import codecs
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, count
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import chain, count, islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from marcamc.diagnostics import Log, MarcamcError, Unreadable, quote
 
@@ -28,7 +28,7 @@ _MARKS = {
     "utf-16-le": codecs.BOM_UTF16_LE,
     "utf-16-be": codecs.BOM_UTF16_BE,
 }
-_LINE = re.compile(r"[^\r\n]*+(?:\r{0,2}\n|\r\r\Z|\r)|[^\r\n]+")
+_LINE = re.compile(rb"[^\r\n]*+(?:\r{0,2}\n|\r\r\Z|\r)|[^\r\n]+")
 
 
 class Line(NamedTuple):
@@ -68,7 +68,7 @@ def unicode_form(head: bytes) -> str | None:
         text = start.decode(name, "replace")[:-1]
         # Text in any script has blanks, digits or line ends, and next to no other control characters.
         plain, odd = len(re.findall(r"[\t\r\n -~]", text)), len(re.findall("[\0-\x08\x0e-\x19\ufffd]", text))
-        if plain * 10 > len(text) and odd * 100 <= len(text):
+        if plain * 25 > len(text) and odd * 100 <= len(text):
             return name
     return None
 
@@ -87,80 +87,86 @@ def head_text(source: Source) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def lines(source: Source, encoding: str | None, log: Log) -> Iterator[Line]:
-    """The lines of an input. They may end with LF, CRLF or CR; DOS's final 1A is dropped."""
+def lines(
+    source: Source, encoding: str | None, log: Log, facts: dict[str, Any] | None = None
+) -> Iterator[Line]:
+    """The lines of an input. They may end with LF, CRLF or CR; DOS's final 1A is dropped.
+
+    `facts["encoding"]` is kept to the encoding in use: `ascii` until other bytes are met.
+    """
     named = codec(encoding) if encoding else None
     form = unicode_form(source.head)
-    if named and form and source.head.startswith(_MARKS[form]) and not form.startswith(named[:6]):
-        message = f"the file's byte order mark says {form}, so it is read as that and not as {named}."
-        log.add("RUN010", message, file=source.name)
+    marked = form is not None and source.head.startswith(_MARKS[form])
+    if form and marked:
+        if named and not form.startswith(named.removesuffix("-sig")):
+            message = f"the file's byte order mark says {form}, so it is read as that and not as {named}."
+            log.add("RUN010", message, file=source.name)
     elif named in ("utf-16", "utf-32"):
         form = form if form and form.startswith(named) else f"{named}-le"
     elif named:
         form = named.removesuffix("-sig")
-    elif form and not source.head.startswith(_MARKS[form]):
+    elif form:
         log.add("RUN010", f"the text is read as {form}.", file=source.name)
-    return _Lines(source, form, log).read()
+    return _Lines(source, form, log, {} if facts is None else facts).read()
 
 
 class _Lines:
-    def __init__(self, source: Source, encoding: str | None, log: Log) -> None:
+    def __init__(self, source: Source, encoding: str | None, log: Log, facts: dict[str, Any]) -> None:
+        self._facts = facts
+        facts["encoding"] = encoding or "ascii"
         self._name, self._encoding, self._log = source.name, encoding, log
         self._blocks: Iterator[bytes] = iter(partial(source.stream.read, _BLOCK), b"")
         self._proofreader: Proofreader | None = None
         self._number = 1
-        # In UTF-16, UTF-32 and EBCDIC the bytes 0A and 0D are not line ends.
-        self._bytewise = encoding is None or "\r\n".encode(encoding) == b"\r\n"
 
     def read(self) -> Iterator[Line]:
         rest = b""
-        while block := next(self._blocks, b""):
+        # A long line is read in ever larger steps, so that it is not searched again for every block.
+        while block := b"".join(islice(self._blocks, 1 + len(rest) // _BLOCK)):
             data = rest + block
             if self._encoding is None and not data.isascii():
                 self._guess(data)
             raws = self._split(data)
             rest = raws.pop()  # it may go on, even if it ends with CR
-            if len(rest) > MAX_LINE or (raws and len(raws[0]) > MAX_LINE):
+            too_long = (
+                next((i for i, raw in enumerate([*raws, rest]) if len(raw) > MAX_LINE), None)
+                if len(data) > MAX_LINE
+                else None
+            )
+            yield from self._decoded(raws[:too_long])
+            if too_long is not None:
                 problem = f"this line is longer than the limit of {MAX_LINE:,} bytes."
                 raise Unreadable("RUN009", problem, file=self._name, location=f"line {self._number}")
-            yield from self._decoded(raws)
         for line in self._decoded(self._split(rest) if rest else []):
             text = line.text.rstrip("\x1a\0") if line.text.endswith(("\x1a", "\0")) else line.text
             if text or text == line.text:
                 yield line._replace(text=text)
 
     def _split(self, data: bytes) -> list[bytes]:
-        if self._bytewise:
-            if b"\r\r" not in data:
-                return data.splitlines(keepends=True)
-            return [line.encode("latin-1") for line in _split_text(data.decode("latin-1"))]
-        assert self._encoding
-        unit = len("\n".encode(self._encoding))
-        whole = len(data) // unit * unit
-        # One character for each code unit, so that places in it are places in the bytes.
-        units = memoryview(data)[:whole].cast({1: "B", 2: "H", 4: "I"}[unit])  # type: ignore[call-overload]
-        ends = {memoryview(end.encode(self._encoding)).cast(units.format)[0]: end for end in "\r\n"}
-        outline = "".join([ends.get(value, " ") for value in units])
+        carriage_return = "\r".encode(self._encoding or "ascii")
+        if "\r\n".encode(self._encoding or "ascii") == b"\r\n":
+            return _split_lines(data)
         raws, start = [], 0
-        for line in _split_text(outline):
-            raws.append(data[start : start + len(line) * unit])
-            start += len(line) * unit
-        return [*raws[:-1], b"".join(raws[-1:]) + data[whole:]]
+        for line in _split_lines(_outline(data, self._encoding or "ascii")):
+            end = start + len(line) * len(carriage_return)
+            raws.append(data[start:end])
+            start = end
+        return [*raws[:-1], b"".join(raws[-1:]) + data[start:]]
 
     def _guess(self, data: bytes) -> None:
         from dbase_bridge.guessing import Proofreader, Sample, guess
 
-        sample, ahead, size = Sample(), list[bytes](), 0
-        while True:
-            last = ahead[-1] if ahead else data
-            sample.add(last)
-            if sample.is_full or size >= _LOOK_AHEAD or not (block := next(self._blocks, b"")):
-                break
+        sample, ahead = Sample(), list[bytes]()
+        while not sample.is_full and len(ahead) * _BLOCK < _LOOK_AHEAD and (block := next(self._blocks, b"")):
+            whole_words = max(data.rfind(b" "), data.rfind(b"\n")) + 1 or len(data)
+            sample.add(data[:whole_words])
+            data = data[whole_words:] + block
             ahead.append(block)
-            size += len(block)
+        sample.add(data)
         self._blocks = chain(ahead, self._blocks)
         found = guess(sample)
         self._encoding, self._proofreader = found.encoding, Proofreader(found.encoding, sample)
+        self._facts["encoding"] = found.encoding
         if found.encoding != "utf-8":
             self._log.add("RUN010" if found.sure else "RUN016", describe_guess(found), file=self._name)
 
@@ -200,6 +206,18 @@ class _Lines:
         return line
 
 
-def _split_text(text: str) -> list[str]:
+def _split_lines(data: bytes) -> list[bytes]:
     """Lines with their ends. CR CR LF, which a second transfer in text mode leaves, is one end."""
-    return _LINE.findall(text)
+    return _LINE.findall(data) if b"\r\r" in data else data.splitlines(keepends=True)
+
+
+def _outline(data: bytes, encoding: str) -> bytes:
+    """A byte for each code unit of UTF-16, UTF-32 or EBCDIC, which is CR or LF only where the text's is."""
+    carriage_return, line_feed = "\r".encode(encoding), "\n".encode(encoding)
+    unit = len(line_feed)
+    units, merged = len(data) // unit, 0
+    for offset, (cr, lf) in enumerate(zip(carriage_return, line_feed, strict=True)):
+        meaning = bytearray(b"@" * 256)
+        meaning[cr], meaning[lf] = b"\r\n" if lf else b"\0\0"
+        merged |= int.from_bytes(data[offset : units * unit : unit].translate(meaning))
+    return merged.to_bytes(units)

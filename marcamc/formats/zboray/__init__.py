@@ -6,13 +6,13 @@ imported late, because every input's format is tested against these classes.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 from weakref import WeakKeyDictionary
 
 from marcamc.diagnostics import Log
-from marcamc.formats.base import Frame, Reader, Section, Writer
+from marcamc.formats.base import Decoder, Frame, Reader, Section, StreamWriter, Writer
 from marcamc.options import Options
 from marcamc.outputs import Outputs, Rejects
 from marcamc.record import Record, RowId
@@ -48,6 +48,7 @@ def format_by_layout(source: Source, options: Options) -> str | None:
 
 
 class LayoutReader(Reader):
+    parallel = True
     format: ClassVar[str]
 
     def __init__(self, source: Source, options: Options) -> None:
@@ -63,6 +64,12 @@ class LayoutReader(Reader):
 
     def frames(self) -> Iterator[Frame]:
         return self._database.frames(self.log)
+
+    def decoder(self) -> Decoder:
+        return self._database.assembler
+
+    def sources(self, samples: list[tuple[bytes, Sequence[RowId]]]) -> list[list[Section]]:
+        return self._database.show([rows for _, rows in samples])
 
     def fraction_read(self) -> float | None:
         return self._database.fraction_read()
@@ -99,17 +106,23 @@ class ChunkedReader(LayoutReader):
     format = "zboray-chunked"
 
 
-class LayoutWriter(Writer):
+class LayoutWriter(StreamWriter):
+    """Worker processes can word the cells; rows, codes and keys are given out here, in order."""
+
     format: ClassVar[str]
 
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
         from marcamc.formats.zboray.storing import Store
 
-        super().__init__(path, options, outputs)
+        Writer.__init__(self, path, options, outputs)  # the output is a folder, not StreamWriter's one file
         self._store = Store(self.format, self.open_folder(), str(path), options)
+        self.encode = self.encoder()
 
-    def write(self, record: Record, log: Log) -> None:
-        self._store.add(record, log)
+    def encoder(self) -> Callable[[Record, Log], bytes]:
+        return self._store.renderer
+
+    def write_encoded(self, records: bytes) -> None:
+        self._store.add(records)
 
     def finish(self, log: Log) -> None:
         self._store.finish(log)

@@ -1,24 +1,25 @@
-"""Make a record of each row of a layout's main table."""
+"""Gather, for each row of a layout's main table, the entries that the tables hold for it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from dbase_bridge.relations import IN_DOUBT
 from marcamc.diagnostics import Log, Rejected, Unreadable, quote
 from marcamc.formats.base import Frame, Section
-from marcamc.formats.zboray import finding, overflow, typed
-from marcamc.formats.zboray.joining import OVERFLOW_SOURCE, Joined, Joins
+from marcamc.formats.zboray import finding, overflow
+from marcamc.formats.zboray.assembly import Assembler, Gathered
+from marcamc.formats.zboray.joining import Joins, Related
 from marcamc.formats.zboray.layout import OVERFLOW, Slot, shipped
 from marcamc.formats.zboray.lookups import CodeTable, Types
-from marcamc.formats.zboray.notation import Entry, split_cell
-from marcamc.formats.zboray.overflow import Entries, Stored
+from marcamc.formats.zboray.notation import Entry, Notation, split_cell
 from marcamc.formats.zboray.shelf import Shelf
 from marcamc.options import Options
-from marcamc.record import Record, RowId
+from marcamc.record import RowId
 from marcamc.source import Source
 from marcamc.spool import scratch_database
 from marcamc.tables.base import Row
@@ -31,6 +32,8 @@ class _Place(NamedTuple):
     half: int
     column: int
     """-1 if no table has it."""
+    source: int
+    """Of its dependent rows."""
 
 
 def _find(format: str, source: Source, options: Options) -> finding.Found:
@@ -51,16 +54,22 @@ class Database:
     def __init__(self, format: str, source: Source, options: Options, log: Log) -> None:
         self._found = found = _find(format, source, options)
         self._layout, self._options, self._log = found.layout, options, log
-        self._now, self._row_number = options.now(), 0
+        self._row_number = 0
         with ExitStack() as self._open:
             self.tables = Shelf(found.main.parent, options, log)
             self._open.callback(self.tables.close)
             self._scratch = scratch_database()
             self._open.callback(self._scratch.close)
-            self._joins = Joins(found, self.tables, log)
+            self._joins = Joins(found, self.tables, self._scratch, log)
             self.main = self._joins.main.member
             self._place_columns()
             self._open = self._open.pop_all()
+        lost_overflow = bool(found.own_copy and not self._joins.overflow)
+        slots, numbered = [place.slot for place in self._places], [slot.name for slot in self._joins.numbered]
+        notation = Notation(found.layout, self.main.table.facts["encoding"])
+        self.assembler = Assembler(
+            self.main.file, slots, notation, numbered, options.now(), options.dialect, lost_overflow
+        )
         self.files = [path for member in self.tables.members.values() for path in member.table.files]
         self.files += filter(None, [found.own_copy])
         if source.is_folder and (
@@ -69,7 +78,7 @@ class Database:
             log.add(
                 "ZBO008", f"these tables are no part of the layout, and are not read: {', '.join(others)}."
             )
-        if found.own_copy and not self._joins.overflow:
+        if lost_overflow:
             message = f"{OVERFLOW}.DBF is missing, so the records lack what the columns could not hold."
             log.add("ZBO009", message)
 
@@ -80,20 +89,18 @@ class Database:
         self._type_places: dict[str, _Place] = {}
         self._codes: dict[Slot, CodeTable | None] = {}
         for slot in (slot for part in layout.parts for slot in part.slots):
-            holders = (number for number, half in enumerate(joins.halves) if slot in half.places)
-            half = next(holders, None)
-            place = _Place(slot, half or 0, -1 if half is None else joins.halves[half].places[slot])
-            if slot.kind == "type":
-                self._type_places[slot.target] = place
-                continue
-            if half is not None and slot.is_logical != (
-                joins.halves[half].member.table.columns[place.column].kind == "logical"
-            ):
+            half = next((number for number, each in enumerate(joins.halves) if slot in each.places), None)
+            holder = joins.halves[half or 0]
+            source = joins.dependents[slot][0] if slot in joins.dependents else -1
+            place = _Place(slot, half or 0, holder.places.get(slot, -1), source)
+            if half is not None and slot.is_logical != holder.member.is_logical(place.column):
                 if not slot.is_logical:
-                    del joins.halves[half].places[slot]
+                    del holder.places[slot]
                     continue
                 place = place._replace(slot=replace(slot, kind="text"))
-            if half is not None or slot in joins.dependents:
+            if slot.kind == "type":
+                self._type_places[slot.target] = place
+            elif half is not None or source >= 0:
                 self._places.append(place)
             if half is not None and slot.kind == "codes":
                 member = self.tables.find(slot.target, slot.name[:8], slot.target.removesuffix("S"))
@@ -103,12 +110,13 @@ class Database:
         if not any(half.places for half in joins.halves):
             problem = f"it has none of the columns of {layout.format}."
             raise Unreadable("ZBO002", problem, file=self.main.file)
-        self._sources = {source: slot for slot, (source, _) in joins.dependents.items()}
         self._keys = {half.key for half in joins.halves}
-        self._control = next((place for place in self._places if place.slot.tag == "001"), None)
+        self._no_cells = [""] * max(len(half.member.names) + 1 for half in joins.halves)
+        self._unread: dict[str, list[str]] = {}
         for holder in joins.halves:
             known = set(holder.places.values())
             if extra := [name for index, name in enumerate(holder.member.names) if index not in known]:
+                self._unread[holder.member.name] = extra
                 message = f"these columns are not in the layout, and are not read: {', '.join(extra)}."
                 self._log.add("ZBO007", message, file=holder.member.file)
 
@@ -119,147 +127,115 @@ class Database:
         return self._row_number / self.main.table.size if self.main.table.size else None
 
     def frames(self, log: Log) -> Iterator[Frame]:
-        self._joins.load(self._scratch)
+        self._joins.load()
         for table in filter(None, self._codes.values()):
             table.load(self._log)
-        file = self.main.file
         for row in self.main.counted():
             self._row_number = row.number
             if row.deleted:
                 self._joins.skip(row)
                 continue
-            data: Record | Rejected
             try:
-                data = self._record(row, log)
+                data: tuple[object, ...] | Rejected = tuple(self._gather(row, log))
             except Rejected as rejection:
-                data = rejection
-                control = self._control
-                is_text = control and control.half == 0 and control.slot.kind == "text"
-                number = row.cells[control.column].strip() if control and is_text else None
-                data.diagnostic = data.diagnostic._replace(file=file, record=number or None)
-            if log.entries:
-                log.entries[:] = [found._replace(file=found.file or file) for found in log.entries]
+                data, column = rejection, self._joins.main.control
+                number = None if column is None else row.cells[column].strip()
+                data.diagnostic = data.diagnostic._replace(file=self.main.file, record=number or None)
+            log.entries[:] = [found._replace(file=found.file or self.main.file) for found in log.entries]
             yield Frame(f"row {row.number}", b"", data)
         self._joins.report_orphans()
 
-    def _record(self, row: Row, log: Log) -> Record:
-        if fragment := next((p for p in row.problems if p.unusable and p.column is None), None):
-            raise Rejected(fragment.code, fragment.message)
+    def _gather(self, row: Row, log: Log) -> Gathered:
+        for problem in row.problems:
+            if problem.unusable and problem.column is None:
+                raise Rejected(problem.code, problem.message)
         self.main.report(row, log)
-        joined = self._joins.join(row)
+        joins = self._joins
+        related, origin = joins.join(row), joins.main.origin(row.number)
         used: list[RowId] = [(self.main.name, row.number)]
-        stored = self._stored(joined, log)
-        entries = self._entries(self._halves(row, joined, used, log), joined, stored, used, log)
-        notation = self._joins.notation
-        if stored and overflow.cell_sums(entries) == stored.cells:
-            record = Record(stored.leader, stored.unchanged_fields(entries, notation))
-        elif stored and self._is_same_record(row, joined, stored, entries, log):
-            log.count("rows", "edited since they were written")
-            record = Record(stored.leader, stored.edited_fields(entries, notation, log))
-        else:
-            record, stored = self._from_cells(entries, log), None
-        if stored and self._joins.overflow:
-            name = self._joins.overflow.member.name
-            used += [(name, piece[0]) for piece in joined.rows[OVERFLOW_SOURCE]]
-        record.rows = used
-        return record
-
-    def _stored(self, joined: Joined, log: Log) -> Stored | None:
-        table = self._joins.overflow
-        if joined.origin == IN_DOUBT:
+        spilled, memo = joins.overflow.items(origin) if joins.overflow and origin > 0 else (None, None)
+        if origin == IN_DOUBT:
             log.add(
                 "ZBO023", "it cannot be told which of the written rows this is; it is read from its cells."
             )
-        if table is None or joined.origin <= 0:
-            return None
-        try:
-            return Stored.parse(table.texts(joined.rows.get(OVERFLOW_SOURCE, []), log))
-        except ValueError:
-            log.add("ZBO023", f"its rows in {table.member.file} are damaged; it is read from its cells.")
-            return None
+        columns = self._entries(self._halves(row, related, used, log), related, memo or "", used, log)
+        own = [(joins.overflow.member.name, spilled)] if joins.overflow and spilled else []
+        return Gathered(row.number, origin, joins.main.is_intact(row.number), columns, memo, used, own)
 
-    def _halves(self, row: Row, joined: Joined, used: list[RowId], log: Log) -> list[Row | None]:
+    def _halves(self, row: Row, related: Related, used: list[RowId], log: Log) -> list[Row | None]:
         """The row, and the one that continues it in each related table."""
         found: list[Row | None] = [row]
         for source, half in enumerate(self._joins.halves[1:], 1):
-            others = [Row(*other) for other in joined.rows.get(source, ())]
-            first = others.pop(0) if others else None
+            rows = [Row(*other) for other in related.get(source, ())]
+            found.append(rows[0] if rows and not rows[0].deleted else None)
+            if found[-1]:
+                used.append((half.member.name, rows[0].number))
+            if len(rows) == 1 and found[-1]:
+                continue
             key = half.key and f"{quote(row.cells[self._joins.main.places[half.key]])} in {half.key.name}"
-            if first is None or first.deleted:
+            if not found[-1]:
                 why = (
-                    f"row {first.number} is deleted"
-                    if first
-                    else f"no row has {key}"
+                    f"no row has {key}"
                     if key
+                    else f"row {rows[0].number} is deleted"
+                    if rows
                     else "it has no row"
                 )
                 log.add("ZBO016", f"in {half.member.file}, {why}, so the record lacks that table's columns.")
-            else:
-                used.append((half.member.name, first.number))
-            for other in others:
-                problem = f"an earlier row has {key} too, and is the one that is read."
-                half.member.reject("ZBO006", other.number, problem)
-            found.append(None if first is None or first.deleted else first)
+            for other in rows[1:]:
+                half.member.reject(
+                    "ZBO006", other.number, f"row {rows[0].number} has {key} too, and is the one read."
+                )
         return found
 
     def _entries(
-        self, rows: list[Row | None], joined: Joined, stored: Stored | None, used: list[RowId], log: Log
-    ) -> Entries:
-        entries: Entries = []
-        present = {self._sources.get(source) for source in joined.rows}
-        cells = [[*row.cells, ""] if row else None for row in rows]
-        for place in self._places:
-            slot, half, index = place
-            cell = "" if (own := cells[half]) is None else own[index]
-            if slot.kind == "text" and not cell:
-                continue
-            if slot.kind in ("rows", "pieces"):
-                if cell != "true" and slot not in present:
+        self, rows: list[Row | None], related: Related, memo: str, used: list[RowId], log: Log
+    ) -> list[tuple[int, list[Entry]]]:
+        entries = []
+        cells = [[*row.cells, ""] if row else self._no_cells for row in rows]
+        for index, (slot, half, column, source) in enumerate(self._places):
+            cell, kind = cells[half][column], slot.kind
+            if kind == "codes":
+                found = self._coded_entries(slot, cell, overflow.more_codes(memo, slot.name), used, log)
+            elif kind in ("rows", "pieces"):
+                if cell != "true" and source not in related:
                     continue
-                found = self._dependent_entries(place, cell, joined, used, log)
-            elif slot.kind == "codes":
-                found = self._coded_entries(slot, cell, stored, used, log)
+                found = self._dependent_entries(slot, cell if column >= 0 else "true", related, used, log)
             elif not cell or (slot in self._keys and finding.MADE_UP_KEY.fullmatch(cell)):
                 continue
             else:
                 tag = self._tag(slot, rows, log) if slot.name in self._type_places else slot.tag
                 found = [(tag, text) for text in split_cell(slot, cell)]
             if found:
-                entries.append((slot, found))
+                entries.append((index, found))
         return entries
 
     def _tag(self, slot: Slot, rows: list[Row | None], log: Log) -> str:
-        _, half, index = self._type_places[slot.name]
+        _, half, index, _ = self._type_places[slot.name]
         if index < 0 or (row := rows[half]) is None:
             return slot.tag
         return self._types[slot].tag(row.cells[index], self._joins.halves[half].member, row.number, log)
 
     def _dependent_entries(
-        self, place: _Place, cell: str, joined: Joined, used: list[RowId], log: Log
+        self, slot: Slot, flag: str, related: Related, used: list[RowId], log: Log
     ) -> list[Entry]:
-        slot = place.slot
-        source, table = self._joins.dependents.get(slot, (-1, None))
-        rows = joined.rows.get(source)
-        if not rows or not table:
-            if cell == "true" and table:
-                log.add("ZBO011", f"{slot.name} is true, but {table.member.file} has no row for this record.")
-            elif cell == "true":
-                log.add("ZBO003", f"{slot.name} is true, but {slot.target}.DBF is missing.")
+        if slot not in self._joins.dependents:
+            log.add("ZBO003", f"{slot.name} is true, but {slot.target}.DBF is missing.")
             return []
-        if cell != "true" and place.column >= 0:
-            log.add(
-                "ZBO011",
-                f"{slot.name} is false, but {table.member.file} has rows for this record. They are read.",
-            )
-        name = table.member.name
-        used += [(name, row[0]) for row in rows]
-        return table.entries(slot, self._types[slot], rows, log)
+        source, table = self._joins.dependents[slot]
+        name, file = table.member.name, table.member.file
+        if source not in related:
+            log.add("ZBO011", f"{slot.name} is true, but {file} has no row for this record.")
+            return []
+        if flag != "true":
+            log.add("ZBO011", f"{slot.name} is false, but {file} has rows for this record. They are read.")
+        used += [(name, row[0]) for row in related[source]]
+        return table.entries(slot, self._types[slot], related[source], log)
 
     def _coded_entries(
-        self, slot: Slot, cell: str, stored: Stored | None, used: list[RowId], log: Log
+        self, slot: Slot, cell: str, more: list[str], used: list[RowId], log: Log
     ) -> list[Entry]:
         table, entries = self._codes[slot], []
-        more = stored.codes.get(slot.name, "").split() if stored else []
         if table is None:
             if cell:
                 log.add("ZBO003", f"{slot.name} has {quote(cell)}, but {slot.target}.DBF is missing.")
@@ -273,54 +249,38 @@ class Database:
                 log.add("ZBO013", message, location=f"row {self._row_number}, column {slot.name}")
         return entries
 
-    def _is_same_record(self, row: Row, joined: Joined, stored: Stored, entries: Entries, log: Log) -> bool:
-        """Whether a row that has changed is still the record that the overflow was written for."""
-        changed, same = stored.changed_columns(entries)
-        moved = [s.name for s, (_, t) in self._joins.dependents.items() if s.name in changed and not t.key]
-        if joined.origin != row.number and moved:
-            problem = (
-                f"this row was number {joined.origin}, and the rows for that number in {', '.join(moved[:5])}"
-            )
-            raise Rejected("ZBO022", f"{problem} have changed, so they may be another record's.")
-        has_control = self._control is not None and self._control.slot.name in same
-        if has_control or self._joins.main.checksum(row.cells) == stored.row_sums[0]:
-            return True
-        if len(same) >= 2 * len(changed) or (len(changed) == 1 and same):
-            message = (
-                f"it is taken to be row {joined.origin} as written, with {', '.join(sorted(changed))} edited."
-            )
-            log.add("ZBO025", message)
-            return True
-        log.add("ZBO023", f"it is too unlike row {joined.origin} as written; it is read from its cells.")
-        return False
-
-    def _from_cells(self, entries: Entries, log: Log) -> Record:
-        notation = self._joins.notation
-        fields = [notation.read(slot, entry) for slot, found in entries for entry in found]
-        if not fields:
-            raise Rejected("ZBO017", "the row is empty.")
-        if self._found.own_copy and not self._joins.overflow:
-            pairs = [(tag, body) for tag, body, _ in fields]
-            return Record(typed.new_leader(pairs), pairs)
-        log.count("rows", "typed by hand")
-        record = typed.typed_record(fields, notation, self._now, log)
-        if self._options.dialect == "amc":
-            return record
-        from marcamc.dialects import upgrade
-
-        return upgrade(record, log)
+    def show(self, records: list[Sequence[RowId]]) -> list[list[Section]]:
+        """The cells that went into some records. Those of the overflow are left out."""
+        wanted = {row for rows in records for row in rows if row[0].upper() != OVERFLOW}
+        shown: dict[RowId, Section] = {}
+        for name in {name for name, _ in wanted}:
+            member, last = self.tables.members[name], max(number for other, number in wanted if other == name)
+            hidden = () if self._options.report_unpublished else self._unread.get(name, ())
+            for number, cells, _, _ in islice(member.table.rows(), last):
+                if (name, number) in wanted:
+                    facts = {
+                        c: v
+                        for c, v in zip(member.names, cells, strict=True)
+                        if v not in ("", "false") and c not in hidden
+                    }
+                    shown[name, number] = Section(f"{name}, row {number}", facts)
+        return [[shown[row] for row in dict.fromkeys(rows) if row in shown] for rows in records]
 
     def describe(self) -> list[Section]:
         """The tables, after a reading of every row for its findings."""
         log, records = Log(), 0
         for frame in self.frames(log):
             records += 1
-            for found in [
-                *log.take(),
-                *([frame.data.diagnostic] if isinstance(frame.data, Rejected) else []),
-            ]:
+            try:
+                if isinstance(frame.data, Rejected):
+                    raise frame.data
+                self.assembler(frame, log)
+            except Rejected as rejection:
+                log.append(rejection.diagnostic)
+            for found in log.take():
                 if found.code[:3] in ("ZBO", "DBF"):
-                    self._log.append(found._replace(location=found.location or frame.location))
+                    file, place = found.file or self.main.file, found.location or frame.location
+                    self._log.append(found._replace(file=file, location=place))
         tables, share = self.tables.describe(self.main)
         facts = {
             "Main table": self.main.file,

@@ -15,14 +15,6 @@ SEQ, SUBFIELD = Column("SEQ", "N", 3), Column("SUBFIELD", "C", 1)
 MOST = 999
 """Fields of one tag in a record, pieces in a field, and subfields in a subject."""
 
-OVERFLOW_COLUMNS = [
-    RECNUM,
-    FIELDNO._replace(width=5),
-    PIECE._replace(width=5),
-    MORE,
-    Column("TEXT", "C", overflow.WIDTH),
-]
-
 # What other people are likely to have called them.
 SPELLINGS = {
     "RECNUM": ("RECNUM", "RECNO", "REC_NO", "REC_NUM", "RECNUMBER", "RECORD", "RECORDNO"),
@@ -34,6 +26,16 @@ SPELLINGS = {
     "SUBFIELD": ("SUBFIELD", "SUBFLD", "DELIMITER"),
     "TEXT": ("TEXT", "ENTRY", "HEADING"),
 }
+
+
+def overflow_columns(parts: int, control_width: int) -> list[Column]:
+    _, sums, control, rest = overflow.COLUMN_NAMES
+    return [
+        RECNUM,
+        Column(sums, "C", 9 * parts - 1),
+        Column(control, "C", control_width),
+        Column(rest, "M", 10),
+    ]
 
 
 def entry_columns(width: int, typed: bool) -> list[Column]:

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from dbase_bridge.faults import TableError
 from dbase_bridge.header import MAX_HEADER, parse_header
-from marcamc.crosswalk.loading import locate, read_toml
-from marcamc.diagnostics import MarcamcError
 from marcamc.formats.zboray.layout import FORMATS, OWN_COPY, Layout, Slot, load, shipped
 from marcamc.options import Options
 from marcamc.source import find_beside
@@ -63,14 +60,14 @@ def tables_in(folder: Path) -> dict[str, Path]:
 
 
 def part_path(layout: Layout, index: int, main: Path, tables: dict[str, Path]) -> Path | None:
-    """A related table: numbered on from the main one, as GOLDMAN2 from GOLDMAN1, or else of the layout's name."""
+    """A related table: numbered on from the main one, as EG2 from EG1, or else of the layout's name."""
     name, first = main.stem.upper(), layout.parts[0].name
     if name != first and name.endswith("1"):
         return tables.get(f"{name[:-1]}{index + 1}")
     return tables.get(layout.parts[index].name)
 
 
-def _columns(path: Path) -> Columns:
+def columns_of(path: Path) -> Columns:
     try:
         with path.open("rb") as file:
             header = parse_header(file.read(MAX_HEADER + 1))
@@ -93,13 +90,13 @@ def _first_table(path: Path, tables: dict[str, Path]) -> Path:
 
 
 def _continues(first: Path, second: Path) -> bool:
-    one, two = _columns(first), _columns(second)
+    one, two = columns_of(first), columns_of(second)
     flat = shipped("zboray-flat")
     return _fit(flat, two) > 0 and _fit(flat, one) > 0 and len(one.keys() & two.keys()) * 2 <= len(two) + 1
 
 
 def _by_columns(path: Path, tables: dict[str, Path]) -> Found | None:
-    columns = _columns(path)
+    columns = columns_of(path)
     telling = sum(_TELLING.fullmatch(name) is not None for name in columns)
     if not telling:
         return None
@@ -122,11 +119,11 @@ def with_layout(path: Path, layout: Layout, own_copy: Path | None = None) -> Fou
     if not path.is_dir():
         continues = named and any(path.stem.upper() == part.name for part in layout.parts)
         main = named if named and continues else _first_table(path, tables) if layout.parts[1:] else path
-        fits = continues or _fit(layout, columns := _columns(main)) * 2 > len(columns)
+        fits = continues or _fit(layout, columns := columns_of(main)) * 2 > len(columns)
         return Found(layout, main, own_copy) if fits else None
-    fits_of = {table: _fit(layout, _columns(table)) for table in ([] if named else tables.values())}
+    fits_of = {table: _fit(layout, columns_of(table)) for table in ([] if named else tables.values())}
     best = named or max(fits_of, key=fits_of.__getitem__, default=None)
-    if best is None or (not named and fits_of[best] * 2 <= len(_columns(best))):
+    if best is None or (not named and fits_of[best] * 2 <= len(columns_of(best))):
         return None
     return Found(layout, _first_table(best, tables) if layout.parts[1:] else best, own_copy)
 
@@ -154,14 +151,14 @@ def recognise(path: Path) -> Found | None:
 
 
 def layout_to_read(path: Path, options: Options) -> Found | None:
-    """What `--layout` makes of an input. If it describes the output, an input that we know is left to itself."""
+    """What `--layout` makes of an input. If it is for the output, a known input keeps its own."""
     if not options.layout:
         return None
     layout = load(options.layout)
     copy = own_copy_in(path if path.is_dir() else path.parent)
     found = with_layout(path, layout, copy)
     if (options.to_format or "").lower() == layout.format and (known := recognise(path)):
-        columns = _columns(known.main)
+        columns = columns_of(known.main)
         if known.own_copy or not found or _fit(known.layout, columns) > _fit(layout, columns):
             return known
     return found
@@ -171,16 +168,3 @@ def layout_to_write(format: str, options: Options) -> Layout:
     """A `--layout` of another format describes the input."""
     given = load(options.layout) if options.layout else None
     return given if given and given.format == format else shipped(format)
-
-
-def with_crosswalk_as_layout(options: Options) -> Options:
-    """The options with `crosswalk` moved to `layout`, if it names a layout file."""
-    try:
-        data = read_toml(locate(options.crosswalk))[0] if options.crosswalk else {}
-    except MarcamcError:
-        return options
-    if "layout" not in data or "field" in data:
-        return options
-    if options.layout:
-        raise MarcamcError("RUN003", "--crosswalk and --layout both name a layout file. Give only one.")
-    return replace(options, layout=options.crosswalk, crosswalk=None)

@@ -110,8 +110,10 @@ class Layout:
 
     def tags_by_type(self, slot: Slot) -> dict[str, str]:
         """The tag that each type of entry means in a slot. It is empty if the slot has one kind of entry."""
+        if len(slot.patterns) < 2:
+            return {}
         firsts = [pattern.replace("X", "0") for pattern in reversed(slot.patterns)]
-        return {self.types[tag]: tag for tag in firsts if tag in self.types} if len(firsts) > 1 else {}
+        return {self.types[tag]: tag for tag in firsts if tag in self.types}
 
     def subfield_tables(self, slot: Slot) -> dict[str, str]:
         """By type."""

@@ -68,13 +68,12 @@ class Dependent:
 
     def linked_rows(self) -> Iterator[tuple[Link, tuple[object, ...]]]:
         """Each row's link, and its number, its text and its type or its three marks of a piece."""
-        last, link = None, 0
-        found: Link = link
+        last = None
+        found: Link = 0
         for number, cells, _, _ in self.member.live():
             if cells[self._link] != last:
                 last = cells[self._link]
-                found = key_link(self.key, last) if self.key else whole_number(last)  # type: ignore[assignment]
-                found = key_link("RECNUM", last) if found is None else found
+                found = (not self.key and whole_number(last)) or key_link(self.key or "RECNO()", last)
             cells.append("")
             yield found, (number, *self._cells(cells))
 
@@ -122,7 +121,7 @@ class Dependent:
             after = place + 1 if more == "true" and place == max(pieces) else None
             for missing, side in ((before, "before"), (after, "after")):
                 if missing:
-                    message = f"piece {missing}, {side} {quote(text, 40)}, is missing; the field is read without it."
+                    message = f"piece {missing}, {side} {quote(text, 40)}, is missing from its field."
                     log.add("ZBO015", message, file=self.member.file, location=f"row {number}")
             runs += [[]] if before and last else []
             runs[-1].append(text)
@@ -191,13 +190,12 @@ class CodeTable:
         for source, number, code in run(orphans, book):
             problem = f"no row of {self.member.file} has the code {quote(code)}, so this row is left out."
             self._subfield_tables[source].reject("ZBO010", number, problem)
-        disagreeing = """SELECT number, code, more FROM code c WHERE book = ? AND more != '' AND (more = 'true')
-            != EXISTS (SELECT 1 FROM subfield s WHERE c.book = s.book AND c.code = s.code) ORDER BY 1"""
+        disagreeing = """SELECT number, code, more FROM code c WHERE book = ? AND more != ''
+            AND (more = 'true') != EXISTS (SELECT 1 FROM subfield s WHERE c.book = s.book AND c.code = s.code)
+            ORDER BY 1"""
         for number, code, more in run(disagreeing, book):
             found = "there are none" if more == "true" else "there are some, which are read"
-            self.member.add(
-                "ZBO011", number, f"the logical for subfields of {quote(code)} is {more}, but {found}."
-            )
+            self.member.add("ZBO011", number, f"SUBFIELDS is {more} for {quote(code)}, but {found}.")
 
     def codes_in(self, cell: str) -> list[str]:
         """The codes in a cell. A location's one code may have a blank in it."""

@@ -33,7 +33,7 @@ _INDICATORS = {a + b: (a + b).replace("#", " ") for a in "#0123456789" for b in 
 _BLANK_INDICATORS = str.maketrans("#_\\", "   ")
 
 _PLAIN_VALUE = r"[!-#%'-{}~](?:[ -#%'-{}~]*+(?<! ))"
-_PLAIN_BODY = re.compile(rf"[0-9 ]{{2}}(?:\x1f(?:[a-z]|\d(?=[A-Za-z(])){_PLAIN_VALUE})+", re.ASCII)
+PLAIN_BODY = re.compile(rf"[0-9 ]{{2}}(?:\x1f(?:[a-z]|\d(?=[A-Za-z(])){_PLAIN_VALUE})+", re.ASCII)
 _PLAIN_CONTROL = re.compile(r"[ -%'-~]++(?<! )")
 _IRREGULAR = re.compile(r"\$(?![a-z][^ $])| \$|&#x")
 _DIGIT_CODE = re.compile(r"\x1f\d")
@@ -69,7 +69,7 @@ class Notation:
                 return body, True
             text = self.escaped(body, _UNSAFE_IN_CONTROL).rstrip(" ")
             return text, bool(text) and self.read(slot, (tag, text))[1] == body
-        plain = _PLAIN_BODY.fullmatch(body) is not None
+        plain = PLAIN_BODY.fullmatch(body) is not None
         marked = body[2:].replace(SUBFIELD, "$") if plain else self._marked(body)
         short = marked[2:]
         if (

@@ -1,14 +1,15 @@
 """OVERFLOW.DBF: what a record has beyond the paper's columns, and how it is put back.
 
-It is a table of pieces. Each item of a record is one text that opens with a word:
+It has a row for each record: its number, a checksum of its row in each main table, its control
+number, and a memo. Each line of the memo opens with a word:
 
     LEADER 01485nbc  2200373 a 4500
-    ROW 5f0c22e1,0b1d77aa a01         a checksum of its row in each main table, and its control number
     CELLS CONTR 1c291c TITLESTATE …   a checksum of each entry that went into a column
     ORDER 0 7 …                       the place in the record of each of those entries
     FIELD 12 0 856 42$uhttp://…       a whole field: its place, and how much of it a cut cell shows
     CODES SUBJECTS abcd efgh          codes that did not fit their cell
 
+Record 0 has `VERSION`, the version of this form and the code page of all the tables.
 The cells are the data. The checksums only tell which entries are still as they were written.
 """
 
@@ -17,7 +18,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 from zlib import crc32
 
 from marcamc.diagnostics import Log, quote
@@ -25,9 +25,9 @@ from marcamc.formats.marc.references import expand, reference
 from marcamc.formats.zboray.layout import Slot
 from marcamc.formats.zboray.notation import Entry, Notation
 from marcamc.formats.zboray.typed import language_of, with_indicators
-from marcamc.record import SUBFIELD, Pair, show
+from marcamc.record import SUBFIELD, Pair
 
-WIDTH = 100
+COLUMN_NAMES = ("RECNUM", "ROWSUMS", "CONTROL", "REST")
 _UNSAFE = re.compile(r"[\0-\x1c\x7f$]| \Z")
 _SAFE = re.compile(r"[\x1f -#%'-~]*+(?<! )")
 _SAME_ENDING = 12
@@ -54,12 +54,8 @@ def _entry_sums(slot: Slot, entries: list[Entry]) -> list[str]:
     return cell_sums([(slot, entries)]).split()[1:]
 
 
-class Whole(NamedTuple):
-    """A field that no cell holds, or none holds exactly."""
-
-    pair: Pair
-    shown: int = 0
-    """How many characters of its body a cut cell shows."""
+Whole = tuple[Pair, int]
+"""A field that no cell holds exactly, and how many characters of its body a cut cell shows."""
 
 
 @dataclass
@@ -67,8 +63,6 @@ class Stored:
     """A record's part of the overflow."""
 
     leader: str = ""
-    row_sums: Sequence[int] = ()
-    key: str = ""
     cells: str = ""
     order: Sequence[int] = ()
     wholes: dict[int, Whole] = field(default_factory=dict)
@@ -79,7 +73,6 @@ class Stored:
             return (text if _SAFE.fullmatch(text) else notation.escaped(text, _UNSAFE)).replace(SUBFIELD, "$")
 
         yield f"LEADER {exact(self.leader)}"
-        yield f"ROW {','.join([f'{number:08x}' for number in self.row_sums])} {self.key}".rstrip(" ")
         yield f"CELLS {self.cells}".rstrip(" ")
         yield " ".join(["ORDER", *map(str, self.order)])
         for place, ((tag, body), shown) in sorted(self.wholes.items()):
@@ -89,31 +82,25 @@ class Stored:
             yield f"CODES {column} {codes}"
 
     @classmethod
-    def parse(cls, items: Iterable[str]) -> Stored:
+    def parse(cls, memo: str) -> Stored:
         """Raises ValueError if the items are not as they were written."""
         stored = cls()
-        for item in items:
+        for item in memo.strip("\n").split("\n"):
             word, _, rest = item.partition(" ")
             if word == "FIELD":
                 place, shown, tag, *body = rest.split(" ", 3)
                 pair = expand(tag), expand("".join(body).replace("$", SUBFIELD))
-                stored.wholes[int(place)] = Whole(pair, int(shown))
+                stored.wholes[int(place)] = pair, int(shown)
             elif word == "LEADER":
                 stored.leader = expand(rest.replace("$", SUBFIELD))
-            elif word == "ROW":
-                sums, _, stored.key = rest.partition(" ")
-                stored.row_sums = [int(number, 16) for number in sums.split(",")]
             elif word == "CELLS":
                 stored.cells = rest
             elif word == "ORDER":
                 stored.order = list(map(int, rest.split()))
-            elif word == "CODES":
-                column, _, codes = rest.partition(" ")
-                stored.codes[column] = codes
-            else:
+            elif word != "CODES":
                 raise ValueError(item)
         sums_given = len(_SUM.findall(f" {stored.cells}"))
-        if len(stored.leader) != 24 or not stored.row_sums or sums_given != len(stored.order):
+        if len(stored.leader) != 24 or sums_given != len(stored.order):
             raise ValueError(stored.leader)
         return stored
 
@@ -137,7 +124,7 @@ class Stored:
 
     def unchanged_fields(self, entries: Entries, notation: Notation) -> list[Pair]:
         places, wholes, read = iter(self.order), self.wholes, notation.read
-        pairs = {place: whole.pair for place, whole in wholes.items()}
+        pairs = {place: pair for place, (pair, _) in wholes.items()}
         for slot, found in entries:
             for entry in found:
                 if (place := next(places)) not in wholes:
@@ -148,7 +135,7 @@ class Stored:
         """The record with each edit made where it belongs. What no cell showed stays as it was."""
         was, shown = self.by_column(), set(self.order)
         placed = [
-            (float(place), whole.pair, False) for place, whole in self.wholes.items() if place not in shown
+            (float(place), pair, False) for place, (pair, _) in self.wholes.items() if place not in shown
         ]
         added, kept = [], set()
         for slot, found in entries:
@@ -159,7 +146,7 @@ class Stored:
                 tag, body, unsaid = notation.read(slot, entry)
                 whole = self.wholes.get(former) if former is not None else None
                 if whole and (same or _ends_alike(body, whole)):
-                    tag, body = whole.pair if same else (tag, body + whole.pair[1][whole.shown :])
+                    tag, body = whole[0] if same else (tag, body + whole[0][1][whole[1] :])
                     kept.add(former)
                 if place is None:
                     added.append(((tag, body), unsaid))
@@ -168,7 +155,7 @@ class Stored:
         for former in sorted(shown.intersection(self.wholes) - kept):
             (tag, body), length = self.wholes[former]
             if length:
-                unseen = quote(show("001", body[length:].replace(SUBFIELD, "$"))[4:], 300)
+                unseen = quote(body[length:].replace(SUBFIELD, "$"), 300)
                 log.add(
                     "ZBO021",
                     f"the cell was edited, so the end that did not fit is dropped: {unseen}.",
@@ -189,10 +176,14 @@ class Stored:
 _SUM = re.compile(r" [0-9a-f]{6}")
 
 
-def _ends_alike(body: str, whole: Whole) -> bool:
-    return whole.shown >= 2 * _SAME_ENDING and body.endswith(
-        whole.pair[1][whole.shown - _SAME_ENDING : whole.shown]
-    )
+def more_codes(memo: str, column: str) -> list[str]:
+    """The codes that did not fit a column's cell."""
+    return memo.partition(f"\nCODES {column} ")[2].partition("\n")[0].split()
+
+
+def _ends_alike(edited: str, whole: Whole) -> bool:
+    (_, body), shown = whole
+    return shown >= 2 * _SAME_ENDING and edited.endswith(body[shown - _SAME_ENDING : shown])
 
 
 def _line_up(was: list[tuple[str, int]], now: list[str]) -> Iterator[tuple[float | None, int | None, bool]]:

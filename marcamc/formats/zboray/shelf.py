@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,10 +24,14 @@ class Member:
     def __init__(self, table: DbaseTable, include_deleted: bool, log: Log) -> None:
         self.table, self.name, self.file = table, table.name, table.path.name
         self.names = [column.name.upper() for column in table.columns]
+        self.size = len(table.dbf)
         self.ledger = Ledger()
         self.is_lookup = False
         """Its rows are not at fault if no record uses them."""
         self._include_deleted, self._log = include_deleted, log
+
+    def is_logical(self, column: int) -> bool:
+        return self.table.columns[column].kind == "logical"
 
     def column(self, name: str) -> int | None:
         """The index of a column of ours, under any likely spelling."""
@@ -86,8 +89,8 @@ class Shelf:
         """False for tables that we wrote, whose code page is known."""
         self._log = log
 
-    def open(self, path: Path, *, encoding: str | None = None) -> Member:
-        options = replace(self.options, encoding=encoding) if encoding else self.options
+    def open(self, path: Path) -> Member:
+        options = self.options
         table = DbaseTable(path, options, self._log, proofread=self.proofread)
         self.members[table.name] = member = Member(table, options.include_deleted, self._log)
         return member

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from datetime import datetime
+from typing import TypeVar
 
 from marcamc.cataloguing import fixed
 from marcamc.cataloguing.dates import Dates, parse_dates
@@ -15,7 +16,9 @@ from marcamc.diagnostics import Log, quote
 from marcamc.formats.zboray.notation import A, Notation
 from marcamc.record import SUBFIELD, Pair, Record, values
 
-_PEOPLE = ("100", "600", "700")
+Field = TypeVar("Field", Pair, tuple[str, str, bool])
+
+PEOPLE = ("100", "600", "700")
 _ADDED_ENTRIES = ("700", "710", "711", "730")
 _BETWEEN_HEADINGS = re.compile(r" *; *(?![^(]*\))")
 _PACKED = re.compile(r";|--|\x1f2|^.7")
@@ -56,7 +59,7 @@ def unpacked(tag: str, body: str) -> list[str]:
     for heading in headings:
         if tag[0] == "6" and "--" in heading:
             heading = subdivide(heading)
-        if tag in _PEOPLE and SUBFIELD + "d" not in heading:
+        if tag in PEOPLE and SUBFIELD + "d" not in heading:
             first, mark, rest = heading.partition(SUBFIELD)
             name, dates = split_life_dates(first)
             heading = f"{name},{SUBFIELD}d{dates}{mark}{rest}" if dates else heading
@@ -81,7 +84,7 @@ def reads_otherwise(notation: Notation, pair: Pair, pairs: list[Pair], language:
     if (
         tag > "600"
         and "?" not in notation.automatic.get(tag, "")
-        and tag not in _PEOPLE
+        and tag not in PEOPLE
         and not _PACKED.search(body)
     ):
         return False
@@ -101,7 +104,7 @@ def typed_record(fields: list[tuple[str, str, bool]], notation: Notation, now: d
         for tag, body, unsaid in fields
         for part in (unpacked(tag, body) if unsaid else [body])
     ]
-    fields.sort(key=lambda field: field[0] if field[0] < "500" else field[0][0])
+    fields = in_order(fields)
     pairs = [(tag, body) for tag, body, _ in fields]
     languages = [code for tag, body in pairs if tag == "041" for code in values(body, "a")]
     language = language_of(pairs).strip() or (language_code(languages[0][:3]) if languages else None) or "und"
@@ -115,6 +118,11 @@ def typed_record(fields: list[tuple[str, str, bool]], notation: Notation, now: d
         data = fixed.new_008(leader, now, dates=fixed.dates_008(_dates(pairs), leader[7]), language=language)
         pairs.insert(sum(tag < "008" for tag, _ in pairs), ("008", data))
     return Record(fixed.with_positions(leader, 6, f"b{leader[7]} "), pairs)
+
+
+def in_order(fields: list[Field]) -> list[Field]:
+    """By tag, but notes and headings stay as they were typed within their block."""
+    return sorted(fields, key=lambda field: field[0] if field[0] < "500" else field[0][0])
 
 
 def new_leader(pairs: list[Pair]) -> str:

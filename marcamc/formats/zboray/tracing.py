@@ -1,0 +1,127 @@
+"""Read the overflow table, and tell which of its rows belongs to which row of the main tables."""
+
+from __future__ import annotations
+
+import re
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from operator import itemgetter
+
+from dbase_bridge.relations import IN_DOUBT, NEW, Fingerprint, Trace, trace
+from marcamc.diagnostics import Log, Unreadable, plural
+from marcamc.formats.zboray import overflow
+from marcamc.formats.zboray.finding import columns_of, control_slot, match_columns
+from marcamc.formats.zboray.layout import OVERFLOW, VERSION, Layout, Slot
+from marcamc.formats.zboray.lookups import whole_number
+from marcamc.formats.zboray.shelf import Member, Shelf
+from marcamc.spool import scratch_database
+from marcamc.tables.dbase import DbaseTable
+from marcamc.tables.ledger import WRITTEN
+
+
+class Half:
+    """The main table, or one that continues it, with the place of each of the layout's columns."""
+
+    def __init__(self, member: Member, layout: Layout, part: int) -> None:
+        self.member, self.part = member, part
+        self.places = match_columns((slot for part in layout.parts for slot in part.slots), member.names)
+        self.key: Slot | None = None
+        """The column that it is joined on, if it is not joined on `RECNO()`."""
+        self.trace: Trace | None = None
+        control = control_slot(layout)
+        self.control = self.places.get(control) if control and part == 0 else None
+        """The index of the column with the control number."""
+        self._as_written = [self.places.get(slot, -1) for slot in layout.parts[part].slots]
+
+    def fingerprints(self) -> Iterator[Fingerprint]:
+        as_written = itemgetter(*self._as_written, -1)
+        for _, cells, _, _ in self.member.table.rows():
+            cells.append("")
+            yield (
+                overflow.row_sum(as_written(cells)[:-1]),
+                "" if self.control is None else cells[self.control],
+            )
+
+    def origin(self, number: int) -> int:
+        """The number that a row had when we wrote it, or `NEW` or `IN_DOUBT`."""
+        return self.trace.origins[number] if self.trace else NEW
+
+    def is_intact(self, number: int) -> bool:
+        return bool(self.trace and self.trace.intact[number])
+
+    def link(self, number: int) -> str:
+        """What joins on `RECNO()`, even after one of the tables was packed."""
+        origin = self.origin(number)
+        return f"was {origin}" if origin > 0 else f"row {number}"
+
+
+class OverflowTable:
+    def __init__(self, member: Member, database: sqlite3.Connection) -> None:
+        self.member, self._database = member, database
+        member.is_lookup = True
+
+    @classmethod
+    def open(cls, shelf: Shelf, database: sqlite3.Connection) -> OverflowTable | None:
+        """The folder's overflow, if it has one of ours. Its first row gives all the tables' code page."""
+        path = shelf.paths.get(OVERFLOW)
+        if path is None or list(columns_of(path)) != list(overflow.COLUMN_NAMES):
+            return None
+        shelf.proofread = False
+        with closing(DbaseTable(path, shelf.options, Log(), proofread=False)) as table:
+            first = next(table.rows(), None)
+        if stated := first and re.fullmatch(r"VERSION (\d{1,9}) (\S+).*", first.cells[-1], re.DOTALL):
+            if int(stated[1]) > VERSION:
+                problem = f"it is of version {stated[1]}, and this marcamc reads up to {VERSION}."
+                raise Unreadable("ZBO004", problem, file=path.name)
+            shelf.options = replace(shelf.options, encoding=shelf.options.encoding or stated[2])
+        return cls(shelf.open(path), database)
+
+    def load(self, halves: list[Half], log: Log) -> None:
+        self._database.execute("CREATE TABLE stored (number INTEGER PRIMARY KEY, row, sums, key, items)")
+        self._database.executemany("INSERT OR IGNORE INTO stored VALUES (?, ?, ?, ?, ?)", self._rows())
+        for half in (half for half in halves if not half.key):
+            with closing(scratch_database()) as scratch:
+                half.trace = traced = trace(self._fingerprints(half.part), half.fingerprints(), scratch)
+            if traced.renumbered:
+                counts = f"of {plural(traced.former_rows, 'row')} written, it has {len(traced.origins) - 1:,}"
+                message = (
+                    f"rows were removed or renumbered, as by PACK: {counts}. Each is traced by its cells."
+                )
+                log.add("ZBO020", message, file=half.member.file)
+                if half is not halves[0] and halves[0].trace:
+                    _follow(halves[0].trace, traced)
+
+    def _rows(self) -> Iterator[tuple[int, int, str, str, str]]:
+        for row, (number, sums, key, items), _, _ in self.member.live():
+            if record := whole_number(number):
+                yield record, row, sums, key, items
+            elif record == 0:
+                self.member.ledger.states[row] = WRITTEN
+
+    def _fingerprints(self, part: int) -> Iterator[Fingerprint]:
+        """Those of the written rows. One whose row here is gone gets a checksum that matches nothing."""
+        expected = 1
+        for number, sums, key in self._database.execute("SELECT number, sums, key FROM stored ORDER BY 1"):
+            yield from ((-gap, "") for gap in range(expected, number))
+            checksum = re.fullmatch("[0-9a-f]{8}", sums[9 * part : 9 * part + 8])
+            yield int(checksum[0], 16) if checksum else -number, "" if part else key
+            expected = number + 1
+
+    def items(self, origin: int) -> tuple[int | None, str]:
+        """The number of a record's row here, and its memo."""
+        found = self._database.execute("SELECT row, items FROM stored WHERE number = ?", (origin,)).fetchone()
+        return found or (None, "")
+
+
+def _follow(main: Trace, other: Trace) -> None:
+    """If both tables were packed alike, a row that cannot be traced goes with the main row of its number."""
+    if len(main.origins) != len(other.origins):
+        return
+    taken = bytearray(other.former_rows + 1)
+    for origin in other.origins:
+        taken[max(origin, 0)] = True
+    for number, origin in enumerate(main.origins):
+        if other.origins[number] == IN_DOUBT and (origin <= 0 or not taken[origin]):
+            other.origins[number] = origin
