@@ -9,7 +9,7 @@ from marcamc.cataloguing.casing import Spellings, recase
 from marcamc.cataloguing.recase import recase_step
 from marcamc.diagnostics import Log, MarcamcError
 from marcamc.options import Options
-from tests.support import lines, record, shared
+from tests.support import SAMPLES, lines, record, shared
 
 
 def recased(*fields, leader="00000nam a2200000 u 4500", **options):
@@ -176,3 +176,17 @@ def test_a_real_library_comes_back_in_capitals():
     )
     assert str(cased).upper() == str(plain).upper()
     assert {"100 1# $aFoster, George", "245 10 $aAntropologia aplicada"} <= set(cased[0])
+
+
+@pytest.mark.parametrize("format", ["biblo", "urbandoc"])
+@pytest.mark.parametrize("own", [True, False], ids=["sample", "paper"])
+def test_a_recased_deck_writes_back_to_the_same_cards(tmp_path, format, own):
+    figure = {"biblo": "biblo-fig1.txt", "urbandoc": "urbandoc-fig15.txt"}[format]
+    deck = min((SAMPLES / format).glob("*.txt")) if own else shared(f"figures/{figure}")
+    cards = []
+    for on in (False, True):
+        marcamc.convert(deck, tmp_path / "out.mrc", recase=on)
+        assert next(marcamc.read(tmp_path / "out.mrc"))["245"]["a"].isupper() != on
+        marcamc.convert(tmp_path / "out.mrc", tmp_path / "back.txt", to_format=format)
+        cards.append((tmp_path / "back.txt").read_text())
+    assert cards[0] == cards[1]

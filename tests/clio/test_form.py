@@ -44,7 +44,7 @@ def test_the_sample_forms_hold_the_keyboarded_entries(tmp_path, name):
         "A|B|C|E|G|X|Z",
         "xa|xb|xc|xe|xg|xx|zz",
         "Box A|Box B|Author (C)|E: Title|G. Source|X Abbreviations|Z Chronology",
-        "Classification Code|Abstract Number|Author|Title of Article|Journal|Subject Heading Abbreviation|Chronology",
+        "Classification Code|Abstract Number|Author|Title of Article|Journal|Subject Headings|Chronology",
     ],
 )
 def test_a_form_is_told_by_its_headers(tmp_path, name, headers):

@@ -66,10 +66,10 @@ def test_the_sample_has_every_type_and_is_valid():
         ),
         (
             "B",
-            "Town Series, Ada Voss, ed. New York: Harrow; St. Paul, Minn.: Am. Assoc. for Hist., 1977. 207 pp.",
+            "Town Series, Ada Voss, ed. New York: Harrow; St. Paul, Minn.: Am. Hist. Soc., 1977. 207 pp.",
             "1977",
             [
-                "264 #1 $aNew York$bHarrow$aSt. Paul, Minn.$bAm. Assoc. for Hist.$c1977",
+                "264 #1 $aNew York$bHarrow$aSt. Paul, Minn.$bAm. Hist. Soc.$c1977",
                 "300 ## $a207 pp.",
                 "490 0# $aTown Series, Ada Voss, ed.",
             ],
@@ -142,6 +142,8 @@ def test_an_unknown_type_letter_is_guessed_from_the_source(source, level):
         ("Friends of the Esker", ["110 2# $aFriends of the Esker"]),
         ("Northern Light and Power Company", ["110 2# $aNorthern Light and Power Company"]),
         ("Red Cross (body)", ["110 2# $aRed Cross"]),
+        ("Tiny Tim (forename)", ["100 0# $aTiny Tim"]),
+        ("Ada\xa0Voss; 鲁 迅", ["100 1# $aVoss, Ada", "700 0# $a鲁 迅"]),
         ("Conference on Mills", ["111 2# $aConference on Mills"]),
     ],
 )

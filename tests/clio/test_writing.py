@@ -126,6 +126,7 @@ def test_foreign_marc_becomes_an_entry_and_each_loss_is_named(tmp_path):
         "650 #0 $aEditors and Editing.",
         "650 #0 $aMills$zOhio$y19th century.",
         "610 20 $aEsker College.$bLibrary.",
+        "700 0# $aTiny Tim",
         "710 2# $aRed Cross.",
         leader=BOOK,
     )
@@ -134,6 +135,7 @@ def test_foreign_marc_becomes_an_entry_and_each_loss_is_named(tmp_path):
         "XA AB000",
         "XB 77.",
         "XC Voss, Ada B., 1889-1975",
+        "XD Tiny Tim (forename)",
         "XD Red Cross. (body)",
         "XE The mills : a «short» history",
         "XG New York: Harrow, c1977. 207 p.",
@@ -173,15 +175,10 @@ def test_utf_16_has_one_byte_order_mark(tmp_path):
     assert (tmp_path / "out.txt").read_text("utf-16") == ENTRIES.read_text("utf-8")
 
 
-WORDS = [
-    *"<<Ada #Voss>|<<mills>|<<The Sun>>|<<|>|#|EDS.|METHEP (South).|Voss, Ada B.|Ada Voss|ed.|1889-1975|and".split(
-        "|"
-    ),
-    *"Lakes Q.|1979|3(1):|1-9|Lima:|Sol,|1970.|207 pp.|DAI|65 (June 78)|Quarterly.|17c-19c.|Series.|n.p.,".split(
-        "|"
-    ),
-    *["XI", "XA", "12345", "", "é", "$a", "=", "/", ";", ",", ".", "|", "(body)", "x" * 85],
-]
+PIECES = """<<Ada #Voss>|<<mills>|<<The Sun>>|<<|>|#|EDS.|METHEP (South).|Voss, Ada B.|Ada Voss|ed.|1889-1975
+and|Lakes Q.|1979|3(1):|1-9|Lima:|Sol,|1970.|207 pp.|DAI|65 (June 78)|Quarterly.|17c-19c.|Series.|n.p.,
+XI|XA|12345||é|$a|=|/|;|,|.|(body)|(forename)"""
+WORDS = [*PIECES.replace("\n", "|").split("|"), "|", "x" * 85]
 TEXTS = st.lists(st.sampled_from(WORDS), max_size=9).map(lambda words: " ".join(words).strip())
 GENERATED = st.builds(
     lambda code, number, rest: Entry([("XA", code), ("XB", number), *rest]),

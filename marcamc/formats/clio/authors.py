@@ -5,9 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from marcamc.cataloguing.names import NameKind, invert, name_kind, split_life_dates
+
+Kind = NameKind | Literal["forename"]
+"""A person is filed under a surname; `forename` is a name in direct order."""
 
 ROLES = {"editor": "ed.", "compiler": "comp.", "translator": "transl.", "illustrator": "illus."}
 
@@ -20,14 +23,14 @@ _FINAL_STOP = re.compile(r"(?<=[^\W\d_]{4})(?<!Bros|Corp|Dept|Assn|Univ)\.$|(?<=
 
 class Author(NamedTuple):
     name: str
-    kind: NameKind
+    kind: Kind
     role: str
     keyed: str
     """The name as it stood, if it had to be inverted."""
 
 
-_BODY = " (body)"
-"""Our own mark, for a body whose name could be a person's."""
+_MARKS: dict[str, Kind] = {" (body)": "body", " (forename)": "forename"}
+"""Our own, for a name that would otherwise be inverted."""
 
 
 def _names(line: str) -> Iterator[str]:
@@ -48,30 +51,38 @@ def _is_body(name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def authors(line: str) -> list[Author]:
-    if line.endswith(_BODY):
-        return [Author(line.removesuffix(_BODY), "body", "", "")]
+    for mark, marked in _MARKS.items():
+        if line.endswith(mark):
+            return [Author(line.removesuffix(mark), marked, "", "")]
     found = []
     for name in _names(line):
         role = ""
         if short := _ROLE.search(name):
             name, role = name[: short.start()], next(word for word in ROLES if word.startswith(short[1]))
         name = name[:-1] if name[-1:] == "." and _FINAL_STOP.search(name[-5:]) else name
-        kind, keyed = name_kind(name), ""
+        kind: Kind = name_kind(name)
+        keyed = ""
         if kind == "person" and not _SURNAME_FIRST.match(name):
             bare = split_life_dates(name)[0]
             if "," not in bare and _is_body(bare):
                 kind = "body"
-            elif _DIRECT_ORDER.fullmatch(bare):
+            elif bare[:1].isupper() and _DIRECT_ORDER.fullmatch(bare):
                 name, keyed = invert(name), name
+            elif "," not in bare:
+                kind = "forename"
         found.append(Author(name, kind, role, keyed if keyed != name else ""))
     return found
 
 
 def keyed_name(name: str, kind: str, short_role: str) -> str:
     """A heading as a line that reads back as one name of the same kind."""
-    if kind == "person" and name[-2:-1].isdigit():
+    if kind == "body":
+        if [found.kind in ("body", "meeting") for found in authors(name)] != [True]:
+            return f"{name} (body)"
+    elif kind == "forename":
+        if any(found.keyed or found.kind == "body" for found in authors(name)):
+            return f"{name} (forename)"
+    elif any(map(str.isdigit, name[-3:])):
         bare, dates = split_life_dates(name)
         name = f"{bare}, {dates}" if dates else name
-    elif kind == "body" and [found.kind in ("body", "meeting") for found in authors(name)] != [True]:
-        return name + _BODY
     return f"{name}, {short_role}" if short_role else name

@@ -68,7 +68,7 @@ def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
     code, number, title, translation, source, abstract, abstracter = (
         boxes.get(tag, "").replace("\n", " ") for tag in ("XA", "XB", "XE", "XF", "XG", "XH", "XI")
     )
-    kind = _stated_kind(code)
+    kind, source = _stated_kind(code), source.replace("\xa0", " ")
     if kind is None:
         kind = "book" if "XR" in boxes else sources.kind_of(source)
         fault = f"{quote(code)} has no known type letter" if code else "the entry has no classification"
@@ -118,7 +118,7 @@ def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
 def _authors(boxes: Boxes, log: Log) -> list[Row]:
     rows: list[Row] = []
     for line in f"{boxes.get('XC', '')}\n{boxes.get('XD', '')}".split("\n"):
-        for name, name_kind, role, keyed in authors(line):
+        for name, name_kind, role, keyed in authors(line.replace("\xa0", " ")):
             if keyed:
                 log.add("CLO008", f"{quote(keyed)} is taken for a person's name, and filed as {quote(name)}.")
             rows.append({"NAME": name, "KIND": name_kind} | ({"ROLE": role} if role else {}))

@@ -128,6 +128,8 @@ class EntryMapping:
         parts = residue.restore(record, "clio", boxes_of(found, record), log)
         lost = found.lost + codes_lost(found.elements, parts.get("ZZ", ""))
         parts.setdefault("XE", _UNTITLED)
+        if not parts.get("XB"):
+            log.add("CLO014", "the record has no 001, so its entry has no number (box B).")
         self._put_terms(parts, found, log)
         others = [(row["LABEL"], row["TEXT"]) for row in found.groups["OTHERS"] if len(row) == 2]
         if format == "clio":
@@ -157,7 +159,7 @@ class EntryMapping:
             if marks:
                 kept = [mark for mark, key in marks.items() if as_read or key in allowed]
                 parts[tag], missing = marked(text, kept)
-                placed |= {marks[mark] for mark in kept if mark not in missing}
+                placed |= {marks[mark] for mark in set(kept) - set(missing)}
                 gone |= {marks[mark] for mark in missing}
             elif "<<" in text and (like := MARK.search(text)):
                 log.add(

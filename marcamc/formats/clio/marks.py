@@ -39,6 +39,8 @@ def unmarked(text: str) -> tuple[str, list[Mark]]:
 
 def marked(text: str, marks: list[Mark]) -> tuple[str, list[Mark]]:
     """The text with the marks put back, though it may have been edited; and those whose words are gone."""
+    if (whole := _as_they_stood(text, marks)) is not None:
+        return whole, []
     places: list[tuple[int, int, str]] = []
     gone = []
     for mark in marks:
@@ -54,15 +56,24 @@ def marked(text: str, marks: list[Mark]) -> tuple[str, list[Mark]]:
     return whole + text[position:], gone
 
 
+def _as_they_stood(text: str, marks: list[Mark]) -> str | None:
+    """The marked text, if the words of every mark are still in their place."""
+    whole, position = "", 0
+    for mark in marks:
+        words = "".join(mark.words)
+        if mark.offset < position or not text.startswith(words, mark.offset):
+            return None
+        whole += text[position : mark.offset] + mark.keyed
+        position = mark.offset + len(words)
+    return whole + text[position:]
+
+
 def _place(text: str, mark: Mark, taken: list[tuple[int, int, str]]) -> tuple[int, int, str] | None:
     """Where the mark's words stand now, in any letter case, and the marked text for that place."""
 
     def is_free(start: int, end: int) -> bool:
         return all(end <= other[0] or other[1] <= start for other in taken)
 
-    words = "".join(mark.words)
-    if text.startswith(words, mark.offset) and is_free(mark.offset, mark.offset + len(words)):
-        return mark.offset, mark.offset + len(words), mark.keyed
     for form in ("NFC", "NFD"):
         before, rest = (re.escape(unicodedata.normalize(form, part)) for part in mark.words)
         matches = re.finditer(rf"(?<!\w)({before})({rest})(?!\w)", text, re.IGNORECASE)
