@@ -66,7 +66,7 @@ _FIGURES = re.compile(
 )
 _TWO_DIGIT_YEAR = re.compile(rf"(?<![\d/.-]){_DD}([/.]){_DD}\1\d\d(?!\d|,? \d{{4}})")
 _NOT_A_YEAR = re.compile(
-    r"(?:\b(?:no|nos|nr|box|folder|item|vol|mss?|acc|p|pp)\b\.?|#)\s*\d+|\b\d+ (?:items|pages|pp?\b)"
+    r"(?:\b(?:no|nos|nr|box|folder|item|vol|mss?|acc|pp)\b\.?|#)\s*\d+|\b\d+ (?:items|pages|pp?\b)"
 )
 
 _ORDINALS = (
@@ -84,6 +84,8 @@ _CENTURIES = re.compile(
     r"(?:centur(?:y|ies)|cent\b|siecles?|jahrhundert\w*|jhd?t?\b|c\b(?!\.? ?\d)|(?<=e )s\b)"
     rf"|(?:\bsiglos?|\bss?\.)\s*{_NTH}(?:{_AND}{_NTH})*\b"
 )
+# A c. that means circa, not century: before a number, or after the day of a month.
+_CIRCA = re.compile(rf"\bca?\.?(?=\d)|\b{_MONTH}\.? \d\d? ca?\b")
 _DECADE_WORDS = re.compile(r"\b(?:annees|anos|decada de(?: los)?)\s+(\d{3}0)\b")
 _YEARS = re.compile(
     rf"(?<!\d)(?:(?P<year>{_Y})(?!\d)(?P<decade>'?s\b|er\b)?"
@@ -146,6 +148,7 @@ def _read(written: str) -> Dates | None:
         lambda m: next(g for g in m.groups() if g and len(g) == 4) + "!", _NOT_A_YEAR.sub(" ", text)
     )
     spans: list[Span] = []
+    text = _CIRCA.sub(" ", text)
     for phrase in _CENTURIES.finditer(text):
         numbers = [_CENTURY_NUMBERS[word] for word in re.findall(_NTH + r"(?![a-z\d])", phrase[0])]
         spans += [(number * 100 - 100, number * 100 - 1) for number in numbers]

@@ -20,10 +20,9 @@ from marcamc.text import codec
 
 VERSION = 1
 SIZE_LIMIT = 5_000_000
-_FORMATS = (
-    *("dbase", "csv", "xlsx", "biblo", "clio", "clio-form"),
-    *("urbandoc", "urbandoc-print", "shal", "urbandoc-thesaurus"),
-)
+_TABLES = ("dbase", "csv", "xlsx")
+_TWINS = {"clio-form": "clio", "urbandoc-print": "urbandoc"}
+_FORMATS = (*_TABLES, "biblo", "clio", "urbandoc", *_TWINS, "shal", "urbandoc-thesaurus")
 
 Keys = Sequence[str | int]
 
@@ -48,7 +47,13 @@ class Crosswalk:
 
     @property
     def is_for_tables(self) -> bool:
-        return self.source.get("format", "dbase") in ("dbase", "csv", "xlsx")
+        return self.source.get("format", "dbase") in _TABLES
+
+    def maps(self, format: str, *, writing: bool) -> bool:
+        """Whether it has a part in reading or writing this format."""
+        if self.is_for_tables:
+            return format in _TABLES and not writing
+        return _TWINS.get(format, format) == _TWINS.get(self.source["format"], self.source["format"])
 
     def section(self, name: str) -> dict[str, Any]:
         return dict(self.data.get(name, {}))
@@ -127,6 +132,8 @@ def _parse_toml(text: str, name: str) -> dict[str, Any]:
         )
         if re.search("[“”‘’]", line):
             problem += " Use straight quotation marks, not curly ones."
+        if "\u00a0" in line:
+            problem += " The line has a no-break space: type an ordinary one."
         raise MarcamcError("XWK001", problem, file=name, location=place and f"line {place[1]}") from None
 
 
@@ -217,6 +224,13 @@ def check_schema(document: Crosswalk, schema: str) -> None:
         if keys == ["field"]:
             wanted = "written [[field]], with double brackets"
         raise document.error(keys, f"{shown} should be {wanted}.")
+    if error.validator == "required":
+        missing = next(key for key in rule if key not in value)
+        raise document.error(
+            keys, "there is no [[field]]." if missing == "field" else f"{quote(missing)} is missing."
+        )
+    if error.validator in ("minLength", "minItems", "minProperties") and not value:
+        raise document.error(keys, "this cannot be empty.")
     raise document.error(keys, f"{error.message[:200]}.")
 
 

@@ -110,6 +110,7 @@ class Run:
         self._write(output, select, partial(self._feed.from_inputs, listed))
         if clashes:
             clashes.report(self.log)
+        self._warn_of_idle_crosswalk()
 
     def write(self, records: Iterable[pymarc.Record], output: Path | None) -> None:
         """Write records that a program, or a command such as `update`, has in hand."""
@@ -138,6 +139,20 @@ class Run:
         for kind in self.report.kinds():
             if kind.code == "RUN014" and kind.count == self.report.read:
                 raise MarcamcError("RUN014", kind.examples[0].message, file=kind.examples[0].file)
+
+    def _warn_of_idle_crosswalk(self) -> None:
+        """Whoever gives a crosswalk expects it to decide what is published."""
+        if not self.options.crosswalk or self.options.authority:
+            return
+        from marcamc.crosswalk.loading import load
+
+        crosswalk, target = load(self.options.crosswalk), self.report.output_format or ""
+        read = sorted({file["format"] for file in self.report.files if file["format"]})
+        if not (crosswalk.maps(target, writing=True) or any(crosswalk.maps(f, writing=False) for f in read)):
+            problem = (
+                f"it was not used: it has no part in reading {' or '.join(read)}, nor in writing {target}."
+            )
+            self.log.add("RUN012", problem, file=crosswalk.name)
 
     def _listed(self, inputs: Inputs) -> list[Input]:
         listed = expand(as_list(inputs), self.options)

@@ -139,3 +139,10 @@ def test_one_unreadable_file_does_not_stop_a_batch(folder):
         ("iso2709", 1),
     ]
     assert (codes(report, "error", "warning"), report.ok) == (["RUN002", "RUN015"], False)
+
+
+def test_crosswalk_that_has_no_effect_is_reported(tmp_path):
+    marcamc.write([record("001 1", "245 00 $aPapers")], tmp_path / "in.mrc")
+    assert codes(marcamc.convert(tmp_path / "in.mrc", tmp_path / "out.xml", crosswalk="harbor-museum")) == [
+        "RUN012"
+    ]
