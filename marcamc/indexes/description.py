@@ -173,7 +173,11 @@ class Description:
             *self.phrases("490", "av"),
             *self.phrases("502", "abcd"),
             *dict.fromkeys(published),
-            *[fields.phrase(body, "a") for body in self.bodies("500") if fields.phrase(body, "3") == "Imprint"],
+            *[
+                fields.phrase(body, "a")
+                for body in self.bodies("500")
+                if fields.phrase(body, "3") == "Imprint"
+            ],
             *dict.fromkeys(extents),
             *dict.fromkeys(hosts),
         )

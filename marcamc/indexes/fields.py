@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 
+from marcamc.crosswalk import residue
+from marcamc.diagnostics import Log
 from marcamc.indexes.marks import DASH, clean
-from marcamc.record import Pair, subfields
+from marcamc.record import Record, subfields
 
 NAME_TAGS = ("100", "110", "111", "700", "710", "711")
 SUBJECT_TAGS = frozenset(
@@ -97,14 +99,23 @@ def subdivided(steps: Iterable[str]) -> str:
     return DASH.join(steps)
 
 
+def is_urbandoc(record: Record) -> bool:
+    return any(body.endswith("\x1f2urbandoc") for body in record.bodies("930", "931"))
+
+
 def is_project(body: str) -> bool:
     """Whether a 651 is URBANDOC's added entry for a place or a project, and not one of its descriptors."""
     return body[1:2] == "7" and body.endswith("\x1f2local")
 
 
-def is_geographic(pairs: Iterable[Pair]) -> bool:
+def is_geographic(record: Record) -> bool:
     """Whether a record is about a place. URBANDOC gave every such document the descriptor GEO."""
-    return any(tag in ("662", "691") or (tag == "651" and not is_project(body)) for tag, body in pairs)
+    for tag, body in record.pairs:
+        if tag in ("662", "691") or (tag == "651" and not is_project(body)):
+            return True
+        if residue.is_residue(tag, body) and "GEO" in body:  # a GEO card with no place after it
+            return "GEO" in residue.restore(record, "urbandoc", {}, Log()).get("places", "")
+    return False
 
 
 def is_private(tag: str, body: str) -> bool:

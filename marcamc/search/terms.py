@@ -31,6 +31,8 @@ _TEXTS = {
     "title": (frozenset({"130", "240", "242", "245", "246", "740"}), "abfgknps"),
     "author": (frozenset(fields.NAME_TAGS), "abcdnq"),
 }
+_DESCRIPTOR_WIDTHS, _SUBDESCRIPTOR_WIDTHS = (23, 35), (12,)
+"""On URBANDOC's master file and its cards."""
 FIELDS = ("title", "author", "date", "subject", "genre", "number", "any")
 
 
@@ -53,17 +55,23 @@ def normal(text: str) -> str:
 
 
 class Words:
-    """A term's text, which a final `$` truncates."""
+    """A term's text, which a final `$` truncates. `widths` are those that URBANDOC cut such a term to."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, widths: tuple[int, ...] = ()) -> None:
         self.truncated = text.endswith("$")
         self.text = normal(text.removesuffix("$"))
         if not self.text:
             raise ValueError(f"{quote(text)} has no letter or digit to search for.")
-        self.longest = max(self.text.split(), key=len)
+        # Only a cut inside a word is known to be one: FEDERAL-STAT, but not RECREATIONAL FACILITIES.
+        self._cut = [
+            normal(text[:width]) for width in widths if text[width:] and text[width - 1 : width + 1].isalnum()
+        ]
+        self.longest = max(min([self.text, *self._cut], key=len).split(), key=len)
         self._within = f" {self.text}" if self.truncated else f" {self.text} "
 
-    def is_whole(self, found: str) -> bool:
+    def is_whole(self, found: str, record: Searched) -> bool:
+        if found in self._cut:
+            return fields.is_urbandoc(record.record)
         return found.startswith(self.text) if self.truncated else found == self.text
 
     def is_within(self, found: str) -> bool:
@@ -144,14 +152,14 @@ class HeadingTerm(Term):
             for tag, body in pairs
             if words.longest in (body.lower().replace("'", "") if body.isascii() else _rough([body]))
             for steps, forms, modifiers in _forms(tag, body)
-            if any(map(words.is_whole, forms))
+            if any(words.is_whole(form, record) for form in forms)
         ]
 
     def _is_implied(self, record: Searched) -> bool:
         """The two descriptors of URBANDOC's that have no heading in MARC: the record's number, and GEO."""
         if self._field:
             return False
-        if self._words.text == "geo" and fields.is_geographic(record.record.pairs):
+        if self._words.text == "geo" and fields.is_geographic(record.record):
             return True
         return _has_number(record, self._words)
 
@@ -160,7 +168,7 @@ class HeadingTerm(Term):
         if not matches and not self._is_implied(record):
             return False
         return all(
-            any(modifier.is_whole(text) for _, own in matches for text in own) == wanted
+            any(modifier.is_whole(text, record) for _, own in matches for text in own) == wanted
             for wanted, modifier in self._modifiers
         )
 
@@ -168,7 +176,7 @@ class HeadingTerm(Term):
         """The steps of each of the record's headings that it asks for."""
         wanted = [modifier for is_wanted, modifier in self._modifiers if is_wanted]
         for steps, own in self._matches(record):
-            if not wanted or any(modifier.is_whole(text) for modifier in wanted for text in own):
+            if not wanted or any(modifier.is_whole(text, record) for modifier in wanted for text in own):
                 yield steps
 
     @property
@@ -192,7 +200,7 @@ class HeadingTerm(Term):
 
 def _has_number(record: Searched, words: Words) -> bool:
     number = record.record.number or ""
-    return words.longest in _rough([number]) and words.is_whole(normal(number))
+    return words.longest in _rough([number]) and words.is_whole(normal(number), record)
 
 
 class NumberTerm(Term):
@@ -296,7 +304,8 @@ def _years(record: Record) -> tuple[int, int] | None:
 def make_term(shown: str, field: str, text: str, modifiers: list[tuple[bool, str]]) -> Term:
     """`modifiers` are wanted (E) or not (N). A term that cannot be searched for raises ValueError."""
     if field in _HEADINGS:
-        return HeadingTerm(shown, field, Words(text), [(wanted, Words(words)) for wanted, words in modifiers])
+        subdivisions = [(wanted, Words(words, _SUBDESCRIPTOR_WIDTHS)) for wanted, words in modifiers]
+        return HeadingTerm(shown, field, Words(text, _DESCRIPTOR_WIDTHS), subdivisions)
     if modifiers:
         raise ValueError(f"E and N modify subject headings, not {field}:.")
     if field == "date":

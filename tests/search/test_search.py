@@ -119,6 +119,13 @@ def test_a_statement_finds_these_records_and_no_others(query, expected):
     assert hits(query) == expected.split()
 
 
+def test_a_term_finds_what_urbandoc_cut_short_but_only_in_its_own_records():
+    cut = "650 24 $aADMINISTRATIVE ORGANIZA$xFEDERAL-STAT"
+    records = [record("001 1", cut, "930 ## $aENTRY 07/69$2urbandoc"), record("001 2", cut)]
+    assert hits("administrative organization E federal-state", records=records) == ["1"]
+    assert hits("administrative organiza tables", records=records) == []
+
+
 def test_terms_may_be_given_by_letter():
     assert hits("a*(B+C)", "A=hous$", "b: diaries", "C = title:papers") == ["MS-1", "18A:4201"]
     with pytest.raises(MarcamcError, match="no --term gives the letter B"):

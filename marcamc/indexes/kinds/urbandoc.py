@@ -88,7 +88,8 @@ def _subject_headings(record: Description) -> list[Subject]:
 
 
 def main_listing(record: Description) -> Iterator[Entry]:
-    series = record.number[:1] if record.bodies("930") or _DOCUMENT_NUMBER.match(record.number) else ""
+    has_series = fields.is_urbandoc(record.record) or _DOCUMENT_NUMBER.match(record.number)
+    series = record.number[:1] if has_series else ""
     heading = f"{series} {SERIES[series]}" if series in SERIES else ""
     notes = [body for body in record.bodies("500") if not fields.phrase(body, "3")]
     text = lines(
@@ -143,7 +144,7 @@ def project_numbers(record: Description) -> Iterator[Entry]:
 def places(record: Description) -> Iterator[Entry]:
     """The geographic index names; in a record that has none, the places that it is about."""
     named = [subject.steps for subject in record.subjects if subject.tag == "752"]
-    if not named and not record.bodies("930"):
+    if not named and not fields.is_urbandoc(record.record):
         named = [subject.steps[:1] for subject in record.subjects if subject.tag in ("651", "691")]
         named += [subject.steps for subject in record.subjects if subject.tag == "662"]
     return (entry(fields.subdivided(steps), skip=0) for steps in named)
@@ -160,7 +161,7 @@ def _descriptors(record: Description) -> Iterator[tuple[Entry, str]]:
     for subject in record.subjects:
         if subject.tag != "752":
             yield entry(subject.steps[0], skip=subject.skip), "COMMON" if subject.tag == "655" else "PRECISE"
-    if fields.is_geographic(record.record.pairs):
+    if fields.is_geographic(record.record):
         yield entry("GEO"), "COMMON"
 
 
@@ -197,7 +198,9 @@ def _documents(options: Options) -> Documents:
 @lru_cache(maxsize=1)
 def _sheet(record: Description) -> Sheet:
     """The record's cards. A listing loses nothing, so what a deck could not hold is not reported."""
-    public = [(tag, body) for tag, body in record.record.pairs if tag[0] != "5" or not fields.is_private(tag, body)]
+    public = [
+        (tag, body) for tag, body in record.record.pairs if tag[0] != "5" or not fields.is_private(tag, body)
+    ]
     return _documents(record.settings.options).sheet(Record(str(record.record.leader), public), Log())
 
 
@@ -214,7 +217,9 @@ def deck_listing(record: Description) -> Iterator[Entry]:
     from marcamc.formats.urbandoc.sheet import cards
 
     sheet = _sheet(record)
-    listed = [f"{sheet.number:14} {card[:4]} {card[4:6]} {card[6:8]:2} {card[8:]}".rstrip() for card in cards(sheet)]
+    listed = [
+        f"{sheet.number:14} {card[:4]} {card[4:6]} {card[6:8]:2} {card[8:]}".rstrip() for card in cards(sheet)
+    ]
     first, *rest = ["".join([c if c.isprintable() else " " for c in line]) for line in listed]
     own = "" if sheet.number == record.number else f" {NUMBER}"
     yield Entry("", "", "", lines(f"*** {first} ***{own}", *[f"    {line}" for line in rest]))
