@@ -46,6 +46,10 @@ def make_urbandoc(path, count):
         for index in range(count):
             text = varied(sample[index % len(sample)], ".{19}5(?:0[125]|11)", chance)
             text = re.sub(r"(?m)^(.{19}521.*?)\d+P\.", rf"\g<1>{index % 89 + 10}P.", text)
+            # Twenty spellings of each subject give a vocabulary about the size of the real thesaurus.
+            for start in dict.fromkeys(re.findall(r"(?m)^.{19}2  \*(?!DAT)([A-Z]{3})", text)):
+                spelling = chance.choice("BCDFGHJKLMNPRSTVWXYZ") + start[1:]
+                text = re.sub(rf"(?m)^(.{{19}}(?:2  \*|3XXN |5996.)){start}", rf"\g<1>{spelling}", text)
             # Each round of the sample has a root of its own, so subdocuments still find their parents.
             old = text[:14].rstrip()
             file.write(text.replace(old[:7], f"{old[0]}{index // len(sample):04}{old[1:3]}"))
@@ -73,14 +77,20 @@ def main():
                 make(deck, count)
                 jobs = {f"{format} to ISO 2709": [deck, "-o", marc]}
                 if format == "urbandoc" or count == SIZES[0]:
-                    jobs[f"{format}, dropped, to ISO 2709"] = [dropped(deck, other), "-o", Path(name, "x.mrc")]
+                    jobs[f"{format}, dropped, to ISO 2709"] = [
+                        dropped(deck, other),
+                        "-o",
+                        Path(name, "x.mrc"),
+                    ]
                     jobs[f"ISO 2709 to {format}"] = [marc, "--to", format, "-o", other]
                 for job, arguments in jobs.items():
                     took = measure([*MARCAMC, "convert", *arguments], runs=1)
                     figures = (count, count / took.seconds, count / took.cpu_seconds, took.megabytes)
                     rows.append([job, *(f"{figure:,.0f}" for figure in figures)])
                 if f"ISO 2709 to {format}" in jobs:
-                    assert other.read_bytes() == deck.read_bytes(), f"{format} did not come back card for card"
+                    assert other.read_bytes() == deck.read_bytes(), (
+                        f"{format} did not come back card for card"
+                    )
     print_table(["Conversion", "References", "A second", "A CPU second", "Peak MB"], rows)
 
 

@@ -106,6 +106,7 @@ class Pattern:
                 elif call.name == "subdivisions":
                     self._followers |= dict.fromkeys("vxyz", (*call.arguments, "--")[0])
         self.targets = [t for slots in self._slots.values() for _, found in slots for t in found if t]
+        self.repeats_a_column = len({found.column for found in self.targets}) < len(self.targets)
         self.codes = frozenset([*self._slots, *self._followers, *(code for code, _ in self.fixed)])
 
     def has_indicators(self, indicators: str) -> bool:
@@ -120,6 +121,16 @@ class Pattern:
 
     def has_fixed_text(self, parts: Sequence[str]) -> bool:
         return self.fixed <= {(part[:1], _words(part[1:])) for part in parts}
+
+    def whole_columns(self, codes: Sequence[str]) -> list[tuple[int, Target]] | None:
+        """Where each column is, if each of these subfields is fixed text or the whole of its own column."""
+        found, fixed = [], {code for code, _ in self.fixed}
+        for place, code in enumerate(codes):
+            (reader, targets), *others = self._slots.get(code) or [(None, [])]
+            if reader or others or codes.count(code) > 1 or bool(targets) == (code in fixed):
+                return None
+            found += [(place, column) for column in targets if column]
+        return found if len({column.column for _, column in found}) == len(found) else None
 
     def values(self, parts: Sequence[str], lost: list[str]) -> list[tuple[Target, str]]:
         """The value of each column in `parts`, which are subfields that each begin with their code."""

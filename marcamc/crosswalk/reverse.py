@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from marcamc.crosswalk.compiler import bare_expression
@@ -18,11 +19,12 @@ from marcamc.crosswalk.residue import is_residue
 from marcamc.crosswalk.scope import ROW_NUMBER, Shape
 from marcamc.crosswalk.syntax import Expression, parse_template
 from marcamc.diagnostics import Log, quote
-from marcamc.record import SUBFIELD, Record
+from marcamc.record import SUBFIELD, Pair, Record
 
 Row = dict[str, str]
 
-_REMEMBERED = 5000
+_REMEMBERED = 20_000
+_CODE = itemgetter(slice(1))
 _OWN, _PARTIAL, _ELSEWHERE, _OTHER_INDICATORS = range(4)
 """Where a value was found. If an element is found twice, the lower wins."""
 
@@ -63,7 +65,9 @@ class _Way(NamedTuple):
     rank: int
     group: str
     given: Row
-    """What the template implies for its row, or for the single elements if it has no group."""
+    """What the template implies for its row."""
+    implied: list[_Single]
+    """And for the single elements."""
     join: str | bool
     gathers: bool
     """Whether its values add up over several fields, as with `each = "NAMES|split"`."""
@@ -71,7 +75,15 @@ class _Way(NamedTuple):
     """Whether an earlier rule has already written every row of its group."""
     apart: bool
     simple: bool
-    """Whether each value is a whole column of the row."""
+    """Whether a field with no repeated subfield gives just one row, or just single elements."""
+
+
+_Single = tuple[int, _Way | None, Target, str]
+"""A single element's value, with its rank and the way that it was found."""
+_Choice = tuple[_Way, list[tuple[int, Target]] | None]
+"""A way, and each column's place among the subfields if nothing more is needed to read them."""
+_Found = tuple[_Way | None, Sequence[Row], Sequence[_Single], Sequence[str]]
+"""What one field gives: rows, single elements and losses."""
 
 
 class Reverse:
@@ -92,7 +104,8 @@ class Reverse:
             self._add_rule(spec)
         for place in elsewhere:
             self._add(place.marc, _ELSEWHERE, {"each": place.each}, dict(place.given), place.apart)
-        self._choices: dict[tuple[str, str], list[_Way]] = {}
+        self._choices: dict[tuple[str, ...], list[_Choice]] = {}
+        self._known: dict[Pair, _Found] = {}
         coded = self._crosswalk.section("record")
         self._has_language = "language" in coded or "041" in self._ways
         self._has_place = "place" in coded
@@ -130,16 +143,23 @@ class Reverse:
         tests = {bare_expression(name): value for name, value in given.items()}
         implied = {self._column(test.column, shape): v for test, v in tests.items() if v and not test.calls}
         columns = [found.column for found in pattern.targets]
+        members = shape.columns if shape else ()
+        joined = isinstance(spec.get("join"), str)
         way = _Way(
             pattern,
             _PARTIAL if rank == _OWN and columns and all(t.partial for t in pattern.targets) else rank,
             shape.name if shape else "",
-            implied,
+            {column: value for column, value in implied.items() if column in members},
+            [
+                (rank, None, Target(c, (), "", False), value)
+                for c, value in implied.items()
+                if c not in members
+            ],
             spec.get("join", False),
             gathers=split is not None,
             echoes=rank == _OWN and shape is not None and each.casefold() in self._whole,
             apart=apart,
-            simple=len(set(columns)) == len(columns),
+            simple=not apart and not joined and (not members or set(columns) <= set(members)),
         )
         self._ways.setdefault(pattern.tag, []).append(way)
 
@@ -153,90 +173,114 @@ class Reverse:
         assert wanted.endswith(ROW_NUMBER), name
         return ""
 
-    def _candidates(self, tag: str, outline: str) -> list[_Way]:
-        """The ways to read a field with these indicators and subfield codes, the best first."""
-        indicators, codes = outline[:2], list(outline[2:])
+    def _candidates(self, outline: tuple[str, ...]) -> list[_Choice]:
+        """The ways to read a field with this tag, indicators and subfield codes, the best first."""
+        tag, indicators, *codes = outline
         ways = [way for way in self._ways[tag] if way.pattern.takes(codes)]
-        fitting = [way for way in ways if way.pattern.has_indicators(indicators)]
+        fitting = [way for way in ways if way.pattern.has_indicators(indicators.ljust(2))]
         fitting.sort(
             key=lambda way: (-len(way.pattern.fixed), -len(way.pattern.codes.intersection(codes)), way.rank)
         )
         others = [way for way in ways if way not in fitting and way.rank < _ELSEWHERE]
         if len(self._choices) == _REMEMBERED:
             self._choices.clear()
-        found = self._choices[tag, outline] = fitting + [
-            way._replace(rank=_OTHER_INDICATORS) for way in others
+        found = self._choices[outline] = [
+            (way, way.pattern.whole_columns(codes) if way.simple else None)
+            for way in fitting + [way._replace(rank=_OTHER_INDICATORS) for way in others]
         ]
         return found
 
     def read(self, record: Record) -> Entry:
-        """The elements in a record. Rows stand in the order of their fields."""
-        entry = Entry({}, {name: [] for name in self._members}, [])
-        singles: list[tuple[int, str, _Way, Target, str]] = []
-        lost, fixed = entry.lost, ""
-        for tag, body in record.pairs:
-            if tag not in self._ways:
-                if tag == "008":
-                    fixed = body
-                elif tag != "005" and not is_residue(tag, body, self._format):
-                    lost.append(tag)
-                continue
-            if tag < "010":
-                outline, parts = "  " + CONTROL_DATA, [CONTROL_DATA + body]
-            else:
-                outline, *parts = body.split(SUBFIELD)
-                outline = outline[:2].ljust(2) + "".join([part[:1] for part in parts])
-            ways = self._choices.get((tag, outline))
-            for way in self._candidates(tag, outline) if ways is None else ways:
-                if not way.pattern.fixed or way.pattern.has_fixed_text(parts):
-                    break
-            else:
-                lost.append(tag)
-                continue
-            found = way.pattern.values(parts, lost)
-            if way.group:
-                members = self._members[way.group]
-                singles += [(_PARTIAL, tag, way, *item) for item in found if item[0].column not in members]
-                self._add_rows(entry, way, [item for item in found if item[0].column in members])
-            else:
-                singles += [(way.rank, tag, way, *item) for item in _merged(found)]
-        self._settle(entry, singles)
+        """The elements in a record. Rows stand in the order of their fields, and must not be changed."""
+        groups: dict[str, list[Row]] = {name: [] for name in self._members}
+        singles: list[_Single] = []
+        lost: list[str] = []
+        known, fixed = self._known, ""
+        for pair in record.pairs:
+            found = known.get(pair)
+            if found is None:
+                if pair[0] == "008" and "008" not in self._ways:
+                    fixed = pair[1]
+                    continue
+                found = self._field(*pair)
+                # Headings, dates and sources recur from record to record, so short fields are remembered.
+                if len(pair[1]) < 100:
+                    if len(known) == _REMEMBERED:
+                        known.clear()
+                    known[pair] = found
+            way, rows, values, left = found
+            if way and rows:
+                own = groups[way.group]
+                own += (
+                    [r for r in rows if not any(r.items() <= o.items() for o in own)] if way.echoes else rows
+                )
+            if values:
+                singles += values
+            if left:
+                lost += left
+        elements = _settled(singles, lost)
         if fixed and (lost or self._says_more(fixed)):
             lost.append("008")
-        return entry
+        return Entry(elements, groups, lost)
 
     def _says_more(self, fixed: str) -> bool:
         """Whether an 008 states a place or a language, and the crosswalk has none."""
         place = not self._has_place and fixed[15:18].strip(" |") not in ("", "xx")
         return place or (not self._has_language and fixed[35:38].strip(" |") not in ("", "und"))
 
-    def _add_rows(self, entry: Entry, way: _Way, found: list[tuple[Target, str]]) -> None:
-        rows, members = entry.groups[way.group], self._members[way.group]
-        given = {column: value for column, value in way.given.items() if column in members}
-        for column in way.given.keys() - members:
-            entry.elements.setdefault(column, way.given[column])
-        for values in _rows(way, found):
-            row = {column.column: text for column, value in values if (text := finished(column, value))}
-            if row and not (way.echoes and any(row.items() <= other.items() for other in rows)):
-                rows.append(given | row)
+    def _field(self, tag: str, body: str) -> _Found:
+        if tag not in self._ways:
+            return None, (), (), () if tag == "005" or is_residue(tag, body, self._format) else (tag,)
+        if tag < "010":
+            indicators, parts = "  ", [CONTROL_DATA + body]
+        else:
+            indicators, *parts = body.split(SUBFIELD)
+        outline = tag, indicators, *map(_CODE, parts)
+        ways = self._choices.get(outline)
+        for choice in self._candidates(outline) if ways is None else ways:
+            way, whole = choice
+            if not way.pattern.fixed or way.pattern.has_fixed_text(parts):
+                break
+        else:
+            return None, (), (), (tag,)
+        lost: list[str] = []
+        if whole is None:
+            found = way.pattern.values(parts, lost)
+        elif way.group:
+            row = {
+                column.column: text for place, column in whole if (text := finished(column, parts[place][1:]))
+            }
+            return way, [way.given | row] if row else (), way.implied, ()
+        else:
+            rank = way.rank
+            values = [(rank, way, column, finished(column, parts[place][1:])) for place, column in whole]
+            return way, (), [*values, *way.implied] if way.implied else values, ()
+        members = self._members.get(way.group, ())
+        outside = _merged([item for item in found if item[0].column not in members])
+        values = [(_PARTIAL if members else way.rank, way, c, finished(c, value)) for c, value in outside]
+        rows = [
+            way.given | row
+            for own in _rows(way, [item for item in found if item[0].column in members])
+            if (row := {column.column: text for column, value in own if (text := finished(column, value))})
+        ]
+        return way, rows, [*values, *way.implied], lost
 
-    @staticmethod
-    def _settle(entry: Entry, singles: list[tuple[int, str, _Way, Target, str]]) -> None:
-        """Give each single element its best value. A second one that says something else is a loss."""
-        elements = entry.elements
-        singles.sort(key=lambda single: single[0])
-        for _, tag, way, column, value in singles:
-            name, value = column.column, finished(column, value)
-            if name not in elements:
-                elements[name] = value
-            elif way.gathers:
-                elements[name] += column.joint + value
-            elif value.casefold() not in elements[name].casefold():
-                entry.lost.append(f"{tag} (a second {name.lower().replace('_', ' ')})")
-                continue
-            if not way.group:
-                for name, value in way.given.items():
-                    elements.setdefault(name, value)
+
+def _settled(singles: list[_Single], lost: list[str]) -> Row:
+    """Give each single element its best value. A second one that says something else is a loss."""
+    elements: Row = {}
+    singles.sort(key=itemgetter(0))
+    for _, way, column, value in singles:
+        name = column.column
+        if not value:
+            continue
+        if name not in elements:
+            elements[name] = value
+        elif way and way.gathers:
+            elements[name] += column.joint + value
+        elif way and value.casefold() not in elements[name].casefold():
+            lost.append(f"{way.pattern.tag} (a second {name.lower().replace('_', ' ')})")
+    return elements
 
 
 def _merged(found: list[tuple[Target, str]]) -> list[tuple[Target, str]]:
@@ -258,7 +302,7 @@ def _rows(way: _Way, found: list[tuple[Target, str]]) -> Iterator[list[tuple[Tar
         columns = [[(column, part) for part in value.split(way.join)] for column, value in found]
         for index in range(max(map(len, columns), default=0)):
             yield [column[index] for column in columns if index < len(column)]
-    elif not way.simple:
+    elif way.pattern.repeats_a_column:
         yield _merged(found)
     else:
         row: list[tuple[Target, str]] = []

@@ -11,6 +11,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import groupby, islice, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 from marcamc.diagnostics import Log, Rejected, Unreadable, plural, quote
@@ -33,6 +34,8 @@ _EBCDIC_LINE = re.compile(rb"[^\x15\x25\r\n]*(?:\r?[\x15\x25\n]|\r)|[^\x15\x25\r
 _EBCDIC_ENDS = b"\x15\x25\r\n\x1a\x3f\0"
 _UNSURE_EBCDIC = re.compile(rb"[\x4a\x4f\x5a\x5f\xb0\xba\xbb]")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_TEXT = itemgetter(1)
+_BLOCK = 2000
 _BOM = b"\xef\xbb\xbf"
 
 
@@ -44,7 +47,7 @@ class Layout(NamedTuple):
     card: re.Pattern[str]
     """Matches a card that belongs to some entry."""
     first: re.Pattern[str]
-    """Finds an entry's first card among lines."""
+    """Finds a line end and then an entry's first card."""
     title: re.Pattern[str]
     """Finds its title card. Cards that have both can stand alone."""
 
@@ -223,9 +226,18 @@ class Deck:
         layout, keypunch = self._layout, self._options.keypunch
         suspect: tuple[int, str] | None = None
         for number, cards in self._neighbours():
-            for entry in _split(cards, layout) if number else [cards]:
-                places, texts, raws = zip(*entry, strict=True)
+            entries = [cards]
+            for entry in entries:
+                places, texts, raws = zip(*entry, strict=False)
                 text = "\n".join(texts)
+                if (
+                    entry is cards
+                    and number
+                    and layout.first.search(text)
+                    and (parts := _split(cards, layout))
+                ):
+                    entries += parts
+                    continue
                 if keypunch == "026":
                     text = text.translate(_FROM_026)
                 elif keypunch is None and ("(" in text or "'" in text):
@@ -233,56 +245,45 @@ class Deck:
                 elif keypunch is None and not suspect and ("%" in text or "@" in text):
                     suspect = next(((p, t) for p, t, _ in entry if _LOOKS_026.search(t)), None)
                 self._runs += 1
-                yield (
-                    number,
-                    _stands_alone(text, layout),
-                    places[0],
-                    marshal.dumps(places),
-                    text,
-                    b"".join(raws),
-                )
+                whole = _stands_alone(text, layout)
+                yield number, whole, places[0], marshal.dumps(places), text, b"".join(raws)
         if suspect:
             problem = f"{quote(suspect[1].rstrip())} looks punched on an IBM 026, where % < & # @"
-            self._log.add(
-                "CRD003",
-                f"{problem} stand for ( ) + = '; the deck is read as it is.",
-                location=f"card {suspect[0]}",
-            )
+            problem += " stand for ( ) + = '; the deck is read as it is."
+            self._log.add("CRD003", problem, location=f"card {suspect[0]}")
 
     def _neighbours(self) -> Iterator[tuple[str, list[Line]]]:
         """Cards that lie together and have one number. Blank and stray cards do not part them."""
         width, belongs = self._layout.number_width, self._layout.card.match
         number, held = "", list[Line]()
-        cards = _cards(self._source, self._options.encoding, self._log)
-        for columns, group in groupby(cards, lambda card: card[1][:width]):
-            while run := list(islice(group, MOST_CARDS)):
-                found = columns.expandtabs()[:width].rstrip()
-                if not found.strip() or not any(belongs(card[1].expandtabs()) for card in run):
-                    if strays := [card for card in run if card[1].strip()]:
-                        yield "", strays
-                elif found == number and len(held) < MOST_CARDS:
+        cards, columns_of = _cards(self._source, self._options.encoding, self._log), itemgetter(slice(width))
+        while block := list(islice(cards, _BLOCK)):
+            end = 0
+            for columns, same in groupby(map(columns_of, map(_TEXT, block))):
+                start, end = end, end + len(list(same))
+                run, found = block[start:end], columns.expandtabs()[:width].rstrip()
+                if found and found == number and len(held) < MOST_CARDS:
                     held += run
-                else:
+                elif found and (belongs(run[0][1]) or any(belongs(card[1].expandtabs()) for card in run)):
                     if held:
                         yield number, held
                     number, held = found, run
+                elif strays := [card for card in run if card[1].strip()]:
+                    yield "", strays
         if held:
             yield number, held
 
 
 def _stands_alone(text: str, layout: Layout) -> bool:
-    return bool(layout.first.match(text) and layout.title.search(text))
+    return bool(layout.first.match("\n" + text[:WIDTH]) and layout.title.search(text))
 
 
 def _split(cards: list[Line], layout: Layout) -> list[list[Line]]:
-    """Part two different entries that lie together and were given the same number."""
-    text = "\n".join([card[1] for card in cards])
-    if not layout.first.search(text, 1):
-        return [cards]
-    starts = [place for place, card in enumerate(cards) if place and layout.first.match(card.text)]
+    """The entries, if different ones lie together and were given the same number."""
+    starts = [place for place, card in enumerate(cards) if place and layout.first.match("\n" + card.text)]
     entries = [cards[start:end] for start, end in pairwise([0, *starts, len(cards)])]
     texts = ["\n".join([card.text for card in entry]) for entry in entries]
-    return entries if len(set(texts)) > 1 and all(_stands_alone(text, layout) for text in texts) else [cards]
+    return entries if len(set(texts)) > 1 and all(_stands_alone(text, layout) for text in texts) else []
 
 
 def clean_cards(decklet: Decklet, log: Log) -> list[tuple[int, str]]:

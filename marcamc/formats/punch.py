@@ -37,7 +37,8 @@ def _stand_in(character: str) -> str:
 
 def punchable(text: str) -> str:
     """The text in the keypunch's alphabet: `Été` as `ETE`, and `?` for what has no likeness there."""
-    return _FOREIGN.sub(lambda found: _stand_in(found[0]), text.upper())
+    text = text.upper()
+    return _FOREIGN.sub(lambda found: _stand_in(found[0]), text) if _FOREIGN.search(text) else text
 
 
 def report_alphabet(source: str, cards: Iterable[str], log: Log) -> None:

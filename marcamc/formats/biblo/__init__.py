@@ -33,8 +33,8 @@ _NUMBER = re.compile(r" *[0-9]+")
 _LAYOUT = Layout(
     4,
     re.compile(r"(?=[ 0-9]{3}[0-9]) *[0-9]+"),
-    re.compile(r"(?m)^....1(?:[ 0]|$)"),
-    re.compile(r"(?m)^....3"),
+    re.compile(r"(?m)\n....1(?:[ 0]|$)"),
+    re.compile(r"\n....3"),
 )
 # Neither a table whose first column is a six-digit number, nor ABC-Clio's numbered proof lines.
 _TYPICAL = re.compile(r"[ 0-9]{3}[0-9][1-5](?:$|[ 01](?![,;|]|(?:X[A-Z]|ZZ)\b))")

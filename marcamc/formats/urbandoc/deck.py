@@ -5,17 +5,16 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from marcamc.diagnostics import Diagnostic, Log, Rejected, finding, quote
+from marcamc.diagnostics import Diagnostic, Log, finding, quote
 from marcamc.formats.base import Decoder, Frame, Reader, StreamWriter
 from marcamc.formats.cards import Deck, Layout, clean_cards, first_cards
 from marcamc.formats.urbandoc.preedit import pre_edit
-from marcamc.formats.urbandoc.sheet import NUMBER_WIDTH, TITLE, cards, segments
+from marcamc.formats.urbandoc.sheet import IMPRINT, NUMBER_WIDTH, TITLE, cards, segments
 from marcamc.options import Options
 from marcamc.outputs import Outputs
 from marcamc.record import Record
@@ -29,10 +28,11 @@ if TYPE_CHECKING:
 LAYOUT = Layout(
     NUMBER_WIDTH,
     card=re.compile(r".{14}(?:[0-9]{4}|.{4}[AD][1235])"),
-    first=re.compile(r"(?m)^.{18}A1"),
-    title=re.compile(r"(?m)^.{19}51[15-8]"),
+    first=re.compile(r"\n.{18}A1"),
+    title=re.compile(r"\n.{19}51[15-8]"),
 )
 _TYPICAL = re.compile(r".{14}[0-9]{4}(?:[AD][1235]|D$)")
+_CITED = re.compile(r"(?m)^.{14}([0-9]{4})A(5(?:0[1-3]|1[15-8]|21).*\S)")
 _IMPRINT_OF_PART = re.compile(r"(?m)^.{19}521 *IN,")
 
 
@@ -73,9 +73,9 @@ class CardReader(Reader):
     def _parent_of(self, number: str, text: str) -> Segments | None:
         from marcamc.formats.urbandoc.mapping import parent_number
 
-        wanted = parent_number(number, _segments_of(number, text) or {})
+        wanted = parent_number(number, _segments_of(text))
         if wanted != self._parent[0]:
-            self._parent = wanted, _segments_of(wanted, self._deck.find(wanted)) if wanted else None
+            self._parent = wanted, (_segments_of(self._deck.find(wanted)) or None) if wanted else None
         return self._parent[1] if wanted != number else None
 
     def decoder(self) -> Decoder:
@@ -93,12 +93,10 @@ def _precedes(number: str, other: str) -> bool:
     return number < other and number.encode("cp037", "replace") < other.encode("cp037", "replace")
 
 
-def _segments_of(number: str, text: str) -> Segments | None:
-    """Another document's free text. Its faults are reported when its own turn comes."""
-    own = dict.fromkeys(card.expandtabs().rstrip() for card in text.split("\n"))
-    with suppress(Rejected):
-        return segments(pre_edit(number, [(0, card) for card in own if card[19:20] == "5"], Log())[0].bodies)
-    return None
+def _segments_of(text: str) -> Segments:
+    """The names, titles and imprint among some cards. Their faults are reported in their own turn."""
+    found = {(unit, body.rstrip()) for unit, body in _CITED.findall(text.expandtabs())}
+    return segments({IMPRINT: [body for _, body in sorted(found)]})
 
 
 def _decode(documents: Documents, frame: Frame, log: Log) -> Record:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from marcamc.cataloguing.names import name_kind
 
@@ -85,6 +86,7 @@ def _is_publisher(text: str) -> bool:
     return bool(_PUBLISHER.search(text.upper())) or name_kind(text.replace(",", " ")) == "body"
 
 
+@lru_cache(maxsize=2000)
 def _issuer(text: str, personal: bool) -> dict[str, str] | None:
     if len(text) > 200:
         return None
@@ -121,8 +123,10 @@ def year_in(imprint: str) -> str:
 
 def sentences(*pieces: str) -> str:
     """The pieces that are not empty, each but the last closed by a period."""
-    *first, last = [piece for piece in pieces if piece] or [""]
-    return " ".join([*[piece if piece.endswith(".") else f"{piece}." for piece in first], last])
+    text = ""
+    for piece in filter(None, pieces):
+        text = f"{text} {piece}" if text.endswith(".") else f"{text}. {piece}" if text else piece
+    return text
 
 
 def put_together(elements: Mapping[str, str], notes: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from operator import itemgetter
 
 from marcamc.crosswalk import residue
@@ -19,13 +20,12 @@ from marcamc.formats.urbandoc.sheet import (
     FORMATS,
     HEADER,
     HEADING_WIDTH,
-    NUMBER,
     NUMBER_WIDTH,
     PARENT,
     PLACES,
+    SUBJECTS,
     TITLE_SEGMENTS,
     Bodies,
-    Descriptor,
     Sheet,
     descriptors,
     segment_bodies,
@@ -97,31 +97,34 @@ class Documents:
             if raw:
                 sheet.bodies[PARENT] = segment_bodies("22", found["22"][0])
         elements = {"NUMBER": sheet.number, "SERIES": sheet.number[:1], "HEADER": sheet.bodies[HEADER][0][3:]}
-        groups = _index_terms(descriptors(sheet.bodies), found.pop("99", []))
-        groups["NOTES"] = _imprint(sheet.number, elements, found, citation)
+        dates, periods, year = _dates(*sheet.bodies.get(DATES, ()))
+        groups = {
+            "DESCRIPTORS": _index_terms(sheet.bodies, found.pop("99", [])),
+            "DATES": dates,
+            "PERIODS": periods,
+            "NOTES": _imprint(sheet.number, elements, found, citation),
+            "SEGMENTS": _titles_and_the_rest(elements, found),
+        }
         if "PARENT" in elements and "HOST" not in elements:
             log.add("URB033", f"the parent {quote(elements['PARENT'])} is not here; 773 has only its number.")
-        published = (
-            row["WHEN"][:4] for row in groups["DATES"] if row["EVENT"] == "PUBLICATION" and row["BOUND"]
-        )
-        elements["YEAR"] = next(published, "") or imprints.year_in(
-            elements.get("DATE") or elements.get("PAGES", "")
-        )
-        groups["SEGMENTS"] = _titles_and_the_rest(elements, found)
+        elements["YEAR"] = year or imprints.year_in(elements.get("DATE") or elements.get("PAGES", ""))
         record = self._mapper.from_elements(elements, groups, log)
         record.pairs.sort(key=itemgetter(0))
         if sheet.deletes:
             record.leader.record_status = "d"
         if keep:
-            rebuilt = Rebuilding(self._reverse.read(record), record)
-            original = _parts(sheet.number, sheet.bodies)
-            usual = usual_units(sheet.bodies)
-            if sheet.units != usual:
-                for part, units in sheet.units.items():
-                    if units != usual[part][: len(units)]:
-                        original[_UNITS + part] = ",".join(map(str, units))
-            residue.keep(record, FORMAT, original, _parts(rebuilt.number, rebuilt.bodies))
+            self._keep(sheet, record)
         return record
+
+    def _keep(self, sheet: Sheet, record: Record) -> None:
+        rebuilt, usual = Rebuilding(self._reverse.read(record), record), usual_units(sheet.bodies)
+        if sheet.bodies == rebuilt.bodies and sheet.number == rebuilt.number and sheet.units == usual:
+            return
+        original = _parts(sheet.number, sheet.bodies)
+        for part, units in sheet.units.items():
+            if units != usual[part][: len(units)]:
+                original[_UNITS + part] = ",".join(map(str, units))
+        residue.keep(record, FORMAT, original, _parts(rebuilt.number, rebuilt.bodies))
 
     def sheet(self, record: Record, log: Log) -> Sheet:
         """The sheet for any record. Its number is a first choice, and may be another document's too."""
@@ -172,8 +175,8 @@ def _titles_and_the_rest(elements: Row, found: Segments) -> list[Row]:
     """Set the title and the languages, and return a row for each entry of the other segments."""
     titles = [segment for segment in TITLE_SEGMENTS if segment in found]
     # Every document was published in English, alone or beside other languages.
-    languages = [LANGUAGES.get(segment, "eng") for segment in titles] + ["eng"]
-    elements["LANGUAGES"] = "; ".join(dict.fromkeys(languages))
+    languages = [LANGUAGES.get(segment, "eng") for segment in titles] if titles != ["11"] else []
+    elements["LANGUAGES"] = "; ".join(dict.fromkeys([*languages, "eng"]))
     if titles:
         elements["TITLE_SEGMENT"], elements["TITLE"] = titles[0], " ".join(found.pop(titles[0])[0].split())
     rows, has_main_entry = [], False
@@ -185,52 +188,66 @@ def _titles_and_the_rest(elements: Row, found: Segments) -> list[Row]:
     return rows
 
 
-def _index_terms(found: list[Descriptor], headings: list[str]) -> dict[str, list[Row]]:
+def _index_terms(bodies: Bodies, headings: list[str]) -> list[Row]:
     """A subject heading stands where its descriptor does, so that the descriptors' order is kept too."""
     rows: list[Row] = []
-    groups = {"DESCRIPTORS": rows, "DATES": [], "PERIODS": []}
-    places: set[str] = set()
-    for part, _, term, qualifiers in found:
-        kind, heading = "subject", term[:HEADING_WIDTH].rstrip()
-        if part == DATES:
-            _dates(qualifiers, groups)
-            continue
-        if part == NUMBER or (part == PLACES and term == "GEO"):
+    term = ""
+    for body in bodies.get(SUBJECTS, ()):
+        if body[0] == "2":
+            term = body[4:39].strip()
+            heading = term if term in headings else term[:HEADING_WIDTH].rstrip()
+            if heading in headings:
+                headings.remove(heading)
+                rows.append({"KIND": "heading", "TERM": term})
+                if len(body) <= 39:
+                    continue
+        rows.append({"KIND": "subject", "TERM": term, "SUBDESCRIPTOR": body[39:51]})
+    rows += [{"KIND": "heading", "TERM": heading} for heading in headings]
+    for part in PLACES, FORMATS:
+        if part in bodies:
+            rows += _places_or_formats(part, *bodies[part])
+    return rows
+
+
+@lru_cache(maxsize=5000)
+def _places_or_formats(part: str, *cards: str) -> list[Row]:
+    """A place's three variants are one place."""
+    rows: dict[tuple[str, str], Row] = {}
+    for _, _, term, qualifiers in descriptors({part: list(cards)}):
+        if part == PLACES and term == "GEO":
             continue
         if part == PLACES:
-            kind, term = "place", term.removeprefix("-")
+            term = term.removeprefix("-")
             term = term[:-1] if term.endswith(("*", "/")) and len(term) > 2 else term
-            if term in places and not qualifiers:
-                continue
-            places.add(term)
-        elif part == FORMATS:
-            kind = "format"
-        elif heading in headings or term in headings:
-            headings.remove(heading if heading in headings else term)
-            rows.append({"KIND": "heading", "TERM": term})
-            if not qualifiers:
-                continue
+        kind = "place" if part == PLACES else "format"
         for subdescriptor, _ in qualifiers or [("", "")]:
-            rows.append({"KIND": kind, "TERM": term, "SUBDESCRIPTOR": subdescriptor})
-    rows += [{"KIND": "heading", "TERM": heading} for heading in headings]
-    return groups
+            rows[term, subdescriptor] = {"KIND": kind, "TERM": term, "SUBDESCRIPTOR": subdescriptor}
+    return list(rows.values())
 
 
-def _dates(qualifiers: list[tuple[str, str]], groups: dict[str, list[Row]]) -> None:
-    """The years that a document covers are a subject. Its other dates are only data."""
-    event, bounds = "", Row()
-    for subdescriptor, number in qualifiers:
-        event, date = subdescriptor or event, _DATE.fullmatch(number)
-        if date is None:
-            groups["DATES"].append({"EVENT": event, "BOUND": "", "WHEN": number})
-        elif event != "CONTENT" or date[3]:
-            when = f"{date[2]}-{date[3]}" if date[3] else date[2]
-            groups["DATES"].append({"EVENT": event, "BOUND": date[1], "WHEN": when})
-        elif date[1] == "S":
-            groups["PERIODS"].append({"YEARS": date[2]})
-        else:
-            if date[1] in bounds or not bounds:
+@lru_cache(maxsize=5000)
+def _dates(*cards: str) -> tuple[list[Row], list[Row], str]:
+    """The dates, the periods that the document is about, and its year of publication."""
+    dates: list[Row] = []
+    periods: list[Row] = []
+    event, year, bounds = "", "", Row()
+    for descriptor in descriptors({DATES: list(cards)}):
+        for subdescriptor, number in descriptor.qualifiers:
+            event, date = subdescriptor or event, _DATE.fullmatch(number)
+            if date is None:
+                dates.append({"EVENT": event, "WHEN": number})
+            elif event != "CONTENT" or date[3]:
+                dates.append(
+                    {"EVENT": event, "BOUND": date[1], "WHEN": "-".join(filter(None, date.group(2, 3)))}
+                )
+                year = year or (date[2] if event == "PUBLICATION" else "")
+            elif date[1] == "S":
+                periods.append({"YEARS": date[2]})
                 bounds = {}
-                groups["PERIODS"].append(period := {})
-            bounds[date[1]] = date[2]
-            period["YEARS"] = f"{bounds.get('L', '')}-{bounds.get('U', '')}"
+            else:
+                if date[1] in bounds or not bounds:
+                    bounds = {}
+                    periods.append({})
+                bounds[date[1]] = date[2]
+                periods[-1]["YEARS"] = f"{bounds.get('L', '')}-{bounds.get('U', '')}"
+    return dates, periods, year

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from marcamc.diagnostics import Log, Rejected, quote
 from marcamc.formats.urbandoc.sheet import (
@@ -22,7 +23,9 @@ from marcamc.formats.urbandoc.sheet import (
     PLACES,
     SUBJECTS,
     TITLE,
+    Bodies,
     Sheet,
+    Units,
     band,
     heading_body,
     segments,
@@ -34,6 +37,7 @@ Fault = tuple[int, str]
 """The manual's error code, and the cause."""
 
 _SOUND_OPENING = re.compile(r".{14}[0-9]{4}[AD](?:1|[235]..\s*\S)")
+_ADDITION = re.compile(r"([0-9]{4})A(?:1|[235]..\s*\S)")
 _NUMERIC = re.compile(r"(?:[SLU] *)?[-+]?[0-9][0-9.]*")
 _SEGMENT_BANDS = {segment: band(part) for segment, part in PART_OF.items()}
 _PLACE_UNITS = range(180, 530)
@@ -82,51 +86,152 @@ def _in_sequence(cards: list[Card], log: Log) -> list[Card]:
 
 def pre_edit(number: str, cards: Sequence[Card], log: Log) -> tuple[Sheet, bool]:
     """The document's sheet, expanded; and whether its cards were those of a raw worksheet."""
+    if sheet := _faultless(number, cards):
+        editor = _Editor(sheet, log)
+        return editor.finished(), editor.raw
     sound = _in_sequence(sound_cards(cards, log), log)
     if not sound:
         raise Rejected("URB006", f"none of the cards of {quote(number)} can be read.", record=number)
-    editor = _Editor(number, sound, log)
+    first = sound[0][1]
+    if first[19] != "1":
+        _report(log, sound[0], 6, "the first card is not of type 1", "the document is read all the same")
+    deletes = first[18:20] == "D1" and not any(text[18:20] == "A1" for _, text in sound)
+    editor = _Editor(Sheet(number, {}, {}, deletes), log)
     for card in sound:
         editor.take(card)
     return editor.finished(), editor.raw
 
 
+def _faultless(number: str, cards: Sequence[Card]) -> Sheet | None:
+    """The sheet of a document that needs no message and no expanding, as nearly all do, found quickly."""
+    bodies: Bodies = {}
+    units: Units = {}
+    before, part, descriptor = -1, "", ""
+    for _, text in cards:
+        own, unit, body = _plain_card(text[14:])
+        if unit <= before or (own == HEADER) != (before < 0):
+            return None
+        if not own:
+            if not descriptor or _further_faults(unit, body, descriptor):
+                return None
+            own = part
+        elif unit <= 1000:
+            part, descriptor = own, body[4:10].rstrip() if body[0] == "2" else ""
+        if own in bodies:
+            bodies[own].append(body)
+            units[own].append(unit)
+        else:
+            bodies[own], units[own] = [body], [unit]
+        before = unit
+    return Sheet(number, bodies, units) if bodies else None
+
+
+@lru_cache(maxsize=20_000)
+def _plain_card(columns: str) -> tuple[str, int, str]:
+    """The part, unit and body of columns 15-80. A type 3 card has no part, and a doubtful one has unit -1."""
+    if found := _ADDITION.match(columns):
+        unit, body = int(found[1]), columns[5:]
+        if body[0] == "5":
+            own = _SEGMENT_BANDS.get(body[1:3])
+            if own and own.low <= unit <= own.high:
+                return PART_OF[body[1:3]], unit, body
+        elif body[0] != "2":
+            return HEADER if body[0] == "1" else "", unit, body
+        elif body[1:3] == "  " and not _descriptor_faults(unit, body):
+            return _part(unit, body), unit, body
+    return "", -1, ""
+
+
+def _part(unit: int, body: str) -> str:
+    """A descriptor's part."""
+    term = body[4:39].rstrip()
+    if unit >= 530:
+        return SUBJECTS
+    if term == "DATES":
+        return DATES
+    if term == "GEO" or unit in _PLACE_UNITS:
+        return PLACES
+    return NUMBER if body[3:5] == "--" or (unit < 40 and body[3] == "-") else FORMATS
+
+
+def _too_long(code: int, body: str) -> list[Fault]:
+    if len(body) > 51 and not _NUMERIC.fullmatch(body[51:].strip()):
+        return [(code, f"the subdescriptor {quote(body[39:].strip())} is longer than 12 characters")]
+    return []
+
+
+def _descriptor_faults(unit: int, body: str) -> list[Fault]:
+    mark, term = body[1:3], body[4:39].rstrip()
+    faults: list[Fault] = []
+    if unit > 1000:
+        faults.append((11, f"a descriptor has unit {unit}"))
+    if mark not in ("  ", "SH", "/*"):
+        faults.append((12, f"the element number is {quote(mark)}, not blank,"))
+    if body[3] not in "*=#-":
+        faults.append((13, f"the precode {quote(body[3])} is not *, = or -"))
+    faults += _too_long(14, body)
+    if not term:
+        faults.append((30, "there is no descriptor"))
+    elif unit in _PLACE_UNITS or mark == "/*":
+        if term[0] != "-":
+            faults.append((15, "column 24 of a place is not a hyphen"))
+        if term[-1] not in ".*/":
+            faults.append((16, f"a place ends with {quote(term[-1])}, not with . * or /"))
+    return faults
+
+
+@lru_cache(maxsize=5000)
+def _further_faults(unit: int, body: str, descriptor: str) -> list[Fault]:
+    """The faults of a type 3 card. `descriptor` is the first six characters of the one before it."""
+    faults: list[Fault] = []
+    if unit > 1000:
+        faults.append((11, f"a subdescriptor has unit {unit}"))
+    if body[1:3] != "XX":
+        faults.append((17, f"the element number is {quote(body[1:3])}, not XX,"))
+    if body[3] != "N":
+        faults.append((18, f"the precode is {quote(body[3])}, not N,"))
+    if not descriptor:
+        faults.append((19, "no sound descriptor stands before the subdescriptor"))
+    elif body[4:11].rstrip() != f" {descriptor}":
+        faults.append((19, f"columns 24-30 are {quote(body[4:11])}, not {quote(' ' + descriptor)},"))
+    faults += _too_long(20, body)
+    if not faults and len(body) <= 39:
+        faults.append((30, "there is no subdescriptor from column 59"))
+    return faults
+
+
 class _Editor:
-    def __init__(self, number: str, cards: list[Card], log: Log) -> None:
-        self._log = log
-        first = cards[0][1]
-        deletes = first[18:20] == "D1" and not any(text[18:20] == "A1" for _, text in cards)
-        self._sheet = Sheet(number, {}, {}, deletes)
-        self._descriptor: tuple[str, str] | None = None
-        """The part and the term that a type 3 card would belong to."""
+    def __init__(self, sheet: Sheet, log: Log) -> None:
+        self._sheet, self._log = sheet, log
+        self._part = self._descriptor = ""
+        """Of the descriptor that a type 3 card would belong to."""
         self._headings: list[tuple[Card, str]] = []
         self.raw = False
-        if first[19] != "1":
-            _report(log, cards[0], 6, "the first card is not of type 1", "the document is read all the same")
 
     def _add(self, part: str, unit: int, body: str) -> None:
-        sheet = self._sheet
-        if part in sheet.bodies:
-            sheet.bodies[part].append(body)
-            sheet.units[part].append(unit)
-        else:
-            sheet.bodies[part], sheet.units[part] = [body], [unit]
+        self._sheet.bodies.setdefault(part, []).append(body)
+        self._sheet.units.setdefault(part, []).append(unit)
 
     def take(self, card: Card) -> None:
         text = card[1]
         unit, body, kind = int(text[14:18]), text[19:], text[19]
+        faults: list[Fault] = []
         if text[18] == "D" and not self._sheet.deletes:
-            _report(self._log, card, 31, "the entry code is D")
+            faults = [(31, "the entry code is D")]
         elif kind == "5":
             self._free_text(card, unit, body)
         elif kind == "1" and HEADER in self._sheet.bodies:
-            _report(self._log, card, 10, "there is a second header")
+            faults = [(10, "there is a second header")]
         elif kind == "1":
             self._add(HEADER, unit, body)
-        else:
-            faults = self._take_descriptor(card, unit, body) if kind == "2" else self._further(unit, body)
-            for fault in faults:
-                _report(self._log, card, *fault)
+        elif kind == "2" and not (faults := _descriptor_faults(unit, body)):
+            self._take_descriptor(card, unit, body)
+        elif kind == "3" and not (faults := _further_faults(unit, body, self._descriptor)):
+            self._add(self._part, unit, body)
+        if faults and kind == "2":
+            self._descriptor = ""
+        for fault in faults:
+            _report(self._log, card, *fault)
 
     def _free_text(self, card: Card, unit: int, body: str) -> None:
         segment = body[1:3]
@@ -139,74 +244,17 @@ class _Editor:
             _report(self._log, card, 22, cause, "the card is read all the same")
         self._add(PART_OF[segment], unit, body)
 
-    def _take_descriptor(self, card: Card, unit: int, body: str) -> list[Fault]:
+    def _take_descriptor(self, card: Card, unit: int, body: str) -> None:
         mark, term = body[1:3], body[4:39].rstrip()
-        faults: list[Fault] = []
-        if unit > 1000:
-            faults.append((11, f"a descriptor has unit {unit}"))
-        if mark not in ("  ", "SH", "/*"):
-            faults.append((12, f"the element number is {quote(mark)}, not blank,"))
-        if body[3] not in "*=#-":
-            faults.append((13, f"the precode {quote(body[3])} is not *, = or -"))
-        if len(body) > 51 and not _NUMERIC.fullmatch(body[51:].strip()):
-            faults.append((14, f"the subdescriptor {quote(body[39:].strip())} is longer than 12 characters"))
-        if not term:
-            faults.append((30, "there is no descriptor"))
-        elif unit in _PLACE_UNITS or mark == "/*":
-            if term[0] != "-":
-                faults.append((15, "column 24 of a place is not a hyphen"))
-            if term[-1] not in ".*/":
-                faults.append((16, f"a place ends with {quote(term[-1])}, not with . * or /"))
-        if faults:
-            self._descriptor = None
-            return faults
-        part = PLACES if mark == "/*" else SUBJECTS if unit >= 530 else self._part(unit, term)
-        self._descriptor = part, term
-        if mark != "  ":
-            self.raw, body = True, f"2  {body[3:]}"
-        self._add(part, unit, body)
+        self._part, self._descriptor = PLACES if mark == "/*" else _part(unit, body), term[:6].rstrip()
+        self.raw = self.raw or mark != "  "
+        self._add(self._part, unit, f"2  {body[3:]}")
         if mark == "SH":
             self._headings.append((card, term.lstrip("-")))
         elif mark == "/*" and term[-1] == ".":
             # The thesaurus turns NAME.* into its metropolitan area, and NAME./ into its size.
-            self._add(part, unit + 2, f"2  {body[3]}{term[:34]}*")
-            self._add(part, unit + 4, f"2  {body[3]}{term[:34]}/")
-        return faults
-
-    def _part(self, unit: int, term: str) -> str:
-        if term == "DATES":
-            return DATES
-        if term == "GEO" or unit in _PLACE_UNITS:
-            return PLACES
-        if unit < 40 or term.lstrip("-") == self._sheet.number:
-            return NUMBER
-        return FORMATS
-
-    def _further(self, unit: int, body: str) -> list[Fault]:
-        faults: list[Fault] = []
-        if unit > 1000:
-            faults.append((11, f"a subdescriptor has unit {unit}"))
-        if body[1:3] != "XX":
-            faults.append((17, f"the element number is {quote(body[1:3])}, not XX,"))
-        if body[3] != "N":
-            faults.append((18, f"the precode is {quote(body[3])}, not N,"))
-        named = body[4:39].rstrip()
-        if self._descriptor is None:
-            faults.append((19, "no sound descriptor stands before the subdescriptor"))
-        elif named[:7].rstrip() != f" {self._descriptor[1][:6]}".rstrip():
-            faults.append(
-                (
-                    19,
-                    f"columns 24-30 are {quote(named[:7])}, not the start of {quote(self._descriptor[1])},",
-                )
-            )
-        if len(body) > 51 and not _NUMERIC.fullmatch(body[51:].strip()):
-            faults.append((20, f"the subdescriptor {quote(body[39:].strip())} is longer than 12 characters"))
-        if not faults and len(body) <= 39:
-            faults.append((30, "there is no subdescriptor from column 59"))
-        if self._descriptor and not faults:
-            self._add(self._descriptor[0], unit, body)
-        return faults
+            self._add(PLACES, unit + 2, f"2  {body[3]}{term[:34]}*")
+            self._add(PLACES, unit + 4, f"2  {body[3]}{term[:34]}/")
 
     def finished(self) -> Sheet:
         sheet, bodies = self._sheet, self._sheet.bodies
@@ -227,7 +275,7 @@ class _Editor:
                 )
             if term[:HEADING_WIDTH].rstrip() not in segments({HEADINGS: headings}).get("99", ()):
                 headings.append(heading_body(len(headings), term))
-        if not any(body[1:3] <= "03" for body in bodies.get(NAMES, ())):
+        if min(bodies.get(NAMES, ["504"])) >= "504":
             self._log.add("URB001", "there is no main author (segment 01, 02 or 03).")
         if TITLE not in bodies:
             self._log.add("URB002", "there is no title (segment 11, or 15 to 18), so the record has no 245.")

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 from marcamc.cataloguing.filing import nonfiling
-from marcamc.crosswalk.reverse import Elsewhere, Entry, Row
+from marcamc.crosswalk.reverse import Elsewhere, Entry
 from marcamc.formats.punch import punchable
 from marcamc.formats.urbandoc import imprints
 from marcamc.formats.urbandoc.sheet import (
@@ -39,6 +40,9 @@ MOST_DESCRIPTORS = 99
 LANGUAGES = {"16": "fre", "17": "ger", "18": "spa"}
 
 _USUAL_HEADINGS = 3
+_MOST_CARDS = 500
+_UNITS = {part: band(part).high - band(part).low for part in (FORMATS, DATES, PLACES, SUBJECTS)}
+_SUBDIVISIONS = {"FORM": FORMATS, "AREA": PLACES, "ERA": SUBJECTS}
 _SEGMENT_OF = {language: segment for segment, language in LANGUAGES.items()}
 _NUMBER = re.compile(rf"[^ ?]{{1,{NUMBER_WIDTH}}}")
 _WHEN = re.compile(r"([0-9]{4})(?:-([0-9]{2}))?")
@@ -83,12 +87,78 @@ ELSEWHERE = [
     _term("655 ?? $a{TERM}", "format"),
 ]
 
-Terms = dict[str, dict[str, None]]
+Terms = dict[str, tuple[str, ...]]
 """Each descriptor with its subdescriptors, in order."""
 
 
 def _plain(text: str) -> str:
     return " ".join(punchable(text).split())
+
+
+def _shortened(text: str, size: int) -> tuple[str, str]:
+    """What fits, in whole words if that keeps most of it, and the rest."""
+    if len(text) <= size:
+        return text, ""
+    blank = text.rfind(" ", size // 2, size + 1)
+    end = blank if blank > 0 else size
+    return text[:end].rstrip(), text[end:].strip()
+
+
+def _descriptor(part: str, text: str) -> tuple[str, str]:
+    """A descriptor, which has none of the signs of the search language, and what was cut off it."""
+    term = " ".join(_SEARCH_SIGNS.sub(" ", punchable(text)).split())
+    if part != PLACES:
+        return _shortened(term.rstrip("."), TERM_WIDTH)
+    term, rest = _shortened(term, TERM_WIDTH - (2 if term.endswith(".") else 3))
+    return term if term.endswith((".", "/")) or not term else f"{term}.", rest
+
+
+@lru_cache(maxsize=10_000)
+def _terms_of(cells: tuple[tuple[str, str], ...]) -> list[tuple[str, str, str, str, str]]:
+    """The descriptors that one row gives: each one's part, term, cut-off rest, subdescriptor and kind."""
+    row = dict(cells)
+    kind, subdescriptor = row.get("KIND", ""), _plain(row.get("SUBDESCRIPTOR", "")).rstrip(".")
+    part = PLACES if kind == "place" else FORMATS if kind == "format" else SUBJECTS
+    others = [(own, row[name]) for name, own in _SUBDIVISIONS.items() if name in row]
+    if len(subdescriptor) > SUBDESCRIPTOR_WIDTH:
+        others, subdescriptor = [(SUBJECTS, subdescriptor), *others], ""
+    terms = [(part, *_descriptor(part, row.get("TERM", "")), subdescriptor, kind)]
+    terms += [(own, *_descriptor(own, text), "", "") for own, text in others]
+    return [term for term in terms if term[1]]
+
+
+@lru_cache(maxsize=10_000)
+def _term_bodies(part: str, term: str, subdescriptors: tuple[str, ...]) -> list[str]:
+    qualifiers = [(subdescriptor, "") for subdescriptor in subdescriptors]
+    if part != PLACES:
+        return descriptor_bodies("=" if part == FORMATS else "*", term, qualifiers)
+    # A town, which has its state after a comma, has a metropolitan area and a size as well.
+    variants = [f"2  *-{term}{mark}" for mark in "*/"] if ", " in term else []
+    return descriptor_bodies("*", f"-{term}", qualifiers) + variants
+
+
+@lru_cache(maxsize=2000)
+def _date_bodies(
+    dates: tuple[tuple[str, str, str], ...], periods: tuple[str, ...]
+) -> tuple[list[str], list[str]]:
+    """The cards of the DATES descriptor, and what they cannot hold."""
+    qualifiers, lost = [], []
+    for event, bound, text in dates:
+        when, event = _WHEN.fullmatch(text), _plain(event)
+        if when and len(event) <= SUBDESCRIPTOR_WIDTH and bound in ("S", "L", "U"):
+            qualifiers.append((event, f"{bound} 04{when[1]}{when[2] or ''}"))
+        else:
+            lost.append("a date that is not a year or a month")
+    for period in periods:
+        years = _YEARS.fullmatch(period.rstrip("."))
+        if years and any(years.groups()):
+            bounds = zip("SLU", years.groups(), strict=True)
+            qualifiers += [("CONTENT", f"{bound} 04{year}") for bound, year in bounds if year]
+        else:
+            lost.append("648 (not years)")
+    room = _UNITS[DATES]
+    lost += [f"a date past the first {room}"] * len(qualifiers[room:])
+    return descriptor_bodies("=", "DATES", qualifiers[:room]) if qualifiers else [], lost
 
 
 class Rebuilding:
@@ -101,25 +171,31 @@ class Rebuilding:
         self.lost: list[tuple[str, str]] = []
         self.cuts: list[tuple[str, str, str, str]] = []
         """The part, what was cut, the text that went, and the room that there is."""
-        self._year = imprints.year_in(self._elements.get("DATE", "") or self._fixed[7:11])
         texts = self._segments()
         self.number = self._number(texts)
-        entered = f"ENTRY {self._fixed[2:4]}/{self._fixed[:2]}" if self._fixed[:4].isdigit() else ""
-        header = self._cut(HEADER, "header", _plain(self._elements.get("HEADER", entered)), TEXT_WIDTH)
+        header = self._cut(
+            HEADER, "header", _plain(self._elements.get("HEADER") or self._entered()), TEXT_WIDTH
+        )
         self.bodies[HEADER] = [f"1  {header}".rstrip()]
         if record.leader[5] != "d" or texts:
             self.bodies[NUMBER] = [f"2  --{self.number}"]
         self._descriptors()
+        self._dates()
         for segment in sorted(texts):
             self._add_segment(segment, texts[segment])
 
     def _cut(self, part: str, what: str, text: str, size: int) -> str:
         if len(text) <= size:
             return text
-        blank = text.rfind(" ", size // 2, size + 1)
-        end = blank if blank > 0 else size
-        self.cuts.append((part, what, text[end:].strip(), f"{size:,} characters"))
-        return text[:end].rstrip()
+        kept, rest = _shortened(text, size)
+        self.cuts.append((part, what, rest, f"{size:,} characters"))
+        return kept
+
+    def _entered(self) -> str:
+        return f"ENTRY {self._fixed[2:4]}/{self._fixed[:2]}" if self._fixed[:4].isdigit() else ""
+
+    def _year(self) -> str:
+        return imprints.year_in(self._elements.get("DATE", "")) or imprints.year_in(self._fixed[7:11])
 
     def _number(self, texts: dict[str, list[str]]) -> str:
         """The 001 if it fits. Otherwise one made by the manual's rule, of the author, year and title."""
@@ -131,7 +207,7 @@ class Rebuilding:
         title = _plain(self._elements.get("TITLE", ""))
         words = re.findall("[A-Z]{3,}", title[nonfiling(title) :])
         initials, clue = ("".join([word[0] for word in found[:2]]) for found in (others, words))
-        return f"A{name[:4]:.<4}{initials:.<2}{self._year[2:]:.<2}{clue:.<2}"
+        return f"A{name[:4]:.<4}{initials:.<2}{self._year()[2:]:.<2}{clue:.<2}"
 
     def _segments(self) -> dict[str, list[str]]:
         elements, texts = self._elements, dict[str, list[str]]()
@@ -156,13 +232,15 @@ class Rebuilding:
 
     def _titles(self, texts: dict[str, list[str]]) -> None:
         """The 245's segment is told from its indicator and the language, and a 246's from the 041."""
-        parallel = [text for segment in LANGUAGES for text in texts.pop(segment, ())]
+        parallel = [*texts.pop("16", ()), *texts.pop("17", ()), *texts.pop("18", ())]
         own = _SEGMENT_OF.get(self._fixed[35:38], "11")
         if own == "11" and (self._record.first("245") or "")[:1] == "0" and ("01" in texts or "02" in texts):
             own = "15"
         variants = texts.pop("15", [])
         if title := _plain(self._elements.get("TITLE", "")):
             texts[own] = [title]
+        if not parallel and not variants:
+            return
         if variants and "15" not in texts:
             texts["15"] = [variants.pop(0)]
         languages = [_SEGMENT_OF.get(code.strip()) for code in self._elements.get("LANGUAGES", "").split(";")]
@@ -177,7 +255,7 @@ class Rebuilding:
             entries = [imprints.sentences(*entries)]
         bodies, room = self.bodies.setdefault(part, []), SEGMENT_SIZE
         for text in entries:
-            if len(text) <= room and len(bodies) < 500:
+            if len(text) <= room and len(bodies) < _MOST_CARDS:
                 bodies += segment_bodies(segment, text)
             elif room == SEGMENT_SIZE:
                 bodies += segment_bodies(segment, self._cut(part, f"segment {segment}", text, room))
@@ -185,86 +263,48 @@ class Rebuilding:
                 self.cuts.append((part, f"segment {segment}", text, f"{SEGMENT_SIZE:,} characters"))
             room -= len(text)
 
-    def _descriptor(self, part: str, text: str) -> str:
-        """A descriptor has none of the signs of the search language."""
-        term = " ".join(_SEARCH_SIGNS.sub(" ", punchable(text)).split())
-        if part != PLACES:
-            return self._cut(part, "descriptor", term.rstrip("."), TERM_WIDTH)
-        term = self._cut(part, "place", term, TERM_WIDTH - (2 if term.endswith(".") else 3))
-        return term if term.endswith((".", "/")) or not term else f"{term}."
-
     def _descriptors(self) -> None:
-        terms: dict[str, Terms] = {FORMATS: {}, PLACES: {}, SUBJECTS: {}}
+        terms: dict[str, Terms] = {SUBJECTS: {}, FORMATS: {}, PLACES: {}}
         headings: dict[str, None] = {}
         foreign: dict[str, None] = {}
         for row in self._groups["DESCRIPTORS"]:
-            kind = row.get("KIND")
-            part = PLACES if kind == "place" else FORMATS if kind == "format" else SUBJECTS
-            term, subdescriptor = self._descriptor(part, row.get("TERM", "")), row.get("SUBDESCRIPTOR")
-            own = terms[part].setdefault(term, {})
-            if kind == "heading" or kind == "foreign":
-                (headings if kind == "heading" else foreign)[term] = None
-            if subdescriptor and len(short := _plain(subdescriptor).rstrip(".")) <= SUBDESCRIPTOR_WIDTH:
-                own[short] = None
-            elif subdescriptor:
-                terms[SUBJECTS].setdefault(self._descriptor(SUBJECTS, subdescriptor), {})
-            if len(row) > 2:
-                for name, other in (("FORM", FORMATS), ("AREA", PLACES), ("ERA", SUBJECTS)):
-                    if name in row:
-                        terms[other].setdefault(self._descriptor(other, row[name]), {})
-        # A format may be a heading too.
-        terms[SUBJECTS] = {
-            term: own for term, own in terms[SUBJECTS].items() if own or term not in terms[FORMATS]
-        }
-        self._room = MOST_DESCRIPTORS - 3
-        self._add_descriptors(SUBJECTS, "*", terms[SUBJECTS])
-        self._add_descriptors(FORMATS, "=", terms[FORMATS])
-        self._add_descriptors(PLACES, "*", terms[PLACES])
-        if PLACES in self.bodies:
-            self.bodies[PLACES].insert(0, "2  =GEO")
-        if dates := self._dates():
-            self.bodies[DATES] = descriptor_bodies("=", "DATES", dates)
-        if chosen := [term for term in headings or list(foreign)[:_USUAL_HEADINGS] if term.strip("-")]:
-            self.bodies[HEADINGS] = [heading_body(*pair) for pair in enumerate(chosen[:MOST_DESCRIPTORS])]
-
-    def _add_descriptors(self, part: str, precode: str, terms: Terms) -> None:
-        bodies, own = list[str](), band(part)
-        for term, subdescriptors in terms.items():
-            if not term:
+            for part, term, rest, subdescriptor, kind in _terms_of(tuple(row.items())):
+                own = terms[part].setdefault(term, ())
+                if subdescriptor and subdescriptor not in own:
+                    terms[part][term] = *own, subdescriptor
+                if kind == "heading":
+                    headings[term] = None
+                elif kind == "foreign":
+                    foreign[term] = None
+                if rest:
+                    self.cuts.append((part, "descriptor", rest, f"{TERM_WIDTH} characters"))
+        for term in terms[FORMATS]:
+            if terms[SUBJECTS].get(term) == ():  # a format that is a heading too
+                del terms[SUBJECTS][term]
+        room = MOST_DESCRIPTORS - 3  # the number, DATES and GEO are descriptors too
+        for part, found in terms.items():
+            if not found:
                 continue
-            qualifiers = [(subdescriptor, "") for subdescriptor in subdescriptors if subdescriptor]
-            cards = descriptor_bodies(precode, f"-{term}" if part == PLACES else term, qualifiers)
-            # A town, which has its state after a comma, has a metropolitan area and a size as well.
-            variants = [f"2  *-{term}{mark}" for mark in "*/"] if part == PLACES and ", " in term else []
-            self._room -= 1 + len(variants)
-            if self._room < 0 or len(bodies) + len(cards) + 20 > own.high - own.low:
-                self.cuts.append((part, "descriptors", term, f"{MOST_DESCRIPTORS}"))
-            else:
-                bodies += cards + variants
-        if bodies:
-            self.bodies[part] = bodies
+            bodies, units = ["2  =GEO"] if part == PLACES else [], _UNITS[part]
+            for term, subdescriptors in found.items():
+                cards = _term_bodies(part, term, subdescriptors)
+                room -= len(cards) - max(len(subdescriptors) - 1, 0) if part == PLACES else 1
+                if room < 0 or len(bodies) + len(cards) > units:
+                    self.cuts.append((part, "descriptors", term, f"{MOST_DESCRIPTORS}"))
+                else:
+                    bodies += cards
+                    self.bodies[part] = bodies
+        if chosen := [term for term in headings or list(foreign)[:_USUAL_HEADINGS] if term.strip("-")]:
+            self.bodies[HEADINGS] = list(map(heading_body, range(MOST_DESCRIPTORS), chosen))
 
-    def _dates(self) -> list[tuple[str, str]]:
-        rows: list[Row] = self._groups["DATES"]
-        if not rows and self._year:
-            rows = [{"EVENT": "PUBLICATION", "WHEN": self._year}]
-        dates = []
-        for row in rows:
-            when, event = _WHEN.fullmatch(row.get("WHEN", "")), _plain(row.get("EVENT", ""))
-            if when and len(event) <= SUBDESCRIPTOR_WIDTH and row.get("BOUND", "S") in ("S", "L", "U"):
-                dates.append((event, f"{row.get('BOUND', 'S')} 04{when[1]}{when[2] or ''}"))
-            else:
-                self.lost.append((DATES, "a date that is not a year or a month"))
-        for row in self._groups["PERIODS"]:
-            years = _YEARS.fullmatch(row["YEARS"].rstrip("."))
-            if years and any(years.groups()):
-                dates += [
-                    ("CONTENT", f"{bound} 04{year}")
-                    for bound, year in zip("SLU", years.groups(), strict=True)
-                    if year
-                ]
-            else:
-                self.lost.append((DATES, "648 (not years)"))
-        room = band(DATES).high - band(DATES).low
-        self.lost += [(DATES, f"a date past the first {room}")] * len(dates[room:])
-        return dates[:room]
+    def _dates(self) -> None:
+        dates = [
+            (row.get("EVENT", ""), row.get("BOUND", "S"), row.get("WHEN", ""))
+            for row in self._groups["DATES"]
+        ]
+        if not dates and (year := self._year()):
+            dates = [("PUBLICATION", "S", year)]
+        bodies, lost = _date_bodies(tuple(dates), tuple([row["YEARS"] for row in self._groups["PERIODS"]]))
+        if bodies:
+            self.bodies[DATES] = bodies
+        self.lost += [(DATES, name) for name in lost]

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from itertools import count
+from itertools import count, groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 NUMBER_WIDTH = 14
@@ -38,6 +39,8 @@ PART_OF.update(dict.fromkeys(TITLE_SEGMENTS, TITLE))
 Bodies = dict[str, list[str]]
 Units = dict[str, list[int]]
 
+_TYPE = itemgetter(slice(1))
+_NOT_FREE_TEXT = frozenset([HEADER, *DESCRIPTOR_PARTS])
 _HEADING_CODE = re.compile(r"[6-9][A-Z]")
 
 
@@ -84,13 +87,13 @@ def segments(bodies: Bodies) -> dict[str, list[str]]:
     """The entries of each free-text segment, with their cards joined."""
     found: dict[str, list[str]] = {}
     for part, cards in bodies.items():
-        if part in DESCRIPTOR_PARTS or part == HEADER:
+        if part in _NOT_FREE_TEXT:
             continue
         before = ""
         for body in cards:
             segment, text = body[1:3], body[3:]
             entries = found.get(segment)
-            if entries is not None and _continues(segment, before, text):
+            if entries and (segment not in REPEATING or _continues(segment, before, text)):
                 hyphenated = entries[-1].endswith("-") and not entries[-1].endswith((" -", "--"))
                 entries[-1] += text.strip() if hyphenated else f" {text.strip()}"
             else:
@@ -101,7 +104,7 @@ def segments(bodies: Bodies) -> dict[str, list[str]]:
 
 
 def _continues(segment: str, before: str, text: str) -> bool:
-    if segment not in REPEATING or text.startswith(" ") or before.endswith("-"):
+    if text.startswith(" ") or before.endswith("-"):
         return True
     # A document has one main entry, so a corporate one that fills its card goes on.
     return segment in ("02", "03") and len(before) + 1 + len(text.partition(" ")[0]) > TEXT_WIDTH
@@ -113,6 +116,8 @@ def segment_bodies(segment: str, text: str) -> list[str]:
         text = text.rstrip("- ")
     elif segment == "23":
         text = f"   {text}"
+    if len(text) <= TEXT_WIDTH:
+        return [f"5{segment}{text}"] if text.strip() else []
     bodies, indent = [], "  " if segment in REPEATING else ""
     while len(text) > TEXT_WIDTH:
         cut = text.rfind(" ", 4, TEXT_WIDTH + 1)
@@ -125,6 +130,7 @@ def segment_bodies(segment: str, text: str) -> list[str]:
     return [*bodies, f"5{segment}{text}"] if text.strip() else bodies
 
 
+@lru_cache(maxsize=10_000)
 def heading_body(index: int, heading: str) -> str:
     """A document's subject headings are coded 6A, 6B and so on."""
     return f"599{6 + index // 26}{chr(ord('A') + index % 26)}{heading[:HEADING_WIDTH].rstrip('- ')}"
@@ -157,41 +163,34 @@ def band(part: str) -> Band:
 
 
 def usual_units(bodies: Bodies) -> Units:
-    """Unit numbers as the worksheet spaces them, or closer where a band would run out."""
-    units: Units = {}
-    for own, parts in _by_band(tuple(bodies)):
-        if parts[0] == SUBJECTS or parts[0] == PLACES:
-            numbers = _spaced(parts[0], own.start, bodies[parts[0]])
-        else:
-            size = sum([len(bodies[part]) for part in parts])
-            step = 5 if parts[0] == DATES else 10
-            numbers = list(range(own.start, own.start + step * size, step))
-        if numbers and numbers[-1] > own.high:
+    """Unit numbers as the worksheet spaces them, or closer where a band would run out. Do not change them."""
+    # Subjects leave a line free for a subdescriptor, and a place's variants follow it closely.
+    subjects = "".join(map(_TYPE, bodies.get(SUBJECTS, ())))
+    places = [body[0] == "3" or body[:39].rstrip().endswith((".*", "./")) for body in bodies.get(PLACES, ())]
+    return _units(tuple(bodies), tuple(map(len, bodies.values())), subjects, tuple(places))
+
+
+@lru_cache(maxsize=5000)
+def _units(
+    parts: tuple[str, ...], sizes: tuple[int, ...], subjects: str, variants: tuple[bool, ...]
+) -> Units:
+    size_of, units = dict(zip(parts, sizes, strict=True)), {}
+    for own, members in groupby(sorted(parts, key=lambda part: (band(part), part != TITLE, part)), band):
+        names = list(members)
+        numbers = [own.start]
+        for index in range(1, sum([size_of[part] for part in names])):
+            if names == [SUBJECTS]:
+                step = 20 if subjects[index] == "2" else 10
+            elif names == [PLACES]:
+                step = 2 if variants[index] else 10 - numbers[-1] % 10
+            else:
+                step = 5 if names == [DATES] else 10
+            numbers.append(numbers[-1] + step)
+        if numbers[-1] > own.high:
             numbers = list(range(own.low, own.low + len(numbers)))
-        for part in parts:
-            size = len(bodies[part])
-            units[part], numbers = numbers[:size], numbers[size:]
+        for part in names:
+            units[part], numbers = numbers[: size_of[part]], numbers[size_of[part] :]
     return units
-
-
-@lru_cache(maxsize=2000)
-def _by_band(parts: tuple[str, ...]) -> list[tuple[Band, list[str]]]:
-    bands: dict[Band, list[str]] = {}
-    for part in sorted(parts, key=lambda part: (part != TITLE, part)):
-        bands.setdefault(band(part), []).append(part)
-    return list(bands.items())
-
-
-def _spaced(part: str, unit: int, bodies: list[str]) -> list[int]:
-    """Subjects leave a line free for a subdescriptor, and a place's variants follow it closely."""
-    units = [unit]
-    for body in bodies[1:]:
-        if part == SUBJECTS:
-            unit += 20 if body[:1] == "2" else 10
-        else:
-            unit += 2 if body[:39].rstrip().endswith((".*", "./")) or body[:1] == "3" else 10 - unit % 10
-        units.append(unit)
-    return units[: len(bodies)]
 
 
 def cards(sheet: Sheet) -> list[str]:
@@ -211,5 +210,5 @@ def cards(sheet: Sheet) -> list[str]:
     numbered = [
         pair for part, bodies in sheet.bodies.items() for pair in zip(usual[part], bodies, strict=True)
     ]
-    numbered.sort(key=lambda pair: pair[0])
+    numbered.sort(key=itemgetter(0))
     return [f"{unit:04}{entry}{body}" for unit, body in numbered]
