@@ -1,18 +1,12 @@
-"""Work out a crosswalk from a table's columns."""
+"""One body of guesses about a table's columns, for `draft`, `inspect` and a conversion with no crosswalk.
 
-from __future__ import annotations
+    profile ─▶ guesses ─▶ fields, headings ─▶ plan ─▶ keeping (no crosswalk) · writing (draft)
+       └─▶ relations ─▶ joins ───────────────▶┘
 
-from marcamc.crosswalk.loading import Crosswalk
-from marcamc.crosswalk.syntax import quote_name
-from marcamc.diagnostics import Log
-from marcamc.options import Options
-from marcamc.tables.base import Table
+`words` matches names against `schemas/words/`, and `values` judges what the cells hold.
+"""
 
+from marcamc.drafting.describing import describe_relations, describe_table
+from marcamc.drafting.keeping import keep_everything
 
-def keep_everything(table: Table, options: Options, log: Log) -> Crosswalk:
-    """The crosswalk for a table that came without one: every column goes to a labelled 990."""
-    fields = [{"marc": "001 {@row}"}]
-    for column in table.columns:
-        label = column.name.replace("$", "$$").replace("{", "{{").replace("}", "}}")
-        fields.append({"marc": f"990 ## $i{label} $a{{{quote_name(column.name)}}}"})
-    return Crosswalk("the built-in crosswalk", {"source": {"keep_bad_cells": True}, "field": fields})
+__all__ = ["describe_relations", "describe_table", "keep_everything"]

@@ -108,8 +108,8 @@ class Sheet(Table):
             self._note("SHT010", message, row.number)
 
     def _named(self, header: list[str]) -> list[Column]:
-        given = [" ".join(header[place].split()) if place < len(header) else "" for place in self._places]
-        reserved, taken, columns = {name.casefold() for name in given}, set[str](), []
+        given = [_one_line(header[place]) if place < len(header) else "" for place in self._places]
+        reserved, taken, columns = {name.casefold() for name in given}, {"@row"}, []
         for place, name in zip(self._places, given, strict=True):
             base = unique = name or f"Column {column_letters(place)}"
             copy = 1
@@ -147,6 +147,10 @@ class Sheet(Table):
 
     def close(self) -> None:
         self._grid = Spool()
+
+
+def _one_line(name: str) -> str:
+    return " ".join(re.sub("[\0-\x1f\x7f-\x9f\ufeff]", " ", name).split())
 
 
 def column_letters(place: int) -> str:

@@ -1,0 +1,119 @@
+"""What `inspect` shows of a table, and of the relations among several."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from marcamc.diagnostics import Log
+from marcamc.drafting.findings import listing, material_sentence
+from marcamc.drafting.guesses import Guess, guess_columns
+from marcamc.drafting.profile import Profile, profile_of
+from marcamc.drafting.relations import find_relations, kind_of, main_table, profiles_in
+from marcamc.formats.base import Section
+from marcamc.options import Options
+from marcamc.tables.base import Table
+
+_FACTS = {
+    "version": "Version",
+    "sheet": "Sheet",
+    "separator": "Separator",
+    "header_row": "Header row",
+    "empty_rows": "Empty rows",
+}
+_KINDS = {"child": "child table", "link": "link table", "code": "code table"}
+
+
+def describe_table(table: Table, options: Options) -> list[Section]:
+    """A workbook's other sheets follow, unless one was asked for."""
+    profiles = [profile_of(table, include_deleted=options.include_deleted)]
+    if "sheet" in table.facts and options.sheet is None:
+        profiles += profiles_in(table.path, options, Log(), but=table.facts["sheet"])
+    sections = [_section(profile) for profile in profiles]
+    sections[0].title = table.path.name
+    return sections + (_relations(profiles) if len(profiles) > 1 else [])
+
+
+def describe_relations(paths: Sequence[Path], options: Options) -> list[Section]:
+    profiles = [profile for path in paths for profile in profiles_in(path, options, Log())]
+    return _relations(profiles) if len(profiles) > 1 else []
+
+
+def _section(profile: Profile) -> Section:
+    table, guesses = profile.table, guess_columns(profile)
+    facts = {"Rows": f"{profile.rows:,}"}
+    if "version" in table.facts:
+        facts["Deleted rows"] = f"{profile.deleted:,}"
+    if "encoding" in table.facts:
+        reason = table.facts.get("encoding_reason")
+        facts["Code page"] = table.facts["encoding"] + f" ({reason})" * bool(reason)
+    facts |= {title: str(table.facts[name]) for name, title in _FACTS.items() if table.facts.get(name)}
+    if memos := [path.name for path in table.files[1:]]:
+        facts["Read with"] = ", ".join(memos)
+    facts["Likely key"] = _keys(profile, guesses.first("identifier"))
+    if guesses.evidence and guesses.of("title"):
+        facts["Material"] = material_sentence(guesses).removeprefix("the rows are taken for ").rstrip(".")
+    if profile.placeholders:
+        facts["Placeholders"] = "; ".join(
+            f'"{w}" in {listing(found)}' for w, found in profile.placeholders.items()
+        )
+    if cut := [column for column in profile.columns if column.cut_off]:
+        facts["Perhaps cut off"] = "; ".join(
+            f"{c.cut_off:,} in {c.name}, at {c.column.width} characters" for c in cut
+        )
+    headings = ["column", "type", "filled", "", "distinct", "looks like", "sample values"]
+    rows = [_row(profile, guess) for guess in guesses.all]
+    return Section(profile.title, facts, headings, rows)
+
+
+def _keys(profile: Profile, named: Guess | None) -> str:
+    if named is None:
+        unique = [
+            c.name for c in profile.columns if profile.rows > 1 and profile.is_key(c) and c.mean_length < 20
+        ]
+        return " or ".join(unique[:3]) or "none"
+    column = named.column
+    repeats = 0 if column.keys.level else column.filled - column.keys.distinct
+    slips = [
+        f"{count:,} {what}"
+        for count, what in ((repeats, "repeated"), (profile.rows - column.filled, "empty"))
+        if count
+    ]
+    return column.name + f" ({', '.join(slips)})" * bool(slips)
+
+
+def _row(profile: Profile, guess: Guess) -> list[str | int]:
+    column = guess.column
+    kind = " ".join(map(str, filter(None, column.column[1:])))
+    share = f"{column.filled * 100 // profile.rows}%".rjust(4) if profile.rows else ""
+    distinct = (
+        f"about {min(column.keys.distinct, column.filled):,}" if column.keys.level else column.keys.distinct
+    )
+    samples = " | ".join(column.examples(3 if column.mean_length < 20 else 2, 30) or list(column.blanks)[:3])
+    about = "private" if guess.private else guess.about.removeprefix("the ")
+    return [
+        column.name,
+        kind,
+        column.filled,
+        share,
+        distinct,
+        about,
+        "(not shown)" if guess.private and samples else samples,
+    ]
+
+
+def _relations(profiles: list[Profile]) -> list[Section]:
+    relations = find_relations(profiles)
+    main = main_table(profiles, relations)
+    rows = [
+        [
+            f"{relation.table.name}.{relation.column.name}",
+            f"{relation.target.name}.{relation.key.name}",
+            f"{int(relation.found * 100)}%".rjust(5),
+            f"{(relation.target if kind == 'code' else relation.table).name} is a {_KINDS[kind]}",
+        ]
+        for relation in relations
+        if (kind := kind_of(relation, relations, main))
+    ]
+    facts = {"Main table": main.title} | ({} if rows else {"Relations": "none found"})
+    return [Section("Likely relations", facts, ["column", "refers to", "found", ""], rows)]

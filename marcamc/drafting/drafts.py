@@ -1,0 +1,144 @@
+"""`marcamc draft`: a crosswalk for publishing a table, a workbook or a folder of tables."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from marcamc.crosswalk.loading import SIZE_LIMIT
+from marcamc.diagnostics import Log, MarcamcError, Unreadable, plural
+from marcamc.drafting.fields import add_fields
+from marcamc.drafting.findings import listing, placeholder_sentence
+from marcamc.drafting.guesses import guess_columns
+from marcamc.drafting.joins import Joins
+from marcamc.drafting.material import material_of
+from marcamc.drafting.plan import Plan
+from marcamc.drafting.profile import Profile, profile_of
+from marcamc.drafting.relations import find_relations, main_table, profiles_in
+from marcamc.drafting.writing import DraftText, is_untouched
+from marcamc.formats.table.readers import TableReader
+from marcamc.options import Options
+from marcamc.outputs import is_standard_output
+from marcamc.pipeline.inputs import open_reader
+from marcamc.pipeline.run import Run
+from marcamc.source import Source
+from marcamc.tables.opening import SUFFIXES
+
+MAX_NEIGHBOURS = 200
+"""How many tables beside a named one are looked at for relations."""
+
+
+def draft(run: Run, given: str, output: Path | None) -> str:
+    """Write the crosswalk. Returns a sentence that sums it up."""
+    options = run.options
+    profiles, main = _read(run, given)
+    run.protect(path for profile in profiles for path in profile.table.files)
+    stream = run.outputs.file(output)
+    if output and not is_standard_output(output) and not options.force:
+        _refuse_edited(output)
+    relations = find_relations(profiles)
+    was_chosen, main = main is None, main or main_table(profiles, relations)
+    guesses = guess_columns(main)
+
+    plan = Plan([word for profile in profiles for word in profile.placeholders], _source(main, options))
+    joins = Joins(plan, guesses, relations)
+    joins.add_code_tables()
+    guesses.material, guesses.evidence = material_of(guesses)
+    add_fields(plan, guesses)
+    joins.add_children()
+    joined = [main, *(join.guesses.profile for join in joins.joins)]
+    if nulls := {word.casefold(): word for profile in joined for word in profile.placeholders}:
+        plan.source["null"] = sorted(nulls.values())
+
+    # A folder's other files are worth a word only if the folder was asked for, or they are related.
+    others = [p for p in profiles if was_chosen or p.table.path == main.table.path or p in joins.left]
+    text = DraftText(plan, guesses, joins, others)
+    command = _command(given, output)
+    stream.write(text.text(command).encode())
+    stream.flush()
+    _report(run.log, text, joins, main)
+    placed = [guess for guess in guesses.all if plan.uses(guess) and not guess.table]
+    tables = f", with {plural(len(joins.joins), 'other table')} joined" if joins.joins else ""
+    summary = f"{main.title}: {len(placed):,} of {plural(len(main.columns), 'column')} placed{tables}."
+    return summary if is_standard_output(output) else f"{summary} Read {output}, and then run:\n  {command}"
+
+
+def _read(run: Run, given: str) -> tuple[list[Profile], Profile | None]:
+    """The profiles of all the tables in question, and that of the main one if the user named it."""
+    options, path = run.options, Source(given).path
+    if path and path.is_dir():
+        profiles = [profile for file in _tables_in(path) for profile in profiles_in(file, options, run.log)]
+        if not profiles:
+            raise Unreadable(
+                "DRF010", "is a folder with no dBASE table, CSV file or workbook in it.", file=str(path)
+            )
+        return profiles, None
+    with open_reader(given, options) as (format, reader):
+        if not isinstance(reader, TableReader):
+            raise Unreadable(
+                "DRF010", f"is in the format {format.name}, which needs no draft.", file=reader.source.name
+            )
+        main = profile_of(reader.table, include_deleted=options.include_deleted)
+        run.report.extend(found for found in reader.file_findings if found.code != "SHT030")
+    if path is None or main.table.path != path:
+        return [main], main
+    if sheet := main.table.facts.get("sheet"):
+        others = list(profiles_in(path, options, Log(), but=sheet))
+        return [main, *others], main if options.sheet or options.header_row or not others else None
+    beside = [
+        f for f in _tables_in(path.parent) if f.suffix.lower() == path.suffix.lower() and not f.samefile(path)
+    ]
+    return [main, *(p for file in beside[:MAX_NEIGHBOURS] for p in profiles_in(file, options, Log()))], main
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    """Excel's lock files, whose names begin with `~$`, are no tables."""
+    found = (
+        path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES and path.name[0] not in ".~"
+    )
+    return sorted(filter(Path.is_file, found), key=lambda path: path.name.casefold())
+
+
+def _refuse_edited(output: Path) -> None:
+    size = output.stat().st_size if output.is_file() else 0
+    if size and (size > SIZE_LIMIT or not is_untouched(output.read_text("utf-8", "replace"))):
+        raise MarcamcError("DRF011", "exists and is no untouched draft, so it is kept.", file=str(output))
+
+
+def _source(main: Profile, options: Options) -> dict[str, object]:
+    path = main.table.path
+    is_plain = path.suffix.lower() == ".dbf" and "." not in path.stem
+    source: dict[str, object] = {"table": path.stem if is_plain else path.name}
+    source |= {
+        key: getattr(options, key)
+        for key in ("encoding", "separator", "header_row")
+        if getattr(options, key) is not None
+    }
+    return source | {key: main.table.facts[key] for key in ["sheet"] if key in main.table.facts}
+
+
+def _command(given: str, output: Path | None) -> str:
+    def spelt(path: object) -> str:
+        return f'"{path}"' if re.search(r"[^\w./\\:-]", str(path)) else str(path)
+
+    crosswalk = "THIS-FILE.toml" if is_standard_output(output) else spelt(output)
+    return f"marcamc convert {spelt(given)} --crosswalk {crosswalk} -o records.xml --report report.html"
+
+
+def _report(log: Log, text: DraftText, joins: Joins, main: Profile) -> None:
+    """The draft itself explains each field, so only what it joins and leaves out is reported."""
+    file, left = main.table.path.name, text.unpublished()
+    for word, columns in main.placeholders.items():
+        log.add("DRF006", f"{placeholder_sentence(word, columns)}, and is left out.", file=file)
+    for join in joins.joins:
+        log.add("DRF007", f"it is {join.reason}", file=join.guesses.profile.table.path.name)
+    for what, names in (
+        ("columns that look private", [text.name(g) for g in left if g.private and g.column.filled]),
+        (
+            "columns that could not be placed",
+            [text.name(g) for g in left if not g.private and g.column.sample],
+        ),
+        ("tables that are not joined", [profile.title for profile in text.tables_left()]),
+    ):
+        if names:
+            log.add("DRF008", f"the draft leaves out {what}: {listing(names)}.", file=file)

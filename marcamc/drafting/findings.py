@@ -1,0 +1,39 @@
+"""Tell the user of each guess."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from marcamc.diagnostics import Log, quote
+from marcamc.drafting.guesses import Guess, Guesses
+from marcamc.drafting.plan import Plan
+
+_MATERIALS = {"archives": "archival collections"}
+
+
+def material_sentence(guesses: Guesses) -> str:
+    evidence = "; ".join(list(dict.fromkeys(guesses.evidence))[:3]) or "nothing says that they are books"
+    return f"the rows are taken for {_MATERIALS.get(guesses.material, guesses.material)}: {evidence}."
+
+
+def placeholder_sentence(word: str, columns: Sequence[str]) -> str:
+    return f"{quote(word)} stands for an empty cell in {listing(columns)}"
+
+
+def listing(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def report_guesses(log: Log, plan: Plan, guesses: Guesses, published: Sequence[Guess]) -> None:
+    file = guesses.profile.table.path.name
+    log.add("DRF002", material_sentence(guesses), file=file)
+    for guess in published:
+        if tags := plan.uses(guess):
+            message = f"it is taken for {guess.about} ({', '.join(tags)}): {guess.reason}."
+            log.add("DRF001", message, file=file, location=f"column {guess.name}")
+    if language := plan.notes.get("language"):
+        log.add("DRF002", f"{language}.", file=file, tag="008")
+    if not guesses.of("identifier"):
+        log.add("DRF004", "no column identifies the rows, so each record's 001 is its row number.", file=file)
+    if not guesses.of("title") and guesses.profile.rows:
+        log.add("DRF005", "no column reads like a title, so every record is called [Untitled].", file=file)

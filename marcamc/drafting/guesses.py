@@ -1,0 +1,343 @@
+"""Decide what each column of a table is: by its name, borne out by its values, or by its values alone."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import permutations
+from typing import NamedTuple
+
+from marcamc.cataloguing.numbers import isbn
+from marcamc.diagnostics import quote
+from marcamc.drafting import values, words
+from marcamc.drafting.material import Material, material_of
+from marcamc.drafting.profile import ColumnProfile, Profile
+from marcamc.drafting.values import CONFIRMED, REFUTED, VERDICTS
+from marcamc.drafting.words import Match, Role
+
+_MARC_NAME = re.compile(
+    r"(?:marc|tag|field|[fmtv])?[ _=]?(?P<tag>\d{3})"
+    r"(?:[ _.:-]?(?P<indicators>[\d#\\_]{2})(?=[ _]?[$|‡]|$))?"
+    r"(?:[ _.:-]{0,2}(?:[$|‡](?P<code>[a-z\d])|(?P<letter>[a-z])))?"
+    r"(?:[ _.]\d\d?|\s+[-(].*|(?<=[$|‡].)\s.*)?",
+    re.IGNORECASE,
+)
+_PARTIAL_ROLES = ("title", "date", "creator", "subject", "summary", "link", "extent", "language", "location")
+"""Roles that one word of a longer name can give, as in `Title of the thesis`."""
+_TAGS_OF_ROLES = {"001": "identifier", "245a": "title", "245f": "date", "260c": "date", "264c": "date"}
+
+
+class Tagged(NamedTuple):
+    """The place in MARC that a column is named for."""
+
+    tag: str
+    indicators: str
+    code: str
+
+
+@dataclass(eq=False)
+class Guess:
+    """What one column is taken for, and why."""
+
+    column: ColumnProfile
+    role: Role | None = None
+    reason: str = ""
+    private: bool = False
+    tagged: Tagged | None = None
+    suspected: Role | None = None
+    """What its name says, where its values say otherwise."""
+    table: str = ""
+    """The look-up table that it belongs to, if any."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.table}.{self.column.name}" if self.table else self.column.name
+
+    @property
+    def is_placed(self) -> bool:
+        return bool(self.role or self.tagged)
+
+    @property
+    def about(self) -> str:
+        if self.tagged:
+            return f"{self.tagged.tag} ${self.tagged.code}".removesuffix(" $")
+        return self.role.about if self.role else ""
+
+
+@dataclass(eq=False)
+class Guesses:
+    """The guesses for a whole table, in the order of its columns."""
+
+    profile: Profile
+    language: str
+    """That of the columns' names."""
+    all: list[Guess]
+    material: Material = "archives"
+    evidence: list[str] = field(default_factory=list)
+
+    def of(self, *roles: str) -> list[Guess]:
+        return [guess for guess in self.all if guess.role and guess.role.name in roles]
+
+    def first(self, *roles: str) -> Guess | None:
+        """The column for the first of these roles that has one."""
+        return next((guess for role in roles for guess in self.of(role)), None)
+
+    def open(self) -> list[Guess]:
+        """The columns that have values, and of which nothing is known."""
+        return [g for g in self.all if g.column.sample and not (g.is_placed or g.private or g.suspected)]
+
+
+def guess_columns(profile: Profile, *, related: bool = False, skip: Sequence[ColumnProfile] = ()) -> Guesses:
+    """`related` is for a child or look-up table, and `skip` has the columns that join it."""
+    names = [column.name for column in profile.columns]
+    prefix = words.shared_prefix(names)
+    guesses = Guesses(
+        profile, words.language_of(names, prefix), [Guess(c) for c in profile.columns if c not in skip]
+    )
+    for guess in guesses.all:
+        _read_tag(guess)
+    _by_name(guesses, prefix, related)
+    if not related:
+        _part_pairs(guesses)
+        _drop_copies(guesses)
+        _by_values(guesses)
+        guesses.material, guesses.evidence = material_of(guesses)
+    return guesses
+
+
+def _read_tag(guess: Guess) -> None:
+    found = _MARC_NAME.fullmatch(guess.column.name)
+    if not found or not guess.column.filled:
+        return
+    tag, code = found["tag"], (found["code"] or found["letter"] or "a").lower()
+    if tag in ("001", "003") or tag >= "010":
+        indicators = re.sub(r"[\\_]", "#", found["indicators"] or "")
+        code = "u" if tag == "856" and not (found["code"] or found["letter"]) else code
+        guess.tagged, guess.reason = (
+            Tagged(tag, indicators, code * (tag >= "010")),
+            "it is named for that field",
+        )
+        if role := _TAGS_OF_ROLES.get(tag + guess.tagged.code):
+            guess.role = words.roles()[role]
+
+
+def _by_name(guesses: Guesses, prefix: str, related: bool) -> None:
+    """The best pairing of a column and a role goes first, so that a mere `Name` does not take the title."""
+    named = {
+        guess: [m for m in words.matches(guess.column.name, prefix) if related or not m.name.role.related]
+        for guess in guesses.all
+        if not guess.tagged
+    }
+    present = {
+        (guess, match.name.role.name)
+        for guess, found in named.items()
+        for match in found
+        if not match.needs_proof and guess.column.sample and VERDICTS[match.name.role.values](guess.column)
+    }
+    ranked: list[tuple[float, Guess, Match]] = []
+    for guess, found in named.items():
+        scores = {match: _score(guess, match, guesses, present) for match in found}
+        _mark_private(guess, prefix, found, [match for match in found if scores[match]])
+        if not guess.private:
+            ranked += [(score, guess, match) for match, score in scores.items() if score]
+            firm = [match for match in found if not match.needs_proof]
+            guess.suspected = max(firm, key=lambda match: match.score).name.role if firm else None
+    for _, guess, match in sorted(ranked, key=lambda candidate: -candidate[0]):
+        role = match.name.role
+        is_vague = match.closeness == words.PARTIAL or (match.name.weak and role.name == "extent")
+        if guess.role is None and not ((role.single or is_vague) and guesses.of(role.name)):
+            guess.role, guess.suspected, guess.reason = role, None, _reason(guess, match)
+    for guess in named:
+        if guess.suspected and guess.column.sample:
+            taken = guess.suspected.single and guesses.first(guess.suspected.name)
+            doubt = "it holds codes" if values.are_codes(guess.column) else "its values do not"
+            guess.reason = f"its name suggests {guess.suspected.about}, but "
+            guess.reason += f"{taken.name} fits better" if taken else doubt
+
+
+def _score(guess: Guess, match: Match, guesses: Guesses, present: set[tuple[Guess, str]]) -> float:
+    """How well a role fits, or 0 if it is ruled out. `present` has the roles that columns surely have."""
+    role, column, score, profile = match.name.role, guess.column, match.score, guesses.profile
+    if not column.sample or column.column.kind in ("logical", "binary"):
+        return 0
+    if match.closeness == words.PARTIAL and role.name not in _PARTIAL_ROLES:
+        return 0
+    verdict = VERDICTS[role.values](column)
+    if role.needs and match.name.weak:
+        if not any(other is not guess and name == role.needs for other, name in present):
+            return 0
+        score = match.closeness + 0.15  # its partner proves it: `Nom` beside `Prénom`, `Ort` beside `Verlag`
+    if role.name == "extent" and verdict and match.name.weak and _has_unit(guess, present):
+        verdict = CONFIRMED
+    if verdict == REFUTED or (match.needs_proof and verdict != CONFIRMED):
+        return 0
+    if role.name == "identifier":
+        if profile.fullness(column) < 0.5 or (match.needs_proof and not profile.is_key(column)):
+            return 0
+        # It wins a column from `call_number`; and a number that people cite wins over a mere counter.
+        score += 0.4 + 0.1 * column.keys.uniqueness - 0.05 * column.share(str.isdecimal)
+    score += 0.03 * (match.name.language == guesses.language) + 0.1 * (role.name in ("title", "form"))
+    return score + 0.03 * verdict + 0.08 * profile.fullness(column)
+
+
+def _has_unit(guess: Guess, present: set[tuple[Guess, str]]) -> bool:
+    name = values.tokens(guess.column.name)
+    return any(role == "unit" for _, role in present) or not words.hints("archival_units").isdisjoint(name)
+
+
+def _mark_private(guess: Guess, prefix: str, found: list[Match], borne_out: list[Match]) -> None:
+    """A private word counts unless the whole name is a public one, such as `Web address`."""
+    is_public = any(match.is_whole and (match in borne_out or not match.name.weak) for match in found)
+    word = "" if is_public else words.mentions(words.without_prefix(guess.column.name, prefix), "private")
+    may_be_number = any(match.name.role.values in ("key", "short", "isbn") for match in borne_out)
+    if word:
+        guess.private, guess.reason = True, f"its name suggests {quote(word)}"
+    elif not may_be_number and (what := values.private_values(guess.column)):
+        guess.private, guess.reason = True, f"its values look like {what}"
+
+
+def _reason(guess: Guess, match: Match) -> str:
+    written = quote(match.name.written)
+    if match.is_whole:
+        reason = "its name says so" if not match.needs_proof else "its name suggests it"
+    elif match.closeness > words.QUALIFIED:
+        reason = f"its name is short for {written}"
+    else:
+        reason = f"its name has {written}"
+    return reason + ", and its values agree" * match.needs_proof
+
+
+def _part_pairs(guesses: Guesses) -> None:
+    """Half of a pair is something else, or nothing."""
+    roles = words.roles()
+    for role, partners, alone in (
+        ("forename", ["surname"], None),
+        ("surname", ["forename"], "creator"),
+        ("unit", ["extent"], None),
+        ("creator_kind", ["creator"], None),
+        ("bulk_end", ["bulk"], None),
+        ("end", ["start", "date"], "date"),
+        ("form", ["title"], "genre"),
+    ):
+        if (guess := guesses.first(role)) and not guesses.of(*partners):
+            guess.role = roles[alone] if alone else None
+            guess.reason = (
+                guess.reason if alone else f"it may be {roles[role].about}, but its other half is missing"
+            )
+    form, title, date = guesses.first("form"), guesses.first("title"), guesses.first("date")
+    if form and title and title.column.share(values.is_archival_title) > 0.3:
+        form.role = roles["genre"]
+    is_half = guesses.of("end") and not guesses.of("start")
+    if is_half and date and not date.tagged and date.column.share(values.is_range) < 0.1:
+        date.role = roles["start"]
+
+
+def _drop_copies(guesses: Guesses) -> None:
+    """Of `Authors` and `First author`, the second would only repeat a heading."""
+    for role in ("creator", "subject", "link"):
+        for one, other in permutations(guesses.of(role), 2):
+            pairs = guesses.profile.pairs(one.column, other.column)
+            repeats = sum(part in whole for whole, part in pairs)
+            if one.role and repeats >= 0.9 * len(pairs) > 0 and one.column.filled >= other.column.filled:
+                other.suspected, other.role = other.role, None
+                other.reason = f"it repeats what {one.name} holds"
+
+
+def _by_values(guesses: Guesses) -> None:
+    profile = guesses.profile
+    tags = {guess.tagged.tag for guess in guesses.all if guess.tagged}
+
+    def take(role: str, reason: str, test: Callable[[ColumnProfile], float], *unless: str) -> None:
+        """Give the role to the open column that scores best, if none has one of the roles `unless`."""
+        scored = [(test(g.column), g) for g in guesses.open() if not words.mentions(g.name, "housekeeping")]
+        score, guess = max(scored, key=lambda pair: pair[0], default=(0, None))
+        if guess and score and not guesses.of(*unless):
+            guess.role, guess.reason = words.roles()[role], reason
+
+    def mostly(test: Callable[[str], object], fullness: float = 0.5) -> Callable[[ColumnProfile], float]:
+        return lambda column: (
+            (profile.fullness(column) >= fullness and column.share(test) >= 0.8) * column.filled
+        )
+
+    for guess in guesses.open():
+        if guess.column.share(values.is_link) >= 0.9:
+            guess.role, guess.reason = words.roles()["link"], "its values are web addresses"
+    take("isbn", "its values are ISBNs", mostly(isbn, 0), "isbn")
+    is_language = mostly(lambda value: len(value) > 3 and values.is_language(value), 0.3)
+    take("language", "its values name languages", is_language, "language")
+    if "300" not in tags:
+        take("extent", "its values are amounts with units", mostly(values.is_amount), "extent", "pages")
+    take(
+        "date",
+        "its values are years or spans of years",
+        lambda c: _years(c) * profile.fullness(c),
+        "date",
+        "start",
+    )
+    take("identifier", "each row has a code of its own in it", lambda c: _code(c, profile), "identifier")
+    if not tags & {"100", "110", "111"}:
+        take("creator", "its values are names, surname first", _names(profile), "creator", "surname", "body")
+    take("subject", "its values are headings with subdivisions", _headings, "subject")
+    if not guesses.of("title"):
+        _find_title(guesses)
+    take("summary", "its values are paragraphs of prose", lambda c: _prose(c, profile), "summary", "scope")
+
+
+def _years(column: ColumnProfile) -> bool:
+    """Whole dates under an unknown name are more often those of the typing than of the material."""
+
+    def is_years(value: str) -> bool:
+        if value.isdecimal():
+            return 1450 <= int(value[:5]) <= 2050
+        is_day = re.fullmatch(r"[\d/.: -]+|.*\d:\d\d.*", value) and not values.is_range(value)
+        return not is_day and len(values.tokens(value)) <= 4 and not _is_code(value) and values.is_date(value)
+
+    is_counter = column.variety == 1 and column.share(str.isdecimal) == 1 and len(column.sample) > 20
+    return column.share(is_years) >= 0.8 and not is_counter
+
+
+def _is_code(value: str) -> bool:
+    return bool(re.fullmatch(r"(?!ca?\b|c\d)[A-Za-z]{1,6}[ ./_-]{0,2}\d[\w./-]{0,12}", value))
+
+
+def _code(column: ColumnProfile, profile: Profile) -> float:
+    is_first = column is profile.columns[0] and column.share(str.isdecimal) == 1
+    fits = profile.rows > 1 and profile.is_key(column) and (is_first or column.share(_is_code) >= 0.9)
+    return fits * column.keys.uniqueness
+
+
+def _names(profile: Profile) -> Callable[[ColumnProfile], float]:
+    """Staff's names recur, and those of creators seldom do."""
+    return lambda column: (
+        profile.fullness(column) >= 0.5 and column.variety > 0.5 and column.share(values.is_inverted) >= 0.7
+    )
+
+
+def _headings(column: ColumnProfile) -> bool:
+    return column.share(lambda value: re.search(r"\w ?-- ?[A-Z\d]", value) and ". " not in value) >= 0.5
+
+
+def _prose(column: ColumnProfile, profile: Profile) -> float:
+    is_prose = column.mean_length >= 60 and column.share(lambda value: value.count(" ") >= 6) >= 0.7
+    return (is_prose and column.variety > 0.7 and profile.fullness(column) >= 0.5) * column.mean_length
+
+
+def _find_title(guesses: Guesses) -> None:
+    """Every record needs a title, so the likeliest column serves, even one that was read as a summary."""
+    profile = guesses.profile
+
+    def likeness(guess: Guess) -> float:
+        column = guess.column
+        if column.share(values.is_wording) < 0.7 or values.are_codes(column) or column.mean_length > 150:
+            return 0
+        phrases = column.share(lambda value: " " in value) + column.share(values.is_archival_title)
+        return profile.fullness(column) * column.variety * (1 + phrases) * (0.7 if guess.role else 1)
+
+    candidates = guesses.open() + guesses.of("summary", "host", "series", "journal", "other_title")
+    best = max(candidates, key=likeness, default=None)
+    if best and likeness(best) > 0.45:
+        best.role, best.reason = (
+            words.roles()["title"],
+            "no column is named as a title, and this one reads most like one",
+        )

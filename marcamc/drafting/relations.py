@@ -1,0 +1,171 @@
+"""Find which tables of a folder or workbook refer to which, and which of them is the catalogue."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from marcamc.diagnostics import Log, Unreadable
+from marcamc.drafting import words
+from marcamc.drafting.guesses import guess_columns
+from marcamc.drafting.profile import ColumnProfile, Profile, profile_of
+from marcamc.options import Options
+from marcamc.source import Source
+from marcamc.tables.opening import open_table
+
+_KEY_WORDS = frozenset(
+    ["id", "code", "cod", "codigo", "no", "nr", "num", "number", "key", "ref", "fk", "nummer"]
+)
+
+
+class Relation(NamedTuple):
+    """A column whose values are another table's keys."""
+
+    table: Profile
+    column: ColumnProfile
+    target: Profile
+    key: ColumnProfile
+    found: float
+    """The share of its distinct values that the other table has."""
+
+
+def table_format(path: Path) -> str | None:
+    """The kind of table that a file is, by its content."""
+    from marcamc.tables.dbase import looks_like_dbase
+    from marcamc.tables.delimited import looks_like_csv
+    from marcamc.tables.workbook import looks_like_xlsx
+
+    with Source(path) as source:
+        if looks_like_dbase(source.head):
+            return "dbase"
+        return "xlsx" if looks_like_xlsx(source) else "csv" if looks_like_csv(source) else None
+
+
+def profiles_in(path: Path, options: Options, log: Log, *, but: str | None = None) -> Iterator[Profile]:
+    """The profile of a table, or of each sheet of a workbook `but` one. Unreadable ones are logged."""
+    from marcamc.tables.workbook import sheet_names
+
+    try:
+        format = table_format(path)
+        for sheet in sheet_names(path) if format == "xlsx" else [None] if format else []:
+            if format and (sheet is None or sheet != but):
+                own = replace(options, sheet=sheet, separator=None, header_row=None)
+                with closing(open_table(path, format, own, log)) as table:
+                    yield profile_of(table, include_deleted=options.include_deleted)
+    except Unreadable as failure:
+        log.append(failure.diagnostic._replace(severity="warning"))
+
+
+def find_relations(profiles: Sequence[Profile]) -> list[Relation]:
+    """For each column that refers to another table, the key that it fits best."""
+    keys = [(target, key) for target in profiles for key in target.columns if _is_own_key(target, key)]
+    relations = []
+    for table in profiles:
+        for column in table.columns:
+            if column.sample and column.column.kind in ("text", "number") and column.mean_length <= 40:
+                candidates = (
+                    Relation(table, column, target, key, column.keys.found_in(key.keys))
+                    for target, key in keys
+                    if target is not table and not are_twins(table, target)
+                )
+                if best := max(filter(_is_likely, candidates), key=_merit, default=None):
+                    relations.append(best)
+    return relations
+
+
+def are_twins(one: Profile, other: Profile) -> bool:
+    """Tables of the same columns are copies or instalments, not relatives."""
+    ours, theirs = ({column.name.casefold() for column in table.columns} for table in (one, other))
+    return len(ours & theirs) >= 0.8 * len(ours | theirs)
+
+
+def _is_own_key(table: Profile, column: ColumnProfile) -> bool:
+    """In a small table many columns are unique by chance, so a key must also be short or named as one."""
+    if not table.rows or not table.is_key(column):
+        return False
+    is_named = any(match.name.role.name == "identifier" for match in words.matches(column.name))
+    is_named = is_named or name_stem(column.name) != "".join(words.words_of(column.name))
+    return is_named or column is table.columns[0] or column.share(lambda v: " " in v or v.isdecimal()) < 0.1
+
+
+def name_stem(name: str) -> str:
+    """`author` for `AuthorID`, `ID_AUTHOR` and `AUTHORCODE`."""
+    stem = "".join(word for word in words.words_of(name) if word not in _KEY_WORDS)
+    ending = next((end for end in ("codigo", "code", "id", "no", "nr") if stem.endswith(end)), "")
+    return stem.removesuffix(ending) if len(stem) > len(ending) + 2 else stem
+
+
+def _names_agree(relation: Relation) -> bool:
+    ours, theirs = relation.column.name, relation.key.name
+    if words.words_of(ours) == words.words_of(theirs):
+        return True
+    stem, table = name_stem(ours), "".join(words.words_of(relation.target.name))
+    if len(stem) > 2 and (
+        stem == name_stem(theirs) or stem[:-1] in table or table[:-1] in stem or stem in table
+    ):
+        return len(table) > 2
+    role = theme_of(ours)
+    return role is not None and role == theme_of(relation.target.name)
+
+
+def _is_likely(relation: Relation) -> bool:
+    column, key = relation.column, relation.key
+    is_numeric = column.share(str.isdecimal) > 0.8
+    if relation.found < 0.6:
+        return False
+    if not _names_agree(relation):
+        return relation.found >= 0.9 and not is_numeric and column.keys.distinct >= 3
+    # Two tables that each count their own rows in a column `ID` have nothing to do with each other.
+    is_counter = is_numeric and all(
+        int(v[:9]) < 1000 + 2 * column.filled for v in column.sample if v.isdecimal()
+    )
+    is_generic = not name_stem(column.name) and not name_stem(key.name)
+    return not (is_counter and is_generic and column.keys.uniqueness > 0.95)
+
+
+def _merit(relation: Relation) -> tuple[bool, float, int]:
+    """Of tables that all have the keys, the owner is the one that says the most about them."""
+    return _names_agree(relation), round(relation.found, 1), len(relation.target.columns)
+
+
+def theme_of(name: str) -> words.Role | None:
+    """What a table, or a column of codes, is about by its name."""
+    found = [match for text in (name, name_stem(name)) for match in words.matches(text)]
+    firm = [
+        match
+        for match in found
+        if not match.name.role.related and match.name.role.values not in ("key", "title", "few", "form")
+        if not match.name.weak or match.name.role.name in ("subject", "genre")
+    ]
+    return max(firm, key=lambda match: match.score).name.role if firm else None
+
+
+def main_table(profiles: Sequence[Profile], relations: Sequence[Relation]) -> Profile:
+    """The catalogue itself: the table that describes the most, and that others refer to."""
+
+    def weight(profile: Profile) -> float:
+        guesses = guess_columns(profile)
+        described = len({guess.role or guess.tagged for guess in guesses.all if guess.is_placed})
+        title = guesses.first("title")
+        is_titled = bool(
+            title and any(m.name.role.name == "title" and not m.name.weak for m in words.matches(title.name))
+        )
+        referrers = {relation.table for relation in relations if relation.target is profile}
+        return described + 2 * is_titled + min(len(referrers), 2) / 2 + 2 * math.log10(profile.rows + 0.001)
+
+    return max(profiles, key=weight)
+
+
+def kind_of(relation: Relation, relations: Sequence[Relation], main: Profile) -> str:
+    """`child`, `link` or `code`: what the relation makes of its tables, seen from the main one."""
+    others = [
+        other for other in relations if other.table is relation.table and other.target is not relation.target
+    ]
+    is_link = relation.table is not main and bool(others)
+    if relation.target is main or (relation.table is not main and not is_link):
+        return "link" if is_link else "child"
+    return "code"
