@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -31,12 +32,12 @@ def describe_table(table: Table, options: Options) -> list[Section]:
         profiles += profiles_in(table.path, options, Log(), but=table.facts["sheet"])
     sections = [_section(profile) for profile in profiles]
     sections[0].title = table.path.name
-    return sections + (_relations(profiles) if len(profiles) > 1 else [])
+    return sections + (_relations(profiles, within=True) if len(profiles) > 1 else [])
 
 
 def describe_relations(paths: Sequence[Path], options: Options) -> list[Section]:
     profiles = [profile for path in paths for profile in profiles_in(path, options, Log())]
-    return _relations(profiles) if len(profiles) > 1 else []
+    return _relations(profiles, within=False) if len(profiles) > 1 else []
 
 
 def _section(profile: Profile) -> Section:
@@ -53,9 +54,9 @@ def _section(profile: Profile) -> Section:
     facts["Likely key"] = _keys(profile, guesses.first("identifier"))
     if guesses.evidence and guesses.of("title"):
         facts["Material"] = material_sentence(guesses).removeprefix("the rows are taken for ").rstrip(".")
-    if profile.placeholders:
+    if guesses.placeholders:
         facts["Placeholders"] = "; ".join(
-            f'"{w}" in {listing(found)}' for w, found in profile.placeholders.items()
+            f'"{w}" in {listing(found)}' for w, found in guesses.placeholders.items()
         )
     if cut := [column for column in profile.columns if column.cut_off]:
         facts["Perhaps cut off"] = "; ".join(
@@ -90,7 +91,7 @@ def _row(profile: Profile, guess: Guess) -> list[str | int]:
         f"about {min(column.keys.distinct, column.filled):,}" if column.keys.level else column.keys.distinct
     )
     samples = " | ".join(column.examples(3 if column.mean_length < 20 else 2, 30) or list(column.blanks)[:3])
-    about = "private" if guess.private else guess.about.removeprefix("the ")
+    about = "private" if guess.private else re.sub("^(?:the|an?) ", "", guess.about)
     return [
         column.name,
         kind,
@@ -102,7 +103,8 @@ def _row(profile: Profile, guess: Guess) -> list[str | int]:
     ]
 
 
-def _relations(profiles: list[Profile]) -> list[Section]:
+def _relations(profiles: list[Profile], *, within: bool) -> list[Section]:
+    """`within` includes those among one workbook's sheets."""
     relations = find_relations(profiles)
     main = main_table(profiles, relations)
     rows = [
@@ -113,7 +115,10 @@ def _relations(profiles: list[Profile]) -> list[Section]:
             f"{(relation.target if kind == 'code' else relation.table).name} is a {_KINDS[kind]}",
         ]
         for relation in relations
-        if (kind := kind_of(relation, relations, main))
+        if (kind := kind_of(relation, relations))
+        and (within or relation.table.table.path != relation.target.table.path)
     ]
-    facts = {"Main table": main.title} | ({} if rows else {"Relations": "none found"})
+    facts = {"Main table": main.title} | (
+        {} if rows else {"Relations": "none found" + " between the files" * (not within)}
+    )
     return [Section("Likely relations", facts, ["column", "refers to", "found", ""], rows)]

@@ -9,7 +9,7 @@ from marcamc.crosswalk.loading import SIZE_LIMIT
 from marcamc.diagnostics import Log, MarcamcError, Unreadable, plural
 from marcamc.drafting.fields import add_fields
 from marcamc.drafting.findings import listing, placeholder_sentence
-from marcamc.drafting.guesses import guess_columns
+from marcamc.drafting.guesses import Guesses, guess_columns
 from marcamc.drafting.joins import Joins
 from marcamc.drafting.material import material_of
 from marcamc.drafting.plan import Plan
@@ -46,8 +46,8 @@ def draft(run: Run, given: str, output: Path | None) -> str:
     guesses.material, guesses.evidence = material_of(guesses)
     add_fields(plan, guesses)
     joins.add_children()
-    joined = [main, *(join.guesses.profile for join in joins.joins)]
-    if nulls := {word.casefold(): word for profile in joined for word in profile.placeholders}:
+    joined = [guesses, *(join.guesses for join in joins.joins)]
+    if nulls := {word.casefold(): word for table in joined for word in table.placeholders}:
         plan.source["null"] = sorted(nulls.values())
 
     # A folder's other files are worth a word only if the folder was asked for, or they are related.
@@ -56,7 +56,7 @@ def draft(run: Run, given: str, output: Path | None) -> str:
     command = _command(given, output)
     stream.write(text.text(command).encode())
     stream.flush()
-    _report(run.log, text, joins, main)
+    _report(run.log, text, joins, guesses)
     placed = [guess for guess in guesses.all if plan.uses(guess) and not guess.table]
     tables = f", with {plural(len(joins.joins), 'other table')} joined" if joins.joins else ""
     summary = f"{main.title}: {len(placed):,} of {plural(len(main.columns), 'column')} placed{tables}."
@@ -125,13 +125,17 @@ def _command(given: str, output: Path | None) -> str:
     return f"marcamc convert {spelt(given)} --crosswalk {crosswalk} -o records.xml --report report.html"
 
 
-def _report(log: Log, text: DraftText, joins: Joins, main: Profile) -> None:
+def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:
     """The draft itself explains each field, so only what it joins and leaves out is reported."""
-    file, left = main.table.path.name, text.unpublished()
+    file, left = main.profile.table.path.name, text.unpublished()
     for word, columns in main.placeholders.items():
         log.add("DRF006", f"{placeholder_sentence(word, columns)}, and is left out.", file=file)
     for join in joins.joins:
-        log.add("DRF007", f"it is {join.reason}", file=join.guesses.profile.table.path.name)
+        log.add(
+            "DRF007",
+            f"the table {join.guesses.profile.name} is {join.reason}",
+            file=join.guesses.profile.table.path.name,
+        )
     for what, names in (
         ("columns that look private", [text.name(g) for g in left if g.private and g.column.filled]),
         (

@@ -83,6 +83,14 @@ class Guesses:
         """The column for the first of these roles that has one."""
         return next((guess for role in roles for guess in self.of(role)), None)
 
+    @property
+    def placeholders(self) -> dict[str, list[str]]:
+        """The profile's, but for any that only private columns have."""
+        public = {guess.column.name for guess in self.all if not guess.private}
+        return {
+            word: names for word, names in self.profile.placeholders.items() if public.intersection(names)
+        }
+
     def open(self) -> list[Guess]:
         """The columns that have values, and of which nothing is known."""
         return [g for g in self.all if g.column.sample and not (g.is_placed or g.private or g.suspected)]

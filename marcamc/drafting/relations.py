@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -74,7 +75,13 @@ def find_relations(profiles: Sequence[Profile]) -> list[Relation]:
                 )
                 if best := max(filter(_is_likely, candidates), key=_merit, default=None):
                     relations.append(best)
-    return relations
+    return [relation for relation in relations if not _is_backwards(relation, relations)]
+
+
+def _is_backwards(relation: Relation, relations: Sequence[Relation]) -> bool:
+    """Where two columns hold each other's values, the key is that of the table that describes more."""
+    is_mutual = any(other.column is relation.key and other.key is relation.column for other in relations)
+    return is_mutual and _describes(relation.table) > _describes(relation.target)
 
 
 def are_twins(one: Profile, other: Profile) -> bool:
@@ -144,28 +151,34 @@ def theme_of(name: str) -> words.Role | None:
     return max(firm, key=lambda match: match.score).name.role if firm else None
 
 
+@lru_cache(maxsize=256)
+def _describes(profile: Profile) -> int:
+    """How much of a catalogue record a table's columns give."""
+    guesses = guess_columns(profile)
+    title = guesses.first("title")
+    named = [match.name for match in words.matches(title.name)] if title else []
+    is_titled = any(name.role.name == "title" and not name.weak for name in named)
+    return len({guess.role or guess.tagged for guess in guesses.all if guess.is_placed}) + 2 * is_titled
+
+
+def _weight(profile: Profile) -> float:
+    return _describes(profile) + 2 * math.log10(profile.rows + 0.001)
+
+
 def main_table(profiles: Sequence[Profile], relations: Sequence[Relation]) -> Profile:
     """The catalogue itself: the table that describes the most, and that others refer to."""
 
-    def weight(profile: Profile) -> float:
-        guesses = guess_columns(profile)
-        described = len({guess.role or guess.tagged for guess in guesses.all if guess.is_placed})
-        title = guesses.first("title")
-        is_titled = bool(
-            title and any(m.name.role.name == "title" and not m.name.weak for m in words.matches(title.name))
-        )
-        referrers = {relation.table for relation in relations if relation.target is profile}
-        return described + 2 * is_titled + min(len(referrers), 2) / 2 + 2 * math.log10(profile.rows + 0.001)
+    def merit(profile: Profile) -> float:
+        referred = any(r.target is profile and kind_of(r, relations) != "code" for r in relations)
+        return _weight(profile) + 2 * referred
 
-    return max(profiles, key=weight)
+    return max(profiles, key=merit)
 
 
-def kind_of(relation: Relation, relations: Sequence[Relation], main: Profile) -> str:
-    """`child`, `link` or `code`: what the relation makes of its tables, seen from the main one."""
-    others = [
-        other for other in relations if other.table is relation.table and other.target is not relation.target
-    ]
-    is_link = relation.table is not main and bool(others)
-    if relation.target is main or (relation.table is not main and not is_link):
-        return "link" if is_link else "child"
-    return "code"
+def kind_of(relation: Relation, relations: Sequence[Relation]) -> str:
+    """`child` or `link` if its rows belong to the other table's, and `code` if the other explains them."""
+    targets = [other.target for other in relations if other.table is relation.table]
+    is_owned = relation.target is max(targets, key=_weight) and _describes(relation.target) > _describes(
+        relation.table
+    )
+    return "code" if not is_owned else "link" if len(set(targets)) > 1 else "child"

@@ -108,9 +108,10 @@ class DraftText:
             f"version = {VERSION}",
         ]
         holders: dict[str, list[str]] = {}
-        for guess in (guess for table in self._tables for guess in table.all):
-            for word in self._table_of(guess).placeholders.keys() & guess.column.blanks:
-                holders.setdefault(word, []).append(self.name(guess))
+        for table in self._tables:
+            prefix = "" if table is self._main else f"{table.profile.name}."
+            for word, columns in table.placeholders.items():
+                holders.setdefault(word, []).extend(prefix + column for column in columns)
         notes = [
             f"{placeholder_sentence(word, list(dict.fromkeys(holders[word])))}." for word in sorted(holders)
         ]

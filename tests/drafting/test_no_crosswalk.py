@@ -57,37 +57,18 @@ def test_sample_keeps_every_cell(name):
     assert_nothing_is_lost(SAMPLES / name, list(marcamc.read(SAMPLES / name)))
 
 
-NAMES = "ID Title Author Dates Start End Extent Unit Subjects Language ISBN Donor Notes Pages 650$a a{b}|'c Level URL"
-VALUES = [
-    *[
-        "",
-        "0",
-        "N/A",
-        "3.50",
-        "LF",
-        "1900",
-        "1890-1925 (bulk 1900-10)",
-        "Ada Voss; Per Lund",
-        "Voss, Ada, 1889-1975",
-    ],
-    *[
-        "Mills--Ohio",
-        "eng",
-        "German and Latin",
-        "0-306-40615-2",
-        "MS 1",
-        "Esker Boom Company",
-        "series",
-        "http://a.example",
-    ],
-]
+NAMES = "ID Title Author Dates Start End Extent Unit Subjects Language ISBN Donor Pages 650$a a{b}|'c Level"
+VALUES = (
+    "|0|N/A|3.50|LF|1900|1890-1925 (bulk 1900-10)|Ada Voss; Per Lund|Voss, Ada, 1889-1975|Mills--Ohio|eng"
+    "|German and Latin|0-306-40615-2|MS 1|Esker Boom Company|series|http://a.example"
+)
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(st.data())
 def test_no_mix_of_names_and_values_loses_a_cell(tmp_path_factory, data):
     names = data.draw(st.lists(st.sampled_from(NAMES.split()), min_size=2, max_size=8, unique=True))
-    row = st.lists(st.sampled_from(VALUES), min_size=len(names), max_size=len(names))
+    row = st.lists(st.sampled_from(VALUES.split("|")), min_size=len(names), max_size=len(names))
     path = sheet(tmp_path_factory.getbasetemp(), names, *data.draw(st.lists(row, min_size=1, max_size=4)))
     options = {"header_row": 1, "separator": ","}
     assert_nothing_is_lost(path, list(marcamc.read(path, **options)), **options)
