@@ -46,6 +46,8 @@ class Description:
     """Each 773, and the note that stands for it if the record is not nested in that host."""
     constituents: list[tuple[int, str]] = field(default_factory=list)
     """The place and title of each 774."""
+    left_out: list[str] = field(default_factory=list)
+    """The tags of the fields that EAD has no place for."""
 
 
 def describe(leader: str, pairs: list[Pair], include_private: bool, log: Log) -> Description:
@@ -70,7 +72,7 @@ class _Describer:
             elif tag not in _USED_ELSEWHERE:
                 elements = self._with_privacy(tag, body)
                 if elements is None:
-                    log.count("fields left out of EAD", tag)
+                    description.left_out.append(tag)
                 made += filter(None, elements or ())
         self._assemble(list({repr(part): part for part in made}.values()))  # each element once
 
@@ -95,6 +97,9 @@ class _Describer:
         title, date = (
             next((str(p.content[0]) for p in did if p.name == n), "") for n in ("unittitle", "unitdate")
         )
+        creator = next((p.content[0] for p in did if p.name == "origination"), None)
+        if isinstance(creator, Element) and not values(self._first.get("245", ""), "a"):
+            title = f"{creator.content[0]}: {title}"  # "Papers" alone would name nothing
         description.title = title
         description.header = self._header(f"{title}, {date}" if date else title)
 

@@ -9,11 +9,15 @@ from marcamc.cataloguing.dates import OPEN, parse_dates
 from marcamc.formats.ead.markup import Element, element, token
 from marcamc.record import subfields, values
 from marcamc.validation.coded import URI
+from marcamc.validation.tables import schema
 
 NOTES = {
+    "250": ("odd", "Edition"),
+    "255": ("odd", "Scale and Coordinates"),
     "340": ("phystech", "Physical Characteristics"),
     "351": ("arrangement", "Arrangement"),
     "361": ("custodhist", "Custodial History"),
+    "490": ("odd", "Series"),
     "506": ("accessrestrict", "Conditions Governing Access"),
     "520": ("scopecontent", "Scope and Content"),
     "524": ("prefercite", "Preferred Citation"),
@@ -35,7 +39,7 @@ NOTES = {
 TERMS = {
     **dict.fromkeys(("600", "700"), "persname"),
     **dict.fromkeys(("610", "611", "710", "711"), "corpname"),
-    **dict.fromkeys(("630", "730", "740"), "title"),
+    **dict.fromkeys(("130", "240", "246", "630", "730", "740", "830"), "title"),
     **dict.fromkeys(("647", "648", "650", "653", *(f"69{digit}" for digit in range(10))), "subject"),
     **dict.fromkeys(("651", "662", "751", "752"), "geogname"),
     "655": "genreform",
@@ -146,13 +150,19 @@ def location_of(body: str) -> list[Element | None]:
 
 def paragraphs(body: str, without: str = "") -> list[Element | None]:
     """A note's text, opened by the materials that it is about, and with its addresses as links."""
-    text, part = text_of(body, without=without + "u"), bare(text_of(body, "3"))
+    text, part = "", bare(text_of(body, "3"))
+    for code, value in subfields(body):
+        if code.isalpha() and code not in without + "u" and value.strip():
+            # Fields such as 541 and 583 are often keyed without punctuation. Their $o is the unit of $n.
+            joint = "" if not text else " " if code == "o" or text[-1] in ".,;:!?(/=-" else "; "
+            text += joint + value.strip()
     blocks = re.split(r"\s*\n\s*\n\s*", f"{part}: {text}" if part and text else text)
     return [*[element("p", block) for block in blocks], *[link(address) for address in values(body, "u")]]
 
 
 def note_of(tag: str, body: str, without: str = "") -> Element | None:
-    name, heading = NOTES.get(tag, ("odd", "Note"))
+    rule = schema("bibliographic").fields.get(tag)
+    name, heading = NOTES.get(tag, ("odd", rule.name if rule else "Note"))
     if tag == "544" and body.startswith("0"):
         name, heading = "separatedmaterial", "Separated Materials"
     elif tag == "583" and _APPRAISAL.search(text_of(body, "a")):

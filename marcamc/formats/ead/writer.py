@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 from marcamc.diagnostics import Log, MarcamcError, plural, quote
 from marcamc.dialects import upgrade
@@ -47,14 +47,12 @@ class EadWriter(Writer):
         self._left_out: Counter[str] = Counter()
 
     def write(self, record: Record, log: Log) -> None:
+        changes = Log()
         # The mapping is from today's MARC 21. The caller's record stays as it is.
-        today = upgrade(Record(str(record.leader), _fit(record.pairs, log)), Log())
-        noted = Log()
-        description = describe(str(today.leader), today.pairs, self.options.include_private, noted)
-        for found in noted.entries:
-            log.append(found)
-        log.tallies.update(noted.tallies)
-        self._left_out.update({tag: times for (_, tag), times in noted.tallies.items()})
+        today = upgrade(Record(str(record.leader), _fit(record.pairs, log)), changes)
+        description = describe(str(today.leader), today.pairs, self.options.include_private, log)
+        self._left_out.update(description.left_out)
+        self._left_out.update(found.tag or "" for found in changes.entries if found.code == "AMC003")
         number = today.number
         name = self._unique(number or description.title)
         row = storable(record.file or ""), record.place, number, name, pickle.dumps(description)
@@ -169,7 +167,7 @@ class EadWriter(Writer):
 
     def _tell(self, record: int, code: str, message: str, tag: str) -> None:
         query = "SELECT file, location, number FROM records WHERE id = ?"
-        place: Any = self._database.execute(query, (record,)).fetchone()
+        place = self._database.execute(query, (record,)).fetchone()
         self._log.add(code, message, file=place[0], location=place[1], record=place[2], tag=tag)
 
     def _sum_up(self) -> None:
@@ -182,6 +180,8 @@ class EadWriter(Writer):
                 message = f"no record was found for {plural(count, 'link')} in {tag}; {outcome}."
                 self._log.add("EAD003", message, tag=tag)
         if self._left_out:
+            for tag, times in self._left_out.items():
+                self._log.count("fields left out of EAD", tag, times)
             counts = ", ".join(f"{tag} ({times:,})" for tag, times in sorted(self._left_out.items()))
             self._log.add("EAD002", f"these fields were left out: {counts}.")
 
