@@ -11,6 +11,9 @@ from marcamc.validation.case import with_field
 from marcamc.validation.dating import shown
 from marcamc.validation.hierarchy import Hierarchy, Ties, storable
 
+_BATCH = 1000
+_UNDATED = (None,) * 5
+
 
 class Facts(NamedTuple):
     """What these checks need to know of a record."""
@@ -34,17 +37,27 @@ class AcrossRecords:
                    missing, dated_by, start_from, start_to, end_from, end_to, identified_by, identifier)"""
         )
         self._hierarchy = Hierarchy(self._database)
+        self._rows: list[tuple[object, ...]] = []
+        self._count = 0
 
     def add(self, facts: Facts) -> None:
-        names = [text and storable(text) for text in facts[:4]]
-        identifier = map(storable, facts.identifier) if facts.identifier else (None, None)
-        row = *names, facts.authority, facts.missing, *(facts.coverage or (None,) * 5), *identifier
-        record = self._database.execute(f"INSERT INTO records VALUES (NULL{', ?' * 13})", row).lastrowid
-        if facts.ties and record:
-            self._hierarchy.add(record, facts.file, facts.ties)
+        file, location, number, organization, authority, coverage, missing, identifier, ties = facts
+        self._count += 1
+        names = file and storable(file), location, number and storable(number), storable(organization)
+        named_by = (identifier[0], storable(identifier[1])) if identifier else (None, None)
+        self._rows.append((self._count, *names, authority, missing, *(coverage or _UNDATED), *named_by))
+        if len(self._rows) == _BATCH:
+            self._store()
+        if ties:
+            self._hierarchy.add(self._count, file, ties)
+
+    def _store(self) -> None:
+        self._database.executemany(f"INSERT INTO records VALUES (?{', ?' * 13})", self._rows)
+        self._rows.clear()
 
     def finish(self, log: Log) -> None:
         self._log = log
+        self._store()
         self._shared_numbers()
         self._shared_identifiers()
         for record, tag, body in self._hierarchy.resolve():
@@ -71,7 +84,9 @@ class AcrossRecords:
                FROM (SELECT id, file, number,
                             min(id) OVER (PARTITION BY number, organization, authority) AS anywhere,
                             min(id) OVER (PARTITION BY number, organization, authority, file) AS here
-                     FROM records WHERE trim(number) != '') later
+                     FROM records WHERE number IN (
+                         SELECT number FROM records WHERE trim(number) != '' GROUP BY 1 HAVING count(*) > 1
+                     )) later
                JOIN records first ON first.id = CASE WHEN here < later.id THEN here ELSE anywhere END
                WHERE first.id < later.id ORDER BY later.id"""
         ):

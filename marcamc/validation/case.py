@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from marcamc.diagnostics import Log
-from marcamc.record import SUBFIELD, Record, is_control, show
+from marcamc.record import SUBFIELD, Pair, Record, is_control, show
 from marcamc.validation.tables import Schema
 
 _VALUE_WIDTH = 60
@@ -37,6 +37,13 @@ def listed(names: list[str], word: str = "and") -> str:
     return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else names[0]
 
 
+def _as_text(pairs: list[Pair]) -> str:
+    text = "\x1e".join(["", *map("".join, pairs), ""])
+    if text.count("\x1e") > len(pairs) + 1:  # a 1E in the data; 1D is as much a control character
+        return _as_text([(tag.replace("\x1e", "\x1d"), body.replace("\x1e", "\x1d")) for tag, body in pairs])
+    return text
+
+
 class Case:
     """What the checks on one record share."""
 
@@ -44,9 +51,15 @@ class Case:
         self.leader = leader = str(record.leader)
         self.pairs = record.pairs
         self.schema, self.log = schema, log
-        self.fields: dict[str, list[str]] = {}
+        fields: dict[str, list[str]] = {}
         for tag, body in self.pairs:
-            self.fields.setdefault(tag, []).append(body)
+            if tag in fields:
+                fields[tag].append(body)
+            else:
+                fields[tag] = [body]
+        self.fields = fields
+        self.text = _as_text(self.pairs)
+        """Each tag and body after a 1E. One search of this can clear a whole record."""
         self.authority = leader[6] == "z"
         self.amc = not self.authority and (dialect == "amc" if dialect else leader[6] == "b")
         self.archival = leader[8] == "a" or leader[6] in "bdfpt" or leader[7] in "cd"
@@ -72,9 +85,3 @@ class Case:
         """What MARC 21 has retired is still at home in AMC."""
         if not self.amc:
             self.flag(code, problem, tag, body)
-
-    def has_defined(self, tag: str, body: str, place: int) -> bool:
-        """Whether an indicator passed the tables, so that a check of its meaning is no second finding."""
-        rule = self.schema.fields.get(tag)
-        use = rule and (rule.second if place else rule.first).get(body[place : place + 1])
-        return bool(use and not use.obsolete)

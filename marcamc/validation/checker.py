@@ -25,7 +25,6 @@ _EVERY_RECORD = (
     coded.check_languages,
     coded.check_areas,
     dating.check_time_period,
-    description.check_sources,
     description.check_life_dates,
     description.check_addresses,
 )
@@ -54,6 +53,8 @@ def _other_format(case: Case) -> str | None:
     """The name of a record's format, if it is one that we have no tables for."""
     kind, tags = case.leader[6], case.fields
     # UNIMARC has a title or heading in 2XX and coded data in 100, where MARC 21 has 245 and 008.
+    if "245" in tags and kind not in _OTHER_FORMATS:
+        return None
     coded = "100" in tags and _UNIMARC_100.match(case.first("100"))
     if "245" not in tags and (("200" in tags and not case.fixed) or (coded and "008" not in tags)):
         return "UNIMARC"
@@ -93,21 +94,21 @@ class Checker:
         kind = "authority" if str(record.leader)[6] == "z" else "bibliographic"
         profile = self._profile
         case = Case(record, self._schema(kind), profile.dialect, log)
-        facts = Facts(record.file, record.place, record.number, case.first("003"), case.authority)
+        known_as = record.file, record.place, case.first("001") or None, case.first("003"), case.authority
         if name := _other_format(case):
-            return facts, name
-        _regrade_false_utf8(case)
+            return Facts(*known_as), name
+        if case.repairs:
+            _regrade_false_utf8(case)
         log.count("checked as", "authority" if case.authority else "AMC" if case.amc else "MARC 21")
         if "001" not in case.fields:
             case.flag("VAL061", "the record has no 001", "001")
         for check in _AUTHORITY if case.authority else _BIBLIOGRAPHIC:
             check(case)
         if case.authority:
-            return facts, VocabularyChecks.facts(record)
-        facts = facts._replace(coverage=dating.coverage(case), ties=ties_of(case.pairs))
-        if "dacs" in profile.rules:
-            facts = facts._replace(missing=dacs.missing_elements(case))
+            return Facts(*known_as), VocabularyChecks.facts(record)
+        missing = dacs.missing_elements(case) if "dacs" in profile.rules else 0
+        identifier = None
         if "archivesspace" in profile.rules:
             archivesspace.check_import(case)
-            facts = facts._replace(identifier=archivesspace.identifier(case))
-        return facts, None
+            identifier = archivesspace.identifier(case)
+        return Facts(*known_as, dating.coverage(case), missing, identifier, ties_of(case.pairs)), None

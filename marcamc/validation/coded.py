@@ -25,7 +25,7 @@ def check_languages(case: Case) -> None:
     main = case.fixed[35:38]
     sound = main not in ("", *_NO_LANGUAGE) and _check_language(case, main, "008/35-37", "008", case.fixed)
     for tag, body in case.each("040"):
-        for code in values(body, "b")[:1]:
+        for code in values(body, "b")[:1] if "\x1fb" in body else ():
             _check_language(case, code, "$b", tag, body)
     compared = case.authority or not sound or main in ("mul", "zxx")
     for tag, body in case.each("041"):
@@ -67,7 +67,7 @@ def check_areas(case: Case) -> None:
 
 
 def check_relators(case: Case) -> None:
-    for tag, body in case.each(*_NAMES):
+    for tag, body in case.each(*_NAMES) if "\x1f4" in case.text else ():
         if "\x1f4" in body:
             for code in filter(str.strip, values(body, "4")):
                 known = code_list("relators").get(code.rstrip(" .,"))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
-from marcamc.cataloguing.dates import OPEN, Dates, Span, parse_dates
+from marcamc.cataloguing.dates import OPEN, Span, parse_dates
 from marcamc.diagnostics import quote
 from marcamc.record import SUBFIELD, values
 from marcamc.validation.case import Case, blanks_shown
@@ -36,6 +37,7 @@ _PERIOD = re.compile(r"(?:a[0-]|[b-y][0-9-]){2}").fullmatch
 _MOMENT = re.compile(
     r"[cd][0-9]{4}(?:(?:0[1-9]|1[0-2])(?:(?:0[1-9]|[12][0-9]|3[01])(?:[01][0-9]|2[0-4])?)?)?"
 ).fullmatch
+_PLAIN_YEARS = re.compile(r" *([12][0-9]{3})(?:-([12][0-9]{3}))?[., ]*").fullmatch
 _ROUGH = (
     (re.compile(r"(?i)cent|siècle|siglo|jahrh|\d\d--|00'?s"), 99),
     (re.compile(r"0'?s|(?<!\d)\d{3}[-?]"), 10),
@@ -88,18 +90,25 @@ class Stated(NamedTuple):
     last: int
     slack: int
     """How far out either may be, as with `ca. 1918` or `1930s`."""
-    dates: Dates
     text: str
+    vague: bool = False
+    bulk: Span | None = None
+    bulk_only: bool = False
 
 
+@lru_cache(maxsize=4)
 def stated(title: str, code: str) -> Stated | None:
-    """The years in a subfield, if they can be read without guessing."""
+    """The years in a subfield, if they can be read without guessing. Several checks ask for each."""
     texts = values(title, code) if SUBFIELD + code in title else []
-    dates = parse_dates(texts[0]) if len(texts) == 1 else None
+    if len(texts) != 1:
+        return None
+    if (plain := _PLAIN_YEARS(texts[0])) and plain[1] <= (plain[2] or plain[1]):
+        return Stated(int(plain[1]), int(plain[2] or plain[1]), 0, texts[0])
+    dates = parse_dates(texts[0])
     if not (dates and dates.first and dates.last) or dates.guess:
         return None
     slack = next((years for pattern, years in _ROUGH if pattern.search(texts[0])), 0)
-    return Stated(dates.first, dates.last, slack, dates, texts[0])
+    return Stated(dates.first, dates.last, slack, texts[0], dates.vague, dates.bulk, dates.bulk_only)
 
 
 def _compare_with_title(case: Case, kind: str, first: Span | None, last: Span | None) -> None:
@@ -108,13 +117,13 @@ def _compare_with_title(case: Case, kind: str, first: Span | None, last: Span | 
     years = stated(title, code)
     if years is None:
         return
-    bulk, slack = years.dates.bulk, years.slack
+    bulk, slack = years.bulk, years.slack
     start, end = bulk if kind == "k" and bulk else (years.first, years.last)
     if kind == "n":
         agree = False
     elif not (first and last):
         return
-    elif years.dates.vague or (kind == "k" and code == "f" and not bulk):
+    elif years.vague or (kind == "k" and code == "f" and not bulk):
         agree = first[1] >= start - slack and last[0] <= end + slack  # 008 may be the more exact
     else:
         still_open = OPEN in (end, last[0])
@@ -144,9 +153,9 @@ def shown(years: Span) -> str:
 def coverage(case: Case) -> tuple[str, int, int, int, int] | None:
     """The tag that dates a record; the earliest and latest year of its start; and the same of its end."""
     years = stated(case.first("245"), "f")
-    if years and not years.dates.bulk_only:
+    if years and not years.bulk_only:
         first, last, slack = years[:3]
-        if years.dates.vague:
+        if years.vague:
             return "245", first, last, first, last
         return "245", first, first + slack, last - slack, last
     kind = case.fixed[6:7]

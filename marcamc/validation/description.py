@@ -6,17 +6,20 @@ import re
 
 from marcamc.cataloguing.filing import ARTICLES, nonfiling
 from marcamc.diagnostics import quote
-from marcamc.record import subfields, values
+from marcamc.record import values
 from marcamc.validation.case import Case, listed
 from marcamc.validation.coded import URI
 
 _MAIN_ENTRIES = "100", "110", "111", "130"
 NONFILING_PLACES = {"130": 0, "240": 1, "242": 1, "243": 1, "245": 1, "630": 0, "730": 0, "740": 0, "830": 1}
 """Which indicator counts a title's non-filing characters."""
-_SUBJECTS = "600", "610", "611", "630", "647", "648", "650", "651", "655", "656", "657"
-_LINKED_HEADINGS = "700", "710", "711", "730", "747", "748", "750", "751", "755", "780", "781", "782", "785"
-_LIFE = re.compile(r"\D*(\d{3,4})\??\s*-\D*(\d{3,4})\W*").fullmatch
+_LIVES = re.compile(
+    r"\x1e(([167]00)[^\x1e]*?\x1fd[^\d\x1e\x1f]*(\d{3,4})\?? *-[^\d\x1e\x1f]*\b(\d{3,4})\b[^\x1e]*)"
+).finditer
+_BEFORE_CHRIST = re.compile(r"\b(?:b\.? ?c|a\.? ?c|v\.|av)", re.IGNORECASE)
 _NUMBER = re.compile(r"\d|[¼½¾]|\b(?:one|two|three|four|five|six|seven|eight|nine|ten|half)\b", re.IGNORECASE)
+_PLAIN_EXTENT = re.compile(r"..\x1fa[0-9.]+(?: | ?\x1ff)[a-z]").match
+_FIRST_TEXT = re.compile("\x1f[a-hj-z]([^\x1f]*)").search
 _WORD = re.compile(r"[^\W\d_]")
 
 
@@ -54,7 +57,8 @@ def check_title(case: Case) -> None:
 
 def filing_title(body: str) -> str:
     """The text that a non-filing count applies to."""
-    return next((value for code, value in subfields(body) if code.isalpha() and code != "i"), "")
+    found = _FIRST_TEXT(body)
+    return found[1] if found else ""
 
 
 def check_nonfiling(case: Case) -> None:
@@ -72,6 +76,9 @@ def check_nonfiling(case: Case) -> None:
             counts = {nonfiling(title, other) for other in ARTICLES}
             expected = count if count in counts else max(counts)
             ends_a_word = count < len(title) and not title[count - 1].isalnum() and title[count] != " "
+            ends_a_word = (
+                ends_a_word or not title[:count].isascii()
+            )  # counts of accents vary with the encoding
             if ends_a_word and (language not in ARTICLES or not _WORD.search(title[:count])):
                 continue
         # Cataloguers differ on whether a quotation mark or bracket after the article is counted.
@@ -84,21 +91,6 @@ def check_nonfiling(case: Case) -> None:
         else:
             problem = f"the non-filing count {count} skips {quote(title[:count])}, which is no article"
         case.flag("VAL044", problem, tag, body)
-
-
-def check_sources(case: Case) -> None:
-    """Second indicator 7 says that $2 names the vocabulary."""
-    for tag, body in (
-        case.each("072", *_LINKED_HEADINGS) if case.authority else case.each("041", "072", *_SUBJECTS)
-    ):
-        named = "\x1f2" in body
-        if body[1:2] == "7":
-            if not named:
-                case.flag(
-                    "VAL045", "second indicator 7 calls for a source in $2, but there is none", tag, body
-                )
-        elif named and case.has_defined(tag, body, 1):
-            case.flag("VAL046", "$2 names a source, but the second indicator is not 7", tag, body)
 
 
 def check_acquisition(case: Case) -> None:
@@ -121,6 +113,8 @@ def check_extent(case: Case) -> None:
     if not case.archival:
         return
     for tag, body in case.each("300"):
+        if _PLAIN_EXTENT(body):
+            continue
         extent = " ".join(values(body, "af"))
         lacks = [what for what, found in (("number", _NUMBER), ("unit", _WORD)) if not found.search(extent)]
         if lacks and (extent.strip() or values(body, "bceg")):
@@ -128,16 +122,9 @@ def check_extent(case: Case) -> None:
 
 
 def check_life_dates(case: Case) -> None:
-    for tag, body in case.each("100", "600", "700"):
-        if "\x1fd" in body:
-            for text in values(body, "d"):
-                life = _LIFE(text)
-                if (
-                    life
-                    and int(life[1]) > int(life[2])
-                    and not re.search(r"(?i)\b(?:b\.? ?c|a\.? ?c|v\.|av)", text)
-                ):
-                    case.flag("VAL053", f"born in {life[1]}, but died in {life[2]}", tag, body)
+    for tag, born, died, body in [(m[2], int(m[3]), int(m[4]), m[1][3:]) for m in _LIVES(case.text)]:
+        if born > died and not _BEFORE_CHRIST.search(" ".join(values(body, "d"))):
+            case.flag("VAL053", f"born in {born}, but died in {died}", tag, body)
 
 
 def check_addresses(case: Case) -> None:

@@ -5,24 +5,33 @@ from __future__ import annotations
 import re
 from collections import Counter
 from functools import lru_cache
+from itertools import compress
 
 from marcamc.diagnostics import quote
 from marcamc.record import SUBFIELD, is_control, subfields, values
 from marcamc.validation.case import Case, blanks_shown, listed
 from marcamc.validation.tables import FieldRule, Schema, amc_tags, current, is_local
 
+Shape = tuple[str, str]
+"""A field's tag and indicators, and its subfield codes."""
 Faults = tuple[tuple[str, str], ...]
 """Each fault's code and problem."""
 
-_CODES = re.compile("\x1f(.)", re.DOTALL).findall
-_EMPTY = re.compile("\x1f[^\x1f\x1e]? *(?=[\x1f\x1e])").search
+_HEADS = re.compile("\x1e([^\x1e]{0,5})").findall
+_CODES = re.compile("\x1f([^\x1f])").findall
+_MAX_SHAPES = 20_000
+_EMPTY = re.compile("\x1f[^\x1f\x1e]? *[\x1f\x1e]").search
+_SHORT_OR_DELIMITED = re.compile("\x1e(?:00[^\x1e\x1f]*+\x1f|...(?:..)? *+\x1e|....\x1e)").search
 # 98 and 9C bracket non-filing text, and are part of MARC's character set.
 _CONTROL = re.compile("[\x00-\x1d\x7f-\x97\x99-\x9b\x9d-\x9f]").search
+_PLAIN_BYTES = bytes(range(0x1E, 0x7F))
 _LINKAGE = re.compile(r"(\w{3})-([0-9]{2,3})(/.*)?")
 # OCLC defines these among the tags that MARC 21 leaves to local use, and nearly every export has them.
-_OCLC_TAGS = re.compile(r"0[12468]9|079|539|[78]9\d")
+_OCLC_TAGS = re.compile(r"012|0[12468]9|079|539|[78]9\d")
 _LOCAL_CODES = "9!\"#%&'()*+,-./:;<=>?"
 """The subfield codes that MARC 21 leaves to local use."""
+# Tags with a 9 are for local use, and systems add tags of letters. O and I are slips for 0 and 1.
+_OWN_TAGS = re.compile(r"(?=.*9)[0-9]{3}|[A-Za-z]{3}|[A-HJ-NP-Z][0-9]{2}")
 # What a reader's repair may leave behind, which would be a second finding for the one cause.
 _AFTER_REPAIR = {
     "MRC010": ("VAL003", "VAL007"),
@@ -32,26 +41,55 @@ _AFTER_REPAIR = {
 }
 
 
+_NAMING_A_SOURCE = {
+    "bibliographic": re.compile("041|072|6(?:00|1[01]|30|4[78]|5[01567])"),
+    "authority": re.compile("072|7[0-8][0-9]"),
+}
+"""The fields in which second indicator 7 says that $2 names the vocabulary."""
+
+
+class _Shapes(dict[Shape, Faults]):
+    """Fields of one shape have the same faults, and a file has few shapes."""
+
+    def __init__(self, schema: Schema, amc: bool) -> None:
+        self._schema, self._amc = schema, amc
+
+    def __missing__(self, shape: Shape) -> Faults:
+        if len(self) > _MAX_SHAPES:
+            self.clear()
+        tag, indicators, codes = shape[0][:3], shape[0][3:], shape[1]
+        faults, rule = _tag_faults(self._schema, self._amc, tag)
+        if rule and tag != "880" and not is_control(tag):
+            faults += _content_faults(self._schema, self._amc, tag, indicators, codes)
+        self[shape] = faults
+        return faults
+
+
+_shapes = lru_cache(maxsize=8)(_Shapes)
+
+
 def check_fields(case: Case) -> None:
-    schema, amc = case.schema, case.amc
+    # With a delimiter before each 1E, one search finds the codes and the ends of the fields.
+    codes = "".join(_CODES(case.text.replace("\x1e", "\x1f\x1e"))).split("\x1e")[1:-1]
+    shapes = zip(_HEADS(case.text)[:-1], codes, strict=True)
+    found = list(map(_shapes(case.schema, case.amc).__getitem__, shapes))
     told = {(code, repair.tag) for repair in case.repairs for code in _AFTER_REPAIR.get(repair.code, ())}
-    if case.joined:
-        numbers = listed([quote(number) for number in case.fields["001"][:5]])
-        case.flag("VAL025", f"the record has more than one 001 ({numbers}) and 008", "001")
-    for tag, bodies in case.fields.items():
-        faults, rule = _tag_faults(schema, amc, tag)
+    for (tag, body), faults in compress(zip(case.pairs, found, strict=True), found):
         for code, problem in faults:
             if (code, tag) not in told:
-                case.flag(code, problem, tag, bodies[0])
-        if rule is None or tag == "880":
-            continue
-        if len(bodies) > 1 and not case.joined and ("VAL002", tag) not in told:
+                case.flag(code, problem, tag, body)
+            if (code, problem) in _tag_faults(case.schema, case.amc, tag)[0]:
+                told.add((code, tag))  # once for all the fields with this tag
+    if case.joined:
+        case.flag("VAL025", f"the record has {len(case.fields['001'])} fields 001, and 008 again too", "001")
+        return
+    for tag, bodies in case.fields.items():
+        if (
+            len(bodies) > 1
+            and ("VAL002", tag) not in told
+            and (rule := _tag_faults(case.schema, case.amc, tag)[1])
+        ):
             _check_repeats(case, tag, bodies, rule)
-        if not is_control(tag):
-            for body in bodies:
-                for code, problem in _field_faults(schema, amc, tag, body[:2], "".join(_CODES(body))):
-                    if (code, tag) not in told:
-                        case.flag(code, problem, tag, body)
 
 
 def _check_repeats(case: Case, tag: str, bodies: list[str], rule: FieldRule) -> None:
@@ -71,8 +109,7 @@ def _tag_faults(schema: Schema, amc: bool, tag: str) -> tuple[Faults, FieldRule 
     if rule is None:
         if is_local(tag) or _OCLC_TAGS.fullmatch(tag):
             return (), None
-        # MARC 21 leaves to local use the tags that have a 9, and allows tags of letters.
-        if tag.isalpha() or (tag.isdigit() and "9" in tag):
+        if _OWN_TAGS.fullmatch(tag):
             return (("VAL010", f"{tag} is some system's own field"),), None
         return (("VAL001", f"there is no field {tag}"),), None
     if amc and tag not in amc_tags() and tag not in schema.site_tags:
@@ -82,9 +119,7 @@ def _tag_faults(schema: Schema, amc: bool, tag: str) -> tuple[Faults, FieldRule 
     return (), rule
 
 
-@lru_cache(maxsize=16384)
-def _field_faults(schema: Schema, amc: bool, tag: str, indicators: str, codes: str) -> Faults:
-    """Fields of one shape have the same faults, and a file has few shapes."""
+def _content_faults(schema: Schema, amc: bool, tag: str, indicators: str, codes: str) -> Faults:
     rule, faults = schema.fields[tag], []
     title = f"{tag} ({rule.name})"
     for which, value, known in ("first", indicators[:1], rule.first), ("second", indicators[1:], rule.second):
@@ -113,14 +148,23 @@ def _field_faults(schema: Schema, amc: bool, tag: str, indicators: str, codes: s
             faults.append(("VAL005", f"{listed(repeated)} may not be repeated in {title}"))
         if obsolete:
             faults.append(("VAL008", f"{title} no longer uses {listed(obsolete)}"))
+    if _NAMING_A_SOURCE[schema.kind].fullmatch(tag):
+        use = rule.second.get(indicators[1:])
+        if indicators[1:] == "7" and "2" not in codes and codes:
+            faults.append(("VAL045", "second indicator 7 calls for a source in $2, but there is none"))
+        elif indicators[1:] != "7" and "2" in codes and use and not use.obsolete:
+            faults.append(("VAL046", "$2 names a source, but the second indicator is not 7"))
     return tuple(faults)
 
 
 def check_text(case: Case) -> None:
     """Empty fields and subfields, and control characters."""
-    bodies = [body for _, body in case.pairs]
-    text = "\x1e".join(bodies) + "\x1e"
-    suspect = _CONTROL(text) or _EMPTY(text) or text.count("\x1e") > len(bodies)
+    text = case.text
+    suspect = text.encode("utf-8", "replace").translate(None, _PLAIN_BYTES) and _CONTROL(text)
+    if not (suspect or _EMPTY(text) or _SHORT_OR_DELIMITED(text)):
+        return
+    # Text that was encoded twice is full of control characters, and the reader has named the cause.
+    suspect = suspect and not any(repair.code == "MRC016" for repair in case.repairs)
     for tag, body in case.pairs:
         if is_control(tag):
             if not body.strip() and tag != "008":
@@ -129,7 +173,7 @@ def check_text(case: Case) -> None:
                 case.flag("VAL057", "a control field has a subfield delimiter (1F)", tag, body)
         elif len(body) < 4:
             case.flag("VAL056", "the field is empty", tag, body)
-        elif suspect and _EMPTY(body + "\x1e"):
+        elif tag in case.schema.fields and _EMPTY(body + "\x1e"):
             empty = [f"${code}" for code, value in subfields(body) if not value.strip(" ")]
             if empty:
                 case.flag("VAL056", f"there is nothing in {listed(list(dict.fromkeys(empty)))}", tag, body)
@@ -141,9 +185,9 @@ def check_text(case: Case) -> None:
 
 def check_linkage(case: Case) -> None:
     """Each $6 has its partner, and an 880 is checked as the field that it stands for."""
-    linked = [(tag, body) for tag, body in case.pairs if "\x1f6" in body or tag == "880"]
-    if not linked:
+    if "\x1f6" not in case.text and "880" not in case.fields:
         return
+    linked = [(tag, body) for tag, body in case.pairs if "\x1f6" in body or tag == "880"]
     ends = []
     for tag, body in linked:
         if tag != "880" and (is_control(tag) or tag == "886"):
@@ -171,11 +215,11 @@ def check_linkage(case: Case) -> None:
 
 
 def _check_as_partner(case: Case, tag: str, body: str) -> None:
-    tag_faults, rule = _tag_faults(case.schema, case.amc, tag)
-    faults = () if tag in case.fields else tag_faults
-    if rule:
-        shapes = [(b[:2], "".join(_CODES(b))) for b in (body, *case.fields.get(tag, ()))]
-        own, *partners = [_field_faults(case.schema, case.amc, tag, *shape) for shape in shapes]
-        faults += tuple(fault for fault in own if not any(fault in told for told in partners))
-    for code, problem in faults:
-        case.flag(code, problem, "880", body)
+    """What an 880 only repeats from its partner is told once, on the partner."""
+    known = _shapes(case.schema, case.amc)
+    own, *partners = [
+        known[tag + text[:2], "".join(_CODES(text))] for text in (body, *case.fields.get(tag, ())[:50])
+    ]
+    for fault in own:
+        if not any(fault in told for told in partners):
+            case.flag(*fault, "880", body)

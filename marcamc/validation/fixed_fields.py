@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from datetime import datetime
+from datetime import date
 
 from marcamc.cataloguing.codes import code_list
 from marcamc.diagnostics import plural, quote
@@ -24,8 +24,7 @@ _006_OFFSET = 17
 """006/01-17 are 008/18-34."""
 # The last positions of these kinds of 007 are optional, or were added later.
 _SHORTEST_007 = {"c": 6, "m": 8, "s": 13}
-_005 = re.compile(r"(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)\.\d", re.ASCII)
-_ENTERED = re.compile(r"(\d\d)(\d\d)(\d\d)", re.ASCII)
+_005 = re.compile(r"[0-9]{8}(?:[01][0-9]|2[0-3])[0-5][0-9][0-5][0-9]\.[0-9]")
 
 
 def material(leader: str) -> str | None:
@@ -35,7 +34,9 @@ def material(leader: str) -> str | None:
 
 def check_leader(case: Case) -> None:
     leader = case.leader
-    if any(repair.tag == "LDR" and "characters, not 24" in repair.message for repair in case.repairs):
+    if case.repairs and any(
+        repair.tag == "LDR" and "characters, not 24" in repair.message for repair in case.repairs
+    ):
         return  # its positions have shifted, and the reader has said so
     faults = [p for p in case.schema.layouts["LDR"].faults(leader) if p.start < 20]
     if leader[17].isupper():
@@ -51,19 +52,16 @@ def check_leader(case: Case) -> None:
 
 def check_005(case: Case) -> None:
     stamp = case.first("005")
-    if stamp.strip() and not _is_real(_005.fullmatch(stamp)):
+    if stamp.strip() and not (_005.fullmatch(stamp) and _is_day(stamp[:8])):
         case.flag("VAL019", "it is not a real date and time in the form yyyymmddhhmmss.f", "005", stamp)
 
 
-def _is_real(match: re.Match[str] | None, century: int = 0) -> bool:
-    if match is None:
-        return False
-    year, *rest = map(int, match.groups())
+def _is_day(digits: str) -> bool:
     try:
-        datetime(century + year, *rest)  # type: ignore[arg-type]
+        date.fromisoformat(digits)
     except ValueError:
         return False
-    return True
+    return digits.isdigit()
 
 
 def check_008(case: Case) -> None:
@@ -74,7 +72,7 @@ def check_008(case: Case) -> None:
     if len(fixed) != 40:
         case.flag("VAL016", f"it has {plural(len(fixed), 'character')}, not 40", "008", fixed)
         return
-    if not _is_real(_ENTERED.match(fixed), 2000):
+    if not _is_day("20" + fixed[:6]):
         case.flag("VAL019", "008/00-05 (Date entered) is not a real date in the form yymmdd", "008", fixed)
     faults = layouts["008 all materials"].faults(fixed)
     if not case.authority and (name := material(case.leader)):
@@ -98,6 +96,8 @@ def check_006_and_007(case: Case) -> None:
     for tag, body in case.each("006", "007"):
         if not body.strip():
             continue
+        # OCLC and the Library of Congress export - or _ for a position that is not coded.
+        coded = re.sub("[-_]", "|", body) if tag == "007" else body
         name = (
             f"007 {body[0]}"
             if tag == "007"
@@ -113,13 +113,15 @@ def check_006_and_007(case: Case) -> None:
             case.flag("VAL018", f"it has {plural(len(body), 'character')}, not {longest}", tag, body)
         else:
             # A system that pads a short 007 leaves its optional positions blank.
-            used = " " * offset + body[:shortest] + body[shortest:].rstrip()
+            used = " " * offset + coded[:shortest] + coded[shortest:].rstrip()
             faults = [p._replace(start=p.start - offset, end=p.end - offset) for p in layout.faults(used)]
             _tell(case, "VAL018", tag, body, faults)
 
 
 def _tell(case: Case, code: str, tag: str, text: str, faults: list[Position]) -> None:
     """One finding for a field's undefined codes, and one for its obsolete ones."""
+    if not faults:
+        return
     undefined = [p for p in faults if text[p.start : p.end] not in p.codes]
     obsolete = [p for p in faults if p not in undefined]
     if len(undefined) == 1:

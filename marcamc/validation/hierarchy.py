@@ -5,29 +5,25 @@ The validator and the EAD writer share this. Records are known by a number that 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from marcamc.record import Pair, values
+from marcamc.spool import Spool
 
 if TYPE_CHECKING:
     import sqlite3
 
-_NUMBER = re.compile(r"(?:\(([^)]*)\))?(.*)", re.DOTALL)
-_OCLC_PREFIX = re.compile(r"^(?:ocm|ocn|on|ocl7)?0*")
+_TAGS = frozenset(("001", "003", "010", "035", "773", "774"))
 
 Number = tuple[str, str]
 """An organization's code, which may be empty, and the number that it gave."""
 
 
-class Ties(NamedTuple):
-    """The numbers that a record goes by, and the links that it makes."""
-
-    numbers: list[tuple[str, str, bool]]
-    """Each with whether it is the record's own, from 001."""
-    links: list[tuple[int, str, str, list[Number]]]
-    """For each 773 and 774 with a $w: its place in the record, its tag, its body and the numbers."""
+Aliases = list[tuple[str, str, bool]]
+"""The numbers that a record goes by: each as it stands, its organization, and whether it is the 001."""
+Ties = tuple[Aliases, list[tuple[int, str, str, list[Number]]]]
+"""A record's aliases; and for each 773 and 774 with a $w, its place, tag, body and the numbers it names."""
 
 
 class Link(NamedTuple):
@@ -42,32 +38,33 @@ def storable(text: str) -> str:
 
 
 def _number(text: str, organization: str = "") -> Number:
-    match = _NUMBER.fullmatch(storable("".join(text.split())).casefold())
-    assert match
-    organization, number = match[1] or storable(organization).strip().casefold(), match[2].rstrip(".")
-    if organization == "ocolc" or (not organization and re.fullmatch(r"oc[mn]\d+", number)):
-        return "ocolc", _OCLC_PREFIX.sub("", number)
+    number = storable(text).replace(" ", "").strip().rstrip(".").casefold()
+    if number.startswith("(") and ")" in number:
+        organization, _, number = number[1:].partition(")")
+    elif organization:
+        organization = storable(organization).strip().casefold()
+    if organization == "ocolc" or (not organization and number.startswith(("ocm", "ocn"))):
+        return "ocolc", number.lstrip("oclmn").lstrip("0")
     return organization, number
 
 
 def ties_of(pairs: list[Pair]) -> Ties:
-    ties, own, organization = Ties([], []), None, ""
+    aliases, links, own, organization = [], [], None, ""
     for place, (tag, body) in enumerate(pairs):
-        if tag == "001" and own is None:
-            own = body
+        if tag not in _TAGS:
+            continue
+        if tag == "001":
+            own = own or body
         elif tag == "003":
             organization = body
         elif tag in ("010", "035"):
-            ties.numbers.extend(
-                (*_number(text, "DLC" if tag == "010" else ""), False) for text in values(body, "a")
-            )
-        elif tag in ("773", "774") and (
-            named := [_number(text) for text in values(body, "w") if text.strip()]
-        ):
-            ties.links.append((place, tag, storable(body), named))
+            for text in values(body, "a"):
+                aliases.append((text, "DLC" if tag == "010" else "", False))
+        elif named := [_number(text) for text in values(body, "w") if text.strip()]:
+            links.append((place, tag, storable(body), named))
     if own:
-        ties.numbers.append((*_number(own, organization), True))
-    return ties
+        aliases.append((own, organization, True))
+    return aliases, links
 
 
 class Hierarchy:
@@ -76,19 +73,21 @@ class Hierarchy:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
         database.executescript(
-            """CREATE TABLE numbers (number TEXT, organization TEXT, own, record INTEGER, input);
+            """CREATE TABLE numbers (organization TEXT, number TEXT, own, record INTEGER, input);
                CREATE TABLE links (record INTEGER, input, place INTEGER, tag, body, target INTEGER);
                CREATE TABLE named (link INTEGER, organization TEXT, number TEXT);
                CREATE TABLE parts (parent INTEGER, child INTEGER, place, link, PRIMARY KEY (child, parent));
                CREATE TABLE visited (record INTEGER PRIMARY KEY);"""
         )
         self._linked = False
+        self._numbers: Spool[tuple[int, str, Aliases]] = Spool()
+        """Most files have no links, so numbers wait here until they are needed."""
 
     def add(self, record: int, input: str | None, ties: Ties) -> None:
         database, input = self._database, storable(input or "")
-        rows = [(number, organization, own, record, input) for organization, number, own in ties.numbers]
-        database.executemany("INSERT INTO numbers VALUES (?, ?, ?, ?, ?)", rows)
-        for place, tag, body, named in ties.links:
+        aliases, links = ties
+        self._numbers.append((record, input, aliases))
+        for place, tag, body, named in links:
             self._linked = True
             row = record, input, place, tag, body
             link = database.execute("INSERT INTO links VALUES (?, ?, ?, ?, ?, NULL)", row).lastrowid
@@ -99,6 +98,16 @@ class Hierarchy:
         database = self._database
         if not self._linked:
             return
+        database.execute("CREATE INDEX by_name ON named (number)")
+        database.executemany(
+            """INSERT INTO numbers SELECT ?1, ?2, ?3, ?4, ?5
+               WHERE EXISTS (SELECT 1 FROM named WHERE number = ?2)""",
+            (
+                (*_number(text, organization), own, record, input)
+                for record, input, numbers in self._numbers
+                for text, organization, own in numbers
+            ),
+        )
         database.executescript(
             """CREATE INDEX by_number ON numbers (number, own DESC, record);
                CREATE INDEX by_link ON named (link);

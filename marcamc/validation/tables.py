@@ -25,6 +25,7 @@ class Use(NamedTuple):
 Codes = dict[str, Use]
 
 
+@cache
 def parse_codes(text: str) -> Codes:
     """The codes in a text such as `# 0-9 a+ -z`."""
     codes: Codes = {}
@@ -95,9 +96,13 @@ class Layout:
                 known |= {code: use for code, use in codes.items() if not (use.obsolete and code in known)}
 
     @cached_property
+    def _in_order(self) -> list[Position]:
+        return sorted(self.positions.values())
+
+    @cached_property
     def _sound(self) -> re.Pattern[str]:
         pattern, reached = "", 0
-        for start, end, _, codes in sorted(self.positions.values()):
+        for start, end, _, codes in self._in_order:
             choices = "|".join(re.escape(code) for code, use in codes.items() if not use.obsolete)
             pattern += f".{{{start - reached}}}(?:{choices})"
             reached = end
@@ -109,7 +114,7 @@ class Layout:
             return []
         return [
             position
-            for position in sorted(self.positions.values())
+            for position in self._in_order
             if position.end <= len(text)
             and ((use := position.codes.get(text[position.start : position.end])) is None or use.obsolete)
         ]
@@ -119,6 +124,7 @@ class Schema:
     """The fields and layouts of one format: the compiled list, then its updates, then a site's fields."""
 
     def __init__(self, kind: str, site_fields: Table) -> None:
+        self.kind = kind
         listed = shipped(kind)
         # The lists mark 090, 091 and 590 obsolete, but they are local and pass whatever they hold.
         fields = {tag: table for tag, table in listed["fields"].items() if not is_local(tag)}

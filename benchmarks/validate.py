@@ -1,0 +1,60 @@
+"""Validation beside marclint, on 25,000 archival records, and its memory at four times that size.
+
+python -m benchmarks.validate
+"""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import marcamc
+from benchmarks.harness import MARCAMC, SHARED, measure, print_table
+
+SOURCE = SHARED / "corpus" / "marc" / "archival" / "bentley.mrc"
+
+
+def make(path, copies):
+    """The source several times. Each copy has its own numbers and title dates, to flatter no cache."""
+
+    def records():
+        for copy in range(copies):
+            for record in marcamc.read(SOURCE):
+                record.pairs = [(tag, varied(tag, body, copy)) for tag, body in record.pairs]
+                yield record
+
+    return marcamc.write(records(), path).written
+
+
+def varied(tag, body, copy):
+    if tag == "001":
+        return f"{body}-{copy}"
+    return body.replace("\x1ff", "\x1ff" + " " * copy) if tag == "245" else body
+
+
+def main():
+    if not SOURCE.exists():
+        sys.exit(f"This benchmark needs {SOURCE}.")
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = Path(folder, "small.mrc"), Path(folder, "large.mrc")
+        counts = {small: make(small, 10), large: make(large, 40)}
+        ours = [*MARCAMC, "validate"]
+        cases = [
+            ("marcamc validate", ours, small, 3),
+            ("marcamc validate --jobs 1", [*ours, "--jobs", "1"], small, 3),
+            ("marcamc validate --profile dacs --all", [*ours, "--profile", "dacs", "--all"], small, 1),
+            ("marcamc validate", ours, large, 1),
+        ]
+        if marclint := shutil.which("marclint"):
+            cases.insert(0, ("marclint", [marclint], small, 1))
+        found = [measure([*command, path], runs=runs, statuses=(0, 1)) for _, command, path, runs in cases]
+    rows = []
+    for (name, _, path, _), result in zip(cases, found, strict=True):
+        ratio = f"{found[0].seconds / result.seconds:.1f}×" if marclint and path == small else ""
+        figures = f"{result.seconds:.1f}", f"{result.cpu_seconds:.1f}", ratio, f"{result.megabytes:.0f}"
+        rows.append([name, f"{counts[path]:,}", *figures])
+    print_table(["Command", "Records", "Seconds", "CPU seconds", "Speed against marclint", "Peak MB"], rows)
+
+
+if __name__ == "__main__":
+    main()
