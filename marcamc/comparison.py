@@ -37,7 +37,8 @@ _ROUND = """
     WITH free AS (
         SELECT id, side, number, {key} AS key,
                row_number() OVER (PARTITION BY side, {key} ORDER BY id) AS nth
-        FROM records WHERE {which} AND id NOT IN (SELECT a FROM matches) AND id NOT IN (SELECT b FROM matches))
+        FROM records WHERE {which}
+            AND id NOT IN (SELECT a FROM matches) AND id NOT IN (SELECT b FROM matches))
     INSERT INTO matches
     SELECT a.id, b.id FROM free a JOIN free b USING (key, nth) WHERE a.side = 0 AND b.side = 1 AND ({both})"""
 

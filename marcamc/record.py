@@ -15,8 +15,11 @@ import pymarc
 from marcamc.diagnostics import Rejected, quote
 
 SUBFIELD = "\x1f"
+FIELD_END = "\x1e"
 
 Pair = tuple[str, str]
+Packed = tuple[Sequence[str], str]
+"""The tags, and the bodies joined by `FIELD_END`, of fields that are known to be sound."""
 RowId = tuple[str, int]
 """A table's name and a physical row number."""
 
@@ -38,6 +41,10 @@ def subfields(body: str) -> list[tuple[str, str]]:
 def values(body: str, codes: str) -> list[str]:
     """The values of the subfields that have any of `codes`, in field order."""
     return [part[1:] for part in body.split(SUBFIELD)[1:] if part and part[0] in codes]
+
+
+def unpack(tags: Sequence[str], text: str) -> list[Pair]:
+    return list(zip(tags, text.split(FIELD_END), strict=False))  # no tags at all go with one empty text
 
 
 def show(tag: str, body: str) -> str:
@@ -62,11 +69,8 @@ class Record(pymarc.Record):
     """The table rows that went into it."""
 
     _fields: list[pymarc.Field] | None = None
-    checked: tuple[list[Pair], str] | None = None
-    """A copy of the pairs that a MARC reader found sound, and their bodies joined by 1E.
-
-    A writer that finds the pairs still equal to these need not check them again.
-    """
+    packed: Packed | None = None
+    """The fields as a MARC reader left them, until someone asks for `pairs`. A MARC writer need not."""
 
     def __init__(self, leader: str, pairs: list[Pair]) -> None:
         self.leader = pymarc.Leader(leader)
@@ -75,21 +79,23 @@ class Record(pymarc.Record):
     @property
     def pairs(self) -> list[Pair]:
         """The fields as `(tag, body)`. To change them, assign a new list."""
+        if self.packed:
+            self._pairs, self.packed = unpack(*self.packed), None
         return self._pairs if self._fields is None else [_pair(field) for field in self._fields]
 
     @pairs.setter
     def pairs(self, pairs: list[Pair]) -> None:
-        self._pairs, self._fields = pairs, None
+        self._pairs, self._fields, self.packed = pairs, None, None
 
     @property
     def fields(self) -> list[pymarc.Field]:
         if self._fields is None:
-            self._fields = [_field(tag, body) for tag, body in self._pairs]
+            self._fields = [_field(tag, body) for tag, body in self.pairs]
         return self._fields
 
     @fields.setter
     def fields(self, fields: list[pymarc.Field]) -> None:
-        self._fields = fields
+        self._fields, self.packed = fields, None
 
     @property
     def number(self) -> str | None:
@@ -130,17 +136,18 @@ def _field(tag: str, body: str) -> pymarc.Field:
 
 def _pair(field: pymarc.Field) -> Pair:
     tag = field.tag
-    texts = [field.data or ""] if field.control_field else [part.value for part in field.subfields]
+    texts = [field.data or ""] if field.control_field else [value for _, value in field.subfields]
     if not all(isinstance(text, str) for text in texts):
         raise Rejected("RUN020", f"field {tag} holds bytes or another value that is not text.", tag=tag)
-    if field.control_field:
-        return tag, texts[0]
-    indicators = (field.indicator1 or " ") + (field.indicator2 or " ")
-    body = make_body(indicators, field.subfields)
-    if (
-        len(indicators) != 2
-        or body.count(SUBFIELD) != len(texts)
-        or any(len(part.code) != 1 for part in field.subfields)
+    if not isinstance(tag, str):
+        raise Rejected("RUN020", f"the tag {tag!r} is not text.")
+    if field.control_field:  # pymarc goes by the tag that the field was made with
+        return tag, texts[0] if is_control(tag) else make_body("  ", [("a", texts[0])])
+    signs = [field.indicator1 or " ", field.indicator2 or " ", *[code for code, _ in field.subfields]]
+    signs = [str(sign) if isinstance(sign, int) else sign for sign in signs]
+    if not all(isinstance(sign, str) and len(sign) == 1 and sign != SUBFIELD for sign in signs) or any(
+        SUBFIELD in text for text in texts
     ):
-        raise Rejected("RUN020", f"{quote(str(field))} cannot be stored as a MARC field.", tag=tag)
-    return tag, body
+        shown = " ".join([*map(str, signs[:2]), *[f"${code}{text}" for code, text in field.subfields]])
+        raise Rejected("RUN020", f"{quote(shown)} cannot be stored as a MARC field.", tag=tag)
+    return tag, make_body(signs[0] + signs[1], zip(signs[2:], texts, strict=True))

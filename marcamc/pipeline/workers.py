@@ -6,6 +6,7 @@ fork and never import the caller's script, so that script needs no `__main__` gu
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import signal
@@ -13,13 +14,19 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import Any, TypeVar
+from queue import SimpleQueue
+from threading import Thread
+from typing import IO, Any, TypeVar
 
 from marcamc.diagnostics import MarcamcError
+from marcamc.formats.base import Frame
 
-B = TypeVar("B")
 R = TypeVar("R")
 
+_DEPTH = 3
+"""Batches that a worker may hold: one in hand, and enough to last while this process does one itself."""
+_MOST_PENDING = 24
+_PIPE_SIZE = 1 << 20
 _START = "import sys; sys.path[:] = sys.argv[1:]; from marcamc.pipeline.workers import serve; serve()"
 
 
@@ -27,78 +34,127 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_workers(job: Callable[[B], R], batches: Iterable[B], count: int) -> Iterator[R]:
-    """`map(job, batches)`, done by `count` processes."""
-    from concurrent.futures import Future, ThreadPoolExecutor
-    from queue import SimpleQueue
+def in_workers(job: Callable[[list[Frame]], R], batches: Iterable[list[Frame]], count: int) -> Iterator[R]:
+    """`map(job, batches)`, done by up to `count` processes, of which this is one.
 
+    A batch goes to a worker that has room for it. Another worker starts only when none has, and this
+    process takes a batch itself only when all have started, so the work balances itself.
+    """
     workers: list[_Worker] = []
-    idle: SimpleQueue[_Worker] = SimpleQueue()
-    pickled_job = pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
+    pending: deque[_Worker | tuple[R]] = deque()
+    """Who has each batch whose result is still to be given; or that result, if it was made here."""
+    most = min(2 * count + 4, _MOST_PENDING)
 
-    def run(batch: bytes) -> R:
-        worker = idle.get()
-        try:
-            return worker.run(batch)  # type: ignore[no-any-return]
-        finally:
-            idle.put(worker)
+    def first() -> R:
+        holder = pending.popleft()
+        return holder.answer() if isinstance(holder, _Worker) else holder[0]  # type: ignore[no-any-return]
 
-    threads = ThreadPoolExecutor(count)
-    pending: deque[Future[R]] = deque()
     try:
         for batch in batches:
-            if len(workers) < count:
-                workers.append(_Worker(pickled_job))
-                idle.put(workers[-1])
-            pending.append(threads.submit(run, pickle.dumps(batch, pickle.HIGHEST_PROTOCOL)))
-            if len(pending) > count + 2:
-                yield pending.popleft().result()
+            worker = min(workers, key=_Worker.load, default=None)
+            if (worker is None or worker.load() >= _DEPTH) and len(workers) < count - 1:
+                workers.append(worker := _Worker(job))
+            if worker and worker.load() < _DEPTH:
+                worker.ask(list(zip(*batch, strict=True)))  # columns pickle much faster than named tuples
+                pending.append(worker)
+            else:
+                pending.append((job(batch),))
+            while pending and (len(pending) >= most or isinstance(pending[0], tuple) or pending[0].ready()):
+                yield first()
         while pending:
-            yield pending.popleft().result()
+            yield first()
     finally:
-        for worker in workers:
-            worker.process.kill()
-        threads.shutdown(cancel_futures=True)
         for worker in workers:
             worker.close()
 
 
 class _Worker:
-    def __init__(self, pickled_job: bytes) -> None:
+    """A process, with a thread for each of its pipes so that neither side ever waits on the other."""
+
+    def __init__(self, job: object) -> None:
         import subprocess
 
-        command = [sys.executable, "-c", _START, *sys.path]
-        pipe = subprocess.PIPE
-        self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
-        self._unsent = pickled_job
+        pickled = pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
+        command, pipe = [sys.executable, "-c", _START, *sys.path], subprocess.PIPE
+        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+        assert self._process.stdin and self._process.stdout
+        if sys.platform == "linux":
+            import fcntl
 
-    def run(self, batch: bytes) -> Any:
-        assert self.process.stdin and self.process.stdout
-        try:
-            self.process.stdin.write(self._unsent + batch)
-            self.process.stdin.flush()
-            self._unsent = b""
-            result = pickle.load(self.process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            raise MarcamcError("RUN008", "a worker process stopped unexpectedly. Try --jobs 1.") from None
-        if isinstance(result, Exception):
-            raise result
-        return result
+            for end in self._process.stdin, self._process.stdout:
+                with suppress(OSError):  # a batch then crosses in a turn or two, and not in thirty
+                    fcntl.fcntl(end, fcntl.F_SETPIPE_SZ, _PIPE_SIZE)
+        self._asked = self._answered = 0
+        self._answers: SimpleQueue[Any] = SimpleQueue()
+        self._requests = _Sender(self._process.stdin)
+        self._requests.send(pickled)
+        self._receiver = Thread(target=self._receive, args=(self._process.stdout,), daemon=True)
+        self._receiver.start()
+
+    def load(self) -> int:
+        return self._asked - self._answered
+
+    def ask(self, request: object) -> None:
+        self._asked += 1
+        self._requests.send(pickle.dumps(request, pickle.HIGHEST_PROTOCOL))
+
+    def ready(self) -> bool:
+        return not self._answers.empty()
+
+    def answer(self) -> Any:
+        answer = self._answers.get()
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
+
+    def _receive(self, pipe: IO[bytes]) -> None:
+        with suppress(Exception):
+            while True:
+                self._answers.put(pickle.load(pipe))
+                self._answered += 1
+        self._answers.put(MarcamcError("RUN008", "a worker process stopped unexpectedly. Try --jobs 1."))
 
     def close(self) -> None:
-        with suppress(OSError), self.process:
+        self._process.kill()
+        self._requests.close()
+        self._receiver.join()
+        with suppress(OSError), self._process:
             pass
+
+
+class _Sender:
+    """Writes to a pipe in the background."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self._queue: SimpleQueue[bytes] = SimpleQueue()
+        self._thread = Thread(target=self._write, args=(pipe,), daemon=True)
+        self._thread.start()
+
+    def send(self, message: bytes) -> None:
+        self._queue.put(message)
+
+    def _write(self, pipe: IO[bytes]) -> None:
+        with suppress(OSError):  # the other side has gone, which whoever reads from it will notice
+            while message := self._queue.get():
+                pipe.write(message)
+                pipe.flush()
+
+    def close(self) -> None:
+        self._queue.put(b"")
+        self._thread.join()
 
 
 def serve() -> None:
     """A worker's life: take the job, then answer batches until the pipe closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    requests, answers = sys.stdin.buffer, sys.stdout.buffer
+    requests, answers = sys.stdin.buffer, _Sender(open(sys.stdout.fileno(), "wb"))  # noqa: SIM115
     job = pickle.load(requests)
+    gc.freeze()
+    gc.set_threshold(50_000)  # records are many small tuples and hardly any cycles
     while requests.peek(1):  # type: ignore[union-attr]
         try:
-            answer = job(pickle.load(requests))
+            answer = job(list(map(Frame, *pickle.load(requests))))
         except Exception as error:
             answer = error
-        pickle.dump(answer, answers, pickle.HIGHEST_PROTOCOL)
-        answers.flush()
+        answers.send(pickle.dumps(answer, pickle.HIGHEST_PROTOCOL))
+    answers.close()

@@ -22,7 +22,7 @@ from marcamc.formats.marc.common import TextReader, cut_off, finished, output_en
 from marcamc.formats.marc.window import Window
 from marcamc.options import Options
 from marcamc.outputs import Outputs, Rejects
-from marcamc.record import SUBFIELD, Pair, Record, is_control, make_body
+from marcamc.record import SUBFIELD, Pair, Record, is_control, make_body, unpack
 from marcamc.source import Source
 
 _LINE = re.compile(r"([0-9]{9}) (...)(..) ([A-Z])(?: (.*))?", re.DOTALL)
@@ -32,7 +32,7 @@ _NEXT_LINE = re.compile(rb"[\r\n]" + _OPENING.pattern)
 _CONTENT = re.compile(rb"[^\s\x1a\0]")
 _NUMBER = re.compile("[0-9]{9}")
 _DELIMITER = re.compile(r"\$\$(?!\$)")
-_UNFIT = re.compile("[\x1d\x1e\ud800-\udfff]")
+_UNFIT = re.compile("[\x1d\ud800-\udfff]")
 
 # Aleph has no escapes, so what would be misread is written as a reference. Only these are read back.
 _OURS = r"#x00(?:0[0AD]|1A|2[46]|5E);"
@@ -130,7 +130,8 @@ class AlephWriter(Writer):
         self._count, self._last = 0, ""
 
     def write(self, record: Record, log: Log) -> None:
-        leader, pairs, _ = to_write(record, _UNFIT, log)
+        leader, tags, text = to_write(record, _UNFIT, log)
+        pairs = unpack(tags, text)
         self._count += 1
         number = _implied_number(pairs, self._count)
         tag, body = pairs[-1] if pairs else ("", "")

@@ -62,6 +62,13 @@ def encoding_named(name: str, flag: str) -> str:
     )
 
 
+def is_wide(encoding: str) -> bool:
+    """Whether ASCII is not itself in it, as in UTF-16 and EBCDIC."""
+    from dbase_bridge.codepages import extends_ascii
+
+    return encoding not in _SHOWN and not extends_ascii(encoding)
+
+
 def usual_code_page(pieces: Iterable[bytes]) -> str | None:
     """The code page of these records or lines, if most that are not UTF-8 make no sense as MARC-8."""
     others = [raw for raw in pieces if not raw.isascii() and not _is_mostly_utf8(raw, claimed=False)]

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Sequence
 
 from marcamc.diagnostics import Log, MarcamcError, Rejected, quote
 from marcamc.formats.base import Reader
 from marcamc.formats.marc import charsets, doubling, repair
-from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
+from marcamc.formats.marc.charsets import UTF8, Reading, Text
 from marcamc.formats.marc.window import Window
 from marcamc.options import Options
 from marcamc.outputs import Rejects
-from marcamc.record import SUBFIELD, Pair, Record, is_control
+from marcamc.record import FIELD_END, SUBFIELD, Pair, Record, is_control, unpack
 from marcamc.source import Source
 
-_PRINTABLE = bytes(range(0x1F, 0x7F))
+_ORDINARY = bytes(range(0x1E, 0x7F))
 _FIXED_FIELDS = ("006", "007", "008")
 _DATA_FIELD = re.compile("[ -~]{2}(?:\x1f[!-~][^\x1f]*+)++")
 
@@ -42,16 +43,11 @@ class TextReader(MarcReader):
     """For a serialization that is text, which an editor may have saved as UTF-16."""
 
     def __init__(self, source: Source, options: Options) -> None:
-        from dbase_bridge.codepages import extends_ascii
         from marcamc.text import unicode_form
 
         super().__init__(source, options)
         form = unicode_form(source.head)
-        if (
-            not form
-            and self.named not in (None, MARC8, charsets.ISO5426)
-            and not extends_ascii(self.named or "")
-        ):
+        if not form and self.named and charsets.is_wide(self.named):
             form = self.named
         self.wide = None if form == UTF8 else form
         if self.wide:
@@ -96,28 +92,25 @@ def text_of(raw: bytes, reading: Reading, log: Log, claim: str = UTF8) -> Text:
     return charsets.decode(raw, claim, reading, log)
 
 
-def finished(
-    leader: str | None, pairs: list[Pair], decoded: Text, reading: Reading, log: Log, text: str | None = None
-) -> Record:
-    """A sound record from what a reader found. `text` is the bodies joined by 1E, if the reader has that."""
+def finished(leader: str | None, pairs: list[Pair], decoded: Text, reading: Reading, log: Log) -> Record:
+    """A sound record from what a reader found."""
     if decoded.damaged:
         _tell_bad_bytes(pairs, decoded.encoding, log)
-    text = text or _joined(pairs)
-    sound = repair.sound_fields(pairs, text, log)
+    return from_packed(leader, *repair.pack(pairs, log), reading, log)
+
+
+def from_packed(leader: str | None, tags: Sequence[str], text: str, reading: Reading, log: Log) -> Record:
+    """The same, for fields whose structure is sound."""
+    record = Record(repair.sound_leader(leader and repair.blanks_restored(leader, "LDR", log), tags, log), [])
+    record.packed = tags, text
     if "^" in text or "#" in text or "\xa0" in text:
-        sound = [
-            (t, repair.blanks_restored(body, t, log) if t in _FIXED_FIELDS else body) for t, body in sound
+        record.pairs = [
+            (tag, repair.blanks_restored(body, tag, log) if tag in _FIXED_FIELDS else body)
+            for tag, body in record.pairs
         ]
-    leader = repair.sound_leader(leader and repair.blanks_restored(leader, "LDR", log), sound, log)
-    sound = doubling.checked(sound, text, reading.undo_doubling, log)
-    record = Record(leader, sound)
-    if sound is pairs:
-        record.checked = pairs.copy(), text
+    if doubling.is_suspect(text):
+        record.pairs = doubling.checked(record.pairs, text, reading.undo_doubling, log)
     return record
-
-
-def _joined(pairs: list[Pair]) -> str:
-    return "\x1e".join([body for _, body in pairs])
 
 
 def _tell_bad_bytes(pairs: list[Pair], encoding: str, log: Log) -> None:
@@ -145,25 +138,19 @@ def output_encoding(options: Options, format: str, able: tuple[str, ...] = (UTF8
 
 def to_write(
     record: Record, unfit: re.Pattern[str], log: Log, flag: str = "a"
-) -> tuple[str, list[Pair], str]:
-    """A record's leader, its fields and their bodies joined by 1E, all safe to write.
+) -> tuple[str, Sequence[str], str]:
+    """A record's leader, its tags and its bodies joined by 1E, all safe to write.
 
     `flag` is Leader/09. `unfit` matches the characters that the output cannot hold; none is printable ASCII.
     """
-    pairs = record.pairs
-    if record.checked and record.checked[0] == pairs:
-        text = record.checked[1]
-    elif (sound := repair.sound_fields(pairs, text := _joined(pairs), log)) is not pairs:
-        pairs, text = sound, _joined(sound)
-    plain = text.isascii() and len(text.encode().translate(None, _PRINTABLE)) == len(pairs) - 1
-    if not plain and unfit.search("".join([body for _, body in pairs])):
-        pairs = [(tag, _without(unfit, tag, body, log)) for tag, body in pairs]
-        text = _joined(pairs)
+    tags, text = record.packed or repair.pack(record.pairs, log)
+    if (not text.isascii() or text.encode().translate(None, _ORDINARY)) and unfit.search(text):
+        text = FIELD_END.join([_without(unfit, tag, body, log) for tag, body in unpack(tags, text)])
     leader = str(record.leader)
     if len(leader) == 24 and (leader[10:12] != "22" or leader[20:23] != "450"):
         leader = f"{leader[:10]}22{leader[12:20]}4500"  # these describe what is written, not what was given
-    leader = repair.sound_leader(leader, pairs, log)
-    return leader if leader[9] == flag else f"{leader[:9]}{flag}{leader[10:]}", pairs, text
+    leader = repair.sound_leader(leader, tags, log)
+    return leader if leader[9] == flag else f"{leader[:9]}{flag}{leader[10:]}", tags, text
 
 
 def _without(unfit: re.Pattern[str], tag: str, body: str, log: Log) -> str:
@@ -173,7 +160,7 @@ def _without(unfit: re.Pattern[str], tag: str, body: str, log: Log) -> str:
     return unfit.sub("\ufffd", body)
 
 
-def tell_references(tags: list[str], bodies: list[bytes], log: Log) -> None:
+def tell_references(tags: Sequence[str], bodies: list[bytes], log: Log) -> None:
     """Say which fields of a MARC-8 record had characters that MARC-8 lacks."""
     for tag, body in zip(tags, bodies, strict=True):
         if b"&#x" in body and (found := re.search(rb"&#x[0-9A-F]+;", body)):

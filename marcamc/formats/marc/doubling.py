@@ -24,18 +24,23 @@ _ENTITY = re.compile("&(?:amp|apos|quot|lt|gt);")
 _LOST_ESCAPES = re.compile(r"\$1([!-~]{3,3000}?)\(B")
 
 
+def is_suspect(text: str) -> bool:
+    """A quick test of all a record's bodies at once."""
+    return bool(
+        ("&" in text and _ENTITY.search(text))
+        or ("$" in text and _LOST_ESCAPES.search(text))
+        or (not text.isascii() and (_UTF8_AS_LATIN1.search(text) or _MARC8_AS_LATIN1.search(text)))
+    )
+
+
 def checked(pairs: list[Pair], text: str, undo: bool, log: Log) -> list[Pair]:
-    """The fields, after a warning for each that was encoded twice. `text` is all their bodies."""
-    if "$" in text and _LOST_ESCAPES.search(text):
-        pairs = [(tag, _with_escapes_restored(tag, body, log)) for tag, body in pairs]
-    if "&" in text and _ENTITY.search(text):
-        pairs = _each(pairs, _without_entities, "XML's escapes", undo, log)
-    if text.isascii():
-        return pairs
+    """The fields, after a warning for each that was spoilt. `text` is all their bodies."""
+    pairs = [(tag, _with_escapes_restored(tag, body, log)) for tag, body in pairs]
+    pairs = _each(pairs, _without_entities, "XML's escapes", undo, log)
     if _UTF8_AS_LATIN1.search(text):
         return _each(pairs, _from_utf8, "UTF-8 that was taken for Latin-1", undo, log)
-    if _MARC8_AS_LATIN1.search(text) and max(text) <= "\xff":
-        good, odd = marc8_evidence(text.encode("latin-1"))
+    if _MARC8_AS_LATIN1.search(text) and all(max(body, default="") <= "\xff" for _, body in pairs):
+        good, odd = marc8_evidence(text.encode("latin-1", "ignore"))
         if good and not odd:
             return _each(pairs, _from_marc8, "MARC-8 that was taken for Latin-1", undo, log)
     return pairs

@@ -7,28 +7,28 @@ finds records by their terminators, so a wrong length never costs the next recor
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
-from itertools import accumulate
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache, partial
 from operator import itemgetter
 
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
 from marcamc.diagnostics import Log, MarcamcError, Rejected, plural, quote
 from marcamc.formats.base import Decoder, Frame, StreamWriter
 from marcamc.formats.marc import charsets, directory, marc8, references
-from marcamc.formats.marc.charsets import ISO5426, MARC8, UTF8, Reading, Text
+from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
 from marcamc.formats.marc.common import (
     MarcReader,
     cut_off,
     finished,
+    from_packed,
     output_encoding,
     tell_references,
     to_write,
 )
-from marcamc.formats.marc.repair import is_unimarc
+from marcamc.formats.marc.repair import are_unimarc_tags, is_plainly_sound
 from marcamc.formats.marc.window import Window
 from marcamc.outputs import Rejects
-from marcamc.record import Record
+from marcamc.record import FIELD_END, Record, unpack
 from marcamc.source import Source
 
 RECORD_LIMIT = 99_999
@@ -48,7 +48,7 @@ _LATER_RECORD = re.compile(rb"\x1d[\s\0\x1a]*+" + _LEADER + _ENTRY)
 _DBASE_HEADER = re.compile(rb"[^0-9].[\0-\x0c][\0-\x1f].{3}\0", re.DOTALL)
 _STRAY_LIMIT = 200
 """More text than this between records may be data, so it is rejected and can be saved."""
-_UNFIT = re.compile("[\x1d\x1e\ud800-\udfff]")
+_UNFIT = re.compile("[\x1d\ud800-\udfff]")
 
 
 def decode(reading: Reading, frame: Frame, log: Log) -> Record:
@@ -59,53 +59,59 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
         log.count("encodings", "ASCII")
         decoded = Text(data.decode(), reading.named or claim)
     else:
-        unimarc = claim == MARC8 and is_unimarc([(tag, "") for tag in tags])  # its Leader/09 is undefined
+        unimarc = claim == MARC8 and are_unimarc_tags(tags)  # its Leader/09 is undefined
         decoded = charsets.decode(data, None if unimarc else claim, reading, log)
     text = references.expand(decoded.text) if decoded.encoding == MARC8 else decoded.text
     for number in decoded.irregular:
         log.add("MRC025", "an accent stands at the edge of a subfield; it was kept.", tag=tags[number])
-    return finished(leader, list(zip(tags, text.split("\x1e"), strict=False)), decoded, reading, log, text)
+    if not decoded.damaged and is_plainly_sound(tags, text):
+        return from_packed(leader, tags, text, reading, log)
+    return finished(leader, unpack(tags, text), decoded, reading, log)
 
 
 @lru_cache(maxsize=256)
-def _columns(count: int) -> tuple[Callable[[str], tuple[str, ...]], ...]:
-    """What picks the tags, the lengths and the offsets out of a leader and its `count` entries."""
-    starts = range(24, 24 + 12 * count, 12)
-    return tuple(itemgetter(*[slice(s + a, s + b) for s in starts]) for a, b in ((0, 3), (3, 7), (7, 12)))
+def _tag_picker(count: int) -> Callable[[str], tuple[str, ...]]:
+    """What picks the tags out of a leader and its `count` entries."""
+    return itemgetter(*[slice(start, start + 3) for start in range(24, 24 + 12 * count, 12)])
 
 
-class _Numerals(dict[int, str]):
+@cache
+def _numerals(width: int, count: int) -> list[str]:
     """Numbers as a directory writes them. Looking one up is quicker than formatting it."""
-
-    def __init__(self, width: int) -> None:
-        self._width = width
-
-    def __missing__(self, number: int) -> str:
-        self[number] = numeral = str(number).zfill(self._width)
-        return numeral
+    return [str(number).zfill(width) for number in range(count)]
 
 
-_LENGTHS, _OFFSETS = _Numerals(4), _Numerals(5)
+def _directory(tags: Sequence[str], bodies: list[bytes], length: int) -> str:
+    """The directory of a record of `length` bytes. IndexError if a field is too long for it."""
+    lengths, offsets = _numerals(4, 10_000), _numerals(5, 10_000 if length < 10_000 else 100_000)
+    entries: list[str] = []
+    offset = 0
+    for tag, body in zip(tags, bodies):  # noqa: B905 (as many of each, and this is the hottest loop)
+        size = len(body) + 1
+        entries += tag, lengths[size], offsets[offset]
+        offset += size
+    return "".join(entries)
 
 
 def _take_apart_sound(raw: bytes) -> tuple[str, tuple[str, ...], bytes] | None:
-    """The leader, the tags and the joined fields, if every number is right and the fields are in order."""
-    if len(raw) > RECORD_LIMIT or not raw.endswith(b"\x1e\x1d"):
+    """The leader, the tags and the joined fields, if the record is just as we would have written it."""
+    length = len(raw)
+    if length > RECORD_LIMIT or not raw.endswith(b"\x1e\x1d"):
         return None
     first, *bodies = raw[:-2].split(b"\x1e")
-    head, count = first.decode("latin-1"), len(bodies)
-    if len(head) != 24 + 12 * count or count < 3:
-        return None
-    tags, lengths, offsets = _columns(count)
-    sizes = [len(body) + 1 for body in bodies]
+    head, base = first.decode("latin-1"), len(first) + 1
     if (
-        lengths(head) == itemgetter(*sizes)(_LENGTHS)
-        and offsets(head) == itemgetter(0, *accumulate(sizes[:-1]))(_OFFSETS)
-        and head[:5] == _OFFSETS[len(raw)]
-        and head[12:17] == _OFFSETS[len(head) + 1]
+        base != 25 + 12 * len(bodies)
+        or len(bodies) < 2
+        or raw[:5] + raw[12:17] != b"%05d%05d" % (length, base)
     ):
-        return head[:24], tags(head), raw[len(head) + 1 : -2]
-    return None
+        return None
+    tags = _tag_picker(len(bodies))(head)
+    try:
+        sound = head.endswith(_directory(tags, bodies, length))
+    except IndexError:
+        return None
+    return (head[:24], tags, raw[base:-2]) if sound else None
 
 
 def _take_apart_damaged(raw: bytes, log: Log) -> tuple[str, tuple[str, ...], bytes]:
@@ -152,9 +158,7 @@ class Iso2709Reader(MarcReader):
         return bool(_LATER_RECORD.search(head) or (_DIRECTORY_END.search(head) and b"\x1e\x1d" in head))
 
     def reading(self) -> Reading:
-        from dbase_bridge.codepages import extends_ascii
-
-        if self.named and self.named not in (MARC8, ISO5426) and not extends_ascii(self.named):
+        if self.named and charsets.is_wide(self.named):
             raise MarcamcError("RUN003", f"--encoding {self.named}: ISO 2709 cannot be in this encoding.")
         return super().reading()
 
@@ -232,24 +236,22 @@ class Iso2709Writer(StreamWriter):
 
 
 def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
-    leader, pairs, text = to_write(record, _UNFIT, log, "a" if encoding == UTF8 else " ")
-    if not pairs:
+    leader, tags, text = to_write(record, _UNFIT, log, "a" if encoding == UTF8 else " ")
+    if not tags:
         raise Rejected("MRC023", "it has a leader and nothing else, so it was not written.")
     to_bytes: Callable[[str], bytes] = str.encode if encoding == UTF8 else marc8.encode
-    tags = [tag for tag, _ in pairs]
-    bodies = text.encode().split(b"\x1e") if encoding == UTF8 else [to_bytes(body) for _, body in pairs]
+    bodies = text.encode().split(b"\x1e") if encoding == UTF8 else list(map(to_bytes, text.split(FIELD_END)))
     if max(map(len, bodies)) >= FIELD_LIMIT:
-        fields = [(tag, part) for tag, body in pairs for part in _fitted(tag, body, to_bytes, log)]
+        fields = [
+            (tag, part) for tag, body in unpack(tags, text) for part in _fitted(tag, body, to_bytes, log)
+        ]
         tags, bodies = [tag for tag, _ in fields], [body for _, body in fields]
-    sizes = [len(body) + 1 for body in bodies]
-    base = 25 + 12 * len(sizes)
-    length = base + sum(sizes) + 1
+    base = 25 + 12 * len(bodies)
+    length = base + sum(map(len, bodies)) + len(bodies) + 1
     if length > RECORD_LIMIT:
         problem = f"it has {length:,} bytes, and a record holds {RECORD_LIMIT:,}. MARCXML can hold it."
         raise Rejected("MRC002", problem)
-    entries = zip(tags, sizes, accumulate(sizes, initial=0), strict=False)
-    listed = "".join([f"{tag}{_LENGTHS[size]}{_OFFSETS[offset]}" for tag, size, offset in entries])
-    head = f"{length:05}{leader[5:12]}{base:05}{leader[17:]}{listed}"
+    head = f"{length:05}{leader[5:12]}{base:05}{leader[17:]}{_directory(tags, bodies, length)}"
     if encoding == MARC8:
         tell_references(tags, bodies, log)
     return b"\x1e".join([head.encode(), *bodies, b"\x1d"])

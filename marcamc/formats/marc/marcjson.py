@@ -28,7 +28,7 @@ from marcamc.formats.marc.common import (
 )
 from marcamc.formats.marc.window import DEPTH_LIMIT, Window
 from marcamc.outputs import Rejects
-from marcamc.record import SUBFIELD, Pair, Record
+from marcamc.record import SUBFIELD, Pair, Record, unpack
 from marcamc.source import Source
 
 # An object comes as a tuple of its members, so that a repeated key loses nothing; a number as its text.
@@ -248,9 +248,9 @@ def _encode_line(record: Record, log: Log) -> bytes:
 
 
 def encode(record: Record, log: Log) -> bytes:
-    leader, pairs, _ = to_write(record, _SURROGATE, log)
+    leader, tags, text = to_write(record, _SURROGATE, log)
     fields = []
-    for tag, body in pairs:
+    for tag, body in unpack(tags, text):
         if not has_subfields(tag, body):
             fields.append(f'{{"{tag}":{quoted(body)}}}')
             continue

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import html
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from operator import getitem
 
-from marcamc.diagnostics import Log, Rejected
+from marcamc.diagnostics import Log
 from marcamc.formats.base import Decoder, Frame, StreamWriter
-from marcamc.formats.marc import xmlrecords
-from marcamc.formats.marc.charsets import MARC8, UTF8, Reading
+from marcamc.formats.marc.charsets import MARC8, UTF8
 from marcamc.formats.marc.common import (
     TextReader,
-    finished,
     has_subfields,
     output_encoding,
-    text_of,
     to_write,
 )
-from marcamc.formats.marc.xmlframes import Scanner
 from marcamc.outputs import Rejects
-from marcamc.record import SUBFIELD, Pair, Record
+from marcamc.record import FIELD_END, SUBFIELD, Record, is_control, unpack
 from marcamc.source import Source
 
 _NAMESPACE = b'"http://www.loc.gov/MARC21/slim"'
@@ -32,26 +28,6 @@ _LOOKS_LIKE_XML = re.compile(
     re.IGNORECASE,
 )
 _FIELD_TAG = re.compile(r"<(?:[\w.-]+:)?(?:leader>|(?:control|data)field\s)")
-
-
-def decode(declared: str, entities: Mapping[str, str], reading: Reading, frame: Frame, log: Log) -> Record:
-    raw = frame.raw
-    decoded = text_of(raw, reading, log, declared)
-    text = decoded.text
-    if frame.data == "packed":  # SRU's recordPacking=string
-        text = re.sub(r"\A\s*(?:<\?.*?\?>\s*)?", "", html.unescape(text).rstrip())
-    try:
-        leader, pairs = xmlrecords.parse(raw, text, entities, log)
-    except Rejected as rejection:
-        rejection.diagnostic = rejection.diagnostic._replace(record=_number(raw))
-        raise
-    return finished(leader, pairs, decoded, reading, log)
-
-
-def _number(raw: bytes) -> str | None:
-    """The 001 of a record that cannot be read."""
-    found = re.search(rb"""tag=["']001["']\s*>([ -;=-~]{1,80})<""", raw)
-    return found and found[1].decode()
 
 
 class MarcXmlReader(TextReader):
@@ -66,23 +42,21 @@ class MarcXmlReader(TextReader):
         return source.suffix in (".xml", ".marcxml") and bool(_FIELD_TAG.search(text))
 
     def frames(self) -> Iterator[Frame]:
+        from marcamc.formats.marc.xmlframes import Scanner
+
         window = self.open_window()
         self._declared = self._declared_encoding(window.data[window.start : 500])
         self._scanner = Scanner(window, self.log, self.file_log)
-        for frame in self._scanner.frames():
-            if isinstance(frame.data, Rejected):
-                frame.data.diagnostic = frame.data.diagnostic._replace(record=_number(frame.raw))
-            yield frame
+        return self._scanner.frames()
 
     def _declared_encoding(self, start: bytes) -> str:
         """What the declaration names, unless that is impossible: it was itself readable as ASCII."""
+        found = None if self.wide else _DECLARED.match(start)
+        name = found[1].decode() if found else UTF8
+        if plain := {"utf8": UTF8, "marc8": MARC8}.get(name.lower().replace("-", "")):
+            return plain
         from dbase_bridge.codepages import code_page, extends_ascii
 
-        if self.wide or not (found := _DECLARED.match(start)):
-            return UTF8
-        name = found[1].decode()
-        if name.lower().replace("-", "") == "marc8":
-            return MARC8
         try:
             if extends_ascii(encoding := code_page(name)):
                 return UTF8 if encoding == "ascii" else encoding
@@ -95,6 +69,8 @@ class MarcXmlReader(TextReader):
         return UTF8
 
     def decoder(self) -> Decoder:
+        from marcamc.formats.marc.xmlrecords import decode
+
         return partial(decode, self._declared, self._scanner.entities, self.reading())
 
     def save_reject(self, raw: bytes, rejects: Rejects) -> None:
@@ -134,62 +110,61 @@ class MarcXmlWriter(StreamWriter):
         return encode
 
 
-_UNFIT = re.compile("[\0-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")
+_UNFIT = re.compile("[\0-\x08\x0b\x0c\x0e-\x1d\ud800-\udfff\ufffe\uffff]")
 
 
 def _escaped(text: str) -> str:
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
+    if "&" in text:  # looking is much quicker than replacing nothing
+        text = text.replace("&", "&amp;")
+    if "<" in text or ">" in text or "\r" in text:
+        text = text.replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
+    return text
 
 
 def _attribute(text: str) -> str:
     return _escaped(text).replace('"', "&quot;")
 
 
-class _Markup(dict[str, str]):
-    """Markup that is made once. Text that `plain` does not match has none."""
-
-    def __init__(self, plain: str, template: str) -> None:
-        self._plain, self._template = re.compile(plain), template
-
-    def __missing__(self, text: str) -> str:
-        if not (match := self._plain.fullmatch(text)):
-            raise KeyError(text)
-        if len(self) > 20_000:
-            self.clear()
-        self[text] = markup = self._template.format(*match.groups())
-        return markup
-
-
-_SAFE = r"[^&\"\x1f]"
-_OPENINGS = _Markup(
-    f"((?!00)...)({_SAFE})({_SAFE})\x1f({_SAFE})",
-    '  <datafield tag="{}" ind1="{}" ind2="{}">\n    <subfield code="{}">',
-)
-_SUBFIELDS = _Markup(f"({_SAFE})", '</subfield>\n    <subfield code="{}">')
+# Markup that has been made before: by tag and the first four characters of a body, and by subfield code.
+_openings: dict[str, dict[str, str]] = {}
+_subfields: dict[str, str] = {}
+_PLAIN_OPENING = re.compile("[ 0-9]{2}\x1f[0-9A-Za-z]")
+_FIELD_END = "</subfield>\n  </datafield>\n"
+_DATA_FIELD = re.compile("\x1e(..\x1f.)")
+_DELIMITER = re.compile("\x1f(.)")
 
 
 def encode(record: Record, log: Log) -> bytes:
-    leader, pairs, text = to_write(record, _UNFIT, log)
+    leader, tags, text = to_write(record, _UNFIT, log)
     try:
-        fields = _plain_fields(pairs, text)
+        fields = _familiar_fields(tags, text)
     except KeyError:
-        fields = "".join([_any_field(tag, body, log) for tag, body in pairs])
+        fields = "".join([_any_field(tag, body, log) for tag, body in unpack(tags, text)])
     return f"<record>\n  <leader>{_escaped(leader[:20])}4500</leader>\n{fields}</record>\n".encode()
 
 
-def _plain_fields(pairs: list[Pair], text: str) -> str:
-    """The markup of all fields, with as little work as can be for each. KeyError if one is unusual."""
-    if (escaped := _escaped(text)) != text:
-        pairs = list(zip([tag for tag, _ in pairs], escaped.split("\x1e"), strict=True))
-    first, *others = "".join(
-        [
-            f"{_OPENINGS[tag + body[:4]]}{body[4:]}</subfield>\n  </datafield>\n"
-            if tag >= "010" or SUBFIELD in body
-            else f'  <controlfield tag="{tag}">{body}</controlfield>\n'
-            for tag, body in pairs
-        ]
-    ).split(SUBFIELD)
-    return first + "".join([_SUBFIELDS[part[0]] + part[1:] for part in others])
+def _familiar_fields(tags: Sequence[str], text: str) -> str:
+    """The markup of all the fields, with the least work for each. KeyError if one is of a new kind.
+
+    The text is cut where each data field opens, and the openings are swapped for their markup. Then
+    the same is done for the later subfields.
+    """
+    first, *pieces = _DATA_FIELD.split(FIELD_END + _escaped(text))
+    controls = first.split(FIELD_END)[1:]
+    count = len(controls)
+    if (
+        not pieces
+        or count + len(pieces) // 2 != len(tags)
+        or SUBFIELD in first
+        or (count and max(tags[:count]) >= "010")
+    ):
+        raise KeyError
+    pieces[::2] = map(getitem, map(_openings.__getitem__, tags[count:]), pieces[::2])
+    pieces[0] = pieces[0][len(_FIELD_END) :]
+    pieces = _DELIMITER.split("".join(pieces))
+    pieces[1::2] = map(_subfields.__getitem__, pieces[1::2])
+    lines = [f'  <controlfield tag="{tags[i]}">{body}</controlfield>\n' for i, body in enumerate(controls)]
+    return "".join([*lines, *pieces, _FIELD_END])
 
 
 def _any_field(tag: str, body: str, log: Log) -> str:
@@ -198,7 +173,13 @@ def _any_field(tag: str, body: str, log: Log) -> str:
             log.add("MRC003", "the output cannot hold U+001F; U+FFFD stands there instead.", tag=tag)
         content = _escaped(body).replace(SUBFIELD, "\ufffd")
         return f'  <controlfield tag="{tag}">{content}</controlfield>\n'
-    lines = [f'  <datafield tag="{tag}" ind1="{_attribute(body[0])}" ind2="{_attribute(body[1])}">']
+    start = f'  <datafield tag="{tag}" ind1="{_attribute(body[0])}" ind2="{_attribute(body[1])}">\n'
+    lines = [start]
     for part in body.split(SUBFIELD)[1:]:
-        lines.append(f'    <subfield code="{_attribute(part[0])}">{_escaped(part[1:])}</subfield>')
-    return "\n".join([*lines, "  </datafield>\n"])
+        opening = f'    <subfield code="{_attribute(part[0])}">'
+        if part[0].isalnum():
+            _subfields[part[0]] = f"</subfield>\n{opening}"
+        if len(lines) == 1 and _PLAIN_OPENING.match(body) and not is_control(tag) and len(_openings) < 2000:
+            _openings.setdefault(tag, {})[body[:4]] = _FIELD_END + start + opening
+        lines.append(f"{opening}{_escaped(part[1:])}</subfield>\n")
+    return "".join([*lines, "  </datafield>\n"])

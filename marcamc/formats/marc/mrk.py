@@ -28,7 +28,7 @@ from marcamc.formats.marc.common import (
 from marcamc.formats.marc.repair import LEADER_TAGS
 from marcamc.formats.marc.window import Window
 from marcamc.outputs import Rejects
-from marcamc.record import SUBFIELD, Pair, Record, is_control
+from marcamc.record import SUBFIELD, Pair, Record, is_control, unpack
 from marcamc.source import Source
 
 _LINE = re.compile(r"=(?:([^\s$]{3})(?: {1,2}|\t|$|(?=[\\0-9]{2}\$))|([^$]{3}|[^\s$]{0,2})  )")
@@ -39,9 +39,8 @@ _BOUNDARY = re.compile(
 )
 _DATA_LINE = re.compile(rb"\n=(?!00|LDR)")
 _CONTENT = re.compile(rb"[^\s\x1a\0]")
-_UNFIT = re.compile("[\ud800-\udfff]")
-_UNFIT_MARC8 = re.compile("[\x1d\x1e\ud800-\udfff]")
-_SPECIAL = re.compile("[^\x1f -#%-\\[\\]-z|~\xa0-\u2027\u202a-\U0010ffff]")
+_UNFIT = re.compile("[\x1d\ud800-\udfff]")
+_SPECIAL = re.compile("[\0-\x1d$\\\\{}\x7f\x85\u2028\u2029]")
 
 
 def decode(reading: Reading, frame: Frame, log: Log) -> Record:
@@ -129,18 +128,15 @@ class MrkWriter(StreamWriter):
 
 
 def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
+    leader, tags, text = to_write(record, _UNFIT, log, "a" if encoding == UTF8 else " ")
     if encoding == UTF8:
-        leader, pairs, _ = to_write(record, _UNFIT, log)
-        names = mnemonics.FOR_TEXT
-        plain = not _SPECIAL.search("".join([body for _, body in pairs]))
+        names, plain = mnemonics.FOR_TEXT, not _SPECIAL.search(text)
     else:
-        leader, pairs, _ = to_write(record, _UNFIT_MARC8, log, " ")
-        tags, bodies = [tag for tag, _ in pairs], [marc8.encode(body) for _, body in pairs]
+        bodies = [marc8.encode(body) for _, body in unpack(tags, text)]
         tell_references(tags, bodies, log)
-        pairs = [(tag, body.decode("latin-1")) for tag, body in zip(tags, bodies, strict=True)]
-        names, plain = mnemonics.FOR_MARC8, False
+        names, plain, text = mnemonics.FOR_MARC8, False, b"\x1e".join(bodies).decode("latin-1")
     found = [f"=LDR  {leader.translate(names) if _SPECIAL.search(leader) else leader}"]
-    for tag, body in pairs:
+    for tag, body in unpack(tags, text):
         if is_control(tag):
             content = body.translate(names).replace(" ", "\\")
         elif plain:

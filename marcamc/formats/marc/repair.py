@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from marcamc.diagnostics import Log, quote
-from marcamc.record import SUBFIELD, Pair, is_control
+from marcamc.record import FIELD_END, SUBFIELD, Packed, Pair, is_control
 
 UNKNOWN_TAG = "XXX"
 LEADER_TAGS = ("LDR", "000")
@@ -27,16 +27,21 @@ _TAG = re.compile("[0-9A-Za-z]{3}")
 _BAD_CODE = re.compile("\x1f(?![!-~])")
 _STAND_INS = str.maketrans("^#\xa0", "   ")
 
-# What has been seen to be sound, so that a sound field costs two look-ups.
+_OPENING = re.compile('[ -"$-~]{2}\x1f')
+_NO_OPENING = re.compile('\x1e(?![ -"$-~][ -"$-~]\x1f)')
+
+# The tags that have been seen to be sound.
 _control_tags: set[str] = set()
 _data_tags: set[str] = set()
-_openings: set[str] = set()
 
 
 def is_unimarc(pairs: list[Pair]) -> bool:
+    return are_unimarc_tags([tag for tag, _ in pairs])
+
+
+def are_unimarc_tags(tags: Sequence[str]) -> bool:
     """UNIMARC has its title in 200, and no 008 or 245."""
-    tags = {tag for tag, _ in pairs}
-    return "200" in tags and not tags & {"008", "245"}
+    return "200" in tags and "008" not in tags and "245" not in tags
 
 
 def blanks_restored(text: str, tag: str, log: Log) -> str:
@@ -47,7 +52,7 @@ def blanks_restored(text: str, tag: str, log: Log) -> str:
     return text.translate(_STAND_INS)
 
 
-def sound_leader(leader: str | None, pairs: list[Pair], log: Log) -> str:
+def sound_leader(leader: str | None, tags: Sequence[str], log: Log) -> str:
     """A leader of 24 printable characters, with `22` and `4500` in their places."""
     if leader is None or not leader.strip():
         log.add("MRC008", f"there is no leader; {quote(DEFAULT_LEADER)} was supplied.", tag="LDR")
@@ -56,7 +61,7 @@ def sound_leader(leader: str | None, pairs: list[Pair], log: Log) -> str:
         return leader
     new = _NOT_PRINTABLE.sub(" ", leader if len(leader) == 24 else _resized(leader))
     length, base = (n if re.fullmatch("[0-9 ]+", n) else "00000" for n in (new[:5], new[12:17]))
-    entry_map = "450 " if new[20:] == "450 " and is_unimarc(pairs) else "4500"
+    entry_map = "450 " if new[20:] == "450 " and are_unimarc_tags(tags) else "4500"
     new = f"{length}{new[5:10]}22{base}{new[17:20]}{entry_map}"
     if new != leader:
         fault = "is malformed" if len(leader) == 24 else f"has {len(leader):,} characters, not 24"
@@ -74,24 +79,38 @@ def _resized(leader: str) -> str:
     return f"00000{kind:5.5}2200000{form:3.3}4500"
 
 
-def sound_fields(pairs: list[Pair], text: str, log: Log) -> list[Pair]:
-    """The fields, each with a tag, two indicators and coded subfields. `text` is the bodies joined by 1E."""
-    if not _BAD_CODE.search(text):
-        for tag, body in pairs:
-            if not ((body[:3] in _openings and tag in _data_tags) or tag in _control_tags):
-                break
-        else:
-            return pairs
-    return [_sound_field(tag, body, log) for tag, body in pairs]
+def pack(pairs: list[Pair], log: Log) -> Packed:
+    """The fields, each with a tag, two indicators and coded subfields."""
+    tags, text = [tag for tag, _ in pairs], FIELD_END.join([body for _, body in pairs])
+    if text.count(FIELD_END) == len(tags) - 1 and is_plainly_sound(tags, text):
+        return tags, text
+    pairs = [_sound_field(tag, body, log) for tag, body in pairs]
+    return [tag for tag, _ in pairs], FIELD_END.join([body for _, body in pairs])
+
+
+def is_plainly_sound(tags: Sequence[str], text: str) -> bool:
+    """A quick test, which nearly every sound record passes: familiar tags, and control fields first."""
+    controls = 0
+    for tag in tags:
+        if tag not in _control_tags:
+            break
+        controls += 1
+    data = text.split(FIELD_END, controls)[-1]
+    return (
+        _data_tags.issuperset(tags[controls:])
+        and bool(_OPENING.match(data))
+        and not (_NO_OPENING.search(data) or _BAD_CODE.search(data))
+    )
 
 
 def _sound_field(tag: str, body: str, log: Log) -> Pair:
-    tag = sound_tag(tag, log)
-    if is_control(tag):
-        _control_tags.add(tag)
-        return tag, body
-    _data_tags.add(tag)
-    if body[:3] in _openings and not _BAD_CODE.search(body):
+    if tag not in _data_tags:
+        tag = _sound_tag(tag, log)
+        (_control_tags if is_control(tag) else _data_tags).add(tag)
+    if FIELD_END in body:
+        log.add("MRC003", "a field terminator (1E) in the text was replaced by U+FFFD.", tag=tag)
+        body = body.replace(FIELD_END, "\ufffd")
+    if is_control(tag) or (_OPENING.match(body) and not _BAD_CODE.search(body)):
         return tag, body
     head, *parts = body.split(SUBFIELD)
     if len(head) > 3 or (not parts and not _INDICATORS.fullmatch(head)):
@@ -105,11 +124,10 @@ def _sound_field(tag: str, body: str, log: Log) -> Pair:
         _tell_indicators(head, indicators, tag, log)
     if "" in parts:
         log.add("MRC012", "a subfield delimiter with no code and no text was removed.", tag=tag)
-    _openings.add(indicators + SUBFIELD)
     return tag, SUBFIELD.join([indicators, *[_coded(part, tag, log) for part in parts if part]])
 
 
-def sound_tag(tag: str, log: Log) -> str:
+def _sound_tag(tag: str, log: Log) -> str:
     if _TAG.fullmatch(tag) and tag not in LEADER_TAGS:
         return tag
     # A spreadsheet or a script that takes tags for numbers drops their zeros.

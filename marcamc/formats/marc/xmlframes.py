@@ -15,7 +15,7 @@ from marcamc.diagnostics import Log, Rejected, Unreadable, plural, quote
 from marcamc.formats.base import Frame
 from marcamc.formats.marc.common import cut_off
 from marcamc.formats.marc.window import DEPTH_LIMIT, Window
-from marcamc.formats.marc.xmlrecords import ENTITY_LIMIT, TOO_DEEP
+from marcamc.formats.marc.xmlrecords import ENTITY_LIMIT, PACKED, TOO_DEEP, number_in
 
 TAG_LIMIT = 200_000
 """Tags in a row that belong to no record."""
@@ -60,7 +60,7 @@ class Scanner:
                 gap = window.data[window.start + skip : place]
                 if _PACKED.search(gap):
                     window.start += skip
-                    yield Frame(*window.take(place), "packed")
+                    yield Frame(*window.take(place), PACKED)
                     skip, tags, waiting = 0, 0, False
                     continue
                 self._stray(gap)
@@ -112,15 +112,14 @@ class Scanner:
                 return Frame(*window.take(edge.end()))
             if edge[1] is not None:
                 location, raw = window.take(edge.start())
-                return Frame(
-                    location, raw, Rejected("MRC004", "the next record begins before this one ends.")
-                )
+                problem = "the next record begins before this one ends."
+                return Frame(location, raw, Rejected("MRC004", problem, record=number_in(raw)))
             skip = self._past_section(edge)
         rest = window.data[window.start :]
         closing = re.search(rb"</%bcollection\s*>[\s\x1a]*\Z" % _PREFIX, rest[-200:])
         location, raw = window.take(len(window.data) - (len(closing[0]) if closing else 0))
         self._open.clear()
-        return Frame(location, raw, cut_off())
+        return Frame(location, raw, cut_off(number_in(raw)))
 
     def _past_section(self, opening: re.Match[bytes]) -> int:
         """How far from `window.start` a comment, a CDATA section or a declaration ends."""

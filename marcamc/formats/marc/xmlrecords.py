@@ -13,13 +13,19 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from marcamc.diagnostics import Log, Rejected, quote
+from marcamc.formats.base import Frame
 from marcamc.formats.marc import repair
+from marcamc.formats.marc.charsets import Reading
+from marcamc.formats.marc.common import finished, text_of
 from marcamc.formats.marc.window import DEPTH_LIMIT
-from marcamc.record import SUBFIELD, Pair
+from marcamc.record import SUBFIELD, Pair, Record
 
 ENTITY_LIMIT = 1_000_000
 """Characters that a document's own entities may add to one record."""
 TOO_DEEP = f"the XML is nested more than {DEPTH_LIMIT} levels deep, which is past the limit."
+
+PACKED = "packed"
+"""As a frame's data: the record is escaped as text, which SRU calls recordPacking=string."""
 
 Parsed = tuple[str | None, list[Pair]]
 """The leader and the fields."""
@@ -42,11 +48,30 @@ _HIDDEN = {code: 0x10FF00 + number for number, code in enumerate(_FORBIDDEN)}
 _RESTORED = {hidden: code for code, hidden in _HIDDEN.items()}
 
 
-def parse(raw: bytes, text: str, entities: Mapping[str, str], log: Log) -> Parsed:
-    """`text` is `raw` decoded, and `entities` are those that the document declares."""
-    if len(raw.translate(None, _CONTROLS)) == len(raw) and (parsed := parse_plain(text)):
-        return parsed
-    return parse_any(text, entities, log)
+def decode(declared: str, entities: Mapping[str, str], reading: Reading, frame: Frame, log: Log) -> Record:
+    """`declared` is the document's encoding, and `entities` are those that it defines."""
+    raw = frame.raw
+    decoded = text_of(raw, reading, log, declared)
+    text = _unpacked(decoded.text) if frame.data == PACKED else decoded.text
+    try:
+        plain = len(raw.translate(None, _CONTROLS)) == len(raw) and parse_plain(text)
+        leader, pairs = plain or parse_any(text, entities, log)
+    except Rejected as rejection:
+        rejection.diagnostic = rejection.diagnostic._replace(record=number_in(raw))
+        raise
+    return finished(leader, pairs, decoded, reading, log)
+
+
+def number_in(raw: bytes) -> str | None:
+    """The 001 of a record that cannot be read."""
+    found = re.search(rb"""tag=["']001["']\s*>([ -;=-~]{1,80})<""", raw)
+    return found and found[1].decode()
+
+
+def _unpacked(text: str) -> str:
+    import html
+
+    return re.sub(r"\A\s*(?:<\?.*?\?>\s*)?", "", html.unescape(text).rstrip())
 
 
 @lru_cache(maxsize=32)
@@ -63,21 +88,18 @@ def _patterns(prefix: str) -> tuple[re.Pattern[str], re.Pattern[str], re.Pattern
     return re.compile(leader, re.ASCII), re.compile(field, re.ASCII), re.compile(subfield, re.ASCII)
 
 
-class _Openings(dict[str, tuple[str, str]]):
-    """A data field's attributes, as its tag and the start of its body."""
-
-    def __missing__(self, attributes: str) -> tuple[str, str]:
-        found = {name: double or single for name, double, single in _ATTRIBUTE.findall(attributes)}
-        tag, ind1, ind2 = found["tag"], found["ind1"], found["ind2"]
-        if len(ind1) != 1 or len(ind2) != 1 or _ATTRIBUTE.sub("", attributes, 3).strip():
-            raise KeyError(attributes)
-        if len(self) > 5000:
-            self.clear()
-        self[attributes] = opening = tag, ind1 + ind2 + SUBFIELD
-        return opening
+_openings: dict[str, tuple[str, str]] = {}
+"""A data field's attributes, as its tag and the start of its body."""
 
 
-_openings = _Openings()
+def _opening(attributes: str) -> tuple[str, str]:
+    found = {name: double or single for name, double, single in _ATTRIBUTE.findall(attributes)}
+    tag, ind1, ind2 = found["tag"], found["ind1"], found["ind2"]
+    if len(ind1) != 1 or len(ind2) != 1 or _ATTRIBUTE.sub("", attributes, 3).strip():
+        raise KeyError(attributes)
+    if len(_openings) < 5000:
+        _openings[attributes] = tag, ind1 + ind2 + SUBFIELD
+    return tag, ind1 + ind2 + SUBFIELD
 
 
 def parse_plain(text: str) -> Parsed | None:
@@ -96,7 +118,7 @@ def parse_plain(text: str) -> Parsed | None:
     try:
         for attributes, code, value, others, tag, body, _ in zip(*[each] * 7, strict=True):
             if attributes is not None:
-                tag, start = _openings[attributes]
+                tag, start = _openings.get(attributes) or _opening(attributes)
                 body = f"{start}{code}{value}"
                 if others:
                     body = SUBFIELD.join([body, *map("".join, subfield_pattern.findall(others))])
