@@ -123,7 +123,9 @@ class _Replay(io.RawIOBase):
 
     def __init__(self, file: Any, source: Source) -> None:
         self.name = source.name
-        self._file, self._source, self._ahead = file, source, b""
+        # A buffered `read` that has part of its bytes sleeps on through Ctrl-C.
+        self._take = getattr(file, "read1", file.read)
+        self._source, self._ahead = source, b""
         self._failed = False
 
     def readable(self) -> bool:
@@ -142,7 +144,7 @@ class _Replay(io.RawIOBase):
 
     def _read(self, size: int) -> bytes:
         try:
-            return b"" if self._failed else bytes(self._file.read(size))
+            return b"" if self._failed else bytes(self._take(size))
         except (OSError, EOFError, zlib.error) as error:
             why = "the compressed file is cut short" if isinstance(error, EOFError) else error
             problem = f"cannot be read to its end: {why}. Check the last record that was read."

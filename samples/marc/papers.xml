@@ -88,10 +88,10 @@
   </datafield>
 </record>
 <record>
-  <leader>00556nkcaa2200169 i 4500</leader>
+  <leader>00557nkcaa2200169 i 4500</leader>
   <controlfield tag="001">PH-17</controlfield>
   <controlfield tag="005">20240311101500.0</controlfield>
-  <controlfield tag="008">240311i19201929ohunnn           ineng d</controlfield>
+  <controlfield tag="008">240311i19201929ohunnn            ineng d</controlfield>
   <datafield tag="040" ind1=" " ind2=" ">
     <subfield code="a">XxEHS</subfield>
     <subfield code="b">eng</subfield>

@@ -168,6 +168,7 @@ def test_what_is_only_invalid_is_left_for_validation():
         ("Café ".encode() + b"\xe2e\xff", b"a", "Café \ufffde\ufffd", ["RUN011"]),
         (b"Caf\xe2e \x1bz", b" ", "Café \ufffdz", ["RUN011"]),
         (b"M\xfcller caf\xe9", b" ", "Müller café", ["MRC015"]),
+        (b"M\xe9xico", b" ", "Mx\u030cico", ["MRC027"]),
         (b"pr\xc2ejug\xc2es", b" ", "préjugés", ["MRC015"]),
         (b"$1!04!BX(B".replace(b"$", b"&#x24;"), b" ", "中文", ["MRC026"]),
     ],

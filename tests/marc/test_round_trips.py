@@ -49,7 +49,7 @@ def test_any_record_comes_back_from_marc8(tmp_path, format, given_record):
     assert canonical_fields(back) == canonical_fields(given_record)
     assert str(back.leader)[9] == " "
     assert format == "iso2709" or data.isascii()
-    assert set(codes(report)) <= {"MRC016"}
+    assert set(codes(report)) <= {"MRC016", "MRC027"}
 
 
 @given(texts, st.sampled_from(["ascii", "cp437", "cp1251"]))
@@ -83,6 +83,7 @@ def test_every_character_in_the_library_of_congress_tables_goes_both_ways():
         ("Łódź", b"\xa1\xe2od\xe2z"),
         ("Việt ở", b"Vi\xf2\xe3et \xe0\xbc"),
         ("t\u0361s", b"\xebt\xecs"),
+        ("©Ł", b"\xc3\x1b(B\xa1"),
         ("H₂O", b"H\x1bb2\x1bsO"),
         ("Юрий ґ", b"\x1b(N`RIJ \x1b)Q\xc0\x1b(B\x1b)E"),
         ("中 文", b"\x1b$1!04\x1b(B \x1b$1!BX\x1b(B"),

@@ -19,8 +19,13 @@ FIELDS = ["001 1", "245 10 $aPapers"]
 def xml(title="Papers", more=""):
     return (
         f'<record><leader>{LEADER}</leader><controlfield tag="001">1</controlfield>'
-        f'<datafield tag="245" ind1="1" ind2="0"><subfield code="a">{title}</subfield></datafield>{more}</record>'
+        f'<datafield tag="245" ind1="1" ind2="0"><subfield code="a">{title}</subfield></datafield>'
+        f"{more}</record>"
     )
+
+
+def datafield(attributes, code="a"):
+    return f'<datafield {attributes}><subfield code="{code}">A</subfield></datafield>'
 
 
 def prefixed(text):
@@ -87,14 +92,14 @@ def test_ill_formed_text_is_kept_and_the_warning_names_the_field(title, text, co
 @pytest.mark.parametrize(
     ("field", "line", "code"),
     [
-        ('<datafield tag="" ind1="1" ind2="7"><subfield code="a">A</subfield></datafield>', "XXX 17 $aA", "MRC013"),
-        ('<datafield tag="20" ind1=" " ind2=" "><subfield code="a">A</subfield></datafield>', "020 ## $aA", "MRC013"),
-        ('<datafield tag="500" ind2="7"><subfield code="a">A</subfield></datafield>', "500 #7 $aA", "MRC010"),
-        ('<datafield tag="500" ind1=" " ind2=" "><subfield code="NOTE">A</subfield></datafield>', "500 ## $9A", "MRC012"),
+        (datafield('tag="" ind1="1" ind2="7"'), "XXX 17 $aA", "MRC013"),
+        (datafield('tag="20" ind1=" " ind2=" "'), "020 ## $aA", "MRC013"),
+        (datafield('tag="500" ind2="7"'), "500 #7 $aA", "MRC010"),
+        (datafield('tag="500" ind1=" " ind2=" "', code="NOTE"), "500 ## $9A", "MRC012"),
         ('<datafield tag="500" ind1=" " ind2=" ">A</datafield>', "500 ## $aA", "MRC011"),
         ('<controlfield tag="FMT">BK</controlfield>', "FMT ## $aBK", "MRC011"),
     ],
-)  # fmt: skip
+)
 def test_a_misshapen_element_becomes_a_field(field, line, code):
     (found,), report = read(xml(more=field).encode())
     assert (lines(found), codes(report)) == ([*FIELDS, line], [code])
@@ -147,7 +152,8 @@ def test_mnemonic_accents_stand_before_their_letters(flag):
 
 
 def test_hand_typed_mrk_is_read():
-    text = f"My records\n\n=000  {LEADER}\n=001 1\n\n=520 \\\\$aA wrapped\n   note.\n$bMore\n\n=001  2\n=245  10$aNo leader\n"
+    text = f"My records\n\n=000  {LEADER}\n=001 1\n\n=520 \\\\$aA wrapped\n   note.\n$bMore\n\n"
+    text += "=001  2\n=245  10$aNo leader\n"
     found, report = read(text.encode() + b"=500  \\\\$aA\n" * 6)
     assert lines(found[0]) == ["001 1", "520 ## $aA wrapped note.$bMore"]
     assert lines(found[1], "001", "245") == ["001 2", "245 10 $aNo leader"]
@@ -159,7 +165,8 @@ def test_a_trailing_blank_in_mrk_is_data():
     assert found["010"]["a"] == "   00282214 "
 
 
-JSON = f'{{"leader":"{LEADER}","fields":[{{"001":1}},{{"245":{{"ind1":1,"ind2":"0","subfields":[{{"a":"Papers"}}]}}}}]}}'
+TITLE = '{"245":{"ind1":1,"ind2":"0","subfields":[{"a":"Papers"}]}}'
+JSON = f'{{"leader":"{LEADER}","fields":[{{"001":1}},{TITLE}]}}'
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ from marcamc.record import SUBFIELD, Pair, Record, is_control, make_body, unpack
 from marcamc.source import Source
 
 _LINE = re.compile(r"([0-9]{9}) (...)(..) ([A-Z])(?: (.*))?", re.DOTALL)
-_FIELD_LINE = re.compile(r"^[0-9]{9} (?:(?:LDR|FMT|00[0-9])   [A-Z] |[0-9A-Z]{3}.. [A-Z] \$\$)", re.MULTILINE)
+_FIELD_LINE = re.compile(r"^[0-9]{9} (?:(?:LDR|FMT|00[0-9]).. [A-Z] |[0-9A-Z]{3}.. [A-Z] \$\$)", re.MULTILINE)
 _OPENING = re.compile(rb"([0-9]{9}) (...).. [A-Z](?![^ \r\n])")
 _NEXT_LINE = re.compile(rb"[\r\n]" + _OPENING.pattern)
 _CONTENT = re.compile(rb"[^\s\x1a\0]")

@@ -71,14 +71,14 @@ def is_wide(encoding: str) -> bool:
 
 def usual_code_page(pieces: Iterable[bytes]) -> str | None:
     """The code page of these records or lines, if most that are not UTF-8 make no sense as MARC-8."""
-    others = [raw for raw in pieces if not raw.isascii() and not _is_mostly_utf8(raw, claimed=False)]
+    others = [raw for raw in pieces if not raw.isascii() and not _is_mostly_utf8(*_utf8_counts(raw))]
     odd = [raw for raw in others if not marc8.ESCAPE.search(raw) and _is_odd_marc8(raw, strict=True)]
     if len(odd) * 2 <= len(others) or any(_is_iso5426(raw) for raw in odd):
         return None
     from dbase_bridge.guessing import Sample, guess
 
     sample = Sample(re.sub(rb"\x1f.|[\x1d\x1e<>]|\$+[a-z0-9]", b" ", b" ".join(odd)))
-    if len(sample.words) < 3:  # one damaged word says nothing of the file
+    if len(sample.words) < (8 if all(map(marc8.is_well_formed, odd)) else 3):  # too few to speak for a file
         return None
     found = guess(sample)
     return found.encoding if found.sure and found.encoding != UTF8 else None
@@ -90,14 +90,29 @@ def decode(raw: bytes, claim: str | None, reading: Reading, log: Log) -> Text:
     found = _in(encoding, raw)
     log.count("encodings", shown(encoding))
     expected = reading.named or claim
-    if guessed or encoding != (expected or encoding):
-        word = _WORD.search(re.sub("\x1f[!-~]?|[<>]", " ", found.text))
-        result = f"it is read as {shown(encoding)}" + (f", which gives {quote(word[0])}." if word else ".")
+    if encoding == claim == MARC8 and not (reading.named or found.damaged or b"\x1b" in raw):
+        _doubt_marc8(raw, log)
+    elif guessed or encoding != (expected or encoding):
+        result = f"it is read as {shown(encoding)}, which gives {_example(found.text)}."
         if guessed:
             log.add("MRC015", f"the text is neither UTF-8 nor MARC-8; {result}")
         else:
             log.add("MRC014", f"the text is declared as {shown(expected or UTF8)}, but {result}")
     return found
+
+
+def _doubt_marc8(raw: bytes, log: Log) -> None:
+    """Well-formed MARC-8 is believed, but Latin-1 can pass for it."""
+    if _is_odd_marc8(raw, strict=False) and not _NOT_WESTERN.search(raw):
+        other = _example(raw.decode(_WESTERN))
+        log.add(
+            "MRC027", f"the text is read as MARC-8, as declared, but in {_WESTERN} it would have {other}."
+        )
+
+
+def _example(text: str) -> str:
+    word = _WORD.search(re.sub("\x1f[!-~]?|[<>]", " ", text))
+    return quote(word[0]) if word else "no accents"
 
 
 def _in(encoding: str, raw: bytes) -> Text:
@@ -124,15 +139,16 @@ def _decide(raw: bytes, claim: str | None, reading: Reading) -> tuple[str, bool]
         return (
             UTF8 if good and not bad and (claim == UTF8 or not reading.named or good > 3) else stated
         ), False
-    if _is_mostly_utf8(raw, claimed=claim == UTF8):
+    escapes = b"\x1b" in raw and marc8.ESCAPE.search(raw)
+    if _is_mostly_utf8(good, bad, claimed=claim == UTF8) and not (escapes and bad and claim == MARC8):
         return UTF8, False
-    if marc8.ESCAPE.search(raw) or raw.isascii():
+    if escapes or raw.isascii():
         return MARC8, False
     if reading.usual and (not _MARC8_ACCENT.search(raw) or marc8_evidence(raw)[1]):
         return reading.usual, True
     if _is_iso5426(raw):
         return ISO5426, True
-    if not _is_odd_marc8(raw, strict=claim != MARC8):
+    if (claim == MARC8 and marc8.is_well_formed(raw)) or not _is_odd_marc8(raw, strict=claim != MARC8):
         return MARC8, False
     if not _NOT_WESTERN.search(raw):
         return _WESTERN, True
@@ -145,8 +161,7 @@ def _utf8_counts(raw: bytes) -> tuple[int, int]:
     return len(text) - len(text.encode("ascii", "ignore")), len(raw) - len(text.encode())
 
 
-def _is_mostly_utf8(raw: bytes, *, claimed: bool) -> bool:
-    good, bad = _utf8_counts(raw)
+def _is_mostly_utf8(good: int, bad: int, *, claimed: bool = False) -> bool:
     return good > bad or (claimed and good > 0 and good * 4 >= bad)
 
 

@@ -12,7 +12,7 @@ from functools import cache, lru_cache, partial
 from operator import itemgetter
 
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
-from marcamc.diagnostics import Log, MarcamcError, Rejected, plural, quote
+from marcamc.diagnostics import Log, MarcamcError, Rejected, quote
 from marcamc.formats.base import Decoder, Frame, StreamWriter
 from marcamc.formats.marc import charsets, directory, marc8, references
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
@@ -26,7 +26,7 @@ from marcamc.formats.marc.common import (
     to_write,
 )
 from marcamc.formats.marc.repair import are_unimarc_tags, is_plainly_sound
-from marcamc.formats.marc.window import Window
+from marcamc.formats.marc.window import STRAY_LIMIT, Window
 from marcamc.outputs import Rejects
 from marcamc.record import FIELD_END, Record, unpack
 from marcamc.source import Source
@@ -46,8 +46,6 @@ _FILE_START = re.compile(
 _DIRECTORY_END = re.compile(rb"[0-9]{9}(?<=[0-9]{9}[0-9A-Za-z]{3}[0-9]{9})\x1e")
 _LATER_RECORD = re.compile(rb"\x1d[\s\0\x1a]*+" + _LEADER + _ENTRY)
 _DBASE_HEADER = re.compile(rb"[^0-9].[\0-\x0c][\0-\x1f].{3}\0", re.DOTALL)
-_STRAY_LIMIT = 200
-"""More text than this between records may be data, so it is rejected and can be saved."""
 _UNFIT = re.compile("[\x1d\ud800-\udfff]")
 
 
@@ -188,7 +186,7 @@ class Iso2709Reader(MarcReader):
         if filler[0].endswith(b" " * 5) and window.data[start + 5 : start + 7] == b"22":
             start -= 5  # a leader whose length is blank
         if start > window.start:
-            self._skip(window, start)
+            window.skip(start, self.log)
             return
         end = _record_end(window)
         # A record that lost its end runs into the next one, and stray text may stand before a record.
@@ -197,17 +195,11 @@ class Iso2709Reader(MarcReader):
         yield from self._piece(window, end)
 
     def _piece(self, window: Window, end: int) -> Iterator[Frame]:
-        piece = window.data[window.start : min(end, window.start + _STRAY_LIMIT + 1)]
-        if len(piece) <= _STRAY_LIMIT and not re.search(rb"^[0-9]{5}|[\x1e\x1f]", piece):
-            self._skip(window, end)
+        piece = window.data[window.start : min(end, window.start + STRAY_LIMIT + 1)]
+        if len(piece) <= STRAY_LIMIT and not re.search(rb"^[0-9]{5}|[\x1e\x1f]", piece):
+            window.skip(end, self.log)
         else:
             yield Frame(*window.take(end))
-
-    def _skip(self, window: Window, end: int) -> None:
-        stray, window.start = window.data[window.start : end], end
-        place = f"after record {window.number}" if window.number else "before the first record"
-        shown = quote(repr(stray[:60])[2:-1], 60)
-        self.log.add("MRC006", f"{plural(len(stray), 'byte')} {place} skipped: {shown}.")
 
     def save_reject(self, raw: bytes, rejects: Rejects) -> None:
         rejects.append("mrc", raw)
@@ -220,7 +212,7 @@ def _record_end(window: Window) -> int:
         return len(window.data)
     size, stated = first.end() - window.start, window.data[window.start : window.start + 5]
     if stated.isdigit() and size < int(stated):
-        last = window.search(_END, size)
+        last = window.search(_END, size, patient=False)
         if (
             last
             and last.end() - window.start - int(stated) in (0, 1)

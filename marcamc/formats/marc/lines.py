@@ -7,8 +7,7 @@ import re
 from marcamc.diagnostics import Log, Rejected, quote
 from marcamc.source import Source
 
-STRAY_LIMIT = 200
-"""More text than this between records may be data, so it is rejected and can be saved."""
+_PADDED = re.compile(r"(?:=|[0-9]{9} )(?:LDR|000|FMT).*[ \t](?<!450 )")
 
 
 def are_mostly(field_line: re.Pattern[str], source: Source, suffix: str) -> bool:
@@ -25,12 +24,12 @@ def are_mostly(field_line: re.Pattern[str], source: Source, suffix: str) -> bool
 def split(text: str) -> list[str]:
     """A record's lines, without the blank ones and without DOS's final 1A.
 
-    A blank at the end of a line is data, as in 010, unless an editor has padded every line.
+    A blank at the end of a line is data, as in 010, unless the first line shows that lines are padded.
     """
     if "\r" in text:
         text = text.replace("\r", "\n")
     found = [line for line in text.rstrip("\x1a\0\ufeff").split("\n") if line and not line.isspace()]
-    if len(found) > 1 and all(line[-1] in " \t" for line in found):
+    if found and _PADDED.fullmatch(found[0]):
         return [line.rstrip(" \t") for line in found]
     return found
 

@@ -108,6 +108,12 @@ def in_stored_order(data: bytes) -> str:
     return _translate(data, _code_page(_ASCII, _ANSEL))
 
 
+def is_well_formed(data: bytes) -> bool:
+    """Whether text that has no escape sequences could be MARC-8."""
+    text = in_stored_order(data)
+    return _UNKNOWN not in text and not _LOOSE_MARK.search(text)
+
+
 def decode(data: bytes) -> Decoded:
     """Decode a field, or several joined by 1E."""
     text = "\x1e".join(map(_with_escapes, data.split(b"\x1e"))) if b"\x1b" in data else in_stored_order(data)
@@ -192,6 +198,7 @@ _PLAIN = re.compile("[\x1f -~]*")
 # Unicode's one mark over two letters is two half marks in MARC-8.
 _HALVES = {"\u0361": "\ufe20\ufe21", "\u0360": "\ufe22\ufe23"}
 _DOUBLE_MARK = re.compile("([\u0360\u0361])([\u0300-\u035f]*+)([^\\W\u0300-\u036f])")
+_LIKE_UTF8 = re.compile(rb"[\xc2-\xdf](?=[\x80-\xbf])|[\xe0-\xf4][\x80-\xbf](?=[\x80-\xbf])")
 _JAMO = re.compile("[\u1100-\u11ff]+")
 
 
@@ -218,7 +225,9 @@ def encode(body: str) -> bytes:
             data += _to_g0(g0, name)
             g0 = name
         data += piece
-    return bytes(data + _to_g0(g0, _ASCII) + _to_g1(g1, _ANSEL))
+    data += _to_g0(g0, _ASCII) + _to_g1(g1, _ANSEL)
+    # "©Ł" is also UTF-8 for "á". An escape sequence that changes nothing keeps readers from taking it so.
+    return bytes(data if b"\x1b" in data else _LIKE_UTF8.sub(b"\\g<0>\x1b(B", data))
 
 
 def _to_g0(old: str, new: str) -> bytes:

@@ -191,9 +191,7 @@ class JsonReader(TextReader):
             try:
                 if window.data[window.start] == ord("{"):
                     return _PARSER.raw_decode(self._text[1], window.start)[1]
-            except RecursionError:
-                raise Unreadable("RUN009", _TOO_DEEP, location=f"record {window.number + 1}") from None
-            except ValueError:
+            except (ValueError, RecursionError):
                 pass
             following = _RECORD_START.search(window.data, window.start + 1)
             if following or not window.more():

@@ -24,7 +24,7 @@ _NAMESPACE = b'"http://www.loc.gov/MARC21/slim"'
 _DECLARED = re.compile(rb"""\s*<\?xml[^<>]*\sencoding\s*=\s*["']([\w.-]+)["']""")
 _LOOKS_LIKE_XML = re.compile(
     r"""\s*+(?:<\?xml\s|<!--|<!DOCTYPE\s++(?!html)|<([\w:.-]++)"""
-    r"""(?:\s++[\w:.-]++\s*+=\s*+["']|\s*+/>|\s*+>\s*+<[\w!/]|>[^<]*+</\1>))""",
+    r"""(?:\s++[\w:.-]++\s*+=\s*+["']|\s*+/>|\s*+>\s*+(?:<[\w!/]|\Z)|>[^<]*+</\1>))""",
     re.IGNORECASE,
 )
 _FIELD_TAG = re.compile(r"<(?:[\w.-]+:)?(?:leader>|(?:control|data)field\s)")

@@ -12,7 +12,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from marcamc.diagnostics import Log, quote
+from marcamc.diagnostics import Log
 from marcamc.formats.base import Decoder, Frame, StreamWriter
 from marcamc.formats.marc import lines, marc8, mnemonics, references
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading
@@ -26,7 +26,7 @@ from marcamc.formats.marc.common import (
     to_write,
 )
 from marcamc.formats.marc.repair import LEADER_TAGS
-from marcamc.formats.marc.window import Window
+from marcamc.formats.marc.window import STRAY_LIMIT, Window
 from marcamc.outputs import Rejects
 from marcamc.record import SUBFIELD, Pair, Record, is_control, unpack
 from marcamc.source import Source
@@ -98,10 +98,8 @@ class MrkReader(TextReader):
         while first := window.search(_CONTENT):
             window.start = first.start()
             end = _record_end(window)
-            if window.data.find(b"=", window.start, end) < 0 and end - window.start < lines.STRAY_LIMIT:
-                stray = window.data[window.start : end].decode("utf-8", "replace").strip()
-                self.log.add("MRC006", f"text outside any record was skipped: {quote(stray)}.")
-                window.start = end
+            if window.data.find(b"=", window.start, end) < 0 and end - window.start < STRAY_LIMIT:
+                window.skip(end, self.log)
                 continue
             location, raw = window.take(end)
             yield Frame(location, raw, cut_off() if self.is_cut(window) else None)

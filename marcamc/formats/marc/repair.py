@@ -113,7 +113,7 @@ def _sound_field(tag: str, body: str, log: Log) -> Pair:
     if is_control(tag) or (_OPENING.match(body) and not _BAD_CODE.search(body)):
         return tag, body
     head, *parts = body.split(SUBFIELD)
-    if len(head) > 3 or (not parts and not _INDICATORS.fullmatch(head)):
+    if len(head) > (3 if parts else 2):
         head, text = (head[:2], head[2:]) if _INDICATORS.match(head) else ("  ", head)
         if text.strip():
             parts.insert(0, "a" + uncoded(text, tag, log))

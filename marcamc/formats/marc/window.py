@@ -5,13 +5,15 @@ from __future__ import annotations
 import codecs
 import re
 
-from marcamc.diagnostics import Unreadable
+from marcamc.diagnostics import Log, Unreadable, plural, quote
 from marcamc.source import Source
 
 RECORD_LIMIT = 16_000_000
 """Bytes in one record as it stands in the input."""
 DEPTH_LIMIT = 100
 """Levels of XML or JSON."""
+STRAY_LIMIT = 200
+"""More text than this between records may be data, so it is rejected and can be saved."""
 _BLOCK = 1 << 19
 _MARGIN = 64
 """A match that ends nearer than this to the end of what has been read might have gone on."""
@@ -46,12 +48,24 @@ class Window:
         self.data, self.start = self.data[self.start :] + block, 0
         return True
 
-    def search(self, pattern: re.Pattern[bytes], skip: int = 0) -> re.Match[bytes] | None:
-        """The first match that is `skip` bytes or more past `start`, reading on as far as it takes."""
+    def search(
+        self, pattern: re.Pattern[bytes], skip: int = 0, *, patient: bool = True
+    ) -> re.Match[bytes] | None:
+        """The first match that is `skip` bytes or more past `start`, reading on as far as it takes.
+
+        Unless `patient`, it gives up short of the limit, since the caller can do without the match.
+        """
         while True:
             match = pattern.search(self.data, self.start + skip)
-            if (match and match.end() + _MARGIN < len(self.data)) or not self.more():
+            if match and match.end() + _MARGIN < len(self.data):
                 return match
+            if (not patient and len(self.data) - self.start > RECORD_LIMIT // 4) or not self.more():
+                return match
+
+    def skip(self, end: int, log: Log) -> None:
+        """Pass over stray bytes between records."""
+        tell_stray(self.data[self.start : end], self.number, log)
+        self.start = end
 
     def take(self, end: int) -> tuple[str, bytes]:
         """The location and the bytes of the record that runs from `start` to `end`."""
@@ -64,3 +78,10 @@ class Window:
     def _too_long(self) -> Unreadable:
         problem = f"no record ends within the limit of {RECORD_LIMIT // 10**6} MB, so reading stopped here."
         return Unreadable("RUN009", problem, location=f"record {self.number + 1}")
+
+
+def tell_stray(stray: bytes, records: int, log: Log) -> None:
+    if len(log.entries) < 20:  # they wait for the next record, which may never come
+        place = f"after record {records}" if records else "before the first record"
+        shown = quote(repr(stray[:61])[2:-1], 60)
+        log.add("MRC006", f"{plural(len(stray), 'byte')} {place} skipped: {shown}.")

@@ -11,10 +11,10 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from marcamc.diagnostics import Log, Rejected, Unreadable, plural, quote
+from marcamc.diagnostics import Log, Rejected, Unreadable, plural
 from marcamc.formats.base import Frame
 from marcamc.formats.marc.common import cut_off
-from marcamc.formats.marc.window import DEPTH_LIMIT, Window
+from marcamc.formats.marc.window import DEPTH_LIMIT, Window, tell_stray
 from marcamc.formats.marc.xmlrecords import ENTITY_LIMIT, PACKED, TOO_DEEP, number_in
 
 TAG_LIMIT = 200_000
@@ -48,6 +48,7 @@ class Scanner:
         self._foreign = False
         """Whether something other than MARC stands where a record should."""
         self._empty = 0
+        self._has_doctype = False
 
     def frames(self) -> Iterator[Frame]:
         """`window.start` waits at the last `record` start tag, until its content shows what it is."""
@@ -125,20 +126,20 @@ class Scanner:
         """How far from `window.start` a comment, a CDATA section or a declaration ends."""
         window = self._window
         start, skip = opening.start() - window.start, opening.end() - window.start
-        if opening[0] == b"<!DOCTYPE" and self._root is None and not self.doctype:
+        if opening[0] == b"<!DOCTYPE" and self._root is None and not self._has_doctype:
+            self._has_doctype = True
             if found := _DOCTYPE_END.match(window.data, window.start + start):
                 self.doctype, self.entities = found[0], _entities(found[0])
                 return found.end() - window.start
         elif opening[0] in (b"<!--", b"<![CDATA["):
-            end = window.search(_COMMENT_END if opening[0] == b"<!--" else _CDATA_END, skip)
+            end = window.search(_COMMENT_END if opening[0] == b"<!--" else _CDATA_END, skip, patient=False)
             if end and end[1] and not (opening[0] != b"<!--" and self._open[-1:] == [b"recordData"]):
                 return end.end() - window.start
         return skip
 
     def _stray(self, text: bytes) -> None:
         if text := text.strip(b" \t\r\n\x1a\0").removeprefix(b"\xef\xbb\xbf").removeprefix(b"]]>"):
-            shown = quote(text[:200].decode("utf-8", "replace"))
-            self._log.add("MRC006", f"text outside any record was skipped: {shown}.")
+            tell_stray(text, self._window.number, self._log)
 
     def _finish(self, skip: int, waiting: bool) -> Iterator[Frame]:
         window = self._window
