@@ -40,7 +40,7 @@ class Run:
         self.log = Log(self.report)
         """For findings that are not about the record in hand."""
         self.outputs = Outputs()
-        self._rejects: Rejects | None = None
+        self.rejects: Rejects | None = None
 
     def __enter__(self) -> Run:
         options = self.options
@@ -52,11 +52,11 @@ class Run:
                 self._report_stream = self.outputs.file(options.report)
                 self.report.evidence = Evidence() if self._write_report is write_html else None
             if options.rejects:
-                self._rejects = Rejects(options.rejects, self.outputs)
+                self.rejects = Rejects(options.rejects, self.outputs)
         except BaseException:
             self.outputs.discard()
             raise
-        self._feed = Feed(self.report, self._rejects, self.protect)
+        self._feed = Feed(self.report, self.rejects, self.protect)
         return self
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: object) -> None:
@@ -73,9 +73,9 @@ class Run:
     def _commit(self) -> None:
         report = self.report
         report.add_tallies(self.log.tallies)
-        if self._rejects:
-            self._rejects.close()
-            report.rejects = self._rejects.paths
+        if self.rejects:
+            self.rejects.close()
+            report.rejects = self.rejects.paths
         self.outputs.flush(but=self.options.report)
         if report.output:
             report.output_aside = self.outputs.aside(report.output)
