@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from hashlib import blake2b
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from marcamc.crosswalk import residue
 from marcamc.crosswalk.loading import for_format
@@ -25,7 +25,7 @@ DELETED_NOTE = "Deleted heading: do not use."
 """Neither format has a code for Leader/05 d, so this note, alone under a heading, stands for it."""
 
 _OUR_NUMBER = re.compile("[0-9a-f]{14}$")
-_SUBDIVIDED = re.compile(f"{SUBFIELD}[vxyz]")
+_SUBDIVISION = re.compile(f"{SUBFIELD}[vyz]")
 
 
 class Draft(NamedTuple):
@@ -57,20 +57,9 @@ def number_of(heading: Heading) -> str:
     return blake2b(name.encode(), digest_size=7).hexdigest()
 
 
-def _to_subfields(text: str) -> str:
-    return text.replace(" - ", f"{SUBFIELD}x")
-
-
-def _from_subfields(text: str) -> str:
-    return _SUBDIVIDED.sub(" - ", text)
-
-
-def _cited(text: str) -> str:
-    return text.replace(" - ", "--")
-
-
-def _uncited(text: str) -> str:
-    return text.replace("--", " - ")
+def _general(text: str) -> str:
+    """Neither format tells form, period and place from other subdivisions."""
+    return _SUBDIVISION.sub(f"{SUBFIELD}x", text)
 
 
 class WayIn:
@@ -78,8 +67,12 @@ class WayIn:
 
     def __init__(self, format: Legacy, options: Options) -> None:
         self._name, (main, *groups) = format.name, format.shapes
-        transforms = {"general_subdivisions": of_text(_to_subfields), "dashes": of_text(_cited)}
+        self._arguments = format, options
+        transforms = {"general": of_text(_general)}
         self.mapper = Mapper(for_format(options, format.name), main, groups, options.now(), transforms)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return WayIn, self._arguments
 
     def __call__(self, frame: Frame, log: Log) -> Record:
         elements, groups, original, rebuilt = frame.data
@@ -94,12 +87,12 @@ class WayBack:
 
     def __init__(self, format: Legacy, options: Options) -> None:
         self._format = format
-        self._shipped = WayIn(format, Options(date=options.date)).mapper
         self._own: Reverse | None = None
         if options.crosswalk:
+            self._shipped = WayIn(format, Options(date=options.date)).mapper
             own = WayIn(format, options).mapper
             if own.crosswalk.data != self._shipped.crosswalk.data:
-                self._own = Reverse(own, {"general_subdivisions": _from_subfields, "dashes": _uncited})
+                self._own = Reverse(own)
 
     def entry(self, record: Record, log: Log, losses: Callable[[Entry], list[str]]) -> Entry:
         """`losses` names what of an entry the format cannot say."""

@@ -108,7 +108,7 @@ def _names(entry: Entry) -> Iterator[Name]:
     else:
         full = _FULL_SUBSTITUTION.search(note)
         added = (("x", full[1].strip()),) if full else ()
-        uses = [reference.heading for reference in entry.references if reference.relation == SEE]
+        uses: list[Heading | None] = [r.heading for r in entry.references if r.relation == SEE]
         for use in uses or [None]:
             yield Name(own, scheme, entry.status, use, added, note=note)
     for relation, other, _ in entry.references if entry.status != DELETED else ():

@@ -55,6 +55,8 @@ SCHEMES = {
 
 PUBLIC_NOTES = frozenset({"260", "360", "663", "664", "665", "666", "678", "680"})
 NOTES = PUBLIC_NOTES | {"667", "670", "675", "681", "682", "688"}
+CITING = ("260", "360", "680", "681")
+"""The notes whose `$a` is a heading."""
 
 _CITES_EXAMPLES = re.compile(r"subdivision|e\.\s?g\.|beginning with", re.IGNORECASE)
 _ONLY_LINKS = re.compile(r"(?:\W|see\b|use\b|search\b|under\b|and\b|or\b)*+", re.IGNORECASE)

@@ -118,8 +118,18 @@ class Thesaurus:
             for substitute in substitutes:
                 original[f"use {substitute.key}"] = marks.substitutes[substitute.key]
                 rebuilt[f"use {substitute.key}"] = usual_precode(entry.heading)
+            original |= {
+                f"see {key}": see_from_part(True, None)
+                for relation, key in references
+                if relation == SEE_FROM
+            }
         else:
-            self._trace(entry, references, found, substituted, original, rebuilt)
+            self._trace(entry, references, found, substituted, original)
+        for (relation, key), reference in references.items():
+            if relation == SEE_FROM:
+                rebuilt[f"see {key}"] = see_from_part(
+                    True, (usual_precode(reference.heading), usual_precode(entry.heading))
+                )
         entry = entry._replace(references=list(references.values()))
         if [note.text for note in entry.notes] == [DELETED_NOTE] and not references:
             entry = entry._replace(status=DELETED, notes=[])
@@ -135,7 +145,6 @@ class Thesaurus:
         found: dict[str, Term | None],
         substituted: list[Link],
         original: dict[str, str],
-        rebuilt: dict[str, str],
     ) -> None:
         """Give a heading a see-from for each F line and each USE entry, and note which of the two it had."""
         own, name = entry.heading, quote(entry.heading.text)
@@ -157,11 +166,6 @@ class Thesaurus:
                     "THS010", f"{problem}; it is a see-from all the same.", location=link.origin.place
                 )
             references[SEE_FROM, key] = Reference(SEE_FROM, link.source, link.origin.place)
-        for (relation, key), reference in references.items():
-            if relation == SEE_FROM:
-                rebuilt[f"see {key}"] = see_from_part(
-                    True, (usual_precode(reference.heading), usual_precode(own))
-                )
 
 
 def _by_kind(entries: Sequence[tuple[Entry, Marks]]) -> dict[str, Term]:
@@ -169,7 +173,9 @@ def _by_kind(entries: Sequence[tuple[Entry, Marks]]) -> dict[str, Term]:
     terms: dict[str, Term] = {}
     for entry, marks in entries:
         if first := terms.get(entry.heading.kind):
-            references, notes = first.entry.references + entry.references, first.entry.notes + entry.notes
+            references = first.entry.references + entry.references
+            text = " ".join([note.text for note in first.entry.notes + entry.notes])
+            notes = [Note("680", text)] if text else []
             entry = first.entry._replace(references=references, notes=notes)
             marks = Marks(
                 first.marks.precode, marks.substitutes | first.marks.substitutes, first.marks.raw + marks.raw
