@@ -71,22 +71,14 @@ def describe(run: Run, inputs: Inputs) -> Iterator[Section]:
                 run.report.append(found)
             yield Section(name, {"Not read": found.message})
     if len(tables) > 1:
-        yield from _relations(tables, run)
+        from marcamc.drafting import describe_relations
+
+        yield from describe_relations(tables, run.options)
 
 
 def _is_bystander(given: Input, named: list[Input], code: str) -> bool:
     """A folder may hold a letter or a picture beside its data, and that is no fault."""
     return code in ("RUN002", "MRC019") and given not in named
-
-
-def _relations(tables: list[Path], run: Run) -> list[Section]:
-    from importlib.util import find_spec
-
-    if not find_spec("marcamc.drafting"):  # not built yet
-        return []
-    from marcamc.drafting import describe_relations
-
-    return describe_relations(tables, run.options)
 
 
 def _one(run: Run, format: Format, reader: Reader) -> list[Section]:

@@ -112,7 +112,7 @@ def _doubt_marc8(raw: bytes, log: Log) -> None:
 
 def _example(text: str) -> str:
     word = _WORD.search(re.sub("\x1f[!-~]?|[<>]", " ", text))
-    return quote(word[0]) if word else "no accents"
+    return quote(unicodedata.normalize("NFC", word[0])) if word else "no accents"
 
 
 def _in(encoding: str, raw: bytes) -> Text:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from operator import itemgetter
 
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
@@ -46,6 +46,8 @@ _FILE_START = re.compile(
 _DIRECTORY_END = re.compile(rb"[0-9]{9}(?<=[0-9]{9}[0-9A-Za-z]{3}[0-9]{9})\x1e")
 _LATER_RECORD = re.compile(rb"\x1d[\s\0\x1a]*+" + _LEADER + _ENTRY)
 _DBASE_HEADER = re.compile(rb"[^0-9].[\0-\x0c][\0-\x1f].{3}\0", re.DOTALL)
+_MOST_FIELDS = 500
+"""A record with more is rare, and is taken apart the slow way."""
 _UNFIT = re.compile("[\x1d\ud800-\udfff]")
 
 
@@ -67,7 +69,7 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
     return finished(leader, unpack(tags, text), decoded, reading, log)
 
 
-@lru_cache(maxsize=256)
+@cache
 def _tag_picker(count: int) -> Callable[[str], tuple[str, ...]]:
     """What picks the tags out of a leader and its `count` entries."""
     return itemgetter(*[slice(start, start + 3) for start in range(24, 24 + 12 * count, 12)])
@@ -100,7 +102,7 @@ def _take_apart_sound(raw: bytes) -> tuple[str, tuple[str, ...], bytes] | None:
     head, base = first.decode("latin-1"), len(first) + 1
     if (
         base != 25 + 12 * len(bodies)
-        or len(bodies) < 2
+        or not 2 <= len(bodies) <= _MOST_FIELDS
         or raw[:5] + raw[12:17] != b"%05d%05d" % (length, base)
     ):
         return None
