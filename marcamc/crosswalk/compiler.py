@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from marcamc.crosswalk.loading import Crosswalk, listed
@@ -24,6 +25,7 @@ Cells = Sequence[str]
 Evaluate = Callable[[Cells, RowContext], Values]
 
 
+@lru_cache(maxsize=200, typed=True)
 def choice_key(value: Any) -> str:
     """A value as `by` and `when` compare it."""
     return plain_number(normal_key(str(value)))

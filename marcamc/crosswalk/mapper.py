@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from marcamc.cataloguing.fixed import new_005
@@ -24,6 +25,7 @@ ChildRow = tuple[int, list[str]]
 """A child row's number, and its clean cells by slot."""
 
 
+@cache
 def _block(tag: str) -> str:
     """Fields stand in tag order up to 4XX. From 5XX on, each hundred keeps the crosswalk's order."""
     return tag if tag < "500" else tag[0] + "00"
@@ -69,18 +71,15 @@ class Mapper:
         """The record for a legacy entry: its single elements, and a list for each group that repeats."""
         row = RowContext(self.main, 0)
 
-        def cells(key: str, named: Mapping[str, str]) -> list[str]:
-            return self.scopes[key].clean([named.get(name, "") for name in self._elements[key]], row)
+        def rows(key: str, group: Sequence[Mapping[str, str]]) -> list[ChildRow]:
+            names = self._elements[key]
+            cells = self.scopes[key].clean([named.get(name, "") for named in group for name in names], row)
+            width = len(names)
+            return [(index + 1, cells[index * width : (index + 1) * width]) for index in range(len(group))]
 
-        groups = {
-            name.casefold(): [
-                (number, cells(name.casefold(), named)) for number, named in enumerate(group, 1)
-            ]
-            for name, group in children.items()
-            if group
-        }
+        groups = {name.casefold(): rows(name.casefold(), group) for name, group in children.items() if group}
         try:
-            return self.record(cells("", elements), groups, row)
+            return self.record(rows("", [elements])[0][1], groups, row)
         finally:
             for diagnostic in row.findings:
                 log.append(diagnostic)

@@ -106,8 +106,10 @@ class RowContext:
 
     def _place(self, slot: int | None) -> dict[str, Any]:
         file = self.scope.shape.file
+        if file is None:
+            return {}
         column = "" if slot is None else f", column {self.scope.column_name(slot)}"
-        return {"file": file, "location": file and f"row {self.number}{column}"}
+        return {"file": file, "location": f"row {self.number}{column}"}
 
     def warn(self, code: str, message: str, slot: int | None = None, tag: str | None = None) -> None:
         self.warnings += 1
