@@ -21,6 +21,7 @@ _RECORDS = {
     "articles": ("text", "part"),
     "pictures": ("picture", "item"),
 }
+_CODED_DATE = re.compile(r"\d{4}(?:-\d\d){0,2}")
 _PLURAL_TAGS = ("020", "022", "600", "610", "611", "648", "650", "651", "653", "655", "700", "710", "711")
 """Fields whose column may pack several values, each a field of its own."""
 
@@ -102,15 +103,15 @@ class _MainFields:
         if start and not (date and date.tagged):
             span = plan.expression(start, f"through:{quote_name(end.name)}" if end else "")
             fullness = guesses.profile.fullness
-            is_surer = not date or fullness(start.column) >= fullness(date.column)
+            is_surer = not date or fullness(start.column) > fullness(date.column) + 0.05
             if is_surer:
                 plan.record["dates"] = f"{{{span}}}"
             if not date or fullness(start.column) > 2 * fullness(date.column):
                 if date:
                     plan.add(f"500 ## $a{literal(date.column.name)}: {plan.cell(date)}", date)
                 return span, [start, *filter(None, [end])]
-            years = f"$k{plan.cell(start)}" + (f" $l{plan.cell(end)}" if end else "")
-            plan.add(f"046 ## {years}", start, end)
+            if all(guess.column.share(_CODED_DATE.fullmatch) == 1 for guess in (start, end) if guess):
+                plan.add(f"046 ## {plan.subfields(('k', start), ('l', end))} $2edtf", start, end)
         if date is None:
             return "", []
         plan.record.setdefault("dates", plan.cell(date))

@@ -25,6 +25,8 @@ _MARC_NAME = re.compile(
 )
 _PARTIAL_ROLES = ("title", "date", "creator", "subject", "summary", "link", "extent", "language", "location")
 """Roles that one word of a longer name can give, as in `Title of the thesis`."""
+_LAST_RESORTS = ("creator", "body", "extent", "summary", "genre")
+"""Roles that a weak name gives only if no other column has them: `Created by` may name the typist."""
 _TAGS_OF_ROLES = {"001": "identifier", "245a": "title", "245f": "date", "260c": "date", "264c": "date"}
 
 
@@ -153,7 +155,7 @@ def _by_name(guesses: Guesses, prefix: str, related: bool) -> None:
             guess.suspected = max(firm, key=lambda match: match.score).name.role if firm else None
     for _, guess, match in sorted(ranked, key=lambda candidate: -candidate[0]):
         role = match.name.role
-        is_vague = match.closeness == words.PARTIAL or (match.name.weak and role.name == "extent")
+        is_vague = match.closeness == words.PARTIAL or (match.name.weak and role.name in _LAST_RESORTS)
         if guess.role is None and not ((role.single or is_vague) and guesses.of(role.name)):
             guess.role, guess.suspected, guess.reason = role, None, _reason(guess, match)
     for guess in named:
@@ -306,7 +308,8 @@ def _years(column: ColumnProfile) -> bool:
 
 
 def _is_code(value: str) -> bool:
-    return bool(re.fullmatch(r"(?!ca?\b|c\d)[A-Za-z]{1,6}[ ./_-]{0,2}\d[\w./-]{0,12}", value))
+    """Such as `MS 1900` or `ab0012`, but not `circa 1900` or `c1900`."""
+    return bool(re.fullmatch(r"(?:[A-Z]{1,6}[ ./_-]{0,2}|(?!ca?\.?\d{4})[A-Za-z]{1,6}[./_-]?)\d[\w./-]{0,12}|Mss?\.? \d+", value))
 
 
 def _code(column: ColumnProfile, profile: Profile) -> float:

@@ -149,6 +149,8 @@ class Joins:
         role = _theme(own.profile.name) or _theme_of_values(own)
         is_parts = bool(words.mentions(own.profile.name, "parts"))
         part = own.first("title", *["label"] * is_parts)
+        if part and not is_parts and child.relation.column.keys.uniqueness > 0.95:
+            return  # with a title for each key, it is another list of the same things
         if part and (is_parts or not role):
             self._add_parts(child, part)
         elif role and (named := _describe_as(role, child, f"it is in a table called {own.profile.name}")):

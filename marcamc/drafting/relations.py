@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from marcamc.diagnostics import Log, Unreadable
-from marcamc.drafting import words
+from marcamc.drafting import values, words
 from marcamc.drafting.guesses import guess_columns
 from marcamc.drafting.profile import ColumnProfile, Profile, profile_of
 from marcamc.options import Options
@@ -91,12 +91,14 @@ def are_twins(one: Profile, other: Profile) -> bool:
 
 
 def _is_own_key(table: Profile, column: ColumnProfile) -> bool:
-    """In a small table many columns are unique by chance, so a key must also be short or named as one."""
+    """In a small table many columns are unique by chance, so a key must come first or be named as one."""
     if not table.rows or not table.is_key(column):
-        return False
+        is_namesake = len(table.name) > 4 and table.name[:-1].lower() in column.name.lower()
+        return is_namesake and column.keys.uniqueness >= 0.95 and table.fullness(column) > 0.7
     is_named = any(match.name.role.name == "identifier" for match in words.matches(column.name))
     is_named = is_named or name_stem(column.name) != "".join(words.words_of(column.name))
-    return is_named or column is table.columns[0] or column.share(lambda v: " " in v or v.isdecimal()) < 0.1
+    are_codes = table.rows >= 10 and column.share(lambda value: " " in value or values.is_number(value)) < 0.1
+    return is_named or column is table.columns[0] or are_codes
 
 
 def name_stem(name: str) -> str:
@@ -121,7 +123,7 @@ def _names_agree(relation: Relation) -> bool:
 
 def _is_likely(relation: Relation) -> bool:
     column, key = relation.column, relation.key
-    is_numeric = column.share(str.isdecimal) > 0.8
+    is_numeric = column.share(values.is_number) > 0.8
     if relation.found < 0.6:
         return False
     if not _names_agree(relation):
@@ -146,7 +148,7 @@ def theme_of(name: str) -> words.Role | None:
         match
         for match in found
         if not match.name.role.related and match.name.role.values not in ("key", "title", "few", "form")
-        if not match.name.weak or match.name.role.name in ("subject", "genre")
+        if not match.name.weak or match.name.role.name in ("subject", "keyword", "genre")
     ]
     return max(firm, key=lambda match: match.score).name.role if firm else None
 

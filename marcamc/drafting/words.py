@@ -111,7 +111,7 @@ def _names() -> list[Name]:
 
 def words_of(name: str) -> Words:
     """`dc:DateOfCreation_2` as `date`, `creation`."""
-    text = fold(_WORD_STARTS.sub(" ", re.sub(r"#|\b[Nn]\.?[°º]", " number ", name[:100])))
+    text = fold(_WORD_STARTS.sub(" ", re.sub(r"#|\b[Nn]\.?[°º]", " no ", name[:100])))
     words = re.findall(r"[^\W\d_]+", re.sub(r"\((?:e?s|e|n|en)\)", "", text))
     return tuple(word for word in words if word not in hints("small"))
 
@@ -269,8 +269,8 @@ def shared_prefix(columns: Sequence[str]) -> str:
     return best
 
 
-def _recognised(columns: Sequence[str], prefix: str) -> int:
-    return sum(bool(_exactly(words_of(column[len(prefix) :]))) for column in columns)
+def _recognised(columns: Sequence[str], prefix: str) -> float:
+    return sum(max((match.score for match in matches(column, prefix)), default=0) for column in columns)
 
 
 def language_of(columns: Sequence[str], prefix: str) -> str:
