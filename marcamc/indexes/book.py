@@ -11,7 +11,6 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from marcamc.indexes import order
-from marcamc.indexes.entries import Entry
 from marcamc.indexes.marks import DAGGER, plain
 from marcamc.indexes.registry import Kind
 from marcamc.spool import scratch_database
@@ -22,8 +21,9 @@ if TYPE_CHECKING:
     from marcamc.vocabulary.model import Entry as HeadingEntry
 
 _SHARED_LENGTH = 100
-"""A text longer than this is stored once for all the entries of a record that have it."""
+"""A text longer than this stays out of the sort, and is stored once for a record's entries that share it."""
 _BATCH = 5000
+_CITATION = itemgetter(7, 8, 9, 10)
 
 
 class Taken(NamedTuple):
@@ -33,25 +33,17 @@ class Taken(NamedTuple):
     author: str
     title: str
     year: str
-    entries: Sequence[Sequence[Entry]]
-    """For each section of a catalogue."""
+    entries: Sequence[Sequence[tuple[Any, ...]]]
+    """For each section of a catalogue: each `Entry`, perhaps as a plain tuple, which pickles faster."""
     heading: HeadingEntry | None = None
     """What an authority record says, from which the sections of a vocabulary are made once all are read."""
 
 
-class Citation(NamedTuple):
-    """A line's reference to a record."""
-
-    record: int
-    """Its place among all the records read, from 1."""
-    number: str
-    principal: bool
-    new: bool
-
-
-class Line(NamedTuple):
-    text: str
-    citations: Iterator[Citation]
+# Plain tuples, since there may be millions of them.
+Citation = tuple[int, str, bool, bool]
+"""A record's place among those read (from 1), its number, and the marks `principal` and `new`."""
+Line = tuple[str, Iterator[Citation]]
+"""A text, and the records that it is from. A reference from a vocabulary has none."""
 
 
 class Group(NamedTuple):
@@ -71,6 +63,7 @@ class Section:
         self.heading_width = 0
         self.marks_principals = self.has_daggers = False
         self._database = database
+        self._line_of = itemgetter(1, 7) if kind.is_listing else itemgetter(1)
         self._initials: set[str] = set()
         self._waiting: list[tuple[Any, ...]] = []
         database.execute(
@@ -79,22 +72,22 @@ class Section:
         )
 
     def add(
-        self, entries: Iterable[Entry], citation: tuple[str, int, str] = ("", 0, ""), new: bool = False
+        self,
+        entries: Iterable[tuple[Any, ...]],
+        citation: tuple[str, int, str] = ("", 0, ""),
+        new: bool = False,
     ) -> None:
         """Add a record's entries or, with no citation, those that come from a vocabulary."""
         last, shared, waiting = None, None, self._waiting
-        batch = _BATCH if self.kind.layout in ("index", "numbered", "strings", "counts") else _BATCH // 50
         for head, heading, sub, text, principal, (cut, resume) in entries:
-            if len(text) > _SHARED_LENGTH and not self.kind.is_listing:
-                if text != last:
-                    last, shared = (
-                        text,
-                        self._database.execute("INSERT INTO texts VALUES (?)", (text,)).lastrowid,
-                    )
-                waiting.append((head, sub, heading, "", shared, cut, resume, *citation, principal, new))
-            else:
+            if len(text) <= _SHARED_LENGTH:
                 waiting.append((head, sub, heading, text, None, cut, resume, *citation, principal, new))
-            if len(waiting) >= batch:
+            else:
+                if text != last:
+                    shared = self._database.execute("INSERT INTO texts VALUES (?)", (text,)).lastrowid
+                    last = text
+                waiting.append((head, sub, heading, "", shared, cut, resume, *citation, principal, new))
+            if len(waiting) >= _BATCH:
                 self.flush()
 
     def flush(self) -> None:
@@ -144,15 +137,14 @@ class Section:
             yield Group(head, first[2], self._lines(rows))
 
     def _lines(self, rows: Iterator[Any]) -> Iterator[Line]:
-        for _, equal in groupby(rows, itemgetter(1, 7) if self.kind.is_listing else itemgetter(1)):
+        for _, equal in groupby(rows, self._line_of):
             first, line = _peeked(equal)
-            text, shared, cut, resume = first[3:7]
+            text, shared, cut, resume, record = first[3:8]
             if shared:
-                text = self._database.execute("SELECT text FROM texts WHERE rowid = ?", (shared,)).fetchone()[
-                    0
-                ]
-            cited = (Citation(*row[7:]) for row in line if row[7])
-            yield Line(text[:cut] + text[resume:] if resume else text, cited)
+                (text,) = self._database.execute(
+                    "SELECT text FROM texts WHERE rowid = ?", (shared,)
+                ).fetchone()
+            yield text[:cut] + text[resume:] if resume else text, map(_CITATION, line if record else ())
 
 
 class Book:
@@ -215,12 +207,10 @@ class Book:
     def legend(self, section: Section) -> str:
         """What the marks in a section mean."""
         marks = ["* principal author"] if section.marks_principals else []
-        if (
-            self.new_records
-            and section.size
-            and section.kind.layout not in ("counts", "deck")
-            and not section.kind.of_vocabulary
-        ):
+        cites = (
+            section.size and section.kind.layout not in ("counts", "deck") and not section.kind.of_vocabulary
+        )
+        if self.new_records and cites:
             marks.append("+ new accession")
         if section.has_daggers:
             marks.append(f"{DAGGER} may be subdivided by place")
@@ -240,9 +230,9 @@ def _identity(taken: Taken) -> tuple[str]:
 def counted(group: Group) -> tuple[list[str], int, list[str]]:
     """A table's row: the cells of the group's last line, how many records it cites, and its references."""
     cells, count, references = "", 0, []
-    for line in group.lines:
-        if cited := sum(1 for _ in line.citations):
-            cells, count = line.text, count + cited
+    for text, citations in group.lines:
+        if cited := sum(1 for _ in citations):
+            cells, count = text, count + cited
         else:
-            references.append(line.text)
+            references.append(text)
     return plain(cells).split("\t") if cells else [], count, references

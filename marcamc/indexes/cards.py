@@ -31,8 +31,8 @@ def cards(group: Group) -> list[Card]:
     heading = _wrapped(plain(group.heading), "", "  ")
     body = heading[_HEADING_LINES:]
     heading, last = heading[:_HEADING_LINES], ""
-    for line in group.lines:
-        for text in filter(None, plain(line.text).split("\n")):
+    for marked, _ in group.lines:
+        for text in filter(None, plain(marked).split("\n")):
             label, tab, rest = text.partition("\t")
             if tab:
                 first = "  " + ("" if label == last else label).ljust(_LABEL - 1) + " "

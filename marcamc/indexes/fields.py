@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
 
 from marcamc.crosswalk import residue
@@ -35,19 +34,20 @@ _HEADINGS = {
 TITLE = {"a": " ", "b": ": ", "k": " ", "n": ". ", "p": ". ", "s": ". "}
 TITLE_AND_DATES = TITLE | {"f": ", ", "g": " "}
 
-_ABBREVIATION = re.compile(
-    r"(?:(?<![^\s.(-])[^\W\d_]|\.\w{1,4}|\.\.|\b(?:inc|co|cos|corp|ltd|bros|jr|sr|dept|univ|assn|etc|st|mrs?|dr|cent|ft"
-    r"|div|inst|govt|assoc|soc|hist|comm|admin|ave|blvd|eds?|rev"
-    r"|ala|ariz|ark|calif|colo|conn|del|fla|ga|ill|ind|kan|ky|la|md|mass|mich|minn|miss|mo|mont|neb|nev|okla"
-    r"|ore|pa|tenn|tex|vt|va|wash|wis|wyo|ont|que))\.\Z",
-    re.IGNORECASE,
-)
+_ABBREVIATED = """admin assn assoc ave blvd bros cent co comm corp cos dept div dr ed eds etc ft govt hist inc inst
+    jr ltd mr mrs rev soc sr st univ ala ariz ark calif colo conn del fla ga ill ind kan ky la md mass mich minn
+    miss mo mont neb nev okla ont ore pa que tenn tex va vt wash wis wyo"""
+_ABBREVIATIONS = frozenset(_ABBREVIATED.split())
 
 
 def trimmed(text: str) -> str:
     """The text without the punctuation that closed it in the record. An abbreviation keeps its stop."""
     text = text.rstrip(" ,;:/=")
-    return text[:-1].rstrip() if text.endswith(".") and not _ABBREVIATION.search(text[-12:]) else text
+    if text[-1:] != ".":
+        return text
+    word = text[text.rfind(" ") + 1 : -1].rpartition("-")[2]
+    abbreviated = (len(word) == 1 and word.isalpha()) or "." in word[-5:] or word.lower() in _ABBREVIATIONS
+    return text if abbreviated else text[:-1].rstrip()
 
 
 def joined(parts: Iterable[tuple[str, str]], marks: Mapping[str, str]) -> str:
@@ -70,6 +70,8 @@ def name(tag: str, body: str) -> str:
 
 def headings(tag: str, body: str) -> list[list[str]]:
     """The headings of a subject field, each as its main part and then its subdivisions."""
+    if body[2:4] == "\x1fa" and "\x1f" not in body[4:]:  # the commonest case, and a quick one
+        return [[main]] if (main := trimmed(clean(body[4:]))) else []
     parts = subfields(body)
     if tag == "653":
         return [[term] for code, value in parts if code == "a" and (term := trimmed(clean(value)))]

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from marcamc.diagnostics import Log, MarcamcError, Rejected, plural, quote
 from marcamc.indexes import registry, wordlists
@@ -59,12 +59,12 @@ class Taker:
         return Taken(described.number, described.author, described.title, described.year, entries)
 
 
-def _distinct(entries: Iterable[Entry]) -> list[Entry]:
+def _distinct(entries: Iterable[Entry]) -> list[tuple[Any, ...]]:
     """A record stands once on a line, by the first of its entries there."""
     found: dict[tuple[str, str], Entry] = {}
     for entry in entries:
         found.setdefault((entry.head, entry.order), entry)
-    return list(found.values())
+    return list(map(tuple, found.values()))
 
 
 def _mismatch(subject: str, kind: Kind) -> str:

@@ -31,7 +31,9 @@ class _Filed(dict[int, str]):
         return filed
 
 
-_FILED = _Filed({ord("'"): "", ord("["): "", ord("]"): "", ord(DASH): SUBDIVISION})
+_UNFILED = "'[]"
+_FILED = _Filed({ord(DASH): SUBDIVISION} | dict.fromkeys(map(ord, _UNFILED), ""))
+_ASCII_FILED = bytes([ord(_FILED[code] or " ") for code in range(256)])
 
 
 def _by_size(number: re.Match[str]) -> str:
@@ -45,9 +47,13 @@ def filing(text: str, *, decimal: bool = False) -> str:
     text = fold(text[: 2 * KEY_LENGTH])
     if "," in text:
         text = _THOUSANDS.sub(lambda number: number[0].replace(",", ""), text)
-    text = " ".join(text.translate(_FILED).split())
-    if SUBDIVISION in text:
-        text = SUBDIVISION.join([part.strip() for part in text.split(SUBDIVISION)])
+    if text.isascii():  # bytes translate several times as fast
+        text = text.encode().translate(_ASCII_FILED, _UNFILED.encode()).decode()
+    else:
+        text = text.translate(_FILED)
+    text = (
+        " ".join(text.split()).replace(f" {SUBDIVISION}", SUBDIVISION).replace(f"{SUBDIVISION} ", SUBDIVISION)
+    )
     return _DIGITS.sub(_by_size, text, 1 if decimal else 0)[:KEY_LENGTH]
 
 
@@ -56,7 +62,7 @@ def fingerprint(text: str) -> str:
     return f"{END}{crc32(text.rstrip('.').casefold().encode()):08x}"
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=1 << 15)
 def key(text: str, skip: int | None = None) -> str:
     """The key of a heading, without its first `skip` characters or, by default, its English article."""
     return filing(text[nonfiling(text) if skip is None else skip :]) + fingerprint(text)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from functools import partial
+from html import escape
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from marcamc.diagnostics import plural
 from marcamc.indexes import marks
@@ -33,32 +36,31 @@ def write(book: Book, stream: BinaryIO) -> None:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters.update(css=_css_string, closed=marks.closed)
     host = next((section for section in book.sections if section.kind.complete), None)
-    page = templates.get_template("book.html").stream(
-        book=book,
-        title=book.title or (book.sections[0].kind.title if len(book.sections) == 1 else "Index"),
-        host=host,
-        styled=_styled,
+    templates.filters.update(
         anchor=_anchor,
-        number=partial(_number, host),
-        plural=plural,
+        styled=_styled,
+        numbers=partial(_numbers, host),
+        closed=marks.closed,
         counted=counted,
         cards=cards,
-        NUMBER=marks.NUMBER,
+        plural=plural,
+        css=_css_string,
     )
+    title = book.title or (book.sections[0].kind.title if len(book.sections) == 1 else "Index")
+    page = templates.get_template("book.html").stream(book=book, title=title, host=host, NUMBER=marks.NUMBER)
     page.enable_buffering(200)
     for block in page:
         stream.write(block.encode())
 
 
-def _anchor(section: Section, head: str) -> str:
+def _anchor(head: str, section: Section) -> str:
     return f"{section.kind.name}-{marks.target(head)}"
 
 
-def _styled(section: Section, text: str) -> Markup:
+def _styled(text: str, section: Section) -> Markup:
     """Marked text as HTML. The data is escaped first, so the only tags are those that the marks stand for."""
-    html = str(escape(text))
+    html = escape(text, quote=False)
     if marks.LINK in html:
         html = marks.LINKED.sub(rf'<a href="#{section.kind.name}-\1">', html)
     for mark, tag in _TAGS.items():
@@ -67,16 +69,23 @@ def _styled(section: Section, text: str) -> Markup:
     return Markup(html)
 
 
-def _number(host: Section | None, section: Section, citation: Citation) -> Markup:
-    """A record's number, which links to the record unless this is the record itself."""
-    html = str(escape(citation.number))
-    if citation.principal:
-        html = f"<b>{html}*</b>"
-    if citation.new:
-        html = f"<mark>{html}+</mark>"
-    if host is None or host is section:
-        return Markup(f'<span class="n">{html}</span>')
-    return Markup(f'<a class="n" href="#r{citation.record}">{html}</a>')
+def _numbers(host: Section | None, citations: Iterable[Citation], section: Section) -> Iterator[Markup]:
+    """A line's numbers, some at a time. Each links to its record, unless this is the record itself."""
+    links, gap = host is not None and host is not section, ""
+    remaining = iter(citations)
+    while some := list(islice(remaining, 500)):
+        parts = []
+        for record, number, principal, new in some:
+            html = escape(number, quote=False)
+            if principal:
+                html = f"<b>{html}*</b>"
+            if new:
+                html = f"<mark>{html}+</mark>"
+            parts.append(
+                f'<a class="n" href="#r{record}">{html}</a>' if links else f'<span class="n">{html}</span>'
+            )
+        yield Markup(gap + ", ".join(parts))
+        gap = ", "
 
 
 def _css_string(text: str) -> Markup:

@@ -29,9 +29,9 @@ def _rows(book: Book, section: Section, group: Group) -> Iterator[Sequence[str |
             yield [" ".join(cells).strip(), "", count]
         yield from ([plain(reference)] for reference in references)
         return
-    for line in group.lines:
-        text, cited = plain(line.text).replace("\t", "" if section.kind.layout == "permuted" else " "), False
-        for record, number, principal, new in line.citations:
+    for marked, citations in group.lines:
+        text, cited = plain(marked).replace("\t", "" if section.kind.layout == "permuted" else " "), False
+        for record, number, principal, new in citations:
             marks = ["yes" if mark else "" for mark in (principal, new)]
             yield [text.replace(NUMBER, number), number, "", *marks, *book.brief(record)]
             cited = True

@@ -57,7 +57,8 @@ def _book(book: Book) -> Pieces:
 
 
 def _number(citation: Citation) -> str:
-    return f"{citation.number}{'*' if citation.principal else ''}{'+' if citation.new else ''}"
+    _, number, principal, new = citation
+    return number + "*" * principal + "+" * new
 
 
 def _with_numbers(text: str, gap: str, citations: Iterable[Citation]) -> Pieces:
@@ -71,12 +72,10 @@ def _with_numbers(text: str, gap: str, citations: Iterable[Citation]) -> Pieces:
 def _index(book: Book, section: Section) -> Pieces:
     for group in section.groups():
         heading = plain(group.heading)
-        for place, line in enumerate(group.lines):
-            if line.text and not place:
+        for place, (marked, citations) in enumerate(group.lines):
+            if marked and not place:
                 yield f"{heading}\n"
-            yield from _with_numbers(
-                f"    {plain(line.text)}" if line.text else heading, "  ", line.citations
-            )
+            yield from _with_numbers(f"    {plain(marked)}" if marked else heading, "  ", citations)
 
 
 def _numbered(book: Book, section: Section) -> Pieces:
@@ -84,19 +83,18 @@ def _numbered(book: Book, section: Section) -> Pieces:
     numbers = min(book.number_width, _COLUMN) + bool(book.new_records)
     headings = min(section.heading_width, _COLUMN)
     for group in section.groups():
-        for line in group.lines:
-            text = plain(f"{group.heading.ljust(headings)} {line.text}" if line.text else group.heading)
-            for citation in line.citations:
-                number = f"{citation.number}+" if citation.new else citation.number
-                yield f"{number.ljust(numbers)} {text}{' *' if citation.principal else ''}\n"
+        for marked, citations in group.lines:
+            text = plain(f"{group.heading.ljust(headings)} {marked}" if marked else group.heading)
+            for _, number, principal, new in citations:
+                yield f"{(number + '+' * new).ljust(numbers)} {text}{' *' * principal}\n"
 
 
 def _strings(book: Book, section: Section) -> Pieces:
     for group in section.groups():
         heading = plain(group.heading)
         heading += "" if heading.endswith((".", "?", "!")) else "."
-        for line in group.lines:
-            yield from _with_numbers(f"{heading} {plain(line.text)}".rstrip(), " ", line.citations)
+        for marked, citations in group.lines:
+            yield from _with_numbers(f"{heading} {plain(marked)}".rstrip(), " ", citations)
 
 
 def _counts(book: Book, section: Section) -> Pieces:
@@ -124,8 +122,8 @@ def _listing(book: Book, section: Section) -> Pieces:
         if group.heading:
             yield f"{gap}-- {plain(group.heading)} --\n"
             gap = "\n"
-        for line in group.lines:
-            text, number = plain(line.text), _number(next(line.citations))
+        for marked, citations in group.lines:
+            text, number = plain(marked), _number(next(citations))
             if layout == "listing":
                 text = f"{number} ".ljust(margin) + text.replace("\n", "\n" + " " * margin)
             yield f"{gap}{text.replace(NUMBER, number)}\n"
@@ -135,8 +133,8 @@ def _listing(book: Book, section: Section) -> Pieces:
 def _terms(book: Book, section: Section) -> Pieces:
     for place, group in enumerate(section.groups()):
         yield ("\n" if place else "") + f"{plain(group.heading)}\n"
-        for line in group.lines:
-            for text in filter(None, plain(line.text).split("\n")):
+        for marked, _ in group.lines:
+            for text in filter(None, plain(marked).split("\n")):
                 label, tab, rest = text.partition("\t")
                 yield f"    {label:<11} {rest}\n" if tab else f"    {text}\n"
 
@@ -152,8 +150,8 @@ def _cards(book: Book, section: Section) -> Pieces:
 
 def _permuted(book: Book, section: Section) -> Pieces:
     for group in section.groups():
-        for line in group.lines:
-            before, _, rest = plain(line.text).partition("\t")
+        for marked, _ in group.lines:
+            before, _, rest = plain(marked).partition("\t")
             yield f"{before.rjust(_PERMUTED)}{rest}\n"
 
 

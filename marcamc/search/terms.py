@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate
 
@@ -81,21 +81,34 @@ class Words:
 class Searched:
     """A record, and the parts of it that several terms may look at."""
 
+    __slots__ = ("_number", "_parts", "record")
+
     def __init__(self, record: Record) -> None:
         self.record = record
-        self._parts: dict[object, tuple[list[Pair], str]] = {}
+        self._parts: dict[frozenset[str], tuple[list[Pair], str]] = {}
+        self._number: str | None = None
 
-    def part(self, name: object, choose: Callable[[list[Pair]], list[Pair]]) -> tuple[list[Pair], str]:
-        """Some of its fields, and their text folded for a first look."""
-        if name not in self._parts:
-            pairs = choose(self.record.pairs)
-            self._parts[name] = pairs, _rough([body for _, body in pairs])
-        return self._parts[name]
+    def part(self, tags: frozenset[str]) -> tuple[list[Pair], str]:
+        """The fields with these tags, and their text folded for a first look."""
+        part = self._parts.get(tags)
+        if part is None:
+            pairs = [pair for pair in self.record.pairs if pair[0] in tags]
+            bodies = [body for _, body in pairs]
+            text = " ".join(bodies)
+            part = self._parts[tags] = (
+                pairs,
+                _rough(text) if text.isascii() else " ".join(map(_rough, bodies)),
+            )
+        return part
+
+    def has_number(self, words: Words) -> bool:
+        if self._number is None:
+            self._number = _rough(self.record.number or "")
+        return words.longest in self._number and words.is_whole(normal(self._number), self)
 
 
-def _rough(bodies: list[str]) -> str:
-    text = " ".join(bodies)
-    return (text.lower() if text.isascii() else " ".join(map(fold, bodies))).replace("'", "")
+def _rough(text: str) -> str:
+    return (text.lower() if text.isascii() else fold(text)).replace("'", "")
 
 
 class Term:
@@ -137,38 +150,31 @@ class HeadingTerm(Term):
         self._field, self._words, self._modifiers = field, words, modifiers
         self._tags = _HEADINGS[field]
 
-    def _choose(self, pairs: list[Pair]) -> list[Pair]:
-        tags = self._tags
-        return [pair for pair in pairs if pair[0] in tags]
-
-    def _matches(self, record: Searched) -> list[tuple[list[str], list[str]]]:
+    def _matches(self, record: Searched) -> Iterator[tuple[list[str], list[str]]]:
         """The steps and the modifiers of each heading that has the term's own words."""
-        words = self._words
-        pairs, rough = record.part(self._tags, self._choose)
-        if words.longest not in rough:
-            return []
-        return [
-            (steps, modifiers)
-            for tag, body in pairs
-            if words.longest in (body.lower().replace("'", "") if body.isascii() else _rough([body]))
-            for steps, forms, modifiers in _forms(tag, body)
-            if any(words.is_whole(form, record) for form in forms)
-        ]
+        words, longest = self._words, self._words.longest
+        for tag, body in record.part(self._tags)[0]:
+            if longest in (body.lower() if body.isascii() and "'" not in body else _rough(body)):
+                for steps, forms, modifiers in _forms(tag, body):
+                    for form in forms:
+                        if words.is_whole(form, record):
+                            yield steps, modifiers
+                            break
 
     def _is_implied(self, record: Searched) -> bool:
         """The two descriptors of URBANDOC's that have no heading in MARC: the record's number, and GEO."""
-        if self._field:
-            return False
-        if self._words.text == "geo" and fields.is_geographic(record.record):
-            return True
-        return _has_number(record, self._words)
+        return record.has_number(self._words) or (
+            self._words.text == "geo" and fields.is_geographic(record.record)
+        )
 
     def is_in(self, record: Searched) -> bool:
-        matches = self._matches(record)
-        if not matches and not self._is_implied(record):
+        likely = self._words.longest in record.part(self._tags)[1]
+        if not (likely and next(self._matches(record), None)) and (
+            self._field or not self._is_implied(record)
+        ):
             return False
-        return all(
-            any(modifier.is_whole(text, record) for _, own in matches for text in own) == wanted
+        return not self._modifiers or all(
+            any(modifier.is_whole(text, record) for _, own in self._matches(record) for text in own) == wanted
             for wanted, modifier in self._modifiers
         )
 
@@ -184,9 +190,9 @@ class HeadingTerm(Term):
         return " ".join([self._words.text, *[words.text for wanted, words in self._modifiers if wanted]])
 
     def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
-        pairs, rough = record.part(self._tags, self._choose)
+        pairs, rough = record.part(self._tags)
         for tag, body in pairs if likely.search(rough) else ():
-            if likely.search(_rough([body])):
+            if likely.search(_rough(body)):
                 for steps, forms, modifiers in _forms(tag, body):
                     yield forms[0], steps[0]
                     if self._modifiers:
@@ -198,18 +204,13 @@ class HeadingTerm(Term):
                         yield forms[len(modifiers)], plain(fields.subdivided(steps))
 
 
-def _has_number(record: Searched, words: Words) -> bool:
-    number = record.record.number or ""
-    return words.longest in _rough([number]) and words.is_whole(normal(number), record)
-
-
 class NumberTerm(Term):
     def __init__(self, shown: str, words: Words) -> None:
         super().__init__(shown)
         self._words = words
 
     def is_in(self, record: Searched) -> bool:
-        return _has_number(record, self._words)
+        return record.has_number(self._words)
 
 
 class TextTerm(Term):
@@ -227,12 +228,9 @@ class TextTerm(Term):
             tags = (f"{tag:03}" for tag in range(1000))
             self._tags = frozenset(filter(re.compile(pattern.replace("x", ".")).fullmatch, tags))
 
-    def _choose(self, pairs: list[Pair]) -> list[Pair]:
-        tags = self._tags
-        chosen = [pair for pair in pairs if pair[0] in tags]
-        return [pair for pair in chosen if not fields.is_private(*pair)] if self._field == "any" else chosen
-
     def _text(self, tag: str, body: str) -> str:
+        if self._field == "any" and fields.is_private(tag, body):
+            return ""
         if is_control(tag):
             return normal(body)
         if self._field == "author" and tag[1:] == "00":  # as it is spoken too: John Sinclair
@@ -243,9 +241,9 @@ class TextTerm(Term):
 
     def is_in(self, record: Searched) -> bool:
         words = self._words
-        pairs, rough = record.part(self._field, self._choose)
+        pairs, rough = record.part(self._tags)
         return words.longest in rough and any(
-            words.longest in _rough([body]) and words.is_within(self._text(tag, body)) for tag, body in pairs
+            words.longest in _rough(body) and words.is_within(self._text(tag, body)) for tag, body in pairs
         )
 
     @property
@@ -253,10 +251,10 @@ class TextTerm(Term):
         return self._words.text
 
     def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
-        pairs, rough = record.part(self._field, self._choose)
+        pairs, rough = record.part(self._tags)
         size = self._words.text.count(" ") + 1
         for tag, body in pairs if likely.search(rough) else ():
-            if likely.search(_rough([body])) and not fields.is_private(tag, body):
+            if likely.search(_rough(body)) and not fields.is_private(tag, body):
                 found = self._text(tag, body).split()
                 for start in range(len(found)):
                     if likely.search(found[start]) and "|" not in found[start : start + size]:

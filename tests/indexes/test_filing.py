@@ -32,7 +32,7 @@ def test_filing_is_word_by_word_and_ignores_case_accents_punctuation_and_article
         "Zebra",
         "Москва",
     ]
-    assert sorted(reversed(filed), key=key) == filed
+    assert sorted(set(filed), key=key) == filed
 
 
 @settings(derandomize=True, max_examples=100, database=None)

@@ -6,8 +6,8 @@ from tests.support import SAMPLES, record
 
 MARKUP = "<script>alert(1)</script> & \"</style><img src=x onerror='y'>"
 CATALOGUE_KINDS = ",".join(name for name, kind in KINDS.items() if not kind.of_vocabulary)
-OUR_TAGS = """html head meta title style body header h1 h2 h3 p nav ol li a main section div span b i mark article
-    table thead tbody tr th td pre"""
+OUR_TAGS = """html head meta title style body header h1 h2 h3 p nav ol li a main section div
+    span b i mark article table thead tbody tr th td pre"""
 
 
 def parsed(index):
@@ -58,7 +58,7 @@ def test_markup_in_a_catalogue_stays_text(made):
 
 
 def test_markup_in_a_vocabulary_stays_text(made):
-    fields = [f"150 ## $a{MARKUP}", f"450 ## $a<u>{MARKUP}", f"550 ## $wr$i<u>$a<u>", f"680 ## $i{MARKUP}"]
+    fields = [f"150 ## $a{MARKUP}", f"450 ## $a<u>{MARKUP}", "550 ## $wr$i<u>$a<u>", f"680 ## $i{MARKUP}"]
     page = parsed(
         made([record(*fields, leader="00000nz  a2200000n  4500")], "headings,cards,permuted", ".html")
     )
