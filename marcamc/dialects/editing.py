@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
+from marcamc.crosswalk.residue import TAGS
 from marcamc.diagnostics import Log, quote
 from marcamc.record import SUBFIELD, Pair, Record, is_control, make_body, show, subfields, values
 
@@ -11,8 +12,8 @@ Parts = list[tuple[str, str]]
 Conversion = Callable[[str, str], list[Pair]]
 """What a field becomes: itself, other fields, or none."""
 
-LOCAL_RESIDUE = "987"
-"""AMC has no 887, so a legacy entry's residue stands in this local field."""
+RESIDUE, LOCAL_RESIDUE = TAGS
+"""AMC has no 887, so a legacy entry's residue stands in a local field."""
 FORMER_PLACES = {"us ": "xxu", "uk ": "xxk", "cn ": "xxc"}
 _CONTROL_SUBFIELDS = "3568"
 

@@ -9,11 +9,12 @@ import pymarc
 from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.filing import nonfiling
 from marcamc.cataloguing.fixed import with_positions
-from marcamc.crosswalk import residue
+from marcamc.crosswalk.residue import is_residue
 from marcamc.diagnostics import Log
 from marcamc.dialects.editing import (
     FORMER_PLACES,
     LOCAL_RESIDUE,
+    RESIDUE,
     Parts,
     as_note,
     convert_fields,
@@ -137,8 +138,8 @@ def _replacement(tag: str, body: str) -> list[Pair] | None:
         return as_note("500", body, "Variant title" if tag == "873" else "Variant name", without="j")
     if tag in _RETAGGED:
         return [(_RETAGGED[tag], body)]
-    if tag == LOCAL_RESIDUE and residue.is_residue(residue.TAG, body):
-        return [(residue.TAG, body)]
+    if is_residue(tag, body):
+        return [(RESIDUE, body)]
     return None
 
 

@@ -104,7 +104,7 @@ def check_acquisition(case: Case) -> None:
 
 def check_host(case: Case) -> None:
     level = case.leader[7]
-    if level in "ad" and "773" not in case.fields:
+    if level in "ad" and "773" not in case.fields and not case.leader_shifted:
         case.flag("VAL048", f"leader/07 {level} makes this part of something, but no 773 says of what", "773")
 
 

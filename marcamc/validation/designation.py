@@ -37,7 +37,7 @@ _AFTER_REPAIR = {
     "MRC010": ("VAL003", "VAL007"),
     "MRC011": ("VAL004", "VAL005"),
     "MRC012": ("VAL004", "VAL005"),
-    "MRC013": ("VAL001", "VAL002", "VAL010"),
+    "MRC013": ("VAL001", "VAL002", "VAL003", "VAL004", "VAL006", "VAL007", "VAL010"),
 }
 
 
@@ -160,7 +160,7 @@ def _content_faults(schema: Schema, amc: bool, tag: str, indicators: str, codes:
 def check_text(case: Case) -> None:
     """Empty fields and subfields, and control characters."""
     text = case.text
-    suspect = text.encode("utf-8", "replace").translate(None, _PLAIN_BYTES) and _CONTROL(text)
+    suspect = bool(text.encode("utf-8", "replace").translate(None, _PLAIN_BYTES) and _CONTROL(text))
     if not (suspect or _EMPTY(text) or _SHORT_OR_DELIMITED(text)):
         return
     # Text that was encoded twice is full of control characters, and the reader has named the cause.
@@ -178,6 +178,12 @@ def check_text(case: Case) -> None:
             if empty:
                 case.flag("VAL056", f"there is nothing in {listed(list(dict.fromkeys(empty)))}", tag, body)
         if suspect and (found := _CONTROL(body.replace("\x1e", "\x1d"))):
+            # An XML reader has warned of the same character; the error takes the warning's place.
+            case.log.entries[:] = [
+                told
+                for told in case.log.entries
+                if (told.code, told.tag) != ("MRC018", tag) or "U+00" not in told.message
+            ]
             before = body[max(found.start() - 20, 0) : found.start()].rpartition(SUBFIELD)[2]
             problem = f"there is a control character, U+{ord(body[found.start()]):04X}"
             case.flag("VAL057", problem + (f", after {quote(before[1:])}" if before[1:] else ""), tag, body)

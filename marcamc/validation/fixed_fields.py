@@ -34,10 +34,8 @@ def material(leader: str) -> str | None:
 
 def check_leader(case: Case) -> None:
     leader = case.leader
-    if case.repairs and any(
-        repair.tag == "LDR" and "characters, not 24" in repair.message for repair in case.repairs
-    ):
-        return  # its positions have shifted, and the reader has said so
+    if case.leader_shifted:
+        return
     faults = [p for p in case.schema.layouts["LDR"].faults(leader) if p.start < 20]
     if leader[17].isupper():
         faults = [p for p in faults if p.start != 17]
@@ -75,7 +73,7 @@ def check_008(case: Case) -> None:
     if not _is_day("20" + fixed[:6]):
         case.flag("VAL019", "008/00-05 (Date entered) is not a real date in the form yymmdd", "008", fixed)
     faults = layouts["008 all materials"].faults(fixed)
-    if not case.authority and (name := material(case.leader)):
+    if not (case.authority or case.leader_shifted) and (name := material(case.leader)):
         faults = sorted(faults + layouts[f"008 {name}"].faults(fixed))
     _tell(case, "VAL017", "008", fixed, faults)
     if not case.authority:

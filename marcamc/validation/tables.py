@@ -31,7 +31,7 @@ def parse_codes(text: str) -> Codes:
     codes: Codes = {}
     for word in text.split():
         match = CODE.fullmatch(word)
-        if not match:
+        if not match or ("-" in match[2] and match[2][0] > match[2][2]):
             raise ValueError(word)
         minus, code, plus = match.groups()
         each = map(chr, range(ord(code[0]), ord(code[2]) + 1)) if "-" in code else [code.replace("#", " ")]

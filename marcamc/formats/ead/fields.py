@@ -94,7 +94,7 @@ def name_of(tag: str, body: str) -> Element | None:
         kind,
         "--".join(map(bare, pieces)),
         source=token(source),
-        role=bare(text_of(body, relator) or text_of(body, "4")),
+        role=bare(text_of(body, relator) or text_of(body, "4")) if kind.endswith("name") else None,
         authfilenumber=next(iter(values(body, "0")), None),
         encodinganalog=tag,
     )
