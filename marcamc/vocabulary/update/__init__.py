@@ -54,7 +54,7 @@ def update_vocabulary(run: Run, master: Path, changes: Path, output: Path, listi
 class _Update:
     def __init__(self, run: Run, master: Master, file: str, listing: Listing) -> None:
         self._run, self._master, self._file, self._listing = run, master, file, listing
-        self._rejects = run._rejects
+        self._rejects = run.rejects
         self.log = Log()
         self.editor = Editor(master, run.options.now(), self.log)
 
