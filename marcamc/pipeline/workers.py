@@ -47,7 +47,7 @@ def in_workers(job: Callable[[list[Frame]], R], batches: Iterable[list[Frame]], 
 
     def first() -> R:
         holder = pending.popleft()
-        return holder.answer() if isinstance(holder, _Worker) else holder[0]  # type: ignore[no-any-return]
+        return holder.answer() if isinstance(holder, _Worker) else holder[0]
 
     try:
         for batch in batches:

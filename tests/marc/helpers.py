@@ -61,7 +61,16 @@ def canonical_fields(record):
 
 
 # What is special to one serialization or another is far likelier here than in real text.
-_SPECIAL = [*"$\\{}&<>\"'^#-=% \t\r\n", "$$", "{acute}", "&#x41;", "&#x0024;", "]]>", "</record>", "\n=LDR  "]
+_SPECIAL = [
+    *"$\\{}&<>\"'^#-=% \t\r\n",
+    "$$",
+    "{acute}",
+    "&#x41;",
+    "&#x0024;",
+    "]]>",
+    "</record>",
+    f"=LDR  {LEADER}",
+]
 _LETTERS = st.characters(exclude_categories=("Cs", "Cc"), exclude_characters="\ufffd\ufffe\uffff")
 texts = st.lists(st.sampled_from(_SPECIAL) | st.sampled_from("abé\u0301Жש中") | _LETTERS, max_size=8).map(
     "".join

@@ -183,6 +183,18 @@ def test_json_records_are_found_in_any_container(document):
     assert ([lines(r) for r in found], codes(report)) == ([FIELDS, FIELDS], [])
 
 
+def test_a_remark_around_json_is_skipped_with_a_warning():
+    found, report = read(f"// exported 3 May\n[\n{JSON}\n]\n// end\n".encode())
+    assert (len(found), codes(report)) == (1, ["MRC006", "MRC006"])
+
+
+def test_a_record_left_open_costs_only_itself():
+    found, report = read(
+        f"<collection>{xml('A')}{xml('B').removesuffix('</record>')}{xml('C')}</collection>".encode()
+    )
+    assert ([r.title for r in found], codes(report)) == (["A", "C"], ["MRC004"])
+
+
 def test_json_that_marc_cannot_hold_is_reported():
     odd = JSON.replace("Papers", "\\ud800").replace('"leader"', '"id":7,"leader"')
     found, report = read(f"[{odd}, 42, {JSON}]".encode())

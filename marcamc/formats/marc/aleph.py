@@ -10,7 +10,6 @@ Aleph's own FMT is kept as a field with $a. So is the system number, as SYS, if 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -18,18 +17,17 @@ from marcamc.diagnostics import Log, quote
 from marcamc.formats.base import Decoder, Frame, Writer
 from marcamc.formats.marc import lines, references
 from marcamc.formats.marc.charsets import Reading
-from marcamc.formats.marc.common import TextReader, cut_off, finished, output_encoding, text_of, to_write
+from marcamc.formats.marc.common import finished, output_encoding, text_of, to_write
 from marcamc.formats.marc.window import Window
 from marcamc.options import Options
-from marcamc.outputs import Outputs, Rejects
+from marcamc.outputs import Outputs
 from marcamc.record import SUBFIELD, Pair, Record, is_control, make_body, unpack
 from marcamc.source import Source
 
-_LINE = re.compile(r"([0-9]{9}) (...)(..) ([A-Z])(?: (.*))?", re.DOTALL)
+_LINE = re.compile(r"([0-9]{9})\s(...)(..)\s([A-Z])(?:\s(.*))?", re.DOTALL)
 _FIELD_LINE = re.compile(r"^[0-9]{9} (?:(?:LDR|FMT|00[0-9]).. [A-Z] |[0-9A-Z]{3}.. [A-Z] \$\$)", re.MULTILINE)
 _OPENING = re.compile(rb"([0-9]{9}) (...).. [A-Z](?![^ \r\n])")
 _NEXT_LINE = re.compile(rb"[\r\n]" + _OPENING.pattern)
-_CONTENT = re.compile(rb"[^\s\x1a\0]")
 _NUMBER = re.compile("[0-9]{9}")
 _DELIMITER = re.compile(r"\$\$(?!\$)")
 _UNFIT = re.compile("[\x1d\ud800-\udfff]")
@@ -84,7 +82,9 @@ def _implied_number(pairs: list[Pair], place: int) -> str:
     return own if _NUMBER.fullmatch(own) else f"{place:09}"
 
 
-class AlephReader(TextReader):
+class AlephReader(lines.LineReader):
+    extension, sign = "seq", b" L "
+
     @staticmethod
     def detect(source: Source) -> bool:
         return lines.are_mostly(_FIELD_LINE, source, ".seq")
@@ -92,32 +92,21 @@ class AlephReader(TextReader):
     def decoder(self) -> Decoder:
         return partial(decode, self.reading())
 
-    def frames(self) -> Iterator[Frame]:
-        window = self.open_window()
-        while first := window.search(_CONTENT):
-            window.start = first.start()
-            location, raw = window.take(_record_end(window))
-            yield Frame(location, raw, cut_off() if self.is_cut(window) else window.number)
-
-    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
-        self.save_text(rejects, "seq", raw if raw.endswith((b"\n", b"\r")) else raw + b"\n")
-
-
-def _record_end(window: Window) -> int:
-    """A new system number starts a record. So does a second leader, in exports that were joined."""
-    first = _OPENING.match(window.data, window.start)
-    number, seen = (first[1], {first[2]}) if first else (None, set())
-    skip = format_line = 0
-    while line := window.search(_NEXT_LINE, skip):
-        start, tag = line.start() + 1 - window.start, line[2]
-        if line[1] != number:
-            return window.start + start
-        if tag == b"LDR" and tag in seen:
-            return window.start + (format_line or start)
-        format_line = start if tag == b"FMT" and tag in seen else 0
-        seen.add(tag)
-        skip = start
-    return len(window.data)
+    def record_end(self, window: Window) -> int:
+        """A new system number starts a record. So does a second leader, in exports that were joined."""
+        first = _OPENING.match(window.data, window.start)
+        number, seen = (first[1], {first[2]}) if first else (None, set())
+        skip = format_line = 0
+        while line := window.search(_NEXT_LINE, skip):
+            start, tag = line.start() + 1 - window.start, line[2]
+            if line[1] != number:
+                return window.start + start
+            if tag == b"LDR" and tag in seen:
+                return window.start + (format_line or start)
+            format_line = start if tag == b"FMT" and tag in seen else 0
+            seen.add(tag)
+            skip = start
+        return len(window.data)
 
 
 class AlephWriter(Writer):

@@ -75,10 +75,6 @@ class TextReader(MarcReader):
             head = mark + head
         rejects.append(label, raw, head=head, separator=separator, tail=tail)
 
-    def is_cut(self, window: Window) -> bool:
-        """Whether the record just taken is the last of an input that broke off."""
-        return self.source.failure is not None and window.ended and window.start == len(window.data)
-
 
 def cut_off(number: str | None = None) -> Rejected:
     return Rejected("MRC004", "the record breaks off before its end.", record=number)

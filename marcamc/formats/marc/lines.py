@@ -3,11 +3,46 @@
 from __future__ import annotations
 
 import re
+from abc import abstractmethod
+from collections.abc import Iterator
 
 from marcamc.diagnostics import Log, Rejected, quote
+from marcamc.formats.base import Frame
+from marcamc.formats.marc.common import TextReader, cut_off
+from marcamc.formats.marc.window import STRAY_LIMIT, Window
+from marcamc.outputs import Rejects
 from marcamc.source import Source
 
+_CONTENT = re.compile(rb"[^\s\x1a\0]")
 _PADDED = re.compile(r"(?:=|[0-9]{9} )(?:LDR|000|FMT).*[ \t](?<!450 )")
+
+
+class LineReader(TextReader):
+    """A frame's data is its record's place in the input."""
+
+    extension: str
+    sign: bytes
+    """What every record has in it, and a heading is unlikely to."""
+
+    @abstractmethod
+    def record_end(self, window: Window) -> int:
+        """Where the record at the window's start ends."""
+
+    def frames(self) -> Iterator[Frame]:
+        window = self.open_window()
+        while first := window.search(_CONTENT):
+            window.start = first.start()
+            end = self.record_end(window)
+            if end - window.start <= STRAY_LIMIT and self.sign not in window.data[window.start : end]:
+                window.skip(end, self.log)
+                continue
+            location, raw = window.take(end)
+            # Lines have no terminator to miss, so only the source can tell that the last record is cut.
+            is_cut = self.source.failure and window.ended and window.start == len(window.data)
+            yield Frame(location, raw, cut_off() if is_cut else window.number)
+
+    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
+        self.save_text(rejects, self.extension, raw if raw.endswith((b"\n", b"\r")) else raw + b"\n")
 
 
 def are_mostly(field_line: re.Pattern[str], source: Source, suffix: str) -> bool:

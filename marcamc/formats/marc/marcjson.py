@@ -26,7 +26,7 @@ from marcamc.formats.marc.common import (
     text_of,
     to_write,
 )
-from marcamc.formats.marc.window import DEPTH_LIMIT, Window
+from marcamc.formats.marc.window import DEPTH_LIMIT, STRAY_LIMIT, Window
 from marcamc.outputs import Rejects
 from marcamc.record import SUBFIELD, Pair, Record, unpack
 from marcamc.source import Source
@@ -49,6 +49,7 @@ _WRAPPER = re.compile(
 )
 _WRAPPER_END = re.compile(rf"\]\s*+(?:,\s*+{_MEMBER})*+\}}".encode())
 _CONTENT = re.compile(rb"[^\s,\x1a\0]")
+_REMARK = re.compile(rb'[/#`][^{"]{0,%d}' % STRAY_LIMIT)
 _LINE_END = re.compile(rb"[\r\n]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -168,7 +169,11 @@ class JsonReader(TextReader):
                 closing = _WRAPPER_END.match(data, start)
                 depth, window.start = max(0, depth - 1), closing.end() if closing else start + 1
             else:
-                yield Frame(*window.take(self._value_end(window)))
+                end = self._value_end(window)
+                if _REMARK.fullmatch(window.data, window.start, end):
+                    window.skip(end, self.log)
+                else:
+                    yield Frame(*window.take(end))
         if depth:
             self.file_log.add("MRC018", "the array is never closed, so the file may have been cut short.")
 

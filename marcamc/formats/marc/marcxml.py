@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from operator import getitem
 
 from marcamc.diagnostics import Log
 from marcamc.formats.base import Decoder, Frame, StreamWriter
@@ -129,8 +128,6 @@ def _attribute(text: str) -> str:
 _openings: dict[str, dict[str, str]] = {}
 _subfields: dict[str, str] = {}
 _PLAIN_OPENING = re.compile("[ 0-9]{2}\x1f[0-9A-Za-z]")
-_FIELD_END = "</subfield>\n  </datafield>\n"
-_DATA_FIELD = re.compile("\x1e(..\x1f.)")
 _DELIMITER = re.compile("\x1f(.)")
 
 
@@ -144,27 +141,16 @@ def encode(record: Record, log: Log) -> bytes:
 
 
 def _familiar_fields(tags: Sequence[str], text: str) -> str:
-    """The markup of all the fields, with the least work for each. KeyError if one is of a new kind.
-
-    The text is cut where each data field opens, and the openings are swapped for their markup. Then
-    the same is done for the later subfields.
-    """
-    first, *pieces = _DATA_FIELD.split(FIELD_END + _escaped(text))
-    controls = first.split(FIELD_END)[1:]
-    count = len(controls)
-    if (
-        not pieces
-        or count + len(pieces) // 2 != len(tags)
-        or SUBFIELD in first
-        or (count and max(tags[:count]) >= "010")
-    ):
-        raise KeyError
-    pieces[::2] = map(getitem, map(_openings.__getitem__, tags[count:]), pieces[::2])
-    pieces[0] = pieces[0][len(_FIELD_END) :]
-    pieces = _DELIMITER.split("".join(pieces))
+    """The markup of all the fields, with the least work for each. KeyError if one is of a new kind."""
+    fields = [
+        f"{_openings[tag][body[:4]]}{body[4:]}</subfield>\n  </datafield>\n"
+        if tag >= "010" or SUBFIELD in body
+        else f'  <controlfield tag="{tag}">{body}</controlfield>\n'
+        for tag, body in zip(tags, _escaped(text).split(FIELD_END), strict=False)
+    ]
+    pieces = _DELIMITER.split("".join(fields))
     pieces[1::2] = map(_subfields.__getitem__, pieces[1::2])
-    lines = [f'  <controlfield tag="{tags[i]}">{body}</controlfield>\n' for i, body in enumerate(controls)]
-    return "".join([*lines, *pieces, _FIELD_END])
+    return "".join(pieces)
 
 
 def _any_field(tag: str, body: str, log: Log) -> str:
@@ -180,6 +166,6 @@ def _any_field(tag: str, body: str, log: Log) -> str:
         if part[0].isalnum():
             _subfields[part[0]] = f"</subfield>\n{opening}"
         if len(lines) == 1 and _PLAIN_OPENING.match(body) and not is_control(tag) and len(_openings) < 2000:
-            _openings.setdefault(tag, {})[body[:4]] = _FIELD_END + start + opening
+            _openings.setdefault(tag, {})[body[:4]] = start + opening
         lines.append(f"{opening}{_escaped(part[1:])}</subfield>\n")
     return "".join([*lines, "  </datafield>\n"])

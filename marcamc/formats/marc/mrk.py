@@ -9,7 +9,7 @@ A backslash is a blank in the leader, control fields and indicators.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 from marcamc.diagnostics import Log
@@ -17,8 +17,6 @@ from marcamc.formats.base import Decoder, Frame, StreamWriter
 from marcamc.formats.marc import lines, marc8, mnemonics, references
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading
 from marcamc.formats.marc.common import (
-    TextReader,
-    cut_off,
     finished,
     output_encoding,
     tell_references,
@@ -26,19 +24,17 @@ from marcamc.formats.marc.common import (
     to_write,
 )
 from marcamc.formats.marc.repair import LEADER_TAGS
-from marcamc.formats.marc.window import STRAY_LIMIT, Window
-from marcamc.outputs import Rejects
+from marcamc.formats.marc.window import Window
 from marcamc.record import SUBFIELD, Pair, Record, is_control, unpack
 from marcamc.source import Source
 
-_LINE = re.compile(r"=(?:([^\s$]{3})(?: {1,2}|\t|$|(?=[\\0-9]{2}\$))|([^$]{3}|[^\s$]{0,2})  )")
+_LINE = re.compile(r"=(?:([^\s$]{3})(?:[ \xa0]{1,2}|\t|$|(?=[\\0-9]{2}\$))|([^$]{3}|[^\s$]{0,2})  )")
 _FIELD_LINE = re.compile(r"^[ \t]*=[0-9A-Z]{3}(?:  | [0-9\\]|\t)", re.MULTILINE)
 _BOUNDARY = re.compile(
     rb"(?P<leader>=(?:LDR|000)(?:(?<=[\r\n]=...)|(?=  [0-9]{5}[a-z]{2}.{3}22)))"
     rb"|\n[ \t\r]{0,80}+\n(?=(?:(?!=LDR|=000)[^\r\n]{1,80}+\r?\n)?=00[1-9] )"
 )
 _DATA_LINE = re.compile(rb"\n=(?!00|LDR)")
-_CONTENT = re.compile(rb"[^\s\x1a\0]")
 _UNFIT = re.compile("[\x1d\ud800-\udfff]")
 _SPECIAL = re.compile("[\0-\x1d$\\\\{}\x7f\x85\u2028\u2029]")
 
@@ -85,7 +81,9 @@ def _fields(found: list[str], log: Log) -> list[Pair]:
     return [(field[0], field[1] if len(field) == 2 else lines.joined(field[1:])) for field in fields]
 
 
-class MrkReader(TextReader):
+class MrkReader(lines.LineReader):
+    extension, sign = "mrk", b"="
+
     @staticmethod
     def detect(source: Source) -> bool:
         return lines.are_mostly(_FIELD_LINE, source, ".mrk")
@@ -93,31 +91,16 @@ class MrkReader(TextReader):
     def decoder(self) -> Decoder:
         return partial(decode, self.reading())
 
-    def frames(self) -> Iterator[Frame]:
-        window = self.open_window()
-        while first := window.search(_CONTENT):
-            window.start = first.start()
-            end = _record_end(window)
-            if window.data.find(b"=", window.start, end) < 0 and end - window.start < STRAY_LIMIT:
-                window.skip(end, self.log)
-                continue
-            location, raw = window.take(end)
-            yield Frame(location, raw, cut_off() if self.is_cut(window) else None)
-
-    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
-        self.save_text(rejects, "mrk", raw if raw.endswith((b"\n", b"\r")) else raw + b"\n")
-
-
-def _record_end(window: Window) -> int:
-    """The next leader; or, where that is missing, control fields that follow data fields and a blank line."""
-    skip = 1
-    while boundary := window.search(_BOUNDARY, skip):
-        if boundary["leader"]:
-            return boundary.start()
-        skip = boundary.end() - window.start
-        if _DATA_LINE.search(window.data, window.start, boundary.start()):
-            return boundary.end()
-    return len(window.data)
+    def record_end(self, window: Window) -> int:
+        """The next leader; or, if that is missing, control fields after data fields and a blank line."""
+        skip = 1
+        while boundary := window.search(_BOUNDARY, skip):
+            if boundary["leader"]:
+                return boundary.start()
+            skip = boundary.end() - window.start
+            if _DATA_LINE.search(window.data, window.start, boundary.start()):
+                return boundary.end()
+        return len(window.data)
 
 
 class MrkWriter(StreamWriter):
@@ -142,5 +125,7 @@ def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
         else:
             indicators, *parts = [part.translate(names) for part in body.split(SUBFIELD)]
             content = "$".join([indicators.replace(" ", "\\"), *parts])
+        if "=" in content:  # a quoted leader line must not open a record
+            content = re.sub("=(?=LDR|000)", "{3D}", content)
         found.append(f"={tag}  {content}")
     return "\n".join([*found, "\n"]).encode()

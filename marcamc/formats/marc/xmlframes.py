@@ -30,6 +30,7 @@ _COMMENT_END = re.compile(rb"(-->)|<!--")
 _CDATA_END = re.compile(rb"(\]\]>)|<!\[CDATA\[")
 _DOCTYPE_END = re.compile(rb"""<!DOCTYPE(?:[^\[>"']++|"[^"]*+"|'[^']*+')*+(?:>|\[.*?\]\s*+>)""", re.DOTALL)
 _DECLARATION = re.compile(rb"""xmlns:([\w.-]+)\s*=\s*(?:"[^"<]*"|'[^'<]*')""")
+_ORDINARY = re.compile(rb"\s*+(<(%brecord))(?:\s[^<>]*+(?<!/))?>\s*+<%bleader>" % (_PREFIX, _PREFIX))
 _FIELDS = (b"leader", b"controlfield", b"datafield")
 _ENVELOPES = (b"collection", b"records", b"record", b"OAI-PMH", b"searchRetrieveResponse")
 _PAYLOADS = (b"metadata", b"recordData")
@@ -71,6 +72,7 @@ class Scanner:
                 elif b"record" in stack:
                     del stack[len(stack) - 1 - stack[::-1].index(b"record") :]
                 yield self._record(place - window.start)
+                yield from self._ordinary_records()
                 skip, tags, waiting = 0, 0, False
                 continue
             if (tags := tags + 1) > TAG_LIMIT:
@@ -88,6 +90,20 @@ class Scanner:
                 skip = after
                 self._tag(closes, name, rest)
         yield from self._finish(skip, waiting)
+
+    def _ordinary_records(self) -> Iterator[Frame]:
+        """The records that follow one another with nothing unusual in or between them, found quickly."""
+        window = self._window
+        data = window.data
+        while opening := _ORDINARY.match(data, window.start):
+            inside, closing = opening.end(), b"</%b>" % opening[2]
+            end = data.find(closing, inside)
+            if end < 0 or data.find(opening[1], inside, end) >= 0:
+                return
+            if data.find(b"!", inside, end) >= 0 and data.find(b"<!", inside, end) >= 0:
+                return
+            window.start = opening.start(1)
+            yield Frame(*window.take(end + len(closing)))
 
     def _tag(self, closes: bytes, name: bytes, rest: bytes) -> None:
         stack = self._open
