@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 from typing import Literal
 
 from marcamc.cataloguing.filing import fold
@@ -38,9 +39,16 @@ _BODY_WORDS = """
     cooperative district enterprises firm fraternity institutes legion local network orchestra parish
     publishing seminary senate team ayuntamiento cooperativa diputacion iglesia parroquia chambre commune
     eglise mairie paroisse firma gemeinde hochschule kirche schule
+    bank band choir expedition international national press studio works agencia casa editorial nacional
+    internacional naciones revista acad asoc assoc bco inst soc univ
 """
 _BODIES = frozenset(_BODY_WORDS.split())
 _BODY_ENDINGS = ("verein", "verband", "gesellschaft", "gemeinde", "schule", "archiv", "fabrik", "werke")
+# `The Argus`, `Friends of the Earth` and `Naciones Unidas (ONU)`; but not `Earl of Lincoln` or `El Greco`.
+_BODY_SHAPE = re.compile(
+    r"^[Tt]he (?!Hon|Rev|Rt)|^(?:EL|LOS|LAS|LES|El|Los|Las|Les|Die) \S+ |\([A-Z]{2,8}\)| (?:of the|for) "
+)
+_SEVERAL = re.compile(r" (?:and|et|und|of|relating to|-) ")
 _PARTICLE = re.compile(
     r"a[fl]|d[aeo]s?|del(?:la)?|de[nr]|d[iu]|el|l[aeo]s?|ma?c|santa?|san|st|te[nr]|v[ao]n|y|zu"
 )
@@ -72,19 +80,23 @@ def name_kind(name: str) -> NameKind:
     telling = re.findall(r"[a-z]+", rest if comma and " " not in surname.strip() else folded)
     if _MEETING.search(" ".join(telling)):
         return "meeting"
+    is_shaped = not comma and _BODY_SHAPE.search(bare)
     compound = any(word.endswith(_BODY_ENDINGS) for word in telling)
-    if not dates and (_BODIES.intersection(telling) or compound or "&" in folded):
+    if not dates and (_BODIES.intersection(telling) or compound or "&" in folded or is_shaped):
         return "body"
     return "person"
 
 
 def invert(name: str, *, two_surnames: bool = False) -> str:
-    """`Jan van der Meer` as `van der Meer, Jan`. A name that has a comma already, or one word, stays."""
+    """`Jan van der Meer` as `van der Meer, Jan`. One with a comma, of one word, or of two people, stays."""
     name, dates = split_life_dates(name)
     suffix = _SUFFIX.search(name)
     bare = name[: suffix.start()] if suffix else name
     words = bare.split()
-    if "," not in bare and len(words) > 1:
+    capitals = len(list(takewhile(lambda word: word.isupper() and "." not in word, words)))
+    if "," not in bare and 0 < capitals < len(words) and len(words[capitals - 1]) > 3 and not bare.isupper():
+        name = f"{' '.join(words[:capitals])}, {' '.join(words[capitals:])}"  # the French `BRIVAUD Hélène`
+    elif "," not in bare and 1 < len(words) <= 6 and not _SEVERAL.search(bare):
         start = _surname_start(words, len(words))
         earlier = fold(words[start - 1])
         if two_surnames and start > 1 and len(earlier.rstrip(".")) > 1 and earlier not in _SECOND_FORENAMES:

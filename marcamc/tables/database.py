@@ -159,24 +159,15 @@ class Database:
         """Hold the row to `unique`. Returns what its 001 needs to stand apart, if repeats are numbered."""
         suffix, claims = "", self.assembler.main.unique_values(cells)
         for slot, value in claims:
-            if self._claims.put(f"{slot} {value}", 0, row.number):
+            key = f"{slot} {value}"
+            owner = row.number if self._claims.put(key, 0, row.number) else self._claims.get(key)[0]
+            if owner == row.number:
                 continue
-            owners = self._claims.get(f"{slot} {value}")
-            rank = owners.index(row.number) if row.number in owners else len(owners)
-            if rank and self._main.spec.get("repeats") != "number":
-                raise row.rejection(
-                    "XWK004", f"{repeat_message(value, owners[0])}; this row is rejected.", slot
-                )
-            if rank:
-                suffix = f"-{rank + 1}" if rank < 100 else f"-row{row.number}"
-                row.warn(
-                    "XWK005",
-                    f"{repeat_message(value, owners[0])}, so this 001 ends in {suffix}.",
-                    slot,
-                    "001",
-                )
-            if row.number not in owners and rank < 100:
-                self._claims.put(f"{slot} {value}", rank, row.number)
+            repeat = repeat_message(value, owner)
+            if self._main.spec.get("repeats") != "number":
+                raise row.rejection("XWK004", f"{repeat}; this row is rejected.", slot)
+            suffix = f"-row{row.number}"  # not -2, which real numbers often end in
+            row.warn("XWK005", f"{repeat}, so this 001 ends in {suffix}.", slot, "001")
         return suffix
 
     def fraction_read(self) -> float | None:

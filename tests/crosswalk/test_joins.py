@@ -83,7 +83,7 @@ def test_rejected_row_does_not_use_up_its_number(convert):
 def test_repeats_can_be_kept_with_numbers_of_their_own(convert):
     records, report = convert('[source]\nunique = "ID"\nrepeats = "number"' + NUMBER, "ID|X\nA|1\nA|2\nA|3\n")
     assert ([record[1] for record in records], codes(report, "warning")) == (
-        ["001 A", "001 A-2", "001 A-3"],
+        ["001 A", "001 A-row3", "001 A-row4"],
         ["XWK005"] * 2,
     )
 
