@@ -241,7 +241,11 @@ class _Text:
         if after != " " or not self.keys[index + 2] or self._before(index) in self.known.labels:
             return False
         if self.style == "person":
-            return key == "y" and "," not in "".join(self.parts[:index]) and len(self.keys[index + 2]) > 1
+            return (
+                key == "y"
+                and "," not in "".join(self.parts[max(index - 20, 0) : index])
+                and len(self.keys[index + 2]) > 1
+            )
         if self.style == "name":
             return key in self.known.minor and self.parts[index - 1] == " "
         return key == "a" or not self.parts[index].isascii() or (self.language != "eng" and key in "yeou")
