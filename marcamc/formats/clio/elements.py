@@ -117,7 +117,7 @@ def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
 
 def _authors(boxes: Boxes, log: Log) -> list[Row]:
     rows: list[Row] = []
-    for line in f"{boxes.get('XC', '')}\n{boxes.get('XD', '')}".split("\n"):
+    for line in filter(None, f"{boxes.get('XC', '')}\n{boxes.get('XD', '')}".split("\n")):
         for name, name_kind, role, keyed in authors(line.replace("\xa0", " ")):
             if keyed:
                 log.add("CLO008", f"{quote(keyed)} is taken for a person's name, and filed as {quote(name)}.")

@@ -20,7 +20,10 @@ class Mark(NamedTuple):
     @property
     def words(self) -> tuple[str, str]:
         """What stands before the word to file under, and the rest. Without `#`, all is the rest."""
-        *before, rest = _FILING.split(self.keyed[2:].rstrip(">"), 1)
+        inside = self.keyed[2:].rstrip(">")
+        if "#" not in inside:
+            return "", inside
+        *before, rest = _FILING.split(inside, 1)
         return "".join(before), rest
 
 

@@ -32,11 +32,13 @@ _QUALIFIER = re.compile(r"\s*\(([^()]*)\)$")
 _NOT_A_FORENAME = re.compile(r"^(?:[a-z]|$)|(?i:\b(?:of|the|for|in|on|and)$)")
 _FEATURES = ("camp", "cape", "fort", "lake", "mount", "port")
 _INVERTED = re.compile(r"[^\s,]+(?: [^\s,]+){0,2}, ([A-Z][^\s,]*)[^,]*(?:, (?:Jr\.|Sr\.|I+))?")
-_BODY = re.compile(
-    r".+ (?:Academy|Association|Church|Club|Co\.|College|Company|Corporation|Inc\.|Institute|League|Library"
-    r"|Museum|Party|Railroad|Society|University)$"
-    r"|(?:Bureau|College|Department|Society|University) of |.+ Society of "
+_BODY_WORDS = (
+    "Academy Association Church Club Co. College Company Corporation Inc. Institute League Library Museum "
+    "Party Railroad Society University"
 )
+_BODY_ENDINGS = tuple(f" {word}" for word in _BODY_WORDS.split())
+_BODY_OF = re.compile(r"^(?:Bureau|College|Department|University) of |\bSociety of ")
+_MAY_HAVE_ARTICLE = re.compile(r"\W*(?:the|an?) ", re.IGNORECASE)
 _REGIONS = (
     "Africa; Asia; Europe; Great Britain; Latin America; New England; New France; New Spain; Russia; USSR"
 )
@@ -68,7 +70,7 @@ def _places() -> frozenset[str]:
 def term(text: str, kind: TermKind | None = None) -> Term:
     """A term, of the kind that its form shows if none is given."""
     text = _trimmed(text)
-    key = fold(text[nonfiling(text) :]).rstrip(".")
+    key = fold(_without_article(text)).rstrip(".")
     qualifier = _QUALIFIER.search(text[-200:]) if text.endswith(")") else None
     head = text[: -len(qualifier[0])] if qualifier else text
     if qualifier and qualifier[1].lower() in _TITLES:
@@ -82,12 +84,21 @@ def _kind(head: str) -> TermKind:
         return "topic"
     if fold(head) in _places():
         return "place"
-    name, dates = split_life_dates(head)
-    inverted = _INVERTED.fullmatch(name)
-    is_place = fold(name.partition(",")[0]) in _places() or name.endswith((" of", "D.C."))
-    if inverted and not is_place and (dates or is_forename(inverted[1]) or re.search(r"\b[A-Z]\.", name)):
+    if ", " in head and _is_person(head):
         return "person"
-    return "body" if _BODY.match(head) else "topic"
+    return "body" if head.endswith(_BODY_ENDINGS) or (" of " in head and _BODY_OF.search(head)) else "topic"
+
+
+def _is_person(heading: str) -> bool:
+    name, dates = split_life_dates(heading)
+    inverted = _INVERTED.fullmatch(name)
+    if not inverted or fold(name.partition(",")[0]) in _places() or name.endswith((" of", "D.C.")):
+        return False
+    return bool(dates or is_forename(inverted[1]) or re.search(r"\b[A-Z]\.", name))
+
+
+def _without_article(text: str) -> str:
+    return text[nonfiling(text) :] if _MAY_HAVE_ARTICLE.match(text) else text
 
 
 @lru_cache(maxsize=10_000)
@@ -96,10 +107,10 @@ def tagged_term(keyed: str, in_capitals: bool = False, after: str = "") -> Term:
     before, rest = (" ".join(part.split()) for part in Mark(0, keyed).words)
     if not before:
         rest = recase(rest, "name") if in_capitals else rest
-        rest = rest if rest.lower().startswith("the hague") else rest[nonfiling(rest) :]
+        rest = rest if rest.lower().startswith("the hague") else _without_article(rest)
         kind: TermKind | None = "person" if keyed.startswith("<<#") and rest[:1] != "#" else None
         return term(_capitalized(rest) + after, kind)
-    before = before[nonfiling(f"{before} x") :]  # the x stands for the word that the article leads to
+    before = _without_article(f"{before} x")[:-2]  # the x stands for the word that an article leads to
     is_place = fold(before) in _FEATURES
     is_person = not is_place and not _NOT_A_FORENAME.search(before)
     if in_capitals:
