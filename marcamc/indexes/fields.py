@@ -46,8 +46,8 @@ def trimmed(text: str) -> str:
     if text[-1:] != ".":
         return text
     word = text[text.rfind(" ") + 1 : -1].rpartition("-")[2]
-    abbreviated = (len(word) == 1 and word.isalpha()) or "." in word[-5:] or word.lower() in _ABBREVIATIONS
-    return text if abbreviated else text[:-1].rstrip()
+    initials = word[-1:].isalpha() and (len(word) == 1 or "." in word[-5:])
+    return text if initials or word.endswith("..") or word.lower() in _ABBREVIATIONS else text[:-1].rstrip()
 
 
 def joined(parts: Iterable[tuple[str, str]], marks: Mapping[str, str]) -> str:

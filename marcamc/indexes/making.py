@@ -201,7 +201,7 @@ def _check_numbers(book: Book, log: Log) -> None:
     if count := book.unnumbered():
         log.add(
             "IDX004",
-            f"{plural(count, 'record')} with no 001 got a number in brackets, by place in the input.",
+            f"{plural(count, 'record')} with no 001 got a number in brackets, in the order read.",
         )
     count, example = book.shared_numbers()
     if count:

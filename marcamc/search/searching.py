@@ -17,13 +17,15 @@ from marcamc.indexes.entries import Settings
 from marcamc.indexes.kinds import retrieval
 from marcamc.indexes.marks import clean
 from marcamc.indexes.registry import KINDS
+from marcamc.options import Options
 from marcamc.pipeline.inputs import Inputs
 from marcamc.pipeline.run import Run
 from marcamc.record import Record
 from marcamc.search.near import Nearest
 from marcamc.search.statement import Statement, parse
-from marcamc.search.terms import HeadingTerm, Searched
-from marcamc.vocabulary.model import is_authority
+from marcamc.search.terms import HeadingTerm, Searched, Term, normal
+from marcamc.vocabulary.loading import entries_in
+from marcamc.vocabulary.model import SEE, SEE_FROM, is_authority
 
 _LOWER_CASE_OPERATOR = re.compile(r" (and|or|not) ")
 
@@ -94,6 +96,7 @@ def search(
     form = _report_form(output, run.options.to_format)
     if form is None:
         run.convert(inputs, output, select=_Test(statement))
+        run.report.output = None  # the report counts the records tested, and the output has only the hits
         return _result(run, statement, is_report=False)
     stream = run.outputs.file(output)
     kind = KINDS["retrieval-report"]
@@ -125,6 +128,19 @@ def _report_form(output: Path | None, named: str | None) -> str | None:
     return None if form == "csv" else form
 
 
+def _preferred(term: Term, options: Options) -> list[str]:
+    """The headings that the vocabulary of `--authority` has in place of a term."""
+    if not options.authority or not isinstance(term, HeadingTerm):
+        return []
+    found = []
+    for entry in entries_in(options.authority, options, Log()):
+        for relation, other, _ in entry.references:
+            unused, used = (other, entry.heading) if relation == SEE_FROM else (entry.heading, other)
+            if relation in (SEE, SEE_FROM) and normal(unused.text) == term.sought:
+                found.append(used.text)
+    return list(dict.fromkeys(found))
+
+
 def _result(run: Run, statement: Statement, *, is_report: bool) -> Result:
     report = run.report
     for kind in report.kinds():
@@ -138,6 +154,8 @@ def _result(run: Run, statement: Statement, *, is_report: bool) -> Result:
             problem = f"no record has the term {quote(term.shown)}."
             if nearest:
                 problem += f" Near it: {', '.join(map(quote, nearest))}."
+            if preferred := _preferred(term, run.options):
+                problem += f" The vocabulary says to use {' or '.join(map(quote, preferred))}."
             if (word := _LOWER_CASE_OPERATOR.search(term.shown)) and '"' not in term.shown:
                 problem += f" As an operator, {word[1].upper()} is written in capitals."
             run.log.add("SRH002", problem)

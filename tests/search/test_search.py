@@ -219,6 +219,12 @@ def test_an_absent_term_gets_a_warning_with_near_terms(catalogue, tmp_path, quer
     assert not [name for name in report.tallies if name.startswith("near")]
 
 
+def test_with_a_vocabulary_an_unused_form_points_to_the_heading_that_is_used(catalogue, tmp_path):
+    (tmp_path / "list.shal").write_text("shm Housing\nx Dwellings\n")
+    _, report = searched("dwellings", catalogue, tmp_path / "hits.xml", authority=tmp_path / "list.shal")
+    assert any('says to use "Housing"' in found.message for found in report.diagnostics)
+
+
 def test_a_statement_that_depends_on_reading_order_is_spelt_out(catalogue, tmp_path):
     _, report = searched("diaries + housing * ms$", catalogue, tmp_path / "hits.xml")
     assert "as (diaries OR housing) AND ms$." in report.diagnostics[0].message
@@ -233,6 +239,12 @@ def test_hits_are_written_whole_in_any_format_and_can_be_piped_into_index(catalo
     assert "Term ms$: 2 records." in done.stderr
     piped = run("search", "public housing", catalogue, "-o", "-")
     assert run("index", "-", "--kind", "titles", input=piped.data).stdout == "TITLES\n\nFarming  MS-2\n"
+
+
+def test_the_account_of_a_search_counts_records_tested_and_tallies_the_hits(catalogue, tmp_path):
+    _, report = searched("diaries", catalogue, tmp_path / "hits.xml")
+    assert (report.read, report.rejected, report.output) == (3, 0, None)
+    assert report.tallies["search"] == {"hits": 1}
 
 
 def test_a_vocabulary_is_refused(tmp_path):
