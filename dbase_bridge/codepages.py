@@ -62,6 +62,8 @@ def code_page(name: str) -> str:
         b"    ".decode(found, "replace")  # refuses codecs such as base64, which are not for text
     except (LookupError, ValueError):
         raise LookupError(f"there is no code page {name!r}") from None
+    if found.endswith("unicode-escape") or found == "punycode":
+        raise LookupError(f"there is no code page {name!r}")
     return found
 
 

@@ -80,6 +80,7 @@ _ASCII = bytes(range(128))
 _HIGH = bytes(range(128, 256))
 _NOT_ASCII = re.compile(r"[^\0-\x7f][^\0-\x7f]*")
 _OUTLINE = b" " * 33 + b"a" * 95 + b"#" * 128
+_FIGURES = re.compile(rb"[0-9]+")
 _RULED_LINE = re.compile(rb"([\x80-\xff])\1{3,}")
 
 
@@ -107,6 +108,8 @@ class Sample:
 
     def __init__(self, data: bytes = b"") -> None:
         self.words: Counter[bytes] = Counter()
+        self._first_like: dict[bytes, bytes] = {}
+        """Words that differ only in their figures are one word."""
         self._known = _ASCII
         self._room = 6000
         self.add(data)
@@ -123,11 +126,13 @@ class Sample:
             return
         self._room -= len(data) // 256
         for word in _words(data):
+            word = self._first_like.get(like := _FIGURES.sub(b"0", word), word)
             new = word.translate(None, self._known)
             if new or self._room > 0:
                 self._room -= 4 if word in self.words else len(word)
                 self._known += bytes(set(new))
                 self.words[word] += 1
+                self._first_like[like] = word
 
 
 class Guess(NamedTuple):
@@ -146,7 +151,8 @@ def guess(sample: Sample, declared: str | None = None) -> Guess:
     others = [word for word, _ in sample.words.most_common() if not _is_utf8(word)]
     if len(others) * 2 < len(sample.words):
         return Guess("utf-8", True, next(filter(_is_utf8, sample.words)).decode("utf-8", "ignore"))
-    return _best(others, declared)
+    # A word counts for more if it is common, but not so much that it outvotes all the others.
+    return _best([word for word in others for _ in range(1 + sample.words[word].bit_length() // 3)], declared)
 
 
 def _best(words: Sequence[bytes], declared: str | None) -> Guess:
@@ -160,15 +166,28 @@ def _best(words: Sequence[bytes], declared: str | None) -> Guess:
         ranking.append((cost(text, languages)[0] + rarity, name, text))
     ranking.sort()
     lowest, name, text = ranking[0]
-    next_lowest, runner_up, other_text = next(entry for entry in ranking if entry[2] != text)
+    next_lowest, runner_up, _ = next(entry for entry in ranking if entry[2] != text)
     noise = lowest > _NOISE * len(data) and len(data) > 3
     if noise and declared:
         return Guess(
             declared, False, words[0].decode(declared, "replace"), name if name != declared else None
         )
-    pairs = zip(text.split(" "), other_text.split(" "), strict=False)
-    example = next((word for word, other in pairs if word != other), text)
-    return Guess(name, next_lowest - lowest >= _SURE and not noise, example, runner_up)
+    sure = next_lowest - lowest >= _SURE and not noise
+    return Guess(name, sure, _example(words, name, runner_up), runner_up)
+
+
+def _example(words: Sequence[bytes], encoding: str, runner_up: str) -> str:
+    """The first word that speaks for a code page against its twin, and if possible against the runner-up."""
+    _, languages, twin = _CANDIDATES.get(encoding, _ANY)
+    languages = [cost(b" ".join(words[:200]).decode(encoding, "replace"), languages)[1]]
+
+    def lead(word: bytes, other: str) -> bool:
+        return cost(word.decode(encoding, "replace"), languages) < cost(
+            word.decode(other, "replace"), languages
+        )
+
+    best = max(words[:30], key=lambda word: (lead(word, twin or runner_up), lead(word, runner_up)))
+    return best.decode(encoding, "replace")
 
 
 class Proofreader:
@@ -222,7 +241,7 @@ class Proofreader:
             return {_best(others, None).encoding if others else "cp1252": 0.0}
         rivals = {}
         for rival in filter(None, ("utf-8", _CANDIDATES.get(self.encoding, _ANY).twin)):
-            gains = [gain for word in self._words if (gain := self._gain(word, rival)) > _SURE]
+            gains = [gain for word in self._words if (gain := self._gain(word, rival)) >= _SURE]
             is_mix = sum(gains) > 2 * _CLEARLY or (bool(gains) and len(gains) * 3 > len(self._words))
             rivals[rival] = _CLEARLY_IN_A_MIX if is_mix else _CLEARLY
         return rivals

@@ -6,6 +6,7 @@ neighbours. Neither needs lower case or whole sentences, which old catalogues of
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
@@ -70,15 +71,17 @@ _SMALL = {"Icelandic": 5.0, "Estonian": 2.0, "Catalan": 1.0}
 _SIGNS = {
     "(": (7.0, "¿¡„"),  # before a word
     '"': (7.5, "«»“”‘"),  # at either end of one
-    ")": (9.0, "®™°²³†"),  # after one
+    ")": (9.0, "®™²³†"),  # after one
     "'": (7.5, "’–—…\xa0"),  # anywhere
     "-": (12.0, "´·\xad"),
     "$": (9.0, "£€§©№½¢•"),  # apart from words
     "%": (12.0, "¼¾±×µ¥"),
-    "º": (7.0, "ºª"),  # after a figure or an abbreviation
+    "º": (7.0, "ºª°"),  # after a figure or an abbreviation
 }
 _SIGN_OF = {sign: (shape, cost) for shape, (cost, signs) in _SIGNS.items() for sign in signs}
 _VOWELS = "aeiouyæøœıаеиоуыэюяієъαεηιουω"
+# Greek and Hebrew have letters for the end of a word, and no Russian word begins with a sign or yery.
+_OUT_OF_PLACE = re.compile(r"[ςךםןףץ]\w|[σכמנפצ]\b|[ьъыЬЪЫ](?<!\w.)")
 _STRANGE, _IMPOSSIBLE = 16.0, 30.0
 
 # A letter's shape: ASCII a/b, other Latin e/n, other alphabets o/k (vowel/consonant, in its own
@@ -134,7 +137,7 @@ def _misfit(before: str, this: str, after: str) -> float:
         cost += 9.0 * (before in _LOWER) + 6.0 * (before in _UPPER and after in _LOWER)
     elif this in _LOWER and after in _UPPER:
         # Code page 437 lacks most accented capitals, so people typed CANCIóN.
-        cost += 3.0 if before in _UPPER else 9.0
+        cost += 3.0 if before in _UPPER else 11.0
     sounds = "".join("v" if s in "aeoAEO" else "c" if s in "bnkBNK" else "_" for s in (before, this, after))
     return cost + {"ccc": 3.0, "vvv": 4.0, "_c_": 4.0, "_v_": 2.0, "_cc": 1.5, "cc_": 1.5}.get(sounds, 0.0)
 
@@ -195,6 +198,7 @@ def cost(text: str, languages: Iterable[str]) -> tuple[float, str]:
     shapes = f" {text} ".translate(_SHAPES)
     triples = Counter(zip(shapes, shapes[1:], shapes[2:], strict=False))
     misfit = sum(_misfit(*triple) * count for triple, count in triples.items())
+    misfit += 6.0 * len(_OUT_OF_PLACE.findall(text))
     counts = [(char, count) for char, count in Counter(text).items() if char > "\x7f"]
     return min(
         (

@@ -158,7 +158,7 @@ class _Lines:
 
         sample, ahead = Sample(), list[bytes]()
         while not sample.is_full and len(ahead) * _BLOCK < _LOOK_AHEAD and (block := next(self._blocks, b"")):
-            whole_words = max(data.rfind(b" "), data.rfind(b"\n")) + 1 or len(data)
+            whole_words = max(data.rfind(b" "), data.rfind(b"\n"), len(data) - 1000) + 1
             sample.add(data[:whole_words])
             data = data[whole_words:] + block
             ahead.append(block)

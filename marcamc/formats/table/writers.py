@@ -155,9 +155,13 @@ class DbaseWriter(_TableWriter):
                         writer.append(row)
             except LimitError as error:
                 raise MarcamcError("TAB005", f"{error}.", file=self._name) from None
-            for made in sorted(Path(folder).iterdir()):
+            streams = {
+                made: self.stream if made == table else self._beside(made.suffix)
+                for made in sorted(Path(folder).iterdir())
+            }
+            for made, stream in streams.items():
                 with made.open("rb") as content:
-                    shutil.copyfileobj(content, self.stream if made == table else self._beside(made.suffix))
+                    shutil.copyfileobj(content, stream)
         if self._name and not is_dos_name(Path(self._name).name):
             log.add("TAB004", "its name is not one of at most 8 and 3 characters.", file=self._name)
         super().finish(log)

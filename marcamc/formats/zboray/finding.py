@@ -97,19 +97,21 @@ def _continues(first: Path, second: Path) -> bool:
 
 def _by_columns(path: Path, tables: dict[str, Path]) -> Found | None:
     columns = columns_of(path)
-    telling = sum(_TELLING.fullmatch(name) is not None for name in columns)
-    if not telling:
+    if not any(map(_TELLING.fullmatch, columns)):
         return None
     main, split = _first_table(path, tables), shipped("zboray-split")
     second = part_path(split, 1, main, tables) if main.stem.endswith("1") else None
     if second and _continues(main, second):
-        return Found(split, main)
-    layouts = [shipped(format) for format in FORMATS if format != "zboray-split"]
-    best = max(layouts, key=lambda layout: _fit(layout, columns))
-    if telling < 2 or _fit(best, columns) * 2 < len(columns):
-        return None
-    is_half = path.stem.upper() == split.parts[0].name and not any(n.startswith("SUBADD") for n in columns)
-    return Found(split if is_half and best.format == "zboray-flat" else best, path)
+        best, columns = split, columns_of(main) | columns_of(second)
+    else:
+        layouts = [shipped(format) for format in FORMATS if format != split.format]
+        best, main = max(layouts, key=lambda layout: _fit(layout, columns)), path
+        is_half = path.stem.upper() == split.parts[0].name and not any(
+            n.startswith("SUBADD") for n in columns
+        )
+        best = split if is_half and best.format == "zboray-flat" else best
+    telling = sum(_TELLING.fullmatch(name) is not None for name in columns)
+    return Found(best, main) if telling >= 2 and _fit(best, columns) * 2 >= len(columns) else None
 
 
 def with_layout(path: Path, layout: Layout, own_copy: Path | None = None) -> Found | None:

@@ -35,7 +35,9 @@ class Member:
 
     def column(self, name: str) -> int | None:
         """The index of a column of ours, under any likely spelling."""
-        return next((self.names.index(n) for n in SPELLINGS.get(name, (name,)) if n in self.names), None)
+        found = (self.names.index(other) for other in SPELLINGS.get(name, (name,)) if other in self.names)
+        is_number = name in ("RECNUM", "FIELDNO", "PIECE")  # LINE or PART may just as well be the text
+        return next((i for i in found if not is_number or (self.table.columns[i].width or 0) <= 10), None)
 
     def text_column(self, but: Iterable[int | None] = ()) -> int | None:
         """The column that holds the entries: by its name, or else the widest one."""

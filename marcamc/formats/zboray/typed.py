@@ -98,7 +98,7 @@ def may_read_otherwise(notation: Notation) -> frozenset[str]:
 
 
 def typed_record(fields: list[tuple[str, str, bool]], notation: Notation, now: datetime, log: Log) -> Record:
-    """A record of fields as `Notation.read` gives them. Its leader is AMC's, for `upgrade` to go by."""
+    """A record of fields as `Notation.read` gives them, with a new leader and an 008 if it has none."""
     fields = [
         (tag, part, unsaid)
         for tag, body, unsaid in fields
@@ -117,7 +117,7 @@ def typed_record(fields: list[tuple[str, str, bool]], notation: Notation, now: d
     if not any(tag == "008" for tag, _ in pairs):
         data = fixed.new_008(leader, now, dates=fixed.dates_008(_dates(pairs), leader[7]), language=language)
         pairs.insert(sum(tag < "008" for tag, _ in pairs), ("008", data))
-    return Record(fixed.with_positions(leader, 6, f"b{leader[7]} "), pairs)
+    return Record(leader, pairs)
 
 
 def in_order(fields: list[Field]) -> list[Field]:
