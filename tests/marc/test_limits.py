@@ -72,6 +72,11 @@ def test_deep_nesting_inside_one_record_costs_only_that_record():
     assert (len(found), codes(report, "error")) == (2, ["RUN009"])
 
 
+def test_brackets_in_a_string_that_never_ends_are_not_nesting():
+    _, report = read(b'[{"leader":"' + b'[\\"' * 100_000)
+    assert codes(report, "error") == ["MRC004"]
+
+
 def test_entities_cannot_expand_past_the_limit():
     levels = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
     record = "<record><leader>%s</leader></record>"

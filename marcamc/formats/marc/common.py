@@ -48,7 +48,7 @@ class TextReader(MarcReader):
         super().__init__(source, options)
         form = unicode_form(source.head)
         if not form and self.named and charsets.is_wide(self.named):
-            form = self.named
+            form = f"{self.named}-le" if self.named in ("utf-16", "utf-32") else self.named
         self.wide = None if form == UTF8 else form
         if self.wide:
             self.named = UTF8

@@ -21,7 +21,7 @@ _UTF8_AS_LATIN1 = re.compile(f"[ÂÃÄÅÆÊÌÍÎÏÐÑÕ×ØÙ]{_NEXT}|[à-ï]
 _MARC8_AS_LATIN1 = re.compile("â[aeo]|è[aou]|å[ou]")
 _ENTITY = re.compile("&(?:amp|apos|quot|lt|gt);")
 # East Asian MARC-8 that has been through XML, which drops the 1B of each escape sequence.
-_LOST_ESCAPES = re.compile(r"\$1([!-~]{3,3000}?)\(B")
+_LOST_ESCAPES = re.compile(r"\$1((?:(?!\$1)[!-~]){3,3000}?)\(B")
 
 
 def is_suspect(text: str) -> bool:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import codecs
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from pymarc.marc8_mapping import CODESETS, ODD_MAP
@@ -263,6 +263,7 @@ def _is_mark(character: str) -> bool:
     return character >= "\u0300" and unicodedata.category(character) == "Mn"
 
 
+@lru_cache(maxsize=4096)
 def _spelt_letter(letter: str) -> str:
     """One letter with its marks. It is composed or decomposed only if MARC-8 needs that."""
     codes = _codes()

@@ -55,7 +55,7 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def _is_too_deep(text: str) -> bool:
-    brackets = re.sub(rf'{_STRING}|"|[^"\[\]{{}}]++', "", text[:1_000_000])
+    brackets = re.sub(rf'{_STRING}?|[^"\[\]{{}}]++', "", text[:1_000_000])
     return any(depth > DEPTH_LIMIT for depth in accumulate(1 if c in "[{" else -1 for c in brackets))
 
 

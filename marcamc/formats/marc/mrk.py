@@ -97,9 +97,9 @@ class MrkReader(lines.LineReader):
         while boundary := window.search(_BOUNDARY, skip):
             if boundary["leader"]:
                 return boundary.start()
-            skip = boundary.end() - window.start
-            if _DATA_LINE.search(window.data, window.start, boundary.start()):
+            if _DATA_LINE.search(window.data, window.start + skip - 1, boundary.start()):
                 return boundary.end()
+            skip = boundary.end() - window.start
         return len(window.data)
 
 
