@@ -22,6 +22,7 @@ from marcamc.dialects.editing import (
 from marcamc.record import Pair, Record, is_control, make_body, subfields, values
 from marcamc.validation.dating import former_type
 from marcamc.validation.fixed_fields import material
+from marcamc.validation.kinds import other_format
 from marcamc.validation.privacy import NONPUBLIC_NOTES, is_private
 from marcamc.validation.tables import amc_tags, is_local, schema
 
@@ -49,9 +50,9 @@ _LOCATION = {"e": "c", "c": "e", "n": "g"}
 
 
 def downgrade(record: Record, log: Log) -> Record:
-    """The record in AMC, with each change reported. An authority record is left alone."""
+    """The record in AMC, with each change reported. Only bibliographic records change."""
     old = str(record.leader)
-    if not material(old):
+    if not material(old) or other_format(old, record.pairs):
         return record
     new = with_positions(old, 6, f"b{_LEVELS.get(old[7], old[7])} ")
     new = with_positions(new, 18, "a " if old[18] == "a" else "  ")

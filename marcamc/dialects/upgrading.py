@@ -29,6 +29,7 @@ from marcamc.validation.coded import LANGUAGE_SUBFIELDS, unstacked
 from marcamc.validation.dating import former_type
 from marcamc.validation.description import filing_title
 from marcamc.validation.fixed_fields import material
+from marcamc.validation.kinds import other_format
 from marcamc.validation.tables import schema
 
 _NOTES = "503", "512", "523", "527", "537", "570"
@@ -40,6 +41,7 @@ _ADDED_ENTRIES = "700", "710", "711", "730", "740"
 _FIRST = {
     **{tag: {"2": "1"} for tag in ("100", "600", "700", "800")},
     **{tag: {"2": "0", "3": "1"} for tag in ("240", "243")},
+    "222": dict.fromkeys("0123", " "),
     "260": {"0": " ", "1": " "},
     "535": {"0": "1", "3": "1"},
 }
@@ -60,9 +62,9 @@ _LOCATION = {"c": "e", "e": "c", "f": "j", "g": "n"}
 
 
 def upgrade(record: Record, log: Log) -> Record:
-    """The record in today's MARC 21, with each change reported. An authority record is left alone."""
+    """The record in today's MARC 21, with each change reported. Only bibliographic records change."""
     old = str(record.leader)
-    if old[6] != "b" and not material(old):
+    if not material(old) or other_format(old, record.pairs):
         return record
     new = old
     if old[6] == "b":
@@ -128,7 +130,10 @@ def _replacement(tag: str, body: str) -> list[Pair] | None:
     if tag == "440":
         statement = [part for part in parts if part[0] not in "w0"]
         traced = [part for part in parts if part[0] != "6"]
-        return [("490", make_body("1 ", merged(statement, "a", "np"))), ("830", make_body(body[:2], traced))]
+        return [
+            ("490", make_body("1 ", merged(statement, "a", "np"))),
+            ("830", make_body(" " + body[1:2], traced)),
+        ]
     if tag in _COUNTS:
         return [("300", make_body("  ", _with_unit(parts, _COUNTS[tag])))]
     if tag in _NOTES:

@@ -51,7 +51,8 @@ def _check_needs(case: Case) -> None:
     title, fixed = case.first("245"), case.first("008")
     if values(title, "k") and not values(title, "abhnpsc"):
         bare = " ".join(values(title, "k")).strip(" ,.")
-        case.flag("VAL073", f"the resource's whole title would be {quote(bare)}", "245", title)
+        if len(bare.split()) < 3:
+            case.flag("VAL073", f"the resource's whole title would be {quote(bare)}", "245", title)
     coded = fixed[6:7] in ("i", "k", "s") and fixed[7:11].strip(" |")
     if not (coded or values(title, "fg") or any(values(body, "c") for _, body in case.each("264"))):
         note = "; 260 $c becomes only a note" if "260" in case.fields else ""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 from marcamc.diagnostics import Log
@@ -11,6 +10,7 @@ from marcamc.validation import archivesspace, coded, dacs, dating, description, 
 from marcamc.validation.across import Facts
 from marcamc.validation.case import Case
 from marcamc.validation.hierarchy import ties_of
+from marcamc.validation.kinds import other_format
 from marcamc.validation.profile import Profile
 from marcamc.validation.tables import Schema, schema
 from marcamc.vocabulary.checks import VocabularyChecks
@@ -41,27 +41,6 @@ _BIBLIOGRAPHIC = (
     description.check_acquisition,
     description.check_host,
 )
-_UNIMARC_100 = re.compile("  \x1fa[0-9]{8}")
-_OTHER_FORMATS = {
-    **dict.fromkeys("uvxy", "MARC 21 holdings"),
-    "w": "MARC 21 classification",
-    "q": "MARC 21 community information",
-}
-
-
-def _other_format(case: Case) -> str | None:
-    """The name of a record's format, if it is one that we have no tables for."""
-    kind, tags = case.leader[6], case.fields
-    # UNIMARC has a title or heading in 2XX and coded data in 100, where MARC 21 has 245 and 008.
-    if "245" in tags and kind not in _OTHER_FORMATS:
-        return None
-    coded = "100" in tags and _UNIMARC_100.match(case.first("100"))
-    if "245" not in tags and (("200" in tags and not case.fixed) or (coded and "008" not in tags)):
-        return "UNIMARC"
-    # With a title it is more likely a bibliographic record whose leader has a slip.
-    if kind in _OTHER_FORMATS and ("245" not in tags or "004" in tags):
-        return _OTHER_FORMATS[kind]
-    return None
 
 
 def _regrade_false_utf8(case: Case) -> None:
@@ -95,7 +74,7 @@ class Checker:
         profile = self._profile
         case = Case(record, self._schema(kind), profile.dialect, log)
         known_as = record.file, record.place, case.first("001") or None, case.first("003"), case.authority
-        if name := _other_format(case):
+        if name := other_format(case.leader, case.pairs):
             return Facts(*known_as), name
         if case.repairs:
             _regrade_false_utf8(case)

@@ -109,7 +109,12 @@ class Hierarchy:
             ),
         )
         database.executescript(
-            """CREATE INDEX by_number ON numbers (number, own DESC, record);
+            """-- A part often carries its host's 035. That makes it neither its own host nor its siblings'.
+               DELETE FROM numbers WHERE NOT own AND (record, number) IN (
+                   SELECT record, number FROM named JOIN links ON links.rowid = link);
+               DELETE FROM numbers WHERE rowid NOT IN (
+                   SELECT min(rowid) FROM numbers GROUP BY number, organization, own, input);
+               CREATE INDEX by_number ON numbers (number);
                CREATE INDEX by_link ON named (link);
                CREATE INDEX by_record ON links (record, place);
                CREATE INDEX by_parent ON parts (parent);"""
@@ -117,7 +122,7 @@ class Hierarchy:
         for link, record, input, place, tag in database.execute(
             "SELECT rowid, record, input, place, tag FROM links"
         ):
-            target = self._target(link, record, input)
+            target = self._target(link, input)
             if target is not None:
                 database.execute("UPDATE links SET target = ? WHERE rowid = ?", (target, link))
                 database.execute(
@@ -127,18 +132,15 @@ class Hierarchy:
                 )
         yield from self._break_loops()
 
-    def _target(self, link: int, record: int, input: str) -> int | None:
-        """The best match: in the same input, then by the same organization, then by 001, then the first.
-
-        A part often carries its host's 035, so only its 001 can link a record to itself.
-        """
+    def _target(self, link: int, input: str) -> int | None:
+        """The best match: in the same input, then by the same organization, then by 001, then the first."""
         found = self._database.execute(
             """SELECT record FROM named JOIN numbers USING (number)
-               WHERE link = ? AND (own OR record != ?)
+               WHERE link = ?
                  AND (numbers.organization = named.organization OR named.organization = ''
                       OR (own AND numbers.organization = ''))
                ORDER BY input != ?, numbers.organization != named.organization, own DESC, record LIMIT 1""",
-            (link, record, input),
+            (link, input),
         ).fetchone()
         return found[0] if found else None
 

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import os
 import re
-import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from marcamc.data import data_path
 from marcamc.diagnostics import SEVERITIES, MarcamcError, families, nearest, quote
-from marcamc.validation.tables import Table, parse_codes
+from marcamc.validation.tables import Table, parse_codes, shipped
 
 VERSION = 1
 NAMES = ("marc21", "amc", "dacs", "archivesspace")
-MAX_BYTES = 1 << 20
 
 _KEYS = ("version", "base", "dialect", "rules", "checks", "fields", "authority-fields")
 _FIELD_KEYS = {
@@ -66,26 +63,18 @@ def load(given: str | os.PathLike[str] | None) -> Profile:
 
 
 def _shipped(name: str) -> Table:
-    return _read(data_path("schemas", "profiles", f"{name}.toml"))
+    return shipped(f"profiles/{name}")
 
 
 def _read(path: Path) -> Table:
+    from marcamc.crosswalk.loading import read_toml
+
     try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise MarcamcError("RUN001", f"cannot be read: {error.strerror}.", file=str(path)) from None
-    if len(data) > MAX_BYTES:
-        raise MarcamcError("RUN009", "is over 1 MB, too large for a profile.", file=str(path))
-    try:
-        # Notepad saves as UTF-8 or UTF-16 with a byte order mark, or as Windows-1252.
-        text = data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
-    try:
-        return tomllib.loads(re.sub("\r\n?", "\n", text).rstrip("\x1a"))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise _Fault(f"it is not TOML: {error}.") from None
+        return read_toml(path)[0]
+    except MarcamcError as error:
+        if error.diagnostic.code != "RUN009":
+            error.diagnostic = error.diagnostic._replace(code="VAL090")
+        raise
 
 
 def _lay_over(profile: Profile, table: Table) -> None:

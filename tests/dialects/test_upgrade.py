@@ -109,8 +109,9 @@ def test_a_field_with_a_new_tag_moves_to_its_place():
 
 
 @pytest.mark.parametrize("dialect", ["marc21", "amc"])
-def test_authority_and_holdings_records_are_left_alone(tmp_path, dialect):
+def test_authority_holdings_and_unimarc_records_are_left_alone(tmp_path, dialect):
     others = [heading("s1", "100 21 $aPell, L.", "260 ## $aX"), record("851 ## $aX", leader=put(AMC, 6, "x"))]
+    others.append(record("200 1# $aStoria", "700 #1 $aPell", leader=put(AMC, 6, "am")))
     report = marcamc.write(others, tmp_path / "out.xml", dialect=dialect)
     assert codes(report) == []
     assert [lines(one) for one in marcamc.read(tmp_path / "out.xml")] == [lines(one) for one in others]

@@ -218,9 +218,9 @@ def test_file_names_are_safe_and_unique(tmp_path):
     assert len(list(tmp_path.iterdir())) == 1 and set(codes(report)) == {"EAD005"}
 
 
-def test_an_authority_record_is_rejected_and_the_rest_are_written(tmp_path):
-    aids, report = export(tmp_path, heading("s1", "150 ## $aMills"), varied())
-    assert (list(aids), report.rejected) == (["r1"], 1)
+def test_other_kinds_of_record_are_rejected_and_the_rest_are_written(tmp_path):
+    aids, report = export(tmp_path, heading("s1", "150 ## $aMills"), varied(), varied("245", leader(6, "x")))
+    assert (list(aids), codes(report)) == (["r1"], ["RUN014", "EAD007"])
 
 
 @settings(max_examples=100, deadline=None, derandomize=True)
@@ -228,7 +228,7 @@ def test_an_authority_record_is_rejected_and_the_rest_are_written(tmp_path):
 def test_any_record_gives_valid_ead(tmp_path_factory, fields, private):
     records = [Record(LEADER, pairs) for pairs in fields]
     aids, report = export(tmp_path_factory.getbasetemp(), *records, include_private=private)
-    assert aids and report.written == len(records)
+    assert report.read == len(records) and bool(aids) == bool(report.written)
 
 
 def test_all_of_a_real_archive_is_valid_ead(tmp_path):

@@ -72,9 +72,10 @@ def test_links_both_ways_and_shared_hosts_are_no_loop():
     assert found([top, part("a", "top"), part("b", "top"), both]) == []
 
 
-def test_a_part_that_carries_its_hosts_035_is_not_its_own_host():
+def test_a_part_that_carries_its_hosts_035_is_not_taken_for_the_host():
     shared = "035 ## $a(OCoLC)7"
-    assert found([part("p1", "(OCoLC)7", shared), varied("001 h1", shared)]) == []
+    parts = [part(number, "(OCoLC)7", shared, "506") for number in ("p1", "p2")]
+    assert found([*parts, varied("001 h1", shared)], "dacs") == []
 
 
 @pytest.mark.parametrize(

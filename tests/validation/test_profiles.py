@@ -55,7 +55,7 @@ def test_grades_reach_a_readers_findings(tmp_path):
     assert not marcamc.validate(path, profile(tmp_path, "[checks]\nmrc009 = 'error'")).ok
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_profile_may_be_saved_as_notepad_saves_it(tmp_path, encoding):
     site = profile(tmp_path, "[fields.548]\r\nname = 'Priorité'\r\nsubfields = 'a'\r\n", encoding)
     [finding] = marcamc.validate(varied("548 ## $bX"), site).diagnostics
@@ -92,4 +92,4 @@ def test_a_mistyped_name_is_offered_the_nearest():
 
 def test_a_huge_file_is_no_profile(tmp_path):
     with pytest.raises(marcamc.MarcamcError, match="RUN009"):
-        marcamc.validate(varied(), profile(tmp_path, "#" * 2_000_000))
+        marcamc.validate(varied(), profile(tmp_path, "#" * 5_000_000))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
-from marcamc.diagnostics import Log, MarcamcError, plural, quote
+from marcamc.diagnostics import Log, MarcamcError, Rejected, plural, quote
 from marcamc.dialects import upgrade
 from marcamc.formats.base import Writer
 from marcamc.formats.ead.description import Description, describe
@@ -19,6 +19,7 @@ from marcamc.outputs import Outputs
 from marcamc.record import Pair, Record, show
 from marcamc.spool import scratch_database
 from marcamc.validation.hierarchy import Hierarchy, storable, ties_of
+from marcamc.validation.kinds import other_format
 
 MAX_DEPTH = 100
 """XML parsers refuse documents nested much deeper."""
@@ -47,6 +48,8 @@ class EadWriter(Writer):
         self._left_out: Counter[str] = Counter()
 
     def write(self, record: Record, log: Log) -> None:
+        if name := other_format(str(record.leader), record.pairs):
+            raise Rejected("EAD007", f"this record is {name}, so no finding aid was made of it.", tag="LDR")
         changes = Log()
         # The mapping is from today's MARC 21. The caller's record stays as it is.
         today = upgrade(Record(str(record.leader), _fit(record.pairs, log)), changes)
