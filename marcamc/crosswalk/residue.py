@@ -80,12 +80,13 @@ def restore(record: Record, format: str, rebuilt: Parts, log: Log) -> dict[str, 
         _report_damage(record, format, log)
         return dict(rebuilt)
     for name in edited:
-        log.add(
-            "REV003",
-            f"{quote(name)} was edited in the MARC, so it is written from the fields.",
-            tag=_tag(record),
-        )
+        report_edit(record, name, log)
     return parts
+
+
+def report_edit(record: Record, part: str, log: Log) -> None:
+    problem = f"{quote(part)} was edited in the MARC, so it is written from the fields."
+    log.add("REV003", problem, tag=_tag(record))
 
 
 def is_residue(tag: str, body: str, format: str | None = None) -> bool:

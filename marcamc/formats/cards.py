@@ -13,6 +13,7 @@ from functools import partial
 from itertools import groupby, islice, pairwise
 from operator import itemgetter
 from typing import NamedTuple
+from unicodedata import normalize
 
 from marcamc.diagnostics import Log, Rejected, Unreadable, plural, quote
 from marcamc.options import Options
@@ -292,7 +293,9 @@ def clean_cards(decklet: Decklet, log: Log) -> list[tuple[int, str]]:
         raise Rejected(
             "RUN009", f"{quote(decklet.number)} has more cards than the limit of {MOST_CARDS - 1:,}."
         )
-    texts = list(map(str.rstrip, decklet.text.split("\n")))
+    # A letter and its accent are one column, and a page that was copied may have no-break spaces.
+    whole = decklet.text if decklet.text.isascii() else normalize("NFC", decklet.text).replace("\xa0", " ")
+    texts = list(map(str.rstrip, whole.split("\n")))
     if not decklet.number:
         more = f", like the {plural(len(texts) - 1, 'card')} after it" if len(texts) > 1 else ""
         raise Rejected("CRD008", f"{quote(texts[0])} does not begin as a card of this deck must{more}.")

@@ -8,12 +8,15 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from marcamc.cataloguing.filing import fold
+from marcamc.crosswalk import residue
 from marcamc.diagnostics import Log, quote
 from marcamc.formats.cards import AS_026, AS_029, WIDTH, deck_codec, is_ebcdic
 from marcamc.options import Options
+from marcamc.record import Record
 
 # The IBM 029's characters, but for the two that ASCII lacks.
 _FOREIGN = re.compile(r"""[^ A-Z0-9.<(+|&!$*);\-/,%_>?:#@'="]""")
+_OTHER_LETTERS = re.compile(r"[^\W\x00-\x7f]+")
 _LIKE = {
     like: own
     for own, likes in {
@@ -41,12 +44,30 @@ def punchable(text: str) -> str:
     return _FOREIGN.sub(lambda found: _stand_in(found[0]), text) if _FOREIGN.search(text) else text
 
 
-def report_alphabet(source: str, cards: Iterable[str], log: Log) -> None:
+def restored(record: Record, format: str, rebuilt: dict[str, str], source: str, log: Log) -> dict[str, str]:
+    """The parts to punch. `source` is the text of the record's elements, before it was folded."""
+    parts = residue.restore(record, format, rebuilt, log)
+    for name, text in parts.items():
+        # A retyped deck may have letters that all fold alike, so the residue alone cannot see them edited.
+        if not text.isascii() and rebuilt.get(name):
+            letters = _capitals(source)
+            if not all(run in letters for run in _OTHER_LETTERS.findall(_capitals(text))):
+                parts[name] = rebuilt[name]
+                residue.report_edit(record, name, log)
+    _report_alphabet(source, parts.values(), log)
+    return parts
+
+
+def _capitals(text: str) -> str:
+    return unicodedata.normalize("NFC", text.upper())
+
+
+def _report_alphabet(source: str, cards: Iterable[str], log: Log) -> None:
     """Say which characters of a record's text its cards do not have. Letter case is not counted."""
     if not _FOREIGN.search(source.upper()):
         return
-    punched = unicodedata.normalize("NFC", "".join(cards).upper())
-    foreign = _FOREIGN.findall(unicodedata.normalize("NFC", source.upper()))
+    punched = _capitals("".join(cards))
+    foreign = _FOREIGN.findall(_capitals(source))
     missing = [
         character for character in dict.fromkeys(foreign) if character not in punched and character.strip()
     ]

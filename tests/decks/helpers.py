@@ -32,7 +32,7 @@ DOCUMENT = [
 
 
 def document(units=DOCUMENT, number="AVOSSA.69TP", *, put=(), without=()):
-    """A document's cards, with units added or replaced by `put`, and those that start as `without` left out."""
+    """A document's cards, with units added or replaced by `put`, and the units `without` left out."""
     gone = (*without, *(unit[:4] for unit in put))
     own = sorted([*(unit for unit in units if not unit.startswith(gone)), *put]) if gone else units
     return [f"{number:14}{unit}" for unit in own]

@@ -12,7 +12,9 @@ from tests.support import codes, lines, read_with_pymarc, record, shared
 
 def changed(*cards):
     types = {card[4] for card in cards}
-    return sorted([card for card in REFERENCE if card[4] not in types] + list(cards), key=lambda card: card[:6])
+    return sorted(
+        [card for card in REFERENCE if card[4] not in types] + list(cards), key=lambda card: card[:6]
+    )
 
 
 def one(cards, folder):
@@ -118,7 +120,9 @@ def test_extra_key_word_card_is_added_with_a_warning(tmp_path):
     assert lines(own, "653")[-1] == "653 ## $aGRAZING" and codes(report) == ["BIB003"]
 
 
-@pytest.mark.parametrize(("type", "expected"), [("1", ["BIB004"]), ("2", ["BIB004"]), ("3", ["BIB005"]), ("5", [])])
+@pytest.mark.parametrize(
+    ("type", "expected"), [("1", ["BIB004"]), ("2", ["BIB004"]), ("3", ["BIB005"]), ("5", [])]
+)
 def test_missing_card_is_reported_and_stays_missing(type, expected, tmp_path):
     cards = [card for card in REFERENCE if card[4] != type]
     own, report = one(cards, tmp_path)
@@ -134,7 +138,9 @@ def decks(draw):
     for number in draw(st.lists(st.integers(0, 9999), min_size=1, max_size=4, unique=True)):
         mark = draw(st.sampled_from("0 "))
         for type, size in zip("12345", (74, 6, 148, 148, 74), strict=True):
-            text = draw(st.text(TEXT, max_size=size)) + draw(st.sampled_from(["", " 12 (3), 4-5.", "ROSS JH," * 9]))
+            text = draw(st.text(TEXT, max_size=size)) + draw(
+                st.sampled_from(["", " 12 (3), 4-5.", "ROSS JH," * 9])
+            )
             text = ("T" + text if type == "3" else text)[:size].rstrip()
             if type == "3" or text or draw(st.booleans()):
                 cards.append(f"{number:04}{type}{mark}{text[:74]}".rstrip())

@@ -40,7 +40,9 @@ MEDIA = {
     "utf-16": lambda cards: text(cards, "\r\n").encode("utf-16"),
     "gzip": lambda cards: gzip.compress(text(cards).encode()),
     "images": lambda cards: images(cards).encode(),
-    "images with a mark, a blank card and an end": lambda cards: (images(["", *cards]) + "\r\n").encode("utf-8-sig"),
+    "images with a mark, a blank card and an end": lambda cards: (images(["", *cards]) + "\r\n").encode(
+        "utf-8-sig"
+    ),
     "ebcdic images": lambda cards: images(cards).encode("cp037"),
     "ebcdic images and 1A": lambda cards: images(cards).encode("cp500") + b"\x1a",
     "ebcdic lines": lambda cards: text(cards, "\x85").encode("cp037"),
@@ -204,7 +206,7 @@ def test_character_that_an_026_lacks_is_reported(tmp_path):
         ("Été à Łódź", "ETE A LODZ"),
         ("E\u0301te\u0301", "ETE"),
         ("Straße, Œuvres", "STRASSE, OEUVRES"),
-        ("“It’s [so]” — ©", "\"IT'S (SO)\" - (C)"),
+        ("“It’s [so]” — ©", '"IT\'S (SO)" - (C)'),
         ("Мир\tx", "??? X"),
     ],
 )
@@ -226,6 +228,20 @@ def test_accents_of_a_retyped_deck_come_back_unless_the_code_page_lacks_them(tmp
     assert back == cards and not codes(report)
     report = marcamc.convert(deck, tmp_path / "out", to_format="biblo", card_images=True)
     assert b"LOdZ AND" in (tmp_path / "out").read_bytes() and codes(report) == ["CRD010"]
+
+
+def test_edit_to_letters_that_cards_lack_still_wins(tmp_path):
+    [own], _ = read(save(tmp_path / "deck", [card.replace("FIRE", "МИР") for card in REFERENCE]))
+    own["245"]["a"] = own["245"]["a"].replace("МИР", "ЛЕС")
+    cards, report = punch([own], tmp_path, "biblo")
+    assert cards[2] == "100130??? AND GRASS COVER" and codes(report) == ["REV003", "CRD011"]
+
+
+def test_separate_accents_and_no_break_spaces_do_not_move_the_columns(tmp_path):
+    cards = document(put=[f"{'0560A2  *CAFÉS':44}STATE"])
+    retyped = [card.replace("É", "E\u0301").replace(" ", "\xa0") for card in cards]
+    got, report = fields(save(tmp_path / "deck", retyped))
+    assert got == fields(save(tmp_path / "clean", cards))[0] and not codes(report)
 
 
 def test_deck_is_read_from_standard_input():

@@ -102,4 +102,5 @@ def test_commands_report_the_manuals_digits(tmp_path):
     deck = save(tmp_path / "deck.txt", FAULTS[15][0])
     for command in "convert", "validate":
         done = run(command, deck)
-        assert done.returncode == 1 and "card 4 (001 AVOSSA.69TP): error URB015" in done.stdout + done.stderr
+        said = " ".join((done.stdout + done.stderr).replace(":", "").split())
+        assert done.returncode == 1 and "card 4 (001 AVOSSA.69TP) error URB015" in said

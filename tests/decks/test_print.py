@@ -15,9 +15,17 @@ def test_the_manuals_figure_converts_and_validates():
     figure = shared("figures/urbandoc-library-print-fig17.txt")
     (first, second, third, fourth), report = read(figure)
     assert codes(report) == ["URB037"] and marcamc.validate(figure).ok
-    assert (first.number, first["100"]["a"], first["008"].data[6:11]) == ("ABARKRF68AU", "BARKER, ROBINSON F.", "s1968")
+    assert (first.number, first["100"]["a"], first["008"].data[6:11]) == (
+        "ABARKRF68AU",
+        "BARKER, ROBINSON F.",
+        "s1968",
+    )
     assert first.title.endswith("RESPONSE TO THE CHALLENGE") and len(first.get_fields("710")) == 2
-    assert lines(second, "264", "300", "655") == ["264 #1 $aCHAPEL HILL, N.C.$c1968", "300 ## $a347P.", "655 #4 $aDISSERTATIONS"]
+    assert lines(second, "264", "300", "655") == [
+        "264 #1 $aCHAPEL HILL, N.C.$c1968",
+        "300 ## $a347P.",
+        "655 #4 $aDISSERTATIONS",
+    ]
     assert "650 14 $aURBAN PLANNING" in lines(second)
     assert [field["a"] for field in third.get_fields("700")] == ["WEISSBOURD, BERNARD", "CHANNICK, HERBERT"]
     assert "650 24 $aSIGNS, BILLBOARDS$xCONTROLS" in lines(fourth) and fourth["500"]["3"] == "Statute"

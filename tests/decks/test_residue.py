@@ -39,7 +39,9 @@ def restored(original, rebuilt, now=None):
     return residue.restore(own, "test", now or rebuilt, log), own, log
 
 
-PARTS = st.dictionaries(st.text(max_size=4), st.text(min_size=1) | st.text("ab (1,2)%+;:\n", min_size=1, max_size=80))
+PARTS = st.dictionaries(
+    st.text(max_size=4), st.text(min_size=1) | st.text("ab (1,2)%+;:\n", min_size=1, max_size=80)
+)
 
 
 @given(PARTS, PARTS, st.text(min_size=30))
@@ -47,7 +49,9 @@ def test_any_parts_are_restored(original, rebuilt, common):
     original["both"], rebuilt["both"] = f"<{common}>{common[9:]}", common
     parts, own, log = restored(original, rebuilt)
     assert {name: text for name, text in parts.items() if text} == original and not log.entries
-    assert all(field["a"].isascii() and not set(field["a"]) & set(" $\\{}&|#") for field in own.get_fields("887"))
+    assert all(
+        field["a"].isascii() and not set(field["a"]) & set(" $\\{}&|#") for field in own.get_fields("887")
+    )
 
 
 def test_only_the_difference_is_kept():
@@ -68,7 +72,9 @@ def test_long_residue_is_split_to_fit_iso_2709(tmp_path):
 
 
 def test_another_unicode_form_is_no_edit():
-    assert restored({"a": "<café noir>"}, {"a": "café noir"}, {"a": "cafe\u0301 noir"})[0] == {"a": "<café noir>"}
+    assert restored({"a": "<café noir>"}, {"a": "café noir"}, {"a": "cafe\u0301 noir"})[0] == {
+        "a": "<café noir>"
+    }
 
 
 def test_authority_record_has_it_in_a_local_field():
@@ -116,7 +122,11 @@ def test_deleted_field_stays_deleted(tmp_path):
 @FORMATS
 @pytest.mark.parametrize(
     ("subfield", "change", "code"),
-    [("a", lambda text: text[:-1], "REV004"), ("a", lambda text: "", "REV004"), ("2", lambda text: text[:-1] + "2", "REV005")],
+    [
+        ("a", lambda text: text[:-1], "REV004"),
+        ("a", lambda text: "", "REV004"),
+        ("2", lambda text: text[:-1] + "2", "REV005"),
+    ],
 )
 def test_damaged_or_newer_residue_is_reported_and_not_used(format, subfield, change, code, tmp_path):
     own = odd(format, tmp_path)

@@ -19,7 +19,9 @@ CODES = '[codes.kinds]\nvalues.F = "federal"\nvalues.S = ["state", "states"]\n'
 
 def both_ways(*rules, elsewhere=()):
     text = CODES + "".join(f"[[field]]\n{rule if '=' in rule else f'marc = {rule!r}'}\n" for rule in rules)
-    mapper = Mapper(loads(text, "test"), Shape("entry", ["A", "B"]), [Shape("G", ["X", "Y"])], datetime(1990, 1, 1))
+    mapper = Mapper(
+        loads(text, "test"), Shape("entry", ["A", "B"]), [Shape("G", ["X", "Y"])], datetime(1990, 1, 1)
+    )
     return mapper, pickle.loads(pickle.dumps(Reverse(mapper, elsewhere=elsewhere)))
 
 

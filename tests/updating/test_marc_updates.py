@@ -19,13 +19,22 @@ def titled(number, title="Old", status="n"):
 def updated(folder, master, changes, **options):
     marcamc.write(master, folder / "master.mrc")
     marcamc.write(changes, folder / "changes.xml")
-    report, listing = update(folder / "master.mrc", folder / "changes.xml", folder / "new.mrc", Options(**options))
-    new = [(own["001"].data if "001" in own else None, own.title) for own in read_with_pymarc(folder / "new.mrc")]
+    report, listing = update(
+        folder / "master.mrc", folder / "changes.xml", folder / "new.mrc", Options(**options)
+    )
+    new = [
+        (own["001"].data if "001" in own else None, own.title) for own in read_with_pymarc(folder / "new.mrc")
+    ]
     return new, report, list(listing.lines())
 
 
 def test_status_adds_replaces_and_deletes(tmp_path):
-    changes = [titled("1", "New"), titled(" 5 ", "Better", "c"), titled("9", status="d"), titled("3", status="p")]
+    changes = [
+        titled("1", "New"),
+        titled(" 5 ", "Better", "c"),
+        titled("9", status="d"),
+        titled("3", status="p"),
+    ]
     new, report, listing = updated(tmp_path, [titled("5"), titled("9"), titled(None), titled("3")], changes)
     assert new == [(" 5 ", "Better"), (None, "Old"), ("3", "Old"), ("1", "New")] and not codes(report)
     assert "        - 245 00 $aOld" in listing and "        + 245 00 $aBetter" in listing
@@ -34,7 +43,11 @@ def test_status_adds_replaces_and_deletes(tmp_path):
 
 def test_changes_apply_in_their_order(tmp_path):
     changes = [titled("2", "A"), titled("2", "B", "c"), titled("1", status="d"), titled("1", "Again")]
-    assert updated(tmp_path, [titled("1"), titled("3")], changes)[0] == [("1", "Again"), ("2", "B"), ("3", "Old")]
+    assert updated(tmp_path, [titled("1"), titled("3")], changes)[0] == [
+        ("1", "Again"),
+        ("2", "B"),
+        ("3", "Old"),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,11 @@ def with_document(cards):
 def test_addition_takes_its_place_and_a_deletion_goes(tmp_path):
     cards, report, listing = updated(tmp_path, document(["0010D1"]) + other("BBBBB..69TP"))
     assert cards == with_document(other("BBBBB..69TP")) and not codes(report)
-    assert listing == ["deleted   AVOSSA.69TP  TOWN PARKS", "added     BBBBB..69TP  TOWN PARKS", "1 added, 0 revised, 1 deleted."]
+    assert listing == [
+        "deleted   AVOSSA.69TP  TOWN PARKS",
+        "added     BBBBB..69TP  TOWN PARKS",
+        "1 added, 0 revised, 1 deleted.",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -79,7 +83,9 @@ def test_refused_change_leaves_the_master_and_is_saved(changes, code, tmp_path):
     assert listing[0].startswith("refused ") and (tmp_path / "rejects").read_text().splitlines() == changes
 
 
-@pytest.mark.parametrize(("bad", "code"), [("0560A2  +PARKS", "URB013"), ("0570D2", "UPD003"), ("0560X2  *X", "URB008")])
+@pytest.mark.parametrize(
+    ("bad", "code"), [("0560A2  +PARKS", "URB013"), ("0570D2", "UPD003"), ("0560X2  *X", "URB008")]
+)
 def test_bad_card_costs_nothing_and_the_rest_is_applied(bad, code, tmp_path):
     cards, report, _ = updated(tmp_path, document([bad, "2040A511CITY PARKS"]))
     assert cards == with_document(document(put=["2040A511CITY PARKS"]))
@@ -106,18 +112,29 @@ def test_every_sample_document_can_be_revised(tmp_path):
 
 def test_cards_revise_a_marc_master_and_spare_what_they_do_not_hold(tmp_path):
     [own], _ = read(save(tmp_path / "deck", document()))
-    own.pairs = [*((tag, body.replace("VOSS, ADA", "Voss, Ada")) for tag, body in own.pairs), ("949", "  \x1faShelf 3")]
+    own.pairs = [
+        *((tag, body.replace("VOSS, ADA", "Voss, Ada")) for tag, body in own.pairs),
+        ("949", "  \x1faShelf 3"),
+    ]
     foreign = record("001 B1", "245 00 $aT /$cby X.", "260 ## $aLyon,$c1970.")
     marcamc.write([own, foreign], tmp_path / "master.mrc")
     changes = save(tmp_path / "changes", document(["2040A511CITY PARKS"]) + document(["2040A511U"], "B1"))
     report, _ = update(tmp_path / "master.mrc", changes, tmp_path / "new.mrc", Options(date="1990-04-30"))
     new, untouched = marcamc.read(tmp_path / "new.mrc")
-    assert lines(new) == [line.replace("TOWN PARKS", "CITY PARKS") for line in lines(own)] and new.leader[5] == "c"
+    assert (
+        lines(new) == [line.replace("TOWN PARKS", "CITY PARKS") for line in lines(own)]
+        and new.leader[5] == "c"
+    )
     assert lines(untouched) == lines(foreign) and codes(report, "error") == ["UPD008"]
 
 
 def test_print_is_a_master_too(tmp_path):
-    update(PRINT, save(tmp_path / "changes", document(["0010D1"], "ADUFRL.66MS")), tmp_path / "new.txt", Options())
+    update(
+        PRINT,
+        save(tmp_path / "changes", document(["0010D1"], "ADUFRL.66MS")),
+        tmp_path / "new.txt",
+        Options(),
+    )
     whole, _ = punch(PRINT, tmp_path, "urbandoc")
     assert (tmp_path / "new.txt").read_text().splitlines() == [card for card in whole if "ADUFRL" not in card]
 

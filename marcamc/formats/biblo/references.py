@@ -12,7 +12,7 @@ from marcamc.crosswalk.mapper import Mapper
 from marcamc.crosswalk.reverse import Elsewhere, Entry, Reverse, report_losses
 from marcamc.crosswalk.scope import Shape
 from marcamc.diagnostics import Log
-from marcamc.formats.punch import punchable, report_alphabet
+from marcamc.formats.punch import punchable, restored
 from marcamc.options import Options
 from marcamc.record import Record
 
@@ -22,7 +22,7 @@ GROUPS = [Shape("AUTHORS", ["NAME", "KIND"]), Shape("KEYWORDS", ["TERM"])]
 
 _PERSON, _BODY = {"KIND": "person"}, {"KIND": "body"}
 _ELSEWHERE = [
-    Elsewhere("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{YEAR}"),
+    Elsewhere("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{TITLE} $g{TITLE}"),
     Elsewhere("773 ?? $a{JOURNAL} $t{JOURNAL} $d{JOURNAL} $g{PAGES}"),
     Elsewhere("260 ?? $a{JOURNAL} $b{JOURNAL} $c{YEAR}"),
     Elsewhere("264 ?1 $a{JOURNAL} $b{JOURNAL} $c{YEAR}"),
@@ -143,7 +143,6 @@ class References:
     def parts(self, record: Record, log: Log) -> dict[str, str]:
         """The text of each type of card. It may be too long for the cards."""
         entry = self._reverse.read(record)
-        parts = residue.restore(record, FORMAT, _rebuilt(entry, record), log)
+        parts = restored(record, FORMAT, _rebuilt(entry, record), entry.text(), log)
         report_losses(entry.lost, FORMAT, log)
-        report_alphabet(entry.text(), parts.values(), log)
         return parts

@@ -12,7 +12,7 @@ from marcamc.crosswalk.mapper import Mapper
 from marcamc.crosswalk.reverse import Reverse, Row, report_cut, report_losses
 from marcamc.crosswalk.scope import Shape
 from marcamc.diagnostics import Log, quote
-from marcamc.formats.punch import report_alphabet
+from marcamc.formats.punch import restored
 from marcamc.formats.urbandoc import imprints
 from marcamc.formats.urbandoc.rebuilding import ELSEWHERE, LANGUAGES, Rebuilding
 from marcamc.formats.urbandoc.sheet import (
@@ -131,14 +131,13 @@ class Documents:
         entry = self._reverse.read(record)
         rebuilding = Rebuilding(entry, record)
         rebuilt = _parts(rebuilding.number, rebuilding.bodies)
-        parts = residue.restore(record, FORMAT, rebuilt, log)
+        parts = restored(record, FORMAT, rebuilt, entry.text(), log)
         # What the residue has put back is not lost.
         lost = [name for part, name in rebuilding.lost if parts.get(part) == rebuilt.get(part)]
         report_losses(entry.lost + lost, FORMAT, log)
         for part, what, dropped, room in rebuilding.cuts:
             if parts.get(part) == rebuilt.get(part):
                 report_cut(what, dropped, room, FORMAT, log)
-        report_alphabet(entry.text(), parts.values(), log)
         sheet = Sheet(parts.pop(_DOCUMENT_NUMBER)[:NUMBER_WIDTH], {}, {}, record.leader[5] == "d")
         for name, text in parts.items():
             if name.startswith(_UNITS):

@@ -66,7 +66,7 @@ def _term(opening: str, kind: str) -> Elsewhere:
 
 
 ELSEWHERE = [
-    Elsewhere("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{DATE}"),
+    Elsewhere("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{TITLE} $g{TITLE}"),
     Elsewhere("260 ?? $a{PLACE} $b{PUBLISHER} $c{DATE}"),
     Elsewhere("300 ?? $a{EXTENT} $f{EXTENT}"),
     Elsewhere("502 ?? $a{NOTE}", "NOTES"),
@@ -239,15 +239,18 @@ class Rebuilding:
         variants = texts.pop("15", [])
         if title := _plain(self._elements.get("TITLE", "")):
             texts[own] = [title]
-        if not parallel and not variants:
-            return
         if variants and "15" not in texts:
             texts["15"] = [variants.pop(0)]
-        languages = [_SEGMENT_OF.get(code.strip()) for code in self._elements.get("LANGUAGES", "").split(";")]
-        for segment in languages:
+        for language in self._elements.get("LANGUAGES", "eng").split("; "):
+            segment = _SEGMENT_OF.get(language)
             if parallel and segment and segment not in texts:
                 texts[segment] = [parallel.pop(0)]
-        self.lost += [(TITLE, "246")] * (len(parallel) + len(variants))
+            elif language != "eng" and segment not in texts:
+                self.lost.append((TITLE, "041 $a"))
+        if own in ("11", "15") and self._fixed[35:38].strip(" |") not in ("", "eng", "und"):
+            self.lost.append((TITLE, "008/35-37"))
+        if parallel or variants:
+            self.lost += [(TITLE, "246")] * (len(parallel) + len(variants))
 
     def _add_segment(self, segment: str, entries: list[str]) -> None:
         part = PART_OF[segment]
