@@ -22,7 +22,7 @@ PLACE_CODE = re.compile(r"\d{9}|0?SMSA-\d+|CITY SIZE-\d+", re.IGNORECASE)
 Part = tuple[str, str]
 
 _CLOSING = " .,;:"
-_OPENS_QUALIFIER, _OPENS_INVERSION = re.compile(r" ?\("), re.compile(r", ")
+_PLAIN = re.compile(r"[a-z]++(?:[ \x02-\x04][a-z]++)*+\)?")
 _UNFILED = re.compile(r"['.)]|(?<=\d),(?=\d)")
 _BETWEEN_WORDS = re.compile(r"(?:[^\w\x02-\x04]|_)+")
 _AROUND_MARK = re.compile(r" ?([\x02-\x04]) ?")
@@ -40,7 +40,7 @@ class Heading(NamedTuple):
     @property
     def levels(self) -> list[str]:
         """The main heading, and then each subdivision."""
-        return levels_of(self.parts)
+        return [self.parts[0][1]] if len(self.parts) == 1 else levels_of(self.parts)
 
     @property
     def text(self) -> str:
@@ -107,10 +107,10 @@ def filing_key(key: str) -> str:
 
     That is: the main heading, its subdivisions, the qualified heading, the inverted one, and phrases.
     """
-    text = fold(key)
-    if not text.replace(" ", "").replace(LEVEL, "").isalnum():
-        text = _OPENS_INVERSION.sub("\x04", _OPENS_QUALIFIER.sub("\x03", text.lstrip("(")))
-        text = _AROUND_MARK.sub(r"\1", _BETWEEN_WORDS.sub(" ", _UNFILED.sub("", text))).strip(" ")
+    text = fold(key).lstrip("(").replace(" (", "\x03").replace("(", "\x03").replace(", ", "\x04")
+    if _PLAIN.fullmatch(text):
+        return text.replace(")", "")
+    text = _AROUND_MARK.sub(r"\1", _BETWEEN_WORDS.sub(" ", _UNFILED.sub("", text))).strip(" ")
     # A number files by its value: its length goes before it, as a character below the letters.
     return _NUMBER.sub(_by_value, text)
 

@@ -13,11 +13,12 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from marcamc.spool import scratch_database
-from marcamc.vocabulary.headings import LEVEL, Heading, filing_key
-from marcamc.vocabulary.model import DELETED, Entry, Origin
+from marcamc.vocabulary.headings import Heading, filing_key
+from marcamc.vocabulary.model import DELETED, Entry, Origin, Reference
 
 _BATCH = 2000
 _ENTRY, _LINK = range(2)
+_new = tuple.__new__
 
 
 class Link(NamedTuple):
@@ -41,22 +42,23 @@ class Node(NamedTuple):
 class Network:
     def __init__(self) -> None:
         self._database = scratch_database()
-        self._database.execute("CREATE TABLE filed (key TEXT, role INTEGER, levels TEXT, data BLOB)")
-        self._pending: list[tuple[str, int, str, bytes]] = []
+        self._database.execute("CREATE TABLE filed (key TEXT, role INTEGER, data BLOB)")
+        self._pending: list[tuple[str, int, bytes]] = []
         self._indexed = False
 
     def add(self, entry: Entry, extra: Any = None) -> None:
-        own, pending, dump = entry.heading, self._pending, pickle.dumps
-        pending.append((own.key, _ENTRY, _levels(own), dump((entry, extra))))
-        for relation, target, place in entry.references if entry.status != DELETED else ():
-            origin = entry.origin._replace(place=place) if place else entry.origin
-            link = relation, tuple(own), tuple(target), tuple(origin)
-            pending.append((target.key, _LINK, _levels(target), dump(link)))
+        own, origin, pending = tuple(entry.heading), tuple(entry.origin), self._pending
+        references = [(relation, tuple(target), place) for relation, target, place in entry.references]
+        flat = own, references, entry.notes, origin, entry[4:], extra
+        pending.append((entry.heading.key, _ENTRY, pickle.dumps(flat)))
+        if entry.status != DELETED:
+            for reference, plain in zip(entry.references, references, strict=True):
+                pending.append((reference.heading.key, _LINK, pickle.dumps((plain, own, origin))))
         if len(pending) >= _BATCH:
             self._flush()
 
     def _flush(self) -> None:
-        self._database.executemany("INSERT INTO filed VALUES (?, ?, ?, ?)", self._pending)
+        self._database.executemany("INSERT INTO filed VALUES (?, ?, ?)", self._pending)
         self._pending = []
 
     def _ready(self) -> None:
@@ -69,7 +71,7 @@ class Network:
     def nodes(self) -> Iterator[Node]:
         """Every heading that has an entry or is named by one, in collating order."""
         self._ready()
-        database, load, new = self._database, pickle.loads, tuple.__new__
+        database = self._database
         database.create_function("filing", 1, filing_key, deterministic=True)
         database.executescript(
             """DROP TABLE IF EXISTS keys;
@@ -83,42 +85,57 @@ class Network:
             node = Node([], [], [])
             for _, role, data in group:
                 if role == _ENTRY:
-                    entry, extra = load(data)
+                    entry, extra = _entry(data)
                     node.entries.append(entry)
                     node.extras.append(extra)
                 else:
-                    relation, source, target, origin = load(data)
-                    node.links.append(
-                        Link(relation, new(Heading, source), new(Heading, target), new(Origin, origin))
-                    )
+                    node.links.append(_link(data))
             yield node
 
     def find(self, key: str) -> list[tuple[Entry, Any]]:
         """The entries that have this key, each with what was added with it."""
         self._ready()
         query = "SELECT data FROM filed WHERE key = ? AND role = ? ORDER BY rowid"
-        return [pickle.loads(data) for (data,) in self._database.execute(query, (key, _ENTRY))]
+        return [_entry(data) for (data,) in self._database.execute(query, (key, _ENTRY))]
 
     def names(self, key: str) -> bool:
         """Whether any entry or reference has this key."""
         self._ready()
         return self._database.execute("SELECT 1 FROM filed WHERE key = ?", (key,)).fetchone() is not None
 
-    def spelling(self, key: str) -> list[str]:
-        """A key's levels in its first entry, or else in the first reference to it."""
+    def spelling(self, key: str) -> Heading:
+        """A key's heading in its first entry, or else in the first reference to it."""
         self._ready()
-        query = "SELECT levels FROM filed WHERE key = ? ORDER BY role, rowid LIMIT 1"
-        return str(self._database.execute(query, (key,)).fetchone()[0]).split(LEVEL)
+        query = "SELECT role, data FROM filed WHERE key = ? ORDER BY role, rowid LIMIT 1"
+        role, data = self._database.execute(query, (key,)).fetchone()
+        return _heading(data) if role == _ENTRY else _link(data).target
 
     def headings(self) -> Iterator[tuple[str, str]]:
         """The key and the text of every entry."""
         self._ready()
-        query = "SELECT key, replace(levels, ?, '--') FROM filed WHERE role = ?"
-        return self._database.execute(query, (LEVEL, _ENTRY))
+        for key, data in self._database.execute("SELECT key, data FROM filed WHERE role = ?", (_ENTRY,)):
+            yield key, _heading(data).text
 
     def close(self) -> None:
         self._database.close()
 
 
-def _levels(heading: Heading) -> str:
-    return heading.parts[0][1] if len(heading.parts) == 1 else LEVEL.join(heading.levels)
+# Rows hold plain tuples, which pickle several times as fast as named ones.
+
+
+def _heading(data: bytes) -> Heading:
+    return _new(Heading, pickle.loads(data)[0])
+
+
+def _entry(data: bytes) -> tuple[Entry, Any]:
+    own, flat, notes, origin, rest, extra = pickle.loads(data)
+    references = [
+        _new(Reference, (relation, _new(Heading, target), place)) for relation, target, place in flat
+    ]
+    return _new(Entry, (_new(Heading, own), references, notes, _new(Origin, origin), *rest)), extra
+
+
+def _link(data: bytes) -> Link:
+    (relation, target, line), source, (file, place, number, scheme) = pickle.loads(data)
+    origin = _new(Origin, (file, line or place, number, scheme))
+    return _new(Link, (relation, _new(Heading, source), _new(Heading, target), origin))

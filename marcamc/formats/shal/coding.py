@@ -109,7 +109,7 @@ def parse_heading(text: str, previous: Heading | None) -> tuple[Heading | None, 
 
 
 def values_in(text: str) -> list[str]:
-    return [value for value in map(str.strip, text.split("//")) if value]
+    return list(filter(None, map(str.strip, text.split("//"))))
 
 
 def masters(lines: Iterable[Line], log: Log, codes: frozenset[str] = CODES) -> Iterator[Master]:
@@ -121,7 +121,7 @@ def masters(lines: Iterable[Line], log: Log, codes: frozenset[str] = CODES) -> I
         text = text_of(line, log)
         code, _, rest = text.partition(" ")
         code = code.lower()
-        if code not in codes and code.partition("$")[0] in HEADING_CODES:
+        if "$" in code and code.partition("$")[0] in HEADING_CODES:
             code, rest = code.partition("$")[0], text[text.index("$") :]
         if code in HEADING_CODES and statements:
             master = _master(statements, b"".join(raws), previous, log)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from marcamc.diagnostics import Log, plural, quote
 from marcamc.formats.base import Frame
@@ -18,11 +18,14 @@ from marcamc.vocabulary.model import (
     Entry,
     Note,
     Origin,
-    Reference,
 )
 from marcamc.vocabulary.network import Network, Node
 
 Row = dict[str, str]
+Named = dict[str, tuple[Heading, str | None]]
+"""Headings by their keys, each with the line that named it."""
+Ends = dict[str, Named]
+"""By relation."""
 
 
 class Expansion:
@@ -65,105 +68,104 @@ class Expansion:
 
     def _frame(self, node: Node) -> Frame | None:
         """The record for a heading, or None for a see-from that its one heading traces."""
-        entries, links = node.entries, node.links
+        entries, extras, links = node
         heading = entries[0].heading if entries else links[0].target
         place = (entries[0].origin.place if entries else links[0].origin.place) or ""
-        own: dict[str, dict[str, Reference]] = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
-        for entry in entries:
-            for reference in entry.references:
-                own[reference.relation].setdefault(reference.heading.key, reference)
-        incoming: dict[str, dict[str, Reference]] = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
-        for relation, source, _, origin in links:
-            incoming[relation].setdefault(source.key, Reference(relation, source, origin.place))
         if len(text := coded(heading)) > LONGEST:
-            problem = (
-                f"{quote(text)} has {len(text)} characters, and the limit is {LONGEST}; it is kept whole."
-            )
+            problem = f"{quote(text)} has {len(text)} characters, past the limit of {LONGEST}; it is kept."
             self._log.add("SHA002", problem, location=place)
-
-        proper = [index for index, entry in enumerate(entries) if not _only_refers(entry)]
-        leads_to = own[SEE] | incoming[SEE_FROM]
-        raw = b"".join([extra[1] for extra in node.extras])
-        if not (proper or incoming[SEE_ALSO] or incoming[RELATED] or incoming[SEE]):
+        if not entries and len(links) == 1 and links[0].relation == SEE_FROM:
             self._counts["see references"] += 1
-            if len(leads_to) == 1:
-                return None
-            elements = _elements(heading, "reference", dagger=False, traced=False)
-            return Frame(place, raw, Draft(elements, {"SEE": self._terms(leads_to)}, {}, {}))
+            return None
+        own: Ends = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
+        for entry in entries:
+            for relation, target, line in entry.references:
+                own[relation].setdefault(target.key, (target, line))
+        incoming: Ends = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
+        for relation, source, _, origin in links:
+            incoming[relation].setdefault(source.key, (source, origin.place))
+        proper = [index for index, entry in enumerate(entries) if not (own[SEE] and _only_refers(entry))]
+        raw = b"".join([extra[1] for extra in extras])
+        if proper or incoming[SEE_ALSO] or incoming[RELATED] or incoming[SEE]:
+            masters = [entries[index] for index in proper]
+            self._check(heading, masters, own, incoming)
+            if not masters:
+                self._generated(heading, node)
+            elements, groups = self._record(heading, masters, own, incoming)
+            shape = code_by_shape(heading.levels)
+            code = extras[proper[0]][0] if proper else shape
+            return Frame(place, raw, Draft(elements, groups, {"code": code}, {"code": shape}))
+        self._counts["see references"] += 1
+        leads_to = self._respelt(own[SEE], incoming[SEE_FROM])
+        if len(leads_to) == 1:
+            return None
+        elements = _elements(heading, "reference", dagger=False, traced=False)
+        return Frame(place, raw, Draft(elements, {"SEE": _terms(leads_to)}, {}, {}))
 
-        masters = [entries[index] for index in proper]
-        self._check(heading, masters, own, incoming)
-        if not masters:
-            self._generated(heading, node)
+    def _record(
+        self, heading: Heading, masters: list[Entry], own: Ends, incoming: Ends
+    ) -> tuple[Row, dict[str, list[Row]]]:
+        groups = {}
+        if see_from := incoming[SEE] | own[SEE_FROM]:
+            groups["SEE_FROM"] = _terms(see_from)
+        if see_also_from := self._respelt(own[RELATED], incoming[SEE_ALSO] | incoming[RELATED]):
+            groups["SEE_ALSO_FROM"] = _terms(see_also_from)
         if returned := len(incoming[RELATED].keys() - own[RELATED].keys()):
             self._counts["reciprocals generated"] += returned
-        groups = {
-            "SEE_FROM": self._terms(own[SEE_FROM] | incoming[SEE]),
-            "SEE_ALSO_FROM": self._terms(own[RELATED] | incoming[RELATED] | incoming[SEE_ALSO]),
-            "NOTES": self._notes([note for entry in masters for note in entry.notes]),
-            "CLASSES": [{"CLASS": n} for n in dict.fromkeys(n for entry in masters for n in entry.classes)],
-        }
-        kind = "heading"
-        if groups["NOTES"] == [{"TEXT": DELETED_NOTE, "SORT": "note"}] and not (links or any(own.values())):
-            kind, groups["NOTES"] = "deleted", []
-        dagger = any(entry.geographic for entry in masters)
-        elements = _elements(
-            heading, kind, dagger, traced=bool(groups["SEE_FROM"] or groups["SEE_ALSO_FROM"])
-        )
-        shape = code_by_shape(heading.levels)
-        code = node.extras[proper[0]][0] if proper else shape
-        groups = {name: rows for name, rows in groups.items() if rows}
-        return Frame(place, raw, Draft(elements, groups, {"code": code}, {"code": shape}))
+        kind, traced, dagger = "heading", bool(groups), any(entry.geographic for entry in masters)
+        notes = [note for entry in masters for note in entry.notes]
+        if notes and notes == [Note("680", DELETED_NOTE)] and not any([*own.values(), *incoming.values()]):
+            kind = "deleted"
+        elif notes:
+            groups["NOTES"] = self._notes(notes)
+        if classes := [number for entry in masters for number in entry.classes]:
+            groups["CLASSES"] = [{"CLASS": number} for number in dict.fromkeys(classes)]
+        return _elements(heading, kind, dagger, traced), groups
 
-    def _check(
-        self,
-        heading: Heading,
-        masters: list[Entry],
-        own: dict[str, dict[str, Reference]],
-        incoming: dict[str, dict[str, Reference]],
-    ) -> None:
-        name, log = quote(coded(heading)), self._log
+    def _check(self, heading: Heading, masters: list[Entry], own: Ends, incoming: Ends) -> None:
+        log = self._log
         for again in masters[1:]:
-            problem = f"{name} already has a master record ({masters[0].origin.place}); the two are merged."
-            log.add("SHA007", problem, location=again.origin.place)
+            problem = f"{_quoted(heading)} already has a master record ({masters[0].origin.place})"
+            log.add("SHA007", f"{problem}; the two are merged.", location=again.origin.place)
             self._counts["master records merged"] += 1
-        for key, (_, target, place) in own[SEE_ALSO].items():
-            back = incoming[RELATED].get(key) or incoming[SEE_ALSO].get(key) or own[RELATED].get(key)
-            if back and (back.relation == RELATED or key > heading.key):
-                link = f"{'xx' if back.relation == RELATED else 'sa'} at {back.place}"
-                problem = f"{name} has a one-way sa to {quote(coded(target))}, but the {link} links back"
-                log.add("SHA004", f"{problem}; the reference is now two-way.", location=place)
+        for key, (target, place) in own[SEE_ALSO].items():
+            two_way = incoming[RELATED].get(key) or own[RELATED].get(key)
+            # Two sa lines that face each other are one fault, told at the heading that files first.
+            if back := two_way or (key > heading.key and incoming[SEE_ALSO].get(key)):
+                problem = f"{_quoted(heading)} has a one-way sa to {_quoted(target)}, but the "
+                problem += f"{'xx' if two_way else 'sa'} at {back[1]} links back; it is now two-way."
+                log.add("SHA004", problem, location=place)
+        if own[SEE] or incoming[SEE_FROM]:
+            self._see_references(heading, masters, own, incoming)
+
+    def _see_references(self, heading: Heading, masters: list[Entry], own: Ends, incoming: Ends) -> None:
+        """Report each see reference from what is a heading in its own right."""
+        name = _quoted(heading)
         mixed = {r.heading.key for entry in masters for r in entry.references if r.relation == SEE}
-        for key, (_, target, place) in (own[SEE] | incoming[SEE_FROM]).items():
-            other = quote(coded(target))
+        if masters:
+            why = f"a heading ({masters[0].origin.place})"
+        else:
+            _, line = next(iter((incoming[SEE_ALSO] or incoming[RELATED] or incoming[SEE]).values()))
+            why = f"named as a heading ({line})"
+        for key, (target, place) in (own[SEE] | incoming[SEE_FROM]).items():
+            other = _quoted(target)
             if key in mixed:
                 problem = f"the master record of {name} has other lines beside its xr to {other}"
                 problem += f"; it stays a heading, and {other} traces it with an x."
-                log.add("SHA006", problem, location=own[SEE][key].place)
-                continue
-            named = [*incoming[SEE_ALSO].values(), *incoming[RELATED].values(), *incoming[SEE].values()]
-            why = (
-                f"a heading ({masters[0].origin.place})"
-                if masters
-                else f"named as a heading ({named[0].place})"
-            )
-            problem = f"{name} is a see reference to {other}, but is also {why}; no xr master is made for it."
-            log.add("SHA005", problem, location=place)
+                self._log.add("SHA006", problem, location=own[SEE][key][1])
+            else:
+                problem = f"{name} is a see reference to {other}, but is also {why}"
+                self._log.add("SHA005", f"{problem}; no xr master is made for it.", location=place)
 
     def _generated(self, heading: Heading, node: Node) -> None:
         link = next(link for link in node.links if link.relation != SEE_FROM)
-        problem = f"{quote(coded(heading))} has no master record, so one is generated for the reference from "
-        self._log.add("SHA020", f"{problem}{quote(coded(link.source))}.", location=link.origin.place)
+        problem = f"{_quoted(heading)} has no master record, so one is generated for the reference from "
+        self._log.add("SHA020", f"{problem}{_quoted(link.source)}.", location=link.origin.place)
         self._counts["headings generated"] += 1
 
-    def _spelt(self, key: str) -> str:
-        return " - ".join(self._network.spelling(key))
-
-    def _terms(self, keys: Iterable[str]) -> list[Row]:
-        keys = list(keys)
-        if len(keys) > 1:
-            keys.sort(key=lambda key: (filing_key(key), key))
-        return [{"TERM": self._spelt(key)} for key in keys]
+    def _respelt(self, typed: Named, sources: Named) -> Named:
+        """Both lots of headings, as their own master records spell them."""
+        return {key: (self._network.spelling(key), None) for key in typed if key not in sources} | sources
 
     def _notes(self, notes: list[Note]) -> list[Row]:
         rows, scoped = [], set()
@@ -174,8 +176,17 @@ class Expansion:
             if not general:
                 scoped.add(key)
             row = {"TEXT": text, "SORT": "see also" if general else "note"}
-            rows.append(row | {"AFTER": self._spelt(after.key)} if after else row)
+            rows.append(row | {"AFTER": coded(self._network.spelling(after.key))} if after else row)
         return rows
+
+
+def _terms(named: Named) -> list[Row]:
+    keys = sorted(named, key=lambda key: (filing_key(key), key)) if len(named) > 1 else named
+    return [{"TERM": coded(named[key][0])} for key in keys]
+
+
+def _quoted(heading: Heading) -> str:
+    return quote(coded(heading))
 
 
 def _only_refers(entry: Entry) -> bool:

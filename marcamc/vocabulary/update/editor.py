@@ -282,6 +282,8 @@ class Editor:
                     self.trace(heir, relation, named)
                 elif relation != SEE_FROM and (target := self.resolve(named)):
                     self.link(heir, relation, target)
+                    if self.returns(relation):
+                        self.link(target, RECIPROCALS[relation], heir)
 
     def _move_references(self, id: int, old: Heading, heir: int | None, *, only_own_kind: bool) -> None:
         for tag, body in self.master[id].pairs:
