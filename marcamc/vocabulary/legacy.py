@@ -59,7 +59,7 @@ def number_of(heading: Heading) -> str:
 
 def _general(text: str) -> str:
     """Neither format tells form, period and place from other subdivisions."""
-    return _SUBDIVISION.sub(f"{SUBFIELD}x", text)
+    return _SUBDIVISION.sub(f"{SUBFIELD}x", text) if SUBFIELD in text else text
 
 
 class WayIn:

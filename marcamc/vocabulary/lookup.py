@@ -72,12 +72,12 @@ class Lookup:
             # A near miss of a see-from is offered the heading that it leads to.
             offer = own.text if established and own.kind != SUBDIVISION else None
             for name in _names(entry):
-                yield loose(name.heading.key), offer, pickle.dumps(name)
+                yield loose(name.heading.key), offer, _packed(name)
 
     def named(self, key: str, kind: str | None = None, scheme: str | None = None) -> list[Name]:
         """The names that match a key; only those with its very accents, if there are such."""
         rows = self._database.execute("SELECT data FROM name WHERE loose = ? ORDER BY rowid", (loose(key),))
-        names: list[Name] = [pickle.loads(data) for (data,) in rows]
+        names = [_unpacked(data) for (data,) in rows]
         names = [n for n in names if kind in (None, n.heading.kind) and scheme in (None, n.scheme)]
         return [name for name in names if name.heading.key == key] or names
 
@@ -114,6 +114,17 @@ def _names(entry: Entry) -> Iterator[Name]:
     for relation, other, _ in entry.references if entry.status != DELETED else ():
         if relation == SEE_FROM:
             yield Name(other, scheme, SEE_FROM, own)
+
+
+def _packed(name: Name) -> bytes:
+    """Plain tuples pickle several times as fast as named ones."""
+    heading, scheme, status, use, *rest = name
+    return pickle.dumps((tuple(heading), scheme, status, use and tuple(use), *rest))
+
+
+def _unpacked(data: bytes) -> Name:
+    heading, scheme, status, use, *rest = pickle.loads(data)
+    return Name(Heading._make(heading), scheme, status, use and Heading._make(use), *rest)
 
 
 def _connect(path: Path) -> sqlite3.Connection:
