@@ -297,9 +297,16 @@ def test_a_sites_variant_is_written_and_reads_back_without_being_named(tmp_path,
 
 @pytest.mark.parametrize("option", ["layout", "crosswalk"])
 def test_a_sites_own_tables_are_read_through_its_variant(tmp_path, option):
-    make(tmp_path / "db", "mine.dbf", "what C(40)", ("Diary",))
+    make(tmp_path / "db", "mine.dbf", "what C(40); shelf C(9); donor C(9)", ("Diary", "", ""))
     for given in (tmp_path / "db", tmp_path / "db/mine.dbf"):
         assert read(given, **{option: variant(tmp_path, "flat", *SITE)})[0][0][-1] == "245 00 $aDiary"
+
+
+def test_a_variant_of_another_format_is_not_silently_ignored(tmp_path):
+    report = marcamc.write(
+        record("001 1"), tmp_path / "db", to_format="zboray-flat", layout=variant(tmp_path, "split")
+    )
+    assert codes(report) == ["ZBO033"]
 
 
 def test_a_variant_for_the_output_leaves_a_standard_input_alone(tmp_path):

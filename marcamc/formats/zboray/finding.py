@@ -114,18 +114,17 @@ def _by_columns(path: Path, tables: dict[str, Path]) -> Found | None:
     return Found(best, main) if telling >= 2 and _fit(best, columns) * 2 >= len(columns) else None
 
 
-def with_layout(path: Path, layout: Layout, own_copy: Path | None = None) -> Found | None:
-    """The main table that a folder, or one of its tables, has under this layout."""
+def with_layout(path: Path, layout: Layout, own_copy: Path | None = None, share: float = 0.5) -> Found | None:
+    """The main table of a folder or a table, if the layout has its name or over `share` of its columns."""
     tables = tables_in(path if path.is_dir() else path.parent)
     named = tables.get(layout.parts[0].name)
-    if not path.is_dir():
-        continues = named and any(path.stem.upper() == part.name for part in layout.parts)
-        main = named if named and continues else _first_table(path, tables) if layout.parts[1:] else path
-        fits = continues or _fit(layout, columns := columns_of(main)) * 2 > len(columns)
-        return Found(layout, main, own_copy) if fits else None
-    fits_of = {table: _fit(layout, columns_of(table)) for table in ([] if named else tables.values())}
-    best = named or max(fits_of, key=fits_of.__getitem__, default=None)
-    if best is None or (not named and fits_of[best] * 2 <= len(columns_of(best))):
+    if named and (path.is_dir() or any(path.stem.upper() == part.name for part in layout.parts)):
+        return Found(layout, named, own_copy)
+    fits = {
+        table: _fit(layout, columns_of(table)) for table in (tables.values() if path.is_dir() else [path])
+    }
+    best = max(fits, key=fits.__getitem__, default=None)
+    if best is None or fits[best] <= share * len(columns_of(best)):
         return None
     return Found(layout, _first_table(best, tables) if layout.parts[1:] else best, own_copy)
 
@@ -158,15 +157,10 @@ def layout_to_read(path: Path, options: Options) -> Found | None:
         return None
     layout = load(options.layout)
     copy = own_copy_in(path if path.is_dir() else path.parent)
-    found = with_layout(path, layout, copy)
-    if (options.to_format or "").lower() == layout.format and (known := recognise(path)):
+    is_for_output = (options.to_format or "").lower() == layout.format
+    found = with_layout(path, layout, copy, 0.5 if is_for_output else 0)
+    if is_for_output and (known := recognise(path)):
         columns = columns_of(known.main)
         if known.own_copy or not found or _fit(known.layout, columns) > _fit(layout, columns):
             return known
     return found
-
-
-def layout_to_write(format: str, options: Options) -> Layout:
-    """A `--layout` of another format describes the input."""
-    given = load(options.layout) if options.layout else None
-    return given if given and given.format == format else shipped(format)

@@ -12,8 +12,8 @@ from dbase_bridge import Column, LimitError, TableWriter, programs
 from marcamc.diagnostics import Log, MarcamcError, plural
 from marcamc.formats.zboray import dependents, overflow
 from marcamc.formats.zboray.codes import CodeBook
-from marcamc.formats.zboray.finding import MADE_UP_KEY, control_slot, layout_to_write
-from marcamc.formats.zboray.layout import ONE_TO_A_CELL, OVERFLOW, OWN_COPY, VERSION, Slot
+from marcamc.formats.zboray.finding import MADE_UP_KEY, control_slot
+from marcamc.formats.zboray.layout import ONE_TO_A_CELL, OVERFLOW, OWN_COPY, VERSION, Slot, load, shipped
 from marcamc.formats.zboray.notation import SEPARATOR, Entry, Notation
 from marcamc.formats.zboray.overflow import Stored
 from marcamc.formats.zboray.rendering import Rendered, Renderer, unpack
@@ -41,7 +41,8 @@ class Store:
 
     def __init__(self, format: str, folder: Path, name: str, options: Options) -> None:
         self._folder, self._name, self._today = folder, name, options.now().date()
-        self._layout = layout = layout_to_write(format, options)
+        self._given = given = load(options.layout) if options.layout else shipped(format)
+        self._layout = layout = given if given.format == format else shipped(format)
         self._notation = Notation(
             layout, table_codec(options.output_encoding or "cp437", "--output-encoding")
         )
@@ -259,6 +260,11 @@ class Store:
             files["MAKENDX.PRG"] = programs.index_program(self._indexes)
         for file, content in files.items():
             (self._folder / file).write_bytes(content)
+        if self._given is not self._layout:
+            message = (
+                f"it describes {self._given.format}, so the output has the standard {self._layout.format}."
+            )
+            log.add("ZBO033", message, file=self._given.path.name)
         for tag, times in self._spilled.items():
             log.count("fields kept only in the overflow", tag, times)
         if self._spilled or self._cut:
