@@ -3,6 +3,7 @@
 python -m benchmarks.marc
 """
 
+import compileall
 import filecmp
 import gzip
 import shutil
@@ -10,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.harness import MARCAMC, SHARED, measure, print_table
+from benchmarks.harness import MARCAMC, ROOT, SHARED, measure, print_table
 
 CORPUS = SHARED / "corpus" / "marc"
 COPIES = 20
@@ -109,6 +110,8 @@ def refusals(folder):
 def main():
     if not CORPUS.exists() or not shutil.which("yaz-marcdump"):
         sys.exit(f"This benchmark needs yaz-marcdump and {CORPUS}.")
+    for package in "marcamc", "dbase_bridge":  # as pip does on installing, and has done for pymarc
+        compileall.compile_dir(ROOT / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         rows = conversions(Path(folder)) + refusals(Path(folder))
     print("50,000 records: 78 MB of archival records, or French book records for MARC-8.")

@@ -55,9 +55,12 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
     raw = frame.raw
     leader, tags, data = _take_apart_sound(raw) or _take_apart_damaged(raw, log)
     claim = UTF8 if leader[9:10] == "a" else MARC8
-    if data.isascii() and (b"\x1b" not in data or (claim == UTF8 and not marc8.ESCAPE.search(data))):
+    if data.isascii() and (0x1B not in data or (claim == UTF8 and not marc8.ESCAPE.search(data))):
         log.count("encodings", "ASCII")
-        decoded = Text(data.decode(), reading.named or claim)
+        text = data.decode()
+        if "#" not in text and is_plainly_sound(tags, text):  # most records; "#" may be a reference
+            return from_packed(leader, tags, text, reading, log)
+        decoded = Text(text, reading.named or claim)
     else:
         unimarc = claim == MARC8 and are_unimarc_tags(tags)  # its Leader/09 is undefined
         decoded = charsets.decode(data, None if unimarc else claim, reading, log)

@@ -89,18 +89,20 @@ def pack(pairs: list[Pair], log: Log) -> Packed:
 
 
 def is_plainly_sound(tags: Sequence[str], text: str) -> bool:
-    """A quick test, which nearly every sound record passes: familiar tags, and control fields first."""
+    """A quick test that nearly every sound record passes: familiar tags, and sound data fields."""
     controls = 0
     for tag in tags:
         if tag not in _control_tags:
             break
         controls += 1
-    data = text.split(FIELD_END, controls)[-1]
-    return (
-        _data_tags.issuperset(tags[controls:])
-        and bool(_OPENING.match(data))
-        and not (_NO_OPENING.search(data) or _BAD_CODE.search(data))
-    )
+    if _data_tags.issuperset(tags[controls:]):
+        data = text.split(FIELD_END, controls)[-1]
+    elif _data_tags.issuperset(set(tags) - _control_tags):  # control fields among the data fields
+        bodies = zip(tags, text.split(FIELD_END), strict=False)
+        data = FIELD_END.join([body for tag, body in bodies if tag in _data_tags])
+    else:
+        return False
+    return bool(_OPENING.match(data)) and not (_NO_OPENING.search(data) or _BAD_CODE.search(data))
 
 
 def _sound_field(tag: str, body: str, log: Log) -> Pair:
