@@ -149,12 +149,13 @@ def _escaped(text: str) -> str:
 
 
 def _recipe(base: str, wanted: str) -> str:
-    steps, pending, position, resume = [], 0, 0, 0
+    steps, pending, position, resume, misses = [], 0, 0, 0, 0
     while base and position + _SHORTEST_COPY <= len(wanted):
         probe = wanted[position : position + _SHORTEST_COPY]
         start = base.find(probe, resume)
         if start < 0 and (start := base.find(probe, 0, resume + _SHORTEST_COPY)) < 0:
-            position += 1
+            misses += 1
+            position += 1 + misses // 500  # each miss searches all of `base`, so they must thin out
             continue
         low, high = _SHORTEST_COPY, min(len(base) - start, len(wanted) - position)
         while low < high:

@@ -17,7 +17,7 @@ from marcamc.options import Options
 from marcamc.record import Record
 
 FORMAT = "biblo"
-ELEMENTS = Shape(FORMAT, ["ACCESSION", "YEAR", "TITLE", "JOURNAL", "PAGES"])
+ELEMENTS = Shape(FORMAT, ["ACCESSION", "LEVEL", "YEAR", "TITLE", "JOURNAL", "PAGES"])
 GROUPS = [Shape("AUTHORS", ["NAME", "KIND"]), Shape("KEYWORDS", ["TERM"])]
 
 _PERSON, _BODY = {"KIND": "person"}, {"KIND": "body"}
@@ -47,7 +47,7 @@ _CITATION = re.compile(
     r"[ ,:]+(?:PP?\.? ?)?\d+(?: ?- ?\d+)?\.?)",
     re.IGNORECASE,
 )
-_YEAR = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9])")
+_YEAR = re.compile(r"(?<![0-9])[12][0-9]{3}(?![0-9])")
 
 
 @lru_cache(maxsize=5000)
@@ -128,6 +128,7 @@ class References:
         journal, pages = split.groups() if split else (citation, "")
         elements = {
             "ACCESSION": parts["number"],
+            "LEVEL": "part" if citation else "item",
             "YEAR": parts["year"],
             "TITLE": " ".join(parts["title"].split()),
             "JOURNAL": journal.rstrip(","),

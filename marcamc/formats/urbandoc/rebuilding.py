@@ -47,6 +47,7 @@ _SEGMENT_OF = {language: segment for segment, language in LANGUAGES.items()}
 _NUMBER = re.compile(rf"[^ ?]{{1,{NUMBER_WIDTH}}}")
 _WHEN = re.compile(r"([0-9]{4})(?:-([0-9]{2}))?")
 _YEARS = re.compile(r"([0-9]{4})|([0-9]{4})?-([0-9]{4})?")
+_FULL_STOP = re.compile(r" \.$|(?<!\.\w)\.$")  # but not the last of D.C.
 _SEARCH_SIGNS = re.compile(r"[()*$+@]")
 
 
@@ -108,7 +109,7 @@ def _descriptor(part: str, text: str) -> tuple[str, str]:
     """A descriptor, which has none of the signs of the search language, and what was cut off it."""
     term = " ".join(_SEARCH_SIGNS.sub(" ", punchable(text)).split())
     if part != PLACES:
-        return _shortened(term.rstrip("."), TERM_WIDTH)
+        return _shortened(_FULL_STOP.sub("", term), TERM_WIDTH)
     term, rest = _shortened(term, TERM_WIDTH - (2 if term.endswith(".") else 3))
     return term if term.endswith((".", "/")) or not term else f"{term}.", rest
 
@@ -117,7 +118,7 @@ def _descriptor(part: str, text: str) -> tuple[str, str]:
 def _terms_of(cells: tuple[tuple[str, str], ...]) -> list[tuple[str, str, str, str, str]]:
     """The descriptors that one row gives: each one's part, term, cut-off rest, subdescriptor and kind."""
     row = dict(cells)
-    kind, subdescriptor = row.get("KIND", ""), _plain(row.get("SUBDESCRIPTOR", "")).rstrip(".")
+    kind, subdescriptor = row.get("KIND", ""), _plain(row.get("SUBDESCRIPTOR", "")).rstrip(". ")
     part = PLACES if kind == "place" else FORMATS if kind == "format" else SUBJECTS
     others = [(own, row[name]) for name, own in _SUBDIVISIONS.items() if name in row]
     if len(subdescriptor) > SUBDESCRIPTOR_WIDTH:
