@@ -34,9 +34,9 @@ _HEADINGS = {
 TITLE = {"a": " ", "b": ": ", "k": " ", "n": ". ", "p": ". ", "s": ". "}
 TITLE_AND_DATES = TITLE | {"f": ", ", "g": " "}
 
-_ABBREVIATED = """admin assn assoc ave blvd bros cent co comm corp cos dept div dr ed eds etc ft govt hist inc inst
-    jr ltd mr mrs rev soc sr st univ ala ariz ark calif colo conn del fla ga ill ind kan ky la md mass mich minn
-    miss mo mont neb nev okla ont ore pa que tenn tex va vt wash wis wyo"""
+_ABBREVIATED = """admin assn assoc ave blvd bros cent co comm corp cos dept div dr ed eds etc ft govt hist
+    inc inst jr ltd mr mrs rev soc sr st univ ala ariz ark calif colo conn del fla ga ill ind kan ky la md
+    mass mich minn miss mo mont neb nev okla ont ore pa que tenn tex va vt wash wis wyo"""
 _ABBREVIATIONS = frozenset(_ABBREVIATED.split())
 
 

@@ -78,6 +78,14 @@ def test_part_c_merges_the_types_of_entry_by_section(made):
     assert {"18A:119", "18B:207"} <= set(sections["020"])
 
 
+def test_an_archival_collection_stands_in_part_a_with_its_summary(made):
+    papers = record(
+        "001 7", "100 1# $aVoss, Ada.", "245 10 $aPapers$f1900", "300 ## $a1 box", "520 ## $aLetters"
+    )
+    assert made([papers], "part-a").lines[1] == "7. Voss, Ada. Papers, 1900. 1 box. Letters."
+    assert made([papers], "part-b").lines == ["(no entries)"]
+
+
 def test_part_d_is_a_book_of_five_indexes(made):
     rows = {(row["kind"], row["heading"], row["number"]) for row in made(ENTRIES, "part-d", ".csv").rows}
     assert {

@@ -11,7 +11,7 @@ from marcamc.indexes import fields
 from marcamc.indexes.description import Description
 from marcamc.indexes.entries import Entry, entry
 from marcamc.indexes.kinds.general import classified
-from marcamc.indexes.marks import NUMBER, clean, closed, italic, lines, sentences
+from marcamc.indexes.marks import NUMBER, clean, closed, italic, lines, plain, sentences
 from marcamc.indexes.order import key
 
 _CLASS = re.compile(r"[A-Z]{2} ?(\d+)")
@@ -20,7 +20,11 @@ _CLASS = re.compile(r"[A-Z]{2} ?(\d+)")
 
 @lru_cache(maxsize=1)
 def _cited(record: Description) -> Citation:
-    return cite(record.record)
+    """ABC-Clio had no type for a collection or a manuscript. One stands with the articles, for its summary."""
+    cited, leader = cite(record.record), str(record.record.leader)
+    if cited.kind == "book" and (leader[6] != "a" or leader[7] in "cd"):
+        return cited._replace(kind="article", title=record.title, source=plain(record.imprint))
+    return cited
 
 
 def _citation(record: Description) -> str:
