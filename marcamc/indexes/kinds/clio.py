@@ -20,7 +20,7 @@ _CLASS = re.compile(r"[A-Z]{2} ?(\d+)")
 
 @lru_cache(maxsize=1)
 def _cited(record: Description) -> Citation:
-    """ABC-Clio had no type for a collection or a manuscript. One stands with the articles, for its summary."""
+    """ABC-Clio had no type for a collection or a manuscript. One stands with the articles."""
     cited, leader = cite(record.record), str(record.record.leader)
     if cited.kind == "book" and (leader[6] != "a" or leader[7] in "cd"):
         return cited._replace(kind="article", title=record.title, source=plain(record.imprint))
