@@ -133,7 +133,8 @@ def _through(setting: Setting, column: str) -> Function:
     other = setting.slot_of(column)
 
     def through(values: Values, cells: Sequence[str], row: RowContext) -> Values:
-        ends = [end for end in dict.fromkeys([*values[:1], cells[other]]) if end.strip("0.")]
+        years = [year.removesuffix(".0") for year in (*values[:1], cells[other])]  # exports write 1961.0
+        ends = [end for end in dict.fromkeys(years) if end.strip("0.")]
         return [(" - " if re.search("[- ]", "".join(ends)) else "-").join(ends)] if ends else ()
 
     return through
