@@ -40,8 +40,8 @@ class Verdict(NamedTuple):
 
     tally: str
     findings: Sequence[tuple[str, str]] = ()
-    field: Pair | None = None
-    """The field to put in its place."""
+    fields: Sequence[Pair] = ()
+    """What to put in its place."""
 
 
 class Match(NamedTuple):
@@ -84,8 +84,8 @@ class Control:
             log.count(_TALLY, verdict.tally)
             for code, message in verdict.findings:
                 log.add(code, message, tag=pair[0])
-            if verdict.field:
-                replaced[index] = verdict.field
+            if verdict.fields:
+                replaced[index] = verdict.fields
         if replaced:
             record.pairs = _with_replacements(pairs, replaced, log)
         return record
@@ -181,20 +181,25 @@ class Control:
             findings.append(("VOC023", f"{problem}; the subdivision is kept."))
         if not is_see_from and new_rest == rest:
             return Verdict("established", findings)
-        new_parts = new_head + new_rest
-        problem = f"{_shown(parts)} is replaced by {_shown(new_parts)}{f' in a {new_tag}' * (new_tag != tag)}"
-        if (
-            is_see_from
-            and as_topic
-            and _KINDS[tag] == PLACE
-            and not PLACE_CODE.fullmatch(target.heading.text)
-        ):
+        is_code = is_see_from and PLACE_CODE.fullmatch(target.heading.text)
+        heads = [new_head, *self._area_and_size(match.names[0])] if is_code else [new_head]
+        shown = " and ".join([_shown(head + new_rest) for head in heads])
+        problem = f"{_shown(parts)} is replaced by {shown}{f' in a {new_tag}' * (new_tag != tag)}"
+        if is_see_from and as_topic and _KINDS[tag] == PLACE and not is_code:
             findings.insert(
                 0, ("VOC024", f"{problem}, though the vocabulary does not say that it is a place.")
             )
         else:
             findings.insert(0, ("VOC020", f"{problem}."))
-        return Verdict("replaced", findings, (new_tag, _rebuilt(indicators, body, parts, new_parts)))
+        fields = [(new_tag, _rebuilt(indicators, body, parts, head + new_rest)) for head in heads]
+        return Verdict("replaced", findings, fields)
+
+    def _area_and_size(self, place: Name) -> list[list[Part]]:
+        """URBANDOC's further codes for a place: its name with `*` gives its SMSA, and with `/` its size."""
+        variants = (
+            self._lookup.named(key_of([place.heading.text + mark]), None, place.scheme) for mark in "*/"
+        )
+        return [list(code.heading.parts) for names in variants for code in self._lookup.established(names)]
 
     def _subdivision(self, part: Part, heading: Name, findings: list[tuple[str, str]]) -> Part:
         """A subdivision that follows the heading, in its established form if the vocabulary lists such."""
@@ -248,17 +253,19 @@ def _rebuilt(indicators: str, body: str, old: list[Part], new: list[Part]) -> st
     return make_body(indicators, [*every[:start], *new, *[part for part in every[start:] if part not in old]])
 
 
-def _with_replacements(pairs: list[Pair], replaced: dict[int, Pair], log: Log) -> list[Pair]:
+def _with_replacements(pairs: list[Pair], replaced: dict[int, Sequence[Pair]], log: Log) -> list[Pair]:
     present = {(tag, body.rstrip(".")) for index, (tag, body) in enumerate(pairs) if index not in replaced}
     kept = []
     for index, pair in enumerate(pairs):
-        tag, body = replaced.get(index, pair)
-        if index in replaced and (tag, body.rstrip(".")) in present:
-            parts = [part for part in subfields(body) if is_heading_code(part[0], tag[1:])]
-            log.add("VOC025", f"the record already has {_shown(parts)}, so it stands once.", tag=tag)
-            continue
-        present.add((tag, body.rstrip(".")))
-        kept.append((tag, body))
+        if index not in replaced:
+            kept.append(pair)
+        for tag, body in replaced.get(index, ()):
+            if (tag, body.rstrip(".")) in present:
+                parts = [part for part in subfields(body) if is_heading_code(part[0], tag[1:])]
+                log.add("VOC025", f"the record already has {_shown(parts)}, so it stands once.", tag=tag)
+            else:
+                present.add((tag, body.rstrip(".")))
+                kept.append((tag, body))
     return kept
 
 

@@ -17,6 +17,7 @@ from marcamc.vocabulary.headings import Heading, filing_key
 from marcamc.vocabulary.model import DELETED, Entry, Origin, Reference
 
 _BATCH = 2000
+_HUBS, _HUB_BYTES = 200, 4000
 _ENTRY, _LINK = range(2)
 _new = tuple.__new__
 
@@ -45,6 +46,8 @@ class Network:
         self._database.execute("CREATE TABLE filed (key TEXT, role INTEGER, data BLOB)")
         self._pending: list[tuple[str, int, bytes]] = []
         self._indexed = False
+        self._hubs: dict[str, list[tuple[Entry, Any]]] = {}
+        """Entries with many references, each of which may look them up in turn."""
 
     def add(self, entry: Entry, extra: Any = None) -> None:
         own, origin, pending = tuple(entry.heading), tuple(entry.origin), self._pending
@@ -59,7 +62,7 @@ class Network:
 
     def _flush(self) -> None:
         self._database.executemany("INSERT INTO filed VALUES (?, ?, ?)", self._pending)
-        self._pending = []
+        self._pending, self._hubs = [], {}
 
     def _ready(self) -> None:
         if self._pending:
@@ -95,8 +98,16 @@ class Network:
     def find(self, key: str) -> list[tuple[Entry, Any]]:
         """The entries that have this key, each with what was added with it."""
         self._ready()
+        if key in self._hubs:
+            return self._hubs[key]
         query = "SELECT data FROM filed WHERE key = ? AND role = ? ORDER BY rowid"
-        return [_entry(data) for (data,) in self._database.execute(query, (key, _ENTRY))]
+        rows = [data for (data,) in self._database.execute(query, (key, _ENTRY))]
+        found = list(map(_entry, rows))
+        if sum(map(len, rows)) > _HUB_BYTES:
+            if len(self._hubs) == _HUBS:
+                del self._hubs[next(iter(self._hubs))]
+            self._hubs[key] = found
+        return found
 
     def names(self, key: str) -> bool:
         """Whether any entry or reference has this key."""
@@ -105,26 +116,22 @@ class Network:
 
     def spelling(self, key: str) -> Heading:
         """A key's heading in its first entry, or else in the first reference to it."""
-        self._ready()
-        query = "SELECT role, data FROM filed WHERE key = ? ORDER BY role, rowid LIMIT 1"
-        role, data = self._database.execute(query, (key,)).fetchone()
-        return _heading(data) if role == _ENTRY else _link(data).target
+        if found := self.find(key):
+            return found[0][0].heading
+        query = "SELECT data FROM filed WHERE key = ? AND role = ? ORDER BY rowid LIMIT 1"
+        return _link(self._database.execute(query, (key, _LINK)).fetchone()[0]).target
 
     def headings(self) -> Iterator[tuple[str, str]]:
         """The key and the text of every entry."""
         self._ready()
         for key, data in self._database.execute("SELECT key, data FROM filed WHERE role = ?", (_ENTRY,)):
-            yield key, _heading(data).text
+            yield key, _entry(data)[0].heading.text
 
     def close(self) -> None:
         self._database.close()
 
 
 # Rows hold plain tuples, which pickle several times as fast as named ones.
-
-
-def _heading(data: bytes) -> Heading:
-    return _new(Heading, pickle.loads(data)[0])
 
 
 def _entry(data: bytes) -> tuple[Entry, Any]:

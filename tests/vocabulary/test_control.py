@@ -135,18 +135,26 @@ def test_a_marc_vocabulary_controls_its_own_thesaurus_and_its_own_kinds(tmp_path
     assert [code for code, _ in findings] == ["VOC020"] * 3 + ["VOC021"] and "is deleted" in findings[-1][1]
 
 
-def test_urbandocs_places_synonyms_and_subdescriptors_are_replaced():
-    before = ["651 #4 $aPORT AMITY, WIS.", "651 #4 $aPort Amity, Wis.*", "651 #4 $a-PORT AMITY, WIS./"]
-    before += [
-        "650 24 $aBUDGETS$xYEARLY",
-        "650 24 $aHOUSING/RENTAL",
-        "651 #4 $aERIE, PA.",
-        "650 24 $aPARKS$xODD",
-    ]
+def test_urbandocs_place_names_become_all_their_codes():
+    fields, findings = controlled(THESAURUS, "651 #4 $aPort Amity, Ohio.", "651 #4 $aERIE, PA.")
+    assert fields == [f"651 #4 $a{name}" for name in ("100130860", "SMSA-0990", "CITY SIZE-09", "ERIE, PA.")]
+    assert [code for code, _ in findings] == ["VOC020", "VOC021"]
+    assert controlled(THESAURUS, "651 #4 $a-PORT AMITY, OHIO./")[0] == ["651 #4 $aCITY SIZE-09"]
+
+
+def test_urbandocs_subdescriptors_are_controlled_too():
+    before = ["650 24 $aBUDGETS$xYEARLY", "650 24 $aHOUSING/RENTAL", "650 24 $aPARKS$xODD"]
     fields, findings = controlled(THESAURUS, *before)
-    assert fields[:3] == ["651 #4 $a100130860", "651 #4 $aSMSA-0990", "651 #4 $aCITY SIZE-09"]
-    assert fields[3:] == ["650 24 $aBUDGETS$xANNUAL", "650 24 $aHOUSING$xRENTAL", *before[5:]]
-    assert [code for code, _ in findings] == ["VOC020"] * 5 + ["VOC021"] * 2
+    assert fields == ["650 24 $aBUDGETS$xANNUAL", "650 24 $aHOUSING$xRENTAL", before[2]]
+    assert [code for code, _ in findings] == ["VOC020", "VOC020", "VOC021"]
+
+
+def test_a_deck_written_back_has_the_codes_on_its_cards(tmp_path):
+    deck = SAMPLES / "urbandoc" / "documents.txt"
+    marcamc.convert(deck, tmp_path / "deck.txt", to_format="urbandoc", authority=THESAURUS)
+    places = {field["a"] for each in marcamc.read(tmp_path / "deck.txt") for field in each.get_fields("651")}
+    assert {"100130860", "SMSA-0990", "CITY SIZE-09"} <= {place.rstrip(".") for place in places}
+    assert "PORT AMITY, OHIO." not in places
 
 
 def test_the_real_vocabularies_serve_as_authority():

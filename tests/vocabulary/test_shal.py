@@ -90,7 +90,8 @@ def test_the_dagger_sets_008_06():
 
 
 def test_notes_stay_after_the_line_that_they_followed():
-    source = "shm A\nng Scope, at http://x//y,\nruns over.\nng Second.\nxx Z\nng On Z.\nsa Y\nng See also names of Y.\nsa B\n"
+    source = "shm A\nng Scope, at http://x//y,\nruns over.\nng Second.\n"
+    source += "xx Z\nng On Z.\nsa Y\nng See also names of Y.\nsa B\n"
     assert masters(expanded(source, via="between.mrc")[0])["A"] == [
         "ng Scope, at http://x//y, runs over.",
         "ng Second.",

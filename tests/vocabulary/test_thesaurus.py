@@ -80,13 +80,13 @@ def test_the_whole_scan_converts_and_every_line_is_accounted_for(scan):
     assert report.ok and counts.total() == 6978 and "lines before the first entry" not in counts
     assert (counts["descriptor entries"], counts["subdescriptor entries"], counts["continuations"]) == (
         1585,
-        157,
+        156,
         17,
     )
     made = report.tallies["vocabulary"]
-    assert made.total() == 1742 and report.written == 1742 - made["see references"] - made["entries merged"]
+    assert made.total() == 1741 and report.written == 1741 - made["see references"] - made["entries merged"]
     assert messages(report, "THS005") == [
-        "the listing counts 1,778 records, but 1,742 entries and 17 continuations were found."
+        "the listing counts 1,778 records, but 1,741 entries and 17 continuations were found."
     ]
 
 
@@ -103,6 +103,7 @@ def test_the_scan_is_read_as_it_stands_and_what_does_not_reciprocate_is_reported
     assert any("AIRCRAFT" in text and "O may be a misread D" in text for text in messages(report, "VOC002"))
     assert "450 ## $aACCIDENTS" in found["SAFETY"]
     assert "550 ## $aTEMPORARY HOUSING" in found["BUILDING TECHNOLOGY"]  # from its (CONT)
+    assert "550 ## $wr$iModifies:$aSTREETS" in found["COLLECTOR-DISTRIBUTOR"]  # whose own entry is lost
     assert found["CIRCULAR"] == ["550 ## $wr$iModifies:$aURBAN FORM"]  # both lines are in the margin
 
 

@@ -174,9 +174,13 @@ class EntryReader:
         in_margin = row.indent <= before.indent and row.indent < deepest
         if self._is_term(row.text, DESCRIPTOR):
             opens = term in beside and (in_margin or before.code == DESCRIPTOR)
-        else:
-            opens = _files_near(term, beside, after is None) or in_margin
-        if not (in_margin if opens else row.indent > before.indent):
+            is_plain = in_margin if opens else row.indent > before.indent
+        elif _files_near(term, beside, after is None):
+            opens, is_plain = True, in_margin
+        else:  # out of order: as a rule a descriptor whose own entry is misspelt or lost
+            opens = in_margin and before.code == DESCRIPTOR
+            is_plain = row.indent > before.indent
+        if not is_plain:
             reading = (
                 "a subdescriptor's entry" if opens else f"a descriptor that {quote(before.text)} modifies"
             )
@@ -306,15 +310,10 @@ def _key(term: str) -> str:
 
 def _files_near(term: str, beside: list[str], is_last: bool) -> bool:
     """Whether a term belongs between the entries beside it, allowing for misread letters."""
-    if (
-        beside
-        and beside[0] <= term
-        and (is_last or term <= beside[-1])
-        and (is_last or term[:1] in [b[:1] for b in beside])
-    ):
+    if beside and beside[0] <= term and (is_last or term <= beside[-1]):
         return True
     start = term[:2].translate(_LOOK_ALIKE)
-    return any(other[0:1] == term[0:1] and other[:2].translate(_LOOK_ALIKE) == start for other in beside)
+    return any(other[:2].translate(_LOOK_ALIKE) == start for other in beside)
 
 
 def _rejected(rows: list[Row]) -> Frame:
