@@ -174,7 +174,7 @@ def test_a_vocabulary_that_stores_only_broader_links_gets_no_narrower_ones(tmp_p
 
 def test_the_thesaurus_is_updated_in_its_own_form(tmp_path):
     changes = "sh MASS TRANSPORTATION\nrn PUBLIC TRANSPORT\nsh RENTAL\nrn LEASED\n"
-        "sh PARKS\ndel\nsh TRAMS\nsa BUSES\n"
+    changes += "sh PARKS\ndel\nsh TRAMS\nsa BUSES\n"
     path, report, _ = updated(tmp_path, THESAURUS, changes, "new.txt")
     text = path.read_text()
     assert (
