@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from marcamc.crosswalk.loading import SIZE_LIMIT
@@ -26,6 +28,8 @@ from marcamc.tables.opening import SUFFIXES
 
 MAX_NEIGHBOURS = 200
 """How many tables beside a named one are looked at for relations."""
+NEIGHBOUR_BYTES, NEIGHBOUR_RATIO = 50_000_000, 20
+"""Together they may have that many bytes, or that many times its size."""
 
 
 def draft(run: Run, given: str, output: Path | None) -> str:
@@ -40,7 +44,10 @@ def draft(run: Run, given: str, output: Path | None) -> str:
     was_chosen, main = main is None, main or main_table(profiles, relations)
     guesses = guess_columns(main)
 
-    plan = Plan([word for profile in profiles for word in profile.placeholders], _source(main, options))
+    plan = Plan(
+        [word for profile in profiles for word in profile.placeholders],
+        _source(main, replace(options, separator=None, header_row=None) if was_chosen else options),
+    )
     joins = Joins(plan, guesses, relations)
     joins.add_code_tables()
     guesses.material, guesses.evidence = material_of(guesses)
@@ -85,10 +92,19 @@ def _read(run: Run, given: str) -> tuple[list[Profile], Profile | None]:
     if sheet := main.table.facts.get("sheet"):
         others = list(profiles_in(path, options, Log(), but=sheet))
         return [main, *others], main if options.sheet or options.header_row or not others else None
+    return [main, *(p for file in sorted(_neighbours(path)) for p in profiles_in(file, options, Log()))], main
+
+
+def _neighbours(path: Path) -> Iterator[Path]:
+    """Tables of the same kind beside this one, the smallest first, as far as the limits allow."""
     beside = [
         f for f in _tables_in(path.parent) if f.suffix.lower() == path.suffix.lower() and not f.samefile(path)
     ]
-    return [main, *(p for file in beside[:MAX_NEIGHBOURS] for p in profiles_in(file, options, Log()))], main
+    room = max(NEIGHBOUR_BYTES, NEIGHBOUR_RATIO * path.stat().st_size)
+    for file in sorted(beside, key=lambda file: file.stat().st_size)[:MAX_NEIGHBOURS]:
+        room -= file.stat().st_size
+        if room >= 0:
+            yield file
 
 
 def _tables_in(folder: Path) -> list[Path]:

@@ -106,6 +106,7 @@ class _MainFields:
             is_surer = not date or fullness(start.column) > fullness(date.column) + 0.05
             if is_surer:
                 plan.record["dates"] = f"{{{span}}}"
+                plan.coded += filter(None, [start, end])
             if not date or fullness(start.column) > 2 * fullness(date.column):
                 if date:
                     plan.add(f"500 ## $a{literal(date.column.name)}: {plan.cell(date)}", date)
@@ -114,7 +115,9 @@ class _MainFields:
                 plan.add(f"046 ## {plan.subfields(('k', start), ('l', end))} $2edtf", start, end)
         if date is None:
             return "", []
-        plan.record.setdefault("dates", plan.cell(date))
+        if "dates" not in plan.record:
+            plan.record["dates"] = plan.cell(date)
+            plan.coded.append(date)
         return ("", []) if date.tagged else (plan.expression(date), [date])
 
     def _title(self, dates: tuple[str, list[Guess]]) -> None:
@@ -193,7 +196,7 @@ class _MainFields:
             is_bare, guesses = column.share(values.is_number) > 0.7, [guess]
             if guess in self._guesses.of("pages"):
                 template = f"$a{amount}{' pages' * (column.share(values.is_number) == 1)}"
-            elif is_bare and (named := _unit_in(column.name)):
+            elif is_bare and (named := _unit_in(column.name) or _unit_in(guess.listed_as)):
                 template = f"$a{amount} $f{literal(named)}"
             elif is_bare and unit:
                 codes = words.unit_codes()
@@ -222,12 +225,11 @@ class _MainFields:
             return
         if guess.column.share(values.is_language) >= 0.3:
             plan.record["language"] = plan.cell(guess)
+            plan.coded.append(guess)
             if any(len(language_names(value)) > 1 for value in guess.column.sample):
                 plan.add(f"041 ## $a{plan.cell(guess, 'languages', 'several')}", guess)
         if guess.column.share(lambda value: len(max(values.tokens(value), key=len, default="")) > 3) > 0.3:
             plan.add(f"546 ## $a{plan.cell(guess)}", guess)
-        elif not plan.uses(guess):
-            plan.add(f"041 ## $a{plan.cell(guess, 'languages')}", guess)
 
     def _standard_numbers(self) -> None:
         plan = self._plan
@@ -290,19 +292,12 @@ def _indicators(tag: str, group: list[Guess]) -> str:
 
 
 def _unit_in(name: str) -> str:
-    """The unit that a column's name gives, as in `Extent (linear feet)` or `Number of boxes`."""
+    """The unit that a name gives, as in `Extent (linear feet)` or `Number of boxes`."""
     units = words.hints("archival_units") | words.hints("other_units") - {"volume", "s"}
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", re.sub(r"(?i)^(lin|cu)\w*?_?f(?:ee)?t$", r"\1 feet", name))
-    found = re.findall(r"[^\W\d_]+", spaced.lower())
-    start = next((index for index, word in enumerate(found) if fold(word) in units), None)
-    if start is None:
-        return ""
-    kind = (
-        {"lin": "linear", "cu": "cubic", "laufende": "laufende", "shelf": "shelf"}.get(found[start - 1])
-        if start
-        else ""
-    )
-    return " ".join(filter(None, [kind, *found[start:]]))
+    found = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    found = [{"lin": "linear", "cu": "cubic"}.get(word, word) for word in found]
+    start = next((index for index, word in enumerate(found) if fold(word) in units), len(found))
+    return " ".join(found[start:])
 
 
 def _language_of_titles(titles: list[str]) -> str:

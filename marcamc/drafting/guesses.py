@@ -19,7 +19,7 @@ from marcamc.drafting.words import Match, Role
 _MARC_NAME = re.compile(
     r"(?:marc|tag|field|[fmtv])?[ _=]?(?P<tag>\d{3})"
     r"(?:[ _.:-]?(?P<indicators>[\d#\\_]{2})(?=[ _]?[$|‡]|$))?"
-    r"(?:[ _.:-]{0,2}(?:[$|‡](?P<code>[a-z\d])|(?P<letter>[a-z])))?"
+    r"(?:[ _.:-]{0,2}(?:[$|‡](?P<code>[a-z\d])|(?P<letter>[a-z])[a-z]{0,2}))?"
     r"(?:[ _.]\d\d?|\s+[-(].*|(?<=[$|‡].)\s.*)?",
     re.IGNORECASE,
 )
@@ -45,6 +45,8 @@ class Guess:
     column: ColumnProfile
     role: Role | None = None
     reason: str = ""
+    listed_as: str = ""
+    """The entry of the word lists that its name matched."""
     private: bool = False
     tagged: Tagged | None = None
     suspected: Role | None = None
@@ -158,6 +160,7 @@ def _by_name(guesses: Guesses, prefix: str, related: bool) -> None:
         is_vague = match.closeness == words.PARTIAL or (match.name.weak and role.name in _LAST_RESORTS)
         if guess.role is None and not ((role.single or is_vague) and guesses.of(role.name)):
             guess.role, guess.suspected, guess.reason = role, None, _reason(guess, match)
+            guess.listed_as = match.name.written
     for guess in named:
         if guess.suspected and guess.column.sample:
             taken = guess.suspected.single and guesses.first(guess.suspected.name)
@@ -309,7 +312,12 @@ def _years(column: ColumnProfile) -> bool:
 
 def _is_code(value: str) -> bool:
     """Such as `MS 1900` or `ab0012`, but not `circa 1900` or `c1900`."""
-    return bool(re.fullmatch(r"(?:[A-Z]{1,6}[ ./_-]{0,2}|(?!ca?\.?\d{4})[A-Za-z]{1,6}[./_-]?)\d[\w./-]{0,12}|Mss?\.? \d+", value))
+    return bool(
+        re.fullmatch(
+            r"(?:[A-Z]{1,6}[ ./_-]{0,2}|(?!ca?\.?\d{4})[A-Za-z]{1,6}[./_-]?)\d[\w./-]{0,12}|Mss?\.? \d+",
+            value,
+        )
+    )
 
 
 def _code(column: ColumnProfile, profile: Profile) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -9,6 +10,8 @@ from typing import Any, NamedTuple
 from marcamc.crosswalk.syntax import quote_name
 from marcamc.drafting.guesses import Guess
 
+_FLOATED = re.compile(r"\d+\.0")
+"""A whole number as scripts export it from a column that has gaps."""
 BLANKS = "blanks"
 """The code list that takes placeholders and zeros out of a field."""
 
@@ -33,6 +36,8 @@ class Plan:
     record: dict[str, str] = field(default_factory=dict)
     notes: dict[str, str] = field(default_factory=dict)
     """The reasons for keys of `source` and `record`."""
+    coded: list[Guess] = field(default_factory=list)
+    """The columns that `record` takes the 008 from."""
     fields: list[Field] = field(default_factory=list)
     codes: dict[str, dict[str, Any]] = field(default_factory=dict)
     places: set[str] = field(default_factory=set)
@@ -46,6 +51,8 @@ class Plan:
 
     def expression(self, guess: Guess, *calls: str) -> str:
         """A column through these transforms, once its placeholders and zeros are gone."""
+        if "number" not in calls and guess.column.share(_FLOATED.fullmatch) > 0.9:
+            calls = ("number", *calls)
         if blanks := [word for word in guess.column.blanks if word not in self.nulls]:
             calls = (self.code(BLANKS, dict.fromkeys(blanks, "")), *calls)
         return "|".join([quote_name(guess.name), *filter(None, calls)])
@@ -67,7 +74,7 @@ class Plan:
     def uses(self, guess: Guess) -> list[str]:
         """The tags that a column goes to."""
         found = (t[:3] for field in self.fields if guess in field.guesses for t in field.templates)
-        return sorted(set(found))
+        return sorted({*found, *["008"] * (guess in self.coded)})
 
 
 def literal(text: str) -> str:

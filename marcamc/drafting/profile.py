@@ -17,7 +17,7 @@ _SAMPLE = 1000
 """How many of a column's first values the guesses look at."""
 _LONGEST = 300
 """How much of each of them."""
-_KEYS = 400_000
+_KEYS = 150_000
 """How many distinct values are counted exactly, over all of a table's columns."""
 
 
@@ -118,6 +118,9 @@ class Profile:
     """For guesses that need two columns of one row."""
     placeholders: dict[str, list[str]] = field(default_factory=dict)
     """Each word that stands for an empty cell, and the columns that have it."""
+
+    describes: int | None = None
+    """Kept here by `relations`, once it has worked that out."""
 
     @property
     def name(self) -> str:

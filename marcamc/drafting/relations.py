@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -153,14 +152,15 @@ def theme_of(name: str) -> words.Role | None:
     return max(firm, key=lambda match: match.score).name.role if firm else None
 
 
-@lru_cache(maxsize=256)
 def _describes(profile: Profile) -> int:
     """How much of a catalogue record a table's columns give."""
-    guesses = guess_columns(profile)
-    title = guesses.first("title")
-    named = [match.name for match in words.matches(title.name)] if title else []
-    is_titled = any(name.role.name == "title" and not name.weak for name in named)
-    return len({guess.role or guess.tagged for guess in guesses.all if guess.is_placed}) + 2 * is_titled
+    if profile.describes is None:
+        guesses = guess_columns(profile)
+        title = guesses.first("title")
+        named = [match.name for match in words.matches(title.name)] if title else []
+        is_titled = any(name.role.name == "title" and not name.weak for name in named)
+        profile.describes = len({g.role or g.tagged for g in guesses.all if g.is_placed}) + 2 * is_titled
+    return profile.describes
 
 
 def _weight(profile: Profile) -> float:

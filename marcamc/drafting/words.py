@@ -167,7 +167,7 @@ def _short_forms() -> dict[str, list[str]]:
 def _abbreviates(text: str, words: Words, cut: bool) -> bool:
     """Whether the text is the start of each word in turn. If it was `cut` to fit, it may stop anywhere."""
     if not words or not text:
-        return not text and (cut or not words)
+        return text in ("", "s") and (cut or not words)
     word = words[0]
     if cut and word.startswith(text):
         return True
@@ -195,6 +195,8 @@ def matches(column: str, prefix: str = "") -> list[Match]:
         Match(name, EXACT if name.words == words else REWORDED)
         for words in spellings
         for name in _exactly(words)
+        # `Boxes` may be an extent, but `Box` is not.
+        if not (name.weak and name.words[-1].endswith("s") and not words[-1].endswith("s"))
     ]
     is_known = bool(found)
     for words in spellings:

@@ -125,6 +125,7 @@ class DraftText:
         yield lines
         yield [
             *_comment(_sentence(material_sentence(self._main))),
+            *self._reasons(Field({}, [guess for guess in plan.coded if plan.uses(guess) == ["008"]])),
             *_table("[record]", plan.record, plan.notes),
         ]
 

@@ -118,7 +118,7 @@ class CsvTable(Sheet):
         with Source(self.path) as source:
             if _is_binary(text.head_text(source).rstrip("\0")) and not self._options.encoding:
                 raise Unreadable("SHT001", "is not text, so it is no CSV table.", file=self.path.name)
-            lines, top, size = text.lines(source, self._options.encoding, log), [], 0
+            lines, top, size = text.lines(source, self._options.encoding, log, self.facts), [], 0
             while size < HEAD_SIZE and (line := next(lines, None)):
                 top.append(line)
                 size += len(line.raw)

@@ -13,13 +13,16 @@ import zipfile
 import zlib
 from array import array
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lxml import etree
 
-from marcamc.diagnostics import Unreadable
-from marcamc.tables.display import BUILT_IN, Display, display
+from marcamc.diagnostics import Unreadable, quote
+from marcamc.tables.base import Problem
+from marcamc.tables.display import BUILT_IN, Display, display, general
 
 BOMB_SIZE = 20_000_000
 BOMB_RATIO = 200
@@ -44,6 +47,14 @@ class Tab(NamedTuple):
 def local(element: Element) -> str:
     """A tag without its namespace, which differs between the strict and the usual kind of workbook."""
     return str(element.tag).rpartition("}")[2]
+
+
+@cache
+def place_of(letters: str) -> int:
+    """0 for column A, and 26 for AA."""
+    if not re.fullmatch("[A-Z]{1,3}", letters):
+        raise ValueError(f"{quote(letters, 20)} is not a column")
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
 def text_of(element: Element) -> str:
@@ -95,7 +106,8 @@ class Package:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self.strings = Strings()
+        self._strings = Strings()
+        self._displays: dict[str, Display] = {}
         self._zip: zipfile.ZipFile | None = None
 
     def __enter__(self) -> Package:
@@ -107,7 +119,7 @@ class Package:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, _: object) -> None:
-        self.strings.close()
+        self._strings.close()
         if self._zip:
             self._zip.close()
         if isinstance(error, (*_DAMAGE, RuntimeError, OSError)) and not isinstance(error, BrokenPipeError):
@@ -145,7 +157,7 @@ class Package:
             if kind == "worksheet":
                 self.tabs.append(Tab(sheet.get("name", ""), part, sheet.get("state", "visible") != "visible"))
         properties = book.find("{*}workbookPr")
-        self.date1904 = properties is not None and properties.get("date1904") in ("1", "true")
+        self._date1904 = properties is not None and properties.get("date1904") in ("1", "true")
 
     def _info(self, part: str) -> zipfile.ZipInfo:
         if part.lower() not in self._parts:
@@ -186,22 +198,63 @@ class Package:
         parts = (part for kind, part in self._related.values() if kind == wanted)
         return next((part for part in parts if part.lower() in self._parts), None)
 
-    def load_strings(self) -> None:
+    def load_strings_and_styles(self) -> None:
+        """What `cells` needs."""
         if part := self._part_of_kind("sharedStrings"):
             for item in self.elements(part, "si"):
-                self.strings.append(text_of(item))
+                self._strings.append(text_of(item))
+        if part := self._part_of_kind("styles"):
+            styles = self.whole(part)
+            codes = {str(number): code for number, code in BUILT_IN.items()}
+            for own in styles.iterfind("{*}numFmts/{*}numFmt"):
+                codes[own.get("numFmtId")] = own.get("formatCode", "")
+            for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+                self._displays[str(number)] = display(
+                    codes.get(style.get("numFmtId"), "General"), self._date1904
+                )
 
-    def displays(self) -> dict[str, Display]:
-        """How each cell style shows a number, by the style's number."""
-        if not (part := self._part_of_kind("styles")):
-            return {}
-        styles = self.whole(part)
-        codes = {str(number): code for number, code in BUILT_IN.items()}
-        codes |= {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/{*}numFmt")}
-        return {
-            str(number): display(codes.get(style.get("numFmtId"), "General"), self.date1904)
-            for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        }
+    def cells(self, row: Element) -> tuple[list[str], list[Problem]]:
+        """A row's cells as they are displayed, and what is wrong with any."""
+        cells: list[str] = []
+        problems: list[Problem] = []
+        place = -1
+        for cell in row:
+            reference = cell.get("r")
+            place = place_of(reference.rstrip("0123456789")) if reference else place + 1
+            if len(cell) and (value := self._value(cell, place, problems)):
+                cells += [""] * (place + 1 - len(cells))
+                cells[place] = value
+        return cells, problems
+
+    def _value(self, cell: Element, place: int, problems: list[Problem]) -> str:
+        kind, stored, formula = cell.get("t", "n"), "", None
+        for part in cell:
+            tag = str(part.tag)
+            if tag.endswith("}v"):
+                stored = part.text
+            elif tag.endswith("}f"):
+                formula = f"={part.text or ''}"
+            elif tag.endswith("}is"):
+                return text_of(part)
+        if not stored:
+            if formula is None or kind == "str":
+                return ""
+            problems.append(
+                Problem(place, "SHT031", f"the formula {quote(formula, 50)} has no saved value.", True)
+            )
+            return formula
+        if kind == "s":
+            return self._strings[int(stored)]
+        if kind == "n":
+            with suppress(ValueError, ArithmeticError):
+                return self._displays.get(cell.get("s", "0"), general)(stored)
+        elif kind == "b":
+            return "false" if stored in ("0", "false") else "true"
+        elif kind == "d":
+            return re.sub(r"T00:00(:00(\.0+)?)?Z?$", "", stored).replace("T", " ")
+        elif kind == "e":
+            problems.append(Problem(place, "SHT032", f"the cell shows Excel's error {stored}.", True))
+        return unescaped(stored)
 
 
 def relation_of(element: Element) -> str:

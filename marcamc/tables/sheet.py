@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ _WINDOW = 100
 """How many rows, not counting empty ones, are looked at to find the header."""
 _LONGEST_LABEL = 100
 _TAG = re.compile(r"=?\d{3}(?:[ _#\\\d]{0,3}[$|_ ]?[a-z]|[ _#\\\d]{0,3}\$\d)?(?![\w.-])")
+_TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|totales|totaux|sum|suma|somme|summe|gesamt|insgesamt):?")
 _VALUE = re.compile(r"[\W\d_]*\d[\W\d_]*|https?://\S+")
 
 
@@ -53,20 +54,41 @@ class Sheet(Table):
         self._header_width = len(header)
         filled = {place for place, name in enumerate(header) if name.strip()}
         known, last = 0, self.header_row
-        for part in (top, rows):
-            for number, cells, problems in part:
-                while known in filled:
-                    known += 1
-                if len(cells) > known and any(cells[known:]):
-                    filled.update(place for place in range(known, len(cells)) if cells[place].strip())
-                    self._refuse_width(len(filled), number)
-                self._grid.append((number, cells, problems))
-                last = number
+        for number, cells, problems in self._records(chain(top, rows), header):
+            while known in filled:
+                known += 1
+            if len(cells) > known and any(cells[known:]):
+                filled.update(place for place in range(known, len(cells)) if cells[place].strip())
+                self._refuse_width(len(filled), number)
+            self._grid.append((number, cells, problems))
+            last = number
         self._refuse_width(len(filled), self.header_row)
         self._places, self.size = sorted(filled), last
         self.columns = self._named(header)
         self.facts["header_row"] = self.header_row or None
-        self.facts["empty_rows"] = last - self.header_row - len(self._grid)
+
+    def _records(self, rows: Iterator[GridRow], header: list[str]) -> Iterator[GridRow]:
+        """The rows, but for a header that a new page repeats and the totals at the foot."""
+        held, empty, number = None, 0, self.header_row
+        for row in rows:
+            empty, number = empty + row.number - number - 1, row.number
+            if len(header) > 1 and row.cells == header:
+                self._note("SHT015", "the row repeats the column names, and is not read as a record.", number)
+                continue
+            if held:
+                yield held
+            held = row
+        self.facts["empty_rows"] = empty
+        if held is None:
+            return
+        first, *others = [cell.strip() for cell in held.cells if cell.strip()] or [""]
+        if _TOTAL.fullmatch(first) and all(map(_VALUE.fullmatch, others)):
+            self._note("SHT015", f"{shown(held.cells)} is a total, and is not read as a record.", held.number)
+            return
+        if not others and len(header) > 3 and len(self._grid) > 1:
+            message = f"the last row holds only {quote(first)}, and is read as a record all the same."
+            self._note("SHT016", message, held.number)
+        yield held
 
     def _refuse_width(self, columns: int, row: int) -> None:
         if columns > MAX_COLUMNS:

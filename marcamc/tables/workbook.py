@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,19 +12,17 @@ from marcamc.diagnostics import Log, Unreadable, nearest, plural, quote
 from marcamc.options import Options
 from marcamc.outputs import Rejects
 from marcamc.source import Source
+from marcamc.spreadsheet import MAX_SHEET_ROWS, XlsxWriter
 from marcamc.tables.base import Problem
 from marcamc.tables.sheet import GridRow, Sheet, some_rows
 
 if TYPE_CHECKING:
-    from marcamc.tables.package import Element, Package, Tab
+    from marcamc.tables.package import Package, Tab
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _OPEN_DOCUMENT = b"mimetypeapplication/vnd.oasis.opendocument.spreadsheet"
 _SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xlsb", ".xls", ".xlt", ".ods")
 _RANGE = re.compile(r"([A-Z]{1,3})(\d+)(?::([A-Z]{1,3})(\d+))?")
-_UNWRITABLE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-MAX_ROWS = 1 << 20
-"""Excel's own limit."""
 
 
 def looks_like_xlsx(source: Source) -> bool:
@@ -68,13 +66,6 @@ def _outline(package: Package, tab: Tab) -> list[int]:
     return fills
 
 
-@lru_cache(maxsize=4096)
-def _place(letters: str) -> int:
-    if not re.fullmatch("[A-Z]{1,3}", letters):
-        raise ValueError(f"{quote(letters, 20)} is not a column")
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
-
-
 class XlsxTable(Sheet):
     def __init__(self, path: Path, options: Options, log: Log) -> None:
         from marcamc.tables.package import Package
@@ -86,7 +77,7 @@ class XlsxTable(Sheet):
         with Package(path) as package:
             tab = self._choose(package)
             self.facts["sheet"] = tab.name
-            package.load_strings()
+            package.load_strings_and_styles()
             self._load(self._grid_of(package, tab))
             self._report_comments(package, tab)
         self._merged = {top: spans for top, spans in self._merged.items() if top > self.header_row}
@@ -119,17 +110,16 @@ class XlsxTable(Sheet):
         return chosen
 
     def _grid_of(self, package: Package, tab: Tab) -> Iterator[GridRow]:
-        from marcamc.tables.package import local, relation_of
+        from marcamc.tables.package import local, place_of, relation_of
 
-        self._displays = package.displays()
         number, hidden, first_hidden, links = 0, 0, [], 0
         for element in package.elements(tab.part, "row", "mergeCell", "hyperlink"):
             kind = local(element)
             if kind == "row":
                 previous, number = number, int(element.get("r") or number + 1)
-                if not previous < number <= MAX_ROWS:
+                if not previous < number <= MAX_SHEET_ROWS:
                     raise ValueError(f"row {number} comes after row {previous}")
-                cells, problems = self._row(element, package)
+                cells, problems = package.cells(element)
                 if problems or "".join(cells).strip():
                     if element.get("hidden") in ("1", "true"):
                         hidden += 1
@@ -138,7 +128,7 @@ class XlsxTable(Sheet):
             elif kind == "hyperlink":
                 links += bool(relation_of(element))
             elif (span := _RANGE.fullmatch(element.get("ref", ""))) and span[4] and span[4] != span[2]:
-                self._merged.setdefault(int(span[2]), []).append((_place(span[1]), int(span[4])))
+                self._merged.setdefault(int(span[2]), []).append((place_of(span[1]), int(span[4])))
         if hidden:
             self._note(
                 "SHT033", f"the sheet hides {some_rows(first_hidden, hidden)}; hidden rows are read too."
@@ -148,59 +138,6 @@ class XlsxTable(Sheet):
                 "SHT035",
                 f"the sheet has {plural(links, 'link')}: the text is read, not the address behind it.",
             )
-
-    def _row(self, row: Element, package: Package) -> tuple[list[str], list[Problem]]:
-        cells: list[str] = []
-        problems: list[Problem] = []
-        place = -1
-        for cell in row:
-            reference = cell.get("r")
-            place = _place(reference.rstrip("0123456789")) if reference else place + 1
-            if not len(cell):
-                continue
-            value, fault = self._value(cell, package)
-            if fault:
-                problems.append(Problem(place, *fault))
-            if value:
-                cells += [""] * (place + 1 - len(cells))
-                cells[place] = value
-        return cells, problems
-
-    def _value(self, cell: Element, package: Package) -> tuple[str, tuple[str, str, bool] | None]:
-        """A cell's text, and what is wrong with it."""
-        from marcamc.tables.display import general
-        from marcamc.tables.package import text_of, unescaped
-
-        kind, stored, formula = cell.get("t", "n"), None, None
-        for part in cell:
-            if part.tag[-2:] == "}v":
-                stored = part.text
-            elif part.tag[-2:] == "}f":
-                formula = part.text or ""
-            elif part.tag[-3:] == "}is":
-                return text_of(part), None
-        if not stored:
-            if formula is None or kind == "str":
-                return "", None
-            return f"={formula}", (
-                "SHT031",
-                f"the formula {quote('=' + formula, 50)} has no saved value.",
-                True,
-            )
-        if kind == "s":
-            return package.strings[int(stored)], None
-        if kind == "b":
-            return "false" if stored in ("0", "false") else "true", None
-        if kind == "e":
-            return stored, ("SHT032", f"the cell shows Excel's error {stored}.", True)
-        if kind == "d":
-            return re.sub(r"T00:00(:00(\.0+)?)?Z?$", "", stored).replace("T", " "), None
-        if kind == "n":
-            try:
-                return self._displays.get(cell.get("s", "0"), general)(stored), None
-            except (ValueError, ArithmeticError):
-                pass
-        return unescaped(stored), None
 
     def _report_comments(self, package: Package, tab: Tab) -> None:
         for kind, part in package.related(tab.part).values():
@@ -223,25 +160,11 @@ class XlsxTable(Sheet):
 
     def save(self, numbers: Iterable[int], rejects: Rejects, *, beside: bool) -> None:
         """The rows go to a new workbook as they were shown, in text cells."""
-        from openpyxl import Workbook
-        from openpyxl.cell.cell import WriteOnlyCell
-
-        book = Workbook(write_only=True)
-        sheet = book.create_sheet(re.sub(r"[\\*?:/\[\]]", " ", self.facts["sheet"]))
-
-        def append(values: list[str]) -> None:
-            cells = [
-                WriteOnlyCell(sheet, _UNWRITABLE.sub(lambda c: f"_x{ord(c[0]):04X}_", v)) for v in values
-            ]
-            for cell in cells:
-                cell.data_type = "s"  # never a formula
-            sheet.append(cells)
-
-        append([column.name for column in self.columns])
         wanted = iter(numbers)
         following = next(wanted, None)
-        for row in self.rows():
-            if row.number == following:
-                append(row.cells)
-                following = next(wanted, None)
-        book.save(rejects.open(self.name, ".xlsx", beside=beside)[1])
+        with closing(XlsxWriter([column.name for column in self.columns], self._options.now())) as book:
+            for row in self.rows():
+                if row.number == following:
+                    book.write(row.cells)
+                    following = next(wanted, None)
+            book.save(rejects.open(self.name, ".xlsx", beside=beside)[1])

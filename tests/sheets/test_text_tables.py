@@ -209,3 +209,13 @@ def test_only_tables_are_taken_for_tables(tmp_path, name, content, table):
     (tmp_path / name).write_bytes(content.encode())
     with Source(tmp_path / name) as source:
         assert looks_like_csv(source) == table
+
+
+def test_totals_and_repeated_headers_are_left_out_and_reported(read):
+    table = read("No,Title,Feet\nA,Total war,1\nNo,Title,Feet\nB,Deeds,2\nTotal,,3\n")
+    assert (table.numbers, table.codes) == ([2, 4], ["SHT015", "SHT015"])
+
+
+def test_lone_last_cell_is_kept_with_a_warning(read):
+    table = read("No,Title,Year,Feet\nA,Maps,1900,1\nB,Deeds,1901,2\nPrinted in May,,,\n")
+    assert (table.numbers, table.codes) == ([2, 3, 4], ["SHT016"])
