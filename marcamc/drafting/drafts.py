@@ -21,7 +21,7 @@ from marcamc.drafting.writing import DraftText, is_untouched
 from marcamc.formats.table.readers import TableReader
 from marcamc.options import Options
 from marcamc.outputs import is_standard_output
-from marcamc.pipeline.inputs import open_reader
+from marcamc.pipeline.inputs import as_list, open_reader
 from marcamc.pipeline.run import Run
 from marcamc.source import Source
 from marcamc.tables.opening import SUFFIXES
@@ -72,7 +72,8 @@ def draft(run: Run, given: str, output: Path | None) -> str:
 
 def _read(run: Run, given: str) -> tuple[list[Profile], Profile | None]:
     """The profiles of all the tables in question, and that of the main one if the user named it."""
-    options, path = run.options, Source(given).path
+    (named,) = as_list(given)
+    options, path = run.options, Source(named).path
     if path and path.is_dir():
         profiles = [profile for file in _tables_in(path) for profile in profiles_in(file, options, run.log)]
         if not profiles:
@@ -80,7 +81,7 @@ def _read(run: Run, given: str) -> tuple[list[Profile], Profile | None]:
                 "DRF010", "is a folder with no dBASE table, CSV file or workbook in it.", file=str(path)
             )
         return profiles, None
-    with open_reader(given, options) as (format, reader):
+    with open_reader(named, options) as (format, reader):
         if not isinstance(reader, TableReader):
             raise Unreadable(
                 "DRF010", f"is in the format {format.name}, which needs no draft.", file=reader.source.name

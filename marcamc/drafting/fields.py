@@ -26,9 +26,12 @@ _PLURAL_TAGS = ("020", "022", "600", "610", "611", "648", "650", "651", "653", "
 """Fields whose column may pack several values, each a field of its own."""
 
 
-def add_fields(plan: Plan, guesses: Guesses) -> None:
-    """Everything that the main table's own columns, and those of its look-ups, give."""
-    _MainFields(plan, guesses).add()
+def add_fields(plan: Plan, guesses: Guesses, *, private: bool = False) -> None:
+    """Everything that the main table's own columns, and those of its look-ups, give.
+
+    `private` includes the columns that are named for a private field, such as `541$a`.
+    """
+    _MainFields(plan, guesses, private).add()
 
 
 def add_simple(plan: Plan, guess: Guess, child: str = "") -> None:
@@ -46,10 +49,12 @@ def add_simple(plan: Plan, guess: Guess, child: str = "") -> None:
 
 
 class _MainFields:
-    def __init__(self, plan: Plan, guesses: Guesses) -> None:
+    def __init__(self, plan: Plan, guesses: Guesses, private: bool) -> None:
         self._plan, self._guesses = plan, guesses
         self._archival = guesses.material == "archives"
-        self._tagged = _by_field([guess for guess in guesses.all if guess.tagged])
+        self._tagged = _by_field(
+            [guess for guess in guesses.all if guess.tagged and (private or not guess.private)]
+        )
         self._tags = {tag for tag, _ in self._tagged}
 
     def _first(self, *roles: str) -> Guess | None:
@@ -92,7 +97,7 @@ class _MainFields:
             return
         name = quote_name(key.name)
         plan.source |= {"unique": [key.name], "repeats": "number"}
-        plan.notes["repeats"] = "a repeated number ends in -2, -3 …; without this line its row is rejected"
+        plan.notes["repeats"] = "a repeated number gets its row added; without this, the row is rejected"
         plan.add(f"001 {{{name}}}", key)
         plan.add("001 row-{@row}", unless=name, note="For a row without a number.")
 

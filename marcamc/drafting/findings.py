@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from marcamc.diagnostics import Log, quote
-from marcamc.drafting.guesses import Guess, Guesses
+from marcamc.drafting.guesses import Guesses
 from marcamc.drafting.plan import Plan
 
 _MATERIALS = {"archives": "archival collections"}
@@ -24,13 +24,20 @@ def listing(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def report_guesses(log: Log, plan: Plan, guesses: Guesses, published: Sequence[Guess]) -> None:
+def report_guesses(log: Log, plan: Plan, guesses: Guesses) -> None:
     file = guesses.profile.table.path.name
     log.add("DRF002", material_sentence(guesses), file=file)
-    for guess in published:
+    for guess in guesses.all:
         if tags := plan.uses(guess):
             message = f"it is taken for {guess.about} ({', '.join(tags)}): {guess.reason}."
             log.add("DRF001", message, file=file, location=f"column {guess.name}")
+        elif guess.suspected and guess.column.sample:
+            log.add(
+                "DRF009",
+                f"{guess.reason}, so it is kept in a 990.",
+                file=file,
+                location=f"column {guess.name}",
+            )
     if language := plan.notes.get("language"):
         log.add("DRF002", f"{language}.", file=file, tag="008")
     if not guesses.of("identifier"):

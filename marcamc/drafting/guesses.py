@@ -27,6 +27,7 @@ _PARTIAL_ROLES = ("title", "date", "creator", "subject", "summary", "link", "ext
 """Roles that one word of a longer name can give, as in `Title of the thesis`."""
 _LAST_RESORTS = ("creator", "body", "extent", "summary", "genre")
 """Roles that a weak name gives only if no other column has them: `Created by` may name the typist."""
+_PRIVATE_TAGS = ("270", "365", "541", "583")
 _TAGS_OF_ROLES = {"001": "identifier", "245a": "title", "245f": "date", "260c": "date", "264c": "date"}
 
 
@@ -130,6 +131,8 @@ def _read_tag(guess: Guess) -> None:
             Tagged(tag, indicators, code * (tag >= "010")),
             "it is named for that field",
         )
+        if tag in _PRIVATE_TAGS:
+            guess.private, guess.reason = True, f"field {tag} is often private"
         if role := _TAGS_OF_ROLES.get(tag + guess.tagged.code):
             guess.role = words.roles()[role]
 
@@ -176,6 +179,8 @@ def _score(guess: Guess, match: Match, guesses: Guesses, present: set[tuple[Gues
         return 0
     if match.closeness == words.PARTIAL and role.name not in _PARTIAL_ROLES:
         return 0
+    if not match.is_whole and match.name.language not in (guesses.language, "en", "std"):
+        return 0  # in an English table, `Product` is not short for `productor`
     verdict = VERDICTS[role.values](column)
     if role.needs and match.name.weak:
         if not any(other is not guess and name == role.needs for other, name in present):

@@ -26,8 +26,8 @@ def keep_everything(table: Table, options: Options, log: Log) -> Crosswalk:
     """Known columns are mapped. A labelled 990 holds every other, and any that its mapping reshapes."""
     profile = profile_of(table, include_deleted=options.include_deleted, limit=_ROWS)
     guesses, plan = guess_columns(profile), Plan(source={"keep_bad_cells": True})
-    add_fields(plan, guesses)
-    report_guesses(log, plan, guesses, guesses.all)
+    add_fields(plan, guesses, private=True)
+    report_guesses(log, plan, guesses)
     private = [
         guess for guess in guesses.all if guess.private and (guess.column.filled or profile.rows >= _ROWS)
     ]

@@ -155,10 +155,11 @@ def _place(column: ColumnProfile) -> int:
 
 
 def _date(column: ColumnProfile) -> int:
-    dated = column.share(
-        lambda v: is_date(v) or _YEAR.search(v) or re.fullmatch(r"\d\d?([/.-])\d\d?\1\d\d", v)
-    )
-    return min(_graded(dated, 0.2), CONFIRMED if column.share(is_date) >= 0.6 else POSSIBLE)
+    """A column of dates that cannot be read is one all the same, if they have digits."""
+    if column.share(is_date) >= 0.6:
+        return CONFIRMED
+    dated = column.share(lambda v: is_date(v) or _YEAR.search(v) or (has_digit(v) and not is_number(v)))
+    return POSSIBLE if dated >= 0.2 else REFUTED
 
 
 def _extent(column: ColumnProfile) -> int:

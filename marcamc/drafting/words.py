@@ -175,11 +175,21 @@ def _abbreviates(text: str, words: Words, cut: bool) -> bool:
     return any(text.startswith(s) and _abbreviates(text[len(s) :], words[1:], cut) for s in starts)
 
 
+def _contracts(text: str, word: str) -> bool:
+    """Whether the text is the word with letters left out of its middle, as `publishr` and `locn` are."""
+    if not 4 <= len(text) < len(word) or text[0] != word[0] or text[-1] != word[-1]:
+        return False
+    letters = iter(word)
+    lacks_vowels = re.sub("[aeiou]", "", text) == re.sub("[aeiou]", "", word)
+    return all(letter in letters for letter in text) and (lacks_vowels or text[:-1] == word[: len(text) - 1])
+
+
 def _shortens(words: Words, full: Words, cut: bool) -> bool:
     text = "".join(words)
     if len(full) == 1:
         is_start = len(text) >= 3 and len(words) == 1 and full[0].startswith(text)
-        return is_start or (len(text) > 1 and text in _short_forms().get(full[0], ()))
+        is_listed = len(text) > 1 and text in _short_forms().get(full[0], ())
+        return is_start or is_listed or _contracts(text, full[0])
     orders = permutations(full) if len(full) < 4 else [full]
     return any(o[0][0] == text[:1] and _abbreviates(text, o, cut and o == full) for o in orders)
 
@@ -203,6 +213,11 @@ def matches(column: str, prefix: str = "") -> list[Match]:
         found += [Match(name, QUALIFIED) for rest in _unqualified(words) for name in _exactly(rest)]
         if not is_known:
             found += _shortened(words, cut=len(column) == _DBASE_NAME and " " not in column)
+    if not found and spellings:  # both shortened and qualified, as `AUTHNAME` is
+        rests = [rest for rest in _unqualified(spellings[0]) if 3 < len("".join(rest)) < 6]
+        found += [
+            m._replace(closeness=QUALIFIED - 0.05) for rest in rests for m in _shortened(rest, cut=False)
+        ]
     if not found and len(words := words_of(bare)) > 1 and not mentions(bare, "housekeeping"):
         found += [Match(name, PARTIAL) for word in words for name in _exactly((word,)) if not name.weak]
     return found

@@ -220,7 +220,9 @@ class DraftText:
         """A field that runs once it is uncommented."""
         role, name, code_list = guess.role or guess.suspected, quote_name(guess.name), []
         template = role.marc if role and role.marc else f"590 ## $a{literal(guess.column.name)}: {{}}"
-        if guess.private:
+        if guess.tagged and guess.tagged.code:
+            template = f"{guess.tagged.tag} {guess.tagged.indicators or '##'} ${guess.tagged.code}{{}}"
+        elif guess.private:
             template = "541 0# $a{}" if words.is_listed(guess.column.name, "donors") else template
         elif role and values.are_codes(guess.column) and len(guess.column.sample) <= 20:
             label = re.sub(r"\W+", "_", self.name(guess).lower(), flags=re.ASCII) + "_codes"

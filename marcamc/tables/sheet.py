@@ -20,7 +20,7 @@ _WINDOW = 100
 _LONGEST_LABEL = 100
 _TAG = re.compile(r"=?\d{3}(?:[ _#\\\d]{0,3}[$|_ ]?[a-z]|[ _#\\\d]{0,3}\$\d)?(?![\w.-])")
 _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|totales|totaux|sum|suma|somme|summe|gesamt|insgesamt):?")
-_VALUE = re.compile(r"[\W\d_]*\d[\W\d_]*|https?://\S+")
+_VALUE = re.compile(r"[\W_]*+\d[\W\d_]*+|https?://\S+")
 
 
 class GridRow(NamedTuple):

@@ -33,7 +33,7 @@ class Splitter:
         mark, blanks = re.escape(separator), "" if separator.startswith(" ") else " *"
         self._opening = re.compile(f'{blanks}"')
         self._closing = re.compile(f'"{blanks}(?:({mark})|\\Z)')
-        self._loosely_quoted = re.compile(f'{blanks}"((?:\\\\"|.)*?)"{blanks}(?:({mark})|\\Z)')
+        self._loosely_quoted = re.compile(f'{blanks}"((?:\\\\"?+|[^\\\\])*?)"{blanks}(?:({mark})|\\Z)')
 
     def rows(self, lines: Iterable[Line]) -> Iterator[Split]:
         source, ahead = iter(lines), deque[Line]()

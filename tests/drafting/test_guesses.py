@@ -238,3 +238,27 @@ def test_many_keys_are_counted_and_compared_in_bounded_room():
     assert len(parent.counts) <= 1000
     assert parent.distinct == pytest.approx(40_000, rel=0.15)
     assert child.found_in(parent) == pytest.approx(0.5, abs=0.08)
+
+
+@pytest.mark.parametrize(
+    ("name", "role"),
+    [
+        ("AUTHNAME", "creator"),
+        ("Verfasser/in", "creator"),
+        ("PUBLISHR", "publisher"),
+        ("YEARPUB", "date"),
+        ("FECHA_INI", "start"),
+        ("DATEFIN", "end"),
+        ("Coll #", "identifier"),
+        ("No. of Boxes", "extent"),
+        ("SCOPECONT", "scope"),
+        ("Schlagwoerter", "subject"),
+    ],
+)
+def test_shortened_and_respelt_names_are_known(name, role):
+    best = max(match.score for match in words.matches(name))
+    assert role in {match.name.role.name for match in words.matches(name) if match.score == best}
+
+
+def test_column_named_for_the_donor_field_is_not_published(fields_of):
+    assert fields_of({"245$a": ["Deeds"], "541$a": ["Per Lund"]}, "245", "541") == [["245 00 $aDeeds"]]

@@ -79,7 +79,7 @@ def test_values_that_come_after_the_rows_that_were_looked_at_are_kept(tmp_path):
     rows.append(["MS 1", "", "Per Lund; Esker Boom Company", "some day", "Elvish", "late"])
     path = sheet(tmp_path, ["ID", "Title", "Creator", "Dates", "Language", "Notes"], *rows)
     *_, last = marcamc.read(path, jobs=1)
-    assert last["001"].data == "MS 1-2"
+    assert last["001"].data == "MS 1-row5602"
     assert [cell for cell in rows[-1] if cell not in text_of(last)] == []
 
 
