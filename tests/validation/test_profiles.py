@@ -92,4 +92,4 @@ def test_a_mistyped_name_is_offered_the_nearest():
 
 def test_a_huge_file_is_no_profile(tmp_path):
     with pytest.raises(marcamc.MarcamcError, match="RUN009"):
-        marcamc.validate(varied(), profile(tmp_path, "#" * 5_000_000))
+        marcamc.validate(varied(), profile(tmp_path, "#" * 5_000_001))
