@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from marcamc.crosswalk.loading import SIZE_LIMIT
@@ -44,10 +43,7 @@ def draft(run: Run, given: str, output: Path | None) -> str:
     was_chosen, main = main is None, main or main_table(profiles, relations)
     guesses = guess_columns(main)
 
-    plan = Plan(
-        [word for profile in profiles for word in profile.placeholders],
-        _source(main, replace(options, separator=None, header_row=None) if was_chosen else options),
-    )
+    plan = Plan([word for profile in profiles for word in profile.placeholders], _source(main, options))
     joins = Joins(plan, guesses, relations)
     joins.add_code_tables()
     guesses.material, guesses.evidence = material_of(guesses)
@@ -75,6 +71,9 @@ def _read(run: Run, given: str) -> tuple[list[Profile], Profile | None]:
     (named,) = as_list(given)
     options, path = run.options, Source(named).path
     if path and path.is_dir():
+        if options.sheet or options.separator or options.header_row:
+            problem = "--sheet, --separator and --header-row are for one table. Name it, and not its folder."
+            raise MarcamcError("RUN003", problem)
         profiles = [profile for file in _tables_in(path) for profile in profiles_in(file, options, run.log)]
         if not profiles:
             raise Unreadable(
@@ -87,8 +86,9 @@ def _read(run: Run, given: str) -> tuple[list[Profile], Profile | None]:
                 "DRF010", f"is in the format {format.name}, which needs no draft.", file=reader.source.name
             )
         main = profile_of(reader.table, include_deleted=options.include_deleted)
-        run.report.extend(found for found in reader.file_findings if found.code != "SHT030")
-    if path is None or main.table.path != path:
+        is_copy = main.table.path != path  # of a pipe or a .gz, which has nothing beside it
+        run.report.extend(found for found in reader.file_findings if is_copy or found.code != "SHT030")
+    if path is None or is_copy:
         return [main], main
     if sheet := main.table.facts.get("sheet"):
         others = list(profiles_in(path, options, Log(), but=sheet))

@@ -162,3 +162,8 @@ def test_real_catalogues_convert_through_their_unedited_drafts(drafted, name, co
     assert records[number]["008"].data[7:15] == years
     assert set(fields) <= set(lines(records[number]))
     assert not any(value == "ead" for r in records.values() for f in r for _, value in f.subfields or ())
+
+
+def test_options_for_one_table_are_refused_for_a_folder(drafted):
+    with pytest.raises(MarcamcError, match="are for one table"):
+        drafted(SAMPLES / "sheets", header_row=3)
