@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import marshal
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -46,7 +47,7 @@ class Assembler:
 
     def __call__(self, frame: Frame, log: Log) -> Record:
         try:
-            return self._record(Gathered(*frame.data), log)
+            return self._record(Gathered(*marshal.loads(frame.raw)), log)
         except Rejected as rejection:
             rejection.diagnostic = rejection.diagnostic._replace(file=self.file)
             raise

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import marshal
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -135,14 +136,19 @@ class Database:
             if row.deleted:
                 self._joins.skip(row)
                 continue
+            place = f"row {row.number}"
             try:
-                data: tuple[object, ...] | Rejected = tuple(self._gather(row, log))
+                # As bytes it is compact, and the pipeline keeps its batches small however large a record is.
+                frame = Frame(place, marshal.dumps(tuple(self._gather(row, log))))
             except Rejected as rejection:
-                data, column = rejection, self._joins.main.control
+                column = self._joins.main.control
                 number = None if column is None else row.cells[column].strip()
-                data.diagnostic = data.diagnostic._replace(file=self.main.file, record=number or None)
+                rejection.diagnostic = rejection.diagnostic._replace(
+                    file=self.main.file, record=number or None
+                )
+                frame = Frame(place, b"", rejection)
             log.entries[:] = [found._replace(file=found.file or self.main.file) for found in log.entries]
-            yield Frame(f"row {row.number}", b"", data)
+            yield frame
         self._joins.report_orphans()
 
     def _gather(self, row: Row, log: Log) -> Gathered:
@@ -195,6 +201,8 @@ class Database:
         cells = [[*row.cells, ""] if row else self._no_cells for row in rows]
         for index, (slot, half, column, source) in enumerate(self._places):
             cell, kind = cells[half][column], slot.kind
+            if not cell and kind == "text":
+                continue
             if kind == "codes":
                 found = self._coded_entries(slot, cell, overflow.more_codes(memo, slot.name), used, log)
             elif kind in ("rows", "pieces"):
@@ -205,7 +213,10 @@ class Database:
                 continue
             else:
                 tag = self._tag(slot, rows, log) if slot.name in self._type_places else slot.tag
-                found = [(tag, text) for text in split_cell(slot, cell)]
+                if "|" in cell or "\n" in cell or cell[0] in " \t" or cell[-1] in " \t":
+                    found = [(tag, text) for text in split_cell(slot, cell)]
+                else:
+                    found = [(tag, cell)]
             if found:
                 entries.append((index, found))
         return entries

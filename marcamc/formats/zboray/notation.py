@@ -186,13 +186,14 @@ def split_cell(slot: Slot, cell: str) -> list[str]:
     """The text of each field in a cell or a memo."""
     if slot.tag in ONE_TO_A_CELL:
         return [cell]
-    if "|" not in cell and "\n" not in cell:
-        return [text] if (text := cell.strip(" \t")) else []
     if not slot.tagged:
         return [text for part in cell.replace("\n", "|").split("|") if (text := part.strip(" \t"))]
     notes: list[str] = []
     for line in (cell if slot.kind == "memo" else cell.replace("|", "\n")).split("\n"):
         if not (line := line.strip(" \t")):
+            continue
+        if line[:3] in slot.tags and line[3:4] == " " and line[4:5].isupper():
+            notes.append(line)
             continue
         start = _NOTE_START.match(line)
         opens = start is not None and start[1].replace("X", "0") in slot.tags
