@@ -12,11 +12,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import groupby, islice, pairwise
 from operator import itemgetter
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 from unicodedata import normalize
 
 from marcamc.diagnostics import Log, Rejected, Unreadable, plural, quote
+from marcamc.formats.base import Reader, Section
 from marcamc.options import Options
+from marcamc.record import RowId
 from marcamc.source import Source
 from marcamc.spool import scratch_database
 from marcamc.text import MAX_LINE, Line, codec, head_text, lines, unicode_form
@@ -78,8 +80,10 @@ def is_ebcdic(encoding: str) -> bool:
 
 
 def _seems_ebcdic(head: bytes) -> bool:
+    """Mostly EBCDIC's blanks, letters and digits; and without ASCII's digits, which Cyrillic text has."""
     start = head[:4000]
-    return len(start.translate(None, _EBCDIC_TEXT)) * 3 < len(start)
+    digits = len(start) - len(start.translate(None, b"0123456789"))
+    return len(start.translate(None, _EBCDIC_TEXT)) * 3 < len(start) and digits * 100 < len(start)
 
 
 def _has_line_ends(head: bytes, ebcdic: bool) -> bool:
@@ -90,8 +94,13 @@ def _has_line_ends(head: bytes, ebcdic: bool) -> bool:
 
 def first_cards(source: Source, count: int = 60) -> list[str]:
     """The first cards that are not blank, for telling a deck's format."""
-    head, ebcdic = source.head, _seems_ebcdic(source.head)
-    text = re.sub("[\x85\x8e\r]", "\n", head.decode("cp037")) if ebcdic else head_text(source)
+    return _some_cards(source.head, head_text(source), count)
+
+
+def _some_cards(head: bytes, text: str, count: int) -> list[str]:
+    """`text` is what the bytes say if they are not EBCDIC."""
+    ebcdic = _seems_ebcdic(head)
+    text = re.sub("[\x85\x8e\r]", "\n", head.decode("cp037")) if ebcdic else text
     if _has_line_ends(head, ebcdic):
         cards: Iterable[str] = text.split("\n")
     else:
@@ -273,6 +282,27 @@ class Deck:
                     yield "", strays
         if held:
             yield number, held
+
+
+class DeckReader(Reader):
+    """What the readers of decks share."""
+
+    parallel = True
+    layout: ClassVar[Layout]
+
+    def __init__(self, source: Source, options: Options) -> None:
+        super().__init__(source, options)
+        self.deck = Deck(source, options, self.layout, self.file_log)
+
+    def fraction_read(self) -> float | None:
+        return self.deck.fraction_read()
+
+    def sources(self, samples: list[tuple[bytes, Sequence[RowId]]]) -> list[list[Section]]:
+        texts = [(raw, raw.decode("utf-8", "replace").replace("\0", "")) for raw, _ in samples]
+        return [[Section("Cards", rows=[[card] for card in _some_cards(*text, 60)])] for text in texts]
+
+    def close(self) -> None:
+        self.deck.close()
 
 
 def _stands_alone(text: str, layout: Layout) -> bool:

@@ -83,6 +83,13 @@ def test_byte_that_the_two_ebcdic_pages_differ_on_is_named(tmp_path):
     assert records[0].title == "FIRE!" and not codes(report)
 
 
+def test_cyrillic_deck_is_not_taken_for_ebcdic(tmp_path):
+    title = "ПОЖАР И ЛЕС " * 5 + "ЛЕС"
+    cards = ["100110ИВАНОВ ИИ,VOSS A", "1001201969", f"100130{title}", f"100140{title}", f"100150{title}"]
+    [own], _ = read(save(tmp_path / "deck", cards))
+    assert (own.title, own["100"]["a"]) == (title, "ИВАНОВ, И. И.")
+
+
 def test_wrong_family_of_code_page_is_refused():
     with pytest.raises(marcamc.MarcamcError, match="CRD009"):
         read(BIBLO, encoding="cp037")
@@ -242,6 +249,12 @@ def test_separate_accents_and_no_break_spaces_do_not_move_the_columns(tmp_path):
     retyped = [card.replace("É", "E\u0301").replace(" ", "\xa0") for card in cards]
     got, report = fields(save(tmp_path / "deck", retyped))
     assert got == fields(save(tmp_path / "clean", cards))[0] and not codes(report)
+
+
+def test_report_shows_ebcdic_cards_beside_their_record(tmp_path):
+    deck = save(tmp_path / "deck", images(REFERENCE).encode("cp037"))
+    marcamc.convert(deck, tmp_path / "out.mrc", report=tmp_path / "report.html")
+    assert REFERENCE[2] in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_deck_is_read_from_standard_input():

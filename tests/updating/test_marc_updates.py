@@ -96,3 +96,12 @@ def test_saved_report_has_the_listing(tmp_path):
 def test_vocabulary_is_no_change_to_a_catalogue(tmp_path):
     with pytest.raises(marcamc.MarcamcError, match="VOC010"):
         update(BIBLO, SAMPLES / "shal/subjects.shal", tmp_path / "new.txt", Options())
+
+
+@pytest.mark.parametrize("name", ["master.shal", "master.mrc"])
+def test_master_of_authority_records_is_updated_as_a_vocabulary(name, tmp_path):
+    marcamc.convert(SAMPLES / "shal/subjects.shal", tmp_path / name)
+    report, listing = update(tmp_path / name, SAMPLES / "shal/changes.shal", tmp_path / "new", Options())
+    new = marcamc.read(tmp_path / "new")
+    assert report.ok and listing.counts["deleted"] and "Workhouses" in "".join(map(str, new))
+    assert new.report.files[0]["format"] == report.files[0]["format"]

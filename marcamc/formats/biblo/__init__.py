@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from marcamc.diagnostics import Log, Rejected, quote
-from marcamc.formats.base import Decoder, Frame, Reader, Writer
-from marcamc.formats.cards import WIDTH, Deck, Decklet, Layout, clean_cards, first_cards
+from marcamc.formats.base import Decoder, Frame, Writer
+from marcamc.formats.cards import WIDTH, Decklet, DeckReader, Layout, clean_cards, first_cards
 from marcamc.options import Options
 from marcamc.outputs import Outputs
 from marcamc.record import Record
@@ -41,8 +41,8 @@ _TYPICAL = re.compile(r"[ 0-9]{3}[0-9][1-5](?:$|[ 01](?![,;|]|(?:X[A-Z]|ZZ)\b))"
 _USUAL_PUNCHING = "00000"
 
 
-class BibloReader(Reader):
-    parallel = True
+class BibloReader(DeckReader):
+    layout = _LAYOUT
 
     @staticmethod
     def detect(source: Source) -> bool:
@@ -52,7 +52,7 @@ class BibloReader(Reader):
         return (
             len(typical) >= 0.7 * len(cards)
             and len({card[4] for card in typical}) > 1
-            and any(card[4] in "13" and re.search("[A-Za-z]{2}", card) for card in typical)
+            and any(card[4] in "13" and re.search(r"[^\W\d]{2}", card) for card in typical)
             and sum(len(card) <= 20 for card in years) * 2 >= len(years)
         )
 
@@ -62,20 +62,13 @@ class BibloReader(Reader):
         super().__init__(source, options)
         self._references = References(options)
         self.companions += self._references.files
-        self._deck = Deck(source, options, _LAYOUT, self.file_log)
 
     def frames(self) -> Iterator[Frame]:
-        for decklet, raw in self._deck.decklets(self.log):
+        for decklet, raw in self.deck.decklets(self.log):
             yield Frame(decklet.location, raw, decklet)
 
     def decoder(self) -> Decoder:
         return _Decoder(self._references)
-
-    def fraction_read(self) -> float | None:
-        return self._deck.fraction_read()
-
-    def close(self) -> None:
-        self._deck.close()
 
 
 class _Decoder:

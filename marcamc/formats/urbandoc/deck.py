@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from marcamc.diagnostics import Diagnostic, Log, finding, quote
-from marcamc.formats.base import Decoder, Frame, Reader, StreamWriter
-from marcamc.formats.cards import Deck, Layout, clean_cards, first_cards
+from marcamc.formats.base import Decoder, Frame, StreamWriter
+from marcamc.formats.cards import DeckReader, Layout, clean_cards, first_cards
 from marcamc.formats.urbandoc.preedit import pre_edit
 from marcamc.formats.urbandoc.sheet import IMPRINT, NUMBER_WIDTH, TITLE, cards, segments
 from marcamc.options import Options
@@ -36,8 +36,8 @@ _CITED = re.compile(r"(?m)^.{14}([0-9]{4})A(5(?:0[1-3]|1[15-8]|21).*\S)")
 _IMPRINT_OF_PART = re.compile(r"(?m)^.{19}521 *IN,")
 
 
-class CardReader(Reader):
-    parallel = True
+class CardReader(DeckReader):
+    layout = LAYOUT
 
     @staticmethod
     def detect(source: Source) -> bool:
@@ -50,12 +50,11 @@ class CardReader(Reader):
         super().__init__(source, options)
         self._documents = Documents(options)
         self.companions += self._documents.files
-        self._deck = Deck(source, options, LAYOUT, self.file_log)
         self._parent: tuple[str, Segments | None] = "", None
 
     def frames(self) -> Iterator[Frame]:
         before = ""
-        for decklet, raw in self._deck.decklets(self.log):
+        for decklet, raw in self.deck.decklets(self.log):
             number, parent = decklet.number, None
             if decklet.scattered:
                 self.log.add("URB005", f"the cards of {quote(number)} lie apart; they are read together.")
@@ -75,17 +74,11 @@ class CardReader(Reader):
 
         wanted = parent_number(number, _segments_of(text))
         if wanted != self._parent[0]:
-            self._parent = wanted, (_segments_of(self._deck.find(wanted)) or None) if wanted else None
+            self._parent = wanted, (_segments_of(self.deck.find(wanted)) or None) if wanted else None
         return self._parent[1] if wanted != number else None
 
     def decoder(self) -> Decoder:
         return partial(_decode, self._documents)
-
-    def fraction_read(self) -> float | None:
-        return self._deck.fraction_read()
-
-    def close(self) -> None:
-        self._deck.close()
 
 
 def _precedes(number: str, other: str) -> bool:
