@@ -15,31 +15,32 @@ from marcamc.validation.profile import Profile
 from marcamc.validation.tables import Schema, schema
 from marcamc.vocabulary.checks import VocabularyChecks
 
+# Each check, with the tag that it is about if it has nothing to say of a record without that.
 _EVERY_RECORD = (
-    fixed_fields.check_leader,
-    fixed_fields.check_005,
-    fixed_fields.check_008,
-    designation.check_fields,
-    designation.check_text,
-    designation.check_linkage,
-    coded.check_languages,
-    coded.check_areas,
-    dating.check_time_period,
-    description.check_life_dates,
-    description.check_addresses,
+    (fixed_fields.check_leader, None),
+    (fixed_fields.check_005, "005"),
+    (fixed_fields.check_008, None),
+    (designation.check_fields, None),
+    (designation.check_text, None),
+    (designation.check_linkage, None),
+    (coded.check_languages, None),
+    (coded.check_areas, "043"),
+    (dating.check_time_period, "045"),
+    (description.check_life_dates, None),
+    (description.check_addresses, "856"),
 )
-_AUTHORITY = *_EVERY_RECORD, description.check_heading
+_AUTHORITY = *_EVERY_RECORD, (description.check_heading, None)
 _BIBLIOGRAPHIC = (
     *_EVERY_RECORD,
-    fixed_fields.check_006_and_007,
-    coded.check_relators,
-    dating.check_bulk_dates,
-    description.check_main_entry,
-    description.check_title,
-    description.check_nonfiling,
-    description.check_extent,
-    description.check_acquisition,
-    description.check_host,
+    (fixed_fields.check_006_and_007, None),
+    (coded.check_relators, None),
+    (dating.check_bulk_dates, "245"),
+    (description.check_main_entry, None),
+    (description.check_title, None),
+    (description.check_nonfiling, None),
+    (description.check_extent, "300"),
+    (description.check_acquisition, "541"),
+    (description.check_host, None),
 )
 
 
@@ -74,15 +75,17 @@ class Checker:
         profile = self._profile
         case = Case(record, self._schema(kind), profile.dialect, log)
         known_as = record.file, record.place, case.first("001") or None, case.first("003"), case.authority
-        if name := other_format(case.leader, case.pairs):
+        plainly_ours = "245" in case.fields and "004" not in case.fields
+        if not plainly_ours and (name := other_format(case.leader, case.pairs)):
             return Facts(*known_as), name
         if case.repairs:
             _regrade_false_utf8(case)
         log.count("checked as", "authority" if case.authority else "AMC" if case.amc else "MARC 21")
         if "001" not in case.fields:
             case.flag("VAL061", "the record has no 001", "001")
-        for check in _AUTHORITY if case.authority else _BIBLIOGRAPHIC:
-            check(case)
+        for check, tag in _AUTHORITY if case.authority else _BIBLIOGRAPHIC:
+            if tag is None or tag in case.fields:
+                check(case)
         if case.authority:
             return Facts(*known_as), VocabularyChecks.facts(record)
         missing = dacs.missing_elements(case) if "dacs" in profile.rules else 0

@@ -10,7 +10,7 @@ from marcamc.record import values
 from marcamc.validation.case import Case, listed
 from marcamc.validation.coded import URI
 
-_MAIN_ENTRIES = "100", "110", "111", "130"
+_MAIN_ENTRIES = frozenset(("100", "110", "111", "130"))
 NONFILING_PLACES = {"130": 0, "240": 1, "242": 1, "243": 1, "245": 1, "630": 0, "730": 0, "740": 0, "830": 1}
 """Which indicator counts a title's non-filing characters."""
 _LIVES = re.compile(
@@ -24,7 +24,7 @@ _WORD = re.compile(r"[^\W\d_]")
 
 
 def check_main_entry(case: Case) -> None:
-    present = [tag for tag in case.fields if tag in _MAIN_ENTRIES]
+    present = list(filter(_MAIN_ENTRIES.__contains__, case.fields))
     for tag in () if case.joined else present[1:]:
         case.flag("VAL040", f"{tag} is a second main entry, beside {present[0]}", tag, case.first(tag))
     if case.first("245").startswith("1") and not present:

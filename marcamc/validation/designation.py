@@ -81,25 +81,17 @@ def check_fields(case: Case) -> None:
             if (code, problem) in _tag_faults(case.schema, case.amc, tag)[0]:
                 told.add((code, tag))  # once for all the fields with this tag
     if case.joined:
-        case.flag("VAL025", f"the record has {len(case.fields['001'])} fields 001, and 008 again too", "001")
+        case.flag("VAL025", f"001 stands {len(case.fields['001'])} times, and 008 is repeated too", "001")
         return
     for tag, bodies in case.fields.items():
-        if (
-            len(bodies) > 1
-            and ("VAL002", tag) not in told
-            and (rule := _tag_faults(case.schema, case.amc, tag)[1])
-        ):
-            _check_repeats(case, tag, bodies, rule)
-
-
-def _check_repeats(case: Case, tag: str, bodies: list[str], rule: FieldRule) -> None:
-    if not rule.repeatable:
-        problem = f"{tag} ({rule.name}) may stand once, but stands {len(bodies)} times"
-        case.flag("VAL002", problem, tag, bodies[1])
-    elif len(set(bodies)) < len(bodies):
-        for body, times in Counter(bodies).items():
-            if times > 1:
-                case.flag("VAL055", f"the same field stands {times} times", tag, body)
+        if len(bodies) > 1 and (rule := case.schema.fields.get(tag)) and ("VAL002", tag) not in told:
+            if not rule.repeatable and (case.amc or not rule.obsolete):
+                problem = f"{tag} ({rule.name}) may stand once, but stands {len(bodies)} times"
+                case.flag("VAL002", problem, tag, bodies[1])
+            elif len(set(bodies)) < len(bodies):
+                for body, times in Counter(bodies).items():
+                    if times > 1:
+                        case.flag("VAL055", f"the same field stands {times} times", tag, body)
 
 
 @lru_cache(maxsize=4096)

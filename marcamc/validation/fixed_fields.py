@@ -36,7 +36,7 @@ def check_leader(case: Case) -> None:
     leader = case.leader
     if case.leader_shifted:
         return
-    faults = [p for p in case.schema.layouts["LDR"].faults(leader) if p.start < 20]
+    faults = case.schema.layouts["LDR"].faults(leader[:20] + "450 ")  # /20-23 are the reader's concern
     if leader[17].isupper():
         faults = [p for p in faults if p.start != 17]
         case.flag("VAL013", f"leader/17 {leader[17]} is OCLC's code, not MARC 21's", "LDR", leader)

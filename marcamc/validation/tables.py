@@ -103,8 +103,9 @@ class Layout:
     def _sound(self) -> re.Pattern[str]:
         pattern, reached = "", 0
         for start, end, _, codes in self._in_order:
-            choices = "|".join(re.escape(code) for code, use in codes.items() if not use.obsolete)
-            pattern += f".{{{start - reached}}}(?:{choices})"
+            choices = [re.escape(code) for code, use in codes.items() if not use.obsolete]
+            pattern += "." * (start - reached)
+            pattern += f"[{''.join(choices)}]" if end == start + 1 else f"(?:{'|'.join(choices)})"
             reached = end
         return re.compile(pattern, re.DOTALL)
 
