@@ -7,7 +7,6 @@ import sys
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -99,8 +98,7 @@ def build() -> typer.Typer:
     )
     app.callback()(_overview)
     for name in COMMANDS:
-        if find_spec(f"marcamc.cli.{name}"):  # a command that is not built yet is left out
-            app.command(name)(_guarded(import_module(f"marcamc.cli.{name}").command))
+        app.command(name)(_guarded(import_module(f"marcamc.cli.{name}").command))
     return app
 
 

@@ -24,9 +24,9 @@ OutputOption = Annotated[
 Command = Callable[..., None]
 
 
-def with_options(*sides: Side, also: tuple[str, ...] = ()) -> Callable[[Command], Command]:
+def with_options(*sides: Side) -> Callable[[Command], Command]:
     """Give a command the flags of these sides of `Options`, and pass it the result as `options`."""
-    offered = [f for f in fields(Options) if f.metadata["option"].side in sides or f.name in also]
+    offered = [f for f in fields(Options) if f.metadata["option"].side in sides]
 
     def decorate(command: Command) -> Command:
         @wraps(command)

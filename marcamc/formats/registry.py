@@ -102,13 +102,8 @@ def named(name: str) -> Format:
 def detect(source: Source, formats: Iterable[Format] = FORMATS) -> Format | None:
     """The format of an input, told from its content."""
     for format in formats:
-        if format.reader and (format.folder or not source.is_folder):
-            try:
-                reader = format.reader_class()
-            except (ModuleNotFoundError, AttributeError):  # a format that is not built yet
-                continue
-            if reader.detect(source):
-                return format
+        if format.reader and (format.folder or not source.is_folder) and format.reader_class().detect(source):
+            return format
     return None
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -40,6 +41,13 @@ def expand(inputs: list[Input], options: Options) -> list[Input]:
         else:
             raise Unreadable("RUN002", "is a folder with no files to read.", file=str(source.path))
     return found
+
+
+def names_of(inputs: list[Input]) -> list[str]:
+    """How findings call each input: by its file name, or by its path if two have the same name."""
+    sources = list(map(Source, inputs))
+    times = Counter(source.name for source in sources)
+    return [s.path.as_posix() if s.path and times[s.name] > 1 else s.name for s in sources]
 
 
 def with_layout_apart(options: Options) -> Options:

@@ -15,7 +15,7 @@ from marcamc.diagnostics import Log, Rejected, Unreadable, finding
 from marcamc.formats.base import Frame, Reader
 from marcamc.outputs import Rejects
 from marcamc.pipeline.clashes import Clashes
-from marcamc.pipeline.inputs import open_reader
+from marcamc.pipeline.inputs import names_of, open_reader
 from marcamc.pipeline.job import Job, Outcome, Step, Task
 from marcamc.pipeline.steps import steps_for
 from marcamc.pipeline.witness import Testimony, Witness
@@ -66,10 +66,10 @@ class Feed:
 
     def from_inputs(self, inputs: list[Input], work: Work) -> Iterator[Any]:
         report, failures = self._report, 0
-        for given in inputs:
+        for given, name in zip(inputs, names_of(inputs), strict=True):
             source = Source(given)
             counts: dict[str, Any] = {
-                "file": source.name,
+                "file": name,
                 "path": source.path and str(source.path),
                 "format": None,
             }
@@ -78,9 +78,10 @@ class Feed:
             try:
                 with open_reader(given, report.options) as (format, reader):
                     counts["format"] = format.name
-                    yield from self._from_reader(reader, work)
+                    yield from self._from_reader(reader, name, work)
             except Unreadable as failure:
-                failure.diagnostic = failure.diagnostic._replace(file=failure.diagnostic.file or source.name)
+                file = name if failure.diagnostic.file in (None, source.name) else failure.diagnostic.file
+                failure.diagnostic = failure.diagnostic._replace(file=file)
                 failures += 1
                 if failures == len(inputs) and not report.written:
                     raise
@@ -88,12 +89,12 @@ class Feed:
             written, rejected = report.written - written, report.rejected - rejected
             counts.update(read=written + rejected, written=written, rejected=rejected)
 
-    def _from_reader(self, reader: Reader, work: Work) -> Iterator[Any]:
-        report, name, tell = self._report, reader.source.name, progress.get()
+    def _from_reader(self, reader: Reader, name: str, work: Work) -> Iterator[Any]:
+        report, tell = self._report, progress.get()
         read_before, stopped, samples = report.read, list[Unreadable](), list[tuple[bytes, Record]]()
         self._protect(reader.companions)
-        entered = self._enter_file_findings(reader, 0)
-        for outcome, testimony in self._outcomes(reader, _batches(reader, stopped), work):
+        entered = self._enter_file_findings(reader, name, 0)
+        for outcome, testimony in self._outcomes(reader, name, _batches(reader, stopped), work):
             self._enter(outcome, testimony)
             reader.written(outcome.rows)
             if self._rejects:
@@ -106,7 +107,7 @@ class Feed:
             if tell:
                 tell(name, report.read, reader.fraction_read())
             yield from outcome.results
-        self._finish(reader, entered)
+        self._finish(reader, name, entered)
         if report.evidence and (samples := samples[: max(SAMPLES - len(report.evidence.samples), 0)]):
             sources = reader.sources([(raw, record.rows) for raw, record in samples])
             report.evidence.samples += map(Sample, [record for _, record in samples], sources)
@@ -116,37 +117,37 @@ class Feed:
             report.append(finding("RUN013", "it holds no records.", file=name))
 
     def _outcomes(
-        self, reader: Reader, batches: Iterator[list[Frame]], work: Work
+        self, reader: Reader, name: str, batches: Iterator[list[Frame]], work: Work
     ) -> Iterator[tuple[Outcome, Testimony | None]]:
         ahead = list(islice(batches, SERIAL_BATCHES + 1))
         self._protect(reader.companions)
         if not ahead:
             return iter(())
-        job = Job(
-            reader.source.name, reader.decoder(), self._steps, work.task, work.separator, bool(self.clashes)
-        )
+        job = Job(name, reader.decoder(), self._steps, work.task, work.separator, bool(self.clashes))
         witness = Witness(job, wanted=self._report.evidence is not None)
         workers = self._report.options.jobs or cores()
         if work.parallel and reader.parallel and workers > 1 and len(ahead) > SERIAL_BATCHES:
             return in_workers(witness, chain(ahead, batches), workers)
         return map(witness, chain(ahead, batches))
 
-    def _finish(self, reader: Reader, entered: int) -> None:
+    def _finish(self, reader: Reader, name: str, entered: int) -> None:
         report = self._report
         reader.finish(self._rejects)
         self._protect(reader.companions)
         reader.file_findings.extend(reader.log.take())
-        self._enter_file_findings(reader, entered)
+        self._enter_file_findings(reader, name, entered)
         report.add_tallies(reader.log.tallies + reader.file_log.tallies)
         for table, account in reader.tables.items():
             report.tables[f"{table} (input {len(report.files)})" if table in report.tables else table] = (
                 account
             )
 
-    def _enter_file_findings(self, reader: Reader, start: int) -> int:
+    def _enter_file_findings(self, reader: Reader, name: str, start: int) -> int:
         """They go before and after the records, not among them, so their order is the same with workers."""
         found = islice(reader.file_findings, start, None)
-        self._report.extend(d if d.file else d._replace(file=reader.source.name) for d in found)
+        self._report.extend(
+            d._replace(file=name) if d.file in (None, reader.source.name) else d for d in found
+        )
         return len(reader.file_findings)
 
     def _enter(self, outcome: Outcome, testimony: Testimony | None) -> None:
