@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from marcamc.cataloguing.casing import Spellings, Style, is_common, is_upper_case, recase
 from marcamc.cataloguing.wordlists import list_lines
 from marcamc.diagnostics import Log
 from marcamc.options import Options
-from marcamc.pipeline.job import Step
 from marcamc.record import SUBFIELD, Pair, Record, make_body, subfields, values
 
 # Headings, by the last two digits of the tag. A subfield that is not listed is a code or a number.
@@ -54,7 +53,7 @@ _AUTHORITY_NOTES = ("667", "670", "678", "680")
 _NAMED_IN_PROSE = re.compile(r"(?<=[a-z,;] )(?:[A-Z]\w+)(?: (?:of )?[A-Z]\w+)*")
 
 
-def recase_step(options: Options) -> Step:
+def recase_step(options: Options) -> Callable[[Record, Log], Record]:
     kept = [line.text for line in list_lines(options.keep_words)] if options.keep_words else []
     return partial(_recase_record, Spellings(kept))
 

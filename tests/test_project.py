@@ -1,0 +1,107 @@
+"""The project as a whole: its layers, its catalogue of codes, its manual and its package."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+import zipfile
+from dataclasses import fields
+
+import pytest
+
+from marcamc.cli.app import COMMANDS
+from marcamc.diagnostics import SEVERITIES, families
+from marcamc.formats.registry import FORMATS
+from marcamc.options import Options
+from tests.support import ROOT
+from tools import list_diagnostics
+
+SOURCES = sorted((ROOT / "marcamc").rglob("*.py"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def layers():
+    """Each piece's layer, from the table on the architecture page."""
+    rows = re.findall(
+        r"^\| (\d) \| (.*?) \|", (ROOT / "docs" / "architecture.md").read_text("utf-8"), re.MULTILINE
+    )
+    return {name: int(layer) for layer, names in rows for name in re.findall(r"`([\w/]+?)(?:/|\.py)`", names)}
+
+
+def layer_of(module, table):
+    parts = module.split(".")[1:]
+    return next(table[name] for name in ("/".join(parts[:2]), parts[0]) if name in table)
+
+
+def imports(nodes):
+    """What these statements import as their module loads."""
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_no_module_imports_from_a_higher_layer():
+    table, upward = layers(), []
+    for path in SOURCES:
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        if not module.startswith("marcamc.__"):
+            used = [
+                name
+                for name in imports(ast.parse(path.read_text("utf-8")).body)
+                if name.startswith("marcamc.")
+            ]
+            upward += [(module, name) for name in used if layer_of(name, table) > layer_of(module, table)]
+    assert upward == []
+
+
+def test_every_code_used_is_in_the_catalogue_and_every_entry_is_used():
+    entries = {code: entry for family in families() for code, entry in family.entries.items()}
+    text = "".join(path.read_text("utf-8") for path in SOURCES)
+    used = set(re.findall(rf"\b(?:{'|'.join({code[:3] for code in entries})})\d{{3}}\b", text))
+    assert used - set(entries) == set()
+    # URBANDOC's codes are made from the numbers that its manual gives them.
+    assert {code for code in entries if not code.startswith("URB")} - used == set()
+    assert all(entry.severity in SEVERITIES and entry.remedy.endswith(".") for entry in entries.values())
+
+
+def test_page_of_diagnostics_is_current():
+    assert list_diagnostics.PAGE.read_text("utf-8") == list_diagnostics.page()
+
+
+def test_manual_names_every_command_format_and_option():
+    manual = "".join(page.read_text("utf-8") for page in PAGES if page.stem != "diagnostics")
+    flags = [field.metadata["option"].flag_for(field.name) for field in fields(Options)]
+    wanted = [*(f"marcamc {name}" for name in COMMANDS), *(f"`{format.name}`" for format in FORMATS), *flags]
+    assert [name for name in wanted if name not in manual] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for target, _, anchor in re.findall(r"\]\((?!http)([^)#]*)(#([^)]*))?\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], (
+                target,
+                anchor,
+            )
+
+
+def test_wheel_runs_the_readmes_conversion_outside_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    arguments = re.search(r"python -m (marcamc convert .*)", (ROOT / "README.md").read_text("utf-8"))[
+        1
+    ].split()
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    done = subprocess.run(
+        [sys.executable, "-m", *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert (done.returncode, "12 records read, 12 written" in done.stderr) == (0, True), done.stderr
+    assert (tmp_path / "site" / "marcamc" / "_data" / "schemas" / "crosswalk.schema.json").exists()
