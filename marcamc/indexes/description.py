@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from marcamc.cataloguing.filing import nonfiling
@@ -49,6 +49,15 @@ class Subject(NamedTuple):
     """The main heading, then its subdivisions."""
     text: str
     skip: int | None
+
+
+@lru_cache(maxsize=1 << 14)  # a catalogue's headings repeat
+def _subjects(tag: str, body: str) -> list[Subject]:
+    found = []
+    for steps in fields.headings(tag, body):
+        text = fields.subdivided(steps)
+        found.append(Subject(tag, body[:2], steps, text, fields.heading_skip(tag, body, text)))
+    return found
 
 
 class Description:
@@ -134,13 +143,8 @@ class Description:
 
     @cached_property
     def subjects(self) -> list[Subject]:
-        found = []
-        for tag, body in self.record.pairs:
-            if tag in fields.SUBJECT_TAGS:
-                for steps in fields.headings(tag, body):
-                    text = fields.subdivided(steps)
-                    found.append(Subject(tag, body[:2], steps, text, fields.heading_skip(tag, body, text)))
-        return found
+        chosen = [pair for pair in self.record.pairs if pair[0] in fields.SUBJECT_TAGS]
+        return [subject for tag, body in chosen for subject in _subjects(tag, body)]
 
     @cached_property
     def key_words(self) -> list[str]:
