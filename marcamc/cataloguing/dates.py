@@ -48,10 +48,13 @@ _BULK = re.compile(
     rf"|{_BULK_WORD}[^;]*\d[^;]*",
     re.IGNORECASE,
 )
-_UNDATED = re.compile(
-    r"\W*(?:n\W*d|s\W*[dfa]|o\W*[jd]|undated|not dated|no date|dates? unknown|unknown|sin fecha|sans date"
-    r"|non date\w*|ohne (?:datum|jahr)|undatiert)\W*"
+_NO_DATE = (
+    r"\b(?:n\W*d|s\W*[dfa]|o\W*[jd]|undated|not dated|no date|(?:dates? )?unknown|sin fechas?|sans dates?"
+    r"|fecha desconocida|date inconnue|non date\w*|ohne (?:datum|jahr)|undatiert|unbekannt)\b"
 )
+_UNDATED = re.compile(rf"(?:\W*{_NO_DATE})+\W*")
+_AND_UNDATED = re.compile(rf"(?:[,;&]|\band\b)\s*{_NO_DATE}\W*$")
+_MISTYPED = re.compile(r"\b(?:[il]\d{3}|1\d(?:o[\do]|\d[ol]))\b")  # a letter for a digit: l920, 192O
 _OTHER_ERA = re.compile(
     r"\d\s*(?:b\.?\s?c\.?(?:e\.?)?|a\.?\s?h\.?|a\.\s?(?:de )?c\.|av\.? j|v\.\s?chr)(?![a-z])|\ba\.?h\.?\s*\d"
 )
@@ -66,7 +69,8 @@ _FIGURES = re.compile(
 )
 _TWO_DIGIT_YEAR = re.compile(rf"(?<![\d/.-]){_DD}([/.]){_DD}\1\d\d(?!\d|,? \d{{4}})")
 _NOT_A_YEAR = re.compile(
-    r"(?:\b(?:no|nos|nr|box|folder|item|vol|mss?|acc|pp)\b\.?|#)\s*\d+|\b\d+ (?:items|pages|pp?\b)"
+    r"(?:\b(?:no|nos|nr|box|folder|item|vol|mss?|acc|pp)\b\.?|#)\s*\d+"
+    r"|\b\d+ (?:items|pages|leaves|photographs|prints|negatives|slides|pp?\b)"
 )
 
 _ORDINALS = (
@@ -84,6 +88,7 @@ _CENTURIES = re.compile(
     r"(?:centur(?:y|ies)|cent\b|siecles?|jahrhundert\w*|jhd?t?\b|c\b(?!\.? ?\d)|(?<=e )s\b)"
     rf"|(?:\bsiglos?|\bss?\.)\s*{_NTH}(?:{_AND}{_NTH})*\b"
 )
+_EARLY_CENTURY = re.compile(rf"\b\d(?:th|e|\.){_AND}!")  # the 9th of "9th-12th centuries"
 # A c. that means circa, not century: before a number, or after the day of a month.
 _CIRCA = re.compile(rf"\bca?\.?(?=\d)|\b{_MONTH}\.? \d\d? ca?\b")
 _DECADE_WORDS = re.compile(r"\b(?:annees|anos|decada de(?: los)?)\s+(\d{3}0)\b")
@@ -94,17 +99,31 @@ _YEARS = re.compile(
     r"|(?P<stray>\d{3}|\d{5,})(?!\d))"
 )
 _SHORT_YEAR = re.compile(
-    rf"\??\s*([-/,&]|to|and|or)\s*'?(\d\d?)(?!\d)('?s\b|er\b)?(?!\.?\s*(?:de )?{_MONTH}|[a-z]|[/.]\d)"
+    rf"\??\s*([-/,&]|and|or)\s*'?(\d\d?)(?!\d)('?s\b|er\b)?(?!\.?\s*(?:de )?{_MONTH}|[a-z]|[/.]\d)"
 )
-_RANGE_WORD = re.compile(r"\s*(?:-|to)\s*")
+_UP_TO = re.compile(
+    r"(\d{4}!?)(?:\s*--\s*|\s+(?:to|through|thru|until|till|bis|a[lu]?|hasta|jusqu'(?:a|en))\s+)(?='?\d)"
+)
+_RANGE_MARK = re.compile(r"\s*-\s*")
+_THOUSANDS = re.compile(r"(?<![\d.])(1|2(?=\.0))\.(?=\d{3}(?!\d|\.\d))")  # the Spanish 1.920
+# The year that a bracket corrects, or gives in our era.
+_SUPERSEDED = re.compile(r"\d{4}(?=\W{0,3}i\.\s?e\.,?\s*\d{4})|\b1[234]\d\d(?=\s*\[(?:1[89]|20)\d\d\])")
+_DASH_AFTER_YEAR = r"[\d!]'?s?\??\]?\s*-\s*"
 _STILL_OPEN = re.compile(
-    r"(?:\d\??\]?\s*-\s*|\b(?:present|ongoing|onwards?|current|to date"
-    r"|presente|actualidad|nos jours|heute|ff))[\s.)\]]*$"
+    rf"(?:{_DASH_AFTER_YEAR}(?:9999|date)?|\b(?:present|ongoing|onwards?|current|to date|now|today|presente"
+    r"|actualidad|hoy|la fecha|en adelante|nos jours|aujourd'hui|heute|laufend|lfd|ff))[\s.)\]]*$"
 )
-_SINCE = re.compile(r"\b(?:since|depuis|desde|seit|ab)\s+\d")
-_AFTER = re.compile(r"\b(?:after|post|not before|apres|despues de|nach)[-\s]+\d")
+_END_UNKNOWN = re.compile(rf"{_DASH_AFTER_YEAR}\[?\?+\]?\s*$")
+# What may stand between a word such as "before" and its year.
+_THEN_YEAR = rf"(?:[-\s.\[]|\b(?:ca?|circa|about|the|le|de[lm]?|el|{_MONTH})\b)+[\d!]"
+_SINCE = re.compile(rf"\b(?:since|depuis|desde|a partir de|seit|ab){_THEN_YEAR}")
+_AFTER = re.compile(
+    r"\b(?:(?<!not )(?<!nicht )(?<!pas )(?:after|apres|nach)|post|not before|not? earlier than|pas avant"
+    rf"|despues del?|posterior al?|nicht vor){_THEN_YEAR}|^\s*>\s*\d|\b(?:or|and) (?:later|after)\W*$"
+)
 _BEFORE = re.compile(
-    r"\b(?:before|pre|prior to|not after|until|avant|antes de|hasta|vor|bis)[-\s]+\d|^\W*-\s*\d"
+    r"\b(?:before|pre|prior to|not after|not? later than|until|avant|pas apres|jusqu'(?:en|a)|antes del?"
+    rf"|anterior al?|hasta|vor|bis|nicht nach){_THEN_YEAR}|^\W*[-<]\s*\d|\b(?:or|and) (?:earlier|before)\W*$"
 )
 _VAGUE = re.compile(r"\b(?:between|entre|zwischen|or|ou|oder)\b")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
@@ -141,18 +160,21 @@ def _read(written: str) -> Dates | None:
     text = _DASHES.sub("-", fold(written))
     if _UNDATED.fullmatch(text):
         return UNDATED
-    if _OTHER_ERA.search(text) or _TWO_DIGIT_YEAR.search(text):
+    if _OTHER_ERA.search(text) or _TWO_DIGIT_YEAR.search(text) or _MISTYPED.search(text):
         raise _Unsure
+    text = _SUPERSEDED.sub(" ", _THOUSANDS.sub(r"\1", _AND_UNDATED.sub("", text)))
     # The ! keeps what follows a whole date from being taken for a short end year.
     text = _FIGURES.sub(
         lambda m: next(g for g in m.groups() if g and len(g) == 4) + "!", _NOT_A_YEAR.sub(" ", text)
     )
     spans: list[Span] = []
-    text = _CIRCA.sub(" ", text)
+    text = _UP_TO.sub(r"\1-", _CIRCA.sub(" ", text))
     for phrase in _CENTURIES.finditer(text):
         numbers = [_CENTURY_NUMBERS[word] for word in re.findall(_NTH + r"(?![a-z\d])", phrase[0])]
         spans += [(number * 100 - 100, number * 100 - 1) for number in numbers]
-    text = _DECADE_WORDS.sub(r"\1s", _CENTURIES.sub(" ", text))
+    text = _DECADE_WORDS.sub(r"\1s", _CENTURIES.sub("!", text))
+    if spans and _EARLY_CENTURY.search(text):
+        raise _Unsure
     guess = _add_years(text, spans)
     if not spans:
         return None
@@ -162,10 +184,13 @@ def _read(written: str) -> Dates | None:
             return Dates(first, None)
         if _BEFORE.search(text):
             return Dates(None, last)
-    if _STILL_OPEN.search(re.sub(r"(?<!\d)(?:\d{3}-|\d\d--)", "0", text)) or (
-        len(spans) == 1 and _SINCE.search(text)
-    ):
+        if _SINCE.search(text):
+            return Dates(first, OPEN)
+    ending = re.sub(r"(?<!\d)(?:\d{3}-|\d\d--)", "0", text)  # the dashes of 192- and 19-- are digits
+    if _STILL_OPEN.search(ending):
         return Dates(first, OPEN)
+    if _END_UNKNOWN.search(ending):
+        return Dates(first, None)
     return Dates(
         first, last, vague=first != last and (len(spans) == 1 or bool(_VAGUE.search(text))), guess=guess
     )
@@ -174,6 +199,7 @@ def _read(written: str) -> Dates | None:
 def _add_years(text: str, spans: list[Span]) -> str | None:
     """Add each year, decade and short end year in the text. Returns what had to be assumed."""
     guess, hundreds, previous = None, [], None
+    has_months = bool(re.search(rf"\b{_MONTH}", text))
     for match in _YEARS.finditer(text):
         if match["stray"]:
             # 1920-195 is a slip for something; a number that stands apart is just not a year.
@@ -187,7 +213,7 @@ def _add_years(text: str, spans: list[Span]) -> str | None:
         if (
             previous
             and year < int(previous["year"])
-            and _RANGE_WORD.fullmatch(text, previous.end(), match.start())
+            and _RANGE_MARK.fullmatch(text, previous.end(), match.start())
         ):
             raise _Unsure
         previous = match
@@ -197,7 +223,7 @@ def _add_years(text: str, spans: list[Span]) -> str | None:
             spans.append((year, year + 9 if match["decade"] and year % 10 == 0 else year))
         position = match.end()
         while short := _SHORT_YEAR.match(text, position):
-            end, assumed = _short_year(year, short[1], short[2])
+            end, assumed = _short_year(year, short[1], short[2], has_months and not short[3])
             guess = assumed or guess
             if end is None:
                 break
@@ -210,13 +236,13 @@ def _add_years(text: str, spans: list[Span]) -> str | None:
     return guess
 
 
-def _short_year(year: int, mark: str, digits: str) -> tuple[int | None, str | None]:
+def _short_year(year: int, mark: str, digits: str, may_be_day: bool) -> tuple[int | None, str | None]:
     """The year meant by the `83` of `1914-83`, or None if it is a month or a day; and what was assumed."""
     number, unit = int(digits), 10 ** len(digits)
     end = year - year % unit + number
     later = end if end > year else end + unit
     if mark not in "-/":
-        return (end if end > year and number > 31 else None), None
+        return (end if end > year and len(digits) == 2 and (number > 31 or not may_be_day) else None), None
     if len(digits) == 1:
         return (end if end > year else None), None
     if mark == "/" and later == year + 1:
@@ -224,10 +250,7 @@ def _short_year(year: int, mark: str, digits: str) -> tuple[int | None, str | No
     if 1 <= number <= 12:
         written = f"{year}{mark}{digits}"
         if end > year and year < 2000:
-            return (
-                end,
-                f"{written} was read as the years {year} to {end}, not as a month" if digits < "10" else None,
-            )
+            return end, f"{written} was read as the years {year} to {end}, not as a month"
         return (
             None,
             f"{written} was read as a month, not as the years {year} to {later}"

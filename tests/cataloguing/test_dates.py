@@ -69,8 +69,21 @@ YEARS = {
     (1943, 1944): ["1943-12 May 1944", "12/1943-03/1944", "1943-12-01/1944-03-01", "1/12/1943-1/3/1944"],
     (1865, 1865): ["1865 June 21 c.", "p1865", "t.p. 1865"],
     (900, 1899): ["c10th century - mid-19th century"],
-    (1900, None): ["after 1900"],
-    (None, 1900): ["before 1900", "avant 1900", "pre-1900"],
+    (1920, 1930): ["1920 bis 30", "1920 à 30", "1920--30", "1920, 25, 30", "1920-25, 27-30", "1.920-1.930"],
+    (1921, 1921): ["1920 [i.e. 1921]", "1340 [1921]", "1500 photographs, 1921", "1921 May 5, 25"],
+    (1850, 1999): ["1850-20th century"],
+    (1930, 1949): ["1930s and 40s"],
+    (1920, OPEN): ["1920s-", "1920-, undated", "1920-9999", "since May 1920", "1920-hoy", "à partir de 1920"],
+    (1900, None): ["after 1900", "after ca. 1900", "not before 1900", "1900 or later", "1900-?", ">1900"],
+    (None, 1900): [
+        "before 1900",
+        "avant 1900",
+        "pre-1900",
+        "not after 1900",
+        "nicht nach 1900",
+        "before May 1900",
+        "antes de mayo de 1900",
+    ],
 }
 
 
@@ -82,14 +95,39 @@ def test_years_are_read(text, years):
 
 
 @pytest.mark.parametrize(
-    "text", ["n.d.", "[undated]", "s.f.", "sin fecha", "sans date", "o. J.", "undatiert"]
+    "text",
+    [
+        "n.d.",
+        "[undated]",
+        "s.f.",
+        "sin fecha",
+        "sans date",
+        "o. J.",
+        "undatiert",
+        "date inconnue",
+        "undated, n.d.",
+    ],
 )
 def test_undated_is_understood(text):
     assert parse_dates(text) == UNDATED
 
 
 @pytest.mark.parametrize(
-    "text", ["1950-1920", "1920-195", "5/3/62", "1200 B.C.", "1324 A.H.", "1900s", "spring", "1950-45"]
+    "text",
+    [
+        "1950-1920",
+        "1920-195",
+        "5/3/62",
+        "1200 B.C.",
+        "1324 A.H.",
+        "1900s",
+        "spring",
+        "1950-45",
+        "1930 bis 1920",
+        "192O-1930",
+        "1920-l930",
+        "9th-12th centuries",
+    ],
 )
 def test_doubtful_text_gives_no_date(text):
     assert parse_dates(text) is None
@@ -98,6 +136,7 @@ def test_doubtful_text_gives_no_date(text):
 def test_month_or_short_year_is_owned_as_a_guess():
     assert "as a month" in parse_dates("2003-07").guess
     assert "as the years 1903 to 1907" in parse_dates("1903-07").guess
+    assert "as the years 1905 to 1912" in parse_dates("1905-12").guess
     assert parse_dates("1953-07").guess is None
 
 
