@@ -18,12 +18,13 @@ _LETTERS = r"[^\s!-/:-@\[-`{-~¡«»¿\u2010-\u2027、。，]+"
 _WORD = re.compile(rf"(?:[^\W\d_]\.){{2,}}|\d+(?:[.,]\d+)+|{_LETTERS}(?:[-'’&]{_LETTERS})*")
 _ELISION = re.compile(r"(?:[ldjm]|qu|dell|all)['’](?=\w\w)", re.IGNORECASE)
 _INITIALS = re.compile(r"([^,a-z]+), ((?:[^\W\da-z]\.[ -]?)+)")
+_NOT_IN_BIBLO = ("020", "084", "260", "300", "520", "650", "852")
 _LAST = "\U0010ffff"
 
 
 def _from_biblo(record: Description) -> bool:
-    """Whether it is an article with an accession number, as every reference in a BIBLO deck is."""
-    return len(record.number) == 4 and record.number.isdigit() and str(record.record.leader)[6:8] == "aa"
+    """Whether it has an accession number of four digits, and none of the common fields that BIBLO lacks."""
+    return len(record.number) == 4 and record.number.isdigit() and not record.bodies(*_NOT_IN_BIBLO)
 
 
 def _punched(record: Description, name: str) -> str:
