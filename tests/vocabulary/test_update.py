@@ -119,6 +119,12 @@ def test_a_refused_change_is_saved_and_leaves_the_master_as_it_was(tmp_path, cha
     assert (tmp_path / "rejects").read_text() == changes
 
 
+def test_an_added_heading_keeps_its_code_and_an_unreadable_master_record_is_an_error(tmp_path):
+    path, report, _ = updated(tmp_path, "shm A\nshm B//C\n", "shp Farm management\n")
+    assert path.read_text() == "shm A\n\nshp Farm management\n"
+    assert codes(report, "error") == ["SHA001", "UPD010"]
+
+
 def animals():
     return [
         authority(1, "003 X", "150 ## $aPets", "550 ## $wh$aDogs$0(X)2", "670 ## $aA book"),

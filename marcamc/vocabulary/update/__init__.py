@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from marcamc.crosswalk.residue import is_residue
-from marcamc.diagnostics import Log, MarcamcError, Rejected, quote
+from marcamc.diagnostics import Log, MarcamcError, Rejected, plural, quote
 from marcamc.formats.shal import ShalReader, coding
 from marcamc.pipeline.reading import Work
 from marcamc.record import Record, show
@@ -40,6 +40,9 @@ def update_vocabulary(run: Run, master: Path, changes: Path, output: Path, listi
                 raise MarcamcError("VOC010", problem, file=record.file, location=record.place)
             records.load(record)
         records.loaded()
+        if unread := run.report.rejected:
+            problem = f"{plural(unread, 'record')} could not be read, and will not be in the new master."
+            run.log.add("UPD010", problem, file=master.name)
         update = _Update(run, records, changes.name, listing)
         with Source(changes) as source:
             if is_coded := not source.is_folder and ShalReader.detect(source):

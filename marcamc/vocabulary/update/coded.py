@@ -5,6 +5,7 @@ Two codes are ours: `rn` renames the heading, and `del` deletes it or, before an
 
 from __future__ import annotations
 
+from marcamc.crosswalk import residue
 from marcamc.diagnostics import Rejected, quote
 from marcamc.formats.shal import coding
 from marcamc.record import make_body, values
@@ -25,7 +26,10 @@ def change_heading(editor: Editor, change: coding.Master) -> int | None:
         _refuse_long(own)
         if id or _only_refers(change):
             return id
-        return editor.add(editor.new_record(own))
+        record = editor.new_record(own)
+        if editor.scheme == SHAL:
+            residue.keep(record, "shal", {"code": change.code}, {"code": coding.code_by_shape(own.levels)})
+        return editor.add(record)
     if id is None:
         raise Rejected("VOC040", f"{quote(coding.coded(own))} is not a heading of the master")
     if any(line.code == "del" and not line.text for line in change.changes):
