@@ -105,16 +105,13 @@ def test_hundred_library_records_become_a_sound_deck_with_every_loss_counted(for
     for old, new in zip(before, after, strict=True):
         kept = set(re.findall("[a-z]+", fold(" ".join(field.value() for field in new.fields))))
         for field in (field for field in old.fields if not field.control_field and old.number not in cut):
-            for code, value in (part for part in field.subfields if part.value != "joint author."):
-                names = [
-                    name
-                    for name in lost
-                    if name == f"{field.tag} ${code}" or name.split(" (")[0] == field.tag
-                ]
-                initials = (
-                    format == "biblo" and field.tag in ("100", "700") and lost["forenames (only initials)"]
-                )
-                assert names or initials or set(re.findall("[a-z]{3,}", fold(value))) <= kept, (
-                    old.number,
-                    str(field),
-                )
+            for code, value in field.subfields:
+                words = set(re.findall("[a-z]{3,}", fold(value)))
+                assert words <= kept or is_counted(field.tag, code, lost), (old.number, str(field))
+
+
+def is_counted(tag, code, lost):
+    """Whether the tally has this subfield: by its field, its own code, or the element that it became."""
+    elements = {"100 $a": "forenames", "700 $a": "forenames"}
+    names = {tag, f"{tag} ${code}", elements.get(f"{tag} ${code}"), "relator" if code == "e" else None}
+    return any(name.split(" (")[0] in names for name in lost)
