@@ -22,6 +22,7 @@ _RECORDS = {
     "pictures": ("picture", "item"),
 }
 _CODED_DATE = re.compile(r"\d{4}(?:-\d\d){0,2}")
+_FIGURES = re.compile(r"^[^A-Za-z]+$")
 _PLURAL_TAGS = ("020", "022", "600", "610", "611", "648", "650", "651", "653", "655", "700", "710", "711")
 """Fields whose column may pack several values, each a field of its own."""
 
@@ -199,10 +200,16 @@ class _MainFields:
             column, note = guess.column, ""
             amount = plan.cell(guess, "number" * (column.column.kind == "number"))
             is_bare, guesses = column.share(values.is_number) > 0.7, [guess]
-            if guess in self._guesses.of("pages"):
-                template = f"$a{amount}{' pages' * (column.share(values.is_number) == 1)}"
-            elif is_bare and (named := _unit_in(column.name) or _unit_in(guess.listed_as)):
-                template = f"$a{amount} $f{literal(named)}"
+            named = words.unit_in(column.name) or words.unit_in(guess.listed_as)
+            suffix = " pages" if guess in self._guesses.of("pages") else named and f" $f{literal(named)}"
+            figures = column.share(_FIGURES.fullmatch)
+            if suffix and 0 < figures < 1:
+                test = plan.expression(guess, f"match:{quote_name(_FIGURES.pattern)}")
+                plan.add(f"300 ## $a{amount}{suffix}", guess, when=test)
+                plan.add(f"300 ## $a{amount}", guess, unless=test, note="For a value with words of its own.")
+                continue
+            if suffix and figures:
+                template = f"$a{amount}{suffix}"
             elif is_bare and unit:
                 codes = words.unit_codes()
                 seen = {code: codes[code] for code in codes if fold(code) in map(fold, unit.column.sample)}
@@ -294,15 +301,6 @@ def _by_field(guesses: list[Guess]) -> dict[tuple[str, int], list[Guess]]:
 def _indicators(tag: str, group: list[Guess]) -> str:
     given = (guess.tagged.indicators for guess in group if guess.tagged)
     return next(filter(None, given), "") or words.meanings("indicators").get(tag, "##")
-
-
-def _unit_in(name: str) -> str:
-    """The unit that a name gives, as in `Extent (linear feet)` or `Number of boxes`."""
-    units = words.hints("archival_units") | words.hints("other_units") - {"volume", "s"}
-    found = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-    found = [{"lin": "linear", "cu": "cubic"}.get(word, word) for word in found]
-    start = next((index for index, word in enumerate(found) if fold(word) in units), len(found))
-    return " ".join(found[start:])
 
 
 def _language_of_titles(titles: list[str]) -> str:

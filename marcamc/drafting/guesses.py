@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from marcamc.cataloguing.numbers import isbn
 from marcamc.diagnostics import quote
-from marcamc.drafting import values, words
+from marcamc.drafting import privacy, values, words
 from marcamc.drafting.material import Material, material_of
 from marcamc.drafting.profile import ColumnProfile, Profile
 from marcamc.drafting.values import CONFIRMED, REFUTED, VERDICTS
@@ -20,14 +20,13 @@ _MARC_NAME = re.compile(
     r"(?:marc|tag|field|[fmtv])?[ _=]?(?P<tag>\d{3})"
     r"(?:[ _.:-]?(?P<indicators>[\d#\\_]{2})(?=[ _]?[$|‡]|$))?"
     r"(?:[ _.:-]{0,2}(?:[$|‡](?P<code>[a-z\d])|(?P<letter>[a-z])[a-z]{0,2}))?"
-    r"(?:[ _.]\d\d?|\s+[-(].*|(?<=[$|‡].)\s.*)?",
+    r"(?:[ _.]\d\d?|(?P<label>\s+[-(].*|(?<=[$|‡].)\s.*))?",
     re.IGNORECASE,
 )
 _PARTIAL_ROLES = ("title", "date", "creator", "subject", "summary", "link", "extent", "language", "location")
 """Roles that one word of a longer name can give, as in `Title of the thesis`."""
 _LAST_RESORTS = ("creator", "body", "extent", "summary", "genre")
 """Roles that a weak name gives only if no other column has them: `Created by` may name the typist."""
-_PRIVATE_TAGS = ("270", "365", "541", "583")
 _TAGS_OF_ROLES = {"001": "identifier", "245a": "title", "245f": "date", "260c": "date", "264c": "date"}
 
 
@@ -112,6 +111,7 @@ def guess_columns(profile: Profile, *, related: bool = False, skip: Sequence[Col
         _read_tag(guess)
     _by_name(guesses, prefix, related)
     if not related:
+        _read_units(guesses)
         _part_pairs(guesses)
         _drop_copies(guesses)
         _by_values(guesses)
@@ -131,9 +131,9 @@ def _read_tag(guess: Guess) -> None:
             Tagged(tag, indicators, code * (tag >= "010")),
             "it is named for that field",
         )
-        if tag in _PRIVATE_TAGS:
-            guess.private, guess.reason = True, f"field {tag} is often private"
-        if role := _TAGS_OF_ROLES.get(tag + guess.tagged.code):
+        if reason := privacy.by_field(tag, code, found["label"] or ""):
+            guess.private, guess.reason = True, reason
+        elif role := _TAGS_OF_ROLES.get(tag + guess.tagged.code):
             guess.role = words.roles()[role]
 
 
@@ -179,7 +179,8 @@ def _score(guess: Guess, match: Match, guesses: Guesses, present: set[tuple[Gues
         return 0
     if match.closeness == words.PARTIAL and role.name not in _PARTIAL_ROLES:
         return 0
-    if not match.is_whole and match.name.language not in (guesses.language, "en", "std"):
+    is_spelt_out = match.is_whole or match.closeness == words.QUALIFIED
+    if not is_spelt_out and match.name.language not in (guesses.language, "en", "std"):
         return 0  # in an English table, `Product` is not short for `productor`
     verdict = VERDICTS[role.values](column)
     if role.needs and match.name.weak:
@@ -205,14 +206,10 @@ def _has_unit(guess: Guess, present: set[tuple[Guess, str]]) -> bool:
 
 
 def _mark_private(guess: Guess, prefix: str, found: list[Match], borne_out: list[Match]) -> None:
-    """A private word counts unless the whole name is a public one, such as `Web address`."""
-    is_public = any(match.is_whole and (match in borne_out or not match.name.weak) for match in found)
-    word = "" if is_public else words.mentions(words.without_prefix(guess.column.name, prefix), "private")
-    may_be_number = any(match.name.role.values in ("key", "short", "isbn") for match in borne_out)
-    if word:
-        guess.private, guess.reason = True, f"its name suggests {quote(word)}"
-    elif not may_be_number and (what := values.private_values(guess.column)):
-        guess.private, guess.reason = True, f"its values look like {what}"
+    public = [match for match in found if match in borne_out or not match.name.weak]
+    name, roles = words.without_prefix(guess.column.name, prefix), [match.name.role for match in borne_out]
+    if reason := privacy.by_name(name, public) or privacy.by_values(guess.column, roles):
+        guess.private, guess.reason = True, reason
 
 
 def _reason(guess: Guess, match: Match) -> str:
@@ -224,6 +221,16 @@ def _reason(guess: Guess, match: Match) -> str:
     else:
         reason = f"its name has {written}"
     return reason + ", and its values agree" * match.needs_proof
+
+
+def _read_units(guesses: Guesses) -> None:
+    """`Total boxes` and `Umfang in lfm` are extents, unless another column gives the extent in words."""
+    is_told = any(guess.column.share(values.is_amount) > 0.5 for guess in guesses.of("extent"))
+    for guess in guesses.all:
+        is_count = words.is_count(guess.column.name) and guess.column.share(values.is_number) > 0.5
+        if is_count and not guess.private and guess not in guesses.of("extent"):
+            guess.role, guess.suspected = None if is_told else words.roles()["extent"], None
+            guess.reason = "it is named for a unit, and holds numbers"
 
 
 def _part_pairs(guesses: Guesses) -> None:
@@ -295,11 +302,11 @@ def _by_values(guesses: Guesses) -> None:
     )
     take("identifier", "each row has a code of its own in it", lambda c: _code(c, profile), "identifier")
     if not tags & {"100", "110", "111"}:
-        take("creator", "its values are names, surname first", _names(profile), "creator", "surname", "body")
+        take("creator", "its values are names", _names(guesses), "creator", "surname", "body")
     take("subject", "its values are headings with subdivisions", _headings, "subject")
     if not guesses.of("title"):
         _find_title(guesses)
-    take("summary", "its values are paragraphs of prose", lambda c: _prose(c, profile), "summary", "scope")
+    take("summary", "its values are paragraphs of prose", lambda c: _prose(c, guesses), "summary", "scope")
 
 
 def _years(column: ColumnProfile) -> bool:
@@ -331,18 +338,40 @@ def _code(column: ColumnProfile, profile: Profile) -> float:
     return fits * column.keys.uniqueness
 
 
-def _names(profile: Profile) -> Callable[[ColumnProfile], float]:
-    """Staff's names recur, and those of creators seldom do."""
-    return lambda column: (
-        profile.fullness(column) >= 0.5 and column.variety > 0.5 and column.share(values.is_inverted) >= 0.7
-    )
+def _names(guesses: Guesses) -> Callable[[ColumnProfile], float]:
+    """Names under an unknown heading may be those of donors or readers, so it takes more than their shape."""
+    profile, title = guesses.profile, guesses.first("title")
+
+    def score(column: ColumnProfile) -> float:
+        if profile.fullness(column) < 0.5 or column.variety <= 0.5:  # staff's names recur
+            return 0
+        if title and column.share(lambda value: values.is_inverted(value) or values.is_direct(value)) >= 0.5:
+            pairs = profile.pairs(column, title.column)
+            archival = [(name, text) for name, text in pairs if values.is_archival_title(text)]
+            # `Voss, Ada` beside `Ada Voss papers`
+            echoes = sum(set(values.tokens(name)) < set(values.tokens(text)) for name, text in archival)
+            if echoes > len(pairs) / 2:
+                return 2
+        leads = not title or profile.columns.index(column) < profile.columns.index(title.column)
+        return (leads or words.is_vague(column.name)) and column.share(values.is_inverted) >= 0.7
+
+    return score
 
 
 def _headings(column: ColumnProfile) -> bool:
     return column.share(lambda value: re.search(r"\w ?-- ?[A-Z\d]", value) and ". " not in value) >= 0.5
 
 
-def _prose(column: ColumnProfile, profile: Profile) -> float:
+def _prose(column: ColumnProfile, guesses: Guesses) -> float:
+    """Under an unknown heading, such as `Problems`, it may be for staff alone. A summary echoes its title."""
+    profile, title = guesses.profile, guesses.first("title")
+    pairs = profile.pairs(column, title.column) if title else []
+    echoes = sum(
+        len({*values.tokens(text)} & {*values.tokens(name)} - words.hints("small")) > 1
+        for text, name in pairs
+    )
+    if not words.is_vague(column.name) and echoes <= len(pairs) / 2:
+        return 0
     is_prose = column.mean_length >= 60 and column.share(lambda value: value.count(" ") >= 6) >= 0.7
     return (is_prose and column.variety > 0.7 and profile.fullness(column) >= 0.5) * column.mean_length
 

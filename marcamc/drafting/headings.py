@@ -149,7 +149,11 @@ class Names:
             name = f"{plan.cell(self._forename)} {plan.cell(guess)}"
         elif kind == "person":
             # Headings with subdivisions were made by a cataloguer, and are in order already.
-            is_direct = not calls and any(map(values.is_direct, self._names))
+            # Among many inverted names, one that is not is more likely a body's, such as `Red Cross`.
+            direct, inverted = (
+                sum(map(test, self._names)) for test in (values.is_direct, values.is_inverted)
+            )
+            is_direct = not calls and direct * 4 > (0 if self._kinds else inverted)
             has_dates = any(split_life_dates(name.partition("--")[0].strip())[1] for name in self._names)
             name = plan.cell(guess, self._invert * is_direct, *calls, "life_dates" * has_dates)
         else:

@@ -105,7 +105,7 @@ class Joins:
             (relation.column, relation.key) if section == "child" else (relation.key, relation.column)
         )
         profile = relation.table if section == "child" else relation.target
-        if word := words.mentions(profile.name, "private"):
+        if word := words.mentions(profile.name, "private") or words.mentions(profile.name, "clients"):
             self.left[profile] = f"it looks private, since its name suggests {quote(word)}"
             return None
         name = base = re.sub(r"\W+", "_", profile.name).strip("_") or "table"

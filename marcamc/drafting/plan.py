@@ -53,7 +53,10 @@ class Plan:
         """A column through these transforms, once its placeholders and zeros are gone."""
         if "number" not in calls and guess.column.share(_FLOATED.fullmatch) > 0.9:
             calls = ("number", *calls)
-        if blanks := [word for word in guess.column.blanks if word not in self.nulls]:
+        if (
+            blanks := [word for word in guess.column.blanks if word not in self.nulls]
+            + guess.column.packed_blanks
+        ):
             calls = (self.code(BLANKS, dict.fromkeys(blanks, "")), *calls)
         return "|".join([quote_name(guess.name), *filter(None, calls)])
 

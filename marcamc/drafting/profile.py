@@ -77,6 +77,8 @@ class ColumnProfile:
     """Its first values, and how often each came."""
     blanks: dict[str, int] = field(default_factory=dict)
     """The placeholders and zeros that were taken out of `sample`."""
+    packed_blanks: list[str] = field(default_factory=list)
+    """Those that stand in a list, as AtoM's `Voss, Ada|NULL`."""
 
     @property
     def name(self) -> str:
@@ -185,20 +187,26 @@ def _find_placeholders(profile: Profile) -> None:
     for column in profile.columns:
         for value, times in column.sample.items():
             is_odd_word = times > 1 and len(value) <= 20 and not any(map(str.isdigit, value))
-            if is_odd_word or fold(value) in words.hints("placeholders"):
+            if is_odd_word or _is_listed(value):
                 holders.setdefault(value, []).append(column)
     found = [
         value
         for value, columns in holders.items()
-        if fold(value) in words.hints("placeholders") or _fills_unlike_columns(value, columns)
+        if _is_listed(value) or _fills_unlike_columns(value, columns)
     ]
     for column in profile.columns:
+        pieces = {piece for value in column.sample if "|" in value for piece in value.split("|")}
+        column.packed_blanks = sorted(piece for piece in pieces if _is_listed(piece))
         zeros = [value for value in column.sample if not value.strip("0.") and "0" in value]
         for value in [*found, *zeros]:
             if value in column.sample and value not in column.blanks:
                 column.blanks[value] = column.sample.pop(value)
                 if value in found:
                     profile.placeholders.setdefault(value, []).append(column.name)
+
+
+def _is_listed(value: str) -> bool:
+    return all(fold(piece) in words.hints("placeholders") for piece in value.split("|"))
 
 
 def _fills_unlike_columns(word: str, columns: list[ColumnProfile]) -> bool:

@@ -21,12 +21,6 @@ _YEAR = re.compile(r"(?<!\d)(?:1[0-9]|20)\d\d(?!\d)")
 _LINK = re.compile(r"(?:https?://|ftp://|www\.)\S+", re.IGNORECASE)
 _FILE = re.compile(r"\S*[/\\]\S*\.\w{2,4}|\S+\.(?:jpe?g|tiff?|png|gif|pdf|docx?|xml|html?)", re.IGNORECASE)
 _INVERTED = re.compile(r"[^\W\d][^\d,;:]{1,30}, [^\W\d][^\d,;:]{0,30}")
-_PRIVATE = {
-    "e-mail addresses": re.compile(r"[\w.+-]@[\w-]+\.[a-z]{2}", re.IGNORECASE),
-    "telephone numbers": re.compile(r"^(?:\+\d[\d ()./-]{8,18}|\(?\d{3}[)/. -] ?\d{3}[. -]\d{4})$"),
-    "sums of money": re.compile(r"^(?:[$€£] ?\d[\d.,]*|\d[\d.,]* ?(?:[$€£]|EUR|USD|DM|CHF))(?:/\w+)?$"),
-    "street addresses": re.compile(r"^\d+ [\w .]+ (?:St|Street|Ave|Avenue|Rd|Road|Lane|Drive|Blvd)\b"),
-}
 _YES_OR_NO = frozenset(["true", "false", "yes", "no", "y", "n", "x", "si", "oui", "non", "ja", "nein"])
 
 
@@ -105,11 +99,6 @@ def are_codes(column: ColumnProfile) -> bool:
         )
 
     return column.share(is_code) > 0.8 or column.share(lambda value: fold(value) in _YES_OR_NO) > 0.8
-
-
-def private_values(column: ColumnProfile) -> str:
-    """What makes the values look private, if anything does."""
-    return next((what for what, pattern in _PRIVATE.items() if column.share(pattern.search) > 0.3), "")
 
 
 def _graded(share: float, possible: float = 0.3, confirmed: float = 0.7) -> int:

@@ -19,6 +19,8 @@ EXACT, REWORDED, SHORTENED, QUALIFIED, PARTIAL = 1.0, 0.98, 0.88, 0.8, 0.45
 _WEAK = 0.35
 _DBASE_NAME = 10
 _WORD_STARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_SCHEME = re.compile("^(?:Dublin Core|Item Type Metadata):", re.IGNORECASE)
+"""What Omeka puts before each name."""
 
 Words = tuple[str, ...]
 
@@ -111,7 +113,8 @@ def _names() -> list[Name]:
 
 def words_of(name: str) -> Words:
     """`dc:DateOfCreation_2` as `date`, `creation`."""
-    text = fold(_WORD_STARTS.sub(" ", re.sub(r"#|\b[Nn]\.?[°º]", " no ", name[:100])))
+    name = _SCHEME.sub("", name[:100])
+    text = fold(_WORD_STARTS.sub(" ", re.sub(r"#|\b[Nn]\.?[°º]", " no ", name)))
     words = re.findall(r"[^\W\d_]+", re.sub(r"\((?:e?s|e|n|en)\)", "", text))
     return tuple(word for word in words if word not in hints("small"))
 
@@ -271,6 +274,34 @@ def _phrases(hint: str) -> list[tuple[str, Words]]:
 def is_listed(column: str, hint: str) -> bool:
     """Whether a whole name is an entry of a list in `hints.toml`."""
     return _singular("".join(words_of(column))) in _stems(hint)
+
+
+def is_vague(column: str) -> bool:
+    """Whether a name says nothing of what the column holds, as `c4`, `Column F` and `Text` do."""
+    telling = [
+        word for word in words_of(column) if _singular(word) not in _stems("neutral") | _stems("vague")
+    ]
+    return len("".join(telling)) < 3
+
+
+def _is_unit(word: str) -> bool:
+    return word in hints("archival_units") or word in hints("other_units") - {"volume", "s"}
+
+
+def unit_in(column: str) -> str:
+    """The unit that a name gives, as in `Extent (lin. feet)` or `Box count`."""
+    if "(" in column and (bracketed := unit_in(column.rpartition("(")[2])):
+        return bracketed
+    found = re.findall(r"[^\W\d_]+", _WORD_STARTS.sub(" ", column).lower())
+    spelt = (meanings("measures").get(fold(word), word) for word in found)
+    return " ".join(word for word in spelt if _is_unit(fold(word)) or word in _file("hints")["measures"])
+
+
+def is_count(column: str) -> bool:
+    """Whether a name is a unit and words for counting it. `Boxes` is, but `Box` and `Box number` are not."""
+    found = words_of(column)
+    units = [word for word in found if word in hints("counted")]
+    return bool(units) and all(word in units or word in hints("counting") for word in found)
 
 
 def shared_prefix(columns: Sequence[str]) -> str:

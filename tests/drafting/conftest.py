@@ -1,9 +1,12 @@
+import csv
+
 import pytest
 
 import marcamc
 from marcamc.drafting.drafts import draft
 from marcamc.options import Options
 from marcamc.pipeline.run import Run
+from tests.support import lines
 
 
 @pytest.fixture
@@ -17,3 +20,15 @@ def drafted(tmp_path):
         return crosswalk.read_text("utf-8"), list(marcamc.read(path, crosswalk=crosswalk, jobs=1))
 
     return drafted
+
+
+@pytest.fixture
+def fields_of(drafted, tmp_path):
+    """The fields with these tags of each record that a sheet's draft gives."""
+
+    def fields_of(columns, *tags):
+        with (tmp_path / "list.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
+        return [lines(record, *tags) for record in drafted(tmp_path / "list.csv")[1]]
+
+    return fields_of

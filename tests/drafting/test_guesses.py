@@ -1,6 +1,5 @@
 """The sheets in data/ are invented, and what is expected of them is model-labelled."""
 
-import csv
 from pathlib import Path
 
 import pytest
@@ -139,18 +138,6 @@ def test_sheets_of_many_habits_give_the_right_fields(drafted, name):
     assert absent not in "\n".join(line for line in lines(first) if line[:3] not in ("005", "008"))
 
 
-@pytest.fixture
-def fields_of(drafted, tmp_path):
-    """The fields with these tags of each record that a sheet's draft gives."""
-
-    def fields_of(columns, *tags):
-        with (tmp_path / "list.csv").open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
-        return [lines(record, *tags) for record in drafted(tmp_path / "list.csv")[1]]
-
-    return fields_of
-
-
 TITLES = {"Title": ["Mill papers", "Ferry logs"]}
 
 
@@ -262,3 +249,54 @@ def test_shortened_and_respelt_names_are_known(name, role):
 
 def test_column_named_for_the_donor_field_is_not_published(fields_of):
     assert fields_of({"245$a": ["Deeds"], "541$a": ["Per Lund"]}, "245", "541") == [["245 00 $aDeeds"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [
+        ("Boxes", "boxes"),
+        ("Box count", "boxes"),
+        ("Total boxes", "boxes"),
+        ("LF", "linear feet"),
+        ("Nº de cajas", "cajas"),
+        ("Métrage linéaire", "mètres linéaires"),
+        ("Umfang in lfm", "lfm"),
+    ],
+)
+def test_numbers_under_the_name_of_a_unit_are_the_extent(fields_of, name, unit):
+    assert fields_of(TITLES | {name: ["3", "12"]}, "300", "852")[0] == [f"300 ## $a3$f{unit}"]
+
+
+def test_numbers_of_boxes_are_no_extent(fields_of):
+    assert fields_of(TITLES | {"Box no.": ["3", "12"]}, "300", "852")[0] == ["852 ## $cBox 3"]
+
+
+@pytest.mark.parametrize(("name", "first"), [("Linear feet", "2$flinear feet"), ("Pages", "2 pages")])
+def test_unit_of_the_column_goes_only_to_bare_numbers(fields_of, name, first):
+    found = fields_of({"Title": list("ABCD"), name: ["2", "3", "4", "1 folder"]}, "300")
+    assert (found[0], found[3]) == ([f"300 ## $a{first}"], ["300 ## $a1 folder"])
+
+
+def test_placeholder_in_a_packed_list_is_no_name(fields_of):
+    columns = TITLES | {
+        "eventActors": ["Voss, Ada|NULL", "Lund, Per"],
+        "eventActorHistories": ["NULL|NULL", "A pilot."],
+    }
+    assert fields_of(columns, "100", "545", "700")[0] == ["100 1# $aVoss, Ada"]
+
+
+def test_odd_name_among_inverted_ones_keeps_its_order(fields_of):
+    names = ["Red Cross", "Voss, Ada", "Lund, Per", "Ohm, Jens", "Roe, Edna"]
+    assert fields_of({"Title": list("ABCDE"), "Creator": names}, "100")[0] == ["100 0# $aRed Cross"]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Provenienz": ["Voss, Ada", "Lund, Per"], "Laufzeit": ["1900", "1910"]},
+        {"Dublin Core:Creator": ["Ada Voss", "Per Lund"]},
+        {"agent_name_primary_name": ["Voss", "Lund"], "agent_name_rest_of_name": ["Ada", "Per"]},
+    ],
+)
+def test_creators_of_exports_and_of_german_archives(fields_of, columns):
+    assert fields_of(TITLES | columns, "100", "561")[0] == ["100 1# $aVoss, Ada"]
