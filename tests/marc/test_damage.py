@@ -245,3 +245,30 @@ def test_a_file_cut_inside_a_record_keeps_the_earlier_ones(format, tmp_path):
     records, report = read(data[: data.index(b"Note 2")])
     assert [r.number for r in records] == ["n0", "n1"]
     assert [(d.code, d.record) for d in report.diagnostics if d.severity == "error"] == [("MRC004", "n2")]
+
+
+@pytest.mark.parametrize("blank", [b" ", b"\0"])
+@pytest.mark.parametrize("between", [b"", b"\r\n", b"   "])
+def test_a_leader_that_begins_with_blanks_is_not_taken_for_filler(blank, between):
+    sound = titled(b"Papers")
+    for count in range(1, 25):
+        records, report = read(between.join([sound, *[blank * count + sound[count:]] * 2]))
+        assert [record.pairs for record in records] == [read(sound)[0][0].pairs] * 3, count
+        assert report.rejected == 0
+
+
+@pytest.mark.parametrize(
+    ("cut", "text"), [(b"Caf\xc3 noir", "Caf\ufffd noir"), (b"It\xe2\x80s", "It\ufffds")]
+)
+def test_a_cut_character_does_not_change_the_encoding_of_an_otherwise_plain_record(cut, text):
+    (record,), report = read(titled(cut))
+    assert record["245"]["a"] == text
+    assert [(d.code, d.tag) for d in report.diagnostics] == [("RUN011", "245")]
+
+
+@pytest.mark.parametrize(
+    ("title", "doubted"), [(b"Espa\xf1a", True), (b"fran\xe7ais", True), (b"Ksi\xf1a\xe7zka", False)]
+)
+def test_latin1_that_passes_for_marc8_draws_a_warning(title, doubted):
+    _, report = read(titled(title, flag=b" "))
+    assert [d.code for d in report.diagnostics] == ["MRC027"] * doubted

@@ -217,3 +217,17 @@ def test_aleph_hyphens_are_blanks_except_in_007_and_an_unrelated_system_number_i
 def test_aleph_exports_that_were_joined_stay_apart():
     one = "000000001 FMT   L BK\n000000001 LDR   L 00000nam^a2200000^a^4500\n000000001 001   L 000000001\n"
     assert [lines(r) for r in read(one.encode() * 2)[0]] == [["001 000000001", "FMT ## $aBK"]] * 2
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("opening", ["=001  2", "=100  1\\$aVerhaegen"])
+def test_a_mrk_record_without_a_leader_does_not_join_the_one_before(opening, end):
+    lines = ["=LDR  00000nam a2200000 a 4500", "=001  1", "", "=245  10$aOne", "", "=500  \\\\$aA note."]
+    records, _ = read(end.join([*lines, "", opening, "=245  10$aTwo", ""]).encode())
+    assert [[tag for tag, _ in r.pairs] for r in records] == [["001", "245", "500"], [opening[1:4], "245"]]
+
+
+def test_a_damaged_json_record_costs_no_other_when_records_open_with_an_id():
+    line = '{"id": 7, "leader": "00000nam a2200000 a 4500", "fields": [{"001": "%s"}]}'
+    records, report = read("\n".join([line % "a", (line % "b")[:-3], line % "c", line % "d"]).encode())
+    assert ([record.number for record in records], report.rejected) == (["a", "c", "d"], 1)

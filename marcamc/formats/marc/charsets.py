@@ -26,6 +26,10 @@ _ISO5426_ACCENT = re.compile(rb"[\xc1\xc2\xc3\xc8][aeiouAEIOU]|\xd0[cC]")
 _ISO5426_IN_WORD = re.compile(rb"[a-z](?:[\xc1\xc2\xc3\xc8][aeiou]|\xd0c)|[A-Z][\xc1\xc2\xc8][aeiou][a-z]")
 # Western text has letters and a few signs, seldom more than three in a row.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x84\x86-\x89\x8d\x8f\x90\x98\x9d\xaf\xfe\xff]")
+# Latin-1's ñ and ç are MARC-8's ogonek and dot above, which make "Espaą" and "franȧis".
+_WESTERN_WORD = re.compile(rb"\xf1(?<=[ -~][aeouAEOU].)[aeo]|\xe7(?<=[a-z].)[aou]")
+# UTF-8 that has lost a character's last byte: of an accented letter in a word, or of a dash or a quote.
+_CUT_UTF8 = re.compile(rb"(?<=[A-Za-z][a-z])[\xc3-\xc5]|\xe2\x80")
 _WORD = re.compile("[^\x00-\x20]{0,20}[^\x00-\x7f][^\x00-\x20]{0,20}")
 
 
@@ -103,7 +107,7 @@ def decode(raw: bytes, claim: str | None, reading: Reading, log: Log) -> Text:
 
 def _doubt_marc8(raw: bytes, log: Log) -> None:
     """Well-formed MARC-8 is believed, but Latin-1 can pass for it."""
-    if _is_odd_marc8(raw, strict=False) and not _NOT_WESTERN.search(raw):
+    if (_WESTERN_WORD.search(raw) or _is_odd_marc8(raw, strict=False)) and not _NOT_WESTERN.search(raw):
         other = _example(raw.decode(_WESTERN))
         log.add(
             "MRC027", f"the text is read as MARC-8, as declared, but in {_WESTERN} it would have {other}."
@@ -148,6 +152,8 @@ def _decide(raw: bytes, claim: str | None, reading: Reading) -> tuple[str, bool]
         return reading.usual, True
     if _is_iso5426(raw):
         return ISO5426, True
+    if claim == UTF8 and _CUT_UTF8.sub(b"", raw).isascii():
+        return UTF8, False
     if (claim == MARC8 and marc8.is_well_formed(raw)) or not _is_odd_marc8(raw, strict=claim != MARC8):
         return MARC8, False
     if not _NOT_WESTERN.search(raw):

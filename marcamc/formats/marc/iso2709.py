@@ -38,6 +38,7 @@ _FILLER = rb"(?:[\s\0\x1a\x1d]|\xef\xbb\xbf)*+"
 _BETWEEN = re.compile(_FILLER)
 _LEADER = rb"[0-9]{5}[^\x1d-\x1f]{7}[0-9]{5}[^\x1d-\x1f]{6,7}"
 _ENTRY = rb"(?:[0-9A-Za-z]{3}[0-9]{9})"
+_FIRST_ENTRY = re.compile(rb"[0-9A-Za-z]{3}[0-9]{4}00000")
 _STRICT_LEADER = rb"[0-9]{5}[a-z ][ -~]{4}22[0-9]{5}[ -~]{3}450[0 ]"
 _RECORD_START = re.compile(_STRICT_LEADER + _ENTRY)
 _FILE_START = re.compile(
@@ -187,10 +188,7 @@ class Iso2709Reader(MarcReader):
         """Deal with what stands before the next terminator, which is not one record of the stated length."""
         filler = window.search(_BETWEEN)
         assert filler
-        start = filler.end()
-        if filler[0].endswith(b" " * 5) and window.data[start + 5 : start + 7] == b"22":
-            start -= 5  # a leader whose length is blank
-        if start > window.start:
+        if (start := _leader_start(filler)) > window.start:
             window.skip(start, self.log)
             return
         end = _record_end(window)
@@ -208,6 +206,18 @@ class Iso2709Reader(MarcReader):
 
     def save_reject(self, raw: bytes, rejects: Rejects) -> None:
         rejects.append("mrc", raw)
+
+
+def _leader_start(filler: re.Match[bytes]) -> int:
+    """Where a record begins after filler. The end of the filler may be the blank start of its leader."""
+    data, end = filler.string, filler.end()
+    blanks = len(filler[0]) - len(filler[0].rstrip(b" \0"))
+    if data[end + 10 : end + 12] == b"22" and _FIRST_ENTRY.match(data, end + 24):
+        return end
+    for start in range(end - min(blanks, 24), end):
+        if _FIRST_ENTRY.match(data, start + 24) and (data.find(b"\x1e", end) - start) % 12 == 0:
+            return start
+    return end - 5 if blanks >= 5 and data[end + 5 : end + 7] == b"22" else end
 
 
 def _record_end(window: Window) -> int:

@@ -35,7 +35,6 @@ from marcamc.source import Source
 _PARSER = json.JSONDecoder(object_pairs_hook=tuple, parse_int=str, parse_float=str, strict=False)
 
 _OPENS_RECORD = r'\{\s*+"(?:leader|fields)"\s*+:'
-_RECORD_START = re.compile(_OPENS_RECORD.encode())
 _MARC_KEY = re.compile(r'"(?:leader|subfields)"\s*+:')
 _LOOKS_LIKE_JSON = re.compile(
     r'\s*+(?:\[\s*+)*+(?:\{\s*+(?:"[^"\n]*+"\s*+:|\})|(?<=[\[\s])(?:\]\s*+)++\Z)|(?:\s*+\[){9}'
@@ -48,6 +47,8 @@ _WRAPPER = re.compile(
     rf'\{{\s*+(?:{_MEMBER},\s*+)*+(?!"fields"){_STRING}\s*+:\s*+\[\s*+(?={_OPENS_RECORD})'.encode()
 )
 _WRAPPER_END = re.compile(rf"\]\s*+(?:,\s*+{_MEMBER})*+\}}".encode())
+# An export may put keys of its own, such as an id, before the leader.
+_RECORD_START = re.compile(rf'\{{\s*+(?:{_MEMBER},\s*+){{0,20}}?"(?:leader|fields)"\s*+:'.encode())
 _CONTENT = re.compile(rb"[^\s,\x1a\0]")
 _REMARK = re.compile(rb'[/#`][^{"]{0,%d}' % STRAY_LIMIT)
 _LINE_END = re.compile(rb"[\r\n]")

@@ -32,9 +32,11 @@ _LINE = re.compile(r"=(?:([^\s$]{3})(?:[ \xa0]{1,2}|\t|$|(?=[\\0-9]{2}\$))|([^$]
 _FIELD_LINE = re.compile(r"^[ \t]*=[0-9A-Z]{3}(?:  | [0-9\\]|\t)", re.MULTILINE)
 _BOUNDARY = re.compile(
     rb"(?P<leader>=(?:LDR|000)(?:(?<=[\r\n]=...)|(?=  [0-9]{5}[a-z]{2}.{3}22)))"
-    rb"|\n[ \t\r]{0,80}+\n(?=(?:(?!=LDR|=000)[^\r\n]{1,80}+\r?\n)?=00[1-9] )"
+    rb"|(?:\n[ \t\r]{0,80}+\n|\r[ \t]{0,80}+\r(?!\n))(?!=LDR|=000)"
+    rb"(?:(?P<control>(?=(?:[^\r\n]{1,80}+\r?\n?)?=00[1-9] ))|(?=(?:=[^\r\n]++\r?\n?){0,50}?=245 ))"
 )
-_DATA_LINE = re.compile(rb"\n=(?!00|LDR)")
+_DATA_LINE = re.compile(rb"=(?<![^\r\n]=)(?!00|LDR)")
+_TITLE_LINE = re.compile(rb"=(?<![^\r\n]=)245 ")
 _UNFIT = re.compile("[\x1d\ud800-\udfff]")
 _SPECIAL = re.compile("[\0-\x1d$\\\\{}\x7f\x85\u2028\u2029]")
 
@@ -92,12 +94,15 @@ class MrkReader(lines.LineReader):
         return partial(decode, self.reading())
 
     def record_end(self, window: Window) -> int:
-        """The next leader; or, if that is missing, control fields after data fields and a blank line."""
-        skip = 1
+        """The next leader; or, if that is missing, a blank line and then control fields or a second 245."""
+        skip, has_data, has_title = 1, False, False
         while boundary := window.search(_BOUNDARY, skip):
             if boundary["leader"]:
                 return boundary.start()
-            if _DATA_LINE.search(window.data, window.start + skip - 1, boundary.start()):
+            passed = window.data[window.start + skip - 1 : boundary.start()]
+            has_data = has_data or bool(_DATA_LINE.search(passed))
+            has_title = has_title or bool(_TITLE_LINE.search(passed))
+            if has_title or (has_data and boundary["control"] is not None):
                 return boundary.end()
             skip = boundary.end() - window.start
         return len(window.data)
