@@ -23,7 +23,7 @@ from marcamc.formats.base import Frame
 
 R = TypeVar("R")
 
-_DEPTH = 3
+_DEPTH = 4
 """Batches that a worker may hold: one in hand, and enough to last while this process does one itself."""
 _MOST_PENDING = 24
 _PIPE_SIZE = 1 << 20
@@ -43,7 +43,7 @@ def in_workers(job: Callable[[list[Frame]], R], batches: Iterable[list[Frame]], 
     workers: list[_Worker] = []
     pending: deque[_Worker | tuple[R]] = deque()
     """Who has each batch whose result is still to be given; or that result, if it was made here."""
-    most = min(2 * count + 4, _MOST_PENDING)
+    most = min(4 * count + 8, _MOST_PENDING)  # enough to keep this process busy while a worker starts
 
     def first() -> R:
         holder = pending.popleft()

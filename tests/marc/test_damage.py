@@ -272,3 +272,11 @@ def test_a_cut_character_does_not_change_the_encoding_of_an_otherwise_plain_reco
 def test_latin1_that_passes_for_marc8_draws_a_warning(title, doubted):
     _, report = read(titled(title, flag=b" "))
     assert [d.code for d in report.diagnostics] == ["MRC027"] * doubted
+
+
+@pytest.mark.parametrize("letter", "éÀÉÑñüßŁŠœЖж—’€")
+def test_every_kind_of_letter_that_was_encoded_twice_is_noticed(letter):
+    spoilt = letter.encode().decode("latin-1")
+    for text in spoilt, "".join(c.encode("latin-1").decode("cp1252", "ignore") or c for c in spoilt):
+        _, report = read(titled(f"x{text}x".encode()))
+        assert [d.code for d in report.diagnostics] == ["MRC016"]

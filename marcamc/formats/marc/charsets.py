@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from marcamc.diagnostics import Log, quote
@@ -90,6 +91,11 @@ def usual_code_page(pieces: Iterable[bytes]) -> str | None:
 
 def decode(raw: bytes, claim: str | None, reading: Reading, log: Log) -> Text:
     """The text of bytes that are not plain ASCII. `claim` is what the leader or the file says they are."""
+    if claim == UTF8 and reading.named in (None, UTF8) and not raw.isascii():
+        with suppress(UnicodeError):  # most often it is what it claims to be
+            found = Text(raw.decode(), UTF8)
+            log.count("encodings", shown(UTF8))
+            return found
     encoding, guessed = _decide(raw, claim, reading)
     found = _in(encoding, raw)
     log.count("encodings", shown(encoding))
@@ -172,8 +178,10 @@ def _is_mostly_utf8(good: int, bad: int, *, claimed: bool = False) -> bool:
 
 
 def _is_iso5426(raw: bytes) -> bool:
-    high = len(raw.translate(None, _ASCII))
-    return bool(_ISO5426_IN_WORD.search(raw)) and len(_ISO5426_ACCENT.findall(raw)) * 2 >= high
+    high = raw.translate(None, _ASCII)
+    if sum(map(high.count, b"\xc1\xc2\xc3\xc8\xd0")) * 2 < len(high):  # spares MARC-8 the slow searches
+        return False
+    return bool(_ISO5426_IN_WORD.search(raw)) and len(_ISO5426_ACCENT.findall(raw)) * 2 >= len(high)
 
 
 def marc8_evidence(raw: bytes) -> tuple[int, int]:

@@ -100,10 +100,11 @@ def from_packed(leader: str | None, tags: Sequence[str], text: str, reading: Rea
     record = Record(repair.sound_leader(leader and repair.blanks_restored(leader, "LDR", log), tags, log), [])
     record.packed = tags, text
     if "^" in text or "#" in text or "\xa0" in text:
-        record.pairs = [
-            (tag, repair.blanks_restored(body, tag, log) if tag in _FIXED_FIELDS else body)
-            for tag, body in record.pairs
+        bodies = [
+            repair.blanks_restored(body, tag, log) if tag in _FIXED_FIELDS else body
+            for tag, body in unpack(tags, text)
         ]
+        record.packed = tags, FIELD_END.join(bodies)
     if doubling.is_suspect(text):
         record.pairs = doubling.checked(record.pairs, text, reading.undo_doubling, log)
     return record
@@ -140,7 +141,8 @@ def to_write(
     `flag` is Leader/09. `unfit` matches the characters that the output cannot hold; none is printable ASCII.
     """
     tags, text = record.packed or repair.pack(record.pairs, log)
-    if (not text.isascii() or text.encode().translate(None, _ORDINARY)) and unfit.search(text):
+    unusual = text.encode("utf-8", "surrogatepass").translate(None, _ORDINARY)
+    if unusual and unfit.search(unusual.decode("utf-8", "surrogatepass")):
         text = FIELD_END.join([_without(unfit, tag, body, log) for tag, body in unpack(tags, text)])
     leader = str(record.leader)
     if len(leader) == 24 and (leader[10:12] != "22" or leader[20:23] != "450"):

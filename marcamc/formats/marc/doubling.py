@@ -19,6 +19,8 @@ _NEXT = "[\x80-\xbf" + "".join(map(chr, _FROM_WINDOWS)) + "]"
 _UTF8_AS_LATIN1 = re.compile(f"[ÂÃÄÅÆÊÌÍÎÏÐÑÕ×ØÙ]{_NEXT}|[à-ï]{_NEXT}{{2}}")
 # MARC-8's acute, umlaut and macron before vowels, in pairs that Western languages hardly have.
 _MARC8_AS_LATIN1 = re.compile("â[aeo]|è[aou]|å[ou]")
+# How those two begin in UTF-8. With one fixed first byte, this is searched for many times as fast.
+_EITHER_OPENS = re.compile(rb"\xc3(?:.[\xc2\xc5\xc6\xcb\xe2]|[\xa2\xa5\xa8][aeou])")
 _ENTITY = re.compile("&(?:amp|apos|quot|lt|gt);")
 # East Asian MARC-8 that has been through XML, which drops the 1B of each escape sequence.
 _LOST_ESCAPES = re.compile(r"\$1((?:(?!\$1)[!-~]){3,3000}?)\(B")
@@ -29,7 +31,11 @@ def is_suspect(text: str) -> bool:
     return bool(
         ("&" in text and _ENTITY.search(text))
         or ("$" in text and _LOST_ESCAPES.search(text))
-        or (not text.isascii() and (_UTF8_AS_LATIN1.search(text) or _MARC8_AS_LATIN1.search(text)))
+        or (
+            not text.isascii()
+            and _EITHER_OPENS.search(text.encode("utf-8", "surrogatepass"))
+            and (_UTF8_AS_LATIN1.search(text) or _MARC8_AS_LATIN1.search(text))
+        )
     )
 
 

@@ -79,43 +79,50 @@ def _tag_picker(count: int) -> Callable[[str], tuple[str, ...]]:
     return itemgetter(*[slice(start, start + 3) for start in range(24, 24 + 12 * count, 12)])
 
 
-@cache
-def _numerals(width: int, count: int) -> list[str]:
-    """Numbers as a directory writes them. Looking one up is quicker than formatting it."""
-    return [str(number).zfill(width) for number in range(count)]
+# Numbers as a directory writes them. Looking one up is quicker than formatting it.
+_lengths: list[str] = []
+_offsets: list[str] = []
+
+
+def _count_up_to(length: int) -> None:
+    """Make the numerals that a record of this length can need."""
+    for numerals, width in (_lengths, 4), (_offsets, 5):
+        start, stop = len(numerals), min(length + 1, 10**width)
+        numerals[start:stop] = [str(number).zfill(width) for number in range(start, stop)]
 
 
 def _directory(tags: Sequence[str], bodies: list[bytes], length: int) -> str:
     """The directory of a record of `length` bytes. IndexError if a field is too long for it."""
-    lengths, offsets = _numerals(4, 10_000), _numerals(5, 10_000 if length < 10_000 else 100_000)
+    if length >= len(_offsets):
+        _count_up_to(length)
     entries: list[str] = []
     offset = 0
     for tag, body in zip(tags, bodies):  # noqa: B905 (as many of each, and this is the hottest loop)
         size = len(body) + 1
-        entries += tag, lengths[size], offsets[offset]
+        entries.append(tag)  # quicker than adding the three at once
+        entries.append(_lengths[size])
+        entries.append(_offsets[offset])
         offset += size
     return "".join(entries)
 
 
 def _take_apart_sound(raw: bytes) -> tuple[str, tuple[str, ...], bytes] | None:
     """The leader, the tags and the joined fields, if the record is just as we would have written it."""
-    length = len(raw)
-    if length > RECORD_LIMIT or not raw.endswith(b"\x1e\x1d"):
+    length, base = len(raw), raw.find(b"\x1e") + 1
+    if length > RECORD_LIMIT or raw[-2:] != b"\x1e\x1d":
         return None
-    first, *bodies = raw[:-2].split(b"\x1e")
-    head, base = first.decode("latin-1"), len(first) + 1
-    if (
-        base != 25 + 12 * len(bodies)
-        or not 2 <= len(bodies) <= _MOST_FIELDS
-        or raw[:5] + raw[12:17] != b"%05d%05d" % (length, base)
-    ):
+    head, data = raw[: base - 1].decode("latin-1"), raw[base:-2]
+    bodies = data.split(b"\x1e")
+    count = len(bodies)
+    if base != 25 + 12 * count or not 2 <= count <= _MOST_FIELDS:
         return None
-    tags = _tag_picker(len(bodies))(head)
+    tags = _tag_picker(count)(head)
     try:
-        sound = head.endswith(_directory(tags, bodies, length))
+        entries = _directory(tags, bodies, length)
     except IndexError:
         return None
-    return (head[:24], tags, raw[base:-2]) if sound else None
+    sound = head[24:] == entries and head[:5] == _offsets[length] and head[12:17] == _offsets[base]
+    return (head[:24], tags, data) if sound else None
 
 
 def _take_apart_damaged(raw: bytes, log: Log) -> tuple[str, tuple[str, ...], bytes]:

@@ -24,7 +24,7 @@ _NOT_PRINTABLE = re.compile("[^ -~]")
 _NOT_INDICATOR = re.compile("[^ -~]|#")
 _INDICATORS = re.compile("[ 0-9#\xa0]{2}")
 _TAG = re.compile("[0-9A-Za-z]{3}")
-_BAD_CODE = re.compile("\x1f(?![!-~])")
+_BAD_CODE = re.compile("\x1f[^!-~]")
 _STAND_INS = str.maketrans("^#\xa0", "   ")
 
 _OPENING = re.compile('[ -"$-~]{2}\x1f')
@@ -102,7 +102,11 @@ def is_plainly_sound(tags: Sequence[str], text: str) -> bool:
         data = FIELD_END.join([body for tag, body in bodies if tag in _data_tags])
     else:
         return False
-    return bool(_OPENING.match(data)) and not (_NO_OPENING.search(data) or _BAD_CODE.search(data))
+    return bool(_OPENING.match(data)) and not (_NO_OPENING.search(data) or _has_bad_code(data))
+
+
+def _has_bad_code(text: str) -> bool:
+    return text[-1] == SUBFIELD or _BAD_CODE.search(text) is not None
 
 
 def _sound_field(tag: str, body: str, log: Log) -> Pair:
@@ -112,7 +116,7 @@ def _sound_field(tag: str, body: str, log: Log) -> Pair:
     if FIELD_END in body:
         log.add("MRC003", "a field terminator (1E) in the text was replaced by U+FFFD.", tag=tag)
         body = body.replace(FIELD_END, "\ufffd")
-    if is_control(tag) or (_OPENING.match(body) and not _BAD_CODE.search(body)):
+    if is_control(tag) or (_OPENING.match(body) and not _has_bad_code(body)):
         return tag, body
     head, *parts = body.split(SUBFIELD)
     if len(head) > (3 if parts else 2):
