@@ -26,8 +26,8 @@ from marcamc.report.evidence import SAMPLES, Sample
 from marcamc.source import Input, Source
 
 BATCH_RECORDS = 400
-BATCH_BYTES = 1 << 20
-SERIAL_BATCHES = 6
+BATCH_BYTES = 1 << 18
+SERIAL_BATCHES = 8
 """An input of no more batches than this is not worth starting workers for."""
 
 progress: ContextVar[Callable[[str, int, float | None], None] | None] = ContextVar("progress", default=None)
