@@ -49,6 +49,8 @@ class Report:
         self.rejects: list[Path] = []
         self.evidence: Evidence | None = None
         """Gathered only for the HTML report."""
+        self.profile: str | None = None
+        """What a validation held the records to."""
         self.grades: Mapping[str, str] = {}
         """For a code, the severity that a profile gives it instead of its own, or `off`."""
         self._kinds: dict[tuple[str, str], Kind] = {}

@@ -7,12 +7,11 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 import marcamc
 from marcamc.diagnostics import Diagnostic, entry, plural
@@ -54,6 +53,7 @@ def write_page(report: Report, stream: BinaryIO) -> None:
         lstrip_blocks=True,
     )
     environment.filters |= {"n": "{:,}".format, "plural": plural, "marc": _marc_lines, "uses": _uses}
+    environment.filters["with_code"] = _with_code
     script = (_TEMPLATES / "report.js").read_text("utf-8")
     shown, guesses = _first_findings(report)
     page = environment.get_template("report.html").generate(
@@ -105,6 +105,8 @@ def _verdict(report: Report, evidence: Evidence) -> Verdict:
     if unsound:
         faults.append("The output does not read back as it was written.")
     notes = [f"{plural(report.warnings, 'warning')} to look over."] if report.warnings else []
+    if passed_over := sum(kind.count for kind in report.kinds() if kind.code == "XWK020"):
+        notes.append(f"{plural(passed_over, 'row')} of related tables passed over by the crosswalk.")
     if unpublished := sum(len(table.get("unpublished", ())) for table in report.tables.values()):
         notes.append(f"{plural(unpublished, 'column')} not published, as the crosswalk has it.")
     records = plural(report.read, "record")
@@ -144,9 +146,23 @@ def _first_findings(report: Report) -> tuple[dict[tuple[str, str], list[Diagnost
     return shown, guesses
 
 
+def _quotas(report: Report) -> dict[tuple[str, str], int]:
+    """How many of each kind the page holds. Only the most frequent are cut short, so none is crowded out."""
+    quotas, room = {}, FINDINGS_LIMIT
+    kinds = sorted(report.kinds(), key=lambda kind: kind.count)
+    for index, kind in enumerate(kinds):
+        quotas[kind.code, kind.severity] = quota = min(kind.count, room // (len(kinds) - index))
+        room -= quota
+    return quotas
+
+
 def _findings_as_json(report: Report) -> Iterator[Markup]:
     """Each finding as a JSON array that is safe inside a script element."""
-    for finding in islice(_discreet(report), FINDINGS_LIMIT):
+    quotas = _quotas(report)
+    for finding in _discreet(report):
+        quotas[finding.code, finding.severity] -= 1
+        if quotas[finding.code, finding.severity] < 0:
+            continue
         cells = [f"{finding.code}-{finding.severity}", *(cell or "" for cell in finding[2:])]
         yield Markup(json.dumps(cells, ensure_ascii=False).replace("<", "\\u003c"))
 
@@ -189,6 +205,11 @@ def _marc_lines(record: Record) -> Iterator[tuple[str, str, list[tuple[str, str]
         yield (
             (tag, "", [("", body)]) if is_control(tag) else (tag, body[:2].replace(" ", "#"), subfields(body))
         )
+
+
+def _with_code(text: str) -> Markup:
+    """A remedy, with what it has between backticks set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _uses(uses: list[Any]) -> str:

@@ -128,3 +128,18 @@ def test_a_hundred_thousand_findings_can_be_searched_and_paged(tmp_path, browser
     assert len(browser.find_elements("css selector", ".kind tbody tr")) == 210
     browser.find_element("id", "words").send_keys("fault 99999")
     assert rows_shown(browser) == ["BIG.DBF row 99999 fault 99999."]
+
+
+def test_rare_error_is_not_crowded_out_and_print_ignores_the_filter(tmp_path, browser, monkeypatch):
+    monkeypatch.setattr("marcamc.report.page.FINDINGS_LIMIT", 60)
+    report = Report("validate")
+    report.extend(finding("XWK011", "vague.", location=f"row {n}") for n in range(100))
+    report.extend(finding("XWK003", "empty.", location=f"row {n}") for n in range(200, 215))
+    with (tmp_path / "r.html").open("wb") as file:
+        write_page(report, file)
+    browser.get((tmp_path / "r.html").as_uri())
+    assert [count.text for count in browser.find_elements("css selector", ".count")] == ["15", "100"]
+    browser.find_element("id", "words").send_keys("row 2")
+    assert rows_shown(browser) == ["row 2 vague."]
+    browser.execute_script("window.dispatchEvent(new Event('beforeprint'))")
+    assert [row.split()[-1] for row in rows_shown(browser)] == ["empty."] * 15 + ["vague."] * 10
