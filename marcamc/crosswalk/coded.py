@@ -19,6 +19,7 @@ from marcamc.diagnostics import nearest, quote
 from marcamc.record import Pair, values
 
 _POSITIONS = re.compile(r"(LDR|008)/(\d\d)(?:-(\d\d))?")
+_LEADER_CODES = {5, 6, 7, 8, 17, 18, 19}
 _DATE_SUBFIELDS = {"245": "fg", "260": "c", "264": "c"}
 
 Decode = Callable[[str], str | None]
@@ -42,6 +43,8 @@ class CodedFields:
 
     def __init__(self, compiler: Compiler, now: datetime) -> None:
         self._compiler, self._now = compiler, now
+        self._slots: dict[str, int] = {}
+        """For each key that names columns, the first one's slot."""
         self._spec = spec = compiler.crosswalk.section("record")
         countries = _countries() if "place" in spec else {}
         self._type = self._value("type", "LDR", "p", _named(TYPES), TYPES)
@@ -49,13 +52,11 @@ class CodedFields:
         self._place = self._value("place", "008", "xx", _named(countries), countries)
         self._language = self._value("language", "008", "", _first_language, {})
         self._dates = self._value("dates", "008", "", str, {}) if "dates" in spec else None
-        self._dates_slot = self._last_slot
         self._positions = [self._position(key, found) for key in spec if (found := _POSITIONS.fullmatch(key))]
         self._blank = lru_cache(maxsize=1000)(self._blank_fields)
 
     def _value(self, key: str, tag: str, default: str, decode: Decode, names: Mapping[str, str]) -> Value:
         """The code that a key gives: its fixed text decoded once, or its columns decoded for each row."""
-        self._last_slot: int | None = None
         if key not in self._spec:
             return lambda cells, row: default
         with self._compiler.crosswalk.at("record", key):
@@ -67,7 +68,7 @@ class CodedFields:
                     raise Mistake(f"{quote(text.closing)} is not a value of {key}. {hint}".strip())
                 return lambda cells, row: fixed
             evaluate = self._compiler.text(text, tag, tag)
-            self._last_slot = slot = self._compiler.slot(text.slots[0].expression.column, tag)
+            self._slots[key] = slot = self._compiler.slot(text.slots[0].expression.column, tag)
         decode = lru_cache(maxsize=1000)(decode)
 
         def value(cells: Cells, row: RowContext) -> str:
@@ -87,6 +88,9 @@ class CodedFields:
         tag, start, end = found[1], int(found[2]), int(found[3] or found[2])
         if not start <= end < (24 if tag == "LDR" else 40):
             raise self._compiler.crosswalk.error(["record", key], f"{key} is not a place in that field.")
+        if tag == "LDR" and not _LEADER_CODES.issuperset(range(start, end + 1)):
+            problem = f"{key} is worked out when the record is written. LDR/05-08 and LDR/17-19 can be set."
+            raise self._compiler.crosswalk.error(["record", key], problem)
 
         def fit(text: str) -> str | None:
             width = end - start + 1
@@ -112,11 +116,11 @@ class CodedFields:
                 row.warn(
                     "XWK011",
                     f"no safe years can be read in {quote(written)}, so 008 has none.",
-                    self._dates_slot,
+                    self._slots.get("dates"),
                     "008",
                 )
             elif dates.guess:
-                row.warn("XWK015", f"{dates.guess}.", self._dates_slot, "008")
+                row.warn("XWK015", f"{dates.guess}.", self._slots.get("dates"), "008")
             fixed = with_positions(fixed, 6, dates_008(dates, leader[7]))
         for tag, start, value in self._positions:
             if tag == "LDR":

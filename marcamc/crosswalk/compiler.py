@@ -24,6 +24,9 @@ from marcamc.diagnostics import nearest, quote
 Cells = Sequence[str]
 Evaluate = Callable[[Cells, RowContext], Values]
 
+# A logical cell reads as true or false, but dBASE shows it to its users in these ways.
+_LOGICALS = dict.fromkeys(("T", ".T.", "Y"), "TRUE") | dict.fromkeys(("F", ".F.", "N"), "FALSE")
+
 
 @lru_cache(maxsize=200, typed=True)
 def choice_key(value: Any) -> str:
@@ -100,14 +103,14 @@ class Compiler:
     def condition(
         self, condition: str | Mapping[str, Any], tag: str | None
     ) -> Callable[[Cells, RowContext], bool]:
-        """`"COLUMN"` holds if it has a value; `{COLUMN = ["A", "B"]}` if it has one of those."""
+        """`"COLUMN"` holds if it has a value but false; `{COLUMN = ["A", "B"]}` if it has one of those."""
         if isinstance(condition, str):
             evaluate = self.expression(bare_expression(condition), "condition", tag)
-            return lambda cells, row: bool(evaluate(cells, row))
+            return lambda cells, row: any(value != "false" for value in evaluate(cells, row))
         tests = [
             (
                 self.expression(bare_expression(column), "condition", tag),
-                set(map(choice_key, listed(allowed))),
+                _allowed(allowed),
             )
             for column, allowed in condition.items()
         ]
@@ -115,6 +118,11 @@ class Compiler:
             any(choice_key(value) in allowed for value in evaluate(cells, row) or [""])
             for evaluate, allowed in tests
         )
+
+
+def _allowed(values: Any) -> set[str]:
+    keys = set(map(choice_key, listed(values)))
+    return keys | {_LOGICALS[key] for key in keys if key in _LOGICALS}
 
 
 def bare_expression(text: str) -> Expression:

@@ -50,6 +50,7 @@ class Mapper:
         self.scopes = {"": self.main} | {
             child.name.casefold(): Scope(child, nulls, self.main) for child in children
         }
+        self.main.children = [scope for name, scope in self.scopes.items() if name]
         rules = [Rule(crosswalk, index, self.scopes, known) for index in range(len(crosswalk.data["field"]))]
         self.rules = sorted(rules, key=lambda rule: _block(rule.templates[0].tag) if rule.templates else "")
         self._coded = CodedFields(Compiler(crosswalk, self.main, known), now)
@@ -84,6 +85,11 @@ class Mapper:
             for diagnostic in row.findings:
                 log.append(diagnostic)
 
+    def may_repeat(self, tags: Sequence[str]) -> bool:
+        """Whether a record could get more than one field with these tags."""
+        rules = [rule for rule in self.rules if any(template.tag in tags for template in rule.templates)]
+        return len(rules) > 1 or any(rule.repeats for rule in rules)
+
     def number(self, cells: Cells) -> str | None:
         """The 001 that a row would have had, for naming it when it is rejected."""
         row = RowContext(self.main, 0)
@@ -107,6 +113,8 @@ class Mapper:
             controls += 1
         own = dict(pairs[:controls])
         fixed = own.get("008", fixed)
+        if len(fixed) != 40:
+            row.warn("XWK021", f"the 008 has a length of {len(fixed)}, and MARC asks for 40.", tag="008")
         added = [pair for pair in (("005", self._005), ("008", fixed)) if pair[0] not in own]
         pairs[:controls] = sorted(pairs[:controls] + added, key=lambda pair: pair[0])
         for index, (tag, body) in enumerate(pairs if self._automatic else ()):
@@ -121,7 +129,8 @@ class Mapper:
     ) -> list[Pair] | None:
         """The fields; or None if a child row was rejected, and the work must be done again without it."""
         pairs: list[Pair] = []
-        unplaced: list[tuple[str, ChildRow]] = []
+        unlisted: list[tuple[str, ChildRow]] = []
+        placed = row.placed = set()
         for rule in self.rules:
             if not rule.child:
                 row.scope, row.number = self.main, number
@@ -137,15 +146,13 @@ class Mapper:
                         rows.remove(child)
                         return None
                     if fields is None:
-                        unplaced.append((rule.child, child))
-                    else:
+                        unlisted.append((rule.child, child))
+                    elif fields:
                         made += fields
+                        placed.add((rule.child, child[0]))
                 pairs += rule.joined(made) if rule.join else made
-        for name, child in unplaced:
-            if (
-                unplaced.count((name, child)) == sum(rule.child == name for rule in self.rules)
-                and child in children[name]
-            ):
+        for name, child in unlisted:
+            if (name, child[0]) not in placed and child in children[name]:
                 children[name].remove(child)
         return pairs
 

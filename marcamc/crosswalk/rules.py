@@ -37,6 +37,7 @@ class Rule:
         self.child = each.casefold() if each.casefold() in scopes else ""
         self.join: str | bool = spec.get("join", False)
         self.rows = {"all": slice(None), "first": slice(1), "rest": slice(1, None)}[spec.get("rows", "all")]
+        self.repeats = bool(each) and not self.join and spec.get("rows") != "first"
         self.templates: list[Template] = []
         compiler = Compiler(crosswalk, scopes[self.child], transforms)
 
@@ -92,6 +93,8 @@ class Rule:
             return lambda cells, row: None
         template = parse_template(text)
         check_automatic(template)
+        if self.join and not template.indicators:
+            raise Mistake(f'{template.tag} has no subfields, so it cannot have "join".')
         self.templates.append(template)
         tag, indicators = template.tag, template.indicators
         parts = [

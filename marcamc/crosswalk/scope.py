@@ -13,6 +13,9 @@ from marcamc.diagnostics import Diagnostic, Rejected, finding, nearest, quote
 ROW_NUMBER = "@row"
 """A column that every table has after its own: the row's physical number."""
 
+Where = int | str
+"""A slot, or the name of a column that has none."""
+
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -50,6 +53,7 @@ class Scope:
 
     def __init__(self, shape: Shape, nulls: frozenset[str], parent: Scope | None = None) -> None:
         self.shape, self.parent = shape, parent
+        self.children: list[Scope] = []
         self.columns = [(t.name, c) for t in (shape, *shape.lookups) for c in (*t.columns, ROW_NUMBER)]
         self.used: list[int] = []
         """For each slot, its index in `columns`."""
@@ -58,24 +62,41 @@ class Scope:
         self.nulls = nulls
         self._longest_null = max(map(len, self.nulls), default=0)
 
-    def slot(self, name: str, use: str) -> int:
+    def _matches(self, name: str) -> list[int]:
         wanted = name.casefold()
-        for index, (table, column) in enumerate(self.columns):
-            if wanted in (column.casefold(), f"{table}.{column}".casefold()):
-                if use not in (uses := self.uses.setdefault((table, column), [])):
-                    uses.append(use)
-                if index not in self.used:
-                    self.used.append(index)
-                return self.used.index(index)
-        known = [column for _, column in self.columns if column != ROW_NUMBER]
-        if self.parent:
-            try:
-                return -1 - self.parent.slot(name, use)
-            except Mistake:
-                known += self.parent.shape.columns
-        raise Mistake(f"{self.shape.name} has no column {quote(name)}. {nearest(name, known)}")
+        return [
+            index
+            for index, (table, column) in enumerate(self.columns)
+            if wanted in (column.casefold(), f"{table}.{column}".casefold())
+        ]
 
-    def column_name(self, slot: int) -> str:
+    def slot(self, name: str, use: str) -> int:
+        matches = self._matches(name)
+        if not matches:
+            if self.parent and self.parent._matches(name):
+                return -1 - self.parent.slot(name, use)
+            raise Mistake(f"{self.shape.name} has no column {quote(name)}. {self._hint(name)}")
+        index = matches[0]
+        if len(matches) > 1 and self.columns[index][0] != self.shape.name:
+            choices = " or ".join(".".join(self.columns[i]) for i in matches)
+            raise Mistake(f"several look-up tables have a column {quote(name)}. Write {choices}.")
+        if use not in (uses := self.uses.setdefault(self.columns[index], [])):
+            uses.append(use)
+        if index not in self.used:
+            self.used.append(index)
+        return self.used.index(index)
+
+    def _hint(self, name: str) -> str:
+        for child in self.children:
+            if child._matches(name):
+                return f'A [[field]] with each = "{child.shape.name}" can name it.'
+        columns = self.columns + (self.parent.columns if self.parent else [])
+        names = [f"{t}.{column}" if "." in name else column for t, column in columns if column != ROW_NUMBER]
+        return nearest(name, names)
+
+    def column_name(self, slot: Where) -> str:
+        if isinstance(slot, str):
+            return slot
         if slot < 0 and self.parent:
             return f"{self.parent.shape.name}.{self.parent.column_name(-1 - slot)}"
         table, column = self.columns[self.used[slot]]
@@ -103,17 +124,19 @@ class RowContext:
         self.findings: dict[Diagnostic, None] = {}
         self.warnings = 0
         """Counts repeats too, so that a rule can tell whether it drew one."""
+        self.placed: set[tuple[str, int]] = set()
+        """The child rows that gave a field, by their table's name in lower case and their number."""
 
-    def _place(self, slot: int | None) -> dict[str, Any]:
+    def _place(self, slot: Where | None) -> dict[str, Any]:
         file = self.scope.shape.file
         if file is None:
             return {}
         column = "" if slot is None else f", column {self.scope.column_name(slot)}"
         return {"file": file, "location": f"row {self.number}{column}"}
 
-    def warn(self, code: str, message: str, slot: int | None = None, tag: str | None = None) -> None:
+    def warn(self, code: str, message: str, slot: Where | None = None, tag: str | None = None) -> None:
         self.warnings += 1
         self.findings[finding(code, message, tag=tag, **self._place(slot))] = None
 
-    def rejection(self, code: str, message: str, slot: int | None = None) -> Rejected:
+    def rejection(self, code: str, message: str, slot: Where | None = None) -> Rejected:
         return Rejected(code, message, **self._place(slot))

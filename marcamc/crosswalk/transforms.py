@@ -50,6 +50,18 @@ def _each(change: Callable[[str], str]) -> Function:
     return lambda values, cells, row: [changed for value in values if (changed := change(value))]
 
 
+def _keeping_subfields(change: Callable[[str], str]) -> Transform:
+    """For a change that would spoil the subfield codes that `subdivisions` or `life_dates` put in."""
+
+    def changed(value: str) -> str:
+        if SUBFIELD not in value:
+            return change(value)
+        first, *rest = value.split(SUBFIELD)
+        return SUBFIELD.join([change(first), *(part[:1] + change(part[1:]) for part in rest)])
+
+    return of_text(changed)
+
+
 def normal_key(text: str) -> str:
     """Keys and codes match whatever their letter case and stray blanks."""
     return " ".join(text.upper().split())
@@ -167,6 +179,7 @@ def _code(setting: Setting, name: str, count: str | None = None) -> Function:
     if name not in lists:
         raise Mistake(f"there is no [codes.{name}]. {nearest(name, lists)}")
     meanings = {normal_key(code): listed(meaning) for code, meaning in lists[name].get("values", {}).items()}
+    by_number = {plain_number(code): meaning for code, meaning in meanings.items()}
     patterns = [(_pattern(text), [meaning]) for text, meaning in lists[name].get("patterns", {}).items()]
     policy, count_slot = lists[name].get("missing", "warn"), setting.slot_of(count) if count else None
 
@@ -174,7 +187,8 @@ def _code(setting: Setting, name: str, count: str | None = None) -> Function:
         form = 0 if count_slot is not None and as_number(cells[count_slot]) == 1 else -1
         found = []
         for value in values:
-            meaning = meanings.get(normal_key(value))
+            key = normal_key(value)
+            meaning = meanings.get(key) or by_number.get(plain_number(key))
             if meaning := meaning or next((m for pattern, m in patterns if pattern.search(value)), None):
                 found.append(meaning[form])
             elif policy == "keep":
@@ -208,6 +222,21 @@ def _languages(setting: Setting) -> Function:
     return codes
 
 
+def _standard_number(kind: str, read: Callable[[str], str]) -> Transform:
+    def transform(setting: Setting) -> Function:
+        def checked(values: Values, cells: Sequence[str], row: RowContext) -> Values:
+            found = [read(value) for value in values]
+            for value, number in zip(values, found, strict=True):
+                if not number:
+                    problem = f"{quote(value)} is not a valid {kind}, so it is not given as one."
+                    row.warn("XWK022", problem, setting.slot, setting.tag)
+            return [number for number in found if number]
+
+        return checked
+
+    return transform
+
+
 def _life_dates(value: str) -> str:
     heading, mark, rest = value.partition(SUBFIELD)
     name, years = names.split_life_dates(heading)
@@ -227,10 +256,10 @@ def _on_list(change: Callable[[Values], Values]) -> Transform:
 
 TRANSFORMS: dict[str, Transform] = {
     # Text
-    "upper": of_text(str.upper),
+    "upper": _keeping_subfields(str.upper),
     "lower": of_text(str.lower),
-    "capitalize": of_text(str.capitalize),
-    "squeeze": of_text(lambda value: " ".join(value.split())),
+    "capitalize": _keeping_subfields(str.capitalize),
+    "squeeze": _keeping_subfields(lambda value: " ".join(value.split())),
     "before": _before,
     "after": _after,
     "match": _match,
@@ -257,8 +286,8 @@ TRANSFORMS: dict[str, Transform] = {
     "bulk": of_text(lambda value: dates.split_bulk(value)[1]),
     "languages": _languages,
     "invert": _invert,
-    "isbn": of_text(numbers.isbn),
-    "issn": of_text(numbers.issn),
+    "isbn": _standard_number("ISBN", numbers.isbn),
+    "issn": _standard_number("ISSN", numbers.issn),
     "name_kind": of_text(names.name_kind),
     "life_dates": of_text(_life_dates),
     "subdivisions": _subdivisions,

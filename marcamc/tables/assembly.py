@@ -10,11 +10,13 @@ from typing import Any
 from marcamc.crosswalk.loading import Crosswalk, listed
 from marcamc.crosswalk.mapper import ChildRow, Mapper
 from marcamc.crosswalk.scope import RowContext, Scope
-from marcamc.crosswalk.transforms import normal_key
+from marcamc.crosswalk.transforms import as_number, normal_key
 from marcamc.diagnostics import Log, Rejected, quote
 from marcamc.formats.base import Frame
 from marcamc.record import Record
 from marcamc.tables.joins import Packed, repeat_message
+
+_ONCE = {"001": ("001",), "1XX": ("100", "110", "111", "130"), "245": ("245",)}
 
 
 class Checks:
@@ -63,6 +65,8 @@ class Checks:
 def _natural(text: str) -> tuple[Any, ...]:
     if text.isdecimal() and len(text) < 30:
         return 0, "", int(text), ""
+    if text.startswith("-") and (number := as_number(text)) is not None:
+        return 0, "", number, ""
     parts = re.split(
         r"(\d{1,30}(?:\.\d{1,30}(?![\d.]))?)" if text.count(".") == 1 else r"(\d{1,30})", text.casefold()
     )
@@ -75,6 +79,7 @@ class Assembler:
     def __init__(self, mapper: Mapper, name: str, children: Sequence[str]) -> None:
         self._arguments = mapper, name, children
         self._mapper, self._name, crosswalk = mapper, name, mapper.crosswalk
+        self._may_repeat = [(name, tags) for name, tags in _ONCE.items() if mapper.may_repeat(tags)]
         self.main = Checks(crosswalk, ["source"], crosswalk.source, mapper.main)
         self.children = [
             (
@@ -107,6 +112,12 @@ class Assembler:
                 raise row.rejection(
                     "XWK019", "every column that the crosswalk names is empty; the row is rejected."
                 )
+            for name, tags in self._may_repeat:
+                if (count := sum(tag in tags for tag, _ in record.pairs)) > 1:
+                    row.warn("XWK021", f"the record has {count} {name} fields, and MARC allows one.")
+        except Rejected as rejection:
+            rejection.diagnostic = rejection.diagnostic._replace(record=self._mapper.number(cells))
+            raise
         finally:
             for diagnostic in row.findings:
                 log.append(diagnostic)
@@ -117,8 +128,10 @@ class Assembler:
             if name in children:
                 waiting = lookups[name]
                 for child, _cells in children[name]:
-                    rows.append((table, child))
-                    rows += waiting.pop(child)
+                    looked_up = waiting.pop(child)
+                    if (name, child) in row.placed:
+                        rows.append((table, child))
+                        rows += looked_up
                 if waiting:  # rejected for faults of their own, which a negative number tells the ledger
                     rows += [(table, -child) for child in waiting]
         record.rows = rows

@@ -75,7 +75,7 @@ class Database:
                     member.parent_key = other_key
                     self._children.append(member)
                 else:
-                    member.owner_key, member.owner_column = other_key, owner.shape.require(owner.keys[-1])
+                    member.owner_key, member.owner_column = other_key, owner.keys[-1]
                     owner.lookups.append(member)
                     self._lookups.append(member)
 
@@ -157,14 +157,18 @@ class Database:
 
     def _claim(self, cells: list[str], row: RowContext) -> str:
         """Hold the row to `unique`. Returns what its 001 needs to stand apart, if repeats are numbered."""
-        suffix, claims = "", self.assembler.main.unique_values(cells)
-        for slot, value in claims:
-            key = f"{slot} {value}"
+        claims = [
+            (slot, value, f"{slot} {value}") for slot, value in self.assembler.main.unique_values(cells)
+        ]
+        numbered, suffix = self._main.spec.get("repeats") == "number", ""
+        if len(claims) > 1 and not numbered:  # a row that is rejected for one value must not hold the others
+            claims.sort(key=lambda claim: self._claims.get(claim[2]) in ([], [row.number]))
+        for slot, value, key in claims:
             owner = row.number if self._claims.put(key, 0, row.number) else self._claims.get(key)[0]
             if owner == row.number:
                 continue
             repeat = repeat_message(value, owner)
-            if self._main.spec.get("repeats") != "number":
+            if not numbered:
                 raise row.rejection("XWK004", f"{repeat}; this row is rejected.", slot)
             suffix = f"-row{row.number}"  # not -2, which real numbers often end in
             row.warn("XWK005", f"{repeat}, so this 001 ends in {suffix}.", slot, "001")

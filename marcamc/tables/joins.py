@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import marshal
 import sqlite3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import count
 from typing import Any
 
 from marcamc.crosswalk.loading import listed
-from marcamc.crosswalk.scope import ROW_NUMBER, Scope, Shape, picker
+from marcamc.crosswalk.scope import ROW_NUMBER, Scope, Shape, Where, picker
+from marcamc.crosswalk.syntax import Mistake
 from marcamc.crosswalk.transforms import normal_key, plain_number
 from marcamc.diagnostics import Log, quote
 from marcamc.record import RowId
@@ -19,7 +20,7 @@ from marcamc.tables.ledger import REJECTED, Ledger
 
 Key = Callable[[Sequence[str]], str]
 
-Fault = tuple[int | None, str, str, bool]
+Fault = tuple[Where | None, str, str, bool]
 """A slot, a code, a message, and whether the row must be rejected."""
 Packed = tuple[int, Sequence[str], Sequence[Fault], Sequence[RowId]]
 """A row on its way to the mapper: its number, cells by slot, faults and the look-up rows it used."""
@@ -113,9 +114,18 @@ class Member:
     def is_live(self, row: Row) -> bool:
         return not row.deleted or self.include_deleted
 
+    def _has(self, names: Iterable[str]) -> bool:
+        own = {ROW_NUMBER, *(column.name.casefold() for column in self.table.columns)}
+        return all(name.casefold() in own for name in names)
+
     def link(self, other: Member, on: Any, nulls: frozenset[str]) -> tuple[Key, Key]:
         """This table's key and the other's. `on` names columns that both have, or maps ours to theirs."""
         pairs = on if isinstance(on, dict) else {name: name for name in listed(on)}
+        if not (self._has(pairs) and other._has(pairs.values())) and (
+            self._has(pairs.values()) and other._has(pairs)
+        ):
+            swapped = ", ".join(f'{theirs} = "{ours}"' for ours, theirs in pairs.items())
+            raise Mistake(f"the column of {self.name} comes first. Write {{ {swapped} }}.")
         sides = [
             (self, [self.shape.require(name) for name in pairs]),
             (other, [other.shape.require(name) for name in pairs.values()]),
@@ -152,7 +162,7 @@ class Member:
                 if number:
                     used.append((lookup.name, number))
                 elif key := lookup.owner_key(row.cells):
-                    faults += lookup.miss(key, slots.get(lookup.owner_column))
+                    faults += lookup.miss(key)
             return row.number, pick(cells), faults, used
 
         return pack
@@ -176,7 +186,7 @@ class Lookup(Member):
 
     own_key: Key
     owner_key: Key
-    owner_column: int
+    owner_column: str
 
     def load(self, database: sqlite3.Connection, wanted: set[str], log: Log) -> None:
         store, self._deleted = Store(database), Store(database)
@@ -196,7 +206,7 @@ class Lookup(Member):
                 problem = f"{repeat_message(key, marshal.loads(earlier[0])[0])}; this row is rejected."
                 faults.append((None, "XWK004", problem, True))
             for index, code, message, _ in faults:
-                column = "" if index is None else f", column {columns[index].name}"
+                column = f", column {columns[index].name}" if isinstance(index, int) else ""
                 log.add(code, message, file=self.file, location=f"row {row.number}{column}")
             if any(fault[-1] for fault in faults):
                 self.ledger.states[row.number] = REJECTED
@@ -207,14 +217,14 @@ class Lookup(Member):
             lambda key: marshal.loads(found[0]) if (found := store.get(key)) else nothing
         )
 
-    def miss(self, key: str, slot: int | None) -> list[Fault]:
+    def miss(self, key: str) -> list[Fault]:
         policy, deleted = self.spec.get("missing", "warn"), self._deleted.get(key)
         where = f"deleted from {self.file} (row {deleted[0]})" if deleted else f"not in {self.file}"
         problem = f"{quote(key)} is {where}"
         if policy == "reject":
-            return [(slot, "XWK008", f"{problem}; the row is rejected.", True)]
+            return [(self.owner_column, "XWK008", f"{problem}; the row is rejected.", True)]
         return (
-            [(slot, "XWK009", f"{problem}, so what it stands for is left out.", False)]
+            [(self.owner_column, "XWK009", f"{problem}, so what it stands for is left out.", False)]
             if policy == "warn"
             else []
         )

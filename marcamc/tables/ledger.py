@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-ABSENT, READ, WRITTEN, REJECTED = range(4)
+ABSENT, READ, WRITTEN, REJECTED, UNUSED = range(5)
 
 
 class Ledger:
@@ -26,11 +26,13 @@ class Ledger:
 
     def account(self, *, lookup: bool = False) -> dict[str, int]:
         """A row that reached no written record is rejected; in a look-up table it is merely unused."""
-        waiting, written, rejected = map(self.states.count, (READ, WRITTEN, REJECTED))
+        waiting, written, rejected, unused = map(self.states.count, (READ, WRITTEN, REJECTED, UNUSED))
         counts = {
-            "read": waiting + written + rejected,
+            "read": waiting + written + rejected + unused,
             "written": written,
             "rejected": rejected,
             "deleted": self.deleted,
         }
-        return counts | ({"unused": waiting} if lookup else {"rejected": rejected + waiting})
+        if lookup:
+            return counts | {"unused": waiting}
+        return counts | {"rejected": rejected + waiting} | ({"unused": unused} if unused else {})

@@ -9,16 +9,14 @@ from contextlib import closing
 from marcamc.diagnostics import Log, quote
 from marcamc.spool import scratch_database
 from marcamc.tables.joins import Child, Member, Store
-from marcamc.tables.ledger import READ, WRITTEN
+from marcamc.tables.ledger import READ, UNUSED, WRITTEN
 
 
 def report_strays(child: Child, main: Member, parents: Iterable[tuple[int, str]], log: Log) -> None:
     """`parents` has the number and key of every row of the main table, deleted ones too."""
     with closing(scratch_database()) as database:
-        lost_parents, strays = Store(database), Store(database)
-        lost_parents.fill(
-            (key, number, number) for number, key in parents if key and main.ledger.state(number) != WRITTEN
-        )
+        by_key, strays = Store(database), Store(database)
+        by_key.fill((key, number, number) for number, key in parents if key)
         strays.fill(
             ("", number, marshal.dumps((key, packed)))
             for key, number, packed in child.store.entries()
@@ -26,8 +24,15 @@ def report_strays(child: Child, main: Member, parents: Iterable[tuple[int, str]]
         )
         for _, number, stray in strays.entries():
             key, packed = marshal.loads(stray)
-            why = _why(key, lost_parents.get(key), main)
             empty = not any(cell.strip() for cell in marshal.loads(packed)[1])
+            own_parents = by_key.get(key)
+            if WRITTEN in map(main.ledger.state, own_parents):
+                child.ledger.states[number] = UNUSED
+                if not empty:
+                    problem = f"no [[field]] takes this row, so the record for {quote(key)} is without it."
+                    log.add("XWK020", problem, file=child.file, location=f"row {number}")
+                continue
+            why = _why(key, own_parents, main)
             log.add(
                 "XWK006",
                 f"{why}; the row {'holds nothing to publish, and ' if empty else ''}is rejected.",

@@ -165,4 +165,5 @@ def test_real_library_converts_whole(tmp_path):
         "264 #1 $aMEXICO$bFONDO DE CULTURA ECONOMICA$c1986",
     ]
     assert "reajuste económico" in records[0]["520"]["a"]
-    assert (report.tables["introduc"]["written"], report.tables["introduc"]["rejected"]) == (1578, 11)
+    # Nearly every row of introduc has an empty memo.
+    assert [report.tables["introduc"][count] for count in ("written", "unused", "rejected")] == [7, 1571, 11]

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from marcamc import MarcamcError
 from tests.support import codes
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*rejected")
@@ -108,3 +109,49 @@ def test_every_row_is_written_or_rejected_with_a_reason(convert):
             assert len(reasons) == table["rejected"] == table["read"] - table["written"]
 
     check()
+
+
+@pytest.mark.parametrize("choice", ['when = { KIND = "public" }', 'rows = "first"'])
+def test_child_row_that_no_field_takes_is_not_counted_as_written(convert, choice):
+    crosswalk = '[child.C]\non = "ID"' + NUMBER + f'[[field]]\neach = "C"\n{choice}\nmarc = "500 ## $a{{N}}"'
+    _, report = convert(crosswalk, MAIN, C="ID|KIND|N\nA|public|one\nA|staff|two\nZ|public|three\n")
+    assert [report.tables["C"][count] for count in ("read", "written", "rejected", "unused")] == [3, 1, 1, 1]
+    assert [d.location for d in report.diagnostics if d.code == "XWK020"] == ["row 3"]
+
+
+def test_negative_numbers_sort_by_value(convert):
+    crosswalk = '[child.C]\non = "ID"\norder = "N"' + NUMBER
+    crosswalk += '[[field]]\neach = "C"\njoin = " "\nmarc = "500 ## $a{N}"'
+    records, _ = convert(crosswalk, MAIN, C="ID|N\nA|2\nA|-1\nA|-20\nA|1.5\n")
+    assert records[0][3] == "500 ## $a-20 -1 1.5 2"
+
+
+def test_lookup_miss_names_the_column_though_no_field_has_it(convert):
+    crosswalk = '[lookup.L]\non = "CODE"' + NUMBER + '[[field]]\nmarc = "650 #4 $a{TERM}"'
+    _, report = convert(crosswalk, MAIN, L="CODE|TERM\nx|Mills\n")
+    assert [d.location for d in report.diagnostics] == ["row 3, column CODE"]
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ('[lookup.L]\non = "CODE"\n[lookup.M]\nfile = "L"\non = "CODE"', "Write L.TERM or M.TERM."),
+        ('[lookup.L]\non = { ID = "TERM" }', 'Write { TERM = "ID" }.'),
+        ('[child.L]\non = "CODE"', 'A [[field]] with each = "L" can name it.'),
+    ],
+)
+def test_muddled_join_is_refused_with_what_to_write(convert, tables, words):
+    with pytest.raises(MarcamcError) as failure:
+        convert(tables + '\n[[field]]\nmarc = "650 #4 $a{TERM}"', MAIN, L="CODE|TERM\nx|Mills\n")
+    assert failure.value.diagnostic.message.endswith(words)
+
+
+def test_row_rejected_for_one_unique_value_does_not_hold_its_others(convert):
+    records, _ = convert('[source]\nunique = ["CODE", "ID"]' + NUMBER, "ID|CODE\nA|x\nA|y\nB|y\n")
+    assert [record[1] for record in records] == ["001 A", "001 B"]
+
+
+def test_row_rejected_for_a_code_is_named_by_its_number(convert):
+    crosswalk = '[codes.c]\nmissing = "reject"\nvalues.x = "ex"' + NUMBER
+    _, report = convert(crosswalk + '[[field]]\nmarc = "500 ## $a{CODE|code:c}"', MAIN)
+    assert [(d.code, d.record) for d in report.diagnostics] == [("XWK008", "B")]

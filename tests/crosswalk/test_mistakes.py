@@ -26,6 +26,8 @@ FIRST = '[[field]]\nmarc = "001 {COLLNO}"\n\n'
         ('[[field]]\nmarc = "245 10 $A{TITLE}"', 5, "no subfield code"),
         ('[[field]]\nmarc = "500 ?# $a{TITLE}"', 5, "cannot be ?"),
         ('[[field]]\nmarc = "003 $a{TITLE}"', 5, "cannot have subfields"),
+        ('[[field]]\nmarc = "009 {TITLE}"\neach = "TITLE|split"\njoin = " "', 5, 'cannot have "join"'),
+        ('[record]\n"LDR/09" = "#"', 5, "worked out when the record is written"),
         ('[[field]]\nmark = "245 10 $a{TITLE}"', 5, 'Did you mean "marc"?'),
         (
             '[[field]]\nby = "CRTYPE"\nmarc.P = "100 1# $a{CREATOR}"\nmarc.C = "110 2# $a{CRATOR}"',

@@ -45,6 +45,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*rejected")
             "",
             "650 #4 $aMills$xHistory$y1900$vMaps",
         ),
+        ("650 #4 $a{A|subdivisions|squeeze|upper}", "Old  mills--Maps", "", "650 #4 $aOLD MILLS$vMAPS"),
         ("740 ?2 $a{A}", "The mill", "", "740 42 $aThe mill"),
         ("035 ## $a{@row}", "x", "", "035 ## $a2"),
     ],
@@ -130,3 +131,30 @@ def test_split_column_gives_a_field_for_each_value_by_its_kind(convert):
 def test_row_that_gives_no_field_is_rejected(convert):
     records, report = convert('[[field]]\nmarc = "245 00 $a{T}"', "T|X\n|private\nPapers|\n")
     assert (len(records), report.rejected, codes(report, "error")) == (1, 1, ["XWK019"])
+
+
+@pytest.mark.parametrize("when", ['"OPEN"', "{ OPEN = true }", '{ OPEN = "T" }'])
+def test_false_logical_does_not_meet_a_condition(convert, when):
+    crosswalk = f'[[field]]\nmarc = "001 {{ID}}"\n[[field]]\nwhen = {when}\nmarc = "506 0# $aOpen."'
+    records, _ = convert(crosswalk, "ID|OPEN\n1|true\n2|false\n")
+    assert [record[3:] for record in records] == [["506 0# $aOpen."], []]
+
+
+def test_numeric_codes_match_by_value_unless_listed_as_written(convert):
+    crosswalk = '[codes.c]\nvalues.1 = "one"\nvalues.01 = "nought one"\nvalues.2 = "two"\n'
+    records, _ = convert(crosswalk + '[[field]]\nmarc = "500 ## $a{A|code:c}"', "A|B\n1|x\n01|x\n2.00|x\n")
+    assert [record[2][9:] for record in records] == ["one", "nought one", "two"]
+
+
+@pytest.mark.parametrize(
+    ("templates", "code"),
+    [
+        (["100 1# $a{A}", "110 2# $a{B}"], "XWK021"),
+        (["008 {A}", "500 ## $a{B}"], "XWK021"),
+        (["020 ## $a{A|isbn}", "500 ## $a{B}"], "XWK022"),
+    ],
+)
+def test_what_marc_does_not_allow_draws_a_warning(convert, templates, code):
+    crosswalk = "".join(f'[[field]]\nmarc = "{template}"\n' for template in templates)
+    _, report = convert(crosswalk, "A|B\n0306406153|x\n|y\n")
+    assert [(d.code, d.location[:5]) for d in report.diagnostics] == [(code, "row 2")]
