@@ -74,7 +74,8 @@ def upgrade(record: Record, log: Log) -> Record:
     record.pairs = [
         (tag, _fixed(body, old, new, log) if tag == "008" else body) for tag, body in record.pairs
     ]
-    language = (record.first("008") or "")[35:38]
+    fixed = record.first("008") or ""
+    language = fixed[35:38] if len(fixed) == 40 else ""
     convert_fields(record, lambda tag, body: _field(tag, body, language, log), "AMC002", log)
     _tell_obsolete_codes(record, log)
     return record
@@ -86,6 +87,8 @@ def _fixed(old: str, old_leader: str, leader: str, log: Log) -> str:
     fixed, layouts = old, schema("bibliographic").layouts
     if today := former_type(old_leader, old):
         fixed = with_positions(fixed, 6, today)
+    if fixed[6] == "n" and not fixed[7:15].strip(" u"):
+        fixed = with_positions(fixed, 7, "u" * 8)
     if fixed[15:18] in FORMER_PLACES:
         fixed = with_positions(fixed, 15, FORMER_PLACES[fixed[15:18]])
     if fixed[39] in "abn":

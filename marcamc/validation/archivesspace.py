@@ -22,6 +22,7 @@ _DROPPED = (
 )  # fmt: skip
 _CALL_NUMBERS = "099", "090", "092", "096", "098", "050", "082"
 _BARE_NUMBER = re.compile(r"\d*[.,]?\d+(?:[.,]\d+)?").fullmatch
+_TWO_YEARS = re.compile(r" *([0-9]{4}) ?- ?([0-9]{4})\b").match
 _NUMBER_AND_UNIT = re.compile(r"[\d.,]*\d[\d.,]*\s+\S").match
 
 
@@ -57,6 +58,8 @@ def _check_needs(case: Case) -> None:
     if not (coded or values(title, "fg") or any(values(body, "c") for _, body in case.each("264"))):
         note = "; 260 $c becomes only a note" if "260" in case.fields else ""
         case.flag("VAL070", f"there is no date in 245 $f, 264 $c or an 008 of type i, k or s{note}", "245")
+    if (years := _TWO_YEARS(" ".join(values(title, "f")))) and years[1] > years[2]:
+        case.flag("VAL070", "the dates in $f end before they start", "245", title)
     if "008" not in case.fields and "546" not in case.fields:
         case.flag("VAL070", "there is no language in 008 or 546", "546")
     if identifier(case) is None:

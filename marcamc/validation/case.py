@@ -60,7 +60,7 @@ class Case:
         self.fields = fields
         self.text = _as_text(self.pairs)
         """Each tag and body after a 1E. One search of this can clear a whole record."""
-        self.authority = leader[6] == "z"
+        self.authority = schema.kind == "authority"
         self.amc = not self.authority and (dialect == "amc" if dialect else leader[6] == "b")
         self.archival = leader[8] == "a" or leader[6] in "bdfpt" or leader[7] in "cd"
         fixed = self.first("008")
@@ -84,6 +84,10 @@ class Case:
 
     def flag(self, code: str, problem: str, tag: str, body: str | None = None) -> None:
         self.log.add(code, f"{problem}." if body is None else with_field(problem, tag, body), tag=tag)
+
+    def told(self, *codes: str, tag: str) -> bool:
+        """Whether one of these findings has been made on this tag."""
+        return any(found.code in codes and found.tag == tag for found in self.log.entries)
 
     def obsolete(self, code: str, problem: str, tag: str, body: str) -> None:
         """What MARC 21 has retired is still at home in AMC."""

@@ -10,7 +10,7 @@ from marcamc.validation import archivesspace, coded, dacs, dating, description, 
 from marcamc.validation.across import Facts
 from marcamc.validation.case import Case
 from marcamc.validation.hierarchy import ties_of
-from marcamc.validation.kinds import other_format
+from marcamc.validation.kinds import kind_of, other_format
 from marcamc.validation.profile import Profile
 from marcamc.validation.tables import Schema, schema
 from marcamc.vocabulary.checks import VocabularyChecks
@@ -71,9 +71,8 @@ class Checker:
         return self._schemas[kind]
 
     def __call__(self, record: Record, log: Log) -> tuple[Facts, Any]:
-        kind = "authority" if str(record.leader)[6] == "z" else "bibliographic"
         profile = self._profile
-        case = Case(record, self._schema(kind), profile.dialect, log)
+        case = Case(record, self._schema(kind_of(record)), profile.dialect, log)
         known_as = record.file, record.place, case.first("001") or None, case.first("003"), case.authority
         plainly_ours = "245" in case.fields and "004" not in case.fields
         if not plainly_ours and (name := other_format(case.leader, case.pairs)):

@@ -26,7 +26,10 @@ def check_languages(case: Case) -> None:
     sound = main not in ("", *_NO_LANGUAGE) and _check_language(case, main, "008/35-37", "008", case.fixed)
     for tag, body in case.each("040"):
         for code in values(body, "b")[:1] if "\x1fb" in body else ():
-            _check_language(case, code, "$b", tag, body)
+            if len(code) > 3 and all(one in code_list("languages") for one in unstacked(code)):
+                case.obsolete("VAL034", "several language codes share $b", tag, body)
+            else:
+                _check_language(case, code, "$b", tag, body)
     compared = case.authority or not sound or main in ("mul", "zxx")
     for tag, body in case.each("041"):
         if body[1:2] != " " or "\x1f2" in body:

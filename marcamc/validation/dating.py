@@ -28,6 +28,8 @@ _FORMS = {
     "u": (_YEAR, "uuuu", "a year and uuuu"),
     **dict.fromkeys("dikmpqrt", _TWO_YEARS),
 }
+_ARCHIVAL_TYPES = "beikmnqs"
+"""The forms of the other types, which are for publications, were not checked against a source."""
 _FITS = {
     kind: re.compile(rf"(?:{one}|\|{{4}})(?:{two}|\|{{4}})").fullmatch
     for kind, (one, two, _) in _FORMS.items()
@@ -50,9 +52,10 @@ def former_type(leader: str, fixed: str) -> str | None:
     """Today's 008/06 for a `c` (copyright date) or `d` (detailed date) from before serials took both."""
     if leader[7] in "bis" or fixed[6] not in "cd" or fixed[11:15] == "9999":
         return None
-    return "t" if fixed[6] == "c" else "e" if leader[6] == "b" or _FITS["e"](fixed[7:15]) else None
+    return "t" if fixed[6] == "c" else "e" if _FITS["e"](fixed[7:15]) else None
 
 
+@lru_cache(maxsize=4096)
 def _span(year: str) -> Span | None:
     """The years that a date with unknown digits may be."""
     return (int(year.replace("u", "0")), int(year.replace("u", "9"))) if _A_YEAR(year) else None
@@ -72,7 +75,9 @@ def check_dates(case: Case) -> None:
     if not _FITS[kind](dates):
         problem = f"008/06 {fixed[6]} takes {_FORMS[kind][2]}, not {quote(blanks_shown(dates))}"
         if kind == "n" and not dates.strip(" u"):
-            case.obsolete("VAL021", problem, "008", fixed)
+            case.obsolete("VAL020", problem, "008", fixed)  # AMC left unknown dates blank
+        elif fixed[6] not in _ARCHIVAL_TYPES:
+            case.flag("VAL027", problem, "008", fixed)
         elif (kind == "s" and first and dates[4:] == "uuuu") or (kind == "b" and not dates.strip(" u")):
             case.flag("VAL021", problem, "008", fixed)
         else:
@@ -126,9 +131,8 @@ def _compare_with_title(case: Case, kind: str, first: Span | None, last: Span | 
     elif years.vague or (kind == "k" and code == "f" and not bulk):
         agree = first[1] >= start - slack and last[0] <= end + slack  # 008 may be the more exact
     else:
-        still_open = OPEN in (end, last[0])
         agree = first[0] - slack <= start <= first[1] + slack
-        agree = agree and (still_open or last[0] - slack <= end <= last[1] + slack)
+        agree = agree and (end == OPEN or last[0] - slack <= end <= last[1] + slack)
     if not agree:
         problem = f"008/06-14 {blanks_shown(case.fixed[6:15])} does not agree with 245 ${code}"
         case.flag("VAL023", f"{problem} {quote(years.text)}", "008", case.fixed)
@@ -169,10 +173,12 @@ def coverage(case: Case) -> tuple[str, int, int, int, int] | None:
 
 def check_time_period(case: Case) -> None:
     for tag, body in case.each("045"):
-        for period in values(body, "a"):
+        for period in filter(str.strip, values(body, "a")):
             if not _PERIOD(period):
                 case.flag("VAL036", f"$a {quote(period)} is not a period code such as x5x6", tag, body)
-        for moment in values(body, "b"):
+            elif period[:2].replace("-", "0") > period[2:].replace("-", "9"):
+                case.flag("VAL036", f"$a {quote(period)} ends before it starts", tag, body)
+        for moment in filter(str.strip, values(body, "b")):
             if not _MOMENT(moment):
                 case.flag("VAL036", f"$b {quote(moment)} is not an era and date such as d19340505", tag, body)
         count = len(values(body, "bc"))

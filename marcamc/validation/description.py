@@ -51,7 +51,9 @@ def check_title(case: Case) -> None:
     title = case.first("245")
     if "245" not in case.fields:
         case.flag("VAL041", "the record has no 245", "245")
-    elif len(title) > 3 and "\x1fa" not in title and "\x1fk" not in title:
+    elif "\x1fa" in title or "\x1fk" in title:
+        return
+    elif len(title) > 3 and not case.told("VAL004", tag="245"):  # the title may be under a mistyped code
         case.flag("VAL041", "there is neither a title ($a) nor a form of material ($k)", "245", title)
 
 
@@ -117,7 +119,7 @@ def check_extent(case: Case) -> None:
             continue
         extent = " ".join(values(body, "af"))
         lacks = [what for what, found in (("number", _NUMBER), ("unit", _WORD)) if not found.search(extent)]
-        if lacks and (extent.strip() or values(body, "bceg")):
+        if lacks and (extent.strip() or values(body, "3bceg")):
             case.flag("VAL049", f"the extent has no {listed(lacks, 'or')}", tag, body)
 
 

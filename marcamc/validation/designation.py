@@ -28,10 +28,8 @@ _PLAIN_BYTES = bytes(range(0x1E, 0x7F))
 _LINKAGE = re.compile(r"(\w{3})-([0-9]{2,3})(/.*)?")
 # OCLC defines these among the tags that MARC 21 leaves to local use, and nearly every export has them.
 _OCLC_TAGS = re.compile(r"012|0[12468]9|079|539|[78]9\d")
-_LOCAL_CODES = "9!\"#%&'()*+,-./:;<=>?"
-"""The subfield codes that MARC 21 leaves to local use."""
-# Tags with a 9 are for local use, and systems add tags of letters. O and I are slips for 0 and 1.
-_OWN_TAGS = re.compile(r"(?=.*9)[0-9]{3}|[A-Za-z]{3}|[A-HJ-NP-Z][0-9]{2}")
+# Aleph adds these to what it exports. They are no cataloguer's slip, but another system may refuse them.
+_ALEPH_TAGS = frozenset(("CAT", "DEL", "FMT", "HOL", "LKR", "OWN", "SID", "STA", "SYS", "Z30"))
 # What a reader's repair may leave behind, which would be a second finding for the one cause.
 _AFTER_REPAIR = {
     "MRC010": ("VAL003", "VAL007"),
@@ -101,8 +99,8 @@ def _tag_faults(schema: Schema, amc: bool, tag: str) -> tuple[Faults, FieldRule 
     if rule is None:
         if is_local(tag) or _OCLC_TAGS.fullmatch(tag):
             return (), None
-        if _OWN_TAGS.fullmatch(tag):
-            return (("VAL010", f"{tag} is some system's own field"),), None
+        if tag in _ALEPH_TAGS:
+            return (("VAL010", f"{tag} is a field of Aleph's, not of MARC 21"),), None
         return (("VAL001", f"there is no field {tag}"),), None
     if amc and tag not in amc_tags() and tag not in schema.site_tags:
         return (("VAL009", f"{tag} ({rule.name}) is not a field of the 1985 AMC format"),), rule
@@ -121,21 +119,17 @@ def _content_faults(schema: Schema, amc: bool, tag: str, indicators: str, codes:
         elif known and known[value].obsolete and not amc:
             faults.append(("VAL007", f"{what} is obsolete in {title}, which now takes {current(known)}"))
     if rule.subfields:
-        undefined, local, repeated, obsolete = [], [], [], []
+        undefined, repeated, obsolete = [], [], []
         for code, times in Counter(codes).items():
             use = rule.subfields.get(code)
-            if use is None and code in _LOCAL_CODES:
-                local += [] if code == "9" else [f"${code}"]
-            elif use is None:
-                undefined.append(f"${code}")
+            if use is None:
+                undefined += [] if code == "9" else [f"${code}"]  # $9 is local in every field
             elif use.obsolete:
                 obsolete += [] if amc else [f"${code}"]
             elif times > 1 and not use.repeatable:
                 repeated.append(f"${code}")
         if undefined:
             faults.append(("VAL004", f"{title} has no subfield {listed(undefined, 'or')}"))
-        if local:
-            faults.append(("VAL010", f"{title} has some system's own {listed(local)}"))
         if repeated:
             faults.append(("VAL005", f"{listed(repeated)} may not be repeated in {title}"))
         if obsolete:
@@ -169,6 +163,8 @@ def check_text(case: Case) -> None:
             empty = [f"${code}" for code, value in subfields(body) if not value.strip(" ")]
             if empty:
                 case.flag("VAL056", f"there is nothing in {listed(list(dict.fromkeys(empty)))}", tag, body)
+        if tag == "008" and case.told("VAL017", "VAL020", "VAL030", "VAL032", tag=tag):
+            continue  # a control character there has been told as a code that is not defined
         if suspect and (found := _CONTROL(body.replace("\x1e", "\x1d"))):
             # An XML reader has warned of the same character; the error takes the warning's place.
             case.log.entries[:] = [
@@ -191,6 +187,8 @@ def check_linkage(case: Case) -> None:
         if tag != "880" and (is_control(tag) or tag == "886"):
             continue
         text = next(iter(values(body, "6")), "").strip(" \u200e\u200f")
+        if not text and "\x1f6" in body and tag in case.schema.fields:
+            continue  # told as an empty subfield
         match = _LINKAGE.match(text)
         usable = match and (match[1] == "880") != (tag == "880")
         if match and usable:

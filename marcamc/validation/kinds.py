@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from marcamc.record import Pair
+from marcamc.record import Pair, Record
 
 _UNIMARC_100 = re.compile("  \x1fa[0-9]{8}")
 _OTHER_FORMATS = {
@@ -12,6 +12,14 @@ _OTHER_FORMATS = {
     "w": "MARC 21 classification",
     "q": "MARC 21 community information",
 }
+
+
+def kind_of(record: Record) -> str:
+    """`bibliographic` or `authority`. With a title and a year in 008, a z in the leader is only a slip."""
+    if str(record.leader)[6] != "z":
+        return "bibliographic"
+    slip = record.first("245") and (record.first("008") or "")[7:9].isdigit()
+    return "bibliographic" if slip else "authority"
 
 
 def other_format(leader: str, pairs: list[Pair]) -> str | None:

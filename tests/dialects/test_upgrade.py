@@ -90,6 +90,8 @@ def test_what_has_no_exact_successor_draws_a_warning():
     [
         ("c", "850612i18611913us      p      c bcdeng a", "pca", "850612i18611913xxu     r           eng d"),
         ("d", "850612c19131912cn      t           eng  ", "pda", "850612t19131912xxc                 eng  "),
+        ("c", "850612n        xx                  eng d", "pca", "850612nuuuuuuuuxx                  eng d"),
+        ("c", "850612d18611913us                  eng d", "pca", "850612d18611913xxu                 eng d"),
         ("m", "850612d19340505uk      a        b  eng n", "tma", "850612e19340505xxk     a     000 0 eng d"),
     ],
 )

@@ -66,6 +66,8 @@ def strings(root, path):
             ["inclusive", "1889/1946", "bulk", "1905/1930"],
         ),
         (["245 10 $aX", "264 #0 $c[193-]"], "//unitdate/@normal", ["1930/1939"]),
+        (["264 #0 $c1900-1910"], "//unitdate/@normal", ["1889/1946", "1900/1910"]),
+        (["264 #0 $c1889-1946"], "//unitdate | //odd", ["1889-1946"]),
         (["245 10 $aX", fixed(7, "18uu190u")], "//unitdate/@normal", ["1800/1909"]),
         (["245 10 $aX,$fundated."], "//unitdate | //unitdate/@normal", ["undated"]),
         (["300 ## $a2$fmaps :$bcol. ;$c40 cm."], "//physdesc/*", ["2 maps", "col", "40 cm."]),

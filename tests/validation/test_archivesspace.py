@@ -8,6 +8,7 @@ UNDATED = "245 10 $aQuill papers."
 CASES = [
     ("VAL070 245", [UNDATED, fixed(6, "q"), "260 ## $c1900"], [UNDATED, fixed(6, "q"), "264 #0 $c1900"]),
     ("VAL070 245", [UNDATED, fixed(6, "nuuuuuuuu")], [UNDATED]),
+    ("VAL070 245", ["245 10 $aX,$f1946-1889."], ["245 10 $aX,$f1889-1946."]),
     ("VAL070 300", ["300"], ["300 ## $a12 boxes"]),
     ("VAL071 300", ["300 ## $a12$fboxes"], ["300 ## $a4.5$fcubic feet"]),
     ("VAL071 300", ["300 ## $a4$fLinear Feet"], ["300 ## $a14$freels."]),

@@ -4,7 +4,7 @@ import json
 
 import marcamc
 from tests.support import run
-from tests.validation.records import leader, varied
+from tests.validation.records import heading, leader, varied
 
 
 def saved(tmp_path, records):
@@ -42,6 +42,22 @@ def test_warnings_fail_only_a_strict_run(tmp_path):
     data = saved(tmp_path, [varied(leader(17, "K"))]).read_bytes()
     assert run("validate", "-", input=data).returncode == 0
     assert run("validate", "-", "--strict", input=data).returncode == 1
+
+
+def test_headings_are_checked_against_a_vocabulary_on_request(tmp_path):
+    marcamc.write([heading("s1", "150 ## $aMills", "450 ## $aFactories")], tmp_path / "terms.xml")
+    terms = ("Mills.", "Factories.", "Quarries.")
+    path = saved(tmp_path, [varied(f"001 r{n}", f"650 #4 $a{term}") for n, term in enumerate(terms)])
+    assert run("validate", path, "--strict").returncode == 0
+    done = run(
+        "validate", path, "--strict", "--authority", tmp_path / "terms.xml", "--report", tmp_path / "r.json"
+    )
+    told = json.loads((tmp_path / "r.json").read_text("utf-8"))["diagnostics"]
+    assert [(d["record"], d["tag"], d["code"]) for d in told] == [
+        ("r1", "650", "VOC020"),
+        ("r2", "650", "VOC021"),
+    ]
+    assert done.returncode == 1 and "Quarries" in done.stdout
 
 
 def test_data_cannot_drive_the_terminal(tmp_path):

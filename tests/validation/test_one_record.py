@@ -2,6 +2,7 @@
 
 import pytest
 
+import marcamc
 from tests.validation.records import AMC, AUTHORITY, FIXED, fixed, found, heading, leader, put, varied
 
 BOOK = leader(6, "tm")
@@ -27,7 +28,22 @@ CASES = [
     ("VAL008 561 warning", ["561 ## $aX$b1920"], ["545 ## $aX$bY"]),
     ("VAL009 856 warning", [f"LDR {AMC}", "856 40 $uhttp://a.example"], [f"LDR {AMC}", "949 ## $aX"]),
     ("VAL010 LKR warning", ["LKR ## $aX", "LKR ## $aY"], ["796 1# $aX"]),
-    ("VAL010 500 warning", ["500 ## $aX$=Y"], ["500 ## $aX$9Y"]),
+    ("VAL001 549 error", ["549 ## $aX"], ["599 ## $aX"]),
+    ("VAL001 ABC error", ["ABC ## $aX"], []),
+    ("VAL003 035 error", ["035 9# $aX"], []),
+    ("VAL004 500 error", ["500 ## $aX$=Y"], ["500 ## $aX$9Y"]),
+    ("VAL004 245 error", ["245 10 $zQuill papers"], []),
+    ("VAL011 LDR error", [leader(6, "z")], []),
+    ("VAL017 008 error", [fixed(23, "\x01")], []),
+    ("VAL020 008 error", [UNDATED, fixed(6, "n        ")], [UNDATED, f"LDR {AMC}", fixed(6, "n        ")]),
+    ("VAL023 008 warning", [fixed(11, "9999")], [fixed(11, "9999"), "245 10 $aX,$f1889-"]),
+    ("VAL027 008 warning", [UNDATED, fixed(6, "r1950    ")], [UNDATED, fixed(6, "r1950uuuu")]),
+    ("VAL027 008 warning", [UNDATED, f"LDR {AMC}", fixed(6, "d1934    ")], []),
+    ("VAL034 040 warning", ["040 ## $aX$bengfre"], []),
+    ("VAL036 045 error", ["045 ## $ax6x5"], ["045 ## $ax5x-$ax-x5"]),
+    ("VAL049 300 warning", ["300 ## $3Letters"], []),
+    ("VAL056 045 error", ["045 ## $a"], []),
+    ("VAL056 500 error", ["500 ## $6$aX"], []),
     ("VAL011 LDR error", [leader(7, "x")], [leader(7, "s")]),
     ("VAL011 LDR error", [leader(17, "??")], [leader(17, "7i")]),
     ("VAL012 008 warning", [fixed(23, "p")], [f"LDR {AMC}", fixed(23, "p      c bad")]),
@@ -117,6 +133,17 @@ CASES = [
 @pytest.mark.parametrize(("finding", "changes"), [case[:2] for case in CASES])
 def test_a_fault_draws_its_one_finding(finding, changes):
     assert found(varied(*changes)) == [finding]
+
+
+@pytest.mark.parametrize("name", ["in.xml", "in.mrc"])
+def test_each_fault_draws_the_same_finding_from_a_file(tmp_path, name):
+    # Our writers would replace a control character. All the records have one 001, hence VAL060.
+    cases = [case[:2] for case in CASES if all(line.isprintable() for line in case[1])]
+    marcamc.write([varied(*changes) for _, changes in cases], tmp_path / name)
+    told = [d for d in marcamc.validate(tmp_path / name).diagnostics if d.code != "VAL060"]
+    assert [(d.location, f"{d.code} {d.tag} {d.severity}") for d in told] == [
+        (f"record {number}", finding) for number, (finding, _) in enumerate(cases, 1)
+    ]
 
 
 @pytest.mark.parametrize(("finding", "changes"), [(case[0], case[2]) for case in CASES if case[2]])

@@ -58,7 +58,7 @@ class _Describer:
     def __init__(self, leader: str, pairs: list[Pair], include_private: bool, log: Log) -> None:
         self._pairs, self._include_private, self._log = pairs, include_private, log
         self._first = dict(reversed(pairs))
-        self._dated = bool(text_of(self._first.get("245", ""), "f"))
+        self._title_dates = bare(text_of(self._first.get("245", ""), "f"))
         self.description = description = Description(level=self._level(leader))
         made: list[Element] = []
         for place, (tag, body) in enumerate(pairs):
@@ -175,8 +175,11 @@ class _Describer:
                 ),
             ]
         if tag in ("260", "264"):
-            dated = not self._dated and (tag, body[1:2]) != ("264", "4")
-            dates = [fields.date_of(text, "inclusive", f"{tag}$c") for text in values(body, "c") if dated]
+            # The date of production is the materials' own. An imprint's serves only for want of another.
+            function = body[1:2] if tag == "264" else ""
+            dated = function == "0" or not (self._title_dates or function == "4")
+            texts = [text for text in values(body, "c") if dated and bare(text) != self._title_dates]
+            dates = [fields.date_of(text, "inclusive", f"{tag}$c") for text in texts]
             more = not dated or text_of(body, without="c")
             return [
                 *dates,
