@@ -7,14 +7,17 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from marcamc.formats.base import Section
-from marcamc.record import SUBFIELD, Record, is_control, subfields
+from marcamc.record import Record, is_control, subfields
 from marcamc.spool import Spool
 
 SAMPLES = 12
 _EXAMPLES = 10
+_LABELS = ("3", "i")
 
 
 class Print(NamedTuple):
@@ -30,13 +33,15 @@ def fingerprint(record: Record) -> Print:
     pairs, leader = record.pairs, str(record.leader)
     fields = "\x1e".join([leader[5:9], leader[17:20], *[tag + body for tag, body in pairs]])
     # A note that is split repeats its label ($3 or $i) and loses the blank at the cut.
-    words = "".join(
-        [
-            body if is_control(tag) else "".join([v for code, v in subfields(body) if code not in "3i"])
-            for tag, body in pairs
-        ]
-    )
-    words = unicodedata.normalize("NFC", "".join(words.replace(SUBFIELD, "").split()))
+    texts = [
+        (tag, "", [("", body)]) if is_control(tag) else (tag, body[:2], subfields(body))
+        for tag, body in pairs
+    ]
+    parts = [
+        (tag + marks + code, text) for tag, marks, own in texts for code, text in own if code not in _LABELS
+    ]
+    runs = [place + "".join([text for _, text in run]) for place, run in groupby(parts, key=itemgetter(0))]
+    words = unicodedata.normalize("NFC", "".join("".join([leader[5:9], leader[17:20], *runs]).split()))
     return Print(record.number or record.place or "", _digest(fields), _digest(words))
 
 

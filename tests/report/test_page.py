@@ -8,6 +8,7 @@ import marcamc
 from marcamc.diagnostics import finding
 from marcamc.formats.marc import mrk
 from marcamc.report import Report
+from marcamc.report.evidence import fingerprint
 from marcamc.report.page import write_page
 from tests.support import CROSSWALKS, SAMPLES, program, record
 
@@ -143,3 +144,8 @@ def test_rare_error_is_not_crowded_out_and_print_ignores_the_filter(tmp_path, br
     assert rows_shown(browser) == ["row 2 vague."]
     browser.execute_script("window.dispatchEvent(new Event('beforeprint'))")
     assert [row.split()[-1] for row in rows_shown(browser)] == ["empty."] * 15 + ["vague."] * 10
+
+
+@pytest.mark.parametrize("changed", ["246 10 $aPapers", "245 00 $aPapers", "245 10 $bPapers"])
+def test_changed_tag_indicator_or_code_does_not_pass_for_the_same_text(changed):
+    assert fingerprint(record(changed)).words != fingerprint(record("245 10 $aPapers")).words
