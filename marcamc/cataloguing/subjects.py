@@ -18,6 +18,8 @@ _FORM_CODES = {fold(term): "v" for term in FORMS.split("; ")}
 
 def subdivide(value: str, codes: Mapping[str, str] = _FORM_CODES, mark: str = "--") -> str:
     """`Strikes--1919` with a subfield for each subdivision: its code in `codes`, else $y or $x."""
+    if mark not in value and "—" not in value:
+        return value.strip()
 
     def code(part: str) -> str:
         listed = codes.get(fold(part.rstrip("."))) or codes.get(fold(part))
