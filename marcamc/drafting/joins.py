@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from marcamc.diagnostics import quote
-from marcamc.drafting import values, words
+from marcamc.drafting import privacy, values, words
 from marcamc.drafting.fields import add_simple
 from marcamc.drafting.guesses import Guess, Guesses, guess_columns
 from marcamc.drafting.headings import Names, add_headings, kinds_of
@@ -105,8 +104,8 @@ class Joins:
             (relation.column, relation.key) if section == "child" else (relation.key, relation.column)
         )
         profile = relation.table if section == "child" else relation.target
-        if word := words.mentions(profile.name, "private") or words.mentions(profile.name, "clients"):
-            self.left[profile] = f"it looks private, since its name suggests {quote(word)}"
+        if reason := privacy.of_table(profile.name):
+            self.left[profile] = f"it looks private, since {reason}"
             return None
         name = base = re.sub(r"\W+", "_", profile.name).strip("_") or "table"
         while name.casefold() in self._taken:

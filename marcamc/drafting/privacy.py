@@ -48,6 +48,11 @@ def by_name(name: str, public: Sequence[Match]) -> str:
     return word and f"its name suggests {quote(word)}"
 
 
+def of_table(name: str) -> str:
+    word = words.mentions(name, "private") or words.mentions(name, "clients")
+    return word and f"its name suggests {quote(word)}"
+
+
 def by_values(column: ColumnProfile, roles: Sequence[words.Role]) -> str:
     """`roles` are those that it may have. In a general note, one private value is enough."""
     is_note = any(role.name in _CATCH_ALLS for role in roles)

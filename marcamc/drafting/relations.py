@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from marcamc.diagnostics import Log, Unreadable
-from marcamc.drafting import values, words
-from marcamc.drafting.guesses import guess_columns
+from marcamc.drafting import privacy, values, words
+from marcamc.drafting.guesses import Guesses, guess_columns
 from marcamc.drafting.profile import ColumnProfile, Profile, profile_of
 from marcamc.options import Options
 from marcamc.source import Source
@@ -152,14 +152,26 @@ def theme_of(name: str) -> words.Role | None:
     return max(firm, key=lambda match: match.score).name.role if firm else None
 
 
+def _is_titled(guesses: Guesses) -> bool:
+    title = guesses.first("title")
+    named = [match.name for match in words.matches(title.name)] if title else []
+    return any(name.role.name == "title" and not name.weak for name in named)
+
+
+def _lists_people(profile: Profile) -> bool:
+    """A library's members may outnumber its books, and their names and dates would pass for a catalogue's."""
+    guesses = guess_columns(profile)
+    has_contacts = guesses.of("surname") and any(guess.private for guess in guesses.all)
+    return bool(privacy.of_table(profile.name) or has_contacts) and not _is_titled(guesses)
+
+
 def _describes(profile: Profile) -> int:
     """How much of a catalogue record a table's columns give."""
     if profile.describes is None:
         guesses = guess_columns(profile)
-        title = guesses.first("title")
-        named = [match.name for match in words.matches(title.name)] if title else []
-        is_titled = any(name.role.name == "title" and not name.weak for name in named)
-        profile.describes = len({g.role or g.tagged for g in guesses.all if g.is_placed}) + 2 * is_titled
+        profile.describes = len({g.role or g.tagged for g in guesses.all if g.is_placed}) + 2 * _is_titled(
+            guesses
+        )
     return profile.describes
 
 
@@ -170,9 +182,9 @@ def _weight(profile: Profile) -> float:
 def main_table(profiles: Sequence[Profile], relations: Sequence[Relation]) -> Profile:
     """The catalogue itself: the table that describes the most, and that others refer to."""
 
-    def merit(profile: Profile) -> float:
+    def merit(profile: Profile) -> tuple[bool, float]:
         referred = any(r.target is profile and kind_of(r, relations) != "code" for r in relations)
-        return _weight(profile) + 2 * referred
+        return not _lists_people(profile), _weight(profile) + 2 * referred
 
     return max(profiles, key=merit)
 

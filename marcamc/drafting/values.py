@@ -127,6 +127,8 @@ def _genre(column: ColumnProfile) -> int:
 
 
 def _title(column: ColumnProfile) -> int:
+    if column.share(lambda value: fold(value).rstrip(".") in words.hints("honorifics")) > 0.7:
+        return REFUTED
     if column.share(is_wording) < 0.3:
         return POSSIBLE if column.share(is_number) < 0.9 and column.share(is_link) < 0.5 else REFUTED
     return CONFIRMED if column.variety > 0.5 and column.mean_length < 200 else POSSIBLE

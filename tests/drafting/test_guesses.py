@@ -205,7 +205,10 @@ def test_and_in_the_name_of_a_body_does_not_part_it(fields_of):
             for name in ["DONORNAME", "DonorAddr", "ACQ_PRICE", "STAFFNOTE", "Kaufpreis", "LOANDATE"]
         ),
         *((name, True) for name in ("Teléfono", "Internal note", "Donor notes", "Prix d'achat", "E-mail")),
-        *((name, False) for name in ("Costume", "Hotel", "London", "Process", "Telegram", "Interviewer")),
+        *(
+            (name, False)
+            for name in ("Costume", "Hotel", "London", "Rehoused", "Process", "Telegram", "Interviewer")
+        ),
     ],
 )
 def test_private_words_are_found_in_names_but_not_in_their_lookalikes(name, private):
@@ -300,3 +303,12 @@ def test_odd_name_among_inverted_ones_keeps_its_order(fields_of):
 )
 def test_creators_of_exports_and_of_german_archives(fields_of, columns):
     assert fields_of(TITLES | columns, "100", "561")[0] == ["100 1# $aVoss, Ada"]
+
+
+def test_bare_size_of_a_collection_is_its_extent(fields_of):
+    assert fields_of(TITLES | {"Size": ["2.5", "4"]}, "300", "340")[0] == ["300 ## $a2.5"]
+
+
+def test_numbers_before_a_unit_are_the_extent(fields_of):
+    columns = TITLES | {"number": ["2", "2"], "extent_type": ["folders", "volumes"]}
+    assert fields_of(columns, "300")[0] == ["300 ## $a2$ffolders"]

@@ -67,3 +67,13 @@ def test_table_of_researchers_is_not_joined(drafted, tmp_path):
     text, records = drafted(folder)
     assert "researchers.csv: it looks private" in text
     assert [record.get_fields("650") for record in records] == [[], []]
+
+
+@pytest.mark.parametrize("name", ["members", "list"])
+def test_long_list_of_people_is_not_taken_for_the_catalogue(drafted, tmp_path, name):
+    folder = tmp_path / "tables"
+    folder.mkdir()
+    (folder / "books.csv").write_text("Title,Year\nSalt,1961\nFerries,1975\n")
+    people = "".join(f"Mr,Jo,Pike,1990,{number} Elm St,Owes a fine\n" for number in range(1, 99))
+    (folder / f"{name}.csv").write_text("Title,First name,Last name,Date,Address,Notes\n" + people)
+    assert [record["245"]["a"] for record in drafted(folder)[1]] == ["Salt", "Ferries"]
