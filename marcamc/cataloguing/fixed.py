@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import datetime
+from functools import lru_cache
 
 from marcamc.cataloguing.dates import OPEN, Dates
 
@@ -66,6 +67,7 @@ def new_008(
     return f"{now:%y%m%d}{dates}{place:3}{material}{language:3} d"
 
 
+@lru_cache(maxsize=1024)
 def dates_008(dates: Dates | None, level: str = "c") -> str:
     """008/06-14 for a record of this bibliographic level."""
     if dates is None or (dates.first is None and dates.last is None):

@@ -100,6 +100,13 @@ class Compiler:
 
         return render
 
+    def plain_slot(self, text: Text, use: str) -> int | None:
+        """The slot of a text that is one column and nothing else, as most are."""
+        if len(text.slots) != 1 or text.closing:
+            return None
+        expression, _, prefix, suffix = text.slots[0]
+        return None if expression.calls or prefix or suffix else self.slot(expression.column, use)
+
     def condition(
         self, condition: str | Mapping[str, Any], tag: str | None
     ) -> Callable[[Cells, RowContext], bool]:

@@ -104,19 +104,22 @@ class Mapper:
         number = row.number
         while (pairs := self._fields(cells, children, row, number)) is None:
             pass
-        row.scope, row.number = self.main, number
         if self._unsorted:
             pairs.sort(key=lambda pair: _block(pair[0]))
         leader, fixed = self._coded.make(cells, row, pairs)
         controls = 0
         while controls < len(pairs) and pairs[controls][0] < "010":
             controls += 1
-        own = dict(pairs[:controls])
-        fixed = own.get("008", fixed)
-        if len(fixed) != 40:
-            row.warn("XWK021", f"the 008 has a length of {len(fixed)}, and MARC asks for 40.", tag="008")
-        added = [pair for pair in (("005", self._005), ("008", fixed)) if pair[0] not in own]
-        pairs[:controls] = sorted(pairs[:controls] + added, key=lambda pair: pair[0])
+        added = [("005", self._005), ("008", fixed)]
+        if controls and pairs[controls - 1][0] >= "005":  # the crosswalk's own stand in place of ours
+            own = dict(pairs[:controls])
+            fixed = own.get("008", fixed)
+            if len(fixed) != 40:
+                row.warn("XWK021", f"the 008 has a length of {len(fixed)}, and MARC asks for 40.", tag="008")
+            added = [pair for pair in added if pair[0] not in own]
+            pairs[:controls] = sorted(pairs[:controls] + added, key=lambda pair: pair[0])
+        else:
+            pairs[controls:controls] = added
         for index, (tag, body) in enumerate(pairs if self._automatic else ()):
             if tag in self._automatic and AUTOMATIC in body[:2]:
                 pairs[index] = tag, settle(tag, body, pairs, fixed[35:38])
@@ -131,10 +134,11 @@ class Mapper:
         pairs: list[Pair] = []
         unlisted: list[tuple[str, ChildRow]] = []
         placed = row.placed = set()
+        row.scope, row.number = self.main, number
         for rule in self.rules:
             if not rule.child:
-                row.scope, row.number = self.main, number
-                pairs += rule.fields(cells, row) or ()
+                if own_fields := rule.fields(cells, row):
+                    pairs += own_fields
             elif rows := children.get(rule.child):
                 row.scope, made = self.scopes[rule.child], []
                 for child in rows[rule.rows]:
@@ -151,6 +155,7 @@ class Mapper:
                         made += fields
                         placed.add((rule.child, child[0]))
                 pairs += rule.joined(made) if rule.join else made
+                row.scope, row.number = self.main, number
         for name, child in unlisted:
             if (name, child[0]) not in placed and child in children[name]:
                 children[name].remove(child)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 from marcamc.crosswalk.compiler import Cells, Compiler, Evaluate, bare_expression, choice_key
 from marcamc.crosswalk.indicators import check_automatic
 from marcamc.crosswalk.loading import Crosswalk
-from marcamc.crosswalk.scope import RowContext, Scope, picker
+from marcamc.crosswalk.scope import RowContext, Scope
 from marcamc.crosswalk.syntax import Mistake, Template, parse_template
 from marcamc.crosswalk.transforms import Transform
 from marcamc.diagnostics import nearest, quote
@@ -19,6 +20,7 @@ Render = Callable[[Cells, RowContext], Pair | None]
 
 _LINE_BREAKS = re.compile(r"[ ]*[\t\r\n]\s*")
 _REMEMBERED = 2000
+_REMEMBERED_CHARACTERS = 500_000
 
 
 class Rule:
@@ -80,9 +82,14 @@ class Rule:
                     self._conditions.append((compiler.condition(spec[key], self._tag), wanted))
 
         self.needs_parent = any(slot < 0 for slot in compiler.slots)
-        self._key = picker(compiler.slots)
-        self._remembered: dict[Any, list[Pair] | None] | None = {}
-        self._calls = 0
+        self._make = self._for_each if self._each else self._one
+        self._key: Callable[[Cells], Any] = (
+            itemgetter(*compiler.slots) if compiler.slots else lambda cells: ""
+        )
+        self._remembered: dict[Any, list[Pair] | None] = {}
+        self._hits = self._size = 0
+        self.fields = self._remembering
+        """Gives a row's fields, or None if it has data that no choice under `by` takes."""
 
     def _bound(self, text: str, use: str, compiler: Compiler) -> tuple[int, Evaluate]:
         expression = bare_expression(text)
@@ -98,15 +105,23 @@ class Rule:
         self.templates.append(template)
         tag, indicators = template.tag, template.indicators
         parts = [
-            (code and SUBFIELD + code, compiler.text(content, tag, tag), bool(content.slots))
+            (
+                code and SUBFIELD + code,
+                compiler.text(content, tag, tag),
+                compiler.plain_slot(content, tag),
+                bool(content.slots),
+            )
             for code, content in template.subfields
         ]
-        always = self._spec.get("always", False) or not any(has_columns for _, _, has_columns in parts)
+        always = self._spec.get("always", False) or not any(has_columns for *_, has_columns in parts)
 
         def render(cells: Cells, row: RowContext) -> Pair | None:
             body, has_data = indicators, False
-            for mark, evaluate, has_columns in parts:
-                if values := evaluate(cells, row):
+            for mark, evaluate, slot, has_columns in parts:
+                if slot is not None:
+                    if cell := cells[slot]:
+                        body, has_data = f"{body}{mark}{cell}", True
+                elif values := evaluate(cells, row):
                     body += mark + (mark or " ").join(values)
                     has_data = has_data or has_columns or always
             if not has_data:
@@ -115,28 +130,25 @@ class Rule:
 
         return render
 
-    def fields(self, cells: Cells, row: RowContext) -> list[Pair] | None:
-        """The row's fields, or None if it has data that no choice under `by` takes."""
-        remembered = self._remembered
-        if remembered is None:
-            return self._make(cells, row)
-        # Most columns hold a few values over and over, so a rule remembers its answers while that pays.
-        self._calls += 1
-        key = tuple(self._key(cells))
+    def _remembering(self, cells: Cells, row: RowContext) -> list[Pair] | None:
+        """Most columns hold a few values over and over, so a rule remembers its answers while that pays."""
+        key, remembered = self._key(cells), self._remembered
         if key in remembered:
+            self._hits += 1
             return remembered[key]
         warnings = row.warnings
         made = self._make(cells, row)
         if row.warnings == warnings:
             remembered[key] = made
-            if len(remembered) == _REMEMBERED or len(remembered) * sum(map(len, key)) > 5_000_000:
-                self._remembered = {} if self._calls > 1.5 * len(remembered) else None
-                self._calls = 0
+            self._size += len(key) if isinstance(key, str) else sum(map(len, key))
+            if len(remembered) == _REMEMBERED or self._size > _REMEMBERED_CHARACTERS:
+                if self._hits < len(remembered) / 2:
+                    self.fields = self._make
+                self._remembered, self._hits, self._size = {}, 0, 0
         return made
 
-    def _make(self, cells: Cells, row: RowContext) -> list[Pair] | None:
-        if self._each is None:
-            return self._one(cells, row)
+    def _for_each(self, cells: Cells, row: RowContext) -> list[Pair] | None:
+        assert self._each
         slot, evaluate = self._each
         made: list[Pair] = []
         for value in evaluate(cells, row)[self.rows]:

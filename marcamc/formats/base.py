@@ -102,7 +102,9 @@ def _as_lines(raw: bytes) -> list[Section]:
     text = raw[:6000].decode("utf-8", "replace")
     if not text.strip() or "\x1e" in text or "\0" in text or text.count("\ufffd") > len(text) / 10:
         return []
-    return [Section("Input", rows=[[line] for line in text.strip("\r\n").splitlines()[:60]])]
+    lines = text.strip("\r\n").splitlines()
+    shown = [*lines[:60], "…"] if len(lines) > 60 or len(raw) > 6000 else lines
+    return [Section("Input", rows=[[line] for line in shown])]
 
 
 def _finished(frame: Frame, log: Log) -> Record:
