@@ -27,10 +27,15 @@ from marcamc.vocabulary.model import DELETED, ESTABLISHED, SCHEMES, URBANDOC, is
 
 _KINDS = {f"6{kind}": kind for kind in (*NAMES, "47", "48", TOPIC, PLACE, "55")}
 _KINDS |= {"656": "56", "657": "57", "690": TOPIC, "691": PLACE}
-"""The kind of heading by tag. 653 is uncontrolled by definition; 654, 658 and 662 are built otherwise."""
+"""The kind of heading by tag. 654, 658 and 662 are built otherwise."""
+_KEY_WORD_KINDS = {"0": TOPIC, "1": "00", "2": "10", "3": "11", "4": "48", "5": PLACE, "6": "55"}
+"""By the second indicator of a 653. With a blank, its terms may be of any kind."""
 _THESAURI = {"0": "lcsh", "1": "lcshac", "2": "mesh", "3": "nal", "5": "cash", "6": "rvm"}
 """By the second indicator."""
 _TYPED_SUBDIVISION = re.compile(r" *(?:--|—| - )")
+_JOINING = re.compile(r"(?<=\w)-(?=\w)")
+_MOST_TELLING = ("replaced", "ambiguous", "unknown", "established")
+"""A field with several terms is tallied once, under the first of these that applies."""
 _REMEMBERED = 20_000
 _TALLY = "subject headings"
 
@@ -91,6 +96,8 @@ class Control:
         return record
 
     def _verdict(self, tag: str, body: str) -> Verdict:
+        if tag == "653":
+            return self._key_words(body)
         kind, every = _KINDS.get(tag), subfields(body)
         parts = [
             (code, value) for code, value in every if kind and is_heading_code(code, kind) and value.strip()
@@ -116,12 +123,47 @@ class Control:
         if not targets:
             return self._unknown(parts, match.names, scheme)
         if len(targets) > 1:
-            choices = _listed([name.heading.text for name in targets], "or")
-            problem = f"{_shown(parts[: match.length])} may stand for {choices}; it is kept as it is."
-            return Verdict("ambiguous", [("VOC022", problem)])
+            return _ambiguous(parts[: match.length], targets)
         return self._controlled(tag, body, parts, match, targets[0], as_topic)
 
-    def _match(self, parts: list[Part], kind: str, scheme: str | None) -> Match | None:
+    def _key_words(self, body: str) -> Verdict:
+        """A 653: each $a is a term of its own, and stays a key word in its established form."""
+        kind, old = _KEY_WORD_KINDS.get(body[1:2]), subfields(body)
+        if kind and all(known != kind for _, known in self._lookup.kinds):
+            return Verdict(f"left alone (the vocabulary has no 1{kind})")
+        new: list[Part] = []
+        verdicts = []
+        for code, term in old:
+            wording = term
+            if code == "a" and term.strip():
+                wording, verdict = self._key_word(term, kind)
+                verdicts.append(verdict)
+            if wording != term and (code, wording) in old + new:
+                verdicts.append(Verdict("replaced", [_repeated([(code, wording)])]))
+            else:
+                new.append((code, wording))
+        tallies = {verdict.tally for verdict in verdicts}
+        tally = next((name for name in _MOST_TELLING if name in tallies), "left alone (field 653)")
+        findings = [finding for verdict in verdicts for finding in verdict.findings]
+        return Verdict(tally, findings, [("653", make_body(body[:2], new))] if new != old else ())
+
+    def _key_word(self, term: str, kind: str | None) -> tuple[str, Verdict]:
+        parts = [("a", term)]
+        # BIBLO joins the words of a term with hyphens.
+        match = self._match(parts, kind, None) or self._match([("a", _JOINING.sub(" ", term))], kind, None)
+        names = [name for name in match.names if not name.heading.is_subdivision] if match else []
+        targets = self._lookup.established(names)
+        if not (match and targets):
+            return term, self._unknown(parts, names, None, "VOC026")
+        if len(targets) > 1:
+            return term, _ambiguous(parts, targets)
+        if any(name.status == ESTABLISHED for name in names):
+            return term, Verdict("established")
+        worded = _worded(targets[0], term, match, closes=True)
+        problem = f"{_shown(parts)} is replaced by {_shown(worded)}."
+        return "--".join(levels_of(worded)), Verdict("replaced", [("VOC020", problem)])
+
+    def _match(self, parts: list[Part], kind: str | None, scheme: str | None) -> Match | None:
         """The longest start of a heading that the vocabulary knows."""
         for length in range(min(len(parts), 20), 0, -1):
             whole_levels = length == len(parts) or parts[length][0] in SUBDIVISION_CODES
@@ -137,7 +179,9 @@ class Control:
         names = self._lookup.named(key_of(_TYPED_SUBDIVISION.split(text)), kind, scheme)
         return Match(1, names) if names else None
 
-    def _unknown(self, parts: list[Part], names: list[Name], scheme: str | None) -> Verdict:
+    def _unknown(
+        self, parts: list[Part], names: list[Name], scheme: str | None, code: str = "VOC021"
+    ) -> Verdict:
         levels = levels_of(parts)
         main = key_of(levels[:1])
         if any(name.status == DELETED for name in names):
@@ -156,7 +200,7 @@ class Control:
         if not near and len(levels) > 1:
             near = self._lookup.nearest(key_of(levels))
         hint = f" Nearest: {_listed(near, 'and')}." if near else " No heading is near it."
-        return Verdict("unknown", [("VOC021", f"{_shown(parts)} {why}; it is kept as it is.{hint}")])
+        return Verdict("unknown", [(code, f"{_shown(parts)} {why}; it is kept as it is.{hint}")])
 
     def _controlled(
         self, tag: str, body: str, parts: list[Part], match: Match, target: Name, as_topic: bool
@@ -227,6 +271,16 @@ def _claimed(indicator: str, parts: list[Part]) -> str | None:
     return source.partition("/")[0].strip(" .").lower() or None
 
 
+def _ambiguous(parts: list[Part], targets: list[Name]) -> Verdict:
+    choices = _listed([name.heading.text for name in targets], "or")
+    problem = f"{_shown(parts)} may stand for {choices}; it is kept as it is."
+    return Verdict("ambiguous", [("VOC022", problem)])
+
+
+def _repeated(parts: list[Part]) -> tuple[str, str]:
+    return "VOC025", f"the record already has {_shown(parts)}, so it stands once."
+
+
 def _worded(target: Name, last: str, match: Match, *, closes: bool) -> list[Part]:
     """The established heading, with what followed the see-from in its subfield."""
     *parts, (code, value) = [*target.heading.parts, *target.added]
@@ -254,19 +308,24 @@ def _rebuilt(indicators: str, body: str, old: list[Part], new: list[Part]) -> st
 
 
 def _with_replacements(pairs: list[Pair], replaced: dict[int, Sequence[Pair]], log: Log) -> list[Pair]:
-    present = {(tag, body.rstrip(".")) for index, (tag, body) in enumerate(pairs) if index not in replaced}
+    present = {_as_read(*pair) for index, pair in enumerate(pairs) if index not in replaced}
     kept = []
     for index, pair in enumerate(pairs):
         if index not in replaced:
             kept.append(pair)
         for tag, body in replaced.get(index, ()):
-            if (tag, body.rstrip(".")) in present:
+            if _as_read(tag, body) in present:
                 parts = [part for part in subfields(body) if is_heading_code(part[0], tag[1:])]
-                log.add("VOC025", f"the record already has {_shown(parts)}, so it stands once.", tag=tag)
+                log.add(*_repeated(parts), tag=tag)
             else:
-                present.add((tag, body.rstrip(".")))
+                present.add(_as_read(tag, body))
                 kept.append((tag, body))
     return kept
+
+
+def _as_read(tag: str, body: str) -> Pair:
+    """The same for two fields that differ only in letter case or the closing full stop."""
+    return tag, body.rstrip(".").casefold()
 
 
 def _shown(parts: Iterable[Part]) -> str:

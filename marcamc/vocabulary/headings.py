@@ -98,8 +98,14 @@ def key_of(levels: Iterable[str]) -> str:
 
 
 def loose(key: str) -> str:
-    """A key without its accents, as catalogue headings are matched. URBANDOC opens a place with a hyphen."""
-    return fold(key).lstrip("- ")
+    """A key as catalogue headings are matched: without accents, or any mark that may close a heading."""
+    plain = fold(key).lstrip("- ")  # URBANDOC opens a place with a hyphen
+    return LEVEL.join([_unclosed(level) for level in plain.split(LEVEL)])
+
+
+def _unclosed(level: str) -> str:
+    """ISBD's / and = follow a blank. A / without one is URBANDOC's mark for a city's size, and stays."""
+    return level.removesuffix(" /").removesuffix(" =").rstrip(f"{_CLOSING}?!…") or level
 
 
 def filing_key(key: str) -> str:

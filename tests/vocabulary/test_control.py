@@ -53,6 +53,10 @@ def beans(tmp_path_factory):
         ("650 #7 $aPhaseolus$2shal", "650 #7 $aBeans$2shal"),
         ("655 #4 $aLens", "655 #4 $aLentils"),
         ("690 ## $aPhaseolus", "690 ## $aBeans"),
+        ("650 #4 $aPhaseolus?", "650 #4 $aBeans"),
+        ("650 #4 $aPhaseolus! /$zOhio", "650 #4 $aBeans$zOhio"),
+        ("653 ## $aHARICOTS-VERTS", "653 ## $aBeans"),
+        ("653 10 $aPeas$aBean prices", "653 10 $aPeas$aBeans--Prices"),
     ],
 )
 def test_a_see_from_is_replaced_and_keeps_what_goes_with_it(beans, before, after):
@@ -71,7 +75,10 @@ def test_a_see_from_is_replaced_and_keeps_what_goes_with_it(beans, before, after
         "650 #7 $aPhaseolus$2fast",
         "600 14 $aLens",
         "651 #4 $aOhio",
-        "653 ## $aPhaseolus",
+        "653 #1 $aPhaseolus",
+        "653 #5 $aTurkey",
+        "653 ## $aBEANS$aLentils",
+        "650 #4 $aBeans?",
         "650 #4 $2x",
     ],
 )
@@ -205,3 +212,22 @@ def test_a_file_of_the_wrong_kind_is_refused_with_which_is_which(tmp_path):
         with pytest.raises(marcamc.MarcamcError, match=f"bibliographic data, but {format} holds authority"):
             marcamc.convert(catalogue, tmp_path / "out.mrc", to_format=format)
     assert not (tmp_path / "out.mrc").exists()
+
+
+def test_key_words_that_cannot_be_replaced_are_kept_and_an_unknown_one_is_no_warning(beans):
+    fields, findings = controlled(beans, "653 ## $aLENTLS$aPulses")
+    assert fields == ["653 ## $aLENTLS$aPulses"]
+    assert [code for code, _ in findings] == ["VOC026", "VOC022"] and '"Lentils"' in findings[0][1]
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (["653 ## $aPhaseolus$aBeans"], ["653 ## $aBeans"]),
+        (["653 ## $aBEANS", "653 ## $aPHASEOLUS"], ["653 ## $aBEANS"]),
+        (["650 #4 $aPhaseolus", "650 #4 $abeans."], ["650 #4 $abeans."]),
+    ],
+)
+def test_a_replacement_does_not_repeat_a_term_in_another_case_or_subfield(beans, before, after):
+    fields, findings = controlled(beans, *before)
+    assert fields == after and [code for code, _ in findings] == ["VOC020", "VOC025"]
