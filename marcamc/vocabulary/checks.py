@@ -74,6 +74,9 @@ class VocabularyChecks:
         self._network = Network()
         self._counts: Counter[tuple[str, str]] = Counter()
         self._hints = 0
+        self._one_sided: Counter[str] = Counter()
+        """By relation, the links of a hierarchy that is stored at one end only."""
+        self._first_one_sided: dict[str, Link] = {}
         self._database = scratch_database()
         self._database.execute("CREATE TABLE broader (term TEXT, above TEXT)")
 
@@ -116,6 +119,12 @@ class VocabularyChecks:
             if blind:
                 self._blind(node, blind, log)
         self._loops(log)
+        for relation, link in self._first_one_sided.items():
+            problem = (
+                f"{_says(link)}, with no reciprocal. The vocabulary is taken to store such links at one end"
+            )
+            problem += f" only, and has {self._one_sided[relation]:,} of them."
+            _report(log, "VOC007", problem, link.origin, _tag(link))
 
     def close(self) -> None:
         self._network.close()
@@ -154,7 +163,12 @@ class VocabularyChecks:
             if relation in (BROADER, NARROWER):
                 ends = _address(link.source, scheme), _address(target.heading, target.origin.scheme)
                 edges.append(ends if relation == BROADER else ends[::-1])
-            if RECIPROCALS.get(relation) in returned or not is_returned(relation, scheme, self._counts):
+            if RECIPROCALS.get(relation) in returned:
+                continue
+            if not is_returned(relation, scheme, self._counts):
+                if relation in (BROADER, NARROWER):
+                    self._one_sided[relation] += 1
+                    self._first_one_sided.setdefault(relation, link)
                 continue
             # Two ends that disagree are one fault. It is told from the end that files first.
             instead = next((r for r in returned if (key, RECIPROCALS.get(r)) not in forth), None)

@@ -99,7 +99,8 @@ def key_of(levels: Iterable[str]) -> str:
 
 def loose(key: str) -> str:
     """A key as catalogue headings are matched: without accents, or any mark that may close a heading."""
-    plain = fold(key).lstrip("- ")  # URBANDOC opens a place with a hyphen
+    # URBANDOC opens a place with a hyphen, and puts a zero before an SMSA's own entry to make it file first.
+    plain = fold(key).lstrip("- ").replace("0smsa-", "smsa-")
     return LEVEL.join([_unclosed(level) for level in plain.split(LEVEL)])
 
 

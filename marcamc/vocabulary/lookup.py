@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from marcamc.vocabulary.headings import PLACE_CODE, SUBDIVISION, Heading, Part, loose
-from marcamc.vocabulary.model import DELETED, ESTABLISHED, SEE, SEE_FROM, Entry
+from marcamc.vocabulary.model import DELETED, ESTABLISHED, REFERENCE, SEE, SEE_FROM, Entry
 from marcamc.vocabulary.nearest import index_headings, nearest_headings
 
 _FULL_SUBSTITUTION = re.compile(r"FULL SUBSTITUTION\W[^/]*/ ?([^/.]+)", re.IGNORECASE)
@@ -48,10 +48,13 @@ class Lookup:
         weakref.finalize(self, _remove, database, folder)
         database.executescript(
             """PRAGMA journal_mode=OFF; PRAGMA synchronous=OFF;
-            CREATE TABLE name (loose TEXT, offer TEXT, data BLOB)"""
+            CREATE TABLE name (loose TEXT, offer TEXT, data BLOB, implied INTEGER)"""
         )
-        database.executemany("INSERT INTO name VALUES (?, ?, ?)", self._rows(entries))
+        database.executemany("INSERT INTO name VALUES (?, ?, ?, ?)", self._rows(entries))
         database.execute("CREATE INDEX by_loose ON name (loose)")
+        database.execute(
+            "DELETE FROM name WHERE implied AND loose IN (SELECT loose FROM name WHERE NOT implied)"
+        )
         index_headings(database, database.execute("SELECT loose, offer FROM name WHERE offer NOT NULL"))
         database.commit()
 
@@ -63,7 +66,7 @@ class Lookup:
         self._database = _connect(self._path)
         weakref.finalize(self, self._database.close)
 
-    def _rows(self, entries: Iterable[Entry]) -> Iterator[tuple[str, str | None, bytes]]:
+    def _rows(self, entries: Iterable[Entry]) -> Iterator[tuple[str, str | None, bytes, bool]]:
         for entry in entries:
             own, established = entry.heading, entry.status == ESTABLISHED
             if established:
@@ -72,7 +75,12 @@ class Lookup:
             # A near miss of a see-from is offered the heading that it leads to.
             offer = own.text if established and own.kind != SUBDIVISION else None
             for name in _names(entry):
-                yield loose(name.heading.key), offer, _packed(name)
+                yield loose(name.heading.key), offer, _packed(name), False
+                # A place's code need not have an entry: the manual lists the codes in sections of their own.
+                if name.status == REFERENCE and name.use and PLACE_CODE.fullmatch(name.use.text):
+                    self.kinds.add((name.scheme, name.use.kind))
+                    self.has_place_codes = True
+                    yield loose(name.use.key), None, _packed(Name(name.use, name.scheme, ESTABLISHED)), True
 
     def named(self, key: str, kind: str | None = None, scheme: str | None = None) -> list[Name]:
         """The names that match a key; only those with its very accents, if there are such."""

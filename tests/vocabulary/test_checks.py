@@ -10,7 +10,9 @@ from tests.vocabulary.helpers import authority, messages
 
 def found(*records):
     report = marcamc.validate([authority(n, *fields) for n, fields in enumerate(records, 1)])
-    return [(d.code, d.record) for d in report.diagnostics if d.code.startswith("VOC")]
+    return [
+        (d.code, d.record) for d in report.diagnostics if d.code.startswith("VOC") and d.severity != "info"
+    ]
 
 
 A, B, C = "150 ## $aA", "150 ## $aB", "150 ## $aC"
@@ -63,7 +65,9 @@ def test_two_thesauri_in_one_file_do_not_clash():
         authority(2, A, thesaurus="c"),
         authority(3, B, thesaurus="c"),
     ]
-    assert not [d for d in marcamc.validate(records).diagnostics if d.code.startswith("VOC")]
+    assert not [
+        d for d in marcamc.validate(records).diagnostics if d.code.startswith("VOC") and d.severity != "info"
+    ]
 
 
 def test_a_loop_of_any_length_is_found():
@@ -76,7 +80,11 @@ def test_a_loop_of_any_length_is_found():
 def test_a_real_vocabularys_findings_are_exactly_its_one_way_links():
     source = shared("corpus/marc/authority/mrtermer-subjects.xml")
     links = {(r["150"]["a"], f["a"]) for r in read_with_pymarc(source) for f in r.get_fields("550")}
-    told = [d.code for d in marcamc.validate(source).diagnostics if d.code.startswith("VOC")]
+    told = [
+        d.code
+        for d in marcamc.validate(source).diagnostics
+        if d.code.startswith("VOC") and d.severity != "info"
+    ]
     assert told == ["VOC002"] * sum((b, a) not in links for a, b in links)
 
 
@@ -92,3 +100,11 @@ def test_there_is_one_true_loop_for_each_knot_of_terms(edges):
     assert (
         len(paths) == len(knots) and {knot for knot in knots for path in paths if set(path) <= knot} == knots
     )
+
+
+def test_a_hierarchy_stored_at_one_end_is_counted_in_one_line_of_information():
+    fields = [A, "550 ## $wg$aC"], [B, "550 ## $wg$aC"], [C]
+    report = marcamc.validate([authority(n, *own) for n, own in enumerate(fields, 1)])
+    (finding,) = report.diagnostics
+    assert (finding.code, finding.severity, finding.record) == ("VOC007", "info", "1")
+    assert "has 2 of them" in finding.message

@@ -231,3 +231,15 @@ def test_key_words_that_cannot_be_replaced_are_kept_and_an_unknown_one_is_no_war
 def test_a_replacement_does_not_repeat_a_term_in_another_case_or_subfield(beans, before, after):
     fields, findings = controlled(beans, *before)
     assert fields == after and [code for code, _ in findings] == ["VOC020", "VOC025"]
+
+
+@pytest.mark.parametrize(
+    ("section", "area"), [("", "SMSA-0990"), ("B *0SMSA-0990\n  F ELM, VT.*\n", "0SMSA-0990")]
+)
+def test_a_place_gets_its_codes_though_they_have_no_entries_of_their_own(tmp_path, section, area):
+    listing = f"{section}B *ELM, VT.\n  USE 460010020\nB *ELM, VT.*\n  USE SMSA-0990\n"
+    thesaurus = saved(tmp_path / "places.txt", f"{listing}B *ELM, VT./\n  USE *CITY SIZE-03\n")
+    fields, findings = controlled(thesaurus, "651 #4 $aELM, VT.")
+    assert fields == [f"651 #4 $a{code}" for code in ("460010020", area, "CITY SIZE-03")]
+    assert [code for code, _ in findings] == ["VOC020"]
+    assert controlled(thesaurus, *fields) == (fields, [])

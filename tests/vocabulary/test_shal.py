@@ -220,7 +220,12 @@ def test_a_real_vocabulary_goes_to_shal_and_back_with_every_reference(tmp_path):
         return {(r["150"]["a"], f.tag, f["a"]) for r in kept for f in r.get_fields("150", "450", "550")}
 
     assert links(marcamc.read(tmp_path / "list.shal")) == links(read_with_pymarc(source))
-    assert not faults(marcamc.validate(tmp_path / "list.shal"))
+    back = marcamc.validate(tmp_path / "list.shal")
+    assert not faults(back)
+    assert (back.read, back.tallies["vocabulary"]["reference records for those with several headings"]) == (
+        1323,
+        3,
+    )
 
 
 def test_workers_give_the_same_records(tmp_path):

@@ -27,6 +27,14 @@ Named = dict[str, tuple[Heading, str | None]]
 Ends = dict[str, Named]
 """By relation."""
 
+_MADE = (
+    "headings generated",
+    "master records merged",
+    "reciprocals generated",
+    "see references",
+    "reference records for those with several headings",
+)
+
 
 class Expansion:
     """Takes master records in any order, and gives the list's records in collating order."""
@@ -57,9 +65,7 @@ class Expansion:
         for name, times in counts.items():
             self._log.count("vocabulary", name, times)
         if counts.total() > counts["master records"]:
-            made = [
-                f"{name}: {times:,}" for name, times in sorted(counts.items()) if name != "master records"
-            ]
+            made = [f"{name}: {counts[name]:,}" for name in _MADE if counts[name]]
             given = plural(counts["master records"], "master record")
             self._log.add("SHA021", f"the list of {given} was expanded ({'; '.join(made)}).")
 
@@ -99,6 +105,7 @@ class Expansion:
         leads_to = self._respelt(own[SEE], incoming[SEE_FROM])
         if len(leads_to) == 1:
             return None
+        self._counts["reference records for those with several headings"] += 1
         elements = _elements(heading, "reference", dagger=False, traced=False)
         return Frame(place, raw, Draft(elements, {"SEE": _terms(leads_to)}, {}, {}))
 

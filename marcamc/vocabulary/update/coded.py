@@ -68,7 +68,9 @@ def add_see_froms(editor: Editor, id: int | None, change: coding.Master) -> None
 
 def add_other_lines(editor: Editor, id: int, change: coding.Master) -> None:
     own = editor.master.entry(id).heading
-    editor.master.put(id, editor.master[id])  # so that it is listed, even if nothing turns out to be new
+    one_way = editor.scheme == SHAL and any(reference.relation == SEE_ALSO for reference in change.references)
+    why = "an sa is kept in the record that it leads to" * one_way
+    editor.master.put(id, editor.master[id], why)  # so that it is listed, even if nothing turns out to be new
     spelt: dict[str, str] = {}
     for relation, named, _ in change.references:
         if relation in (SEE_ALSO, RELATED) and (target := editor.target(named, own)):
