@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import chain, islice
+from pathlib import Path
 from typing import Any
 
 import pymarc
@@ -42,6 +43,7 @@ def run_checks(inputs: Checkable, profile_name: ProfileName, options: Options) -
         closing(VocabularyChecks()) as vocabulary,
     ):
         run.report.grades = profile.grades
+        run.report.profile = _described(profile_name)
         run.protect([profile.path] if profile.path else [])
         others = _OtherFormats()
         for facts, more in _results(run, inputs, Checker(profile)):
@@ -54,6 +56,10 @@ def run_checks(inputs: Checkable, profile_name: ProfileName, options: Options) -
         across.finish(run.log)
         vocabulary.finish(run.log)
     return run.report
+
+
+def _described(profile_name: ProfileName) -> str:
+    return Path(profile_name).name if profile_name else "marc21 or amc, by each record's leader"
 
 
 def _results(run: Run, inputs: Any, checker: Checker) -> Iterator[tuple[Facts, Any]]:

@@ -93,3 +93,8 @@ def test_a_mistyped_name_is_offered_the_nearest():
 def test_a_huge_file_is_no_profile(tmp_path):
     with pytest.raises(marcamc.MarcamcError, match="RUN009"):
         marcamc.validate(varied(), profile(tmp_path, "#" * 5_000_001))
+
+
+def test_the_report_names_the_profile():
+    names = [marcamc.validate([], profile).profile for profile in ("dacs", VERSION_1, None)]
+    assert names == ["dacs", "profile-v1.toml", "marc21 or amc, by each record's leader"]
