@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import sqlite3
 
 _TAGS = frozenset(("001", "003", "010", "035", "773", "774"))
+# Exports name the two networks by their initials as often as by their MARC organization codes.
+_NETWORKS = {"rlin": "cstrlin", "rlg": "cstrlin", "oclc": "ocolc"}
 
 Number = tuple[str, str]
 """An organization's code, which may be empty, and the number that it gave."""
@@ -43,6 +45,7 @@ def _number(text: str, organization: str = "") -> Number:
         organization, _, number = number[1:].partition(")")
     elif organization:
         organization = storable(organization).strip().casefold()
+    organization = _NETWORKS.get(organization, organization)
     if organization == "ocolc" or (not organization and number.startswith(("ocm", "ocn"))):
         return "ocolc", number.lstrip("oclmn").lstrip("0")
     return organization, number

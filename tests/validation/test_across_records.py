@@ -159,3 +159,15 @@ def test_holdings_records_get_one_finding_and_the_others_are_still_checked():
 
 def test_a_titled_record_with_a_holdings_code_has_a_faulty_leader():
     assert found(varied(leader(6, "x"))) == ["VAL011 LDR error"]
+
+
+@pytest.mark.parametrize(
+    ("number", "link", "findings"),
+    [
+        ("(RLIN)OHXV86-A7", "(CStRLIN)OHXV86-A7", []),
+        ("(OCoLC)ocm00012345", "(OCLC)12345", []),
+        ("(RLIN)12345", "(OCoLC)12345", ["VAL051 773 warning"]),
+    ],
+)
+def test_a_network_may_be_named_by_its_initials_or_its_code(number, link, findings):
+    assert found([varied(f"035 ## $a{number}"), varied("001 r2", f"773 0# $w{link}")]) == findings
