@@ -70,10 +70,8 @@ class Case:
         """Whether this is several records run together, which explains all its repeats."""
         self.repairs = list(log.entries)
         """What the reader has already said of this record."""
-        self.leader_shifted = any(
-            r.code == "MRC008" and "characters, not 24" in r.message for r in self.repairs
-        )
-        """Whether the leader had the wrong length, so that its codes may be out of place."""
+        self.leader_shifted = any(repair.code == "MRC028" for repair in self.repairs)
+        """Whether the leader was absent or had the wrong length, so that its codes may be out of place."""
 
     def first(self, tag: str) -> str:
         return self.fields[tag][0] if tag in self.fields else ""

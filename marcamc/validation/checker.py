@@ -48,9 +48,7 @@ def _regrade_false_utf8(case: Case) -> None:
     """A reader finds the true encoding and warns. A record that falsely claims UTF-8 is in error."""
     entries = case.log.entries
     for place, found in enumerate(entries):
-        if (found.code == "MRC014" and "declared as UTF-8" in found.message) or (
-            found.code == "MRC015" and case.leader[9] == "a"
-        ):
+        if found.code == "MRC029" or (found.code == "MRC015" and case.leader[9] == "a"):
             entries[place] = found._replace(code="VAL058", severity="error", tag="LDR")
 
 

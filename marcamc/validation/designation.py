@@ -168,9 +168,7 @@ def check_text(case: Case) -> None:
         if suspect and (found := _CONTROL(body.replace("\x1e", "\x1d"))):
             # An XML reader has warned of the same character; the error takes the warning's place.
             case.log.entries[:] = [
-                told
-                for told in case.log.entries
-                if (told.code, told.tag) != ("MRC018", tag) or "U+00" not in told.message
+                told for told in case.log.entries if (told.code, told.tag) != ("MRC030", tag)
             ]
             before = body[max(found.start() - 20, 0) : found.start()].rpartition(SUBFIELD)[2]
             problem = f"there is a control character, U+{ord(body[found.start()]):04X}"

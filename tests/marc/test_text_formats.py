@@ -78,7 +78,7 @@ def test_the_quick_parser_takes_ordinary_records():
         ("A & B", "A & B", "MRC018"),
         ("v. 1-<5> <s.a.>", "v. 1-<5> <s.a.>", "MRC018"),
         ("Caf&eacute; &nonsense;", "Café &nonsense;", "MRC018"),
-        ("A\x07B&#27;", "A\x07B\x1b", "MRC018"),
+        ("A\x07B&#27;", "A\x07B\x1b", "MRC030"),
         ("A\x1fbB", "A\ufffdbB", "MRC003"),
         ("<i>Papers</i>", "Papers", "MRC020"),
     ],
@@ -157,7 +157,7 @@ def test_hand_typed_mrk_is_read():
     found, report = read(text.encode() + b"=500  \\\\$aA\n" * 6)
     assert lines(found[0]) == ["001 1", "520 ## $aA wrapped note.$bMore"]
     assert lines(found[1], "001", "245") == ["001 2", "245 10 $aNo leader"]
-    assert codes(report) == ["MRC006", "MRC022", "MRC022", "MRC008"]
+    assert codes(report) == ["MRC006", "MRC022", "MRC022", "MRC028"]
 
 
 def test_a_trailing_blank_in_mrk_is_data():

@@ -46,12 +46,14 @@ def saved(tmp_path, suffix, old, new, *changes):
 @pytest.mark.parametrize(
     ("suffix", "old", "new", "finding"),
     [
-        ("xml", b"npcaa22", b"pcaa22", "MRC008 LDR error"),
+        ("xml", b"npcaa22", b"pcaa22", "MRC028 LDR error"),
+        ("xml", b"npcaa22", b"npcaa33", "MRC008 LDR error"),
         ("xml", b'tag="506"', b'tag="50"', "MRC013 050 error"),
         ("xml", b'tag="506"', b'tag="5 6"', "MRC013 XXX error"),
         ("xml", b'ind1="1" ind2="0"', b'ind1="" ind2="0"', "MRC010 245 error"),
         ("xml", b'code="f"', 'code="§"'.encode(), "MRC012 245 error"),
         ("xml", b"Open.", b"Open\x01", "VAL057 506 error"),
+        ("xml", b"Open.", b"Open&#1;", "VAL057 506 error"),
         ("mrc", b"Open.", b"Open\x01", "VAL057 506 error"),
         ("mrk", b"$aOpen.", b"Quite$aOpen.", "MRC011 506 error"),
         ("mrc", b"Letters.", b"Caf\xe2es. ", "VAL058 LDR error"),

@@ -107,7 +107,8 @@ def decode(raw: bytes, claim: str | None, reading: Reading, log: Log) -> Text:
         if guessed:
             log.add("MRC015", f"the text is neither UTF-8 nor MARC-8; {result}")
         else:
-            log.add("MRC014", f"the text is declared as {shown(expected or UTF8)}, but {result}")
+            code = "MRC029" if expected == UTF8 else "MRC014"
+            log.add(code, f"the text is declared as {shown(expected or UTF8)}, but {result}")
     return found
 
 

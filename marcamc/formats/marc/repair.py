@@ -55,7 +55,7 @@ def blanks_restored(text: str, tag: str, log: Log) -> str:
 def sound_leader(leader: str | None, tags: Sequence[str], log: Log) -> str:
     """A leader of 24 printable characters, with `22` and `4500` in their places."""
     if leader is None or not leader.strip():
-        log.add("MRC008", f"there is no leader; {quote(DEFAULT_LEADER)} was supplied.", tag="LDR")
+        log.add("MRC028", f"there is no leader; {quote(DEFAULT_LEADER)} was supplied.", tag="LDR")
         return DEFAULT_LEADER
     if _SOUND_LEADER.fullmatch(leader):
         return leader
@@ -65,7 +65,8 @@ def sound_leader(leader: str | None, tags: Sequence[str], log: Log) -> str:
     new = f"{length}{new[5:10]}22{base}{new[17:20]}{entry_map}"
     if new != leader:
         fault = "is malformed" if len(leader) == 24 else f"has {len(leader):,} characters, not 24"
-        log.add("MRC008", f"the leader {quote(leader)} {fault}; it is now {quote(new)}.", tag="LDR")
+        code = "MRC008" if len(leader) == 24 else "MRC028"
+        log.add(code, f"the leader {quote(leader)} {fault}; it is now {quote(new)}.", tag="LDR")
     return new
 
 

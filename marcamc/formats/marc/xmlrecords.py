@@ -156,8 +156,8 @@ def parse_any(text: str, entities: Mapping[str, str], log: Log) -> Parsed:
         line = text.split("\n", error.lineno)[: error.lineno][-1]
         near = quote(line[max(0, error.offset - 40) : error.offset + 30].strip())
         raise Rejected("MRC005", f"it is not XML: {expat.ErrorString(error.code)} at {near}.") from None
-    for message, tag in faults:
-        log.add("MRC018", message, tag=tag)
+    for code, message, tag in faults:
+        log.add(code, message, tag=tag)
     return parsed
 
 
@@ -175,17 +175,17 @@ def _with_entities(text: str, entities: Mapping[str, str]) -> str:
     return _FAULT.sub(replace, text)
 
 
-def _repaired(text: str) -> tuple[str, list[tuple[str, str | None]]]:
-    """The record with what cannot be markup made text, and a message and a tag for the first few faults."""
+def _repaired(text: str) -> tuple[str, list[tuple[str, str, str | None]]]:
+    """The record with what cannot be markup made text, and the first few faults: code, message, tag."""
     from html.entities import html5
 
-    faults: list[tuple[str, str | None]] = []
+    faults: list[tuple[str, str, str | None]] = []
 
-    def tell(place: int, problem: str) -> None:
+    def tell(place: int, problem: str, code: str = "MRC018") -> None:
         if len(faults) < 20:
             tags = re.findall(r"""\btag=["']([^"'<>]{0,9})""", text[max(0, place - 20_000) : place])
             near = quote(" ".join(text[max(0, place - 20) : place + 20].split()))
-            faults.append((f"{problem}, at {near}.", tags[-1] if tags else None))
+            faults.append((code, f"{problem}, at {near}.", tags[-1] if tags else None))
 
     def replace(match: re.Match[str]) -> str:
         name = match["name"] or ""
@@ -195,7 +195,7 @@ def _repaired(text: str) -> tuple[str, list[tuple[str, str | None]]]:
             code = int(name[2:], 16) if name[1] == "x" else int(name[1:])
             if _is_character(code) and code not in _HIDDEN:
                 return match[0]
-            tell(match.start(), f"{match[0]} is not a character that XML allows")
+            tell(match.start(), f"{match[0]} is not a character that XML allows", "MRC030")
             return chr(code) if code in _HIDDEN else "\ufffd"
         if letters := html5.get(f"{name};"):
             tell(match.start(), f"HTML's {match[0]} was read as {quote(letters)}")
@@ -205,7 +205,7 @@ def _repaired(text: str) -> tuple[str, list[tuple[str, str | None]]]:
         return match[0].replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
     for found in re.finditer("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]+", text):
-        tell(found.start(), f"the control character U+{ord(found[0][0]):04X} was read as it stands")
+        tell(found.start(), f"the control character U+{ord(found[0][0]):04X} was read as it stands", "MRC030")
     return _FAULT.sub(replace, text).translate(_HIDDEN), faults
 
 
