@@ -127,6 +127,7 @@ def _attribute(text: str) -> str:
 # Markup that has been made before: by tag and the first four characters of a body, and by subfield code.
 _openings: dict[str, dict[str, str]] = {}
 _subfields: dict[str, str] = {}
+_OPENING, _REST = slice(4), slice(4, None)  # made once, and not twice for each field
 _PLAIN_OPENING = re.compile("[ 0-9]{2}\x1f[0-9A-Za-z]")
 _DELIMITER = re.compile("\x1f(.)")
 
@@ -143,7 +144,7 @@ def encode(record: Record, log: Log) -> bytes:
 def _familiar_fields(tags: Sequence[str], text: str) -> str:
     """The markup of all the fields, with the least work for each. KeyError if one is of a new kind."""
     fields = [
-        f"{_openings[tag][body[:4]]}{body[4:]}</subfield>\n  </datafield>\n"
+        f"{_openings[tag][body[_OPENING]]}{body[_REST]}</subfield>\n  </datafield>\n"
         if tag >= "010" or SUBFIELD in body
         else f'  <controlfield tag="{tag}">{body}</controlfield>\n'
         for tag, body in zip(tags, _escaped(text).split(FIELD_END), strict=False)
@@ -166,6 +167,6 @@ def _any_field(tag: str, body: str, log: Log) -> str:
         if part[0].isalnum():
             _subfields[part[0]] = f"</subfield>\n{opening}"
         if len(lines) == 1 and _PLAIN_OPENING.match(body) and not is_control(tag) and len(_openings) < 2000:
-            _openings.setdefault(tag, {})[body[:4]] = start + opening
+            _openings.setdefault(tag, {})[body[_OPENING]] = start + opening
         lines.append(f"{opening}{_escaped(part[1:])}</subfield>\n")
     return "".join([*lines, "  </datafield>\n"])
