@@ -203,6 +203,26 @@ def test_a_new_row_in_the_place_of_a_packed_one_gets_none_of_its_overflow(tmp_pa
     ]
 
 
+@pytest.mark.parametrize(("layout", "title"), [("split", "titlestate"), ("coded", "title")])
+def test_a_new_row_in_the_place_of_a_packed_one_gets_none_of_its_related_rows(tmp_path, layout, title):
+    folder, main = store(RECORDS, tmp_path / "db", layout), MAIN.get(layout, "MARCAMC")
+    delete(folder, main, 5, pack=True)
+    append(folder, main, **{title: "Other"})
+    records, report = read(folder)
+    assert records[4][2:] == ["245 00 $aOther"] and "ZBO023" in codes(report)
+
+
+def test_a_retitled_row_without_a_control_number_keeps_its_second_half(tmp_path):
+    folder = store([record("245 00 $aOld", "650 #0 $aTheater")], tmp_path / "db", "split")
+    edit(folder, "MARCAMC1", 1, titlestate="00$aNew")
+    assert read(folder)[0][0][1:] == ["245 00 $aNew", "650 #0 $aTheater"]
+
+
+def test_a_retyped_name_keeps_its_indicators(tmp_path):
+    edit(store(RECORDS, tmp_path / "db", "flat"), "MARCAMC", 2, addpn="Unknown")
+    assert read(tmp_path / "db")[0] == changed("700 1# $aHelper, No 2", "700 1# $aUnknown")
+
+
 def test_rows_that_differ_only_in_the_overflow_are_not_guessed_at(tmp_path):
     twins = [record("245 00 $aSame", f"856 42 $u{number}") for number in (1, 2)]
     delete(store(twins, tmp_path / "db", "flat"), "MARCAMC", 1, pack=True)

@@ -52,13 +52,13 @@ def typed(tmp_path, **cells):
             ["041 0# $aeng$ager", "043 ## $an-us-pa$an-us---"],
         ),
         ({"persname": "Goldman, Emma, 1869-1940"}, ["100 1# $aGoldman, Emma,$d1869-1940"]),
-        ({"subaddpn": "Voss family; Sappho"}, ["600 30 $aVoss family", "600 00 $aSappho"]),
+        ({"subaddpn": "Voss family; Sappho"}, ["600 34 $aVoss family", "600 04 $aSappho"]),
         (
             {"subaddth": "Anarchism $z United States $x History"},
-            ["650 #0 $aAnarchism$zUnited States$xHistory"],
+            ["650 #4 $aAnarchism$zUnited States$xHistory"],
         ),
-        ({"subaddth": "Strikes--1919--Sources"}, ["650 #0 $aStrikes$y1919$vSources"]),
-        ({"subaddcf": "Fair (1893 : Chicago; Gary)"}, ["611 20 $aFair (1893 : Chicago; Gary)"]),
+        ({"subaddth": "Strikes--1919--Sources"}, ["650 #4 $aStrikes$y1919$vSources"]),
+        ({"subaddcf": "Fair (1893 : Chicago; Gary)"}, ["611 24 $aFair (1893 : Chicago; Gary)"]),
         (
             {"genre": "Diaries $2 aat", "occuptn": "Nurses"},
             ["655 #7 $aDiaries$2aat", "656 #7 $aNurses$2local"],
@@ -66,6 +66,11 @@ def typed(tmp_path, **cells):
         ({"physdescrp": "12 $f boxes", "pubdesc": "$c 1910"}, ["260 ## $c1910", "300 ## $a12$fboxes"]),
         ({"localnumb": "092 B12", "locsub": "Tarnwick"}, ["099 ## $a092 B12", "690 ## $aTarnwick"]),
         ({"location": "Library $e Vault"}, ["852 ## $aLibrary$cVault"]),
+        ({"locsub": "691 Michigan", "subaddgn": "#0$aOhio"}, ["651 #0 $aOhio", "691 ## $aMichigan"]),
+        (
+            {"notes": "520Letters\r\n[506] Closed\r\n541 gift of the family"},
+            ["520 ## $aLetters", "506 ## $aClosed", "541 ## $agift of the family"],
+        ),
         ({"datetime": "1987-03-02"}, ["005 19870302000000.0"]),
         ({"datetime": "03/02/87"}, ["005 19870302000000.0"]),
         (
@@ -100,9 +105,30 @@ def test_amc_stays_amc_on_request():
     assert records[0][0][6] == "b" and records[0][-1] == "851 ## $aTarnwick Labor Archive$eShelf 4"
 
 
-def test_what_is_left_out_is_named(tmp_path):
-    _, report = typed(tmp_path, titlestate="Papers", datetime="spring", remarks="private")
-    assert codes(report) == ["ZBO007", "ZBO024"] and "REMARKS" in report.diagnostics[0].message
+def test_an_extra_column_is_kept_and_a_bad_date_is_named(tmp_path):
+    lines, report = typed(tmp_path, titlestate="Papers", datetime="spring", remarks="$a | b")
+    assert codes(report) == ["ZBO018", "ZBO024"] and "REMARKS" in report.diagnostics[0].message
+    assert lines[-1] == "990 ## $iREMARKS$a$a | b"
+
+
+def test_a_column_that_the_users_layout_does_not_name_is_not_published(tmp_path):
+    make(
+        tmp_path / "db", "eg.dbf", f"{ONE}; subaddth C(9); donor C(9)", ("1", "", "Papers", "Theater", "Voss")
+    )
+    site = variant(tmp_path, "flat", ("typed_thesaurus = 4", "typed_thesaurus = 0"))
+    (lines,), report = read(tmp_path / "db", layout=site)
+    assert lines[-1] == "650 #0 $aTheater" and codes(report) == ["ZBO007"]
+
+
+def test_notes_run_together_on_a_line_are_parted_aloud(tmp_path):
+    lines, report = typed(tmp_path, notes="520 Some 545 Letters. 541 Gift. 550 Maps too.")
+    assert lines[3:] == ["520 ## $aSome 545 Letters.", "541 ## $aGift. 550 Maps too."]
+    assert codes(report) == ["ZBO026"]
+
+
+def test_a_title_in_a_memo_of_two_lines_is_one_title(tmp_path):
+    make(tmp_path, "eg.dbf", "contr C(3); titlestate M", ("1", "Papers of\r\nEmma Voss"))
+    assert read(tmp_path)[0][0][3:] == ["245 00 $aPapers of Emma Voss"]
 
 
 @each_layout
@@ -151,6 +177,87 @@ def test_a_column_that_both_tables_hold_is_their_key(tmp_path):
     ]
 
 
+PAIRED = [["A", "Topic A"], ["B", "Topic B"]]
+
+
+@pytest.mark.parametrize(
+    ("columns", "first", "second"),
+    [
+        ("accno C(9); datetime C(9)", [("x", ""), ("y", "")], [("y", "", "B"), ("x", "", "A")]),
+        (
+            "datetime C(9); accno C(9)",
+            [("19870101", "x"), ("19870101", "y")],
+            [("19870101", "y", "B"), ("19870101", "x", "A")],
+        ),
+        (
+            "location C(9); medium C(9)",
+            [("Vault", ""), ("Vault", "")],
+            [("Vault", "", "A"), ("Box 1", "", "B")],
+        ),
+    ],
+)
+def test_the_key_is_the_shared_column_that_pairs_the_rows_off_if_any_does(tmp_path, columns, first, second):
+    make(
+        tmp_path,
+        "EG1.DBF",
+        f"{columns}; titlestate C(9)",
+        *[(*row, t) for row, t in zip(first, "AB", strict=True)],
+    )
+    make(tmp_path, "EG2.DBF", f"{columns}; {TWO}", *[(a, b, "", f"Topic {t}") for a, b, t in second])
+    records, found = titles_and_subjects(tmp_path)
+    assert records == PAIRED and {code for code, _, _ in found} <= {"ZBO018"}
+
+
+def test_a_second_table_may_give_the_record_number_in_a_column(tmp_path):
+    make(tmp_path, "EG1.DBF", ONE, ("1", "", "A"), ("2", "", "Gone"), ("3", "", "B"), deleted=[2])
+    make(tmp_path, "EG2.DBF", f"recno N(5,0); {TWO}", (3, "", "Topic B"), (1, "", "Topic A"))
+    assert titles_and_subjects(tmp_path) == (PAIRED, [])
+
+
+def test_a_column_in_both_tables_loses_neither_cell(tmp_path):
+    make(tmp_path, "EG1.DBF", f"{ONE}; notes M", ("1", "a", "A", "520 One\r\n500 Both"))
+    make(
+        tmp_path,
+        "EG2.DBF",
+        f"contr C(9); sysnumber C(9); {TWO}; genre C(9); addpn C(9)",
+        ("9", "a", "500 Both\r\n545 Two", "", "", ""),
+    )
+    (lines,), report = read(tmp_path)
+    assert lines[-3:] == ["520 ## $aOne", "500 ## $aBoth", "545 ## $aTwo"]
+    assert lines[1] == "001 1" and codes(report) == ["ZBO027"]
+
+
+def test_halves_of_any_names_are_paired_by_their_columns_and_a_third_is_named(tmp_path):
+    make(tmp_path, "MAIN.DBF", ONE, ("1", "", "A"), ("2", "", "B"))
+    make(tmp_path, "HEADINGS.DBF", "subaddth C(9); genre C(9)", ("Topic A", ""), ("Topic B", ""))
+    make(tmp_path, "DONORS.DBF", "name C(9); notes M", ("Voss", ""))
+    for given in ("MAIN.DBF", "HEADINGS.DBF"):
+        assert titles_and_subjects(tmp_path / given) == (PAIRED, [("ZBO028", "HEADINGS.DBF", None)])
+    make(tmp_path, "MARCAMC2.DBF", "notes M", ("",), ("",))
+    assert codes(read(tmp_path / "MAIN.DBF")[1]) == ["ZBO008"]
+
+
+def test_the_rows_of_a_deleted_record_and_unread_dependent_columns_are_accounted_for(tmp_path):
+    make(
+        tmp_path,
+        "eg.dbf",
+        "control C(9); metype C(2); titltype C(2); addentry L",
+        ("1", "", "", True),
+        ("2", "", "", True),
+        deleted=[2],
+    )
+    make(
+        tmp_path,
+        "addentry.dbf",
+        "control C(9); entry C(9); role C(9)",
+        ("1", "Voss", "editor"),
+        ("2", "Gone", ""),
+    )
+    _, report = read(tmp_path)
+    assert codes(report) == ["ZBO007", "ZBO019"] and report.tables["addentry"]["rejected"] == 1
+    assert "ROLE" in report.diagnostics[0].message and "1 row " in report.diagnostics[1].message
+
+
 def test_a_missing_second_table_is_an_error_and_an_empty_row_is_rejected_and_saved(tmp_path):
     make(tmp_path / "db", "MARCAMC1.DBF", ONE, ("1", "", "Title"), ("", "", ""))
     records, report = read(tmp_path / "db", rejects=tmp_path / "rest.dbf")
@@ -173,8 +280,8 @@ def test_a_coded_database_linked_by_control_number(tmp_path):
     make(tmp_path, "location.dbf", "code C(10); place C(40)", ("Vault 3", "Main library"))
     (lines,), report = read(tmp_path)
     assert not findings(report) and lines[3:] == [
-        *("041 0# $aeng", "110 2# $aMother Earth", "245 10 $aLetters", "650 #0 $aTheater$zRussia"),
-        *("600 10 $aBerkman, Alexander", "700 1# $aReitman, Ben", "852 ## $aMain library"),
+        *("041 0# $aeng", "110 2# $aMother Earth", "245 10 $aLetters", "650 #4 $aTheater$zRussia"),
+        *("600 14 $aBerkman, Alexander", "700 1# $aReitman, Ben", "852 ## $aMain library"),
     ]
 
 
@@ -330,6 +437,9 @@ def test_a_variant_for_the_output_leaves_a_standard_input_alone(tmp_path):
         ("flat", '"MARCAMC"', '"../X"', "does not match"),
         ("flat", '"MARCAMC"', '"OVERFLOW"', "two tables"),
         ("flat", '"MARCAMC"', '"X\\n"', "X"),
+        ("split", '"ONE"', '"ONE\\n"', "no alias"),
+        ("split", '"ONE"', '"TWO"', "no alias"),
+        ("split", '"MARCAMC1"', '"MAKENDX1"', "program"),
         ("split", '"RECNO()"', '"SYSNUMBR"', 'Did you mean "SYSNUMBER"'),
         ("coded", 'codes = "SUBJECTS"', 'codes = "SUBJECT"', 'Did you mean "SUBJECTS"'),
         ("coded", 'type_of = "TITLE"', 'type_of = "TITEL"', 'Did you mean "TITLE"'),

@@ -195,7 +195,10 @@ def test_without_the_overflow_a_record_lacks_only_what_did_not_fit(tmp_path, lay
     for path in folder.glob(removed):
         path.unlink()
     (back,), report = read(folder)
-    assert sorted(back[1:]) == sorted(line for line in whole([original])[0][1:] if line[:3] != "856")
+    expected = [line for line in whole([original])[0][1:] if line[:3] != "856"]
+    if removed != "OVERFLOW.*":  # nothing says any more that plain text is a Library of Congress heading
+        expected = [line.replace("#0 $aT", "#4 $aT") for line in expected]
+    assert sorted(back[1:]) == sorted(expected)
     assert codes(report) == (["ZBO009"] if removed == "OVERFLOW.*" else [])
 
 

@@ -40,6 +40,9 @@ class Assembler:
     notation: Notation
     numbered: list[str]
     """The columns whose dependent rows are linked by record number."""
+    by_position: dict[str, str]
+    """The table of each column that is tied to its record by nothing but a row's number."""
+    thesaurus: str
     now: datetime
     dialect: str | None
     lost_overflow: bool
@@ -67,9 +70,25 @@ class Assembler:
             log.count("rows", "edited since they were written")
             record = Record(stored.leader, stored.edited_fields(entries, self.notation, log))
         else:
+            if stored and (left := self._left_behind(stored, entries)):
+                tables = ", ".join(sorted(left)[:5]) + " …" * (len(left) > 5)
+                log.add(
+                    "ZBO023",
+                    f"the rows for its number in {tables} are the former record's, and are left out.",
+                )
+                entries = [entry for entry in entries if self.by_position.get(entry[0].name) not in left]
+                row = row._replace(rows=[used for used in row.rows if used[0] not in left])
             record, stored = self._from_cells(entries, log), None
         record.rows = row.rows + row.overflow_rows if stored else row.rows
         return record
+
+    def _left_behind(self, stored: Stored, entries: Entries) -> set[str]:
+        """The tables that still hold, untouched, what was written for the record that had this number."""
+        changed, same = stored.changed_columns(entries)
+        tables = self.by_position
+        return {tables[name] for name in same if name in tables} - {
+            tables[name] for name in changed if name in tables
+        }
 
     def _is_same_record(self, row: Gathered, stored: Stored, entries: Entries, log: Log) -> bool:
         """Whether a row that has changed is still the record that the overflow was written for."""
@@ -80,6 +99,8 @@ class Assembler:
             raise Rejected("ZBO022", problem)
         if row.is_intact or any(slot.tag == "001" and slot.name in same for slot, _ in entries):
             return True
+        if len(changed) > 1 and any(slot.name not in self.by_position for slot, _ in entries):
+            same -= self.by_position.keys()  # a new row in this place would have found them too
         if len(same) >= 2 * len(changed) or (len(changed) == 1 and same):
             edited = ", ".join(sorted(changed))
             log.add("ZBO025", f"it is taken to be row {row.origin} as written, with {edited} edited.")
@@ -88,7 +109,12 @@ class Assembler:
         return False
 
     def _from_cells(self, entries: Entries, log: Log) -> Record:
-        fields = [self.notation.read(slot, entry) for slot, found in entries for entry in found]
+        fields = [
+            self.notation.read(slot, part)
+            for slot, found in entries
+            for entry in found
+            for part in ([entry] if self.lost_overflow else typed.typed_entries(slot, entry, log))
+        ]
         if not fields:
             raise Rejected("ZBO017", "the row is empty.")
         if self.lost_overflow:
@@ -97,5 +123,5 @@ class Assembler:
         from marcamc.dialects import upgrade
 
         log.count("rows", "typed by hand")
-        record = typed.typed_record(fields, self.notation, self.now, log)
+        record = typed.typed_record(fields, self.notation, self.thesaurus, self.now, log)
         return record if self.dialect == "amc" else upgrade(record, log)

@@ -15,7 +15,7 @@ from marcamc.formats.base import Frame, Section
 from marcamc.formats.zboray import finding, overflow
 from marcamc.formats.zboray.assembly import Assembler, Gathered
 from marcamc.formats.zboray.joining import Joins, Related
-from marcamc.formats.zboray.layout import OVERFLOW, Slot, shipped
+from marcamc.formats.zboray.layout import ONE_TO_A_CELL, OVERFLOW, Slot, shipped
 from marcamc.formats.zboray.lookups import CodeTable, Types
 from marcamc.formats.zboray.notation import Entry, Notation, split_cell
 from marcamc.formats.zboray.shelf import Shelf
@@ -68,14 +68,24 @@ class Database:
         lost_overflow = bool(found.own_copy and not self._joins.overflow)
         slots, numbered = [place.slot for place in self._places], [slot.name for slot in self._joins.numbered]
         notation = Notation(found.layout, self.main.table.facts["encoding"])
+        # In tables of ours, plain text means the usual indicators in every row, whoever typed it.
+        thesaurus = "0" if found.own_copy or self._joins.overflow else found.layout.typed_thesaurus
         self.assembler = Assembler(
-            self.main.file, slots, notation, numbered, options.now(), options.dialect, lost_overflow
+            self.main.file,
+            slots,
+            notation,
+            numbered,
+            self._by_position(),
+            thesaurus,
+            options.now(),
+            options.dialect,
+            lost_overflow,
         )
         self.files = [path for member in self.tables.members.values() for path in member.table.files]
         self.files += filter(None, [found.own_copy])
-        if source.is_folder and (
-            others := [p.name for p in self.tables.paths.values() if p not in self.files]
-        ):
+        paths = self.tables.paths
+        beside = paths.values() if source.is_folder else finding.continuations(found.main, paths)
+        if others := [path.name for path in beside if path not in self.files]:
             log.add(
                 "ZBO008", f"these tables are no part of the layout, and are not read: {', '.join(others)}."
             )
@@ -89,37 +99,49 @@ class Database:
         self._places: list[_Place] = []
         self._type_places: dict[str, _Place] = {}
         self._codes: dict[Slot, CodeTable | None] = {}
-        for slot in (slot for part in layout.parts for slot in part.slots):
+        # A column that a user's own layout file does not name is not published, as with a crosswalk.
+        keeps_all = self._found.own_copy or layout is shipped(layout.format)
+        extras = list(joins.extras.values()) if keeps_all else []
+        for slot in [slot for part in layout.parts for slot in part.slots] + extras:
             half = next((number for number, each in enumerate(joins.halves) if slot in each.places), None)
             holder = joins.halves[half or 0]
             source = joins.dependents[slot][0] if slot in joins.dependents else -1
             place = _Place(slot, half or 0, holder.places.get(slot, -1), source)
-            if half is not None and slot.is_logical != holder.member.is_logical(place.column):
-                if not slot.is_logical:
-                    del holder.places[slot]
-                    continue
+            if half is not None and slot.is_logical and not holder.member.is_logical(place.column):
                 place = place._replace(slot=replace(slot, kind="text"))
             if slot.kind == "type":
                 self._type_places[slot.target] = place
             elif half is not None or source >= 0:
                 self._places.append(place)
+            if slot.kind in ("text", "memo", "extra"):  # it may be in a later table too
+                later = [
+                    (n, each) for n, each in enumerate(joins.halves) if n > place.half and slot in each.places
+                ]
+                self._places += [
+                    _Place(slot, n, each.places[slot], -1) for n, each in later if each.key is not slot
+                ]
             if half is not None and slot.kind == "codes":
                 member = self.tables.find(slot.target, slot.name[:8], slot.target.removesuffix("S"))
                 self._codes[slot] = (
                     CodeTable(slot, layout, self.tables, member, self._scratch) if member else None
                 )
-        if not any(half.places for half in joins.halves):
+        if all(slot.kind == "extra" for half in joins.halves for slot in half.places):
             problem = f"it has none of the columns of {layout.format}."
             raise Unreadable("ZBO002", problem, file=self.main.file)
         self._keys = {half.key for half in joins.halves}
         self._no_cells = [""] * max(len(half.member.names) + 1 for half in joins.halves)
-        self._unread: dict[str, list[str]] = {}
         for holder in joins.halves:
-            known = set(holder.places.values())
-            if extra := [name for index, name in enumerate(holder.member.names) if index not in known]:
-                self._unread[holder.member.name] = extra
-                message = f"these columns are not in the layout, and are not read: {', '.join(extra)}."
-                self._log.add("ZBO007", message, file=holder.member.file)
+            read = [i for slot, i in holder.places.items() if extras or slot.kind != "extra"]
+            holder.member.reads_only([*read, holder.record_number])
+            if kept := ", ".join(slot.name for slot in extras if slot in holder.places):
+                message = f"these columns are not in the layout, and are kept in field 990: {kept}."
+                self._log.add("ZBO018", message, file=holder.member.file)
+
+    def _by_position(self) -> dict[str, str]:
+        halves, dependents = self._joins.halves, self._joins.dependents
+        later = [place for place in self._places if place.half and not halves[place.half].key]
+        found = {place.slot.name: halves[place.half].member.name for place in later}
+        return found | {slot.name: dependents[slot][1].member.name for slot in self._joins.numbered}
 
     def close(self) -> None:
         self._open.close()
@@ -197,7 +219,7 @@ class Database:
     def _entries(
         self, rows: list[Row | None], related: Related, memo: str, used: list[RowId], log: Log
     ) -> list[tuple[int, list[Entry]]]:
-        entries = []
+        entries: list[tuple[int, list[Entry]]] = []
         cells = [[*row.cells, ""] if row else self._no_cells for row in rows]
         for index, (slot, half, column, source) in enumerate(self._places):
             cell, kind = cells[half][column], slot.kind
@@ -217,9 +239,20 @@ class Database:
                     found = [(tag, text) for text in split_cell(slot, cell)]
                 else:
                     found = [(tag, cell)]
-            if found:
+            if half and entries and self._places[entries[-1][0]].slot is slot:
+                self._merge(entries[-1][1], found, slot, half, log)
+            elif found:
                 entries.append((index, found))
         return entries
+
+    def _merge(self, first: list[Entry], later: list[Entry], slot: Slot, half: int, log: Log) -> None:
+        """Add what a later table has in the same column, unless the first has it too."""
+        other = [entry for entry in later if entry not in first]
+        if other and (slot.tag in ONE_TO_A_CELL or "100" <= slot.tag <= "245"):
+            there = f"{quote(other[0][1])} in {self._joins.halves[half].member.file}"
+            log.add("ZBO027", f"{slot.name} is {quote(first[0][1])}, which is read, but {there}.")
+        else:
+            first += other
 
     def _tag(self, slot: Slot, rows: list[Row | None], log: Log) -> str:
         _, half, index, _ = self._type_places[slot.name]
@@ -266,7 +299,7 @@ class Database:
         shown: dict[RowId, Section] = {}
         for name in {name for name, _ in wanted}:
             member, last = self.tables.members[name], max(number for other, number in wanted if other == name)
-            hidden = () if self._options.report_unpublished else self._unread.get(name, ())
+            hidden = () if self._options.report_unpublished else member.unread
             for number, cells, _, _ in islice(member.table.rows(), last):
                 if (name, number) in wanted:
                     facts = {

@@ -22,6 +22,9 @@ _TELLING = re.compile(
     r"|UT|TTD|PUB|MAIN)|PHYSACCS|HOSTITEM|ALT?GRAPH|FORGNMARC|METYPE|TITLTYPE"
 )
 
+_FEW_TABLES = 20
+"""In a folder with more, only their names pair tables off."""
+
 Columns = dict[str, str]
 """A table's column names, in capitals, and their type letters."""
 
@@ -59,12 +62,37 @@ def tables_in(folder: Path) -> dict[str, Path]:
     }
 
 
+def part_name(layout: Layout, index: int, main: Path) -> str:
+    """Numbered on from the main table, as EG2 from EG1, or else as the layout has it."""
+    name = main.stem.upper()
+    is_numbered = name != layout.parts[0].name and name.endswith("1")
+    return f"{name[:-1]}{index + 1}" if is_numbered else layout.parts[index].name
+
+
 def part_path(layout: Layout, index: int, main: Path, tables: dict[str, Path]) -> Path | None:
-    """A related table: numbered on from the main one, as EG2 from EG1, or else of the layout's name."""
-    name, first = main.stem.upper(), layout.parts[0].name
-    if name != first and name.endswith("1"):
-        return tables.get(f"{name[:-1]}{index + 1}")
-    return tables.get(layout.parts[index].name)
+    """A related table: the one of the expected name, or else the only one that has the other columns."""
+    named = tables.get(part_name(layout, index, main))
+    if named or len(layout.parts) > 2:
+        return named
+    others = continuations(main, tables)
+    return others[0] if len(others) == 1 else None
+
+
+def continuations(main: Path, tables: dict[str, Path]) -> list[Path]:
+    """The tables of any name that have no title, and more of the flat layout's columns than this one."""
+    if len(tables) > _FEW_TABLES or not _has_title(own := columns_of(main)):
+        return []
+    flat, found = shipped("zboray-flat"), []
+    for path in tables.values():
+        columns = columns_of(path)
+        adds = any(name == "NOTES" or _TELLING.fullmatch(name) for name in columns.keys() - own.keys())
+        if adds and not _has_title(columns) and _fit(flat, columns) * 2 > len(columns):
+            found += [path] if _continues(main, path) else []
+    return found
+
+
+def _has_title(columns: Columns) -> bool:
+    return any(slot.tag == "245" for slot in match_columns(shipped("zboray-flat").slots, list(columns)))
 
 
 def columns_of(path: Path) -> Columns:
@@ -86,7 +114,12 @@ def _fit(layout: Layout, columns: Columns) -> int:
 def _first_table(path: Path, tables: dict[str, Path]) -> Path:
     """MARCAMC1 for MARCAMC2, unless the two are alike, as the tables of two years would be."""
     first = tables.get(path.stem.upper()[:-1] + "1") if path.stem.endswith("2") else None
-    return first if first and _continues(first, path) else path
+    if first and _continues(first, path):
+        return first
+    if len(tables) > _FEW_TABLES or _has_title(columns_of(path)):
+        return path
+    firsts = [other for other in tables.values() if continuations(other, tables) == [path]]
+    return firsts[0] if len(firsts) == 1 else path
 
 
 def _continues(first: Path, second: Path) -> bool:
@@ -100,8 +133,13 @@ def _by_columns(path: Path, tables: dict[str, Path]) -> Found | None:
     if not any(map(_TELLING.fullmatch, columns)):
         return None
     main, split = _first_table(path, tables), shipped("zboray-split")
-    second = part_path(split, 1, main, tables) if main.stem.endswith("1") else None
-    if second and _continues(main, second):
+    second = part_path(split, 1, main, tables)
+    if (
+        second
+        and second != main
+        and (main.stem.endswith("1") or second in continuations(main, tables))
+        and _continues(main, second)
+    ):
         best, columns = split, columns_of(main) | columns_of(second)
     else:
         layouts = [shipped(format) for format in FORMATS if format != split.format]
@@ -111,6 +149,7 @@ def _by_columns(path: Path, tables: dict[str, Path]) -> Found | None:
         )
         best = split if is_half and best.format == "zboray-flat" else best
     telling = sum(_TELLING.fullmatch(name) is not None for name in columns)
+    telling += main.stem.upper() == best.parts[0].name
     return Found(best, main) if telling >= 2 and _fit(best, columns) * 2 >= len(columns) else None
 
 

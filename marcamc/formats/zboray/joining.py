@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import sqlite3
+from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 from dbase_bridge.relations import Dependents, Link, Rows
 from marcamc.diagnostics import Log, Rejected, plural, quote
-from marcamc.formats.zboray.finding import Found, part_path
-from marcamc.formats.zboray.layout import Slot
-from marcamc.formats.zboray.lookups import Dependent, key_link
+from marcamc.formats.zboray.finding import Found, part_name, part_path
+from marcamc.formats.zboray.layout import IDENTIFIERS, Slot
+from marcamc.formats.zboray.lookups import Dependent, key_link, whole_number
 from marcamc.formats.zboray.notation import Notation
 from marcamc.formats.zboray.shelf import Shelf
 from marcamc.formats.zboray.tracing import Half, OverflowTable
@@ -19,6 +21,30 @@ from marcamc.tables.base import Row
 Related = dict[int, Rows]
 """The rows that belong to one row, by source: first the halves, and then the dependent tables."""
 
+_KEY_SAMPLE = 2000
+
+
+def _likely_key(main: Half, half: Half) -> Slot | None:
+    """Of the columns that both tables hold, the one that best pairs off their rows, if any does."""
+    shared = [slot for slot in half.places if slot in main.places and slot.kind in ("text", "extra")]
+    shared = [slot for slot in shared if not half.member.is_logical(half.places[slot])]
+    if not shared:
+        return None
+    filled = (r.cells for r in half.member.table.rows() if any(r.cells[half.places[slot]] for slot in shared))
+    rows = list(islice(filled, _KEY_SAMPLE))
+    keys = {slot: {cells[half.places[slot]].strip().upper() for cells in rows} - {""} for slot in shared}
+    met: dict[Slot, set[str]] = {slot: set() for slot in shared}
+    for row in main.member.table.rows():
+        for slot in shared:
+            if (key := row.cells[main.places[slot]].strip().upper()) in keys[slot]:
+                met[slot].add(key)
+    # A date or a location may be in both tables without being meant as their key.
+    most = min(half.member.size, main.member.size, _KEY_SAMPLE)
+    likely = [
+        slot for slot in shared if len(met[slot]) * 2 > most or (keys[slot] and slot.tag in IDENTIFIERS)
+    ]
+    return max(likely, key=lambda slot: (len(met[slot]), slot.tag in IDENTIFIERS), default=None)
+
 
 class Joins:
     """A link is a record number, `was N` or `row N` for `RECNO()`, or a column's name and a key."""
@@ -27,7 +53,8 @@ class Joins:
         self._layout, self._log, self._store = found.layout, log, Dependents(database)
         shelf.proofread = not found.own_copy
         self.overflow = OverflowTable.open(shelf, database)
-        self.main = Half(shelf.open(found.main), found.layout, 0)
+        self.extras: dict[str, Slot] = {}
+        self.main = Half(shelf.open(found.main), found.layout, 0, self.extras)
         self.halves = [self.main]
         self._open_halves(found, shelf)
         self.dependents: dict[Slot, tuple[int, Dependent]] = {}
@@ -39,25 +66,35 @@ class Joins:
         self.numbered = [slot for slot, (_, table) in self.dependents.items() if not table.key]
         """The columns whose dependent rows are linked by record number."""
         self._by_position = any(not half.key for half in self.halves[1:])
-        self._deleted_keys: Spool[Link] = Spool()
+        self._deleted_keys: Spool[tuple[Link, int]] = Spool()
+        self._of_deleted: Counter[int] = Counter()
+        """By source, the live rows whose record is deleted."""
 
     def _open_halves(self, found: Found, shelf: Shelf) -> None:
         for index, part in enumerate(self._layout.parts[1:], 1):
             path = part_path(self._layout, index, found.main, shelf.paths)
+            name = part_name(self._layout, index, found.main)
             if path is None:
-                message = f"{part.name}.DBF is missing, so its columns are not read."
+                message = f"{name}.DBF is missing, so its columns are not read."
                 self._log.add("ZBO003", message, file=self.main.member.file)
                 continue
-            half = Half(shelf.open(path), self._layout, index)
+            if path.stem.upper() != name:
+                message = f"by its columns, it is taken to continue the rows of {found.main.name}."
+                self._log.add("ZBO028", message, file=path.name)
+            half = Half(shelf.open(path), self._layout, index, self.extras)
             self.halves.append(half)
-            # Any column that both tables hold is their key, if it is in use.
-            shared = [slot for slot in half.places if slot in self.main.places and slot.kind == "text"]
-            used = (s for s in shared if any(row.cells[half.places[s]] for row in half.member.table.rows()))
-            half.key = part.key if part.key in shared else next(used, None)
+            if part.key in half.places and part.key in self.main.places:
+                half.key = part.key
+            elif not found.own_copy:
+                half.key = _likely_key(self.main, half)
+                link = None if half.key else half.member.column("RECNUM")
+                if link is not None and any(row.cells[link] for row in half.member.table.rows()):
+                    half.record_number = link
+                    half.places = {slot: column for slot, column in half.places.items() if column != link}
 
     def _open_dependents(self, shelf: Shelf) -> None:
-        texts = [slot for slot in self.main.places if slot.kind == "text"]
-        keys = {name: slot.name for slot in texts for name in (*slot.also, slot.name)}
+        texts = [slot for slot in self.main.places if slot.kind in ("text", "extra")]
+        keys = {name: slot for slot in texts for name in (*slot.also, slot.name)}
         for slot in self._layout.slots:
             # A site may have kept as text a column that the layout has as a logical.
             is_logical = all(h.member.is_logical(h.places[slot]) for h in self.halves if slot in h.places)
@@ -76,7 +113,7 @@ class Joins:
         main = self.main.member
         for source, half in enumerate(self.halves[1:], 1):
             self._store.add(source, self._rows_of(half))
-            if not half.key and half.member.size != main.size:
+            if not half.key and half.record_number is None and half.member.size != main.size:
                 counts = f"it has {plural(half.member.size, 'row')}, but {main.file} has {main.size:,}"
                 outcome = "Each is traced to its record." if self.overflow else "They are joined by number."
                 self._log.add(
@@ -91,9 +128,12 @@ class Joins:
     def _rows_of(self, half: Half) -> Iterator[tuple[Link, tuple[object, ...]]]:
         """A deleted row keeps its place under `RECNO()`."""
         for row in half.member.counted():
-            if half.key if row.deleted else half.member.report(row, self._log):
+            is_linked = half.key or half.record_number is not None
+            if is_linked if row.deleted else half.member.report(row, self._log):
                 continue
             key = half.key and key_link(half.key.name, row.cells[half.places[half.key]])
+            if half.record_number is not None:
+                key = f"row {whole_number(row.cells[half.record_number]) or 0}"
             yield key or half.link(row.number), (row.number, row.cells, row.deleted)
 
     def _number_link(self, number: int) -> int | None:
@@ -113,8 +153,15 @@ class Joins:
 
     def skip(self, row: Row) -> None:
         """Note a deleted row, whose dependents are no orphans. A live row may have its key."""
-        self._claim_by_number(row.number)
-        self._deleted_keys.extend(key_link(name, row.cells[index]) for name, index in self._keys.items())
+        for link in self._claim_by_number(row.number):
+            self._leave_out(link)
+        self._deleted_keys.extend(
+            (key_link(name, row.cells[index]), row.number) for name, index in self._keys.items()
+        )
+
+    def _leave_out(self, link: Link) -> None:
+        for source, rows in self._store.of(link).items():
+            self._of_deleted[source] += sum(not (source < len(self.halves) and row[2]) for row in rows)
 
     def join(self, row: Row) -> Related:
         """Raises Rejected if what belongs to the row cannot be told from what belongs to another."""
@@ -142,8 +189,12 @@ class Joins:
         return related
 
     def report_orphans(self) -> None:
-        for link in self._deleted_keys:
-            self._store.claim(link, 0)
+        for link, number in self._deleted_keys:
+            if self._store.claim(link, number) == number:
+                self._leave_out(link)
+        for source, count in sorted((+self._of_deleted).items()):
+            message = f"it has {plural(count, 'row')} for deleted records, left out with them."
+            self._log.add("ZBO019", message, file=self._members[source].file)
         former = self.main.trace.former_rows if self.main.trace else 0
         for link, source, rows in self._store.orphans():
             name, _, value = ("row", "", str(link)) if isinstance(link, int) else link.partition(" ")

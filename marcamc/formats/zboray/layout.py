@@ -18,7 +18,10 @@ VERSION = 1
 OWN_COPY = "LAYOUT.TXT"
 """A folder that we write keeps its layout file under this name, which DOS accepts."""
 OVERFLOW = "OVERFLOW"
+INDEX_PROGRAM = "MAKENDX"
 RECNO = "RECNO()"
+IDENTIFIERS = ("001", "035")
+"""The tags of the columns that the paper links tables by."""
 ONE_TO_A_CELL = frozenset(f"00{digit}" for digit in range(10))
 """The control fields, in which `|` is data."""
 
@@ -34,8 +37,9 @@ class Slot:
     """A column of a main table, and the fields that it holds or stands for."""
 
     name: str
-    kind: Literal["text", "memo", "rows", "pieces", "codes", "type"]
-    """`rows` and `pieces` are logicals with a dependent table; `type` says which tag another column has."""
+    kind: Literal["text", "memo", "rows", "pieces", "codes", "type", "extra"]
+    """`rows` and `pieces` are logicals with a dependent table; `type` says which tag another column has;
+    `extra` is a column that a site's table has and the layout has not."""
     width: int
     """Of the cell, or for a logical, of the text in its dependent table."""
     patterns: tuple[str, ...] = ()
@@ -99,6 +103,8 @@ class Layout:
     """By tag."""
     indicators: dict[str, str]
     """By tag, with blanks for `#`."""
+    typed_thesaurus: str
+    """The second indicator of the subjects in a site's own tables."""
     slots: list[Slot] = field(init=False)
     """All that hold fields, in order."""
     typed_by: dict[str, Slot] = field(init=False)
@@ -107,6 +113,12 @@ class Layout:
         every = [slot for part in self.parts for slot in part.slots]
         self.slots = [slot for slot in every if slot.kind != "type"]
         self.typed_by = {slot.target: slot for slot in every if slot.kind == "type"}
+
+    @property
+    def program(self) -> str:
+        """The name of the form and the program that relate its tables: MARCAMC for MARCAMC1."""
+        name = self.parts[0].name
+        return short if is_dos_name(short := name.rstrip("0123456789")) else name
 
     def tags_by_type(self, slot: Slot) -> dict[str, str]:
         """The tag that each type of entry means in a slot. It is empty if the slot has one kind of entry."""
@@ -177,7 +189,8 @@ def _build(document: Crosswalk) -> Layout:
         for tag in tags_of(tags)
     }
     assert document.path
-    return Layout(data["layout"], document.path, document.text, parts, codes, types, indicators)
+    thesaurus = str(data.get("typed_thesaurus", 4))
+    return Layout(data["layout"], document.path, document.text, parts, codes, types, indicators, thesaurus)
 
 
 def _slot(column: dict[str, Any], keys: Keys, document: Crosswalk) -> Slot:
@@ -201,11 +214,15 @@ def _slot(column: dict[str, Any], keys: Keys, document: Crosswalk) -> Slot:
 def _check(layout: Layout, document: Crosswalk) -> None:
     names: dict[str, Slot] = {}
     files = [OVERFLOW, *(part.name for part in layout.parts)]
+    if layout.program == INDEX_PROGRAM:
+        raise document.error(["table", 0], f"{INDEX_PROGRAM} is the name of the program that makes indexes.")
     for index, part in enumerate(layout.parts):
         try:
             check_structure(part.columns)
         except LimitError as error:
             raise document.error(["table", index], f"dBASE III cannot hold {part.name}: {error}.") from None
+        if not part.alias.isidentifier() or part.alias in [other.alias for other in layout.parts[:index]]:
+            raise document.error(["table", index], f"{quote(part.alias)} is no alias of this table's own.")
         for slot in part.slots:
             if problem := _fault(slot, layout, names):
                 raise document.error(["table", index], f"column {slot.name} {problem}")
@@ -214,8 +231,8 @@ def _check(layout: Layout, document: Crosswalk) -> None:
             files += layout.subfield_tables(slot).values() if slot.kind == "codes" else []
     for name in files:
         if files.count(name) > 1 or not is_dos_name(name):
-            why = "is given to two tables" if is_dos_name(name) else "is one that DOS keeps for a device"
-            raise document.error([], f"the name {name} {why}.")
+            why = "is given to two tables" if is_dos_name(name) else "is not one that DOS allows for a file"
+            raise document.error([], f"the name {quote(name)} {why}.")
 
 
 def _fault(slot: Slot, layout: Layout, earlier: dict[str, Slot]) -> str | None:

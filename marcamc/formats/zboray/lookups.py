@@ -12,7 +12,7 @@ from typing import NamedTuple
 from dbase_bridge.relations import Link, Rows
 from marcamc.diagnostics import Log, Unreadable, quote
 from marcamc.formats.zboray.codes import join_entry
-from marcamc.formats.zboray.layout import Layout, Slot
+from marcamc.formats.zboray.layout import IDENTIFIERS, Layout, Slot
 from marcamc.formats.zboray.notation import Entry, Notation, split_cell
 from marcamc.formats.zboray.shelf import Member, Shelf
 from marcamc.record import RowId
@@ -49,20 +49,22 @@ class Types:
 class Dependent:
     """A table whose rows, or pieces, belong to rows of the main table."""
 
-    def __init__(self, member: Member, keys: dict[str, str], notation: Notation, *, pieces: bool) -> None:
-        """`keys` gives, for each name that a main table's column may have, the slot's own."""
+    def __init__(self, member: Member, keys: dict[str, Slot], notation: Notation, *, pieces: bool) -> None:
+        """`keys` gives, for each name that a main table's column may have, its slot."""
         self.member, self._notation, self.has_pieces = member, notation, pieces
         self.key = None
         """The column of the main table that it is linked by, or None for the record number."""
         link = member.column("RECNUM")
         if link is None:
-            link = next((index for index, name in enumerate(member.names) if name in keys), None)
-            self.key = None if link is None else keys[member.names[link]]
+            shared = {index: keys[name] for index, name in enumerate(member.names) if name in keys}
+            link = min(shared, key=lambda index: shared[index].tag not in IDENTIFIERS, default=None)
+            self.key = None if link is None else shared[link].name
         marks = [member.column(name) for name in (("FIELDNO", "PIECE", "MORE") if pieces else ("TYPE",))]
         text = member.text_column([link, *marks])
         if link is None or text is None:
             lacks = "that links it to the main table, such as RECNUM" if link is None else "of text"
             raise Unreadable("ZBO002", f"it has no column {lacks}.", file=member.file)
+        member.reads_only([link, text, *marks])
         self._link, self._width = link, member.table.columns[text].width
         self._cells = itemgetter(text, *[-1 if index is None else index for index in marks])
 
@@ -228,6 +230,7 @@ def _cells(member: Member, *others: str) -> Iterator[tuple[int, list[str]]]:
     text = member.text_column([code, *indexes])
     if text is None:
         raise Unreadable("ZBO002", "it has no column of text beside its codes.", file=member.file)
+    member.reads_only([code, text, *indexes])
     for number, cells, _, _ in member.live():
         rest = ["" if index is None else cells[index].strip(" ") for index in indexes]
         yield number, [cells[code].strip().lower(), cells[text].strip(" "), *rest]

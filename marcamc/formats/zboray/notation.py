@@ -27,7 +27,12 @@ MARK = re.compile(rf" *\$({_CODE}) *")
 _LETTER_MARK = re.compile(r" *(?:\$(?=[a-zA-Z])|^\$(?=\d[ a-zA-Z]))(.) *")
 OPENING = re.compile(rf"(?:(\d{{3}}) +)?([0-9#_\\]{{2}}) *(?=\${_CODE})")
 _BARE_INDICATORS = re.compile(r"()([0-9#]#) +(?=\S)")
-_NOTE_START = re.compile(r"(\d\d[\dX])(?:[:.)-]?\s+|:|(?=\$)|$)")
+_NOTE_START = re.compile(r"\[?(\d\d[\dX])(?:[:.)\]-]?\s+|[:\]]|(?=\$|[A-Z][a-z])|$)")
+AMC_NOTES = (
+    "500|502|505|506|510|520|521|524|530|533|535|540|541|544|545|546|555|561|562|565|580|581|583|584|590"
+)
+_SHORT_LINE = 50
+"""A line shorter than this was ended by the typist, not by the margin."""
 _SENTENCE_ENDS = tuple('.!?")]')
 _INDICATORS = {a + b: (a + b).replace("#", " ") for a in "#0123456789" for b in "#0123456789"}
 _BLANK_INDICATORS = str.maketrans("#_\\", "   ")
@@ -100,6 +105,8 @@ class Notation:
     def read(self, slot: Slot, entry: Entry) -> tuple[str, str, bool]:
         """The tag and body that a text stands for, and whether it left the indicators unsaid."""
         tag, text = entry
+        if slot.kind == "extra":
+            return tag, f"  {SUBFIELD}i{slot.name}{A}{text}", False
         if tag in ONE_TO_A_CELL:
             return tag, expand(text).ljust(40) if tag == "008" else expand(text), False
         if slot.tagged and text[3:4] == " " and text[:3] in slot.tags and text[4:5].isalnum():
@@ -186,11 +193,17 @@ def split_cell(slot: Slot, cell: str) -> list[str]:
     """The text of each field in a cell or a memo."""
     if slot.tag in ONE_TO_A_CELL:
         return [cell]
+    if slot.kind == "extra" or (slot.kind == "text" and "100" <= slot.tag <= "245"):
+        cell = re.sub(r"\s*\n\s*", " ", cell)  # a memo of several lines, for a field that does not repeat
+    if slot.kind == "extra":
+        return [cell.strip()] if cell.strip() else []
     if not slot.tagged:
         return [text for part in cell.replace("\n", "|").split("|") if (text := part.strip(" \t"))]
     notes: list[str] = []
-    for line in (cell if slot.kind == "memo" else cell.replace("|", "\n")).split("\n"):
-        if not (line := line.strip(" \t")):
+    line = ""
+    for typed in (cell if slot.kind == "memo" else cell.replace("|", "\n")).split("\n"):
+        above, line = line, typed.strip(" \t")
+        if not line:
             continue
         if line[:3] in slot.tags and line[3:4] == " " and line[4:5].isupper():
             notes.append(line)
@@ -199,7 +212,8 @@ def split_cell(slot: Slot, cell: str) -> list[str]:
         opens = start is not None and start[1].replace("X", "0") in slot.tags
         # A line may begin "500 letters" because a sentence wrapped there.
         if start and opens and notes and line[start.end() : start.end() + 1].islower():
-            opens = notes[-1].endswith(_SENTENCE_ENDS) or notes[-1][4:5].islower()
+            is_ended = len(above) < _SHORT_LINE and start[1] != "500" and start[1] in AMC_NOTES
+            opens = is_ended or notes[-1].endswith(_SENTENCE_ENDS) or notes[-1][4:5].islower()
         if opens or not notes:
             notes.append(line)
         else:

@@ -24,7 +24,7 @@ from marcamc.diagnostics import Log, quote
 from marcamc.formats.marc.references import expand, reference
 from marcamc.formats.zboray.layout import Slot
 from marcamc.formats.zboray.notation import Entry, Notation
-from marcamc.formats.zboray.typed import language_of, with_indicators
+from marcamc.formats.zboray.typed import PEOPLE, language_of, with_indicators
 from marcamc.record import SUBFIELD, Pair
 
 COLUMN_NAMES = ("RECNUM", "ROWSUMS", "CONTROL", "REST")
@@ -150,8 +150,9 @@ class Stored:
                     kept.add(former)
                 if place is None:
                     added.append(((tag, body), unsaid))
-                else:
-                    placed.append((place, (tag, body), unsaid and not same))
+                else:  # a corrected name keeps its indicators, unless it has gained a source
+                    keeps = same or (former is not None and tag in PEOPLE and SUBFIELD + "2" not in body)
+                    placed.append((place, (tag, body), unsaid and not keeps))
         for former in sorted(shown.intersection(self.wholes) - kept):
             (tag, body), length = self.wholes[former]
             if length:

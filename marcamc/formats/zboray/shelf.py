@@ -26,6 +26,7 @@ class Member:
         self.names = [column.name.upper() for column in table.columns]
         self.size = len(table.dbf)
         self.ledger = Ledger()
+        self.unread: list[str] = []
         self.is_lookup = False
         """Its rows are not at fault if no record uses them."""
         self._include_deleted, self._log = include_deleted, log
@@ -47,6 +48,14 @@ class Member:
         return (
             named if named in texts else max(texts, key=lambda i: columns[i].width or 1 << 16, default=None)
         )
+
+    def reads_only(self, columns: Iterable[int | None]) -> None:
+        """Name the other columns, which go into no record."""
+        used = set(columns)
+        self.unread = [name for index, name in enumerate(self.names) if index not in used]
+        if self.unread:
+            message = f"these columns are not in the layout, and are not read: {', '.join(self.unread)}."
+            self._log.add("ZBO007", message, file=self.file)
 
     def counted(self) -> Iterator[Row]:
         """Every row, each entered in the account. `deleted` is true for those that are to be left out."""

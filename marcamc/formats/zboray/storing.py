@@ -13,7 +13,16 @@ from marcamc.diagnostics import Log, MarcamcError, plural
 from marcamc.formats.zboray import dependents, overflow
 from marcamc.formats.zboray.codes import CodeBook
 from marcamc.formats.zboray.finding import MADE_UP_KEY, control_slot
-from marcamc.formats.zboray.layout import ONE_TO_A_CELL, OVERFLOW, OWN_COPY, VERSION, Slot, load, shipped
+from marcamc.formats.zboray.layout import (
+    INDEX_PROGRAM,
+    ONE_TO_A_CELL,
+    OVERFLOW,
+    OWN_COPY,
+    VERSION,
+    Slot,
+    load,
+    shipped,
+)
 from marcamc.formats.zboray.notation import SEPARATOR, Entry, Notation
 from marcamc.formats.zboray.overflow import Stored
 from marcamc.formats.zboray.rendering import Rendered, Renderer, unpack
@@ -248,7 +257,7 @@ class Store:
         for table in self._tables.values():
             table.close()
         parts = self._layout.parts
-        name = parts[0].name.rstrip("0123456789")
+        name = self._layout.program
         files = {OWN_COPY: self._layout.text.replace("\n", "\r\n").encode()}
         if len(parts) > 1:
             related = [
@@ -257,7 +266,7 @@ class Store:
             files[f"{name}.FMT"] = programs.entry_form(related)
             files[f"{name}.PRG"] = programs.relation_program(related, name)
         if self._indexes:
-            files["MAKENDX.PRG"] = programs.index_program(self._indexes)
+            files[f"{INDEX_PROGRAM}.PRG"] = programs.index_program(self._indexes)
         for file, content in files.items():
             (self._folder / file).write_bytes(content)
         if self._given is not self._layout:

@@ -24,9 +24,16 @@ from marcamc.tables.ledger import WRITTEN
 class Half:
     """The main table, or one that continues it, with the place of each of the layout's columns."""
 
-    def __init__(self, member: Member, layout: Layout, part: int) -> None:
+    def __init__(self, member: Member, layout: Layout, part: int, extras: dict[str, Slot]) -> None:
+        """`extras` gathers, by name, the columns of all the halves that the layout lacks."""
         self.member, self.part = member, part
-        self.places = match_columns((slot for part in layout.parts for slot in part.slots), member.names)
+        matched = match_columns((slot for part in layout.parts for slot in part.slots), member.names)
+        self.places = {slot: i for slot, i in matched.items() if slot.is_logical or not member.is_logical(i)}
+        for index in sorted(set(range(len(member.names))) - set(self.places.values())):
+            name = member.names[index].replace(" ", "_")
+            self.places[extras.setdefault(name, Slot(name, "extra", 0, ("990",)))] = index
+        self.record_number: int | None = None
+        """The index of a column that gives the number of the main row, if it is joined on that."""
         self.key: Slot | None = None
         """The column that it is joined on, if it is not joined on `RECNO()`."""
         self.trace: Trace | None = None

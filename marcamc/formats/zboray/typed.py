@@ -13,7 +13,8 @@ from marcamc.cataloguing.names import split_life_dates
 from marcamc.cataloguing.subjects import subdivide
 from marcamc.crosswalk.indicators import settle
 from marcamc.diagnostics import Log, quote
-from marcamc.formats.zboray.notation import A, Notation
+from marcamc.formats.zboray.layout import Slot
+from marcamc.formats.zboray.notation import AMC_NOTES, A, Entry, Notation
 from marcamc.record import SUBFIELD, Pair, Record, values
 
 Field = TypeVar("Field", Pair, tuple[str, str, bool])
@@ -24,6 +25,21 @@ _BETWEEN_HEADINGS = re.compile(r" *; *(?![^(]*\))")
 _PACKED = re.compile(r";|--|\x1f2|^.7")
 _TITLE_DATES = re.compile(r"[,.]? \(?((?:ca?\. ?)?\d{4}[^A-Za-z]*(?:\(?bulk[^A-Za-z]*)?)$")
 _WITH_SOURCE = ("041", "072", "600", "610", "611", "630", "650", "651", "655", "656", "657")
+_WITH_THESAURUS = ("600", "610", "611", "630", "650", "651")
+_RUN_ON_NOTE = re.compile(rf"(?<=[.!?;]) +(?=(?:{AMC_NOTES}):? +(?:[A-Z]|\$[a-z]))")
+
+
+def typed_entries(slot: Slot, entry: Entry, log: Log) -> list[Entry]:
+    """Heed tags typed where we write none: in the middle of a line of notes, or before a heading."""
+    tag, text = entry
+    if slot.tagged:
+        notes = _RUN_ON_NOTE.split(text)
+        for note in notes[1:]:
+            log.add("ZBO026", f"{quote(note, 40)}, in the middle of a line, is taken to open a note.")
+        return [(tag, note) for note in notes]
+    if text[:3] in slot.tags and tag >= "600" and re.match(r"\d{3} [A-Z]", text) and slot.kind != "extra":
+        return [(text[:3], text[4:])]
+    return [entry]
 
 
 def language_of(pairs: list[Pair]) -> str:
@@ -97,10 +113,19 @@ def may_read_otherwise(notation: Notation) -> frozenset[str]:
     return frozenset([*automatic, *_WITH_SOURCE, *_ADDED_ENTRIES, "043", "100", *map(str, range(600, 700))])
 
 
-def typed_record(fields: list[tuple[str, str, bool]], notation: Notation, now: datetime, log: Log) -> Record:
-    """A record of fields as `Notation.read` gives them, with a new leader and an 008 if it has none."""
+def typed_record(
+    fields: list[tuple[str, str, bool]], notation: Notation, thesaurus: str, now: datetime, log: Log
+) -> Record:
+    """A record of fields as `Notation.read` gives them, with a new leader and an 008 if it has none.
+
+    `thesaurus` replaces the second indicator 0 that would claim its subjects for the Library of Congress.
+    """
     fields = [
-        (tag, part, unsaid)
+        (
+            tag,
+            part[0] + thesaurus + part[2:] if unsaid and tag in _WITH_THESAURUS and part[1] == "0" else part,
+            unsaid,
+        )
         for tag, body, unsaid in fields
         for part in (unpacked(tag, body) if unsaid else [body])
     ]
