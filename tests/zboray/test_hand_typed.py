@@ -71,6 +71,7 @@ def typed(tmp_path, **cells):
             {"notes": "520Letters\r\n[506] Closed\r\n541 gift of the family"},
             ["520 ## $aLetters", "506 ## $aClosed", "541 ## $agift of the family"],
         ),
+        ({"notes": "506\r\n520\r\nLetters.\r\n545 $a"}, ["520 ## $aLetters."]),
         ({"datetime": "1987-03-02"}, ["005 19870302000000.0"]),
         ({"datetime": "03/02/87"}, ["005 19870302000000.0"]),
         (

@@ -11,7 +11,7 @@ from marcamc.diagnostics import Log, Rejected
 from marcamc.formats.base import Frame
 from marcamc.formats.zboray import overflow, typed
 from marcamc.formats.zboray.layout import OVERFLOW, Slot
-from marcamc.formats.zboray.notation import Entry, Notation
+from marcamc.formats.zboray.notation import A, Entry, Notation
 from marcamc.formats.zboray.overflow import Entries, Stored
 from marcamc.record import Record, RowId
 
@@ -115,6 +115,7 @@ class Assembler:
             for entry in found
             for part in ([entry] if self.lost_overflow else typed.typed_entries(slot, entry, log))
         ]
+        fields = [field for field in fields if field[1][2:] != A]  # a note's tag with nothing after it
         if not fields:
             raise Rejected("ZBO017", "the row is empty.")
         if self.lost_overflow:
