@@ -23,6 +23,8 @@ Part = tuple[str, str]
 
 _CLOSING = " .,;:"
 _PLAIN = re.compile(r"[a-z]++(?:[ \x02-\x04][a-z]++)*+\)?")
+_PLAIN_WORDS = re.compile(r"[a-z]++(?:[ \x02][a-z]++)*+")
+"""Most keys are like this, and file as they stand."""
 _UNFILED = re.compile(r"['.)]|(?<=\d),(?=\d)")
 _BETWEEN_WORDS = re.compile(r"(?:[^\w\x02-\x04]|_)+")
 _AROUND_MARK = re.compile(r" ?([\x02-\x04]) ?")
@@ -57,10 +59,9 @@ def heading(kind: str, parts: Sequence[Part], indicators: str = "  ") -> Heading
 
 def from_levels(levels: Sequence[str], kind: str = TOPIC) -> Heading:
     """A heading whose subdivisions are all general ones."""
-    parts = [("x", level) for level in levels]
-    if kind != SUBDIVISION:
-        parts[0] = "a", levels[0]
-    return Heading(kind, tuple(parts), key_of(levels))
+    main = "x" if kind == SUBDIVISION else "a", levels[0]
+    parts = (main,) if len(levels) == 1 else (main, *[("x", level) for level in levels[1:]])
+    return Heading(kind, parts, key_of(levels))
 
 
 def from_text(text: str, kind: str = TOPIC) -> Heading | None:
@@ -114,6 +115,8 @@ def filing_key(key: str) -> str:
 
     That is: the main heading, its subdivisions, the qualified heading, the inverted one, and phrases.
     """
+    if _PLAIN_WORDS.fullmatch(key):
+        return key
     text = fold(key).lstrip("(").replace(" (", "\x03").replace("(", "\x03").replace(", ", "\x04")
     if _PLAIN.fullmatch(text):
         return text.replace(")", "")

@@ -83,7 +83,8 @@ def levels_in(text: str) -> list[str]:
 
 
 def coded(heading: Heading) -> str:
-    return " - ".join(heading.levels)
+    parts = heading.parts
+    return parts[0][1] if len(parts) == 1 else " - ".join(heading.levels)
 
 
 def code_by_shape(levels: list[str]) -> str:
@@ -109,7 +110,7 @@ def parse_heading(text: str, previous: Heading | None) -> tuple[Heading | None, 
 
 
 def values_in(text: str) -> list[str]:
-    return list(filter(None, map(str.strip, text.split("//"))))
+    return [value for piece in text.split("//") if (value := piece.strip())]
 
 
 def masters(lines: Iterable[Line], log: Log, codes: frozenset[str] = CODES) -> Iterator[Master]:
@@ -180,7 +181,7 @@ def _master(statements: list[Statement], raw: bytes, previous: Heading | None, l
             master.classes += map(value_of, values_in(text))
             after = None
         else:
-            after = _read_references(master, statement, log)
+            after = _read_references(master, code, text, place, log)
         before = code
     return master
 
@@ -218,11 +219,11 @@ def _check_code(master: Master, heading: Heading, log: Log) -> None:
     log.add("SHA003", problem, location=master.place)
 
 
-def _read_references(master: Master, statement: Statement, log: Log) -> Heading | None:
+def _read_references(master: Master, code: str, text: str, place: str, log: Log) -> Heading | None:
     """Add a line's references. Gives the one that a note would follow."""
     assert master.heading
-    code, place, last = statement.code, statement.place, None
-    for value in values_in(statement.text):
+    last = None
+    for value in values_in(text):
         target, dagger = parse_heading(value, master.heading)
         if target is None:
             log.add(

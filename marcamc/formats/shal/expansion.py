@@ -90,16 +90,15 @@ class Expansion:
         incoming: Ends = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
         for relation, source, _, origin in links:
             incoming[relation].setdefault(source.key, (source, origin.place))
-        proper = [index for index, entry in enumerate(entries) if not (own[SEE] and _only_refers(entry))]
+        masters = [entry for entry in entries if not _only_refers(entry)] if own[SEE] else entries
         raw = b"".join([extra[1] for extra in extras])
-        if proper or incoming[SEE_ALSO] or incoming[RELATED] or incoming[SEE]:
-            masters = [entries[index] for index in proper]
+        if masters or incoming[SEE_ALSO] or incoming[RELATED] or incoming[SEE]:
             self._check(heading, masters, own, incoming)
             if not masters:
                 self._generated(heading, node)
             elements, groups = self._record(heading, masters, own, incoming)
             shape = code_by_shape(heading.levels)
-            code = extras[proper[0]][0] if proper else shape
+            code = extras[entries.index(masters[0])][0] if masters else shape
             return Frame(place, raw, Draft(elements, groups, {"code": code}, {"code": shape}))
         self._counts["see references"] += 1
         leads_to = self._respelt(own[SEE], incoming[SEE_FROM])
@@ -113,11 +112,11 @@ class Expansion:
         self, heading: Heading, masters: list[Entry], own: Ends, incoming: Ends
     ) -> tuple[Row, dict[str, list[Row]]]:
         groups = {}
-        if see_from := incoming[SEE] | own[SEE_FROM]:
-            groups["SEE_FROM"] = _terms(see_from)
+        if incoming[SEE] or own[SEE_FROM]:
+            groups["SEE_FROM"] = _terms(incoming[SEE] | own[SEE_FROM])
         if see_also_from := self._respelt(own[RELATED], incoming[SEE_ALSO] | incoming[RELATED]):
             groups["SEE_ALSO_FROM"] = _terms(see_also_from)
-        if returned := len(incoming[RELATED].keys() - own[RELATED].keys()):
+        if incoming[RELATED] and (returned := len(incoming[RELATED].keys() - own[RELATED].keys())):
             self._counts["reciprocals generated"] += returned
         kind, traced, dagger = "heading", bool(groups), any(entry.geographic for entry in masters)
         notes = [note for entry in masters for note in entry.notes]
@@ -172,6 +171,8 @@ class Expansion:
 
     def _respelt(self, typed: Named, sources: Named) -> Named:
         """Both lots of headings, as their own master records spell them."""
+        if not typed:
+            return sources
         return {key: (self._network.spelling(key), None) for key in typed if key not in sources} | sources
 
     def _notes(self, notes: list[Note]) -> list[Row]:
