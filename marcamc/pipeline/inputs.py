@@ -107,6 +107,8 @@ def _files_in(folder: Path, options: Options) -> Iterator[Path]:
 def open_reader(given: Input, options: Options) -> Iterator[tuple[registry.Format, Reader]]:
     with Source(given) as source:
         format = format_of(source, options)
+        if format is None and not source.head.strip() and not source.is_folder:
+            raise Unreadable("RUN017", "is empty.", file=source.name)
         if format is None:
             raise Unreadable("RUN002", _why_unknown(source), file=source.name)
         with closing(format.reader_class()(source, options)) as reader:
@@ -114,8 +116,6 @@ def open_reader(given: Input, options: Options) -> Iterator[tuple[registry.Forma
 
 
 def _why_unknown(source: Source) -> str:
-    if not source.head.strip():
-        return "is empty."
     claimed = next((format for format in registry.FORMATS if source.suffix in format.extensions), None)
     despite = f"is not {claimed.name}, despite its name, and " if claimed else ""
     return f"{despite}is in no format that marcamc knows. It begins {repr(source.head[:24])[1:]}."
