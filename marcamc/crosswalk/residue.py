@@ -33,6 +33,8 @@ _COPY = re.compile(r"\(([0-9]{1,9}),([0-9]{1,9})\)")
 _SAFE = ",/*<>'="
 _ESCAPES = [quote_plus(chr(code), _SAFE) for code in range(128)]
 _SHORTEST_COPY = 8
+_REACH = 4_000
+"""How far from the last copy the next is sought, and its greatest length. This keeps the search linear."""
 _LONGEST_PART = 10_000_000
 
 Parts = Mapping[str, str]
@@ -152,12 +154,12 @@ def _recipe(base: str, wanted: str) -> str:
     steps, pending, position, resume, misses = [], 0, 0, 0, 0
     while base and position + _SHORTEST_COPY <= len(wanted):
         probe = wanted[position : position + _SHORTEST_COPY]
-        start = base.find(probe, resume)
-        if start < 0 and (start := base.find(probe, 0, resume + _SHORTEST_COPY)) < 0:
+        start = base.find(probe, resume, resume + _REACH)
+        if start < 0 and (start := base.find(probe, max(resume - _REACH, 0), resume + _SHORTEST_COPY)) < 0:
             misses += 1
-            position += 1 + misses // 500  # each miss searches all of `base`, so they must thin out
+            position += 1 + misses // 500  # where little matches, try fewer places
             continue
-        low, high = _SHORTEST_COPY, min(len(base) - start, len(wanted) - position)
+        low, high = _SHORTEST_COPY, min(len(base) - start, len(wanted) - position, _REACH)
         while low < high:
             middle = (low + high + 1) // 2
             if base.startswith(wanted[position + low : position + middle], start + low):

@@ -151,3 +151,10 @@ def test_stripping_leaves_other_peoples_887():
 def test_version_1_records_still_give_their_cards(format, tmp_path):
     cards, report = punch(DATA / f"{format}-residue-1.mrk", tmp_path, format)
     assert cards == ODD[format] and not codes(report)
+
+
+def test_long_part_that_nearly_matches_is_kept_in_little_room():
+    text = " ".join(map(str, range(20_000)))
+    own, original = record("001 1"), {"text": text.replace(" 15000 ", "  15000 ")}
+    residue.keep(own, "biblo", original, {"text": text})
+    assert len(own.first("887")) < 600 and residue.restore(own, "biblo", {"text": text}, Log()) == original
