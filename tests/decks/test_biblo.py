@@ -202,3 +202,16 @@ def test_full_deck_rejects_the_rest(tmp_path, monkeypatch):
     cards, report = punch([record("245 00 $aT")] * 4, tmp_path, "biblo")
     assert (report.written, codes(report, "error")) == (3, ["BIB007"])
     assert {card[:4] for card in cards} == {"0000", "0001", "0002"}
+
+
+@pytest.mark.parametrize("year", ["1968-1969", "N.D."])
+def test_year_that_comes_back_is_no_loss(year, tmp_path):
+    cards = [REFERENCE[0], f"100120{year}", *REFERENCE[2:]]
+    again, report = punch(read(save(tmp_path / "deck", cards))[0], tmp_path, "biblo")
+    assert again == cards and not codes(report)
+
+
+@pytest.mark.parametrize(("date", "loss"), [("1968-1969", "a second year"), ("[19--]", "not a year")])
+def test_date_that_the_card_cannot_hold_is_a_loss(date, loss, tmp_path):
+    _, report = punch([record("001 1001", "245 00 $aFire", f"260 ## $c{date}")], tmp_path, "biblo")
+    assert loss in found(report, "REV001")[0].message

@@ -96,8 +96,6 @@ def _rebuilt(entry: Entry, record: Record) -> dict[str, str]:
     names = [_punched_name(row.get("NAME", ""), row.get("KIND", "")) for row in entry.groups["AUTHORS"]]
     lost += ["forenames (only initials)" for _, shortened in names if shortened]
     years = _YEAR.findall(elements.get("YEAR", "")) or _YEAR.findall((record.first("008") or "")[7:11])
-    if len(set(years)) > 1:
-        lost.append("a second year")
     terms = [
         punchable(row["TERM"]).rstrip(".").replace(",", " ").replace("&", " ")
         for row in entry.groups["KEYWORDS"]
@@ -145,5 +143,10 @@ class References:
         """The text of each type of card. It may be too long for the cards."""
         entry = self._reverse.read(record)
         parts = restored(record, FORMAT, _rebuilt(entry, record), entry.text(), log)
+        given, punched = entry.elements.get("YEAR", ""), parts.get("year", "")
+        if any(year not in punched for year in _YEAR.findall(given)):
+            entry.lost.append("a second year")
+        elif given and not punched:
+            entry.lost.append("a date that is not a year")
         report_losses(entry.lost, FORMAT, log)
         return parts
