@@ -63,3 +63,10 @@ def test_damage_names_its_line_and_the_rest_is_read(tmp_path):
     assert len(records) == 24 and "650 24 $aPEDESTRIANS" in lines(records[0])
     assert [d.location for d in found(report, "URB035")] == ["line 7"]
     assert [d.record for d in found(report, "URB036")] == ["AFENNAH67GP", "AGRUNU.68SH"]
+
+
+def test_heading_that_begins_like_a_code_stays_whole(tmp_path):
+    opening = "AVOSSA.69TP  ENTRY 02/69  SEGMENT NO."
+    printed = [f"{opening}000", "RANK001 * 7TH AVENUE /000/", f"{opening}099", "7TH AVENUE"]
+    [own], _ = read(save(tmp_path / "print", printed))
+    assert lines(own, "650") == ["650 14 $a7TH AVENUE"]

@@ -245,3 +245,14 @@ def test_old_title_does_not_return_beside_an_edited_one(tmp_path):
     assert [card[19:] for card in punch([own], tmp_path, "urbandoc")[0] if card[14] == "2"] == [
         "511PARK NOTES"
     ]
+
+
+def test_article_without_a_blank_after_its_coden_has_no_place_of_publication(tmp_path):
+    own = one(document(put=["3010A521JOHO-A.26-65-69. MAR., 1969"]), tmp_path)
+    assert lines(own, "264", "773") == ["773 0# $tJOHO-A$g26-65-69. MAR., 1969"]
+
+
+def test_subdocument_without_dates_has_its_parents_year_and_not_a_page_number(tmp_path):
+    imprint = "3010A521IN, AVOSSA.69TP. P.1901-1917"
+    part = document(number="AVOSSA.69TP101", put=[imprint], without=["0135"])
+    assert one(document() + part, tmp_path)["008"].data[6:11] == "s1969"

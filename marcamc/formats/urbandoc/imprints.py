@@ -42,7 +42,7 @@ _DATE = re.compile(
 _EXTENT = re.compile(
     r"((?:[IVXL]+, )?\d+ ?(?:PP?|V|VOLS?|L)\.|\d+ ?P$|UNPAGED\.?|VARIOUS PAGINGS?\.?)(?: |$)", re.IGNORECASE
 )
-_ARTICLE = re.compile(r"([A-Z][A-Z0-9.-]{2,6})\. (\d{1,3}(?:-[A-Z]?\d+)+\..*)", re.IGNORECASE)
+_ARTICLE = re.compile(r"([A-Z][A-Z0-9.-]{2,6})\. ?(\d{1,3}(?:-[A-Z]?\d+)+\..*)", re.IGNORECASE)
 _PART = re.compile(r"IN, ?(\S{8,14}?)(?:\. (.*)|\.?)", re.IGNORECASE)
 _PUBLISHER = re.compile(
     r"\b(?:PRESS|GPO|BOOKS|PUB|PUBLISHERS?|PUBLISHING|PUBLICATIONS|SONS|UNIV|BD|BUR|ADMIN)\b"
@@ -99,7 +99,7 @@ def _issuer(text: str, personal: bool) -> dict[str, str] | None:
     for mark in reversed(marks):
         if mark[0] == ", " and (place := _place(text[: mark.start()])):
             return {**place, "PUBLISHER": _unstopped(text[mark.end() :])}
-    if marks:
+    if marks or re.search(r"\d-\d", text):  # volume and pages, mispunched
         return None
     # A corporate main entry is not repeated as the publisher, so what stands alone after it is the place.
     return {"PUBLISHER" if personal or _is_publisher(text) else "PLACE": _unstopped(text)}

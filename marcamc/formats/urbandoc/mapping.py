@@ -107,7 +107,7 @@ class Documents:
         }
         if "PARENT" in elements and "HOST" not in elements:
             log.add("URB033", f"the parent {quote(elements['PARENT'])} is not here; 773 has only its number.")
-        elements["YEAR"] = year or imprints.year_in(elements.get("DATE") or elements.get("PAGES", ""))
+        elements["YEAR"] = year or _year(elements)
         record = self._mapper.from_elements(elements, groups, log)
         record.pairs.sort(key=itemgetter(0))
         if sheet.deletes:
@@ -168,6 +168,15 @@ def _imprint(number: str, elements: Row, found: Segments, citation: list[str] | 
     is_part = "HOST" in elements or "PARENT" in elements or (number[:1] == "Y" and not is_serial)
     elements["LEVEL"] = "part" if is_part else "serial" if is_serial else "item"
     return [{"NOTE": note}] if note else []
+
+
+def _year(elements: Row) -> str:
+    """The year of the imprint. A subdocument has its parent's, and only pages of its own."""
+    if "PARENT" in elements:
+        return imprints.year_in(
+            imprints.take_apart(elements.get("PARENT_IMPRINT", ""), False)[0].get("DATE", "")
+        )
+    return imprints.year_in(elements.get("DATE") or elements.get("PAGES", ""))
 
 
 def _titles_and_the_rest(elements: Row, found: Segments) -> list[Row]:

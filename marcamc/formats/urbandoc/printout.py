@@ -154,6 +154,8 @@ def _free_text(printed: Printed, terms: list[str], log: Log) -> Bodies:
             problem = f"the heading {quote(text)} is read as the descriptor {quote(text[1:])}"
             log.add("URB037", f"{problem}, with the rest of its code before it.", location=f"line {place}")
             text = text[1:]
+        if segment == "99" and text in terms:
+            text = f"6A{text}"  # the print drops a heading's code, and 7TH AVENUE must not be taken for one
         if text:
             bodies.setdefault(PART_OF[segment], []).append(f"5{segment}{text}")
     # The whole listing may be indented; only what a line has beyond that makes it a continuation.
