@@ -18,6 +18,7 @@ from unicodedata import normalize
 from marcamc.diagnostics import Log, Rejected, Unreadable, plural, quote
 from marcamc.formats.base import Reader, Section
 from marcamc.options import Options
+from marcamc.outputs import Rejects
 from marcamc.record import RowId
 from marcamc.source import Source
 from marcamc.spool import scratch_database
@@ -169,6 +170,8 @@ class Deck:
         self._database = scratch_database()
         self._database.execute("CREATE TABLE runs (number, whole, first, places, text, raw)")
         self._runs = self._taken = 0
+        head = source.head.rstrip(b"\r\n\x1a\0")
+        self._is_text = b"\n" in head and b"\0" not in head and not _seems_ebcdic(head)
 
     def close(self) -> None:
         self._database.close()
@@ -181,9 +184,9 @@ class Deck:
         run = self._database.execute
         self._database.executemany("INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?)", self._rows())
         run("CREATE INDEX by_number ON runs (number, whole, first)")
-        scattered, repeated = run(
-            """SELECT total(pieces > wholes), total(wholes > 1) FROM
-               (SELECT count(*) pieces, sum(whole) wholes FROM runs
+        scattered, repeated, place = run(
+            """SELECT total(pieces > wholes), total(wholes > 1), min(CASE WHEN pieces > wholes THEN last END)
+               FROM (SELECT count(*) pieces, sum(whole) wholes, max(first) last FROM runs
                 WHERE number != '' GROUP BY number HAVING pieces > 1)"""
         ).fetchone()
         if scattered:
@@ -191,7 +194,8 @@ class Deck:
             apart = (
                 f"the cards of {plural(int(scattered), 'entry', 'entries')} lie apart, as in a dropped deck"
             )
-            self._log.add("CRD001", f"{apart}; it is put in order by the numbers in columns 1-{width}.")
+            problem = f"{apart}; it is put in order by the numbers in columns 1-{width}."
+            self._log.add("CRD001", problem, location=f"card {place}")
         rows = run(f"SELECT * FROM runs ORDER BY {'number, first' if scattered else 'rowid'}")
         for decklet, raw in self._gathered(rows):
             if repeated and decklet.number:
@@ -208,6 +212,17 @@ class Deck:
         rows = self._database.execute(query, (number, MOST_CARDS))
         return "\n".join(islice((card for (text,) in rows for card in text.split("\n")), MOST_CARDS))
 
+    def raw_card(self, number: str, place: int) -> bytes:
+        """One card of an entry, as it stands in the input."""
+        query = "SELECT places, raw FROM runs WHERE number = ? AND first <= ? ORDER BY first DESC LIMIT 1"
+        places, raws = map(marshal.loads, self._database.execute(query, (number, place)).fetchone())
+        return bytes(raws[places.index(place)])
+
+    def save(self, raw: bytes, rejects: Rejects) -> None:
+        """Add cards to the rejects. A last line gets the end that it lacked, since others may follow it."""
+        ending = b"\n" if self._is_text and not raw.endswith((b"\r", b"\n")) else b""
+        rejects.append(self._source.suffix.lstrip(".") or "rest", raw + ending)
+
     def _gathered(
         self, rows: Iterable[tuple[str, bool, int, bytes, str, bytes]]
     ) -> Iterator[tuple[Decklet, bytes]]:
@@ -215,7 +230,7 @@ class Deck:
         held_raw, held_whole = b"", False
         for number, whole, _, places, text, raw in rows:
             self._taken += 1
-            places = marshal.loads(places)
+            places, raw = marshal.loads(places), b"".join(marshal.loads(raw))
             if (
                 held
                 and number
@@ -256,7 +271,7 @@ class Deck:
                     suspect = next(((p, t) for p, t, _ in entry if _LOOKS_026.search(t)), None)
                 self._runs += 1
                 whole = _stands_alone(text, layout)
-                yield number, whole, places[0], marshal.dumps(places), text, b"".join(raws)
+                yield number, whole, places[0], marshal.dumps(places), text, marshal.dumps(raws)
         if suspect:
             problem = f"{quote(suspect[1].rstrip())} looks punched on an IBM 026, where % < & # @"
             problem += " stand for ( ) + = '; the deck is read as it is."
@@ -296,6 +311,9 @@ class DeckReader(Reader):
 
     def fraction_read(self) -> float | None:
         return self.deck.fraction_read()
+
+    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
+        self.deck.save(raw, rejects)
 
     def sources(self, samples: list[tuple[bytes, Sequence[RowId]]]) -> list[list[Section]]:
         texts = [(raw, raw.decode("utf-8", "replace").replace("\0", "")) for raw, _ in samples]

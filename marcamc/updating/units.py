@@ -17,7 +17,7 @@ from marcamc.formats.cards import Deck, Decklet, clean_cards
 from marcamc.formats.punch import punchable
 from marcamc.formats.urbandoc.deck import LAYOUT
 from marcamc.formats.urbandoc.mapping import Documents, parent_number
-from marcamc.formats.urbandoc.preedit import Card, pre_edit, sound_cards
+from marcamc.formats.urbandoc.preedit import LEFT_OUT, Card, left_out, pre_edit, sound_cards
 from marcamc.formats.urbandoc.sheet import NUMBER_WIDTH, TITLE, Sheet, cards, segments
 from marcamc.outputs import Rejects
 from marcamc.pipeline.run import Run
@@ -33,22 +33,26 @@ _OF_THE_MASTER = 0
 def apply_deck(run: Run, master: Master, changes: Path, listing: Listing, rejects: Rejects | None) -> None:
     report, log, applied, refused = run.report, Log(), 0, 0
     maintenance = _Maintenance(Documents(run.options), master, listing, log)
-    with Source(changes) as source, closing(Deck(source, run.options, LAYOUT, log)) as deck:
+    file_log = Log()
+    with Source(changes) as source, closing(Deck(source, run.options, LAYOUT, file_log)) as deck:
         for decklet, raw in deck.decklets(log):
             try:
                 maintenance.apply(decklet)
                 applied += 1
+                unused = [deck.raw_card(decklet.number, place) for place in left_out(log.entries)]
             except Rejected as refusal:
                 refused += 1
                 log.append(refusal.diagnostic)
                 listing.add("refused", decklet.number, refusal.diagnostic.message)
-                if rejects:
-                    rejects.append(source.suffix.lstrip(".") or "rest", raw)
+                unused = [raw]
+            if rejects and unused:
+                deck.save(b"".join(unused), rejects)
             for found in log.take():
                 location = found.location or decklet.location
                 report.append(
                     found._replace(file=source.name, location=location, record=decklet.number or None)
                 )
+    report.extend(found._replace(file=source.name) for found in file_log.entries)
     report.rejected += refused
     counts = {"read": applied + refused, "written": applied, "rejected": refused}
     report.files.append({"file": source.name, "path": str(changes), "format": "urbandoc", **counts})
@@ -63,6 +67,10 @@ class _Maintenance:
         given = sound_cards(clean_cards(decklet, self._log), self._log, bare_deletions=True)
         codes = {text[18:20] for _, text in given}
         old = self._master.existing(number, "deleted") if "D1" in codes else None
+        if old and "A1" not in codes and any(code[0] == "A" for code in codes):
+            raise Rejected(
+                "UPD008", f"the cards both delete {quote(number)} and add units to it; it is kept."
+            )
         if "A1" in codes:
             if old is None:
                 self._master.refuse_if_present(number)
@@ -126,9 +134,7 @@ def _merged(held: list[Card], given: list[Card], log: Log) -> list[Card]:
         if text[18] != "D" or unit in gone:
             continue
         if unit not in units:
-            log.add(
-                "UPD003", f"the document has no unit {unit}; the card is left out.", location=f"card {place}"
-            )
+            log.add("UPD003", f"the document has no unit {unit}; {LEFT_OUT}.", location=f"card {place}")
             continue
         old = units[unit][1]
         if text[22:] and not old[22:].startswith(text[22:]):

@@ -272,3 +272,9 @@ def test_deck_is_read_from_standard_input():
 def test_table_of_numbers_is_not_taken_for_a_deck(content, tmp_path):
     report = marcamc.convert(save(tmp_path / "table.csv", content.encode()), tmp_path / "out.mrc")
     assert report.files[0]["format"] == "csv"
+
+
+def test_cards_that_lie_apart_are_named(tmp_path):
+    other = [f"1002{card[4:]}" for card in REFERENCE]
+    _, report = read(save(tmp_path / "deck", REFERENCE[:4] + other + REFERENCE[4:]))
+    assert [finding.location for finding in found(report, "CRD001")] == ["card 10"]

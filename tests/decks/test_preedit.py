@@ -104,3 +104,32 @@ def test_commands_report_the_manuals_digits(tmp_path):
         done = run(command, deck)
         said = " ".join((done.stdout + done.stderr).replace(":", "").split())
         assert done.returncode == 1 and "card 4 (001 AVOSSA.69TP) error URB015" in said
+
+
+@pytest.mark.parametrize("code", FAULTS)
+def test_rejects_has_exactly_the_cards_that_were_left_out(code, tmp_path):
+    cards, place, left_out = FAULTS[code]
+    rejects = tmp_path / "rejects"
+    marcamc.convert(save(tmp_path / "deck", cards), tmp_path / "out.mrc", rejects=rejects)
+    assert rejects.read_text().splitlines() == ([cards[place - 1]] if left_out else [])
+
+
+def test_bad_card_of_a_dropped_ebcdic_deck_is_saved_as_its_image(tmp_path):
+    first, second = document(put=["0580A2  +LOST"]), document(number="BVOSSA.69TP")
+    images = [card.ljust(80).encode("cp037") for card in first[:3] + second + first[3:]]
+    rejects = tmp_path / "rejects"
+    marcamc.convert(save(tmp_path / "deck", b"".join(images)), tmp_path / "out.mrc", rejects=rejects)
+    assert rejects.read_bytes() == first[6].ljust(80).encode("cp037")
+
+
+def test_rejected_last_line_does_not_run_into_a_bad_card(tmp_path):
+    cards, rejects = document(put=["0580A2  +LOST"]), tmp_path / "rejects"
+    deck = save(tmp_path / "deck", "\n".join([*cards, "/*"]).encode())
+    marcamc.convert(deck, tmp_path / "out.mrc", rejects=rejects)
+    assert rejects.read_text().splitlines() == ["/*", cards[6]]
+
+
+def test_unit_used_twice_is_called_so(tmp_path):
+    _, report = read(save(tmp_path / "deck", document([*DOCUMENT[:6], "0560A2  *TREES", *DOCUMENT[6:]])))
+    [finding] = report.diagnostics
+    assert (finding.code, finding.location) == ("URB007", "card 7") and "a second time" in finding.message

@@ -148,3 +148,20 @@ def test_command_lists_the_changes_and_never_replaces_an_input(tmp_path):
     for arguments in (["-o", master], ["-o", changes], ["-o", tmp_path / "x.txt", "--rejects", master]):
         assert run("update", master, changes, *arguments).returncode == 2
     assert master.read_bytes() == URBANDOC.read_bytes() and not (tmp_path / "x.txt").exists()
+
+
+def test_bad_cards_of_an_applied_revision_are_saved(tmp_path):
+    changes = document(["0560A2  +PARKS", "0570D2", "0580X2  *X", "2040A511CITY PARKS"])
+    updated(tmp_path, changes, rejects=tmp_path / "rejects")
+    assert (tmp_path / "rejects").read_text().splitlines() == changes[:3]
+
+
+def test_document_is_not_deleted_by_cards_that_also_add_to_it(tmp_path):
+    cards, report, _ = updated(tmp_path, document(["0010D1", "0580A2  *TREES"]))
+    assert cards == MASTER and codes(report) == ["UPD008"] and report.rejected == 1
+
+
+def test_finding_about_the_whole_deck_is_not_laid_on_a_document(tmp_path):
+    changes = document(["0580A2  *TREES"]) + document(["0580A2  *TREES"], "KKKKK..69TP")
+    _, report, _ = updated(tmp_path, changes + document(["0600A2  *LAKES"]))
+    assert [(d.code, d.file, d.record) for d in report.diagnostics] == [("CRD001", "changes.txt", None)]

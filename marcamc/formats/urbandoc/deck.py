@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 from marcamc.diagnostics import Diagnostic, Log, finding, quote
 from marcamc.formats.base import Decoder, Frame, StreamWriter
 from marcamc.formats.cards import DeckReader, Layout, clean_cards, first_cards
-from marcamc.formats.urbandoc.preedit import pre_edit
+from marcamc.formats.urbandoc.preedit import left_out, pre_edit
 from marcamc.formats.urbandoc.sheet import IMPRINT, NUMBER_WIDTH, TITLE, cards, segments
 from marcamc.options import Options
-from marcamc.outputs import Outputs
-from marcamc.record import Record
+from marcamc.outputs import Outputs, Rejects
+from marcamc.record import Record, RowId
 from marcamc.source import Source
 from marcamc.spool import Spool, scratch_database
 
@@ -51,6 +51,7 @@ class CardReader(DeckReader):
         self._documents = Documents(options)
         self.companions += self._documents.files
         self._parent: tuple[str, Segments | None] = "", None
+        self._left_out: Spool[RowId] = Spool()
 
     def frames(self) -> Iterator[Frame]:
         before = ""
@@ -80,6 +81,15 @@ class CardReader(DeckReader):
     def decoder(self) -> Decoder:
         return partial(_decode, self._documents)
 
+    def written(self, rows: list[RowId]) -> None:
+        self._left_out.extend(rows)
+
+    def finish(self, rejects: Rejects | None) -> None:
+        """The bad cards of accepted documents are rejects too, to be corrected and applied by `update`."""
+        if rejects:
+            for number, place in self._left_out:
+                self.deck.save(self.deck.raw_card(number, place), rejects)
+
 
 def _precedes(number: str, other: str) -> bool:
     """Whether it does so both in ASCII and in EBCDIC, which has the letters before the digits."""
@@ -95,7 +105,11 @@ def _segments_of(text: str) -> Segments:
 def _decode(documents: Documents, frame: Frame, log: Log) -> Record:
     decklet, parent = frame.data
     sheet, raw = pre_edit(decklet.number, clean_cards(decklet, log), log)
-    return documents.record(sheet, log, parent, raw=raw)
+    record = documents.record(sheet, log, parent, raw=raw)
+    if log.entries:
+        # `rows` is what comes back to the reader, and only if the record is written.
+        record.rows = [(decklet.number, place) for place in left_out(log.entries)]
+    return record
 
 
 class CardWriter(StreamWriter):

@@ -6,10 +6,10 @@ A bad unit is reported, with its text, and the rest of its document is accepted.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from marcamc.diagnostics import Log, Rejected, quote
+from marcamc.diagnostics import Diagnostic, Log, Rejected, quote
 from marcamc.formats.urbandoc.sheet import (
     DATES,
     FORMATS,
@@ -36,6 +36,8 @@ Card = tuple[int, str]
 Fault = tuple[int, str]
 """The manual's error code, and the cause."""
 
+LEFT_OUT = "the card is left out"
+
 _SOUND_OPENING = re.compile(r".{14}[0-9]{4}[AD](?:1|[235]..\s*\S)")
 _ADDITION = re.compile(r"([0-9]{4})A(?:1|[235]..\s*\S)")
 _NUMERIC = re.compile(r"(?:[SLU] *)?[-+]?[0-9][0-9.]*")
@@ -43,10 +45,14 @@ _SEGMENT_BANDS = {segment: band(part) for segment, part in PART_OF.items()}
 _PLACE_UNITS = range(180, 530)
 
 
-def _report(
-    log: Log, card: Card, code: int, cause: str, fate: str = "the card is left out", **how: str
-) -> None:
+def _report(log: Log, card: Card, code: int, cause: str, fate: str = LEFT_OUT, **how: str) -> None:
     log.add(f"URB{code:03}", f"{cause} in {quote(card[1], 160)}; {fate}.", location=f"card {card[0]}", **how)
+
+
+def left_out(findings: Iterable[Diagnostic]) -> list[int]:
+    """The places of the cards that these findings leave out of their document."""
+    places = {found.location for found in findings if found.message.endswith(f"; {LEFT_OUT}.")}
+    return sorted(int(place.removeprefix("card ")) for place in places if place)
 
 
 def sound_cards(cards: Sequence[Card], log: Log, *, bare_deletions: bool = False) -> list[Card]:
@@ -74,7 +80,9 @@ def _in_sequence(cards: list[Card], log: Log) -> list[Card]:
     if units == sorted(set(units)):
         return cards
     for card, before, unit in zip(cards[1:], units, units[1:], strict=False):
-        if unit <= before:
+        if unit == before:
+            _report(log, card, 7, f"unit {unit} is used a second time", "both cards are read")
+        elif unit < before:
             _report(log, card, 7, f"unit {unit} follows unit {before}", "the card is put in its place")
     ordered = sorted(cards, key=lambda card: card[1][14:18])
     if ordered[0][1][19] == "1" and cards[0][1][19] != "1":
