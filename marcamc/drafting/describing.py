@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from marcamc.diagnostics import Log
-from marcamc.drafting.findings import listing, material_sentence
+from marcamc.diagnostics import Log, in_words
+from marcamc.drafting.findings import material_sentence
 from marcamc.drafting.guesses import Guess, guess_columns
 from marcamc.drafting.profile import Profile, profile_of
 from marcamc.drafting.relations import find_relations, kind_of, main_table, profiles_in
@@ -56,7 +56,7 @@ def _section(profile: Profile) -> Section:
         facts["Material"] = material_sentence(guesses).removeprefix("the rows are taken for ").rstrip(".")
     if guesses.placeholders:
         facts["Placeholders"] = "; ".join(
-            f'"{w}" in {listing(found)}' for w, found in guesses.placeholders.items()
+            f'"{w}" in {in_words(found)}' for w, found in guesses.placeholders.items()
         )
     if cut := [column for column in profile.columns if column.cut_off]:
         facts["Perhaps cut off"] = "; ".join(

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from marcamc.crosswalk.loading import SIZE_LIMIT
-from marcamc.diagnostics import Log, MarcamcError, Unreadable, plural
+from marcamc.diagnostics import Log, MarcamcError, Unreadable, in_words, plural
 from marcamc.drafting.fields import add_fields
-from marcamc.drafting.findings import listing, placeholder_sentence
+from marcamc.drafting.findings import placeholder_sentence
 from marcamc.drafting.guesses import Guesses, guess_columns
 from marcamc.drafting.joins import Joins
 from marcamc.drafting.material import material_of
@@ -162,4 +162,4 @@ def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:
         ("tables that are not joined", [profile.title for profile in text.tables_left()]),
     ):
         if names:
-            log.add("DRF008", f"the draft leaves out {what}: {listing(names)}.", file=file)
+            log.add("DRF008", f"the draft leaves out {what}: {in_words(names)}.", file=file)

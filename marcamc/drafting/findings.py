@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from marcamc.diagnostics import Log, quote
+from marcamc.diagnostics import Log, in_words, quote
 from marcamc.drafting.guesses import Guesses
 from marcamc.drafting.plan import Plan
 
@@ -17,11 +17,7 @@ def material_sentence(guesses: Guesses) -> str:
 
 
 def placeholder_sentence(word: str, columns: Sequence[str]) -> str:
-    return f"{quote(word)} stands for an empty cell in {listing(columns)}"
-
-
-def listing(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f"{quote(word)} stands for an empty cell in {in_words(columns)}"
 
 
 def report_guesses(log: Log, plan: Plan, guesses: Guesses) -> None:

@@ -7,10 +7,10 @@ from typing import Any
 from marcamc.crosswalk.compiler import bare_expression
 from marcamc.crosswalk.loading import Crosswalk
 from marcamc.crosswalk.syntax import Call, parse_template, quote_name
-from marcamc.diagnostics import Log
+from marcamc.diagnostics import Log, in_words
 from marcamc.drafting import words
 from marcamc.drafting.fields import add_fields
-from marcamc.drafting.findings import listing, placeholder_sentence, report_guesses
+from marcamc.drafting.findings import placeholder_sentence, report_guesses
 from marcamc.drafting.guesses import guess_columns
 from marcamc.drafting.plan import BLANKS, Field, Plan, literal
 from marcamc.drafting.profile import profile_of
@@ -35,7 +35,7 @@ def keep_everything(table: Table, options: Options, log: Log) -> Crosswalk:
         if words.is_listed(guess.name, "donors") and guess.column.sample:
             plan.add(f"541 0# $a{plan.cell(guess)}", guess)
     if private:
-        names, verb = listing([guess.name for guess in private]), "looks" if len(private) == 1 else "look"
+        names, verb = in_words([guess.name for guess in private]), "looks" if len(private) == 1 else "look"
         log.add("DRF003", f"{names} {verb} private, and the records hold every column.", file=table.path.name)
     for word, columns in profile.placeholders.items():
         message = (

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import re
 
-from marcamc.diagnostics import quote
+from marcamc.diagnostics import in_words, quote
 from marcamc.record import values
-from marcamc.validation.case import Case, listed
+from marcamc.validation.case import Case
 from marcamc.validation.privacy import is_private
 
 UNITS = (
@@ -99,4 +99,4 @@ def _check_losses(case: Case) -> None:
         elif tag == "246" and body[1:2] != "0":
             case.flag("VAL072", "the importer drops a 246 unless its second indicator is 0", tag, body)
         elif lost := [f"${code}" for code in {"561": "b", "852": "abce"}.get(tag, "") if values(body, code)]:
-            case.flag("VAL072", f"the importer drops {listed(lost)}", tag, body)
+            case.flag("VAL072", f"the importer drops {in_words(lost)}", tag, body)

@@ -33,10 +33,6 @@ def blanks_shown(code: str) -> str:
     return code.replace(" ", "#")
 
 
-def listed(names: list[str], word: str = "and") -> str:
-    return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else names[0]
-
-
 def _as_text(pairs: list[Pair]) -> str:
     text = "\x1e".join(["", *map("".join, pairs), ""])
     if text.count("\x1e") > len(pairs) + 1:  # a 1E in the data; 1D is as much a control character

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 
 from marcamc.cataloguing.filing import ARTICLES, nonfiling
-from marcamc.diagnostics import quote
+from marcamc.diagnostics import in_words, quote
 from marcamc.record import values
-from marcamc.validation.case import Case, listed
+from marcamc.validation.case import Case
 from marcamc.validation.coded import URI
 
 _MAIN_ENTRIES = frozenset(("100", "110", "111", "130"))
@@ -101,7 +101,7 @@ def check_acquisition(case: Case) -> None:
             what for code, what in (("b", "an address ($b)"), ("h", "a price ($h)")) if values(body, code)
         ]
         if told and body[0] in " 1":
-            case.flag("VAL047", f"the note gives {listed(told)}, but is not marked private", tag, body)
+            case.flag("VAL047", f"the note gives {in_words(told)}, but is not marked private", tag, body)
 
 
 def check_host(case: Case) -> None:
@@ -120,7 +120,7 @@ def check_extent(case: Case) -> None:
         extent = " ".join(values(body, "af"))
         lacks = [what for what, found in (("number", _NUMBER), ("unit", _WORD)) if not found.search(extent)]
         if lacks and (extent.strip() or values(body, "3bceg")):
-            case.flag("VAL049", f"the extent has no {listed(lacks, 'or')}", tag, body)
+            case.flag("VAL049", f"the extent has no {in_words(lacks, 'or')}", tag, body)
 
 
 def check_life_dates(case: Case) -> None:

@@ -7,9 +7,9 @@ from collections import Counter
 from functools import lru_cache
 from itertools import compress
 
-from marcamc.diagnostics import quote
+from marcamc.diagnostics import in_words, quote
 from marcamc.record import SUBFIELD, is_control, subfields, values
-from marcamc.validation.case import Case, blanks_shown, listed
+from marcamc.validation.case import Case, blanks_shown
 from marcamc.validation.tables import FieldRule, Schema, amc_tags, current, is_local
 
 Shape = tuple[str, str]
@@ -129,11 +129,11 @@ def _content_faults(schema: Schema, amc: bool, tag: str, indicators: str, codes:
             elif times > 1 and not use.repeatable:
                 repeated.append(f"${code}")
         if undefined:
-            faults.append(("VAL004", f"{title} has no subfield {listed(undefined, 'or')}"))
+            faults.append(("VAL004", f"{title} has no subfield {in_words(undefined, 'or')}"))
         if repeated:
-            faults.append(("VAL005", f"{listed(repeated)} may not be repeated in {title}"))
+            faults.append(("VAL005", f"{in_words(repeated)} may not be repeated in {title}"))
         if obsolete:
-            faults.append(("VAL008", f"{title} no longer uses {listed(obsolete)}"))
+            faults.append(("VAL008", f"{title} no longer uses {in_words(obsolete)}"))
     if _NAMING_A_SOURCE[schema.kind].fullmatch(tag):
         use = rule.second.get(indicators[1:])
         if indicators[1:] == "7" and "2" not in codes and codes:
@@ -162,7 +162,7 @@ def check_text(case: Case) -> None:
         elif tag in case.schema.fields and _EMPTY(body + "\x1e"):
             empty = [f"${code}" for code, value in subfields(body) if not value.strip(" ")]
             if empty:
-                case.flag("VAL056", f"there is nothing in {listed(list(dict.fromkeys(empty)))}", tag, body)
+                case.flag("VAL056", f"there is nothing in {in_words(list(dict.fromkeys(empty)))}", tag, body)
         if tag == "008" and case.told("VAL017", "VAL020", "VAL030", "VAL032", tag=tag):
             continue  # a control character there has been told as a code that is not defined
         if suspect and (found := _CONTROL(body.replace("\x1e", "\x1d"))):

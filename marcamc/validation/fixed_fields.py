@@ -6,8 +6,8 @@ import re
 from datetime import date
 
 from marcamc.cataloguing.codes import code_list
-from marcamc.diagnostics import plural, quote
-from marcamc.validation.case import Case, blanks_shown, listed
+from marcamc.diagnostics import in_words, plural, quote
+from marcamc.validation.case import Case, blanks_shown
 from marcamc.validation.dating import check_dates
 from marcamc.validation.tables import Position, current
 
@@ -146,4 +146,4 @@ def _said(tag: str, text: str, faults: list[Position]) -> str:
         place = f"{start:02}" if end == start + 1 else f"{start:02}-{end - 1:02}"
         label = "" if name.startswith("Undefined") else f" ({name})"
         said.append(f"{'leader' if tag == 'LDR' else tag}/{place}{label} is {blanks_shown(text[start:end])}")
-    return listed(said)
+    return in_words(said)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from marcamc.diagnostics import Log, MarcamcError, quote
+from marcamc.diagnostics import Log, MarcamcError, in_words, quote
 from marcamc.options import Options
 from marcamc.record import Pair, Record, make_body, subfields
 from marcamc.vocabulary.headings import (
@@ -334,4 +334,4 @@ def _shown(parts: Iterable[Part]) -> str:
 
 def _listed(texts: Sequence[str], conjunction: str) -> str:
     names = [quote(text) for text in texts[:8]] + [f"{len(texts) - 8:,} more"] * (len(texts) > 8)
-    return f"{', '.join(names[:-1])} {conjunction} {names[-1]}" if len(names) > 1 else names[0]
+    return in_words(names, conjunction)
