@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
@@ -22,12 +21,10 @@ from marcamc.pipeline.inputs import Inputs
 from marcamc.pipeline.run import Run
 from marcamc.record import Record
 from marcamc.search.near import Nearest
-from marcamc.search.statement import Statement, parse
+from marcamc.search.statement import Statement, capitals_hint, parse
 from marcamc.search.terms import HeadingTerm, Searched, Term, normal
 from marcamc.vocabulary.loading import entries_in
 from marcamc.vocabulary.model import SEE, SEE_FROM, is_authority
-
-_LOWER_CASE_OPERATOR = re.compile(r" (and|or|not) ")
 
 
 class Result(NamedTuple):
@@ -53,6 +50,8 @@ class _Test:
         for term in self.statement.terms:
             present = term.is_in(searched)
             found.append(present)
+            if term.excludes and not present and term.is_excluded(searched):
+                log.count("excluded", term.shown)
             if present:
                 log.count("terms", term.shown)
                 self._absent.pop(term.shown, None)
@@ -147,17 +146,20 @@ def _result(run: Run, statement: Statement, *, is_report: bool) -> Result:
         if kind.code == "SRH004" and kind.count == report.read:
             raise MarcamcError("SRH004", kind.examples[0].message, file=kind.examples[0].file)
     counts = report.tallies.setdefault("terms", Counter())
+    excluding = report.tallies.pop("excluded", ())
     for term in statement.terms:
         near = report.tallies.pop(f"near {term.shown}", ())
+        named = term.shown if '"' in term.shown else quote(term.shown)
         if not counts.setdefault(term.shown, 0):
             nearest = Nearest(term).among(candidate.partition("\n")[::2] for candidate in near)
-            problem = f"no record has the term {quote(term.shown)}."
+            problem = f"no record has the term {named}."
             if nearest:
                 problem += f" Near it: {', '.join(map(quote, nearest))}."
             if preferred := _preferred(term, run.options):
                 problem += f" The vocabulary says to use {' or '.join(map(quote, preferred))}."
-            if (word := _LOWER_CASE_OPERATOR.search(term.shown)) and '"' not in term.shown:
-                problem += f" As an operator, {word[1].upper()} is written in capitals."
-            run.log.add("SRH002", problem)
+            run.log.add("SRH002", problem + capitals_hint(term.shown))
+        elif term.excludes and term.shown not in excluding:
+            problem = f"N leaves no record out of {named}: none has the heading with that subdivision."
+            run.log.add("SRH005", problem + capitals_hint(term.shown))
     hits = report.tallies.setdefault("search", Counter()).setdefault("hits", 0)
     return Result(hits, {term.shown: counts[term.shown] for term in statement.terms}, is_report)

@@ -17,14 +17,16 @@ MAX_DEPTH = 50
 
 AND, OR, NOT = "*", "+", "/"
 _OPERATORS = {"*": AND, "AND": AND, "+": OR, "OR": OR, "/": NOT, "NOT": NOT}
+_QUOTED = re.compile(r'"(?:[^"]|"")*"|“[^”]*”')
 _TOKEN = re.compile(
-    r"""\s*(?:(?P<quoted>"(?:[^"]|"")*"|“[^”]*”)\$?
+    rf"""\s*(?:(?P<quoted>{_QUOTED.pattern})\$?
             |(?P<mark>[*+/()])
             |(?P<word>[^\s*+/()"“”]+)
             |(?P<stray>["“”]))""",
     re.VERBOSE,
 )
 _PREFIX = re.compile(rf"([A-Za-z]+|{TAG.pattern}):", re.IGNORECASE)
+_UNCAPITALIZED = re.compile(r"(?<![^\s()])(?:and|or|not|[en](?= ))(?=[\s(\"“])", re.IGNORECASE)
 _DEFINITION = re.compile(r"\s*([A-Za-z])\s*[=:]\s*(.*)", re.DOTALL)
 
 
@@ -83,6 +85,12 @@ def _spelt(node: Node, terms: Sequence[Term], nested: bool = False) -> str:
     return f"({text})" if nested else text
 
 
+def capitals_hint(text: str) -> str:
+    """Advice to add to a message, if the text has a word that would be an operator in capitals."""
+    words = [word for word in _UNCAPITALIZED.findall(_QUOTED.sub('""', text)) if not word.isupper()]
+    return f" As an operator, {words[0].upper()} is written in capitals." if words else ""
+
+
 class _Token(NamedTuple):
     kind: str
     """operator, modifier, (, ), field, word, quoted or end."""
@@ -124,6 +132,7 @@ class _Parser:
         self.mixed = False
 
     def _fail(self, problem: str, start: int) -> NoReturn:
+        problem += capitals_hint(self._text)
         first = max(0, start - 60)
         shown = (
             ("…" if first else "")
@@ -258,9 +267,9 @@ class _Parser:
             )
         last = self._tokens[self._place - 1]
         attached = self._text[last.start - 1 : last.start].isalnum()
-        hint = (
-            " To truncate a term, end it with $."
-            if last.text == "*" and attached and token.kind != "("
-            else ""
-        )
+        hint = ""
+        if last.kind == "modifier":
+            hint = f" If {last.text} is part of the term, put the term in double quotes."
+        elif last.text == "*" and attached:
+            hint = " To truncate a term, end it with $."
         self._fail(f"a term is missing after {quote(self._text[last.start : last.end])}.{hint}", token.start)

@@ -48,6 +48,12 @@ class _Compared(dict[int, str]):
 
 _COMPARED = _Compared({ord("'"): ""})
 _YEARS = re.compile(r"(\d{4})?\s*-\s*(\d{4})?")
+_PERIOD = re.compile(
+    r"(?:(?:before|after) )?\d{4}|\d{3}0'?s(?: ?- ?\d{3}0'?s)?"
+    r"|\d{4}(?:-\d\d| to \d{4})|\d\d(?:c|(?:th|st) century)",
+    re.IGNORECASE,
+)
+"""What else `date:` takes. `parse_dates` passes over words that it does not know, and a query must not."""
 
 
 def normal(text: str) -> str:
@@ -112,12 +118,19 @@ def _rough(text: str) -> str:
 
 
 class Term:
+    excludes = False
+    """Whether it has a modifier with N."""
+
     def __init__(self, shown: str) -> None:
         self.shown = shown
         """As the user wrote it."""
 
     def is_in(self, record: Searched) -> bool:
         raise NotImplementedError
+
+    def is_excluded(self, record: Searched) -> bool:
+        """Whether the record has the heading with a subdivision that N rules out."""
+        return False
 
     def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
         """What else the user might have meant, from fields that `likely` finds: as compared, and as shown."""
@@ -149,6 +162,7 @@ class HeadingTerm(Term):
         super().__init__(shown)
         self._field, self._words, self._modifiers = field, words, modifiers
         self._tags = _HEADINGS[field]
+        self.excludes = not all(wanted for wanted, _ in modifiers)
 
     def _matches(self, record: Searched) -> Iterator[tuple[list[str], list[str]]]:
         """The steps and the modifiers of each heading that has the term's own words."""
@@ -173,9 +187,14 @@ class HeadingTerm(Term):
             self._field or not self._is_implied(record)
         ):
             return False
-        return not self._modifiers or all(
-            any(modifier.is_whole(text, record) for _, own in self._matches(record) for text in own) == wanted
-            for wanted, modifier in self._modifiers
+        return all(self._has(modifier, record) == wanted for wanted, modifier in self._modifiers)
+
+    def _has(self, modifier: Words, record: Searched) -> bool:
+        return any(modifier.is_whole(text, record) for _, own in self._matches(record) for text in own)
+
+    def is_excluded(self, record: Searched) -> bool:
+        return self._words.longest in record.part(self._tags)[1] and any(
+            self._has(modifier, record) for wanted, modifier in self._modifiers if not wanted
         )
 
     def headings_in(self, record: Searched) -> Iterator[list[str]]:
@@ -272,7 +291,7 @@ class DateTerm(Term):
             self._first, self._last = int(span[1] or 0), int(span[2] or OPEN)
         elif re.fullmatch(r"\d{4}|\d{1,4}\$", text):
             self._first, self._last = (int(text.rstrip("$").ljust(4, digit)) for digit in "09")
-        elif (dates := parse_dates(text)) and (dates.first or dates.last):
+        elif _PERIOD.fullmatch(text) and (dates := parse_dates(text)) and (dates.first or dates.last):
             self._first, self._last = dates.first or 0, dates.last or OPEN
         else:
             raise ValueError(f"{quote(text)} is not a year or a span such as 1900-1950, 1900- or -1950.")

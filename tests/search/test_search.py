@@ -153,6 +153,13 @@ def test_terms_may_be_given_by_letter():
         ("geo * titel:maps", 7, 'Did you mean "title"?'),
         ("title:", 7, 'missing after "title:"'),
         ("date:soon", 6, "not a year"),
+        ("date:1900-1950 zoning", 6, "not a year"),
+        ("date:1900, 1950", 6, "not a year"),
+        ("date:1900-1950 and zoning", 6, "AND is written in capitals"),
+        ('"zoning" or "maps"', 10, "OR is written in capitals"),
+        ("(a + b) not maps", 9, "NOT is written in capitals"),
+        ("zon$ and hous$", 4, "AND is written in capitals"),
+        ("vitamin E", 10, "put the term in double quotes"),
         ("date:1950-1900", 6, "ends before it begins"),
         ("title:maps E old", 7, "modify subject headings"),
         ("(" * 500 + "a", 52, "nested"),
@@ -209,6 +216,9 @@ def test_markup_in_a_statement_stays_text_in_the_html_report(catalogue, tmp_path
         ("strikes and lockouts E histry", '"Strikes and lockouts E History"'),
         ("author:akerval", 'Near it: "author:akervall"'),
         ("housing and diaries", "AND is written in capitals"),
+        ("Housing Or Diaries", "OR is written in capitals"),
+        ("not housing", "NOT is written in capitals"),
+        ("housing e wisconsin", "E is written in capitals"),
     ],
 )
 def test_an_absent_term_gets_a_warning_with_near_terms(catalogue, tmp_path, query, advice):
@@ -217,6 +227,20 @@ def test_an_absent_term_gets_a_warning_with_near_terms(catalogue, tmp_path, quer
     assert advice in report.diagnostics[0].message
     assert report.tallies["terms"] == {query: 0}
     assert not [name for name in report.tallies if name.startswith("near")]
+
+
+def test_a_word_in_quotation_marks_is_not_taken_for_an_operator_in_lower_case(catalogue, tmp_path):
+    _, report = searched('"bread and roses"', catalogue, tmp_path / "hits.xml")
+    assert report.diagnostics[0].message == 'no record has the term "bread and roses".'
+
+
+def test_a_subdivision_after_n_that_rules_nothing_out_is_reported(catalogue, tmp_path):
+    result, report = searched("strikes and lockouts N histry", catalogue, tmp_path / "hits.xml")
+    assert (result.hits, codes(report)) == (1, ["SRH005"])
+    both = [record("001 1", "650 #0 $aZoning$zOhio"), record("001 2", "650 #0 $aZoning")]
+    marcamc.write(both, tmp_path / "both.xml")
+    result, report = searched("zoning N ohio", tmp_path / "both.xml", tmp_path / "hits.xml")
+    assert (result.hits, codes(report), "excluded" in report.tallies) == (1, [], False)
 
 
 def test_with_a_vocabulary_an_unused_form_points_to_the_heading_that_is_used(catalogue, tmp_path):
