@@ -160,10 +160,15 @@ class Book:
         self._marks_new = False
         self._database = database = scratch_database()
         database.executescript(
-            "CREATE TABLE texts (text); CREATE TABLE records (number, author, title, year);"
+            "CREATE TABLE texts (text); CREATE TABLE records (number, author, title, year, home);"
             "CREATE TABLE earlier (identity PRIMARY KEY) WITHOUT ROWID"
         )
         self.sections = [Section(kind, database, place) for place, kind in enumerate(kinds)]
+        self._listings = [
+            place
+            for place, section in enumerate(self.sections)
+            if section.kind.layout in ("listing", "paragraphs")
+        ]
 
     def close(self) -> None:
         self._database.close()
@@ -176,9 +181,8 @@ class Book:
     def add(self, taken: Taken) -> None:
         self.records += 1
         database, number = self._database, taken.number or f"[{self.records}]"
-        database.execute(
-            "INSERT INTO records VALUES (?,?,?,?)", (taken.number, taken.author, taken.title, taken.year)
-        )
+        home = next((place for place in self._listings if taken.entries[place]), None)
+        database.execute("INSERT INTO records VALUES (?,?,?,?,?)", (*taken[:4], home))
         query = "SELECT 1 FROM earlier WHERE identity = ?"
         new = self._marks_new and not database.execute(query, _identity(taken)).fetchone()
         self.new_records += new
@@ -195,6 +199,11 @@ class Book:
         """A record's author, title and year."""
         query = "SELECT author, title, year FROM records WHERE rowid = ?"
         return self._database.execute(query, (record,)).fetchone()  # type: ignore[no-any-return]
+
+    def home(self, record: int) -> Section | None:
+        """The first listing that has the record, which is where its number leads."""
+        (place,) = self._database.execute("SELECT home FROM records WHERE rowid = ?", (record,)).fetchone()
+        return None if place is None else self.sections[place]
 
     def unnumbered(self) -> int:
         return int(self._database.execute("SELECT count(*) FROM records WHERE number = ''").fetchone()[0])

@@ -15,6 +15,7 @@ from marcamc.indexes.order import key
 from marcamc.record import Record, subfields
 
 _YEAR = re.compile(r"(?<!\d)(?:1\d|20)\d\d(?!\d)")
+_BIBLO_TAGS = frozenset(["001", "005", "008", "100", "110", "245", "264", "653", "700", "710", "773", "887"])
 # Classifications in the order they are looked for: the tag, its subfields, and whether it is decimal.
 _CLASSES = (
     ("084", "a", False),
@@ -80,6 +81,17 @@ class Description:
     @cached_property
     def number(self) -> str:
         return clean(self.record.number or "")
+
+    @cached_property
+    def is_punched(self) -> bool:
+        """Whether it is a reference as BIBLO's cards have it: four digits, capitals and no other fields."""
+        return (
+            len(self.number) == 4
+            and self.number.isdigit()
+            and str(self.record.leader)[6:8] in ("aa", "am")
+            and self._bodies.keys() <= _BIBLO_TAGS
+            and self.title == self.title.upper()
+        )
 
     @cached_property
     def _fixed(self) -> str:

@@ -34,3 +34,4 @@ class Settings(NamedTuple):
     """Folded, as `fold` gives them."""
     captions: Mapping[str, str]
     """The words that go with each class number."""
+    own_stop_list: bool = False

@@ -93,7 +93,9 @@ def index(
             "RUN003", "--since marks a catalogue's new records, and does not apply to a vocabulary."
         )
     run.protect(path for path in (since, stop_list, captions) if path)
-    settings = Settings(run.options, wordlists.stop_words(stop_list), wordlists.captions(captions))
+    settings = Settings(
+        run.options, wordlists.stop_words(stop_list), wordlists.captions(captions), bool(stop_list)
+    )
     printed = _with_records(asked) if form == "html" else asked
     if len(printed) > len(asked) == 1:
         book_title = asked[0].title

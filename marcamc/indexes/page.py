@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import partial
 from html import escape
-from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,7 +12,7 @@ from markupsafe import Markup
 
 from marcamc.diagnostics import plural
 from marcamc.indexes import marks
-from marcamc.indexes.book import Book, Citation, Section, counted
+from marcamc.indexes.book import Book, Citation, Group, Section, counted
 from marcamc.indexes.cards import cards
 
 _TAGS = {
@@ -26,6 +24,8 @@ _TAGS = {
     marks.DASH: "—",
 }
 
+Pieces = Iterator[str]
+
 
 def write(book: Book, stream: BinaryIO) -> None:
     templates = Environment(
@@ -36,56 +36,97 @@ def write(book: Book, stream: BinaryIO) -> None:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    host = next((section for section in book.sections if section.kind.complete), None)
     templates.filters.update(
         anchor=_anchor,
-        styled=_styled,
-        numbers=partial(_numbers, host),
-        closed=marks.closed,
+        styled=lambda text, section: Markup(_escaped(text, section)),
         counted=counted,
         cards=cards,
         plural=plural,
         css=_css_string,
     )
     title = book.title or (book.sections[0].kind.title if len(book.sections) == 1 else "Index")
-    page = templates.get_template("book.html").stream(book=book, title=title, host=host, NUMBER=marks.NUMBER)
+    page = templates.get_template("book.html").stream(book=book, title=title, long_layouts=_LONG_LAYOUTS)
     page.enable_buffering(200)
     for block in page:
-        stream.write(block.encode())
+        html = block.encode()
+        for mark, tag in _TAGS.items():
+            html = html.replace(mark.encode(), tag.encode())
+        stream.write(html)
 
 
 def _anchor(head: str, section: Section) -> str:
     return f"{section.kind.name}-{marks.target(head)}"
 
 
-def _styled(text: str, section: Section) -> Markup:
-    """Marked text as HTML. The data is escaped first, so the only tags are those that the marks stand for."""
+def _escaped(text: str, section: Section) -> str:
+    """Marked text as HTML. Its marks, but for the start of a link, become tags as the page is written."""
     html = escape(text, quote=False)
-    if marks.LINK in html:
-        html = marks.LINKED.sub(rf'<a href="#{section.kind.name}-\1">', html)
-    for mark, tag in _TAGS.items():
-        if mark in html:
-            html = html.replace(mark, tag)
-    return Markup(html)
+    return marks.LINKED.sub(rf'<a href="#{section.kind.name}-\1">', html) if marks.LINK in html else html
 
 
-def _numbers(host: Section | None, citations: Iterable[Citation], section: Section) -> Iterator[Markup]:
-    """A line's numbers, some at a time. Each links to its record, unless this is the record itself."""
-    links, gap = host is not None and host is not section, ""
-    remaining = iter(citations)
-    while some := list(islice(remaining, 500)):
-        parts = []
-        for record, number, principal, new in some:
-            html = escape(number, quote=False)
-            if principal:
-                html = f"<b>{html}*</b>"
-            if new:
-                html = f"<mark>{html}+</mark>"
-            parts.append(
-                f'<a class="n" href="#r{record}">{html}</a>' if links else f'<span class="n">{html}</span>'
+def _number(citation: Citation, linked: bool) -> str:
+    record, number, principal, new = citation
+    html = escape(number, quote=False)
+    if principal:
+        html = f"<b>{html}*</b>"
+    if new:
+        html = f"<mark>{html}+</mark>"
+    return f'<a class="n" href="#r{record}">{html}</a>' if linked else f'<span class="n">{html}</span>'
+
+
+def _with_numbers(before: str, citations: Iterable[Citation]) -> Pieces:
+    gap = " "
+    for citation in citations:
+        yield before + gap + _number(citation, True)
+        before, gap = "", ", "
+    if before:
+        yield before
+
+
+def _index(book: Book, section: Section, groups: Iterable[Group]) -> Pieces:
+    for group in groups:
+        heading = _escaped(group.heading, section)
+        yield f'<div id="{_anchor(group.head, section)}"><p class="heading"><span>{heading}</span>'
+        for marked, citations in group.lines:
+            yield from _with_numbers(
+                marked and f'</p>\n<p class="under">{_escaped(marked, section)}', citations
             )
-        yield Markup(gap + ", ".join(parts))
-        gap = ", "
+        yield "</p></div>\n"
+
+
+def _strings(book: Book, section: Section, groups: Iterable[Group]) -> Pieces:
+    for group in groups:
+        lead = _escaped(marks.closed(group.heading), section)
+        before = f'<div id="{_anchor(group.head, section)}">'
+        for marked, citations in group.lines:
+            yield from _with_numbers(f"{before}\n<p><b>{lead}</b> {_escaped(marked, section)}", citations)
+            before = "</p>"
+        yield "</p></div>\n"
+
+
+def _listing(book: Book, section: Section, groups: Iterable[Group]) -> Pieces:
+    for group in groups:
+        if group.heading:
+            yield f"<h3>{_escaped(group.heading, section)}</h3>\n"
+        for marked, citations in group.lines:
+            citation = next(citations)
+            home = book.home(citation[0])
+            number = _number(citation, home is not None and home is not section)
+            anchor = f' id="r{citation[0]}"' if home is section else ""
+            margin = number if section.kind.layout == "listing" else ""
+            text = _escaped(marked, section).replace("\n", "</p>\n<p>").replace(marks.NUMBER, number)
+            yield f"<article{anchor}>{margin}<div><p>{text}</p></div></article>\n"
+
+
+_LONG_LAYOUTS = {
+    "index": _index,
+    "numbered": _index,
+    "strings": _strings,
+    "listing": _listing,
+    "paragraphs": _listing,
+    "deck": _listing,
+}
+"""These may run to millions of lines, which a template sets too slowly. The others are in layouts.html."""
 
 
 def _css_string(text: str) -> Markup:

@@ -56,6 +56,23 @@ def test_a_biblo_deck_lists_anon_and_does_not_print_the_joining_character(made, 
     assert made(tmp_path / "deck.txt", "kwoc").lines[-1] == "1001 SAND DRIFT ANON"
 
 
+def test_other_records_with_four_digit_numbers_are_not_given_biblos_forms(made):
+    records = [
+        record("001 1001", "245 00 $aPARISH PAPERS", leader="00000npc a2200000 u 4500"),
+        record("001 1002", "245 00 $aVestry minutes", leader=ARTICLE),
+        record("001 1003", "100 1# $aROSS, J. H.", "245 10 $aFENS", "651 #0 $aELY", leader=ARTICLE),
+        record("001 1004", "100 1# $aOAKES, C.", "245 10 $aDUNES", leader=ARTICLE),
+    ]
+    assert made(records, "principal-authors").lines == ["1004 OAKES C", "1003 ROSS, J. H."]
+
+
+def test_only_the_users_own_stop_list_leaves_out_a_key_word(made, tmp_path):
+    records = [record("001 1", "245 00 $aThe nurse who came", "653 ## $aWHO")]
+    assert [row["heading"] for row in made(records, "kwoc", ".csv").rows] == ["CAME", "NURSE", "WHO"]
+    (tmp_path / "stop.txt").write_text("the who came")
+    assert list(cited(made(records, "kwoc", ".csv", stop_list=tmp_path / "stop.txt"))) == ["NURSE"]
+
+
 def test_parts_a_and_b_divide_what_part_c_merges(made):
     a, b, c = (
         {row["number"]: row["entry"] for row in made(ENTRIES, f"part-{p}", ".csv").rows} for p in "abc"

@@ -64,3 +64,22 @@ def test_markup_in_a_vocabulary_stays_text(made):
     )
     assert {element.tag for element in page.iter()} <= set(OUR_TAGS.split())
     assert MARKUP in page.xpath("string(//section[@id='headings'])")
+
+
+def test_a_number_leads_to_the_abstract_or_the_reviews_and_not_to_part_c(made):
+    page = parsed(made(SAMPLES / "clio/entries.txt", "part-a,part-b,part-c,part-d", ".html"))
+    for section in ("part-c", "spindex"):
+        links = page.xpath(f"//section[@id='{section}']//a[@class='n']")
+        assert len(links) > 20
+        for link in links:
+            record = page.get_element_by_id(link.get("href")[1:])
+            assert record.xpath("ancestor::section/@id") == [f"part-{link.text[2].lower()}"]
+            assert record.text_content().startswith(link.text)
+
+
+def test_the_spindex_reads_the_same_on_the_page_as_in_text(made):
+    entries = SAMPLES / "clio/entries.txt"
+    page = parsed(made(entries, "spindex", ".html"))
+    lines = [" ".join(line.text_content().split()) for line in page.xpath("//section[@id='spindex']//p")]
+    assert lines == made(entries, "spindex").text.splitlines()
+    assert "Amity Fountain" in page.xpath("//section[@id='spindex']//b/i/text()")

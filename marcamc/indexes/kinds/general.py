@@ -18,23 +18,17 @@ _LETTERS = r"[^\s!-/:-@\[-`{-~¡«»¿\u2010-\u2027、。，]+"
 _WORD = re.compile(rf"(?:[^\W\d_]\.){{2,}}|\d+(?:[.,]\d+)+|{_LETTERS}(?:[-'’&]{_LETTERS})*")
 _ELISION = re.compile(r"(?:[ldjm]|qu|dell|all)['’](?=\w\w)", re.IGNORECASE)
 _INITIALS = re.compile(r"([^,a-z]+), ((?:[^\W\da-z]\.[ -]?)+)")
-_NOT_IN_BIBLO = ("020", "084", "260", "300", "520", "650", "852")
 _LAST = "\U0010ffff"
-
-
-def _from_biblo(record: Description) -> bool:
-    """Whether it has an accession number of four digits, and none of the common fields that BIBLO lacks."""
-    return len(record.number) == 4 and record.number.isdigit() and not record.bodies(*_NOT_IN_BIBLO)
 
 
 def _punched(record: Description, name: str) -> str:
     """A name from a BIBLO deck is printed as Morris's figures have it: `ROSS JH`."""
-    match = _INITIALS.fullmatch(name) if _from_biblo(record) else None
+    match = _INITIALS.fullmatch(name) if record.is_punched else None
     return f"{match[1]} {re.sub('[. ]', '', match[2])}" if match else name
 
 
 def _senior(record: Description) -> str:
-    return _punched(record, record.author) or ("ANON" if _from_biblo(record) else "")
+    return _punched(record, record.author) or ("ANON" if record.is_punched else "")
 
 
 def _author(record: Description, name: Name, *, principal: bool) -> Entry:
@@ -57,7 +51,7 @@ def authors(record: Description) -> Iterator[Entry]:
 
 def kwoc(record: Description) -> Iterator[Entry]:
     """Each word of the title, and each key word whole, with the senior author or else the title."""
-    words = list(record.key_words)
+    words = []
     for body in record.bodies("245", "242"):
         for word in _WORD.findall(fields.joined(subfields(body), fields.TITLE)):
             elided = _ELISION.match(word)
@@ -66,9 +60,13 @@ def kwoc(record: Description) -> Iterator[Entry]:
     senior, stop_words = _senior(record) or record.title, record.settings.stop_words
     if record.language != "eng":
         words = [word for word in words if word.lower() not in ARTICLES.get(record.language, "").split()]
+    words = [word for word in words if fold(word).rstrip(".") not in stop_words]
+    # Someone chose each key word, so only the user's own list stops one: IT and WHO may be subjects.
+    stopped = stop_words if record.settings.own_stop_list else ()
+    words += [word for word in record.key_words if fold(word).rstrip(".") not in stopped]
     under = key(senior, 0) if senior else ""
     for word in words:
-        if fold(word).rstrip(".") not in stop_words and (head := key(word.upper(), 0))[0] != order.END:
+        if (head := key(word.upper(), 0))[0] != order.END:
             yield Entry(head, word.upper(), under, senior)
 
 
@@ -123,7 +121,7 @@ def spindex(record: Description) -> Iterator[Entry]:
 def _reference(record: Description) -> str:
     """Morris's Figure 4, and for other records than his the summary, subjects and shelf mark too."""
     names = [name.text for name in record.names]
-    if _from_biblo(record):
+    if record.is_punched:
         credit, added = ", ".join([_punched(record, name) for name in names]) or "ANON", []
     else:
         credit, added = record.author, names[1:] if record.author else names
@@ -151,7 +149,7 @@ def by_number(record: Description) -> Iterator[Entry]:
 
 
 def by_author(record: Description) -> Iterator[Entry]:
-    head = key("ANON") if _from_biblo(record) and not record.author else record.main_key
+    head = key("ANON") if record.is_punched and not record.author else record.main_key
     yield Entry(head, "", key(record.title, record.title_skip), _reference(record))
 
 
