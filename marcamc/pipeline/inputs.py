@@ -20,6 +20,8 @@ Inputs = Input | Iterable[Input]
 
 # Files that belong to a table, or to an earlier run, and hold no records of their own.
 _COMPANIONS = {".dbt", ".fpt", ".ndx", ".ntx", ".mdx", ".cdx", ".idx", ".cpg", ".prg", ".fmt", ".toml"}
+# With no records these are empty files, as after a search with no hits.
+_MAY_BE_EMPTY = {"iso2709", "mrk", "jsonl", "aleph"}
 _SPECIAL_TABLES = {"zboray-flat", "zboray-split", "zboray-coded", "zboray-chunked", "clio-form"}
 
 
@@ -108,7 +110,12 @@ def open_reader(given: Input, options: Options) -> Iterator[tuple[registry.Forma
     with Source(given) as source:
         format = format_of(source, options)
         if format is None and not source.head.strip() and not source.is_folder:
-            raise Unreadable("RUN017", "is empty.", file=source.name)
+            format = next(
+                (f for f in registry.FORMATS if f.name in _MAY_BE_EMPTY and source.suffix in f.extensions),
+                None,
+            )
+            if format is None:
+                raise Unreadable("RUN017", "is empty.", file=source.name)
         if format is None:
             raise Unreadable("RUN002", _why_unknown(source), file=source.name)
         with closing(format.reader_class()(source, options)) as reader:

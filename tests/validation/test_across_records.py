@@ -135,7 +135,10 @@ def test_a_vocabularys_references_are_checked(mills, buildings, code):
         heading("s1", "150 ## $aMills", mills),
         heading("s2", "150 ## $aBuildings", *filter(None, [buildings])),
     ]
-    assert [finding[:6] + finding[10:] for finding in found(terms)] == ([f"{code} warning"] if code else [])
+    expected = [f"{code} warning"] * bool(code) + ["VOC007 info"] * (
+        "$wg$aBuildings" in mills
+    )  # a one-way link
+    assert [finding[:6] + finding[10:] for finding in found(terms)] == expected
 
 
 def test_unimarc_records_get_one_finding_between_them():
