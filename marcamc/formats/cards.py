@@ -168,7 +168,8 @@ class Deck:
         """`log` takes the findings about the deck as a whole."""
         self._source, self._options, self._layout, self._log = source, options, layout, log
         self._database = scratch_database()
-        self._database.execute("PRAGMA page_size = 32768")  # the usual page holds only a document or two
+        # The usual page holds only a document or two. The cache is reckoned in pages, so it is set again.
+        self._database.executescript("PRAGMA page_size = 32768; PRAGMA cache_size = -4000")
         self._database.execute("CREATE TABLE runs (number, whole, first, places, text, raw)")
         self._runs = self._taken = 0
         head = source.head.rstrip(b"\r\n\x1a\0")
