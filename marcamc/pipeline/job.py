@@ -55,6 +55,7 @@ class Job:
                     record = step(record, log)
                 outcome.results.append(self.task(record, log))
             except Rejected as rejection:
+                rejection.__traceback__ = None  # or the frame that holds it keeps the whole batch in a cycle
                 log.append(rejection.diagnostic)
                 outcome.rejects.append(frame.raw)
             else:

@@ -1,6 +1,7 @@
 """The command line and the Python API, as the manual promises them."""
 
 import copy
+import gc
 import gzip
 import os
 import pickle
@@ -12,6 +13,7 @@ import pytest
 
 import marcamc
 from benchmarks.dbase import scale
+from marcamc.formats.base import Frame
 from marcamc.formats.registry import FORMATS
 from marcamc.spool import Spool
 from tests.support import COMMAND, ENVIRONMENT, ROOT, SAMPLES, codes, lines, read_with_pymarc, record, run
@@ -121,3 +123,14 @@ def test_spool_is_a_list_whatever_it_spills():
         [2, 5],
         10,
     )
+
+
+def test_rejected_row_does_not_keep_its_batch_in_memory(tmp_path):
+    gc.collect()
+    gc.disable()
+    try:
+        report = marcamc.convert(SAMPLES / "county-archive", tmp_path / "out.mrc", crosswalk="county-archive")
+        left = [found for found in gc.get_objects() if type(found) is Frame and found.location == "row 1"]
+    finally:
+        gc.enable()
+    assert (report.rejected, left) == (2, [])
