@@ -18,9 +18,15 @@ from marcamc.record import SUBFIELD, Pair, make_body, subfields
 
 Render = Callable[[Cells, RowContext], Pair | None]
 
-_LINE_BREAKS = re.compile(r"[ ]*[\t\r\n]\s*")
+_LINE_BREAK = re.compile(r"[\t\r\n]\s*")
 _REMEMBERED = 2000
 _REMEMBERED_CHARACTERS = 500_000
+
+
+def _one_line(text: str) -> str:
+    """Each line break, with the blanks around it, as one blank."""
+    *lines, last = _LINE_BREAK.split(text)
+    return " ".join([*[line.rstrip(" ") for line in lines], last])
 
 
 class Rule:
@@ -126,7 +132,7 @@ class Rule:
                     has_data = has_data or has_columns or always
             if not has_data:
                 return None
-            return tag, _LINE_BREAKS.sub(" ", body) if "\n" in body or "\r" in body or "\t" in body else body
+            return tag, _one_line(body) if "\n" in body or "\r" in body or "\t" in body else body
 
         return render
 

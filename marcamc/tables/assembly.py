@@ -52,10 +52,12 @@ class Checks:
 
     def unique_values(self, cells: Sequence[str]) -> list[tuple[int, str]]:
         """For each `unique` that the row has a value for: its first slot, and the value."""
-        values = [
-            (group[0], " + ".join([normal_key(cells[slot]) for slot in group])) for group in self.unique
-        ]
-        return [(slot, value) for slot, value in values if value.strip(" +")]
+        values = []
+        for group in self.unique:
+            value = " + ".join(map(normal_key, map(cells.__getitem__, group)))
+            if value.strip(" +"):
+                values.append((group[0], value))
+        return values
 
     def sort_key(self, child: ChildRow) -> list[Any]:
         """Numbers sort as numbers, even within text, and empty cells last."""
@@ -142,11 +144,14 @@ def _admitted(checks: Checks, blobs: list[bytes], row: RowContext) -> tuple[list
     """One record's usable rows of a child table, in order, and the look-up rows of each, usable or not."""
     rows, lookups = [], {}
     seen: dict[tuple[int, str], int] = {}
-    for packed in map(marshal.loads, blobs):
+    stored: list[Packed] = []
+    for blob in blobs:
+        stored += marshal.loads(blob)
+    for packed in stored:
         lookups[packed[0]] = packed[3]
         try:
             cells = checks.admit(packed, row)
-            for claim in checks.unique_values(cells) if checks.unique and len(blobs) > 1 else ():
+            for claim in checks.unique_values(cells) if checks.unique and len(stored) > 1 else ():
                 if seen.setdefault(claim, packed[0]) != packed[0]:
                     problem = (
                         f"{repeat_message(claim[1], seen[claim])} for the same record; this row is rejected."

@@ -25,6 +25,7 @@ Fault = tuple[Where | None, str, str, bool]
 Packed = tuple[int, Sequence[str], Sequence[Fault], Sequence[RowId]]
 """A row on its way to the mapper: its number, cells by slot, faults and the look-up rows it used."""
 
+_LONGEST_RUN = 100
 _store_numbers = count()
 
 
@@ -237,9 +238,19 @@ class Child(Member):
     parent_key: Key
 
     def load(self, database: sqlite3.Connection, pack: Callable[[Row], Packed]) -> None:
+        """Neighbouring rows of one key are stored together, as a marshalled list."""
         self.store = Store(database)
-        key = self.own_key
-        dumps: Callable[[Any], bytes] = marshal.dumps
-        self.store.fill(
-            (key(row.cells), row.number, dumps(pack(row))) for row in self.rows() if self.is_live(row)
-        )
+        self.store.fill(self._runs(pack))
+
+    def _runs(self, pack: Callable[[Row], Packed]) -> Iterator[tuple[str, int, bytes]]:
+        run: list[Any] = []
+        run_key, own_key = "", self.own_key
+        for row in filter(self.is_live, self.rows()):
+            key = own_key(row.cells)
+            if run and (key != run_key or len(run) == _LONGEST_RUN):
+                yield run_key, run[0][0], marshal.dumps(run)
+                run = []
+            run.append(pack(row))
+            run_key = key
+        if run:
+            yield run_key, run[0][0], marshal.dumps(run)

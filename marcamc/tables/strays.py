@@ -18,13 +18,13 @@ def report_strays(child: Child, main: Member, parents: Iterable[tuple[int, str]]
         by_key, strays = Store(database), Store(database)
         by_key.fill((key, number, number) for number, key in parents if key)
         strays.fill(
-            ("", number, marshal.dumps((key, packed)))
-            for key, number, packed in child.store.entries()
+            ("", number, marshal.dumps((key, not any(map(str.strip, cells)))))
+            for key, _, run in child.store.entries()
+            for number, cells, _, _ in marshal.loads(run)
             if child.ledger.states[number] == READ
         )
         for _, number, stray in strays.entries():
-            key, packed = marshal.loads(stray)
-            empty = not any(cell.strip() for cell in marshal.loads(packed)[1])
+            key, empty = marshal.loads(stray)
             own_parents = by_key.get(key)
             if WRITTEN in map(main.ledger.state, own_parents):
                 child.ledger.states[number] = UNUSED

@@ -155,3 +155,18 @@ def test_row_rejected_for_a_code_is_named_by_its_number(convert):
     crosswalk = '[codes.c]\nmissing = "reject"\nvalues.x = "ex"' + NUMBER
     _, report = convert(crosswalk + '[[field]]\nmarc = "500 ## $a{CODE|code:c}"', MAIN)
     assert [(d.code, d.record) for d in report.diagnostics] == [("XWK008", "B")]
+
+
+def test_many_and_scattered_child_rows_keep_their_order_and_their_account(convert):
+    crosswalk = '[child.C]\non = "ID"' + NUMBER + '[[field]]\neach = "C"\nmarc = "500 ## $a{N}"'
+    owners = "A" * 250 + "ZZBAB"
+    records, report = convert(
+        crosswalk, MAIN, C="ID|N\n" + "".join(map("{}|n{}\n".format, owners, range(255)))
+    )
+    assert [record[3:] for record in records] == [
+        [f"500 ## $an{number}" for number, owner in enumerate(owners) if owner == key] for key in "AB"
+    ]
+    assert [d.location for d in report.diagnostics if d.code == "XWK006"] == [
+        "row 252, column ID",
+        "row 253, column ID",
+    ]
