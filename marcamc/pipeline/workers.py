@@ -34,12 +34,18 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _keep_freed_memory() -> None:
+    """Once it has freed a large block, glibc reuses smaller ones, and does not fault in each batch anew."""
+    bytes(8 << 20)
+
+
 def in_workers(job: Callable[[list[Frame]], R], batches: Iterable[list[Frame]], count: int) -> Iterator[R]:
     """`map(job, batches)`, done by up to `count` processes, of which this is one.
 
     A batch goes to a worker that has room for it. Another worker starts only when none has, and this
     process takes a batch itself only when all have started, so the work balances itself.
     """
+    _keep_freed_memory()
     workers: list[_Worker] = []
     pending: deque[_Worker | tuple[R]] = deque()
     """Who has each batch whose result is still to be given; or that result, if it was made here."""
@@ -149,6 +155,7 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     requests, answers = sys.stdin.buffer, _Sender(open(sys.stdout.fileno(), "wb"))  # noqa: SIM115
     job = pickle.load(requests)
+    _keep_freed_memory()
     gc.freeze()
     gc.set_threshold(50_000)  # records are many small tuples and hardly any cycles
     while requests.peek(1):  # type: ignore[union-attr]
