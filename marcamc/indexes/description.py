@@ -10,7 +10,7 @@ from marcamc.cataloguing.filing import nonfiling
 from marcamc.diagnostics import Log
 from marcamc.indexes import fields
 from marcamc.indexes.entries import Settings
-from marcamc.indexes.marks import clean, italic, sentences
+from marcamc.indexes.marks import clean, closed, italic, sentences
 from marcamc.indexes.order import key
 from marcamc.record import Record, subfields
 
@@ -110,7 +110,8 @@ class Description:
                 role = "j4" if tag[1:] == "11" else "e4"
                 roles = [value.strip(" .,").lower() for code, value in subfields(body) if code in role]
                 if text := fields.name(tag, body):
-                    found.append(Name(tag, text, tuple(roles)))
+                    is_person = tag == "720" and body[:1] == "1"  # an uncontrolled name may be either
+                    found.append(Name("700" if is_person else tag, text, tuple(roles)))
         return found
 
     @cached_property
@@ -167,7 +168,8 @@ class Description:
         """The class or call number, and whether its later numbers are decimal fractions."""
         for tag, codes, decimal in _CLASSES:
             if number := self.phrase(tag, codes):
-                return number, decimal
+                # In a Dewey number, / and ' only show where it may be shortened.
+                return re.sub("[/']", "", number) if tag in ("082", "092") else number, decimal
         return "", False
 
     @cached_property
@@ -204,7 +206,8 @@ class Description:
             return f"IN, {sentences(parent, fields.phrase(body, 'g'))}"
         # As keyed: the stop of an abbreviated title is not punctuation.
         parts = [(code, clean(value)) for code, value in subfields(body) if code in "atdg"]
-        text = " ".join([italic(value) if code == "t" else value for code, value in parts if value])
+        styles = {"a": closed, "t": italic}
+        text = " ".join([styles.get(code, str)(value) for code, value in parts if value])
         return f"In: {text}" if text and str(self.record.leader)[7] not in "ab" else text
 
     def notes(self, *tags: str) -> list[str]:

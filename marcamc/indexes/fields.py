@@ -9,7 +9,7 @@ from marcamc.diagnostics import Log
 from marcamc.indexes.marks import DASH, clean
 from marcamc.record import Record, subfields
 
-NAME_TAGS = ("100", "110", "111", "700", "710", "711")
+NAME_TAGS = ("100", "110", "111", "700", "710", "711", "720")
 SUBJECT_TAGS = frozenset(
     ["600", "610", "611", "630", "647", "650", "651", "653", "654", "655", "656", "657", "662", "751", "752"]
     + [f"69{digit}" for digit in range(10)]
@@ -22,7 +22,7 @@ _PERSON = {"a": " ", "b": " ", "c": ", ", "q": " ", "d": ", "}
 _BODY = {"a": " ", "b": ". ", "c": " ", "d": " ", "n": " "}
 _MEETING = {"a": " ", "e": ". ", "q": " ", "c": " ", "d": " ", "n": " "}
 _WORK = {"t": ". ", "p": ". ", "k": ". ", "l": ". ", "f": ". ", "s": ". "}
-_NAMES = {"00": _PERSON, "10": _BODY, "11": _MEETING}
+_NAMES = {"00": _PERSON, "10": _BODY, "11": _MEETING, "20": _PERSON}
 _TOPIC = {"a": " ", "b": ". "}
 _HEADINGS = {
     "600": _PERSON | _WORK,

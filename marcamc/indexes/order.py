@@ -20,6 +20,8 @@ END, SUBDIVISION = "\x01", "\x02"
 
 _THOUSANDS = re.compile(r"(?<![\d,])\d{1,3}(?:,\d{3})+(?![\d,])")
 _DIGITS = re.compile(r"[0-9]+")
+_POINT = re.compile(r"(?<=[0-9])\.(?=[0-9])")
+_CLASS_LETTERS = re.compile(r"^([a-z]+) (?=[0-9])")
 
 
 class _Filed(dict[int, str]):
@@ -45,6 +47,8 @@ def _by_size(number: re.Match[str]) -> str:
 def filing(text: str, *, decimal: bool = False) -> str:
     """The text as it files. With `decimal`, only the first number is a whole one, as in Dewey and LC."""
     text = fold(text[: 2 * KEY_LENGTH])
+    if decimal:  # QA 76 is QA76, and all of its cutters, such as QA76.Z9, come before QA76.5
+        text = _POINT.sub("z", _CLASS_LETTERS.sub(r"\1", text), 1)
     if "," in text:
         text = _THOUSANDS.sub(lambda number: number[0].replace(",", ""), text)
     if text.isascii():  # bytes translate several times as fast

@@ -220,3 +220,15 @@ def test_the_output_is_refused_if_it_is_not_a_form_of_index_or_would_replace_an_
 def test_an_index_may_be_compressed(saved, tmp_path):
     assert run("index", saved([MILL]), "--kind", "titles", "-o", tmp_path / "titles.csv.gz").returncode == 0
     assert b"titles," in gzip.decompress((tmp_path / "titles.csv.gz").read_bytes())
+
+
+def test_an_uncontrolled_name_is_an_author_and_a_person_only_if_it_says_so(made):
+    records = [record("001 1", "720 1# $aOkonek, Paul$eeditor", "720 ## $aImrie, Douglas")]
+    assert made(records, "authors").lines == ["1 Imrie, Douglas", "1 Okonek, Paul"]
+    assert made(records, "personal-names").lines == ["Okonek, Paul  1"]
+    assert made(records, "corporate-names").lines == ["(no entries)"]
+
+
+def test_the_author_of_a_host_is_set_apart_from_its_title(made):
+    records = [record("001 1", "773 0# $aVoss, Ada$tAda Voss papers")]
+    assert "In: Voss, Ada. Ada Voss papers." in made(records, "by-number").text

@@ -72,9 +72,16 @@ def test_headings_merge_across_case_closing_stop_and_composition_but_not_across_
 def test_dewey_and_lc_numbers_file_as_decimals_and_box_numbers_as_whole_numbers(made):
     for field, numbers in {
         "082 04 $a": ["92", "621.39", "621.4"],
-        "050 00 $a": ["F9.5", "F572.W39", "F572.W4"],
+        "050 00 $a": ["F9.5", "F 90", "F572", "F572.W39", "F572.W4", "F572.5", "F572.5.A1", "FA1"],
         "852 8# $h": ["Box 4.9", "Box 4.10", "Box 39"],
     }.items():
         records = [record("001 1")] + [record(f"001 {n}", field + n) for n in reversed(numbers)]
         headings = [row["heading"] for row in made(records, "by-class", ".csv").rows]
         assert headings == [*numbers, "Not classified"]
+
+
+def test_the_marks_that_segment_a_dewey_number_do_not_count(made):
+    numbers = ["363.17/998", "363.171", "363'.17998"]
+    records = [record(f"001 {place}", f"082 04 $a{number}") for place, number in enumerate(numbers)]
+    headings = [row["heading"] for row in made(records, "by-class", ".csv").rows]
+    assert headings == ["363.171", "363.17998", "363.17998"]

@@ -117,7 +117,7 @@ def personal_names(record: Description) -> Iterator[Entry]:
 
 def corporate_names(record: Description) -> Iterator[Entry]:
     for name in record.names:
-        if name.tag[1:] != "00" and _CONSULTANT.isdisjoint(name.roles):
+        if name.tag[1] == "1" and _CONSULTANT.isdisjoint(name.roles):
             yield entry(name.text)
     for body in record.bodies("651"):
         if fields.is_project(body) and (project := fields.phrase(body, "a")):
