@@ -154,7 +154,11 @@ class _Parser:
             opens_term = not tokens or tokens[-1].kind in ("operator", "(")
             if kind == "stray":
                 self._fail("this quotation mark has no partner.", start)
-            if kind == "word" and opens_term and (prefix := _PREFIX.match(text)):
+            prefix = _PREFIX.match(text) if kind == "word" else None
+            # Inside a term, `date:1950` is a field that lacks its operator, but `date: a novel` is words.
+            if prefix and (
+                opens_term or (prefix[1].lower() in FIELDS and self._text[start + prefix.end() :][:1].strip())
+            ):
                 kind, text, place = "field", prefix[1], start + prefix.end()
             elif kind != "quoted" and text in _OPERATORS:
                 kind = "operator"

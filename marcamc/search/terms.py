@@ -28,7 +28,7 @@ _HEADINGS = {
     "genre": frozenset({"655"}),
 }
 _TEXTS = {
-    "title": (frozenset({"130", "240", "242", "245", "246", "740"}), "abfgknps"),
+    "title": (frozenset({"130", "240", "242", "245", "246", "730", "740"}), "abfgknps"),
     "author": (frozenset(fields.NAME_TAGS), "abcdnq"),
 }
 _DESCRIPTOR_WIDTHS, _SUBDESCRIPTOR_WIDTHS = (23, 35), (12,)
@@ -37,16 +37,20 @@ FIELDS = ("title", "author", "date", "subject", "genre", "number", "any")
 
 
 class _Compared(dict[int, str]):
-    """What each character is compared as. `+` and `#` are kept for the sake of C++ and C#."""
+    """What each character is compared as. `+` and `#` are kept for the sake of C++ and C#.
+
+    Chinese and Japanese are written without blanks, so each of their characters counts as a word.
+    """
 
     def __missing__(self, code: int) -> str:
         character = chr(code)
         kept = unicodedata.category(character)[0] in "LMN" or character in "+#"
-        self[code] = character if kept else " "
+        alone = unicodedata.name(character, "").startswith(("CJK", "HIRAGANA", "KATAKANA"))
+        self[code] = " " if not kept else f" {character} " if alone else character
         return self[code]
 
 
-_COMPARED = _Compared({ord("'"): ""})
+_COMPARED = _Compared({ord("'"): "'"})
 _YEARS = re.compile(r"(\d{4})?\s*-\s*(\d{4})?")
 _PERIOD = re.compile(
     r"(?:(?:before|after) )?\d{4}|\d{3}0'?s(?: ?- ?\d{3}0'?s)?"
@@ -57,6 +61,10 @@ _PERIOD = re.compile(
 
 
 def normal(text: str) -> str:
+    return " ".join(_rough(text).translate(_COMPARED).split())
+
+
+def _with_apostrophes(text: str) -> str:
     return " ".join(fold(text).translate(_COMPARED).split())
 
 
@@ -73,15 +81,11 @@ class Words:
             normal(text[:width]) for width in widths if text[width:] and text[width - 1 : width + 1].isalnum()
         ]
         self.longest = max(min([self.text, *self._cut], key=len).split(), key=len)
-        self._within = f" {self.text}" if self.truncated else f" {self.text} "
 
     def is_whole(self, found: str, record: Searched) -> bool:
         if found in self._cut:
             return fields.is_urbandoc(record.record)
         return found.startswith(self.text) if self.truncated else found == self.text
-
-    def is_within(self, found: str) -> bool:
-        return self._within in f" {found} "
 
 
 class Searched:
@@ -95,12 +99,17 @@ class Searched:
         self._number: str | None = None
 
     def part(self, tags: frozenset[str]) -> tuple[list[Pair], str]:
-        """The fields with these tags, and their text folded for a first look."""
+        """The fields with these tags, in any script, and their text folded for a first look."""
         part = self._parts.get(tags)
         if part is None:
             pairs = [pair for pair in self.record.pairs if pair[0] in tags]
             bodies = [body for _, body in pairs]
             text = " ".join(bodies)
+            if "\x1f6880" in text:
+                linked = [("".join(values(body, "6"))[:3], body) for body in self.record.bodies("880")]
+                pairs += [pair for pair in linked if pair[0] in tags]
+                bodies = [body for _, body in pairs]
+                text = " ".join(bodies)
             part = self._parts[tags] = (
                 pairs,
                 _rough(text) if text.isascii() else " ".join(map(_rough, bodies)),
@@ -233,11 +242,17 @@ class NumberTerm(Term):
 
 
 class TextTerm(Term):
-    """Whole words, in order, anywhere in one field."""
+    """Whole words, in order, anywhere in one field. An apostrophe may end a word or stand inside one."""
 
     def __init__(self, shown: str, field: str, words: Words) -> None:
         super().__init__(shown)
-        self._field, self._words = field, words
+        self._field, self._words, self._longest = field, words, words.longest
+        *before, last = words.text.split()
+        gap = "'?"
+        if field == "author" and before and len(last) <= 4:  # perhaps initials, as in BIBLO's ROSS JH
+            gap, self._longest = "[ ']?", max(before, key=len)
+        spelt = [*["'?".join(map(re.escape, word)) for word in before], gap.join(map(re.escape, last))]
+        self._within = re.compile("[ ']" + "[ ']+".join(spelt) + ("" if words.truncated else "[ ']"))
         if field in _TEXTS:
             self._tags, self._codes = _TEXTS[field]
         elif field == "any":
@@ -251,18 +266,20 @@ class TextTerm(Term):
         if self._field == "any" and fields.is_private(tag, body):
             return ""
         if is_control(tag):
-            return normal(body)
-        if self._field == "author" and tag[1:] == "00":  # as it is spoken too: John Sinclair
+            return _with_apostrophes(body)
+        forms = [
+            " ".join([value for code, value in subfields(body) if code in self._codes or not self._codes])
+        ]
+        if self._field == "author" and tag[1] != "1":  # as it is spoken too: Gerald R. Ford, Gerald Ford
             surname, _, forenames = "".join(values(body, "a")[:1]).partition(",")
-            return f"{normal(' '.join(values(body, self._codes)))} | {normal(f'{forenames} {surname}')}"
-        parts = subfields(body)
-        return normal(" ".join([value for code, value in parts if code in self._codes or not self._codes]))
+            forms += [f"{given} {surname}" for given in (forenames, *forenames.split()[:1])]
+        return " | ".join(map(_with_apostrophes, forms))
 
     def is_in(self, record: Searched) -> bool:
-        words = self._words
         pairs, rough = record.part(self._tags)
-        return words.longest in rough and any(
-            words.longest in _rough(body) and words.is_within(self._text(tag, body)) for tag, body in pairs
+        return self._longest in rough and any(
+            self._longest in _rough(body) and self._within.search(f" {self._text(tag, body)} ")
+            for tag, body in pairs
         )
 
     @property

@@ -92,7 +92,9 @@ def searched(query, inputs, output, **options):
         ("diaries + public housing * date:1950", "MS-2"),
         ("diaries + (public housing * date:1950)", "MS-1 MS-2"),
         ("ms$ / (diaries + housing programs)", "MS-2"),
-        ("title:farm", ""),
+        ("title:far", ""),
+        ("title:farm", "MS-1"),
+        ("title:farms kitchen", "MS-1"),
         ("title:farm$", "MS-1 MS-2"),
         ("TITLE: farm's kitchen", "MS-1"),
         ("title:(farming + papers)", "MS-2 18A:4201"),
@@ -117,6 +119,41 @@ def searched(query, inputs, output, **options):
 )
 def test_a_statement_finds_these_records_and_no_others(query, expected):
     assert hits(query) == expected.split()
+
+
+@pytest.mark.parametrize(
+    ("field", "finding", "missing"),
+    [
+        ("245 12 $aL’histoire de l'art", "title:histoire; title:histoire de l'art; 245:art", "title:stoire"),
+        (
+            "100 1# $aFord, Gerald R.",
+            "author:gerald ford; author:G$; author:Gerald R. Ford",
+            "author:r gerald",
+        ),
+        ("700 1# $aWU, J. K. L.", "author:WU JKL; author:Wu, J. K.", "author:WU KJ; author:jkl"),
+        ("720 ## $aOkonek, Paul", "author:paul okonek", "title:okonek"),
+        ("730 0# $aBeowulf.", "title:beowulf", "author:beowulf"),
+        ("245 00 $a近代日本の住宅", "title:日本; any:日本の住宅", "title:本日"),
+    ],
+)
+def test_words_are_found_as_a_reader_would_type_them(field, finding, missing):
+    records = [record("001 1", field)]
+    assert [query for query in finding.split("; ") if not hits(query, records=records)] == []
+    assert [query for query in missing.split("; ") if hits(query, records=records)] == []
+
+
+def test_a_field_is_searched_in_its_other_script_too():
+    fields = ["245 00 $6880-01$aVoĭna i mir", "651 #4 $6880-02$aMoskva"]
+    records = [record("001 1", *fields, "880 00 $6245-01/(N$aВойна и мир", "880 #4 $6651-02/(N$aМосква")]
+    assert hits("title:война * москва * title:voina * 880:мир", records=records) == ["1"]
+    assert hits("title:москва + война и мир + genre:москва", records=records) == []
+
+
+def test_a_field_inside_a_term_lacks_its_operator():
+    for query in ("title:farming date:1950", 'housing author:"Esker Mill"', "housing and title:(a + b)"):
+        with pytest.raises(MarcamcError, match="an operator is missing before"):
+            parse(query)
+    assert len(parse("title:Save the date: a novel").terms) == 1
 
 
 def test_a_term_finds_what_urbandoc_cut_short_but_only_in_its_own_records():
