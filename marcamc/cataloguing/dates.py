@@ -57,6 +57,7 @@ _AND_UNDATED = re.compile(rf"(?:[,;&]|\band\b)\s*{_NO_DATE}\W*$")
 _MISTYPED = re.compile(r"\b(?:[il]\d{3}|1\d(?:o[\do]|\d[ol]))\b")  # a letter for a digit: l920, 192O
 _OTHER_ERA = re.compile(
     r"\d\s*(?:b\.?\s?c\.?(?:e\.?)?|a\.?\s?h\.?|a\.\s?(?:de )?c\.|av\.? j|v\.\s?chr)(?![a-z])|\ba\.?h\.?\s*\d"
+    r"|\ban [ivx]+\s*-|-[^,;]*\ban [ivx]+\W*$"  # a year of the French Republic, at one end of a range
 )
 _MONTH = r"(?:jan|feb|fev|m[ae]r|a[pbv]r|ma[iy]|ju[nli]|aug|ago|aou|se[pt]|o[ck]t|nov|d[ei][cz]|ene)[a-z]*"
 _Y = r"(?:1\d|20)\d\d"
@@ -67,10 +68,17 @@ _FIGURES = re.compile(
     rf"|(?<!\d{{4}}[-/]){_DD}([-/.])\s?{_DD}\4\s?({_Y})|(?<=\d{{4}}-){_DD}([/.]){_DD}\6({_Y})"
     rf"|(?<![\d/-]){_MM}/({_Y})|(?<=\d{{4}}-){_MM}/({_Y}))(?!\d)"
 )
-_TWO_DIGIT_YEAR = re.compile(rf"(?<![\d/.-]){_DD}([/.]){_DD}\1\d\d(?!\d|,? \d{{4}})")
+_NO_DAY = r"(?:3[2-9]|[4-9]\d)"
+_UNITS = r"(?:items|pages|leaves|photographs|prints|negatives|slides|pp?|ft|feet|rpm|hours|hrs)\b"
+# Years without their century, and figures that may or may not end a range.
+_IN_DOUBT = re.compile(
+    rf"(?:(?<![\d/.-])|(?<=\d{{4}}-)){_DD}([/.]){_DD}\1\d\d(?!\d|,? \d{{4}})"
+    rf"|^\W*{_NO_DAY}\s*-\s*\d{{4}}|\b{_MONTH}\.?,? (?:'\d\d|{_NO_DAY})\b|-\s*{_NO_DAY} {_MONTH}"
+    rf"|- \d{{1,3}} {_UNITS}|\d{{4}}-\d[?xu_]|\bturn of\b"
+)
 _NOT_A_YEAR = re.compile(
     r"(?:\b(?:no|nos|nr|box|folder|item|vol|mss?|acc|pp)\b\.?|#)\s*\d+"
-    r"|\b\d+ (?:items|pages|leaves|photographs|prints|negatives|slides|pp?\b)"
+    rf"|(?<!-)(?<!- )\b\d+ {_UNITS}"
 )
 
 _ORDINALS = (
@@ -96,7 +104,7 @@ _YEARS = re.compile(
     rf"(?<!\d)(?:(?P<year>{_Y})(?!\d)(?P<decade>'?s\b|er\b)?"
     r"|(?P<digits>(?:1\d|20)\d(?=[-?_xu](?!\s*\d{3}(?!\d))(?![a-z\d]))"
     r"|(?:1\d|20)(?=[-?_xu]{2}(?![a-z\d])))[-?_xu]"
-    r"|(?P<stray>\d{3}|\d{5,})(?!\d))"
+    r"|(?P<stray>(?!9999)\d{3,}))"
 )
 _SHORT_YEAR = re.compile(
     rf"\??\s*([-/,&]|and|or)\s*'?(\d\d?)(?!\d)('?s\b|er\b)?(?!\.?\s*(?:de )?{_MONTH}|[a-z]|[/.]\d)"
@@ -110,20 +118,24 @@ _THOUSANDS = re.compile(r"(?<![\d.])(1|2(?=\.0))\.(?=\d{3}(?!\d|\.\d))")  # the 
 _SUPERSEDED = re.compile(r"\d{4}(?=\W{0,3}i\.\s?e\.,?\s*\d{4})|\b1[234]\d\d(?=\s*\[(?:1[89]|20)\d\d\])")
 _DASH_AFTER_YEAR = r"[\d!]'?s?\??\]?\s*-\s*"
 _STILL_OPEN = re.compile(
-    rf"(?:{_DASH_AFTER_YEAR}(?:9999|date)?|\b(?:present|ongoing|onwards?|current|to date|now|today|presente"
-    r"|actualidad|hoy|la fecha|en adelante|nos jours|aujourd'hui|heute|laufend|lfd|ff))[\s.)\]]*$"
+    rf"(?:{_DASH_AFTER_YEAR}(?:9999|date|pres)?|[\d!] ?(?:\+|/\.\.|\.\.\.|ff|on|to|forward|y ss|et suiv)"
+    r"|\b(?:present|ongoing|onwards?|continuing|current|to date|now|today|presente|actualidad|hoy|la fecha"
+    r"|en adelante|nos jours|aujourd'hui|en cours|heute|laufend|lfd))[\s.)\]]*$"
 )
-_END_UNKNOWN = re.compile(rf"{_DASH_AFTER_YEAR}\[?\?+\]?\s*$")
+_END_UNKNOWN = re.compile(rf"{_DASH_AFTER_YEAR}\[?(?:\?+|unknown)\]?\s*$")
 # What may stand between a word such as "before" and its year.
 _THEN_YEAR = rf"(?:[-\s.\[]|\b(?:ca?|circa|about|the|le|de[lm]?|el|{_MONTH})\b)+[\d!]"
-_SINCE = re.compile(rf"\b(?:since|depuis|desde|a partir de|seit|ab){_THEN_YEAR}")
+_SINCE = re.compile(rf"(?:\b(?:since|depuis|desde|a partir d(?:el?|u)|seit|ab)|^(?:from|des)){_THEN_YEAR}")
 _AFTER = re.compile(
-    r"\b(?:(?<!not )(?<!nicht )(?<!pas )(?:after|apres|nach)|post|not before|not? earlier than|pas avant"
-    rf"|despues del?|posterior al?|nicht vor){_THEN_YEAR}|^\s*>\s*\d|\b(?:or|and) (?:later|after)\W*$"
+    r"\b(?:(?<!not )(?<!nicht )(?<!pas )(?:after|apres|nach)|aft|post|not before|not? earlier than|pas avant"
+    rf"|posterieure? au?|despues del?|posterior al?|nicht vor|fruhestens){_THEN_YEAR}"
+    r"|^\s*>\s*\d|\b(?:or|and) (?:later|after)\W*$"
 )
 _BEFORE = re.compile(
-    r"\b(?:before|pre|prior to|not after|not? later than|until|avant|pas apres|jusqu'(?:en|a)|antes del?"
-    rf"|anterior al?|hasta|vor|bis|nicht nach){_THEN_YEAR}|^\W*[-<]\s*\d|\b(?:or|and) (?:earlier|before)\W*$"
+    r"(?:\b(?:before|bef|pre|ante?|prior to|not after|not? later than|until|up to|avant|pas apres"
+    r"|jusqu'(?:en|au?)|anterieure? au?|antes del?|anterior al?|hasta|vor|bis|nicht nach|spatestens)"
+    rf"|^(?:to|through|till|by)){_THEN_YEAR}|^\W*(?:[-<]|\.\./|unknown ?-)\s*\d"
+    r"|\b(?:or|and) (?:earlier|before)\W*$"
 )
 _VAGUE = re.compile(r"\b(?:between|entre|zwischen|or|ou|oder)\b")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
@@ -160,7 +172,7 @@ def _read(written: str) -> Dates | None:
     text = _DASHES.sub("-", fold(written))
     if _UNDATED.fullmatch(text):
         return UNDATED
-    if _OTHER_ERA.search(text) or _TWO_DIGIT_YEAR.search(text) or _MISTYPED.search(text):
+    if _OTHER_ERA.search(text) or _IN_DOUBT.search(text) or _MISTYPED.search(text):
         raise _Unsure
     text = _SUPERSEDED.sub(" ", _THOUSANDS.sub(r"\1", _AND_UNDATED.sub("", text)))
     # The ! keeps what follows a whole date from being taken for a short end year.
