@@ -169,6 +169,12 @@ def test_what_is_only_invalid_is_left_for_validation():
         (b"Caf\xe2e \x1bz", b" ", "Café \ufffdz", ["RUN011"]),
         (b"M\xfcller caf\xe9", b" ", "Müller café", ["MRC015"]),
         (b"M\xe9xico", b" ", "Mx\u030cico", ["MRC027"]),
+        (b"Sergio Osme\xf1a", b"a", "Sergio Osmeña", ["MRC015"]),
+        (b"Sur la litt\xe9rature du Nord", b"a", "Sur la littérature du Nord", ["MRC015"]),
+        (b"Sur la litt\xe9rature du Nord", b" ", "Sur la littřature du Nord", ["MRC027"]),
+        (b"\xc9tudes sur la litt\xe9rature du Nord", b" ", "Études sur la littérature du Nord", ["MRC015"]),
+        (b"Bed\xe9rich Smetana", b" ", "Bedřich Smetana", []),
+        (b"Sur la vie et l'\xe2epoque de Bed\xe9rich", b" ", "Sur la vie et l'époque de Bedřich", []),
         (b"pr\xc2ejug\xc2es", b" ", "préjugés", ["MRC015"]),
         (b"$1!04!BX(B".replace(b"$", b"&#x24;"), b" ", "中文", ["MRC026"]),
     ],
@@ -280,3 +286,19 @@ def test_every_kind_of_letter_that_was_encoded_twice_is_noticed(letter):
     for text in spoilt, "".join(c.encode("latin-1").decode("cp1252", "ignore") or c for c in spoilt):
         _, report = read(titled(f"x{text}x".encode()))
         assert [d.code for d in report.diagnostics] == ["MRC016"]
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda raw: b"\r\n".join(raw[start : start + 20] for start in range(0, len(raw), 20)),
+        lambda raw: raw.replace(b"\x1e", b"\x1e\n"),
+        lambda raw: raw.replace(b"\x1e", b"", 1),
+        lambda raw: raw.replace(b"\x1e", b" ", 1),
+    ],
+    ids=["wrapped", "a line a field", "directory's end lost", "directory's end written over"],
+)
+def test_a_record_that_its_stated_length_vouches_for_is_restored(spoil):
+    sound = [titled(b"Papers", b"%d" % number) for number in range(3)]
+    records, report = read(b"".join(map(spoil, sound)))
+    assert [r.as_marc() for r in records] == sound and codes(report) == ["MRC007"] * 3

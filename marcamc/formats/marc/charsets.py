@@ -29,6 +29,9 @@ _ISO5426_IN_WORD = re.compile(rb"[a-z](?:[\xc1\xc2\xc3\xc8][aeiou]|\xd0c)|[A-Z][
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x84\x86-\x89\x8d\x8f\x90\x98\x9d\xaf\xfe\xff]")
 # Latin-1's ñ and ç are MARC-8's ogonek and dot above, which make "Espaą" and "franȧis".
 _WESTERN_WORD = re.compile(rb"\xf1(?<=[ -~][aeouAEOU].)[aeo]|\xe7(?<=[a-z].)[aou]")
+# Its é is MARC-8's caron, which makes "littřature". French in MARC-8 would have acutes or graves.
+_FRENCH_WORD = re.compile(rb"(?i) (?:les?|la|des?|du|et|en|aux?|une?|sur|par|pour|dans) | [ld]'|fre..\x1e")
+_MARC8_ACUTE_OR_GRAVE = re.compile(rb"(?i)[\xe1\xe2][aceiouy]")
 # UTF-8 that has lost a character's last byte: of an accented letter in a word, or of a dash or a quote.
 _CUT_UTF8 = re.compile(rb"(?<=[A-Za-z][a-z])[\xc3-\xc5]|\xe2\x80")
 _WORD = re.compile("[^\x00-\x20]{0,20}[^\x00-\x7f][^\x00-\x20]{0,20}")
@@ -114,11 +117,17 @@ def decode(raw: bytes, claim: str | None, reading: Reading, log: Log) -> Text:
 
 def _doubt_marc8(raw: bytes, log: Log) -> None:
     """Well-formed MARC-8 is believed, but Latin-1 can pass for it."""
-    if (_WESTERN_WORD.search(raw) or _is_odd_marc8(raw, strict=False)) and not _NOT_WESTERN.search(raw):
+    if (_has_western_words(raw) or _is_odd_marc8(raw, strict=False)) and not _NOT_WESTERN.search(raw):
         other = _example(raw.decode(_WESTERN))
         log.add(
             "MRC027", f"the text is read as MARC-8, as declared, but in {_WESTERN} it would have {other}."
         )
+
+
+def _has_western_words(raw: bytes) -> bool:
+    if b"\xe9" in raw and not _MARC8_ACUTE_OR_GRAVE.search(raw) and len(set(_FRENCH_WORD.findall(raw))) > 1:
+        return True
+    return bool(_WESTERN_WORD.search(raw))
 
 
 def _example(text: str) -> str:
@@ -161,11 +170,12 @@ def _decide(raw: bytes, claim: str | None, reading: Reading) -> tuple[str, bool]
         return ISO5426, True
     if claim == UTF8 and _CUT_UTF8.sub(b"", raw).isascii():
         return UTF8, False
-    if (claim == MARC8 and marc8.is_well_formed(raw)) or not _is_odd_marc8(raw, strict=claim != MARC8):
+    if claim == MARC8 and marc8.is_well_formed(raw):
         return MARC8, False
-    if not _NOT_WESTERN.search(raw):
+    is_odd = _is_odd_marc8(raw, strict=claim != MARC8)
+    if (is_odd or _has_western_words(raw)) and not _NOT_WESTERN.search(raw):
         return _WESTERN, True
-    return (UTF8 if claim == UTF8 else MARC8), False
+    return (UTF8 if is_odd and claim == UTF8 else MARC8), False
 
 
 def _utf8_counts(raw: bytes) -> tuple[int, int]:

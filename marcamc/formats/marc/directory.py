@@ -31,7 +31,8 @@ class _Entry(NamedTuple):
 
 def take_apart(raw: bytes, log: Log) -> tuple[bytes, list[Field]]:
     """The leader, and the fields in directory order, of a record without its terminator."""
-    head, found, data = raw.partition(END)
+    head, found, data = _with_directory_end(_unwrapped(raw, log), log).partition(END)
+    length = len(head) + len(data) + 2
     if not found or len(head) < LEADER_SIZE - 4:
         raise Rejected("MRC005", "it has no leader and directory of ISO 2709.")
     bodies = data.removesuffix(END).split(END) if data else []
@@ -40,7 +41,7 @@ def take_apart(raw: bytes, log: Log) -> tuple[bytes, list[Field]]:
     leader, entries = head[:LEADER_SIZE], _entries(head[LEADER_SIZE:])
     if (fields := _by_offsets(entries, data, log)) is not None:
         for name, stated, true in (
-            ("length", leader[:5], len(raw) + 1),
+            ("length", leader[:5], length),
             ("base address", leader[12:17], len(head) + 1),
         ):
             if stated != b"%05d" % true:
@@ -48,7 +49,7 @@ def take_apart(raw: bytes, log: Log) -> tuple[bytes, list[Field]]:
                 log.add("MRC007", message, tag="LDR")
         return leader, fields
     if len(entries) == len(bodies):
-        fault = f"the directory's numbers do not fit the record's {len(raw) + 1:,} bytes"
+        fault = f"the directory's numbers do not fit the record's {length:,} bytes"
         log.add("MRC007", f"{fault}; the fields were found by their terminators.")
         return leader, _in_order(entries, bodies)
     fields = (_with_surplus if len(entries) < len(bodies) else _with_too_few)(entries, bodies)
@@ -62,6 +63,27 @@ def take_apart(raw: bytes, log: Log) -> tuple[bytes, list[Field]]:
         raise Rejected("MRC005", f"{counts}, and they cannot be matched.")
     log.add("MRC007", f"{counts}; they were matched by their lengths.")
     return leader, fields
+
+
+def _unwrapped(raw: bytes, log: Log) -> bytes:
+    """Mail and editors break a record into lines. Its stated length shows that the breaks are not data."""
+    bare = raw.translate(None, b"\r\n")
+    if len(bare) == len(raw) or bare[:5] != b"%05d" % (len(bare) + 1):
+        return raw
+    log.add("MRC007", "the record had been broken into lines; they were joined.")
+    return bare
+
+
+def _with_directory_end(raw: bytes, log: Log) -> bytes:
+    """Put back the terminator before the base address, if it was written over or lost."""
+    end = int(raw[12:17]) - 1 if raw[12:17].isdigit() else 0
+    if not LEADER_SIZE < end < raw.find(END) or not _ENTRIES.fullmatch(raw, LEADER_SIZE, end):
+        return raw
+    for mended in raw[:end] + END + raw[end + 1 :], raw[:end] + END + raw[end:]:
+        if raw[:5] == b"%05d" % (len(mended) + 1) and mended.count(END) * ENTRY_SIZE == end - ENTRY_SIZE:
+            log.add("MRC007", "the directory has no terminator (1E); it was ended at the base address.")
+            return mended
+    return raw
 
 
 def _entries(directory: bytes) -> list[_Entry]:
