@@ -35,7 +35,8 @@ def plain_name(text):
     name = MARKS.sub("", text).strip(" -")
     if not name[:4].isupper():
         return name
-    return re.sub(r"(?i)\b(?:marc|aacr|issn|coden|gpo)\b", lambda word: word[0].upper(), name.capitalize())
+    name = name.capitalize().replace("ibrary of congress", "ibrary of Congress")
+    return re.sub(r"(?i)\b(?:marc|aacr|issn|coden|gpo|lc)\b", lambda word: word[0].upper(), name)
 
 
 def add_code(codes, code, text):

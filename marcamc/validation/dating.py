@@ -112,8 +112,12 @@ def stated(title: str, code: str) -> Stated | None:
     dates = parse_dates(texts[0])
     if not (dates and dates.first and dates.last) or dates.guess:
         return None
-    slack = next((years for pattern, years in _ROUGH if pattern.search(texts[0])), 0)
+    slack = _slack(texts[0])
     return Stated(dates.first, dates.last, slack, texts[0], dates.vague, dates.bulk, dates.bulk_only)
+
+
+def _slack(text: str) -> int:
+    return next((years for pattern, years in _ROUGH if pattern.search(text)), 0)
 
 
 def _compare_with_title(case: Case, kind: str, first: Span | None, last: Span | None) -> None:
@@ -167,7 +171,12 @@ def coverage(case: Case) -> tuple[str, int, int, int, int] | None:
         start = _span(case.fixed[7:11])
         end = _span(case.fixed[11:15]) if kind in "imq" else start
         if start and end and start[0] <= end[1]:
-            return ("008", start[0], end[1], start[0], end[1]) if kind == "q" else ("008", *start, *end)
+            if kind == "q":
+                return "008", start[0], end[1], start[0], end[1]
+            # A part's 008 gives exact years for what its 260 or 264 may call "1870s-1920s".
+            worded = case.each("260", "264") if "773" in case.fields else ()
+            slack = max([_slack(text) for _, body in worded for text in values(body, "c")], default=0)
+            return "008", start[0], start[1] + slack, end[0] - slack, end[1]
     return None
 
 
@@ -185,3 +194,7 @@ def check_time_period(case: Case) -> None:
         if not {" ": count == 0, "0": count == 1, "1": count > 1, "2": count == 2}.get(body[:1], True):
             wanted = f"first indicator {blanks_shown(body[0])} calls for {_MOMENTS[body[0]]} $b or $c"
             case.flag("VAL036", f"{wanted}, but the field has {count or 'none'}", tag, body)
+        elif body[:1] == "2" and len(ends := values(body, "b")) == 2 and all(map(_MOMENT, ends)):
+            start, end = ends
+            if start[0] == "d" and start[: len(end)] > end:
+                case.flag("VAL036", f"the range runs backwards, from {start} to {end}", tag, body)

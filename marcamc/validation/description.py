@@ -14,7 +14,8 @@ _MAIN_ENTRIES = frozenset(("100", "110", "111", "130"))
 NONFILING_PLACES = {"130": 0, "240": 1, "242": 1, "243": 1, "245": 1, "630": 0, "730": 0, "740": 0, "830": 1}
 """Which indicator counts a title's non-filing characters."""
 _LIVES = re.compile(
-    r"\x1e(([167]00)[^\x1e]*?\x1fd[^\d\x1e\x1f]*(\d{3,4})\?? *-[^\d\x1e\x1f]*\b(\d{3,4})\b[^\x1e]*)"
+    r"\x1e(([167]00)[^\x1e]*?\x1fd[^\d\x1e\x1f]*(\d{3,4})\??(?: [A-Z][a-z]+\.?(?: \d\d?)?)? *[-–]"
+    r"[^\d\x1e\x1f]*\b(\d{3,4})\b[^\x1e]*)"
 ).finditer
 _BEFORE_CHRIST = re.compile(r"\b(?:b\.? ?c|a\.? ?c|v\.|av)", re.IGNORECASE)
 _NUMBER = re.compile(r"\d|[¼½¾]|\b(?:one|two|three|four|five|six|seven|eight|nine|ten|half)\b", re.IGNORECASE)

@@ -85,6 +85,9 @@ def test_a_part_that_carries_its_hosts_035_is_not_taken_for_the_host():
         (["245 10 $aX", fixed(7, "18501900")], ["VAL062 008 warning"]),
         (["245 10 $aX,$f1900-1940s", fixed(7, "1900194u")], []),
         (["245 10 $aX", fixed(7, "18uu1900")], []),
+        (["245 10 $aX", "260 ## $c1880s-1940s.", fixed(7, "18801949")], []),
+        (["245 10 $aX", "264 #0 $cca. 1885-1900.", fixed(7, "18851900")], []),
+        (["245 10 $aX", "260 ## $c1850s-1940s.", fixed(7, "18501949")], ["VAL062 008 warning"]),
     ],
 )
 def test_a_parts_dates_lie_within_its_hosts(changes, findings):
