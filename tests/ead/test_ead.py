@@ -47,6 +47,13 @@ def strings(root, path):
         ([], "eadheader//titleproper | eadheader/eadid", ["r1", "Quill papers, 1889-1946"]),
         (["245 10 $kPapers,$f1900"], "//titleproper", ["Quill, Odalie, 1871-1946: Papers, 1900"]),
         (["040 ## $aXx EHS$edacs"], "//@mainagencycode | //descrules", ["Xx-EHS", "dacs"]),
+        (["245 10 $aLetter,$f1934 May 5."], "//unitdate", ["1934 May 5"]),
+        (
+            ["691 ## $aOhio$xHistory.", "700 1# $aQuill, O."],
+            "//geogname | //controlaccess/persname",
+            ["Ohio--History", "Quill, O."],
+        ),
+        (["245 10 $f1900"], "//unittitle", ["Untitled"]),
         ([leader(7, "m")], "archdesc/@level", ["item"]),
         (["351 ## $cSub-series."], "archdesc/@level", ["subseries"]),
         (["351 ## $cBox lot"], "archdesc/@level | archdesc/@otherlevel", ["otherlevel", "box-lot"]),

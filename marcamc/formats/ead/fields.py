@@ -31,6 +31,7 @@ NOTES = {
     "545": ("bioghist", "Biography or History"),
     "555": ("otherfindaid", "Finding Aids"),
     "561": ("custodhist", "Custodial History"),
+    "580": ("odd", "Relation to Other Materials"),
     "581": ("bibliography", "Publications"),
     "583": ("processinfo", "Processing Information"),
     "584": ("accruals", "Accruals"),
@@ -41,7 +42,7 @@ TERMS = {
     **dict.fromkeys(("610", "611", "710", "711"), "corpname"),
     **dict.fromkeys(("130", "240", "246", "630", "730", "740", "830"), "title"),
     **dict.fromkeys(("647", "648", "650", "653", *(f"69{digit}" for digit in range(10))), "subject"),
-    **dict.fromkeys(("651", "662", "751", "752"), "geogname"),
+    **dict.fromkeys(("651", "662", "691", "751", "752"), "geogname"),
     "655": "genreform",
     "656": "occupation",
     "657": "function",
@@ -51,7 +52,7 @@ _SOURCES = {"0": "lcsh", "1": "lcshac", "2": "mesh", "3": "nal", "5": "cash", "6
 _APPRAISAL = re.compile(r"apprais|deaccession|weed|destr[ou]|dispos|discard", re.IGNORECASE)
 # A final stop is part of an initial or an abbreviation, and otherwise only ends the field.
 _ABBREVIATION = re.compile(
-    r"(?:\b\w|\b(?:co|inc|ltd|jr|sr|dept|etc|ft|cm|mm|in|bros|corp|ca|ill|vols?|pp|mich)|\.\.)\.$", re.I
+    r"(?:\b[^\W\d]|\b(?:co|inc|ltd|jr|sr|dept|etc|ft|cm|mm|in|bros|corp|ca|ill|vols?|pp|mich)|\.\.)\.$", re.I
 )
 _AUTHORITY = re.compile(
     r"[A-Za-z][A-Za-z0-9+.-]*:(?://(?:[^/?#@:]*@)?[^/?#@:]*(?::[0-9]+)?(?:[/?#]|$)|(?!//))"
