@@ -124,7 +124,26 @@ class Control:
             return self._unknown(parts, match.names, scheme)
         if len(targets) > 1:
             return _ambiguous(parts[: match.length], targets)
-        return self._controlled(tag, body, parts, match, targets[0], as_topic)
+        match, target = self._extended(parts, match, targets[0])
+        return self._controlled(tag, body, parts, match, target, as_topic)
+
+    def _extended(self, parts: list[Part], match: Match, target: Name) -> tuple[Match, Name]:
+        """A see-from's heading and the subdivisions after it may make a longer name of the vocabulary."""
+        rest = parts[match.length :]
+        if not rest or _is_established(match.names):
+            return match, target
+        own = [*target.heading.parts, *target.added]
+        longer = self._match(own + rest, target.heading.kind, target.scheme)
+        if not longer or (more := longer.length - len(own)) < 1:
+            return match, target
+        further = self._lookup.established(longer.names)
+        if len(further) != 1:
+            return match, target
+        target = further[0]
+        if _is_established(longer.names):  # so the subdivisions stay as they are typed and coded
+            typed = [(code, value.rstrip(" ,")) for code, value in rest[:more]]
+            target = target._replace(heading=target.heading._replace(parts=(*own, *typed)))
+        return match._replace(length=match.length + more), target
 
     def _key_words(self, body: str) -> Verdict:
         """A 653: each $a is a term of its own, and stays a key word in its established form."""
@@ -157,7 +176,7 @@ class Control:
             return term, self._unknown(parts, names, None, "VOC026")
         if len(targets) > 1:
             return term, _ambiguous(parts, targets)
-        if any(name.status == ESTABLISHED for name in names):
+        if _is_established(names):
             return term, Verdict("established")
         worded = _worded(targets[0], term, match, closes=True)
         problem = f"{_shown(parts)} is replaced by {_shown(worded)}."
@@ -208,7 +227,7 @@ class Control:
         """The verdict on a field whose heading, or the see-from for it, has been found."""
         findings: list[tuple[str, str]] = []
         head, rest = parts[: match.length], parts[match.length :]
-        is_see_from = all(name.status != ESTABLISHED for name in match.names)
+        is_see_from = not _is_established(match.names)
         new_head, new_tag, indicators = head, tag, body[:2]
         if is_see_from:
             new_head = _worded(target, head[-1][1], match, closes=not rest)
@@ -253,7 +272,7 @@ class Control:
         key = key_of([value])
         names = self._lookup.named(key, SUBDIVISION, heading.scheme)
         targets = self._lookup.established(names)
-        if len(targets) == 1 and all(name.status != ESTABLISHED for name in names):
+        if len(targets) == 1 and not _is_established(names):
             return code, targets[0].heading.text + "." * value.rstrip().endswith(".")
         # URBANDOC's list of subdescriptors is closed, though a descriptor may serve as one.
         if heading.scheme == URBANDOC and not targets and not self._lookup.named(key):
@@ -261,6 +280,10 @@ class Control:
                 ("VOC021", f"the subdescriptor {quote(value)} is not in the vocabulary; it is kept.")
             )
         return part
+
+
+def _is_established(names: list[Name]) -> bool:
+    return any(name.status == ESTABLISHED for name in names)
 
 
 def _claimed(indicator: str, parts: list[Part]) -> str | None:

@@ -12,7 +12,7 @@ from tests.vocabulary.helpers import SUBJECTS, THESAURUS, authority, messages, s
 LIST = """shm Beans #
 x Phaseolus//Haricots verts//Légumes secs
 shs Beans - Prices
-x Bean prices//Phaseolus - Costs
+x Bean prices//Phaseolus - Costs//Beans - Rates
 shm Lentils
 x Lens//Pulses
 shm Peas
@@ -48,6 +48,8 @@ def beans(tmp_path_factory):
         ("650 #4 $aPhaseolus,$edepicted.", "650 #4 $aBeans,$edepicted."),
         ("650 #4 $aBean prices$y1900", "650 #4 $aBeans$xPrices$y1900"),
         ("650 #4 $aPhaseolus$xCosts$vTables", "650 #4 $aBeans$xPrices$vTables"),
+        ("650 #4 $aPhaseolus$xRates$y1900.", "650 #4 $aBeans$xPrices$y1900."),
+        ("650 #4 $aPhaseolus$vPRICES,$edepicted.", "650 #4 $aBeans$vPRICES,$edepicted."),
         ("650 #4 $aPhaseolus -- Ohio", "650 #4 $aBeans -- Ohio"),
         ("650 #7 $aPhaseolus$2local", "650 #7 $aBeans$2local"),
         ("650 #7 $aPhaseolus$2shal", "650 #7 $aBeans$2shal"),
@@ -243,3 +245,10 @@ def test_a_place_gets_its_codes_though_they_have_no_entries_of_their_own(tmp_pat
     assert fields == [f"651 #4 $a{code}" for code in ("460010020", area, "CITY SIZE-03")]
     assert [code for code, _ in findings] == ["VOC020"]
     assert controlled(thesaurus, *fields) == (fields, [])
+
+
+def test_a_place_is_judged_by_the_whole_heading_that_a_see_from_becomes(beans):
+    after, told = controlled(beans, "650 #4 $aPhaseolus$xPrices$zOhio.")
+    assert after == ["650 #4 $aBeans$xPrices$zOhio."]
+    assert [code for code, _ in told] == ["VOC020", "VOC023"]
+    assert told[1][1].startswith('"Beans--Prices" may not')

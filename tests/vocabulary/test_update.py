@@ -92,6 +92,11 @@ def test_single_lines_are_deleted_at_both_ends(tmp_path):
     ]
 
 
+def test_a_see_from_that_becomes_a_heading_is_not_told_at_another_changes_line(tmp_path):
+    new, report, _ = new_list(tmp_path, "shm Lentils\nshm Phaseolus\n")
+    assert (new["Phaseolus"], faults(report)) == ([], [("VOC044", None)])
+
+
 def test_a_reference_may_use_a_name_that_a_later_change_gives(tmp_path):
     new, _, _ = new_list(tmp_path, "shm Lentils\nxx Greens//Phaseolus\nshm Vegetables\nrn Greens\n")
     assert new["Lentils"] == ["xx Beans", "xx Greens"]

@@ -87,6 +87,7 @@ class _Update:
                     self._rejects.append("shal", change.raw)
             self._report(change.place)
         self.editor.free_new_headings()
+        self._report(None)
         for id, change in accepted:
             if id is None or self._master.get(id) is not None:
                 coded.add_see_froms(self.editor, id, change)
