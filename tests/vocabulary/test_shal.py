@@ -228,6 +228,18 @@ def test_a_real_vocabulary_goes_to_shal_and_back_with_every_reference(tmp_path):
     )
 
 
+def test_a_see_reference_that_must_be_written_as_a_heading_is_reported(tmp_path):
+    records = [
+        authority(1, "150 ## $aHouses", "450 ## $aHomes", "450 ## $aDwellings"),
+        authority(2, "150 ## $aHomes", "260 ## $aHouses", "550 ## $aRooms", kind="c"),
+        authority(3, "150 ## $aRooms", "550 ## $aHomes"),
+    ]
+    report = marcamc.write(records, tmp_path / "list.shal")
+    [told] = messages(report, "SHA016")
+    assert told.startswith('"Homes" is a see reference to "Houses"')
+    assert masters((tmp_path / "list.shal").read_text())["Homes"] == ["xx Rooms"]
+
+
 def test_workers_give_the_same_records(tmp_path):
     source = saved(tmp_path / "list.shal", "".join(f"shp Term {n}\nxx Term {n + 1}\n" for n in range(3000)))
     reports = [marcamc.convert(source, tmp_path / f"{n}.mrc", jobs=n, date="1990-04-30") for n in (1, 2)]

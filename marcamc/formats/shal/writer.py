@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from marcamc.crosswalk import residue
-from marcamc.diagnostics import Log, quote
+from marcamc.diagnostics import Log, in_words, quote
 from marcamc.formats.shal.coding import (
     FORMAT,
     GENERAL_SEE_ALSO,
@@ -72,11 +72,11 @@ class ShalWriter(ListWriter):
 
     def _master(self, node: Node, log: Log) -> Iterator[str]:
         listed = next(listed_in(node), None) or Listed(node.entries[0].heading, [], [], node.entries[0].notes)
-        _report(node, listed, log)
         leads_from = listed.named(SEE_ALSO, NARROWER, RELATED)
         leads_here = {heading.key for heading in listed.named(SEE_ALSO_FROM, BROADER, RELATED)}
         see, see_from = listed.named(SEE), listed.named(SEE_FROM)
         only_refers = see and not (listed.established or leads_from or leads_here or see_from or listed.notes)
+        _report(node, listed, [] if only_refers else see, log)
         own = (code for entry, code in zip(node.entries, node.extras, strict=True) if entry in listed.entries)
         code = next(own, code_by_shape(listed.heading.levels))
         dagger = " #" if listed.geographic and not only_refers else ""
@@ -133,7 +133,8 @@ def _worded(note: Note, *, alone: bool) -> str:
     return f"See {text}" if note.tag == "260" and not text.lower().startswith("see") else text
 
 
-def _report(node: Node, listed: Listed, log: Log) -> None:
+def _report(node: Node, listed: Listed, instead: list[Heading], log: Log) -> None:
+    """`instead` are the headings to use for one that is written as a heading all the same."""
     name = quote(coded(listed.heading))
     origin = node.entries[0].origin if node.entries else node.links[0].origin
 
@@ -142,6 +143,11 @@ def _report(node: Node, listed: Listed, log: Log) -> None:
 
     if (length := len(coded(listed.heading))) > LONGEST:
         add("SHA014", f"{name} has {length} characters, and SHAL allows {LONGEST}; it is written whole.")
+    if instead:
+        uses = in_words([quote(coded(heading)) for heading in instead[:5]])
+        add(
+            "SHA016", f"{name} is a see reference to {uses}, but has other lines; it is written as a heading."
+        )
     if len(node.entries) > 1 or (node.links and node.entries and node.entries[0].status == DELETED):
         deleted = any(entry.status == DELETED for entry in node.entries)
         add(
