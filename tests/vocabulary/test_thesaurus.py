@@ -211,3 +211,10 @@ def test_any_listing_comes_back_through_marc_with_the_same_lines(listing):
         f"{entry}\n" + "".join(f"    {line}\n" for line in rest) for entry, rest in listing.items()
     )
     assert entries(relisted(text)) == {entry: set(rest) for entry, rest in listing.items()}
+
+
+def test_a_modifier_opens_its_entry_in_a_list_with_neither_order_nor_margin():
+    records, report = records_of("B *HOUSES\nM RENTAL\nB *BARNS\nS RENTAL\nS HOUSES\nB *PARKS\n")
+    found = by_heading(records)
+    assert (found["BARNS"], found["RENTAL"]) == ([], ["550 ## $wr$iModifies:$aHOUSES"])
+    assert faults(report) == []

@@ -131,6 +131,8 @@ class EntryReader:
                     yield _key(CONTINUED.sub("", row.text)), row.code
                 elif row.code in RELATIONS:
                     inner = min(inner, row.indent)
+                    if row.code == "M":
+                        yield _key(row.text), row.code
 
         self._terms.executemany("INSERT OR IGNORE INTO term VALUES (?, ?)", terms())
         if margins <= {outer} and inner > outer:
@@ -138,8 +140,9 @@ class EntryReader:
         return rows
 
     def _is_term(self, text: str, code: str | None = None) -> bool:
+        """Whether a line with this code, or else with B or S, has this term."""
         found = self._terms.execute("SELECT code FROM term WHERE key = ?", (_key(text),)).fetchall()
-        return (code,) in found if code else bool(found)
+        return (code,) in found if code else (DESCRIPTOR,) in found or ("S",) in found
 
     def _with_openings(self, rows: Iterable[Row]) -> Iterator[tuple[Row, bool]]:
         """Each row, and whether it opens an entry. That may depend on the descriptors before and after."""
@@ -175,7 +178,7 @@ class EntryReader:
         if self._is_term(row.text, DESCRIPTOR):
             opens = term in beside and (in_margin or before.code == DESCRIPTOR)
             is_plain = in_margin if opens else row.indent > before.indent
-        elif _files_near(term, beside, after is None):
+        elif _files_near(term, beside, after is None) or self._is_term(row.text, "M"):
             opens, is_plain = True, in_margin
         else:  # out of order: as a rule a descriptor whose own entry is misspelt or lost
             opens = in_margin and before.code == DESCRIPTOR
