@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from marcamc import text
 from marcamc.diagnostics import Log, MarcamcError, Rejected, Unreadable, quote
-from marcamc.formats.base import Decoder, Frame, Writer
+from marcamc.formats.base import Decoder, Frame, StreamWriter
 from marcamc.formats.clio.entry import ENTRY_LIMIT, TAGS, ClioReader, Entry, encodable, output_encoding
 from marcamc.formats.clio.headers import CITATION, HEADERS, boxes_named, is_form
 from marcamc.options import Options
@@ -20,6 +22,7 @@ from marcamc.outputs import Outputs, Rejects
 from marcamc.record import Record
 from marcamc.source import Source
 from marcamc.spool import Spool
+from marcamc.spreadsheet import MAX_CELL, CsvWriter, XlsxWriter, fitted
 
 if TYPE_CHECKING:
     from marcamc.formats.clio.mapping import EntryMapping
@@ -126,18 +129,20 @@ def _decode(
 ) -> Record:
     lines, others, citation = [], [], {}
     for name, box, cell in zip(names, boxes, frame.data, strict=True):
-        if not (cell := cell.replace("\t", " ").strip()):
+        if not (cell and (cell := cell.replace("\t", " ").strip())):
             continue
         if not box:
             others.append((name, cell))
         elif box in CITATION:
             citation[box] = " ".join(cell.split())
+        elif "\n" not in cell and "\r" not in cell:
+            lines.append((box, cell))
         else:
             lines += [(box, line) for line in map(str.strip, _LINE_BREAK.split(cell)) if line]
     if citation:
         journal = [line for tag, line in lines if tag == "XG"]
         lines = [line for line in lines if line[0] != "XG"] + [("XG", _source(journal, citation))]
-    lines.sort(key=lambda line: line[0])
+    lines.sort(key=itemgetter(0))
     return mapping.record(Entry(lines, others), log)
 
 
@@ -148,45 +153,31 @@ def _source(journal: list[str], citation: dict[str, str]) -> str:
     return ": ".join(filter(None, (" ".join(filter(None, (*journal, year, numbering))), pages)))
 
 
-class FormWriter(Writer):
-    """Holds the rows in a spool, since the last record may bring a column of its own."""
+class FormWriter(StreamWriter):
+    """Workers make the rows. They wait in a spool, since the last record may bring a column of its own."""
+
+    separator = b"\n"
 
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
+        self._encoding = output_encoding(options)
+        self._is_workbook = path is not None and path.name.lower().removesuffix(".gz").endswith(".xlsx")
+        super().__init__(path, options, outputs)
+        self._rows: Spool[list[str]] = Spool(500)
+        self._others: dict[str, str] = {}
+        """The columns that are no box, each with an empty cell."""
+
+    def encoder(self) -> Callable[[Record, Log], bytes]:
         from marcamc.formats.clio.mapping import EntryMapping
 
-        super().__init__(path, options, outputs)
-        self._mapping = EntryMapping(options)
-        self._encoding = output_encoding(options)
-        self._stream = outputs.file(path)
-        self._is_workbook = path is not None and path.name.lower().removesuffix(".gz").endswith(".xlsx")
-        self._rows: Spool[list[str]] = Spool(500)
-        self._others: dict[str, None] = {}
+        return partial(_encode, EntryMapping(self.options), None if self._is_workbook else self._encoding)
 
-    def write(self, record: Record, log: Log) -> None:
-        entry = self._mapping.entry(record, "clio-form", log)
-        boxes: dict[str, list[str]] = {tag: [] for tag in TAGS}
-        for tag, line in entry.lines:
-            boxes[tag] += [line] if line else []
-        self._others |= dict.fromkeys(label for label, _ in entry.others)
-        others = ["; ".join([cell for label, cell in entry.others if label == name]) for name in self._others]
-        cells = [*map("\n".join, boxes.values()), *others]
-        names = chain(HEADERS, self._others)
-        self._rows.append([self._fitted(name, cell, log) for name, cell in zip(names, cells, strict=True)])
-
-    def _fitted(self, name: str, cell: str, log: Log) -> str:
-        from marcamc.crosswalk.reverse import report_cut
-        from marcamc.spreadsheet import MAX_CELL, fitted
-
-        if not self._is_workbook:
-            return encodable(cell, self._encoding, log)
-        kept = fitted(cell)
-        if kept != cell:
-            report_cut(f"column {name}", cell[len(kept) :], f"{MAX_CELL:,} characters", "a workbook", log)
-        return kept
+    def write_encoded(self, records: bytes) -> None:
+        for line in records.split(self.separator):
+            cells, others = json.loads(line)
+            self._others |= dict.fromkeys(others, "")
+            self._rows.append([*cells, *(self._others | others).values()])
 
     def finish(self, log: Log) -> None:
-        from marcamc.spreadsheet import CsvWriter, XlsxWriter
-
         header = [*HEADERS, *self._others]
         rows = (row + [""] * (len(header) - len(row)) for row in self._rows)
         if self._is_workbook:
@@ -199,3 +190,26 @@ class FormWriter(Writer):
             for row in chain([header], rows):
                 writer.write(row)
         self._stream.flush()
+
+
+def _encode(mapping: EntryMapping, encoding: str | None, record: Record, log: Log) -> bytes:
+    """A row's boxes, and its other cells by name. A workbook has no `encoding`."""
+    entry = mapping.entry(record, "clio-form", log)
+    boxes, others = dict.fromkeys(TAGS, ""), dict[str, str]()
+    for tag, line in entry.lines:
+        boxes[tag] = f"{boxes[tag]}\n{line}" if boxes[tag] and line else boxes[tag] or line
+    for label, cell in entry.others:
+        others[label] = f"{others[label]}; {cell}" if label in others else cell
+    cells = [_fitted(*named, encoding, log) for named in zip(HEADERS, boxes.values(), strict=True)]
+    return json.dumps([cells, {name: _fitted(name, others[name], encoding, log) for name in others}]).encode()
+
+
+def _fitted(name: str, cell: str, encoding: str | None, log: Log) -> str:
+    if encoding:
+        return encodable(cell, encoding, log)
+    kept = fitted(cell)
+    if kept != cell:
+        from marcamc.crosswalk.reverse import report_cut
+
+        report_cut(f"column {name}", cell[len(kept) :], f"{MAX_CELL:,} characters", "a workbook", log)
+    return kept
