@@ -172,12 +172,31 @@ def test_names_are_inverted_and_typed(keyed, fields):
             "XY Migration, Internal; Lewis, R. W. B.",
             ["600 14 $aLewis, R. W. B.", "650 #4 $aMigration, Internal"],
         ),
+        ("XY Roe, Ann B. Mills.", ["650 #4 $aMills", "600 14 $aRoe, Ann B."]),
+        ("XY Roe, A. B. Lewis, C. D.", ["600 14 $aLewis, C. D.", "600 14 $aRoe, A. B."]),
+        (
+            "XY Roe, A. Bradford. Roe, A. B. Henry.",
+            ["600 14 $aRoe, A. B. Henry", "600 14 $aRoe, A. Bradford"],
+        ),
+        ("XY Roe, Al, Jr. Dams.", ["650 #4 $aDams", "600 14 $aRoe, Al, Jr."]),
+        ("XY Esker Co. World War I. Dams.", ["650 #4 $aDams", "610 24 $aEsker Co.", "650 #4 $aWorld War I"]),
+        ("XY Voss, Ilse. Art, Modern.", ["650 #4 $aArt, Modern", "600 14 $aVoss, Ilse"]),
+        ("XY Washington, George. Utica, N.Y.", ["651 #4 $aUtica, N.Y.", "600 14 $aWashington, George"]),
         ("XX EDS TEMP, rural.", ["650 #4 $aEditors and Editing", "650 #4 $aTemperance Movements, rural"]),
         ("XX EDS, TEMP", ["650 #4 $aEditors and Editing", "650 #4 $aTemperance Movements"]),
     ],
 )
 def test_terms_are_extracted_and_merged(keyed, fields):
     assert lines(one(f"{OPENING}{keyed}\n"), *SUBJECTS) == fields
+
+
+def test_where_a_term_ends_after_an_initial_is_reported():
+    _, report = read(f"{OPENING}XY Vitamin C. Scurvy.\n")
+    assert codes(report) == ["CLO018"] and report.diagnostics[0].message.endswith('"Vitamin C. Scurvy".')
+
+
+def test_no_break_spaces_are_blanks_in_the_marc():
+    assert lines(one("XA AA100\nXB 1A:1.\nXE THE\xa0MILLS.\n"), "245") == ["245 04 $aTHE MILLS."]
 
 
 def test_an_unclosed_mark_is_reported_and_the_next_still_counts():

@@ -141,7 +141,7 @@ def test_foreign_marc_becomes_an_entry_and_each_loss_is_named(tmp_path):
         "XG New York: Harrow, c1977. 207 p.",
         "XX EDS.",
         "XY <<Anders #Holm, 1850-1901--Diaries>.",
-        "XY <<Tadeusz #Okonek>.",
+        "XY Okonek, Tadeusz.",
         "XY Mills--Ohio--19th century.",
         "XY <<Esker College. Library>.",
     ]

@@ -66,9 +66,10 @@ def _stated_kind(classification: str) -> Kind | None:
 def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
     """The single elements and the groups, but for the terms."""
     code, number, title, translation, source, abstract, abstracter = (
-        boxes.get(tag, "").replace("\n", " ") for tag in ("XA", "XB", "XE", "XF", "XG", "XH", "XI")
+        boxes.get(tag, "").replace("\n", " ").replace("\xa0", " ")
+        for tag in ("XA", "XB", "XE", "XF", "XG", "XH", "XI")
     )
-    kind, source = _stated_kind(code), source.replace("\xa0", " ")
+    kind = _stated_kind(code)
     if kind is None:
         kind = "book" if "XR" in boxes else sources.kind_of(source)
         fault = f"{quote(code)} has no known type letter" if code else "the entry has no classification"

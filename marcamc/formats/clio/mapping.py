@@ -46,6 +46,7 @@ _LISTS = ("XX", "XY")
 _CONTROLS = re.compile(r"[\x00-\x1e]+")
 _STORED_MARK = re.compile(r"(X[EFH])([0-9]{1,9})(<<[^<>]+>>?)")
 _STOP_BEFORE_DASH = re.compile(r"(?<=\d)\.(?=--)")
+_AFTER_AN_INITIAL = re.compile(r" [A-Z]\. [A-Z][^\W\d]{2}")
 _UNTITLED = "[Untitled]"
 
 
@@ -105,6 +106,9 @@ class EntryMapping:
                     )
         for line in boxes["XY"].split("\n") if "XY" in boxes else ():
             terms += independent_terms(line)
+            if _AFTER_AN_INITIAL.search(line) and "<<" not in line:
+                shown = ", ".join([quote(found.text) for found in independent_terms(line)])
+                log.add("CLO018", f"the stop after an initial may or may not end a term; read as {shown}.")
         for line in boxes["XX"].split("\n") if "XX" in boxes else ():
             for found in self._abbreviations.terms(line):
                 if found.kind == "unexpanded":

@@ -20,9 +20,12 @@ from marcamc.formats.clio.marks import MARK, Mark
 TermKind = Literal["person", "body", "title", "place", "topic", "unexpanded"]
 
 _SHORTENED = re.compile(
-    r"(?:(?<![^\s(.-])[^\W\d_]|\b(?:Am|Assn|Assoc|Bros|Co|Corp|Dept|Dr|Ft|Gen|Gov|Hist|Inc|Jr|Ltd|Mfg|Mrs?|Mt|Natl"
-    r"|No|Rev|Soc|Sr|Ste?|Univ|etc|vs?))\.$"
+    r"(?:(?<![^\s(.-])(?<!War )[^\W\d_]|\b(?:Am|Assn|Assoc|Bros|Co|Corp|Dept|Dr|Ft|Gen|Gov|Hist|Inc|Jr|Ltd"
+    r"|Mfg|Mrs?|Mt|Natl|No|Rev|Soc|Sr|Ste?|Univ|etc|vs?))\.$"
 )
+# The stop after Kuhn, Thomas S. or Selig Co. ends the term too, unless more of the name follows.
+_WHOLE_NAME = re.compile(r"(?:, [^,]*[^\s,][ .][A-Z]|,[^,]*,? [JS]r| (?:Co|Corp|Inc|Ltd))\.$")
+_MORE_OF_A_NAME = re.compile(r"\s+(?:(?:[^\W\d]|Jr|Sr|Inc|Ltd)(?:\.|$)|I+\b|&|(\w++)(?!,))")
 _STOP_OR_GROUP = re.compile(r"<<[^<>]+>|\([^()]*\)|;|\.(?=\s+[^\sa-z(])")
 _ABBREVIATION = re.compile(
     r"([^\s.,;()]+)(\.?\s*\((?:[^()]|\([^()]*\))*\)?|,\s*(?![A-Z\d]{2,}\b)[^\s.;][^.;]*)?"
@@ -32,6 +35,11 @@ _QUALIFIER = re.compile(r"\s*\(([^()]*)\)$")
 _NOT_A_FORENAME = re.compile(r"^(?:[a-z]|$)|(?i:\b(?:of|the|for|in|on|and)$)")
 _FEATURES = ("camp", "cape", "fort", "lake", "mount", "port")
 _INVERTED = re.compile(r"[^\s,]+(?: [^\s,]+){0,2}, ([A-Z][^\s,]*)[^,]*(?:, (?:Jr\.|Sr\.|I+))?")
+# Migration, Internal; Art, Modern; Women, absence of.
+_LIKE_A_TOPIC = re.compile(
+    r"(?:ion|ing|ment|ism|ics|ure|ity|ies), | [a-z]|\w\w(?:al|an|ic|ish|ese|ern|ive|ary|ed|[ae]nt|ign|us)$"
+)
+_IN_A_STATE = re.compile(r", (?:N\.[CDHJMY]|S\.[CD]|D\.C|R\.I)\.$")
 _BODY_WORDS = (
     "Academy Association Church Club Co. College Company Corporation Inc. Institute League Library Museum "
     "Party Railroad Society University"
@@ -82,7 +90,7 @@ def term(text: str, kind: TermKind | None = None) -> Term:
 def _kind(head: str) -> TermKind:
     if len(head) > 200:
         return "topic"
-    if fold(head) in _places():
+    if fold(head) in _places() or _IN_A_STATE.search(head):
         return "place"
     if ", " in head and _is_person(head):
         return "person"
@@ -92,9 +100,18 @@ def _kind(head: str) -> TermKind:
 def _is_person(heading: str) -> bool:
     name, dates = split_life_dates(heading)
     inverted = _INVERTED.fullmatch(name)
-    if not inverted or fold(name.partition(",")[0]) in _places() or name.endswith((" of", "D.C.")):
+    if not inverted or name.endswith(" of") or (dates and fold(name.partition(",")[0]) in _places()):
         return False
-    return bool(dates or is_forename(inverted[1]) or re.search(r"\b[A-Z]\.", name))
+    return bool(dates or is_forename(inverted[1]) or re.search(r" [A-Z]\.", name))
+
+
+def _independent(text: str) -> Term:
+    """Subjects are mostly in the list of headings, so an inverted term that is not is mostly a name."""
+    found = term(text)
+    name = found.text.partition(" (")[0]
+    if found.kind != "topic" or not _INVERTED.fullmatch(name[:200]) or _LIKE_A_TOPIC.search(name):
+        return found
+    return found._replace(kind="person") if _places().isdisjoint(map(fold, name.split(", "))) else found
 
 
 def _without_article(text: str) -> str:
@@ -125,15 +142,21 @@ def _capitalized(text: str) -> str:
 
 
 def _listed(line: str) -> Iterator[str]:
-    """The terms in a line. They end at a semicolon, or at a full stop that is not an abbreviation's."""
+    """The terms in a line. They end at a semicolon, or at a full stop that is not only an abbreviation's."""
     start = 0
     for found in _STOP_OR_GROUP.finditer(line):
-        if found[0] == ";" or (
-            found[0] == "." and not _SHORTENED.search(line[max(found.end() - 8, 0) : found.end()])
-        ):
-            yield line[start : found.start()]
-            start = found.end()
+        end = found.end()
+        if found[0] == ";" or (found[0] == "." and _ends_a_term(line[max(end - 80, start) : end], line, end)):
+            yield line[start:end]
+            start = end
     yield line[start:]
+
+
+def _ends_a_term(before: str, line: str, end: int) -> bool:
+    if not _SHORTENED.search(before[-8:]):
+        return True
+    more = _MORE_OF_A_NAME.match(line, end)
+    return bool(_WHOLE_NAME.search(before)) and not (more and (not more[1] or is_forename(more[1])))
 
 
 @lru_cache(maxsize=10_000)
@@ -143,9 +166,9 @@ def independent_terms(line: str) -> list[Term]:
     for text in map(str.strip, _listed(line)):
         opening = MARK.match(text)
         if opening and "<<" not in text[2:]:
-            terms.append(tagged_term(opening[0], False, text[opening.end() :].rstrip(". ")))
+            terms.append(tagged_term(opening[0], False, text[opening.end() :].rstrip(".; ")))
         else:
-            terms.append(term(MARK.sub(r"\1", text)))
+            terms.append(_independent(MARK.sub(r"\1", text) if "<<" in text else text))
     return [found for found in terms if found.key]
 
 
