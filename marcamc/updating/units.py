@@ -18,7 +18,7 @@ from marcamc.formats.punch import punchable
 from marcamc.formats.urbandoc.deck import LAYOUT
 from marcamc.formats.urbandoc.mapping import Documents, parent_number
 from marcamc.formats.urbandoc.preedit import LEFT_OUT, Card, left_out, pre_edit, sound_cards
-from marcamc.formats.urbandoc.sheet import NUMBER_WIDTH, TITLE, Sheet, cards, segments
+from marcamc.formats.urbandoc.sheet import NUMBER_WIDTH, Sheet, cards, segments
 from marcamc.outputs import Rejects
 from marcamc.pipeline.run import Run
 from marcamc.record import Pair, Record, subfields
@@ -65,7 +65,9 @@ class _Maintenance:
     def apply(self, decklet: Decklet) -> None:
         number = decklet.number
         given = sound_cards(clean_cards(decklet, self._log), self._log, bare_deletions=True)
-        codes = {text[18:20] for _, text in given}
+        codes = {"D1" if text[14:] == "0010D" else text[18:20] for _, text in given}
+        if "D1" not in codes and any(code[0] == "D" for code in codes) and self._master.find(number):
+            codes.discard("A1")  # no new document deletes a unit, so the header is one more unit to revise
         old = self._master.existing(number, "deleted") if "D1" in codes else None
         if old and "A1" not in codes and any(code[0] == "A" for code in codes):
             raise Rejected(
@@ -77,7 +79,7 @@ class _Maintenance:
             sheet, raw = pre_edit(
                 number, [card for card in given if not old or card[1][18] == "A"], self._log
             )
-            if old and TITLE not in sheet.bodies:
+            if old and not sheet.has_title:
                 raise Rejected(
                     "UPD008", f"{quote(number)} would be replaced by a document with no title, and is kept."
                 )
@@ -111,7 +113,7 @@ class _Maintenance:
         log = Log()
         after, _ = pre_edit(number, _merged(held, given, self._log), log)
         for found in log.entries:
-            if found.severity == "error" and (found.code != "URB002" or TITLE in before.bodies):
+            if found.severity == "error" and (found.code != "URB002" or before.has_title):
                 cause = found.message.rpartition(", so" if found.code == "URB002" else ";")[0]
                 raise Rejected("UPD008", f"{quote(number)} is not revised, since afterwards {cause}.")
         self._log.entries += [found for found in log.entries if found.location != f"card {_OF_THE_MASTER}"]

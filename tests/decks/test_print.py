@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 import marcamc
 from tests.decks.helpers import PRINT, found, punch, read, save
 from tests.support import codes, lines, shared
@@ -70,3 +72,16 @@ def test_heading_that_begins_like_a_code_stays_whole(tmp_path):
     printed = [f"{opening}000", "RANK001 * 7TH AVENUE /000/", f"{opening}099", "7TH AVENUE"]
     [own], _ = read(save(tmp_path / "print", printed))
     assert lines(own, "650") == ["650 14 $a7TH AVENUE"]
+
+
+def test_misread_number_does_not_part_a_document(tmp_path):
+    records, report = retyped(tmp_path, lambda text: re.sub(r"ADUFRL.66(?=MS .*NO.001)", "ADUFRL.G6", text))
+    assert list(map(lines, records)) == list(map(lines, read(PRINT)[0]))
+    assert [(d.code, d.record) for d in report.diagnostics] == [("URB038", "ADUFRL.66MS")]
+
+
+@pytest.mark.parametrize(("segment", "code"), [("000", "URB036"), ("011", "URB035")])
+def test_segment_line_that_cannot_be_read_is_reported(segment, code, tmp_path):
+    line = rf"(ADUFRL.66MS .*)SEGMENT(?= NO.{segment})"
+    _, report = retyped(tmp_path, lambda text: re.sub(line, r"\1SFGMENT", text))
+    assert (code, "ADUFRL.66MS") in [(d.code, d.record) for d in report.diagnostics]

@@ -256,3 +256,11 @@ def test_subdocument_without_dates_has_its_parents_year_and_not_a_page_number(tm
     imprint = "3010A521IN, AVOSSA.69TP. P.1901-1917"
     part = document(number="AVOSSA.69TP101", put=[imprint], without=["0135"])
     assert one(document() + part, tmp_path)["008"].data[6:11] == "s1969"
+
+
+def test_serial_has_its_main_entry_as_its_title(tmp_path):
+    units = ["0030A2  --QPARK-A69", "1010A502PARK NEWS"]
+    own = one(document(number="QPARK-A69", put=units, without=["2040"]), tmp_path)
+    assert lines(own, "110", "245", "730", "887") == ["245 00 $aPARK NEWS", "730 0# $aPARK NEWS"]
+    own["245"]["a"] = "PARK NOTES"
+    assert "QPARK-A69     2040A511PARK NOTES" in punch([own], tmp_path, "urbandoc")[0]

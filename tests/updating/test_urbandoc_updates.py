@@ -27,8 +27,9 @@ def with_document(cards):
     return other("AAAAA..69TP") + cards + other("KKKKK..69TP")
 
 
-def test_addition_takes_its_place_and_a_deletion_goes(tmp_path):
-    cards, report, listing = updated(tmp_path, document(["0010D1"]) + other("BBBBB..69TP"))
+@pytest.mark.parametrize("deletion", ["0010D1", "0010D"])
+def test_addition_takes_its_place_and_a_deletion_goes(deletion, tmp_path):
+    cards, report, listing = updated(tmp_path, document([deletion]) + other("BBBBB..69TP"))
     assert cards == with_document(other("BBBBB..69TP")) and not codes(report)
     assert listing == [
         "deleted   AVOSSA.69TP  TOWN PARKS",
@@ -44,6 +45,7 @@ def test_addition_takes_its_place_and_a_deletion_goes(tmp_path):
         (["2040A511CITY PARKS"], document(put=["2040A511CITY PARKS"])),
         (["2040D511TOWN PARKS", "2040A511CITY PARKS"], document(put=["2040A511CITY PARKS"])),
         (["2040A511TOWN PARKS."], document(put=["2040A511TOWN PARKS."])),
+        (["0010A1  ENTRY 08/69", "0540D"], document(put=["0010A1  ENTRY 08/69"], without=["0540"])),
         (["0540D"], document(without=["0540"])),
         (["0530D2"], document(without=["0530", "0540"])),
         (["0530D2", "0540D3"], document(without=["0530", "0540"])),

@@ -14,7 +14,7 @@ from marcamc.diagnostics import Diagnostic, Log, finding, quote
 from marcamc.formats.base import Decoder, Frame, StreamWriter
 from marcamc.formats.cards import DeckReader, Layout, clean_cards, first_cards
 from marcamc.formats.urbandoc.preedit import left_out, pre_edit
-from marcamc.formats.urbandoc.sheet import IMPRINT, NUMBER_WIDTH, TITLE, cards, segments
+from marcamc.formats.urbandoc.sheet import IMPRINT, NUMBER_WIDTH, cards, segments
 from marcamc.options import Options
 from marcamc.outputs import Outputs, Rejects
 from marcamc.record import Record, RowId
@@ -31,7 +31,8 @@ LAYOUT = Layout(
     first=re.compile(r"\n.{18}A1"),
     title=re.compile(r"\n.{19}51[15-8]"),
 )
-_TYPICAL = re.compile(r".{14}[0-9]{4}(?:[AD][1235]|D$)")
+# The second is a card that tabs have put out of its columns, which is then reported as that.
+_TYPICAL = re.compile(r".{14}[0-9]{4}(?:[AD][1235]|D$)|\S{1,14} +[0-9]{4}[AD][1235]")
 _CITED = re.compile(r"(?m)^.{14}([0-9]{4})A(5(?:0[1-3]|1[15-8]|21).*\S)")
 _IMPRINT_OF_PART = re.compile(r"(?m)^.{19}521 *IN,")
 
@@ -163,7 +164,7 @@ def _encode(documents: Documents, punch: Punch, record: Record, log: Log) -> byt
     from marcamc.crosswalk.reverse import report_cut
 
     sheet = documents.sheet(record, log)
-    if not sheet.bodies.get(TITLE) and not sheet.deletes:
+    if not sheet.has_title and not sheet.deletes:
         log.add("URB002", "there is no title, so the document has no segment 11.", severity="warning")
     own, room = cards(sheet), 80 - NUMBER_WIDTH
     if max(map(len, own), default=0) > room:

@@ -28,6 +28,7 @@ from marcamc.formats.urbandoc.sheet import (
     Bodies,
     Sheet,
     descriptors,
+    is_serial,
     segment_bodies,
     segments,
     usual_units,
@@ -164,9 +165,8 @@ def _imprint(number: str, elements: Row, found: Segments, citation: list[str] | 
             elements["PARENT_AUTHOR"], elements["HOST"], elements["PARENT_IMPRINT"] = citation
         elif whole:
             elements["HOST"] = whole
-    is_serial = len(number) == 9 and number[0] in "QY"
-    is_part = "HOST" in elements or "PARENT" in elements or (number[:1] == "Y" and not is_serial)
-    elements["LEVEL"] = "part" if is_part else "serial" if is_serial else "item"
+    is_part = "HOST" in elements or "PARENT" in elements or (number[:1] == "Y" and not is_serial(number))
+    elements["LEVEL"] = "part" if is_part else "serial" if is_serial(number) else "item"
     return [{"NOTE": note}] if note else []
 
 
@@ -187,6 +187,8 @@ def _titles_and_the_rest(elements: Row, found: Segments) -> list[Row]:
     elements["LANGUAGES"] = "; ".join(dict.fromkeys([*languages, "eng"]))
     if titles:
         elements["TITLE_SEGMENT"], elements["TITLE"] = titles[0], " ".join(found.pop(titles[0])[0].split())
+    elif is_serial(elements["NUMBER"]) and (main := found.pop("02", []) + found.get("03", [])):
+        found["03"], elements["TITLE"] = main, " ".join(main[0].split())
     rows, has_main_entry = [], False
     for segment in sorted(found):
         for text in found[segment]:

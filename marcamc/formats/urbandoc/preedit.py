@@ -22,7 +22,6 @@ from marcamc.formats.urbandoc.sheet import (
     PART_OF,
     PLACES,
     SUBJECTS,
-    TITLE,
     Bodies,
     Sheet,
     Units,
@@ -285,7 +284,7 @@ class _Editor:
                 headings.append(heading_body(len(headings), term))
         if min(bodies.get(NAMES, ["504"])) >= "504":
             self._log.add("URB001", "there is no main author (segment 01, 02 or 03).")
-        if TITLE not in bodies:
+        if not sheet.has_title:
             self._log.add("URB002", "there is no title (segment 11, or 15 to 18), so the record has no 245.")
         if IMPRINT not in bodies:
             self._log.add("URB003", "there is no imprint and collation (segment 21).")

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import partial
+from operator import ne
 from typing import TYPE_CHECKING
 
 from marcamc.diagnostics import Log, Rejected, plural, quote
@@ -96,18 +97,15 @@ class PrintReader(Reader):
         for place, text, raw in lines(self.source, self.options.encoding, self.file_log):
             text = text.lstrip("\f").rstrip()
             opening = _OPENING.fullmatch(text) if "SEGMENT" in text else None
-            again = opening and _number(opening[3]) == 0 and segment != "00"
-            if opening and (opening[1] != number or again or len(printed) > MOST_LINES):
-                if printed:
-                    yield number, header, printed, b"".join(raws)
-                number, header, printed, raws = (
-                    opening[1],
-                    " ".join(opening[2].split()),
-                    [(place, "", "")],
-                    [],
-                )
             if opening:
-                segment = f"{_number(opening[3]):02}"
+                named, before, segment = opening[1], segment, f"{_number(opening[3]):02}"
+                if segment > before and len(named) == len(number) and sum(map(ne, named, number)) == 1:
+                    problem = f"segment {segment} of {quote(named)} is read as that of {quote(number)}."
+                    self.log.add("URB038", problem, location=f"line {place}")
+                elif named != number or (segment == "00" != before) or len(printed) > MOST_LINES:
+                    if printed:
+                        yield number, header, printed, b"".join(raws)
+                    number, header, printed, raws = named, " ".join(opening[2].split()), [(place, "", "")], []
             elif not text or _PAGE_HEADING.match(text):
                 pass
             elif not number:
@@ -129,6 +127,8 @@ def _decode(documents: Documents, frame: Frame, log: Log) -> Record:
 
     number, header, printed, principal = frame.data
     searchable = [(place, text) for place, segment, text in printed if segment == "00"]
+    if not searchable:
+        log.add("URB036", f"{quote(number)} has no segment 000, and so no descriptors.")
     bodies = {HEADER: [f"1  {header}"], **_descriptors(number, searchable, log)}
     bodies |= _free_text(printed, [found.term[:HEADING_WIDTH] for found in descriptors(bodies)], log)
     parent: Segments | None = None
@@ -139,6 +139,7 @@ def _decode(documents: Documents, frame: Frame, log: Log) -> Record:
 
 def _free_text(printed: Printed, terms: list[str], log: Log) -> Bodies:
     bodies: Bodies = {}
+    starred = any(text.endswith("*") for _, _, text in printed)
     for place, segment, text in printed:
         if segment in ("", "00"):
             continue
@@ -149,6 +150,11 @@ def _free_text(printed: Printed, terms: list[str], log: Log) -> Bodies:
                 location=f"line {place}",
             )
             continue
+        if starred and segment != "99" and not text.endswith("*"):
+            problem = (
+                f"{quote(text)} does not end in *; it is read as text of segment {segment} all the same."
+            )
+            log.add("URB035", problem, location=f"line {place}")
         text = text.removesuffix("*").replace("\t", " ").rstrip()
         if segment == "99" and text not in terms and text[1:] in terms:
             problem = f"the heading {quote(text)} is read as the descriptor {quote(text[1:])}"

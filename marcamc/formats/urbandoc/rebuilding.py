@@ -30,6 +30,7 @@ from marcamc.formats.urbandoc.sheet import (
     band,
     descriptor_bodies,
     heading_body,
+    is_serial,
     segment_bodies,
 )
 from marcamc.record import Record
@@ -221,6 +222,9 @@ class Rebuilding:
         if "03" in texts and ("01" in texts or "02" in texts):
             self.lost += [(NAMES, "730 (a second main entry)")] * len(texts.pop("03"))
         self._titles(texts)
+        if is_serial(elements.get("NUMBER", "")) and "03" in texts and texts["03"] == texts.get("11"):
+            del texts["03"]
+            texts["02"] = texts.pop("11")
         if "PARENT" in elements and not _NUMBER.fullmatch(elements["PARENT"].replace("(", " ")):
             del elements["PARENT"]
             self.lost.append((IMPRINT, "773 $w"))

@@ -51,6 +51,11 @@ class Sheet(NamedTuple):
     """The unit numbers that the cards came with. A generated card has none."""
     deletes: bool = False
 
+    @property
+    def has_title(self) -> bool:
+        names = self.bodies.get(NAMES, ()) if is_serial(self.number) else ()
+        return bool(self.bodies.get(TITLE)) or any(body[1:3] in ("02", "03") for body in names)
+
 
 class Descriptor(NamedTuple):
     part: str
@@ -59,6 +64,11 @@ class Descriptor(NamedTuple):
     term: str
     qualifiers: list[tuple[str, str]]
     """Each subdescriptor, with its number if it has one: `("PUBLICATION", "S 041969")`."""
+
+
+def is_serial(number: str) -> bool:
+    """A serial's yearly record has nine characters, and its title as the main entry."""
+    return len(number) == 9 and number[0] in "QY"
 
 
 def descriptors(bodies: Bodies) -> list[Descriptor]:
