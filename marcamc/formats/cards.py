@@ -40,6 +40,8 @@ _UNSURE_EBCDIC = re.compile(rb"[\x4a\x4f\x5a\x5f\xb0\xba\xbb]")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _TEXT = itemgetter(1)
 _BLOCK = 2000
+_NO_COLUMN = "\ufeff\x1a\f"
+"""What stands before a card where files were joined, or where a listing began a page."""
 _BOM = b"\xef\xbb\xbf"
 
 
@@ -106,7 +108,9 @@ def _some_cards(head: bytes, text: str, count: int) -> list[str]:
         cards: Iterable[str] = text.split("\n")
     else:
         cards = (text[start : start + WIDTH] for start in range(0, len(text), WIDTH))
-    return list(islice(filter(None, (card.expandtabs().rstrip() for card in cards)), count))
+    return list(
+        islice(filter(None, (card.lstrip(_NO_COLUMN).expandtabs().rstrip() for card in cards)), count)
+    )
 
 
 def _cards(source: Source, encoding: str | None, log: Log) -> Iterator[Line]:
@@ -285,7 +289,9 @@ class Deck:
         number, held = "", list[Line]()
         cards, columns_of = _cards(self._source, self._options.encoding, self._log), itemgetter(slice(width))
         while block := list(islice(cards, _BLOCK)):
-            end = 0
+            end, texts = 0, "".join(map(_TEXT, block))
+            if any(mark in texts for mark in _NO_COLUMN):
+                block = [card._replace(text=card.text.lstrip(_NO_COLUMN)) for card in block]
             for columns, same in groupby(map(columns_of, map(_TEXT, block))):
                 start, end = end, end + len(list(same))
                 run, found = block[start:end], columns.expandtabs()[:width].rstrip()
@@ -348,7 +354,10 @@ def clean_cards(decklet: Decklet, log: Log) -> list[tuple[int, str]]:
     texts = list(map(str.rstrip, whole.split("\n")))
     if not decklet.number:
         more = f", like the {plural(len(texts) - 1, 'card')} after it" if len(texts) > 1 else ""
-        raise Rejected("CRD008", f"{quote(texts[0])} does not begin as a card of this deck must{more}.")
+        cause = "; its tabs do not bring its text to the right columns" if "\t" in texts[0] else ""
+        raise Rejected(
+            "CRD008", f"{quote(texts[0])} does not begin as a card of this deck must{more}{cause}."
+        )
     cards = list(zip(decklet.places, texts, strict=True))
     if max(map(len, texts)) <= WIDTH and len(set(texts)) == len(texts) and "".join(texts).isprintable():
         return cards

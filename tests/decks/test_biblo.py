@@ -215,3 +215,9 @@ def test_year_that_comes_back_is_no_loss(year, tmp_path):
 def test_date_that_the_card_cannot_hold_is_a_loss(date, loss, tmp_path):
     _, report = punch([record("001 1001", "245 00 $aFire", f"260 ## $c{date}")], tmp_path, "biblo")
     assert loss in found(report, "REV001")[0].message
+
+
+def test_continued_card_that_is_far_from_full_is_named(tmp_path):
+    [own], report = read(save(tmp_path / "deck", changed("100130FIRE AND GR", "100131VER")))
+    assert own.title == "FIRE AND GR VER"
+    assert [(d.code, d.location) for d in report.diagnostics] == [("BIB008", "card 3")]

@@ -152,6 +152,19 @@ def test_tabs_go_to_the_next_stop_and_are_named(tmp_path):
     assert [(d.code, d.location) for d in report.diagnostics] == [("CRD004", "card 4")]
 
 
+def test_cards_that_tabs_put_out_of_their_columns_are_named(tmp_path):
+    _, report = read(save(tmp_path / "deck", [card.replace("   ", "\t", 1) for card in document()]))
+    first = report.diagnostics[0]
+    assert (first.code, first.location) == ("CRD008", "card 1") and "tabs" in first.message
+
+
+@BOTH
+@pytest.mark.parametrize("mark", ["\ufeff", "\x1a", "\f"])
+def test_mark_left_by_joining_files_or_by_a_page_is_no_column(cards, mark, tmp_path):
+    records, report = fields(save(tmp_path / "joined", [*cards[:2], mark + cards[2], mark, *cards[3:]]))
+    assert records == fields(save(tmp_path / "clean", cards))[0] and not codes(report)
+
+
 def test_control_character_becomes_a_blank(tmp_path):
     records, report = read(save(tmp_path / "deck", [card.replace("E AND", "E\x1fAND") for card in REFERENCE]))
     assert records[0].title == "FIRE AND GRASS COVER"

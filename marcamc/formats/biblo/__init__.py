@@ -27,6 +27,8 @@ PARTS = {"1": "authors", "2": "year", "3": "title", "4": "citation", "5": "key w
 """What each type of card holds."""
 
 _CONTINUED = "34"
+_SHORT = 70
+"""A card that would not reach this column even with the next word has probably lost its end."""
 _LISTS = {"1": ",", "5": " "}
 _TAGS = {"authors": "100", "title": "245", "citation": "773", "key words": "653"}
 _NUMBER = re.compile(r" *[0-9]+")
@@ -122,6 +124,10 @@ def _parts(decklet: Decklet, log: Log) -> dict[str, str]:
             log.add("BIB004", f"there is no {name} card (type {kind}); the reference is read without.")
         if "1" in own and not own["1"][1][6:]:
             spare += kind
+        elif "1" in own and "0" in own and len(own["0"][1] + own["1"][1][6:].split()[0]) < _SHORT:
+            place, card = own["0"]
+            problem = f"{quote(card)} ends at column {len(card)}, though a continuation follows"
+            log.add("BIB008", f"{problem}; the two are joined by a blank.", location=f"card {place}")
         parts[name] = _joined([own[mark][1][6:] for mark in sorted(own)])
     if not parts["title"].strip():
         log.add("BIB005", "there is no title (card type 3), so the record has no 245.", tag="245")
