@@ -83,3 +83,9 @@ def test_the_spindex_reads_the_same_on_the_page_as_in_text(made):
     lines = [" ".join(line.text_content().split()) for line in page.xpath("//section[@id='spindex']//p")]
     assert lines == made(entries, "spindex").text.splitlines()
     assert "Amity Fountain" in page.xpath("//section[@id='spindex']//b/i/text()")
+
+
+def test_an_empty_index_is_noted_in_the_contents_and_gets_no_printed_page(made):
+    page = parsed(made([record("001 1", "245 00 $aMaps")], "by-number,statutes,titles", ".html"))
+    assert page.xpath("//section[contains(@class, 'screen')]/@id") == ["statutes"]
+    assert page.xpath("//nav//li[i='(no entries)']/a/@href") == ["#statutes"]
