@@ -58,6 +58,16 @@ def typed(tmp_path, **cells):
             ["650 #4 $aAnarchism$zUnited States$xHistory"],
         ),
         ({"subaddth": "Strikes--1919--Sources"}, ["650 #4 $aStrikes$y1919$vSources"]),
+        (
+            {"subaddth": "$a Drama $x History; $a Love $a Hats"},
+            ["650 #4 $aDrama$xHistory", "650 #4 $aLove", "650 #4 $aHats"],
+        ),
+        (
+            {"persname": "0 $aJoan, of Arc", "notes": "510 4 $a Hamer", "subaddth": "2$aNursing"},
+            ["100 0# $aJoan, of Arc", "510 4# $aHamer", "650 #2 $aNursing"],
+        ),
+        ({"notes": "Tag 520: Letters\r\n<506> Closed"}, ["520 ## $aLetters", "506 ## $aClosed"]),
+        ({"datetime": "8703021530"}, ["005 19870302153000.0"]),
         ({"subaddcf": "Fair (1893 : Chicago; Gary)"}, ["611 24 $aFair (1893 : Chicago; Gary)"]),
         (
             {"genre": "Diaries $2 aat", "occuptn": "Nurses"},
@@ -299,6 +309,35 @@ def test_pieces_cut_by_a_program_or_typed_line_by_line_are_joined(tmp_path):
     make(tmp_path, "tag520.dbf", "recno N(5,0); line C(68)", (1, "Typed on"), (1, "two lines."))
     (lines,), report = read(tmp_path)
     assert lines[2:] == [f"245 00 $a{title}", "520 ## $aTyped on two lines."] and not findings(report)
+
+
+def test_a_sites_type_column_is_known_by_its_width(tmp_path):
+    make(
+        tmp_path,
+        "marcamc.dbf",
+        "control C(9); metype C(2); subjects C(150); addentry L",
+        ("1", "", "beal", True),
+    )
+    make(
+        tmp_path,
+        "subjects.dbf",
+        "mn C(4); name C(80); kind C(2); more L",
+        ("beal", "Berkman, A.", "PN", False),
+    )
+    make(tmp_path, "addentry.dbf", "recno N(5,0); etype C(2); name C(80)", (1, "CN", "Guild"))
+    (lines,), report = read(tmp_path)
+    assert lines[3:] == ["600 14 $aBerkman, A.", "710 2# $aGuild"] and not findings(report)
+
+
+def test_pieces_may_hold_all_the_notes_under_one_logical(tmp_path):
+    make(tmp_path, "marcamc.dbf", "contr L; titlestate L; notes L", (False, True, True), (False, True, False))
+    make(tmp_path, "titlesta.dbf", "recno N(5,0); text C(68)", (1, "Papers"), (2, "Records"))
+    make(
+        tmp_path, "notes.dbf", "recno N(5,0); text C(68)", (1, "520 Letters and"), (1, "maps. | 506 Closed.")
+    )
+    (first, second), report = read(tmp_path)
+    assert first[3:] == ["520 ## $aLetters and maps.", "506 ## $aClosed."]
+    assert second[2:] == ["245 00 $aRecords"] and not findings(report)
 
 
 def test_integrity_findings_name_table_and_row_in_convert_validate_and_inspect(tmp_path):

@@ -106,14 +106,23 @@ def test_records_with_no_key_or_a_taken_one_come_back_through_a_keyed_join(tmp_p
     comes_back(records, tmp_path / "db", "split", layout=variant(tmp_path, "split", KEYED))
 
 
+@each_layout
+def test_accents_that_stand_apart_are_letters_in_the_tables_and_come_back_apart(tmp_path, layout):
+    titles = ["Le\u0301gendes de Dvor\u030ca\u0301k", "Légendes", "Le\u0301gendes mêlées"]
+    comes_back([record(f"245 00 $a{title}") for title in titles], tmp_path / "db", layout)
+    table = dbfread.DBF(tmp_path / "db" / f"{(MAIN | {'chunked': 'TAG245'}).get(layout, 'MARCAMC')}.DBF")
+    cells = [row.get("TITLESTATE") or row.get("TITLE") or row["TEXT"] for row in table]
+    assert cells == ["00$aLégendes de Dvor&#x030C;ák", "00$aLégendes", "00$aLe&#x0301;gendes mêlées"]
+
+
 @settings(max_examples=300)
 @given(fields())
 def test_the_short_cut_words_a_field_as_the_long_way_does(pair):
     layout = shipped("zboray-flat")
     renderer = Renderer(layout, Notation(layout, "cp437"))
-    for _, _, columns in unpack(renderer(Record(LEADER, [pair]), Log())):
+    for _, _, (stored,), columns in unpack(renderer(Record(LEADER, [pair]), Log())):
         for index, [(_, entry, exact)] in columns:
-            assert (entry, exact) == renderer._entry(layout.slots[index], pair, [pair])
+            assert (entry, exact) == renderer._entry(layout.slots[index], stored, [stored])
 
 
 @each_layout

@@ -79,6 +79,8 @@ class Assembler:
                 entries = [entry for entry in entries if self.by_position.get(entry[0].name) not in left]
                 row = row._replace(rows=[used for used in row.rows if used[0] not in left])
             record, stored = self._from_cells(entries, log), None
+        if stored and stored.accents_apart:
+            record.pairs = [(tag, self.notation.decomposed(body)) for tag, body in record.pairs]
         record.rows = row.rows + row.overflow_rows if stored else row.rows
         return record
 

@@ -95,7 +95,7 @@ class Database:
 
     def _place_columns(self) -> None:
         layout, joins = self._layout, self._joins
-        self._types = {slot: Types(slot, layout) for slot in layout.slots}
+        self._types = {slot: Types(slot, layout) for slot in (*layout.slots, *joins.extras.values())}
         self._places: list[_Place] = []
         self._type_places: dict[str, _Place] = {}
         self._codes: dict[Slot, CodeTable | None] = {}
@@ -133,7 +133,9 @@ class Database:
         for holder in joins.halves:
             read = [i for slot, i in holder.places.items() if extras or slot.kind != "extra"]
             holder.member.reads_only([*read, holder.record_number])
-            if kept := ", ".join(slot.name for slot in extras if slot in holder.places):
+            if kept := ", ".join(
+                slot.name for slot in extras if slot.kind == "extra" and slot in holder.places
+            ):
                 message = f"these columns are not in the layout, and are kept in field 990: {kept}."
                 self._log.add("ZBO018", message, file=holder.member.file)
 

@@ -26,6 +26,8 @@ SPELLINGS = {
     "SUBFIELD": ("SUBFIELD", "SUBFLD", "DELIMITER"),
     "TEXT": ("TEXT", "ENTRY", "HEADING"),
 }
+# The paper gives these two no names: "a two-letter code for type of entry" and "a logical field".
+SHAPES = {"TYPE": ("text", 2), "SUBFIELDS": ("logical", None)}
 
 
 def overflow_columns(parts: int, control_width: int) -> list[Column]:

@@ -95,7 +95,7 @@ class Joins:
     def _open_dependents(self, shelf: Shelf) -> None:
         texts = [slot for slot in self.main.places if slot.kind in ("text", "extra")]
         keys = {name: slot for slot in texts for name in (*slot.also, slot.name)}
-        for slot in self._layout.slots:
+        for slot in (*self._layout.slots, *self.extras.values()):
             # A site may have kept as text a column that the layout has as a logical.
             is_logical = all(h.member.is_logical(h.places[slot]) for h in self.halves if slot in h.places)
             if (

@@ -59,7 +59,7 @@ class Slot:
     @cached_property
     def tagged(self) -> bool:
         """Whether each entry opens with its tag, as notes do."""
-        return self.kind in ("text", "memo") and self.patterns[0].endswith("XX")
+        return self.kind in ("text", "memo", "pieces") and self.patterns[0].endswith("XX")
 
     @property
     def is_logical(self) -> bool:

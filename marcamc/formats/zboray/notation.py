@@ -12,6 +12,7 @@ Blanks beside a mark are layout. What cannot stand for itself is written `&#xNNN
 from __future__ import annotations
 
 import re
+import unicodedata
 
 from dbase_bridge.codepages import is_single_byte
 from marcamc.formats.marc.references import escape, expand, reference
@@ -25,9 +26,9 @@ A = SUBFIELD + "a"
 _CODE = r"(?:[a-zA-Z]|6(?=\d{3}-\d\d)|\d(?![\d.,;)]|$))"
 MARK = re.compile(rf" *\$({_CODE}) *")
 _LETTER_MARK = re.compile(r" *(?:\$(?=[a-zA-Z])|^\$(?=\d[ a-zA-Z]))(.) *")
-OPENING = re.compile(rf"(?:(\d{{3}}) +)?([0-9#_\\]{{2}}) *(?=\${_CODE})")
+OPENING = re.compile(rf"(?:(\d{{3}}) +)?([0-9#_\\]{{2}}|[0-9](?= *\$a)) *(?=\${_CODE})")
 _BARE_INDICATORS = re.compile(r"()([0-9#]#) +(?=\S)")
-_NOTE_START = re.compile(r"\[?(\d\d[\dX])(?:[:.)\]-]?\s+|[:\]]|(?=\$|[A-Z][a-z])|$)")
+_NOTE_START = re.compile(r"(?:[\[<=]|Tag |TAG )?(\d\d[\dX])(?:[:.)\]>-]?\s+|[:\]>]|(?=\$|[A-Z][a-z])|$)")
 AMC_NOTES = (
     "500|502|505|506|510|520|521|524|530|533|535|540|541|544|545|546|555|561|562|565|580|581|583|584|590"
 )
@@ -45,6 +46,7 @@ _DIGIT_CODE = re.compile(r"\x1f\d")
 _UNSAFE = re.compile(r"[\0-\x1c\x7f|]|\$(?!(?!6\d{3}-)\d[\d.,])")
 _UNSAFE_IN_CONTROL = re.compile(r"[\0-\x1c\x7f]")
 _CUT_SHORT = re.compile(r"(?:&(?:#(?:x[0-9A-F]*)?)?|\$\d*[a-z]?| )+$")
+_WITH_ACCENT = re.compile(".[\u0300-\u036f]")
 
 
 Entry = tuple[str, str]
@@ -58,6 +60,17 @@ class Notation:
         self.automatic = layout.indicators
         """The usual indicators, with `?` for one that depends on the text."""
         self.usual = {tag: _commonest(tag, marks) for tag, marks in layout.indicators.items()}
+        letters = bytes(range(128, 256)).decode(encoding, "ignore") if self._single_byte else ""
+        apart = {letter: unicodedata.normalize("NFD", letter) for letter in letters}
+        self._composed = {parts: letter for letter, parts in apart.items() if len(parts) == 2}
+        self._apart = {ord(letter): parts for parts, letter in self._composed.items()}
+
+    def composed(self, text: str) -> str:
+        """The text with the code page's own `é` for an `e` and an accent, which it lacks."""
+        return _WITH_ACCENT.sub(lambda match: self._composed.get(match[0], match[0]), text)
+
+    def decomposed(self, text: str) -> str:
+        return text.translate(self._apart)
 
     def size(self, text: str) -> int:
         return len(text) if self._single_byte or text.isascii() else len(text.encode(self.encoding))
@@ -125,10 +138,12 @@ class Notation:
             opening = None  # 12 $f boxes
         elif slot.tagged and not opening:
             opening = _BARE_INDICATORS.match(text)
+        indicators = self.usual.get(tag, "  ")
         if opening:
-            indicators, text = opening[2].translate(_BLANK_INDICATORS), text[opening.end() :]
-        else:
-            indicators = self.usual.get(tag, "  ")
+            given, text = opening[2].translate(_BLANK_INDICATORS), text[opening.end() :]
+            # A lone digit is the first indicator, unless the tag uses only its second.
+            is_second = indicators[0] == " " != indicators[1]
+            indicators = given.rjust(2) if is_second else given + indicators[len(given) :]
         if "$" not in text:
             return tag, f"{indicators}{A}{expand(text)}", not opening
         # In a title or a note typed without indicators, `$5 a week` is money too.

@@ -8,6 +8,7 @@ number, and a memo. Each line of the memo opens with a word:
     ORDER 0 7 …                       the place in the record of each of those entries
     FIELD 12 0 856 42$uhttp://…       a whole field: its place, and how much of it a cut cell shows
     CODES SUBJECTS abcd efgh          codes that did not fit their cell
+    ACCENTS APART                     the record has `e` and an accent wherever the tables have `é`
 
 Record 0 has `VERSION`, the version of this form and the code page of all the tables.
 The cells are the data. The checksums only tell which entries are still as they were written.
@@ -67,6 +68,7 @@ class Stored:
     order: Sequence[int] = ()
     wholes: dict[int, Whole] = field(default_factory=dict)
     codes: dict[str, str] = field(default_factory=dict)
+    accents_apart: bool = False
 
     def items(self, notation: Notation) -> Iterator[str]:
         def exact(text: str) -> str:
@@ -80,6 +82,8 @@ class Stored:
             yield f"FIELD {place} {shown} {plain_tag} {exact(body)}".rstrip(" ")
         for column, codes in self.codes.items():
             yield f"CODES {column} {codes}"
+        if self.accents_apart:
+            yield "ACCENTS APART"
 
     @classmethod
     def parse(cls, memo: str) -> Stored:
@@ -97,6 +101,8 @@ class Stored:
                 stored.cells = rest
             elif word == "ORDER":
                 stored.order = list(map(int, rest.split()))
+            elif item == "ACCENTS APART":
+                stored.accents_apart = True
             elif word != "CODES":
                 raise ValueError(item)
         sums_given = len(_SUM.findall(f" {stored.cells}"))

@@ -28,7 +28,7 @@ Rendered = tuple[int, Entry, bool]
 # Bodies that are written like any other of their tag and indicators: ASCII, with nothing to escape
 # and nothing that a typist might have meant otherwise.
 _VALUE = r"(?:[ -#%'-,.-:<-{}~]++|-(?!-))*+(?<! )"
-_LATER = rf"(?:\x1f[a-z](?![ \x1f]|$){_VALUE})*+"
+_LATER = rf"(?:\x1f[b-z](?![ \x1f]|$){_VALUE})*+"
 _ORDINARY = re.compile(rf"....[A-Z(]{_VALUE}{_LATER}")
 _ORDINARY_NAME = re.compile(rf"....(?!.*(?i:famil))[A-Z][A-Za-z']*+, [A-Z][ A-Za-z.,]*+(?<! ){_LATER}")
 _ORDINARY_NOTE = re.compile(r"....[A-Z(][ -#%'-{}~]*+(?<! )")
@@ -59,8 +59,13 @@ class Renderer:
 
     def __call__(self, record: Record, log: Log) -> bytes:
         pairs = record.pairs
-        if (size := sum([len(body) for _, body in pairs]) + 10 * len(pairs)) > MAX_RECORD:
+        whole = "".join([body for _, body in pairs])
+        if (size := len(whole) + 10 * len(pairs)) > MAX_RECORD:
             raise Rejected("RUN009", f"the record has {size:,} characters; a layout takes {MAX_RECORD:,}.")
+        notation = self._notation
+        apart = not whole.isascii() and notation.decomposed(whole) == whole != notation.composed(whole)
+        if apart:
+            pairs = [(tag, notation.composed(body)) for tag, body in pairs]
         slots, shortcuts = self._layout.slots, self._shortcuts
         columns: dict[int, list[Rendered]] = {}
         for place, (tag, body) in enumerate(pairs):
@@ -78,7 +83,7 @@ class Renderer:
         for index in self._memos.intersection(columns) if size > EDITABLE_MEMO // 8 else ():
             if (length := sum([len(text) + 2 for _, (_, text), _ in columns[index]]) - 2) > EDITABLE_MEMO:
                 log.add("ZBO031", f"its memo {slots[index].name} has {length:,} characters.")
-        packed = marshal.dumps((str(record.leader), pairs, sorted(columns.items())))
+        packed = marshal.dumps((str(record.leader), apart, pairs, sorted(columns.items())))
         return len(packed).to_bytes(4) + packed
 
     def _entry(self, slot: Slot, pair: Pair, pairs: list[Pair]) -> tuple[Entry, bool]:
@@ -117,8 +122,8 @@ class Renderer:
                 columns.setdefault(other, []).append((place, *self._entry(slots[other], pairs[place], pairs)))
 
 
-def unpack(data: bytes) -> Iterator[tuple[str, list[Pair], list[tuple[int, list[Rendered]]]]]:
-    """Each record's leader and fields, and the rendered ones under the index of their column."""
+def unpack(data: bytes) -> Iterator[tuple[str, bool, list[Pair], list[tuple[int, list[Rendered]]]]]:
+    """Each record's leader, whether its accents were apart, its fields, and the rendered ones by column."""
     start, view = 0, memoryview(data)
     while start < len(data):
         end = start + 4 + int.from_bytes(view[start : start + 4])

@@ -8,7 +8,7 @@ from typing import Any
 
 from marcamc.diagnostics import Log
 from marcamc.formats.base import Section
-from marcamc.formats.zboray.dependents import SPELLINGS
+from marcamc.formats.zboray.dependents import SHAPES, SPELLINGS
 from marcamc.formats.zboray.finding import tables_in
 from marcamc.options import Options
 from marcamc.outputs import Rejects
@@ -35,8 +35,10 @@ class Member:
         return self.table.columns[column].kind == "logical"
 
     def column(self, name: str) -> int | None:
-        """The index of a column of ours, under any likely spelling."""
-        found = (self.names.index(other) for other in SPELLINGS.get(name, (name,)) if other in self.names)
+        """The index of a column of ours: under any likely spelling, or else the only one of its shape."""
+        found = [self.names.index(other) for other in SPELLINGS.get(name, (name,)) if other in self.names]
+        alike = [i for i, c in enumerate(self.table.columns) if i and (c.kind, c.width) == SHAPES.get(name)]
+        found += alike if len(alike) == 1 else []
         is_number = name in ("RECNUM", "FIELDNO", "PIECE")  # LINE or PART may just as well be the text
         return next((i for i in found if not is_number or (self.table.columns[i].width or 0) <= 10), None)
 

@@ -114,9 +114,9 @@ class Store:
 
     def add(self, rendered: bytes) -> None:
         """Store the records that `renderer` has made ready."""
-        for leader, pairs, columns in unpack(rendered):
+        for leader, apart, pairs, columns in unpack(rendered):
             self._count += 1
-            self._write(_Draft(self._count, pairs, dict(self._blank), {}), leader, columns)
+            self._write(_Draft(self._count, pairs, dict(self._blank), {}), leader, apart, columns)
             if self._count % _BATCH_RECORDS == 0:
                 self._flush()
         self._waiting_size += len(rendered)
@@ -133,7 +133,9 @@ class Store:
             raise MarcamcError("ZBO030", f"{error}.", file=self._name) from None
         self._waiting_size = 0
 
-    def _write(self, draft: _Draft, leader: str, columns: list[tuple[int, list[Rendered]]]) -> None:
+    def _write(
+        self, draft: _Draft, leader: str, apart: bool, columns: list[tuple[int, list[Rendered]]]
+    ) -> None:
         layout, pairs, cells = self._layout, draft.pairs, draft.cells
         entries: overflow.Entries = []
         order, wholes = [], {}
@@ -155,7 +157,7 @@ class Store:
         for part, row in zip(layout.parts, rows, strict=True):
             self._waiting[part.name].append(row)
         sums = " ".join([f"{overflow.row_sum(row):08x}" for row in rows])
-        stored = Stored(leader, overflow.cell_sums(entries), order, wholes, draft.codes)
+        stored = Stored(leader, overflow.cell_sums(entries), order, wholes, draft.codes, apart)
         memo = "\n".join(stored.items(self._notation))
         self._waiting[OVERFLOW].append(
             [draft.number, sums, cells[self._control.name] if self._control else "", memo]

@@ -13,12 +13,15 @@ from dbase_bridge.relations import IN_DOUBT, NEW, Fingerprint, Trace, trace
 from marcamc.diagnostics import Log, Unreadable, plural
 from marcamc.formats.zboray import overflow
 from marcamc.formats.zboray.finding import columns_of, control_slot, match_columns
-from marcamc.formats.zboray.layout import OVERFLOW, VERSION, Layout, Slot
+from marcamc.formats.zboray.layout import OVERFLOW, VERSION, Layout, Slot, shipped
 from marcamc.formats.zboray.lookups import whole_number
 from marcamc.formats.zboray.shelf import Member, Shelf
 from marcamc.spool import scratch_database
 from marcamc.tables.dbase import DbaseTable
 from marcamc.tables.ledger import WRITTEN
+
+# The paper's Approach IV may be read as one logical for all the notes, where we write one for each tag.
+_NOTES = Slot("NOTES", "pieces", 68, ("5XX",), target="NOTES")
 
 
 class Half:
@@ -31,7 +34,9 @@ class Half:
         self.places = {slot: i for slot, i in matched.items() if slot.is_logical or not member.is_logical(i)}
         for index in sorted(set(range(len(member.names))) - set(self.places.values())):
             name = member.names[index].replace(" ", "_")
-            self.places[extras.setdefault(name, Slot(name, "extra", 0, ("990",)))] = index
+            is_notes = name == _NOTES.name and member.is_logical(index) and layout is shipped(layout.format)
+            slot = _NOTES if is_notes else Slot(name, "extra", 0, ("990",))
+            self.places[extras.setdefault(name, slot)] = index
         self.record_number: int | None = None
         """The index of a column that gives the number of the main row, if it is joined on that."""
         self.key: Slot | None = None

@@ -21,8 +21,8 @@ Field = TypeVar("Field", Pair, tuple[str, str, bool])
 
 PEOPLE = ("100", "600", "700")
 _ADDED_ENTRIES = ("700", "710", "711", "730")
-_BETWEEN_HEADINGS = re.compile(r" *; *(?![^(]*\))")
-_PACKED = re.compile(r";|--|\x1f2|^.7")
+_BETWEEN_HEADINGS = re.compile(r" *; *(?![^(]*\))(?:\x1fa)?|\x1fa")
+_PACKED = re.compile(r";|--|\x1f2|^.7|...\x1fa")
 _TITLE_DATES = re.compile(r"[,.]? \(?((?:ca?\. ?)?\d{4}[^A-Za-z]*(?:\(?bulk[^A-Za-z]*)?)$")
 _WITH_SOURCE = ("041", "072", "600", "610", "611", "630", "650", "651", "655", "656", "657")
 _WITH_THESAURUS = ("600", "610", "611", "630", "650", "651")
@@ -61,7 +61,7 @@ def with_indicators(notation: Notation, pair: Pair, pairs: list[Pair], language:
 
 
 def unpacked(tag: str, body: str) -> list[str]:
-    """The fields and subfields that a typist ran together: `A; B`, `A--B` and `Name, 1869-1940`."""
+    """The fields and subfields that a typist ran together: `A; B`, `A $a B`, `A--B` and `Name, 1869-1940`."""
     if body[2:4] != A:
         return [body]
     if tag in ("041", "043"):
@@ -70,7 +70,7 @@ def unpacked(tag: str, body: str) -> list[str]:
         ]
     if tag[0] != "6" and tag != "100" and tag not in _ADDED_ENTRIES:
         return [body]
-    headings = filter(None, _BETWEEN_HEADINGS.split(body[4:])) if ";" in body and tag != "100" else [body[4:]]
+    headings = [body[4:]] if tag == "100" else filter(None, _BETWEEN_HEADINGS.split(body[4:]))
     found = []
     for heading in headings:
         if tag[0] == "6" and "--" in heading:
@@ -165,6 +165,7 @@ def _dates(pairs: list[Pair]) -> Dates | None:
 
 def _as_005(text: str, log: Log) -> str:
     digits = re.sub(r"[-:T ]", "", text.strip())
+    digits = "19" + digits if re.fullmatch(r"[6-9]\d{5}(?:\d{4}|\d{6})?", digits) else digits  # as in 008
     match = re.fullmatch(r"(\d{8})(\d{4}|\d{6})?(\.\d)?", digits, re.ASCII)
     try:
         if match:
