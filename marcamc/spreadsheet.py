@@ -12,7 +12,8 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any, BinaryIO
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+"""East Asian spreadsheets take the full-width forms too."""
 MAX_CELL = 32_767
 """Excel's limit, in UTF-16 code units."""
 MAX_SHEET_ROWS = 1_048_576

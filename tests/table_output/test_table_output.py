@@ -22,7 +22,7 @@ PAPERS = record(
     "650 #0 $aFarms$zWisconsin$vMaps.",
     "655 #7 $aDiaries.$2aat",
 )
-FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", "=cmd|' /C calc'!A0", "#N/A", "'=1"]
+FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", "=cmd|' /C calc'!A0", "#N/A", "'=1", "\uff1d1+1"]
 
 
 def rows_of(path):
@@ -135,6 +135,11 @@ def test_the_code_page_is_chosen_and_what_it_lacks_is_reported(tmp_path):
             "TAB003"
         ]
     assert rows_of(tmp_path / "o.dbf")[1] == ["Письма &#x00E9;"]
+
+
+def test_an_accent_that_stands_apart_is_joined_to_its_letter_in_a_code_page(tmp_path):
+    report = marcamc.write([record("245 00 $aLe\u0301gendes")], tmp_path / "out.dbf", columns="245")
+    assert rows_of(tmp_path / "out.dbf")[1] == ["Légendes"] and not codes(report)
 
 
 def test_a_long_file_name_is_written_with_a_warning(tmp_path):

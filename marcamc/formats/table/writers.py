@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import shutil
 import tempfile
+import unicodedata
 from abc import abstractmethod
 from itertools import count
 from pathlib import Path
@@ -40,7 +41,10 @@ class _TableWriter(Writer):
 
     def storable(self, cell: str) -> str:
         """The cell with a reference for each character that the table cannot hold."""
-        text = cell if cell.isascii() or self.encoding.startswith("utf") else escape(cell, self.encoding)
+        text = cell
+        if not (cell.isascii() or self.encoding.startswith("utf")):
+            cell = unicodedata.normalize("NFC", cell)  # a code page has é, but no accent on its own
+            text = escape(cell, self.encoding)
         text = _CONTROLS.sub(lambda match: reference(match[0]), text)
         self._escaped += text != cell
         return text
