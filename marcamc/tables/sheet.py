@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,6 +43,8 @@ class Sheet(Table):
         self._grid: Spool[tuple[int, list[str], Sequence[Problem]]] = Spool(500)
         self._places: list[int] = []
         self._header_width = 0
+        self._hidden: set[int] = set()
+        """The places of the columns that a workbook hides."""
 
     def _note(self, code: str, message: str, row: int | None = None) -> None:
         self._log.add(code, message, file=self.path.name, location=f"row {row}" if row else None)
@@ -110,6 +112,12 @@ class Sheet(Table):
             raise Unreadable("SHT004", "has no rows.", file=self.path.name)
         else:
             index = find_header([row.cells for row in top], [row.number for row in top])
+            for upper in (index, index - 1):
+                if 0 <= upper < len(top) - 2 and (names := _two_tiers(*top[upper : upper + 2])):
+                    message = f"this row and the next are read as one header: {shown(names)}."
+                    self._note("SHT017", message, top[upper].number)
+                    top[upper : upper + 2], index = [top[upper + 1]._replace(cells=names)], upper
+                    break
         self._report_titles(top[:index])
         del top[:index]
         if not wanted and is_data(top[0].cells, [row.cells for row in top[1:]]):
@@ -144,6 +152,8 @@ class Sheet(Table):
                 self._note("SHT013" if name else "SHT012", message, self.header_row)
             taken.add(unique.casefold())
             columns.append(Column(unique))
+            if place in self._hidden:
+                self.facts.setdefault("hidden_columns", []).append(unique)
         return columns
 
     def _cells(self) -> Iterator[tuple[int, list[str], Sequence[Problem]]]:
@@ -228,6 +238,24 @@ def find_header(rows: Sequence[Sequence[str]], numbers: Sequence[int]) -> int:
                 return above
             return index
     return 0
+
+
+def _two_tiers(upper: GridRow, lower: GridRow) -> list[str]:
+    """The names in a header where `Dates` spans `From` and `To`, and `Title` both rows; or none."""
+    groups: list[tuple[str, list[str]]] = []
+    for above, below in zip_longest(upper.cells, lower.cells, fillvalue=""):
+        if above.strip() or not groups or not below.strip():
+            groups.append((above.strip(), []))
+        groups[-1][1].append(below.strip())
+    spans = [parts for name, parts in groups if any(parts)]
+    is_tiered = (
+        lower.number == upper.number + 1
+        and any(name and parts == [""] for name, parts in groups)
+        and all(len(parts) > 1 and all(parts) for parts in spans)
+        and all(name for name, parts in groups if any(parts))
+        and all(map(is_label, upper.cells + lower.cells))
+    )
+    return [f"{name} {part}".strip() for name, parts in groups for part in parts] if is_tiered else []
 
 
 def _is_caption(row: Sequence[str]) -> bool:

@@ -14,7 +14,7 @@ from marcamc.outputs import Rejects
 from marcamc.source import Source
 from marcamc.spreadsheet import MAX_SHEET_ROWS, XlsxWriter
 from marcamc.tables.base import Problem
-from marcamc.tables.sheet import GridRow, Sheet, some_rows
+from marcamc.tables.sheet import MAX_COLUMNS, GridRow, Sheet, some_rows
 
 if TYPE_CHECKING:
     from marcamc.tables.package import Package, Tab
@@ -113,18 +113,21 @@ class XlsxTable(Sheet):
         from marcamc.tables.package import local, place_of, relation_of
 
         number, hidden, first_hidden, links = 0, 0, [], 0
-        for element in package.elements(tab.part, "row", "mergeCell", "hyperlink"):
-            kind = local(element)
+        for element in package.elements(tab.part, "col", "row", "mergeCell", "hyperlink"):
+            kind, is_hidden = local(element), element.get("hidden") in ("1", "true")
             if kind == "row":
                 previous, number = number, int(element.get("r") or number + 1)
                 if not previous < number <= MAX_SHEET_ROWS:
                     raise ValueError(f"row {number} comes after row {previous}")
                 cells, problems = package.cells(element)
                 if problems or "".join(cells).strip():
-                    if element.get("hidden") in ("1", "true"):
+                    if is_hidden:
                         hidden += 1
                         first_hidden += [number] * (hidden <= 5)
                     yield GridRow(number, cells, problems or ())
+            elif kind == "col":
+                first, last = (min(int(element.get(end, 0)), MAX_COLUMNS) for end in ("min", "max"))
+                self._hidden.update(range(first - 1, last) if is_hidden else ())
             elif kind == "hyperlink":
                 links += bool(relation_of(element))
             elif (span := _RANGE.fullmatch(element.get("ref", ""))) and span[4] and span[4] != span[2]:

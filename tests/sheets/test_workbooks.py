@@ -186,3 +186,17 @@ def test_rejected_rows_are_saved_as_text(path, tmp_path):
     marcamc.convert(path, tmp_path / "o.mrk", crosswalk=tmp_path / "c.toml", rejects=tmp_path / "r.xlsx")
     saved = openpyxl.load_workbook(tmp_path / "r.xlsx").active
     assert [(cell.value, cell.data_type) for cell in saved["B"]] == [("Title", "s"), ("=HYPERLINK(1)", "s")]
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "names"),
+    [
+        (["No", "Title", "Dates"], [None, None, "From", "To"], ["No", "Title", "Dates From", "Dates To"]),
+        (["No", "Donor"], [None, "Name", "Town", "Year"], ["No", "Donor Name", "Donor Town", "Donor Year"]),
+        (["Our holdings", None, "Page one"], ["No", "Title", "From", "To"], ["No", "Title", "From", "To"]),
+    ],
+)
+def test_header_of_two_rows_is_read_as_one(path, upper, lower, names):
+    rows = [["A", "Papers", "1900", "1910"], ["B", "Deeds", "1850", "1860"]]
+    book_of([upper, lower, *rows]).save(path)
+    assert opened(path).grid == [names, *rows]
