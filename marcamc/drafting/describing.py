@@ -8,9 +8,9 @@ from pathlib import Path
 
 from marcamc.diagnostics import Log, in_words
 from marcamc.drafting.findings import material_sentence
-from marcamc.drafting.guesses import Guess, guess_columns
+from marcamc.drafting.guesses import Guess, Guesses, guess_columns
 from marcamc.drafting.profile import Profile, profile_of
-from marcamc.drafting.relations import find_relations, kind_of, main_table, profiles_in
+from marcamc.drafting.relations import find_relations, is_own_key, kind_of, main_table, profiles_in
 from marcamc.formats.base import Section
 from marcamc.options import Options
 from marcamc.tables.base import Table
@@ -49,9 +49,11 @@ def _section(profile: Profile) -> Section:
         reason = table.facts.get("encoding_reason")
         facts["Code page"] = table.facts["encoding"] + f" ({reason})" * bool(reason)
     facts |= {title: str(table.facts[name]) for name, title in _FACTS.items() if table.facts.get(name)}
+    if hidden := table.facts.get("hidden_columns"):
+        facts["Hidden columns"] = in_words(hidden)
     if memos := [path.name for path in table.files[1:]]:
         facts["Read with"] = ", ".join(memos)
-    facts["Likely key"] = _keys(profile, guesses.first("identifier"))
+    facts["Likely key"] = _keys(guesses)
     if guesses.evidence and guesses.of("title"):
         facts["Material"] = material_sentence(guesses).removeprefix("the rows are taken for ").rstrip(".")
     if guesses.placeholders:
@@ -67,11 +69,11 @@ def _section(profile: Profile) -> Section:
     return Section(profile.title, facts, headings, rows)
 
 
-def _keys(profile: Profile, named: Guess | None) -> str:
-    if named is None:
-        unique = [
-            c.name for c in profile.columns if profile.rows > 1 and profile.is_key(c) and c.mean_length < 20
-        ]
+def _keys(guesses: Guesses) -> str:
+    profile, named = guesses.profile, guesses.first("identifier")
+    if named is None or (named.column.keys.uniqueness < 0.9 and not profile.is_key(named.column)):
+        numbers = guesses.open() + guesses.of("call_number", "other_number", "isbn")
+        unique = [guess.name for guess in numbers if profile.rows > 1 and is_own_key(profile, guess.column)]
         return " or ".join(unique[:3]) or "none"
     column = named.column
     repeats = 0 if column.keys.level else column.filled - column.keys.distinct

@@ -8,14 +8,15 @@ from pathlib import Path
 
 from marcamc.crosswalk.loading import SIZE_LIMIT
 from marcamc.diagnostics import Log, MarcamcError, Unreadable, in_words, plural
-from marcamc.drafting.fields import add_fields
+from marcamc.drafting import privacy
+from marcamc.drafting.fields import UNTITLED, add_fields
 from marcamc.drafting.findings import placeholder_sentence
 from marcamc.drafting.guesses import Guesses, guess_columns
 from marcamc.drafting.joins import Joins
 from marcamc.drafting.material import material_of
 from marcamc.drafting.plan import Plan
 from marcamc.drafting.profile import Profile, profile_of
-from marcamc.drafting.relations import find_relations, main_table, profiles_in
+from marcamc.drafting.relations import are_twins, find_relations, main_table, profiles_in
 from marcamc.drafting.writing import DraftText, is_untouched
 from marcamc.formats.table.readers import TableReader
 from marcamc.options import Options
@@ -163,3 +164,16 @@ def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:
     ):
         if names:
             log.add("DRF008", f"the draft leaves out {what}: {in_words(names)}.", file=file)
+    if twins := [p.title for p in text.tables_left() if p.rows and are_twins(p, main.profile)]:
+        log.add("DRF013", f"the same columns are in {in_words(twins)}, whose rows are left out.", file=file)
+    _report_rows(log, main)
+
+
+def _report_rows(log: Log, main: Guesses) -> None:
+    """A draft leaves out no row, even one that is only a heading or is marked as private."""
+    file, title = main.profile.table.path.name, main.first("title")
+    if untitled := main.profile.rows - (title.column.filled if title else 0):
+        log.add("DRF005", f"{plural(untitled, 'row')} without a title will be called {UNTITLED}.", file=file)
+    for column in main.profile.columns:
+        if privacy.marks_rows(column, main.profile.rows):
+            log.add("DRF012", f"{column.name} seems to say which rows may be published.", file=file)

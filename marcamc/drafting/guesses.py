@@ -112,6 +112,7 @@ def guess_columns(profile: Profile, *, related: bool = False, skip: Sequence[Col
     _by_name(guesses, prefix, related)
     if not related:
         _read_units(guesses)
+        _hide_contacts(guesses)
         _part_pairs(guesses)
         _drop_copies(guesses)
         guess_by_values(guesses)
@@ -154,7 +155,7 @@ def _by_name(guesses: Guesses, prefix: str, related: bool) -> None:
     ranked: list[tuple[float, Guess, Match]] = []
     for guess, found in named.items():
         scores = {match: _score(guess, match, guesses, present) for match in found}
-        _mark_private(guess, prefix, found, [match for match in found if scores[match]])
+        _mark_private(guess, guesses.profile, prefix, found, [match for match in found if scores[match]])
         if not guess.private:
             ranked += [(score, guess, match) for match, score in scores.items() if score]
             firm = [match for match in found if not match.needs_proof]
@@ -183,6 +184,12 @@ def _score(guess: Guess, match: Match, guesses: Guesses, present: set[tuple[Gues
     is_spelt_out = match.is_whole or match.closeness == words.QUALIFIED
     if not is_spelt_out and match.name.language not in (guesses.language, "en", "std"):
         return 0  # in an English table, `Product` is not short for `productor`
+    if role.name == "date" and column.share(values.is_recent_day) > 0.9:
+        if match.closeness == words.PARTIAL or "created" in match.name.words:
+            return 0  # `Date logged` and `Created` tell of the work on the row
+        score -= 0.4  # and so may `Date`, beside `Dates of material`
+    if role.name == "title" and match.name.weak:
+        score += 0.1 * column.share(values.is_archival_title)
     verdict = VERDICTS[role.values](column)
     if role.needs and match.name.weak:
         if not any(other is not guess and name == role.needs for other, name in present):
@@ -206,10 +213,13 @@ def _has_unit(guess: Guess, present: set[tuple[Guess, str]]) -> bool:
     return any(role == "unit" for _, role in present) or not words.hints("archival_units").isdisjoint(name)
 
 
-def _mark_private(guess: Guess, prefix: str, found: list[Match], borne_out: list[Match]) -> None:
+def _mark_private(
+    guess: Guess, profile: Profile, prefix: str, found: list[Match], borne_out: list[Match]
+) -> None:
     public = [match for match in found if match in borne_out or not match.name.weak]
     name, roles = words.without_prefix(guess.column.name, prefix), [match.name.role for match in borne_out]
-    if reason := privacy.by_name(name, public) or privacy.by_values(guess.column, roles):
+    reason = privacy.by_name(name, public) or privacy.by_values(guess.column, roles)
+    if reason := reason or privacy.by_hiding(guess.column, profile.table, roles):
         guess.private, guess.reason = True, reason
 
 
@@ -246,6 +256,18 @@ def _read_size(guesses: Guesses) -> None:
         may_be_extent = any(match.name.role.name == "extent" for match in words.matches(size.name))
         if may_be_extent and size.column.share(values.is_number) > 0.7:
             size.role = words.roles()["extent"]
+
+
+def _hide_contacts(guesses: Guesses) -> None:
+    """A bare `Last name` beside `Address` is a donor's, unless the titles have it too."""
+    surname, title = guesses.first("surname"), guesses.first("title")
+    contact = next((g for g in guesses.all if g.private and words.mentions(g.name, "contacts")), None)
+    if surname and title and contact and not re.search("aut|verf|creat", surname.name.lower()):
+        pairs = guesses.profile.pairs(surname.column, title.column)
+        if sum(name.casefold() in text.casefold() for name, text in pairs) * 2 < len(pairs):
+            for guess in guesses.of("surname", "forename"):
+                guess.suspected, guess.role, guess.private = guess.role, None, True
+                guess.reason = f"it seems to name the people whom {contact.name} reaches"
 
 
 def _part_pairs(guesses: Guesses) -> None:

@@ -6,9 +6,10 @@ import re
 from collections.abc import Sequence
 
 from marcamc.diagnostics import quote
-from marcamc.drafting import words
+from marcamc.drafting import values, words
 from marcamc.drafting.profile import ColumnProfile
 from marcamc.drafting.words import Match
+from marcamc.tables.base import Table
 
 # MARC 21's fields for addresses, prices, sources and staff actions, its nonpublic notes, and Koha's items.
 _PLACES = re.compile(
@@ -43,8 +44,10 @@ def by_name(name: str, public: Sequence[Match]) -> str:
 
     In brackets, as in `Notes (internal)`, it always counts.
     """
-    is_public = any(match.is_whole for match in public)
-    word = words.mentions("".join(re.findall(r"[(\[].*", name)) if is_public else name, "private")
+    whole, bracket = [match.name.role.name for match in public if match.is_whole], re.search(r"[(\[].*", name)
+    if whole and not (bracket and "note" in whole):
+        name = bracket[0] if bracket else ""
+    word = words.mentions(name, "private")
     return word and f"its name suggests {quote(word)}"
 
 
@@ -53,8 +56,22 @@ def of_table(name: str) -> str:
     return word and f"its name suggests {quote(word)}"
 
 
+def marks_rows(column: ColumnProfile, rows: int) -> bool:
+    """Whether it sets some rows apart, as a `Publish` of yes and no does."""
+    kinds = column.keys.distinct + (column.filled < rows)
+    return 1 < kinds <= 3 and words.is_listed(column.name, "row_marks")
+
+
+def by_hiding(column: ColumnProfile, table: Table, roles: Sequence[words.Role]) -> str:
+    """People hide a column of numbers or dates to save room, but one of notes to keep it from sight."""
+    is_hidden = column.name in table.facts.get("hidden_columns", ())
+    return "the workbook hides it" * (is_hidden and all(role.values == "text" for role in roles))
+
+
 def by_values(column: ColumnProfile, roles: Sequence[words.Role]) -> str:
     """`roles` are those that it may have. In a general note, one private value is enough."""
+    if words.is_listed(column.name, "sources") and column.share(values.is_personal_name) > 0.3:
+        return "its values seem to hold the names of donors"
     is_note = any(role.name in _CATCH_ALLS for role in roles)
     is_number = any(role.values in ("key", "short", "isbn") for role in roles)
     for what, pattern in (_IN_NOTES if is_note else _PATTERNS).items():

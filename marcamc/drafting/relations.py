@@ -62,7 +62,7 @@ def profiles_in(path: Path, options: Options, log: Log, *, but: str | None = Non
 
 def find_relations(profiles: Sequence[Profile]) -> list[Relation]:
     """For each column that refers to another table, the key that it fits best."""
-    keys = [(target, key) for target in profiles for key in target.columns if _is_own_key(target, key)]
+    keys = [(target, key) for target in profiles for key in target.columns if is_own_key(target, key)]
     relations = []
     for table in profiles:
         for column in table.columns:
@@ -89,7 +89,7 @@ def are_twins(one: Profile, other: Profile) -> bool:
     return len(ours & theirs) >= 0.8 * len(ours | theirs)
 
 
-def _is_own_key(table: Profile, column: ColumnProfile) -> bool:
+def is_own_key(table: Profile, column: ColumnProfile) -> bool:
     """In a small table many columns are unique by chance, so a key must come first or be named as one."""
     if not table.rows or not table.is_key(column):
         is_namesake = len(table.name) > 4 and table.name[:-1].lower() in column.name.lower()
@@ -117,6 +117,8 @@ def _names_agree(relation: Relation) -> bool:
     ):
         return len(table) > 2
     role = theme_of(ours)
+    if role and role.values == "name" and words.is_listed(relation.target.name, "names"):
+        return True
     return role is not None and role == theme_of(relation.target.name)
 
 
@@ -161,7 +163,8 @@ def _is_titled(guesses: Guesses) -> bool:
 def _lists_people(profile: Profile) -> bool:
     """A library's members may outnumber its books, and their names and dates would pass for a catalogue's."""
     guesses = guess_columns(profile)
-    has_contacts = guesses.of("surname") and any(guess.private for guess in guesses.all)
+    has_surnames = any(words.roles()["surname"] in (guess.role, guess.suspected) for guess in guesses.all)
+    has_contacts = has_surnames and any(guess.private for guess in guesses.all)
     return bool(privacy.of_table(profile.name) or has_contacts) and not _is_titled(guesses)
 
 

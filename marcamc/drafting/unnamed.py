@@ -130,6 +130,7 @@ def _find_title(guesses: Guesses) -> None:
         if column.share(values.is_wording) < 0.7 or values.are_codes(column) or column.mean_length > 150:
             return 0
         phrases = column.share(lambda value: " " in value) + column.share(values.is_archival_title)
+        phrases -= column.share(values.is_personal_name)  # they may be those of donors
         return profile.fullness(column) * column.variety * (1 + phrases) * (0.7 if guess.role else 1)
 
     candidates = guesses.open() + guesses.of("summary", "host", "series", "journal", "other_title")

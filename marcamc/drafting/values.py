@@ -21,6 +21,8 @@ _YEAR = re.compile(r"(?<!\d)(?:1[0-9]|20)\d\d(?!\d)")
 _LINK = re.compile(r"(?:https?://|ftp://|www\.)\S+", re.IGNORECASE)
 _FILE = re.compile(r"\S*[/\\]\S*\.\w{2,4}|\S+\.(?:jpe?g|tiff?|png|gif|pdf|docx?|xml|html?)", re.IGNORECASE)
 _INVERTED = re.compile(r"[^\W\d][^\d,;:]{1,30}, [^\W\d][^\d,;:]{0,30}")
+_RECENT = r"(?:19[89]|20\d)\d"
+_RECENT_DAY = re.compile(rf"{_RECENT}-\d\d-\d\d|\d\d?[-/.]\w{{1,3}}[-/.]{_RECENT}")
 _YES_OR_NO = frozenset(["true", "false", "yes", "no", "y", "n", "x", "si", "oui", "non", "ja", "nein"])
 
 
@@ -87,6 +89,17 @@ def is_direct(name: str) -> bool:
     """A personal name with the forename first."""
     bare = split_life_dates(name)[0]
     return "," not in re.sub(r", (?:Jr|Sr)\.?$", "", bare) and " " in bare and name_kind(name) == "person"
+
+
+def is_personal_name(value: str) -> bool:
+    """A few capitalised words that are no body's name and no collection's title."""
+    is_short = value.istitle() and value.count(" ") < 4 and not is_archival_title(value)
+    return is_short and (is_direct(value) or is_inverted(value))
+
+
+def is_recent_day(value: str) -> bool:
+    """A whole date from the years in which catalogues were typed into computers."""
+    return bool(_RECENT_DAY.match(value))
 
 
 def are_codes(column: ColumnProfile) -> bool:

@@ -245,6 +245,8 @@ def mentions(column: str, hint: str) -> str:
     text, stems = "".join(words), set(map(_singular, words))
     for entry, parts in _phrases(hint):
         whole = "".join(parts)
+        if "not" in parts and "not" not in words and text != whole:
+            continue  # it shares its stem with "note"
         if (
             stems.issuperset(map(_singular, parts))
             or (len(whole) > 3 and _is_compound(text, whole))

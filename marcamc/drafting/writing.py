@@ -161,6 +161,9 @@ class DraftText:
     def _samples(self, guess: Guess) -> list[str]:
         column, rows = guess.column, self._table_of(guess).rows
         fill = f"{column.filled:,} of {plural(rows, 'row')}"
+        if column.blanks and column.sample:
+            real = self._table_of(guess).fullness(column) * rows / column.filled
+            fill += f" ({1 - real:.0%} of them placeholders or zeros)" * (real < 0.9)
         count = 3 if column.mean_length < 24 else 2
         shown = column.examples(count, (_WIDTH - len(fill) - 6) // count - 4) or column.blanks
         lines = _comment(f"{fill}: " + ", ".join(f'"{value}"' for value in shown), "  ")

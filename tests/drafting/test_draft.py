@@ -167,3 +167,29 @@ def test_real_catalogues_convert_through_their_unedited_drafts(drafted, name, co
 def test_options_for_one_table_are_refused_for_a_folder(drafted):
     with pytest.raises(MarcamcError, match="are for one table"):
         drafted(SAMPLES / "sheets", header_row=3)
+
+
+def test_numbers_of_creators_lead_to_a_table_of_people(drafted, tmp_path):
+    folder = write(
+        tmp_path / "tables",
+        holdings="Call No,Title,Dates,CreatorID\nMS 1,Mill papers,1900,2\nMS 2,Ferry logs,1910,1\n",
+        people="PersonID,LastName,FirstName,Phone\n1,Roe,Edna,555-201-3344\n2,Pike,Jo,555-201-3345\n",
+    )
+    assert lines(drafted(folder)[1][0], "100") == ["100 1# $aPike, Jo"]
+
+
+def test_untitled_rows_and_a_second_instalment_draw_warnings(tmp_path):
+    head = "Box,Title,Dates\n"
+    folder = write(
+        tmp_path / "tables",
+        a=f"{head}Series 1,,\n1,Mill papers,1900\n1,Deeds,1901\n",
+        b=f"{head}2,Logs,1910\n",
+    )
+    messages = run("draft", folder).stderr
+    assert "DRF005: 1 row without a title" in messages
+    assert "DRF013: the same columns are in b.csv" in messages
+
+
+def test_draft_says_how_much_of_a_column_is_placeholders(drafted, tmp_path):
+    folder = write(tmp_path / "tables", a="Title,Dates\nMill papers,1900\nDeeds,N/A\n")
+    assert "2 of 2 rows (50% of them placeholders or zeros)" in drafted(folder)[0]

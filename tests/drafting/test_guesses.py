@@ -312,3 +312,42 @@ def test_bare_size_of_a_collection_is_its_extent(fields_of):
 def test_numbers_before_a_unit_are_the_extent(fields_of):
     columns = TITLES | {"number": ["2", "2"], "extent_type": ["folders", "volumes"]}
     assert fields_of(columns, "300")[0] == ["300 ## $a2$ffolders"]
+
+
+TWO_TITLES = {"Title": ["Mill papers", "Dam records"]}
+DAYS = ["2001-03-11", "14/5/1998"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "dates"),
+    [
+        ({"Date logged": DAYS}, ""),
+        ({"Record created": DAYS}, ""),
+        ({"Life dates": ["1850-1930", "1861-1940"]}, ""),
+        ({"Creator dates": ["1850-1930", "1861-1940"]}, ""),
+        ({"Date": DAYS, "Dates of material": ["1900-1910", "1920"]}, "$f1900-1910"),
+        ({"Date": DAYS}, "$f2001-03-11"),
+        ({"Interview date": DAYS}, "$f2001-03-11"),
+        ({"Date sealed": ["1901-03-11", "1898-05-14"]}, "$f1901-03-11"),
+    ],
+)
+def test_only_the_dates_of_the_material_are_taken(fields_of, columns, dates):
+    assert fields_of(TWO_TITLES | columns, "245")[0] == [f"245 00 $aMill papers{dates}"]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"), [("Leaves", "leaves"), ("Nº de folios", "folios"), ("Blattzahl", "Blatt")]
+)
+def test_count_of_leaves_is_an_extent(fields_of, name, unit):
+    assert fields_of(TWO_TITLES | {name: ["12", "7"]}, "300")[0] == [f"300 ## $a12$f{unit}"]
+
+
+def test_interviewee_is_the_creator_where_there_is_no_other(fields_of):
+    columns = TWO_TITLES | {"Interviewee": ["Roe, Edna", "Pike, Jo"]}
+    assert fields_of(columns, "100", "700")[0] == ["100 1# $aRoe, Edna"]
+    columns |= {"Creator": ["Ohm, Jens", "Reed, Tom"]}
+    assert fields_of(columns, "700")[0] == ["700 1# $aRoe, Edna$einterviewee"]
+
+
+def test_ditto_is_no_name(fields_of):
+    assert fields_of(TWO_TITLES | {"Creator": ["Roe, Edna", "ditto"]}, "100")[1] == []

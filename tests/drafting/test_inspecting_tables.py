@@ -52,3 +52,8 @@ def test_workbook_shows_every_sheet_and_their_relations():
     *sheets, relations = described(SAMPLES / "sheets/library.xlsx")
     assert [sheet.facts["Sheet"] for sheet in sheets] == ["Books", "Publishers", "Authors", "Book authors"]
     assert len(relations.rows) == 3
+
+
+def test_child_tables_have_no_key():
+    for name in "NAMES", "SERIES":
+        assert described(SAMPLES / f"county-archive/{name}.DBF")[0].facts["Likely key"] == "none"
