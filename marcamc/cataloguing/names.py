@@ -41,12 +41,17 @@ _BODY_WORDS = """
     eglise mairie paroisse firma gemeinde hochschule kirche schule
     bank band choir expedition international national press studio works agencia casa editorial nacional
     internacional naciones revista acad asoc assoc bco inst soc univ
+    archive associations ballet battalion conservatorium conservatory corps ensemble forum galleries gallery
+    journal libraries magazine movement newspaper publications regiment station cabildo casino cofradia
+    convento hermandad junta juzgado monasterio abbaye cercle confrerie couvent lycee prefecture tribunal
+    gymnasium kloster partei
 """
 _BODIES = frozenset(_BODY_WORDS.split())
 _BODY_ENDINGS = ("verein", "verband", "gesellschaft", "gemeinde", "schule", "archiv", "fabrik", "werke")
 # `The Argus`, `Friends of the Earth` and `Naciones Unidas (ONU)`; but not `Earl of Lincoln` or `El Greco`.
 _BODY_SHAPE = re.compile(
     r"^[Tt]he (?!Hon|Rev|Rt)|^(?:EL|LOS|LAS|LES|El|Los|Las|Les|Die) \S+ |\([A-Z]{2,8}\)| (?:of the|for) "
+    r"|^Royal \S+ |\bNo\. ?\d"
 )
 _SEVERAL = re.compile(r" (?:and|et|und|of|relating to|-) ")
 _PARTICLE = re.compile(

@@ -44,6 +44,9 @@ def test_folding_drops_case_and_accents():
         ("Family Service Association", "body"),
         ("Universidad del Zulia", "body"),
         ("Smith & Sons", "body"),
+        ("Royal Tern Yeomanry", "body"),
+        ("Patrons of Husbandry. Grange No. 44", "body"),
+        ("Cofradía del Rosario", "body"),
         ("Upper Esker Dairymen's Convention", "meeting"),
     ],
 )
