@@ -68,6 +68,7 @@ def write_page(report: Report, stream: BinaryIO) -> None:
         shown=shown,
         guesses=guesses,
         guess_count=sum(kind.count for kind in report.kinds() if entry(kind.code).guess),
+        crosswalks=[path.name for path in dict.fromkeys(report.inputs) if _is_crosswalk(path)],
         findings=_findings_as_json(report),
         left_out=max(len(report.diagnostics) - FINDINGS_LIMIT, 0),
         periods=_periods(evidence),
@@ -177,11 +178,15 @@ def _periods(evidence: Evidence) -> list[tuple[int, int, int]]:
     return [(s, s + step - 1, sum(evidence.decades[d] for d in range(s, s + step, 10))) for s in starts]
 
 
+def _is_crosswalk(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
 def _checksums(report: Report) -> Iterator[tuple[str, str, int, str]]:
     """Role, name, size and SHA-256 of each file that was read or written."""
     files: list[tuple[str, str, Path]] = []
     for path in report.inputs:
-        role = "Crosswalk" if path.suffix.lower() == ".toml" else "Input"
+        role = "Crosswalk" if _is_crosswalk(path) else "Input"
         files += [
             (role, inner.name, inner) for inner in (sorted(path.iterdir()) if path.is_dir() else [path])
         ]

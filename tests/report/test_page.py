@@ -32,6 +32,7 @@ def test_page_accounts_for_rows_columns_and_files(tmp_path):
     assert "Table SUBJECTS 52 51 0 1 1" in text(page, "account")
     assert "DATES 008, 245" in text(page, "columns") and "REMARKS not published" in text(page, "columns")
     assert "Identical, field for field: 38" in text(page, "read-back")
+    assert "went where county-archive.toml sends them" in text(page, "guesses")
     assert "110 14" in text(page, "coverage") and "1 record with no year" in text(page, "coverage")
     assert "TITLE Augustus J. Thrapwell papers" in text(page, "samples")
     for path in (
