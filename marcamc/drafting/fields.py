@@ -22,7 +22,7 @@ _RECORDS = {
     "pictures": ("picture", "item"),
 }
 _CODED_DATE = re.compile(r"\d{4}(?:-\d\d){0,2}")
-_FIGURES = re.compile(r"^[^A-Za-z]+$")
+_FIGURES = re.compile(r"^(?:[Cc]a?|[Cc]irca|[Aa]pprox|[Aa]bout|env|etwa)?[^A-Za-z]+$")
 _PLURAL_TAGS = ("020", "022", "600", "610", "611", "648", "650", "651", "653", "655", "700", "710", "711")
 """Fields whose column may pack several values, each a field of its own."""
 

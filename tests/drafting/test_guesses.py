@@ -351,3 +351,8 @@ def test_interviewee_is_the_creator_where_there_is_no_other(fields_of):
 
 def test_ditto_is_no_name(fields_of):
     assert fields_of(TWO_TITLES | {"Creator": ["Roe, Edna", "ditto"]}, "100")[1] == []
+
+
+def test_rough_amount_keeps_its_unit_and_a_formula_error_is_no_amount(fields_of):
+    columns = {"Title": ["Mill papers", "Logs", "Deeds"], "Linear feet": ["ca. 2.5", "3 boxes", "#REF!"]}
+    assert fields_of(columns, "300") == [["300 ## $aca. 2.5$flinear feet"], ["300 ## $a3 boxes"], []]
