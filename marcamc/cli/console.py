@@ -1,12 +1,9 @@
-"""What commands say on standard error: progress, findings and the account of a run."""
+"""What commands say on standard error: findings and the account of a run."""
 
 from __future__ import annotations
 
 import io
 import sys
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -18,7 +15,6 @@ if TYPE_CHECKING:
 
 DONE_WITH_FAULTS = 1
 _TABLES_LISTED = 8
-_QUIET_SECONDS = 0.5
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(10), *range(11, 32), *range(127, 160))}
 
 
@@ -36,43 +32,6 @@ def printable(text: str) -> str:
 
 def say(text: str) -> None:
     print(printable(text), file=sys.stderr)
-
-
-@contextmanager
-def showing_progress() -> Iterator[None]:
-    """Show a progress bar while records are read, if this is a terminal and the work is long."""
-    from marcamc.pipeline.reading import progress
-
-    started = time.monotonic()
-    bar: Any = None
-
-    def tell(name: str, records: int, fraction: float | None) -> None:
-        nonlocal bar
-        if time.monotonic() - started < _QUIET_SECONDS:
-            return
-        if bar is None:
-            bar = cleanup.enter_context(_bar())
-            bar.add_task("", total=None)
-        text = f"{printable(name)}: {plural(records, 'record')}"
-        bar.update(0, description=text, total=None if fraction is None else 1, completed=fraction or 0)
-
-    with ExitStack() as cleanup:
-        if sys.stderr.isatty():
-            cleanup.callback(progress.reset, progress.set(tell))
-        yield
-
-
-def _bar() -> Any:
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(),
-    )
-    return progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
 
 
 def say_findings(report: Report) -> None:

@@ -1,6 +1,7 @@
 """`marcamc convert`."""
 
-from marcamc.cli.console import conclude, showing_progress
+from marcamc.cli.console import conclude
+from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, OutputOption, with_options
 from marcamc.options import Options
 

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from marcamc.cli.console import DONE_WITH_FAULTS, say, say_findings, showing_progress
+from marcamc.cli.console import DONE_WITH_FAULTS, say, say_findings
+from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, OutputOption, with_options
 from marcamc.diagnostics import plural
 from marcamc.indexes.registry import BOOKS, FAMILIES

@@ -4,7 +4,8 @@ import unicodedata
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from marcamc.cli.console import conclude, printable, showing_progress
+from marcamc.cli.console import conclude, printable
+from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, with_options
 from marcamc.options import Options
 

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from marcamc.cli.console import DONE_WITH_FAULTS, printable, say, say_findings, showing_progress
+from marcamc.cli.console import DONE_WITH_FAULTS, printable, say, say_findings
+from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import with_options
 from marcamc.diagnostics import plural
 from marcamc.options import Options

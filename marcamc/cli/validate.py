@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from marcamc.cli.console import DONE_WITH_FAULTS, printable, say, showing_progress
+from marcamc.cli.console import DONE_WITH_FAULTS, printable, say
+from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, with_options
 from marcamc.diagnostics import Diagnostic, entry, plural
 from marcamc.options import Options

@@ -97,20 +97,30 @@ def test_workers_give_the_same_output_and_report_as_one_process(tmp_path, monkey
     assert (one.written, one.tables, one.diagnostics) == (190, three.tables, three.diagnostics)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
-def test_long_work_shows_progress_on_a_terminal(tmp_path):
-    import pty
-
+def on_a_terminal(*arguments):
+    """What a command that has no patience shows on a terminal."""
+    pty = pytest.importorskip("pty")
     ours, theirs = pty.openpty()
-    impatient = "import marcamc.cli.console as c, marcamc.cli.app as a; c._QUIET_SECONDS = 0; a.main()"
-    command = [COMMAND[0], "-c", impatient, "convert", PAPERS, "-o", tmp_path / "out.mrc"]
-    subprocess.run(command, stderr=theirs, env=ENVIRONMENT | {"TERM": "xterm"}, check=True)
-    os.close(theirs)
-    with open(ours, "rb", buffering=0) as terminal:
+    impatient = "import marcamc.cli.progress as p, marcamc.cli.app as a; p._QUIET_SECONDS = 0; a.main()"
+    command = [COMMAND[0], "-c", impatient, *arguments]
+    process = subprocess.Popen(command, stdout=theirs, stderr=theirs, env=ENVIRONMENT | {"TERM": "xterm"})
+    with process, open(ours, "rb", buffering=0) as terminal:
+        os.close(theirs)
         shown = b""
         while b"records read" not in shown:
             shown += terminal.read(4096)
-    assert b"PAPERS.DBF: 12 records" in shown
+        process.wait()
+    return shown
+
+
+def test_long_work_shows_progress_on_a_terminal(tmp_path):
+    assert b"PAPERS.DBF: 12 records" in on_a_terminal("convert", PAPERS, "-o", tmp_path / "out.mrc")
+
+
+@pytest.mark.parametrize("arguments", [["convert"], ["index", "--kind", "titles"]])
+def test_progress_bar_is_gone_before_output_reaches_the_screen(arguments):
+    shown = on_a_terminal(*arguments, PAPERS)
+    assert 0 <= shown.rfind(b"PAPERS.DBF: 12 records") < shown.index(b"papers")
 
 
 def test_spool_is_a_list_whatever_it_spills():
