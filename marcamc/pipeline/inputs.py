@@ -18,8 +18,9 @@ from marcamc.source import Input, Source
 
 Inputs = Input | Iterable[Input]
 
+_MEMOS = {".dbt", ".fpt"}
 # Files that belong to a table, or to an earlier run, and hold no records of their own.
-_COMPANIONS = {".dbt", ".fpt", ".ndx", ".ntx", ".mdx", ".cdx", ".idx", ".cpg", ".prg", ".fmt", ".toml"}
+_COMPANIONS = _MEMOS | {".ndx", ".ntx", ".mdx", ".cdx", ".idx", ".cpg", ".prg", ".fmt", ".toml"}
 # With no records these are empty files, as after a search with no hits.
 _MAY_BE_EMPTY = {"iso2709", "mrk", "jsonl", "aleph"}
 _SPECIAL_TABLES = {"zboray-flat", "zboray-split", "zboray-coded", "zboray-chunked", "clio-form"}
@@ -32,10 +33,16 @@ def as_list(inputs: Inputs) -> list[Input]:
 
 
 def expand(inputs: list[Input], options: Options) -> list[Input]:
-    """The inputs, with each plain folder replaced by the files in it that hold records."""
+    """The inputs, with each plain folder replaced by the files in it that hold records.
+
+    `*` in a shell names the tables' companions too. They are passed over, as they are in a folder.
+    """
     found: list[Input] = []
-    for given in inputs:
-        source = Source(given)
+    sources = list(map(Source, inputs))
+    with_tables = {source.path.parent for source in sources if source.path and source.suffix == ".dbf"}
+    for given, source in zip(inputs, sources, strict=True):
+        if source.path and source.suffix in _COMPANIONS and source.path.parent in with_tables:
+            continue
         if source.path is None or not source.is_folder or _is_one_database(source, options):
             found.append(given)
         elif files := list(_files_in(source.path, options)):
@@ -123,6 +130,10 @@ def open_reader(given: Input, options: Options) -> Iterator[tuple[registry.Forma
 
 
 def _why_unknown(source: Source) -> str:
+    if source.suffix in _MEMOS:
+        return "is a table's memo file. Name the .dbf that it belongs to, and both are read."
     claimed = next((format for format in registry.FORMATS if source.suffix in format.extensions), None)
+    if claimed and not claimed.reader:
+        return f"is named as {claimed.name}, which is only written, not read."
     despite = f"is not {claimed.name}, despite its name, and " if claimed else ""
     return f"{despite}is in no format that marcamc knows. It begins {repr(source.head[:24])[1:]}."

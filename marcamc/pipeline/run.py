@@ -111,6 +111,11 @@ class Run:
         if clashes:
             clashes.report(self.log)
         self._warn_of_idle_crosswalk()
+        tables = sum(file["format"] == "dbase" for file in self.report.files)
+        if tables > 1 and not self.options.crosswalk:
+            self.log.add(
+                "RUN018", f"each row of the {tables} tables became a record; none was joined to another."
+            )
 
     def write(self, records: Iterable[pymarc.Record], output: Path | None) -> None:
         """Write records that a program, or a command such as `update`, has in hand."""
