@@ -57,7 +57,7 @@ def new_008(
 ) -> str:
     """An 008 that states what is known. What is not known of the material is the fill character."""
     if leader[6] == "z":
-        return f"{now:%y%m%d}|n anznnbabn          |a ana     d"
+        return f"{now:%y%m%d}|n anznnbabn           a ana     d"
     if leader[6] == "p":
         material = " " * 17
     elif leader[6] == "t" or (leader[6] == "a" and leader[7] not in "bis"):
