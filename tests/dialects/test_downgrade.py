@@ -110,3 +110,9 @@ def test_every_word_of_real_records_is_kept_or_reported(name):
         ] == []
     before, after = marcamc.validate(path), marcamc.validate(path, "amc", dialect="amc")
     assert "VAL009" not in codes(after) and set(codes(after, "error")) <= set(codes(before, "error"))
+
+
+def test_changed_leader_is_reported():
+    log = Log()
+    assert downgrade(record("245 00 $aPapers"), log).leader[6:9] == "bc "
+    assert ("AMC010", "LDR") in [(found.code, found.tag) for found in log.entries]

@@ -131,3 +131,8 @@ def test_real_archival_records_lose_their_obsolete_parts_and_gain_no_error():
     before, after = (marcamc.validate(path, "marc21", dialect=dialect) for dialect in (None, "marc21"))
     assert "VAL012" in codes(before) and not {"VAL006", "VAL008", "VAL012", "VAL034"} & set(codes(after))
     assert after.errors <= before.errors
+
+
+def test_dropped_field_is_reported():
+    made, found = upgraded("039 0# $a2$b3")
+    assert (lines(made, "039"), found) == ([], ["AMC003"])

@@ -245,3 +245,9 @@ def test_all_of_a_real_archive_is_valid_ead(tmp_path):
     aids = read_back(tmp_path / "ead")
     assert SCHEMA and report.written == 2500
     assert len(aids) + sum(len(root.xpath("//c[@id]")) for root in aids.values()) == 2500
+
+
+def test_record_with_no_title_still_gives_a_finding_aid_and_a_warning(tmp_path):
+    roots, report = export(tmp_path, Record(LEADER, [("001", "r1")]))
+    assert len(strings(roots["r1"], "//unittitle")) == 1
+    assert "EAD006" in codes(report, "warning")

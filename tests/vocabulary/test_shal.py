@@ -286,3 +286,17 @@ def test_expansion_agrees_with_the_papers_rules_applied_one_by_one(typed):
         wanted.setdefault(b, set()).update([f"xx {a}"] if two_way else [f"xr {a}"] if code == "x" else [])
     text, _ = expanded("shm A\n" + "".join(f"shm {a}\n{code} {b}\n" for a, code, b in typed))
     assert {heading: set(rest) for heading, rest in masters(text).items()} == wanted
+
+
+@pytest.mark.parametrize(
+    ("records", "code", "written"),
+    [
+        ([authority("1", f"150 ## $a{'Bean' * 26}")], "SHA014", ["Bean" * 26]),
+        ([authority("1", "150 ## $aBeans"), authority("2", "150 ## $aBeans")], "SHA015", ["Beans"]),
+        ([authority("1", "150 ## $aBeans"), authority("2", "450 ## $aPeas")], "VOC012", ["Beans"]),
+    ],
+)
+def test_what_a_list_cannot_hold_as_it_is_gets_reported(tmp_path, records, code, written):
+    report = marcamc.write(records, tmp_path / "list.shal")
+    assert code in [found.code for found in report.diagnostics]
+    assert list(masters((tmp_path / "list.shal").read_text("utf-8"))) == written

@@ -249,3 +249,9 @@ def test_no_marc_changes_leave_a_reference_broken(changes):
         path, _, _ = updated(Path(folder), animals(), records, "new.mrc")
         # A loop of broader terms is the changes' own doing, and no update can tell which link is wrong.
         assert not {code for code in codes(marcamc.validate(path)) if code.startswith("VOC")} - {"VOC004"}
+
+
+def test_new_see_from_that_is_a_heading_is_left_out_and_reported(tmp_path):
+    path, report, _ = updated(tmp_path, LIST, "shm Lentils\nx Peas\n")
+    assert masters(path.read_text("utf-8"))["Lentils"] == []
+    assert "VOC043" in codes(report)
