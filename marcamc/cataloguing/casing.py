@@ -16,11 +16,12 @@ Style = Literal["sentence", "lower", "name", "person"]
 """`lower` is a sentence without its opening capital, and `name` is for bodies, places and journals."""
 
 _WORDS = re.compile(r"((?:[^\W_]|[\u0300-\u036f])+)")
-# Addresses, file names, and codes such as ARUTHH.69TN or EST-6.
+# Addresses, file names, and codes such as ARUTHH.69TN, the CODEN JOHO-A or EST-6.
 _LITERAL = re.compile(
     r"(?<![^\s(\[<\"])(?:(?:[A-Z]{2,9}://|WWW\.|[A-Z]:\\)\S+|[^\s@]{1,64}@\S+\.\S+"
     r"|\S{1,64}\.(?:COM|ORG|EDU|GOV|NET|DBF|DOC|PDF|TXT|JPG|TIF|HTML?)\b\S*"
-    r"|[A-Z]+\.\d+[A-Z]{2}\w*|(?!PRE|MID|JAN|FEB|MAR|APR|MAY|JU[NL]|AUG|SEP|OCT|NOV|DEC)[A-Z]{1,3}-\d[\w-]*)"
+    r"|[A-Z]+\.+\d+[A-Z]{2}\w*|[A-Z]{4}-A$"
+    r"|(?!PRE|MID|JAN|FEB|MAR|APR|MAY|JU[NL]|AUG|SEP|OCT|NOV|DEC)[A-Z]{1,3}-\d[\w-]*)"
 )
 _NUMBER_WITH_ENDING = re.compile(r"\d+(?:ST|ND|RD|TH|PP?|CM|MM|KM)|\d+0S")
 _ROMAN = re.compile(r"(?!LI$|LIV$)(?:XC|XL|L?X{0,3})(?:IX|IV|V?I{0,3})|M[CD][CDM]+[LXVI]*")

@@ -93,7 +93,7 @@ def _recase_record(kept: Spellings, record: Record, log: Log) -> Record:
     changed = list(pairs)
     for index, styles, parts in fields:
         tag, body = pairs[index]
-        if body[2:3] != SUBFIELD:
+        if body[2:3] != SUBFIELD or ("e", "acronym") in parts:
             continue
         for place, (code, text) in enumerate(parts):
             style = styles.get(code)

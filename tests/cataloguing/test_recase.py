@@ -190,3 +190,8 @@ def test_a_recased_deck_writes_back_to_the_same_cards(tmp_path, format, own):
         marcamc.convert(tmp_path / "out.mrc", tmp_path / "back.txt", to_format=format)
         cards.append((tmp_path / "back.txt").read_text())
     assert cards[0] == cards[1]
+
+
+def test_an_acronym_entry_and_a_coden_keep_their_capitals():
+    fields = ["245 00 $aRENTS", "710 2# $aASPO$eacronym", "773 0# $tJOHO-A"]
+    assert recased(*fields) == ["245 00 $aRents", *fields[1:]]
