@@ -43,9 +43,9 @@ from marcamc.record import Record
 
 _MARKED = ("XE", "XF", "XH")
 _LISTS = ("XX", "XY")
-_CONTROLS = re.compile(r"[\x00-\x1e]+")
+_CONTROL = re.compile(r"[\x00-\x1e]")
 _STORED_MARK = re.compile(r"(X[EFH])([0-9]{1,9})(<<[^<>]+>>?)")
-_STOP_BEFORE_DASH = re.compile(r"(?<=\d)\.(?=--)")
+_STOP_BEFORE_DASH = re.compile(r"\.(?<=\d\.)(?=--)")
 _AFTER_AN_INITIAL = re.compile(r" [A-Z]\. [A-Z][^\W\d]{2}")
 _UNTITLED = "[Untitled]"
 
@@ -122,8 +122,10 @@ class EntryMapping:
     def found_in(self, record: Record) -> Found:
         """The elements that the crosswalk finds in any MARC record."""
         pairs = record.pairs
-        if _CONTROLS.search("".join([body for _, body in pairs])):
-            record = Record(str(record.leader), [(tag, _CONTROLS.sub(" ", body)) for tag, body in pairs])
+        if _CONTROL.search("".join([body for _, body in pairs])):
+            record = Record(
+                str(record.leader), [(tag, re.sub(f"{_CONTROL.pattern}+", " ", body)) for tag, body in pairs]
+            )
         return self._way_back.read(record)
 
     def entry(self, record: Record, format: str, log: Log) -> Entry:

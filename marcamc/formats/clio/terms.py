@@ -108,8 +108,13 @@ def _is_person(heading: str) -> bool:
 def _independent(text: str) -> Term:
     """Subjects are mostly in the list of headings, so an inverted term that is not is mostly a name."""
     found = term(text)
-    name = found.text.partition(" (")[0]
-    if found.kind != "topic" or not _INVERTED.fullmatch(name[:200]) or _LIKE_A_TOPIC.search(name):
+    name = found.text[:200].partition(" (")[0]
+    if (
+        ", " not in name
+        or found.kind != "topic"
+        or not _INVERTED.fullmatch(name)
+        or _LIKE_A_TOPIC.search(name)
+    ):
         return found
     return found._replace(kind="person") if _places().isdisjoint(map(fold, name.split(", "))) else found
 
