@@ -103,6 +103,8 @@ class Pattern:
             for call in (call for slot in text.slots for call in slot.expression.calls):
                 if call.name == "life_dates":
                     self._followers["d"] = " "
+                elif call.name == "relators":
+                    self._followers["e"] = ", "
                 elif call.name == "subdivisions":
                     self._followers |= dict.fromkeys("vxyz", (*call.arguments, "--")[0])
         self.targets = [t for slots in self._slots.values() for _, found in slots for t in found if t]
@@ -143,7 +145,8 @@ class Pattern:
                 continue
             if slots is None:
                 if code in self._followers and found:
-                    found[-1] = found[-1][0], found[-1][1] + self._followers[code] + value
+                    joint = self._followers[code]
+                    found[-1] = found[-1][0], found[-1][1].removesuffix(joint.strip()) + joint + value
                 elif value:
                     lost.append(f"{self.tag} ${code}")
                 continue

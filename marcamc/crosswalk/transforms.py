@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from marcamc.cataloguing import dates, languages, names, numbers, subjects
+from marcamc.cataloguing import dates, languages, names, numbers, relators, subjects
 from marcamc.cataloguing.filing import fold
 from marcamc.crosswalk.loading import Crosswalk, listed
 from marcamc.crosswalk.scope import RowContext, Scope
@@ -290,6 +290,7 @@ TRANSFORMS: dict[str, Transform] = {
     "issn": _standard_number("ISSN", numbers.issn),
     "name_kind": of_text(names.name_kind),
     "life_dates": of_text(_life_dates),
+    "relators": of_text(relators.set_apart),
     "subdivisions": _subdivisions,
 }
 FILL_INS = ("default", "or", "with", "through")

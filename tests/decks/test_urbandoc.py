@@ -264,3 +264,16 @@ def test_serial_has_its_main_entry_as_its_title(tmp_path):
     assert lines(own, "110", "245", "730", "887") == ["245 00 $aPARK NEWS", "730 0# $aPARK NEWS"]
     own["245"]["a"] = "PARK NOTES"
     assert "QPARK-A69     2040A511PARK NOTES" in punch([own], tmp_path, "urbandoc")[0]
+
+
+@pytest.mark.parametrize(
+    ("punched", "subfields"),
+    [
+        ("JONES, JOHN J., ED.", "$aJONES, JOHN J.,$eED."),
+        ("JONES, JOHN, JR., COMPILER, TRANS.", "$aJONES, JOHN, JR.,$eCOMPILER,$eTRANS."),
+        ("SMITH, ED", "$aSMITH, ED"),
+    ],
+)
+def test_role_after_a_name_goes_to_its_own_subfield_and_comes_back(tmp_path, punched, subfields):
+    own = one(document(put=[f"1010A501{punched}", f"1020A505{punched}"]), tmp_path)
+    assert lines(own, "100", "700", "887") == [f"100 1# {subfields}", f"700 1# {subfields}"]
