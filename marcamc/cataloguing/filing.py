@@ -59,7 +59,7 @@ def nonfiling(title: str, language: str | None = None) -> int:
     if not articles or not match or match.end() > 9:
         return 0
     word, after = match[2].lower().replace("’", "'"), match[3]
-    if word in articles and (word.endswith("'") or after.startswith(" ")) and not _NO_ARTICLE.match(title):
+    if word in articles and (word.endswith("'") or after[:1].isspace()) and not _NO_ARTICLE.match(title):
         return match.end()
     return 0
 
