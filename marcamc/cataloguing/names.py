@@ -74,8 +74,17 @@ def split_life_dates(name: str) -> tuple[str, str]:
     return (name[: match.start()], match[1]) if match and match.start() else (name, "")
 
 
-def name_kind(name: str) -> NameKind:
-    """What a name most likely is, by its words in English, Spanish, French or German."""
+def is_acronym(name: str) -> bool:
+    return name.isalpha() and name.isupper() and 1 < len(name) < 9 and not name.startswith("ANON")
+
+
+def name_kind(name: str, *, acronyms: bool = False) -> NameKind:
+    """What a name most likely is, by its words in English, Spanish, French or German.
+
+    With `acronyms`, one word in capitals is a body.
+    """
+    if acronyms and is_acronym(name):
+        return "body"
     bare, dates = split_life_dates(name)
     folded = fold(bare)
     if _FAMILY.search(folded):
@@ -92,6 +101,18 @@ def name_kind(name: str) -> NameKind:
     return "person"
 
 
+def is_direct(name: str) -> bool:
+    """A personal name with the forename first."""
+    bare = split_life_dates(name)[0]
+    return "," not in re.sub(r", (?:Jr|Sr)\.?$", "", bare) and " " in bare and name_kind(name) == "person"
+
+
+def people(text: str) -> list[str]:
+    """`Ada Voss, Per Lund` as two names. Commas part nothing but whole names with their forenames first."""
+    parts = [part.strip() for part in text.split(",")]
+    return parts if len(parts) > 1 and all(map(is_direct, parts)) else [text]
+
+
 def invert(name: str, *, two_surnames: bool = False) -> str:
     """`Jan van der Meer` as `van der Meer, Jan`. One with a comma, of one word, or of two people, stays."""
     name, dates = split_life_dates(name)
@@ -102,6 +123,8 @@ def invert(name: str, *, two_surnames: bool = False) -> str:
     if "," not in bare and 0 < capitals < len(words) and len(words[capitals - 1]) > 3 and not bare.isupper():
         name = f"{' '.join(words[:capitals])}, {' '.join(words[capitals:])}"  # the French `BRIVAUD Hélène`
     elif "," not in bare and 1 < len(words) <= 6 and not _SEVERAL.search(bare):
+        if len(words[-1]) > 5 and words[-1].count(".") == 1:  # the cell's full stop, not an abbreviation's
+            words[-1] = words[-1].removesuffix(".")
         start = _surname_start(words, len(words))
         earlier = fold(words[start - 1])
         if two_surnames and start > 1 and len(earlier.rstrip(".")) > 1 and earlier not in _SECOND_FORENAMES:

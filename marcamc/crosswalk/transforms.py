@@ -158,6 +158,12 @@ def _invert(setting: Setting, custom: str = "") -> Function:
     return _each(lambda value: names.invert(value, two_surnames=bool(custom)))
 
 
+def _name_kind(setting: Setting, custom: str = "") -> Function:
+    if custom not in ("", "acronyms"):
+        raise Mistake("name_kind takes no argument but `acronyms`, which makes one word in capitals a body.")
+    return _each(lambda value: names.name_kind(value, acronyms=bool(custom)))
+
+
 def _positive(setting: Setting) -> Function:
     def positive(values: Values, cells: Sequence[str], row: RowContext) -> Values:
         kept = [value for value in values if (as_number(value) or 0) > 0]
@@ -276,6 +282,7 @@ TRANSFORMS: dict[str, Transform] = {
     # Several values in one cell
     "split": _split,
     "lines": lambda setting: _split(setting, "\n", "\r"),
+    "people": _on_list(lambda values: [name for value in values for name in names.people(value)]),
     "first": _on_list(lambda values: values[:1]),
     "rest": _on_list(lambda values: values[1:]),
     "several": _on_list(lambda values: values if len(values) > 1 else ()),
@@ -288,7 +295,7 @@ TRANSFORMS: dict[str, Transform] = {
     "invert": _invert,
     "isbn": _standard_number("ISBN", numbers.isbn),
     "issn": _standard_number("ISSN", numbers.issn),
-    "name_kind": of_text(names.name_kind),
+    "name_kind": _name_kind,
     "life_dates": of_text(_life_dates),
     "relators": of_text(relators.set_apart),
     "subdivisions": _subdivisions,

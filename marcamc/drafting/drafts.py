@@ -10,7 +10,7 @@ from marcamc.crosswalk.loading import SIZE_LIMIT
 from marcamc.diagnostics import Log, MarcamcError, Unreadable, in_words, plural
 from marcamc.drafting import privacy
 from marcamc.drafting.fields import UNTITLED, add_fields
-from marcamc.drafting.findings import placeholder_sentence
+from marcamc.drafting.findings import doubt_header, placeholder_sentence
 from marcamc.drafting.guesses import Guesses, guess_columns
 from marcamc.drafting.joins import Joins
 from marcamc.drafting.material import material_of
@@ -166,6 +166,7 @@ def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:
             log.add("DRF008", f"the draft leaves out {what}: {in_words(names)}.", file=file)
     if twins := [p.title for p in text.tables_left() if p.rows and are_twins(p, main.profile)]:
         log.add("DRF013", f"the same columns are in {in_words(twins)}, whose rows are left out.", file=file)
+    doubt_header(log, main)
     _report_rows(log, main)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from marcamc.diagnostics import Log, in_words, quote
 from marcamc.drafting.guesses import Guesses
 from marcamc.drafting.plan import Plan
+from marcamc.tables.sheet import shown
 
 _MATERIALS = {"archives": "archival collections"}
 
@@ -20,8 +21,19 @@ def placeholder_sentence(word: str, columns: Sequence[str]) -> str:
     return f"{quote(word)} stands for an empty cell in {in_words(columns)}"
 
 
+def doubt_header(log: Log, guesses: Guesses) -> None:
+    """A first row of data with no figures in it passes for a header, but names nothing that we know."""
+    table = guesses.profile.table
+    row = table.facts.get("header_row")
+    if row and not any(guess.tagged or (guess.role and guess.listed_as) for guess in guesses.all):
+        names = shown([column.name for column in table.columns])
+        message = f"{names} is taken for the column names, though none is known as one."
+        log.add("DRF014", message, file=table.path.name, location=f"row {row}")
+
+
 def report_guesses(log: Log, plan: Plan, guesses: Guesses) -> None:
     file = guesses.profile.table.path.name
+    doubt_header(log, guesses)
     log.add("DRF002", material_sentence(guesses), file=file)
     for guess in guesses.all:
         if tags := plan.uses(guess):

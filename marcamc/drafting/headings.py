@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.filing import fold
-from marcamc.cataloguing.names import name_kind, split_life_dates
+from marcamc.cataloguing.names import is_acronym, is_direct, name_kind, people, split_life_dates
 from marcamc.crosswalk.syntax import quote_name
 from marcamc.drafting import values, words
 from marcamc.drafting.guesses import Guess
@@ -19,7 +19,7 @@ from marcamc.drafting.profile import ColumnProfile, Profile
 _NAME_FIELDS = {"person": "00 ?", "family": "00 3", "body": "10 2", "meeting": "11 2"}
 _TERM_FIELDS = {"topic": "650 #4", "place": "651 #4", "genre": "655 #4"}
 _SURE_MARKS = (";", "|", "\n")
-_MARKS_BETWEEN_NAMES = (" - ", " / ", " and ", " & ", " y ", " et ", " und ", ",")
+_MARKS_BETWEEN_NAMES = (" - ", " / ", " and ", " & ", " y ", " et ", " und ")
 
 
 class Kinds(NamedTuple):
@@ -45,14 +45,25 @@ def _marks_between_names(column: ColumnProfile) -> list[str]:
     marks = marks_in(column)
     for mark in _MARKS_BETWEEN_NAMES:
         cut = [list(map(str.strip, name.split(mark))) for name in _parts(column, marks) if mark in name]
-        whole = [all(values.is_direct(part) or values.is_inverted(part) for part in parts) for parts in cut]
-        # `García Márquez, Gabriel José` is one name; a comma parts names only among direct ones.
-        may_part = mark != "," or (
-            all(whole) and sum(map(values.is_direct, _parts(column, marks))) * 2 >= len(cut)
-        )
-        if cut and may_part and sum(whole) >= len(cut) * 0.7:
+        whole = [all(is_direct(part) or values.is_inverted(part) for part in parts) for parts in cut]
+        if cut and sum(whole) >= len(cut) * 0.7:
             marks.append(mark)
     return marks
+
+
+def _has_lists(names: Sequence[str]) -> bool:
+    """`García Márquez, Gabriel José` is one name; a comma parts names only among direct ones."""
+    sizes = [len(people(name)) for name in names if "," in name]
+    direct = sum(map(is_direct, names)) + sum(size > 2 for size in sizes)
+    return max(sizes, default=1) > 1 and direct * 2 >= len(sizes) and sizes.count(1) * 3 <= len(sizes)
+
+
+def _has_acronyms(names: Sequence[str], column: ColumnProfile) -> bool:
+    """`UNESCO` is a body among names in small letters or among bodies. Elsewhere it may be `VOLTAIRE`."""
+    if not any(map(is_acronym, names)):
+        return False
+    others = [cell for cell in column.sample.elements() if not is_acronym(cell)]
+    return sum(not cell.isupper() or name_kind(cell) == "body" for cell in others) * 3 > len(others)
 
 
 def _parts(column: ColumnProfile, marks: Sequence[str]) -> list[str]:
@@ -101,13 +112,16 @@ class Names:
             kinds,
             child,
         )
-        self._marks = [] if child or forename else _marks_between_names(guess.column)
-        self._names = _parts(guess.column, self._marks)
+        marks = [] if child or forename else _marks_between_names(guess.column)
+        self._names, self._splits = _parts(guess.column, marks), split_at(marks)
+        if not (child or forename) and _has_lists(self._names):
+            self._names = [name for names in self._names for name in people(names)]
+            self._splits = [*self._splits, "people"]
         self._invert = "invert:spanish" if spanish else "invert"
 
     def add_as_creators(self, relator: str = "", *extra: Guess | None) -> None:
         """The first name is the main entry, and any others are added entries."""
-        several = bool(self._marks or self._child)
+        several = bool(self._splits or self._child)
         self.add("1", relator, *extra, rows="first" * several)
         if several:
             self.add("7", relator, *extra, rows="rest")
@@ -115,7 +129,7 @@ class Names:
     def add(self, hundred: str, relator: str = "", *extra: Guess | None, rows: str = "") -> None:
         """`relator` is the text of `$e`, which `extra` may hold."""
         plan, guess = self._plan, self._guess
-        each = self._child or (self._marks and plan.expression(guess, *split_at(self._marks)))
+        each = self._child or (self._splits and plan.expression(guess, *self._splits))
         guesses = [guess, self._forename, self._kinds and self._kinds.guess, *extra]
         plan.add(self._choice(hundred, relator), *guesses, each=each, rows=rows)
 
@@ -129,10 +143,10 @@ class Names:
         else:
             name = quote_name(self._guess.name)
             by = f"{quote_name(self._forename.name)}|with:{name}" if self._forename else name
-            by += "|name_kind"
-            known = set(
-                map(name_kind, self._names + list(self._forename.column.sample if self._forename else ()))
-            )
+            acronyms = not self._forename and _has_acronyms(self._names, self._guess.column)
+            by += "|name_kind" + ":acronyms" * acronyms
+            forenames = list(self._forename.column.sample if self._forename else ())
+            known = {name_kind(name, acronyms=acronyms) for name in self._names + forenames}
             is_whole = self._guess.column.filled <= self._guess.column.sample.total() + 50
             choices = {k: t for k, t in templates.items() if k != "person" and (k in known or not is_whole)}
         if not choices:
@@ -150,12 +164,10 @@ class Names:
         elif kind == "person":
             # Headings with subdivisions were made by a cataloguer, and are in order already.
             # Among many inverted names, one that is not is more likely a body's, such as `Red Cross`.
-            direct, inverted = (
-                sum(map(test, self._names)) for test in (values.is_direct, values.is_inverted)
-            )
-            is_direct = not calls and direct * 4 > (0 if self._kinds else inverted)
+            direct, inverted = (sum(map(test, self._names)) for test in (is_direct, values.is_inverted))
+            to_invert = not calls and direct * 4 > (0 if self._kinds else inverted)
             has_dates = any(split_life_dates(name.partition("--")[0].strip())[1] for name in self._names)
-            name = plan.cell(guess, self._invert * is_direct, *calls, "life_dates" * has_dates)
+            name = plan.cell(guess, self._invert * to_invert, *calls, "life_dates" * has_dates)
         else:
             name = plan.cell(guess, *calls)
         return f"{start} $a{name}" + f" ${'j' if kind == 'meeting' else 'e'}{relator}" * bool(relator)

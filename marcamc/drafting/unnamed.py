@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from marcamc.cataloguing.names import is_direct
 from marcamc.cataloguing.numbers import isbn
 from marcamc.drafting import values, words
 from marcamc.drafting.profile import ColumnProfile, Profile
@@ -90,7 +91,7 @@ def _names(guesses: Guesses) -> Callable[[ColumnProfile], float]:
     def score(column: ColumnProfile) -> float:
         if profile.fullness(column) < 0.5 or column.variety <= 0.5:  # staff's names recur
             return 0
-        if title and column.share(lambda value: values.is_inverted(value) or values.is_direct(value)) >= 0.5:
+        if title and column.share(lambda value: values.is_inverted(value) or is_direct(value)) >= 0.5:
             pairs = profile.pairs(column, title.column)
             archival = [(name, text) for name, text in pairs if values.is_archival_title(text)]
             # `Voss, Ada` beside `Ada Voss papers`

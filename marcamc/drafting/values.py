@@ -9,7 +9,7 @@ from functools import lru_cache
 from marcamc.cataloguing.dates import parse_dates
 from marcamc.cataloguing.filing import fold
 from marcamc.cataloguing.languages import language_code, language_names
-from marcamc.cataloguing.names import name_kind, split_life_dates
+from marcamc.cataloguing.names import is_direct, split_life_dates
 from marcamc.cataloguing.numbers import isbn
 from marcamc.drafting import words
 from marcamc.drafting.profile import ColumnProfile
@@ -83,12 +83,6 @@ def is_language(value: str) -> bool:
 
 def is_inverted(value: str) -> bool:
     return bool(_INVERTED.fullmatch(split_life_dates(value)[0])) and value[0].isupper()
-
-
-def is_direct(name: str) -> bool:
-    """A personal name with the forename first."""
-    bare = split_life_dates(name)[0]
-    return "," not in re.sub(r", (?:Jr|Sr)\.?$", "", bare) and " " in bare and name_kind(name) == "person"
 
 
 def is_personal_name(value: str) -> bool:

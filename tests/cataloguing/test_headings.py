@@ -10,6 +10,7 @@ from marcamc.cataloguing.names import invert, name_kind, split_life_dates
     [
         ("The mill", None, 4),
         ("THE MILL", "und", 4),
+        ("The\xa0mill", "eng", 4),
         ('"The Pinery Girl"', "eng", 5),
         ('The "winter mind"', "eng", 5),
         ("[Diary]", "eng", 0),
@@ -58,6 +59,7 @@ def test_kind_of_name(name, kind):
     ("name", "inverted"),
     [
         ("H. L. Mencken", "Mencken, H. L."),
+        ("Ada R. Penhallow.", "Penhallow, Ada R."),
         ("Jan van der Meer", "van der Meer, Jan"),
         ("Martin King, Jr.", "King, Martin, Jr."),
         ("Voss, Ada", "Voss, Ada"),

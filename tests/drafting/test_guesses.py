@@ -356,3 +356,21 @@ def test_ditto_is_no_name(fields_of):
 def test_rough_amount_keeps_its_unit_and_a_formula_error_is_no_amount(fields_of):
     columns = {"Title": ["Mill papers", "Logs", "Deeds"], "Linear feet": ["ca. 2.5", "3 boxes", "#REF!"]}
     assert fields_of(columns, "300") == [["300 ## $aca. 2.5$flinear feet"], ["300 ## $a3 boxes"], []]
+
+
+@pytest.mark.parametrize(
+    ("authors", "last"),
+    [
+        (["Voss, Ada", "Lund, Per", "UNESCO"], ["110 2# $aUNESCO"]),
+        (["TERN MISSION SOCIETY", "VOSS, ADA", "UNESCO"], ["110 2# $aUNESCO"]),
+        (["VOSS, ADA", "LUND, PER", "VOLTAIRE"], ["100 0# $aVOLTAIRE"]),
+        (["Ada Voss, Per Lund", "Voss, Ada", "Ruiz Soto, Ana María"], ["100 1# $aRuiz Soto, Ana María"]),
+        (
+            ["Tern Mission Society", "Ada Voss, Per Lund, Ivo Strand", "Ivo Strand, Ada Voss"],
+            ["100 1# $aStrand, Ivo", "700 1# $aVoss, Ada"],
+        ),
+    ],
+)
+def test_the_other_names_of_a_column_tell_what_a_doubtful_one_is(fields_of, authors, last):
+    columns = {"Title": ["Tides", "Mills", "Ferries"], "Author": authors}
+    assert fields_of(columns, "100", "110", "700")[-1] == last

@@ -124,3 +124,11 @@ def test_private_columns_are_named_and_each_guess_is_reported(tmp_path):
     guesses = [d for d in report.diagnostics if entry(d.code).guess]
     assert {d.severity for d in guesses} == {"info"}
     assert [d.location for d in guesses if d.code == "DRF001"] == ["column Title"]
+
+
+@pytest.mark.parametrize(("header", "doubted"), [("", True), ("Title,Who,About\n", False)])
+def test_first_row_that_may_be_a_record_is_not_dropped_silently(tmp_path, header, doubted):
+    rows = 'Ada Voss papers,"Voss, Ada",Letters and diaries\nPer Lund papers,"Lund, Per",Ledgers of a mill\n'
+    (tmp_path / "list.csv").write_text(header + rows, "utf-8")
+    report = marcamc.convert(tmp_path / "list.csv", tmp_path / "out.mrc")
+    assert ("DRF014" in [found.code for found in report.diagnostics]) == doubted
