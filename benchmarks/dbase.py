@@ -67,10 +67,11 @@ def main():
                     "marcamc --jobs 1": [*ours, out, "--jobs", "1"],
                     "marcamc": [*ours, out],
                 }
-                results = {
-                    n: measure(c, runs=3 if size <= 20_000 else 1, statuses=(0, 1))
-                    for n, c in commands.items()
-                }
+                turns = [
+                    [measure(command, runs=1, statuses=(0, 1)) for command in commands.values()]
+                    for _ in range(5 if size <= 20_000 else 1)
+                ]
+                results = dict(zip(commands, map(min, zip(*turns, strict=True)), strict=True))
                 for tool, result in results.items():
                     ratio = results["dbfread + pymarc"].seconds / result.seconds
                     times = [f"{result.seconds:.1f}", f"{result.cpu_seconds:.1f}"]

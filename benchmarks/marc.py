@@ -15,6 +15,7 @@ from benchmarks.harness import MARCAMC, ROOT, SHARED, measure, print_table
 
 CORPUS = SHARED / "corpus" / "marc"
 COPIES = 20
+TURNS = 9
 
 PYMARC_TO_XML = """
 import pymarc, sys
@@ -37,8 +38,9 @@ def repeated(path, data, times):
     return path
 
 
-def convert(source, target, *options, runs=3, statuses=(0,)):
-    return measure([*MARCAMC, "convert", source, "-o", target, *options], runs=runs, statuses=statuses)
+def convert(source, target, *options, statuses=(0,)):
+    target.unlink(missing_ok=True)  # as yaz's output is emptied before its clock starts
+    return measure([*MARCAMC, "convert", source, "-o", target, *options], runs=1, statuses=statuses)
 
 
 def beside_peers(task, source, target, yaz_options, pymarc_script=None):
@@ -47,12 +49,12 @@ def beside_peers(task, source, target, yaz_options, pymarc_script=None):
     turns = [
         (
             measure(["yaz-marcdump", *yaz_options, source], runs=1, stdout=peer),
-            convert(source, target, runs=1),
+            convert(source, target),
         )
-        for _ in range(3)
+        for _ in range(TURNS)
     ]
     yaz, ours = map(min, zip(*turns, strict=True))
-    found = {"marcamc": ours, "marcamc --jobs 1": convert(source, peer, "--jobs", 1, runs=1)}
+    found = {"marcamc": ours, "marcamc --jobs 1": convert(source, peer, "--jobs", 1)}
     if not filecmp.cmp(target, peer, shallow=False):
         sys.exit(f"{task}: --jobs 1 wrote something else.")
     found["yaz-marcdump"] = yaz
@@ -77,14 +79,14 @@ def conversions(folder):
     rows += beside_peers("MARC-8 to MARCXML", french, xml, ["-f", "marc8", "-t", "utf8", "-o", "marcxml"])
     for name in "mrk", "jsonl":
         middle = folder / f"out.{name}"
-        rows.append(row(f"ISO 2709 to {name}", "marcamc", convert(source, middle, runs=1)))
-        rows.append(row(f"{name} to ISO 2709", "marcamc", convert(middle, back, runs=1)))
+        rows.append(row(f"ISO 2709 to {name}", "marcamc", convert(source, middle)))
+        rows.append(row(f"{name} to ISO 2709", "marcamc", convert(middle, back)))
         middle.unlink()
     rows.append(row("diff", "marcamc", measure([*MARCAMC, "diff", source, back], runs=1)))
     repeated(source, bentley, COPIES * 10)
-    rows.append(row("Ten times as many, to MARCXML", "marcamc", convert(source, xml, runs=1)))
+    rows.append(row("Ten times as many, to MARCXML", "marcamc", convert(source, xml)))
     source.unlink()
-    rows.append(row("Ten times as many, from MARCXML", "marcamc", convert(xml, back, runs=1)))
+    rows.append(row("Ten times as many, from MARCXML", "marcamc", convert(xml, back)))
     return rows
 
 
@@ -102,7 +104,7 @@ def refusals(folder):
         "gzip of 10 GB of blanks": bomb,
     }
     return [
-        row(f"Refusing {name}", "marcamc", convert(path, folder / "none.mrc", runs=1, statuses=(2,)))
+        row(f"Refusing {name}", "marcamc", convert(path, folder / "none.mrc", statuses=(2,)))
         for name, path in inputs.items()
     ]
 
