@@ -50,11 +50,12 @@ def beside_peers(task, source, target, yaz_options, pymarc_script=None):
         (
             measure(["yaz-marcdump", *yaz_options, source], runs=1, stdout=peer),
             convert(source, target),
+            convert(source, peer, "--jobs", 1),
         )
         for _ in range(TURNS)
     ]
-    yaz, ours = map(min, zip(*turns, strict=True))
-    found = {"marcamc": ours, "marcamc --jobs 1": convert(source, peer, "--jobs", 1)}
+    yaz, ours, alone = map(min, zip(*turns, strict=True))
+    found = {"marcamc": ours, "marcamc --jobs 1": alone}
     if not filecmp.cmp(target, peer, shallow=False):
         sys.exit(f"{task}: --jobs 1 wrote something else.")
     found["yaz-marcdump"] = yaz
