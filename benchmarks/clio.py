@@ -51,7 +51,7 @@ def main():
                 "clio-form to ISO 2709": [form, "-o", other],
             }
             for job, arguments in jobs.items():
-                took = measure([*MARCAMC, "convert", *arguments])
+                took = measure([*MARCAMC, "convert", *arguments], runs=1)
                 figures = (count, count / took.seconds, count / took.cpu_seconds, took.megabytes)
                 rows.append([job, *(f"{figure:,.0f}" for figure in figures)])
     print_table(["Conversion", "Entries", "A second", "A CPU second", "Peak MB"], rows)

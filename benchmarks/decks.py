@@ -84,7 +84,7 @@ def main():
                     ]
                     jobs[f"ISO 2709 to {format}"] = [marc, "--to", format, "-o", other]
                 for job, arguments in jobs.items():
-                    took = measure([*MARCAMC, "convert", *arguments])
+                    took = measure([*MARCAMC, "convert", *arguments], runs=1)
                     figures = (count, count / took.seconds, count / took.cpu_seconds, took.megabytes)
                     rows.append([job, *(f"{figure:,.0f}" for figure in figures)])
                 if f"ISO 2709 to {format}" in jobs:
