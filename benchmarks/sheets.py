@@ -16,9 +16,9 @@ for row in openpyxl.load_workbook(sys.argv[1], read_only=True, data_only=True).a
 """
 READ = """
 import sys, pathlib
-from marcamc.diagnostics import Log
-from marcamc.options import Options
-from marcamc.tables.workbook import XlsxTable
+from marcamc.core.diagnostics import Log
+from marcamc.core.options import Options
+from marcamc.tables.xlsx.table import XlsxTable
 for row in XlsxTable(pathlib.Path(sys.argv[1]), Options(), Log()).rows(): pass
 """
 

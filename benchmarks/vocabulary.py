@@ -11,7 +11,7 @@ from pathlib import Path
 
 import marcamc
 from benchmarks.harness import MARCAMC, measure, print_table
-from marcamc.record import Record
+from marcamc.core.record import Record
 
 SIZES = (25_000, 50_000, 100_000)
 CATALOGUE = 20_000

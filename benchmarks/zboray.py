@@ -15,7 +15,7 @@ from pathlib import Path
 import marcamc
 from benchmarks.harness import MARCAMC, SHARED, measure, print_table
 from dbase_bridge import Table
-from marcamc.record import Record
+from marcamc.core.record import Record
 
 COPIES = 10
 # Bytes a record and the share of them in use. The paper counts 1,024 bytes of notes, and only the main table.

@@ -1,36 +1,60 @@
 """Bring old catalogue data into MARC and back without losing any of it.
 
-The names in `__all__` are the public interface. They are imported on first use, so that the
-command line starts quickly.
+The names in `__all__` are the public interface. Each is imported on first use, so that a script or a
+command loads only what it needs.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from marcamc.core import __version__ as __version__
+
 if TYPE_CHECKING:
-    from marcamc.api import convert, read, write
-    from marcamc.diagnostics import Diagnostic, MarcamcError
-    from marcamc.report import Report
-    from marcamc.validation import validate
+    from marcamc.commands.convert import Records, convert, read, write
+    from marcamc.commands.start import ReadOptions, WriteOptions
+    from marcamc.commands.validate.command import validate
+    from marcamc.core.diagnostics import Cancelled, Diagnostic, MarcamcError
+    from marcamc.core.report import Report
+    from marcamc.pipeline.progress import Progress
 
-__version__ = "0.1.0"
-__all__ = ["Diagnostic", "MarcamcError", "Report", "convert", "read", "validate", "write"]
-
-_HOMES = {
-    "Diagnostic": "marcamc.diagnostics",
-    "MarcamcError": "marcamc.diagnostics",
-    "Report": "marcamc.report",
-    "convert": "marcamc.api",
-    "read": "marcamc.api",
-    "validate": "marcamc.validation",
-    "write": "marcamc.api",
+_MODULES = {
+    "commands.convert": ("Records", "convert", "read", "write"),
+    "commands.diff": ("Comparison", "Difference", "diff"),
+    "commands.draft.command": ("Draft", "draft"),
+    "commands.index.command": ("Index", "index"),
+    "commands.inspect": ("Inspection", "inspect"),
+    "commands.preview": ("Preview", "preview"),
+    "commands.search.command": ("Hits", "search"),
+    "commands.update.command": ("Change", "Update", "update"),
+    "crosswalk.loading": ("Crosswalk", "CrosswalkError"),
+    "commands.start": ("ReadOptions", "WriteOptions"),
+    "commands.validate.command": ("validate",),
+    "core.diagnostics": ("Cancelled", "Diagnostic", "MarcamcError"),
+    "core.report": ("Report",),
+    "pipeline.progress": ("Progress",),
 }
+
+__all__ = [
+    "Cancelled",
+    "Diagnostic",
+    "MarcamcError",
+    "Progress",
+    "ReadOptions",
+    "Records",
+    "Report",
+    "WriteOptions",
+    "convert",
+    "read",
+    "validate",
+    "write",
+]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'marcamc' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"marcamc.{module}"), name)
+    raise AttributeError(f"module 'marcamc' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pymarc
 import pytest
 
-from marcamc.record import Record, is_control, show
+from marcamc.core.record import Record, is_control, show
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "samples"

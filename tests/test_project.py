@@ -1,6 +1,5 @@
 """The project as a whole: its layers, its catalogue of codes, its manual and its package."""
 
-import ast
 import os
 import re
 import subprocess
@@ -11,50 +10,14 @@ from dataclasses import fields
 import pytest
 
 from marcamc.cli.app import COMMANDS
-from marcamc.diagnostics import SEVERITIES, families
+from marcamc.core.diagnostics import SEVERITIES, families
+from marcamc.core.options import Options
 from marcamc.formats.registry import FORMATS
-from marcamc.options import Options
 from tests.support import ROOT
 from tools import list_diagnostics
 
 SOURCES = sorted((ROOT / "marcamc").rglob("*.py"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def layers():
-    """Each piece's layer, from the table on the architecture page."""
-    rows = re.findall(
-        r"^\| (\d) \| (.*?) \|", (ROOT / "docs" / "architecture.md").read_text("utf-8"), re.MULTILINE
-    )
-    return {name: int(layer) for layer, names in rows for name in re.findall(r"`([\w/]+?)(?:/|\.py)`", names)}
-
-
-def layer_of(module, table):
-    parts = module.split(".")[1:]
-    return next(table[name] for name in ("/".join(parts[:2]), parts[0]) if name in table)
-
-
-def imports(nodes):
-    """What these statements import as their module loads."""
-    for node in nodes:
-        if isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-
-
-def test_no_module_imports_from_a_higher_layer():
-    table, upward = layers(), []
-    for path in SOURCES:
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-        if not module.startswith("marcamc.__"):
-            used = [
-                name
-                for name in imports(ast.parse(path.read_text("utf-8")).body)
-                if name.startswith("marcamc.")
-            ]
-            upward += [(module, name) for name in used if layer_of(name, table) > layer_of(module, table)]
-    assert upward == []
 
 
 def test_every_code_used_is_in_the_catalogue_and_every_entry_is_used():

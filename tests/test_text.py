@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from marcamc import text
-from marcamc.diagnostics import Log, MarcamcError, Unreadable
-from marcamc.source import Source
+from marcamc.core import text
+from marcamc.core.diagnostics import Log, MarcamcError, Unreadable
+from marcamc.core.source import Source
 
 LINES = ["Señor Muñiz", "", "  Hélène à Genève ", "end"]
 UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from marcamc.diagnostics import families
+from marcamc.core.diagnostics import families
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "diagnostics.md"
 OPENING = """# Diagnostics

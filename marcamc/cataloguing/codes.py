@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from typing import NamedTuple
 
-from marcamc.data import data_path
+from marcamc.core.data import data_path
 
 
 class Code(NamedTuple):
@@ -23,3 +24,13 @@ def code_list(name: str) -> dict[str, Code]:
             if code not in codes or codes[code].obsolete:
                 codes[code] = Code(label, line.startswith("-"))
     return codes
+
+
+URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:\S+").fullmatch
+LANGUAGE_SUBFIELDS = "abdefghijkmnpqrt"
+
+
+def unstacked(text: str) -> list[str]:
+    """The codes of an 041 subfield, which once held several: `engger`."""
+    stacked = len(text) % 3 == 0 and text.isalpha()
+    return [text[start : start + 3] for start in range(0, len(text), 3)] if stacked else [text]

@@ -70,3 +70,12 @@ def fold(text: str) -> str:
         return text.lower()
     decomposed = unicodedata.normalize("NFKD", text).casefold().translate(_LETTERS)
     return "".join([letter for letter in decomposed if not unicodedata.combining(letter)])
+
+
+_FIRST_TEXT = re.compile("\x1f[a-hj-z]([^\x1f]*)").search
+
+
+def filing_title(body: str) -> str:
+    """The text that a non-filing count applies to."""
+    found = _FIRST_TEXT(body)
+    return found[1] if found else ""

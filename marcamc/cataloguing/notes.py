@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from marcamc.record import make_body, subfields
+from marcamc.core.record import make_body, subfields
 
 FIELD_LIMIT = 9_999
 """Bytes in a field, its terminator included."""

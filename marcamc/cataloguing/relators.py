@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 
 from marcamc.cataloguing.codes import code_list
-from marcamc.record import SUBFIELD
+from marcamc.core.record import SUBFIELD
 
 _OLDER = ("comp", "ed", "ill", "illus", "joint author", "joint ed", "tr", "trans")
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 
 from marcamc.cataloguing.filing import fold
-from marcamc.record import SUBFIELD
+from marcamc.core.record import SUBFIELD
 
 FORMS = (
     "Archives; Bibliography; Biography; Catalogs; Correspondence; Diaries; Dictionaries; Directories; "

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from marcamc.diagnostics import Log, MarcamcError, Unreadable
-from marcamc.source import Source
-from marcamc.text import Line, lines
+from marcamc.core.diagnostics import Log, MarcamcError, Unreadable
+from marcamc.core.source import Source
+from marcamc.core.text import Line, lines
 
 SIZE_LIMIT = 5_000_000
 

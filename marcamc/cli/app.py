@@ -13,7 +13,7 @@ import typer
 
 import marcamc
 from marcamc.cli.console import say, use_utf8
-from marcamc.diagnostics import MarcamcError
+from marcamc.core.diagnostics import MarcamcError
 
 COULD_NOT_RUN = 2
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import io
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
-from marcamc.diagnostics import entry, plural
+from marcamc.core.diagnostics import entry, plural
 
 if TYPE_CHECKING:
-    from marcamc.report import Report
+    from marcamc.core.report import Report
 
 DONE_WITH_FAULTS = 1
 _TABLES_LISTED = 8
@@ -45,42 +46,48 @@ def say_findings(report: Report) -> None:
         say(f"  {entry(kind.code).remedy}")
 
 
-def say_account(report: Report) -> None:
+def _counts(account: dict[str, Any]) -> str:
+    always, if_any = ("read", "written", "rejected"), ("unused", "deleted")
+    names = [*always, *(name for name in if_any if account.get(name))]
+    return ", ".join(f"{account[name]:,} {name}" for name in names)
+
+
+def account(report: Report) -> list[str]:
     """Records in and out: for each table or file if there are several, and in all."""
-
-    def counts(account: dict[str, Any]) -> str:
-        names = ("read", "written", "rejected", "unused", "deleted")
-        return ", ".join(
-            f"{account[name]:,} {name}" for name in names if account.get(name) or name in names[:3]
-        )
-
-    if len(report.tables) > 1 or any(table.get("deleted") for table in report.tables.values()):
-        many = len(report.tables) > _TABLES_LISTED
-        listed = [
-            (n, t) for i, (n, t) in enumerate(report.tables.items()) if not many or not i or t["rejected"]
-        ]
-        for name, table in listed:
-            say(f"Table {name}: {counts(table)}.")
-        if others := len(report.tables) - len(listed):
-            say(f"{plural(others, 'other table')}: no row rejected.")
+    lines = []
+    tables = list(report.tables.items())
+    if len(tables) > 1 or any(table.get("deleted") for _, table in tables):
+        listed = tables
+        if len(tables) > _TABLES_LISTED:
+            listed = tables[:1] + [(name, table) for name, table in tables[1:] if table["rejected"]]
+        lines += [f"Table {name}: {_counts(table)}." for name, table in listed]
+        if others := len(tables) - len(listed):
+            lines.append(f"{plural(others, 'other table')}: no row rejected.")
     if len(report.files) > 1:
-        for file in report.files:
-            say(f"File {file['file']} ({file['format'] or 'unreadable'}): {counts(file)}.")
-    say(
-        f"{plural(report.read, 'record')} read, {report.written:,} written"
-        f"{f' to {report.output}' if report.output else ''}, {report.rejected:,} rejected; "
-        f"{plural(report.errors, 'error')}, {plural(report.warnings, 'warning')}."
-    )
+        lines += [f"File {f['file']} ({f['format'] or 'unreadable'}): {_counts(f)}." for f in report.files]
+    written = f"{report.written:,} written{written_to(report.output)}"
+    return [
+        *lines,
+        f"{plural(report.read, 'record')} read, {written}, {report.rejected:,} rejected; {faults(report)}.",
+    ]
+
+
+def written_to(output: Path | None) -> str:
+    return f" to {output}" if output and str(output) != "-" else ""
+
+
+def faults(report: Report) -> str:
+    return f"{plural(report.errors, 'error')}, {plural(report.warnings, 'warning')}"
+
+
+def conclude(report: Report, *summary: str, failed: bool = False) -> None:
+    """End a command: print its findings and its lines of summary, and set the exit status."""
+    say_findings(report)
+    if counts := report.subject_headings:
+        say(f"Subject headings: {', '.join(f'{n:,} {what}' for what, n in counts.most_common())}.")
+    for line in summary:
+        say(line)
     if report.rejects:
         say(f"The rejected input is in {', '.join(map(str, report.rejects))}.")
-
-
-def conclude(report: Report, *, account: bool = True) -> None:
-    """Tell the user how the run went, and set the exit status."""
-    say_findings(report)
-    if counts := report.tallies.get("subject headings"):
-        say(f"Subject headings: {', '.join(f'{n:,} {what}' for what, n in counts.most_common())}.")
-    if account:
-        say_account(report)
-    if not report.ok:
+    if failed or not report.ok:
         raise typer.Exit(DONE_WITH_FAULTS)

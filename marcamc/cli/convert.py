@@ -1,13 +1,13 @@
 """`marcamc convert`."""
 
-from marcamc.cli.console import conclude
+import marcamc
+from marcamc.cli.console import account, conclude
 from marcamc.cli.progress import showing_progress
-from marcamc.cli.shared import InputsArgument, OutputOption, with_options
-from marcamc.options import Options
+from marcamc.cli.shared import InputsArgument, Keywords, OutputOption, with_options
 
 
 @with_options("input", "output")
-def command(inputs: InputsArgument, output: OutputOption = None, *, options: Options) -> None:
+def command(inputs: InputsArgument, output: OutputOption = None, *, options: Keywords) -> None:
     """Convert records from any format to any other.
 
     The input's format is told from its content, and the output's from its extension.
@@ -16,8 +16,6 @@ def command(inputs: InputsArgument, output: OutputOption = None, *, options: Opt
     marcamc convert BOOKS.DBF -o books.mrc
     marcamc convert COLLECT.DBF --crosswalk county.toml -o out.xml --report report.html
     """
-    from marcamc.pipeline.run import Run
-
-    with showing_progress(), Run("convert", options) as run:
-        run.convert(inputs, output)
-    conclude(run.report)
+    with showing_progress() as progress:
+        report = marcamc.convert(inputs, output, progress=progress, **options)
+    conclude(report, *account(report))

@@ -7,12 +7,11 @@ import typer
 
 from marcamc.cli.console import DONE_WITH_FAULTS, printable, say, say_findings
 from marcamc.cli.progress import showing_progress
-from marcamc.cli.shared import with_options
-from marcamc.diagnostics import plural
-from marcamc.options import Options
+from marcamc.cli.shared import Keywords, with_options
+from marcamc.core.diagnostics import plural
 
 if TYPE_CHECKING:
-    from marcamc.comparison import Difference
+    from marcamc.commands.diff import Difference
 
 
 @with_options("input")
@@ -27,7 +26,7 @@ def command(
         bool, typer.Option("--exact", help="Count an accent in another Unicode form as a difference.")
     ] = False,
     *,
-    options: Options,
+    options: Keywords,
 ) -> None:
     """Compare two inputs field by field, whatever their formats.
 
@@ -37,17 +36,17 @@ def command(
     marcamc diff before.mrc after.xml
     marcamc diff old.mrc new.mrc --ignore 005,9XX
     """
-    from marcamc.comparison import Totals, add_findings, compare
-    from marcamc.pipeline.run import Run
+    from marcamc.commands.diff import Totals, add_findings, compare
+    from marcamc.commands.start import start
 
     totals = Totals()
-    with Run("diff", options) as run:
+    with start("diff", options) as run:
         differences = compare(run, first, second, totals, ignore=ignore or (), exact=exact)
         with showing_progress():
             difference = next(differences, None)  # both inputs are read by now
         while difference:
             print(printable("\n".join(_lines(difference))), end="\n\n")
-            if options.report:
+            if run.options.report:
                 add_findings(difference, run.log)
             difference = next(differences, None)
     say_findings(run.report)
@@ -61,7 +60,7 @@ def command(
 
 
 def _lines(difference: "Difference") -> Iterator[str]:
-    from marcamc.comparison import shown
+    from marcamc.commands.diff import shown
 
     first, second, changes, reordered = difference
     sides = [side for side in (first, second) if side]

@@ -1,17 +1,18 @@
 """`marcamc draft`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from marcamc.cli.console import conclude, say
-from marcamc.cli.shared import with_options
-from marcamc.options import Options
+from marcamc.cli.console import conclude
+from marcamc.cli.shared import Keywords, with_options
+from marcamc.tables.registry import TABLE_FORMATS
+
+_OF_TABLES = {name for format in TABLE_FORMATS for name in format.options}
 
 
-@with_options("input")
+@with_options("input", shown={"from_format", "report", *_OF_TABLES})
 def command(
     given: Annotated[
         str,
@@ -25,7 +26,7 @@ def command(
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a crosswalk that has been edited.")] = False,
     *,
-    options: Options,
+    options: Keywords,
 ) -> None:
     """Write a first crosswalk for a table, a workbook or a folder of tables.
 
@@ -36,10 +37,9 @@ def command(
     marcamc draft holdings.xlsx -o holdings.toml
     marcamc draft old-catalogue/ -o catalogue.toml
     """
-    from marcamc.drafting.drafts import draft
-    from marcamc.pipeline.run import Run
+    from marcamc.commands.draft.command import draft
+    from marcamc.commands.start import start
 
-    with Run("draft", replace(options, force=force)) as run:
+    with start("draft", options | {"force": force}) as run:
         summary = draft(run, given, output)
-    conclude(run.report, account=False)
-    say(summary)
+    conclude(run.report, summary)

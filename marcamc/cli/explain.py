@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from marcamc.diagnostics import MarcamcError, families, nearest, quote
+from marcamc.core.diagnostics import MarcamcError, families, nearest, quote
 
 
 def command(

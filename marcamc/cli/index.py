@@ -8,10 +8,9 @@ import typer
 
 from marcamc.cli.console import DONE_WITH_FAULTS, say, say_findings
 from marcamc.cli.progress import showing_progress
-from marcamc.cli.shared import InputsArgument, OutputOption, with_options
-from marcamc.diagnostics import plural
-from marcamc.indexes.registry import BOOKS, FAMILIES
-from marcamc.options import Options
+from marcamc.cli.shared import InputsArgument, Keywords, OutputOption, with_options
+from marcamc.commands.index.registry import BOOKS, FAMILIES
+from marcamc.core.diagnostics import plural
 
 
 def _file(flag: str, help: str) -> object:
@@ -43,12 +42,12 @@ def command(
         Path | None, _file("--captions", "A class number and its caption on each line.")
     ] = None,
     *,
-    options: Options,
+    options: Keywords,
 ) -> None:
-    from marcamc.indexes.making import index
-    from marcamc.pipeline.run import Run
+    from marcamc.commands.index.command import index
+    from marcamc.commands.start import start
 
-    with showing_progress(), Run("index", options) as run:
+    with showing_progress() as progress, start("index", options | {"progress": progress}) as run:
         index(
             run,
             inputs,

@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING
 
 from marcamc.cli.console import conclude, printable
 from marcamc.cli.progress import showing_progress
-from marcamc.cli.shared import InputsArgument, with_options
-from marcamc.options import Options
+from marcamc.cli.shared import InputsArgument, Keywords, with_options
 
 if TYPE_CHECKING:
-    from marcamc.formats.base import Section
+    from marcamc.core.sections import Section
 
 
 @with_options("input")
-def command(inputs: InputsArgument, *, options: Options) -> None:
+def command(inputs: InputsArgument, *, options: Keywords) -> None:
     """Say what a file or folder is, and what is in it.
 
     For records: the encodings, the kinds of record, and counts by tag and subfield. For a table: its
@@ -24,13 +23,13 @@ def command(inputs: InputsArgument, *, options: Options) -> None:
     marcamc inspect export.mrc
     marcamc inspect COLLECT.DBF
     """
-    from marcamc.inspection import describe
-    from marcamc.pipeline.run import Run
+    from marcamc.commands.inspect import describe
+    from marcamc.commands.start import start
 
-    with showing_progress(), Run("inspect", options) as run:
+    with showing_progress() as progress, start("inspect", options | {"progress": progress}) as run:
         sections = list(describe(run, inputs))
     print("\n\n".join("\n".join(_lines(section)) for section in sections), flush=True)
-    conclude(run.report, account=False)
+    conclude(run.report)
 
 
 def _lines(section: "Section") -> Iterator[str]:

@@ -7,29 +7,31 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from marcamc.cli.console import printable
-from marcamc.diagnostics import plural
+from marcamc.core.diagnostics import plural
+
+if TYPE_CHECKING:
+    from marcamc import Progress
 
 _QUIET_SECONDS = 0.5
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
-    """Show the bar while records are read. It makes way for good once output appears on the screen."""
-    from marcamc.pipeline.reading import progress
-
+def showing_progress() -> Iterator[Callable[[Progress], None] | None]:
+    """The `progress` callback that draws the bar. The bar goes for good once output appears on the screen."""
+    if not sys.stderr.isatty():
+        yield None
+        return
     with ExitStack() as cleanup:
-        if sys.stderr.isatty():
-            bar = _Bar()
-            cleanup.callback(bar.stop)
-            cleanup.callback(progress.reset, progress.set(bar.tell))
-            if sys.stdout.isatty():
-                screen = io.BufferedWriter(_Screen(sys.stdout.buffer, bar.stop))
-                text = io.TextIOWrapper(screen, "utf-8", "backslashreplace", line_buffering=True)
-                cleanup.enter_context(redirect_stdout(cleanup.enter_context(text)))
-        yield
+        bar = _Bar()
+        cleanup.callback(bar.stop)
+        if sys.stdout.isatty():
+            screen = io.BufferedWriter(_Screen(sys.stdout.buffer, bar.stop))
+            text = io.TextIOWrapper(screen, "utf-8", "backslashreplace", line_buffering=True)
+            cleanup.enter_context(redirect_stdout(cleanup.enter_context(text)))
+        yield bar.update
 
 
 class _Bar:
@@ -37,7 +39,8 @@ class _Bar:
         self._due = time.monotonic() + _QUIET_SECONDS
         self._shown: Any = None
 
-    def tell(self, name: str, records: int, fraction: float | None) -> None:
+    def update(self, progress: Progress) -> None:
+        name, records, fraction = progress
         if time.monotonic() < self._due:
             return
         if self._shown is None:

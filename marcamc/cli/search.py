@@ -6,9 +6,8 @@ import typer
 
 from marcamc.cli.console import DONE_WITH_FAULTS, say, say_findings
 from marcamc.cli.progress import showing_progress
-from marcamc.cli.shared import InputsArgument, OutputOption, with_options
-from marcamc.diagnostics import plural
-from marcamc.options import Options
+from marcamc.cli.shared import InputsArgument, Keywords, OutputOption, with_options
+from marcamc.core.diagnostics import plural
 
 
 @with_options("input", "output")
@@ -24,7 +23,7 @@ def command(
         str | None, typer.Option("--title", metavar="TEXT", help="A title for the report.")
     ] = None,
     *,
-    options: Options,
+    options: Keywords,
 ) -> None:
     """Find records by their subjects, or by any field.
 
@@ -44,10 +43,10 @@ def command(
     marcamc search 'zoning * (housing$ + new towns)' planning.mrc
     marcamc search 'author:Thrapwell AND date:1900-1950' papers.xml -o hits.mrc
     """
-    from marcamc.pipeline.run import Run
-    from marcamc.search.searching import search
+    from marcamc.commands.search.command import search
+    from marcamc.commands.start import start
 
-    with showing_progress(), Run("search", options) as run:
+    with showing_progress() as progress, start("search", options | {"progress": progress}) as run:
         result = search(run, query, inputs, output, terms=term or (), title=title)
     report = run.report
     if output or not result.is_report:

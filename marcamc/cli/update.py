@@ -7,9 +7,8 @@ import typer
 
 from marcamc.cli.console import DONE_WITH_FAULTS, printable, say, say_findings
 from marcamc.cli.progress import showing_progress
-from marcamc.cli.shared import with_options
-from marcamc.diagnostics import plural
-from marcamc.options import Options
+from marcamc.cli.shared import Keywords, with_options
+from marcamc.core.diagnostics import plural
 
 
 @with_options("input", "output")
@@ -22,7 +21,7 @@ def command(
         Path, typer.Option("-o", "--output", metavar="OUT", help="Where to write the new master.")
     ],
     *,
-    options: Options,
+    options: Keywords,
 ) -> None:
     """Add, revise and delete records, and list what changed.
 
@@ -32,11 +31,11 @@ def command(
     marcamc update master.txt changes.txt -o new.txt
     marcamc update catalogue.mrc changes.mrc -o new.mrc --report update.html
     """
-    from marcamc.outputs import is_standard_output
-    from marcamc.updating.run import update
+    from marcamc.commands.update.command import update
+    from marcamc.core.outputs import is_standard_output
 
-    with showing_progress():
-        report, listing = update(master, changes, output, options)
+    with showing_progress() as progress:
+        report, listing = update(master, changes, output, options | {"progress": progress})
     for line in listing.lines():
         if is_standard_output(output):
             say(line)

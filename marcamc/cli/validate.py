@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import marcamc
 from marcamc.cli.console import DONE_WITH_FAULTS, printable, say
 from marcamc.cli.progress import showing_progress
-from marcamc.cli.shared import InputsArgument, with_options
-from marcamc.diagnostics import Diagnostic, entry, plural
-from marcamc.options import Options
+from marcamc.cli.shared import InputsArgument, Keywords, with_options
+from marcamc.core.diagnostics import Diagnostic, entry, plural
 
 if TYPE_CHECKING:
-    from marcamc.report import Report
+    from marcamc.core.report import Report
 
 SHOWN_IN_FULL = 50
 """More findings than this are summed up by kind."""
@@ -33,7 +33,7 @@ def command(
     strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 on warnings too.")] = False,
     every: Annotated[bool, typer.Option("--all", help="List every finding, however many.")] = False,
     *,
-    options: Options,
+    options: Keywords,
 ) -> None:
     """Check records in any format against MARC 21 or the 1985 AMC format.
 
@@ -44,10 +44,8 @@ def command(
     marcamc validate export.mrc
     marcamc validate collections.xml --profile dacs --report findings.html
     """
-    from marcamc.validation.running import run_checks
-
-    with showing_progress():
-        report = run_checks(inputs, profile, options)
+    with showing_progress() as progress:
+        report = marcamc.validate(inputs, profile, progress=progress, **options)
     if len(report.diagnostics) <= SHOWN_IN_FULL:
         lines = _by_record(_in_file_order(report))
     else:
@@ -83,7 +81,7 @@ def _place(found: Diagnostic) -> str:
 
 
 def _problem_and_field(found: Diagnostic) -> tuple[str, str]:
-    from marcamc.validation.case import without_field
+    from marcamc.commands.validate.case import without_field
 
     problem, field = without_field(found.message, found.tag)
     named = field or not found.tag or found.tag in problem

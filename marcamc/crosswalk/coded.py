@@ -10,13 +10,14 @@ from functools import lru_cache
 from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.dates import parse_dates
 from marcamc.cataloguing.filing import fold
-from marcamc.cataloguing.fixed import LEVELS, TYPES, dates_008, new_008, new_leader, with_positions
+from marcamc.cataloguing.fixed_fields import LEVELS, TYPES, dates_008, new_008, new_leader, with_positions
 from marcamc.cataloguing.languages import language_code, language_names
+from marcamc.core.diagnostics import nearest, quote
+from marcamc.core.documents import Mistake
+from marcamc.core.record import Pair, values
 from marcamc.crosswalk.compiler import Cells, Compiler
 from marcamc.crosswalk.scope import RowContext
-from marcamc.crosswalk.syntax import Mistake, parse_text
-from marcamc.diagnostics import nearest, quote
-from marcamc.record import Pair, values
+from marcamc.crosswalk.syntax import parse_text
 
 _POSITIONS = re.compile(r"(LDR|008)/(\d\d)(?:-(\d\d))?")
 _LEADER_CODES = {5, 6, 7, 8, 17, 18, 19}

@@ -7,9 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from marcamc.crosswalk.loading import Crosswalk, listed
+from marcamc.core.diagnostics import nearest, quote
+from marcamc.core.documents import Mistake, listed
+from marcamc.crosswalk.loading import Crosswalk
 from marcamc.crosswalk.scope import RowContext, Scope
-from marcamc.crosswalk.syntax import Call, Expression, Mistake, Text, parse_expression
+from marcamc.crosswalk.syntax import Call, Expression, Text, parse_expression
 from marcamc.crosswalk.transforms import (
     FILL_INS,
     Function,
@@ -19,7 +21,6 @@ from marcamc.crosswalk.transforms import (
     normal_key,
     plain_number,
 )
-from marcamc.diagnostics import nearest, quote
 
 Cells = Sequence[str]
 Evaluate = Callable[[Cells, RowContext], Values]

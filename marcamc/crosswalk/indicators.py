@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from marcamc.cataloguing.filing import nonfiling
 from marcamc.cataloguing.names import name_indicator
-from marcamc.crosswalk.syntax import AUTOMATIC, Mistake, Template
-from marcamc.record import Pair, values
+from marcamc.core.documents import Mistake
+from marcamc.core.record import Pair, values
+from marcamc.crosswalk.syntax import AUTOMATIC, Template
 
 _NAMES = ("100", "400", "600", "700", "800")
 _NONFILING_FIRST = ("130", "630", "730", "740")

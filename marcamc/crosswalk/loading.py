@@ -2,39 +2,25 @@
 
 from __future__ import annotations
 
-import json
-import re
-import tomllib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from marcamc.crosswalk.syntax import Mistake
-from marcamc.data import data_path
-from marcamc.diagnostics import MarcamcError, nearest, quote
-from marcamc.options import Options
-from marcamc.text import codec
+from marcamc.core.data import data_path
+from marcamc.core.diagnostics import MarcamcError, nearest, quote
+from marcamc.core.documents import Document, Mistake, check_schema, listed, parse_toml, read_toml
+from marcamc.core.options import Options
+from marcamc.core.text import codec
+from marcamc.tables.registry import TABLE_FORMATS
 
 VERSION = 1
-SIZE_LIMIT = 5_000_000
-_TABLES = ("dbase", "csv", "xlsx")
+_TABLES = tuple(format.name for format in TABLE_FORMATS)
 _TWINS = {"clio-form": "clio", "urbandoc-print": "urbandoc"}
 _FORMATS = (*_TABLES, "biblo", "clio", "urbandoc", *_TWINS, "shal", "urbandoc-thesaurus")
 
-Keys = Sequence[str | int]
 
-
-@dataclass(frozen=True)
-class Crosswalk:
+class Crosswalk(Document):
     """A crosswalk that fits the schema. `Mapper` checks its templates and column names."""
-
-    name: str
-    data: dict[str, Any]
-    text: str = ""
-    path: Path | None = None
 
     @property
     def source(self) -> dict[str, Any]:
@@ -49,42 +35,12 @@ class Crosswalk:
     def is_for_tables(self) -> bool:
         return self.source.get("format", "dbase") in _TABLES
 
-    def maps(self, format: str, *, writing: bool) -> bool:
-        """Whether it has a part in reading or writing this format."""
-        if self.is_for_tables:
-            return format in _TABLES and not writing
-        return _TWINS.get(format, format) == _TWINS.get(self.source["format"], self.source["format"])
-
-    def section(self, name: str) -> dict[str, Any]:
-        return dict(self.data.get(name, {}))
-
-    def error(self, keys: Keys, message: str) -> MarcamcError:
-        return MarcamcError("XWK002", message, file=self.name, location=self._place(keys))
-
-    @contextmanager
-    def at(self, *keys: str | int) -> Iterator[None]:
-        """Report a `Mistake` made in this block as one at these keys, such as `"field", 3, "marc"`."""
-        try:
-            yield
-        except Mistake as mistake:
-            raise self.error(keys, str(mistake)) from None
-
-    def _place(self, keys: Keys) -> str | None:
-        # tomllib keeps no line numbers, so the keys are looked for in the text, one after another.
-        position = None
-        for index, key in enumerate(keys):
-            if isinstance(key, int):
-                headers = list(re.finditer(rf"(?m)^[ \t]*\[\[\s*{keys[index - 1]}\s*\]\]", self.text))
-                found = headers[key] if key < len(headers) else None
-            else:
-                pattern = rf"(?m)^[^#\n]*?(?<![^\s\[.{{,])(?=[\"']?{re.escape(key)}[\"']?\s*[=.\]])"
-                start = self.text.rfind("\n", 0, position or 0) + 1
-                found = re.compile(pattern).search(self.text, start)
-            position = found.end() if found else position
-        words = ".".join(key for key in keys if isinstance(key, str))
-        if position is None:
-            return words or None
-        return f"line {self.text.count(chr(10), 0, position) + 1}, {words}"
+    @property
+    def format(self) -> str:
+        """The name of the format that it maps, or `table` for any table."""
+        return (
+            "table" if self.is_for_tables else str(_TWINS.get(self.source["format"], self.source["format"]))
+        )
 
 
 def locate(given: Path) -> Path:
@@ -100,44 +56,10 @@ def locate(given: Path) -> Path:
     raise MarcamcError("XWK001", f"there is no such crosswalk. {hint}", file=str(given))
 
 
-def read_toml(path: Path) -> tuple[dict[str, Any], str]:
-    """A TOML file's content and its text, however an editor saved it."""
-    try:
-        with path.open("rb") as file:
-            raw = file.read(SIZE_LIMIT + 1)
-    except OSError as error:
-        raise MarcamcError("XWK001", f"cannot be opened: {error.strerror}.", file=str(path)) from None
-    if len(raw) > SIZE_LIMIT:
-        raise MarcamcError("RUN009", f"is larger than {SIZE_LIMIT:,} bytes.", file=path.name)
-    try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        problem = f"byte {raw[error.start]:02X} is not UTF-8. Save the file as UTF-8."
-        raise MarcamcError("XWK001", problem, file=path.name, location=f"line {line}") from None
-    text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
-    return _parse_toml(text, path.name), text
-
-
-def _parse_toml(text: str, name: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise MarcamcError("XWK001", "is nested too deeply to be TOML of ours.", file=name) from None
-    except tomllib.TOMLDecodeError as error:
-        place = re.search(r" \(at line (\d+), column \d+\)$", str(error))
-        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
-        problem = (
-            f"{quote(line) if line else 'the file'} is not TOML: {str(error).partition(' (at')[0].lower()}."
-        )
-        if re.search("[“”‘’]", line):
-            problem += " Use straight quotation marks, not curly ones."
-        if "\u00a0" in line:
-            problem += " The line has a no-break space: type an ordinary one."
-        raise MarcamcError("XWK001", problem, file=name, location=place and f"line {place[1]}") from None
-
-
-def load(given: Path) -> Crosswalk:
+def load(given: Path | Document) -> Crosswalk:
+    if isinstance(given, Document):
+        assert isinstance(given, Crosswalk)
+        return given
     path = locate(given)
     return _parsed(read_toml(path)[1], path.name, path)
 
@@ -148,7 +70,7 @@ def loads(text: str, name: str) -> Crosswalk:
 
 @lru_cache(maxsize=16)
 def _parsed(text: str, name: str, path: Path | None) -> Crosswalk:
-    return _checked(Crosswalk(name, _parse_toml(text, name), text, path))
+    return _checked(Crosswalk(name, parse_toml(text, name), text, path))
 
 
 def for_format(options: Options, *formats: str) -> Crosswalk:
@@ -185,55 +107,3 @@ def _check_encodings(crosswalk: Crosswalk) -> None:
             codec(spec.get("encoding", "utf-8"), "encoding")
         except MarcamcError as error:
             raise crosswalk.error([*keys, "encoding"], error.diagnostic.message) from None
-
-
-@cache
-def _validator(schema: str) -> Any:
-    from jsonschema import Draft202012Validator
-
-    return Draft202012Validator(json.loads(data_path("schemas", schema).read_text("utf-8")))
-
-
-def check_schema(document: Crosswalk, schema: str) -> None:
-    """Raise the first way in which a TOML document departs from a JSON Schema in `schemas/`."""
-    errors = list(_validator(schema).iter_errors(document.data))
-    if not errors:
-        return
-    # A mistyped key also shows as a missing one; the mistyping is the cause.
-    error = min(errors, key=lambda error: error.validator != "additionalProperties")
-    keys, value, rule = list(error.absolute_path), error.instance, error.validator_value
-    shown = quote(value) if isinstance(value, str) else "this value"
-    if error.validator == "additionalProperties":
-        known, patterns = error.schema.get("properties", {}), error.schema.get("patternProperties", {})
-        unknown = next(k for k in value if k not in known and not any(re.search(p, k) for p in patterns))
-        raise document.error(
-            [*keys, unknown], f"{quote(unknown)} is not a key here. {nearest(unknown, known)}"
-        )
-    if error.validator == "enum":
-        raise document.error(keys, f"{shown} is not allowed here. {nearest(str(value), map(str, rule))}")
-    if error.validator == "type":
-        words = {
-            "string": "text in quotation marks",
-            "array": "a list",
-            "object": "a table",
-            "boolean": "true or false",
-        }
-        wanted = " or ".join(
-            words.get(kind, "a number") for kind in ([rule] if isinstance(rule, str) else rule)
-        )
-        if keys == ["field"]:
-            wanted = "written [[field]], with double brackets"
-        raise document.error(keys, f"{shown} should be {wanted}.")
-    if error.validator == "required":
-        missing = next(key for key in rule if key not in value)
-        raise document.error(
-            keys, "there is no [[field]]." if missing == "field" else f"{quote(missing)} is missing."
-        )
-    if error.validator in ("minLength", "minItems", "minProperties") and not value:
-        raise document.error(keys, "this cannot be empty.")
-    raise document.error(keys, f"{error.message[:200]}.")
-
-
-def listed(value: Any) -> list[Any]:
-    """A key that takes one value or a list of them, as a list."""
-    return [] if value is None else value if isinstance(value, list) else [value]

@@ -8,8 +8,10 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from marcamc.cataloguing.fixed import new_005
+from marcamc.cataloguing.fixed_fields import new_005
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
+from marcamc.core.diagnostics import Log, Rejected
+from marcamc.core.record import Pair, Record
 from marcamc.crosswalk.coded import CodedFields
 from marcamc.crosswalk.compiler import Cells, Compiler
 from marcamc.crosswalk.indicators import settle
@@ -18,8 +20,6 @@ from marcamc.crosswalk.rules import Rule
 from marcamc.crosswalk.scope import RowContext, Scope, Shape
 from marcamc.crosswalk.syntax import AUTOMATIC
 from marcamc.crosswalk.transforms import TRANSFORMS, Transform
-from marcamc.diagnostics import Log, Rejected
-from marcamc.record import Pair, Record
 
 ChildRow = tuple[int, list[str]]
 """A child row's number, and its clean cells by slot."""

@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from marcamc.crosswalk.loading import Crosswalk, listed
+from marcamc.core.documents import listed
+from marcamc.crosswalk.loading import Crosswalk
 from marcamc.crosswalk.syntax import AUTOMATIC, Call, Expression, Template, Text
 
 Undo = Callable[[str], str]

@@ -11,15 +11,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from marcamc.cataloguing.residue import is_residue
+from marcamc.core.diagnostics import Log, quote
+from marcamc.core.documents import listed
+from marcamc.core.record import SUBFIELD, Pair, Record
 from marcamc.crosswalk.compiler import bare_expression
-from marcamc.crosswalk.loading import listed
 from marcamc.crosswalk.mapper import Mapper
 from marcamc.crosswalk.patterns import CONTROL_DATA, Inverses, Pattern, Target, finished, target
-from marcamc.crosswalk.residue import is_residue
 from marcamc.crosswalk.scope import ROW_NUMBER, Shape
 from marcamc.crosswalk.syntax import Expression, parse_template
-from marcamc.diagnostics import Log, quote
-from marcamc.record import SUBFIELD, Pair, Record
 
 Row = dict[str, str]
 

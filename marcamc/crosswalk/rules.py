@@ -7,14 +7,15 @@ from collections.abc import Callable, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
+from marcamc.core.diagnostics import nearest, quote
+from marcamc.core.documents import Mistake
+from marcamc.core.record import SUBFIELD, Pair, make_body, subfields
 from marcamc.crosswalk.compiler import Cells, Compiler, Evaluate, bare_expression, choice_key
 from marcamc.crosswalk.indicators import check_automatic
 from marcamc.crosswalk.loading import Crosswalk
 from marcamc.crosswalk.scope import RowContext, Scope
-from marcamc.crosswalk.syntax import Mistake, Template, parse_template
+from marcamc.crosswalk.syntax import Template, parse_template
 from marcamc.crosswalk.transforms import Transform
-from marcamc.diagnostics import nearest, quote
-from marcamc.record import SUBFIELD, Pair, make_body, subfields
 
 Render = Callable[[Cells, RowContext], Pair | None]
 

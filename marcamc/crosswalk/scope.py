@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from marcamc.crosswalk.syntax import Mistake
-from marcamc.diagnostics import Diagnostic, Rejected, finding, nearest, quote
+from marcamc.core.diagnostics import Diagnostic, Rejected, finding, nearest, quote
+from marcamc.core.documents import Mistake
 
 ROW_NUMBER = "@row"
 """A column that every table has after its own: the row's physical number."""

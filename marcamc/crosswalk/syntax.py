@@ -5,15 +5,12 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from marcamc.diagnostics import quote
-from marcamc.record import is_control
+from marcamc.core.diagnostics import quote
+from marcamc.core.documents import Mistake
+from marcamc.core.record import is_control
 
 AUTOMATIC = "?"
 """An indicator that is worked out from the record."""
-
-
-class Mistake(Exception):
-    """Something wrong in a crosswalk. Whoever catches it knows the line."""
 
 
 class Call(NamedTuple):

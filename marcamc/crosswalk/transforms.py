@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 from marcamc.cataloguing import dates, languages, names, numbers, relators, subjects
 from marcamc.cataloguing.filing import fold
-from marcamc.crosswalk.loading import Crosswalk, listed
+from marcamc.core.diagnostics import nearest, quote
+from marcamc.core.documents import Mistake, listed
+from marcamc.core.record import SUBFIELD
+from marcamc.crosswalk.loading import Crosswalk
 from marcamc.crosswalk.scope import RowContext, Scope
-from marcamc.crosswalk.syntax import Mistake
-from marcamc.diagnostics import nearest, quote
-from marcamc.record import SUBFIELD
 
 Values = Sequence[str]
 Function = Callable[[Values, Sequence[str], RowContext], Values]

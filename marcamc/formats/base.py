@@ -4,42 +4,22 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Generic, TypeVar
 
-from marcamc.diagnostics import Diagnostic, Log, MarcamcError
-from marcamc.options import Options
-from marcamc.outputs import Outputs, Rejects, is_standard_output
-from marcamc.record import Record, RowId
-from marcamc.source import Source
-from marcamc.spool import Spool
+from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.options import Options
+from marcamc.core.outputs import Outputs, Rejects, is_standard_output
+from marcamc.core.record import Record, RowId
+from marcamc.core.scratch import Spool
+from marcamc.core.sections import Section
+from marcamc.core.source import Source
 
+__all__ = ["Decoder", "Frame", "ParallelWriter", "Reader", "Section", "StreamWriter", "Writer"]
 
-class Frame(NamedTuple):
-    """One input record, found but not yet decoded."""
-
-    location: str
-    """Its place, such as `record 7` or `row 12`."""
-    raw: bytes
-    """Its bytes as they stand in the input, for `--rejects`."""
-    data: Any = None
-    """What the decoder needs beside `raw`, or the finished `Record`, or the `Rejected` that stands for it."""
-    notes: Sequence[Diagnostic] = ()
-    """Filled by the pipeline from the reader's `log`."""
-
-
-Decoder = Callable[[Frame, Log], Record]
-
-
-@dataclass
-class Section:
-    """A part of what `inspect` prints: named facts, a table, or both."""
-
-    title: str
-    facts: dict[str, str] = field(default_factory=dict)
-    columns: Sequence[str] = ()
-    rows: Sequence[Sequence[str | int]] = ()
+T = TypeVar("T")
 
 
 class Reader(ABC):
@@ -61,9 +41,14 @@ class Reader(ABC):
         """The account of each table, complete once `finish` has run."""
 
     @staticmethod
-    @abstractmethod
     def detect(source: Source) -> bool:
         """Whether `source.head`, or a folder's content, is in this format."""
+        return False
+
+    @classmethod
+    def detect_as(cls, source: Source, format: str) -> bool:
+        """The same, for a class that reads several formats. `options.from_format` then tells it which."""
+        return cls.detect(source)
 
     @abstractmethod
     def frames(self) -> Iterator[Frame]:
@@ -113,7 +98,7 @@ def _finished(frame: Frame, log: Log) -> Record:
 
 
 class Writer(ABC):
-    """Writes one output, a record at a time."""
+    """Writes one output, a record at a time, in the format that `options.to_format` names."""
 
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
         self.path, self.options, self.outputs = path, options, outputs
@@ -135,25 +120,39 @@ class Writer(ABC):
         return self.outputs.folder(self.path, force=self.options.force)
 
 
-class StreamWriter(Writer):
-    """A writer whose records do not depend on each other, so that worker processes can encode them."""
+class ParallelWriter(Writer, Generic[T]):
+    """A writer in two halves: worker processes encode the records, and this process stores them in order."""
+
+    separator: bytes | None = None
+    """If given, encoded records are bytes, and a batch of them comes back joined by it."""
+
+    @abstractmethod
+    def encoder(self) -> Callable[[Record, Log], T]:
+        """The function that encodes a record, or raises `Rejected`. It and its results must pickle."""
+
+    @abstractmethod
+    def write_encoded(self, records: T, /) -> None: ...
+
+    @cached_property
+    def encode(self) -> Callable[[Record, Log], T]:
+        return self.encoder()
+
+    def write(self, record: Record, log: Log) -> None:
+        self.write_encoded(self.encode(record, log))
+
+
+class StreamWriter(ParallelWriter[bytes]):
+    """A writer of one file, in which no record depends on another."""
 
     head = b""
-    separator = b""
+    separator: bytes = b""
     tail = b""
 
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
         super().__init__(path, options, outputs)
-        self.encode = self.encoder()
+        self.encode = self.encoder()  # at once, so that a wrong option is refused before the file is made
         self._stream = outputs.file(path)
         self._started = False
-
-    @abstractmethod
-    def encoder(self) -> Callable[[Record, Log], bytes]:
-        """What turns a record into bytes, or raises `Rejected`. It must pickle."""
-
-    def write(self, record: Record, log: Log) -> None:
-        self.write_encoded(self.encode(record, log))
 
     def write_encoded(self, records: bytes) -> None:
         """Write one encoded record, or several already joined by `separator`."""

@@ -8,22 +8,23 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from marcamc.data import own_or_sample
-from marcamc.diagnostics import MarcamcError, Unreadable
+from marcamc.core.data import own_or_sample
+from marcamc.core.diagnostics import MarcamcError, Unreadable
+from marcamc.core.options import Options
+from marcamc.core.source import Input, Source
 from marcamc.formats import registry
 from marcamc.formats.base import Reader
-from marcamc.options import Options
-from marcamc.source import Input, Source
+
+if TYPE_CHECKING:
+    from marcamc.crosswalk.loading import Crosswalk
 
 Inputs = Input | Iterable[Input]
 
 _MEMOS = {".dbt", ".fpt"}
 # Files that belong to a table, or to an earlier run, and hold no records of their own.
 _COMPANIONS = _MEMOS | {".ndx", ".ntx", ".mdx", ".cdx", ".idx", ".cpg", ".prg", ".fmt", ".toml"}
-# With no records these are empty files, as after a search with no hits.
-_MAY_BE_EMPTY = {"iso2709", "mrk", "jsonl", "aleph"}
-_SPECIAL_TABLES = {"zboray-flat", "zboray-split", "zboray-coded", "zboray-chunked", "clio-form"}
 
 
 def as_list(inputs: Inputs) -> list[Input]:
@@ -59,18 +60,27 @@ def names_of(inputs: list[Input]) -> list[str]:
     return [s.path.as_posix() if s.path and times[s.name] > 1 else s.name for s in sources]
 
 
-def with_layout_apart(options: Options) -> Options:
-    """The options with `crosswalk` moved to `layout`, if it names a Zboray layout file."""
-    if not options.crosswalk:
+def with_crosswalk_loaded(options: Options) -> Options:
+    """Read the crosswalk's file, once for the run. If it is a Zboray layout, it becomes `layout`."""
+    if not isinstance(options.crosswalk, Path):
         return options
-    from marcamc.crosswalk.loading import locate, read_toml
+    from marcamc.core.documents import read_toml
+    from marcamc.crosswalk.loading import load, locate
 
     data, _ = read_toml(locate(options.crosswalk))
     if "layout" not in data or "field" in data:
-        return options
+        return replace(options, crosswalk=load(options.crosswalk))
     if options.layout:
         raise MarcamcError("RUN003", "--crosswalk and --layout both name a layout file. Give only one.")
     return replace(options, layout=options.crosswalk, crosswalk=None)
+
+
+def crosswalk_of(options: Options) -> Crosswalk | None:
+    if options.crosswalk is None:
+        return None
+    from marcamc.crosswalk.loading import load
+
+    return load(options.crosswalk)
 
 
 def format_of(source: Source, options: Options) -> registry.Format | None:
@@ -82,12 +92,9 @@ def format_of(source: Source, options: Options) -> registry.Format | None:
 
         if name := format_by_layout(source, options):
             return registry.named(name)
-    if options.crosswalk:
-        from marcamc.crosswalk.loading import load
-
-        # A table that comes with a crosswalk for tables is read through it, whatever else it looks like.
-        if load(options.crosswalk).is_for_tables:
-            return registry.detect(source, [f for f in registry.FORMATS if f.name not in _SPECIAL_TABLES])
+    # A table that comes with a crosswalk for tables is read through it, whatever else it looks like.
+    if (crosswalk := crosswalk_of(options)) and crosswalk.is_for_tables:
+        return registry.detect(source, [format for format in registry.FORMATS if not format.in_tables])
     return registry.detect(source)
 
 
@@ -98,7 +105,7 @@ def _is_one_database(folder: Source, options: Options) -> bool:
 
 def _files_in(folder: Path, options: Options) -> Iterator[Path]:
     if options.crosswalk:
-        from marcamc.tables.opening import main_table_in
+        from marcamc.crosswalk.related.locate import main_table_in
 
         if table := main_table_in(folder, options.crosswalk):
             yield table
@@ -118,14 +125,14 @@ def open_reader(given: Input, options: Options) -> Iterator[tuple[registry.Forma
         format = format_of(source, options)
         if format is None and not source.head.strip() and not source.is_folder:
             format = next(
-                (f for f in registry.FORMATS if f.name in _MAY_BE_EMPTY and source.suffix in f.extensions),
+                (f for f in registry.FORMATS if f.may_be_empty and source.suffix in f.extensions),
                 None,
             )
             if format is None:
                 raise Unreadable("RUN017", "is empty.", file=source.name)
         if format is None:
             raise Unreadable("RUN002", _why_unknown(source), file=source.name)
-        with closing(format.reader_class()(source, options)) as reader:
+        with closing(format.open_reader(source, options)) as reader:
             yield format, reader
 
 

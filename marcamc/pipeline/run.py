@@ -2,61 +2,75 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import fields, replace
-from functools import partial
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pymarc
 
-from marcamc.diagnostics import Log, MarcamcError, Rejected
+from marcamc.core.audit import Audit, ReadBack, RecordHash, hash_record
+from marcamc.core.diagnostics import Log, MarcamcError, Rejected
+from marcamc.core.frames import Step, Task
+from marcamc.core.options import OPTIONS, WRITTEN, Options
+from marcamc.core.outputs import Output, Outputs, Rejects, is_standard_output
+from marcamc.core.record import Record, kind_of
+from marcamc.core.report import Report
+from marcamc.core.source import Input, Source
 from marcamc.formats import registry
-from marcamc.formats.base import StreamWriter
-from marcamc.options import Options
-from marcamc.options.declare import WRITTEN
-from marcamc.outputs import Outputs, Rejects, is_standard_output
-from marcamc.pipeline.clashes import Clashes
-from marcamc.pipeline.inputs import Inputs, as_list, expand, with_layout_apart
-from marcamc.pipeline.job import Task
-from marcamc.pipeline.reading import Feed, Work
-from marcamc.record import Record
-from marcamc.report import Report
-from marcamc.report.evidence import Evidence, Print, ReadBack, fingerprint
-from marcamc.report.files import write_html, writer_for
-from marcamc.source import Input, Source
+from marcamc.formats.base import ParallelWriter
+from marcamc.pipeline.inputs import Inputs, as_list, crosswalk_of, expand, with_crosswalk_loaded
+from marcamc.pipeline.job import Job
+from marcamc.pipeline.progress import Monitor
+from marcamc.pipeline.reading import Reading
+from marcamc.pipeline.shared_numbers import SharedNumbers
+from marcamc.reports.files import write_html, writer_for
 
 T = TypeVar("T")
 
 
 class Run:
-    """Use as a context manager. Outputs and the report appear only if the block ends without an error."""
+    """Use as a context manager. Outputs and the report appear only if the block ends without an error.
 
-    def __init__(self, command: str, options: Options) -> None:
-        self.options = replace(with_layout_apart(options), date=options.now().isoformat())
+    `make_steps` gives the steps that the run's options ask for.
+    """
+
+    def __init__(
+        self,
+        command: str,
+        options: Options,
+        make_steps: Callable[[Run], list[Step]] | None = None,
+        monitor: Monitor | None = None,
+    ) -> None:
+        self.options = replace(with_crosswalk_loaded(options), date=options.now().isoformat())
         self.report = Report(command, self.options)
         self.log = Log(self.report)
         """For findings that are not about the record in hand."""
         self.outputs = Outputs()
         self.rejects: Rejects | None = None
+        self.monitor = monitor or Monitor()
+        self._make_steps = make_steps
 
     def __enter__(self) -> Run:
         options = self.options
         try:
-            named = [getattr(options, f.name) for f in fields(options) if f.name not in WRITTEN]
+            named = [getattr(options, name) for name in OPTIONS if name not in WRITTEN]
+            if crosswalk := crosswalk_of(options):
+                named.insert(0, crosswalk.path)
             self.protect(path for path in named if isinstance(path, Path))
             if options.report:
                 self._write_report = writer_for(options.report)
                 self._report_stream = self.outputs.file(options.report)
-                self.report.evidence = Evidence() if self._write_report is write_html else None
+                self.report.audit = Audit() if self._write_report is write_html else None
             if options.rejects:
                 self.rejects = Rejects(options.rejects, self.outputs)
         except BaseException:
             self.outputs.discard()
             raise
-        self._feed = Feed(self.report, self.rejects, self.protect)
         return self
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: object) -> None:
@@ -80,9 +94,10 @@ class Run:
         if report.output:
             report.output_aside = self.outputs.aside(report.output)
         if self.options.report:
-            if report.evidence:
-                _read_back(report, report.evidence)
+            if report.audit:
+                self._read_back(report.audit)
             self._write_report(report, self._report_stream)
+        self.monitor.check()
         self.outputs.commit()
 
     def protect(self, paths: Iterable[Path]) -> None:
@@ -91,111 +106,160 @@ class Run:
         self.report.inputs += new
         self.outputs.protect(new)
 
+    def output_path(self, output: Output) -> Path | None:
+        """The path to give `outputs.file`. An open file has none, and takes the place of standard output."""
+        if isinstance(output, str | os.PathLike):
+            return Path(output)
+        self.outputs.stream = output
+        return None
+
+    def separate(self, options: Options) -> Run:
+        """A run with a report of its own, for a file that is only consulted. Cancelling stops both."""
+        return Run("read", options, self._make_steps, Monitor(cancel=self.monitor.cancel))
+
     def records(self, inputs: Inputs) -> Iterator[Record]:
         """The sound records of the inputs, after the steps."""
-        return self.map(inputs, _itself)
+        return self.map(inputs, same_record)
 
     def map(self, inputs: Inputs, task: Callable[[Record, Log], T], *, parallel: bool = False) -> Iterator[T]:
         """The task's result for each sound record, in order. For `parallel`, task and results must pickle."""
-        return self._feed.from_inputs(self._listed(inputs), Work(task, parallel))
+        return self._reading(Job(task, parallel)).from_inputs(self.listed(inputs))
 
     def map_records(self, records: Iterable[pymarc.Record], task: Callable[[Record, Log], T]) -> Iterator[T]:
         """The same for records that a program has in hand."""
-        return self._feed.from_records(records, Work(task))
+        return self._reading(Job(task)).from_records(records)
 
-    def convert(self, inputs: Inputs, output: Path | None, *, select: Task | None = None) -> None:
+    def map_uncounted(
+        self,
+        inputs: Inputs,
+        task: Callable[[Record, Log], T],
+        *,
+        parallel: bool = False,
+        rejects: bool = False,
+    ) -> Iterator[T]:
+        """`map` for records that are to be changed before they are written, as in an update.
+
+        They get no steps and do not count as written. With `rejects`, rejected ones are saved.
+        """
+        saved = self.rejects if rejects else None
+        reading = Reading(Job(task, parallel), self.report, self.monitor, self.protect, saved, counted=False)
+        return reading.from_inputs(self.listed(inputs))
+
+    def convert(self, inputs: Inputs, output: Output, *, select: Task | None = None) -> None:
         """Write the inputs' records to `output`, or only those for which `select` is true."""
-        listed = self._listed(inputs)
-        clashes = self._feed.clashes = Clashes() if len(listed) > 1 else None
-        self._write(output, select, partial(self._feed.from_inputs, listed))
-        if clashes:
-            clashes.report(self.log)
+        listed = self.listed(inputs)
+
+        def results(job: Job) -> Iterator[Any]:
+            if len(listed) < 2:
+                yield from self._reading(job).from_inputs(listed)
+                return
+            with closing(SharedNumbers()) as numbers:
+                yield from self._reading(replace(job, wants_numbers=True), numbers).from_inputs(listed)
+                numbers.report(self.log)
+
+        self._write(output, select, results)
         self._warn_of_idle_crosswalk()
         tables = sum(file["format"] == "dbase" for file in self.report.files)
         if tables > 1 and not self.options.crosswalk:
-            self.log.add(
-                "RUN018", f"each row of the {tables} tables became a record; none was joined to another."
-            )
+            problem = f"each row of the {tables} tables became a record; none was joined to another."
+            self.log.add("RUN018", problem)
 
-    def write(self, records: Iterable[pymarc.Record], output: Path | None) -> None:
+    def write(self, records: Iterable[pymarc.Record], output: Output) -> None:
         """Write records that a program, or a command such as `update`, has in hand."""
-        self._write(output, None, partial(self._feed.from_records, records))
+        self._write(output, None, lambda job: self._reading(job).from_records(records))
 
-    def _write(
-        self, output: Path | None, select: Task | None, results: Callable[[Work], Iterator[Any]]
-    ) -> None:
-        format = registry.for_output(output, self.options.to_format)
-        self.report.output = None if is_standard_output(output) else output
-        self.report.output_format = format.name
-        with closing(format.writer_class()(output, self.options, self.outputs)) as writer:
-            if isinstance(writer, StreamWriter):
-                task = _Gate.before(writer.encode, format, select)
-                for encoded in results(Work(task, True, None if select else writer.separator)):
-                    if encoded is not None:
-                        writer.write_encoded(encoded)
-            else:
-                for _ in results(Work(_Gate.before(writer.write, format, select))):
-                    pass
-            self._refuse_wrong_kind()
-            writer.finish(self.log)
-
-    def _refuse_wrong_kind(self) -> None:
-        """A file wholly of the wrong kind for the output is one mistake, not one for each record."""
-        for kind in self.report.kinds():
-            if kind.code == "RUN014" and kind.count == self.report.read:
-                raise MarcamcError("RUN014", kind.examples[0].message, file=kind.examples[0].file)
-
-    def _warn_of_idle_crosswalk(self) -> None:
-        """Whoever gives a crosswalk expects it to decide what is published."""
-        if not self.options.crosswalk or self.options.authority:
-            return
-        from marcamc.crosswalk.loading import load
-
-        crosswalk, target = load(self.options.crosswalk), self.report.output_format or ""
-        read = sorted({file["format"] for file in self.report.files if file["format"]})
-        if not (crosswalk.maps(target, writing=True) or any(crosswalk.maps(f, writing=False) for f in read)):
-            problem = (
-                f"it was not used: it has no part in reading {' or '.join(read)}, nor in writing {target}."
-            )
-            self.log.add("RUN012", problem, file=crosswalk.name)
-
-    def _listed(self, inputs: Inputs) -> list[Input]:
+    def listed(self, inputs: Inputs) -> list[Input]:
+        """The inputs with their folders opened up, all protected from the outputs."""
         listed = expand(as_list(inputs), self.options)
         self.protect(path for given in listed if (path := Source(given).path))
         return listed
 
+    def stop_if_all_rejected(self, code: str) -> None:
+        """If every record was rejected with this code, that is one mistake, and it ends the run."""
+        for kind in self.report.kinds():
+            if kind.code == code and kind.count == self.report.read:
+                raise MarcamcError(code, kind.examples[0].message, file=kind.examples[0].file)
 
-def _read_back(report: Report, evidence: Evidence) -> None:
-    """Read the finished output as any later run would, and compare it with what went in."""
-    if not report.output_aside or not report.output_format or report.command != "convert":
-        return
-    format, used = registry.named(report.output_format), report.options
-    if not format.reader:
-        return
-    options = Options(
-        from_format=format.name,
-        encoding=None if format.carries == "both" or format.folder else used.output_encoding,
-        crosswalk=None if format.name in ("dbase", "csv", "xlsx") else used.crosswalk,
-        layout=used.layout,
-        date=used.date,
-        jobs=used.jobs,
-    )
-    try:
-        with Run("read", options) as again:
-            evidence.compare(again.map(report.output_aside, _fingerprint, parallel=True))
-    except MarcamcError as failure:
-        evidence.read_back = ReadBack(failure=failure.diagnostic.message)
+    @cached_property
+    def _steps(self) -> list[Step]:
+        return self._make_steps(self) if self._make_steps else []
+
+    def _reading(self, job: Job, numbers: SharedNumbers | None = None) -> Reading:
+        job = replace(job, wants_audit=self.report.audit is not None)
+        return Reading(
+            job,
+            self.report,
+            self.monitor,
+            self.protect,
+            self.rejects,
+            lambda: self._steps,
+            shared_numbers=numbers,
+        )
+
+    def _write(self, output: Output, select: Task | None, results: Callable[[Job], Iterator[Any]]) -> None:
+        format = registry.for_output(output, self.options.to_format)
+        path = self.output_path(output)
+        self.report.output = None if is_standard_output(path) else path
+        self.report.output_format = format.name
+        with closing(format.open_writer(path, self.options, self.outputs)) as writer:
+            if isinstance(writer, ParallelWriter):
+                task = _Filter.before(writer.encode, format, select)
+                for encoded in results(Job(task, True, None if select else writer.separator)):
+                    if encoded is not None:
+                        writer.write_encoded(encoded)
+            else:
+                for _ in results(Job(_Filter.before(writer.write, format, select))):
+                    pass
+            self.stop_if_all_rejected("RUN014")
+            writer.finish(self.log)
+
+    def _warn_of_idle_crosswalk(self) -> None:
+        """Whoever gives a crosswalk expects it to decide what is published."""
+        crosswalk = crosswalk_of(self.options)
+        if not crosswalk or self.options.authority:
+            return
+        target = registry.named(self.report.output_format or "")
+        read = sorted({file["format"] for file in self.report.files if file["format"]})
+        mapped = [registry.named(name).crosswalk for name in read]
+        if not target.is_table:  # a table is written from columns, not through a crosswalk
+            mapped.append(target.crosswalk)
+        if crosswalk.format not in mapped:
+            problem = f"it has no part in reading {' or '.join(read)}, nor in writing {target.name}"
+            self.log.add("RUN012", f"it was not used: {problem}.", file=crosswalk.name)
+
+    def _read_back(self, audit: Audit) -> None:
+        """Read the finished output as any later run would, and compare it with what went in."""
+        report, used = self.report, self.options
+        if not report.output_aside or not report.output_format or report.command != "convert":
+            return
+        format = registry.named(report.output_format)
+        if not format.reader:
+            return
+        options = Options(
+            from_format=format.name,
+            encoding=None if format.lossless else used.output_encoding,
+            crosswalk=None if format.is_table else used.crosswalk,
+            layout=used.layout,
+            date=used.date,
+            jobs=used.jobs,
+        )
+        try:
+            with self.separate(options) as again:
+                audit.compare(again.map(report.output_aside, _hash, parallel=True))
+        except MarcamcError as failure:
+            audit.read_back = ReadBack(failure=failure.diagnostic.message)
 
 
-def _itself(record: Record, log: Log) -> Record:
+def same_record(record: Record, log: Log) -> Record:
+    """The task that gives each record as it is."""
     return record
 
 
-def _fingerprint(record: Record, log: Log) -> Print:
-    return fingerprint(record)
+def _hash(record: Record, log: Log) -> RecordHash:
+    return hash_record(record)
 
 
-class _Gate:
+class _Filter:
     """Lets through to a writer only the selected records, and only those of the kind it carries."""
 
     def __init__(self, write: Task, format: registry.Format, select: Task | None) -> None:
@@ -208,8 +272,7 @@ class _Gate:
     def __call__(self, record: Record, log: Log) -> Any:
         if self._select and not self._select(record, log):
             return None
-        kind = "authority" if str(record.leader)[6] == "z" else "bibliographic"
-        name, carries = self._format.name, self._format.carries
+        kind, name, carries = kind_of(record), self._format.name, self._format.carries
         if carries not in ("both", kind):
             raise Rejected("RUN014", f"this is {kind} data, but {name} holds {carries} records.")
         return self._write(record, log)

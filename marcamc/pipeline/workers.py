@@ -18,8 +18,9 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import IO, Any, TypeVar
 
-from marcamc.diagnostics import MarcamcError
-from marcamc.formats.base import Frame
+from marcamc.core.diagnostics import MarcamcError
+from marcamc.core.frames import Frame
+from marcamc.pipeline.job import Batch
 
 R = TypeVar("R")
 
@@ -39,7 +40,7 @@ def _keep_freed_memory() -> None:
     bytes(8 << 20)
 
 
-def in_workers(job: Callable[[list[Frame]], R], batches: Iterable[list[Frame]], count: int) -> Iterator[R]:
+def in_workers(job: Callable[[Batch], R], batches: Iterable[Batch], count: int) -> Iterator[R]:
     """`map(job, batches)`, done by up to `count` processes, of which this is one.
 
     A batch goes to a worker that has room for it. Another worker starts only when none has, and this
@@ -48,7 +49,7 @@ def in_workers(job: Callable[[list[Frame]], R], batches: Iterable[list[Frame]], 
     _keep_freed_memory()
     workers: list[_Worker] = []
     pending: deque[_Worker | tuple[R]] = deque()
-    """Who has each batch whose result is still to be given; or that result, if it was made here."""
+    """For each batch not yet yielded, in order: its worker, or its result if this process did the work."""
     most = min(4 * count + 8, _MOST_PENDING)  # enough to keep this process busy while a worker starts
 
     def first() -> R:
@@ -61,7 +62,8 @@ def in_workers(job: Callable[[list[Frame]], R], batches: Iterable[list[Frame]], 
             if (worker is None or worker.load() >= _DEPTH) and len(workers) < count - 1:
                 workers.append(worker := _Worker(job))
             if worker and worker.load() < _DEPTH:
-                worker.ask(list(zip(*batch, strict=True)))  # columns pickle much faster than named tuples
+                columns = list(zip(*batch.frames, strict=True))  # these pickle much faster than named tuples
+                worker.ask((batch.start, columns))
                 pending.append(worker)
             else:
                 pending.append((job(batch),))
@@ -151,7 +153,7 @@ class _Sender:
 
 
 def serve() -> None:
-    """A worker's life: take the job, then answer batches until the pipe closes."""
+    """Run a worker: take the job, then answer batches until the pipe closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     requests, answers = sys.stdin.buffer, _Sender(open(sys.stdout.fileno(), "wb"))  # noqa: SIM115
     job = pickle.load(requests)
@@ -160,7 +162,8 @@ def serve() -> None:
     gc.set_threshold(50_000)  # records are many small tuples and hardly any cycles
     while requests.peek(1):  # type: ignore[union-attr]
         try:
-            answer = job(list(map(Frame, *pickle.load(requests))))
+            start, columns = pickle.load(requests)
+            answer = job(Batch(start, list(map(Frame, *columns))))
         except Exception as error:
             answer = error
         answers.send(pickle.dumps(answer, pickle.HIGHEST_PROTOCOL))

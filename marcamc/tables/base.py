@@ -7,7 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from marcamc.outputs import Rejects
+from marcamc.core.diagnostics import Log
+from marcamc.core.options import Options
+from marcamc.core.outputs import Rejects
+from marcamc.core.source import Source
 
 
 class Column(NamedTuple):
@@ -54,6 +57,19 @@ class Table(ABC):
     """For its entry under the report's `tables`, such as `encoding`."""
     size: int | None = None
     """The highest row number, if that is known before reading."""
+
+    @abstractmethod
+    def __init__(self, path: Path, options: Options, log: Log) -> None: ...
+
+    @staticmethod
+    @abstractmethod
+    def detect(source: Source) -> bool:
+        """Whether an input is a table of this kind."""
+
+    @staticmethod
+    def sheet_names(path: Path) -> Sequence[str | None]:
+        """The value of `options.sheet` for each table that a file holds."""
+        return [None]
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:

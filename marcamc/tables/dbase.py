@@ -10,11 +10,12 @@ import dbase_bridge
 from dbase_bridge import Fault, Kind
 from dbase_bridge.codepages import DRIVER_CODE_PAGES, extends_ascii
 from dbase_bridge.table import companion_name
-from marcamc.diagnostics import Log, MarcamcError, Unreadable, quote
-from marcamc.options import Options
-from marcamc.outputs import Rejects
+from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, quote
+from marcamc.core.options import Options
+from marcamc.core.outputs import Rejects
+from marcamc.core.source import Source
+from marcamc.core.text import codec, describe_guess
 from marcamc.tables.base import Column, Problem, Row, Table
-from marcamc.text import codec, describe_guess
 
 CODES = {
     Kind.NOT_A_TABLE: "DBF001",
@@ -45,11 +46,6 @@ _REASONS = {
 }
 
 
-def looks_like_dbase(head: bytes) -> bool:
-    """True for a table of any version, even one that is refused or is cut off inside its header."""
-    return dbase_bridge.looks_like_table(head)
-
-
 def table_codec(name: str, flag: str = "--encoding") -> str:
     """Python's name for an encoding that a table can be in."""
     encoding = codec(name, flag).removesuffix("-sig")
@@ -59,6 +55,11 @@ def table_codec(name: str, flag: str = "--encoding") -> str:
 
 
 class DbaseTable(Table):
+    @staticmethod
+    def detect(source: Source) -> bool:
+        """True for a table of any version, even one that is refused or is cut off inside its header."""
+        return dbase_bridge.looks_like_table(source.head)
+
     def __init__(self, path: Path, options: Options, log: Log, *, proofread: bool = True) -> None:
         self.path, self.name = path, path.stem
         encoding = table_codec(options.encoding) if options.encoding else None

@@ -8,9 +8,9 @@ from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from marcamc.diagnostics import Log, Unreadable, plural, quote
-from marcamc.options import Options
-from marcamc.spool import Spool
+from marcamc.core.diagnostics import Log, Unreadable, plural, quote
+from marcamc.core.options import Options
+from marcamc.core.scratch import Spool
 from marcamc.tables.base import Column, Problem, Row, Table
 
 MAX_COLUMNS = 2000

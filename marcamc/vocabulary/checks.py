@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from marcamc.diagnostics import Log, plural, quote
-from marcamc.record import Record
-from marcamc.spool import scratch_database
+from marcamc.core.diagnostics import Log, plural, quote
+from marcamc.core.record import Record
+from marcamc.core.scratch import scratch_database
 from marcamc.vocabulary.headings import Heading
 from marcamc.vocabulary.loops import loops
 from marcamc.vocabulary.model import (

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from marcamc.cataloguing.filing import fold
-from marcamc.record import SUBFIELD
+from marcamc.core.record import SUBFIELD
 
 TOPIC, PLACE, SUBDIVISION = "50", "51", "80"
 """Kinds of heading: the last two digits of their tags."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from marcamc.record import Record, subfields, values
+from marcamc.core.record import Record, subfields, values
 from marcamc.vocabulary.headings import Heading, from_text, in_field
 
 SEE = "see"
@@ -100,10 +100,6 @@ class Entry(NamedTuple):
     """Whether it may be subdivided by place; None if the record does not say."""
     classes: tuple[str, ...] = ()
     """Its class numbers."""
-
-
-def is_authority(record: Record) -> bool:
-    return str(record.leader)[6] == "z"
 
 
 def relation_in(tag: str, body: str) -> str:

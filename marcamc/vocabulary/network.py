@@ -12,7 +12,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from marcamc.spool import scratch_database
+from marcamc.core.scratch import scratch_database
 from marcamc.vocabulary.headings import Heading, filing_key
 from marcamc.vocabulary.model import DELETED, Entry, Origin, Reference
 

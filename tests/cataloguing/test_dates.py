@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from marcamc.cataloguing.dates import OPEN, UNDATED, parse_dates, split_bulk
-from marcamc.cataloguing.fixed import dates_008
+from marcamc.cataloguing.fixed_fields import dates_008
 from tests.support import shared, tsv
 
 YEARS = {

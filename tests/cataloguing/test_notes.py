@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from marcamc.cataloguing.notes import FIELD_LIMIT, split_note
-from marcamc.record import make_body, subfields
+from marcamc.core.record import make_body, subfields
 
 PIECES = st.sampled_from(["The mill burned. ", "Mr. A. Voss said so; ", "é", "漢字。", "word ", "x"])
 

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 import marcamc
 from marcamc.cataloguing.casing import Spellings, recase
-from marcamc.cataloguing.recase import recase_step
-from marcamc.diagnostics import Log, MarcamcError
-from marcamc.options import Options
+from marcamc.core.diagnostics import Log, MarcamcError
+from marcamc.core.options import Options
+from marcamc.steps.recase import recase_step
 from tests.support import SAMPLES, lines, record, shared
 
 

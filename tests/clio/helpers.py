@@ -4,7 +4,7 @@ import io
 import re
 
 import marcamc
-from marcamc.record import adopt
+from marcamc.core.record import adopt
 from tests.support import SAMPLES
 
 ENTRIES = SAMPLES / "clio" / "entries.txt"

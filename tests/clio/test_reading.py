@@ -1,7 +1,7 @@
 import pytest
 
 import marcamc
-from marcamc.diagnostics import MarcamcError
+from marcamc.core.diagnostics import MarcamcError
 from marcamc.formats.clio.citation import Review, cite
 from tests.clio.helpers import ENTRIES, OPENING, one, read
 from tests.support import CROSSWALKS, codes, lines, shared

@@ -5,12 +5,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import marcamc
-from marcamc.diagnostics import Log
+from marcamc.core.diagnostics import Log
+from marcamc.core.options import Options
 from marcamc.formats.clio.citation import cite
 from marcamc.formats.clio.entry import TAGS, Entry
 from marcamc.formats.clio.keyboarded import listing, parse
 from marcamc.formats.clio.mapping import EntryMapping
-from marcamc.options import Options
 from tests.clio.helpers import ENTRIES, OPENING, edited, keyed, one
 from tests.support import CROSSWALKS, codes, lines, read_with_pymarc, record, shared
 

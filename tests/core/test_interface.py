@@ -13,9 +13,9 @@ import pytest
 
 import marcamc
 from benchmarks.dbase import scale
-from marcamc.formats.base import Frame
+from marcamc.core.frames import Frame
+from marcamc.core.scratch import Spool
 from marcamc.formats.registry import FORMATS
-from marcamc.spool import Spool
 from tests.support import COMMAND, ENVIRONMENT, ROOT, SAMPLES, codes, lines, read_with_pymarc, record, run
 
 PAPERS = SAMPLES / "harbor-museum" / "PAPERS.DBF"

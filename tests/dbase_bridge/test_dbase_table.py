@@ -6,9 +6,9 @@ import dbfread
 import pytest
 
 from dbase_bridge import Kind
-from marcamc.diagnostics import Log, MarcamcError, Unreadable, entry
-from marcamc.options import Options
-from marcamc.outputs import Outputs, Rejects
+from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, entry
+from marcamc.core.options import Options
+from marcamc.core.outputs import Outputs, Rejects
 from marcamc.tables.dbase import CODES, DbaseTable
 from tests.dbase_bridge.building import dbf, dbt, save
 from tests.support import shared, shared_rows

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import marcamc
-from marcamc.formats import biblo
+from marcamc.formats.decks import biblo
 from tests.decks.helpers import BIBLO, REFERENCE, found, punch, read, save
 from tests.support import codes, lines, read_with_pymarc, record, shared
 

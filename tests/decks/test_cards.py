@@ -6,8 +6,8 @@ import random
 import pytest
 
 import marcamc
-from marcamc.formats import cards as layer
-from marcamc.formats.punch import punchable
+from marcamc.formats.decks import cards as layer
+from marcamc.formats.decks.punch import punchable
 from tests.decks.helpers import BIBLO, REFERENCE, URBANDOC, document, found, punch, read, save
 from tests.support import codes, lines, record, run
 

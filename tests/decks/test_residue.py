@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import marcamc
-from marcamc.crosswalk import residue
-from marcamc.diagnostics import Log
+from marcamc.cataloguing import residue
+from marcamc.core.diagnostics import Log
 from tests.decks.helpers import document, found, punch, read, save
 from tests.support import codes, lines, record
 

@@ -6,11 +6,11 @@ from datetime import datetime
 import pytest
 
 import marcamc
+from marcamc.core.diagnostics import Log
 from marcamc.crosswalk.loading import loads
 from marcamc.crosswalk.mapper import Mapper
 from marcamc.crosswalk.reverse import Elsewhere, Reverse
 from marcamc.crosswalk.scope import Shape
-from marcamc.diagnostics import Log
 from tests.decks.helpers import BIBLO, URBANDOC, punch, read
 from tests.support import CROSSWALKS, codes, record
 

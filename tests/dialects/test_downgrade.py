@@ -3,10 +3,11 @@
 import pytest
 
 import marcamc
-from marcamc.crosswalk import residue
-from marcamc.diagnostics import Log
-from marcamc.dialects import downgrade, upgrade
-from marcamc.record import subfields
+from marcamc.cataloguing import residue
+from marcamc.cataloguing.dialects.downgrade import downgrade
+from marcamc.cataloguing.dialects.upgrade import upgrade
+from marcamc.core.diagnostics import Log
+from marcamc.core.record import subfields
 from tests.support import LEADER, SAMPLES, codes, lines, record, shared
 from tests.validation.records import put
 

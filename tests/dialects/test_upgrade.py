@@ -3,8 +3,8 @@
 import pytest
 
 import marcamc
-from marcamc.diagnostics import Log
-from marcamc.dialects import upgrade
+from marcamc.cataloguing.dialects.upgrade import upgrade
+from marcamc.core.diagnostics import Log
 from tests.support import SAMPLES, codes, lines, record, shared
 from tests.validation.records import AMC, FIXED, heading, put
 

@@ -3,9 +3,8 @@ import csv
 import pytest
 
 import marcamc
-from marcamc.drafting.drafts import draft
-from marcamc.options import Options
-from marcamc.pipeline.run import Run
+from marcamc.commands.draft.command import draft
+from marcamc.commands.start import start
 from tests.support import lines
 
 
@@ -15,7 +14,7 @@ def drafted(tmp_path):
 
     def drafted(path, **options):
         crosswalk = tmp_path / "draft.toml"
-        with Run("draft", Options(**options)) as run:
+        with start("draft", options) as run:
             draft(run, str(path), crosswalk)
         return crosswalk.read_text("utf-8"), list(marcamc.read(path, crosswalk=crosswalk, jobs=1))
 

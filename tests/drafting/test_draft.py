@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 import marcamc
-from marcamc.diagnostics import MarcamcError
+from marcamc.core.diagnostics import MarcamcError
 from tests.support import SAMPLES, lines, run, shared
 
 # The county archive has planted faults, of which `marcamc.read` warns.

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from marcamc.drafting import words
-from marcamc.drafting.profile import Keys
-from marcamc.drafting.values import VERDICTS
+from marcamc.guess import words
+from marcamc.guess.profile import Keys
+from marcamc.guess.values import VERDICTS
 from tests.support import lines
 
 DATA = Path(__file__).parent / "data"

@@ -1,9 +1,9 @@
 from contextlib import closing
 
-from marcamc.diagnostics import Log
-from marcamc.drafting import describe_relations, describe_table
-from marcamc.options import Options
-from marcamc.tables.opening import SUFFIXES, open_table
+from marcamc.core.diagnostics import Log
+from marcamc.core.options import Options
+from marcamc.guess import describe_relations, describe_table
+from marcamc.tables.registry import SUFFIXES, open_table
 from tests.support import SAMPLES, shared
 
 

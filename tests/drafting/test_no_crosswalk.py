@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import marcamc
-from marcamc.diagnostics import Log, entry
-from marcamc.options import Options
-from marcamc.tables.opening import SUFFIXES, open_table
+from marcamc.core.diagnostics import Log, entry
+from marcamc.core.options import Options
+from marcamc.tables.registry import SUFFIXES, open_table
 from tests.support import SAMPLES, codes, lines, read_with_pymarc, shared, shared_rows
 
 NEEDS_ENCODING = ("mazovia.dbf", "dbase_83.dbf", "hwgui/sample.dbf")

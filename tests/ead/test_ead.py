@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 import marcamc
-from marcamc.record import Record
+from marcamc.core.record import Record
 from tests.support import LEADER, ROOT, SAMPLES, codes, shared
 from tests.validation.records import FIELDS, fixed, heading, leader, varied
 

@@ -7,10 +7,9 @@ from itertools import count
 import pytest
 
 import marcamc
-from marcamc.indexes.making import index
-from marcamc.options import Options
-from marcamc.pipeline.run import Run
-from marcamc.record import Record
+from marcamc.commands.index.command import index
+from marcamc.commands.start import start
+from marcamc.core.record import Record
 
 
 class Made:
@@ -47,7 +46,7 @@ def made(tmp_path, saved):
         if isinstance(inputs, list) and isinstance(inputs[0], Record):
             inputs = saved(inputs)
         output = tmp_path / f"index{suffix}"
-        with Run("index", Options(**options or {})) as run:
+        with start("index", options or {}) as run:
             index(run, inputs, [kind], output, **keywords)
         return Made(output, run.report)
 

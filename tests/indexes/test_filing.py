@@ -1,8 +1,8 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from marcamc.indexes.marks import DASH
-from marcamc.indexes.order import key
+from marcamc.cataloguing.marks import DASH
+from marcamc.cataloguing.order import key
 from tests.support import record
 
 BOOK = "00000nam a2200000 a 4500"

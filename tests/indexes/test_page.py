@@ -1,7 +1,7 @@
 import pytest
 from lxml import html
 
-from marcamc.indexes.registry import KINDS
+from marcamc.commands.index.registry import KINDS
 from tests.support import SAMPLES, record
 
 MARKUP = "<script>alert(1)</script> & \"</style><img src=x onerror='y'>"

@@ -1,7 +1,7 @@
 import pytest
 
 from marcamc import MarcamcError
-from marcamc.indexes import cards
+from marcamc.commands.index import cards
 from tests.support import SAMPLES, codes, record
 
 LIST = """shm Beans #

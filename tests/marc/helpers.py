@@ -7,8 +7,8 @@ import warnings
 from hypothesis import strategies as st
 
 import marcamc
+from marcamc.core.record import Record, make_body
 from marcamc.formats.marc.marc8 import split_double_marks
-from marcamc.record import Record, make_body
 from tests.support import LEADER, SAMPLES, record
 
 FORMATS = {"iso2709": "mrc", "marcxml": "xml", "mrk": "mrk", "json": "json", "jsonl": "jsonl", "aleph": "seq"}

@@ -7,10 +7,9 @@ import shutil
 import pytest
 
 import marcamc
-from marcamc.comparison import Totals, compare, shown
-from marcamc.inspection import describe
-from marcamc.options import Options
-from marcamc.pipeline.run import Run
+from marcamc.commands.diff import Totals, compare, shown
+from marcamc.commands.inspect import describe
+from marcamc.commands.start import start
 from tests.marc.helpers import PAPERS, titled
 from tests.support import record, run
 
@@ -19,7 +18,7 @@ def differences(folder, first, second, **rules):
     """For each difference, the places of the two records and the changes as they are shown."""
     marcamc.write(first, folder / "a.mrc")
     marcamc.write(second, folder / "b.xml")
-    with Run("diff", Options()) as running:
+    with start("diff", {}) as running:
         return [
             (
                 d.first and d.first.place,
@@ -95,7 +94,7 @@ def test_the_exit_status_tells_same_from_different_from_unreadable(tmp_path):
 
 
 def test_inspect_counts_encodings_kinds_tags_and_subfields():
-    with Run("inspect", Options()) as running:
+    with start("inspect", {}) as running:
         sections = list(describe(running, [PAPERS, PAPERS.with_name("papers-marc8.mrc")]))
     assert [section.facts["Encodings"] for section in sections[::3]] == ["UTF-8 (3)", "MARC-8 (3)"]
     for kinds, fields in sections[1:3], sections[4:6]:

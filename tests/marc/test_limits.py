@@ -8,10 +8,10 @@ import subprocess
 import pytest
 
 import marcamc
-from marcamc import source
+from marcamc.core import source
+from marcamc.core.source import Source
 from marcamc.formats import registry
 from marcamc.formats.marc.window import RECORD_LIMIT
-from marcamc.source import Source
 from tests.marc.helpers import FORMATS, PAPERS, numbered, read, titled, written
 from tests.support import COMMAND, ENVIRONMENT, LEADER, SAMPLES, codes, run
 

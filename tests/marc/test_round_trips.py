@@ -11,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import marcamc
-from marcamc.formats.marc import marc8, references
+from marcamc.core import escapes
+from marcamc.formats.marc import marc8
 from marcamc.pipeline import reading
 from tests.marc.helpers import (
     FORMATS,
@@ -54,7 +55,7 @@ def test_any_record_comes_back_from_marc8(tmp_path, format, given_record):
 
 @given(texts, st.sampled_from(["ascii", "cp437", "cp1251"]))
 def test_references_carry_any_text_through_a_code_page(text, encoding):
-    assert references.expand(references.escape(text, encoding).encode(encoding).decode(encoding)) == text
+    assert escapes.expand(escapes.escape(text, encoding).encode(encoding).decode(encoding)) == text
 
 
 def test_every_character_in_the_library_of_congress_tables_goes_both_ways():

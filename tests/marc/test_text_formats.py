@@ -8,7 +8,7 @@ from hypothesis import given
 from lxml import etree
 
 import marcamc
-from marcamc.diagnostics import Log
+from marcamc.core.diagnostics import Log
 from marcamc.formats.marc import marcxml, xmlrecords
 from tests.marc.helpers import read, records
 from tests.support import LEADER, codes, lines

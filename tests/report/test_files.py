@@ -29,7 +29,7 @@ def test_json_and_csv_list_the_same_findings(tmp_path):
         "record": "MS-024",
         "tag": "700",
         "message": '"ZZZ" is not in [codes.roles], so it is left out.',
-    } in listed
+    }.items() <= next(d for d in listed if d["code"] == "XWK009").items()
 
 
 def test_no_cell_of_the_csv_report_is_a_formula(tmp_path):

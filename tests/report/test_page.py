@@ -5,11 +5,11 @@ import pytest
 from lxml import html
 
 import marcamc
-from marcamc.diagnostics import finding
+from marcamc.core.audit import hash_record
+from marcamc.core.diagnostics import finding
+from marcamc.core.report import Report
 from marcamc.formats.marc import mrk
-from marcamc.report import Report
-from marcamc.report.evidence import fingerprint
-from marcamc.report.page import write_page
+from marcamc.reports.page import write_page
 from tests.support import CROSSWALKS, SAMPLES, program, record
 
 COUNTY = SAMPLES / "county-archive"
@@ -133,7 +133,7 @@ def test_a_hundred_thousand_findings_can_be_searched_and_paged(tmp_path, browser
 
 
 def test_rare_error_is_not_crowded_out_and_print_ignores_the_filter(tmp_path, browser, monkeypatch):
-    monkeypatch.setattr("marcamc.report.page.FINDINGS_LIMIT", 60)
+    monkeypatch.setattr("marcamc.reports.page.FINDINGS_LIMIT", 60)
     report = Report("validate")
     report.extend(finding("XWK011", "vague.", location=f"row {n}") for n in range(100))
     report.extend(finding("XWK003", "empty.", location=f"row {n}") for n in range(200, 215))
@@ -149,4 +149,4 @@ def test_rare_error_is_not_crowded_out_and_print_ignores_the_filter(tmp_path, br
 
 @pytest.mark.parametrize("changed", ["246 10 $aPapers", "245 00 $aPapers", "245 10 $bPapers"])
 def test_changed_tag_indicator_or_code_does_not_pass_for_the_same_text(changed):
-    assert fingerprint(record(changed)).words != fingerprint(record("245 10 $aPapers")).words
+    assert hash_record(record(changed)).words != hash_record(record("245 10 $aPapers")).words

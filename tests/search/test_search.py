@@ -5,11 +5,10 @@ from hypothesis import strategies as st
 
 import marcamc
 from marcamc import MarcamcError
-from marcamc.options import Options
-from marcamc.pipeline.run import Run
-from marcamc.search.searching import search
-from marcamc.search.statement import parse
-from marcamc.search.terms import Searched
+from marcamc.commands.search.command import search
+from marcamc.commands.search.statement import parse
+from marcamc.commands.search.terms import Searched
+from marcamc.commands.start import start
 from tests.support import codes, read_with_pymarc, record, run, shared
 
 RECORDS = [
@@ -54,7 +53,7 @@ def catalogue(tmp_path):
 
 
 def searched(query, inputs, output, **options):
-    with Run("search", Options(**options)) as running:
+    with start("search", options) as running:
         return search(running, query, inputs, output), running.report
 
 

@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import marcamc
-from marcamc.diagnostics import Log, MarcamcError
-from marcamc.options import Options
-from marcamc.source import Source
-from marcamc.spreadsheet import CsvWriter
-from marcamc.tables.delimited import CsvTable, looks_like_csv
+from marcamc.core.diagnostics import Log, MarcamcError
+from marcamc.core.options import Options
+from marcamc.core.source import Source
+from marcamc.core.spreadsheet import CsvWriter
+from marcamc.tables.csv.table import CsvTable, looks_like_csv
 
 CLEAN = [
     ["Number", "Title", "Dates"],

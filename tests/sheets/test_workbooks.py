@@ -6,11 +6,11 @@ import pytest
 from openpyxl.comments import Comment
 
 import marcamc
-from marcamc.diagnostics import Log, MarcamcError
-from marcamc.options import Options
-from marcamc.tables import package
-from marcamc.tables.display import display
-from marcamc.tables.workbook import XlsxTable
+from marcamc.core.diagnostics import Log, MarcamcError
+from marcamc.core.options import Options
+from marcamc.tables.xlsx import package
+from marcamc.tables.xlsx.number_formats import display
+from marcamc.tables.xlsx.table import XlsxTable
 from tests.support import shared
 
 ROWS = [["No", "Title"], ["A", "Papers"], ["B", "Deeds"]]

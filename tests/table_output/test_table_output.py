@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 
 import marcamc
-from marcamc import spreadsheet
-from marcamc.diagnostics import MarcamcError
+from marcamc.core import spreadsheet
+from marcamc.core.diagnostics import MarcamcError
 from tests.support import codes, program, record, run
 
 PAPERS = record(

@@ -5,8 +5,7 @@ import json
 import pytest
 
 import marcamc
-from marcamc.options import Options
-from marcamc.updating.run import update
+from marcamc.commands.update.command import update
 from tests.decks.helpers import BIBLO
 from tests.support import SAMPLES, codes, read_with_pymarc, record, shared
 
@@ -19,9 +18,7 @@ def titled(number, title="Old", status="n"):
 def updated(folder, master, changes, **options):
     marcamc.write(master, folder / "master.mrc")
     marcamc.write(changes, folder / "changes.xml")
-    report, listing = update(
-        folder / "master.mrc", folder / "changes.xml", folder / "new.mrc", Options(**options)
-    )
+    report, listing = update(folder / "master.mrc", folder / "changes.xml", folder / "new.mrc", options)
     new = [
         (own["001"].data if "001" in own else None, own.title) for own in read_with_pymarc(folder / "new.mrc")
     ]
@@ -73,14 +70,14 @@ def test_untouched_records_stay_byte_for_byte(tmp_path):
     master = shared("corpus/marc/general/loc-books-100.mrc")
     marcamc.convert(master, tmp_path / "plain.mrc")
     marcamc.write([titled("00000002", status="d")], tmp_path / "changes.mrk")
-    update(master, tmp_path / "changes.mrk", tmp_path / "new.mrc", Options())
+    update(master, tmp_path / "changes.mrk", tmp_path / "new.mrc", {})
     assert (tmp_path / "new.mrc").read_bytes() == (tmp_path / "plain.mrc").read_bytes().partition(b"\x1d")[2]
 
 
 def test_unreadable_record_of_the_master_is_an_error(tmp_path):
     (tmp_path / "master.txt").write_bytes(BIBLO.read_bytes() + b"/*\n")
     marcamc.write([titled("1001", status="d")], tmp_path / "changes.mrc")
-    report, _ = update(tmp_path / "master.txt", tmp_path / "changes.mrc", tmp_path / "new.txt", Options())
+    report, _ = update(tmp_path / "master.txt", tmp_path / "changes.mrc", tmp_path / "new.txt", {})
     assert codes(report) == ["CRD008", "UPD010"] and (report.written, report.rejected) == (35, 1)
     assert (tmp_path / "new.txt").read_text().splitlines() == BIBLO.read_text().splitlines()[5:]
 
@@ -95,13 +92,13 @@ def test_saved_report_has_the_listing(tmp_path):
 
 def test_vocabulary_is_no_change_to_a_catalogue(tmp_path):
     with pytest.raises(marcamc.MarcamcError, match="VOC010"):
-        update(BIBLO, SAMPLES / "shal/subjects.shal", tmp_path / "new.txt", Options())
+        update(BIBLO, SAMPLES / "shal/subjects.shal", tmp_path / "new.txt", {})
 
 
 @pytest.mark.parametrize("name", ["master.shal", "master.mrc"])
 def test_master_of_authority_records_is_updated_as_a_vocabulary(name, tmp_path):
     marcamc.convert(SAMPLES / "shal/subjects.shal", tmp_path / name)
-    report, listing = update(tmp_path / name, SAMPLES / "shal/changes.shal", tmp_path / "new", Options())
+    report, listing = update(tmp_path / name, SAMPLES / "shal/changes.shal", tmp_path / "new", {})
     new = marcamc.read(tmp_path / "new")
     assert report.ok and listing.counts["deleted"] and "Workhouses" in "".join(map(str, new))
     assert new.report.files[0]["format"] == report.files[0]["format"]

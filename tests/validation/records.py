@@ -5,8 +5,8 @@ import string
 from hypothesis import strategies as st
 
 import marcamc
-from marcamc.record import make_body
-from marcamc.validation.tables import schema
+from marcamc.cataloguing.field_tables import schema
+from marcamc.core.record import make_body
 from tests.support import LEADER, record
 
 FIXED = "240311i18891946ohu                 eng d"

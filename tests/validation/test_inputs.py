@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import marcamc
+from marcamc.core.record import Record
+from marcamc.core.source import Source
 from marcamc.formats import registry
-from marcamc.record import Record
-from marcamc.source import Source
 from tests.support import CROSSWALKS, SAMPLES, codes, shared, tsv
 from tests.validation.records import FIELDS, LEADERS, found, varied
 

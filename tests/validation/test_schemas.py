@@ -6,8 +6,8 @@ import runpy
 import pytest
 
 from marcamc.cataloguing.codes import code_list
-from marcamc.diagnostics import family
-from marcamc.validation.tables import amc_tags, is_local, schema, shipped
+from marcamc.cataloguing.field_tables import amc_tags, is_local, schema, shipped
+from marcamc.core.diagnostics import family
 from tests.support import ROOT, shared, tsv
 
 

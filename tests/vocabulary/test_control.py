@@ -3,9 +3,9 @@ import pickle
 import pytest
 
 import marcamc
-from marcamc.diagnostics import Log
-from marcamc.options import Options
-from marcamc.vocabulary.control import authority_step
+from marcamc.commands.start import start
+from marcamc.core.diagnostics import Log
+from marcamc.steps.authority import authority_step
 from tests.support import SAMPLES, codes, lines, record, shared
 from tests.vocabulary.helpers import SUBJECTS, THESAURUS, authority, messages, saved
 
@@ -25,7 +25,7 @@ x Turkey
 
 def controlled(vocabulary, *fields):
     """The 6XX of a record with these fields after --authority, and the findings."""
-    log, step = Log(), authority_step(Options(authority=vocabulary), Log())
+    log, step = Log(), authority_step(start("convert", {"authority": vocabulary}))
     after = step(record("001 1", *fields), log)
     return lines(after)[1:], [(d.code, d.message) for d in log.entries]
 
@@ -189,7 +189,7 @@ def test_convert_and_validate_both_take_an_authority(tmp_path):
 
 
 def test_workers_share_the_vocabulary(tmp_path, beans):
-    assert len(pickle.dumps(authority_step(Options(authority=SUBJECTS), Log()))) < 1000
+    assert len(pickle.dumps(authority_step(start("convert", {"authority": SUBJECTS})))) < 1000
     records = [record(f"001 {n}", "650 #4 $aPhaseolus", "650 #4 $aLentles") for n in range(3000)]
     source = saved(tmp_path / "in.mrc", records)
     report = marcamc.convert(source, tmp_path / "out.mrc", authority=beans, jobs=2)

@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import marcamc
-from marcamc.options import Options
-from marcamc.updating.run import update
+from marcamc.commands.update.command import update
 from tests.support import SAMPLES, codes, lines, record, run
 from tests.vocabulary.helpers import SUBJECTS, THESAURUS, authority, by_heading, faults, masters, saved
 
@@ -33,7 +32,7 @@ def updated(folder, master, changes, name="new.shal", **options):
             return content
         return saved(folder / f"{stem}.{'shal' if isinstance(content, str) else 'mrc'}", content)
 
-    report, listing = update(file("old", master), file("changes", changes), folder / name, Options(**options))
+    report, listing = update(file("old", master), file("changes", changes), folder / name, options)
     return folder / name, report, [(change.action, change.number) for change in listing.changes]
 
 

@@ -6,8 +6,7 @@ import dbf
 import pytest
 
 import marcamc
-from marcamc.options import Options
-from marcamc.pipeline.run import Run
+from marcamc.commands.start import start
 from tests.support import CROSSWALKS, lines, record
 
 LAYOUTS = ("flat", "split", "coded", "chunked")
@@ -46,7 +45,7 @@ def whole(records):
 
 def read(path, **options):
     """The records, as `whole` shows them, and the report."""
-    with Run("read", Options(date="1990-04-30", **options)) as run:
+    with start("read", dict(date="1990-04-30", **options)) as run:
         return whole(run.records(path)), run.report
 
 

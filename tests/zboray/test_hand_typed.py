@@ -4,7 +4,7 @@ import dbfread
 import pytest
 
 import marcamc
-from marcamc.diagnostics import MarcamcError
+from marcamc.core.diagnostics import MarcamcError
 from tests.support import SAMPLES, codes, record, run, shared
 from tests.zboray.helpers import (
     append,
@@ -402,8 +402,8 @@ def test_a_layout_is_recognised_in_any_letter_case_and_without_its_layout_file(t
 
 
 def is_claimed(path):
+    from marcamc.core.source import Source
     from marcamc.formats.registry import detect
-    from marcamc.source import Source
 
     with Source(path) as source:
         return (format := detect(source)) is not None and format.name.startswith("zboray")

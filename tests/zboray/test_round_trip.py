@@ -9,11 +9,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import marcamc
-from marcamc.diagnostics import Log, MarcamcError
+from marcamc.core.diagnostics import Log, MarcamcError
+from marcamc.core.record import Record, is_control
 from marcamc.formats.zboray.layout import shipped
 from marcamc.formats.zboray.notation import Notation
 from marcamc.formats.zboray.rendering import Renderer, unpack
-from marcamc.record import Record, is_control
 from tests.support import LEADER, codes, program, record, shared
 from tests.zboray.helpers import KEYED, MAIN, collection, each_layout, findings, read, store, variant, whole
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import cache
 from typing import NamedTuple
 
+from marcamc.core.options import Options
+from marcamc.core.record import Record
 from marcamc.formats.clio.elements import boxes_of, kind_of, names_in
 from marcamc.formats.clio.entry import Kind
 from marcamc.formats.clio.mapping import EntryMapping, terms_of
-from marcamc.options import Options
-from marcamc.record import Record
 
 
 class Review(NamedTuple):

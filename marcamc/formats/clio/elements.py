@@ -6,15 +6,15 @@ import re
 from collections.abc import Mapping
 
 from marcamc.cataloguing.casing import language_of
+from marcamc.core.diagnostics import Log, quote
+from marcamc.core.record import Record
 from marcamc.crosswalk.reverse import Elsewhere, Row
 from marcamc.crosswalk.reverse import Entry as Found
 from marcamc.crosswalk.scope import Shape
-from marcamc.diagnostics import Log, quote
 from marcamc.formats.clio import sources
 from marcamc.formats.clio.authors import ROLES, authors, keyed_name
 from marcamc.formats.clio.chronology import chronology
 from marcamc.formats.clio.entry import TYPE_LETTERS, Kind, ended
-from marcamc.record import Record
 
 Boxes = dict[str, str]
 """The text of each tag, without marks. A tag that repeats has a line for each time."""

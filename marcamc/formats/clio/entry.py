@@ -6,12 +6,12 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from marcamc.diagnostics import Log, quote
+from marcamc.core.diagnostics import Log, quote
+from marcamc.core.options import Options
+from marcamc.core.scratch import scratch_database
+from marcamc.core.source import Source
+from marcamc.core.text import codec
 from marcamc.formats.base import Reader
-from marcamc.options import Options
-from marcamc.source import Source
-from marcamc.spool import scratch_database
-from marcamc.text import codec
 
 Kind = Literal["article", "book", "dissertation", "profile"]
 

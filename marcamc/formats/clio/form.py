@@ -12,17 +12,18 @@ from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from marcamc import text
-from marcamc.diagnostics import Log, MarcamcError, Rejected, Unreadable, quote
-from marcamc.formats.base import Decoder, Frame, StreamWriter
+from marcamc.core import text
+from marcamc.core.diagnostics import Log, MarcamcError, Rejected, Unreadable, quote
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.options import Options
+from marcamc.core.outputs import Outputs, Rejects
+from marcamc.core.record import Record
+from marcamc.core.scratch import Spool
+from marcamc.core.source import Source
+from marcamc.core.spreadsheet import MAX_CELL, CsvWriter, XlsxWriter, fitted
+from marcamc.formats.base import StreamWriter
 from marcamc.formats.clio.entry import ENTRY_LIMIT, TAGS, ClioReader, Entry, encodable, output_encoding
 from marcamc.formats.clio.headers import CITATION, HEADERS, boxes_named, is_form
-from marcamc.options import Options
-from marcamc.outputs import Outputs, Rejects
-from marcamc.record import Record
-from marcamc.source import Source
-from marcamc.spool import Spool
-from marcamc.spreadsheet import MAX_CELL, CsvWriter, XlsxWriter, fitted
 
 if TYPE_CHECKING:
     from marcamc.formats.clio.mapping import EntryMapping
@@ -33,8 +34,8 @@ _LINE_BREAK = re.compile(r"[\r\n]+")
 
 
 def _open(source: Source, options: Options, log: Log) -> Table:
-    from marcamc.tables.opening import open_table
-    from marcamc.tables.workbook import looks_like_xlsx
+    from marcamc.tables.registry import open_table
+    from marcamc.tables.xlsx.table import looks_like_xlsx
 
     return open_table(source.seekable_path(), "xlsx" if looks_like_xlsx(source) else "csv", options, log)
 
@@ -44,7 +45,7 @@ def _is_form_workbook(source: Source) -> bool:
     import zipfile
     import zlib
 
-    from marcamc.tables.workbook import looks_like_xlsx
+    from marcamc.tables.xlsx.table import looks_like_xlsx
 
     if not looks_like_xlsx(source):
         return False

@@ -8,12 +8,13 @@ from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from marcamc import text
-from marcamc.diagnostics import Log, Rejected, Unreadable, plural, quote
-from marcamc.formats.base import Decoder, Frame, StreamWriter
+from marcamc.core import text
+from marcamc.core.diagnostics import Log, Rejected, Unreadable, plural, quote
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.record import Record
+from marcamc.core.source import Source
+from marcamc.formats.base import StreamWriter
 from marcamc.formats.clio.entry import ENTRY_LIMIT, TAGS, ClioReader, Entry, encodable, output_encoding
-from marcamc.record import Record
-from marcamc.source import Source
 
 if TYPE_CHECKING:
     from marcamc.formats.clio.mapping import EntryMapping

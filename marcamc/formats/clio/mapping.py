@@ -10,13 +10,15 @@ import re
 from unicodedata import normalize
 from zlib import crc32
 
-from marcamc.crosswalk import residue
+from marcamc.cataloguing import residue
+from marcamc.core.data import data_path
+from marcamc.core.diagnostics import Log, Rejected, quote
+from marcamc.core.options import Options
+from marcamc.core.record import Record
 from marcamc.crosswalk.loading import for_format
 from marcamc.crosswalk.mapper import Mapper
 from marcamc.crosswalk.reverse import Entry as Found
 from marcamc.crosswalk.reverse import Reverse, report_losses
-from marcamc.data import data_path
-from marcamc.diagnostics import Log, Rejected, quote
 from marcamc.formats.clio.elements import (
     ELSEWHERE,
     GROUPS,
@@ -38,8 +40,6 @@ from marcamc.formats.clio.terms import (
     tagged_term,
     term,
 )
-from marcamc.options import Options
-from marcamc.record import Record
 
 _MARKED = ("XE", "XF", "XH")
 _LISTS = ("XX", "XY")

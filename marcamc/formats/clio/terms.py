@@ -13,7 +13,7 @@ from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.filing import fold, nonfiling
 from marcamc.cataloguing.names import split_life_dates
 from marcamc.cataloguing.wordlists import list_lines
-from marcamc.diagnostics import MarcamcError, quote
+from marcamc.core.diagnostics import MarcamcError, quote
 from marcamc.formats.clio.entry import ended
 from marcamc.formats.clio.marks import MARK, Mark
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from marcamc.cataloguing.codes import code_list
-from marcamc.diagnostics import Log
+from marcamc.cataloguing.privacy import NONPUBLIC_NOTES, is_private
+from marcamc.core.diagnostics import Log
+from marcamc.core.record import Pair, make_body, subfields, values
 from marcamc.formats.ead import fields
 from marcamc.formats.ead.fields import bare, text_of
 from marcamc.formats.ead.markup import Element, element, token
-from marcamc.record import Pair, make_body, subfields, values
-from marcamc.validation.privacy import NONPUBLIC_NOTES, is_private
 
 UNTITLED = "Untitled"
 _LEVELS = (

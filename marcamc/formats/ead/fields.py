@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from urllib.parse import quote as percent_encoded
 
+from marcamc.cataloguing.codes import URI
 from marcamc.cataloguing.dates import OPEN, parse_dates
+from marcamc.cataloguing.field_tables import schema
+from marcamc.core.record import subfields, values
 from marcamc.formats.ead.markup import Element, element, token
-from marcamc.record import subfields, values
-from marcamc.validation.coded import URI
-from marcamc.validation.tables import schema
 
 NOTES = {
     "250": ("odd", "Edition"),

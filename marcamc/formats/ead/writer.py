@@ -9,17 +9,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
-from marcamc.diagnostics import Log, MarcamcError, Rejected, plural, quote
-from marcamc.dialects import upgrade
+from marcamc.cataloguing.dialects.upgrade import upgrade
+from marcamc.cataloguing.hierarchy import Hierarchy, storable, ties_of
+from marcamc.cataloguing.kinds import other_format
+from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural, quote
+from marcamc.core.options import Options
+from marcamc.core.outputs import Outputs
+from marcamc.core.record import Pair, Record, show
+from marcamc.core.scratch import scratch_database
 from marcamc.formats.base import Writer
 from marcamc.formats.ead.description import Description, describe
 from marcamc.formats.ead.markup import NOT_XML, element, lines, start_tag, token
-from marcamc.options import Options
-from marcamc.outputs import Outputs
-from marcamc.record import Pair, Record, show
-from marcamc.spool import scratch_database
-from marcamc.validation.hierarchy import Hierarchy, storable, ties_of
-from marcamc.validation.kinds import other_format
 
 MAX_DEPTH = 100
 """XML parsers refuse documents nested much deeper."""

@@ -13,16 +13,18 @@ import re
 from functools import partial
 from pathlib import Path
 
-from marcamc.diagnostics import Log, quote
-from marcamc.formats.base import Decoder, Frame, Writer
-from marcamc.formats.marc import lines, references
+from marcamc.core import escapes
+from marcamc.core.diagnostics import Log, quote
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.options import Options
+from marcamc.core.outputs import Outputs
+from marcamc.core.record import SUBFIELD, Pair, Record, is_control, make_body, unpack
+from marcamc.core.source import Source
+from marcamc.formats.base import Writer
+from marcamc.formats.marc import lines
 from marcamc.formats.marc.charsets import Reading
 from marcamc.formats.marc.common import finished, output_encoding, text_of, to_write
 from marcamc.formats.marc.window import Window
-from marcamc.options import Options
-from marcamc.outputs import Outputs
-from marcamc.record import SUBFIELD, Pair, Record, is_control, make_body, unpack
-from marcamc.source import Source
 
 _LINE = re.compile(r"([0-9]{9})\s(...)(..)\s([A-Z])(?:\s(.*))?", re.DOTALL)
 _FIELD_LINE = re.compile(r"^[0-9]{9} (?:(?:LDR|FMT|00[0-9]).. [A-Z] |[0-9A-Z]{3}.. [A-Z] \$\$)", re.MULTILINE)
@@ -74,7 +76,7 @@ def _pair(field: list[str], hyphens: bool) -> Pair:
         body = make_body(body[:2], [("a", body[2:])])
     else:
         body = body[:2] + _DELIMITER.sub(SUBFIELD, body[2:])
-    return tag, _REFERENCE.sub(lambda match: references.expand(match[0]), body) if "&#x" in body else body
+    return tag, _REFERENCE.sub(lambda match: escapes.expand(match[0]), body) if "&#x" in body else body
 
 
 def _implied_number(pairs: list[Pair], place: int) -> str:
@@ -149,7 +151,7 @@ def _line(tag: str, body: str, log: Log) -> str:
 
 
 def _escaped(unsafe: re.Pattern[str], tag: str, text: str, log: Log) -> str:
-    new = unsafe.sub(lambda match: references.reference(match[0]), text)
+    new = unsafe.sub(lambda match: escapes.reference(match[0]), text)
     if new != text:
         found = _REFERENCE.search(new)
         log.add("MRC021", f"Aleph would misread a character, so the field has {found and found[0]}.", tag=tag)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
-from marcamc.diagnostics import Log, quote
+from marcamc.core.diagnostics import Log, quote
 from marcamc.formats.marc import marc8
 
 UTF8, MARC8, ISO5426 = "utf-8", "marc-8", "iso5426"
@@ -62,7 +62,7 @@ def shown(encoding: str) -> str:
 
 def encoding_named(name: str, flag: str) -> str:
     """Our name for the encoding that a user named."""
-    from marcamc.text import codec
+    from marcamc.core.text import codec
 
     plain = re.sub("[-_ ]", "", name.lower())
     return {"marc8": MARC8, "ansel": MARC8, "iso5426": ISO5426, "utf8sig": UTF8}.get(plain) or codec(

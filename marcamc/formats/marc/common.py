@@ -6,15 +6,15 @@ import codecs
 import re
 from collections.abc import Sequence
 
-from marcamc.diagnostics import Log, MarcamcError, Rejected, quote
+from marcamc.core.diagnostics import Log, MarcamcError, Rejected, quote
+from marcamc.core.options import Options
+from marcamc.core.outputs import Rejects
+from marcamc.core.record import FIELD_END, SUBFIELD, Pair, Record, is_control, unpack
+from marcamc.core.source import Source
 from marcamc.formats.base import Reader
 from marcamc.formats.marc import charsets, doubling, repair
 from marcamc.formats.marc.charsets import UTF8, Reading, Text
 from marcamc.formats.marc.window import Window
-from marcamc.options import Options
-from marcamc.outputs import Rejects
-from marcamc.record import FIELD_END, SUBFIELD, Pair, Record, is_control, unpack
-from marcamc.source import Source
 
 _ORDINARY = bytes(range(0x1E, 0x7F))
 _FIXED_FIELDS = ("006", "007", "008")
@@ -43,7 +43,7 @@ class TextReader(MarcReader):
     """For a serialization that is text, which an editor may have saved as UTF-16."""
 
     def __init__(self, source: Source, options: Options) -> None:
-        from marcamc.text import unicode_form
+        from marcamc.core.text import unicode_form
 
         super().__init__(source, options)
         form = unicode_form(source.head)

@@ -10,7 +10,7 @@ import re
 from itertools import accumulate
 from typing import NamedTuple
 
-from marcamc.diagnostics import Log, Rejected, plural
+from marcamc.core.diagnostics import Log, Rejected, plural
 from marcamc.formats.marc.repair import UNKNOWN_TAG
 
 END = b"\x1e"

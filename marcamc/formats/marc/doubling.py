@@ -6,10 +6,10 @@ import html
 import re
 from collections.abc import Callable
 
-from marcamc.diagnostics import Log, quote
+from marcamc.core.diagnostics import Log, quote
+from marcamc.core.record import SUBFIELD, Pair
 from marcamc.formats.marc import marc8
 from marcamc.formats.marc.charsets import marc8_evidence
-from marcamc.record import SUBFIELD, Pair
 
 # Windows-1252's characters for bytes 80-9F, back to those bytes.
 _FROM_WINDOWS = {ord(bytes([b]).decode("cp1252", "ignore") or chr(b)): b for b in range(0x80, 0xA0)}

@@ -12,9 +12,14 @@ from functools import cache, partial
 from operator import itemgetter
 
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
-from marcamc.diagnostics import Log, MarcamcError, Rejected, quote
-from marcamc.formats.base import Decoder, Frame, StreamWriter
-from marcamc.formats.marc import charsets, directory, marc8, references
+from marcamc.core import escapes
+from marcamc.core.diagnostics import Log, MarcamcError, Rejected, quote
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.outputs import Rejects
+from marcamc.core.record import FIELD_END, Record, unpack
+from marcamc.core.source import Source
+from marcamc.formats.base import StreamWriter
+from marcamc.formats.marc import charsets, directory, marc8
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
 from marcamc.formats.marc.common import (
     MarcReader,
@@ -27,9 +32,6 @@ from marcamc.formats.marc.common import (
 )
 from marcamc.formats.marc.repair import are_unimarc_tags, is_plainly_sound
 from marcamc.formats.marc.window import STRAY_LIMIT, Window
-from marcamc.outputs import Rejects
-from marcamc.record import FIELD_END, Record, unpack
-from marcamc.source import Source
 
 RECORD_LIMIT = 99_999
 
@@ -65,7 +67,7 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
     else:
         unimarc = claim == MARC8 and are_unimarc_tags(tags)  # its Leader/09 is undefined
         decoded = charsets.decode(data, None if unimarc else claim, reading, log)
-    text = references.expand(decoded.text) if decoded.encoding == MARC8 else decoded.text
+    text = escapes.expand(decoded.text) if decoded.encoding == MARC8 else decoded.text
     for number in decoded.irregular:
         log.add("MRC025", "an accent stands at the edge of a subfield; it was kept.", tag=tags[number])
     if not decoded.damaged and is_plainly_sound(tags, text):

@@ -6,12 +6,12 @@ import re
 from abc import abstractmethod
 from collections.abc import Iterator
 
-from marcamc.diagnostics import Log, Rejected, quote
-from marcamc.formats.base import Frame
+from marcamc.core.diagnostics import Log, Rejected, quote
+from marcamc.core.frames import Frame
+from marcamc.core.outputs import Rejects
+from marcamc.core.source import Source
 from marcamc.formats.marc.common import TextReader, cut_off
 from marcamc.formats.marc.window import STRAY_LIMIT, Window
-from marcamc.outputs import Rejects
-from marcamc.source import Source
 
 _CONTENT = re.compile(rb"[^\s\x1a\0]")
 _PADDED = re.compile(r"(?:=|[0-9]{9} )(?:LDR|000|FMT).*[ \t](?<!450 )")
@@ -47,7 +47,7 @@ class LineReader(TextReader):
 
 def are_mostly(field_line: re.Pattern[str], source: Source, suffix: str) -> bool:
     """Whether an input opens with a field, or has mostly fields after a heading or a damaged line."""
-    from marcamc.text import head_text
+    from marcamc.core.text import head_text
 
     text = head_text(source).lstrip()
     count = len(field_line.findall(text))

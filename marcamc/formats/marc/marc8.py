@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from pymarc.marc8_mapping import CODESETS, ODD_MAP
 
-from marcamc.formats.marc.references import protect, reference
+from marcamc.core.escapes import protect, reference
 
 ESCAPE = re.compile(rb"\x1b(?:([gbps])|(\$?[(,]|\$)([1234BENQS]|!E)|\$?[)-]([1234BENQS]|!E))")
 """Groups: a set of technique 1; the intermediate and the set for G0; the set for G1."""

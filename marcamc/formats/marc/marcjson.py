@@ -13,8 +13,12 @@ from itertools import accumulate
 from json.encoder import encode_basestring as quoted
 from typing import Any
 
-from marcamc.diagnostics import Log, Rejected, Unreadable, quote
-from marcamc.formats.base import Decoder, Frame, StreamWriter
+from marcamc.core.diagnostics import Log, Rejected, Unreadable, quote
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.outputs import Rejects
+from marcamc.core.record import SUBFIELD, Pair, Record, unpack
+from marcamc.core.source import Source
+from marcamc.formats.base import StreamWriter
 from marcamc.formats.marc import repair
 from marcamc.formats.marc.charsets import Reading
 from marcamc.formats.marc.common import (
@@ -27,9 +31,6 @@ from marcamc.formats.marc.common import (
     to_write,
 )
 from marcamc.formats.marc.window import DEPTH_LIMIT, STRAY_LIMIT, Window
-from marcamc.outputs import Rejects
-from marcamc.record import SUBFIELD, Pair, Record, unpack
-from marcamc.source import Source
 
 # An object comes as a tuple of its members, so that a repeated key loses nothing; a number as its text.
 _PARSER = json.JSONDecoder(object_pairs_hook=tuple, parse_int=str, parse_float=str, strict=False)
@@ -140,7 +141,7 @@ class JsonReader(TextReader):
     @staticmethod
     def detect(source: Source) -> bool:
         """Any JSON, so that JSON which is not MARC is called that."""
-        from marcamc.text import head_text
+        from marcamc.core.text import head_text
 
         text = head_text(source)
         if _LOOKS_LIKE_JSON.match(text) or (source.suffix == ".json" and _LIST_OF_VALUES.match(text)):
@@ -214,7 +215,7 @@ class JsonReader(TextReader):
 class JsonLinesReader(JsonReader):
     @staticmethod
     def detect(source: Source) -> bool:
-        from marcamc.text import head_text
+        from marcamc.core.text import head_text
 
         first, _, rest = head_text(source).lstrip().partition("\n")
         lined = rest.lstrip().startswith("{") or source.suffix in (".jsonl", ".ndjson")

@@ -6,8 +6,12 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from marcamc.diagnostics import Log
-from marcamc.formats.base import Decoder, Frame, StreamWriter
+from marcamc.core.diagnostics import Log
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.outputs import Rejects
+from marcamc.core.record import FIELD_END, SUBFIELD, Record, is_control, unpack
+from marcamc.core.source import Source
+from marcamc.formats.base import StreamWriter
 from marcamc.formats.marc.charsets import MARC8, UTF8
 from marcamc.formats.marc.common import (
     TextReader,
@@ -15,9 +19,6 @@ from marcamc.formats.marc.common import (
     output_encoding,
     to_write,
 )
-from marcamc.outputs import Rejects
-from marcamc.record import FIELD_END, SUBFIELD, Record, is_control, unpack
-from marcamc.source import Source
 
 _NAMESPACE = b'"http://www.loc.gov/MARC21/slim"'
 _DECLARED = re.compile(rb"""\s*<\?xml[^<>]*\sencoding\s*=\s*["']([\w.-]+)["']""")
@@ -33,7 +34,7 @@ class MarcXmlReader(TextReader):
     @staticmethod
     def detect(source: Source) -> bool:
         """Any XML, so that XML which is not MARC is called that."""
-        from marcamc.text import head_text
+        from marcamc.core.text import head_text
 
         text = head_text(source)
         if _LOOKS_LIKE_XML.match(text):

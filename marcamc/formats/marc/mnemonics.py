@@ -6,7 +6,8 @@ import re
 import unicodedata
 from functools import cache
 
-from marcamc.formats.marc import marc8, references
+from marcamc.core import escapes
+from marcamc.formats.marc import marc8
 
 # The Library of Congress's names for MARC-8's bytes, in runs from the byte given.
 _RUNS = {
@@ -62,7 +63,7 @@ def _letters() -> dict[str, str]:
 def _character(name: str) -> str | None:
     """What a name that is not one of MARC-8's bytes stands for."""
     if name.startswith("U+"):
-        text = references.expand(f"&#x{name[2:]};")
+        text = escapes.expand(f"&#x{name[2:]};")
         return text if len(text) == 1 else None
     return _letters().get(name)
 
@@ -92,6 +93,6 @@ def as_marc8(body: str) -> bytes:
     def replace(match: re.Match[str]) -> str:
         if (byte := _byte(match[1])) is not None:
             return chr(byte)
-        return references.reference(_character(match[1]) or "") or match[0]
+        return escapes.reference(_character(match[1]) or "") or match[0]
 
     return _MNEMONIC.sub(replace, body).encode("latin-1")

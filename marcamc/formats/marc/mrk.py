@@ -12,9 +12,13 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from marcamc.diagnostics import Log
-from marcamc.formats.base import Decoder, Frame, StreamWriter
-from marcamc.formats.marc import lines, marc8, mnemonics, references
+from marcamc.core import escapes
+from marcamc.core.diagnostics import Log
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.record import SUBFIELD, Pair, Record, is_control, unpack
+from marcamc.core.source import Source
+from marcamc.formats.base import StreamWriter
+from marcamc.formats.marc import lines, marc8, mnemonics
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading
 from marcamc.formats.marc.common import (
     finished,
@@ -25,8 +29,6 @@ from marcamc.formats.marc.common import (
 )
 from marcamc.formats.marc.repair import LEADER_TAGS
 from marcamc.formats.marc.window import Window
-from marcamc.record import SUBFIELD, Pair, Record, is_control, unpack
-from marcamc.source import Source
 
 _LINE = re.compile(r"=(?:([^\s$]{3})(?:[ \xa0]{1,2}|\t|$|(?=[\\0-9]{2}\$))|([^$]{3}|[^\s$]{0,2})  )")
 _FIELD_LINE = re.compile(r"^[ \t]*=[0-9A-Z]{3}(?:  | [0-9\\]|\t)", re.MULTILINE)
@@ -62,7 +64,7 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
         and ("{" in decoded.text or "&#x" in decoded.text)
     ):
         texts = [marc8.decode(mnemonics.as_marc8(body)).text for _, body in pairs]
-        pairs = [(tag, references.expand(text)) for (tag, _), text in zip(pairs, texts, strict=True)]
+        pairs = [(tag, escapes.expand(text)) for (tag, _), text in zip(pairs, texts, strict=True)]
         decoded = decoded._replace(encoding=MARC8, damaged=any("\ufffd" in text for text in texts))
         log.count("encodings", "ASCII", -1)
         log.count("encodings", "MARC-8")

@@ -10,8 +10,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from marcamc.diagnostics import Log, quote
-from marcamc.record import FIELD_END, SUBFIELD, Packed, Pair, is_control
+from marcamc.core.diagnostics import Log, quote
+from marcamc.core.record import FIELD_END, SUBFIELD, Packed, Pair, is_control
 
 UNKNOWN_TAG = "XXX"
 LEADER_TAGS = ("LDR", "000")

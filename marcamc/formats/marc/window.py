@@ -5,8 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
-from marcamc.diagnostics import Log, Unreadable, plural, quote
-from marcamc.source import Source
+from marcamc.core.diagnostics import Log, Unreadable, plural, quote
+from marcamc.core.source import Source
 
 RECORD_LIMIT = 16_000_000
 """Bytes in one record as it stands in the input."""

@@ -11,8 +11,8 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from marcamc.diagnostics import Log, Rejected, Unreadable, plural
-from marcamc.formats.base import Frame
+from marcamc.core.diagnostics import Log, Rejected, Unreadable, plural
+from marcamc.core.frames import Frame
 from marcamc.formats.marc.common import cut_off
 from marcamc.formats.marc.window import DEPTH_LIMIT, Window, tell_stray
 from marcamc.formats.marc.xmlrecords import ENTITY_LIMIT, PACKED, TOO_DEEP, number_in

@@ -12,13 +12,13 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 
-from marcamc.diagnostics import Log, Rejected, quote
-from marcamc.formats.base import Frame
+from marcamc.core.diagnostics import Log, Rejected, quote
+from marcamc.core.frames import Frame
+from marcamc.core.record import SUBFIELD, Pair, Record
 from marcamc.formats.marc import repair
 from marcamc.formats.marc.charsets import Reading
 from marcamc.formats.marc.common import finished, text_of
 from marcamc.formats.marc.window import DEPTH_LIMIT
-from marcamc.record import SUBFIELD, Pair, Record
 
 ENTITY_LIMIT = 1_000_000
 """Characters that a document's own entities may add to one record."""

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from marcamc.diagnostics import MarcamcError, nearest, quote
-from marcamc.record import SUBFIELD, Record, is_control
+from marcamc.core.diagnostics import MarcamcError, nearest, quote
+from marcamc.core.record import SUBFIELD, Record, is_control
 
 BETWEEN_FIELDS = " | "
 MAX_COLUMNS = 1000

@@ -7,27 +7,36 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from marcamc.formats.base import Decoder, Frame, Reader, Section
-from marcamc.options import Options
-from marcamc.outputs import Rejects
-from marcamc.record import RowId
-from marcamc.source import Source
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.options import Options
+from marcamc.core.outputs import Rejects
+from marcamc.core.record import RowId
+from marcamc.core.sections import Section
+from marcamc.core.source import Source
+from marcamc.formats.base import Reader
+from marcamc.tables.registry import table_class
 
 if TYPE_CHECKING:
     from marcamc.crosswalk.loading import Crosswalk
+    from marcamc.crosswalk.related.database import Database
     from marcamc.tables.base import Table
-    from marcamc.tables.database import Database
 
 
 class TableReader(Reader):
     parallel = True
-    format: str
+
+    @classmethod
+    def detect_as(cls, source: Source, format: str) -> bool:
+        return table_class(format).detect(source)
 
     def __init__(self, source: Source, options: Options) -> None:
         from marcamc.crosswalk.loading import load
-        from marcamc.tables.opening import open_table, reading_options
+        from marcamc.crosswalk.related.locate import reading_options
+        from marcamc.tables.registry import open_table
 
         super().__init__(source, options)
+        assert options.from_format
+        self.format = options.from_format
         self._database: Database | None = None
         self._crosswalk: Crosswalk | None = load(options.crosswalk) if options.crosswalk else None
         if self._crosswalk and not self._crosswalk.is_for_tables:
@@ -39,10 +48,11 @@ class TableReader(Reader):
         self.companions += self.table.files if self.table.path == source.path else []
 
     def _open_related(self, name: str, spec: dict[str, Any]) -> Table:
-        from marcamc.tables.opening import SUFFIXES, find_table, open_table, reading_options
+        from marcamc.crosswalk.related.locate import find_table, reading_options
+        from marcamc.tables.registry import SUFFIXES, open_table
 
         beside = self.source.path or Path("any.dbf")
-        in_same_workbook = "sheet" in spec and "file" not in spec and self.format == "xlsx"
+        in_same_workbook = "sheet" in spec and "file" not in spec and "sheet" in self.table.facts
         path = self.table.path if in_same_workbook else find_table(beside, spec.get("file", name))
         # Only the encoding carries over from the main table, and a table's own line overrules it.
         encoding = spec.get("encoding", self.options.encoding)
@@ -54,11 +64,11 @@ class TableReader(Reader):
         return table
 
     def frames(self) -> Iterator[Frame]:
-        from marcamc.tables.database import Database
+        from marcamc.crosswalk.related.database import Database
 
         crosswalk = self._crosswalk
         if crosswalk is None:
-            from marcamc.drafting import keep_everything
+            from marcamc.guess import keep_everything
 
             crosswalk = keep_everything(self.table, self.options, self.file_log)
         self._database = Database(self.table, crosswalk, self._open_related, self.options, self.file_log)
@@ -87,7 +97,7 @@ class TableReader(Reader):
         return self._database.show([rows for _, rows in samples], self.options.report_unpublished)
 
     def describe(self) -> list[Section]:
-        from marcamc.drafting import describe_table
+        from marcamc.guess import describe_table
 
         return describe_table(self.table, self.options)
 
@@ -95,33 +105,3 @@ class TableReader(Reader):
         if self._database:
             self._database.close()
         self.table.close()
-
-
-class DbaseReader(TableReader):
-    format = "dbase"
-
-    @staticmethod
-    def detect(source: Source) -> bool:
-        from marcamc.tables.dbase import looks_like_dbase
-
-        return looks_like_dbase(source.head)
-
-
-class CsvReader(TableReader):
-    format = "csv"
-
-    @staticmethod
-    def detect(source: Source) -> bool:
-        from marcamc.tables.delimited import looks_like_csv
-
-        return looks_like_csv(source)
-
-
-class XlsxReader(TableReader):
-    format = "xlsx"
-
-    @staticmethod
-    def detect(source: Source) -> bool:
-        from marcamc.tables.workbook import looks_like_xlsx
-
-        return looks_like_xlsx(source)

@@ -11,17 +11,17 @@ from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
-from marcamc import spreadsheet
 from marcamc.cataloguing.filing import fold
-from marcamc.diagnostics import Log, MarcamcError, Rejected, plural
+from marcamc.core import spreadsheet
+from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural
+from marcamc.core.escapes import escape, reference
+from marcamc.core.options import Options
+from marcamc.core.outputs import Outputs, is_standard_output
+from marcamc.core.record import Record
+from marcamc.core.scratch import Spool
+from marcamc.core.text import codec
 from marcamc.formats.base import Writer
-from marcamc.formats.marc.references import escape, reference
 from marcamc.formats.table.columns import Columns
-from marcamc.options import Options
-from marcamc.outputs import Outputs, is_standard_output
-from marcamc.record import Record
-from marcamc.spool import Spool
-from marcamc.text import codec
 
 _CONTROLS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -8,15 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from marcamc.diagnostics import Log
-from marcamc.formats.base import Decoder, Frame, Reader, Section, StreamWriter, Writer
-from marcamc.options import Options
-from marcamc.outputs import Outputs, Rejects
-from marcamc.record import Record, RowId
-from marcamc.source import Source
+from marcamc.core.diagnostics import Log
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.options import Options
+from marcamc.core.outputs import Outputs, Rejects
+from marcamc.core.record import Record, RowId
+from marcamc.core.sections import Section
+from marcamc.core.source import Source
+from marcamc.formats.base import ParallelWriter, Reader
 
 if TYPE_CHECKING:
     from marcamc.formats.zboray.database import Database
@@ -49,18 +51,17 @@ def format_by_layout(source: Source, options: Options) -> str | None:
 
 class LayoutReader(Reader):
     parallel = True
-    format: ClassVar[str]
 
     def __init__(self, source: Source, options: Options) -> None:
         from marcamc.formats.zboray.database import Database
 
         super().__init__(source, options)
-        self._database: Database = Database(self.format, source, options, self.file_log)
+        self._database: Database = Database(str(options.from_format), source, options, self.file_log)
         self.companions += self._database.files
 
     @classmethod
-    def detect(cls, source: Source) -> bool:
-        return _detect(source) == cls.format
+    def detect_as(cls, source: Source, format: str) -> bool:
+        return _detect(source) == format
 
     def frames(self) -> Iterator[Frame]:
         return self._database.frames(self.log)
@@ -90,33 +91,14 @@ class LayoutReader(Reader):
         self._database.close()
 
 
-class FlatReader(LayoutReader):
-    format = "zboray-flat"
-
-
-class SplitReader(LayoutReader):
-    format = "zboray-split"
-
-
-class CodedReader(LayoutReader):
-    format = "zboray-coded"
-
-
-class ChunkedReader(LayoutReader):
-    format = "zboray-chunked"
-
-
-class LayoutWriter(StreamWriter):
+class LayoutWriter(ParallelWriter[bytes]):
     """Worker processes can word the cells; rows, codes and keys are given out here, in order."""
-
-    format: ClassVar[str]
 
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
         from marcamc.formats.zboray.storing import Store
 
-        Writer.__init__(self, path, options, outputs)  # the output is a folder, not StreamWriter's one file
-        self._store = Store(self.format, self.open_folder(), str(path), options)
-        self.encode = self.encoder()
+        super().__init__(path, options, outputs)
+        self._store = Store(str(options.to_format), self.open_folder(), str(path), options)
 
     def encoder(self) -> Callable[[Record, Log], bytes]:
         return self._store.renderer
@@ -129,19 +111,3 @@ class LayoutWriter(StreamWriter):
 
     def close(self) -> None:
         self._store.close()
-
-
-class FlatWriter(LayoutWriter):
-    format = "zboray-flat"
-
-
-class SplitWriter(LayoutWriter):
-    format = "zboray-split"
-
-
-class CodedWriter(LayoutWriter):
-    format = "zboray-coded"
-
-
-class ChunkedWriter(LayoutWriter):
-    format = "zboray-chunked"

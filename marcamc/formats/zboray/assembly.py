@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from marcamc.diagnostics import Log, Rejected
-from marcamc.formats.base import Frame
+from marcamc.core.diagnostics import Log, Rejected
+from marcamc.core.frames import Frame
+from marcamc.core.record import Record, RowId
 from marcamc.formats.zboray import overflow, typed
 from marcamc.formats.zboray.layout import OVERFLOW, Slot
 from marcamc.formats.zboray.notation import A, Entry, Notation
 from marcamc.formats.zboray.overflow import Entries, Stored
-from marcamc.record import Record, RowId
 
 
 class Gathered(NamedTuple):
@@ -123,7 +123,7 @@ class Assembler:
         if self.lost_overflow:
             pairs = typed.in_order([(tag, body) for tag, body, _ in fields])
             return Record(typed.new_leader(pairs), pairs)
-        from marcamc.dialects import upgrade
+        from marcamc.cataloguing.dialects.upgrade import upgrade
 
         log.count("rows", "typed by hand")
         record = typed.typed_record(fields, self.notation, self.thesaurus, self.now, log)

@@ -10,11 +10,11 @@ from string import ascii_lowercase, digits
 
 from dbase_bridge import Column
 from marcamc.cataloguing.filing import fold
-from marcamc.formats.marc.references import expand
+from marcamc.core.escapes import expand
+from marcamc.core.scratch import scratch_database
 from marcamc.formats.zboray import dependents
 from marcamc.formats.zboray.layout import ONE_TO_A_CELL, Layout, Slot
 from marcamc.formats.zboray.notation import MARK, OPENING, Entry, Notation, mark
-from marcamc.spool import scratch_database
 
 OpenTable = Callable[[str, list[Column], Sequence[Column]], list[Sequence[object]]]
 """Takes a table's name, its columns and those that it is indexed on. Gives the list for its rows."""

@@ -10,8 +10,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from dbase_bridge.relations import IN_DOUBT
-from marcamc.diagnostics import Log, Rejected, Unreadable, quote
-from marcamc.formats.base import Frame, Section
+from marcamc.core.diagnostics import Log, Rejected, Unreadable, quote
+from marcamc.core.frames import Frame
+from marcamc.core.options import Options
+from marcamc.core.record import RowId
+from marcamc.core.scratch import scratch_database
+from marcamc.core.sections import Section
+from marcamc.core.source import Source
 from marcamc.formats.zboray import finding, overflow
 from marcamc.formats.zboray.assembly import Assembler, Gathered
 from marcamc.formats.zboray.joining import Joins, Related
@@ -19,10 +24,6 @@ from marcamc.formats.zboray.layout import ONE_TO_A_CELL, OVERFLOW, Slot, shipped
 from marcamc.formats.zboray.lookups import CodeTable, Types
 from marcamc.formats.zboray.notation import Entry, Notation, split_cell
 from marcamc.formats.zboray.shelf import Shelf
-from marcamc.options import Options
-from marcamc.record import RowId
-from marcamc.source import Source
-from marcamc.spool import scratch_database
 from marcamc.tables.base import Row
 
 

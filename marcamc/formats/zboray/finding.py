@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from dbase_bridge.faults import TableError
 from dbase_bridge.header import MAX_HEADER, parse_header
+from marcamc.core.options import Options
+from marcamc.core.source import find_beside
 from marcamc.formats.zboray.layout import FORMATS, OWN_COPY, Layout, Slot, load, shipped
-from marcamc.options import Options
-from marcamc.source import find_beside
 
 MADE_UP_KEY = re.compile(r"\(row \d+\)", re.IGNORECASE)
 

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from itertools import islice
 
 from dbase_bridge.relations import Dependents, Link, Rows
-from marcamc.diagnostics import Log, Rejected, plural, quote
+from marcamc.core.diagnostics import Log, Rejected, plural, quote
+from marcamc.core.scratch import Spool
 from marcamc.formats.zboray.finding import Found, part_name, part_path
 from marcamc.formats.zboray.layout import IDENTIFIERS, Slot
 from marcamc.formats.zboray.lookups import Dependent, key_link, whole_number
 from marcamc.formats.zboray.notation import Notation
 from marcamc.formats.zboray.shelf import Shelf
 from marcamc.formats.zboray.tracing import Half, OverflowTable
-from marcamc.spool import Spool
 from marcamc.tables.base import Row
 
 Related = dict[int, Rows]

@@ -10,9 +10,10 @@ from typing import Any, Literal, NamedTuple
 
 from dbase_bridge import Column, LimitError
 from dbase_bridge.writing import check_structure, is_dos_name
-from marcamc.crosswalk.loading import Crosswalk, Keys, check_schema, listed, locate, read_toml
-from marcamc.data import data_path
-from marcamc.diagnostics import MarcamcError, nearest, quote
+from marcamc.core.data import data_path
+from marcamc.core.diagnostics import MarcamcError, nearest, quote
+from marcamc.core.documents import Document, Keys, check_schema, listed, read_toml
+from marcamc.crosswalk.loading import locate
 
 VERSION = 1
 OWN_COPY = "LAYOUT.TXT"
@@ -136,13 +137,13 @@ class Layout:
 @cache
 def shipped(format: str) -> Layout:
     path = data_path("crosswalks", f"{format}.toml")
-    return _build(Crosswalk(path.name, *read_toml(path), path))
+    return _build(Document(path.name, *read_toml(path), path))
 
 
 def load(given: Path) -> Layout:
     """A layout file, checked whole before any row is read or written."""
     path = locate(given)
-    document = Crosswalk(path.name, *read_toml(path), path)
+    document = Document(path.name, *read_toml(path), path)
     name = document.data.get("layout")
     if name in FORMATS and document.text == shipped(name).text:
         return shipped(name)
@@ -163,7 +164,7 @@ def load(given: Path) -> Layout:
 FORMATS = ("zboray-flat", "zboray-split", "zboray-coded", "zboray-chunked")
 
 
-def _build(document: Crosswalk) -> Layout:
+def _build(document: Document) -> Layout:
     data, parts = document.data, list[Part]()
     for index, table in enumerate(data["table"]):
         slots = [_slot(column, ["table", index], document) for column in table["columns"]]
@@ -193,7 +194,7 @@ def _build(document: Crosswalk) -> Layout:
     return Layout(data["layout"], document.path, document.text, parts, codes, types, indicators, thesaurus)
 
 
-def _slot(column: dict[str, Any], keys: Keys, document: Crosswalk) -> Slot:
+def _slot(column: dict[str, Any], keys: Keys, document: Document) -> Slot:
     name = column["name"].upper()
     kinds = [key for key in ("memo", "table", "codes", "type_of") if column.get(key)]
     needed = [key for key, unless in (("tag", "type_of"), ("width", "memo")) if unless not in kinds]
@@ -211,7 +212,7 @@ def _slot(column: dict[str, Any], keys: Keys, document: Crosswalk) -> Slot:
     return Slot(name, kind, column.get("width", 0), tuple(listed(column.get("tag"))), also, target)
 
 
-def _check(layout: Layout, document: Crosswalk) -> None:
+def _check(layout: Layout, document: Document) -> None:
     names: dict[str, Slot] = {}
     files = [OVERFLOW, *(part.name for part in layout.parts)]
     if layout.program == INDEX_PROGRAM:

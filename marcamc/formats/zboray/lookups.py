@@ -10,12 +10,12 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from dbase_bridge.relations import Link, Rows
-from marcamc.diagnostics import Log, Unreadable, quote
+from marcamc.core.diagnostics import Log, Unreadable, quote
+from marcamc.core.record import RowId
 from marcamc.formats.zboray.codes import join_entry
 from marcamc.formats.zboray.layout import IDENTIFIERS, Layout, Slot
 from marcamc.formats.zboray.notation import Entry, Notation, split_cell
 from marcamc.formats.zboray.shelf import Member, Shelf
-from marcamc.record import RowId
 
 
 def whole_number(text: str) -> int | None:

@@ -15,9 +15,9 @@ import re
 import unicodedata
 
 from dbase_bridge.codepages import is_single_byte
-from marcamc.formats.marc.references import escape, expand, reference
+from marcamc.core.escapes import escape, expand, reference
+from marcamc.core.record import SUBFIELD
 from marcamc.formats.zboray.layout import ONE_TO_A_CELL, Layout, Slot
-from marcamc.record import SUBFIELD
 
 SEPARATOR = " | "
 A = SUBFIELD + "a"

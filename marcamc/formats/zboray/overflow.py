@@ -21,12 +21,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from zlib import crc32
 
-from marcamc.diagnostics import Log, quote
-from marcamc.formats.marc.references import expand, reference
+from marcamc.core.diagnostics import Log, quote
+from marcamc.core.escapes import expand, reference
+from marcamc.core.record import SUBFIELD, Pair
 from marcamc.formats.zboray.layout import Slot
 from marcamc.formats.zboray.notation import Entry, Notation
 from marcamc.formats.zboray.typed import PEOPLE, language_of, with_indicators
-from marcamc.record import SUBFIELD, Pair
 
 COLUMN_NAMES = ("RECNUM", "ROWSUMS", "CONTROL", "REST")
 _UNSAFE = re.compile(r"[\0-\x1c\x7f$]| \Z")

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dbase_bridge.writing import EDITABLE_MEMO
-from marcamc.diagnostics import Log, Rejected
+from marcamc.core.diagnostics import Log, Rejected
+from marcamc.core.record import SUBFIELD, Pair, Record
 from marcamc.formats.zboray.layout import ONE_TO_A_CELL, Layout, Slot
 from marcamc.formats.zboray.notation import PLAIN_BODY, Entry, Notation
 from marcamc.formats.zboray.typed import (
@@ -17,7 +18,6 @@ from marcamc.formats.zboray.typed import (
     may_read_otherwise,
     reads_otherwise,
 )
-from marcamc.record import SUBFIELD, Pair, Record
 
 MAX_RECORD = 900_000
 """Characters, counting ten more for each field. Within it, the overflow fits in a memo."""

@@ -6,16 +6,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from marcamc.diagnostics import Log
-from marcamc.formats.base import Section
+from marcamc.core.diagnostics import Log
+from marcamc.core.options import Options
+from marcamc.core.outputs import Rejects
+from marcamc.core.record import RowId
+from marcamc.core.sections import Section
 from marcamc.formats.zboray.dependents import SHAPES, SPELLINGS
 from marcamc.formats.zboray.finding import tables_in
-from marcamc.options import Options
-from marcamc.outputs import Rejects
-from marcamc.record import RowId
+from marcamc.tables.account import READ, REJECTED, WRITTEN, Ledger
 from marcamc.tables.base import Row
 from marcamc.tables.dbase import DbaseTable
-from marcamc.tables.ledger import READ, REJECTED, WRITTEN, Ledger
 
 
 class Member:

@@ -9,7 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dbase_bridge import Column, LimitError, TableWriter, programs
-from marcamc.diagnostics import Log, MarcamcError, plural
+from marcamc.core.diagnostics import Log, MarcamcError, plural
+from marcamc.core.options import Options
+from marcamc.core.record import Pair
+from marcamc.core.scratch import scratch_database
 from marcamc.formats.zboray import dependents, overflow
 from marcamc.formats.zboray.codes import CodeBook
 from marcamc.formats.zboray.finding import MADE_UP_KEY, control_slot
@@ -26,9 +29,6 @@ from marcamc.formats.zboray.layout import (
 from marcamc.formats.zboray.notation import SEPARATOR, Entry, Notation
 from marcamc.formats.zboray.overflow import Stored
 from marcamc.formats.zboray.rendering import Rendered, Renderer, unpack
-from marcamc.options import Options
-from marcamc.record import Pair
-from marcamc.spool import scratch_database
 from marcamc.tables.dbase import table_codec
 
 _BATCH_RECORDS, _BATCH_SIZE = 100, 1 << 20

@@ -10,15 +10,15 @@ from dataclasses import replace
 from operator import itemgetter
 
 from dbase_bridge.relations import IN_DOUBT, NEW, Fingerprint, Trace, trace
-from marcamc.diagnostics import Log, Unreadable, plural
+from marcamc.core.diagnostics import Log, Unreadable, plural
+from marcamc.core.scratch import scratch_database
 from marcamc.formats.zboray import overflow
 from marcamc.formats.zboray.finding import columns_of, control_slot, match_columns
 from marcamc.formats.zboray.layout import OVERFLOW, VERSION, Layout, Slot, shipped
 from marcamc.formats.zboray.lookups import whole_number
 from marcamc.formats.zboray.shelf import Member, Shelf
-from marcamc.spool import scratch_database
+from marcamc.tables.account import WRITTEN
 from marcamc.tables.dbase import DbaseTable
-from marcamc.tables.ledger import WRITTEN
 
 # The paper's Approach IV may be read as one logical for all the notes, where we write one for each tag.
 _NOTES = Slot("NOTES", "pieces", 68, ("5XX",), target="NOTES")

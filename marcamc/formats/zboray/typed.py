@@ -6,16 +6,16 @@ import re
 from datetime import datetime
 from typing import TypeVar
 
-from marcamc.cataloguing import fixed
+from marcamc.cataloguing import fixed_fields as fixed
 from marcamc.cataloguing.dates import Dates, parse_dates
 from marcamc.cataloguing.languages import language_code, language_names
 from marcamc.cataloguing.names import split_life_dates
 from marcamc.cataloguing.subjects import subdivide
+from marcamc.core.diagnostics import Log, quote
+from marcamc.core.record import SUBFIELD, Pair, Record, values
 from marcamc.crosswalk.indicators import settle
-from marcamc.diagnostics import Log, quote
 from marcamc.formats.zboray.layout import Slot
 from marcamc.formats.zboray.notation import AMC_NOTES, A, Entry, Notation
-from marcamc.record import SUBFIELD, Pair, Record, values
 
 Field = TypeVar("Field", Pair, tuple[str, str, bool])
 

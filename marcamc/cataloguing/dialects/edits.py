@@ -1,0 +1,118 @@
+"""What the two directions share: changing a record field by field, and saying what changed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from marcamc.cataloguing.residue import TAGS
+from marcamc.core.diagnostics import Log, quote
+from marcamc.core.record import SUBFIELD, Pair, Record, is_control, make_body, show, subfields, values
+
+Parts = list[tuple[str, str]]
+Conversion = Callable[[str, str], list[Pair]]
+"""What a field becomes: itself, other fields, or none."""
+
+RESIDUE, LOCAL_RESIDUE = TAGS
+"""AMC has no 887, so a legacy entry's residue stands in a local field."""
+FORMER_PLACES = {"us ": "xxu", "uk ": "xxk", "cn ": "xxc"}
+_CONTROL_SUBFIELDS = "3568"
+
+
+def shown(tag: str, body: str) -> str:
+    return quote(show(tag, body), 200)
+
+
+def convert_fields(record: Record, convert: Conversion, code: str, log: Log) -> None:
+    """Convert each field and report the changes under `code`. A field with a new tag moves to its place."""
+    kept: list[Pair] = []
+    moved: list[Pair] = []
+    for tag, body in record.pairs:
+        fields = _convert_880(body, convert) if tag == "880" else convert(tag, body)
+        if fields and fields != [(tag, body)]:
+            log.add(
+                code,
+                f"the field {shown(tag, body)} is now {' and '.join(shown(*f) for f in fields)}.",
+                tag=tag,
+            )
+        for field in fields:
+            (kept if field[0] == tag else moved).append(field)
+    record.pairs = with_fields(kept, moved)
+
+
+def _convert_880(body: str, convert: Conversion) -> list[Pair]:
+    """An 880 follows the field that it stands for."""
+    linkage = next(iter(values(body, "6")), "")
+    if not linkage[:3].isdigit() or linkage.startswith("880") or is_control(linkage):
+        return [("880", body)]
+    return [
+        ("880", new.replace(f"{SUBFIELD}6{linkage[:3]}", f"{SUBFIELD}6{tag}", 1))
+        for tag, new in convert(linkage[:3], body)[:1]
+    ]
+
+
+def with_fields(pairs: list[Pair], new: list[Pair]) -> list[Pair]:
+    """The fields, with each new one after the last that has its tag or a lower one. None stands twice."""
+    if not new:
+        return pairs
+    present = set(pairs)
+    waiting = sorted(
+        [field for field in dict.fromkeys(new) if field not in present], key=lambda field: field[0]
+    )
+    backwards: list[Pair] = []
+    for field in reversed(pairs):
+        while waiting and waiting[-1][0] >= field[0]:
+            backwards.append(waiting.pop())
+        backwards.append(field)
+    return waiting + backwards[::-1]
+
+
+def recoded(parts: Parts, codes: dict[str, str]) -> Parts:
+    return [(codes.get(code, code), value) for code, value in parts]
+
+
+def merged(parts: Parts, code: str, others: str = "", separator: str = " ") -> Parts:
+    """The subfields, with the text of `others` and of any repeats added to the first with this code."""
+    taken = code + others
+    texts = [value for found, value in parts if found == code]
+    texts += [value for found, value in parts if found in others]
+    if not texts:
+        return parts
+    first = next(place for place, (found, _) in enumerate(parts) if found in taken)
+    return [
+        *parts[:first],
+        (code, joined(texts, separator)),
+        *[p for p in parts[first:] if p[0] not in taken],
+    ]
+
+
+def joined(texts: Iterable[str], separator: str = " ") -> str:
+    """Text that already ends in punctuation needs no more."""
+    whole = ""
+    for text in filter(None, map(str.strip, texts)):
+        whole += text if not whole else f" {text}" if whole[-1] in ",;:" else separator + text
+    return whole
+
+
+def as_note(tag: str, body: str, label: str = "", *, without: str = "", indicators: str = "  ") -> list[Pair]:
+    """A field's text as the $a of a note. No note if it has no text."""
+    parts = subfields(body)
+    text = joined(value for code, value in parts if not code.isdigit() and code not in without)
+    if not text:
+        return []
+    control = [part for part in parts if part[0] in _CONTROL_SUBFIELDS]
+    return [(tag, make_body(indicators, [*control, ("a", f"{label}: {text}" if label else text)]))]
+
+
+def tell_positions(tag: str, old: str, new: str, code: str, log: Log) -> None:
+    """Report each run of positions that changed in the leader or 008."""
+    changes, start = [], None
+    for place, (before, after) in enumerate(zip(old + " ", new + " ", strict=True)):
+        if before != after:
+            start = place if start is None else start
+        elif start is not None:
+            where = f"{start:02}" if place == start + 1 else f"{start:02}-{place - 1:02}"
+            was, now = (text[start:place].replace(" ", "#") for text in (old, new))
+            changes.append(f"{'leader' if tag == 'LDR' else tag}/{where} {was} is now {now}")
+            start = None
+    if changes:
+        log.add(code, f"{'; '.join(changes)}.", tag=tag)

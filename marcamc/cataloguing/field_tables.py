@@ -1,0 +1,167 @@
+"""The field and fixed-field tables of `schemas/`. `schemas/README.md` describes their notation."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+from marcamc.core.data import data_path
+
+Table = Mapping[str, Any]
+
+CODE = re.compile(r"(-?)([^\s+-]+|\w-\w)(\+?)")
+_LOCAL = re.compile(r"[056]9\d|9\d\d")
+
+
+class Use(NamedTuple):
+    obsolete: bool
+    repeatable: bool
+
+
+Codes = dict[str, Use]
+
+
+@cache
+def parse_codes(text: str) -> Codes:
+    """The codes in a text such as `# 0-9 a+ -z`."""
+    codes: Codes = {}
+    for word in text.split():
+        match = CODE.fullmatch(word)
+        if not match or ("-" in match[2] and match[2][0] > match[2][2]):
+            raise ValueError(word)
+        minus, code, plus = match.groups()
+        each = map(chr, range(ord(code[0]), ord(code[2]) + 1)) if "-" in code else [code.replace("#", " ")]
+        codes |= {code: Use(bool(minus), bool(plus)) for code in each if not (minus and code in codes)}
+    return codes
+
+
+def current(codes: Codes) -> str:
+    """The codes in use today, as messages list them."""
+    return " ".join(sorted(code.replace(" ", "#") for code, use in codes.items() if not use.obsolete))
+
+
+@dataclass
+class FieldRule:
+    """What may stand in a field. What is not stated is empty, and is not checked."""
+
+    name: str = "Local field"
+    repeatable: bool = True
+    obsolete: bool = False
+    first: Codes = field(default_factory=dict)
+    second: Codes = field(default_factory=dict)
+    subfields: Codes = field(default_factory=dict)
+
+    def amend(self, table: Table) -> None:
+        self.name = table.get("name", self.name)
+        self.repeatable = table.get("repeatable", self.repeatable)
+        self.obsolete = table.get("obsolete", self.obsolete)
+        self.first |= parse_codes(table.get("first", ""))
+        self.second |= parse_codes(table.get("second", ""))
+        self.subfields |= parse_codes(table.get("subfields", ""))
+
+
+class Position(NamedTuple):
+    start: int
+    end: int
+    name: str
+    codes: Codes
+
+
+class Layout:
+    """The coded positions of a leader or a fixed field."""
+
+    def __init__(self) -> None:
+        self.positions: dict[int, Position] = {}
+        self.length = 0
+
+    def amend(self, table: Table) -> None:
+        for place, facts in table.items():
+            first, last = int(place[:2]), int(place[-2:])
+            self.length = max(self.length, last + 1)
+            codes = parse_codes(facts.get("codes", ""))
+            if not codes:
+                continue
+            # An element of several positions holds either one long code or a short code in each.
+            long = any(len(code) > 1 for code in codes)
+            codes = (
+                {code.ljust(last + 1 - first, code[0]): use for code, use in codes.items()} if long else codes
+            )
+            for start in [first] if long else range(first, last + 1):
+                new = Position(start, last + 1 if long else start + 1, facts.get("name", ""), {})
+                known = self.positions.setdefault(start, new).codes
+                known |= {code: use for code, use in codes.items() if not (use.obsolete and code in known)}
+
+    @cached_property
+    def _in_order(self) -> list[Position]:
+        return sorted(self.positions.values())
+
+    @cached_property
+    def _sound(self) -> re.Pattern[str]:
+        pattern, reached = "", 0
+        for start, end, _, codes in self._in_order:
+            choices = [re.escape(code) for code, use in codes.items() if not use.obsolete]
+            pattern += "." * (start - reached)
+            pattern += f"[{''.join(choices)}]" if end == start + 1 else f"(?:{'|'.join(choices)})"
+            reached = end
+        return re.compile(pattern, re.DOTALL)
+
+    def faults(self, text: str) -> list[Position]:
+        """The positions of the text whose code is undefined or obsolete."""
+        if self._sound.match(text):
+            return []
+        return [
+            position
+            for position in self._in_order
+            if position.end <= len(text)
+            and ((use := position.codes.get(text[position.start : position.end])) is None or use.obsolete)
+        ]
+
+
+class Schema:
+    """The fields and layouts of one format: the compiled list, then its updates, then a site's fields."""
+
+    def __init__(self, kind: str, site_fields: Table) -> None:
+        self.kind = kind
+        listed = shipped(kind)
+        # The lists mark 090, 091 and 590 obsolete, but they are local and pass whatever they hold.
+        fields = {tag: table for tag, table in listed["fields"].items() if not is_local(tag)}
+        self.site_tags = {tag for tags in site_fields for tag in tags.split()}
+        self.fields: dict[str, FieldRule] = {}
+        self.layouts: dict[str, Layout] = {}
+        for layer in {**listed, "fields": fields}, shipped(f"{kind}-updates"), {"fields": site_fields}:
+            for tags, table in layer.get("fields", {}).items():
+                for tag in tags.split():
+                    self.fields.setdefault(tag, FieldRule()).amend(table)
+            for names, table in layer.get("positions", {}).items():
+                for name in names.split(", "):
+                    self.layouts.setdefault(name, Layout()).amend(table)
+
+
+@cache
+def shipped(name: str) -> Table:
+    return tomllib.loads(data_path("schemas", f"{name}.toml").read_text("utf-8"))
+
+
+def schema(kind: str, site_fields: Table | None = None) -> Schema:
+    """The tables for `bibliographic` or `authority` records, with a site's own fields if it has any."""
+    return Schema(kind, site_fields) if site_fields else _standard(kind)
+
+
+@cache
+def _standard(kind: str) -> Schema:
+    return Schema(kind, {})
+
+
+def is_local(tag: str) -> bool:
+    """09X, 59X, 69X and 9XX are each library's own."""
+    return bool(_LOCAL.fullmatch(tag))
+
+
+@cache
+def amc_tags() -> frozenset[str]:
+    """The tags of the 1985 format, without its local ones."""
+    return frozenset(tag for tag in shipped("amc")["tags"].split() if "X" not in tag)

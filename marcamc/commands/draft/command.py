@@ -1,0 +1,180 @@
+"""`marcamc draft`: a crosswalk for publishing a table, a workbook or a folder of tables."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from marcamc.commands.draft.text import DraftText, is_untouched
+from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, in_words, plural
+from marcamc.core.documents import SIZE_LIMIT
+from marcamc.core.options import Options
+from marcamc.core.outputs import is_standard_output
+from marcamc.core.source import Source
+from marcamc.formats.table.readers import TableReader
+from marcamc.guess import privacy
+from marcamc.guess.fields import UNTITLED, add_fields
+from marcamc.guess.findings import doubt_header, placeholder_sentence
+from marcamc.guess.guesses import Guesses, guess_columns
+from marcamc.guess.joins import Joins
+from marcamc.guess.material import material_of
+from marcamc.guess.plan import Plan
+from marcamc.guess.profile import Profile, profile_of
+from marcamc.guess.relations import are_twins, find_relations, main_table, profiles_in
+from marcamc.pipeline.inputs import as_list, open_reader
+from marcamc.pipeline.run import Run
+from marcamc.tables.registry import SUFFIXES
+
+MAX_NEIGHBOURS = 200
+"""How many tables beside a named one are looked at for relations."""
+NEIGHBOUR_BYTES, NEIGHBOUR_RATIO = 50_000_000, 20
+"""Together they may have that many bytes, or that many times its size."""
+
+
+def draft(run: Run, given: str, output: Path | None) -> str:
+    """Write the crosswalk. Returns a sentence that sums it up."""
+    options = run.options
+    profiles, main = _read(run, given)
+    run.protect(path for profile in profiles for path in profile.table.files)
+    stream = run.outputs.file(output)
+    if output and not is_standard_output(output) and not options.force:
+        _refuse_edited(output)
+    relations = find_relations(profiles)
+    was_chosen, main = main is None, main or main_table(profiles, relations)
+    guesses = guess_columns(main)
+
+    plan = Plan([word for profile in profiles for word in profile.placeholders], _source(main, options))
+    joins = Joins(plan, guesses, relations)
+    joins.add_code_tables()
+    guesses.material, guesses.evidence = material_of(guesses)
+    add_fields(plan, guesses)
+    joins.add_children()
+    joined = [guesses, *(join.guesses for join in joins.joins)]
+    if nulls := {word.casefold(): word for table in joined for word in table.placeholders}:
+        plan.source["null"] = sorted(nulls.values())
+
+    # A folder's other files are worth a word only if the folder was asked for, or they are related.
+    others = [p for p in profiles if was_chosen or p.table.path == main.table.path or p in joins.left]
+    text = DraftText(plan, guesses, joins, others)
+    command = _command(given, output)
+    stream.write(text.text(command).encode())
+    stream.flush()
+    _report(run.log, text, joins, guesses)
+    placed = [guess for guess in guesses.all if plan.uses(guess) and not guess.table]
+    tables = f", with {plural(len(joins.joins), 'other table')} joined" if joins.joins else ""
+    summary = f"{main.title}: {len(placed):,} of {plural(len(main.columns), 'column')} placed{tables}."
+    return summary if is_standard_output(output) else f"{summary} Read {output}, and then run:\n  {command}"
+
+
+def _read(run: Run, given: str) -> tuple[list[Profile], Profile | None]:
+    """The profiles of all the tables in question, and that of the main one if the user named it."""
+    (named,) = as_list(given)
+    options, path = run.options, Source(named).path
+    if path and path.is_dir():
+        if options.sheet or options.separator or options.header_row:
+            problem = "--sheet, --separator and --header-row are for one table. Name it, and not its folder."
+            raise MarcamcError("RUN003", problem)
+        profiles = [profile for file in _tables_in(path) for profile in profiles_in(file, options, run.log)]
+        if not profiles:
+            raise Unreadable(
+                "DRF010", "is a folder with no dBASE table, CSV file or workbook in it.", file=str(path)
+            )
+        return profiles, None
+    with open_reader(named, options) as (format, reader):
+        if not isinstance(reader, TableReader):
+            raise Unreadable(
+                "DRF010", f"is in the format {format.name}, which needs no draft.", file=reader.source.name
+            )
+        main = profile_of(reader.table, include_deleted=options.include_deleted)
+        is_copy = main.table.path != path  # of a pipe or a .gz, which has nothing beside it
+        run.report.extend(found for found in reader.file_findings if is_copy or found.code != "SHT030")
+    if path is None or is_copy:
+        return [main], main
+    if sheet := main.table.facts.get("sheet"):
+        others = list(profiles_in(path, options, Log(), but=sheet))
+        return [main, *others], main if options.sheet or options.header_row or not others else None
+    return [main, *(p for file in sorted(_neighbours(path)) for p in profiles_in(file, options, Log()))], main
+
+
+def _neighbours(path: Path) -> Iterator[Path]:
+    """Tables of the same kind beside this one, the smallest first, as far as the limits allow."""
+    beside = [
+        f for f in _tables_in(path.parent) if f.suffix.lower() == path.suffix.lower() and not f.samefile(path)
+    ]
+    room = max(NEIGHBOUR_BYTES, NEIGHBOUR_RATIO * path.stat().st_size)
+    for file in sorted(beside, key=lambda file: file.stat().st_size)[:MAX_NEIGHBOURS]:
+        room -= file.stat().st_size
+        if room >= 0:
+            yield file
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    """Excel's lock files, whose names begin with `~$`, are no tables."""
+    found = (
+        path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES and path.name[0] not in ".~"
+    )
+    return sorted(filter(Path.is_file, found), key=lambda path: path.name.casefold())
+
+
+def _refuse_edited(output: Path) -> None:
+    size = output.stat().st_size if output.is_file() else 0
+    if size and (size > SIZE_LIMIT or not is_untouched(output.read_text("utf-8", "replace"))):
+        raise MarcamcError("DRF011", "exists and is no untouched draft, so it is kept.", file=str(output))
+
+
+def _source(main: Profile, options: Options) -> dict[str, object]:
+    path = main.table.path
+    is_plain = path.suffix.lower() == ".dbf" and "." not in path.stem
+    source: dict[str, object] = {"table": path.stem if is_plain else path.name}
+    source |= {
+        key: getattr(options, key)
+        for key in ("encoding", "separator", "header_row")
+        if getattr(options, key) is not None
+    }
+    return source | {key: main.table.facts[key] for key in ["sheet"] if key in main.table.facts}
+
+
+def _command(given: str, output: Path | None) -> str:
+    def spelt(path: object) -> str:
+        return f'"{path}"' if re.search(r"[^\w./\\:-]", str(path)) else str(path)
+
+    crosswalk = "THIS-FILE.toml" if is_standard_output(output) else spelt(output)
+    return f"marcamc convert {spelt(given)} --crosswalk {crosswalk} -o records.xml --report report.html"
+
+
+def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:
+    """The draft itself explains each field, so only what it joins and leaves out is reported."""
+    file, left = main.profile.table.path.name, text.unpublished()
+    for word, columns in main.placeholders.items():
+        log.add("DRF006", f"{placeholder_sentence(word, columns)}, and is left out.", file=file)
+    for join in joins.joins:
+        log.add(
+            "DRF007",
+            f"the table {join.guesses.profile.name} is {join.reason}",
+            file=join.guesses.profile.table.path.name,
+        )
+    for what, names in (
+        ("columns that look private", [text.name(g) for g in left if g.private and g.column.filled]),
+        (
+            "columns that could not be placed",
+            [text.name(g) for g in left if not g.private and g.column.sample],
+        ),
+        ("tables that are not joined", [profile.title for profile in text.tables_left()]),
+    ):
+        if names:
+            log.add("DRF008", f"the draft leaves out {what}: {in_words(names)}.", file=file)
+    if twins := [p.title for p in text.tables_left() if p.rows and are_twins(p, main.profile)]:
+        log.add("DRF013", f"the same columns are in {in_words(twins)}, whose rows are left out.", file=file)
+    doubt_header(log, main)
+    _report_rows(log, main)
+
+
+def _report_rows(log: Log, main: Guesses) -> None:
+    """A draft leaves out no row, even one that is only a heading or is marked as private."""
+    file, title = main.profile.table.path.name, main.first("title")
+    if untitled := main.profile.rows - (title.column.filled if title else 0):
+        log.add("DRF005", f"{plural(untitled, 'row')} without a title will be called {UNTITLED}.", file=file)
+    for column in main.profile.columns:
+        if privacy.marks_rows(column, main.profile.rows):
+            log.add("DRF012", f"{column.name} seems to say which rows may be published.", file=file)

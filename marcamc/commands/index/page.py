@@ -1,0 +1,134 @@
+"""Render a book as one HTML file that needs no other, and no script."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from html import escape
+from pathlib import Path
+from typing import BinaryIO
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from marcamc.cataloguing import marks
+from marcamc.commands.index.book import Book, Citation, Group, Section, counted
+from marcamc.commands.index.cards import cards
+from marcamc.core.diagnostics import plural
+
+_TAGS = {
+    marks.ITALIC: "<i>",
+    marks.END_ITALIC: "</i>",
+    marks.BOLD: "<b>",
+    marks.END_BOLD: "</b>",
+    marks.END_LINK: "</a>",
+    marks.DASH: "—",
+}
+
+Pieces = Iterator[str]
+
+
+def write(book: Book, stream: BinaryIO) -> None:
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    templates.filters.update(
+        anchor=_anchor,
+        styled=lambda text, section: Markup(_escaped(text, section)),
+        counted=counted,
+        cards=cards,
+        plural=plural,
+        css=_css_string,
+    )
+    title = book.title or (book.sections[0].kind.title if len(book.sections) == 1 else "Index")
+    page = templates.get_template("book.html").stream(book=book, title=title, long_layouts=_LONG_LAYOUTS)
+    page.enable_buffering(200)
+    for block in page:
+        html = block.encode()
+        for mark, tag in _TAGS.items():
+            html = html.replace(mark.encode(), tag.encode())
+        stream.write(html)
+
+
+def _anchor(head: str, section: Section) -> str:
+    return f"{section.kind.name}-{marks.target(head)}"
+
+
+def _escaped(text: str, section: Section) -> str:
+    """Marked text as HTML. Its marks, but for the start of a link, become tags as the page is written."""
+    html = escape(text, quote=False)
+    return marks.LINKED.sub(rf'<a href="#{section.kind.name}-\1">', html) if marks.LINK in html else html
+
+
+def _number(citation: Citation, linked: bool) -> str:
+    record, number, principal, new = citation
+    html = escape(number, quote=False)
+    if principal:
+        html = f"<b>{html}*</b>"
+    if new:
+        html = f"<mark>{html}+</mark>"
+    return f'<a class="n" href="#r{record}">{html}</a>' if linked else f'<span class="n">{html}</span>'
+
+
+def _with_numbers(before: str, citations: Iterable[Citation]) -> Pieces:
+    gap = " "
+    for citation in citations:
+        yield before + gap + _number(citation, True)
+        before, gap = "", ", "
+    if before:
+        yield before
+
+
+def _index(book: Book, section: Section, groups: Iterable[Group]) -> Pieces:
+    for group in groups:
+        heading = _escaped(group.heading, section)
+        yield f'<div id="{_anchor(group.head, section)}"><p class="heading"><span>{heading}</span>'
+        for marked, citations in group.lines:
+            yield from _with_numbers(
+                marked and f'</p>\n<p class="under">{_escaped(marked, section)}', citations
+            )
+        yield "</p></div>\n"
+
+
+def _strings(book: Book, section: Section, groups: Iterable[Group]) -> Pieces:
+    for group in groups:
+        lead = _escaped(marks.closed(group.heading), section)
+        before = f'<div id="{_anchor(group.head, section)}">'
+        for marked, citations in group.lines:
+            yield from _with_numbers(f"{before}\n<p><b>{lead}</b> {_escaped(marked, section)}", citations)
+            before = "</p>"
+        yield "</p></div>\n"
+
+
+def _listing(book: Book, section: Section, groups: Iterable[Group]) -> Pieces:
+    for group in groups:
+        if group.heading:
+            yield f"<h3>{_escaped(group.heading, section)}</h3>\n"
+        for marked, citations in group.lines:
+            citation = next(citations)
+            home = book.home(citation[0])
+            number = _number(citation, home is not None and home is not section)
+            anchor = f' id="r{citation[0]}"' if home is section else ""
+            margin = number if section.kind.layout == "listing" else ""
+            text = _escaped(marked, section).replace("\n", "</p>\n<p>").replace(marks.NUMBER, number)
+            yield f"<article{anchor}>{margin}<div><p>{text}</p></div></article>\n"
+
+
+_LONG_LAYOUTS = {
+    "index": _index,
+    "numbered": _index,
+    "strings": _strings,
+    "listing": _listing,
+    "paragraphs": _listing,
+    "deck": _listing,
+}
+"""These may run to millions of lines, which a template sets too slowly. The others are in layouts.html."""
+
+
+def _css_string(text: str) -> Markup:
+    """A CSS string in which no character can end the string or the style sheet."""
+    return Markup('"' + "".join([c if c.isalnum() or c == " " else f"\\{ord(c):06x} " for c in text]) + '"')

@@ -1,0 +1,169 @@
+"""Render a book as plain text. Lines are wrapped only if a width is given."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import BinaryIO
+
+from marcamc.cataloguing.marks import NUMBER, plain
+from marcamc.commands.index import cards
+from marcamc.commands.index.book import Book, Citation, Section, counted
+
+_COLUMN = 24
+"""A column is as wide as its longest value, up to this."""
+_PERMUTED = 36
+
+Pieces = Iterator[str]
+
+
+def write(book: Book, stream: BinaryIO, width: int | None = None) -> None:
+    pieces = _book(book)
+    if width:
+        pieces = _wrapped(pieces, width)
+    while block := list(islice(pieces, 200)):
+        stream.write("".join(block).encode())
+
+
+def _wrapped(pieces: Pieces, width: int) -> Pieces:
+    """Each line folded with a hanging indent."""
+    held: list[str] = []
+    for piece in pieces:
+        held.append(piece)
+        if piece.endswith("\n"):
+            for line in "".join(held)[:-1].split("\n"):
+                indent = " " * min(len(line) - len(line.lstrip()) or 4, width // 2)
+                folded = textwrap.wrap(line, width, subsequent_indent=indent, break_on_hyphens=False)
+                yield "\n".join(folded) + "\n"
+            held = []
+
+
+def _book(book: Book) -> Pieces:
+    if book.title:
+        yield f"{book.title}\n{'=' * len(book.title)}\n\n"
+    if book.facts:
+        column = min(max(len(label) for label, _ in book.facts), 2 * _COLUMN)
+        yield "".join([f"{label.ljust(column)}  {value}\n" for label, value in book.facts]) + "\n"
+    alone = len(book.sections) == 1
+    for place, section in enumerate(book.sections):
+        kind, legend = section.kind, book.legend(section)
+        if place:
+            yield "\n\n"
+        # On its own, a SPIndex is nothing but its strings, and a report is named by its title.
+        if not (alone and ((kind.layout == "strings" and not legend) or book.title == kind.title)):
+            yield f"{kind.title.upper()}\n" + (f"({legend})\n\n" if legend else "\n")
+        yield from _LAYOUTS[kind.layout](book, section) if section.size else ["(no entries)\n"]
+
+
+def _number(citation: Citation) -> str:
+    _, number, principal, new = citation
+    return number + "*" * principal + "+" * new
+
+
+def _with_numbers(text: str, gap: str, citations: Iterable[Citation]) -> Pieces:
+    yield text
+    for citation in citations:
+        yield gap + _number(citation)
+        gap = ", "
+    yield "\n"
+
+
+def _index(book: Book, section: Section) -> Pieces:
+    for group in section.groups():
+        heading = plain(group.heading)
+        for place, (marked, citations) in enumerate(group.lines):
+            if marked and not place:
+                yield f"{heading}\n"
+            yield from _with_numbers(f"    {plain(marked)}" if marked else heading, "  ", citations)
+
+
+def _numbered(book: Book, section: Section) -> Pieces:
+    """Morris's Figures 2 and 3."""
+    numbers = min(book.number_width, _COLUMN) + bool(book.new_records)
+    headings = min(section.heading_width, _COLUMN)
+    for group in section.groups():
+        for marked, citations in group.lines:
+            text = plain(f"{group.heading.ljust(headings)} {marked}" if marked else group.heading)
+            for _, number, principal, new in citations:
+                yield f"{(number + '+' * new).ljust(numbers)} {text}{' *' * principal}\n"
+
+
+def _strings(book: Book, section: Section) -> Pieces:
+    for group in section.groups():
+        heading = plain(group.heading)
+        heading += "" if heading.endswith((".", "?", "!")) else "."
+        for marked, citations in group.lines:
+            yield from _with_numbers(f"{heading} {plain(marked)}".rstrip(), " ", citations)
+
+
+def _counts(book: Book, section: Section) -> Pieces:
+    first, *middle, last = section.kind.captions
+    width = min(max(section.heading_width + 2, len(first)), 2 * _COLUMN)
+
+    def row(heading: str, cells: Iterable[str], count: str) -> str:
+        return (
+            f"{heading.ljust(width)}  {''.join([cell.ljust(12) for cell in cells])}{count:>7}".rstrip() + "\n"
+        )
+
+    yield row(first.upper(), map(str.upper, middle), last.upper())
+    for group in section.groups():
+        cells, count, references = counted(group)
+        yield row(plain(group.heading), cells or [""] * len(middle), str(count or ""))
+        for reference in references:
+            yield f"    {plain(reference)}\n"
+
+
+def _listing(book: Book, section: Section) -> Pieces:
+    """A record at a time, under its heading if it has one. Morris's Figure 4 sets the numbered form."""
+    margin = min(book.number_width, _COLUMN) + bool(book.new_records) + 1
+    layout, gap = section.kind.layout, ""
+    for group in section.groups():
+        if group.heading:
+            yield f"{gap}-- {plain(group.heading)} --\n"
+            gap = "\n"
+        for marked, citations in group.lines:
+            text, number = plain(marked), _number(next(citations))
+            if layout == "listing":
+                text = f"{number} ".ljust(margin) + text.replace("\n", "\n" + " " * margin)
+            yield f"{gap}{text.replace(NUMBER, number)}\n"
+            gap = "\n"
+
+
+def _terms(book: Book, section: Section) -> Pieces:
+    for place, group in enumerate(section.groups()):
+        yield ("\n" if place else "") + f"{plain(group.heading)}\n"
+        for marked, _ in group.lines:
+            for text in filter(None, plain(marked).split("\n")):
+                label, tab, rest = text.partition("\t")
+                yield f"    {label:<11} {rest}\n" if tab else f"    {text}\n"
+
+
+def _cards(book: Book, section: Section) -> Pieces:
+    edge = f"+{'-' * (cards.WIDTH + 2)}+\n"
+    for group in section.groups():
+        for card in cards.cards(group):
+            typed = [*card.heading, *card.body]
+            typed += [""] * (cards.HEIGHT - len(typed))
+            yield edge + "".join([f"| {line.ljust(cards.WIDTH)} |\n" for line in typed]) + edge + "\n"
+
+
+def _permuted(book: Book, section: Section) -> Pieces:
+    for group in section.groups():
+        for marked, _ in group.lines:
+            before, _, rest = plain(marked).partition("\t")
+            yield f"{before.rjust(_PERMUTED)}{rest}\n"
+
+
+_LAYOUTS: dict[str, Callable[[Book, Section], Pieces]] = {
+    "index": _index,
+    "numbered": _numbered,
+    "strings": _strings,
+    "counts": _counts,
+    "listing": _listing,
+    "paragraphs": _listing,
+    "deck": _listing,
+    "terms": _terms,
+    "cards": _cards,
+    "permuted": _permuted,
+}

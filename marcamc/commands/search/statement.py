@@ -1,0 +1,279 @@
+"""Parse a search statement.
+
+`*` is and, `+` is or and `/` is and not. They are read from left to right, so only parentheses group.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, NoReturn
+
+from marcamc.commands.search.terms import FIELDS, TAG, Term, make_term
+from marcamc.core.diagnostics import MarcamcError, nearest, quote
+
+MAX_LENGTH = 20_000
+MAX_DEPTH = 50
+
+AND, OR, NOT = "*", "+", "/"
+_OPERATORS = {"*": AND, "AND": AND, "+": OR, "OR": OR, "/": NOT, "NOT": NOT}
+_QUOTED = re.compile(r'"(?:[^"]|"")*"|“[^”]*”')
+_TOKEN = re.compile(
+    rf"""\s*(?:(?P<quoted>{_QUOTED.pattern})\$?
+            |(?P<mark>[*+/()])
+            |(?P<word>[^\s*+/()"“”]+)
+            |(?P<stray>["“”]))""",
+    re.VERBOSE,
+)
+_PREFIX = re.compile(rf"([A-Za-z]+|{TAG.pattern}):", re.IGNORECASE)
+_UNCAPITALIZED = re.compile(r"(?<![^\s()])(?:and|or|not|[en](?= ))(?=[\s(\"“])", re.IGNORECASE)
+_DEFINITION = re.compile(r"\s*([A-Za-z])\s*[=:]\s*(.*)", re.DOTALL)
+
+
+class Negation(NamedTuple):
+    operand: Node
+
+
+class Chain(NamedTuple):
+    first: Node
+    rest: list[tuple[str, Node]]
+
+
+Node = int | Negation | Chain
+"""A number is a term's place in the statement's list."""
+
+
+class Statement(NamedTuple):
+    tree: Node
+    terms: list[Term]
+    mixed: bool
+    """Whether its meaning depends on reading from left to right."""
+
+    def holds(self, found: Sequence[bool]) -> bool:
+        """Whether a record is a hit, given which terms it has."""
+        return _holds(self.tree, found)
+
+    def spelt_out(self) -> str:
+        return _spelt(self.tree, self.terms)
+
+
+def _holds(node: Node, found: Sequence[bool]) -> bool:
+    if isinstance(node, int):
+        return found[node]
+    if isinstance(node, Negation):
+        return not _holds(node.operand, found)
+    result = _holds(node.first, found)
+    for operator, operand in node.rest:
+        if operator == OR:
+            result = result or _holds(operand, found)
+        else:
+            result = result and _holds(operand, found) == (operator == AND)
+    return result
+
+
+def _spelt(node: Node, terms: Sequence[Term], nested: bool = False) -> str:
+    if isinstance(node, int):
+        return terms[node].shown
+    if isinstance(node, Negation):
+        return f"NOT {_spelt(node.operand, terms, True)}"
+    text, last = _spelt(node.first, terms, True), None
+    for operator, operand in node.rest:
+        if last and (last == OR) != (operator == OR):
+            text = f"({text})"
+        text += f" { {AND: 'AND', OR: 'OR', NOT: 'AND NOT'}[operator] } {_spelt(operand, terms, True)}"
+        last = operator
+    return f"({text})" if nested else text
+
+
+def capitals_hint(text: str) -> str:
+    """Advice to add to a message, if the text has a word that would be an operator in capitals."""
+    words = [word for word in _UNCAPITALIZED.findall(_QUOTED.sub('""', text)) if not word.isupper()]
+    return f" As an operator, {words[0].upper()} is written in capitals." if words else ""
+
+
+class _Token(NamedTuple):
+    kind: str
+    """operator, modifier, (, ), field, word, quoted or end."""
+    text: str
+    start: int
+    end: int
+
+
+def parse(query: str, definitions: Sequence[str] = ()) -> Statement:
+    """The statement. Each definition, such as `A=zoning`, gives the term for a letter in it."""
+    if len(query) + sum(map(len, definitions)) > MAX_LENGTH:
+        raise MarcamcError("RUN009", f"a search statement may have {MAX_LENGTH:,} characters.")
+    terms: list[Term] = []
+    letters: dict[str, Node] = {}
+    mixed = False
+    for definition in definitions:
+        match = _DEFINITION.fullmatch(definition)
+        if not match or match[1].upper() in letters:
+            problem = (
+                "gives a letter a second time" if match else "is not a letter and its term, as in A=zoning"
+            )
+            raise MarcamcError("SRH001", f"--term {quote(definition)} {problem}.")
+        parser = _Parser(match[2], terms, {}, f"--term {match[1].upper()}")
+        letters[match[1].upper()], mixed = parser.whole(), mixed or parser.mixed
+    parser = _Parser(query, terms, letters, "the query")
+    tree = parser.whole()
+    if unused := sorted(letters.keys() - parser.letters_used):
+        raise MarcamcError("SRH001", f"--term gives the letter {unused[0]}, but the query does not use it.")
+    return Statement(tree, terms, mixed or parser.mixed)
+
+
+class _Parser:
+    def __init__(self, text: str, terms: list[Term], letters: Mapping[str, Node], name: str) -> None:
+        self._text = "".join([c if c.isprintable() else " " for c in text])
+        self._terms, self._letters, self._name = terms, letters, name
+        self._tokens = self._tokenize()
+        self._place = 0
+        self.letters_used: set[str] = set()
+        self.mixed = False
+
+    def _fail(self, problem: str, start: int) -> NoReturn:
+        problem += capitals_hint(self._text)
+        first = max(0, start - 60)
+        shown = (
+            ("…" if first else "")
+            + self._text[first : start + 40]
+            + ("…" if self._text[start + 40 :] else "")
+        )
+        pointer = " " * (start - first + bool(first)) + "^"
+        raise MarcamcError(
+            "SRH001", f"{problem}\n    {shown}\n    {pointer}", location=f"{self._name}, column {start + 1}"
+        )
+
+    def _tokenize(self) -> list[_Token]:
+        tokens: list[_Token] = []
+        place = 0
+        while match := _TOKEN.match(self._text, place):
+            kind = str(match.lastgroup)
+            start, place = match.start(kind), match.end()
+            text = self._text[start:place]
+            opens_term = not tokens or tokens[-1].kind in ("operator", "(")
+            if kind == "stray":
+                self._fail("this quotation mark has no partner.", start)
+            prefix = _PREFIX.match(text) if kind == "word" else None
+            # Inside a term, `date:1950` is a field that lacks its operator, but `date: a novel` is words.
+            if prefix and (
+                opens_term or (prefix[1].lower() in FIELDS and self._text[start + prefix.end() :][:1].strip())
+            ):
+                kind, text, place = "field", prefix[1], start + prefix.end()
+            elif kind != "quoted" and text in _OPERATORS:
+                kind = "operator"
+            elif kind == "mark":
+                kind = text
+            elif text in ("E", "N") and tokens and tokens[-1].kind in ("word", "quoted", ")"):
+                kind = "modifier"
+            tokens.append(_Token(kind, text, start, place))
+        return [*tokens, _Token("end", "", len(self._text.rstrip()), len(self._text))]
+
+    @property
+    def _next(self) -> _Token:
+        return self._tokens[self._place]
+
+    def _take(self) -> _Token:
+        self._place += 1
+        return self._tokens[self._place - 1]
+
+    def whole(self) -> Node:
+        tree = self._chain("", 0)
+        if self._next.kind == ")":
+            self._fail("this parenthesis closes none that is open.", self._next.start)
+        return tree
+
+    def _chain(self, field: str, depth: int) -> Node:
+        first, rest = self._operand(field, depth), []
+        while self._next.kind not in (")", "end"):
+            token = self._take()
+            if token.kind != "operator":
+                self._fail(f"an operator is missing before {quote(token.text)}.", token.start)
+            rest.append((_OPERATORS[token.text], self._operand(field, depth)))
+        operators = [operator == OR for operator, _ in rest]
+        self.mixed = self.mixed or operators != sorted(operators)
+        return Chain(first, rest) if rest else first
+
+    def _operand(self, field: str, depth: int) -> Node:
+        token = self._next
+        if depth > MAX_DEPTH:
+            self._fail(f"the statement is nested more than {MAX_DEPTH} deep.", token.start)
+        if token.kind == "operator" and token.text == "NOT":
+            self._take()
+            return Negation(self._operand(field, depth + 1))
+        if token.kind == "field":
+            if token.text.lower() not in FIELDS and not TAG.fullmatch(token.text):
+                self._fail(
+                    f"there is no field {quote(token.text)}. {nearest(token.text, FIELDS)}", token.start
+                )
+            return self._operand(self._take().text.lower(), depth)
+        if token.kind == "(":
+            self._take()
+            inside = self._chain(field, depth + 1)
+            if self._take().kind != ")":
+                self._fail("this parenthesis is never closed.", token.start)
+            return inside
+        return self._term(field)
+
+    def _term(self, field: str) -> Node:
+        first = self._next
+        text = self._words()
+        if self._letters and first.kind == "word" and len(text) == 1 and text.isalpha() and not field:
+            if text.upper() not in self._letters:
+                self._fail(f"no --term gives the letter {text.upper()}.", first.start)
+            self.letters_used.add(text.upper())
+            return self._letters[text.upper()]
+        modifiers = []
+        while self._next.kind == "modifier":
+            modifiers.append((self._take().text == "E", self._words()))
+        shown = self._text[first.start : self._tokens[self._place - 1].end]
+        shown = f"{field}:{shown}" if field else shown
+        known = [term.shown for term in self._terms]
+        if shown in known:
+            return known.index(shown)
+        try:
+            self._terms.append(make_term(shown, field, text, modifiers))
+        except ValueError as problem:
+            self._fail(str(problem), first.start)
+        return len(self._terms) - 1
+
+    def _words(self) -> str:
+        """A term or a modifier: something in quotation marks, or the words up to the next operator."""
+        first = self._next
+        if first.kind == "quoted":
+            text = self._take().text
+            return text.removesuffix("$")[1:-1].replace('""', '"') + ("$" if text.endswith("$") else "")
+        if first.kind != "word":
+            self._no_term()
+        while self._next.kind == "word" or self._at_qualifier():
+            if self._take().kind == "(":
+                while self._take().kind != ")":
+                    pass
+        text = self._text[first.start : self._tokens[self._place - 1].end]
+        if "$" in text[:-1]:
+            self._fail("$ truncates only at the end of a term.", first.start + text.index("$"))
+        return text
+
+    def _at_qualifier(self) -> bool:
+        """Parentheses around plain words belong to the term before them: `Mercury (periodical)`."""
+        place = self._place + 1
+        if self._next.kind != "(":
+            return False
+        while self._tokens[place].kind == "word":
+            place += 1
+        return place > self._place + 1 and self._tokens[place].kind == ")"
+
+    def _no_term(self) -> NoReturn:
+        token = self._next
+        if not self._place:
+            self._fail(
+                f"{quote(token.text)} has no term before it." if token.text else "it is empty.", token.start
+            )
+        last = self._tokens[self._place - 1]
+        attached = self._text[last.start - 1 : last.start].isalnum()
+        hint = ""
+        if last.kind == "modifier":
+            hint = f" If {last.text} is part of the term, put the term in double quotes."
+        elif last.text == "*" and attached:
+            hint = " To truncate a term, end it with $."
+        self._fail(f"a term is missing after {quote(self._text[last.start : last.end])}.{hint}", token.start)

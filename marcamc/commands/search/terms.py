@@ -1,0 +1,347 @@
+"""Whether a record has a term.
+
+Case, accents and punctuation do not count. A term first looks for its longest word in the fields' raw
+text, so that most records are passed over without being taken apart.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import accumulate
+
+from marcamc.cataloguing import display as fields
+from marcamc.cataloguing.dates import OPEN, parse_dates
+from marcamc.cataloguing.filing import fold
+from marcamc.cataloguing.marks import plain
+from marcamc.core.diagnostics import quote
+from marcamc.core.record import Pair, Record, is_control, subfields, values
+
+TAG = re.compile(r"[0-9][0-9x]{2}(?:\$[a-z0-9]+)?", re.IGNORECASE)
+"""`520`, `6XX` or `852$h`."""
+
+_HEADINGS = {
+    "": fields.SUBJECT_TAGS | {"648"},
+    "subject": fields.SUBJECT_TAGS | {"648"},
+    "genre": frozenset({"655"}),
+}
+_TEXTS = {
+    "title": (frozenset({"130", "240", "242", "245", "246", "730", "740"}), "abfgknps"),
+    "author": (frozenset(fields.NAME_TAGS), "abcdnq"),
+}
+_DESCRIPTOR_WIDTHS, _SUBDESCRIPTOR_WIDTHS = (23, 35), (12,)
+"""On URBANDOC's master file and its cards."""
+FIELDS = ("title", "author", "date", "subject", "genre", "number", "any")
+
+
+class _Compared(dict[int, str]):
+    """What each character is compared as. `+` and `#` are kept for the sake of C++ and C#.
+
+    Chinese and Japanese are written without blanks, so each of their characters counts as a word.
+    """
+
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        kept = unicodedata.category(character)[0] in "LMN" or character in "+#"
+        alone = unicodedata.name(character, "").startswith(("CJK", "HIRAGANA", "KATAKANA"))
+        self[code] = " " if not kept else f" {character} " if alone else character
+        return self[code]
+
+
+_COMPARED = _Compared({ord("'"): "'"})
+_YEARS = re.compile(r"(\d{4})?\s*-\s*(\d{4})?")
+_PERIOD = re.compile(
+    r"(?:(?:before|after) )?\d{4}|\d{3}0'?s(?: ?- ?\d{3}0'?s)?"
+    r"|\d{4}(?:-\d\d| to \d{4})|\d\d(?:c|(?:th|st) century)",
+    re.IGNORECASE,
+)
+"""What else `date:` takes. `parse_dates` passes over words that it does not know, and a query must not."""
+
+
+def normal(text: str) -> str:
+    return " ".join(_rough(text).translate(_COMPARED).split())
+
+
+def _with_apostrophes(text: str) -> str:
+    return " ".join(fold(text).translate(_COMPARED).split())
+
+
+class Words:
+    """A term's text, which a final `$` truncates. `widths` are those that URBANDOC cut such a term to."""
+
+    def __init__(self, text: str, widths: tuple[int, ...] = ()) -> None:
+        self.truncated = text.endswith("$")
+        self.text = normal(text.removesuffix("$"))
+        if not self.text:
+            raise ValueError(f"{quote(text)} has no letter or digit to search for.")
+        # Only a cut inside a word is known to be one: FEDERAL-STAT, but not RECREATIONAL FACILITIES.
+        self._cut = [
+            normal(text[:width]) for width in widths if text[width:] and text[width - 1 : width + 1].isalnum()
+        ]
+        self.longest = max(min([self.text, *self._cut], key=len).split(), key=len)
+
+    def is_whole(self, found: str, record: Searched) -> bool:
+        if found in self._cut:
+            return fields.is_urbandoc(record.record)
+        return found.startswith(self.text) if self.truncated else found == self.text
+
+
+class Searched:
+    """A record, and the parts of it that several terms may look at."""
+
+    __slots__ = ("_number", "_parts", "record")
+
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self._parts: dict[frozenset[str], tuple[list[Pair], str]] = {}
+        self._number: str | None = None
+
+    def part(self, tags: frozenset[str]) -> tuple[list[Pair], str]:
+        """The fields with these tags, in any script, and their text folded for a first look."""
+        part = self._parts.get(tags)
+        if part is None:
+            pairs = [pair for pair in self.record.pairs if pair[0] in tags]
+            bodies = [body for _, body in pairs]
+            text = " ".join(bodies)
+            if "\x1f6880" in text:
+                linked = [("".join(values(body, "6"))[:3], body) for body in self.record.bodies("880")]
+                pairs += [pair for pair in linked if pair[0] in tags]
+                bodies = [body for _, body in pairs]
+                text = " ".join(bodies)
+            part = self._parts[tags] = (
+                pairs,
+                _rough(text) if text.isascii() else " ".join(map(_rough, bodies)),
+            )
+        return part
+
+    def has_number(self, words: Words) -> bool:
+        if self._number is None:
+            self._number = _rough(self.record.number or "")
+        return words.longest in self._number and words.is_whole(normal(self._number), self)
+
+
+def _rough(text: str) -> str:
+    return (text.lower() if text.isascii() else fold(text)).replace("'", "")
+
+
+class Term:
+    excludes = False
+    """Whether it has a modifier with N."""
+
+    def __init__(self, shown: str) -> None:
+        self.shown = shown
+        """As the user wrote it."""
+
+    def is_in(self, record: Searched) -> bool:
+        raise NotImplementedError
+
+    def is_excluded(self, record: Searched) -> bool:
+        """Whether the record has the heading with a subdivision that N rules out."""
+        return False
+
+    def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        """What else the user might have meant, from fields that `likely` finds: as compared, and as shown."""
+        return iter(())
+
+    @property
+    def sought(self) -> str:
+        """What `alternatives` are compared with."""
+        return ""
+
+
+@lru_cache(maxsize=1 << 14)
+def _forms(tag: str, body: str) -> list[tuple[list[str], list[str], list[str]]]:
+    """For each heading of a field: its steps, the forms that a term may equal, and its modifiers."""
+    found = []
+    for steps in fields.headings(tag, body):
+        main, *modifiers = map(normal, steps)
+        forms = list(accumulate(modifiers, "{} {}".format, initial=main))
+        if tag in ("600", "610", "611", "630"):  # a name is found without its dates or subordinate bodies too
+            forms += map(normal, values(body, "a")[:1])
+        found.append((steps, forms, modifiers))
+    return found
+
+
+class HeadingTerm(Term):
+    """A whole heading or key word and, unless a field is named, a whole record number."""
+
+    def __init__(self, shown: str, field: str, words: Words, modifiers: list[tuple[bool, Words]]) -> None:
+        super().__init__(shown)
+        self._field, self._words, self._modifiers = field, words, modifiers
+        self._tags = _HEADINGS[field]
+        self.excludes = not all(wanted for wanted, _ in modifiers)
+
+    def _matches(self, record: Searched) -> Iterator[tuple[list[str], list[str]]]:
+        """The steps and the modifiers of each heading that has the term's own words."""
+        words, longest = self._words, self._words.longest
+        for tag, body in record.part(self._tags)[0]:
+            if longest in (body.lower() if body.isascii() and "'" not in body else _rough(body)):
+                for steps, forms, modifiers in _forms(tag, body):
+                    for form in forms:
+                        if words.is_whole(form, record):
+                            yield steps, modifiers
+                            break
+
+    def _is_implied(self, record: Searched) -> bool:
+        """The two descriptors of URBANDOC's that have no heading in MARC: the record's number, and GEO."""
+        return record.has_number(self._words) or (
+            self._words.text == "geo" and fields.is_geographic(record.record)
+        )
+
+    def is_in(self, record: Searched) -> bool:
+        likely = self._words.longest in record.part(self._tags)[1]
+        if not (likely and next(self._matches(record), None)) and (
+            self._field or not self._is_implied(record)
+        ):
+            return False
+        return all(self._has(modifier, record) == wanted for wanted, modifier in self._modifiers)
+
+    def _has(self, modifier: Words, record: Searched) -> bool:
+        return any(modifier.is_whole(text, record) for _, own in self._matches(record) for text in own)
+
+    def is_excluded(self, record: Searched) -> bool:
+        return self._words.longest in record.part(self._tags)[1] and any(
+            self._has(modifier, record) for wanted, modifier in self._modifiers if not wanted
+        )
+
+    def headings_in(self, record: Searched) -> Iterator[list[str]]:
+        """The steps of each of the record's headings that it asks for."""
+        wanted = [modifier for is_wanted, modifier in self._modifiers if is_wanted]
+        for steps, own in self._matches(record):
+            if not wanted or any(modifier.is_whole(text, record) for modifier in wanted for text in own):
+                yield steps
+
+    @property
+    def sought(self) -> str:
+        return " ".join([self._words.text, *[words.text for wanted, words in self._modifiers if wanted]])
+
+    def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        pairs, rough = record.part(self._tags)
+        for tag, body in pairs if likely.search(rough) else ():
+            if likely.search(_rough(body)):
+                for steps, forms, modifiers in _forms(tag, body):
+                    yield forms[0], steps[0]
+                    if self._modifiers:
+                        yield from (
+                            (f"{forms[0]} {m}", f"{steps[0]} E {s}")
+                            for m, s in zip(modifiers, steps[1:], strict=True)
+                        )
+                    elif modifiers:
+                        yield forms[len(modifiers)], plain(fields.subdivided(steps))
+
+
+class NumberTerm(Term):
+    def __init__(self, shown: str, words: Words) -> None:
+        super().__init__(shown)
+        self._words = words
+
+    def is_in(self, record: Searched) -> bool:
+        return record.has_number(self._words)
+
+
+class TextTerm(Term):
+    """Whole words, in order, anywhere in one field. An apostrophe may end a word or stand inside one."""
+
+    def __init__(self, shown: str, field: str, words: Words) -> None:
+        super().__init__(shown)
+        self._field, self._words, self._longest = field, words, words.longest
+        *before, last = words.text.split()
+        gap = "'?"
+        if field == "author" and before and len(last) <= 4:  # perhaps initials, as in BIBLO's ROSS JH
+            gap, self._longest = "[ ']?", max(before, key=len)
+        spelt = [*["'?".join(map(re.escape, word)) for word in before], gap.join(map(re.escape, last))]
+        self._within = re.compile("[ ']" + "[ ']+".join(spelt) + ("" if words.truncated else "[ ']"))
+        if field in _TEXTS:
+            self._tags, self._codes = _TEXTS[field]
+        elif field == "any":
+            self._tags, self._codes = frozenset(f"{tag:03}" for tag in range(10, 900)), ""
+        else:
+            pattern, _, self._codes = field.partition("$")
+            tags = (f"{tag:03}" for tag in range(1000))
+            self._tags = frozenset(filter(re.compile(pattern.replace("x", ".")).fullmatch, tags))
+
+    def _text(self, tag: str, body: str) -> str:
+        if self._field == "any" and fields.is_private(tag, body):
+            return ""
+        if is_control(tag):
+            return _with_apostrophes(body)
+        forms = [
+            " ".join([value for code, value in subfields(body) if code in self._codes or not self._codes])
+        ]
+        if self._field == "author" and tag[1] != "1":  # as it is spoken too: Gerald R. Ford, Gerald Ford
+            surname, _, forenames = "".join(values(body, "a")[:1]).partition(",")
+            forms += [f"{given} {surname}" for given in (forenames, *forenames.split()[:1])]
+        return " | ".join(map(_with_apostrophes, forms))
+
+    def is_in(self, record: Searched) -> bool:
+        pairs, rough = record.part(self._tags)
+        return self._longest in rough and any(
+            self._longest in _rough(body) and self._within.search(f" {self._text(tag, body)} ")
+            for tag, body in pairs
+        )
+
+    @property
+    def sought(self) -> str:
+        return self._words.text
+
+    def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        pairs, rough = record.part(self._tags)
+        size = self._words.text.count(" ") + 1
+        for tag, body in pairs if likely.search(rough) else ():
+            if likely.search(_rough(body)) and not fields.is_private(tag, body):
+                found = self._text(tag, body).split()
+                for start in range(len(found)):
+                    if likely.search(found[start]) and "|" not in found[start : start + size]:
+                        phrase = " ".join(found[start : start + size])
+                        yield phrase, f"{self._field}:{phrase}"
+
+
+class DateTerm(Term):
+    """Years that the record's own dates overlap."""
+
+    def __init__(self, shown: str, text: str) -> None:
+        super().__init__(shown)
+        text = text.strip().replace("–", "-")
+        if (span := _YEARS.fullmatch(text)) and any(span.groups()):
+            self._first, self._last = int(span[1] or 0), int(span[2] or OPEN)
+        elif re.fullmatch(r"\d{4}|\d{1,4}\$", text):
+            self._first, self._last = (int(text.rstrip("$").ljust(4, digit)) for digit in "09")
+        elif _PERIOD.fullmatch(text) and (dates := parse_dates(text)) and (dates.first or dates.last):
+            self._first, self._last = dates.first or 0, dates.last or OPEN
+        else:
+            raise ValueError(f"{quote(text)} is not a year or a span such as 1900-1950, 1900- or -1950.")
+        if self._first > self._last:
+            raise ValueError(f"the span {quote(text)} ends before it begins.")
+
+    def is_in(self, record: Searched) -> bool:
+        span = _years(record.record)
+        return span is not None and span[0] <= self._last and span[1] >= self._first
+
+
+def _years(record: Record) -> tuple[int, int] | None:
+    """The first and last year: from 008 or, if that has none, from the date as it is written."""
+    fixed = record.first("008") or ""
+    kind, first, last = fixed[6:7], fixed[7:11], fixed[11:15]
+    if kind != "b" and re.fullmatch(r"[12][0-9][0-9u]{2}", first):
+        # In the other types of date, the second is a month, an original's date or a copyright date.
+        ranged = kind in "cdikmqu" and re.fullmatch(r"[129][0-9][0-9u]{2}", last)
+        return int(first.replace("u", "0")), int((last if ranged else first).replace("u", "9"))
+    for tag, code in (("245", "f"), ("264", "c"), ("260", "c"), ("773", "g")):
+        for body in record.bodies(tag):
+            if (dates := parse_dates(" ".join(values(body, code)))) and (dates.first or dates.last):
+                return dates.first or 0, dates.last or OPEN
+    return None
+
+
+def make_term(shown: str, field: str, text: str, modifiers: list[tuple[bool, str]]) -> Term:
+    """`modifiers` are wanted (E) or not (N). A term that cannot be searched for raises ValueError."""
+    if field in _HEADINGS:
+        subdivisions = [(wanted, Words(words, _SUBDESCRIPTOR_WIDTHS)) for wanted, words in modifiers]
+        return HeadingTerm(shown, field, Words(text, _DESCRIPTOR_WIDTHS), subdivisions)
+    if modifiers:
+        raise ValueError(f"E and N modify subject headings, not {field}:.")
+    if field == "date":
+        return DateTerm(shown, text)
+    return NumberTerm(shown, Words(text)) if field == "number" else TextTerm(shown, field, Words(text))

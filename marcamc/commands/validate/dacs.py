@@ -1,0 +1,51 @@
+"""The single-level minimum of Describing Archives: A Content Standard."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from marcamc.commands.validate.case import Case
+from marcamc.core.record import values
+
+
+class Element(NamedTuple):
+    name: str
+    rule: str
+    tag: str
+    """Where DACS's own mapping to MARC puts it."""
+    places: dict[str, str]
+    """The tags that can supply it, each with the subfields that count if not all do."""
+
+    def __str__(self) -> str:
+        return f"{self.name} (DACS {self.rule}) in {_PLACES_IN_WORDS.get(self.tag, self.tag)}"
+
+
+# The title (2.3) is required of every record already, and a creator (2.6) only if one is known.
+ELEMENTS = (
+    Element("reference code", "2.1", "099", {"099": "", "090": "", "852": "hj", "851": "f"}),
+    Element("name of the repository", "2.2", "852", {"852": "abe", "851": "abc", "524": ""}),
+    Element("date", "2.4", "264", {"264": "c", "245": "fg", "260": "c"}),
+    Element("extent", "2.5", "300", {"300": ""}),
+    Element("scope and content note", "3.1", "520", {"520": ""}),
+    Element("note on conditions of access", "4.1", "506", {"506": ""}),
+    Element("language", "4.5", "546", {"546": ""}),
+)
+_PLACES_IN_WORDS = {
+    "099": "099, 090 or 852 $j",
+    "852": "852 or 524",
+    "264": "264 $c or 245 $f",
+    "546": "546 or 008/35-37",
+}
+
+
+def missing_elements(case: Case) -> int:
+    """A bit for each of `ELEMENTS` that the record lacks. Its ancestors may yet supply them."""
+    missing = 0
+    for bit, element in enumerate(ELEMENTS):
+        # A fault in 008 has been reported, and may be all that hides the language.
+        if element.tag == "546" and case.fixed[35:38] not in ("   ", "|||", "und"):
+            continue
+        places = element.places
+        if not any(not places[tag] or values(body, places[tag]) for tag, body in case.each(*places)):
+            missing |= 1 << bit
+    return missing

@@ -1,0 +1,130 @@
+"""Checks on what a record says: its main entry, title, extent, headings and private notes."""
+
+from __future__ import annotations
+
+import re
+
+from marcamc.cataloguing.codes import URI
+from marcamc.cataloguing.filing import ARTICLES, filing_title, nonfiling
+from marcamc.commands.validate.case import Case
+from marcamc.core.diagnostics import in_words, quote
+from marcamc.core.record import values
+
+_MAIN_ENTRIES = frozenset(("100", "110", "111", "130"))
+NONFILING_PLACES = {"130": 0, "240": 1, "242": 1, "243": 1, "245": 1, "630": 0, "730": 0, "740": 0, "830": 1}
+"""Which indicator counts a title's non-filing characters."""
+_LIVES = re.compile(
+    r"\x1e(([167]00)[^\x1e]*?\x1fd[^\d\x1e\x1f]*(\d{3,4})\??(?: [A-Z][a-z]+\.?(?: \d\d?)?)? *[-–]"
+    r"[^\d\x1e\x1f]*\b(\d{3,4})\b[^\x1e]*)"
+).finditer
+_BEFORE_CHRIST = re.compile(r"\b(?:b\.? ?c|a\.? ?c|v\.|av)", re.IGNORECASE)
+_NUMBER = re.compile(r"\d|[¼½¾]|\b(?:one|two|three|four|five|six|seven|eight|nine|ten|half)\b", re.IGNORECASE)
+_PLAIN_EXTENT = re.compile(r"..\x1fa[0-9.]+(?: | ?\x1ff)[a-z]").match
+_WORD = re.compile(r"[^\W\d_]")
+
+
+def check_main_entry(case: Case) -> None:
+    present = list(filter(_MAIN_ENTRIES.__contains__, case.fields))
+    for tag in () if case.joined else present[1:]:
+        case.flag("VAL040", f"{tag} is a second main entry, beside {present[0]}", tag, case.first(tag))
+    if case.first("245").startswith("1") and not present:
+        case.flag(
+            "VAL042",
+            "first indicator 1 calls for a main entry, but there is no 1XX",
+            "245",
+            case.first("245"),
+        )
+    if "240" in case.fields and present in ([], ["130"]):
+        case.flag("VAL043", "there is no 100, 110 or 111 for this uniform title", "240", case.first("240"))
+
+
+def check_heading(case: Case) -> None:
+    """An authority record has one heading."""
+    present = [tag for tag in case.fields if tag[0] == "1" and tag in case.schema.fields]
+    if not any(tag[0] == "1" for tag in case.fields):
+        case.flag("VAL041", "the authority record has no heading (1XX)", "1XX")
+    for tag in present[1:]:
+        case.flag("VAL040", f"{tag} is a second heading, beside {present[0]}", tag, case.first(tag))
+
+
+def check_title(case: Case) -> None:
+    title = case.first("245")
+    if "245" not in case.fields:
+        case.flag("VAL041", "the record has no 245", "245")
+    elif "\x1fa" in title or "\x1fk" in title:
+        return
+    elif len(title) > 3 and not case.told("VAL004", tag="245"):  # the title may be under a mistyped code
+        case.flag("VAL041", "there is neither a title ($a) nor a form of material ($k)", "245", title)
+
+
+def check_nonfiling(case: Case) -> None:
+    for tag, body in case.each(*NONFILING_PLACES):
+        given = body[NONFILING_PLACES[tag] :][:1]
+        if not given.isdecimal():
+            continue
+        language = next(iter(values(body, "y")), "") if tag == "242" else case.fixed[35:38]
+        title, count = filing_title(body), int(given)
+        expected = nonfiling(title, language)
+        if count == expected or not title:
+            continue
+        if count and not expected:
+            # A title need not be in the record's language, and we do not know every language's articles.
+            counts = {nonfiling(title, other) for other in ARTICLES}
+            expected = count if count in counts else max(counts)
+            ends_a_word = count < len(title) and not title[count - 1].isalnum() and title[count] != " "
+            ends_a_word = (
+                ends_a_word or not title[:count].isascii()
+            )  # counts of accents vary with the encoding
+            if ends_a_word and (language not in ARTICLES or not _WORD.search(title[:count])):
+                continue
+        # Cataloguers differ on whether a quotation mark or bracket after the article is counted.
+        if count and count <= expected and not title[count:expected].strip("\"'“‘«(["):
+            continue
+        if expected:
+            problem = (
+                f"the non-filing count is {count}, but {quote(title[:expected])} is {expected} characters"
+            )
+        else:
+            problem = f"the non-filing count {count} skips {quote(title[:count])}, which is no article"
+        case.flag("VAL044", problem, tag, body)
+
+
+def check_acquisition(case: Case) -> None:
+    for tag, body in case.each("541"):
+        told = [
+            what for code, what in (("b", "an address ($b)"), ("h", "a price ($h)")) if values(body, code)
+        ]
+        if told and body[0] in " 1":
+            case.flag("VAL047", f"the note gives {in_words(told)}, but is not marked private", tag, body)
+
+
+def check_host(case: Case) -> None:
+    level = case.leader[7]
+    if level in "ad" and "773" not in case.fields and not case.leader_shifted:
+        case.flag("VAL048", f"leader/07 {level} makes this part of something, but no 773 says of what", "773")
+
+
+def check_extent(case: Case) -> None:
+    """Books and serials may say `pages` or `volumes` with no number, so this is for archival records."""
+    if not case.archival:
+        return
+    for tag, body in case.each("300"):
+        if _PLAIN_EXTENT(body):
+            continue
+        extent = " ".join(values(body, "af"))
+        lacks = [what for what, found in (("number", _NUMBER), ("unit", _WORD)) if not found.search(extent)]
+        if lacks and (extent.strip() or values(body, "3bceg")):
+            case.flag("VAL049", f"the extent has no {in_words(lacks, 'or')}", tag, body)
+
+
+def check_life_dates(case: Case) -> None:
+    for tag, born, died, body in [(m[2], int(m[3]), int(m[4]), m[1][3:]) for m in _LIVES(case.text)]:
+        if born > died and not _BEFORE_CHRIST.search(" ".join(values(body, "d"))):
+            case.flag("VAL053", f"born in {born}, but died in {died}", tag, body)
+
+
+def check_addresses(case: Case) -> None:
+    for tag, body in case.each("856"):
+        for address in values(body, "u"):
+            if address.strip() and not URI(address.strip()):
+                case.flag("VAL054", f"$u {quote(address)} is not a whole URI", tag, body)

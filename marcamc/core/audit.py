@@ -1,0 +1,127 @@
+"""The audit in the HTML report: coverage by tag and decade, sample records, and the output read back."""
+
+from __future__ import annotations
+
+import hashlib
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
+
+from marcamc.core.record import Record, is_authority, is_control, subfields
+from marcamc.core.scratch import Spool
+from marcamc.core.sections import Section
+
+SAMPLES = 12
+"""Sample records in a report. Those that drew a warning fill up what `_PLAIN_SAMPLES` leaves."""
+_PLAIN_SAMPLES = 4
+_EXAMPLES = 10
+_LABELS = ("3", "i")
+
+
+class RecordHash(NamedTuple):
+    """Hashes of a record, for comparing it with the output when that is read back."""
+
+    name: str
+    fields: bytes
+    words: bytes
+    """The same for two records whose text is only divided or composed differently."""
+
+
+def hash_record(record: Record) -> RecordHash:
+    pairs, leader = record.pairs, str(record.leader)
+    fields = "\x1e".join([leader[5:9], leader[17:20], *[tag + body for tag, body in pairs]])
+    # A note that is split repeats its label ($3 or $i) and loses the blank at the cut.
+    texts = [
+        (tag, "", [("", body)]) if is_control(tag) else (tag, body[:2], subfields(body))
+        for tag, body in pairs
+    ]
+    parts = [
+        (tag + marks + code, text) for tag, marks, own in texts for code, text in own if code not in _LABELS
+    ]
+    runs = [place + "".join([text for _, text in run]) for place, run in groupby(parts, key=itemgetter(0))]
+    words = unicodedata.normalize("NFC", "".join("".join([leader[5:9], leader[17:20], *runs]).split()))
+    return RecordHash(record.number or record.place or "", _digest(fields), _digest(words))
+
+
+def _digest(text: str) -> bytes:
+    return hashlib.blake2b(text.encode("utf-8", "replace"), digest_size=12).digest()
+
+
+class Sample(NamedTuple):
+    record: Record
+    source: list[Section]
+    """The input that it was made from."""
+
+
+@dataclass
+class ReadBack:
+    """How the output compares, read again, with the records that were written."""
+
+    records: int = 0
+    identical: int = 0
+    rearranged: int = 0
+    examples: list[str] = field(default_factory=list)
+    """Some of the records that differ."""
+    failure: str | None = None
+
+    @property
+    def different(self) -> int:
+        return self.records - self.identical - self.rearranged
+
+
+@dataclass
+class BatchAudit:
+    """One batch's share of the audit. A worker process may make it."""
+
+    tags: Counter[str] = field(default_factory=Counter)
+    decades: Counter[int | None] = field(default_factory=Counter)
+    hashes: list[RecordHash] = field(default_factory=list)
+    samples: list[tuple[bytes, Record]] = field(default_factory=list)
+    """The raw input and the record."""
+
+    def add(self, raw: bytes, record: Record, *, warned: bool) -> None:
+        self.tags.update({tag for tag, _ in record.pairs})
+        self.decades[_decade(record)] += 1
+        self.hashes.append(hash_record(record))
+        if len(self.samples) < (SAMPLES if warned else _PLAIN_SAMPLES):
+            self.samples.append((raw, record))
+
+
+def _decade(record: Record) -> int | None:
+    if is_authority(record):
+        return None
+    digits = (record.first("008") or "")[7:10]
+    return int(digits) * 10 if digits.isascii() and digits.isdigit() and "100" <= digits < "210" else None
+
+
+@dataclass
+class Audit:
+    tags: Counter[str] = field(default_factory=Counter)
+    """How many records have each tag."""
+    decades: Counter[int | None] = field(default_factory=Counter)
+    """How many records begin in each decade."""
+    hashes: Spool[RecordHash] = field(default_factory=Spool)
+    samples: list[Sample] = field(default_factory=list)
+    read_back: ReadBack | None = None
+
+    def add(self, batch: BatchAudit) -> None:
+        self.tags += batch.tags
+        self.decades += batch.decades
+        self.hashes.extend(batch.hashes)
+
+    def compare(self, hashes: Iterable[RecordHash]) -> None:
+        result = self.read_back = ReadBack()
+        written = iter(self.hashes)
+        for found in hashes:
+            result.records += 1
+            expected = next(written, None)
+            if expected and found.fields == expected.fields:
+                result.identical += 1
+            elif expected and found.words == expected.words:
+                result.rearranged += 1
+            elif len(result.examples) < _EXAMPLES:
+                result.examples.append((expected or found).name)

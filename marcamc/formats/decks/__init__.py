@@ -1,0 +1,1 @@
+"""Decks of 80-column cards: BIBLO and URBANDOC."""

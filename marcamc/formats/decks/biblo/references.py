@@ -1,0 +1,152 @@
+"""Between the text of a BIBLO reference's cards and its MARC record."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from marcamc.cataloguing import residue
+from marcamc.cataloguing.names import name_kind
+from marcamc.core.diagnostics import Log
+from marcamc.core.options import Options
+from marcamc.core.record import Record
+from marcamc.crosswalk.loading import for_format
+from marcamc.crosswalk.mapper import Mapper
+from marcamc.crosswalk.reverse import Elsewhere, Entry, Reverse, report_losses
+from marcamc.crosswalk.scope import Shape
+from marcamc.formats.decks.punch import punchable, restored
+
+FORMAT = "biblo"
+ELEMENTS = Shape(FORMAT, ["ACCESSION", "LEVEL", "YEAR", "TITLE", "JOURNAL", "PAGES"])
+GROUPS = [Shape("AUTHORS", ["NAME", "KIND"]), Shape("KEYWORDS", ["TERM"])]
+
+_PERSON, _BODY = {"KIND": "person"}, {"KIND": "body"}
+_ELSEWHERE = [
+    Elsewhere("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{TITLE} $g{TITLE}"),
+    Elsewhere("773 ?? $a{JOURNAL} $t{JOURNAL} $d{JOURNAL} $g{PAGES}"),
+    Elsewhere("260 ?? $a{JOURNAL} $b{JOURNAL} $c{YEAR}"),
+    Elsewhere("264 ?1 $a{JOURNAL} $b{JOURNAL} $c{YEAR}"),
+    Elsewhere("502 ?? $a{JOURNAL}"),
+    *(Elsewhere(f"{tag} ?? $a{{NAME}}", "AUTHORS", _PERSON) for tag in ("100", "700")),
+    *(Elsewhere(f"{tag} ?? $a{{NAME}} $b{{NAME}}", "AUTHORS", _BODY) for tag in ("110", "111", "710", "711")),
+    *(
+        Elsewhere(f"{tag} ?? " + " ".join(f"${code}{{TERM}}" for code in "avxyz"), "KEYWORDS", apart=True)
+        for tag in ("600", "610", "611", "630", "648", "650", "651", "653", "655", "690")
+    ),
+]
+
+_NOBODY = re.compile(r"(?:^|\s+)(?:ET\.? AL\.?|AND OTHERS)$|^ANON(?:\.|YMOUS)?$", re.IGNORECASE)
+# ROSS JH; and, against the rule but easy to punch, ROSS J H, ROSS J.H. and ROSS JH JR.
+_AUTHOR = re.compile(
+    r"(.+?) ((?:[^\W\d_][-. ]{1,2}){1,4}[^\W\d_]\.?|[^\W\d_]{1,3}\.?|[B-DF-HJ-NP-TV-XZ]{4})"
+    r"( (?:JR|SR|II|III)\.?)?"
+)
+_PARTICLE = re.compile(r"(?:^| )(?:D[AEIU]|DE[NR]|L[AE]|MA?C|ST|TE[NR]|V[AO]N)$", re.IGNORECASE)
+_CITATION = re.compile(
+    r"(.*?[^\d\s]) +((?:(?:VOL|NO|V)\.? ?)?\d{1,4}[A-Z]?(?: ?\([^()]{1,20}\))?"
+    r"[ ,:]+(?:PP?\.? ?)?\d+(?: ?- ?\d+)?\.?)",
+    re.IGNORECASE,
+)
+_YEAR = re.compile(r"(?<![0-9])[12][0-9]{3}(?![0-9])")
+
+
+@lru_cache(maxsize=5000)
+def _author(text: str) -> dict[str, str]:
+    """`ROSS JH` as `ROSS, J. H.`. A name with no initials stays as it is."""
+    match = _AUTHOR.fullmatch(text) if len(text) < 100 else None
+    if match and match[2].isupper():
+        surname, initials = match[1], re.findall(r"\w", match[2])
+        # DE WET has no initials, and neither has BOTANICAL SOCIETY INC.
+        is_word = len(initials) == 3 and _PARTICLE.search(surname)
+        if not is_word and not (" " in surname and name_kind(text) != "person"):
+            suffix = f",{match[3]}" if match[3] else ""
+            return {"NAME": f"{surname}, {' '.join(f'{letter}.' for letter in initials)}{suffix}", **_PERSON}
+    return {"NAME": text, **(_PERSON if name_kind(text) in ("person", "family") else _BODY)}
+
+
+def _authors(text: str) -> list[dict[str, str]]:
+    names: list[str] = []
+    for piece in text.split(","):
+        name = _NOBODY.sub("", " ".join(piece.split()))
+        if names and " " not in names[-1] and re.fullmatch(r"(?:[A-Z]\.? ?){1,2}|(?:[A-Z]\. ?){3}", name):
+            names[-1] += f" {name}"  # ROSS, JH
+        elif name:
+            names.append(name)
+    return [_author(name) for name in names]
+
+
+@lru_cache(maxsize=5000)
+def _punched_name(name: str, kind: str) -> tuple[str, bool]:
+    """A heading as BIBLO writes it, and whether that cost its forenames."""
+    name = punchable(name)
+    surname, _, rest = name.partition(",")
+    forenames, _, suffix = rest.partition(",")
+    if kind == "body" or not forenames.strip():
+        return " ".join(name.replace(",", " ").rstrip(".").split()), False
+    words = re.findall(r"[A-Z?][A-Z?']*", forenames.partition("(")[0])
+    initials = "".join([word[0] for word in words])
+    return " ".join(f"{surname} {initials} {suffix.replace(',', ' ')}".split()), len("".join(words)) > len(
+        words
+    )
+
+
+def _rebuilt(entry: Entry, record: Record) -> dict[str, str]:
+    """The text of each type of card, from the MARC alone."""
+    elements, lost = entry.elements, entry.lost
+    names = [_punched_name(row.get("NAME", ""), row.get("KIND", "")) for row in entry.groups["AUTHORS"]]
+    lost += ["forenames (only initials)" for _, shortened in names if shortened]
+    years = _YEAR.findall(elements.get("YEAR", "")) or _YEAR.findall((record.first("008") or "")[7:11])
+    terms = [
+        punchable(row["TERM"]).rstrip(".").replace(",", " ").replace("&", " ")
+        for row in entry.groups["KEYWORDS"]
+    ]
+    return {
+        "number": elements.get("ACCESSION", ""),
+        "authors": ",".join([name for name, _ in names if name]) or "ANON",
+        "year": years[0] if years else "",
+        "title": punchable(elements.get("TITLE", "")),
+        "citation": punchable(f"{elements.get('JOURNAL', '')} {elements.get('PAGES', '')}".strip()),
+        "key words": " ".join(dict.fromkeys(["&".join(term.split()) for term in terms if term.strip()])),
+    }
+
+
+class References:
+    """BIBLO's crosswalk, in both directions."""
+
+    def __init__(self, options: Options) -> None:
+        crosswalk = for_format(options, FORMAT)
+        self.files = [crosswalk.path] if crosswalk.path else []
+        self._mapper = Mapper(crosswalk, ELEMENTS, GROUPS, options.now())
+        self._reverse = Reverse(self._mapper, elsewhere=_ELSEWHERE)
+
+    def record(self, parts: dict[str, str], log: Log) -> Record:
+        """The record for the text of a reference's cards."""
+        citation = " ".join(parts["citation"].split())
+        split = _CITATION.fullmatch(citation) if len(citation) < 500 else None
+        journal, pages = split.groups() if split else (citation, "")
+        elements = {
+            "ACCESSION": parts["number"],
+            "LEVEL": "part" if citation else "item",
+            "YEAR": parts["year"],
+            "TITLE": " ".join(parts["title"].split()),
+            "JOURNAL": journal.rstrip(","),
+            "PAGES": pages,
+        }
+        terms = [{"TERM": word.replace("&", " ")} for word in parts["key words"].split()]
+        record = self._mapper.from_elements(
+            elements, {"AUTHORS": _authors(parts["authors"]), "KEYWORDS": terms}, log
+        )
+        residue.keep(record, FORMAT, parts, _rebuilt(self._reverse.read(record), record))
+        return record
+
+    def parts(self, record: Record, log: Log) -> dict[str, str]:
+        """The text of each type of card. It may be too long for the cards."""
+        entry = self._reverse.read(record)
+        parts = restored(record, FORMAT, _rebuilt(entry, record), entry.text(), log)
+        given, punched = entry.elements.get("YEAR", ""), parts.get("year", "")
+        if any(year not in punched for year in _YEAR.findall(given)):
+            entry.lost.append("a second year")
+        elif given and not punched:
+            entry.lost.append("a date that is not a year")
+        report_losses(entry.lost, FORMAT, log)
+        return parts

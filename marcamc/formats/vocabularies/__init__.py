@@ -1,0 +1,1 @@
+"""Subject vocabularies: SHAL, the URBANDOC thesaurus and SKOS."""

@@ -1,0 +1,213 @@
+"""The editing that SHAL's program did: generate headings, return references, and invert see tracings."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from marcamc.core.diagnostics import Log, plural, quote
+from marcamc.core.frames import Frame
+from marcamc.formats.vocabularies.legacy import DELETED_NOTE, Draft, number_of
+from marcamc.formats.vocabularies.shal.coding import GENERAL_SEE_ALSO, LONGEST, Master, code_by_shape, coded
+from marcamc.vocabulary.headings import Heading, filing_key
+from marcamc.vocabulary.model import (
+    RELATED,
+    SEE,
+    SEE_ALSO,
+    SEE_FROM,
+    Entry,
+    Note,
+    Origin,
+)
+from marcamc.vocabulary.network import Network, Node
+
+Row = dict[str, str]
+Named = dict[str, tuple[Heading, str | None]]
+"""Headings by their keys, each with the line that named it."""
+Ends = dict[str, Named]
+"""By relation."""
+
+_MADE = (
+    "headings generated",
+    "master records merged",
+    "reciprocals generated",
+    "see references",
+    "reference records for those with several headings",
+)
+
+
+class Expansion:
+    """Takes master records in any order, and gives the list's records in collating order."""
+
+    def __init__(self, log: Log) -> None:
+        self._log, self._network = log, Network()
+        self._counts: Counter[str] = Counter()
+
+    def add(self, master: Master) -> None:
+        assert master.heading
+        origin = Origin(place=master.place)
+        entry = Entry(
+            master.heading,
+            master.references,
+            master.notes,
+            origin,
+            geographic=master.dagger,
+            classes=tuple(master.classes),
+        )
+        self._network.add(entry, (master.code, master.raw))
+        self._counts["master records"] += 1
+
+    def frames(self) -> Iterator[Frame]:
+        for node in self._network.nodes():
+            if frame := self._frame(node):
+                yield frame
+        counts = self._counts
+        for name, times in counts.items():
+            self._log.count("vocabulary", name, times)
+        if counts.total() > counts["master records"]:
+            made = [f"{name}: {counts[name]:,}" for name in _MADE if counts[name]]
+            given = plural(counts["master records"], "master record")
+            self._log.add("SHA021", f"the list of {given} was expanded ({'; '.join(made)}).")
+
+    def close(self) -> None:
+        self._network.close()
+
+    def _frame(self, node: Node) -> Frame | None:
+        """The record for a heading, or None for a see-from that its one heading traces."""
+        entries, extras, links = node
+        heading = entries[0].heading if entries else links[0].target
+        place = (entries[0].origin.place if entries else links[0].origin.place) or ""
+        if len(text := coded(heading)) > LONGEST:
+            problem = f"{quote(text)} has {len(text)} characters, past the limit of {LONGEST}; it is kept."
+            self._log.add("SHA002", problem, location=place)
+        if not entries and len(links) == 1 and links[0].relation == SEE_FROM:
+            self._counts["see references"] += 1
+            return None
+        own: Ends = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
+        for entry in entries:
+            for relation, target, line in entry.references:
+                own[relation].setdefault(target.key, (target, line))
+        incoming: Ends = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
+        for relation, source, _, origin in links:
+            incoming[relation].setdefault(source.key, (source, origin.place))
+        masters = [entry for entry in entries if not _only_refers(entry)] if own[SEE] else entries
+        raw = b"".join([extra[1] for extra in extras])
+        if masters or incoming[SEE_ALSO] or incoming[RELATED] or incoming[SEE]:
+            self._check(heading, masters, own, incoming)
+            if not masters:
+                self._generated(heading, node)
+            elements, groups = self._record(heading, masters, own, incoming)
+            shape = code_by_shape(heading.levels)
+            code = extras[entries.index(masters[0])][0] if masters else shape
+            return Frame(place, raw, Draft(elements, groups, {"code": code}, {"code": shape}))
+        self._counts["see references"] += 1
+        leads_to = self._respelt(own[SEE], incoming[SEE_FROM])
+        if len(leads_to) == 1:
+            return None
+        self._counts["reference records for those with several headings"] += 1
+        elements = _elements(heading, "reference", dagger=False, traced=False)
+        return Frame(place, raw, Draft(elements, {"SEE": _terms(leads_to)}, {}, {}))
+
+    def _record(
+        self, heading: Heading, masters: list[Entry], own: Ends, incoming: Ends
+    ) -> tuple[Row, dict[str, list[Row]]]:
+        groups = {}
+        if incoming[SEE] or own[SEE_FROM]:
+            groups["SEE_FROM"] = _terms(incoming[SEE] | own[SEE_FROM])
+        if see_also_from := self._respelt(own[RELATED], incoming[SEE_ALSO] | incoming[RELATED]):
+            groups["SEE_ALSO_FROM"] = _terms(see_also_from)
+        if incoming[RELATED] and (returned := len(incoming[RELATED].keys() - own[RELATED].keys())):
+            self._counts["reciprocals generated"] += returned
+        kind, traced, dagger = "heading", bool(groups), any(entry.geographic for entry in masters)
+        notes = [note for entry in masters for note in entry.notes]
+        if notes and notes == [Note("680", DELETED_NOTE)] and not any([*own.values(), *incoming.values()]):
+            kind = "deleted"
+        elif notes:
+            groups["NOTES"] = self._notes(notes)
+        if classes := [number for entry in masters for number in entry.classes]:
+            groups["CLASSES"] = [{"CLASS": number} for number in dict.fromkeys(classes)]
+        return _elements(heading, kind, dagger, traced), groups
+
+    def _check(self, heading: Heading, masters: list[Entry], own: Ends, incoming: Ends) -> None:
+        log = self._log
+        for again in masters[1:]:
+            problem = f"{_quoted(heading)} already has a master record ({masters[0].origin.place})"
+            log.add("SHA007", f"{problem}; the two are merged.", location=again.origin.place)
+            self._counts["master records merged"] += 1
+        for key, (target, place) in own[SEE_ALSO].items():
+            two_way = incoming[RELATED].get(key) or own[RELATED].get(key)
+            # Two sa lines that face each other are one fault, told at the heading that files first.
+            if back := two_way or (key > heading.key and incoming[SEE_ALSO].get(key)):
+                problem = f"{_quoted(heading)} has a one-way sa to {_quoted(target)}, but the "
+                problem += f"{'xx' if two_way else 'sa'} at {back[1]} links back; it is now two-way."
+                log.add("SHA004", problem, location=place)
+        if own[SEE] or incoming[SEE_FROM]:
+            self._see_references(heading, masters, own, incoming)
+
+    def _see_references(self, heading: Heading, masters: list[Entry], own: Ends, incoming: Ends) -> None:
+        """Report each see reference from what is a heading in its own right."""
+        name = _quoted(heading)
+        mixed = {r.heading.key for entry in masters for r in entry.references if r.relation == SEE}
+        if masters:
+            why = f"a heading ({masters[0].origin.place})"
+        else:
+            _, line = next(iter((incoming[SEE_ALSO] or incoming[RELATED] or incoming[SEE]).values()))
+            why = f"named as a heading ({line})"
+        for key, (target, place) in (own[SEE] | incoming[SEE_FROM]).items():
+            other = _quoted(target)
+            if key in mixed:
+                problem = f"the master record of {name} has other lines beside its xr to {other}"
+                problem += f"; it stays a heading, and {other} traces it with an x."
+                self._log.add("SHA006", problem, location=own[SEE][key][1])
+            else:
+                problem = f"{name} is a see reference to {other}, but is also {why}"
+                self._log.add("SHA005", f"{problem}; no xr master is made for it.", location=place)
+
+    def _generated(self, heading: Heading, node: Node) -> None:
+        link = next(link for link in node.links if link.relation != SEE_FROM)
+        problem = f"{_quoted(heading)} has no master record, so one is generated for the reference from "
+        self._log.add("SHA020", f"{problem}{_quoted(link.source)}.", location=link.origin.place)
+        self._counts["headings generated"] += 1
+
+    def _respelt(self, typed: Named, sources: Named) -> Named:
+        """Both lots of headings, as their own master records spell them."""
+        if not typed:
+            return sources
+        return {key: (self._network.spelling(key), None) for key in typed if key not in sources} | sources
+
+    def _notes(self, notes: list[Note]) -> list[Row]:
+        rows, scoped = [], set()
+        for _, text, after in notes:
+            # 360 stands before 680 in a record, so a general see-also behind a scope note must stay a 680.
+            key = after and after.key
+            general = key not in scoped and GENERAL_SEE_ALSO.match(text)
+            if not general:
+                scoped.add(key)
+            row = {"TEXT": text, "SORT": "see also" if general else "note"}
+            rows.append(row | {"AFTER": coded(self._network.spelling(after.key))} if after else row)
+        return rows
+
+
+def _terms(named: Named) -> list[Row]:
+    keys = sorted(named, key=lambda key: (filing_key(key), key)) if len(named) > 1 else named
+    return [{"TERM": coded(named[key][0])} for key in keys]
+
+
+def _quoted(heading: Heading) -> str:
+    return quote(coded(heading))
+
+
+def _only_refers(entry: Entry) -> bool:
+    """Whether a master holds xr lines and nothing else."""
+    relations = {reference.relation for reference in entry.references}
+    return relations == {SEE} and not (entry.notes or entry.classes)
+
+
+def _elements(heading: Heading, kind: str, dagger: bool, traced: bool) -> Row:
+    return {
+        "NUMBER": number_of(heading),
+        "HEADING": coded(heading),
+        "KIND": kind,
+        "DAGGER": "yes" if dagger else "no",
+        "TRACINGS": "yes" if traced else "no",
+    }

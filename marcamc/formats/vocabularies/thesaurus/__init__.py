@@ -1,0 +1,61 @@
+"""The printed URBANDOC thesaurus, as typed or as scanned.
+
+`legend` tells what a line is, `entries` gathers lines into entries, `references` joins the entries up
+as MARC has them, and `writer` prints any vocabulary in this form.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+from marcamc.core.frames import Decoder, Frame
+from marcamc.core.text import head_text, lines
+from marcamc.formats.base import Reader
+
+if TYPE_CHECKING:
+    from marcamc.core.source import Source
+
+_DESCRIPTOR = re.compile(r"\s*(?:- )?B\s+[*#•=-]\s?\S")
+_OPENING = re.compile(r"\s*(?:- )?S\s+\S")
+_KEYED = re.compile(r"\s*(?:- )?(?:[BSFUDRCMOP]|USE)\s")
+_TOTAL = re.compile(r"^\s*TOTAL TAPE RECORDS PRINTED", re.MULTILINE)
+
+
+class ThesaurusReader(Reader):
+    parallel = True
+
+    @staticmethod
+    def detect(source: Source) -> bool:
+        head = head_text(source)
+        first = [line for line in head.split("\n", 600)[:600] if line.strip()]
+        if not first:
+            return False
+        keyed = sum(1 for line in first if _KEYED.match(line))
+        if any(map(_DESCRIPTOR.match, first)):
+            opens = _DESCRIPTOR.match(first[0]) or _OPENING.match(first[0])
+            return keyed * (10 if opens else 2) >= len(first)
+        return bool(_OPENING.match(first[0]) and (keyed == len(first) or _TOTAL.search(head)))
+
+    def frames(self) -> Iterator[Frame]:
+        from marcamc.formats.vocabularies.legacy import WayIn
+        from marcamc.formats.vocabularies.thesaurus.entries import EntryReader
+        from marcamc.formats.vocabularies.thesaurus.legend import FORMAT
+        from marcamc.formats.vocabularies.thesaurus.references import Thesaurus
+
+        self._way_in = WayIn(FORMAT, self.options)
+        self.companions += filter(None, [self._way_in.mapper.crosswalk.path])
+        log = self.file_log
+        with closing(EntryReader(log)) as reader, closing(Thesaurus(log)) as thesaurus:
+            for entry in reader.entries(lines(self.source, self.options.encoding, log)):
+                if isinstance(entry, Frame):
+                    yield entry
+                else:
+                    thesaurus.add(entry)
+            yield from thesaurus.frames()
+            reader.account(thesaurus.counts)
+
+    def decoder(self) -> Decoder:
+        return self._way_in

@@ -1,0 +1,217 @@
+"""Join the thesaurus's entries up as MARC has them, and report the references that do not reciprocate."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from marcamc.core.diagnostics import Log, quote
+from marcamc.core.frames import Frame
+from marcamc.formats.vocabularies.legacy import DELETED_NOTE, Draft, number_of
+from marcamc.formats.vocabularies.plain import value_of
+from marcamc.formats.vocabularies.thesaurus.entries import Printed
+from marcamc.formats.vocabularies.thesaurus.legend import CODES, RELATIONS, see_from_part, usual_precode
+from marcamc.vocabulary.checks import VocabularyChecks
+from marcamc.vocabulary.headings import SUBDIVISION, TOPIC, Heading, from_levels
+from marcamc.vocabulary.model import (
+    DELETED,
+    ESTABLISHED,
+    MODIFIER,
+    MODIFIES,
+    PROHIBITED,
+    REFERENCE,
+    SEE,
+    SEE_FROM,
+    URBANDOC,
+    Entry,
+    Note,
+    Origin,
+    Reference,
+)
+from marcamc.vocabulary.network import Link, Network
+
+_NAMES_A = {MODIFIER: SUBDIVISION, MODIFIES: TOPIC, PROHIBITED: TOPIC}
+"""The kind of term that a code names. The others name one of their entry's own kind."""
+
+
+class Marks(NamedTuple):
+    """What of an entry MARC has no field for."""
+
+    precode: str
+    substitutes: dict[str, str]
+    """The precode on each USE line, by the key of its term."""
+    raw: bytes
+
+
+class Term(NamedTuple):
+    """A term's entry, or its several entries as one."""
+
+    entry: Entry
+    marks: Marks
+
+
+class Thesaurus:
+    def __init__(self, log: Log) -> None:
+        self._log, self._network, self._checks = log, Network(), VocabularyChecks()
+        self.counts: Counter[str] = Counter()
+
+    def close(self) -> None:
+        self._network.close()
+        self._checks.close()
+
+    def add(self, printed: Printed) -> None:
+        kind = SUBDIVISION if printed.is_subdescriptor else TOPIC
+        references, substitutes = [], {}
+        for code, precode, term, place in printed.cited:
+            relation = RELATIONS[code]
+            named = TOPIC if precode else _NAMES_A.get(relation, kind)
+            references.append(Reference(relation, from_levels([term], named), place))
+            if relation == SEE:
+                substitutes[references[-1].heading.key] = precode
+        notes = [Note("680", value_of(" ".join(printed.note)))] if printed.note else []
+        origin = Origin(place=printed.place, scheme=URBANDOC)
+        entry = Entry(from_levels([printed.term], kind), references, notes, origin)
+        self._network.add(entry, Marks(printed.precode, substitutes, b"".join(printed.raws)))
+
+    def frames(self) -> Iterator[Frame]:
+        for node in self._network.nodes():
+            terms = _by_kind(list(zip(node.entries, node.extras, strict=True)))
+            for entry in node.entries:
+                if (first := terms[entry.heading.kind].entry.origin) != entry.origin:
+                    problem = f"{quote(entry.heading.text)} already has an entry ({first.place})"
+                    self._log.add("THS007", f"{problem}; the two are merged.", location=entry.origin.place)
+                    self.counts["entries merged"] += 1
+            for kind, term in sorted(terms.items()):
+                links = [
+                    link for link in node.links if link.relation == SEE and _meant(link.target, terms) == kind
+                ]
+                if frame := self._frame(term, links):
+                    yield frame
+        self._checks.finish(self._log)
+
+    def _terms(self, heading: Heading) -> dict[str, Term]:
+        return _by_kind(self._network.find(heading.key))
+
+    def _frame(self, term: Term, substituted: list[Link]) -> Frame | None:
+        """A term's record; or None for a plain USE entry, which is a 4XX in its substitute's record."""
+        entry, marks = term
+        references: dict[tuple[str, str], Reference] = {}
+        found: dict[str, Term | None] = {}
+        for relation, other, place in entry.references:
+            terms = self._terms(other)
+            kind = _meant(other, terms)
+            if relation == SEE_FROM and kind in terms and terms[kind].entry.status == ESTABLISHED:
+                kind = other.kind  # not the USE entry, but a heading with the same words
+            found[other.key] = terms.get(kind)
+            other = other if kind == other.kind else from_levels(other.levels, kind)
+            references.setdefault((relation, other.key), Reference(relation, other, place))
+        original, rebuilt = {"precode": marks.precode}, {"precode": usual_precode(entry.heading)}
+        if entry.status == REFERENCE:
+            substitutes = [
+                reference.heading for reference in references.values() if reference.relation == SEE
+            ]
+            target = found[substitutes[0].key]
+            if len(references) == 1 and not entry.notes and target and target.entry.status == ESTABLISHED:
+                self.counts["see references"] += 1
+                return None
+            for substitute in substitutes:
+                original[f"use {substitute.key}"] = marks.substitutes[substitute.key]
+                rebuilt[f"use {substitute.key}"] = usual_precode(entry.heading)
+            original |= {
+                f"see {key}": see_from_part(True, None)
+                for relation, key in references
+                if relation == SEE_FROM
+            }
+        else:
+            self._trace(entry, references, found, substituted, original)
+        for (relation, key), reference in references.items():
+            if relation == SEE_FROM:
+                rebuilt[f"see {key}"] = see_from_part(
+                    True, (usual_precode(reference.heading), usual_precode(entry.heading))
+                )
+        entry = entry._replace(references=list(references.values()))
+        if [note.text for note in entry.notes] == [DELETED_NOTE] and not references:
+            entry = entry._replace(status=DELETED, notes=[])
+        self._checks.add(entry._replace(notes=[]))
+        elements, groups = _elements(entry)
+        self.counts["reference records" if entry.status == REFERENCE else f"{elements['USAGE']}s"] += 1
+        return Frame(entry.origin.place or "", marks.raw, Draft(elements, groups, original, rebuilt))
+
+    def _trace(
+        self,
+        entry: Entry,
+        references: dict[tuple[str, str], Reference],
+        found: dict[str, Term | None],
+        substituted: list[Link],
+        original: dict[str, str],
+    ) -> None:
+        """Give a heading a see-from for each F line and each USE entry, and note which of the two it had."""
+        own, name = entry.heading, quote(entry.heading.text)
+        uses = {link.source.key: link for link in substituted}
+        for (relation, key), (_, other, place) in references.items():
+            if relation == SEE_FROM and key not in uses:
+                original[f"see {key}"] = see_from_part(True, None)
+                if not (term := found[key]) or term.entry.status != ESTABLISHED:  # or the checks tell of it
+                    why = "says to use another term" if term else "has no entry"
+                    problem = f"{name} has F {other.text}, but {quote(other.text)} {why}"
+                    self._log.add("THS010", f"{problem}; it is a see-from all the same.", location=place)
+        for key, link in uses.items():
+            marks = self._terms(link.source)[link.source.kind].marks
+            listed = (SEE_FROM, key) in references
+            original[f"see {key}"] = see_from_part(listed, (marks.precode, marks.substitutes[own.key]))
+            if not listed:
+                problem = f"{quote(link.source.text)} says USE {own.text}, but {name} has no F for it"
+                self._log.add(
+                    "THS010", f"{problem}; it is a see-from all the same.", location=link.origin.place
+                )
+            references[SEE_FROM, key] = Reference(SEE_FROM, link.source, link.origin.place)
+
+
+def _by_kind(entries: Sequence[tuple[Entry, Marks]]) -> dict[str, Term]:
+    """The descriptor and the subdescriptor that have one wording."""
+    terms: dict[str, Term] = {}
+    for entry, marks in entries:
+        if first := terms.get(entry.heading.kind):
+            references = first.entry.references + entry.references
+            text = " ".join([note.text for note in first.entry.notes + entry.notes])
+            notes = [Note("680", text)] if text else []
+            entry = first.entry._replace(references=references, notes=notes)
+            marks = Marks(
+                first.marks.precode, marks.substitutes | first.marks.substitutes, first.marks.raw + marks.raw
+            )
+        terms[entry.heading.kind] = Term(
+            entry._replace(status=REFERENCE) if marks.substitutes else entry, marks
+        )
+    return terms
+
+
+def _meant(named: Heading, terms: dict[str, Term]) -> str:
+    """The kind of term that a line names: the usual one for its code, unless only the other exists."""
+    return named.kind if named.kind in terms or not terms else next(iter(terms))
+
+
+def _usage(term: Heading) -> str:
+    return "subdescriptor" if term.is_subdivision else "descriptor"
+
+
+def _elements(entry: Entry) -> tuple[dict[str, str], dict[str, list[dict[str, str]]]]:
+    usage = _usage(entry.heading)
+    rows = [
+        {"CODE": f"{CODES[relation]} {_usage(other)}", "TARGET": other.text}
+        for relation, other, _ in entry.references
+        if relation != SEE
+    ]
+    elements = {
+        "NUMBER": number_of(entry.heading),
+        "TERM": entry.heading.text,
+        "USAGE": usage,
+        "KIND": usage if entry.status == ESTABLISHED else entry.status,
+        "TRACINGS": "yes" if rows else "no",
+    }
+    groups = {
+        "USE": [{"TARGET": other.text} for relation, other, _ in entry.references if relation == SEE],
+        "REFERENCES": rows,
+        "NOTES": [{"TEXT": note.text} for note in entry.notes],
+    }
+    return elements, groups

@@ -1,0 +1,1 @@
+"""Save a report as JSON, CSV or HTML."""

@@ -1,0 +1,223 @@
+"""The HTML report: one self-contained page that a head of archives can sign."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from marcamc.core import __version__
+from marcamc.core.audit import Audit
+from marcamc.core.diagnostics import Diagnostic, entry, plural
+from marcamc.core.record import Record, is_control, subfields
+from marcamc.core.report import Report
+from marcamc.formats import registry
+
+FINDINGS_LIMIT = 250_000
+"""The page holds this many findings. The JSON and CSV reports hold any number."""
+SHOWN = 10
+"""How many of each kind stand in the page itself, for print and for browsers without scripts."""
+GUESSES_SHOWN = 300
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_USES = {
+    "LDR": "leader",
+    "unique": "checked",
+    "required": "checked",
+    "order": "sorting",
+    "choice": "chooses a field",
+}
+
+
+class Verdict(NamedTuple):
+    level: str
+    """`good`, `check` or `bad`."""
+    headline: str
+    reasons: list[str]
+
+
+def write_page(report: Report, stream: BinaryIO) -> None:
+    audit = report.audit or Audit()
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"n": "{:,}".format, "plural": plural, "marc": _marc_lines, "uses": _uses}
+    environment.filters["with_code"] = _with_code
+    script = (_TEMPLATES / "report.js").read_text("utf-8")
+    shown, guesses = _first_findings(report)
+    page = environment.get_template("report.html").generate(
+        report=report,
+        audit=audit,
+        version=__version__,
+        date=report.options.now().date().isoformat(),
+        converting=report.output_format is not None,
+        lossless=_is_lossless(report),
+        verdict=_verdict(report, audit),
+        entry=entry,
+        shown=shown,
+        guesses=guesses,
+        guess_count=sum(kind.count for kind in report.kinds() if entry(kind.code).guess),
+        crosswalks=[path.name for path in dict.fromkeys(report.inputs) if _is_crosswalk(path)],
+        findings=_findings_as_json(report),
+        left_out=max(len(report.diagnostics) - FINDINGS_LIMIT, 0),
+        periods=_periods(audit),
+        checksums=_checksums(report),
+        style=Markup((_TEMPLATES / "report.css").read_text("utf-8")),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    for piece in page:
+        stream.write(piece.encode("utf-8", "replace"))
+
+
+def _is_lossless(report: Report) -> bool:
+    """Whether the output's format is meant to give back every field as it was written."""
+    return registry.named(report.output_format or "mrk").lossless
+
+
+def _verdict(report: Report, audit: Audit) -> Verdict:
+    faults = []
+    if report.rejected:
+        faults.append(f"{plural(report.rejected, 'record')} of {report.read:,} could not be used.")
+    elsewhere = sum(table["rejected"] for table in report.tables.values()) - report.rejected
+    if elsewhere > 0:
+        faults.append(f"{plural(elsewhere, 'row')} of related tables reached no record.")
+    if unread := [file["file"] for file in report.files if not file["format"]]:
+        faults.append(f"Not read at all: {', '.join(unread)}.")
+    if report.errors:
+        faults.append(f"{plural(report.errors, 'error')} to put right.")
+    back = audit.read_back
+    unsound = bool(
+        back
+        and (back.failure or (_is_lossless(report) and (back.different or back.records != report.written)))
+    )
+    if unsound:
+        faults.append("The output does not read back as it was written.")
+    notes = [f"{plural(report.warnings, 'warning')} to look over."] if report.warnings else []
+    if passed_over := sum(kind.count for kind in report.kinds() if kind.code == "XWK020"):
+        notes.append(f"{plural(passed_over, 'row')} of related tables passed over by the crosswalk.")
+    if unpublished := sum(len(table.get("unpublished", ())) for table in report.tables.values()):
+        notes.append(f"{plural(unpublished, 'column')} not published, as the crosswalk has it.")
+    records = plural(report.read, "record")
+    if report.output_format is None:
+        headline = f"{records} checked: {'errors found' if not report.ok else 'no errors'}"
+    elif report.ok and not unsound:
+        headline = f"{records} read, and {'all' if report.read != 1 else 'it was'} written"
+    else:
+        headline = f"{report.written:,} of {records} written, with errors"
+    level = "bad" if unsound or not report.ok else "check" if faults or report.warnings else "good"
+    return Verdict(level, headline, faults + notes)
+
+
+def _discreet(report: Report) -> Iterator[Diagnostic]:
+    """The findings, less any value that may have come from a column that is not published."""
+    guarded = {table["file"] for table in report.tables.values() if table.get("unpublished")}
+    if report.options.report_unpublished:
+        guarded = set()
+    for finding in report.diagnostics:
+        # A finding about a cell or a field concerns a column that is used. Others may quote any column.
+        if finding.file in guarded and not (
+            finding.tag or "column" in (finding.location or "") or finding.code[:3] == "XWK"
+        ):
+            finding = finding._replace(message=re.sub(r'".*"', '"…"', finding.message, flags=re.DOTALL))
+        yield finding
+
+
+def _first_findings(report: Report) -> tuple[dict[tuple[str, str], list[Diagnostic]], list[Diagnostic]]:
+    shown: dict[tuple[str, str], list[Diagnostic]] = {}
+    guesses: list[Diagnostic] = []
+    for finding in _discreet(report):
+        of_kind = shown.setdefault((finding.code, finding.severity), [])
+        if len(of_kind) < SHOWN:
+            of_kind.append(finding)
+        if len(guesses) < GUESSES_SHOWN and entry(finding.code).guess:
+            guesses.append(finding)
+    return shown, guesses
+
+
+def _quotas(report: Report) -> dict[tuple[str, str], int]:
+    """How many of each kind the page holds. Only the most frequent are cut short, so none is crowded out."""
+    quotas, room = {}, FINDINGS_LIMIT
+    kinds = sorted(report.kinds(), key=lambda kind: kind.count)
+    for index, kind in enumerate(kinds):
+        quotas[kind.code, kind.severity] = quota = min(kind.count, room // (len(kinds) - index))
+        room -= quota
+    return quotas
+
+
+def _findings_as_json(report: Report) -> Iterator[Markup]:
+    """Each finding as a JSON array that is safe inside a script element."""
+    quotas = _quotas(report)
+    for finding in _discreet(report):
+        quotas[finding.code, finding.severity] -= 1
+        if quotas[finding.code, finding.severity] < 0:
+            continue
+        cells = [f"{finding.code}-{finding.severity}", *(cell or "" for cell in finding[2:])]
+        yield Markup(json.dumps(cells, ensure_ascii=False).replace("<", "\\u003c"))
+
+
+def _periods(audit: Audit) -> list[tuple[int, int, int]]:
+    """First year, last year and number of records, in no more bars than can be labelled."""
+    decades = [decade for decade in audit.decades if decade is not None]
+    if not decades:
+        return []
+    step = next(s for s in (10, 20, 50, 100) if (max(decades) - min(decades)) // s < 16)
+    starts = range(min(decades) // step * step, max(decades) + 1, step)
+    return [(s, s + step - 1, sum(audit.decades[d] for d in range(s, s + step, 10))) for s in starts]
+
+
+def _is_crosswalk(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def _checksums(report: Report) -> Iterator[tuple[str, str, int, str]]:
+    """Role, name, size and SHA-256 of each file that was read or written."""
+    files: list[tuple[str, str, Path]] = []
+    for path in report.inputs:
+        role = "Crosswalk" if _is_crosswalk(path) else "Input"
+        files += [
+            (role, inner.name, inner) for inner in (sorted(path.iterdir()) if path.is_dir() else [path])
+        ]
+    if report.output and (aside := report.output_aside):
+        name = report.output.name
+        inside = (
+            [(f"{name}/{path.name}", path) for path in sorted(aside.iterdir())]
+            if aside.is_dir()
+            else [(name, aside)]
+        )
+        files += [("Output", shown, path) for shown, path in inside]
+    for role, name, path in dict.fromkeys(files):
+        if path.is_file():
+            with path.open("rb") as file:
+                yield role, name, path.stat().st_size, hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _marc_lines(record: Record) -> Iterator[tuple[str, str, list[tuple[str, str]]]]:
+    yield "LDR", "", [("", str(record.leader))]
+    for tag, body in record.pairs:
+        yield (
+            (tag, "", [("", body)]) if is_control(tag) else (tag, body[:2].replace(" ", "#"), subfields(body))
+        )
+
+
+def _with_code(text: str) -> Markup:
+    """A remedy, with what it has between backticks set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+def _uses(uses: list[Any]) -> str:
+    tags = sorted({use for use in uses if use[:1].isdigit() or use == "LDR"})
+    return ", ".join(
+        [_USES.get(tag, tag) for tag in tags] or dict.fromkeys(_USES.get(use, use) for use in uses)
+    )

@@ -1,0 +1,1 @@
+"""Changes that are made to each record between the reader and the writer."""

@@ -1,0 +1,63 @@
+"""Read a vocabulary, in any format, for use beside the inputs of a run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, plural
+from marcamc.core.options import Options
+from marcamc.core.record import Record, is_authority
+from marcamc.pipeline.run import Run
+from marcamc.vocabulary.model import Entry, entry_of
+
+_ENOUGH_TO_TELL = 200
+"""A file whose first records are all bibliographic is a catalogue, however it goes on."""
+
+
+def entries_in(run: Run, log: Log) -> Iterator[Entry]:
+    """The entries of the `--authority` vocabulary. All that is wrong with it makes one finding in `log`."""
+    options, path = run.options, run.options.authority
+    assert path
+    # The options that describe the run's inputs do not describe this file.
+    own = Options(date=options.date, jobs=options.jobs, recase=options.recase, keep_words=options.keep_words)
+    found = bibliographic = headless = 0
+    try:
+        with run.separate(own) as reading:
+            for result in reading.map(path, _entry, parallel=True):
+                if isinstance(result, Entry):
+                    found += 1
+                    yield result
+                else:
+                    bibliographic += result == "bibliographic"
+                    headless += result == "headless"
+                if bibliographic == _ENOUGH_TO_TELL and not found:
+                    break
+    except Unreadable as failure:
+        # It stops the run, whereas an unreadable input only stops itself.
+        problem = failure.diagnostic
+        message = f"the vocabulary cannot be used: {problem.message}"
+        raise MarcamcError(problem.code, message, file=problem.file, location=problem.location) from None
+    if not found:
+        holds = "is a catalogue of bibliographic records" if bibliographic else "holds no headings"
+        message = f"this file {holds}, but --authority needs a vocabulary of authority records."
+        raise MarcamcError("VOC010", message, file=path.name)
+    report = reading.report
+    counts = {
+        "unreadable record": report.rejected,
+        "bibliographic record": bibliographic,
+        "record without a heading": headless,
+    }
+    unused = [plural(n, noun, noun.replace("record", "records")) for noun, n in counts.items() if n]
+    if unused or report.errors:
+        faults = [f"{' and '.join(unused)} could not be used"] if unused else []
+        if report.errors:
+            first = next(d for d in report.diagnostics if d.severity == "error")
+            place = f"{first.location}: " if first.location else ""
+            faults.append(
+                f"it has {plural(report.errors, 'error')}, first {place}{first.message.rstrip('.')}"
+            )
+        log.add("VOC011", f"{'; '.join(faults)}. {plural(found, 'heading')} used.", file=path.name)
+
+
+def _entry(record: Record, log: Log) -> Entry | str:
+    return (entry_of(record) or "headless") if is_authority(record) else "bibliographic"
