@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -110,6 +111,8 @@ class Run:
         """The path to give `outputs.file`. An open file has none, and takes the place of standard output."""
         if isinstance(output, str | os.PathLike):
             return Path(output)
+        if isinstance(output, io.TextIOBase):
+            raise MarcamcError("RUN003", 'the output is open for text. Open it as binary, with "wb".')
         self.outputs.stream = output
         return None
 

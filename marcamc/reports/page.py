@@ -8,7 +8,7 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
@@ -18,7 +18,7 @@ from marcamc.core.audit import Audit
 from marcamc.core.diagnostics import Diagnostic, entry, plural
 from marcamc.core.record import Record, is_control, subfields
 from marcamc.core.report import Report
-from marcamc.formats import registry
+from marcamc.reports.verdict import is_lossless, verdict_of
 
 FINDINGS_LIMIT = 250_000
 """The page holds this many findings. The JSON and CSV reports hold any number."""
@@ -34,13 +34,6 @@ _USES = {
     "order": "sorting",
     "choice": "chooses a field",
 }
-
-
-class Verdict(NamedTuple):
-    level: str
-    """`good`, `check` or `bad`."""
-    headline: str
-    reasons: list[str]
 
 
 def write_page(report: Report, stream: BinaryIO) -> None:
@@ -62,8 +55,8 @@ def write_page(report: Report, stream: BinaryIO) -> None:
         version=__version__,
         date=report.options.now().date().isoformat(),
         converting=report.output_format is not None,
-        lossless=_is_lossless(report),
-        verdict=_verdict(report, audit),
+        lossless=is_lossless(report),
+        verdict=verdict_of(report),
         entry=entry,
         shown=shown,
         guesses=guesses,
@@ -79,45 +72,6 @@ def write_page(report: Report, stream: BinaryIO) -> None:
     )
     for piece in page:
         stream.write(piece.encode("utf-8", "replace"))
-
-
-def _is_lossless(report: Report) -> bool:
-    """Whether the output's format is meant to give back every field as it was written."""
-    return registry.named(report.output_format or "mrk").lossless
-
-
-def _verdict(report: Report, audit: Audit) -> Verdict:
-    faults = []
-    if report.rejected:
-        faults.append(f"{plural(report.rejected, 'record')} of {report.read:,} could not be used.")
-    elsewhere = sum(table["rejected"] for table in report.tables.values()) - report.rejected
-    if elsewhere > 0:
-        faults.append(f"{plural(elsewhere, 'row')} of related tables reached no record.")
-    if unread := [file["file"] for file in report.files if not file["format"]]:
-        faults.append(f"Not read at all: {', '.join(unread)}.")
-    if report.errors:
-        faults.append(f"{plural(report.errors, 'error')} to put right.")
-    back = audit.read_back
-    unsound = bool(
-        back
-        and (back.failure or (_is_lossless(report) and (back.different or back.records != report.written)))
-    )
-    if unsound:
-        faults.append("The output does not read back as it was written.")
-    notes = [f"{plural(report.warnings, 'warning')} to look over."] if report.warnings else []
-    if passed_over := sum(kind.count for kind in report.kinds() if kind.code == "XWK020"):
-        notes.append(f"{plural(passed_over, 'row')} of related tables passed over by the crosswalk.")
-    if unpublished := sum(len(table.get("unpublished", ())) for table in report.tables.values()):
-        notes.append(f"{plural(unpublished, 'column')} not published, as the crosswalk has it.")
-    records = plural(report.read, "record")
-    if report.output_format is None:
-        headline = f"{records} checked: {'errors found' if not report.ok else 'no errors'}"
-    elif report.ok and not unsound:
-        headline = f"{records} read, and {'all' if report.read != 1 else 'it was'} written"
-    else:
-        headline = f"{report.written:,} of {records} written, with errors"
-    level = "bad" if unsound or not report.ok else "check" if faults or report.warnings else "good"
-    return Verdict(level, headline, faults + notes)
 
 
 def _discreet(report: Report) -> Iterator[Diagnostic]:
