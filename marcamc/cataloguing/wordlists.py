@@ -1,9 +1,13 @@
-"""A user's list, such as words to keep: plain text, one entry a line."""
+"""Read word lists: those in `schemas/words/`, and a user's own, in plain text with one entry a line."""
 
 from __future__ import annotations
 
+import tomllib
+from functools import cache
 from pathlib import Path
+from typing import Any
 
+from marcamc.core.data import data_path
 from marcamc.core.diagnostics import Log, MarcamcError, Unreadable
 from marcamc.core.source import Source
 from marcamc.core.text import Line, lines
@@ -11,8 +15,20 @@ from marcamc.core.text import Line, lines
 SIZE_LIMIT = 5_000_000
 
 
+@cache
+def shipped_lists(name: str) -> dict[str, Any]:
+    """Load `schemas/words/NAME.toml`, once."""
+    return tomllib.loads(data_path("schemas", "words", f"{name}.toml").read_text("utf-8"))
+
+
+@cache
+def shipped_words(name: str, key: str) -> frozenset[str]:
+    """Return the words of one list in `schemas/words/NAME.toml`."""
+    return frozenset(shipped_lists(name)[key].split())
+
+
 def list_lines(path: Path) -> list[Line]:
-    """The lines without outer blanks, other than empty ones and those that open with `#`."""
+    """Read a user's list: its stripped lines, other than empty ones and those that open with `#`."""
     found, size = [], 0
     try:
         with Source(path) as source:

@@ -19,7 +19,7 @@ from marcamc.cataloguing.dialects.edits import (
 from marcamc.cataloguing.field_tables import amc_tags, is_local, schema
 from marcamc.cataloguing.fixed_fields import former_type, material, with_positions
 from marcamc.cataloguing.kinds import other_format
-from marcamc.cataloguing.privacy import NONPUBLIC_NOTES, is_private
+from marcamc.cataloguing.privacy import NONPUBLIC_NOTES, is_marked_private
 from marcamc.cataloguing.residue import is_residue
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import Pair, Record, is_control, make_body, subfields, values
@@ -96,7 +96,7 @@ def _field(tag: str, body: str, number: str | None, log: Log) -> list[Pair]:
             log.add("AMC012", f"AMC has no place for {', '.join(lost)} of {tag}; dropped.", tag=tag)
     if not fields:
         log.add("AMC012", f"the field {shown(tag, body)} was dropped.", tag=tag)
-    elif is_private(tag, body):
+    elif is_marked_private(tag, body):
         log.add(
             "VAL059", f"an AMC system may not read that this note is private: {shown(tag, body)}.", tag=tag
         )
@@ -121,7 +121,7 @@ def _left_behind(body: str, fields: list[Pair]) -> list[str]:
 def _amended(tag: str, body: str) -> str:
     """A field that AMC has, as AMC has it."""
     first, second, parts = body[:1], body[1:2], subfields(body)
-    if (tag in _BLANK_FIRST and not is_private(tag, body)) or (tag, first) in _LATER_INDICATORS:
+    if (tag in _BLANK_FIRST and not is_marked_private(tag, body)) or (tag, first) in _LATER_INDICATORS:
         first = " "
     if tag[0] == "6":
         parts = recoded(parts, {"v": "x"})  # form subdivisions were general ones until 1999
@@ -150,7 +150,7 @@ def _replacement(tag: str, body: str) -> list[Pair]:
     if tag == "720":
         name = [part for part in parts if part[0] in "6ae4"]
         return [("710", make_body("2 ", name))] if body[0] == "2" else [("700", make_body("1 ", name))]
-    if is_private(tag, body):
+    if is_marked_private(tag, body):
         return as_note("561" if tag == "361" else "583", body, indicators="0 ")  # these can stay marked
     if tag in _NOTES:
         return as_note(_NOTES[tag], body)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from marcamc.cataloguing.codes import code_list
-from marcamc.cataloguing.privacy import NONPUBLIC_NOTES, is_private
+from marcamc.cataloguing.privacy import NONPUBLIC_NOTES, is_marked_private
 from marcamc.core.diagnostics import Log
 from marcamc.core.record import Pair, make_body, subfields, values
 from marcamc.formats.ead import fields
@@ -124,12 +124,12 @@ class _Describer:
 
     def _with_privacy(self, tag: str, body: str) -> list[Element | None] | None:
         """A field's elements, with its private part left out or marked."""
-        own_tag, private = tag, is_private(tag, body)
+        own_tag, private = tag, is_marked_private(tag, body)
         if tag == "880":
             linkage = text_of(body, "6")
             tag = linkage[:3]
             partners = [b for t, b in self._pairs if t == tag and text_of(b, "6")[4:6] == linkage[4:6]]
-            private = any(is_private(tag, text) for text in (body, *partners))
+            private = any(is_marked_private(tag, text) for text in (body, *partners))
         # A donor's address and the price are private unless the note says that it is not.
         codes = "bh" if tag == "541" and not body.startswith("1") else "x" if tag in NONPUBLIC_NOTES else ""
         hidden = [part for part in subfields(body) if part[0] and part[0] in codes] if codes else []
