@@ -9,14 +9,17 @@ import tempfile
 import zlib
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, Any, BinaryIO
+from typing import IO, TYPE_CHECKING, Any, BinaryIO
 
 from marcamc.core.diagnostics import Unreadable
+
+if TYPE_CHECKING:
+    from dbase_bridge.textfiles import TextEncoding
 
 HEAD_SIZE = 1 << 16
 _GZIP = b"\x1f\x8b\x08"
 
-# What tells a gzip bomb from a repetitive catalogue. Deflate can reach 1,032 to 1; one record over
+# Limits that tell a gzip bomb from a repetitive catalogue. Deflate can reach 1,032 to 1; one record over
 # and over reaches about 300, and a table of wide, blank rows about 600.
 BOMB_SIZE = 32_000_000
 BOMB_RATIO = 800
@@ -35,6 +38,8 @@ class Source:
         self.path: Path | None = None
         self.head = b""
         self.size: int | None = None
+        self.encoding: TextEncoding | None = None
+        """Set by `core.text`, so that detection, reading and the report's samples agree."""
         self.failure: Unreadable | None = None
         """Why `stream` ended early, if it did. Raised on leaving, so the records before the cut count."""
         self._cleanup = ExitStack()
@@ -126,10 +131,13 @@ class _Replay(io.RawIOBase):
         # A buffered `read` that has part of its bytes sleeps on through Ctrl-C.
         self._take = getattr(file, "read1", file.read)
         self._source, self._ahead = source, b""
-        self._failed = False
+        self._failed, self._position = False, 0
 
     def readable(self) -> bool:
         return True
+
+    def tell(self) -> int:
+        return self._position
 
     def peek(self, size: int) -> bytes:
         while len(self._ahead) < size and (more := self._read(size - len(self._ahead))):
@@ -140,6 +148,7 @@ class _Replay(io.RawIOBase):
         size = len(buffer)
         data, self._ahead = self._ahead[:size] or self._read(size), self._ahead[size:]
         buffer[: len(data)] = data
+        self._position += len(data)
         return len(data)
 
     def _read(self, size: int) -> bytes:
@@ -159,8 +168,8 @@ class _Unpacked:
     def __init__(self, packed: BinaryIO, name: str) -> None:
         import gzip
 
-        self._packed, self._name = _Counted(packed), name
-        self._gzip = gzip.GzipFile(fileobj=self._packed, mode="rb")  # type: ignore[call-overload]
+        self._packed, self._name = packed, name
+        self._gzip = gzip.GzipFile(fileobj=packed, mode="rb")
         self._size = self._monotonous = 0
 
     def read(self, size: int) -> bytes:
@@ -173,22 +182,12 @@ class _Unpacked:
         return block
 
     def refuse_past(self, size: int, ratio: int) -> None:
-        if self._size > size and self._size > ratio * self._packed.count:
+        if self._size > size and self._size > ratio * self._packed.tell():
             self._refuse(f"more than {size // 10**6:,} MB, and more than {ratio} times its own size")
 
     def _refuse(self, content: str) -> None:
         problem = f"it unpacks to {content}, past the limit for a .gz. If it is sound, unpack it first."
         raise Unreadable("RUN009", problem, file=self._name)
-
-
-class _Counted:
-    def __init__(self, file: BinaryIO) -> None:
-        self._file, self.count = file, 0
-
-    def read(self, size: int) -> bytes:
-        data = self._file.read(size)
-        self.count += len(data)
-        return data
 
 
 def _is_monotonous(block: bytes) -> bool:

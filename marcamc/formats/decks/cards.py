@@ -6,10 +6,10 @@ at its end, so the cards wait in a scratch database.
 
 from __future__ import annotations
 
+import codecs
 import marshal
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from itertools import groupby, islice, pairwise
 from operator import itemgetter
 from typing import ClassVar, NamedTuple
@@ -22,7 +22,7 @@ from marcamc.core.record import RowId
 from marcamc.core.scratch import scratch_database
 from marcamc.core.sections import Section
 from marcamc.core.source import Source
-from marcamc.core.text import MAX_LINE, Line, codec, head_text, lines, unicode_form
+from marcamc.core.text import Framing, Line, codec, head_text, lines, sample_text, stated_encoding
 from marcamc.formats.base import Reader
 
 WIDTH = 80
@@ -42,12 +42,11 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _TEXT = itemgetter(1)
 _BLOCK = 2000
 _NO_COLUMN = "\ufeff\x1a\f"
-"""What stands before a card where files were joined, or where a listing began a page."""
-_BOM = b"\xef\xbb\xbf"
+"""Characters that stand before a card where files were joined, or where a listing began a page."""
 
 
 class Layout(NamedTuple):
-    """What the card layer must know of a format."""
+    """A format's columns and patterns, by which cards are grouped into entries."""
 
     number_width: int
     """The columns, from the first, that hold the entry's number."""
@@ -75,8 +74,7 @@ class Decklet(NamedTuple):
         return f"card {self.places[0]}"
 
 
-def deck_codec(name: str, flag: str) -> str:
-    return "cp037" if name.lower() == "ebcdic" else codec(name, flag)
+deck_codec = codec
 
 
 def is_ebcdic(encoding: str) -> bool:
@@ -102,7 +100,7 @@ def first_cards(source: Source, count: int = 60) -> list[str]:
 
 
 def _some_cards(head: bytes, text: str, count: int) -> list[str]:
-    """`text` is what the bytes say if they are not EBCDIC."""
+    """The first cards of some bytes. `text` is those bytes decoded, and is used unless they are EBCDIC."""
     ebcdic = _seems_ebcdic(head)
     text = re.sub("[\x85\x8e\r]", "\n", head.decode("cp037")) if ebcdic else text
     if _has_line_ends(head, ebcdic):
@@ -115,55 +113,49 @@ def _some_cards(head: bytes, text: str, count: int) -> list[str]:
 
 
 def _cards(source: Source, encoding: str | None, log: Log) -> Iterator[Line]:
-    named = deck_codec(encoding, "--encoding") if encoding else None
+    named = codec(encoding) if encoding else None
     ebcdic = is_ebcdic(named) if named else _seems_ebcdic(source.head)
     if ebcdic != _seems_ebcdic(source.head) and source.head.strip():
         problem = f"the deck is {'not ' if ebcdic else ''}in EBCDIC, so it cannot be read as {named}."
         raise Unreadable("CRD009", problem, file=source.name)
     has_ends = _has_line_ends(source.head, ebcdic)
-    if not ebcdic and (has_ends or (unicode_form(source.head) and not source.head.startswith(_BOM))):
+    if not ebcdic and (has_ends or stated_encoding(source).name.startswith(("utf-16", "utf-32"))):
         return lines(source, named, log)
+    if source.head.startswith(codecs.BOM_UTF8):  # it takes no columns of the first image
+        source.stream.read(len(codecs.BOM_UTF8))
+    ends = _EBCDIC_ENDS.decode("cp037") if ebcdic else "\r\n\x1a\0"
+    framing = Framing(_EBCDIC_LINE.findall if has_ends else _split_images, ends, "card")
     if ebcdic and not named:
         log.add("RUN010", "the deck is read as EBCDIC, code page cp037.")
-    raws = _ebcdic_lines(source) if has_ends else _images(source, log)
-    return _decoded(raws, named or ("cp037" if ebcdic else "cp1252"), not named, log)
+        cards = _warn_of_cp500(lines(source, "cp037", log, framing=framing), log)
+    else:
+        cards = lines(source, named, log, framing=framing)
+    return cards if has_ends else _check_images(cards, log)
 
 
-def _images(source: Source, log: Log) -> Iterator[bytes]:
-    if source.head.startswith(_BOM):
-        source.stream.read(len(_BOM))
-    for place, image in enumerate(iter(partial(source.stream.read, WIDTH), b""), 1):
-        if len(image) < WIDTH and (size := len(image.rstrip(_EBCDIC_ENDS))):
+def _split_images(data: bytes) -> list[bytes]:
+    return [data[start : start + WIDTH] for start in range(0, len(data), WIDTH)]
+
+
+def _check_images(cards: Iterable[Line], log: Log) -> Iterator[Line]:
+    """Report a short last image, and keep a line feed inside an image from making two cards of it."""
+    for card in cards:
+        if len(card.raw) < WIDTH and (size := len(card.raw.rstrip(_EBCDIC_ENDS))):
             problem = f"the last card image has {plural(size, 'byte')}, not {WIDTH}; it is read as it is."
-            log.add("CRD007", problem, location=f"card {place}")
-        yield image
+            log.add("CRD007", problem, location=f"card {card.number}")
+        yield card._replace(text=card.text.replace("\n", "\0")) if "\n" in card.text else card
 
 
-def _ebcdic_lines(source: Source) -> Iterator[bytes]:
-    rest = b""
-    while block := source.stream.read(1 << 16):
-        *whole, rest = _EBCDIC_LINE.findall(rest + block)
-        if len(rest) > MAX_LINE:
-            raise Unreadable(
-                "RUN009", f"a line is longer than the limit of {MAX_LINE:,} bytes.", file=source.name
-            )
-        yield from whole
-    yield rest
-
-
-def _decoded(raws: Iterable[bytes], encoding: str, guessed: bool, log: Log) -> Iterator[Line]:
-    ebcdic = is_ebcdic(encoding)
-    ends, unsure = (_EBCDIC_ENDS, _UNSURE_EBCDIC) if ebcdic else (b"\r\n\x1a\0", re.compile(b"[\x80-\xff]"))
-    for place, raw in enumerate(raws, 1):
-        text = raw.rstrip(ends).decode(encoding, "replace").replace("\n", "\0")
-        if guessed and (found := unsure.search(raw)):
-            guessed, other = False, "cp500" if ebcdic else "cp437"
-            now, then = (quote(found[0].decode(name, "replace")) for name in (encoding, other))
-            problem = (
-                f"byte {found[0].hex().upper()} is read as {now}, by {encoding}. In {other} it is {then}."
-            )
-            log.add("RUN016", problem, location=f"card {place}")
-        yield Line(place, text, raw)
+def _warn_of_cp500(cards: Iterator[Line], log: Log) -> Iterator[Line]:
+    """Report the first byte that the two usual EBCDIC code pages read differently."""
+    for card in cards:
+        yield card
+        if found := _UNSURE_EBCDIC.search(card.raw):
+            used, other = quote(found[0].decode("cp037")), quote(found[0].decode("cp500"))
+            problem = f"byte {found[0].hex().upper()} is read as {used}, by cp037. In cp500 it is {other}."
+            log.add("RUN016", problem, location=f"card {card.number}")
+            break
+    yield from cards
 
 
 class Deck:
@@ -210,7 +202,7 @@ class Deck:
                 earlier = run(query, (decklet.number,)).fetchone()[0]
                 if earlier and earlier not in decklet.places:
                     problem = f"{quote(decklet.number.strip())} is also the number of the entry at card"
-                    log.add("CRD002", f"{problem} {earlier}; both are kept.")
+                    log.add("CRD002", f"{problem} {earlier}; both are kept.", value=decklet.number.strip())
             yield decklet, raw
 
     def find(self, number: str) -> str:
@@ -280,9 +272,9 @@ class Deck:
                 whole = _stands_alone(text, layout)
                 yield number, whole, places[0], marshal.dumps(places), text, marshal.dumps(raws)
         if suspect:
-            problem = f"{quote(suspect[1].rstrip())} looks punched on an IBM 026, where % < & # @"
-            problem += " stand for ( ) + = '; the deck is read as it is."
-            self._log.add("CRD003", problem, location=f"card {suspect[0]}")
+            place, card = suspect
+            problem = "looks punched on an IBM 026, where % < & # @ stand for ( ) + = '"
+            _report_card("CRD003", card.rstrip(), f"{problem}; the deck is read as it is.", place, self._log)
 
     def _neighbours(self) -> Iterator[tuple[str, list[Line]]]:
         """Cards that lie together and have one number. Blank and stray cards do not part them."""
@@ -309,7 +301,7 @@ class Deck:
 
 
 class DeckReader(Reader):
-    """What the readers of decks share."""
+    """Base class of the readers of decks."""
 
     parallel = True
     layout: ClassVar[Layout]
@@ -325,8 +317,8 @@ class DeckReader(Reader):
         self.deck.save(raw, rejects)
 
     def sources(self, samples: list[tuple[bytes, Sequence[RowId]]]) -> list[list[Section]]:
-        texts = [(raw, raw.decode("utf-8", "replace").replace("\0", "")) for raw, _ in samples]
-        return [[Section("Cards", rows=[[card] for card in _some_cards(*text, 60)])] for text in texts]
+        decks = [_some_cards(raw, sample_text(self.source, raw), 60) for raw, _ in samples]
+        return [[Section("Cards", rows=[[card] for card in cards])] for cards in decks]
 
     def close(self) -> None:
         self.deck.close()
@@ -347,18 +339,16 @@ def _split(cards: list[Line], layout: Layout) -> list[list[Line]]:
 def clean_cards(decklet: Decklet, log: Log) -> list[tuple[int, str]]:
     """Each card's place and text, without trailing blanks, tabs, control characters or duplicates."""
     if len(decklet.places) >= MOST_CARDS:
-        raise Rejected(
-            "RUN009", f"{quote(decklet.number)} has more cards than the limit of {MOST_CARDS - 1:,}."
-        )
+        problem = f"has more cards than the limit of {MOST_CARDS - 1:,}."
+        raise Rejected("RUN009", f"{quote(decklet.number)} {problem}", value=decklet.number)
     # A letter and its accent are one column, and a page that was copied may have no-break spaces.
     whole = decklet.text if decklet.text.isascii() else normalize("NFC", decklet.text).replace("\xa0", " ")
     texts = list(map(str.rstrip, whole.split("\n")))
     if not decklet.number:
         more = f", like the {plural(len(texts) - 1, 'card')} after it" if len(texts) > 1 else ""
         cause = "; its tabs do not bring its text to the right columns" if "\t" in texts[0] else ""
-        raise Rejected(
-            "CRD008", f"{quote(texts[0])} does not begin as a card of this deck must{more}{cause}."
-        )
+        problem = f"does not begin as a card of this deck must{more}{cause}."
+        raise Rejected("CRD008", f"{quote(texts[0])} {problem}", value=texts[0], problem=f"a card {problem}")
     cards = list(zip(decklet.places, texts, strict=True))
     if max(map(len, texts)) <= WIDTH and len(set(texts)) == len(texts) and "".join(texts).isprintable():
         return cards
@@ -367,11 +357,8 @@ def clean_cards(decklet: Decklet, log: Log) -> list[tuple[int, str]]:
         location = f"card {place}"
         if "\t" in text:
             column = text.index("\t") + 1
-            log.add(
-                "CRD004",
-                f"the tab in column {column} is read as blanks up to the next eighth column.",
-                location=location,
-            )
+            problem = f"the tab in column {column} is read as blanks up to the next eighth column."
+            log.add("CRD004", problem, location=location)
             text = text.expandtabs()
         if found := _CONTROL.search(text):
             problem = f"column {found.start() + 1} holds the control character {ord(found[0]):02X}"
@@ -379,11 +366,13 @@ def clean_cards(decklet: Decklet, log: Log) -> list[tuple[int, str]]:
             text = _CONTROL.sub(" ", text).rstrip()
         if len(text) > WIDTH:
             problem = f"the card has {len(text):,} columns; {quote(text[WIDTH:])}, past column {WIDTH},"
-            log.add("CRD005", f"{problem} is read as its text.", location=location)
+            log.add("CRD005", f"{problem} is read as its text.", location=location, value=text[WIDTH:])
         if seen.setdefault(text, place) != place:
-            log.add(
-                "CRD006",
-                f"{quote(text)} is a duplicate of card {seen[text]}, and is read once.",
-                location=location,
+            _report_card(
+                "CRD006", text, f"is a duplicate of card {seen[text]}, and is read once.", place, log
             )
     return [(place, text) for text, place in seen.items()]
+
+
+def _report_card(code: str, card: str, problem: str, place: int, log: Log) -> None:
+    log.add(code, f"{quote(card)} {problem}", location=f"card {place}", value=card, problem=f"it {problem}")

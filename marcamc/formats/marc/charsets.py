@@ -12,6 +12,8 @@ from marcamc.core.diagnostics import Log, quote
 from marcamc.formats.marc import marc8
 
 UTF8, MARC8, ISO5426 = "utf-8", "marc-8", "iso5426"
+OWN_ENCODINGS = (MARC8, ISO5426)
+"""Those that Python has no codec for."""
 _WESTERN = "cp1252"
 _SHOWN = {UTF8: "UTF-8", MARC8: "MARC-8", ISO5426: "ISO 5426"}
 _ASCII = bytes(range(128))
@@ -41,7 +43,7 @@ class Reading(NamedTuple):
     """How one input's records are decoded."""
 
     named: str | None = None
-    """What `--encoding` names."""
+    """The encoding that `--encoding` names."""
     usual: str | None = None
     """The code page that the start of the input shows it to be in, if it is in one."""
     undo_doubling: bool = False
@@ -60,21 +62,11 @@ def shown(encoding: str) -> str:
     return _SHOWN.get(encoding, encoding)
 
 
-def encoding_named(name: str, flag: str) -> str:
-    """Our name for the encoding that a user named."""
-    from marcamc.core.text import codec
-
-    plain = re.sub("[-_ ]", "", name.lower())
-    return {"marc8": MARC8, "ansel": MARC8, "iso5426": ISO5426, "utf8sig": UTF8}.get(plain) or codec(
-        name, flag
-    )
-
-
 def is_wide(encoding: str) -> bool:
     """Whether ASCII is not itself in it, as in UTF-16 and EBCDIC."""
     from dbase_bridge.codepages import extends_ascii
 
-    return encoding not in _SHOWN and not extends_ascii(encoding)
+    return encoding not in OWN_ENCODINGS and not extends_ascii(encoding)
 
 
 def usual_code_page(pieces: Iterable[bytes]) -> str | None:
@@ -100,28 +92,30 @@ def decode(raw: bytes, claim: str | None, reading: Reading, log: Log) -> Text:
             log.count("encodings", shown(UTF8))
             return found
     encoding, guessed = _decide(raw, claim, reading)
-    found = _in(encoding, raw)
+    found = _decode_as(encoding, raw)
     log.count("encodings", shown(encoding))
     expected = reading.named or claim
     if encoding == claim == MARC8 and not (reading.named or found.damaged or b"\x1b" in raw):
         _doubt_marc8(raw, log)
     elif guessed or encoding != (expected or encoding):
-        result = f"it is read as {shown(encoding)}, which gives {_example(found.text)}."
         if guessed:
-            log.add("MRC015", f"the text is neither UTF-8 nor MARC-8; {result}")
+            code, cause = "MRC015", "the text is neither UTF-8 nor MARC-8;"
         else:
             code = "MRC029" if expected == UTF8 else "MRC014"
-            log.add(code, f"the text is declared as {shown(expected or UTF8)}, but {result}")
+            cause = f"the text is declared as {shown(expected or UTF8)}, but"
+        problem, word = f"{cause} it is read as {shown(encoding)}", _example(found.text)
+        gives = quote(word) if word else "no accents"
+        log.add(code, f"{problem}, which gives {gives}.", value=word, problem=f"{problem}.")
     return found
 
 
 def _doubt_marc8(raw: bytes, log: Log) -> None:
     """Well-formed MARC-8 is believed, but Latin-1 can pass for it."""
     if (_has_western_words(raw) or _is_odd_marc8(raw, strict=False)) and not _NOT_WESTERN.search(raw):
-        other = _example(raw.decode(_WESTERN))
-        log.add(
-            "MRC027", f"the text is read as MARC-8, as declared, but in {_WESTERN} it would have {other}."
-        )
+        word = _example(raw.decode(_WESTERN))
+        problem = f"the text is read as MARC-8, as declared, but in {_WESTERN} it would have"
+        other = quote(word) if word else "no accents"
+        log.add("MRC027", f"{problem} {other}.", value=word, problem=f"{problem} other letters.")
 
 
 def _has_western_words(raw: bytes) -> bool:
@@ -130,12 +124,13 @@ def _has_western_words(raw: bytes) -> bool:
     return bool(_WESTERN_WORD.search(raw))
 
 
-def _example(text: str) -> str:
+def _example(text: str) -> str | None:
+    """The first word that is not ASCII."""
     word = _WORD.search(re.sub("\x1f[!-~]?|[<>]", " ", text))
-    return quote(unicodedata.normalize("NFC", word[0])) if word else "no accents"
+    return word and unicodedata.normalize("NFC", word[0])
 
 
-def _in(encoding: str, raw: bytes) -> Text:
+def _decode_as(encoding: str, raw: bytes) -> Text:
     if encoding == MARC8:
         text, irregular = marc8.decode(raw)
         return Text(text, encoding, "\ufffd" in text, irregular)
@@ -153,19 +148,22 @@ def _in(encoding: str, raw: bytes) -> Text:
 def _decide(raw: bytes, claim: str | None, reading: Reading) -> tuple[str, bool]:
     """The encoding, and whether it is a guess."""
     good, bad = _utf8_counts(raw)
-    stated = reading.named or (claim if claim not in (UTF8, MARC8) else None)
-    if stated:
+    if stated := reading.named or (claim if claim not in (UTF8, MARC8) else None):
         # A letter or two of another code page may be valid UTF-8 by chance.
-        return (
-            UTF8 if good and not bad and (claim == UTF8 or not reading.named or good > 3) else stated
-        ), False
+        is_utf8 = good and not bad and (claim == UTF8 or not reading.named or good > 3)
+        return UTF8 if is_utf8 else stated, False
     escapes = b"\x1b" in raw and marc8.ESCAPE.search(raw)
     if _is_mostly_utf8(good, bad, claimed=claim == UTF8) and not (escapes and bad and claim == MARC8):
         return UTF8, False
     if escapes or raw.isascii():
         return MARC8, False
-    if reading.usual and (not _MARC8_ACCENT.search(raw) or marc8_evidence(raw)[1]):
-        return reading.usual, True
+    return _decide_eight_bit(raw, claim, reading.usual)
+
+
+def _decide_eight_bit(raw: bytes, claim: str | None, usual: str | None) -> tuple[str, bool]:
+    """The same, for bytes that are not mostly UTF-8 and have none of MARC-8's escape sequences."""
+    if usual and (not _MARC8_ACCENT.search(raw) or marc8_evidence(raw)[1]):
+        return usual, True
     if _is_iso5426(raw):
         return ISO5426, True
     if claim == UTF8 and _CUT_UTF8.sub(b"", raw).isascii():

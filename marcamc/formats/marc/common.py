@@ -1,4 +1,4 @@
-"""What the readers and the writers of MARC's serializations share."""
+"""Base classes and helpers for the readers and writers of MARC's serializations."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ from marcamc.core.options import Options
 from marcamc.core.outputs import Rejects
 from marcamc.core.record import FIELD_END, SUBFIELD, Pair, Record, is_control, unpack
 from marcamc.core.source import Source
+from marcamc.core.text import codec, stated_encoding
 from marcamc.formats.base import Reader
 from marcamc.formats.marc import charsets, doubling, repair
-from marcamc.formats.marc.charsets import UTF8, Reading, Text
+from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
 from marcamc.formats.marc.window import Window
 
 _ORDINARY = bytes(range(0x1E, 0x7F))
@@ -28,7 +29,7 @@ class MarcReader(Reader):
 
     def __init__(self, source: Source, options: Options) -> None:
         super().__init__(source, options)
-        self.named = charsets.encoding_named(options.encoding, "--encoding") if options.encoding else None
+        self.named = codec(options.encoding, marc=True).removesuffix("-sig") if options.encoding else None
 
     def reading(self) -> Reading:
         usual = None if self.named else charsets.usual_code_page(self.samples())
@@ -43,15 +44,15 @@ class TextReader(MarcReader):
     """For a serialization that is text, which an editor may have saved as UTF-16."""
 
     def __init__(self, source: Source, options: Options) -> None:
-        from marcamc.core.text import unicode_form
-
         super().__init__(source, options)
-        form = unicode_form(source.head)
-        if not form and self.named and charsets.is_wide(self.named):
-            form = f"{self.named}-le" if self.named in ("utf-16", "utf-32") else self.named
-        self.wide = None if form == UTF8 else form
-        if self.wide:
+        named = self.named if self.named and charsets.is_wide(self.named) else None
+        stated = stated_encoding(source, named).name
+        self.wide = None if stated in (UTF8, "ascii") else stated
+        """The encoding, if it is one such as UTF-16. The frames are then in UTF-8."""
+        if self.wide or named:
             self.named = UTF8
+        if self.named and self.named not in charsets.OWN_ENCODINGS:
+            source.encoding = stated_encoding(source)._replace(name=self.named, found_by="name")
 
     def open_window(self) -> Window:
         window = Window(self.source, self.wide)
@@ -113,22 +114,18 @@ def from_packed(leader: str | None, tags: Sequence[str], text: str, reading: Rea
 def _tell_bad_bytes(pairs: list[Pair], encoding: str, log: Log) -> None:
     for tag, body in pairs:
         if (place := body.find("\ufffd")) >= 0:
-            near = quote(body[max(0, place - 15) : place + 15].replace(SUBFIELD, "$"))
-            log.add(
-                "RUN011",
-                f"bytes that are not {charsets.shown(encoding)} are read as U+FFFD: {near}.",
-                tag=tag,
-            )
+            near = body[max(0, place - 15) : place + 15].replace(SUBFIELD, "$")
+            problem = f"bytes that are not {charsets.shown(encoding)} are read as U+FFFD"
+            log.add("RUN011", f"{problem}: {quote(near)}.", tag=tag, value=near, problem=f"{problem}.")
 
 
 def output_encoding(options: Options, format: str, able: tuple[str, ...] = (UTF8,)) -> str:
     """The encoding to write, or a refusal of one that the format cannot be written in."""
     name = options.output_encoding or UTF8
-    plain = re.sub("[-_ ]", "", name.lower())
-    for encoding in able:
-        if plain == encoding.replace("-", ""):
-            return encoding
-    hint = " For MARC-8, write iso2709 or mrk." if plain == "marc8" else ""
+    encoding = codec(name, "--output-encoding", marc=True)
+    if encoding in able:
+        return encoding
+    hint = " For MARC-8, write iso2709 or mrk." if encoding == MARC8 else ""
     problem = f"--output-encoding {quote(name)}: {format} is written in {' or '.join(able)}.{hint}"
     raise MarcamcError("RUN003", problem)
 

@@ -10,6 +10,7 @@ from marcamc.core.diagnostics import Log, Rejected, quote
 from marcamc.core.frames import Frame
 from marcamc.core.outputs import Rejects
 from marcamc.core.source import Source
+from marcamc.core.text import head_text
 from marcamc.formats.marc.common import TextReader, cut_off
 from marcamc.formats.marc.window import STRAY_LIMIT, Window
 
@@ -47,8 +48,6 @@ class LineReader(TextReader):
 
 def are_mostly(field_line: re.Pattern[str], source: Source, suffix: str) -> bool:
     """Whether an input opens with a field, or has mostly fields after a heading or a damaged line."""
-    from marcamc.core.text import head_text
-
     text = head_text(source).lstrip()
     count = len(field_line.findall(text))
     if field_line.match(text) or (count and source.suffix == suffix):

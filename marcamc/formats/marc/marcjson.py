@@ -18,6 +18,7 @@ from marcamc.core.frames import Decoder, Frame
 from marcamc.core.outputs import Rejects
 from marcamc.core.record import SUBFIELD, Pair, Record, unpack
 from marcamc.core.source import Source
+from marcamc.core.text import head_text
 from marcamc.formats.base import StreamWriter
 from marcamc.formats.marc import repair
 from marcamc.formats.marc.charsets import Reading
@@ -141,8 +142,6 @@ class JsonReader(TextReader):
     @staticmethod
     def detect(source: Source) -> bool:
         """Any JSON, so that JSON which is not MARC is called that."""
-        from marcamc.core.text import head_text
-
         text = head_text(source)
         if _LOOKS_LIKE_JSON.match(text) or (source.suffix == ".json" and _LIST_OF_VALUES.match(text)):
             return True
@@ -215,8 +214,6 @@ class JsonReader(TextReader):
 class JsonLinesReader(JsonReader):
     @staticmethod
     def detect(source: Source) -> bool:
-        from marcamc.core.text import head_text
-
         first, _, rest = head_text(source).lstrip().partition("\n")
         lined = rest.lstrip().startswith("{") or source.suffix in (".jsonl", ".ndjson")
         return lined and first.rstrip().endswith("}") and bool(re.match(_OPENS_RECORD, first))

@@ -6,13 +6,14 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from marcamc.core.diagnostics import Log
+from marcamc.core.diagnostics import Log, MarcamcError
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.outputs import Rejects
 from marcamc.core.record import FIELD_END, SUBFIELD, Record, is_control, unpack
 from marcamc.core.source import Source
+from marcamc.core.text import codec, head_text
 from marcamc.formats.base import StreamWriter
-from marcamc.formats.marc.charsets import MARC8, UTF8
+from marcamc.formats.marc.charsets import UTF8, is_wide
 from marcamc.formats.marc.common import (
     TextReader,
     has_subfields,
@@ -34,8 +35,6 @@ class MarcXmlReader(TextReader):
     @staticmethod
     def detect(source: Source) -> bool:
         """Any XML, so that XML which is not MARC is called that."""
-        from marcamc.core.text import head_text
-
         text = head_text(source)
         if _LOOKS_LIKE_XML.match(text):
             return text.lstrip()[:5].lower() != "<html"
@@ -45,28 +44,25 @@ class MarcXmlReader(TextReader):
         from marcamc.formats.marc.xmlframes import Scanner
 
         window = self.open_window()
-        self._declared = self._declared_encoding(window.data[window.start : 500])
+        found = None if self.wide else _DECLARED.match(window.data, window.start, 500)
+        self._declaration, self._declared = UTF8, UTF8
+        """The encoding as the file spells it, and as `codec` does."""
+        if found:
+            self._declare(found[1].decode())
         self._scanner = Scanner(window, self.log, self.file_log)
         return self._scanner.frames()
 
-    def _declared_encoding(self, start: bytes) -> str:
-        """What the declaration names, unless that is impossible: it was itself readable as ASCII."""
-        found = None if self.wide else _DECLARED.match(start)
-        name = found[1].decode() if found else UTF8
-        if plain := {"utf8": UTF8, "marc8": MARC8}.get(name.lower().replace("-", "")):
-            return plain
-        from dbase_bridge.codepages import code_page, extends_ascii
-
+    def _declare(self, name: str) -> None:
+        """Take the declared encoding, unless it is impossible: the declaration itself was read as ASCII."""
         try:
-            if extends_ascii(encoding := code_page(name)):
-                return UTF8 if encoding == "ascii" else encoding
-        except LookupError:
-            pass
-        if not self.named:
-            self.file_log.add(
-                "MRC014", f"the file declares {name}, but is not in it; its bytes are believed."
-            )
-        return UTF8
+            encoding = codec(name, marc=True).removesuffix("-sig")
+        except MarcamcError:
+            encoding = None
+        if encoding and encoding != "ascii" and not is_wide(encoding):
+            self._declaration, self._declared = name, encoding
+        elif encoding != "ascii" and not self.named:
+            problem = f"the file declares {name}, but is not in it; its bytes are believed."
+            self.file_log.add("MRC014", problem)
 
     def decoder(self) -> Decoder:
         from marcamc.formats.marc.xmlrecords import decode
@@ -81,24 +77,15 @@ class MarcXmlReader(TextReader):
             prefixes[found[1]] = b"xmlns:%b=%b" % (found[1], _NAMESPACE)
         declarations = b" ".join((prefixes | self._scanner.namespaces).values())
         encoding = self.wide[:6] if self.wide else self.named or self._declared
+        name = self._declaration if encoding == self._declared != UTF8 else encoding
         head = b'<?xml version="1.0" encoding="%b"?>\n%b<collection xmlns=%b %b>\n' % (
-            _iana(encoding).encode(),
+            name.upper().encode(),
             self._scanner.doctype,
             _NAMESPACE,
             declarations,
         )
         parts = [found and found[1].decode(), None if encoding == UTF8 or self.wide else encoding, "xml"]
         self.save_text(rejects, ".".join(filter(None, parts)), raw + b"\n", head, tail=b"</collection>\n")
-
-
-def _iana(encoding: str) -> str:
-    """The name that other XML programs know a Python codec by."""
-    return (
-        re.sub("^cp(?=125)", "windows-", encoding)
-        .replace("iso8859", "iso-8859")
-        .replace("euc_", "euc-")
-        .upper()
-    )
 
 
 class MarcXmlWriter(StreamWriter):

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 
 from marcamc.core.diagnostics import Log, Unreadable, plural, quote
 from marcamc.core.source import Source
+from marcamc.core.text import open_text
 
 RECORD_LIMIT = 16_000_000
 """Bytes in one record as it stands in the input."""
@@ -29,8 +29,7 @@ class Window:
         self.data, self.start, self.ended = b"", 0, False
         self.number = 0
         """How many records have been taken."""
-        self._source = source
-        self._decoder = codecs.getincrementaldecoder(wide)("replace") if wide else None
+        self._stream = open_text(source, wide) if wide else source.stream
         self.more()
 
     def more(self) -> bool:
@@ -41,10 +40,10 @@ class Window:
         if self.ended:
             return False
         size = min(max(_BLOCK, held), RECORD_LIMIT + _BLOCK - held)  # doubling keeps re-scans linear
-        block = self._source.stream.read(size)
+        block = self._stream.read(size)
         self.ended = len(block) < size
-        if self._decoder:
-            block = self._decoder.decode(block, self.ended).encode()
+        if isinstance(block, str):
+            block = block.encode()
         self.data, self.start = self.data[self.start :] + block, 0
         return True
 
@@ -83,5 +82,5 @@ class Window:
 def tell_stray(stray: bytes, records: int, log: Log) -> None:
     if len(log.entries) < 20:  # they wait for the next record, which may never come
         place = f"after record {records}" if records else "before the first record"
-        shown = quote(repr(stray[:61])[2:-1], 60)
-        log.add("MRC006", f"{plural(len(stray), 'byte')} {place} skipped: {shown}.")
+        problem, shown = f"{plural(len(stray), 'byte')} {place} skipped", repr(stray[:61])[2:-1]
+        log.add("MRC006", f"{problem}: {quote(shown, 60)}.", value=shown, problem=f"{problem}.")
