@@ -23,6 +23,10 @@ class AddressError(ValueError):
     """A text is not an address. The message quotes it."""
 
 
+class WrongPartError(AddressError):
+    """An address names a part that its field cannot have, as `245/06` does."""
+
+
 @dataclass(frozen=True)
 class Address:
     """Some fields, or one part of each: subfields, positions or an indicator."""
@@ -93,6 +97,6 @@ def _check_parts(address: Address, text: str) -> None:
     tag = address.tag
     if not has_positions(tag):
         if address.positions is not None:
-            raise AddressError(f"in {quote(text)}, {tag} has subfields, not positions.")
+            raise WrongPartError(f"in {quote(text)}, {tag} has subfields, not positions.")
     elif address.codes or address.indicator or address.positions == range(0):
-        raise AddressError(f"in {quote(text)}, {tag} has positions, in rising order, and no subfields.")
+        raise WrongPartError(f"in {quote(text)}, {tag} has positions, in rising order, and no subfields.")

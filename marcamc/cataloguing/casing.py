@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import Literal
 
 from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.filing import fold
+from marcamc.cataloguing.wordlists import shipped_lists
 
 Style = Literal["sentence", "lower", "name", "person"]
 """`lower` is a sentence without its opening capital, and `name` is for bodies, places and journals."""
@@ -26,7 +25,7 @@ _LITERAL = re.compile(
 _NUMBER_WITH_ENDING = re.compile(r"\d+(?:ST|ND|RD|TH|PP?|CM|MM|KM)|\d+0S")
 _ROMAN = re.compile(r"(?!LI$|LIV$)(?:XC|XL|L?X{0,3})(?:IX|IV|V?I{0,3})|M[CD][CDM]+[LXVI]*")
 # No word of a language in the Latin alphabet opens with any other two consonants.
-_UNSPEAKABLE = re.compile(
+_UNPRONOUNCEABLE = re.compile(
     r"[b-df-hj-np-tv-xz]{2,5}$"
     r"|(?![bcfgkpsv]l|[bcdfgkptvw]r|[cgkprstwz]h|s[ckmnpqtvwz]|[dtz]w|[gkp]n|p[fs]|t[sz]|ll|mc|[bf]j)"
     r"[b-df-hj-np-tv-xz]{2}[a-z]{1,2}$"
@@ -54,29 +53,29 @@ class Spellings:
         for entry in entries:
             parts = _WORDS.split(entry)[1:-1]
             if parts:
-                self._by_first.setdefault(_key(parts[0]), []).append((_outline(parts), parts[::2]))
+                self._by_first.setdefault(_key(parts[0]), []).append((_phrase_key(parts), parts[::2]))
         for phrases in self._by_first.values():
             phrases.reverse()  # of two that are alike, the later counts
             phrases.sort(key=lambda phrase: -len(phrase[0]))
 
     def at(self, key: str, parts: list[str], index: int) -> Sequence[str]:
         """The words of the longest entry that opens at `parts[index]`, whose key is given."""
-        for outline, words in self._by_first.get(key, ()):
-            if len(outline) == 1 or _outline(parts[index : index + len(outline)]) == outline:
+        for phrase_key, words in self._by_first.get(key, ()):
+            if len(phrase_key) == 1 or _phrase_key(parts[index : index + len(phrase_key)]) == phrase_key:
                 return words
         return ()
 
 
-def _outline(parts: list[str]) -> list[str]:
+def _phrase_key(parts: list[str]) -> list[str]:
     """Words and the marks between them, as phrases are compared. A hyphen counts as a blank."""
     return [part.strip(" -").replace("’", "'") if n % 2 else _key(part) for n, part in enumerate(parts)]
 
 
-class _Knowledge:
-    """The lists of `casing.toml`."""
+class _WordLists:
+    """The lists of `schemas/words/casing.toml`."""
 
     def __init__(self) -> None:
-        lists = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+        lists = shipped_lists("casing")
 
         def entries(name: str) -> list[str]:
             return [entry.replace("_", " ") for entry in lists[name].split()]
@@ -94,30 +93,30 @@ class _Knowledge:
         self.common: frozenset[str] = frozenset().union(*self.languages.values())
 
 
-_knowledge = cache(_Knowledge)
+_word_lists = cache(_WordLists)
 
 
 def is_common(word: str) -> bool:
     """Whether a word is an article, a preposition or the like."""
-    return _key(word) in _knowledge().common
+    return _key(word) in _word_lists().common
 
 
 def is_forename(word: str) -> bool:
     """Whether a word is one of the commonest forenames."""
-    return _key(word) in _knowledge().forenames
+    return _key(word) in _word_lists().forenames
 
 
 def language_of(text: str) -> str | None:
     """The language that has at least two of a text's small words, and more of them than any other."""
     present = set(map(_key, _WORDS.findall(text)))
-    scores = [(len(words & present), code) for code, words in _knowledge().languages.items()]
+    scores = [(len(words & present), code) for code, words in _word_lists().languages.items()]
     (second, _), (best, code) = sorted(scores)[-2:]
     return code if best > max(second, 1) else None
 
 
 def recase(text: str, style: Style, spellings: Sequence[Spellings] = (), language: str = "eng") -> str:
     """The text in that style, if it is in upper case. The first of `spellings` that has a word decides."""
-    return _Text(text, style, language).recased(spellings) if is_upper_case(text) else text
+    return _Recaser(text, style, language).recased(spellings) if is_upper_case(text) else text
 
 
 def _capital(word: str) -> str:
@@ -126,7 +125,7 @@ def _capital(word: str) -> str:
     return word[0] + word[1:].lower()
 
 
-def _like(word: str, model: str) -> str:
+def _cased_like(word: str, model: str) -> str:
     """The word in the case of a model, which may differ from it in accents."""
     if word.lower() == model.lower():
         return model
@@ -137,11 +136,11 @@ def _like(word: str, model: str) -> str:
     )
 
 
-class _Text:
-    """One text, as its words (at the odd places of `parts`) and what stands between them."""
+class _Recaser:
+    """One text, as its words (at the odd places of `parts`) and the separators between them."""
 
     def __init__(self, text: str, style: Style, language: str) -> None:
-        self.known = known = _knowledge()
+        self.known = known = _word_lists()
         self.parts = parts = _WORDS.split(text)
         self.keys = ["", *[_key(part) if n % 2 else "" for n, part in enumerate(parts[1:], 1)], "", ""]
         self.literal = self._literal_words(text) if _LITERAL.search(text) else set()
@@ -167,11 +166,11 @@ class _Text:
             for one in lists:
                 if models := one.at(keys[index], parts, index):
                     break
-            words = [_like(parts[index + 2 * n], model) for n, model in enumerate(models)]
+            words = [_cased_like(parts[index + 2 * n], model) for n, model in enumerate(models)]
             words = words or [self._word(index)]
             self.after_name = words[-1][0].isupper()
-            self.expects_name = self.after_name and self._leads_to_name(index + 2 * len(words) - 2)
-            if words[0].islower() and not words[0][0].isdigit() and self._opens(index):
+            self.expects_name = self.after_name and self._precedes_name(index + 2 * len(words) - 2)
+            if words[0].islower() and not words[0][0].isdigit() and self._starts_sentence(index):
                 words[0] = _capital(parts[index])
             for word in words:
                 # Turkish İ has no small form that comes back to it.
@@ -185,7 +184,7 @@ class _Text:
     def _is_initial(self, index: int) -> bool:
         return len(self.keys[index]) == 1 and self.keys[index].isalpha() and self.parts[index + 1][:1] == "."
 
-    def _leads_to_name(self, index: int) -> bool:
+    def _precedes_name(self, index: int) -> bool:
         """Whether this word is a forename, or an initial that does not end an acronym such as U.S."""
         gap = self.parts[index + 1].strip()
         if self._is_initial(index):
@@ -194,7 +193,7 @@ class _Text:
             not gap or (gap == "." and self.keys[index] in self.known.abbreviations)
         )
 
-    def _opens(self, index: int) -> bool:
+    def _starts_sentence(self, index: int) -> bool:
         """Whether a word opens the text or a sentence."""
         if index == 1:
             return self.style != "lower"
@@ -226,11 +225,11 @@ class _Text:
         if len(key) == 1:
             return word.lower() if self._is_small_letter(index) else word
         if self.style == "person":
-            return self._of_person(index)
+            return self._person_word(index)
         if self._is_acronym(index):
             return word
         if self.style == "name":
-            return self._of_name(index)
+            return self._name_word(index)
         return _capital(word) if self._is_proper(index) else word.lower()
 
     def _is_small_letter(self, index: int) -> bool:
@@ -255,7 +254,7 @@ class _Text:
         key = self.keys[index]
         if len(key) > 9 or key in self.known.abbreviations or key == "mc":
             return False
-        if _ROMAN.fullmatch(self.parts[index]) or _UNSPEAKABLE.match(key):
+        if _ROMAN.fullmatch(self.parts[index]) or _UNPRONOUNCEABLE.match(key):
             return not (self.style == "name" and self.parts[index + 1][:1] == "." and len(key) > 3)
         if key in ("us", "un") and self._before(index) == "the":
             return True
@@ -277,7 +276,7 @@ class _Text:
         # German gives every noun a capital, and most words of a title are nouns.
         return self.language == "ger"
 
-    def _of_name(self, index: int) -> str:
+    def _name_word(self, index: int) -> str:
         word, key, gap = self.parts[index], self.keys[index], self.parts[index - 1]
         is_last = not self.keys[index + 2]
         if key in self.known.postal and "," in gap and is_last and "." not in self.parts[index + 1]:
@@ -285,7 +284,7 @@ class _Text:
         within = gap.strip() in ("", "-", "&", ".") and not is_last
         return word.lower() if within and key in self.known.minor else _capital(word)
 
-    def _of_person(self, index: int) -> str:
+    def _person_word(self, index: int) -> str:
         word, key = self.parts[index], self.keys[index]
         if index > 1 and key not in self.known.abbreviations and key != "mc":
             run_of_initials = len(key) < 4 and key != "ng" and not re.search("[^b-df-hj-np-tv-xz]", key)

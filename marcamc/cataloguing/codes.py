@@ -28,6 +28,8 @@ def code_list(name: str) -> dict[str, Code]:
 
 URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:\S+").fullmatch
 LANGUAGE_SUBFIELDS = "abdefghijkmnpqrt"
+THESAURI = {"0": "lcsh", "1": "lcshac", "2": "mesh", "3": "nal", "5": "cash", "6": "rvm"}
+"""The source code that a subject field's second indicator stands for."""
 
 
 def unstacked(text: str) -> list[str]:

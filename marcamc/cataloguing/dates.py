@@ -28,13 +28,13 @@ class Dates(NamedTuple):
     vague: bool = False
     """One moment somewhere in the range, as in `[189-]`, and not a run of years."""
     guess: str | None = None
-    """What was assumed, where the text has a second reading."""
+    """The assumption made, where the text has a second reading."""
 
 
 UNDATED = Dates(None, None)
 
 
-class _Unsure(Exception):
+class _AmbiguousDate(Exception):
     pass
 
 
@@ -96,6 +96,7 @@ _CENTURIES = re.compile(
     r"(?:centur(?:y|ies)|cent\b|siecles?|jahrhundert\w*|jhd?t?\b|c\b(?!\.? ?\d)|(?<=e )s\b)"
     rf"|(?:\bsiglos?|\bss?\.)\s*{_NTH}(?:{_AND}{_NTH})*\b"
 )
+_CENTURY = re.compile(_NTH + r"(?![a-z\d])")
 _EARLY_CENTURY = re.compile(rf"\b\d(?:th|e|\.){_AND}!")  # the 9th of "9th-12th centuries"
 # A c. that means circa, not century: before a number, or after the day of a month.
 _CIRCA = re.compile(rf"\bca?\.?(?=\d)|\b{_MONTH}\.? \d\d? ca?\b")
@@ -123,7 +124,7 @@ _STILL_OPEN = re.compile(
     r"|en adelante|nos jours|aujourd'hui|en cours|heute|laufend|lfd))[\s.)\]]*$"
 )
 _END_UNKNOWN = re.compile(rf"{_DASH_AFTER_YEAR}\[?(?:\?+|unknown)\]?\s*$")
-# What may stand between a word such as "before" and its year.
+# The words that may stand between a word such as "before" and its year.
 _THEN_YEAR = rf"(?:[-\s.\[]|\b(?:ca?|circa|about|the|le|de[lm]?|el|{_MONTH})\b)+[\d!]"
 _SINCE = re.compile(rf"(?:\b(?:since|depuis|desde|a partir d(?:el?|u)|seit|ab)|^(?:from|des)){_THEN_YEAR}")
 _AFTER = re.compile(
@@ -158,8 +159,8 @@ def parse_dates(text: str) -> Dates | None:
         return None
     inclusive, bulk_text = split_bulk(text)
     try:
-        dates, bulk = _read(inclusive), _read(bulk_text) if bulk_text else None
-    except _Unsure:
+        dates, bulk = _parse_range(inclusive), _parse_range(bulk_text) if bulk_text else None
+    except _AmbiguousDate:
         return None
     if not bulk or bulk.first is None or bulk.last is None:
         return dates
@@ -168,29 +169,31 @@ def parse_dates(text: str) -> Dates | None:
     return dates._replace(bulk=(bulk.first, bulk.last))
 
 
-def _read(written: str) -> Dates | None:
+def _parse_range(written: str) -> Dates | None:
     text = _DASHES.sub("-", fold(written))
     if _UNDATED.fullmatch(text):
         return UNDATED
     if _OTHER_ERA.search(text) or _IN_DOUBT.search(text) or _MISTYPED.search(text):
-        raise _Unsure
+        raise _AmbiguousDate
     text = _SUPERSEDED.sub(" ", _THOUSANDS.sub(r"\1", _AND_UNDATED.sub("", text)))
     # The ! keeps what follows a whole date from being taken for a short end year.
     text = _FIGURES.sub(
         lambda m: next(g for g in m.groups() if g and len(g) == 4) + "!", _NOT_A_YEAR.sub(" ", text)
     )
-    spans: list[Span] = []
     text = _UP_TO.sub(r"\1-", _CIRCA.sub(" ", text))
-    for phrase in _CENTURIES.finditer(text):
-        numbers = [_CENTURY_NUMBERS[word] for word in re.findall(_NTH + r"(?![a-z\d])", phrase[0])]
-        spans += [(number * 100 - 100, number * 100 - 1) for number in numbers]
+    phrases = [phrase[0] for phrase in _CENTURIES.finditer(text)]
+    centuries = [_CENTURY_NUMBERS[word] for phrase in phrases for word in _CENTURY.findall(phrase)]
+    spans = [(number * 100 - 100, number * 100 - 1) for number in centuries]
     text = _DECADE_WORDS.sub(r"\1s", _CENTURIES.sub("!", text))
     if spans and _EARLY_CENTURY.search(text):
-        raise _Unsure
+        raise _AmbiguousDate
     guess = _add_years(text, spans)
-    if not spans:
-        return None
-    first, last = min(span[0] for span in spans), max(span[1] for span in spans)
+    return _overall_range(text, spans, guess) if spans else None
+
+
+def _overall_range(text: str, spans: list[Span], guess: str | None) -> Dates:
+    """Join the spans, and open an end where the text says "before", "since" or the like."""
+    first, last = min(start for start, _ in spans), max(end for _, end in spans)
     if len(spans) == 1:
         if _AFTER.search(text):
             return Dates(first, None)
@@ -203,48 +206,49 @@ def _read(written: str) -> Dates | None:
         return Dates(first, OPEN)
     if _END_UNKNOWN.search(ending):
         return Dates(first, None)
-    return Dates(
-        first, last, vague=first != last and (len(spans) == 1 or bool(_VAGUE.search(text))), guess=guess
-    )
+    vague = first != last and (len(spans) == 1 or bool(_VAGUE.search(text)))
+    return Dates(first, last, vague=vague, guess=guess)
 
 
 def _add_years(text: str, spans: list[Span]) -> str | None:
     """Add each year, decade and short end year in the text. Returns what had to be assumed."""
-    guess, hundreds, previous = None, [], None
-    has_months = bool(re.search(rf"\b{_MONTH}", text))
+    guess, hundreds, previous_year, previous_end = None, [], 0, 0
     for match in _YEARS.finditer(text):
         if match["stray"]:
             # 1920-195 is a slip for something; a number that stands apart is just not a year.
             if re.search(r"\d-\s*$", text[: match.start()]) or re.match(r"\s*-\s*\d{4}", text[match.end() :]):
-                raise _Unsure
+                raise _AmbiguousDate
             continue
         if match["digits"]:
             spans.append((int(match["digits"].ljust(4, "0")), int(match["digits"].ljust(4, "9"))))
             continue
         year = int(match["year"])
-        if (
-            previous
-            and year < int(previous["year"])
-            and _RANGE_MARK.fullmatch(text, previous.end(), match.start())
-        ):
-            raise _Unsure
-        previous = match
+        if year < previous_year and _RANGE_MARK.fullmatch(text, previous_end, match.start()):
+            raise _AmbiguousDate
+        previous_year, previous_end = year, match.end()
         if match["decade"] and year % 100 == 0 and year < 2000:
             hundreds.append(year)
         else:
             spans.append((year, year + 9 if match["decade"] and year % 10 == 0 else year))
-        position = match.end()
-        while short := _SHORT_YEAR.match(text, position):
-            end, assumed = _short_year(year, short[1], short[2], has_months and not short[3])
-            guess = assumed or guess
-            if end is None:
-                break
-            spans.append((end, end + 9 if short[3] else end))
-            year, position = end, short.end()
+        guess = _add_short_years(text, match.end(), year, spans) or guess
     # The 1900s are ten years beside other years or decades, and a hundred beside the 1800s.
     if hundreds == [1900] and not spans:
-        raise _Unsure
-    spans += [(year, year + (9 if spans else 99)) for year in hundreds] if hundreds else []
+        raise _AmbiguousDate
+    spans += [(year, year + (9 if spans else 99)) for year in hundreds]
+    return guess
+
+
+def _add_short_years(text: str, position: int, year: int, spans: list[Span]) -> str | None:
+    """Add the short years that follow a full one, as in `1914-18, 23`. Returns what had to be assumed."""
+    guess = None
+    while short := _SHORT_YEAR.match(text, position):
+        mark, digits, decade = short.groups()
+        end, assumed = _short_year(year, mark, digits, not decade and bool(re.search(rf"\b{_MONTH}", text)))
+        guess = assumed or guess
+        if end is None:
+            break
+        spans.append((end, end + 9 if decade else end))
+        year, position = end, short.end()
     return guess
 
 
@@ -263,12 +267,8 @@ def _short_year(year: int, mark: str, digits: str, may_be_day: bool) -> tuple[in
         written = f"{year}{mark}{digits}"
         if end > year and year < 2000:
             return end, f"{written} was read as the years {year} to {end}, not as a month"
-        return (
-            None,
-            f"{written} was read as a month, not as the years {year} to {later}"
-            if later - year < 15
-            else None,
-        )
+        assumed = f"{written} was read as a month, not as the years {year} to {later}"
+        return None, assumed if later - year < 15 else None
     if end != year and later - year > 60 and end < year:
-        raise _Unsure
+        raise _AmbiguousDate
     return (year if end == year else later), None

@@ -17,12 +17,12 @@ CODE = re.compile(r"(-?)([^\s+-]+|\w-\w)(\+?)")
 _LOCAL = re.compile(r"[056]9\d|9\d\d")
 
 
-class Use(NamedTuple):
+class CodeRule(NamedTuple):
     obsolete: bool
     repeatable: bool
 
 
-Codes = dict[str, Use]
+Codes = dict[str, CodeRule]
 
 
 @cache
@@ -35,7 +35,7 @@ def parse_codes(text: str) -> Codes:
             raise ValueError(word)
         minus, code, plus = match.groups()
         each = map(chr, range(ord(code[0]), ord(code[2]) + 1)) if "-" in code else [code.replace("#", " ")]
-        codes |= {code: Use(bool(minus), bool(plus)) for code in each if not (minus and code in codes)}
+        codes |= {code: CodeRule(bool(minus), bool(plus)) for code in each if not (minus and code in codes)}
     return codes
 
 
@@ -46,7 +46,7 @@ def current(codes: Codes) -> str:
 
 @dataclass
 class FieldRule:
-    """What may stand in a field. What is not stated is empty, and is not checked."""
+    """The indicators and subfield codes that a field allows. An empty list of codes is not checked."""
 
     name: str = "Local field"
     repeatable: bool = True
@@ -71,7 +71,7 @@ class Position(NamedTuple):
     codes: Codes
 
 
-class Layout:
+class FixedFieldLayout:
     """The coded positions of a leader or a fixed field."""
 
     def __init__(self) -> None:
@@ -131,14 +131,14 @@ class Schema:
         fields = {tag: table for tag, table in listed["fields"].items() if not is_local(tag)}
         self.site_tags = {tag for tags in site_fields for tag in tags.split()}
         self.fields: dict[str, FieldRule] = {}
-        self.layouts: dict[str, Layout] = {}
+        self.layouts: dict[str, FixedFieldLayout] = {}
         for layer in {**listed, "fields": fields}, shipped(f"{kind}-updates"), {"fields": site_fields}:
             for tags, table in layer.get("fields", {}).items():
                 for tag in tags.split():
                     self.fields.setdefault(tag, FieldRule()).amend(table)
             for names, table in layer.get("positions", {}).items():
                 for name in names.split(", "):
-                    self.layouts.setdefault(name, Layout()).amend(table)
+                    self.layouts.setdefault(name, FixedFieldLayout()).amend(table)
 
 
 @cache

@@ -56,7 +56,7 @@ def new_005(now: datetime) -> str:
 def new_008(
     leader: str, now: datetime, *, dates: str = NO_DATES, place: str = "xx", language: str = "und"
 ) -> str:
-    """An 008 that states what is known. What is not known of the material is the fill character."""
+    """Make an 008, with the fill character in the positions that are not known."""
     if leader[6] == "z":
         return f"{now:%y%m%d}|n anznnbabn           a ana     d"
     if leader[6] == "p":
@@ -77,13 +77,9 @@ def dates_008(dates: Dates | None, level: str = "c") -> str:
     if level in "cd":
         return ("k" if dates.bulk_only else "i") + first + last
     if level in "is":
-        return (
-            f"c{first}{OPEN}"
-            if dates.last == OPEN
-            else f"u{first}uuuu"
-            if first == last
-            else f"d{first}{last}"
-        )
+        if dates.last == OPEN:
+            return f"c{first}{OPEN}"
+        return f"u{first}uuuu" if first == last else f"d{first}{last}"
     if first == last:
         return f"s{first}    "
     for unknown in (1, 2):

@@ -1,4 +1,4 @@
-"""Which record is part of which, by the record numbers in 773 $w (the host) and 774 $w (a constituent).
+"""Resolve the hierarchy of records from the record numbers in 773 $w (the host) and 774 $w (a constituent).
 
 The validator and the EAD writer share this. Records are known by a number that the caller gives.
 """
@@ -28,14 +28,14 @@ Ties = tuple[Aliases, list[tuple[int, str, str, list[Number]]]]
 """A record's aliases; and for each 773 and 774 with a $w, its place, tag, body and the numbers it names."""
 
 
-class Link(NamedTuple):
+class RecordLink(NamedTuple):
     record: int
     tag: str
     body: str
 
 
 def storable(text: str) -> str:
-    """SQLite refuses a lone surrogate, which JSON can carry."""
+    """Replace lone surrogates, which JSON can carry and SQLite refuses."""
     return text if text.isascii() else text.encode("utf-8", "replace").decode()
 
 
@@ -96,7 +96,7 @@ class Hierarchy:
             link = database.execute("INSERT INTO links VALUES (?, ?, ?, ?, ?, NULL)", row).lastrowid
             database.executemany("INSERT INTO named VALUES (?, ?, ?)", [(link, *number) for number in named])
 
-    def resolve(self) -> Iterator[Link]:
+    def resolve(self) -> Iterator[RecordLink]:
         """Match the links to records. Yields each link that would close a loop, and leaves it out."""
         database = self._database
         if not self._linked:
@@ -147,16 +147,15 @@ class Hierarchy:
         ).fetchone()
         return found[0] if found else None
 
-    def _break_loops(self) -> Iterator[Link]:
+    def _break_loops(self) -> Iterator[RecordLink]:
         """Walk upwards, depth first, from each record that is both a part and a host."""
         database = self._database
 
         def upwards(record: int) -> Iterator[tuple[int, int]]:
             if not database.execute("INSERT OR IGNORE INTO visited VALUES (?)", (record,)).rowcount:
                 return iter(())
-            return iter(
-                database.execute("SELECT parent, link FROM parts WHERE child = ?", (record,)).fetchall()
-            )
+            query = "SELECT parent, link FROM parts WHERE child = ?"
+            return iter(database.execute(query, (record,)).fetchall())
 
         database.execute("CREATE TABLE inner_ AS SELECT child FROM parts INTERSECT SELECT parent FROM parts")
         for (start,) in database.execute("SELECT child FROM inner_ ORDER BY child"):
@@ -168,15 +167,11 @@ class Hierarchy:
                     path.popitem()
                 elif parent in path:
                     database.execute("DELETE FROM parts WHERE child = ? AND parent = ?", (child, parent))
-                    yield Link(
-                        *database.execute(
-                            "SELECT record, tag, body FROM links WHERE rowid = ?", (link,)
-                        ).fetchone()
-                    )
+                    query = "SELECT record, tag, body FROM links WHERE rowid = ?"
+                    yield RecordLink(*database.execute(query, (link,)).fetchone())
                 else:
                     path[parent] = upwards(parent)
 
-    def unresolved(self) -> Iterator[Link]:
-        return map(
-            Link._make, self._database.execute("SELECT record, tag, body FROM links WHERE target IS NULL")
-        )
+    def unresolved(self) -> Iterator[RecordLink]:
+        query = "SELECT record, tag, body FROM links WHERE target IS NULL"
+        return map(RecordLink._make, self._database.execute(query))

@@ -1,4 +1,4 @@
-"""Tell the records of formats that we have no tables for."""
+"""Detect records in formats that marcamc has no field tables for, such as UNIMARC."""
 
 from __future__ import annotations
 

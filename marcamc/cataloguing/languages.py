@@ -7,47 +7,8 @@ from functools import cache
 
 from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.filing import fold
+from marcamc.cataloguing.wordlists import shipped_lists
 
-# Beside the English names in the code list: ISO 639 codes, and Spanish, French, German and native names.
-_OTHER_NAMES = {
-    "ara": "ar arabe arabisch",
-    "baq": "eu eus euskera vasco vascuence baskisch",
-    "cat": "ca catala katalanisch valenciano",
-    "chi": "zh zho chino chinois chinesisch mandarin cantonese",
-    "cze": "cs ces checo tcheque tschechisch bohemian",
-    "dan": "da dansk danes danois danisch",
-    "dut": "nl nld nederlands flemish holandes neerlandes neerlandais niederlandisch",
-    "eng": "en engl ingles anglais englisch",
-    "fin": "fi suomi fines finlandes finnois finnisch",
-    "fre": "fr fra francais frances franzosisch",
-    "ger": "de deu deutsch aleman allemand",
-    "gle": "ga irlandes irlandais irisch",
-    "glg": "gl galego gallego galicien",
-    "gre": "el ell greek griego grec griechisch",
-    "heb": "he hebreo hebreu hebraisch",
-    "hun": "hu magyar hungaro hongrois ungarisch",
-    "ice": "is isl islandes islandais islandisch",
-    "ita": "it italiano italien italienisch",
-    "jpn": "ja japones japonais japanisch",
-    "kor": "ko coreano coreen koreanisch",
-    "lat": "la latein lateinisch",
-    "mul": "multiple multilingual various varios plusieurs mehrere",
-    "nor": "no norsk noruego norvegien norwegisch",
-    "oji": "ojibwe chippewa",
-    "per": "fa fas farsi persa persan persisch",
-    "pol": "pl polski polaco polonais polnisch",
-    "por": "pt portugues portugais portugiesisch",
-    "rum": "ro ron rumanian rumano roumain rumanisch",
-    "rus": "ru ruso russe russisch",
-    "slo": "sk slk eslovaco slovaque slowakisch",
-    "slv": "sl slovene esloveno slowenisch",
-    "spa": "es espanol castellano castilian espagnol spanisch",
-    "swe": "sv svenska sueco suedois schwedisch",
-    "tur": "tr turco turc turkisch",
-    "ukr": "uk ucraniano ukrainien ukrainisch",
-    "wel": "cy cym cymraeg gales gallois walisisch",
-    "yid": "yi yidis jiddisch",
-}
 _BETWEEN = re.compile(r"\s*(?:[;,/&+|\n]|\b(?:and|y|et|und|with)\b)\s*", re.IGNORECASE)
 _PADDING = re.compile(r"^(?:(?:materials?|text|chiefly|mostly|mainly|some|also|in|en)\s+)+|[.\s]+$")
 
@@ -61,7 +22,8 @@ def _codes() -> dict[str, str]:
         names.setdefault(bare, code)
         names.setdefault(" ".join(reversed(bare.split(", "))), code)
     names |= {name: code for code, name in current.items()}
-    return names | {name: code for code, others in _OTHER_NAMES.items() for name in others.split()}
+    others = shipped_lists("languages")
+    return names | {name: code for code in others for name in others[code].split()}
 
 
 def language_code(name: str) -> str | None:

@@ -1,4 +1,4 @@
-"""Names as headings: what kind they are, their inverted form, and life dates."""
+"""Classify and invert names, and split off their life dates."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from itertools import takewhile
 from typing import Literal
 
 from marcamc.cataloguing.filing import fold
+from marcamc.cataloguing.wordlists import shipped_words
 
 NameKind = Literal["person", "family", "body", "meeting"]
 
@@ -24,46 +25,12 @@ _MEETING = re.compile(
     r"|conferencia|congreso|simposio|coloquio|seminario|jornadas|colloque|congres"
     r"|kongress|tagung|konferenz|congress (?:of|on|for))\b"
 )
-_BODY_WORDS = """
-    academy administration agency alliance archives assn associates association authority board brothers
-    bros bureau center centre chamber chapter church club co college commission committee company congress
-    corp corporation council county department dept division federation foundation fund government group
-    guild hospital inc institute institution laboratory league library limited llc ltd ministry museum
-    office organisation organization partners party program project pty railroad railway school service
-    services society theater theatre trust union university academia archivo asociacion banco biblioteca
-    centro colegio comision comite compania consejo departamento direccion escuela facultad federacion
-    fundacion gobierno instituto ministerio museo oficina organizacion partido sindicato sociedad
-    universidad academie banque bibliotheque compagnie conseil ecole fondation institut ministere musee
-    societe syndicat universite akademie amt archiv bibliothek gesellschaft gmbh ministerium stiftung
-    universitat verband verein assembly auxiliary brotherhood campaign coalition collective consortium
-    cooperative district enterprises firm fraternity institutes legion local network orchestra parish
-    publishing seminary senate team ayuntamiento cooperativa diputacion iglesia parroquia chambre commune
-    eglise mairie paroisse firma gemeinde hochschule kirche schule
-    bank band choir expedition international national press studio works agencia casa editorial nacional
-    internacional naciones revista acad asoc assoc bco inst soc univ
-    archive associations ballet battalion conservatorium conservatory corps ensemble forum galleries gallery
-    journal libraries magazine movement newspaper publications regiment station cabildo casino cofradia
-    convento hermandad junta juzgado monasterio abbaye cercle confrerie couvent lycee prefecture tribunal
-    gymnasium kloster partei
-"""
-_BODIES = frozenset(_BODY_WORDS.split())
-_BODY_ENDINGS = ("verein", "verband", "gesellschaft", "gemeinde", "schule", "archiv", "fabrik", "werke")
 # `The Argus`, `Friends of the Earth` and `Naciones Unidas (ONU)`; but not `Earl of Lincoln` or `El Greco`.
 _BODY_SHAPE = re.compile(
     r"^[Tt]he (?!Hon|Rev|Rt)|^(?:EL|LOS|LAS|LES|El|Los|Las|Les|Die) \S+ |\([A-Z]{2,8}\)| (?:of the|for) "
     r"|^Royal \S+ |\bNo\. ?\d"
 )
 _SEVERAL = re.compile(r" (?:and|et|und|of|relating to|-) ")
-_PARTICLE = re.compile(
-    r"a[fl]|d[aeo]s?|del(?:la)?|de[nr]|d[iu]|el|l[aeo]s?|ma?c|santa?|san|st|te[nr]|v[ao]n|y|zu"
-)
-_FORENAMES = """
-    alberto alejandro alfonso alfredo allan ana andres angel antonio arturo augusto carlos carmen cristina
-    david eduardo elena emilio enrique ernesto eugenia eugenio felipe fernando francisco gabriel guillermo
-    ignacio ines isabel javier jesus joaquin jorge jose juan julio luis luisa manuel maria mario miguel pablo
-    pedro pilar rafael ramon ricardo roberto rosa teresa vicente victor
-"""
-_SECOND_FORENAMES = frozenset(_FORENAMES.split())
 _SUFFIX = re.compile(r",?\s+((?:jr|sr)\.?|ii|iii|iv)$", re.IGNORECASE)
 
 
@@ -79,7 +46,7 @@ def is_acronym(name: str) -> bool:
 
 
 def name_kind(name: str, *, acronyms: bool = False) -> NameKind:
-    """What a name most likely is, by its words in English, Spanish, French or German.
+    """Guess the kind of a name by its words in English, Spanish, French or German.
 
     With `acronyms`, one word in capitals is a body.
     """
@@ -91,12 +58,14 @@ def name_kind(name: str, *, acronyms: bool = False) -> NameKind:
         return "family"
     surname, comma, rest = folded.partition(",")
     # Church, Frederic: a surname before a comma may be any word.
-    telling = re.findall(r"[a-z]+", rest if comma and " " not in surname.strip() else folded)
-    if _MEETING.search(" ".join(telling)):
+    words = re.findall(r"[a-z]+", rest if comma and " " not in surname.strip() else folded)
+    if _MEETING.search(" ".join(words)):
         return "meeting"
     is_shaped = not comma and _BODY_SHAPE.search(bare)
-    compound = any(word.endswith(_BODY_ENDINGS) for word in telling)
-    if not dates and (_BODIES.intersection(telling) or compound or "&" in folded or is_shaped):
+    endings = tuple(shipped_words("names", "body_endings"))
+    compound = any(word.endswith(endings) for word in words)
+    has_body_word = not shipped_words("names", "bodies").isdisjoint(words)
+    if not dates and (has_body_word or compound or "&" in folded or is_shaped):
         return "body"
     return "person"
 
@@ -108,7 +77,7 @@ def is_direct(name: str) -> bool:
 
 
 def people(text: str) -> list[str]:
-    """`Ada Voss, Per Lund` as two names. Commas part nothing but whole names with their forenames first."""
+    """`Ada Voss, Per Lund` as two names. Only whole names in direct order are split at commas."""
     parts = [part.strip() for part in text.split(",")]
     return parts if len(parts) > 1 and all(map(is_direct, parts)) else [text]
 
@@ -127,16 +96,17 @@ def invert(name: str, *, two_surnames: bool = False) -> str:
             words[-1] = words[-1].removesuffix(".")
         start = _surname_start(words, len(words))
         earlier = fold(words[start - 1])
-        if two_surnames and start > 1 and len(earlier.rstrip(".")) > 1 and earlier not in _SECOND_FORENAMES:
+        is_forename = len(earlier.rstrip(".")) < 2 or earlier in shipped_words("names", "second_forenames")
+        if two_surnames and start > 1 and not is_forename:
             start = _surname_start(words, start)
         name = ", ".join([" ".join(words[start:]), " ".join(words[:start]), *([suffix[1]] if suffix else [])])
     return f"{name}, {dates}" if dates else name
 
 
 def _surname_start(words: list[str], end: int) -> int:
-    """Where the surname that stands just before `end` begins, with its particles."""
+    """Find the first word, particles included, of the surname that ends just before `end`."""
     start = end - 1
-    while start > 1 and _PARTICLE.fullmatch(fold(words[start - 1]).rstrip(".")):
+    while start > 1 and fold(words[start - 1]).rstrip(".") in shipped_words("names", "particles"):
         start -= 1
     return start
 

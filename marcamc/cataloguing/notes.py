@@ -54,7 +54,7 @@ def split_note(body: str, size: Callable[[str], int] = _utf8_size) -> list[str]:
 
 
 def _cut(text: str, room: int, size: Callable[[str], int]) -> int:
-    """Where the first part ends, if it may take `room` bytes."""
+    """Find where to cut a text so that its first part has at most `room` bytes."""
     low, high = 1, min(room, len(text) - 1)
     while low < high:
         middle = (low + high + 1) // 2

@@ -1,4 +1,4 @@
-"""Keep in a record what the way back cannot rebuild, so that a legacy entry returns as it came.
+"""Residue: the text that converting back from MARC cannot rebuild, stored so that a round trip is exact.
 
 A format describes an entry as named *parts* of text, such as its title or its unit numbers. On reading
 it compares them with the parts that it would rebuild from the new MARC record, and `keep` stores the
@@ -20,7 +20,7 @@ from urllib.parse import quote_plus, unquote_plus
 from zlib import crc32
 
 from marcamc.core.diagnostics import Log, quote
-from marcamc.core.record import SUBFIELD, Record, make_body, values
+from marcamc.core.record import SUBFIELD, Record, is_authority, make_body, values
 
 TAGS = ("887", "987")
 """The second is for authority records and for AMC, which have no 887."""
@@ -34,7 +34,7 @@ _SAFE = ",/*<>'="
 _ESCAPES = [quote_plus(chr(code), _SAFE) for code in range(128)]
 _SHORTEST_COPY = 8
 _REACH = 4_000
-"""How far from the last copy the next is sought, and its greatest length. This keeps the search linear."""
+"""The search window around the last copy, and the longest copy. This keeps the search linear."""
 _LONGEST_PART = 10_000_000
 
 Parts = Mapping[str, str]
@@ -75,7 +75,7 @@ def restore(record: Record, format: str, rebuilt: Parts, log: Log) -> dict[str, 
             name = unquote_plus(name)
             base = _composed(rebuilt.get(name, ""))
             if check == _check(base):
-                parts[name] = _follow(recipe, base)
+                parts[name] = _apply_recipe(recipe, base)
             else:
                 edited.append(name)
     except ValueError:
@@ -108,7 +108,7 @@ def strip_residue(record: Record, log: Log) -> Record:
 
 
 def _tag(record: Record) -> str:
-    return TAGS[record.leader[6] == "z"]
+    return TAGS[1] if is_authority(record) else TAGS[0]
 
 
 def _stored(record: Record, format: str, log: Log) -> str:
@@ -130,15 +130,12 @@ def _stored(record: Record, format: str, log: Log) -> str:
 
 
 def _report_damage(record: Record, format: str, log: Log) -> None:
-    log.add(
-        "REV004",
-        f"the {format} residue is damaged; the entry is written from the other fields.",
-        tag=_tag(record),
-    )
+    problem = f"the {format} residue is damaged; the entry is written from the other fields."
+    log.add("REV004", problem, tag=_tag(record))
 
 
 def _composed(text: str) -> str:
-    """MARC-8 and `--normalize` change how accents are spelt, and that is no edit."""
+    """Normalize to NFC, since MARC-8 and `--normalize` change how accents are spelt, and that is no edit."""
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
@@ -151,6 +148,7 @@ def _escaped(text: str) -> str:
 
 
 def _recipe(base: str, wanted: str) -> str:
+    """Encode `wanted` as a delta: against `Annual report`, `Annual report, 1970` is `(0,13),+1970`."""
     steps, pending, position, resume, misses = [], 0, 0, 0, 0
     while base and position + _SHORTEST_COPY <= len(wanted):
         probe = wanted[position : position + _SHORTEST_COPY]
@@ -172,7 +170,7 @@ def _recipe(base: str, wanted: str) -> str:
     return "".join(steps) + _escaped(wanted[pending:])
 
 
-def _follow(recipe: str, base: str) -> str:
+def _apply_recipe(recipe: str, base: str) -> str:
     pieces = _COPY.split(recipe)
     made, size = [unquote_plus(pieces[0], errors="surrogatepass")], 0
     for start, length, literal in zip(

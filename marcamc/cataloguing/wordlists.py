@@ -23,8 +23,8 @@ def shipped_lists(name: str) -> dict[str, Any]:
 
 @cache
 def shipped_words(name: str, key: str) -> frozenset[str]:
-    """Return the words of one list in `schemas/words/NAME.toml`."""
-    return frozenset(shipped_lists(name)[key].split())
+    """Return the entries of one list in `schemas/words/NAME.toml`, where `_` joins the words of a phrase."""
+    return frozenset(entry.replace("_", " ") for entry in shipped_lists(name)[key].split())
 
 
 def list_lines(path: Path) -> list[Line]:

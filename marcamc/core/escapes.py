@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 
 REFERENCE = "&#x([0-9A-Fa-f]{1,6});"
+NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+"""The characters that XML, and so a workbook, cannot hold."""
 _REFERENCE = re.compile(REFERENCE)
 _LOOKS_LIKE_ONE = re.compile("&(?=#x[0-9A-Fa-f]{1,6};)")
 
@@ -14,19 +16,19 @@ def reference(characters: str) -> str:
 
 
 def protect(text: str) -> str:
-    """The text with anything that only looks like a reference made safe from `expand`."""
+    """Escape the `&` of text that only looks like a reference, so that `expand` gives it back."""
     return _LOOKS_LIKE_ONE.sub(reference("&"), text)
 
 
 def escape(text: str, encoding: str) -> str:
-    """The text with a reference for each character that a code page lacks. `expand` undoes it exactly."""
+    """Write a reference for each character that a code page lacks. `expand` undoes it exactly."""
     text = protect(text)
     lacking = {ord(c): reference(c) for c in set(text) if c.encode(encoding, "ignore").decode(encoding) != c}
     return text.translate(lacking) if lacking else text
 
 
 def expand(text: str) -> str:
-    """The text with its references made characters, but for those that would break a record's structure."""
+    """Unescape the references, except those that would break a record's structure."""
     return _REFERENCE.sub(_character, text) if "&#x" in text else text
 
 

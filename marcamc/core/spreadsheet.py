@@ -21,18 +21,18 @@ _EXCEL_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def is_formula(cell: str) -> bool:
-    """True behind apostrophes too, so that taking one off always undoes `as_text`."""
+    """Detect a formula, even behind apostrophes, so that taking one off always undoes `as_text`."""
     bare = cell.lstrip("'")
     return bare.lstrip().startswith(_FORMULA_STARTS) or bare.startswith(("\t", "\r"))
 
 
 def as_text(cell: str) -> str:
-    """The cell, behind an apostrophe if a spreadsheet would otherwise run it as a formula."""
+    """Escape a cell with an apostrophe if a spreadsheet would otherwise run it as a formula."""
     return "'" + cell if is_formula(cell) else cell
 
 
 def fitted(cell: str) -> str:
-    """As much of a text as a workbook's cell holds."""
+    """Truncate a text to the length that a workbook's cell holds."""
     if len(cell) * 2 <= MAX_CELL:
         return cell
     room = MAX_CELL - 6 * len(_EXCEL_ESCAPE.findall(cell[:MAX_CELL]))
@@ -97,7 +97,7 @@ class XlsxWriter:
         self._rows += 1
 
     def save(self, stream: BinaryIO) -> None:
-        """Write the workbook. It bears no time but `now`, so the same rows give the same bytes."""
+        """Write the workbook. Its only timestamp is `now`, so the same rows give the same bytes."""
         from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
         from openpyxl.writer.excel import ExcelWriter

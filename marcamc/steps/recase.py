@@ -1,4 +1,4 @@
-"""The `--recase` step: which subfields get which case, and what a record tells of its own names."""
+"""The `--recase` step: choose each subfield's style of case, and learn names from the record itself."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from marcamc.cataloguing.casing import Spellings, Style, is_common, is_upper_cas
 from marcamc.cataloguing.wordlists import list_lines
 from marcamc.core.diagnostics import Log
 from marcamc.core.options import Options
-from marcamc.core.record import SUBFIELD, Pair, Record, make_body, subfields, values
+from marcamc.core.record import SUBFIELD, Pair, Record, is_authority, make_body, subfields, values
 
 # Headings, by the last two digits of the tag. A subfield that is not listed is a code or a number.
 _HEADINGS: dict[str, dict[Style, str]] = {
@@ -76,7 +76,7 @@ def _styles(tag: str, authority: bool) -> dict[str, Style]:
 
 
 def _recase_record(kept: Spellings, record: Record, log: Log) -> Record:
-    pairs, authority = record.pairs, str(record.leader)[6] == "z"
+    pairs, authority = record.pairs, is_authority(record)
     fields = [
         (n, styles, subfields(body))
         for n, (tag, body) in enumerate(pairs)
@@ -90,17 +90,18 @@ def _recase_record(kept: Spellings, record: Record, log: Log) -> Record:
     all_capitals = upper > sum(text.upper() != text and not is_upper_case(text) for text in texts)
     language = (record.first("008") or "")[35:38]
     names = Spellings(_own_names(pairs, kept))
+
+    def recased(tag: str, styles: dict[str, Style], code: str, text: str) -> tuple[str, str]:
+        style = styles.get(code)
+        if style and (all_capitals or " " in text or style == "person" or (tag, code) == ("245", "a")):
+            text = recase(text, style, (kept,) if style in ("name", "person") else (kept, names), language)
+        return code, text
+
     changed = list(pairs)
     for index, styles, parts in fields:
         tag, body = pairs[index]
-        if body[2:3] != SUBFIELD or ("e", "acronym") in parts:
-            continue
-        for place, (code, text) in enumerate(parts):
-            style = styles.get(code)
-            if style and (all_capitals or " " in text or style == "person" or (tag, code) == ("245", "a")):
-                lists = (kept,) if style in ("name", "person") else (kept, names)
-                parts[place] = code, recase(text, style, lists, language)
-        changed[index] = tag, make_body(body[:2], parts)
+        if body[2:3] == SUBFIELD and ("e", "acronym") not in parts:
+            changed[index] = tag, make_body(body[:2], [recased(tag, styles, *part) for part in parts])
     if changed != pairs:
         record.pairs = changed
         log.count("recase", "records changed")

@@ -127,12 +127,18 @@ def test_amc_records_are_upgraded_on_the_way_and_nested(tmp_path):
     assert strings(aids["a02"], "//dsc/c[@level = 'series']/did/unitid") == ["RG 9, series 2"]
     assert "Letterpress copybooks" in strings(aids["a01"], "//genreform")
     assert report.tallies["fields left out of EAD"] == {"007": 1, "035": 1, "039": 1, "043": 2, "045": 1}
-    assert codes(report) == ["EAD002"]
+    assert set(codes(report)) == {"EAD001", "EAD002"}
+    assert strings(aids["a01"], "//acqinfo | //custodhist") == []  # AMC cannot mark them as not private
 
 
 PRIVATE = [
     ["541 0# $aSECRET"],
-    ["541 ## $aDonor$bSECRET"],
+    ["541 ## $aSECRET"],
+    ["561 ## $aSECRET"],
+    ["584 ## $aSECRET"],
+    ["590 ## $aSECRET"],
+    ["880 ## $6590-00$aSECRET"],
+    ["856 40 $xSECRET"],
     ["561 0# $aSECRET"],
     ["361 0# $aSECRET"],
     ["542 0# $aSECRET"],
@@ -162,7 +168,7 @@ def test_private_data_is_marked_internal_on_request_with_a_warning(tmp_path, fie
 
 
 def test_a_note_marked_public_is_published_whole(tmp_path):
-    aids, report = export(tmp_path, varied("541 1# $aDonor$b1 Lane", "561 ## $aFamily."))
+    aids, report = export(tmp_path, varied("541 1# $aDonor$b1 Lane", "561 1# $aFamily."))
     assert (strings(aids["r1"], "//acqinfo/p | //custodhist/p"), codes(report)) == (
         ["Donor; 1 Lane", "Family."],
         [],
@@ -251,3 +257,14 @@ def test_record_with_no_title_still_gives_a_finding_aid_and_a_warning(tmp_path):
     roots, report = export(tmp_path, Record(LEADER, [("001", "r1")]))
     assert len(strings(roots["r1"], "//unittitle")) == 1
     assert "EAD006" in codes(report, "warning")
+
+
+def test_markup_is_spelt_and_indented_as_in_earlier_finding_aids(tmp_path):
+    record = varied("300 ## $3Ann's$a3 vols.", "555 ## $uhttp://a.example/", "856 40 $uhttp://b.example/")
+    marcamc.write([record], tmp_path / "ead", to_format="ead")
+    lines = (tmp_path / "ead" / "r1.xml").read_text("utf-8").splitlines()
+    link = 'xlink:type="simple" xlink:href="http://{}.example/"'.format
+    assert '      <physdesc label="Ann&#x27;s" encodinganalog="300">' in lines
+    assert "        <extent>3 vols.</extent>" in lines
+    assert f"      <dao {link('b')}></dao>" in lines
+    assert f"      <p><extref {link('a')}>http://a.example/</extref></p>" in lines

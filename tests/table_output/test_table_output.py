@@ -150,3 +150,18 @@ def test_memos_cannot_go_to_standard_output(tmp_path):
     marcamc.write(PAPERS, tmp_path / "in.mrc")
     done = run("convert", tmp_path / "in.mrc", "--to", "dbase")
     assert (done.returncode, done.data) == (2, b"") and ".DBT file beside it" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("columns", "cell", "is_reported"),
+    [(None, "Vault", True), ("Location", "Vault", True), ("852", "Vault Key under mat", False)],
+)
+def test_a_nonpublic_note_is_given_only_by_its_address(tmp_path, columns, cell, is_reported):
+    report = marcamc.write([record("852 ## $aVault$xKey under mat")], tmp_path / "t.csv", columns=columns)
+    assert cell in rows_of(tmp_path / "t.csv")[1]
+    assert ("TAB008" in codes(report)) == is_reported
+
+
+def test_columns_take_indicators_and_letter_tags(tmp_path):
+    marcamc.write([record("650 #7 $aFarms", "OWN ## $aMain")], tmp_path / "t.csv", columns="650/ind2,OWN")
+    assert rows_of(tmp_path / "t.csv")[1] == ["7", "Main"]

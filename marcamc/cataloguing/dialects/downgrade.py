@@ -13,16 +13,16 @@ from marcamc.cataloguing.dialects.edits import (
     convert_fields,
     merged,
     recoded,
+    report_positions,
     shown,
-    tell_positions,
 )
 from marcamc.cataloguing.field_tables import amc_tags, is_local, schema
 from marcamc.cataloguing.fixed_fields import former_type, material, with_positions
 from marcamc.cataloguing.kinds import other_format
-from marcamc.cataloguing.privacy import NONPUBLIC_NOTES, is_marked_private
+from marcamc.cataloguing.privacy import NONPUBLIC_NOTES, is_marked_private, is_nonpublic
 from marcamc.cataloguing.residue import is_residue
 from marcamc.core.diagnostics import Log, quote
-from marcamc.core.record import Pair, Record, is_control, make_body, subfields, values
+from marcamc.core.record import Pair, Record, is_control, make_body, show, subfields, values
 
 _LEVELS = {"a": "d", "b": "d", "i": "c", "s": "c"}
 _DATE_TYPES = {"t": "c", "e": "d", "c": "i", "d": "i", "u": "i"}
@@ -55,15 +55,17 @@ def downgrade(record: Record, log: Log) -> Record:
     new = with_positions(old, 6, f"b{_LEVELS.get(old[7], old[7])} ")
     new = with_positions(new, 18, "a " if old[18] == "a" else "  ")
     record.leader = pymarc.Leader(new)
-    tell_positions("LDR", old, new, "AMC010", log)
+    report_positions("LDR", old, new, "AMC010", log)
     if old[6] != "b":
-        record.pairs = [(tag, _fixed(body, old, log) if tag == "008" else body) for tag, body in record.pairs]
+        record.pairs = [
+            (tag, _converted_008(body, old, log) if tag == "008" else body) for tag, body in record.pairs
+        ]
     number = record.number
-    convert_fields(record, lambda tag, body: _field(tag, body, number, log), "AMC011", log)
+    convert_fields(record, lambda tag, body: _converted_field(tag, body, number, log), "AMC011", log)
     return record
 
 
-def _fixed(old: str, leader: str, log: Log) -> str:
+def _converted_008(old: str, leader: str, log: Log) -> str:
     if len(old) != 40:
         return old
     form = old[29] if material(leader) in ("maps", "visual materials") else old[23]
@@ -71,11 +73,11 @@ def _fixed(old: str, leader: str, log: Log) -> str:
     fixed = with_positions(old, 6, _DATE_TYPES.get(kind, kind))
     fixed = with_positions(fixed, 15, _PLACES.get(old[15:18], old[15:18]))
     fixed = with_positions(fixed, 18, f"     {form if form in 'abcdfghijprtz' else ' '}".ljust(17))
-    tell_positions("008", old, fixed, "AMC010", log)
+    report_positions("008", old, fixed, "AMC010", log)
     return fixed
 
 
-def _field(tag: str, body: str, number: str | None, log: Log) -> list[Pair]:
+def _converted_field(tag: str, body: str, number: str | None, log: Log) -> list[Pair]:
     if is_local(tag):
         return [(tag, body)]
     if is_residue(tag, body):
@@ -90,16 +92,16 @@ def _field(tag: str, body: str, number: str | None, log: Log) -> list[Pair]:
             fields = [(tag, _amended(tag, kept))]
         else:
             fields = [(new, _amended(new, text)) for new, text in _replacement(tag, kept)]
-            lost += _left_behind(kept, fields)
+            lost += _dropped_subfields(kept, fields)
         fields = [field for field in fields if len(field[1]) > 2]
         if fields and lost:
-            log.add("AMC012", f"AMC has no place for {', '.join(lost)} of {tag}; dropped.", tag=tag)
+            problem = f"AMC has no place for {', '.join(lost)} of {tag}; dropped."
+            log.add("AMC012", problem, tag=tag, value=show(tag, body))
     if not fields:
-        log.add("AMC012", f"the field {shown(tag, body)} was dropped.", tag=tag)
+        log.add("AMC012", f"the field {shown(tag, body)} was dropped.", tag=tag, value=show(tag, body))
     elif is_marked_private(tag, body):
-        log.add(
-            "VAL059", f"an AMC system may not read that this note is private: {shown(tag, body)}.", tag=tag
-        )
+        problem = f"an AMC system may not read that this note is private: {shown(tag, body)}."
+        log.add("VAL059", problem, tag=tag, value=show(tag, body))
     return fields
 
 
@@ -113,13 +115,13 @@ def _without_later_subfields(tag: str, body: str) -> tuple[str, list[str]]:
     return make_body(body[:2], [part for part in parts if part[0] not in later]), lost
 
 
-def _left_behind(body: str, fields: list[Pair]) -> list[str]:
+def _dropped_subfields(body: str, fields: list[Pair]) -> list[str]:
     kept = "".join(text for _, text in fields)
     return [f"${code} {quote(value, 200)}" for code, value in subfields(body) if value.strip() not in kept]
 
 
 def _amended(tag: str, body: str) -> str:
-    """A field that AMC has, as AMC has it."""
+    """Give a field that AMC has the indicators and subfields of 1985."""
     first, second, parts = body[:1], body[1:2], subfields(body)
     if (tag in _BLANK_FIRST and not is_marked_private(tag, body)) or (tag, first) in _LATER_INDICATORS:
         first = " "
@@ -134,8 +136,8 @@ def _amended(tag: str, body: str) -> str:
 
 
 def _replacement(tag: str, body: str) -> list[Pair]:
-    """The AMC fields that hold what a later field says."""
-    parts, rule = subfields(body), schema("bibliographic").fields.get(tag)
+    """Convert a field that came after 1985 to AMC fields."""
+    parts = subfields(body)
     if _CODED.fullmatch(tag):
         return []
     if tag == "852":
@@ -150,8 +152,15 @@ def _replacement(tag: str, body: str) -> list[Pair]:
     if tag == "720":
         name = [part for part in parts if part[0] in "6ae4"]
         return [("710", make_body("2 ", name))] if body[0] == "2" else [("700", make_body("1 ", name))]
-    if is_marked_private(tag, body):
-        return as_note("561" if tag == "361" else "583", body, indicators="0 ")  # these can stay marked
+    return _note(tag, body)
+
+
+def _note(tag: str, body: str) -> list[Pair]:
+    """Put a later field's text in an AMC note. A private one goes to a note that is private too."""
+    rule = schema("bibliographic").fields.get(tag)
+    if tag in ("361", "542") and is_nonpublic(tag, body):
+        indicators = "0 " if is_marked_private(tag, body) else "  "
+        return as_note("561" if tag == "361" else "583", body, indicators=indicators)
     if tag in _NOTES:
         return as_note(_NOTES[tag], body)
     if tag == "856":

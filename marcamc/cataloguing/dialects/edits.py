@@ -1,16 +1,17 @@
-"""What the two directions share: changing a record field by field, and saying what changed."""
+"""Helpers of `upgrade` and `downgrade`: convert a record field by field, and report the changes."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
+from marcamc.cataloguing.linkage import effective_tag, relink
 from marcamc.cataloguing.residue import TAGS
 from marcamc.core.diagnostics import Log, quote
-from marcamc.core.record import SUBFIELD, Pair, Record, is_control, make_body, show, subfields, values
+from marcamc.core.record import Pair, Record, is_control, make_body, show, subfields
 
 Parts = list[tuple[str, str]]
 Conversion = Callable[[str, str], list[Pair]]
-"""What a field becomes: itself, other fields, or none."""
+"""A callback that gives the fields that replace one: itself, others, or none."""
 
 RESIDUE, LOCAL_RESIDUE = TAGS
 """AMC has no 887, so a legacy entry's residue stands in a local field."""
@@ -29,35 +30,28 @@ def convert_fields(record: Record, convert: Conversion, code: str, log: Log) -> 
     for tag, body in record.pairs:
         fields = _convert_880(body, convert) if tag == "880" else convert(tag, body)
         if fields and fields != [(tag, body)]:
-            log.add(
-                code,
-                f"the field {shown(tag, body)} is now {' and '.join(shown(*f) for f in fields)}.",
-                tag=tag,
-            )
+            now = " and ".join(shown(*field) for field in fields)
+            log.add(code, f"the field {shown(tag, body)} is now {now}.", tag=tag, value=show(tag, body))
         for field in fields:
             (kept if field[0] == tag else moved).append(field)
     record.pairs = with_fields(kept, moved)
 
 
 def _convert_880(body: str, convert: Conversion) -> list[Pair]:
-    """An 880 follows the field that it stands for."""
-    linkage = next(iter(values(body, "6")), "")
-    if not linkage[:3].isdigit() or linkage.startswith("880") or is_control(linkage):
+    """Convert an 880 as the field that it stands for."""
+    linked = effective_tag("880", body)
+    if not linked.isdigit() or linked == "880" or is_control(linked):
         return [("880", body)]
-    return [
-        ("880", new.replace(f"{SUBFIELD}6{linkage[:3]}", f"{SUBFIELD}6{tag}", 1))
-        for tag, new in convert(linkage[:3], body)[:1]
-    ]
+    return [("880", relink(new, tag)) for tag, new in convert(linked, body)[:1]]
 
 
 def with_fields(pairs: list[Pair], new: list[Pair]) -> list[Pair]:
-    """The fields, with each new one after the last that has its tag or a lower one. None stands twice."""
+    """Insert each new field after the last that has its tag or a lower one, unless it is a duplicate."""
     if not new:
         return pairs
     present = set(pairs)
-    waiting = sorted(
-        [field for field in dict.fromkeys(new) if field not in present], key=lambda field: field[0]
-    )
+    waiting = [field for field in dict.fromkeys(new) if field not in present]
+    waiting.sort(key=lambda field: field[0])
     backwards: list[Pair] = []
     for field in reversed(pairs):
         while waiting and waiting[-1][0] >= field[0]:
@@ -78,15 +72,12 @@ def merged(parts: Parts, code: str, others: str = "", separator: str = " ") -> P
     if not texts:
         return parts
     first = next(place for place, (found, _) in enumerate(parts) if found in taken)
-    return [
-        *parts[:first],
-        (code, joined(texts, separator)),
-        *[p for p in parts[first:] if p[0] not in taken],
-    ]
+    rest = [(found, value) for found, value in parts[first:] if found not in taken]
+    return [*parts[:first], (code, joined(texts, separator)), *rest]
 
 
 def joined(texts: Iterable[str], separator: str = " ") -> str:
-    """Text that already ends in punctuation needs no more."""
+    """Join texts with a separator, or with a blank after one that ends in punctuation."""
     whole = ""
     for text in filter(None, map(str.strip, texts)):
         whole += text if not whole else f" {text}" if whole[-1] in ",;:" else separator + text
@@ -103,7 +94,7 @@ def as_note(tag: str, body: str, label: str = "", *, without: str = "", indicato
     return [(tag, make_body(indicators, [*control, ("a", f"{label}: {text}" if label else text)]))]
 
 
-def tell_positions(tag: str, old: str, new: str, code: str, log: Log) -> None:
+def report_positions(tag: str, old: str, new: str, code: str, log: Log) -> None:
     """Report each run of positions that changed in the leader or 008."""
     changes, start = [], None
     for place, (before, after) in enumerate(zip(old + " ", new + " ", strict=True)):

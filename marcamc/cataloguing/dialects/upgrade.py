@@ -17,8 +17,8 @@ from marcamc.cataloguing.dialects.edits import (
     joined,
     merged,
     recoded,
+    report_positions,
     shown,
-    tell_positions,
 )
 from marcamc.cataloguing.field_tables import schema
 from marcamc.cataloguing.filing import filing_title, nonfiling
@@ -26,7 +26,7 @@ from marcamc.cataloguing.fixed_fields import former_type, material, with_positio
 from marcamc.cataloguing.kinds import other_format
 from marcamc.cataloguing.residue import is_residue
 from marcamc.core.diagnostics import Log
-from marcamc.core.record import SUBFIELD, Pair, Record, make_body, subfields, values
+from marcamc.core.record import SUBFIELD, Pair, Record, make_body, show, subfields, values
 
 _NOTES = "503", "512", "523", "527", "537", "570"
 _VARIANTS = "870", "871", "872", "873"
@@ -66,18 +66,18 @@ def upgrade(record: Record, log: Log) -> Record:
     if old[6] == "b":
         new = with_positions(old, 6, f"{'p' if old[7] in 'cd' else 't'}{old[7]}a")
         record.leader = pymarc.Leader(new)
-        tell_positions("LDR", old, new, "AMC001", log)
+        report_positions("LDR", old, new, "AMC001", log)
     record.pairs = [
-        (tag, _fixed(body, old, new, log) if tag == "008" else body) for tag, body in record.pairs
+        (tag, _converted_008(body, old, new, log) if tag == "008" else body) for tag, body in record.pairs
     ]
     fixed = record.first("008") or ""
     language = fixed[35:38] if len(fixed) == 40 else ""
-    convert_fields(record, lambda tag, body: _field(tag, body, language, log), "AMC002", log)
-    _tell_obsolete_codes(record, log)
+    convert_fields(record, lambda tag, body: _converted_field(tag, body, language, log), "AMC002", log)
+    _report_obsolete_codes(record, log)
     return record
 
 
-def _fixed(old: str, old_leader: str, leader: str, log: Log) -> str:
+def _converted_008(old: str, old_leader: str, leader: str, log: Log) -> str:
     if len(old) != 40:
         return old
     fixed, layouts = old, schema("bibliographic").layouts
@@ -96,23 +96,23 @@ def _fixed(old: str, old_leader: str, leader: str, log: Log) -> str:
             fixed = with_positions(fixed, start, " ")
     if leader[6] != old_leader[6] and leader[6] == "t":
         fixed = with_positions(fixed, 18, f"     {fixed[23]}     000 0 ")
-    tell_positions("008", old, fixed, "AMC001", log)
+    report_positions("008", old, fixed, "AMC001", log)
     return fixed
 
 
-def _field(tag: str, body: str, language: str, log: Log) -> list[Pair]:
-    if tag not in _touched():
+def _converted_field(tag: str, body: str, language: str, log: Log) -> list[Pair]:
+    if tag not in _changed_tags():
         return [(tag, body)]
     fields = [] if tag in ("002", "039") else _replacement(tag, body)
     if fields is None:
         return [(tag, _amended(tag, body, language, log))]
     if not fields:
-        log.add("AMC003", f"the field {shown(tag, body)} was dropped.", tag=tag)
+        log.add("AMC003", f"the field {shown(tag, body)} was dropped.", tag=tag, value=show(tag, body))
     return fields
 
 
 @cache
-def _touched() -> frozenset[str]:
+def _changed_tags() -> frozenset[str]:
     tables = _NOTES, _VARIANTS, _COUNTS, _RETAGGED, _FIRST, _SECOND, _APPENDED, _RECODED
     return frozenset(("002", "039", "041", "265", "440", "630", "755", "851", LOCAL_RESIDUE)).union(*tables)
 
@@ -148,21 +148,18 @@ def _replacement(tag: str, body: str) -> list[Pair] | None:
 
 
 def _with_unit(parts: Parts, unit: str) -> Parts:
-    """The tag was all that told a bare number's unit."""
-    return [
-        (
-            code,
-            joined([value.rstrip(". "), unit]) if code == "a" and not any(map(str.isalpha, value)) else value,
-        )
-        for code, value in parts
-    ]
+    """Add to a bare number the unit that the obsolete tag implied."""
+    for place, (code, value) in enumerate(parts):
+        if code == "a" and not any(map(str.isalpha, value)):
+            parts[place] = code, joined([value.rstrip(". "), unit])
+    return parts
 
 
 def _amended(tag: str, body: str, language: str, log: Log) -> str:
     first, second = body[:1], body[1:2]
     if tag == "535" and first == "3":
         problem = "first indicator 3 (holder of oral tapes) is taken as 1 (holder of originals)"
-        log.add("AMC004", f"{problem} in {shown(tag, body)}.", tag=tag)
+        log.add("AMC004", f"{problem} in {shown(tag, body)}.", tag=tag, value=show(tag, body))
     if tag in ("130", "630", "730", "740") and first == " ":
         first = str(nonfiling(filing_title(body), language))
     indicators = _FIRST.get(tag, {}).get(first, first) + _SECOND.get(tag, {}).get(second, second)
@@ -180,8 +177,8 @@ def _amended(tag: str, body: str, language: str, log: Log) -> str:
     return indicators + body[2:]
 
 
-def _tell_obsolete_codes(record: Record, log: Log) -> None:
-    """These have no single successor, so a cataloguer must choose."""
+def _report_obsolete_codes(record: Record, log: Log) -> None:
+    """Report obsolete codes. They have no single successor, so a cataloguer must choose."""
     used = []
     for tag, body in record.pairs:
         if tag == "008" and len(body) == 40:
@@ -192,4 +189,6 @@ def _tell_obsolete_codes(record: Record, log: Log) -> None:
             used += [(tag, "geographic-areas", code) for code in values(body, "a")]
     for tag, name, code in dict.fromkeys(used):
         if (known := code_list(name).get(code)) and known.obsolete:
-            log.add("AMC005", f"the code {code} ({known.name}) is obsolete, and was kept.", tag=tag)
+            log.add(
+                "AMC005", f"the code {code} ({known.name}) is obsolete, and was kept.", tag=tag, value=code
+            )

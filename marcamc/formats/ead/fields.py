@@ -1,15 +1,24 @@
-"""Each MARC field as EAD elements. The mapping follows DACS appendix C where that gives one."""
+"""Map each MARC field to EAD elements. The mapping follows DACS appendix C where that gives one."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 from urllib.parse import quote as percent_encoded
 
-from marcamc.cataloguing.codes import URI
+from lxml import etree
+
+from marcamc.cataloguing.codes import THESAURI, URI
 from marcamc.cataloguing.dates import OPEN, parse_dates
 from marcamc.cataloguing.field_tables import schema
+from marcamc.cataloguing.filing import fold
+from marcamc.cataloguing.punctuation import strip_closing
 from marcamc.core.record import subfields, values
-from marcamc.formats.ead.markup import Element, element, token
+
+Node = etree._Element
+Nodes = Sequence[Node | None]
+
+XLINK = "http://www.w3.org/1999/xlink"
 
 NOTES = {
     "250": ("odd", "Edition"),
@@ -48,15 +57,82 @@ TERMS = {
     "657": "function",
     "720": "name",
 }
-_SOURCES = {"0": "lcsh", "1": "lcshac", "2": "mesh", "3": "nal", "5": "cash", "6": "rvm"}
 _APPRAISAL = re.compile(r"apprais|deaccession|weed|destr[ou]|dispos|discard", re.IGNORECASE)
-# A final stop is part of an initial or an abbreviation, and otherwise only ends the field.
-_ABBREVIATION = re.compile(
-    r"(?:\b[^\W\d]|\b(?:co|inc|ltd|jr|sr|dept|etc|ft|cm|mm|in|bros|corp|ca|ill|vols?|pp|mich)|\.\.)\.$", re.I
-)
 _AUTHORITY = re.compile(
     r"[A-Za-z][A-Za-z0-9+.-]*:(?://(?:[^/?#@:]*@)?[^/?#@:]*(?::[0-9]+)?(?:[/?#]|$)|(?!//))"
 )
+
+
+def element(name: str, /, *content: Node | str | None, **attributes: str | None) -> Node | None:
+    """Build an element without its empty parts, or return None if nothing is left."""
+    kept = [part for part in content if part is not None and part != ""]
+    if not kept:
+        return None
+    node = etree.Element(name, {key: value for key, value in attributes.items() if value})
+    return filled(node, kept)
+
+
+def filled(node: Node, content: Iterable[Node | str]) -> Node:
+    for part in content:
+        if not isinstance(part, str):
+            node.append(part)
+        elif len(node):
+            node[-1].tail = part
+        else:
+            node.text = part
+    return node
+
+
+def present(nodes: Iterable[Node | None]) -> list[Node]:
+    return [node for node in nodes if node is not None]
+
+
+def token(text: str) -> str:
+    """Make an XML name token, which the schema asks of codes and levels."""
+    return re.sub(r"[^A-Za-z0-9._-]+", "-", fold(text) if not text.isascii() else text).strip("-.")
+
+
+def elements_of(tag: str, body: str, title_dates: str) -> Nodes | None:
+    """Map one field, or return None if EAD has no place for it. `title_dates` is the record's 245 $f."""
+    if tag in TERMS:
+        return [name_of(tag, body)]
+    if tag in ("100", "110", "111"):
+        return [element("origination", name_of(tag, body), label="Creator")]
+    if tag in ("090", "099"):
+        return [element("unitid", phrase(body), encodinganalog=tag)]
+    if tag == "245":
+        return title_of(body)
+    if tag in ("260", "264"):
+        return imprint_of(tag, body, title_dates)
+    if tag == "300":
+        return [extent_of(body)]
+    if tag == "546" or (tag == "520" and body.startswith("3")):
+        name = "langmaterial" if tag == "546" else "abstract"
+        return [element(name, text_of(body), label=phrase(body, "3"), encodinganalog=tag)]
+    if tag in NOTES or (tag.startswith("5") and tag.isdigit()):
+        return [note_of(tag, body, without="c" if tag == "351" else "")]
+    if tag == "852":
+        return location_of(body)
+    return online_of(body) if tag == "856" and values(body, "u") else None
+
+
+def title_of(body: str) -> Nodes:
+    return [
+        element("unittitle", phrase(body, "abknps"), encodinganalog="245"),
+        *[date_of(text, "inclusive", "245$f") for text in values(body, "f")],
+        *[date_of(text, "bulk", "245$g") for text in values(body, "g")],
+        headed("odd", "Statement of Responsibility", [element("p", text_of(body, "c"))], "245$c"),
+    ]
+
+
+def imprint_of(tag: str, body: str, title_dates: str) -> Nodes:
+    """The date of production is the materials' own. An imprint's date is used only if 245 has none."""
+    function = body[1:2] if tag == "264" else ""
+    dated = function == "0" or not (title_dates or function == "4")
+    texts = [text for text in values(body, "c") if dated and strip_closing(text) != title_dates]
+    dates = [date_of(text, "inclusive", f"{tag}$c") for text in texts]
+    rest = paragraphs(body) if not dated or text_of(body, without="c") else []
+    return [*dates, headed("odd", "Production or Publication", rest, tag)]
 
 
 def text_of(body: str, codes: str = "", *, without: str = "") -> str:
@@ -68,13 +144,12 @@ def text_of(body: str, codes: str = "", *, without: str = "") -> str:
     )
 
 
-def bare(text: str) -> str:
-    """The text without the punctuation that only joins subfields or ends a field."""
-    text = text.rstrip(" ,;:/=+")
-    return text[:-1].rstrip() if text.endswith(".") and not _ABBREVIATION.search(text[-12:]) else text
+def phrase(body: str, codes: str = "", *, without: str = "") -> str:
+    """The same text without its closing punctuation."""
+    return strip_closing(text_of(body, codes, without=without))
 
 
-def name_of(tag: str, body: str) -> Element | None:
+def name_of(tag: str, body: str) -> Node | None:
     """A name or term, with its subdivisions joined by `--`."""
     kind = TERMS.get(tag) or ("persname" if tag == "100" else "corpname")
     kind = "famname" if kind == "persname" and body.startswith("3") else kind
@@ -90,19 +165,19 @@ def name_of(tag: str, body: str) -> Element | None:
             pieces.append(value.strip())
     source = next(iter(values(body, "2")), "")
     if not source and tag[0] == "6" and tag not in ("653", "662"):
-        source = "local" if tag[1] == "9" else _SOURCES.get(body[1:2], "")
+        source = "local" if tag[1] == "9" else THESAURI.get(body[1:2], "")
     return element(
         kind,
-        "--".join(map(bare, pieces)),
+        "--".join(map(strip_closing, pieces)),
         source=token(source),
-        role=bare(text_of(body, relator) or text_of(body, "4")) if kind.endswith("name") else None,
+        role=(phrase(body, relator) or phrase(body, "4")) if kind.endswith("name") else None,
         authfilenumber=next(iter(values(body, "0")), None),
         encodinganalog=tag,
     )
 
 
-def date_of(text: str, kind: str, analog: str) -> Element | None:
-    text = bare(text)
+def date_of(text: str, kind: str, analog: str) -> Node | None:
+    text = strip_closing(text)
     if kind == "bulk" and text.startswith("(") and text.endswith(")"):
         text = text[1:-1]
     dates = parse_dates(text)
@@ -122,36 +197,36 @@ def normal_years(first: str, last: str) -> str | None:
     return first if first == last else f"{first}/{last}"
 
 
-def extent_of(body: str) -> Element | None:
+def extent_of(body: str) -> Node | None:
     return element(
         "physdesc",
-        element("extent", bare(text_of(body, "af"))),
-        element("physfacet", bare(text_of(body, "b"))),
-        element("dimensions", bare(text_of(body, "cg"))),
-        element("extent", bare(text_of(body, "e")), type="accompanying"),
-        label=bare(text_of(body, "3")),
+        element("extent", phrase(body, "af")),
+        element("physfacet", phrase(body, "b")),
+        element("dimensions", phrase(body, "cg")),
+        element("extent", phrase(body, "e"), type="accompanying"),
+        label=phrase(body, "3"),
         encodinganalog="300",
     )
 
 
-def location_of(body: str) -> list[Element | None]:
-    part = bare(text_of(body, "3"))
+def location_of(body: str) -> Nodes:
+    part = phrase(body, "3")
     return [
         element(
             "repository",
-            element("corpname", bare(text_of(body, "a"))),
-            *[element("subarea", bare(unit)) for unit in values(body, "b")],
-            element("address", *[element("addressline", bare(line)) for line in values(body, "e")]),
+            element("corpname", phrase(body, "a")),
+            *[element("subarea", strip_closing(unit)) for unit in values(body, "b")],
+            element("address", *[element("addressline", strip_closing(line)) for line in values(body, "e")]),
             encodinganalog="852",
         ),
-        element("unitid", bare(text_of(body, "khijm")), label=part, encodinganalog="852"),
-        element("physloc", bare(text_of(body, "cz")), label=part, encodinganalog="852"),
+        element("unitid", phrase(body, "khijm"), label=part, encodinganalog="852"),
+        element("physloc", phrase(body, "cz"), label=part, encodinganalog="852"),
     ]
 
 
-def paragraphs(body: str, without: str = "") -> list[Element | None]:
+def paragraphs(body: str, without: str = "") -> Nodes:
     """A note's text, opened by the materials that it is about, and with its addresses as links."""
-    text, part = "", bare(text_of(body, "3"))
+    text, part = "", phrase(body, "3")
     for code, value in subfields(body):
         if code.isalpha() and code not in without + "u" and value.strip():
             # Fields such as 541 and 583 are often keyed without punctuation. Their $o is the unit of $n.
@@ -161,7 +236,7 @@ def paragraphs(body: str, without: str = "") -> list[Element | None]:
     return [*[element("p", block) for block in blocks], *[link(address) for address in values(body, "u")]]
 
 
-def note_of(tag: str, body: str, without: str = "") -> Element | None:
+def note_of(tag: str, body: str, without: str = "") -> Node | None:
     rule = schema("bibliographic").fields.get(tag)
     name, heading = NOTES.get(tag, ("odd", rule.name if rule else "Note"))
     if tag == "544" and body.startswith("0"):
@@ -171,8 +246,8 @@ def note_of(tag: str, body: str, without: str = "") -> Element | None:
     return headed(name, heading, paragraphs(body, without), tag)
 
 
-def headed(name: str, heading: str, content: list[Element | None], tag: str | None = None) -> Element | None:
-    return element(name, element("head", heading), *content, encodinganalog=tag) if any(content) else None
+def headed(name: str, heading: str, content: Nodes, tag: str | None = None) -> Node | None:
+    return element(name, element("head", heading), *content, encodinganalog=tag) if present(content) else None
 
 
 def _href(address: str) -> str | None:
@@ -184,22 +259,24 @@ def _href(address: str) -> str | None:
     return href if URI(href) and _AUTHORITY.match(href) and not scripted else None
 
 
-def link(address: str, label: str = "") -> Element | None:
+def _linking(name: str, href: str, *content: Node | str) -> Node:
+    attributes = {f"{{{XLINK}}}type": "simple", f"{{{XLINK}}}href": href}
+    return filled(etree.Element(name, attributes, nsmap={"xlink": XLINK}), content)
+
+
+def link(address: str, label: str = "") -> Node | None:
     if href := _href(address):
-        return element(
-            "p", element("extref", label or address, **{"xlink:type": "simple", "xlink:href": href})
-        )
+        return element("p", _linking("extref", href, label or address))
     return element("p", f"{label}: {address}" if label else address)
 
 
-def online_of(body: str) -> list[Element | None]:
+def online_of(body: str) -> Nodes:
     """An 856 is a finding aid, a digital copy (`dao`) or some other related resource."""
-    label, addresses = bare(text_of(body, "3yz")), values(body, "u")
+    label, addresses = phrase(body, "3yz"), values(body, "u")
     links = [link(address, label) for address in addresses]
     if re.search(r"finding ?aid|findaid|inventory|collection guide|container list", body, re.IGNORECASE):
         return [headed("otherfindaid", "Finding Aids", links, "856")]
     hrefs = [href for address in addresses if (href := _href(address))]
     if body[1:2] == "2" or len(hrefs) < len(addresses):
         return [headed("relatedmaterial", "Related Materials", links, "856")]
-    described: list[Element | str] = list(filter(None, [element("daodesc", element("p", label))]))
-    return [Element("dao", described, {"xlink:type": "simple", "xlink:href": href}) for href in hrefs]
+    return [_linking("dao", href, *present([element("daodesc", element("p", label))])) for href in hrefs]

@@ -9,28 +9,31 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
+from lxml import etree
+
 from marcamc.cataloguing.dialects.upgrade import upgrade
 from marcamc.cataloguing.hierarchy import Hierarchy, storable, ties_of
 from marcamc.cataloguing.kinds import other_format
 from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural, quote
+from marcamc.core.escapes import NOT_XML
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs
-from marcamc.core.record import Pair, Record, show
+from marcamc.core.record import SUBFIELD, Pair, Record, is_control, show
 from marcamc.core.scratch import scratch_database
 from marcamc.formats.base import Writer
-from marcamc.formats.ead.description import Description, describe
-from marcamc.formats.ead.markup import NOT_XML, element, lines, start_tag, token
+from marcamc.formats.ead.description import ArchivalUnit, describe, serialize
+from marcamc.formats.ead.fields import XLINK, element, token
 
 MAX_DEPTH = 100
 """XML parsers refuse documents nested much deeper."""
 MAX_NAME = 80
 
 _HEAD = (
-    '<?xml version="1.0" encoding="UTF-8"?>\n'
-    '<ead xmlns="urn:isbn:1-931666-22-9" xmlns:xlink="http://www.w3.org/1999/xlink">\n'
+    f'<?xml version="1.0" encoding="UTF-8"?>\n<ead xmlns="urn:isbn:1-931666-22-9" xmlns:xlink="{XLINK}">\n'
 )
+_TAG_WITH_APOSTROPHE = re.compile("<[^>']*+'[^>]*+>")
 _DEVICE = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", re.IGNORECASE)
-"""Names that Windows reserves."""
+"""File names that Windows reserves."""
 
 
 class EadWriter(Writer):
@@ -41,7 +44,7 @@ class EadWriter(Writer):
         self._folder = self.open_folder()
         self._database = scratch_database()
         self._database.executescript(
-            """CREATE TABLE records (id INTEGER PRIMARY KEY, file, location, number, name, description);
+            """CREATE TABLE records (id INTEGER PRIMARY KEY, file, location, number, name, unit);
                CREATE TABLE names (name TEXT PRIMARY KEY COLLATE NOCASE, copies);"""
         )
         self._hierarchy = Hierarchy(self._database)
@@ -52,13 +55,13 @@ class EadWriter(Writer):
             raise Rejected("EAD007", f"this record is {name}, so no finding aid was made of it.", tag="LDR")
         changes = Log()
         # The mapping is from today's MARC 21. The caller's record stays as it is.
-        today = upgrade(Record(str(record.leader), _fit(record.pairs, log)), changes)
-        description = describe(str(today.leader), today.pairs, self.options.include_private, log)
-        self._left_out.update(description.left_out)
+        today = upgrade(Record(str(record.leader), _xml_safe(record.pairs, log)), changes)
+        unit = describe(today, self.options.include_private, log)
+        self._left_out.update(unit.left_out)
         self._left_out.update(found.tag or "" for found in changes.entries if found.code == "AMC003")
         number = today.number
-        name = self._unique(number or description.title)
-        row = storable(record.file or ""), record.place, number, name, pickle.dumps(description)
+        name = self._unique(number or unit.title)
+        row = storable(record.file or ""), record.place, number, name, pickle.dumps(unit)
         record_id = self._database.execute("INSERT INTO records VALUES (NULL, ?, ?, ?, ?, ?)", row).lastrowid
         self._hierarchy.add(record_id or 0, record.file, ties_of(today.pairs))
 
@@ -69,15 +72,15 @@ class EadWriter(Writer):
         name = base = f"_{base}" if _DEVICE.match(base) else base
         while not database.execute("INSERT OR IGNORE INTO names VALUES (?, 1)", (name,)).rowcount:
             database.execute("UPDATE names SET copies = copies + 1 WHERE name = ?", (base,))
-            name = (
-                f"{base}-{database.execute('SELECT copies FROM names WHERE name = ?', (base,)).fetchone()[0]}"
-            )
+            (copies,) = database.execute("SELECT copies FROM names WHERE name = ?", (base,)).fetchone()
+            name = f"{base}-{copies}"
         return name
 
     def finish(self, log: Log) -> None:
         self._log, database = log, self._database
         for record, tag, body in self._hierarchy.resolve():
-            self._tell(record, "EAD004", f"{quote(show(tag, body))} would make a loop; it was ignored.", tag)
+            link = show(tag, body)
+            self._report(record, "EAD004", f"{quote(link)} would make a loop; it was ignored.", tag, link)
         self._choose_hosts()
         database.execute(
             "CREATE TABLE tops AS SELECT id FROM records WHERE id NOT IN (SELECT child FROM nested)"
@@ -88,7 +91,7 @@ class EadWriter(Writer):
             self._write_file(top[0])
             number += 1
         log.count("finding aids", "files", number - 1)
-        self._sum_up()
+        self._report_totals()
 
     def close(self) -> None:
         self._database.close()
@@ -105,60 +108,53 @@ class EadWriter(Writer):
                FROM parts JOIN nested USING (child) JOIN records ON id = parts.parent
                WHERE parts.parent != nested.parent"""
         ):
-            self._tell(child, "EAD004", f"it is nested in its first host, and not also in {host}.", "773")
+            self._report(child, "EAD004", f"it is nested in its first host, and not also in {host}.", "773")
 
-    def _record(self, record: int) -> tuple[str | None, str, Description]:
-        query = "SELECT number, name, description FROM records WHERE id = ?"
-        number, name, description = self._database.execute(query, (record,)).fetchone()
-        return number, name, pickle.loads(description)
+    def _record(self, record: int) -> tuple[str | None, str, ArchivalUnit]:
+        query = "SELECT number, name, unit FROM records WHERE id = ?"
+        number, name, unit = self._database.execute(query, (record,)).fetchone()
+        return number, name, pickle.loads(unit)
 
     def _write_file(self, record: int) -> None:
-        number, name, description = self._record(record)
+        number, name, unit = self._record(record)
         if name != number:
-            self._tell(record, "EAD005", f"its finding aid is {name}.xml.", "001")
+            self._report(record, "EAD005", f"its finding aid is {name}.xml.", "001")
         with (self._folder / f"{name}.xml").open("w", encoding="utf-8", newline="\n") as file:
-            file.write(_HEAD)
-            file.writelines(lines([description.header], 1))
-            file.write(f"  {start_tag('archdesc', description.level)}\n")
-            file.writelines(lines([*description.content, *[note for _, note in description.hosts]], 2))
+            file.write(_HEAD + _indented(unit.header, 1))
+            notes = [note for _, note in unit.hosts]
+            file.write(_opened("archdesc", unit.level, [unit.content, *notes], 1))
             has_parts = self._database.execute("SELECT 1 FROM nested WHERE parent = ?", (record,)).fetchone()
-            if has_parts or description.constituents:
+            if has_parts or unit.constituents:
                 file.write("    <dsc>\n")
-                self._write_parts(file, record, description, 3)
+                self._write_parts(file, record, unit, 3)
                 file.write("    </dsc>\n")
             file.write("  </archdesc>\n</ead>\n")
 
-    def _write_parts(self, file: TextIO, host: int, whole: Description, depth: int) -> None:
-        for part in self._parts(host, whole):
+    def _write_parts(self, file: TextIO, host: int, host_unit: ArchivalUnit, depth: int) -> None:
+        for part in self._parts(host, host_unit):
             if isinstance(part, str):
-                file.writelines(lines([element("c", element("did", element("unittitle", part)))], depth))
-                continue
-            _, name, description = self._record(part)
-            if depth - 3 >= MAX_DEPTH:
-                self._database.execute("INSERT INTO tops VALUES (?)", (part,))
-                self._tell(
-                    part,
-                    "EAD004",
-                    f"it lies over {MAX_DEPTH} levels down, so it has a file of its own.",
-                    "773",
+                file.write(
+                    _indented(serialize(element("c", element("did", element("unittitle", part)))), depth)
                 )
                 continue
-            file.write(f"{'  ' * depth}{start_tag('c', {'id': f'c-{name}', **description.level})}\n")
+            _, name, unit = self._record(part)
+            if depth - 3 >= MAX_DEPTH:
+                self._database.execute("INSERT INTO tops VALUES (?)", (part,))
+                message = f"it lies over {MAX_DEPTH} levels down, so it has a file of its own."
+                self._report(part, "EAD004", message, "773")
+                continue
             query = "SELECT body FROM links WHERE record = ? AND target = ?"
             followed = {body for (body,) in self._database.execute(query, (part, host))}
-            others = [
-                note
-                for body, note in description.hosts
-                if body not in followed and len(description.hosts) > 1
-            ]
-            file.writelines(lines([*description.content, *others], depth + 1))
-            self._write_parts(file, part, description, depth + 1)
+            hosts = unit.hosts if len(unit.hosts) > 1 else []
+            content = [unit.content, *[note for body, note in hosts if body not in followed]]
+            file.write(_opened("c", {"id": f"c-{name}", **unit.level}, content, depth))
+            self._write_parts(file, part, unit, depth + 1)
             file.write(f"{'  ' * depth}</c>\n")
 
-    def _parts(self, host: int, whole: Description) -> Iterator[int | str]:
+    def _parts(self, host: int, unit: ArchivalUnit) -> Iterator[int | str]:
         """In 774 order and then file order: a record, or the title of a 774 that has none here."""
         database = self._database
-        for place, title in whole.constituents:
+        for place, title in unit.constituents:
             query = """SELECT child, nested.place FROM links JOIN nested ON child = target AND parent = record
                        WHERE record = ? AND links.place = ?"""
             found = database.execute(query, (host, place)).fetchone()
@@ -168,12 +164,12 @@ class EadWriter(Writer):
         for (child,) in database.execute(query, (host,)):
             yield child
 
-    def _tell(self, record: int, code: str, message: str, tag: str) -> None:
+    def _report(self, record: int, code: str, message: str, tag: str, value: str | None = None) -> None:
         query = "SELECT file, location, number FROM records WHERE id = ?"
-        place = self._database.execute(query, (record,)).fetchone()
-        self._log.add(code, message, file=place[0], location=place[1], record=place[2], tag=tag)
+        file, location, number = self._database.execute(query, (record,)).fetchone()
+        self._log.add(code, message, file=file, location=location, record=number, tag=tag, value=value)
 
-    def _sum_up(self) -> None:
+    def _report_totals(self) -> None:
         unresolved = Counter(link.tag for link in self._hierarchy.unresolved())
         for tag, outcome in (
             ("773", "the host is named in a note instead"),
@@ -189,14 +185,39 @@ class EadWriter(Writer):
             self._log.add("EAD002", f"these fields were left out: {counts}.")
 
 
-def _fit(pairs: list[Pair], log: Log) -> list[Pair]:
-    """The fields without the characters that XML cannot hold."""
+def _indented(xml: bytes, depth: int, attributes: dict[str, str] | None = None) -> str:
+    """Lay out one serialized element as lines of a finding aid."""
+    root = etree.fromstring(xml, etree.XMLParser(huge_tree=True) if len(xml) > 1_000_000 else None)
+    root.attrib.update(list((attributes or {}).items()))
+    etree.indent(root, level=depth)
+    for node in root.iter("p", "langmaterial", "dao"):
+        if not len(node):
+            node.text = node.text or ""  # an empty dao has an end tag
+        elif node.tag != "dao":
+            node.text = node[-1].tail = None  # blanks here would be part of the text
+    text = etree.tostring(root, encoding="unicode")
+    # The root declares xlink. The other spellings keep new finding aids comparable with earlier ones.
+    for name in ("extref", "dao"):
+        text = text.replace(f'<{name} xmlns:xlink="{XLINK}"', f"<{name}")
+    text = text.replace("&#9;", "\t").replace("&#10;", "\n").replace("&#13;", "\r")
+    text = _TAG_WITH_APOSTROPHE.sub(lambda tag: tag[0].replace("'", "&#x27;"), text)
+    return f"{'  ' * depth}{text}\n"
+
+
+def _opened(name: str, attributes: dict[str, str], content: list[bytes], depth: int) -> str:
+    """Lay out an element without its end tag, so that its components can be streamed after it."""
+    xml = b"".join([f"<{name}>".encode(), *content, f"</{name}>".encode()])
+    return _indented(xml, depth, attributes).removesuffix(f"{'  ' * depth}</{name}>\n")
+
+
+def _xml_safe(pairs: list[Pair], log: Log) -> list[Pair]:
+    """Replace the characters that XML cannot hold."""
     fit = []
     for tag, body in pairs:
-        unfit = NOT_XML.search(body) or (tag.startswith("00") and re.search("\x1f", body))
-        if unfit:
+        parts = [body] if is_control(tag) else body.split(SUBFIELD)
+        if unfit := NOT_XML.search("".join(parts)):
             problem = f"the output cannot hold U+{ord(unfit[0]):04X}; U+FFFD stands there instead."
             log.add("MRC003", problem, tag=tag)
-            body = NOT_XML.sub("\ufffd", body.replace("\x1f", "\ufffd") if tag.startswith("00") else body)
+            body = SUBFIELD.join([NOT_XML.sub("\ufffd", part) for part in parts])
         fit.append((tag, body))
     return fit

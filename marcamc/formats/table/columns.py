@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from marcamc.cataloguing.addresses import Address, AddressError, WrongPartError, has_positions, parse_address
+from marcamc.cataloguing.privacy import split_private
+from marcamc.cataloguing.punctuation import strip_closing
 from marcamc.core.diagnostics import MarcamcError, nearest, quote
-from marcamc.core.record import SUBFIELD, Record, is_control
+from marcamc.core.record import Record, subfields
 
 BETWEEN_FIELDS = " | "
 MAX_COLUMNS = 1000
@@ -33,28 +35,21 @@ DEFAULTS = {
     "Location": "851+852",
     "Link": "856u",
 }
-"""Notes that are often private, such as 541 and 583, go out only if the user names them."""
+"""These columns give only what is public. A column that the user addresses gives private data too."""
 
-_SELECTOR = re.compile(
-    r"(?P<tag>LDR|[0-9X]{3})(?:/(?P<first>\d\d?)(?:-(?P<last>\d\d?))?|(?P<codes>(?: ?\$?[a-z0-9])*))",
-    re.I | re.A,
-)
 _SUBDIVISIONS = "vxyz"
 _EXAMPLES = "Write a tag (650, 6XX), a tag and subfields (245ab), positions (008/35-37) or Name=any of these."
 
 
 class _Selector(NamedTuple):
     column: int
-    tag: re.Pattern[str]
-    codes: str
-    positions: slice
+    address: Address
+    is_public: bool
 
 
 class Columns:
     def __init__(self, given: str | Iterable[str] | None) -> None:
-        items = (
-            list(DEFAULTS) if given is None else given.split(",") if isinstance(given, str) else list(given)
-        )
+        items = given.split(",") if isinstance(given, str) else DEFAULTS if given is None else given
         items = [item.strip() for item in items if item.strip()]
         if not 0 < len(items) <= MAX_COLUMNS:
             raise MarcamcError(
@@ -63,6 +58,8 @@ class Columns:
         self.names: list[str] = []
         self.left_out: Counter[str] = Counter()
         """By tag, the fields that no column takes."""
+        self.withheld: Counter[str] = Counter()
+        """By tag, the fields whose nonpublic note no column takes."""
         self._selectors: list[_Selector] = []
         self._by_tag: dict[str, list[_Selector]] = {}
         for item in items:
@@ -72,54 +69,57 @@ class Columns:
         known = {name.casefold(): f"{name}={fields}" for name, fields in DEFAULTS.items()}
         name, _, fields = (part.strip() for part in known.get(item.casefold(), item).rpartition("="))
         for text in fields.split("+"):
-            match = _SELECTOR.fullmatch(text.strip())
-            if not match:
-                hint = f" {nearest(text, DEFAULTS)}" if text[:3].isalpha() and not name else ""
-                raise MarcamcError("RUN003", f"--columns: {quote(text)} is no field. {_EXAMPLES}{hint}")
-            tag, codes = match["tag"].upper(), re.sub("[ $]", "", match["codes"] or "").lower()
-            first = int(match["first"] or 0)
-            last = int(match["last"] or first)
-            is_fixed = tag == "LDR" or is_control(tag)
-            if (codes if is_fixed else match["first"]) or last < first:
-                has = (
-                    "positions, in rising order, and no subfields" if is_fixed else "subfields, not positions"
-                )
-                raise MarcamcError("RUN003", f"--columns: in {quote(text)}, {tag} has {has}.")
-            positions = slice(first, last + 1) if match["first"] else slice(None)
-            pattern = re.compile(tag.replace("X", r"\d"))
-            self._selectors.append(_Selector(len(self.names), pattern, codes, positions))
+            self._selectors.append(_Selector(len(self.names), _address(text, name), item.casefold() in known))
         if (name or fields).casefold() in map(str.casefold, self.names):
             raise MarcamcError("RUN003", f"--columns: two columns are called {quote(name or fields)}.")
         self.names.append(name or fields)
 
     def _for_tag(self, tag: str) -> list[_Selector]:
         if tag not in self._by_tag:
-            self._by_tag[tag] = [selector for selector in self._selectors if selector.tag.fullmatch(tag)]
+            self._by_tag[tag] = [selector for selector in self._selectors if selector.address.matches(tag)]
         return self._by_tag[tag]
 
     def row(self, record: Record) -> list[str]:
         cells: list[list[str]] = [[] for _ in self.names]
         for tag, body in [("LDR", str(record.leader)), *record.pairs]:
-            taken = tag == "LDR"
-            for column, _, codes, positions in self._for_tag(tag):
-                if tag == "LDR" or is_control(tag):
-                    text = body[positions] if body[positions].strip() else ""
-                else:
-                    text = _text(tag, body, codes)
-                if text:
+            taken, is_withheld, has_private = tag == "LDR", False, False
+            for column, address, is_public in self._for_tag(tag):
+                shown, private = split_private(tag, body) if is_public else (body, "")
+                if text := _text(address, tag, shown):
                     cells[column].append(text)
                     taken = True
+                    is_withheld |= bool(private) and not address.codes
+                    has_private |= not is_public and ("x" in address.codes or address.is_whole_field)
             if not taken:
                 self.left_out[tag] += 1
+            elif is_withheld and not has_private:
+                self.withheld[tag] += 1
         return [BETWEEN_FIELDS.join(texts) for texts in cells]
 
 
-def _text(tag: str, body: str, codes: str) -> str:
-    """The chosen subfields as running text. Of the numbered ones, only $3 is for people to read."""
+def _address(text: str, name: str) -> Address:
+    """Parse an address. Letters that are not all capitals are a mistyped column's name, not a local tag."""
+    try:
+        address = parse_address(text)
+        if address.tag.strip("0123456789X") in ("", "LDR") or address.tag in text:
+            return address
+    except WrongPartError as error:
+        raise MarcamcError("RUN003", f"--columns: {error}", value=text) from None
+    except AddressError:
+        pass
+    hint = f" {nearest(text, DEFAULTS)}" if text[:3].isalpha() and not name else ""
+    raise MarcamcError("RUN003", f"--columns: {quote(text)} is no field. {_EXAMPLES}{hint}", value=text)
+
+
+def _text(address: Address, tag: str, body: str) -> str:
+    """The addressed part as running text. Of the numbered subfields, only $3 is for people to read."""
+    if has_positions(tag) or address.indicator:
+        text = "".join(address.values_in(tag, body))
+        return text if text.strip() else ""
+    codes = address.codes
     text, is_subject = "", tag[0] == "6"
-    for part in body.split(SUBFIELD)[1:]:
-        code, value = part[:1], part[1:].strip()
+    for code, value in subfields(body):
+        value = value.strip()
         if value and (code in codes if codes else not code.isdigit() or code == "3"):
             text += ("--" if is_subject and code in _SUBDIVISIONS else " ") + value if text else value
-    # The mark that led on to a subfield which is not here.
-    return text.rstrip(" ,:;/=") or text if codes else text
+    return strip_closing(text, keep_stop=True) or text if codes else text

@@ -14,7 +14,7 @@ from typing import BinaryIO
 from marcamc.cataloguing.filing import fold
 from marcamc.core import spreadsheet
 from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural
-from marcamc.core.escapes import escape, reference
+from marcamc.core.escapes import NOT_XML, escape, reference
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs, is_standard_output
 from marcamc.core.record import Record
@@ -22,8 +22,6 @@ from marcamc.core.scratch import Spool
 from marcamc.core.text import codec
 from marcamc.formats.base import Writer
 from marcamc.formats.table.columns import Columns
-
-_CONTROLS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class _TableWriter(Writer):
@@ -40,12 +38,12 @@ class _TableWriter(Writer):
         self.add_row([self.storable(cell) for cell in self.columns.row(record)], log)
 
     def storable(self, cell: str) -> str:
-        """The cell with a reference for each character that the table cannot hold."""
+        """Escape each character that the table cannot hold."""
         text = cell
         if not (cell.isascii() or self.encoding.startswith("utf")):
             cell = unicodedata.normalize("NFC", cell)  # a code page has é, but no accent on its own
             text = escape(cell, self.encoding)
-        text = _CONTROLS.sub(lambda match: reference(match[0]), text)
+        text = NOT_XML.sub(lambda match: reference(match[0]), text)
         self._escaped += text != cell
         return text
 
@@ -59,15 +57,14 @@ class _TableWriter(Writer):
                 log.count("fields in no column", tag, times)
             tags = ", ".join(f"{tag} ({times:,})" for tag, times in left_out.most_common(12))
             message = f"the table leaves out {plural(left_out.total(), 'field')}: {tags}"
-            severity = "info" if self.options.columns else None
-            log.add(
-                "TAB001", message + (" …" if len(left_out) > 12 else "."), file=self._name, severity=severity
-            )
+            message += " …" if len(left_out) > 12 else "."
+            log.add("TAB001", message, file=self._name, severity="info" if self.options.columns else None)
+        for tag, times in self.columns.withheld.items():
+            message = f"the table leaves out the nonpublic note ($x) of {plural(times, 'field')}."
+            log.add("TAB008", message, file=self._name, tag=tag, subfield="x")
         if self._escaped:
-            message = (
-                f"in {plural(self._escaped, 'cell')}, control characters or those that {self.encoding} lacks"
-            )
-            log.add("TAB003", f"{message} are written as &#xNNNN;.", file=self._name)
+            message = f"control characters or those that {self.encoding} lacks are written as &#xNNNN;."
+            log.add("TAB003", f"in {plural(self._escaped, 'cell')}, {message}", file=self._name)
 
 
 class CsvWriter(_TableWriter):
@@ -85,9 +82,8 @@ class CsvWriter(_TableWriter):
     def finish(self, log: Log) -> None:
         super().finish(log)
         if self._guarded:
-            message = (
-                f"an apostrophe is put before {plural(self._guarded, 'cell')} that could run as a formula."
-            )
+            cells = plural(self._guarded, "cell")
+            message = f"an apostrophe is put before {cells} that could run as a formula."
             log.add("TAB007", message, file=self._name)
 
 
@@ -102,10 +98,8 @@ class XlsxWriter(_TableWriter):
         fitted = [spreadsheet.fitted(cell) for cell in cells]
         for name, cell, kept in zip(self.columns.names, cells, fitted, strict=True):
             if len(kept) < len(cell):
-                log.add(
-                    "TAB002",
-                    f"{name} has {len(cell):,} characters, and is cut to the {len(kept):,} of a cell.",
-                )
+                message = f"{name} has {len(cell):,} characters, and is cut to the {len(kept):,} of a cell."
+                log.add("TAB002", message, column=name)
         self._book.write(fitted)
 
     def finish(self, log: Log) -> None:
@@ -124,10 +118,8 @@ class DbaseWriter(_TableWriter):
         from marcamc.tables.dbase import table_codec
 
         super().__init__(path, options, outputs)
-        if len(self.columns.names) > MAX_COLUMNS:
-            problem = (
-                f"--columns names {len(self.columns.names)}, and a dBASE III table has at most {MAX_COLUMNS}."
-            )
+        if (wanted := len(self.columns.names)) > MAX_COLUMNS:
+            problem = f"--columns names {wanted}, and a dBASE III table has at most {MAX_COLUMNS}."
             raise MarcamcError("TAB005", problem)
         self.encoding = table_codec(options.output_encoding or "cp437", "--output-encoding")
         self._rows: Spool[list[str]] = Spool(200)
@@ -140,9 +132,11 @@ class DbaseWriter(_TableWriter):
         sizes = [len(cell) if cell.isascii() else len(cell.encode(self.encoding)) for cell in cells]
         for name, size in zip(self.columns.names, sizes, strict=True):
             if size * 2 > MAX_MEMO:
-                raise Rejected("TAB005", f"{name} has {size:,} bytes, which is too many for a memo.")
+                raise Rejected(
+                    "TAB005", f"{name} has {size:,} bytes, which is too many for a memo.", column=name
+                )
             if size > EDITABLE_MEMO:
-                log.add("TAB006", f"the memo for {name} has {size:,} characters.")
+                log.add("TAB006", f"the memo for {name} has {size:,} characters.", column=name)
         self._widths = list(map(max, self._widths, sizes))
         self._rows.append(cells)
 
