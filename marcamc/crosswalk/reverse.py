@@ -1,4 +1,4 @@
-"""The way back: from a MARC record to a legacy format's elements, by the crosswalk that maps them to MARC.
+"""Read a crosswalk backwards: from a MARC record to a legacy format's elements.
 
 Each field goes to the template that accounts for most of it. What no template takes is listed, and
 `report_losses` tells the user what and how often.
@@ -23,14 +23,14 @@ from marcamc.crosswalk.syntax import Expression, parse_template
 
 Row = dict[str, str]
 
-_REMEMBERED = 20_000
+_CACHE_SIZE = 20_000
 _CODE = itemgetter(slice(1))
-_OWN, _PARTIAL, _ELSEWHERE, _OTHER_INDICATORS = range(4)
-"""Where a value was found. If an element is found twice, the lower wins."""
+_OWN, _PARTIAL, _READ_ONLY, _OTHER_INDICATORS = range(4)
+"""The rank of the rule that found a value. If an element is found twice, the lower wins."""
 
 
-class Elsewhere(NamedTuple):
-    """Where other people's MARC keeps an element, as a template that is only ever read.
+class ReadRule(NamedTuple):
+    """A template that is only read, for a field in which other catalogues keep an element.
 
     `?` is any indicator. An element named in several subfields is their text, joined by blanks.
     """
@@ -44,8 +44,8 @@ class Elsewhere(NamedTuple):
     """True gives each subfield a row of its own."""
 
 
-class Entry(NamedTuple):
-    """What `Mapper.from_elements` takes, and what was left over."""
+class FoundElements(NamedTuple):
+    """The elements of a record, as `Mapper.from_elements` takes them, and the fields left over."""
 
     elements: Row
     groups: dict[str, list[Row]]
@@ -58,16 +58,16 @@ class Entry(NamedTuple):
         return " ".join([value for row in rows for value in row.values()])
 
 
-class _Way(NamedTuple):
-    """One way in which a field can be read."""
+class _Rule(NamedTuple):
+    """A template compiled for reading a field."""
 
     pattern: Pattern
     rank: int
     group: str
     given: Row
-    """What the template implies for its row."""
+    """Values that the template implies for its row."""
     implied: list[_Single]
-    """And for the single elements."""
+    """Values that it implies for the single elements."""
     join: str | bool
     gathers: bool
     """Whether its values add up over several fields, as with `each = "NAMES|split"`."""
@@ -78,40 +78,36 @@ class _Way(NamedTuple):
     """Whether a field with no repeated subfield gives just one row, or just single elements."""
 
 
-_Single = tuple[int, _Way | None, Target, str]
-"""A single element's value, with its rank and the way that it was found."""
-_Choice = tuple[_Way, list[tuple[int, Target]] | None]
-"""A way, and each column's place among the subfields if nothing more is needed to read them."""
-_Found = tuple[_Way | None, Sequence[Row], Sequence[_Single], Sequence[str]]
-"""What one field gives: rows, single elements and losses."""
+_Single = tuple[int, _Rule | None, Target, str]
+"""A single element's value, with its rank and the rule that found it."""
+_Choice = tuple[_Rule, list[tuple[int, Target]] | None]
+"""A rule, and each column's place among the subfields if nothing more is needed to read them."""
+_Found = tuple[_Rule | None, Sequence[Row], Sequence[_Single], Sequence[str]]
+"""The result of reading one field: its rule, rows, single elements and losses."""
 
 
 class Reverse:
     """A crosswalk read backwards."""
 
     def __init__(
-        self, mapper: Mapper, inverses: Inverses | None = None, elsewhere: Sequence[Elsewhere] = ()
+        self, mapper: Mapper, inverses: Inverses | None = None, read_rules: Sequence[ReadRule] = ()
     ) -> None:
-        """`inverses` undo the format's own transforms. They must pickle if its reader is parallel."""
-        self._arguments = mapper, inverses, elsewhere
+        """`inverses` undo the format's own transforms."""
         self._crosswalk, self._inverses = mapper.crosswalk, inverses or {}
         self._format = self._crosswalk.source.get("format")
         self._shapes = {name: scope.shape for name, scope in mapper.scopes.items()}
         self._members = {shape.name: set(shape.columns) for name, shape in self._shapes.items() if name}
-        self._ways: dict[str, list[_Way]] = {}
+        self._rules: dict[str, list[_Rule]] = {}
         self._whole: set[str] = set()
         for spec in self._crosswalk.data["field"]:
             self._add_rule(spec)
-        for place in elsewhere:
-            self._add(place.marc, _ELSEWHERE, {"each": place.each}, dict(place.given), place.apart)
+        for place in read_rules:
+            self._add(place.marc, _READ_ONLY, {"each": place.each}, dict(place.given), place.apart)
         self._choices: dict[tuple[str, ...], list[_Choice]] = {}
-        self._known: dict[Pair, _Found] = {}
+        self._cache: dict[Pair, _Found] = {}
         coded = self._crosswalk.section("record")
-        self._has_language = "language" in coded or "041" in self._ways
+        self._has_language = "language" in coded or "041" in self._rules
         self._has_place = "place" in coded
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Reverse, self._arguments
 
     def _add_rule(self, spec: Mapping[str, Any]) -> None:
         when = spec.get("when")
@@ -140,28 +136,30 @@ class Reverse:
             return target(expression, column, self._crosswalk, self._inverses) if column else None
 
         pattern = Pattern(parse_template(text), resolve)
-        tests = {bare_expression(name): value for name, value in given.items()}
-        implied = {self._column(test.column, shape): v for test, v in tests.items() if v and not test.calls}
-        columns = [found.column for found in pattern.targets]
-        members = shape.columns if shape else ()
+        columns = {found.column for found in pattern.targets}
+        members = set(shape.columns if shape else ())
+        in_row, outside = self._implied(given, shape, rank)
         joined = isinstance(spec.get("join"), str)
-        way = _Way(
+        rule = _Rule(
             pattern,
             _PARTIAL if rank == _OWN and columns and all(t.partial for t in pattern.targets) else rank,
             shape.name if shape else "",
-            {column: value for column, value in implied.items() if column in members},
-            [
-                (rank, None, Target(c, (), "", False), value)
-                for c, value in implied.items()
-                if c not in members
-            ],
+            in_row,
+            outside,
             spec.get("join", False),
             gathers=split is not None,
             echoes=rank == _OWN and shape is not None and each.casefold() in self._whole,
             apart=apart,
-            simple=not apart and not joined and (not members or set(columns) <= set(members)),
+            simple=not apart and not joined and (not members or columns <= members),
         )
-        self._ways.setdefault(pattern.tag, []).append(way)
+        self._rules.setdefault(pattern.tag, []).append(rule)
+
+    def _implied(self, given: Row, shape: Shape | None, rank: int) -> tuple[Row, list[_Single]]:
+        """The values that a rule's conditions imply, for its group's row and for the single elements."""
+        tests = {bare_expression(name): value for name, value in given.items()}
+        implied = {self._column(test.column, shape): v for test, v in tests.items() if v and not test.calls}
+        row = {name: value for name, value in implied.items() if shape and name in shape.columns}
+        return row, [(rank, None, Target(c, (), "", False), v) for c, v in implied.items() if c not in row]
 
     def _column(self, name: str, shape: Shape | None) -> str:
         """An element's name as its format spells it. The row number is no element."""
@@ -174,54 +172,58 @@ class Reverse:
         return ""
 
     def _candidates(self, outline: tuple[str, ...]) -> list[_Choice]:
-        """The ways to read a field with this tag, indicators and subfield codes, the best first."""
+        """The rules that can read a field with this tag, indicators and subfield codes, the best first."""
         tag, indicators, *codes = outline
-        ways = [way for way in self._ways[tag] if way.pattern.takes(codes)]
-        fitting = [way for way in ways if way.pattern.has_indicators(indicators.ljust(2))]
+        rules = [rule for rule in self._rules[tag] if rule.pattern.takes(codes)]
+        fitting = [rule for rule in rules if rule.pattern.has_indicators(indicators.ljust(2))]
         fitting.sort(
-            key=lambda way: (-len(way.pattern.fixed), -len(way.pattern.codes.intersection(codes)), way.rank)
+            key=lambda rule: (
+                -len(rule.pattern.fixed),
+                -len(rule.pattern.codes.intersection(codes)),
+                rule.rank,
+            )
         )
-        others = [way for way in ways if way not in fitting and way.rank < _ELSEWHERE]
-        if len(self._choices) == _REMEMBERED:
+        others = [rule for rule in rules if rule not in fitting and rule.rank < _READ_ONLY]
+        if len(self._choices) == _CACHE_SIZE:
             self._choices.clear()
         found = self._choices[outline] = [
-            (way, way.pattern.whole_columns(codes) if way.simple else None)
-            for way in fitting + [way._replace(rank=_OTHER_INDICATORS) for way in others]
+            (rule, rule.pattern.whole_columns(codes) if rule.simple else None)
+            for rule in fitting + [rule._replace(rank=_OTHER_INDICATORS) for rule in others]
         ]
         return found
 
-    def read(self, record: Record) -> Entry:
+    def read(self, record: Record) -> FoundElements:
         """The elements in a record. Rows stand in the order of their fields, and must not be changed."""
         groups: dict[str, list[Row]] = {name: [] for name in self._members}
         singles: list[_Single] = []
         lost: list[str] = []
-        known, fixed = self._known, ""
+        cache, fixed = self._cache, ""
         for pair in record.pairs:
-            found = known.get(pair)
+            found = cache.get(pair)
             if found is None:
-                if pair[0] == "008" and "008" not in self._ways:
+                if pair[0] == "008" and "008" not in self._rules:
                     fixed = pair[1]
                     continue
                 found = self._field(*pair)
-                # Headings, dates and sources recur from record to record, so short fields are remembered.
+                # Headings, dates and sources recur from record to record, so short fields are cached.
                 if len(pair[1]) < 100:
-                    if len(known) == _REMEMBERED:
-                        known.clear()
-                    known[pair] = found
-            way, rows, values, left = found
-            if way and rows:
-                own = groups[way.group]
+                    if len(cache) == _CACHE_SIZE:
+                        cache.clear()
+                    cache[pair] = found
+            rule, rows, values, left = found
+            if rule and rows:
+                own = groups[rule.group]
                 own += (
-                    [r for r in rows if not any(r.items() <= o.items() for o in own)] if way.echoes else rows
+                    [r for r in rows if not any(r.items() <= o.items() for o in own)] if rule.echoes else rows
                 )
             if values:
                 singles += values
             if left:
                 lost += left
-        elements = _settled(singles, lost)
+        elements = _best_values(singles, lost)
         if fixed and (lost or self._says_more(fixed)):
             lost.append("008")
-        return Entry(elements, groups, lost)
+        return FoundElements(elements, groups, lost)
 
     def _says_more(self, fixed: str) -> bool:
         """Whether an 008 states a place or a language, and the crosswalk has none."""
@@ -229,57 +231,58 @@ class Reverse:
         return place or (not self._has_language and fixed[35:38].strip(" |") not in ("", "und"))
 
     def _field(self, tag: str, body: str) -> _Found:
-        if tag not in self._ways:
+        if tag not in self._rules:
             return None, (), (), () if tag == "005" or is_residue(tag, body, self._format) else (tag,)
         if tag < "010":
             indicators, parts = "  ", [CONTROL_DATA + body]
         else:
             indicators, *parts = body.split(SUBFIELD)
         outline = tag, indicators, *map(_CODE, parts)
-        ways = self._choices.get(outline)
-        for choice in self._candidates(outline) if ways is None else ways:
-            way, whole = choice
-            if not way.pattern.fixed or way.pattern.has_fixed_text(parts):
+        rules = self._choices.get(outline)
+        for choice in self._candidates(outline) if rules is None else rules:
+            rule, whole = choice
+            if not rule.pattern.fixed or rule.pattern.has_fixed_text(parts):
                 break
         else:
             return None, (), (), (tag,)
-        lost: list[str] = []
         if whole is None:
-            found = way.pattern.values(parts, lost)
-        elif way.group:
-            row = {
-                column.column: text for place, column in whole if (text := finished(column, parts[place][1:]))
-            }
-            return way, [way.given | row] if row else (), way.implied, ()
-        else:
-            rank = way.rank
-            values = [(rank, way, column, finished(column, parts[place][1:])) for place, column in whole]
-            return way, (), [*values, *way.implied] if way.implied else values, ()
-        members = self._members.get(way.group, ())
+            return self._parse_field(rule, parts)
+        if rule.group:
+            row = {c.column: text for place, c in whole if (text := finished(c, parts[place][1:]))}
+            return rule, [rule.given | row] if row else (), rule.implied, ()
+        rank = rule.rank
+        values = [(rank, rule, column, finished(column, parts[place][1:])) for place, column in whole]
+        return rule, (), [*values, *rule.implied] if rule.implied else values, ()
+
+    def _parse_field(self, rule: _Rule, parts: list[str]) -> _Found:
+        """Read a field whose subfields are not simply one column each."""
+        lost: list[str] = []
+        found = rule.pattern.values(parts, lost)
+        members = self._members.get(rule.group, ())
         outside = _merged([item for item in found if item[0].column not in members])
-        values = [(_PARTIAL if members else way.rank, way, c, finished(c, value)) for c, value in outside]
+        values = [(_PARTIAL if members else rule.rank, rule, c, finished(c, value)) for c, value in outside]
         rows = [
-            way.given | row
-            for own in _rows(way, [item for item in found if item[0].column in members])
+            rule.given | row
+            for own in _rows(rule, [item for item in found if item[0].column in members])
             if (row := {column.column: text for column, value in own if (text := finished(column, value))})
         ]
-        return way, rows, [*values, *way.implied], lost
+        return rule, rows, [*values, *rule.implied], lost
 
 
-def _settled(singles: list[_Single], lost: list[str]) -> Row:
+def _best_values(singles: list[_Single], lost: list[str]) -> Row:
     """Give each single element its best value. A second one that says something else is a loss."""
     elements: Row = {}
     singles.sort(key=itemgetter(0))
-    for _, way, column, value in singles:
+    for _, rule, column, value in singles:
         name = column.column
         if not value:
             continue
         if name not in elements:
             elements[name] = value
-        elif way and way.gathers:
+        elif rule and rule.gathers:
             elements[name] += column.joint + value
-        elif way and value.casefold() not in elements[name].casefold():
-            lost.append(f"{way.pattern.tag} (a second {name.lower().replace('_', ' ')})")
+        elif rule and value.casefold() not in elements[name].casefold():
+            lost.append(f"{rule.pattern.tag} (a second {name.lower().replace('_', ' ')})")
     return elements
 
 
@@ -294,15 +297,15 @@ def _merged(found: list[tuple[Target, str]]) -> list[tuple[Target, str]]:
     return list(merged.values())
 
 
-def _rows(way: _Way, found: list[tuple[Target, str]]) -> Iterator[list[tuple[Target, str]]]:
+def _rows(rule: _Rule, found: list[tuple[Target, str]]) -> Iterator[list[tuple[Target, str]]]:
     """The rows in one field. A repeated subfield opens another, which shares the subfields before it."""
-    if way.apart:
+    if rule.apart:
         yield from ([item] for item in found)
-    elif isinstance(way.join, str):
-        columns = [[(column, part) for part in value.split(way.join)] for column, value in found]
+    elif isinstance(rule.join, str):
+        columns = [[(column, part) for part in value.split(rule.join)] for column, value in found]
         for index in range(max(map(len, columns), default=0)):
             yield [column[index] for column in columns if index < len(column)]
-    elif way.pattern.repeats_a_column:
+    elif rule.pattern.repeats_a_column:
         yield _merged(found)
     else:
         row: list[tuple[Target, str]] = []
@@ -331,4 +334,5 @@ def report_losses(lost: Sequence[str], format: str, log: Log) -> None:
 def report_cut(what: str, dropped: str, room: str, format: str, log: Log, tag: str | None = None) -> None:
     """Say that a value was shortened. `room` is what the format holds, such as `148 characters`."""
     log.count(f"shortened for {format}", what)
-    log.add("REV002", f"{format} holds {room} of the {what}, so {quote(dropped)} is left out.", tag=tag)
+    message = f"{format} holds {room} of the {what}, so {quote(dropped)} is left out."
+    log.add("REV002", message, tag=tag, value=dropped)

@@ -8,7 +8,7 @@ import marcamc
 from marcamc.core.diagnostics import Log
 from marcamc.core.options import Options
 from marcamc.formats.clio.citation import cite
-from marcamc.formats.clio.entry import TAGS, Entry
+from marcamc.formats.clio.entry import TAGS, ClioEntry
 from marcamc.formats.clio.keyboarded import listing, parse
 from marcamc.formats.clio.mapping import EntryMapping
 from tests.clio.helpers import ENTRIES, OPENING, edited, keyed, one
@@ -181,7 +181,7 @@ XI|XA|12345||é|$a|=|/|;|,|.|(body)|(forename)"""
 WORDS = [*PIECES.replace("\n", "|").split("|"), "|", "x" * 85]
 TEXTS = st.lists(st.sampled_from(WORDS), max_size=9).map(lambda words: " ".join(words).strip())
 GENERATED = st.builds(
-    lambda code, number, rest: Entry([("XA", code), ("XB", number), *rest]),
+    lambda code, number, rest: ClioEntry([("XA", code), ("XB", number), *rest]),
     st.sampled_from(["AA326", "AB1", "AD20", "HJ3", "ab 7", "?", ""]),
     st.sampled_from(["18A:4201.", "7", "."]),
     st.lists(st.tuples(st.sampled_from([*TAGS[2:], "XE", "XG"]), TEXTS), max_size=9),

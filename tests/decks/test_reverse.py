@@ -7,22 +7,24 @@ import pytest
 
 import marcamc
 from marcamc.core.diagnostics import Log
+from marcamc.core.options import Options
 from marcamc.crosswalk.loading import loads
 from marcamc.crosswalk.mapper import Mapper
-from marcamc.crosswalk.reverse import Elsewhere, Reverse
+from marcamc.crosswalk.reverse import ReadRule, Reverse
 from marcamc.crosswalk.scope import Shape
+from marcamc.formats.decks.biblo.references import BibloMapping
 from tests.decks.helpers import BIBLO, URBANDOC, punch, read
 from tests.support import CROSSWALKS, codes, record
 
 CODES = '[codes.kinds]\nvalues.F = "federal"\nvalues.S = ["state", "states"]\n'
 
 
-def both_ways(*rules, elsewhere=()):
+def both_ways(*rules, read_rules=()):
     text = CODES + "".join(f"[[field]]\n{rule if '=' in rule else f'marc = {rule!r}'}\n" for rule in rules)
     mapper = Mapper(
         loads(text, "test"), Shape("entry", ["A", "B"]), [Shape("G", ["X", "Y"])], datetime(1990, 1, 1)
     )
-    return mapper, pickle.loads(pickle.dumps(Reverse(mapper, elsewhere=elsewhere)))
+    return mapper, Reverse(mapper, read_rules=read_rules)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +60,7 @@ def test_what_a_rule_writes_is_read_back(rules, elements, rows):
 
 
 def test_own_field_beats_a_foreign_one_and_the_loser_is_a_loss():
-    _, reverse = both_ways("264 #1 $c{A}", elsewhere=[Elsewhere("260 ?? $c{A}")])
+    _, reverse = both_ways("264 #1 $c{A}", read_rules=[ReadRule("260 ?? $c{A}")])
     assert reverse.read(record("260 ## $aLyon :$c1970,")) == ({"A": "1970"}, {"G": []}, ["260 $a"])
     entry = reverse.read(record("260 ## $c1970", "264 #4 $c1969", "264 #1 $c1971"))
     assert entry.elements == {"A": "1971"} and entry.lost == ["260 (a second a)", "264 (a second a)"]
@@ -101,3 +103,11 @@ def test_element_that_the_crosswalk_leaves_out_is_kept_only_in_the_residue(deck,
     records, _ = read(deck, crosswalk=crosswalk)
     assert {field.tag for own in records for field in own.fields} == {"005", "008", "245", "887"}
     assert punch(records, tmp_path, format, crosswalk=crosswalk)[0] == deck.read_text().splitlines()
+
+
+def test_mapping_reads_the_same_after_pickling():
+    mapping = BibloMapping(Options(date="1990-01-01"))
+    foreign = record("245 10 $aMosses", "260 ## $c1970", "300 ## $a12 p.")
+    found = mapping.reverse.read(foreign)
+    assert found.elements["YEAR"] == "1970"
+    assert pickle.loads(pickle.dumps(mapping)).reverse.read(foreign) == found

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from marcamc.cataloguing.names import NameKind, invert, name_kind, split_life_dates
 
-Kind = NameKind | Literal["forename"]
+AuthorKind = NameKind | Literal["forename"]
 """A person is filed under a surname; `forename` is a name in direct order."""
 
 ROLES = {"editor": "ed.", "compiler": "comp.", "translator": "transl.", "illustrator": "illus."}
@@ -23,13 +23,13 @@ _FINAL_STOP = re.compile(r"(?<=[^\W\d_]{4})(?<!Bros|Corp|Dept|Assn|Univ)\.$|(?<=
 
 class Author(NamedTuple):
     name: str
-    kind: Kind
+    kind: AuthorKind
     role: str
     keyed: str
     """The name as it stood, if it had to be inverted."""
 
 
-_MARKS: dict[str, Kind] = {" (body)": "body", " (forename)": "forename"}
+_MARKS: dict[str, AuthorKind] = {" (body)": "body", " (forename)": "forename"}
 """Our own, for a name that would otherwise be inverted."""
 
 
@@ -60,7 +60,7 @@ def authors(line: str) -> list[Author]:
         if short := _ROLE.search(name):
             name, role = name[: short.start()], next(word for word in ROLES if word.startswith(short[1]))
         name = name[:-1] if name[-1:] == "." and _FINAL_STOP.search(name[-5:]) else name
-        kind: Kind = name_kind(name)
+        kind: AuthorKind = name_kind(name)
         keyed = ""
         if kind == "person" and not _SURNAME_FIRST.match(name):
             bare = split_life_dates(name)[0]

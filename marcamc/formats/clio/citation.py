@@ -8,19 +8,19 @@ from typing import NamedTuple
 from marcamc.core.options import Options
 from marcamc.core.record import Record
 from marcamc.formats.clio.elements import boxes_of, kind_of, names_in
-from marcamc.formats.clio.entry import Kind
+from marcamc.formats.clio.entry import EntryType
 from marcamc.formats.clio.mapping import EntryMapping, terms_of
 
 
 class Review(NamedTuple):
     journal: str
     citation: str
-    """Volume, date and pages; or the whole review, if it was not taken apart."""
+    """Volume, date and pages; or the whole review, if it was not parsed."""
     reviewer: str
 
 
 class Citation(NamedTuple):
-    kind: Kind
+    kind: EntryType
     classification: str
     """Such as `AA326`. The section of a record that has none is 000."""
     number: str

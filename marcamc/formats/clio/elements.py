@@ -8,13 +8,12 @@ from collections.abc import Mapping
 from marcamc.cataloguing.casing import language_of
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import Record
-from marcamc.crosswalk.reverse import Elsewhere, Row
-from marcamc.crosswalk.reverse import Entry as Found
+from marcamc.crosswalk.reverse import FoundElements, ReadRule, Row
 from marcamc.crosswalk.scope import Shape
 from marcamc.formats.clio import sources
 from marcamc.formats.clio.authors import ROLES, authors, keyed_name
 from marcamc.formats.clio.chronology import chronology
-from marcamc.formats.clio.entry import TYPE_LETTERS, Kind, ended
+from marcamc.formats.clio.entry import TYPE_LETTERS, EntryType, ended
 
 Boxes = dict[str, str]
 """The text of each tag, without marks. A tag that repeats has a line for each time."""
@@ -35,21 +34,21 @@ GROUPS = (
 
 _BODY = "$a{NAME} $b{NAME} $n{NAME} $d{NAME} $c{NAME}"
 _SUBJECTS = {"600": "person", "610": "body", "611": "body", "630": "title", "650": "topic", "651": "place"}
-ELSEWHERE = (
-    Elsewhere("245 ?? $a{TITLE} $k{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $f{TITLE}"),
-    Elsewhere("242 ?? $a{TRANSLATION} $b{TRANSLATION}"),
-    Elsewhere("260 ?? $a{PLACE} $b{PUBLISHER} $c{DATE}", "IMPRINTS"),
-    Elsewhere("300 ?? $a{EXTENT} $f{EXTENT}"),
-    Elsewhere("440 ?? $a{SERIES} $v{SERIES}"),
-    Elsewhere("490 ?? $a{SERIES} $v{SERIES}"),
-    *(Elsewhere(f"{tag} ?? {_BODY}", "AUTHORS", {"KIND": "body"}) for tag in ("110", "111", "710", "711")),
+READ_RULES = (
+    ReadRule("245 ?? $a{TITLE} $k{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $f{TITLE}"),
+    ReadRule("242 ?? $a{TRANSLATION} $b{TRANSLATION}"),
+    ReadRule("260 ?? $a{PLACE} $b{PUBLISHER} $c{DATE}", "IMPRINTS"),
+    ReadRule("300 ?? $a{EXTENT} $f{EXTENT}"),
+    ReadRule("440 ?? $a{SERIES} $v{SERIES}"),
+    ReadRule("490 ?? $a{SERIES} $v{SERIES}"),
+    *(ReadRule(f"{tag} ?? {_BODY}", "AUTHORS", {"KIND": "body"}) for tag in ("110", "111", "710", "711")),
     *(
-        Elsewhere(
+        ReadRule(
             f"{tag} ?? $a{{TERM|life_dates|subdivisions}} $b{{TERM|subdivisions}}", "TERMS", {"KIND": kind}
         )
         for tag, kind in _SUBJECTS.items()
     ),
-    Elsewhere("655 ?? $a{TERM|subdivisions}", "TERMS", {"KIND": "topic"}),
+    ReadRule("655 ?? $a{TERM|subdivisions}", "TERMS", {"KIND": "topic"}),
 )
 
 _CLASSIFICATION = re.compile(r"[A-Z] ?([A-Z]) ?\d*\.?")
@@ -58,7 +57,7 @@ _DIGIT = re.compile(r"\d")
 _LETTERS = {kind: letter for letter, kind in TYPE_LETTERS.items()}
 
 
-def _stated_kind(classification: str) -> Kind | None:
+def _stated_kind(classification: str) -> EntryType | None:
     found = _CLASSIFICATION.fullmatch(classification.upper())
     return TYPE_LETTERS.get(found[1]) if found else None
 
@@ -69,16 +68,10 @@ def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
         boxes.get(tag, "").replace("\n", " ").replace("\xa0", " ")
         for tag in ("XA", "XB", "XE", "XF", "XG", "XH", "XI")
     )
-    kind = _stated_kind(code)
-    if kind is None:
-        kind = "book" if "XR" in boxes else sources.kind_of(source)
-        fault = f"{quote(code)} has no known type letter" if code else "the entry has no classification"
-        log.add(
-            "CLO007", f"{fault}; by its source, it is read as {'an' if kind == 'article' else 'a'} {kind}."
-        )
-    elements, imprints, whole = sources.taken_apart(source, kind)
+    kind = _stated_kind(code) or _guessed_kind(code, source, "XR" in boxes, log)
+    elements, imprints, whole = sources.parse(source, kind)
     if whole:
-        log.add("CLO009", f"{quote(source)} is not in the usual form for its type, so it is kept whole.")
+        _report_unparsed(source, "the usual form for its type", log)
     elements.update(
         CLASSIFICATION=code, TYPE=kind, NUMBER=number.rstrip(". "), TITLE=title, TRANSLATION=translation
     )
@@ -86,7 +79,8 @@ def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
     if not translation and kind != "profile":
         elements["LANGUAGE"] = "eng"
     elif translation and (language := language_of(title)) and language != "eng":
-        log.add("CLO017", f"the language is coded {language}, from the words of {quote(title)}.", tag="008")
+        problem = f"the language is coded {language}, from the words of {quote(title)}."
+        log.add("CLO017", problem, tag="008", value=title)
         elements["LANGUAGE"] = language
     summary = {name: text for name, text in (("ABSTRACT", abstract), ("ABSTRACTER", abstracter)) if text}
     groups = {
@@ -96,24 +90,37 @@ def elements_of(boxes: Boxes, log: Log) -> tuple[Row, dict[str, list[Row]]]:
         "ABSTRACTS": [summary] if summary else [],
     }
     if "XR" in boxes:
-        groups["REVIEWS"] = [sources.review_apart(line) for line in boxes["XR"].split("\n")]
+        groups["REVIEWS"] = [sources.parse_review(line) for line in boxes["XR"].split("\n")]
         for review in groups["REVIEWS"]:
             if "REVIEW" in review:
-                log.add(
-                    "CLO009",
-                    f"{quote(review['REVIEW'])} is not in a review's usual form, so it is kept whole.",
-                )
+                _report_unparsed(review["REVIEW"], "a review's usual form", log)
     if "ZZ" in boxes:
-        time = chronology(boxes["ZZ"])
-        for period in time.unread:
-            log.add(
-                "CLO013", f"{quote(period)} cannot be read as a period; it is kept, without codes.", tag="648"
-            )
-        groups["PERIODS"] = [{"PERIOD": period} for period in time.periods]
-        elements["CODES"], elements["TIME_CODES"] = ";".join(time.codes), ";".join(time.time_codes)
-        elements["SPAN"] = ("other", "year", "range")[len(time.years)]
-        elements["YEARS"] = ";".join([f"d{year:04}" for year in time.years])
+        groups["PERIODS"] = _periods(boxes["ZZ"], elements, log)
     return elements, groups
+
+
+def _guessed_kind(code: str, source: str, has_reviews: bool, log: Log) -> EntryType:
+    kind = "book" if has_reviews else sources.kind_of(source)
+    fault = f"{quote(code)} has no known type letter" if code else "the entry has no classification"
+    named = "an article" if kind == "article" else f"a {kind}"
+    log.add("CLO007", f"{fault}; by its source, it is read as {named}.", value=code or None)
+    return kind
+
+
+def _report_unparsed(text: str, form: str, log: Log) -> None:
+    log.add("CLO009", f"{quote(text)} is not in {form}, so it is kept whole.", value=text)
+
+
+def _periods(descriptor: str, elements: Row, log: Log) -> list[Row]:
+    """Set the elements that code a chronologic descriptor, and return a row for each of its periods."""
+    time = chronology(descriptor)
+    for period in time.unread:
+        problem = f"{quote(period)} cannot be read as a period; it is kept, without codes."
+        log.add("CLO013", problem, tag="648", value=period)
+    elements["CODES"], elements["TIME_CODES"] = ";".join(time.codes), ";".join(time.time_codes)
+    elements["SPAN"] = ("other", "year", "range")[len(time.years)]
+    elements["YEARS"] = ";".join([f"d{year:04}" for year in time.years])
+    return [{"PERIOD": period} for period in time.periods]
 
 
 def _authors(boxes: Boxes, log: Log) -> list[Row]:
@@ -121,13 +128,14 @@ def _authors(boxes: Boxes, log: Log) -> list[Row]:
     for line in filter(None, f"{boxes.get('XC', '')}\n{boxes.get('XD', '')}".split("\n")):
         for name, name_kind, role, keyed in authors(line.replace("\xa0", " ")):
             if keyed:
-                log.add("CLO008", f"{quote(keyed)} is taken for a person's name, and filed as {quote(name)}.")
+                problem = f"{quote(keyed)} is taken for a person's name, and filed as {quote(name)}."
+                log.add("CLO008", problem, value=keyed)
             rows.append({"NAME": name, "KIND": name_kind} | ({"ROLE": role} if role else {}))
     return rows
 
 
-def unchanged_by_marc(elements: Row, groups: Mapping[str, list[Row]]) -> Found | None:
-    """What the shipped crosswalk, read backwards, would find: these very elements. None if it might not.
+def unchanged_by_marc(elements: Row, groups: Mapping[str, list[Row]]) -> FoundElements | None:
+    """The same elements, if the shipped crosswalk is sure to read them back unchanged; or else None.
 
     MARC would trim a value's closing mark, part a name from its dates, and blur the rows of an imprint.
     """
@@ -137,17 +145,13 @@ def unchanged_by_marc(elements: Row, groups: Mapping[str, list[Row]]) -> Found |
     joined = f"|{'|'.join(texts)}|"
     odd = not joined.isprintable() or _LOOSE_END.search(joined)
     dated = any(_DIGIT.search(row["NAME"]) for row in rows["AUTHORS"] + rows["EDITORS"])
-    if (
-        odd
-        or dated
-        or "TITLE" not in singles
-        or any(len(row.keys() - {"DATE"}) < 2 for row in rows["IMPRINTS"])
-    ):
+    blurred = any(len(row.keys() - {"DATE"}) < 2 for row in rows["IMPRINTS"])
+    if odd or dated or blurred or "TITLE" not in singles:
         return None
-    return Found(singles, rows, [])
+    return FoundElements(singles, rows, [])
 
 
-def kind_of(found: Found, record: Record) -> Kind:
+def kind_of(found: FoundElements, record: Record) -> EntryType:
     if kind := _stated_kind(found.elements.get("CLASSIFICATION", "")):
         return kind
     level = str(record.leader)[7]
@@ -156,18 +160,18 @@ def kind_of(found: Found, record: Record) -> Kind:
     return "article" if level in "ab" else "profile" if level in "is" else "book"
 
 
-def names_in(found: Found) -> list[Row]:
+def names_in(found: FoundElements) -> list[Row]:
     """Authors, then editors."""
     editors = [{**row, "ROLE": "editor"} for row in found.groups["EDITORS"]]
     return [row for row in found.groups["AUTHORS"] + editors if "NAME" in row]
 
 
-def boxes_of(found: Found, record: Record) -> Boxes:
-    """The boxes that a record's elements fill, but for XX and XY. What none takes goes to `found.lost`."""
+def boxes_of(found: FoundElements, record: Record) -> Boxes:
+    """The boxes that a record's elements fill, but for XX and XY. Other elements go to `found.lost`."""
     elements, groups, lost = found
     kind, code = kind_of(found, record), elements.get("CLASSIFICATION", "")
     if not _CLASSIFICATION.fullmatch(code.upper()):
-        lost += ["084"] * bool(code)
+        lost += ["084"] if code else []
         code = f"A{_LETTERS[kind]}000"
     fixed = record.first("008") or ""
     if fixed[7:11].isdigit() and kind != "profile":
@@ -187,10 +191,10 @@ def boxes_of(found: Found, record: Record) -> Boxes:
         "XD": "\n".join(names[1:]),
         "XE": elements.get("TITLE", ""),
         "XF": elements.get("TRANSLATION", ""),
-        "XG": sources.put_together(elements, groups["IMPRINTS"], kind, lost),
+        "XG": sources.compose(elements, groups["IMPRINTS"], kind, lost),
         "XH": " ".join([row["ABSTRACT"] for row in groups["ABSTRACTS"] if "ABSTRACT" in row]),
         "XI": "; ".join([row["ABSTRACTER"] for row in groups["ABSTRACTS"] if "ABSTRACTER" in row]),
-        "XR": "\n".join(map(sources.review_together, groups["REVIEWS"])),
+        "XR": "\n".join(map(sources.compose_review, groups["REVIEWS"])),
         "ZZ": periods,
     }
     return {tag: text for tag, text in boxes.items() if text}
@@ -201,10 +205,10 @@ def codes_lost(elements: Mapping[str, str], periods: str) -> list[str]:
     time = chronology(periods)
     given = {*time.codes, *time.time_codes, *(f"d{year:04}" for year in time.years)}
     stated = " ".join([elements.get(name, "") for name in ("CODES", "TIME_CODES", "YEARS")])
-    return ["coded dates"] * (not given.issuperset(stated.replace(";", " ").split()))
+    return [] if given.issuperset(stated.replace(";", " ").split()) else ["coded dates"]
 
 
-def _author_line(row: Row, kind: Kind, lost: list[str]) -> str:
+def _author_line(row: Row, kind: EntryType, lost: list[str]) -> str:
     name, role = row["NAME"], row.get("ROLE", "").rstrip(".").lower()
     short = ROLES.get(role) or (f"{role}." if f"{role}." in ROLES.values() else "")
     if role and not short and not role.endswith("author"):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
@@ -13,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from marcamc.core import text
-from marcamc.core.diagnostics import Log, MarcamcError, Rejected, Unreadable, quote
+from marcamc.core.diagnostics import Details, Log, MarcamcError, Rejected, Unreadable, quote
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs, Rejects
@@ -21,9 +20,11 @@ from marcamc.core.record import Record
 from marcamc.core.scratch import Spool
 from marcamc.core.source import Source
 from marcamc.core.spreadsheet import MAX_CELL, CsvWriter, XlsxWriter, fitted
-from marcamc.formats.base import StreamWriter
-from marcamc.formats.clio.entry import ENTRY_LIMIT, TAGS, ClioReader, Entry, encodable, output_encoding
+from marcamc.formats.base import ParallelWriter
+from marcamc.formats.clio.entry import ENTRY_LIMIT, TAGS, ClioEntry, encodable
 from marcamc.formats.clio.headers import CITATION, HEADERS, boxes_named, is_form
+from marcamc.formats.clio.reader import ClioReader
+from marcamc.tables.registry import detect_table, open_table
 
 if TYPE_CHECKING:
     from marcamc.formats.clio.mapping import EntryMapping
@@ -31,13 +32,16 @@ if TYPE_CHECKING:
 
 _ZIP = b"PK\x03\x04"
 _LINE_BREAK = re.compile(r"[\r\n]+")
+_WORKBOOK_TEXTS = re.compile(r"(?i)(?:strings|sheet\d*|content)\.xml$")
+_CELL_TEXT = re.compile(r"<(?:\w+:)?[tp](?: [^<>]*)?>([^<]{1,60})<")
+
+FormRow = tuple[list[str], dict[str, str]]
+"""The text of each box, and the other cells by their column's name."""
 
 
 def _open(source: Source, options: Options, log: Log) -> Table:
-    from marcamc.tables.registry import open_table
-    from marcamc.tables.xlsx.table import looks_like_xlsx
-
-    return open_table(source.seekable_path(), "xlsx" if looks_like_xlsx(source) else "csv", options, log)
+    """Open the sheet. Text that no table format claims is still tried as CSV."""
+    return open_table(source.seekable_path(), detect_table(source) or "csv", options, log)
 
 
 def _is_form_workbook(source: Source) -> bool:
@@ -45,15 +49,13 @@ def _is_form_workbook(source: Source) -> bool:
     import zipfile
     import zlib
 
-    from marcamc.tables.xlsx.table import looks_like_xlsx
-
-    if not looks_like_xlsx(source):
+    if detect_table(source) is None:
         return False
     try:
         with zipfile.ZipFile(source.seekable_path()) as package:
-            names = [name for name in package.namelist() if re.search(r"(?i)(strings|sheet\d*)\.xml$", name)]
+            names = [name for name in package.namelist() if _WORKBOOK_TEXTS.search(name)]
             starts = b"".join([package.open(name).read(50_000) for name in names[:20]])
-        texts = re.findall(r"<(?:\w+:)?t(?: [^<>]*)?>([^<]{1,60})<", starts.decode("utf-8", "replace"))
+        texts = _CELL_TEXT.findall(starts.decode("utf-8", "replace"))
         if not is_form([name for name, box in zip(texts, boxes_named(texts), strict=True) if box]):
             return False
         with closing(_open(source, Options(), Log(Spool()))) as table:
@@ -82,29 +84,31 @@ class FormReader(ClioReader):
     def frames(self) -> Iterator[Frame]:
         if "XE" not in self._boxes:
             problem = f"none of its columns, {quote(', '.join(self._names))}, is the title's box, E."
-            raise Unreadable("CLO001", problem)
-        if others := [quote(name) for name, box in zip(self._names, self._boxes, strict=True) if not box]:
-            self.file_log.add(
-                "CLO016", f"the form has no box for {', '.join(others)}; kept in a local field."
-            )
+            raise Unreadable("CLO001", problem, value=", ".join(self._names))
+        if others := [name for name, box in zip(self._names, self._boxes, strict=True) if not box]:
+            problem = f"the form has no box for {', '.join(map(quote, others))}; kept in a local field."
+            self.file_log.add("CLO016", problem, value=", ".join(others))
         number = self._boxes.index("XB") if "XB" in self._boxes else None
         for row in self._table.rows():
             self._row, place = row.number, f"row {row.number}"
             if number is not None:
-                self.check_number(row.cells[number], place)
+                self.check_number(row.cells[number], place, row.number)
             yield Frame(place, str(row.number).encode(), self._problem(row) or row.cells)
 
     def _problem(self, row: Row) -> Rejected | None:
         """Report what is wrong with a row. Returns why it cannot be used, if it cannot."""
-        for column, code, message, unusable in row.problems:
-            if column is None and unusable:
-                return Rejected(code, message)
-            place = f"row {row.number}" + ("" if column is None else f", column {self._names[column]}")
-            self.log.add(code, f"{message}; it is kept as text." if unusable else message, location=place)
+        for found in row.problems:
+            if found.column is None and found.unusable:
+                return Rejected(found.code, found.message, row=row.number)
+            where: Details = {"location": f"row {row.number}", "row": row.number}
+            if found.column is not None:
+                name, cell = self._names[found.column], row.cells[found.column]
+                where |= {"location": f"row {row.number}, column {name}", "column": name, "value": cell}
+            message = f"{found.message}; it is kept as text." if found.unusable else found.message
+            self.log.add(found.code, message, **where)
         if sum(map(len, row.cells)) > ENTRY_LIMIT:
-            return Rejected(
-                "RUN009", f"the row has more than {ENTRY_LIMIT:,} characters, the limit for an entry."
-            )
+            problem = f"the row has more than {ENTRY_LIMIT:,} characters, the limit for an entry."
+            return Rejected("RUN009", problem, row=row.number)
         return None
 
     def decoder(self) -> Decoder:
@@ -144,7 +148,7 @@ def _decode(
         journal = [line for tag, line in lines if tag == "XG"]
         lines = [line for line in lines if line[0] != "XG"] + [("XG", _source(journal, citation))]
     lines.sort(key=itemgetter(0))
-    return mapping.record(Entry(lines, others), log)
+    return mapping.record(ClioEntry(lines, others), log)
 
 
 def _source(journal: list[str], citation: dict[str, str]) -> str:
@@ -154,29 +158,28 @@ def _source(journal: list[str], citation: dict[str, str]) -> str:
     return ": ".join(filter(None, (" ".join(filter(None, (*journal, year, numbering))), pages)))
 
 
-class FormWriter(StreamWriter):
+class FormWriter(ParallelWriter[FormRow]):
     """Workers make the rows. They wait in a spool, since the last record may bring a column of its own."""
 
-    separator = b"\n"
-
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
-        self._encoding = output_encoding(options)
+        from marcamc.formats.clio.mapping import EntryMapping
+
+        self._encoding = text.codec(options.output_encoding or "utf-8", "--output-encoding")
+        self._mapping = EntryMapping(options)
         self._is_workbook = path is not None and path.name.lower().removesuffix(".gz").endswith(".xlsx")
         super().__init__(path, options, outputs)
+        self._stream = outputs.file(path)
         self._rows: Spool[list[str]] = Spool(500)
         self._others: dict[str, str] = {}
         """The columns that are no box, each with an empty cell."""
 
-    def encoder(self) -> Callable[[Record, Log], bytes]:
-        from marcamc.formats.clio.mapping import EntryMapping
+    def encoder(self) -> Callable[[Record, Log], FormRow]:
+        return partial(_encode, self._mapping, None if self._is_workbook else self._encoding)
 
-        return partial(_encode, EntryMapping(self.options), None if self._is_workbook else self._encoding)
-
-    def write_encoded(self, records: bytes) -> None:
-        for line in records.split(self.separator):
-            cells, others = json.loads(line)
-            self._others |= dict.fromkeys(others, "")
-            self._rows.append([*cells, *(self._others | others).values()])
+    def write_encoded(self, row: FormRow) -> None:
+        cells, others = row
+        self._others |= dict.fromkeys(others, "")
+        self._rows.append([*cells, *(self._others | others).values()])
 
     def finish(self, log: Log) -> None:
         header = [*HEADERS, *self._others]
@@ -193,8 +196,8 @@ class FormWriter(StreamWriter):
         self._stream.flush()
 
 
-def _encode(mapping: EntryMapping, encoding: str | None, record: Record, log: Log) -> bytes:
-    """A row's boxes, and its other cells by name. A workbook has no `encoding`."""
+def _encode(mapping: EntryMapping, encoding: str | None, record: Record, log: Log) -> FormRow:
+    """A workbook has no `encoding`."""
     entry = mapping.entry(record, "clio-form", log)
     boxes, others = dict.fromkeys(TAGS, ""), dict[str, str]()
     for tag, line in entry.lines:
@@ -202,7 +205,7 @@ def _encode(mapping: EntryMapping, encoding: str | None, record: Record, log: Lo
     for label, cell in entry.others:
         others[label] = f"{others[label]}; {cell}" if label in others else cell
     cells = [_fitted(*named, encoding, log) for named in zip(HEADERS, boxes.values(), strict=True)]
-    return json.dumps([cells, {name: _fitted(name, others[name], encoding, log) for name in others}]).encode()
+    return cells, {name: _fitted(name, others[name], encoding, log) for name in others}
 
 
 def _fitted(name: str, cell: str, encoding: str | None, log: Log) -> str:

@@ -35,16 +35,14 @@ def _plain(name: str) -> str:
 
 
 _BY_NAME = {_plain(name): tag for tag in reversed(_NAMES) for name in _NAMES[tag].split("; ")}
-_BY_NAME |= {"year": "year", "vol": "volume", "volume": "volume", "issue": "issue", "page": "pages"}
+_CITATION_NAMES = {"year": "year", "vol": "volume", "volume": "volume", "issue": "issue", "page": "pages"}
+_BY_NAME |= _CITATION_NAMES
 _BY_LETTER = {tag[1].lower(): tag for tag in _NAMES}
 _BY_TAG = {tag.lower(): tag for tag in _NAMES} | {"c d": "XC"}
 _WITH_CODE = {
     spelling: tag if _BY_NAME[name] not in CITATION else _BY_NAME[name]
     for code, tag in (_BY_LETTER | _BY_TAG).items()
-    for name in [
-        *map(_plain, _NAMES[tag].split("; ")),
-        *(("year", "vol", "volume", "issue", "page") * (tag == "XG")),
-    ]
+    for name in [*map(_plain, _NAMES[tag].split("; ")), *(_CITATION_NAMES if tag == "XG" else ())]
     for spelling in (f"{code} {name}", f"{name} {code}")
 } | _BY_TAG
 _BOXES = _BY_NAME | _BY_LETTER | _WITH_CODE

@@ -14,7 +14,8 @@ from marcamc.core.frames import Decoder, Frame
 from marcamc.core.record import Record
 from marcamc.core.source import Source
 from marcamc.formats.base import StreamWriter
-from marcamc.formats.clio.entry import ENTRY_LIMIT, TAGS, ClioReader, Entry, encodable, output_encoding
+from marcamc.formats.clio.entry import ENTRY_LIMIT, TAGS, ClioEntry, encodable
+from marcamc.formats.clio.reader import ClioReader
 
 if TYPE_CHECKING:
     from marcamc.formats.clio.mapping import EntryMapping
@@ -78,10 +79,9 @@ class EntryReader(ClioReader):
 
     def _report_heading(self, lines: list[text.Line]) -> None:
         if lines := [line for line in lines if line.text.strip()]:
-            shown = f"{plural(len(lines), 'line')} before the first tag, from {quote(lines[0].text.strip())}"
-            self.file_log.add(
-                "CLO002", f"no entry has the {shown}; left out.", location=f"line {lines[0].number}"
-            )
+            place, first = f"line {lines[0].number}", lines[0].text.strip()
+            shown = f"{plural(len(lines), 'line')} before the first tag, from {quote(first)}"
+            self.file_log.add("CLO002", f"no entry has the {shown}; left out.", location=place, value=first)
 
     def decoder(self) -> Decoder:
         return partial(_decode, self.mapping)
@@ -92,7 +92,7 @@ def _decode(mapping: EntryMapping, frame: Frame, log: Log) -> Record:
     return mapping.record(parse(first_line, keyed, log), log)
 
 
-def parse(first_line: int, keyed: str, log: Log) -> Entry:
+def parse(first_line: int, keyed: str, log: Log) -> ClioEntry:
     """One entry's lines, the first of which has a tag. A line with no known tag continues the one before."""
     tags: list[str] = []
     texts: list[str] = []
@@ -107,7 +107,7 @@ def parse(first_line: int, keyed: str, log: Log) -> Entry:
         if rest := (rest if is_numbered else opening + rest).rstrip():
             if rest[0] in "XZxz" and (like := _LIKE_A_TAG.match(rest)):
                 message = f"{quote(like[0])} is no tag, so {quote(rest, 40)} goes on with {tags[-1]}."
-                log.add("CLO003", message, location=f"line {place}")
+                log.add("CLO003", message, location=f"line {place}", value=rest)
             texts[-1] = f"{texts[-1]} {rest}" if texts[-1] else rest
     proofs = [int(row[1]) for row in rows if row[1]] if is_numbered else []
     if proofs and proofs != list(range(proofs[0], proofs[0] + len(proofs))):
@@ -116,7 +116,7 @@ def parse(first_line: int, keyed: str, log: Log) -> Entry:
         for tag in ("XE", "XF", "XG", "XI"):
             if tags.count(tag) > 1:
                 log.add("CLO006", f"the entry has {tag} {tags.count(tag)} times; the texts are joined.")
-    return Entry(list(zip(tags, texts, strict=True)))
+    return ClioEntry(list(zip(tags, texts, strict=True)))
 
 
 def _report_gaps(proofs: list[tuple[int, int]], log: Log) -> None:
@@ -125,7 +125,7 @@ def _report_gaps(proofs: list[tuple[int, int]], log: Log) -> None:
     for step, (before, _), (number, place) in zip(steps, proofs, proofs[1:], strict=False):
         if step != usual and (before, number) != (99_999, 1):
             message = f"proof line {number:05} follows {before:05}; the lines are read as they stand."
-            log.add("CLO004", message, location=f"line {place}")
+            log.add("CLO004", message, location=f"line {place}", value=f"{number:05}")
             return
 
 
@@ -133,7 +133,7 @@ class EntryWriter(StreamWriter):
     def encoder(self) -> Callable[[Record, Log], bytes]:
         from marcamc.formats.clio.mapping import EntryMapping
 
-        encoding = output_encoding(self.options)
+        encoding = text.codec(self.options.output_encoding or "utf-8", "--output-encoding")
         self.head = "".encode(encoding)  # a byte order mark, for the encodings that have one
         return partial(_encode, EntryMapping(self.options), encoding)
 
@@ -147,7 +147,7 @@ def _encode(mapping: EntryMapping, encoding: str, record: Record, log: Log) -> b
     return encodable(keyed, encoding, log).encode(encoding).removeprefix("".encode(encoding))
 
 
-def listing(entry: Entry) -> str:
+def listing(entry: ClioEntry) -> str:
     """The proof copy of an entry. Its lines are numbered from 00001, as in Figure 2."""
     lines: list[str] = []
     for tag, keyed in entry.lines:

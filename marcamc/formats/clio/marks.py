@@ -19,7 +19,7 @@ class Mark(NamedTuple):
 
     @property
     def words(self) -> tuple[str, str]:
-        """What stands before the word to file under, and the rest. Without `#`, all is the rest."""
+        """The text before the word to file under, and the rest. Without `#`, all is the rest."""
         inside = self.keyed[2:].rstrip(">")
         if "#" not in inside:
             return "", inside
@@ -42,33 +42,31 @@ def unmarked(text: str) -> tuple[str, list[Mark]]:
 
 def marked(text: str, marks: list[Mark]) -> tuple[str, list[Mark]]:
     """The text with the marks put back, though it may have been edited; and those whose words are gone."""
-    if (whole := _as_they_stood(text, marks)) is not None:
-        return whole, []
-    places: list[tuple[int, int, str]] = []
-    gone = []
-    for mark in marks:
-        place = _place(text, mark, places)
-        if place is None:
-            gone.append(mark)
-        else:
-            places.append(place)
+    places, gone = _unmoved(text, marks), []
+    if len(places) < len(marks):
+        places = []
+        for mark in marks:
+            if place := _place(text, mark, places):
+                places.append(place)
+            else:
+                gone.append(mark)
+        places.sort()
     whole, position = "", 0
-    for start, end, keyed in sorted(places):
+    for start, end, keyed in places:
         whole += text[position:start] + keyed
         position = end
     return whole + text[position:], gone
 
 
-def _as_they_stood(text: str, marks: list[Mark]) -> str | None:
-    """The marked text, if the words of every mark are still in their place."""
-    whole, position = "", 0
+def _unmoved(text: str, marks: list[Mark]) -> list[tuple[int, int, str]]:
+    """The start, end and marked text of each mark whose words are still at its offset."""
+    places, position = [], 0
     for mark in marks:
         words = "".join(mark.words)
-        if mark.offset < position or not text.startswith(words, mark.offset):
-            return None
-        whole += text[position : mark.offset] + mark.keyed
-        position = mark.offset + len(words)
-    return whole + text[position:]
+        if mark.offset >= position and text.startswith(words, mark.offset):
+            position = mark.offset + len(words)
+            places.append((mark.offset, position, mark.keyed))
+    return places
 
 
 def _place(text: str, mark: Mark, taken: list[tuple[int, int, str]]) -> tuple[int, int, str] | None:
@@ -82,5 +80,6 @@ def _place(text: str, mark: Mark, taken: list[tuple[int, int, str]]) -> tuple[in
         matches = re.finditer(rf"(?<!\w)({before})({rest})(?!\w)", text, re.IGNORECASE)
         if free := [found for found in matches if is_free(*found.span())]:
             found = min(free, key=lambda found: abs(found.start() - mark.offset))
-            return *found.span(), f"<<{found[1]}{'#' * bool(_FILING.search(mark.keyed))}{found[2]}>"
+            sign = "#" if _FILING.search(mark.keyed) else ""
+            return *found.span(), f"<<{found[1]}{sign}{found[2]}>"
     return None

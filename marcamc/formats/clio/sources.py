@@ -1,4 +1,4 @@
-"""Box G, the source of each type of entry, and a book's reviews: taken apart, and put together again.
+"""Box G, the source of each type of entry, and a book's reviews: parse them, and compose them again.
 
 The shapes are those of Falk's Figure 5, but for a journal profile's, which the paper does not show.
 """
@@ -8,9 +8,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from marcamc.formats.clio.entry import Kind, ended
-
-Row = dict[str, str]
+from marcamc.crosswalk.reverse import Row
+from marcamc.formats.clio.entry import EntryType, ended
 
 ELEMENTS = (
     *("JOURNAL", "CITATION", "YEAR", "SOURCE", "EDITION", "SERIES", "EXTENT"),
@@ -53,18 +52,18 @@ _REVIEW = re.compile(
 _UNKNOWN = ("n.p.", "n.d.")
 
 
-class Source(NamedTuple):
+class ParsedSource(NamedTuple):
     elements: Row
     imprints: list[Row]
     whole: bool = False
-    """Whether it could not be taken apart."""
+    """Whether it could not be parsed."""
 
 
 def _named(found: re.Match[str]) -> Row:
     return {name: text for name, text in found.groupdict().items() if text and name.isupper()}
 
 
-def kind_of(text: str) -> Kind:
+def kind_of(text: str) -> EntryType:
     """The type of entry that a source's shape suggests."""
     if len(text) <= _LONGEST:
         found = _DISSERTATION.fullmatch(text)
@@ -75,9 +74,9 @@ def kind_of(text: str) -> Kind:
     return "article"
 
 
-def taken_apart(text: str, kind: Kind) -> Source:
+def parse(text: str, kind: EntryType) -> ParsedSource:
     if not text:
-        return Source({}, [])
+        return ParsedSource({}, [])
     if len(text) <= _LONGEST:
         if kind == "profile":
             return _profile(text)
@@ -85,16 +84,16 @@ def taken_apart(text: str, kind: Kind) -> Source:
             if source := _book(text):
                 return source
         elif found := (_ARTICLE if kind == "article" else _DISSERTATION).fullmatch(text):
-            return Source(_named(found), [])
+            return ParsedSource(_named(found), [])
     years = set(_YEARS.findall(text))
     whole = {
         "JOURNAL" if kind == "article" else "SOURCE": text,
         "YEAR": years.pop() if len(years) == 1 else "",
     }
-    return Source(whole, [], whole=True)
+    return ParsedSource(whole, [], whole=True)
 
 
-def _book(text: str) -> Source | None:
+def _book(text: str) -> ParsedSource | None:
     found = _BOOK.fullmatch(text)
     if not found:
         return None
@@ -117,48 +116,53 @@ def _book(text: str) -> Source | None:
         {name: text for name, text in row.items() if text.lower() not in _UNKNOWN} for row in imprints
     ]
     elements["YEAR"] = "".join(re.findall(_YEAR, found["DATE"])[:1])
-    return Source(elements, imprints)
+    return ParsedSource(elements, imprints)
 
 
-def _profile(text: str) -> Source:
+def _profile(text: str) -> ParsedSource:
     found = _FREQUENCY.search(text)
     if not found or (found.start() and found.end() < len(text)):
-        return Source({"ADDRESS": text}, [])
+        return ParsedSource({"ADDRESS": text}, [])
     address = (text[: found.start()] + text[found.end() :]).strip("; ")
-    return Source({"ADDRESS": address, "FREQUENCY": found[1]}, [])
+    return ParsedSource({"ADDRESS": address, "FREQUENCY": found[1]}, [])
 
 
-def put_together(elements: Row, imprints: list[Row], kind: Kind, lost: list[str]) -> str:
-    """Box G. The names of what this type of entry has no place for are added to `lost`."""
+def compose(elements: Row, imprints: list[Row], kind: EntryType, lost: list[str]) -> str:
+    """Box G. The names of the elements that this type of entry has no place for are added to `lost`."""
     left = {name: elements[name] for name in ELEMENTS if name in elements}
-
-    def take(*names: str) -> str:
-        return " ".join([left.pop(name) for name in names if name in left])
-
     dates = [row["DATE"].rstrip(".") for row in imprints if "DATE" in row]
     lost += ["a second date"] * len(set(dates[1:]) - set(dates[:1]))
-    date = dates[0] if dates else left.get("YEAR", "")
-    year = take("YEAR")
+    year = left.pop("YEAR", "")
+    date = dates[0] if dates else year
     publishers = [row for row in imprints if "PLACE" in row or "PUBLISHER" in row]
     if kind == "article" and ("JOURNAL" in left or "CITATION" in left):
-        journal, citation = take("JOURNAL"), take("CITATION")
+        journal, citation = left.pop("JOURNAL", ""), left.pop("CITATION", "")
         date = "" if date[:4] in journal or date[:4] in citation else date
         text = " ".join(filter(None, (journal, date, citation)))
         lost += ["imprint"] * len(publishers)
     else:
-        pieces = [take("SOURCE"), take("EDITION"), take("SERIES")]
-        if "INSTITUTION" in left:
-            pieces.append(f"{take('INSTITUTION')} {year or date}".strip())
-        if publishers or (date and not any(date in piece for piece in pieces)):
-            pieces.append(_imprint(publishers, date))
-        pieces += take("EXTENT"), take("JOURNAL", "CITATION")
-        if kind == "dissertation":
-            pieces.append(take("LISTED_IN", "LISTING"))
-        elif kind == "profile":
-            pieces += take("ADDRESS"), take("FREQUENCY")
-        text = " ".join([ended(piece) for piece in pieces if piece])
+        text = _sentences(left, publishers, kind, year, date)
     lost += [name.lower().replace("_", " ") for name in left]
     return text
+
+
+def _sentences(left: Row, publishers: list[Row], kind: EntryType, year: str, date: str) -> str:
+    """The source of anything but an article in a journal. The elements used are removed from `left`."""
+
+    def take(*names: str) -> str:
+        return " ".join([left.pop(name) for name in names if name in left])
+
+    pieces = [take("SOURCE"), take("EDITION"), take("SERIES")]
+    if "INSTITUTION" in left:
+        pieces.append(f"{take('INSTITUTION')} {year or date}".strip())
+    if publishers or (date and not any(date in piece for piece in pieces)):
+        pieces.append(_imprint(publishers, date))
+    pieces += take("EXTENT"), take("JOURNAL", "CITATION")
+    if kind == "dissertation":
+        pieces.append(take("LISTED_IN", "LISTING"))
+    elif kind == "profile":
+        pieces += take("ADDRESS"), take("FREQUENCY")
+    return " ".join([ended(piece) for piece in pieces if piece])
 
 
 def _imprint(publishers: list[Row], date: str) -> str:
@@ -171,7 +175,7 @@ def _imprint(publishers: list[Row], date: str) -> str:
     return f"{'; '.join(parts)}, {date or 'n.d.'}"
 
 
-def review_apart(text: str) -> Row:
+def parse_review(text: str) -> Row:
     """`J. of Am. Hist. 65 (June 78) 187-188. Larson, Robert W.` as its journal, citation and reviewer."""
     found = _REVIEW.fullmatch(text) if len(text) <= _LONGEST else None
     if not found:
@@ -182,7 +186,7 @@ def review_apart(text: str) -> Row:
     return review
 
 
-def review_together(review: Row) -> str:
+def compose_review(review: Row) -> str:
     place = " ".join([review[name] for name in ("JOURNAL", "CITATION") if name in review])
     pieces = (ended(place), review.get("REVIEWER"), review.get("REVIEW"))
     return " ".join(filter(None, pieces))

@@ -53,7 +53,7 @@ _REGIONS = (
 _TITLES = ("periodical", "newspaper", "book", "film", "novel", "play", "poem", "song")
 
 
-class Term(NamedTuple):
+class IndexTerm(NamedTuple):
     text: str
     kind: TermKind
     key: str
@@ -75,7 +75,7 @@ def _places() -> frozenset[str]:
 
 
 @lru_cache(maxsize=10_000)
-def term(text: str, kind: TermKind | None = None) -> Term:
+def term(text: str, kind: TermKind | None = None) -> IndexTerm:
     """A term, of the kind that its form shows if none is given."""
     text = _trimmed(text)
     key = fold(_without_article(text)).rstrip(".")
@@ -84,7 +84,7 @@ def term(text: str, kind: TermKind | None = None) -> Term:
     if qualifier and qualifier[1].lower() in _TITLES:
         kind = "title"
     broader = key.rpartition("(")[0].rstrip(" .") if qualifier else ""
-    return Term(text, kind or _kind(head), key, broader)
+    return IndexTerm(text, kind or _kind(head), key, broader)
 
 
 def _kind(head: str) -> TermKind:
@@ -105,7 +105,7 @@ def _is_person(heading: str) -> bool:
     return bool(dates or is_forename(inverted[1]) or re.search(r" [A-Z]\.", name))
 
 
-def _independent(text: str) -> Term:
+def _independent(text: str) -> IndexTerm:
     """Subjects are mostly in the list of headings, so an inverted term that is not is mostly a name."""
     found = term(text)
     name = found.text[:200].partition(" (")[0]
@@ -124,7 +124,7 @@ def _without_article(text: str) -> str:
 
 
 @lru_cache(maxsize=10_000)
-def tagged_term(keyed: str, in_capitals: bool = False, after: str = "") -> Term:
+def tagged_term(keyed: str, in_capitals: bool = False, after: str = "") -> IndexTerm:
     """The term that a mark gives. `in_capitals` says that the whole text is, as articles' titles are."""
     before, rest = (" ".join(part.split()) for part in Mark(0, keyed).words)
     if not before:
@@ -165,7 +165,7 @@ def _ends_a_term(before: str, line: str, end: int) -> bool:
 
 
 @lru_cache(maxsize=10_000)
-def independent_terms(line: str) -> list[Term]:
+def independent_terms(line: str) -> list[IndexTerm]:
     """The terms of an XY line. There, what follows a mark belongs to its term: `<<Liberty> (periodical)`."""
     terms = []
     for text in map(str.strip, _listed(line)):
@@ -177,7 +177,7 @@ def independent_terms(line: str) -> list[Term]:
     return [found for found in terms if found.key]
 
 
-def independent_line(wanted: Term) -> str:
+def independent_line(wanted: IndexTerm) -> str:
     """An XY line that reads back as this one term, of its kind if marks can say so."""
     text = wanted.text
     surname, _, rest = text.partition(", ")
@@ -190,9 +190,9 @@ def independent_line(wanted: Term) -> str:
     return (fitting or same or [ended(text)])[0]
 
 
-def merged(terms: Iterable[Term]) -> list[Term]:
+def merged(terms: Iterable[IndexTerm]) -> list[IndexTerm]:
     """Each term once. One that another repeats with a qualifier gives way to it."""
-    by_key: dict[str, Term] = {}
+    by_key: dict[str, IndexTerm] = {}
     for found in terms:
         earlier = by_key.get(found.key)
         if found.key and not (earlier and earlier.kind == "person"):
@@ -219,11 +219,13 @@ class Abbreviations:
                 )
             else:
                 continue
-            raise MarcamcError("CLO011", problem, file=path.name, location=f"line {line.number}")
+            raise MarcamcError(
+                "CLO011", problem, file=path.name, location=f"line {line.number}", value=line.text
+            )
         self._headings: Mapping[str, str] = headings
         self._by_heading = {heading: short for short, heading in reversed(headings.items())}
 
-    def terms(self, line: str) -> list[Term]:
+    def terms(self, line: str) -> list[IndexTerm]:
         """The terms of an XX line, such as `EDS. METHEP (South).` One that the list lacks stays as keyed."""
         terms = []
         for short, modifier in _ABBREVIATION.findall(line):
@@ -233,7 +235,7 @@ class Abbreviations:
             terms.append(term(heading + modifier) if heading else term(short + modifier, "unexpanded"))
         return terms
 
-    def line(self, wanted: Term) -> str | None:
+    def line(self, wanted: IndexTerm) -> str | None:
         """The XX line for a term, if the list has its heading."""
         for heading in (wanted.text, wanted.text.partition(" (")[0]):
             if heading in self._by_heading:

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from marcamc.cataloguing import residue
 from marcamc.cataloguing.filing import fold
-from marcamc.core.diagnostics import Log, quote
+from marcamc.core.diagnostics import Details, Log, quote
 from marcamc.core.options import Options
 from marcamc.core.record import Record
 from marcamc.formats.decks.cards import AS_026, AS_029, WIDTH, deck_codec, is_ebcdic
@@ -44,9 +44,10 @@ def punchable(text: str) -> str:
     return _FOREIGN.sub(lambda found: _stand_in(found[0]), text) if _FOREIGN.search(text) else text
 
 
-def restored(record: Record, format: str, rebuilt: dict[str, str], source: str, log: Log) -> dict[str, str]:
-    """The parts to punch. `source` is the text of the record's elements, before it was folded."""
-    parts = residue.restore(record, format, rebuilt, log)
+def check_letters(
+    record: Record, parts: dict[str, str], rebuilt: residue.Parts, source: str, log: Log
+) -> None:
+    """Check restored `parts` against `source`, the text of the record's elements before it was folded."""
     for name, text in parts.items():
         # A retyped deck may have letters that all fold alike, so the residue alone cannot see them edited.
         if not text.isascii() and rebuilt.get(name):
@@ -55,7 +56,6 @@ def restored(record: Record, format: str, rebuilt: dict[str, str], source: str, 
                 parts[name] = rebuilt[name]
                 residue.report_edit(record, name, log)
     _report_alphabet(source, parts.values(), log)
-    return parts
 
 
 def _capitals(text: str) -> str:
@@ -72,9 +72,15 @@ def _report_alphabet(source: str, cards: Iterable[str], log: Log) -> None:
         character for character in dict.fromkeys(foreign) if character not in punched and character.strip()
     ]
     for code, unknown, fate in (("CRD010", False, "the nearest that they have"), ("CRD011", True, '"?"')):
-        if found := [character for character in missing if ("?" in _stand_in(character)) == unknown]:
+        if found := " ".join([c for c in missing if ("?" in _stand_in(c)) == unknown]):
             log.count("characters not on cards", f"records with {'?' if unknown else 'the nearest'} instead")
-            log.add(code, f"cards have no {quote(' '.join(found))}; written as {fate}.")
+            log.add(code, f"cards have no {quote(found)}; written as {fate}.", value=found)
+
+
+def number_details(record: Record) -> Details:
+    """The details for a finding about a record's 001, to be made when the record is no longer in hand."""
+    number = record.number
+    return {"file": record.file, "location": record.place, "record": number, "tag": "001", "value": number}
 
 
 class Punch:
@@ -99,17 +105,13 @@ class Punch:
             marks = " ".join(sorted(found))
             others = marks.translate(str.maketrans(AS_029, AS_026))
             log.add(
-                "CRD012",
-                f"an 026 has no {quote(marks)}; it will read back as {quote(others)}.",
+                "CRD012", f"an 026 has no {quote(marks)}; it will read back as {quote(others)}.", value=marks
             )
         if text.isascii():
             return cards
         lacking = {c for c in set(text) if not c.encode(self._encoding, "ignore").removeprefix(self.mark)}
-        if lacking:
-            log.add(
-                "CRD010",
-                f"{self._encoding} has no {quote(' '.join(sorted(lacking)))}; written as the nearest.",
-            )
+        if shown := " ".join(sorted(lacking)):
+            log.add("CRD010", f"{self._encoding} has no {quote(shown)}; written as the nearest.", value=shown)
         return text.translate({ord(c): _stand_in(c)[:1] or " " for c in lacking}).split("\n")
 
     def __call__(self, cards: Iterable[str]) -> bytes:

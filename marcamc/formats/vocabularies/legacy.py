@@ -1,25 +1,25 @@
-"""What the two legacy vocabularies share on their way to MARC and back."""
+"""The mapping and the writer on which both legacy vocabularies are built."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from hashlib import blake2b
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import ClassVar, NamedTuple
 
 from marcamc.cataloguing import residue
-from marcamc.core.diagnostics import Log, Rejected
+from marcamc.core.diagnostics import Log
 from marcamc.core.frames import Frame
 from marcamc.core.options import Options
+from marcamc.core.outputs import Outputs
 from marcamc.core.record import SUBFIELD, Record, subfields
-from marcamc.crosswalk.loading import for_format
-from marcamc.crosswalk.mapper import Mapper
-from marcamc.crosswalk.reverse import Reverse, report_losses
-from marcamc.crosswalk.scope import Shape
+from marcamc.crosswalk.legacy import LegacyMapping
 from marcamc.crosswalk.transforms import of_text
+from marcamc.formats.vocabularies.plain import ListWriter, required_entry
 from marcamc.vocabulary.checks import CheckedRecord
 from marcamc.vocabulary.headings import Heading, in_field
-from marcamc.vocabulary.model import DELETED, PUBLIC_NOTES, Entry, Note, entry_of, relation_in
+from marcamc.vocabulary.model import DELETED, PUBLIC_NOTES, Entry, Note, relation_in
 
 DELETED_NOTE = "Deleted heading: do not use."
 """Neither format has a code for Leader/05 d, so this note, alone under a heading, stands for it."""
@@ -28,27 +28,15 @@ _OUR_NUMBER = re.compile("[0-9a-f]{14}$")
 _SUBDIVISION = re.compile(f"{SUBFIELD}[vyz]")
 
 
-class Draft(NamedTuple):
+class UnmappedRecord(NamedTuple):
     """A record before the crosswalk has mapped it."""
 
     elements: dict[str, str]
     groups: dict[str, list[dict[str, str]]]
     original: Mapping[str, str]
-    """What MARC has no field for, as the input had it."""
+    """The parts that MARC has no field for, as the input had them."""
     rebuilt: Mapping[str, str]
-    """The same, as the writer would take it to be."""
-
-
-class Legacy(NamedTuple):
-    """A format's elements, and what it holds of a record beside headings and public notes."""
-
-    name: str
-    scheme: str
-    shapes: Sequence[Shape]
-    """The single elements, and then each group that repeats."""
-    kinds: tuple[str, ...]
-    relations: frozenset[str]
-    tags: tuple[str, ...] = ()
+    """The same parts, as the writer would rebuild them."""
 
 
 def number_of(heading: Heading) -> str:
@@ -62,75 +50,67 @@ def _general(text: str) -> str:
     return _SUBDIVISION.sub(f"{SUBFIELD}x", text) if SUBFIELD in text else text
 
 
-class WayIn:
-    """A format's crosswalk, as the decoder of its reader."""
+class VocabularyMapping(LegacyMapping):
+    transforms: ClassVar = {"general": of_text(_general)}
+    scheme: ClassVar[str]
+    kinds: ClassVar[Collection[str]]
+    """The kinds of heading that the format can hold; and below, its relations and its other tags."""
+    relations: ClassVar[Collection[str]] = ()
+    tags: ClassVar[Collection[str]] = ()
 
-    def __init__(self, format: Legacy, options: Options) -> None:
-        self._name, (main, *groups) = format.name, format.shapes
-        self._arguments = format, options
-        transforms = {"general": of_text(_general)}
-        self.mapper = Mapper(for_format(options, format.name), main, groups, options.now(), transforms)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return WayIn, self._arguments
-
-    def __call__(self, frame: Frame, log: Log) -> Record:
+    def decode(self, frame: Frame, log: Log) -> Record:
         elements, groups, original, rebuilt = frame.data
         mapped = self.mapper.from_elements(elements, groups, log)
         record = CheckedRecord(str(mapped.leader), mapped.pairs)
-        residue.keep(record, self._name, original, rebuilt)
+        self.keep_residue(record, original, rebuilt)
         return record
 
 
-class WayBack:
-    """Takes from any authority record the entry that a format is to write, and reports the rest."""
+class LegacyListWriter(ListWriter):
+    mapping: ClassVar[type[VocabularyMapping]]
 
-    def __init__(self, format: Legacy, options: Options) -> None:
-        self._format = format
-        self._own: Reverse | None = None
+    def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
+        self._own: VocabularyMapping | None = None
         if options.crosswalk:
-            self._shipped = WayIn(format, Options(date=options.date)).mapper
-            own = WayIn(format, options).mapper
+            self._shipped, own = self.mapping(Options(date=options.date)), self.mapping(options)
             if own.crosswalk.data != self._shipped.crosswalk.data:
-                self._own = Reverse(own)
+                self._own = own
+        super().__init__(path, options, outputs)
 
     def entry(self, record: Record, log: Log, losses: Callable[[Entry], list[str]]) -> Entry:
-        """`losses` names what of an entry the format cannot say."""
+        """The entry to write for any authority record. `losses` lists the format's own losses in an entry."""
         lost: list[str] = []
         if self._own:
             # The user's crosswalk may have put anything anywhere, so the record is made again as ours would.
-            elements, groups, lost = self._own.read(record)
-            fields = self._shipped.from_elements(elements, groups, Log()).pairs
+            elements, groups, lost = self._own.reverse.read(record)
+            fields = self._shipped.mapper.from_elements(elements, groups, Log()).pairs
             fields = [pair for pair in fields if pair[0] != "008"] + [("008", record.first("008") or "")]
             lost = [name for name in lost if name != "008"]
             record = Record(str(record.leader), fields)
-        entry = entry_of(record)
-        if entry is None:
-            raise Rejected(
-                "VOC012", f"the record has no heading in a 1XX, so {self._format.name} cannot hold it."
-            )
+        entry = required_entry(record, self.mapping.formats[0])
         if entry.status == DELETED:
-            lost += ["the references and notes of a deleted heading"] * bool(entry.references or entry.notes)
+            if entry.references or entry.notes:
+                lost.append("the references and notes of a deleted heading")
             entry = entry._replace(references=[], notes=[Note("680", DELETED_NOTE)])
-        lost += self._fields_lost(record, entry) + losses(entry)
-        report_losses(lost, self._format.name, log)
+        self.mapping.report_losses([*lost, *_fields_lost(record, entry, self.mapping), *losses(entry)], log)
         return entry
 
-    def _fields_lost(self, record: Record, entry: Entry) -> list[str]:
-        lost, held = [], self._format
-        for tag, body in record.pairs:
-            if tag[0] in "145":
-                lost += _subfields_lost(tag, body, held)
-            elif tag == "001":
-                lost += [] if entry.origin.scheme == held.scheme and _OUR_NUMBER.search(body) else [tag]
-            elif tag == "040":
-                lost += [] if subfields(body) == [("f", held.scheme)] else [tag]
-            elif tag not in ("005", "008", *held.tags) and tag not in PUBLIC_NOTES:
-                lost += [] if residue.is_residue(tag, body, held.name) else [tag]
-        return lost
+
+def _fields_lost(record: Record, entry: Entry, held: type[VocabularyMapping]) -> list[str]:
+    lost = []
+    for tag, body in record.pairs:
+        if tag[0] in "145":
+            lost += _subfields_lost(tag, body, held)
+        elif tag == "001":
+            lost += [] if entry.origin.scheme == held.scheme and _OUR_NUMBER.search(body) else [tag]
+        elif tag == "040":
+            lost += [] if subfields(body) == [("f", held.scheme)] else [tag]
+        elif tag not in ("005", "008", *held.tags) and tag not in PUBLIC_NOTES:
+            lost += [] if residue.is_residue(tag, body, held.formats[0]) else [tag]
+    return lost
 
 
-def _subfields_lost(tag: str, body: str, held: Legacy) -> list[str]:
+def _subfields_lost(tag: str, body: str, held: type[VocabularyMapping]) -> list[str]:
     if in_field(tag, body) is None:
         return [tag]
     lost = [] if tag[1:] in held.kinds else [f"{tag} (the kind of heading)"]

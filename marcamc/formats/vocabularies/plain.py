@@ -1,4 +1,4 @@
-"""The text of the legacy vocabularies: one line a value, with `&#xNNNN;` for what their syntax would take."""
+"""The text of vocabulary lists: one line a value, with `&#xNNNN;` escapes for reserved characters."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from marcamc.core.diagnostics import Log
+from marcamc.core.diagnostics import Log, Rejected
 from marcamc.core.escapes import escape, expand, protect, reference
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs
+from marcamc.core.record import Record
 from marcamc.core.text import Line, codec
 from marcamc.formats.base import Writer
+from marcamc.vocabulary.model import Entry, entry_of
 from marcamc.vocabulary.network import Network
 
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ufeff\ufffe\uffff]")
@@ -24,15 +26,21 @@ def squeezed(text: str) -> str:
 
 
 def text_of(line: Line, log: Log) -> str:
-    """A line's text, squeezed, with a word on any control character that this removes."""
+    """A line's text, squeezed, with a finding if that removes a control character."""
     if not line.text.isprintable() and (found := _CONTROLS.search(line.text)) and found[0] != "\ufeff":
         problem = f"the control character {ord(found[0]):02X} became a blank."
-        log.add("XWK016", problem, location=f"line {line.number}")
+        log.add("XWK016", problem, location=f"line {line.number}", value=line.text)
     return squeezed(line.text)
 
 
 def value_of(text: str) -> str:
     return squeezed(expand(text)) if "&#x" in text else text.strip()
+
+
+def required_entry(record: Record, format: str) -> Entry:
+    if (entry := entry_of(record)) is None:
+        raise Rejected("VOC012", f"the record has no heading in a 1XX, so {format} cannot hold it.")
+    return entry
 
 
 class ListWriter(Writer):
@@ -45,8 +53,8 @@ class ListWriter(Writer):
         self._stream = outputs.file(path)
         self.network = Network()
 
-    def written(self, text: str, taken: re.Pattern[str] | None = None) -> str:
-        """A value with references for what `taken` finds, and for what the code page lacks."""
+    def escaped(self, text: str, taken: re.Pattern[str] | None = None) -> str:
+        """Escape the characters that `taken` matches, and those that the code page lacks."""
         text = protect(text) if text.isascii() else escape(text, self._encoding)
         return taken.sub(lambda found: reference(found[0]), text) if taken else text
 

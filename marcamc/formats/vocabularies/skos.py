@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote as percent_encoded
 
-from marcamc.core.diagnostics import Log, MarcamcError, Rejected, quote
+from marcamc.core.diagnostics import Log, MarcamcError, quote
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs
 from marcamc.core.record import Record, values
-from marcamc.core.scratch import scratch_database
+from marcamc.core.scratch import DiskMap
 from marcamc.core.text import codec
 from marcamc.crosswalk.reverse import report_losses
-from marcamc.formats.base import Writer
 from marcamc.formats.vocabularies.legacy import number_of
+from marcamc.formats.vocabularies.plain import ListWriter, required_entry
 from marcamc.vocabulary.headings import Heading
 from marcamc.vocabulary.model import (
     BROADER,
@@ -28,9 +28,8 @@ from marcamc.vocabulary.model import (
     SEE,
     SEE_FROM,
     Entry,
-    entry_of,
 )
-from marcamc.vocabulary.network import Link, Network
+from marcamc.vocabulary.network import Link
 
 DEFAULT_BASE = "http://example.org/vocabulary/"
 
@@ -38,8 +37,7 @@ _HEAD = """@prefix skos: <http://www.w3.org/2004/02/skos/core#> .
 @prefix dcterms: <http://purl.org/dc/terms/> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> .
 
-<{base}> a skos:ConceptScheme .
-"""
+<{base}> a skos:ConceptScheme ."""
 _RELATIONS = {BROADER: "broader", NARROWER: "narrower"}
 _NOTES = {
     "667": "editorialNote",
@@ -68,32 +66,23 @@ class Concept(NamedTuple):
     same_as: list[str]
 
 
-class SkosWriter(Writer):
-    """It writes at the end, since a reference needs the address of a concept that may come later."""
+class SkosWriter(ListWriter):
+    """Writes at the end, since a reference needs the address of a concept that may come later."""
 
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
-        super().__init__(path, options, outputs)
         base = options.base_uri or DEFAULT_BASE
         if not _URI.fullmatch(base):
-            problem = (
-                f"--base-uri {quote(base)} is not a whole address without blanks, such as {DEFAULT_BASE}."
-            )
-            raise MarcamcError("RUN003", problem)
-        if options.output_encoding and codec(options.output_encoding, "--output-encoding") != "utf-8":
-            raise MarcamcError(
-                "RUN003", f"--output-encoding {options.output_encoding}: Turtle is always UTF-8."
-            )
+            problem = f"--base-uri {quote(base)} is not a whole address without blanks"
+            raise MarcamcError("RUN003", f"{problem}, such as {DEFAULT_BASE}.", value=base)
+        if (named := options.output_encoding) and codec(named, "--output-encoding") != "utf-8":
+            raise MarcamcError("RUN003", f"--output-encoding {named}: Turtle is always UTF-8.", value=named)
+        super().__init__(path, options, outputs)
         self._base = base if base[-1] in "/#:=_-" else f"{base}/"
-        self._stream = outputs.file(path)
-        self._network = Network()
-        self._given = scratch_database()
-        self._given.execute("CREATE TABLE given (uri TEXT PRIMARY KEY) WITHOUT ROWID")
+        self._uris, self._concepts = DiskMap[None](), 0
         self._uses_default = False
 
     def write(self, record: Record, log: Log) -> None:
-        entry = entry_of(record)
-        if entry is None:
-            raise Rejected("VOC012", "the record has no heading in a 1XX, so skos cannot hold it.")
+        entry = required_entry(record, "skos")
         uris = [
             uri
             for body in record.bodies("024")
@@ -102,40 +91,43 @@ class SkosWriter(Writer):
         ]
         report_losses(list(_losses(record, entry, bool(uris), log)), "skos", log)
         if entry.status == REFERENCE:
-            self._network.add(entry)
+            self.network.add(entry)
             return
-        uri = self._unique(uris[0] if uris and not self.options.base_uri else self._minted(entry), log)
+        uri = self._unique(uris[0] if uris and not self.options.base_uri else self._new_uri(entry), log)
         language = _LANGUAGES.get("".join(values(record.first("040") or "", "b")).strip().lower(), "")
-        self._network.add(entry, Concept(uri, language, [other for other in uris if other != uri]))
+        self.network.add(entry, Concept(uri, language, [other for other in uris if other != uri]))
 
-    def _minted(self, entry: Entry) -> str:
+    def _new_uri(self, entry: Entry) -> str:
         self._uses_default = not self.options.base_uri
         name = "".join((entry.origin.number or "").split()).strip(".") or number_of(entry.heading)
         return self._base + percent_encoded(name, safe="")
 
     def _unique(self, wanted: str, log: Log) -> str:
+        self._concepts += 1
         uri = wanted
-        while not self._given.execute("INSERT OR IGNORE INTO given VALUES (?)", (uri,)).rowcount:
-            uri = f"{uri}-{self._given.total_changes + 1}"
+        while not self._uris.add(uri):
+            uri = f"{uri}-{self._concepts}"
         if uri != wanted:
-            log.add("VOC031", f"another record already has <{wanted}>, so this concept is <{uri}>.")
+            log.add(
+                "VOC031", f"another record already has <{wanted}>, so this concept is <{uri}>.", value=wanted
+            )
         return uri
 
     def finish(self, log: Log) -> None:
         if self._uses_default:
             log.add("VOC032", f"the concepts' addresses begin with the stand-in {DEFAULT_BASE}.")
-        self._stream.write(_HEAD.format(base=self._base).encode())
-        for node in self._network.nodes():
+        self.put([_HEAD.format(base=self._base)])
+        for node in self.network.nodes():
             for entry, concept in zip(node.entries, node.extras, strict=True):
                 if concept:
                     statements = dict.fromkeys(self._statements(entry, concept, node.links, log))
                     text = " ;\n    ".join([f"<{concept.uri}> a skos:Concept", *statements])
-                    self._stream.write(f"\n{text} .\n".encode())
+                    self.put(["", f"{text} ."])
                     continue
                 for reference in entry.references:
                     if reference.relation == SEE:
                         self._target(entry, reference.heading, log)
-        self._stream.flush()
+        super().finish(log)
 
     def _statements(self, entry: Entry, concept: Concept, links: list[Link], log: Log) -> Iterator[str]:
         own, language = entry.heading.text, concept.language
@@ -158,7 +150,7 @@ class SkosWriter(Writer):
 
     def _target(self, entry: Entry, named: Heading, log: Log) -> str | None:
         """The address of the concept that a reference names."""
-        found = [(other, concept) for other, concept in self._network.find(named.key) if concept]
+        found = [(other, concept) for other, concept in self.network.find(named.key) if concept]
         if found:
             _, concept = min(
                 found, key=lambda pair: (pair[0].status == DELETED, pair[0].heading.kind != named.kind)
@@ -166,17 +158,25 @@ class SkosWriter(Writer):
             return str(concept.uri)
         file, place, number, _ = entry.origin
         problem = f"the reference from {quote(entry.heading.text)} to {quote(named.text)} names no concept"
-        log.add("VOC030", f"{problem}, and is left out.", file=file, location=place, record=number)
+        log.add(
+            "VOC030",
+            f"{problem}, and is left out.",
+            file=file,
+            location=place,
+            record=number,
+            value=named.text,
+        )
         log.count("left out of skos", "blind references")
         return None
 
     def close(self) -> None:
-        self._network.close()
-        self._given.close()
+        self._uris.close()
+        super().close()
 
 
 def _literal(text: str, language: str = "") -> str:
-    return f'"{text.translate(_ESCAPES)}"{"@" * bool(language)}{language}'
+    quoted = f'"{text.translate(_ESCAPES)}"'
+    return f"{quoted}@{language}" if language else quoted
 
 
 def _losses(record: Record, entry: Entry, has_uri: bool, log: Log) -> Iterator[str]:

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from marcamc.core.diagnostics import Details, Log, Rejected, quote
 from marcamc.core.frames import Decoder, Frame
@@ -18,14 +19,15 @@ from marcamc.core.record import Record
 from marcamc.core.source import Source
 from marcamc.formats.base import Writer
 from marcamc.formats.decks.cards import WIDTH, Decklet, DeckReader, Layout, clean_cards, first_cards
+from marcamc.formats.decks.punch import Punch, number_details
 
 if TYPE_CHECKING:
-    from marcamc.formats.decks.biblo.references import References
+    from marcamc.formats.decks.biblo.references import BibloMapping
 
 TEXT_WIDTH = WIDTH - 6
 NUMBERS = 10_000
 PARTS = {"1": "authors", "2": "year", "3": "title", "4": "citation", "5": "key words"}
-"""What each type of card holds."""
+"""The content of each type of card."""
 
 _CONTINUED = "34"
 _SHORT = 70
@@ -60,76 +62,77 @@ class BibloReader(DeckReader):
         )
 
     def __init__(self, source: Source, options: Options) -> None:
-        from marcamc.formats.decks.biblo.references import References
+        from marcamc.formats.decks.biblo.references import BibloMapping
 
         super().__init__(source, options)
-        self._references = References(options)
-        self.companions += self._references.files
+        self._mapping = BibloMapping(options)
+        self.companions += self._mapping.files
 
     def frames(self) -> Iterator[Frame]:
         for decklet, raw in self.deck.decklets(self.log):
             yield Frame(decklet.location, raw, decklet)
 
     def decoder(self) -> Decoder:
-        return _Decoder(self._references)
+        return partial(_decode, self._mapping)
 
 
-class _Decoder:
-    def __init__(self, references: References) -> None:
-        self._references = references
+class _Card(NamedTuple):
+    place: int
+    text: str
 
-    def __call__(self, frame: Frame, log: Log) -> Record:
-        return self._references.record(_parts(frame.data, log), log)
+    def details(self, number: str | None = None) -> Details:
+        return {"location": f"card {self.place}", "value": self.text, "record": number}
+
+
+def _decode(mapping: BibloMapping, frame: Frame, log: Log) -> Record:
+    return mapping.record(_parts(frame.data, log), log)
+
+
+def _cards_by_type(decklet: Decklet, log: Log) -> dict[str, dict[str, _Card]]:
+    """A reference's cards by their type (column 5), and then by their continuation mark (column 6)."""
+    found: dict[str, dict[str, _Card]] = {kind: {} for kind in PARTS}
+    number, last = decklet.number.strip(), ""
+    for card in map(_Card._make, clean_cards(decklet, log)):
+        kind, mark, text = card.text[4:5], card.text[5:6].strip() or "0", card.text[6:]
+        if kind not in PARTS or mark not in "0123456789":
+            column, wanted = (5, "a card type from 1 to 5") if kind not in PARTS else (6, "blank, 0 or 1")
+            problem = f"column {column} of {quote(card.text)} is not {wanted}; the reference is rejected."
+            raise Rejected("BIB001", problem, **card.details(number))
+        if (earlier := found[kind].get(mark)) and earlier.text[6:] != text:
+            problem = f"{quote(card.text)} has the number and type of card {earlier.place}"
+            if kind not in _LISTS:
+                problem += " but other text; the reference is rejected."
+                raise Rejected("BIB002", problem, **card.details(number))
+            log.add("BIB003", f"{problem}; its {PARTS[kind]} are added.", **card.details())
+            card = _Card(earlier.place, earlier.text + _LISTS[kind] + text)
+        elif mark != "0" and (mark != "1" or kind not in _CONTINUED):
+            problem = f"BIBLO has no continuation {mark} of a type {kind} card; {quote(text)} is joined on."
+            log.add("BIB003", problem, location=f"card {card.place}", value=text)
+        if kind + mark < last and not decklet.scattered:
+            problem = f"{quote(card.text)} is out of order, and is put in its place."
+            log.add("CRD001", problem, **card.details())
+        found[kind][mark], last = card, kind + mark
+    return found
 
 
 def _parts(decklet: Decklet, log: Log) -> dict[str, str]:
     """The text of each type of card, and how column 6 was punched if not as usual."""
-    number = decklet.number.strip()
-    found: dict[str, dict[str, tuple[int, str]]] = {}
-    cards = clean_cards(decklet, log)
-    last = ""
-    for place, card in cards:
-        kind, mark, text = card[4:5], card[5:6].strip() or "0", card[6:]
-        if kind not in PARTS or mark not in "0123456789":
-            column, wanted = (5, "a card type from 1 to 5") if kind not in PARTS else (6, "blank, 0 or 1")
-            problem = f"column {column} of {quote(card)} is not {wanted}; the reference is rejected."
-            raise Rejected("BIB001", problem, location=f"card {place}", record=number)
-        own = found.setdefault(kind, {})
-        if mark in own and own[mark][1][6:] != text:
-            problem = f"{quote(card)} has the number and type of card {own[mark][0]}"
-            if kind not in _LISTS:
-                problem += " but other text; the reference is rejected."
-                raise Rejected("BIB002", problem, location=f"card {place}", record=number)
-            log.add("BIB003", f"{problem}; its {PARTS[kind]} are added.", location=f"card {place}")
-            place, card = own[mark][0], own[mark][1] + _LISTS[kind] + text
-        elif mark != "0" and (mark != "1" or kind not in _CONTINUED):
-            problem = f"BIBLO has no continuation {mark} of a type {kind} card; {quote(text)} is joined on."
-            log.add("BIB003", problem, location=f"card {place}")
-        if kind + mark < last and not decklet.scattered:
-            log.add(
-                "CRD001", f"{quote(card)} is out of order, and is put in its place.", location=f"card {place}"
-            )
-        own[mark], last = (place, card), kind + mark
     parts, punching, spare = {"number": decklet.number}, "", ""
-    for kind, name in PARTS.items():
-        own = found.get(kind, {})
-        punching += own["0"][1][5:6] or " " if "0" in own else "-"
-        if own and "0" not in own:
-            place = min(own.values())[0]
-            log.add(
-                "BIB004",
-                f"the first {name} card is missing, so only its continuation is read.",
-                location=f"card {place}",
-            )
+    for kind, own in _cards_by_type(decklet, log).items():
+        name, first, second = PARTS[kind], own.get("0"), own.get("1")
+        punching += first.text[5:6] or " " if first else "-"
+        if own and not first:
+            problem = f"the first {name} card is missing, so only its continuation is read."
+            log.add("BIB004", problem, **min(own.values()).details())
         elif not own and kind not in "35":
             log.add("BIB004", f"there is no {name} card (type {kind}); the reference is read without.")
-        if "1" in own and not own["1"][1][6:]:
+        if second and not second.text[6:]:
             spare += kind
-        elif "1" in own and "0" in own and len(own["0"][1] + own["1"][1][6:].split()[0]) < _SHORT:
-            place, card = own["0"]
-            problem = f"{quote(card)} ends at column {len(card)}, though a continuation follows"
-            log.add("BIB008", f"{problem}; the two are joined by a blank.", location=f"card {place}")
-        parts[name] = _joined([own[mark][1][6:] for mark in sorted(own)])
+        elif first and second and len(first.text + second.text[6:].split()[0]) < _SHORT:
+            problem = f"{quote(first.text)} ends at column {len(first.text)}, though a continuation follows"
+            log.add("BIB008", f"{problem}; the two are joined by a blank.", **first.details())
+        # A continuation goes on from column 80, even in the middle of a word.
+        parts[name] = "".join([own[mark].text[6:].ljust(TEXT_WIDTH) for mark in sorted(own)]).rstrip()
     if not parts["title"].strip():
         log.add("BIB005", "there is no title (card type 3), so the record has no 245.", tag="245")
     if punching + spare != _USUAL_PUNCHING:
@@ -137,21 +140,15 @@ def _parts(decklet: Decklet, log: Log) -> dict[str, str]:
     return parts
 
 
-def _joined(texts: list[str]) -> str:
-    """A continuation goes on from column 80, even in the middle of a word."""
-    return "".join([text.ljust(TEXT_WIDTH) for text in texts]).rstrip()
-
-
 class BibloWriter(Writer):
     """Holds the references to the end, because only then is it known which numbers are free."""
 
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
-        from marcamc.formats.decks.biblo.references import References
-        from marcamc.formats.decks.punch import Punch
+        from marcamc.formats.decks.biblo.references import BibloMapping
 
         super().__init__(path, options, outputs)
-        self._references, self._punch = References(options), Punch(options)
-        outputs.protect(self._references.files)
+        self._mapping, self._punch = BibloMapping(options), Punch(options)
+        outputs.protect(self._mapping.files)
         self._stream = outputs.file(path)
         self._held: list[tuple[str, list[str], Details]] = []
 
@@ -160,17 +157,11 @@ class BibloWriter(Writer):
             raise Rejected(
                 "BIB007", f"all {NUMBERS:,} accession numbers are taken, so the record is not written."
             )
-        parts = self._references.parts(record, log)
+        parts = self._mapping.parts(record, log)
         if not parts.get("title"):
             log.add("BIB005", "there is no title, so card 3 is blank.", tag="245", severity="warning")
         cards = [card for kind in PARTS for card in _cards(kind, parts, log)]
-        origin: Details = {
-            "file": record.file,
-            "location": record.place,
-            "record": record.number,
-            "tag": "001",
-        }
-        self._held.append((parts.get("number", ""), self._punch.fit(cards, log), origin))
+        self._held.append((parts.get("number", ""), self._punch.fit(cards, log), number_details(record)))
 
     def finish(self, log: Log) -> None:
         numbers: dict[int, str] = {}

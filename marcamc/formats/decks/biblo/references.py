@@ -1,36 +1,29 @@
-"""Between the text of a BIBLO reference's cards and its MARC record."""
+"""Map the text of a BIBLO reference's cards to a MARC record, and back."""
 
 from __future__ import annotations
 
 import re
 from functools import lru_cache
 
-from marcamc.cataloguing import residue
 from marcamc.cataloguing.names import name_kind
 from marcamc.core.diagnostics import Log
-from marcamc.core.options import Options
 from marcamc.core.record import Record
-from marcamc.crosswalk.loading import for_format
-from marcamc.crosswalk.mapper import Mapper
-from marcamc.crosswalk.reverse import Elsewhere, Entry, Reverse, report_losses
+from marcamc.crosswalk.legacy import LegacyMapping
+from marcamc.crosswalk.reverse import FoundElements, ReadRule
 from marcamc.crosswalk.scope import Shape
-from marcamc.formats.decks.punch import punchable, restored
-
-FORMAT = "biblo"
-ELEMENTS = Shape(FORMAT, ["ACCESSION", "LEVEL", "YEAR", "TITLE", "JOURNAL", "PAGES"])
-GROUPS = [Shape("AUTHORS", ["NAME", "KIND"]), Shape("KEYWORDS", ["TERM"])]
+from marcamc.formats.decks.punch import check_letters, punchable
 
 _PERSON, _BODY = {"KIND": "person"}, {"KIND": "body"}
-_ELSEWHERE = [
-    Elsewhere("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{TITLE} $g{TITLE}"),
-    Elsewhere("773 ?? $a{JOURNAL} $t{JOURNAL} $d{JOURNAL} $g{PAGES}"),
-    Elsewhere("260 ?? $a{JOURNAL} $b{JOURNAL} $c{YEAR}"),
-    Elsewhere("264 ?1 $a{JOURNAL} $b{JOURNAL} $c{YEAR}"),
-    Elsewhere("502 ?? $a{JOURNAL}"),
-    *(Elsewhere(f"{tag} ?? $a{{NAME}}", "AUTHORS", _PERSON) for tag in ("100", "700")),
-    *(Elsewhere(f"{tag} ?? $a{{NAME}} $b{{NAME}}", "AUTHORS", _BODY) for tag in ("110", "111", "710", "711")),
+_READ_RULES = [
+    ReadRule("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{TITLE} $g{TITLE}"),
+    ReadRule("773 ?? $a{JOURNAL} $t{JOURNAL} $d{JOURNAL} $g{PAGES}"),
+    ReadRule("260 ?? $a{JOURNAL} $b{JOURNAL} $c{YEAR}"),
+    ReadRule("264 ?1 $a{JOURNAL} $b{JOURNAL} $c{YEAR}"),
+    ReadRule("502 ?? $a{JOURNAL}"),
+    *(ReadRule(f"{tag} ?? $a{{NAME}}", "AUTHORS", _PERSON) for tag in ("100", "700")),
+    *(ReadRule(f"{tag} ?? $a{{NAME}} $b{{NAME}}", "AUTHORS", _BODY) for tag in ("110", "111", "710", "711")),
     *(
-        Elsewhere(f"{tag} ?? " + " ".join(f"${code}{{TERM}}" for code in "avxyz"), "KEYWORDS", apart=True)
+        ReadRule(f"{tag} ?? " + " ".join(f"${code}{{TERM}}" for code in "avxyz"), "KEYWORDS", apart=True)
         for tag in ("600", "610", "611", "630", "648", "650", "651", "653", "655", "690")
     ),
 ]
@@ -85,12 +78,11 @@ def _punched_name(name: str, kind: str) -> tuple[str, bool]:
         return " ".join(name.replace(",", " ").rstrip(".").split()), False
     words = re.findall(r"[A-Z?][A-Z?']*", forenames.partition("(")[0])
     initials = "".join([word[0] for word in words])
-    return " ".join(f"{surname} {initials} {suffix.replace(',', ' ')}".split()), len("".join(words)) > len(
-        words
-    )
+    punched = " ".join(f"{surname} {initials} {suffix.replace(',', ' ')}".split())
+    return punched, any(len(word) > 1 for word in words)
 
 
-def _rebuilt(entry: Entry, record: Record) -> dict[str, str]:
+def _rebuilt(entry: FoundElements, record: Record) -> dict[str, str]:
     """The text of each type of card, from the MARC alone."""
     elements, lost = entry.elements, entry.lost
     names = [_punched_name(row.get("NAME", ""), row.get("KIND", "")) for row in entry.groups["AUTHORS"]]
@@ -110,14 +102,11 @@ def _rebuilt(entry: Entry, record: Record) -> dict[str, str]:
     }
 
 
-class References:
-    """BIBLO's crosswalk, in both directions."""
-
-    def __init__(self, options: Options) -> None:
-        crosswalk = for_format(options, FORMAT)
-        self.files = [crosswalk.path] if crosswalk.path else []
-        self._mapper = Mapper(crosswalk, ELEMENTS, GROUPS, options.now())
-        self._reverse = Reverse(self._mapper, elsewhere=_ELSEWHERE)
+class BibloMapping(LegacyMapping):
+    formats = ("biblo",)
+    elements = Shape("biblo", ["ACCESSION", "LEVEL", "YEAR", "TITLE", "JOURNAL", "PAGES"])
+    groups = (Shape("AUTHORS", ["NAME", "KIND"]), Shape("KEYWORDS", ["TERM"]))
+    read_rules = _READ_RULES
 
     def record(self, parts: dict[str, str], log: Log) -> Record:
         """The record for the text of a reference's cards."""
@@ -133,20 +122,22 @@ class References:
             "PAGES": pages,
         }
         terms = [{"TERM": word.replace("&", " ")} for word in parts["key words"].split()]
-        record = self._mapper.from_elements(
+        record = self.mapper.from_elements(
             elements, {"AUTHORS": _authors(parts["authors"]), "KEYWORDS": terms}, log
         )
-        residue.keep(record, FORMAT, parts, _rebuilt(self._reverse.read(record), record))
+        self.keep_residue(record, parts, _rebuilt(self.reverse.read(record), record))
         return record
 
     def parts(self, record: Record, log: Log) -> dict[str, str]:
         """The text of each type of card. It may be too long for the cards."""
-        entry = self._reverse.read(record)
-        parts = restored(record, FORMAT, _rebuilt(entry, record), entry.text(), log)
+        entry = self.reverse.read(record)
+        rebuilt = _rebuilt(entry, record)
+        parts = self.restore_residue(record, rebuilt, log)
+        check_letters(record, parts, rebuilt, entry.text(), log)
         given, punched = entry.elements.get("YEAR", ""), parts.get("year", "")
         if any(year not in punched for year in _YEAR.findall(given)):
             entry.lost.append("a second year")
         elif given and not punched:
             entry.lost.append("a date that is not a year")
-        report_losses(entry.lost, FORMAT, log)
+        self.report_losses(entry.lost, log)
         return parts

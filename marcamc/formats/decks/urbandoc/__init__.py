@@ -1,7 +1,7 @@
 """URBANDOC: its input cards, and the library print of its master file.
 
 `preedit` checks a document's cards and `printout` reads the print; both give a `sheet.Sheet`.
-`mapping` turns a sheet into MARC, and `rebuilding` turns MARC into one.
+`mapping` turns a sheet into MARC, and `builder` turns MARC into one.
 """
 
 from marcamc.formats.decks.urbandoc.deck import CardReader, CardWriter

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from marcamc.core.diagnostics import Diagnostic, Log, finding, quote
+from marcamc.core.diagnostics import Details, Diagnostic, Log, finding, quote
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs, Rejects
 from marcamc.core.record import Record, RowId
-from marcamc.core.scratch import Spool, scratch_database
+from marcamc.core.scratch import DiskMap, Spool
 from marcamc.core.source import Source
-from marcamc.formats.base import StreamWriter
+from marcamc.formats.base import ParallelWriter
 from marcamc.formats.decks.cards import DeckReader, Layout, clean_cards, first_cards
+from marcamc.formats.decks.punch import Punch, number_details
 from marcamc.formats.decks.urbandoc.preedit import left_out, pre_edit
 from marcamc.formats.decks.urbandoc.sheet import IMPRINT, NUMBER_WIDTH, cards, segments
 
 if TYPE_CHECKING:
-    from marcamc.formats.decks.punch import Punch
     from marcamc.formats.decks.urbandoc.mapping import Documents, Segments
 
 LAYOUT = Layout(
@@ -60,11 +59,11 @@ class CardReader(DeckReader):
         for decklet, raw in self.deck.decklets(self.log):
             number, parent = decklet.number, None
             if decklet.scattered:
-                self.log.add("URB005", f"the cards of {quote(number)} lie apart; they are read together.")
+                problem = f"the cards of {quote(number)} lie apart; they are read together."
+                self.log.add("URB005", problem, value=number)
             elif number and _precedes(number, before):
-                self.log.add(
-                    "URB005", f"{quote(number)} follows {quote(before)}; it is read where it stands."
-                )
+                problem = f"{quote(number)} follows {quote(before)}; it is read where it stands."
+                self.log.add("URB005", problem, value=number)
             if len(number) == NUMBER_WIDTH or (
                 "IN," in decklet.text and _IMPRINT_OF_PART.search(decklet.text)
             ):
@@ -114,43 +113,46 @@ def _decode(documents: Documents, frame: Frame, log: Log) -> Record:
     return record
 
 
-class CardWriter(StreamWriter):
+class PunchedDocument(NamedTuple):
+    number: str
+    """The number that it gets, unless an earlier document has it."""
+    cards: list[str]
+    """Columns 15 to 80 of each card."""
+    origin: Details
+
+
+class CardWriter(ParallelWriter[PunchedDocument]):
     """Workers make each document's cards. Its number is settled here, where all the others are known."""
 
-    separator = b"\n"
-
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
-        from marcamc.formats.decks.punch import Punch
         from marcamc.formats.decks.urbandoc.mapping import Documents
 
         self._documents, self._punch = Documents(options), Punch(options)
         outputs.protect(self._documents.files)
         super().__init__(path, options, outputs)
+        self._stream = outputs.file(path)
         self._stream.write(self._punch.mark)
-        self._numbers = scratch_database()
-        self._numbers.execute("CREATE TABLE taken (number PRIMARY KEY) WITHOUT ROWID")
+        self._numbers = DiskMap[None]()
         self._serials = count(1)
         self._renumbered: Spool[Diagnostic] = Spool()
 
-    def encoder(self) -> Callable[[Record, Log], bytes]:
+    def encoder(self) -> Callable[[Record, Log], PunchedDocument]:
         return partial(_encode, self._documents, self._punch)
 
-    def write_encoded(self, records: bytes) -> None:
-        for line in records.split(self.separator):
-            wanted, text, given, file, place = json.loads(line)
-            number = wanted
-            while not self._numbers.execute("INSERT OR IGNORE INTO taken VALUES (?)", (number,)).rowcount:
-                number = f"{wanted[:7]:.<7}{next(self._serials):06}"[-NUMBER_WIDTH:]
-            if number != wanted:
-                text = text.replace(f"2  --{wanted}\n", f"2  --{number}\n")
-            if number.strip() != (given or "").strip():
-                old = f"{quote(given.strip())} is not a free document number" if given else "there is no 001"
-                message = f"{old}; the document's number is {number}."
-                self._renumbered.append(
-                    finding("URB034", message, file=file, location=place, record=given, tag="001")
-                )
-            columns = number.ljust(NUMBER_WIDTH)
-            self._stream.write(self._punch([columns + card for card in text.split("\n")[:-1]]))
+    def write_encoded(self, document: PunchedDocument) -> None:
+        wanted, own, origin = document
+        number, given = wanted, origin["record"] or ""
+        while not self._numbers.add(number):
+            number = f"{wanted[:7]:.<7}{next(self._serials):06}"[-NUMBER_WIDTH:]
+        if number != wanted:
+            old = f"2  --{wanted}"
+            own = [card.removesuffix(wanted) + number if card.endswith(old) else card for card in own]
+        if number.strip() != given.strip():
+            old = f"{quote(given.strip())} is not a free document number" if given else "there is no 001"
+            message = f"{old}; the document's number is {number}."
+            self._renumbered.append(finding("URB034", message, **origin))
+        columns = number.ljust(NUMBER_WIDTH)
+        self._stream.write(self._punch([columns + card for card in own]))
 
     def finish(self, log: Log) -> None:
         for diagnostic in self._renumbered:
@@ -161,7 +163,7 @@ class CardWriter(StreamWriter):
         self._numbers.close()
 
 
-def _encode(documents: Documents, punch: Punch, record: Record, log: Log) -> bytes:
+def _encode(documents: Documents, punch: Punch, record: Record, log: Log) -> PunchedDocument:
     from marcamc.crosswalk.reverse import report_cut
 
     sheet = documents.sheet(record, log)
@@ -173,5 +175,4 @@ def _encode(documents: Documents, punch: Punch, record: Record, log: Log) -> byt
             if len(card) > room:
                 report_cut("card", card[room:], "80 columns", "urbandoc", log)
         own = [card[:room].rstrip() for card in own]
-    text = "\n".join([*punch.fit(own, log), ""])
-    return json.dumps([sheet.number, text, record.number, record.file, record.place]).encode()
+    return PunchedDocument(sheet.number, punch.fit(own, log), number_details(record))

@@ -1,4 +1,4 @@
-"""Segment 21, the imprint and collation: take it apart where that is safe, and put it together again."""
+"""Parse segment 21, the imprint and collation, where that is safe; and compose it again."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ _YEAR = re.compile(r"(?<!\d)(?:1[5-9]|20)\d\d(?!\d)")
 _SHORT_YEAR = re.compile(rf"{_MONTH} ?(?:\d\d?-)?(\d\d)\b(?!-)", re.IGNORECASE)
 
 
-def take_apart(imprint: str, personal: bool) -> tuple[dict[str, str], str]:
+def parse(imprint: str, personal: bool) -> tuple[dict[str, str], str]:
     """An imprint's elements, and the note that ends it. `personal` says that the main entry is a person."""
     if part := _PART.fullmatch(imprint):
         return {"PARENT": part[1], "PAGES": part[2] or ""}, ""
@@ -64,9 +64,8 @@ def take_apart(imprint: str, personal: bool) -> tuple[dict[str, str], str]:
     if issuer is None:
         return {"IMPRINT": imprint, "DATE": date[1]}, ""
     extent = _EXTENT.match(imprint, date.end())
-    return {**issuer, "DATE": date[1], "EXTENT": extent[1] if extent else ""}, imprint[
-        (extent or date).end() :
-    ]
+    note = imprint[(extent or date).end() :]
+    return {**issuer, "DATE": date[1], "EXTENT": extent[1] if extent else ""}, note
 
 
 def _place(text: str) -> dict[str, str] | None:
@@ -107,11 +106,8 @@ def _issuer(text: str, personal: bool) -> dict[str, str] | None:
 
 def _unstopped(text: str) -> str:
     """Without its closing mark, unless that is an abbreviation's."""
-    return (
-        text
-        if re.search(r"\b(?:\w|CO|INC|CORP|LTD|UNIV|DEPT|ASSN|BD|BUR)\.$", text.upper())
-        else text.rstrip(".,")
-    )
+    abbreviated = re.search(r"\b(?:\w|CO|INC|CORP|LTD|UNIV|DEPT|ASSN|BD|BUR)\.$", text.upper())
+    return text if abbreviated else text.rstrip(".,")
 
 
 def year_in(imprint: str) -> str:
@@ -129,7 +125,7 @@ def sentences(*pieces: str) -> str:
     return text
 
 
-def put_together(elements: Mapping[str, str], notes: Sequence[str]) -> str:
+def compose(elements: Mapping[str, str], notes: Sequence[str]) -> str:
     """Segment 21. `elements` has PARENT only if that is a document number."""
     get = elements.get
     whole, date, pages = get("IMPRINT", ""), get("DATE", ""), get("PAGES", "")

@@ -1,4 +1,4 @@
-"""Between an URBANDOC sheet and its MARC record."""
+"""Map an URBANDOC worksheet to a MARC record, and back."""
 
 from __future__ import annotations
 
@@ -6,17 +6,14 @@ import re
 from functools import lru_cache
 from operator import itemgetter
 
-from marcamc.cataloguing import residue
 from marcamc.core.diagnostics import Log, quote
-from marcamc.core.options import Options
 from marcamc.core.record import Record
-from marcamc.crosswalk.loading import for_format
-from marcamc.crosswalk.mapper import Mapper
-from marcamc.crosswalk.reverse import Reverse, Row, report_cut, report_losses
+from marcamc.crosswalk.legacy import LegacyMapping
+from marcamc.crosswalk.reverse import Row, report_cut
 from marcamc.crosswalk.scope import Shape
-from marcamc.formats.decks.punch import restored
+from marcamc.formats.decks.punch import check_letters
 from marcamc.formats.decks.urbandoc import imprints
-from marcamc.formats.decks.urbandoc.rebuilding import ELSEWHERE, LANGUAGES, Rebuilding
+from marcamc.formats.decks.urbandoc.builder import LANGUAGES, READ_RULES, CardBuilder
 from marcamc.formats.decks.urbandoc.sheet import (
     DATES,
     FORMATS,
@@ -36,17 +33,8 @@ from marcamc.formats.decks.urbandoc.sheet import (
     usual_units,
 )
 
-FORMAT = "urbandoc"
 _ELEMENTS = """NUMBER SERIES LEVEL HEADER YEAR LANGUAGES TITLE TITLE_SEGMENT PLACE COUNTRY PUBLISHER DATE
     EXTENT IMPRINT HOST PAGES PARENT PARENT_AUTHOR PARENT_IMPRINT"""
-ELEMENTS = Shape(FORMAT, _ELEMENTS.split())
-GROUPS = [
-    Shape("SEGMENTS", ["SEGMENT", "TEXT"]),
-    Shape("NOTES", ["NOTE"]),
-    Shape("DESCRIPTORS", ["KIND", "TERM", "SUBDESCRIPTOR", "FORM", "AREA", "ERA"]),
-    Shape("PERIODS", ["YEARS"]),
-    Shape("DATES", ["EVENT", "BOUND", "WHEN"]),
-]
 
 _DOCUMENT_NUMBER, _UNITS = "document number", "units of "
 # S 04196906: a single value, with four digits before the point. The print shows the point.
@@ -59,7 +47,7 @@ Segments = dict[str, list[str]]
 def parent_number(number: str, found: Segments) -> str:
     """A subdocument names its parent in its imprint, and adds 101… or A… to the parent's number."""
     imprint = found.get("21", [""])[0]
-    if imprint[:3].upper() == "IN," and (named := imprints.take_apart(imprint, False)[0].get("PARENT")):
+    if imprint[:3].upper() == "IN," and (named := imprints.parse(imprint, False)[0].get("PARENT")):
         # The period after the number is also what fills a short one.
         return (
             number[: len(named) + 1] if number.startswith(f"{named}.") and len(named) in (10, 12) else named
@@ -78,14 +66,17 @@ def _citation(parent: Segments) -> list[str]:
     return [" ".join(piece.split()) for piece in pieces]
 
 
-class Documents:
-    """URBANDOC's crosswalk, in both directions."""
-
-    def __init__(self, options: Options) -> None:
-        crosswalk = for_format(options, FORMAT, "urbandoc-print")
-        self.files = [crosswalk.path] if crosswalk.path else []
-        self._mapper = Mapper(crosswalk, ELEMENTS, GROUPS, options.now())
-        self._reverse = Reverse(self._mapper, elsewhere=ELSEWHERE)
+class Documents(LegacyMapping):
+    formats = ("urbandoc", "urbandoc-print")
+    elements = Shape("urbandoc", _ELEMENTS.split())
+    groups = (
+        Shape("SEGMENTS", ["SEGMENT", "TEXT"]),
+        Shape("NOTES", ["NOTE"]),
+        Shape("DESCRIPTORS", ["KIND", "TERM", "SUBDESCRIPTOR", "FORM", "AREA", "ERA"]),
+        Shape("PERIODS", ["YEARS"]),
+        Shape("DATES", ["EVENT", "BOUND", "WHEN"]),
+    )
+    read_rules = READ_RULES
 
     def record(
         self, sheet: Sheet, log: Log, parent: Segments | None = None, *, raw: bool = False, keep: bool = True
@@ -104,12 +95,13 @@ class Documents:
             "DATES": dates,
             "PERIODS": periods,
             "NOTES": _imprint(sheet.number, elements, found, citation),
-            "SEGMENTS": _titles_and_the_rest(elements, found),
+            "SEGMENTS": _segment_rows(elements, found),
         }
         if "PARENT" in elements and "HOST" not in elements:
-            log.add("URB033", f"the parent {quote(elements['PARENT'])} is not here; 773 has only its number.")
+            problem = f"the parent {quote(elements['PARENT'])} is not here; 773 has only its number."
+            log.add("URB033", problem, value=elements["PARENT"])
         elements["YEAR"] = year or _year(elements)
-        record = self._mapper.from_elements(elements, groups, log)
+        record = self.mapper.from_elements(elements, groups, log)
         record.pairs.sort(key=itemgetter(0))
         if sheet.deletes:
             record.leader.record_status = "d"
@@ -118,27 +110,28 @@ class Documents:
         return record
 
     def _keep(self, sheet: Sheet, record: Record) -> None:
-        rebuilt, usual = Rebuilding(self._reverse.read(record), record), usual_units(sheet.bodies)
+        rebuilt, usual = CardBuilder(self.reverse.read(record), record), usual_units(sheet.bodies)
         if sheet.bodies == rebuilt.bodies and sheet.number == rebuilt.number and sheet.units == usual:
             return
         original = _parts(sheet.number, sheet.bodies)
         for part, units in sheet.units.items():
             if units != usual[part][: len(units)]:
                 original[_UNITS + part] = ",".join(map(str, units))
-        residue.keep(record, FORMAT, original, _parts(rebuilt.number, rebuilt.bodies))
+        self.keep_residue(record, original, _parts(rebuilt.number, rebuilt.bodies))
 
     def sheet(self, record: Record, log: Log) -> Sheet:
         """The sheet for any record. Its number is a first choice, and may be another document's too."""
-        entry = self._reverse.read(record)
-        rebuilding = Rebuilding(entry, record)
-        rebuilt = _parts(rebuilding.number, rebuilding.bodies)
-        parts = restored(record, FORMAT, rebuilt, entry.text(), log)
-        # What the residue has put back is not lost.
-        lost = [name for part, name in rebuilding.lost if parts.get(part) == rebuilt.get(part)]
-        report_losses(entry.lost + lost, FORMAT, log)
-        for part, what, dropped, room in rebuilding.cuts:
+        entry = self.reverse.read(record)
+        builder = CardBuilder(entry, record)
+        rebuilt = _parts(builder.number, builder.bodies)
+        parts = self.restore_residue(record, rebuilt, log)
+        check_letters(record, parts, rebuilt, entry.text(), log)
+        # A part that the residue restored has lost nothing.
+        lost = [name for part, name in builder.lost if parts.get(part) == rebuilt.get(part)]
+        self.report_losses(entry.lost + lost, log)
+        for part, what, dropped, room in builder.cuts:
             if parts.get(part) == rebuilt.get(part):
-                report_cut(what, dropped, room, FORMAT, log)
+                report_cut(what, dropped, room, "urbandoc", log)
         sheet = Sheet(parts.pop(_DOCUMENT_NUMBER)[:NUMBER_WIDTH], {}, {}, record.leader[5] == "d")
         for name, text in parts.items():
             if name.startswith(_UNITS):
@@ -156,7 +149,7 @@ def _imprint(number: str, elements: Row, found: Segments, citation: list[str] | 
     """Set the elements of segments 21 and 22, and return the notes."""
     parent = parent_number(number, found)
     imprint = " ".join(found.pop("21", [""])[0].split())
-    pieces, note = imprints.take_apart(imprint, "01" in found) if imprint else ({}, "")
+    pieces, note = imprints.parse(imprint, "01" in found) if imprint else ({}, "")
     elements.update(pieces)
     if parent and "HOST" not in pieces and ("PARENT" in pieces or "22" in found):
         elements["PARENT"] = parent
@@ -173,13 +166,11 @@ def _imprint(number: str, elements: Row, found: Segments, citation: list[str] | 
 def _year(elements: Row) -> str:
     """The year of the imprint. A subdocument has its parent's, and only pages of its own."""
     if "PARENT" in elements:
-        return imprints.year_in(
-            imprints.take_apart(elements.get("PARENT_IMPRINT", ""), False)[0].get("DATE", "")
-        )
+        return imprints.year_in(imprints.parse(elements.get("PARENT_IMPRINT", ""), False)[0].get("DATE", ""))
     return imprints.year_in(elements.get("DATE") or elements.get("PAGES", ""))
 
 
-def _titles_and_the_rest(elements: Row, found: Segments) -> list[Row]:
+def _segment_rows(elements: Row, found: Segments) -> list[Row]:
     """Set the title and the languages, and return a row for each entry of the other segments."""
     titles = [segment for segment in TITLE_SEGMENTS if segment in found]
     # Every document was published in English, alone or beside other languages.

@@ -8,7 +8,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any
 
 from marcamc.core.diagnostics import Diagnostic, Log, Rejected, quote
 from marcamc.formats.decks.urbandoc.sheet import (
@@ -45,8 +44,12 @@ _SEGMENT_BANDS = {segment: band(part) for segment, part in PART_OF.items()}
 _PLACE_UNITS = range(180, 530)
 
 
-def _report(log: Log, card: Card, code: int, cause: str, fate: str = LEFT_OUT, **how: Any) -> None:
-    log.add(f"URB{code:03}", f"{cause} in {quote(card[1], 160)}; {fate}.", location=f"card {card[0]}", **how)
+def _report(
+    log: Log, card: Card, code: int, cause: str, fate: str = LEFT_OUT, severity: str | None = None
+) -> None:
+    place, text = card
+    message = f"{cause} in {quote(text, 160)}; {fate}."
+    log.add(f"URB{code:03}", message, severity=severity, location=f"card {place}", value=text)
 
 
 def left_out(findings: Iterable[Diagnostic]) -> list[int]:
@@ -95,19 +98,21 @@ def _in_sequence(cards: list[Card], log: Log) -> list[Card]:
 def pre_edit(number: str, cards: Sequence[Card], log: Log) -> tuple[Sheet, bool]:
     """The document's sheet, expanded; and whether its cards were those of a raw worksheet."""
     if sheet := _faultless(number, cards):
-        editor = _Editor(sheet, log)
-        return editor.finished(), editor.raw
+        builder = _SheetBuilder(sheet, log)
+        return builder.finished(), builder.raw
     sound = _in_sequence(sound_cards(cards, log), log)
     if not sound:
-        raise Rejected("URB006", f"none of the cards of {quote(number)} can be read.", record=number)
+        raise Rejected(
+            "URB006", f"none of the cards of {quote(number)} can be read.", record=number, value=number
+        )
     first = sound[0][1]
     if first[19] != "1":
         _report(log, sound[0], 6, "the first card is not of type 1", "the document is read all the same")
     deletes = first[18:20] == "D1" and not any(text[18:20] == "A1" for _, text in sound)
-    editor = _Editor(Sheet(number, {}, {}, deletes), log)
+    builder = _SheetBuilder(Sheet(number, {}, {}, deletes), log)
     for card in sound:
-        editor.take(card)
-    return editor.finished(), editor.raw
+        builder.take(card)
+    return builder.finished(), builder.raw
 
 
 def _faultless(number: str, cards: Sequence[Card]) -> Sheet | None:
@@ -208,7 +213,7 @@ def _further_faults(unit: int, body: str, descriptor: str) -> list[Fault]:
     return faults
 
 
-class _Editor:
+class _SheetBuilder:
     def __init__(self, sheet: Sheet, log: Log) -> None:
         self._sheet, self._log = sheet, log
         self._part = self._descriptor = ""
@@ -274,13 +279,8 @@ class _Editor:
         for card, term in self._headings:
             headings = bodies.setdefault(HEADINGS, [])
             if len(term) > HEADING_WIDTH:
-                _report(
-                    self._log,
-                    card,
-                    32,
-                    f"the heading has {len(term)} characters",
-                    "segment 99 has the first 26",
-                )
+                cause = f"the heading has {len(term)} characters"
+                _report(self._log, card, 32, cause, "segment 99 has the first 26")
             if term[:HEADING_WIDTH].rstrip() not in segments({HEADINGS: headings}).get("99", ()):
                 headings.append(heading_body(len(headings), term))
         if min(bodies.get(NAMES, ["504"])) >= "504":

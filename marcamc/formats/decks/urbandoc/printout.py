@@ -54,7 +54,7 @@ _QUALIFIER = re.compile(r"QUAL ?[0-9O]{3} ?(.*?) ?(?:\b([SLU]) ?([0-9]{2})\.([0-
 # Names that the thesaurus has no code for, and the codes that it puts in place of the others.
 _PLACE = re.compile(r"-.*|[0-9]{9}|0?SMSA-[0-9]+|CITY SIZE-[0-9]+")
 
-Printed = list[tuple[int, str, str]]
+PrintedLines = list[tuple[int, str, str]]
 """A document's lines: each one's number, segment and text."""
 
 
@@ -79,21 +79,21 @@ class PrintReader(Reader):
 
     def frames(self) -> Iterator[Frame]:
         # The master file is in order of number, so a parent is the last document whose number is not full.
-        principal: tuple[str, Printed] = "", []
+        principal: tuple[str, PrintedLines] = "", []
         for number, header, printed, raw in self._printed():
             location = f"line {printed[0][0]}"
             if len(printed) > MOST_LINES:
                 problem = f"{quote(number)} has more lines than the limit of {MOST_LINES:,}."
-                yield Frame(location, raw, Rejected("RUN009", problem))
+                yield Frame(location, raw, Rejected("RUN009", problem, value=number))
             elif principal[0] and number.startswith(principal[0]) and number != principal[0]:
                 yield Frame(location, raw, (number, header, printed, principal))
             else:
                 principal = number, printed
                 yield Frame(location, raw, (number, header, printed, None))
 
-    def _printed(self) -> Iterator[tuple[str, str, Printed, bytes]]:
+    def _printed(self) -> Iterator[tuple[str, str, PrintedLines, bytes]]:
         number = header = segment = ""
-        printed: Printed = []
+        printed: PrintedLines = []
         raws: list[bytes] = []
         for place, text, raw in lines(self.source, self.options.encoding, self.file_log):
             text = text.lstrip("\f").rstrip()
@@ -102,7 +102,7 @@ class PrintReader(Reader):
                 named, before, segment = opening[1], segment, f"{_number(opening[3]):02}"
                 if segment > before and len(named) == len(number) and sum(map(ne, named, number)) == 1:
                     problem = f"segment {segment} of {quote(named)} is read as that of {quote(number)}."
-                    self.log.add("URB038", problem, location=f"line {place}")
+                    self.log.add("URB038", problem, location=f"line {place}", value=named)
                 elif named != number or (segment == "00" != before) or len(printed) > MOST_LINES:
                     if printed:
                         yield number, header, printed, b"".join(raws)
@@ -111,7 +111,7 @@ class PrintReader(Reader):
                 pass
             elif not number:
                 problem = f"{quote(text)} stands before the first document, and is left out."
-                self.file_log.add("URB035", problem, location=f"line {place}")
+                self.file_log.add("URB035", problem, location=f"line {place}", value=text)
             elif len(printed) <= MOST_LINES:
                 printed.append((place, segment, text))
             if number and len(raws) < 10 * MOST_LINES:
@@ -129,7 +129,7 @@ def _decode(documents: Documents, frame: Frame, log: Log) -> Record:
     number, header, printed, principal = frame.data
     searchable = [(place, text) for place, segment, text in printed if segment == "00"]
     if not searchable:
-        log.add("URB036", f"{quote(number)} has no segment 000, and so no descriptors.")
+        log.add("URB036", f"{quote(number)} has no segment 000, and so no descriptors.", value=number)
     bodies = {HEADER: [f"1  {header}"], **_descriptors(number, searchable, log)}
     bodies |= _free_text(printed, [found.term[:HEADING_WIDTH] for found in descriptors(bodies)], log)
     parent: Segments | None = None
@@ -138,28 +138,24 @@ def _decode(documents: Documents, frame: Frame, log: Log) -> Record:
     return documents.record(Sheet(number, bodies, {}), log, parent, keep=False)
 
 
-def _free_text(printed: Printed, terms: list[str], log: Log) -> Bodies:
+def _free_text(printed: PrintedLines, terms: list[str], log: Log) -> Bodies:
     bodies: Bodies = {}
     starred = any(text.endswith("*") for _, _, text in printed)
     for place, segment, text in printed:
         if segment in ("", "00"):
             continue
         if segment not in PART_OF:
-            log.add(
-                "URB035",
-                f"there is no segment {segment}, so {quote(text)} is left out.",
-                location=f"line {place}",
-            )
+            problem = f"there is no segment {segment}, so {quote(text)} is left out."
+            log.add("URB035", problem, location=f"line {place}", value=text)
             continue
         if starred and segment != "99" and not text.endswith("*"):
-            problem = (
-                f"{quote(text)} does not end in *; it is read as text of segment {segment} all the same."
-            )
-            log.add("URB035", problem, location=f"line {place}")
+            problem = f"{quote(text)} does not end in *; it is read as text of segment {segment}"
+            log.add("URB035", f"{problem} all the same.", location=f"line {place}", value=text)
         text = text.removesuffix("*").replace("\t", " ").rstrip()
         if segment == "99" and text not in terms and text[1:] in terms:
             problem = f"the heading {quote(text)} is read as the descriptor {quote(text[1:])}"
-            log.add("URB037", f"{problem}, with the rest of its code before it.", location=f"line {place}")
+            problem += ", with the rest of its code before it."
+            log.add("URB037", problem, location=f"line {place}", value=text)
             text = text[1:]
         if segment == "99" and text in terms:
             text = f"6A{text}"  # the print drops a heading's code, and 7TH AVENUE must not be taken for one
@@ -176,31 +172,30 @@ def _descriptors(number: str, printed: list[tuple[int, str]], log: Log) -> Bodie
     """The descriptors by part. The print has no unit numbers, so the part is told from the order."""
     before, *ranks = _RANK.split(" ".join(" ".join([text for _, text in printed]).split()))
 
-    def report(code: str, problem: str, text: str) -> None:
+    def report(code: str, problem: str, text: str, value: str) -> None:
+        """Report at the line in which `text` begins."""
         place = next((place for place, line in printed if text[:12] in " ".join(line.split())), printed[0][0])
-        log.add(code, problem, location=f"line {place}")
+        log.add(code, problem, location=f"line {place}", value=value)
 
     if before:
-        report("URB035", f"{quote(before)} does not begin with RANK, and is left out.", before)
+        report("URB035", f"{quote(before)} does not begin with RANK, and is left out.", before, before)
     bodies: Bodies = {}
     part, expected = FORMATS if any("DATES" in text for text in ranks) else SUBJECTS, 1
     for rank, text in zip(ranks[::2], ranks[1::2], strict=True):
+        label = f"RANK{rank}"
         if _number(rank) != expected:
-            report("URB036", f"RANK{rank} stands where RANK{expected:03} should.", f"RANK{rank}")
+            report("URB036", f"{label} stands where RANK{expected:03} should.", label, label)
         expected = _number(rank) + 1
         found = _DESCRIPTOR.fullmatch(text.rstrip()) if len(text) < 5000 else None
         qualifiers = _qualifiers(found[4].strip()) if found else None
         if not found or qualifiers is None or len(found[2]) > TERM_WIDTH:
-            report(
-                "URB035",
-                f"{quote(f'RANK{rank}{text}', 160)} is no descriptor, and is left out.",
-                f"RANK{rank}",
-            )
+            whole = label + text
+            report("URB035", f"{quote(whole, 160)} is no descriptor, and is left out.", label, whole)
             continue
         term = found[2]
         if len(qualifiers) != _number(found[3]):
             counted = plural(_number(found[3]), "subdescriptor")
-            report("URB036", f"{quote(term)} counts {counted}, but has {len(qualifiers)}.", f"RANK{rank}")
+            report("URB036", f"{quote(term)} counts {counted}, but has {len(qualifiers)}.", label, term)
         if term == "DATES":
             own, part = DATES, SUBJECTS
         elif term == "GEO" or (_PLACE.fullmatch(term) and found[1] != "-"):

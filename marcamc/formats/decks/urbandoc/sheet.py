@@ -57,7 +57,7 @@ class Sheet(NamedTuple):
         return bool(self.bodies.get(TITLE)) or any(body[1:3] in ("02", "03") for body in names)
 
 
-class Descriptor(NamedTuple):
+class CardDescriptor(NamedTuple):
     part: str
     """`number`, `formats`, `dates`, `places` or `subjects`."""
     precode: str
@@ -71,14 +71,14 @@ def is_serial(number: str) -> bool:
     return len(number) == 9 and number[0] in "QY"
 
 
-def descriptors(bodies: Bodies) -> list[Descriptor]:
+def descriptors(bodies: Bodies) -> list[CardDescriptor]:
     found = []
     for part in DESCRIPTOR_PARTS:
         qualifiers: list[tuple[str, str]] = []
         for body in bodies.get(part, ()):
             if body[:1] == "2":
                 qualifiers = []
-                found.append(Descriptor(part, body[3:4], body[4:39].strip(), qualifiers))
+                found.append(CardDescriptor(part, body[3:4], body[4:39].strip(), qualifiers))
             if len(body) > 39:
                 qualifiers.append((body[39:51].strip(), body[51:].strip()))
     return found

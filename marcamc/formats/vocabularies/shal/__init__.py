@@ -9,14 +9,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import closing
-from typing import TYPE_CHECKING
 
 from marcamc.core.frames import Decoder, Frame
+from marcamc.core.source import Source
 from marcamc.core.text import head_text, lines
 from marcamc.formats.base import Reader
-
-if TYPE_CHECKING:
-    from marcamc.core.source import Source
 
 _HEADING = re.compile(r"\s*sh[msqip]?[ \t]+\S", re.IGNORECASE)
 _CODED = re.compile(r"\s*(?:sh[msqip]?|sa|xx|xr|x|ng|cn)[ \t]", re.IGNORECASE)
@@ -34,12 +31,11 @@ class ShalReader(Reader):
         return source.suffix == ".shal" or coded * (10 if _HEADING.match(first[0]) else 2) >= len(first)
 
     def frames(self) -> Iterator[Frame]:
-        from marcamc.formats.vocabularies.legacy import WayIn
-        from marcamc.formats.vocabularies.shal.coding import FORMAT, masters
+        from marcamc.formats.vocabularies.shal.coding import ShalMapping, masters
         from marcamc.formats.vocabularies.shal.expansion import Expansion
 
-        self._way_in = WayIn(FORMAT, self.options)
-        self.companions += filter(None, [self._way_in.mapper.crosswalk.path])
+        self._mapping = ShalMapping(self.options)
+        self.companions += self._mapping.files
         log = self.file_log
         with closing(Expansion(log)) as expansion:
             for master in masters(lines(self.source, self.options.encoding, log), log):
@@ -50,4 +46,4 @@ class ShalReader(Reader):
             yield from expansion.frames()
 
     def decoder(self) -> Decoder:
-        return self._way_in
+        return self._mapping.decode

@@ -9,26 +9,10 @@ from dataclasses import dataclass, field
 from marcamc.core.diagnostics import Log, Rejected, quote
 from marcamc.core.text import Line
 from marcamc.crosswalk.scope import Shape
-from marcamc.formats.vocabularies.legacy import Legacy
+from marcamc.formats.vocabularies.legacy import VocabularyMapping
 from marcamc.formats.vocabularies.plain import text_of, value_of
 from marcamc.vocabulary.headings import TOPIC, Heading, from_levels
 from marcamc.vocabulary.model import RELATED, SEE, SEE_ALSO, SEE_FROM, SHAL, Note, Reference
-
-FORMAT = Legacy(
-    "shal",
-    SHAL,
-    [
-        Shape("shal", ["NUMBER", "HEADING", "KIND", "DAGGER", "TRACINGS"]),
-        Shape("SEE", ["TERM"]),
-        Shape("SEE_FROM", ["TERM"]),
-        Shape("SEE_ALSO_FROM", ["TERM"]),
-        Shape("NOTES", ["TEXT", "SORT", "AFTER"]),
-        Shape("CLASSES", ["CLASS"]),
-    ],
-    kinds=(TOPIC,),
-    relations=frozenset(),
-    tags=("072",),
-)
 
 LONGEST = 100
 """Characters in a heading."""
@@ -45,6 +29,19 @@ GENERAL_SEE_ALSO = re.compile(
 _BETWEEN_LEVELS = re.compile(r" [-–—] | ?-{2,} ?")
 _LINKING_WORD = re.compile(r" (?:and|as|at|by|for|from|in|of|on|to|with) ", re.IGNORECASE)
 _SHAPES = {"shs": "a subdivision", "shq": "a qualifier in brackets", "shi": "an inversion"}
+
+
+class ShalMapping(VocabularyMapping):
+    formats = ("shal",)
+    elements = Shape("shal", ["NUMBER", "HEADING", "KIND", "DAGGER", "TRACINGS"])
+    groups = (
+        Shape("SEE", ["TERM"]),
+        Shape("SEE_FROM", ["TERM"]),
+        Shape("SEE_ALSO_FROM", ["TERM"]),
+        Shape("NOTES", ["TEXT", "SORT", "AFTER"]),
+        Shape("CLASSES", ["CLASS"]),
+    )
+    scheme, kinds, tags = SHAL, (TOPIC,), ("072",)
 
 
 @dataclass(slots=True)
@@ -85,6 +82,10 @@ def levels_in(text: str) -> list[str]:
 def coded(heading: Heading) -> str:
     parts = heading.parts
     return parts[0][1] if len(parts) == 1 else " - ".join(heading.levels)
+
+
+def quoted(heading: Heading) -> str:
+    return quote(coded(heading))
 
 
 def code_by_shape(levels: list[str]) -> str:
@@ -147,7 +148,7 @@ def _runs_over(statement: Statement, text: str, number: int, log: Log) -> bool:
     if in_list and ("//" in last or "//" in text):
         joined = f"{last.rpartition('//')[2]} {text.partition('//')[0]}".strip()
         problem = f"the list does not break at a //, so {quote(joined)} is read as one heading."
-        log.add("SHA012", problem, location=f"line {number}")
+        log.add("SHA012", problem, location=f"line {number}", value=joined)
         statement.pieces.append(text)
         return True
     return False
@@ -157,7 +158,8 @@ def _master(statements: list[Statement], raw: bytes, previous: Heading | None, l
     first = statements[0]
     master = Master(first.place, code=first.code, raw=raw)
     if problem := _read_heading(master, first, previous):
-        master.fault = Rejected("SHA001", f"{problem}; the master record is rejected.", location=first.place)
+        problem += "; the master record is rejected."
+        master.fault = Rejected("SHA001", problem, location=first.place, value=first.text)
         return master
     assert master.heading
     _check_code(master, master.heading, log)
@@ -175,7 +177,7 @@ def _master(statements: list[Statement], raw: bytes, previous: Heading | None, l
         elif code == "ng":
             if before in ("x", "xr"):
                 problem = f"the note {quote(text)} follows an {before} line; it is moved up to the heading."
-                log.add("SHA008", problem, location=place)
+                log.add("SHA008", problem, location=place, value=text)
             master.notes.append(Note("680", value_of(text), after))
         elif code == "cn":
             master.classes += map(value_of, values_in(text))
@@ -215,8 +217,8 @@ def _check_code(master: Master, heading: Heading, log: Log) -> None:
         why = f"has {_SHAPES[shape]}"
     else:
         return
-    problem = f"{quote(coded(heading))} is coded {code}, but {why}; it files as {shape}, and keeps its code."
-    log.add("SHA003", problem, location=master.place)
+    problem = f"{quoted(heading)} is coded {code}, but {why}; it files as {shape}, and keeps its code."
+    log.add("SHA003", problem, location=master.place, value=coded(heading))
 
 
 def _read_references(master: Master, code: str, text: str, place: str, log: Log) -> Heading | None:
@@ -226,24 +228,17 @@ def _read_references(master: Master, code: str, text: str, place: str, log: Log)
     for value in values_in(text):
         target, dagger = parse_heading(value, master.heading)
         if target is None:
-            log.add(
-                "SHA013",
-                f"{quote(value)} on the {code} line is no heading, and is passed over.",
-                location=place,
-            )
+            problem = f"{quote(value)} on the {code} line is no heading, and is passed over."
+            log.add("SHA013", problem, location=place, value=value)
         elif target.key == master.heading.key:
-            problem = (
-                f"{quote(coded(master.heading))} refers to itself with {code}; the reference is left out."
-            )
-            log.add("SHA010", problem, location=place)
+            problem = f"{quoted(master.heading)} refers to itself with {code}; the reference is left out."
+            log.add("SHA010", problem, location=place, value=value)
         else:
             master.references.append(Reference(RELATIONS[code], target, place))
             last = target
             if dagger:
-                problem = (
-                    f"the dagger after {quote(coded(target))} counts only on its sh line, and is left out."
-                )
-                log.add("SHA011", problem, location=place)
+                problem = f"the dagger after {quoted(target)} counts only on its sh line, and is left out."
+                log.add("SHA011", problem, location=place, value=value)
     return last if code in ("sa", "xx") else None
 
 
@@ -251,4 +246,4 @@ def _stray(text: str, place: str, log: Log) -> None:
     word = text.partition(" ")[0]
     why = "is a code only in a file of changes" if word.lower() in CHANGE_CODES else "is not a code"
     problem = f"{quote(word)} {why}, and no note or // list runs over; {quote(text, 2000)} is left out."
-    log.add("SHA009", problem, location=place)
+    log.add("SHA009", problem, location=place, value=text)

@@ -7,25 +7,23 @@ from collections.abc import Iterator
 
 from marcamc.core.diagnostics import Log, plural, quote
 from marcamc.core.frames import Frame
-from marcamc.formats.vocabularies.legacy import DELETED_NOTE, Draft, number_of
-from marcamc.formats.vocabularies.shal.coding import GENERAL_SEE_ALSO, LONGEST, Master, code_by_shape, coded
-from marcamc.vocabulary.headings import Heading, filing_key
-from marcamc.vocabulary.model import (
-    RELATED,
-    SEE,
-    SEE_ALSO,
-    SEE_FROM,
-    Entry,
-    Note,
-    Origin,
+from marcamc.crosswalk.reverse import Row
+from marcamc.formats.vocabularies.legacy import DELETED_NOTE, UnmappedRecord, number_of
+from marcamc.formats.vocabularies.shal.coding import (
+    GENERAL_SEE_ALSO,
+    LONGEST,
+    Master,
+    code_by_shape,
+    coded,
+    quoted,
 )
+from marcamc.vocabulary.headings import Heading, filing_key
+from marcamc.vocabulary.model import RELATED, SEE, SEE_ALSO, SEE_FROM, Entry, Note, Origin
 from marcamc.vocabulary.network import Network, Node
 
-Row = dict[str, str]
-Named = dict[str, tuple[Heading, str | None]]
+Headings = dict[str, tuple[Heading, str | None]]
 """Headings by their keys, each with the line that named it."""
-Ends = dict[str, Named]
-"""By relation."""
+ByRelation = dict[str, Headings]
 
 _MADE = (
     "headings generated",
@@ -79,17 +77,11 @@ class Expansion:
         place = (entries[0].origin.place if entries else links[0].origin.place) or ""
         if len(text := coded(heading)) > LONGEST:
             problem = f"{quote(text)} has {len(text)} characters, past the limit of {LONGEST}; it is kept."
-            self._log.add("SHA002", problem, location=place)
+            self._log.add("SHA002", problem, location=place, value=text)
         if not entries and len(links) == 1 and links[0].relation == SEE_FROM:
             self._counts["see references"] += 1
             return None
-        own: Ends = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
-        for entry in entries:
-            for relation, target, line in entry.references:
-                own[relation].setdefault(target.key, (target, line))
-        incoming: Ends = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
-        for relation, source, _, origin in links:
-            incoming[relation].setdefault(source.key, (source, origin.place))
+        own, incoming = _references(node)
         masters = [entry for entry in entries if not _only_refers(entry)] if own[SEE] else entries
         raw = b"".join([extra[1] for extra in extras])
         if masters or incoming[SEE_ALSO] or incoming[RELATED] or incoming[SEE]:
@@ -99,17 +91,17 @@ class Expansion:
             elements, groups = self._record(heading, masters, own, incoming)
             shape = code_by_shape(heading.levels)
             code = extras[entries.index(masters[0])][0] if masters else shape
-            return Frame(place, raw, Draft(elements, groups, {"code": code}, {"code": shape}))
+            return Frame(place, raw, UnmappedRecord(elements, groups, {"code": code}, {"code": shape}))
         self._counts["see references"] += 1
         leads_to = self._respelt(own[SEE], incoming[SEE_FROM])
         if len(leads_to) == 1:
             return None
         self._counts["reference records for those with several headings"] += 1
         elements = _elements(heading, "reference", dagger=False, traced=False)
-        return Frame(place, raw, Draft(elements, {"SEE": _terms(leads_to)}, {}, {}))
+        return Frame(place, raw, UnmappedRecord(elements, {"SEE": _terms(leads_to)}, {}, {}))
 
     def _record(
-        self, heading: Heading, masters: list[Entry], own: Ends, incoming: Ends
+        self, heading: Heading, masters: list[Entry], own: ByRelation, incoming: ByRelation
     ) -> tuple[Row, dict[str, list[Row]]]:
         groups = {}
         if incoming[SEE] or own[SEE_FROM]:
@@ -128,25 +120,28 @@ class Expansion:
             groups["CLASSES"] = [{"CLASS": number} for number in dict.fromkeys(classes)]
         return _elements(heading, kind, dagger, traced), groups
 
-    def _check(self, heading: Heading, masters: list[Entry], own: Ends, incoming: Ends) -> None:
+    def _check(self, heading: Heading, masters: list[Entry], own: ByRelation, incoming: ByRelation) -> None:
         log = self._log
         for again in masters[1:]:
-            problem = f"{_quoted(heading)} already has a master record ({masters[0].origin.place})"
-            log.add("SHA007", f"{problem}; the two are merged.", location=again.origin.place)
+            first = masters[0].origin.place
+            problem = f"{quoted(heading)} already has a master record ({first}); the two are merged."
+            log.add("SHA007", problem, location=again.origin.place, value=coded(heading))
             self._counts["master records merged"] += 1
         for key, (target, place) in own[SEE_ALSO].items():
             two_way = incoming[RELATED].get(key) or own[RELATED].get(key)
             # Two sa lines that face each other are one fault, told at the heading that files first.
             if back := two_way or (key > heading.key and incoming[SEE_ALSO].get(key)):
-                problem = f"{_quoted(heading)} has a one-way sa to {_quoted(target)}, but the "
+                problem = f"{quoted(heading)} has a one-way sa to {quoted(target)}, but the "
                 problem += f"{'xx' if two_way else 'sa'} at {back[1]} links back; it is now two-way."
-                log.add("SHA004", problem, location=place)
+                log.add("SHA004", problem, location=place, value=coded(target))
         if own[SEE] or incoming[SEE_FROM]:
             self._see_references(heading, masters, own, incoming)
 
-    def _see_references(self, heading: Heading, masters: list[Entry], own: Ends, incoming: Ends) -> None:
+    def _see_references(
+        self, heading: Heading, masters: list[Entry], own: ByRelation, incoming: ByRelation
+    ) -> None:
         """Report each see reference from what is a heading in its own right."""
-        name = _quoted(heading)
+        name = quoted(heading)
         mixed = {r.heading.key for entry in masters for r in entry.references if r.relation == SEE}
         if masters:
             why = f"a heading ({masters[0].origin.place})"
@@ -154,23 +149,25 @@ class Expansion:
             _, line = next(iter((incoming[SEE_ALSO] or incoming[RELATED] or incoming[SEE]).values()))
             why = f"named as a heading ({line})"
         for key, (target, place) in (own[SEE] | incoming[SEE_FROM]).items():
-            other = _quoted(target)
+            other = quoted(target)
             if key in mixed:
                 problem = f"the master record of {name} has other lines beside its xr to {other}"
                 problem += f"; it stays a heading, and {other} traces it with an x."
-                self._log.add("SHA006", problem, location=own[SEE][key][1])
+                self._log.add("SHA006", problem, location=own[SEE][key][1], value=coded(heading))
             else:
                 problem = f"{name} is a see reference to {other}, but is also {why}"
-                self._log.add("SHA005", f"{problem}; no xr master is made for it.", location=place)
+                problem += "; no xr master is made for it."
+                self._log.add("SHA005", problem, location=place, value=coded(heading))
 
     def _generated(self, heading: Heading, node: Node) -> None:
         link = next(link for link in node.links if link.relation != SEE_FROM)
-        problem = f"{_quoted(heading)} has no master record, so one is generated for the reference from "
-        self._log.add("SHA020", f"{problem}{_quoted(link.source)}.", location=link.origin.place)
+        problem = f"{quoted(heading)} has no master record, so one is generated for the reference from "
+        problem += f"{quoted(link.source)}."
+        self._log.add("SHA020", problem, location=link.origin.place, value=coded(heading))
         self._counts["headings generated"] += 1
 
-    def _respelt(self, typed: Named, sources: Named) -> Named:
-        """Both lots of headings, as their own master records spell them."""
+    def _respelt(self, typed: Headings, sources: Headings) -> Headings:
+        """Both sets of headings, as their own master records spell them."""
         if not typed:
             return sources
         return {key: (self._network.spelling(key), None) for key in typed if key not in sources} | sources
@@ -188,13 +185,21 @@ class Expansion:
         return rows
 
 
-def _terms(named: Named) -> list[Row]:
+def _references(node: Node) -> tuple[ByRelation, ByRelation]:
+    """The references that a heading makes, and those that other headings make to it."""
+    own: ByRelation = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
+    for entry in node.entries:
+        for relation, target, line in entry.references:
+            own[relation].setdefault(target.key, (target, line))
+    incoming: ByRelation = {SEE_ALSO: {}, RELATED: {}, SEE_FROM: {}, SEE: {}}
+    for relation, source, _, origin in node.links:
+        incoming[relation].setdefault(source.key, (source, origin.place))
+    return own, incoming
+
+
+def _terms(named: Headings) -> list[Row]:
     keys = sorted(named, key=lambda key: (filing_key(key), key)) if len(named) > 1 else named
     return [{"TERM": coded(named[key][0])} for key in keys]
-
-
-def _quoted(heading: Heading) -> str:
-    return quote(coded(heading))
 
 
 def _only_refers(entry: Entry) -> bool:

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
-from marcamc.cataloguing import residue
-from marcamc.core.diagnostics import Log, in_words, quote
-from marcamc.core.options import Options
-from marcamc.core.outputs import Outputs
+from marcamc.core.diagnostics import Log, in_words
 from marcamc.core.record import Record
-from marcamc.formats.vocabularies.legacy import WayBack
-from marcamc.formats.vocabularies.plain import ListWriter, squeezed
+from marcamc.formats.vocabularies.legacy import LegacyListWriter
+from marcamc.formats.vocabularies.plain import squeezed
 from marcamc.formats.vocabularies.shal.coding import (
-    FORMAT,
     GENERAL_SEE_ALSO,
     HEADING_CODES,
     LONGEST,
+    ShalMapping,
     code_by_shape,
     coded,
     levels_in,
+    quoted,
 )
 from marcamc.vocabulary.headings import TOPIC, Heading, filing_key, from_levels
 from marcamc.vocabulary.listing import Listed, listed_in
@@ -45,13 +42,11 @@ _SYNTAX = re.compile(r"^\$|/(?=/)|[#†]$")
 _DIRECTED = (SEE, SEE_FROM, BROADER, NARROWER)
 
 
-class ShalWriter(ListWriter):
-    def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
-        self._way_back = WayBack(FORMAT, options)
-        super().__init__(path, options, outputs)
+class ShalWriter(LegacyListWriter):
+    mapping = ShalMapping
 
     def write(self, record: Record, log: Log) -> None:
-        entry = self._way_back.entry(record, log, _losses)
+        entry = self.entry(record, log, _losses)
         heading = _plain(entry.heading)
         references = [
             Reference(relation if relation in _DIRECTED else RELATED, _plain(other))
@@ -59,7 +54,7 @@ class ShalWriter(ListWriter):
         ]
         notes = [note for note in entry.notes if note.tag in PUBLIC_NOTES and not _is_bare_see(entry)]
         shape = code_by_shape(heading.levels)
-        code = residue.restore(record, FORMAT.name, {"code": shape}, log)["code"]
+        code = self.mapping.restore_residue(record, {"code": shape}, log)["code"]
         entry = entry._replace(heading=heading, references=references, notes=notes)
         self.network.add(entry, code if code in HEADING_CODES else shape)
 
@@ -83,22 +78,25 @@ class ShalWriter(ListWriter):
         yield f"{code} {self._value(listed.heading)}{dagger}"
         if only_refers:
             yield from (f"xr {self._value(heading)}" for heading in see)
-            return
-        targets = {heading.key: heading for heading in leads_from}
+        else:
+            yield from self._body(listed, {heading.key: heading for heading in leads_from}, leads_here)
+
+    def _body(self, listed: Listed, targets: dict[str, Heading], leads_here: set[str]) -> Iterator[str]:
+        """The lines under a heading. A see-also is two-way if its key is in `leads_here` too."""
         following: dict[str | None, list[str]] = {}
         for note in listed.notes:
             key = note.after.key if note.after and note.after.key in targets else None
-            following.setdefault(key, []).append(f"ng {self.written(_worded(note, alone=key is None))}")
+            following.setdefault(key, []).append(f"ng {self.escaped(_worded(note, alone=key is None))}")
         yield from following.get(None, ())
         for two_way, _, key in sorted((key in leads_here, filing_key(key), key) for key in targets):
             yield f"{'xx' if two_way else 'sa'} {self._value(targets[key])}"
             yield from following.get(key, ())
-        yield from (f"x {self._value(heading)}" for heading in see_from)
+        yield from (f"x {self._value(heading)}" for heading in listed.named(SEE_FROM))
         classes = dict.fromkeys(squeezed(number) for entry in listed.entries for number in entry.classes)
-        yield from (f"cn {self.written(number, _SYNTAX)}" for number in classes)
+        yield from (f"cn {self.escaped(number, _SYNTAX)}" for number in classes)
 
     def _value(self, heading: Heading) -> str:
-        return self.written(coded(heading), _SYNTAX)
+        return self.escaped(coded(heading), _SYNTAX)
 
 
 def _plain(heading: Heading) -> Heading:
@@ -135,25 +133,23 @@ def _worded(note: Note, *, alone: bool) -> str:
 
 def _report(node: Node, listed: Listed, instead: list[Heading], log: Log) -> None:
     """`instead` are the headings to use for one that is written as a heading all the same."""
-    name = quote(coded(listed.heading))
+    name, text = quoted(listed.heading), coded(listed.heading)
     origin = node.entries[0].origin if node.entries else node.links[0].origin
 
     def add(code: str, problem: str) -> None:
-        log.add(code, problem, file=origin.file, location=origin.place, record=origin.number)
+        log.add(code, problem, file=origin.file, location=origin.place, record=origin.number, value=text)
 
-    if (length := len(coded(listed.heading))) > LONGEST:
+    if (length := len(text)) > LONGEST:
         add("SHA014", f"{name} has {length} characters, and SHAL allows {LONGEST}; it is written whole.")
     if instead:
-        uses = in_words([quote(coded(heading)) for heading in instead[:5]])
+        uses = in_words([quoted(heading) for heading in instead[:5]])
         add(
             "SHA016", f"{name} is a see reference to {uses}, but has other lines; it is written as a heading."
         )
     if len(node.entries) > 1 or (node.links and node.entries and node.entries[0].status == DELETED):
         deleted = any(entry.status == DELETED for entry in node.entries)
-        add(
-            "SHA015",
-            f"all that is filed under {name} is one master record{', not marked as deleted' * deleted}.",
-        )
+        caveat = ", not marked as deleted" if deleted else ""
+        add("SHA015", f"all that is filed under {name} is one master record{caveat}.")
     if not node.entries and any(link.relation != SEE_FROM for link in node.links):
         add("SHA020", f"{name} has no record, so a master record is generated for the references to it.")
         log.count("vocabulary", "headings generated")

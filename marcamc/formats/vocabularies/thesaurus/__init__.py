@@ -1,6 +1,6 @@
 """The printed URBANDOC thesaurus, as typed or as scanned.
 
-`legend` tells what a line is, `entries` gathers lines into entries, `references` joins the entries up
+`legend` parses a line, `entries` gathers lines into entries, `references` joins the entries up
 as MARC has them, and `writer` prints any vocabulary in this form.
 """
 
@@ -9,14 +9,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import closing
-from typing import TYPE_CHECKING
 
 from marcamc.core.frames import Decoder, Frame
+from marcamc.core.source import Source
 from marcamc.core.text import head_text, lines
 from marcamc.formats.base import Reader
-
-if TYPE_CHECKING:
-    from marcamc.core.source import Source
 
 _DESCRIPTOR = re.compile(r"\s*(?:- )?B\s+[*#•=-]\s?\S")
 _OPENING = re.compile(r"\s*(?:- )?S\s+\S")
@@ -40,15 +37,14 @@ class ThesaurusReader(Reader):
         return bool(_OPENING.match(first[0]) and (keyed == len(first) or _TOTAL.search(head)))
 
     def frames(self) -> Iterator[Frame]:
-        from marcamc.formats.vocabularies.legacy import WayIn
-        from marcamc.formats.vocabularies.thesaurus.entries import EntryReader
-        from marcamc.formats.vocabularies.thesaurus.legend import FORMAT
+        from marcamc.formats.vocabularies.thesaurus.entries import ListingParser
+        from marcamc.formats.vocabularies.thesaurus.legend import ThesaurusMapping
         from marcamc.formats.vocabularies.thesaurus.references import Thesaurus
 
-        self._way_in = WayIn(FORMAT, self.options)
-        self.companions += filter(None, [self._way_in.mapper.crosswalk.path])
+        self._mapping = ThesaurusMapping(self.options)
+        self.companions += self._mapping.files
         log = self.file_log
-        with closing(EntryReader(log)) as reader, closing(Thesaurus(log)) as thesaurus:
+        with closing(ListingParser(log)) as reader, closing(Thesaurus(log)) as thesaurus:
             for entry in reader.entries(lines(self.source, self.options.encoding, log)):
                 if isinstance(entry, Frame):
                     yield entry
@@ -58,4 +54,4 @@ class ThesaurusReader(Reader):
             reader.account(thesaurus.counts)
 
     def decoder(self) -> Decoder:
-        return self._way_in
+        return self._mapping.decode

@@ -1,4 +1,4 @@
-"""Gather the listing's lines into entries, saying what had to be guessed."""
+"""Gather the listing's lines into entries, and report each guess."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from marcamc.core.diagnostics import Log, Rejected, plural, quote
 from marcamc.core.frames import Frame
-from marcamc.core.scratch import Spool, scratch_database
+from marcamc.core.scratch import DiskMap, Spool
 from marcamc.core.text import Line
 from marcamc.formats.vocabularies.plain import text_of, value_of
 from marcamc.formats.vocabularies.thesaurus.legend import (
@@ -19,23 +19,23 @@ from marcamc.formats.vocabularies.thesaurus.legend import (
     CONTINUED,
     DESCRIPTOR,
     END,
+    MISREADINGS,
     NOTE,
     PAGE,
     RELATIONS,
     is_substitute,
-    meaning,
+    parse_line,
 )
 from marcamc.vocabulary.headings import key_of
 
-_LOOK_ALIKE = str.maketrans("cdgq0", "ooooo")
-"""The letters that the scan takes for one another."""
+_LOOK_ALIKE = str.maketrans(dict.fromkeys(MISREADINGS["o"], "o"))
 _LOOKS_KEYED = re.compile(r"[B-HJ-Z] [A-Z][^.]{1,34}\.?")
 _LONGEST_TERM = 50
 """The listing's longest has 48 characters."""
 _LONGEST_SUBDESCRIPTOR = 30
 
 
-class Row(NamedTuple):
+class ListingRow(NamedTuple):
     """A line that is not blank."""
 
     number: int
@@ -59,7 +59,7 @@ class Cited(NamedTuple):
 
 
 @dataclass(slots=True)
-class Printed:
+class PrintedEntry:
     """One entry, with its continuations."""
 
     place: str
@@ -73,23 +73,23 @@ class Printed:
     """Whether a reference has followed its note. In print the note comes last."""
 
 
-class EntryReader:
+class ListingParser:
     def __init__(self, log: Log) -> None:
         self._log = log
         self._counts: Counter[str] = Counter()
         self._total: int | None = None
-        self._terms = scratch_database()
-        self._terms.execute("CREATE TABLE term (key TEXT, code TEXT, PRIMARY KEY (key, code)) WITHOUT ROWID")
+        self._terms = DiskMap[None]()
+        """The code and the key of each B, S and M line."""
         self._margin: int | None = None
         """Where entries begin, if the indentation can be trusted."""
 
     def close(self) -> None:
         self._terms.close()
 
-    def entries(self, lines: Iterable[Line]) -> Iterator[Printed | Frame]:
+    def entries(self, lines: Iterable[Line]) -> Iterator[PrintedEntry | Frame]:
         """The entries in order. Lines before the first one make a rejected frame."""
-        entry: Printed | None = None
-        strays: list[Row] = []
+        entry: PrintedEntry | None = None
+        strays: list[ListingRow] = []
         for row, opens in self._with_openings(self._rows(lines)):
             if row.code in (PAGE, END):
                 self._pass_over(row)
@@ -108,45 +108,45 @@ class EntryReader:
         if entry or strays:
             yield entry or _rejected(strays)
 
-    def _rows(self, lines: Iterable[Line]) -> Spool[Row]:
+    def _rows(self, lines: Iterable[Line]) -> Spool[ListingRow]:
         """Read it all once, to learn the terms and whether the indentation means anything."""
-        rows: Spool[Row] = Spool()
+        rows: Spool[ListingRow] = Spool()
         margins: set[int] = set()
         inner = outer = 10**9
-
-        def terms() -> Iterator[tuple[str, str]]:
-            nonlocal inner, outer
-            for line in lines:
-                whole = text_of(line, self._log).removeprefix("- ")
-                self._counts["lines"] += 1
-                if not whole:
-                    self._counts["blank lines"] += 1
-                    continue
-                spread = line.text.expandtabs()
-                row = Row(line.number, len(spread) - len(spread.lstrip()), *meaning(whole), whole, line.raw)
-                rows.append(row)
-                if row.code in (DESCRIPTOR, "S"):
-                    outer = min(outer, row.indent)
-                    margins.update([row.indent] if row.code == DESCRIPTOR else [])
-                    yield _key(CONTINUED.sub("", row.text)), row.code
-                elif row.code in RELATIONS:
-                    inner = min(inner, row.indent)
-                    if row.code == "M":
-                        yield _key(row.text), row.code
-
-        self._terms.executemany("INSERT OR IGNORE INTO term VALUES (?, ?)", terms())
+        for line in lines:
+            whole = text_of(line, self._log).removeprefix("- ")
+            self._counts["lines"] += 1
+            if not whole:
+                self._counts["blank lines"] += 1
+                continue
+            spread = line.text.expandtabs()
+            row = ListingRow(
+                line.number, len(spread) - len(spread.lstrip()), *parse_line(whole), whole, line.raw
+            )
+            rows.append(row)
+            if row.code in (DESCRIPTOR, "S"):
+                outer = min(outer, row.indent)
+                margins.update([row.indent] if row.code == DESCRIPTOR else [])
+                self._terms.add(row.code + _key(CONTINUED.sub("", row.text)))
+            elif row.code in RELATIONS:
+                inner = min(inner, row.indent)
+                if row.code == "M":
+                    self._terms.add(row.code + _key(row.text))
         if margins <= {outer} and inner > outer:
             self._margin = outer
         return rows
 
-    def _is_term(self, text: str, code: str | None = None) -> bool:
-        """Whether a line with this code, or else with B or S, has this term."""
-        found = self._terms.execute("SELECT code FROM term WHERE key = ?", (_key(text),)).fetchall()
-        return (code,) in found if code else (DESCRIPTOR,) in found or ("S",) in found
+    def _is_term(self, text: str, codes: str = "BS") -> bool:
+        """Whether a line with one of these codes has this term."""
+        key = _key(text)
+        return any(code + key in self._terms for code in codes)
 
-    def _with_openings(self, rows: Iterable[Row]) -> Iterator[tuple[Row, bool]]:
+    def _report(self, code: str, problem: str, row: ListingRow, value: str | None = None) -> None:
+        self._log.add(code, problem, location=row.place, value=value or row.whole)
+
+    def _with_openings(self, rows: Iterable[ListingRow]) -> Iterator[tuple[ListingRow, bool]]:
         """Each row, and whether it opens an entry. That may depend on the descriptors before and after."""
-        stretch: list[Row] = []
+        stretch: list[ListingRow] = []
         for row in rows:
             if row.code == DESCRIPTOR:
                 yield from self._stretch(stretch, row)
@@ -154,8 +154,10 @@ class EntryReader:
             stretch.append(row)
         yield from self._stretch(stretch, None)
 
-    def _stretch(self, rows: list[Row], next_descriptor: Row | None) -> Iterator[tuple[Row, bool]]:
-        before: Row | None = None
+    def _stretch(
+        self, rows: list[ListingRow], next_descriptor: ListingRow | None
+    ) -> Iterator[tuple[ListingRow, bool]]:
+        before: ListingRow | None = None
         deepest = max((row.indent for row in rows if row.code in RELATIONS), default=0)
         for row in rows:
             if row.code == "S" and not row.precode:
@@ -168,7 +170,9 @@ class EntryReader:
                 before = row
             yield row, opens
 
-    def _opens_subdescriptor(self, row: Row, before: Row | None, after: Row | None, deepest: int) -> bool:
+    def _opens_subdescriptor(
+        self, row: ListingRow, before: ListingRow | None, after: ListingRow | None, deepest: int
+    ) -> bool:
         """S in the margin opens an entry, and S under one names a descriptor. A scan loses the margin."""
         if before is None or self._margin is not None:
             return before is None or row.indent == self._margin
@@ -188,10 +192,12 @@ class EntryReader:
                 "a subdescriptor's entry" if opens else f"a descriptor that {quote(before.text)} modifies"
             )
             problem = f"by the alphabet and the other entries, {quote(row.whole)} is read as {reading}."
-            self._log.add("THS002", problem, location=row.place)
+            self._report("THS002", problem, row)
         return opens
 
-    def _is_misread_descriptor(self, row: Row, before: Row | None, after: Row | None) -> bool:
+    def _is_misread_descriptor(
+        self, row: ListingRow, before: ListingRow | None, after: ListingRow | None
+    ) -> bool:
         """Only B and USE are followed by a precode, so another code before one may be a misread B."""
         beside = [_key(other.text) for other in (before, after) if other]
         if self._margin is not None and row.indent > self._margin:
@@ -199,10 +205,10 @@ class EntryReader:
         opens = not self._is_term(row.text, DESCRIPTOR) and _files_near(_key(row.text), beside, after is None)
         if opens:
             problem = f"{quote(row.whole)} has a precode and files here, so {row.code} is read as B."
-            self._log.add("THS001", problem, location=row.place)
+            self._report("THS001", problem, row)
         return opens
 
-    def _continues(self, entry: Printed, row: Row) -> bool:
+    def _continues(self, entry: PrintedEntry, row: ListingRow) -> bool:
         term = CONTINUED.sub("", row.text)
         if term == row.text:
             return False
@@ -210,11 +216,11 @@ class EntryReader:
             if SequenceMatcher(a=term[:200], b=entry.term[:200]).ratio() < 0.7:
                 return False
             problem = f"{quote(row.text)} is read as the continuation of {quote(entry.term)}."
-            self._log.add("THS001", problem, location=row.place)
+            self._report("THS001", problem, row)
         self._counts["continuations"] += 1
         return True
 
-    def _opened(self, row: Row) -> Printed:
+    def _opened(self, row: ListingRow) -> PrintedEntry:
         is_subdescriptor = row.code == "S" and not row.precode
         self._counts["subdescriptor entries" if is_subdescriptor else "descriptor entries"] += 1
         term = value_of(CONTINUED.sub("", row.text)) or row.text
@@ -223,16 +229,16 @@ class EntryReader:
             and self._margin is None
         ):
             problem = f"{quote(term)} is read as one term, but is so long that a note may have run into it."
-            self._log.add("THS003", problem, location=row.place)
-        return Printed(row.place, term, self._precode(row), is_subdescriptor, raws=[row.raw])
+            self._report("THS003", problem, row)
+        return PrintedEntry(row.place, term, self._precode(row), is_subdescriptor, raws=[row.raw])
 
-    def _precode(self, row: Row) -> str:
+    def _precode(self, row: ListingRow) -> str:
         if row.precode != BULLET:
             return row.precode
-        self._log.add("THS004", f"the {BULLET} in {quote(row.whole)} is read as *.", location=row.place)
+        self._report("THS004", f"the {BULLET} in {quote(row.whole)} is read as *.", row)
         return "*"
 
-    def _add(self, entry: Printed, row: Row) -> None:
+    def _add(self, entry: PrintedEntry, row: ListingRow) -> None:
         code, term, rest = row.code, row.text, ""
         if code == "USE" and not row.precode:
             code = code if is_substitute(term, entry.is_subdescriptor, self._is_term) else NOTE
@@ -243,49 +249,50 @@ class EntryReader:
         if code not in RELATIONS:
             if self._margin is None and code == NOTE and _LOOKS_KEYED.fullmatch(row.whole):
                 problem = f"{quote(row.whole)} has no code of the legend, and is kept in the scope note."
-                self._log.add("THS003", problem, location=row.place)
+                self._report("THS003", problem, row)
             entry.note.append(row.whole)
             self._counts["note lines"] += 1
-            return
+        else:
+            self._add_reference(entry, row, term)
+            entry.note += [rest] if rest else []
+
+    def _add_reference(self, entry: PrintedEntry, row: ListingRow, term: str) -> None:
         if self._margin is None and entry.note and not entry.interrupted:
             entry.interrupted = True
             if not _LOOKS_KEYED.fullmatch(entry.note[0]):
                 problem = f"{quote(entry.note[0])} is kept as the scope note, though references follow it."
-                self._log.add("THS003", problem, location=row.place)
-        if row.precode and code != "USE":
+                self._report("THS003", problem, row, entry.note[0])
+        if row.precode and row.code != "USE":
             problem = f"{quote(row.whole)} is read as a reference, without its precode."
-            self._log.add("THS001", problem, location=row.place)
+            self._report("THS001", problem, row)
         if (whole := CONTINUED.sub("", term)) and whole != term:
             problem = (
                 f"{quote(row.whole)} names a continuation, and is read as a reference to {quote(whole)}."
             )
-            self._log.add("THS004", problem, location=row.place)
+            self._report("THS004", problem, row)
             term = whole
-        entry.cited.append(Cited(code, self._precode(row), value_of(term) or term, row.place))
-        entry.note += [rest] if rest else []
+        entry.cited.append(Cited(row.code, self._precode(row), value_of(term) or term, row.place))
         self._counts["reference lines"] += 1
 
-    def _split_off_note(self, row: Row) -> tuple[str, str]:
+    def _split_off_note(self, row: ListingRow) -> tuple[str, str]:
         """A term and the note that the scan ran on to it."""
         for end in range(_LONGEST_TERM, 0, -1):
             if row.text[end] == " " and self._is_term(row.text[:end], DESCRIPTOR):
                 problem = f"{quote(row.whole)} is read as USE {row.text[:end]}, and then a scope note."
-                self._log.add("THS001", problem, location=row.place)
+                self._report("THS001", problem, row)
                 return row.text[:end], row.text[end + 1 :]
         return row.text, ""
 
-    def _pass_over(self, row: Row) -> None:
+    def _pass_over(self, row: ListingRow) -> None:
         if row.code == END:
             self._total = (self._total or 0) + int(row.text)
             self._counts["total lines"] += 1
         else:
             self._counts["page numbers"] += 1
-            self._log.add(
-                "THS004", f"{quote(row.whole)} is a page number, and is passed over.", location=row.place
-            )
+            self._report("THS004", f"{quote(row.whole)} is a page number, and is passed over.", row)
 
     def account(self, made: Counter[str]) -> None:
-        """Say what the lines and entries came to, and set that beside the listing's own total."""
+        """Report the counts of lines and entries, and compare them with the listing's own total."""
         counts = self._counts
         lines = counts.pop("lines", 0)
         if strays := lines - counts.total():
@@ -295,15 +302,12 @@ class EntryReader:
         for name, times in made.items():
             self._log.count("vocabulary", name, times)
         entries = counts["descriptor entries"] + counts["subdescriptor entries"]
+        counted = plural(entries, "entry", "entries")
         if entries:
             became = "; ".join(f"{name}: {times:,}" for name, times in made.items())
-            self._log.add(
-                "THS020", f"{plural(lines, 'line')} hold {plural(entries, 'entry', 'entries')} ({became})."
-            )
+            self._log.add("THS020", f"{plural(lines, 'line')} hold {counted} ({became}).")
         if self._total is not None and self._total not in (entries, entries + counts["continuations"]):
-            found = (
-                f"{plural(entries, 'entry', 'entries')} and {plural(counts['continuations'], 'continuation')}"
-            )
+            found = f"{counted} and {plural(counts['continuations'], 'continuation')}"
             self._log.add("THS005", f"the listing counts {self._total:,} records, but {found} were found.")
 
 
@@ -319,7 +323,8 @@ def _files_near(term: str, beside: list[str], is_last: bool) -> bool:
     return any(other[:2].translate(_LOOK_ALIKE) == start for other in beside)
 
 
-def _rejected(rows: list[Row]) -> Frame:
+def _rejected(rows: list[ListingRow]) -> Frame:
     more = f" and {plural(len(rows) - 1, 'more line')}" if len(rows) > 1 else ""
     problem = f"no entry is open for {quote(rows[0].whole)}{more}; rejected."
-    return Frame(rows[0].place, b"".join([row.raw for row in rows]), Rejected("THS006", problem))
+    fault = Rejected("THS006", problem, value=rows[0].whole)
+    return Frame(rows[0].place, b"".join([row.raw for row in rows]), fault)

@@ -1,89 +1,77 @@
-"""What each line of the listing is, by the manual's "Terms and Symbols used in the Hard-Copy Thesaurus"."""
+"""Parse a line of the listing, by the manual's "Terms and Symbols used in the Hard-Copy Thesaurus"."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from marcamc.crosswalk.scope import Shape
-from marcamc.formats.vocabularies.legacy import Legacy
+from marcamc.formats.vocabularies.legacy import VocabularyMapping
+from marcamc.vocabulary import model
 from marcamc.vocabulary.headings import PLACE_CODE, SUBDIVISION, TOPIC, Heading
-from marcamc.vocabulary.model import (
-    BROADER,
-    COORDINATE,
-    MODIFIER,
-    MODIFIES,
-    NARROWER,
-    OPPOSITE,
-    PROHIBITED,
-    RELATED,
-    SEE,
-    SEE_FROM,
-    URBANDOC,
-)
 
 RELATIONS = {
-    "USE": SEE,
-    "F": SEE_FROM,
-    "U": BROADER,
-    "D": NARROWER,
-    "R": RELATED,
-    "C": COORDINATE,
-    "M": MODIFIER,
-    "S": MODIFIES,
-    "O": OPPOSITE,
-    "P": PROHIBITED,
+    "USE": model.SEE,
+    "F": model.SEE_FROM,
+    "U": model.BROADER,
+    "D": model.NARROWER,
+    "R": model.RELATED,
+    "C": model.COORDINATE,
+    "M": model.MODIFIER,
+    "S": model.MODIFIES,
+    "O": model.OPPOSITE,
+    "P": model.PROHIBITED,
 }
 CODES = {relation: code for code, relation in RELATIONS.items()}
 
-FORMAT = Legacy(
-    "urbandoc-thesaurus",
-    URBANDOC,
-    [
-        Shape("urbandoc-thesaurus", ["NUMBER", "TERM", "USAGE", "KIND", "TRACINGS"]),
-        Shape("USE", ["TARGET"]),
-        Shape("REFERENCES", ["CODE", "TARGET"]),
-        Shape("NOTES", ["TEXT"]),
-    ],
-    kinds=(TOPIC, SUBDIVISION),
-    relations=frozenset(CODES),
-)
-
 TOTAL = "TOTAL TAPE RECORDS PRINTED"
 DESCRIPTOR, NOTE, PAGE, END = "B", "note", "page", "end"
-"""What a line is, beside the codes of `RELATIONS`."""
-BULLET = "•"
-"""What a scan makes of `*`."""
+"""The kinds of line, beside the codes of `RELATIONS`."""
 
-_KEYED = re.compile(r"(USE|[BSFUDRCMOP]) (?:([*#=•]|-(?=\S)) ?)?(\S.*)")
-_DAMAGED = re.compile(r"(\S{1,2}) ([*#•]) ?([A-Z].*)")
+# Misreadings in the scan of the manual: each printed text, and the texts that the scan has for it.
+MISREADINGS = {
+    "*": ("•",),  # a precode
+    "CONT": ("CCNT", "C0NT", "CNT", "CONC"),  # the mark of a continuation
+    "o": ("c", "d", "g", "q", "0"),  # a letter of a term, as its key has it
+}
+(BULLET,) = MISREADINGS["*"]
+
+_KEYED = re.compile(rf"(USE|[BSFUDRCMOP]) (?:([*#={BULLET}]|-(?=\S)) ?)?(\S.*)")
+_DAMAGED = re.compile(rf"(\S{{1,2}}) ([*#{BULLET}]) ?([A-Z].*)")
 _PAGE = re.compile(r"A ?\d{1,3}\.?|\d{1,3}")
 _END = re.compile(rf"{TOTAL} *(\d[\d,]{{0,11}})\.?")
-# The tape holds a long entry as several records: (CONT), (CONT A) and so on, and the scan misreads those.
-CONTINUED = re.compile(r" ?\(C[OC0]?N(?:T|(?<=CON)C)(?:'?D|\.| ?[A-C])?\)$")
+# The tape holds a long entry as several records: (CONT), (CONT'D), (CONT A) and so on.
+CONTINUED = re.compile(rf" ?\((?:CONT|{'|'.join(MISREADINGS['CONT'])})(?:'?D|\.| ?[A-C])?\)$")
 _OPENS_A_NOTE = re.compile(r"(?:ALSO|AS|FOR|IF|IN|ON|ONLY|TERM|THIS|TO|UNDER|WHEN|WHERE|WITH|\w+LY)\b")
 
 
-class Meaning(NamedTuple):
+class ThesaurusMapping(VocabularyMapping):
+    formats = ("urbandoc-thesaurus",)
+    elements = Shape("urbandoc-thesaurus", ["NUMBER", "TERM", "USAGE", "KIND", "TRACINGS"])
+    groups = (Shape("USE", ["TARGET"]), Shape("REFERENCES", ["CODE", "TARGET"]), Shape("NOTES", ["TEXT"]))
+    scheme, kinds, relations = model.URBANDOC, (TOPIC, SUBDIVISION), frozenset(CODES)
+
+
+class ParsedLine(NamedTuple):
     code: str
     """A code of the legend, or `NOTE`, `PAGE` or `END`. A damaged one is as the scan has it."""
     precode: str
     text: str
 
 
-def meaning(text: str) -> Meaning:
-    """What a line says for itself, once it is without indentation and list dash."""
+def parse_line(text: str) -> ParsedLine:
+    """Parse a line by itself, once its indentation and list dash are removed."""
     if found := _KEYED.fullmatch(text):
         code, precode, term = found[1], found[2] or "", found[3]
         if precode == "-" and code not in ("B", "USE"):  # the legend's "M-AFTER-SCHOOL", or a place
             precode, term = "", f"-{term}"
-        return Meaning(code, precode, term)
+        return ParsedLine(code, precode, term)
     if found := _DAMAGED.fullmatch(text):
-        return Meaning(*found.groups())
+        return ParsedLine(*found.groups())
     if found := _END.fullmatch(text):
-        return Meaning(END, "", found[1].replace(",", ""))
-    return Meaning(PAGE if _PAGE.fullmatch(text) else NOTE, "", text)
+        return ParsedLine(END, "", found[1].replace(",", ""))
+    return ParsedLine(PAGE if _PAGE.fullmatch(text) else NOTE, "", text)
 
 
 def is_substitute(words: str, under_subdescriptor: bool, is_term: Callable[[str], bool]) -> bool:
@@ -99,4 +87,15 @@ def usual_precode(term: Heading) -> str:
 
 def see_from_part(listed: bool, precodes: tuple[str, str] | None) -> str:
     """How a see-from was printed: as an F line, as a USE entry with its two precodes, or as both."""
-    return "F" * listed + (f" USE {precodes[0]} {precodes[1]}" if precodes else "")
+    return ("F" if listed else "") + (f" USE {precodes[0]} {precodes[1]}" if precodes else "")
+
+
+def usual_parts(own: Heading, references: Iterable[model.Reference]) -> dict[str, str]:
+    """The residue's parts for an entry that was printed in the usual way."""
+    parts = {"precode": usual_precode(own)}
+    for relation, other, _ in references:
+        if relation == model.SEE:
+            parts[f"use {other.key}"] = usual_precode(own)
+        elif relation == model.SEE_FROM:
+            parts[f"see {other.key}"] = see_from_part(True, (usual_precode(other), usual_precode(own)))
+    return parts

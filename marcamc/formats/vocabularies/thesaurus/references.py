@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.frames import Frame
-from marcamc.formats.vocabularies.legacy import DELETED_NOTE, Draft, number_of
+from marcamc.formats.vocabularies.legacy import DELETED_NOTE, UnmappedRecord, number_of
 from marcamc.formats.vocabularies.plain import value_of
-from marcamc.formats.vocabularies.thesaurus.entries import Printed
-from marcamc.formats.vocabularies.thesaurus.legend import CODES, RELATIONS, see_from_part, usual_precode
+from marcamc.formats.vocabularies.thesaurus.entries import PrintedEntry
+from marcamc.formats.vocabularies.thesaurus.legend import CODES, RELATIONS, see_from_part, usual_parts
 from marcamc.vocabulary.checks import VocabularyChecks
 from marcamc.vocabulary.headings import SUBDIVISION, TOPIC, Heading, from_levels
 from marcamc.vocabulary.model import (
@@ -34,9 +34,12 @@ from marcamc.vocabulary.network import Link, Network
 _NAMES_A = {MODIFIER: SUBDIVISION, MODIFIES: TOPIC, PROHIBITED: TOPIC}
 """The kind of term that a code names. The others name one of their entry's own kind."""
 
+References = dict[tuple[str, str], Reference]
+"""By relation and key."""
+
 
 class Marks(NamedTuple):
-    """What of an entry MARC has no field for."""
+    """The details of a printed entry that MARC has no field for."""
 
     precode: str
     substitutes: dict[str, str]
@@ -44,7 +47,7 @@ class Marks(NamedTuple):
     raw: bytes
 
 
-class Term(NamedTuple):
+class MergedTerm(NamedTuple):
     """A term's entry, or its several entries as one."""
 
     entry: Entry
@@ -60,7 +63,7 @@ class Thesaurus:
         self._network.close()
         self._checks.close()
 
-    def add(self, printed: Printed) -> None:
+    def add(self, printed: PrintedEntry) -> None:
         kind = SUBDIVISION if printed.is_subdescriptor else TOPIC
         references, substitutes = [], {}
         for code, precode, term, place in printed.cited:
@@ -79,70 +82,67 @@ class Thesaurus:
             terms = _by_kind(list(zip(node.entries, node.extras, strict=True)))
             for entry in node.entries:
                 if (first := terms[entry.heading.kind].entry.origin) != entry.origin:
-                    problem = f"{quote(entry.heading.text)} already has an entry ({first.place})"
-                    self._log.add("THS007", f"{problem}; the two are merged.", location=entry.origin.place)
+                    text = entry.heading.text
+                    problem = f"{quote(text)} already has an entry ({first.place}); the two are merged."
+                    self._log.add("THS007", problem, location=entry.origin.place, value=text)
                     self.counts["entries merged"] += 1
             for kind, term in sorted(terms.items()):
                 links = [
-                    link for link in node.links if link.relation == SEE and _meant(link.target, terms) == kind
+                    link
+                    for link in node.links
+                    if link.relation == SEE and _kind_named(link.target, terms) == kind
                 ]
                 if frame := self._frame(term, links):
                     yield frame
         self._checks.finish(self._log)
 
-    def _terms(self, heading: Heading) -> dict[str, Term]:
+    def _terms(self, heading: Heading) -> dict[str, MergedTerm]:
         return _by_kind(self._network.find(heading.key))
 
-    def _frame(self, term: Term, substituted: list[Link]) -> Frame | None:
-        """A term's record; or None for a plain USE entry, which is a 4XX in its substitute's record."""
-        entry, marks = term
-        references: dict[tuple[str, str], Reference] = {}
-        found: dict[str, Term | None] = {}
+    def _resolve(self, entry: Entry) -> tuple[References, dict[str, MergedTerm | None]]:
+        """An entry's references, each once and with its term's real kind; and those terms by key."""
+        references: References = {}
+        found: dict[str, MergedTerm | None] = {}
         for relation, other, place in entry.references:
             terms = self._terms(other)
-            kind = _meant(other, terms)
+            kind = _kind_named(other, terms)
             if relation == SEE_FROM and kind in terms and terms[kind].entry.status == ESTABLISHED:
                 kind = other.kind  # not the USE entry, but a heading with the same words
             found[other.key] = terms.get(kind)
             other = other if kind == other.kind else from_levels(other.levels, kind)
             references.setdefault((relation, other.key), Reference(relation, other, place))
-        original, rebuilt = {"precode": marks.precode}, {"precode": usual_precode(entry.heading)}
+        return references, found
+
+    def _frame(self, term: MergedTerm, substituted: list[Link]) -> Frame | None:
+        """A term's record; or None for a plain USE entry, which is a 4XX in its substitute's record."""
+        entry, marks = term
+        references, found = self._resolve(entry)
+        original = {"precode": marks.precode}
         if entry.status == REFERENCE:
-            substitutes = [
-                reference.heading for reference in references.values() if reference.relation == SEE
-            ]
-            target = found[substitutes[0].key]
+            substitutes = [key for relation, key in references if relation == SEE]
+            target = found[substitutes[0]]
             if len(references) == 1 and not entry.notes and target and target.entry.status == ESTABLISHED:
                 self.counts["see references"] += 1
                 return None
-            for substitute in substitutes:
-                original[f"use {substitute.key}"] = marks.substitutes[substitute.key]
-                rebuilt[f"use {substitute.key}"] = usual_precode(entry.heading)
-            original |= {
-                f"see {key}": see_from_part(True, None)
-                for relation, key in references
-                if relation == SEE_FROM
-            }
+            original |= {f"use {key}": marks.substitutes[key] for key in substitutes}
+            see_froms = [key for relation, key in references if relation == SEE_FROM]
+            original |= {f"see {key}": see_from_part(True, None) for key in see_froms}
         else:
             self._trace(entry, references, found, substituted, original)
-        for (relation, key), reference in references.items():
-            if relation == SEE_FROM:
-                rebuilt[f"see {key}"] = see_from_part(
-                    True, (usual_precode(reference.heading), usual_precode(entry.heading))
-                )
+        rebuilt = usual_parts(entry.heading, references.values())
         entry = entry._replace(references=list(references.values()))
         if [note.text for note in entry.notes] == [DELETED_NOTE] and not references:
             entry = entry._replace(status=DELETED, notes=[])
         self._checks.add(entry._replace(notes=[]))
         elements, groups = _elements(entry)
         self.counts["reference records" if entry.status == REFERENCE else f"{elements['USAGE']}s"] += 1
-        return Frame(entry.origin.place or "", marks.raw, Draft(elements, groups, original, rebuilt))
+        return Frame(entry.origin.place or "", marks.raw, UnmappedRecord(elements, groups, original, rebuilt))
 
     def _trace(
         self,
         entry: Entry,
-        references: dict[tuple[str, str], Reference],
-        found: dict[str, Term | None],
+        references: References,
+        found: dict[str, MergedTerm | None],
         substituted: list[Link],
         original: dict[str, str],
     ) -> None:
@@ -155,22 +155,23 @@ class Thesaurus:
                 if not (term := found[key]) or term.entry.status != ESTABLISHED:  # or the checks tell of it
                     why = "says to use another term" if term else "has no entry"
                     problem = f"{name} has F {other.text}, but {quote(other.text)} {why}"
-                    self._log.add("THS010", f"{problem}; it is a see-from all the same.", location=place)
+                    self._report_one_way(problem, other, place)
         for key, link in uses.items():
             marks = self._terms(link.source)[link.source.kind].marks
             listed = (SEE_FROM, key) in references
             original[f"see {key}"] = see_from_part(listed, (marks.precode, marks.substitutes[own.key]))
             if not listed:
                 problem = f"{quote(link.source.text)} says USE {own.text}, but {name} has no F for it"
-                self._log.add(
-                    "THS010", f"{problem}; it is a see-from all the same.", location=link.origin.place
-                )
+                self._report_one_way(problem, link.source, link.origin.place)
             references[SEE_FROM, key] = Reference(SEE_FROM, link.source, link.origin.place)
 
+    def _report_one_way(self, problem: str, term: Heading, place: str | None) -> None:
+        self._log.add("THS010", f"{problem}; it is a see-from all the same.", location=place, value=term.text)
 
-def _by_kind(entries: Sequence[tuple[Entry, Marks]]) -> dict[str, Term]:
+
+def _by_kind(entries: Sequence[tuple[Entry, Marks]]) -> dict[str, MergedTerm]:
     """The descriptor and the subdescriptor that have one wording."""
-    terms: dict[str, Term] = {}
+    terms: dict[str, MergedTerm] = {}
     for entry, marks in entries:
         if first := terms.get(entry.heading.kind):
             references = first.entry.references + entry.references
@@ -180,13 +181,13 @@ def _by_kind(entries: Sequence[tuple[Entry, Marks]]) -> dict[str, Term]:
             marks = Marks(
                 first.marks.precode, marks.substitutes | first.marks.substitutes, first.marks.raw + marks.raw
             )
-        terms[entry.heading.kind] = Term(
+        terms[entry.heading.kind] = MergedTerm(
             entry._replace(status=REFERENCE) if marks.substitutes else entry, marks
         )
     return terms
 
 
-def _meant(named: Heading, terms: dict[str, Term]) -> str:
+def _kind_named(named: Heading, terms: dict[str, MergedTerm]) -> str:
     """The kind of term that a line names: the usual one for its code, unless only the other exists."""
     return named.kind if named.kind in terms or not terms else next(iter(terms))
 

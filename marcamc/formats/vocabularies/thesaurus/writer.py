@@ -4,26 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
-from marcamc.cataloguing import residue
 from marcamc.core.diagnostics import Log
 from marcamc.core.escapes import reference
-from marcamc.core.options import Options
-from marcamc.core.outputs import Outputs
 from marcamc.core.record import Record
-from marcamc.formats.vocabularies.legacy import WayBack
-from marcamc.formats.vocabularies.plain import ListWriter, squeezed
+from marcamc.formats.vocabularies.legacy import LegacyListWriter
+from marcamc.formats.vocabularies.plain import squeezed
 from marcamc.formats.vocabularies.thesaurus.legend import (
     CODES,
     CONTINUED,
-    FORMAT,
     NOTE,
     TOTAL,
+    ThesaurusMapping,
     is_substitute,
-    meaning,
-    see_from_part,
-    usual_precode,
+    parse_line,
+    usual_parts,
 )
 from marcamc.vocabulary.headings import SUBDIVISION, TOPIC, Heading, from_levels, key_of
 from marcamc.vocabulary.model import (
@@ -52,25 +47,17 @@ Precodes = dict[str, str]
 """An entry's own under `precode`, and that of each USE line under `use` and its key."""
 
 
-class ThesaurusWriter(ListWriter):
-    def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
-        self._way_back = WayBack(FORMAT, options)
-        super().__init__(path, options, outputs)
+class ThesaurusWriter(LegacyListWriter):
+    mapping = ThesaurusMapping
 
     def write(self, record: Record, log: Log) -> None:
-        entry = self._way_back.entry(record, log, _losses)
+        entry = self.entry(record, log, _losses)
         own = _plain(entry.heading)
         references = [
             Reference(relation if relation in CODES else RELATED, _plain(other))
             for relation, other, _ in entry.references
         ]
-        rebuilt = {"precode": usual_precode(own)}
-        for relation, other, _ in references:
-            if relation == SEE:
-                rebuilt[f"use {other.key}"] = usual_precode(own)
-            elif relation == SEE_FROM:
-                rebuilt[f"see {other.key}"] = see_from_part(True, (usual_precode(other), usual_precode(own)))
-        parts = residue.restore(record, FORMAT.name, rebuilt, log)
+        parts = self.mapping.restore_residue(record, usual_parts(own, references), log)
         listed = []
         for item in references:
             printed = item.relation == SEE_FROM and _SEE_FROM_PART.fullmatch(parts[f"see {item.heading.key}"])
@@ -84,12 +71,9 @@ class ThesaurusWriter(ListWriter):
     def finish(self, log: Log) -> None:
         count = 0
         for node in self.network.nodes():
+            pairs = list(zip(node.entries, node.extras, strict=True))
             for kind in TOPIC, SUBDIVISION:
-                entries = [
-                    pair
-                    for pair in zip(node.entries, node.extras, strict=True)
-                    if pair[0].heading.kind == kind
-                ]
+                entries = [(entry, parts) for entry, parts in pairs if entry.heading.kind == kind]
                 # A see-from that is also a heading keeps its F line, but gets no USE entry.
                 if entries := [pair for pair in entries if pair[0].status == ESTABLISHED] or entries:
                     self.put(self._entry(entries, [link for link in node.links if link.target.kind == kind]))
@@ -111,8 +95,8 @@ class ThesaurusWriter(ListWriter):
             precode = precodes[f"use {key}"] if relation == SEE else None
             yield f"{_INDENT}{CODES[relation]} {self._term(cited[relation, key], precode)}"
         notes = [note.in_full for entry, _ in entries for note in entry.notes if note.tag in PUBLIC_NOTES]
-        if text := self.written(squeezed(" ".join(notes))):
-            code, precode, words = meaning(text)
+        if text := self.escaped(squeezed(" ".join(notes))):
+            code, precode, words = parse_line(text)
             if code == "USE" and not precode and not is_substitute(words, own.is_subdivision, self._is_term):
                 code = NOTE
             is_safe = code == NOTE and not text.startswith("- ")
@@ -123,7 +107,7 @@ class ThesaurusWriter(ListWriter):
 
     def _term(self, term: Heading, precode: str | None) -> str:
         """`precode` is None on a line that never has one."""
-        text = self.written(term.text, _TAKEN_AFTER_NO_PRECODE if precode == "" else _TAKEN_FOR_A_PRECODE)
+        text = self.escaped(term.text, _TAKEN_AFTER_NO_PRECODE if precode == "" else _TAKEN_FOR_A_PRECODE)
         return (precode or "") + (text[:-1] + reference(")") if CONTINUED.search(text) else text)
 
 
@@ -133,8 +117,9 @@ def _plain(heading: Heading) -> Heading:
 
 
 def _losses(entry: Entry) -> list[str]:
-    subdivided = sum(len(r.heading.levels) > 1 for r in entry.references) + (len(entry.heading.levels) > 1)
-    return ["subdivisions as such"] * subdivided + ["008/06 (subdivision by place)"] * bool(entry.geographic)
+    headings = [entry.heading, *(reference.heading for reference in entry.references)]
+    lost = ["subdivisions as such" for heading in headings if len(heading.levels) > 1]
+    return [*lost, "008/06 (subdivision by place)"] if entry.geographic else lost
 
 
 def _is_left_to_be_derived(link: Link) -> bool:

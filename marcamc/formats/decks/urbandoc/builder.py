@@ -1,4 +1,4 @@
-"""The cards that a MARC record gives by itself, whether it came from URBANDOC or not."""
+"""Build URBANDOC cards from the fields of any MARC record, without its residue."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from marcamc.cataloguing.filing import nonfiling
 from marcamc.core.record import Record
-from marcamc.crosswalk.reverse import Elsewhere, Entry
+from marcamc.crosswalk.reverse import FoundElements, ReadRule
 from marcamc.formats.decks.punch import punchable
 from marcamc.formats.decks.urbandoc import imprints
 from marcamc.formats.decks.urbandoc.sheet import (
@@ -52,26 +52,26 @@ _FULL_STOP = re.compile(r" \.$|(?<!\.\w)\.$")  # but not the last of D.C.
 _SEARCH_SIGNS = re.compile(r"[()*$+@]")
 
 
-def _text(marc: str, segment: str) -> Elsewhere:
+def _text(marc: str, segment: str) -> ReadRule:
     tag, indicators, codes = marc.split()
-    return Elsewhere(
+    return ReadRule(
         f"{tag} {indicators} " + "".join(f"${code}{{TEXT}}" for code in codes),
         "SEGMENTS",
         {"SEGMENT": segment},
     )
 
 
-def _term(opening: str, kind: str) -> Elsewhere:
-    return Elsewhere(
+def _term(opening: str, kind: str) -> ReadRule:
+    return ReadRule(
         f"{opening} $x{{SUBDESCRIPTOR}} $v{{FORM}} $y{{ERA}} $z{{AREA}}", "DESCRIPTORS", {"KIND": kind}
     )
 
 
-ELSEWHERE = [
-    Elsewhere("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{TITLE} $g{TITLE}"),
-    Elsewhere("260 ?? $a{PLACE} $b{PUBLISHER} $c{DATE}"),
-    Elsewhere("300 ?? $a{EXTENT} $f{EXTENT}"),
-    Elsewhere("502 ?? $a{NOTE}", "NOTES"),
+READ_RULES = [
+    ReadRule("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{TITLE} $g{TITLE}"),
+    ReadRule("260 ?? $a{PLACE} $b{PUBLISHER} $c{DATE}"),
+    ReadRule("300 ?? $a{EXTENT} $f{EXTENT}"),
+    ReadRule("502 ?? $a{NOTE}", "NOTES"),
     _text("100 ?? a", "01"),
     _text("110 ?? ab", "02"),
     _text("111 ?? andc", "02"),
@@ -98,7 +98,7 @@ def _plain(text: str) -> str:
 
 
 def _shortened(text: str, size: int) -> tuple[str, str]:
-    """What fits, in whole words if that keeps most of it, and the rest."""
+    """Split off the text that fits, in whole words if that keeps most of it."""
     if len(text) <= size:
         return text, ""
     blank = text.rfind(" ", size // 2, size + 1)
@@ -163,10 +163,10 @@ def _date_bodies(
     return descriptor_bodies("=", "DATES", qualifiers[:room]) if qualifiers else [], lost
 
 
-class Rebuilding:
+class CardBuilder:
     """Makes the `number` and the `bodies`, and notes by part what was `lost` and what `cuts` were made."""
 
-    def __init__(self, entry: Entry, record: Record) -> None:
+    def __init__(self, entry: FoundElements, record: Record) -> None:
         self._elements, self._groups, self._record = dict(entry.elements), entry.groups, record
         self._fixed = record.first("008") or ""
         self.bodies: Bodies = {}
@@ -231,7 +231,7 @@ class Rebuilding:
         if "PARENT" in elements:
             pieces = [elements.get(name, "") for name in ("PARENT_AUTHOR", "HOST", "PARENT_IMPRINT")]
             texts.setdefault("22", []).append(_plain(imprints.sentences(*pieces)))
-        if imprint := imprints.put_together(elements, [row["NOTE"] for row in self._groups["NOTES"]]):
+        if imprint := imprints.compose(elements, [row["NOTE"] for row in self._groups["NOTES"]]):
             texts.setdefault("21", []).insert(0, _plain(imprint))
         return texts
 
@@ -254,8 +254,7 @@ class Rebuilding:
                 self.lost.append((TITLE, "041 $a"))
         if own in ("11", "15") and self._fixed[35:38].strip(" |") not in ("", "eng", "und"):
             self.lost.append((TITLE, "008/35-37"))
-        if parallel or variants:
-            self.lost += [(TITLE, "246")] * (len(parallel) + len(variants))
+        self.lost += [(TITLE, "246")] * (len(parallel) + len(variants))
 
     def _add_segment(self, segment: str, entries: list[str]) -> None:
         part = PART_OF[segment]
@@ -271,7 +270,8 @@ class Rebuilding:
                 self.cuts.append((part, f"segment {segment}", text, f"{SEGMENT_SIZE:,} characters"))
             room -= len(text)
 
-    def _descriptors(self) -> None:
+    def _collect_terms(self) -> tuple[dict[str, Terms], list[str]]:
+        """The descriptors of each part, and those that are to be subject headings too."""
         terms: dict[str, Terms] = {SUBJECTS: {}, FORMATS: {}, PLACES: {}}
         headings: dict[str, None] = {}
         foreign: dict[str, None] = {}
@@ -289,6 +289,10 @@ class Rebuilding:
         for term in terms[FORMATS]:
             if terms[SUBJECTS].get(term) == ():  # a format that is a heading too
                 del terms[SUBJECTS][term]
+        return terms, list(headings) or list(foreign)[:_USUAL_HEADINGS]
+
+    def _descriptors(self) -> None:
+        terms, headings = self._collect_terms()
         room = MOST_DESCRIPTORS - 3  # the number, DATES and GEO are descriptors too
         for part, found in terms.items():
             if not found:
@@ -302,7 +306,7 @@ class Rebuilding:
                 else:
                     bodies += cards
                     self.bodies[part] = bodies
-        if chosen := [term for term in headings or list(foreign)[:_USUAL_HEADINGS] if term.strip("-")]:
+        if chosen := [term for term in headings if term.strip("-")]:
             self.bodies[HEADINGS] = list(map(heading_body, range(MOST_DESCRIPTORS), chosen))
 
     def _dates(self) -> None:
