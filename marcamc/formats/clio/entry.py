@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal, NamedTuple
 
+from marcamc.cataloguing.punctuation import add_full_stop
 from marcamc.core.diagnostics import Log, quote
 
 EntryType = Literal["article", "book", "dissertation", "profile"]
@@ -27,9 +29,8 @@ class ClioEntry(NamedTuple):
     """A form's columns that are no box: each one's name and text."""
 
 
-def ended(text: str) -> str:
-    """The text with a final full stop."""
-    return text if not text or text[-1] in ".?!" else text + "."
+ended = partial(add_full_stop, ignoring="")
+"""Add a final full stop. Here it follows a closing quotation mark too, as stored residue expects."""
 
 
 def encodable(text: str, encoding: str, log: Log) -> str:
