@@ -60,7 +60,7 @@ class CodedFields:
         """The code that a key gives: its fixed text decoded once, or its columns decoded for each row."""
         if key not in self._spec:
             return lambda cells, row: default
-        with self._compiler.crosswalk.at("record", key):
+        with self._compiler.mistakes.at("record", key):
             text = parse_text(self._spec[key])
             if not text.slots:
                 fixed = decode(text.closing)
@@ -69,18 +69,19 @@ class CodedFields:
                     raise Mistake(f"{quote(text.closing)} is not a value of {key}. {hint}".strip())
                 return lambda cells, row: fixed
             evaluate = self._compiler.text(text, tag, tag)
-            self._slots[key] = slot = self._compiler.slot(text.slots[0].expression.column, tag)
-        decode = lru_cache(maxsize=1000)(decode)
+            self._slots[key] = self._compiler.slot(text.slots[0].expression.column, tag)
+        slot, decode = self._slots.get(key), lru_cache(maxsize=1000)(decode)
 
         def value(cells: Cells, row: RowContext) -> str:
             written = "; ".join(evaluate(cells, row))
             code = decode(written) if written else default
             if code is None and key == "language":
-                row.warn("XWK013", f"{quote(written)} is not a language that has a MARC code.", slot)
-            elif code is None:
                 row.warn(
-                    "XWK014", f"{quote(written)} is not a value of {key}, so the default stands.", slot, tag
+                    "XWK013", f"{quote(written)} is not a language that has a MARC code.", slot, value=written
                 )
+            elif code is None:
+                problem = f"{quote(written)} is not a value of {key}, so the default stands."
+                row.warn("XWK014", problem, slot, tag, written)
             return code or default
 
         return value
@@ -88,17 +89,17 @@ class CodedFields:
     def _position(self, key: str, found: re.Match[str]) -> tuple[str, int, Value]:
         tag, start, end = found[1], int(found[2]), int(found[3] or found[2])
         if not start <= end < (24 if tag == "LDR" else 40):
-            raise self._compiler.crosswalk.error(["record", key], f"{key} is not a place in that field.")
-        if tag == "LDR" and not _LEADER_CODES.issuperset(range(start, end + 1)):
+            self._compiler.mistakes.add(["record", key], f"{key} is not a place in that field.")
+        elif tag == "LDR" and not _LEADER_CODES.issuperset(range(start, end + 1)):
             problem = f"{key} is worked out when the record is written. LDR/05-08 and LDR/17-19 can be set."
-            raise self._compiler.crosswalk.error(["record", key], problem)
+            self._compiler.mistakes.add(["record", key], problem)
 
         def fit(text: str) -> str | None:
             width = end - start + 1
             fits = len(text) <= width and text.isascii() and text.isprintable()
             return text.replace("#", " ").ljust(width) if fits else None
 
-        return tag, start, self._value(key, tag, "", fit, {})
+        return tag, start, self._value(key, tag, "", fit if start <= end else str, {})
 
     def _blank_fields(self, type: str, level: str, place: str, language: str) -> tuple[str, str]:
         leader = new_leader(type, level or ("c" if type == "p" else "m"), archival=self._spec.get("archival"))
@@ -114,14 +115,10 @@ class CodedFields:
         if written and leader[6] != "z":
             dates = parse_dates(written)
             if dates is None:
-                row.warn(
-                    "XWK011",
-                    f"no safe years can be read in {quote(written)}, so 008 has none.",
-                    self._slots.get("dates"),
-                    "008",
-                )
+                problem = f"no safe years can be read in {quote(written)}, so 008 has none."
+                row.warn("XWK011", problem, self._slots.get("dates"), "008", written)
             elif dates.guess:
-                row.warn("XWK015", f"{dates.guess}.", self._slots.get("dates"), "008")
+                row.warn("XWK015", f"{dates.guess}.", self._slots.get("dates"), "008", written)
             fixed = with_positions(fixed, 6, dates_008(dates, leader[7]))
         for tag, start, value in self._positions:
             if tag == "LDR":

@@ -8,12 +8,11 @@ from functools import lru_cache
 from typing import Any
 
 from marcamc.core.diagnostics import nearest, quote
-from marcamc.core.documents import Mistake, listed
-from marcamc.crosswalk.loading import Crosswalk
+from marcamc.core.documents import Mistake, Mistakes, listed
+from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.scope import RowContext, Scope
 from marcamc.crosswalk.syntax import Call, Expression, Text, parse_expression
 from marcamc.crosswalk.transforms import (
-    FILL_INS,
     Function,
     Setting,
     Transform,
@@ -38,12 +37,21 @@ def choice_key(value: Any) -> str:
 class Compiler:
     """Compiles the parts of one rule, and notes which slots they read."""
 
-    def __init__(self, crosswalk: Crosswalk, scope: Scope, transforms: Mapping[str, Transform]) -> None:
+    def __init__(
+        self,
+        crosswalk: CrosswalkDocument,
+        scope: Scope,
+        transforms: Mapping[str, Transform],
+        mistakes: Mistakes,
+    ) -> None:
         self.crosswalk, self.scope, self._transforms = crosswalk, scope, transforms
+        self.mistakes = mistakes
         self.slots: list[int] = []
 
     def slot(self, column: str, use: str) -> int:
-        slot = self.scope.slot(column, use)
+        slot = 0  # stands for an unknown column; a crosswalk with mistakes is never run
+        with self.mistakes.at():
+            slot = self.scope.slot(column, use)
         if slot not in self.slots:
             self.slots.append(slot)
         return slot
@@ -51,7 +59,10 @@ class Compiler:
     def expression(self, expression: Expression, use: str, tag: str | None = None) -> Evaluate:
         slot = self.slot(expression.column, use)
         setting = Setting(self.crosswalk, self.scope, slot, tag, lambda column: self.slot(column, use))
-        functions = [(self._function(call, setting), call.name in FILL_INS) for call in expression.calls]
+        functions = []
+        for call in expression.calls:
+            with self.mistakes.at():
+                functions.append((self._function(call, setting), self._transforms[call.name].fills_in))
         if not functions:
             return lambda cells, row: (cells[slot],) if cells[slot] else ()
 
@@ -68,14 +79,14 @@ class Compiler:
         transform = self._transforms.get(call.name)
         if transform is None:
             raise Mistake(f"there is no transform {quote(call.name)}. {nearest(call.name, self._transforms)}")
-        signature = inspect.signature(transform)
+        signature = inspect.signature(transform.make)
         try:
             signature.bind(setting, *call.arguments)
         except TypeError:
             wanted = ", ".join(list(signature.parameters)[1:])
             takes = f"takes these arguments: {wanted}" if wanted else "takes no arguments"
             raise Mistake(f"the transform {call.name} {takes}. It was given {len(call.arguments)}.") from None
-        return transform(setting, *call.arguments)
+        return transform.make(setting, *call.arguments)
 
     def text(self, text: Text, use: str, tag: str | None = None) -> Evaluate:
         """The text once for each value of its column, or not at all if every column is empty."""

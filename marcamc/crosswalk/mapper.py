@@ -10,12 +10,13 @@ from typing import Any
 
 from marcamc.cataloguing.fixed_fields import new_005
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
-from marcamc.core.diagnostics import Log, Rejected
+from marcamc.core.diagnostics import Log, Rejected, nearest, quote
+from marcamc.core.documents import Mistakes
 from marcamc.core.record import Pair, Record
 from marcamc.crosswalk.coded import CodedFields
 from marcamc.crosswalk.compiler import Cells, Compiler
+from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.indicators import settle
-from marcamc.crosswalk.loading import Crosswalk
 from marcamc.crosswalk.rules import Rule
 from marcamc.crosswalk.scope import RowContext, Scope, Shape
 from marcamc.crosswalk.syntax import AUTOMATIC
@@ -32,28 +33,35 @@ def _block(tag: str) -> str:
 
 
 class Mapper:
-    """A crosswalk bound to the columns of a source. Making one finds any mistake that the schema cannot."""
+    """A crosswalk bound to the columns of a source. Making one raises `CrosswalkError` for its mistakes."""
 
     def __init__(
         self,
-        crosswalk: Crosswalk,
+        crosswalk: CrosswalkDocument,
         main: Shape,
         children: Sequence[Shape],
         now: datetime,
         transforms: Mapping[str, Transform] | None = None,
+        mistakes: Mistakes | None = None,
     ) -> None:
-        """`transforms` adds a format's own. They must pickle if its reader is parallel."""
+        """`transforms` adds a format's own. They must pickle if its reader is parallel.
+
+        A caller with more to check passes `mistakes`, and raises them itself.
+        """
         self._arguments = crosswalk, main, children, now, transforms
         self.crosswalk = crosswalk
-        nulls, known = crosswalk.nulls, {**TRANSFORMS, **(transforms or {})}
+        self.transforms = {**TRANSFORMS, **(transforms or {})}
+        self._mistakes, nulls = mistakes or Mistakes(crosswalk, crosswalk.schema_faults), crosswalk.nulls
         self.main = Scope(main, nulls)
         self.scopes = {"": self.main} | {
             child.name.casefold(): Scope(child, nulls, self.main) for child in children
         }
         self.main.children = [scope for name, scope in self.scopes.items() if name]
-        rules = [Rule(crosswalk, index, self.scopes, known) for index in range(len(crosswalk.data["field"]))]
+        rules = [self._rule(index, spec) for index, spec in enumerate(crosswalk.data["field"])]
         self.rules = sorted(rules, key=lambda rule: _block(rule.templates[0].tag) if rule.templates else "")
-        self._coded = CodedFields(Compiler(crosswalk, self.main, known), now)
+        self._coded = CodedFields(Compiler(crosswalk, self.main, self.transforms, self._mistakes), now)
+        if mistakes is None:
+            self._mistakes.raise_if_any()
         templates = [template for rule in rules for template in rule.templates]
         self._automatic = {template.tag for template in templates if AUTOMATIC in template.indicators}
         self._unsorted = any(len({_block(template.tag) for template in rule.templates}) > 1 for rule in rules)
@@ -62,6 +70,17 @@ class Mapper:
         self._elements = {
             key: [scope.columns[i][1] for i in scope.used] for key, scope in self.scopes.items()
         }
+
+    def _rule(self, index: int, spec: dict[str, Any]) -> Rule:
+        each = spec.get("each", "")
+        if each.casefold() not in self.scopes and "|" not in each:
+            hint = nearest(each, [scope.shape.name for scope in self.main.children])
+            problem = f'{quote(each)} is neither a child table nor a split column ("NAMES|split"). {hint}'
+            self._mistakes.add(["field", index, "each"], problem)
+        scope = self.scopes.get(each.casefold(), self.main)
+        if self._mistakes.under("field", index):  # its table is in doubt, so its columns cannot be judged
+            scope = Scope(Shape.unknown(each), scope.nulls, scope.parent)
+        return Rule(index, Compiler(self.crosswalk, scope, self.transforms, self._mistakes))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Mapper, self._arguments
@@ -153,12 +172,12 @@ class Mapper:
                         unlisted.append((rule.child, child))
                     elif fields:
                         made += fields
-                        placed.add((rule.child, child[0]))
+                        placed.add((rule.child, row.number))
                 pairs += rule.joined(made) if rule.join else made
                 row.scope, row.number = self.main, number
-        for name, child in unlisted:
-            if (name, child[0]) not in placed and child in children[name]:
-                children[name].remove(child)
+        for name, (child_number, own) in unlisted:
+            if (name, child_number) not in placed and (child_number, own) in children[name]:
+                children[name].remove((child_number, own))
         return pairs
 
 

@@ -6,28 +6,17 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from marcamc.core.documents import listed
-from marcamc.crosswalk.loading import Crosswalk
+from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.syntax import AUTOMATIC, Call, Expression, Template, Text
+from marcamc.crosswalk.transforms import DERIVED, TRANSFORMS, UNCHANGED, Inverse, Undo
 
-Undo = Callable[[str], str]
 Inverses = Mapping[str, Undo | None]
-"""For a transform's name, what undoes it. None says that its result only restates an element."""
+"""For each of a format's own transforms, the function that undoes it. None if it only restates an element."""
 
 CONTROL_DATA = "="
 """Stands as the subfield code of a control field's data."""
 
 _CLOSING_MARK = re.compile(r"(?:\s+[/:;=]|\s*,)+$")
-
-
-def _direct_order(name: str) -> str:
-    surname, _, rest = name.partition(", ")
-    forenames, comma, more = rest.partition(", ")
-    return f"{forenames} {surname}{comma}{more}".strip()
-
-
-_INVERSES: Inverses = {"invert": _direct_order, "languages": None, "name_kind": None}
-_PARTIAL = ("match", "before", "after", "first", "rest", "several", "inclusive", "bulk")
 
 
 class Target(NamedTuple):
@@ -36,43 +25,38 @@ class Target(NamedTuple):
     column: str
     undo: Sequence[Undo]
     joint: str
-    """What stands between two values of it."""
+    """The text between two values of it."""
     partial: bool
     """Whether the value is only some of the column."""
+    subfields: Sequence[tuple[str, str]] = ()
+    """See `Inverse.subfields`."""
 
 
-def target(expression: Expression, column: str, crosswalk: Crosswalk, inverses: Inverses) -> Target | None:
-    """How an expression is undone, or None if it cannot be. A transform with no inverse is left as it is."""
-    undo, joint, known = [], " ", {**_INVERSES, **inverses}
-    for call in reversed(expression.calls):
-        if call.name in known:
-            inverse = known[call.name]
-            if inverse is None:
-                return None
-            undo.append(inverse)
-        elif inverse := _with_arguments(call, crosswalk):
-            undo.append(inverse)
-        elif call.name in ("split", "before", "after"):
-            mark = (*call.arguments, ";")[0]
-            joint = f"{mark} " if mark in ",;" else mark
-        elif call.name == "lines":
-            joint = "\n"
-    return Target(column, undo, joint, any(call.name in _PARTIAL for call in expression.calls))
+def target(
+    expression: Expression, column: str, crosswalk: CrosswalkDocument, inverses: Inverses
+) -> Target | None:
+    """Combine the inverses of an expression's transforms. None if its result does not go back."""
+    steps = [_inverse(call, crosswalk, inverses) for call in expression.calls]
+    if any(step.derived for step in steps):
+        return None
+    return Target(
+        column,
+        [step.undo for step in reversed(steps) if step.undo],
+        next((step.joint for step in steps if step.joint is not None), " "),
+        any(step.partial for step in steps),
+        [subfield for step in steps for subfield in step.subfields],
+    )
 
 
-def _with_arguments(call: Call, crosswalk: Crosswalk) -> Undo | None:
-    if call.name == "code":
-        meanings = crosswalk.section("codes")[call.arguments[0]]["values"]
-        codes = {word.casefold(): code for code in reversed(meanings) for word in listed(meanings[code])}
-        return lambda value: codes.get(value.casefold(), value)
-    if call.name == "replace" and len(call.arguments) == 2 and call.arguments[1].strip():
-        old, new = call.arguments
-        return lambda value: value.replace(new, old)
-    return None
+def _inverse(call: Call, crosswalk: CrosswalkDocument, own: Inverses) -> Inverse:
+    if call.name in own:
+        return Inverse(own[call.name]) if own[call.name] else DERIVED
+    inverse = TRANSFORMS[call.name].inverse if call.name in TRANSFORMS else UNCHANGED
+    return inverse if isinstance(inverse, Inverse) else inverse(crosswalk, *call.arguments)
 
 
 def _reader(text: Text) -> re.Pattern[str] | None:
-    """What takes a subfield apart, with a group for each column. None if it is one bare column."""
+    """A regular expression for a subfield, with a group for each column. None for one bare column."""
     first, *others = text.slots
     if not (others or first.prefix or first.suffix or text.closing):
         return None
@@ -95,20 +79,13 @@ class Pattern:
         subfields = [(code or CONTROL_DATA, text) for code, text in template.subfields]
         self.fixed = {(code, _words(text.closing)) for code, text in subfields if not text.slots}
         self._slots: dict[str, list[tuple[re.Pattern[str] | None, list[Target | None]]]] = {}
-        self._followers: dict[str, str] = {}
-        """Subfields that a transform makes out of the one before, and what joins them to it again."""
         for code, text in subfields:
             if text.slots:
                 targets = [resolve(slot.expression) for slot in text.slots]
                 self._slots.setdefault(code, []).append((_reader(text), targets))
-            for call in (call for slot in text.slots for call in slot.expression.calls):
-                if call.name == "life_dates":
-                    self._followers["d"] = " "
-                elif call.name == "relators":
-                    self._followers["e"] = ", "
-                elif call.name == "subdivisions":
-                    self._followers |= dict.fromkeys("vxyz", (*call.arguments, "--")[0])
         self.targets = [t for slots in self._slots.values() for _, found in slots for t in found if t]
+        self._followers = dict(subfield for found in self.targets for subfield in found.subfields)
+        """Subfields that a transform makes out of the one before, and the text that joins them on again."""
         self.repeats_a_column = len({found.column for found in self.targets}) < len(self.targets)
         self.codes = frozenset([*self._slots, *self._followers, *(code for code, _ in self.fixed)])
 

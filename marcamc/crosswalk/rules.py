@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from operator import itemgetter
 from typing import Any
 
-from marcamc.core.diagnostics import nearest, quote
+from marcamc.core.diagnostics import quote
 from marcamc.core.documents import Mistake
 from marcamc.core.record import SUBFIELD, Pair, make_body, subfields
 from marcamc.crosswalk.compiler import Cells, Compiler, Evaluate, bare_expression, choice_key
 from marcamc.crosswalk.indicators import check_automatic
-from marcamc.crosswalk.loading import Crosswalk
-from marcamc.crosswalk.scope import RowContext, Scope
+from marcamc.crosswalk.scope import RowContext
 from marcamc.crosswalk.syntax import Template, parse_template
-from marcamc.crosswalk.transforms import Transform
 
 Render = Callable[[Cells, RowContext], Pair | None]
 
 _LINE_BREAK = re.compile(r"[\t\r\n]\s*")
-_REMEMBERED = 2000
-_REMEMBERED_CHARACTERS = 500_000
+_CACHE_ENTRIES = 2000
+_CACHE_CHARACTERS = 500_000
 
 
 def _one_line(text: str) -> str:
@@ -33,70 +31,65 @@ def _one_line(text: str) -> str:
 class Rule:
     """Makes the fields that one row gives."""
 
-    def __init__(
-        self,
-        crosswalk: Crosswalk,
-        index: int,
-        scopes: Mapping[str, Scope],
-        transforms: Mapping[str, Transform],
-    ) -> None:
-        """`scopes` has the main table under "" and each child table under its name in lower case."""
-        self._spec: dict[str, Any] = crosswalk.data["field"][index]
-        spec, each = self._spec, self._spec.get("each", "")
-        self.child = each.casefold() if each.casefold() in scopes else ""
+    def __init__(self, index: int, compiler: Compiler) -> None:
+        """The compiler's scope is the child table that `each` names, or else the main table."""
+        self._spec: dict[str, Any] = compiler.crosswalk.data["field"][index]
+        spec, scope = self._spec, compiler.scope
+        self.child = scope.shape.name.casefold() if scope.parent else ""
         self.join: str | bool = spec.get("join", False)
         self.rows = {"all": slice(None), "first": slice(1), "rest": slice(1, None)}[spec.get("rows", "all")]
-        self.repeats = bool(each) and not self.join and spec.get("rows") != "first"
+        self.repeats = "each" in spec and not self.join and spec.get("rows") != "first"
         self.templates: list[Template] = []
-        compiler = Compiler(crosswalk, scopes[self.child], transforms)
-
-        def at(*keys: str) -> Any:
-            return crosswalk.at("field", index, *keys)
-
         self._choices: dict[str, Render] = {}
         self._default: Render | None = None
-        with at("marc"):
-            if isinstance(spec["marc"], str) == ("by" in spec):
-                raise Mistake('"by" goes with one marc.VALUE = "…" line for each value of its column.')
-            if isinstance(spec["marc"], str):
-                self._default = self._template(spec["marc"], compiler)
-        for value, template in spec["marc"].items() if "by" in spec else ():
-            with at("marc", value):
-                self._choices[choice_key(value)] = self._template(template, compiler)
-        if "otherwise" in spec:
-            with at("otherwise"):
-                self._default = self._template(spec["otherwise"], compiler)
+        self._compile_templates(index, compiler)
         tags = {template.tag for template in self.templates}
         self._tag = min(tags) if len(tags) == 1 else None
-
         self._by: tuple[int, Evaluate] | None = None
         self._each: tuple[int, Evaluate] | None = None
-        if "by" in spec:
-            with at("by"):
-                self._by = self._bound(spec["by"], "choice", compiler)
-        if each and not self.child:
-            with at("each"):
-                if "|" not in each:
-                    hint = nearest(each, [scope.shape.name for name, scope in scopes.items() if name])
-                    raise Mistake(
-                        f'{quote(each)} is neither a child table nor a split column ("NAMES|split"). {hint}'
-                    )
-                self._each = self._bound(each, self._tag or "condition", compiler)
-        self._conditions = []
-        for key, wanted in (("when", True), ("unless", False)):
-            if key in spec:
-                with at(key):
-                    self._conditions.append((compiler.condition(spec[key], self._tag), wanted))
+        self._conditions: list[tuple[Callable[[Cells, RowContext], bool], bool]] = []
+        self._compile_selection(index, compiler)
 
         self.needs_parent = any(slot < 0 for slot in compiler.slots)
         self._make = self._for_each if self._each else self._one
         self._key: Callable[[Cells], Any] = (
             itemgetter(*compiler.slots) if compiler.slots else lambda cells: ""
         )
-        self._remembered: dict[Any, list[Pair] | None] = {}
+        self._cache: dict[Any, list[Pair] | None] = {}
         self._hits = self._size = 0
-        self.fields = self._remembering
+        self.fields = self._cached_fields
         """Gives a row's fields, or None if it has data that no choice under `by` takes."""
+
+    def _compile_templates(self, index: int, compiler: Compiler) -> None:
+        spec, mistakes = self._spec, compiler.mistakes
+        marc = spec.get("marc", "")
+        if isinstance(marc, str) == ("by" in spec) and not mistakes.under("field", index):
+            problem = '"by" goes with one marc.VALUE = "…" line for each value of its column.'
+            mistakes.add(["field", index, "marc"], problem)
+        if isinstance(marc, str):
+            with mistakes.at("field", index, "marc"):
+                self._default = self._template(marc, compiler)
+        else:
+            for value, template in marc.items():
+                with mistakes.at("field", index, "marc", value):
+                    self._choices[choice_key(value)] = self._template(template, compiler)
+        if "otherwise" in spec:
+            with mistakes.at("field", index, "otherwise"):
+                self._default = self._template(spec["otherwise"], compiler)
+
+    def _compile_selection(self, index: int, compiler: Compiler) -> None:
+        """Compile `by`, `each`, `when` and `unless`."""
+        spec, mistakes = self._spec, compiler.mistakes
+        if "by" in spec:
+            with mistakes.at("field", index, "by"):
+                self._by = self._bound(spec["by"], "choice", compiler)
+        if "|" in spec.get("each", "") and not self.child:
+            with mistakes.at("field", index, "each"):
+                self._each = self._bound(spec["each"], self._tag or "condition", compiler)
+        for key, wanted in (("when", True), ("unless", False)):
+            if key in spec:
+                with mistakes.at("field", index, key):
+                    self._conditions.append((compiler.condition(spec[key], self._tag), wanted))
 
     def _bound(self, text: str, use: str, compiler: Compiler) -> tuple[int, Evaluate]:
         expression = bare_expression(text)
@@ -106,7 +99,8 @@ class Rule:
         if not text:
             return lambda cells, row: None
         template = parse_template(text)
-        check_automatic(template)
+        with compiler.mistakes.at():
+            check_automatic(template)
         if self.join and not template.indicators:
             raise Mistake(f'{template.tag} has no subfields, so it cannot have "join".')
         self.templates.append(template)
@@ -137,21 +131,21 @@ class Rule:
 
         return render
 
-    def _remembering(self, cells: Cells, row: RowContext) -> list[Pair] | None:
-        """Most columns hold a few values over and over, so a rule remembers its answers while that pays."""
-        key, remembered = self._key(cells), self._remembered
-        if key in remembered:
+    def _cached_fields(self, cells: Cells, row: RowContext) -> list[Pair] | None:
+        """Most columns hold a few values over and over, so a rule caches its fields while that pays."""
+        key, cache = self._key(cells), self._cache
+        if key in cache:
             self._hits += 1
-            return remembered[key]
+            return cache[key]
         warnings = row.warnings
         made = self._make(cells, row)
         if row.warnings == warnings:
-            remembered[key] = made
+            cache[key] = made
             self._size += len(key) if isinstance(key, str) else sum(map(len, key))
-            if len(remembered) == _REMEMBERED or self._size > _REMEMBERED_CHARACTERS:
-                if self._hits < len(remembered) / 2:
+            if len(cache) == _CACHE_ENTRIES or self._size > _CACHE_CHARACTERS:
+                if self._hits < len(cache) / 2:
                     self.fields = self._make
-                self._remembered, self._hits, self._size = {}, 0, 0
+                self._cache, self._hits, self._size = {}, 0, 0
         return made
 
     def _for_each(self, cells: Cells, row: RowContext) -> list[Pair] | None:
@@ -178,7 +172,7 @@ class Rule:
         return [field] if field else []
 
     def _unlisted(self, value: str, slot: int, cells: Cells, row: RowContext) -> list[Pair] | None:
-        """What becomes of a row whose `by` column has a value that the crosswalk does not list."""
+        """Apply `missing` to a row whose `by` column has a value that the crosswalk does not list."""
         policy, field = self._spec.get("missing", "warn"), self._default and self._default(cells, row)
         at_stake = field if self._default else any(render(cells, row) for render in self._choices.values())
         if at_stake and policy != "ignore":
@@ -186,11 +180,11 @@ class Rule:
                 f"{quote(value) if value else 'an empty cell'} is not one of {', '.join(self._spec['marc'])}"
             )
             if policy == "reject":
-                raise row.rejection("XWK008", f"{problem}; the row is rejected.", slot)
+                raise row.rejection("XWK008", f"{problem}; the row is rejected.", slot, value)
             if not field:
-                row.warn("XWK009", f"{problem}, so the field is left out.", slot, self._tag)
+                row.warn("XWK009", f"{problem}, so the field is left out.", slot, self._tag, value)
                 return None
-            row.warn("XWK010", f'{problem}, so the field is made as "otherwise" says.', slot, field[0])
+            row.warn("XWK010", f'{problem}, so the field is made as "otherwise" says.', slot, field[0], value)
         return [field] if field else []
 
     def joined(self, fields: Sequence[Pair]) -> list[Pair]:

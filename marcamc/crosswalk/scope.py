@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from marcamc.core.diagnostics import Diagnostic, Rejected, finding, nearest, quote
+from marcamc.core.diagnostics import Details, Diagnostic, Rejected, finding, nearest, quote
 from marcamc.core.documents import Mistake
+from marcamc.tables.account import cell_place
 
 ROW_NUMBER = "@row"
 """A column that every table has after its own: the row's physical number."""
@@ -20,7 +21,7 @@ _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\
 
 
 class Shape(NamedTuple):
-    """A table as the engine sees it. For a legacy format, the columns are its elements."""
+    """A table's name and columns. For a legacy format, the columns are its elements."""
 
     name: str
     columns: Sequence[str]
@@ -28,6 +29,13 @@ class Shape(NamedTuple):
     """None for what is not a table of its own, so that findings take the record's place."""
     lookups: Sequence[Shape] = ()
     """Tables whose columns follow this one's in each row."""
+    complete: bool = True
+    """If false, rules may name columns that are not listed."""
+
+    @classmethod
+    def unknown(cls, name: str) -> Shape:
+        """A table whose columns are not known, for checking all else in a rule."""
+        return cls(name, (), complete=False)
 
     def require(self, name: str) -> int:
         """A column's index."""
@@ -75,7 +83,10 @@ class Scope:
         if not matches:
             if self.parent and self.parent._matches(name):
                 return -1 - self.parent.slot(name, use)
-            raise Mistake(f"{self.shape.name} has no column {quote(name)}. {self._hint(name)}")
+            if self.shape.complete and (self.parent or self).shape.complete:
+                raise Mistake(f"{self.shape.name} has no column {quote(name)}. {self._hint(name)}")
+            matches = [len(self.columns)]
+            self.columns.append((self.shape.name, name))
         index = matches[0]
         if len(matches) > 1 and self.columns[index][0] != self.shape.name:
             choices = " or ".join(".".join(self.columns[i]) for i in matches)
@@ -108,7 +119,12 @@ class Scope:
         if not "".join(cleaned).isprintable():
             for slot, cell in enumerate(cleaned):
                 if found := _CONTROLS.search(cell):
-                    row.warn("XWK016", f"the control character {ord(found[0]):02X} became a blank.", slot)
+                    row.warn(
+                        "XWK016",
+                        f"the control character {ord(found[0]):02X} became a blank.",
+                        slot,
+                        value=cell,
+                    )
                     cleaned[slot] = _CONTROLS.sub(" ", cell).strip()
         if longest := self._longest_null:
             nulls = self.nulls
@@ -117,7 +133,7 @@ class Scope:
 
 
 class RowContext:
-    """Where the findings about one record's rows gather. Each is kept once, however many rules meet it."""
+    """The row being mapped, and its record's findings. Each is kept once, however many rules meet it."""
 
     def __init__(self, scope: Scope, number: int) -> None:
         self.scope, self.number = scope, number
@@ -127,16 +143,26 @@ class RowContext:
         self.placed: set[tuple[str, int]] = set()
         """The child rows that gave a field, by their table's name in lower case and their number."""
 
-    def _place(self, slot: Where | None) -> dict[str, Any]:
-        file = self.scope.shape.file
-        if file is None:
-            return {}
-        column = "" if slot is None else f", column {self.scope.column_name(slot)}"
-        return {"file": file, "location": f"row {self.number}{column}"}
+    def _details(self, slot: Where | None, value: str | None) -> Details:
+        shape = self.scope.shape
+        if shape.file is None:
+            return {"value": value}
+        column = None if slot is None else self.scope.column_name(slot)
+        return cell_place(shape.file, shape.name, self.number, column) | {"value": value}
 
-    def warn(self, code: str, message: str, slot: Where | None = None, tag: str | None = None) -> None:
+    def warn(
+        self,
+        code: str,
+        message: str,
+        slot: Where | None = None,
+        tag: str | None = None,
+        value: str | None = None,
+    ) -> None:
         self.warnings += 1
-        self.findings[finding(code, message, tag=tag, **self._place(slot))] = None
+        details = self._details(slot, value) | {"tag": tag}
+        self.findings[finding(code, message, **details)] = None
 
-    def rejection(self, code: str, message: str, slot: Where | None = None) -> Rejected:
-        return Rejected(code, message, **self._place(slot))
+    def rejection(
+        self, code: str, message: str, slot: Where | None = None, value: str | None = None
+    ) -> Rejected:
+        return Rejected(code, message, **self._details(slot, value))

@@ -1,6 +1,6 @@
 """The transforms that a template can apply, as in `{DATES|bulk}`.
 
-Each entry of `TRANSFORMS` makes a function from one value to none, one or several.
+Each entry of `TRANSFORMS` makes a function from values to values, and says how to undo it.
 """
 
 from __future__ import annotations
@@ -15,21 +15,19 @@ from marcamc.cataloguing.filing import fold
 from marcamc.core.diagnostics import nearest, quote
 from marcamc.core.documents import Mistake, listed
 from marcamc.core.record import SUBFIELD
-from marcamc.crosswalk.loading import Crosswalk
+from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.scope import RowContext, Scope
 
 Values = Sequence[str]
 Function = Callable[[Values, Sequence[str], RowContext], Values]
-"""From the values so far, the row's cells and its context, to the next values.
-
-It is called with no values only if its name is in `FILL_INS`.
-"""
+"""From the values so far, the row's cells and its context, to the next values."""
+Undo = Callable[[str], str]
 
 
 class Setting(NamedTuple):
-    """Where a transform stands."""
+    """The place of a transform in its crosswalk."""
 
-    crosswalk: Crosswalk
+    crosswalk: CrosswalkDocument
     scope: Scope
     slot: int
     tag: str | None
@@ -37,13 +35,36 @@ class Setting(NamedTuple):
     """Finds another column that the transform needs."""
 
 
-Transform = Callable[..., Function]
-"""Takes a `Setting` and then the arguments written in the template."""
+class Inverse(NamedTuple):
+    """The way from a transform's result back to its column, for writing a legacy format from MARC."""
+
+    undo: Undo | None = None
+    """None if the result goes back as it is."""
+    joint: str | None = None
+    """The text that joins several values into one cell again."""
+    partial: bool = False
+    """The result is only some of the column."""
+    derived: bool = False
+    """The result only restates the column, and does not go back."""
+    subfields: Sequence[tuple[str, str]] = ()
+    """The codes of the subfields that it splits off, each with the text that joins it on again."""
 
 
-def of_text(change: Callable[[str], str]) -> Transform:
+UNCHANGED, PARTIAL, DERIVED = Inverse(), Inverse(partial=True), Inverse(derived=True)
+
+
+class Transform(NamedTuple):
+    make: Callable[..., Function]
+    """Takes a `Setting` and then the arguments written in the template."""
+    inverse: Inverse | Callable[..., Inverse]
+    """If it depends on those arguments, a function of the crosswalk and them."""
+    fills_in: bool = False
+    """It is called for an empty cell too."""
+
+
+def of_text(change: Callable[[str], str], inverse: Inverse = UNCHANGED) -> Transform:
     """A transform without arguments, from a plain function. An empty result is dropped."""
-    return lambda setting: _each(change)
+    return Transform(lambda setting: _each(change), inverse)
 
 
 def _each(change: Callable[[str], str]) -> Function:
@@ -101,6 +122,18 @@ def _split(setting: Setting, *marks: str) -> Function:
     ]
 
 
+def _joint(mark: str) -> str:
+    return f"{mark} " if mark in ",;" else mark
+
+
+def _unsplit(crosswalk: CrosswalkDocument, mark: str = ";", *others: str) -> Inverse:
+    return Inverse(joint=_joint(mark))
+
+
+def _uncut(crosswalk: CrosswalkDocument, mark: str) -> Inverse:
+    return Inverse(joint=_joint(mark), partial=True)
+
+
 def _join(setting: Setting, between: str = "; ") -> Function:
     return lambda values, cells, row: [between.join(values)]
 
@@ -121,6 +154,10 @@ def _match(setting: Setting, text: str) -> Function:
 
 def _replace(setting: Setting, old: str, new: str = "") -> Function:
     return _each(lambda value: value.replace(old, new).strip())
+
+
+def _unreplace(crosswalk: CrosswalkDocument, old: str, new: str = "") -> Inverse:
+    return Inverse(lambda value: value.replace(new, old)) if new.strip() else UNCHANGED
 
 
 def _default(setting: Setting, text: str) -> Function:
@@ -158,6 +195,12 @@ def _invert(setting: Setting, custom: str = "") -> Function:
     return _each(lambda value: names.invert(value, two_surnames=bool(custom)))
 
 
+def _direct_order(name: str) -> str:
+    surname, _, rest = name.partition(", ")
+    forenames, comma, more = rest.partition(", ")
+    return f"{forenames} {surname}{comma}{more}".strip()
+
+
 def _name_kind(setting: Setting, custom: str = "") -> Function:
     if custom not in ("", "acronyms"):
         raise Mistake("name_kind takes no argument but `acronyms`, which makes one word in capitals a body.")
@@ -169,12 +212,8 @@ def _positive(setting: Setting) -> Function:
         kept = [value for value in values if (as_number(value) or 0) > 0]
         for value in values:
             if value not in kept:
-                row.warn(
-                    "XWK012",
-                    f"{quote(value)} is not a number above zero, so it is left out.",
-                    setting.slot,
-                    setting.tag,
-                )
+                problem = f"{quote(value)} is not a number above zero, so it is left out."
+                row.warn("XWK012", problem, setting.slot, setting.tag, value)
         return kept
 
     return positive
@@ -200,19 +239,20 @@ def _code(setting: Setting, name: str, count: str | None = None) -> Function:
             elif policy == "keep":
                 found.append(value)
             elif policy == "reject":
-                raise row.rejection(
-                    "XWK008", f"{quote(value)} is not in [codes.{name}]; the row is rejected.", setting.slot
-                )
+                problem = f"{quote(value)} is not in [codes.{name}]; the row is rejected."
+                raise row.rejection("XWK008", problem, setting.slot, value)
             elif policy == "warn":
-                row.warn(
-                    "XWK009",
-                    f"{quote(value)} is not in [codes.{name}], so it is left out.",
-                    setting.slot,
-                    setting.tag,
-                )
+                problem = f"{quote(value)} is not in [codes.{name}], so it is left out."
+                row.warn("XWK009", problem, setting.slot, setting.tag, value)
         return [meaning for meaning in found if meaning]
 
     return code
+
+
+def _uncode(crosswalk: CrosswalkDocument, name: str, count: str | None = None) -> Inverse:
+    meanings = crosswalk.section("codes")[name].get("values", {})
+    codes = {word.casefold(): code for code in reversed(meanings) for word in listed(meanings[code])}
+    return Inverse(lambda value: codes.get(value.casefold(), value))
 
 
 def _languages(setting: Setting) -> Function:
@@ -222,7 +262,8 @@ def _languages(setting: Setting) -> Function:
             if code := languages.language_code(name):
                 found[code] = True
             elif name.casefold() not in setting.scope.nulls:
-                row.warn("XWK013", f"{quote(name)} is not a language that has a MARC code.", setting.slot)
+                problem = f"{quote(name)} is not a language that has a MARC code."
+                row.warn("XWK013", problem, setting.slot, value=name)
         return list(found)
 
     return codes
@@ -235,12 +276,12 @@ def _standard_number(kind: str, read: Callable[[str], str]) -> Transform:
             for value, number in zip(values, found, strict=True):
                 if not number:
                     problem = f"{quote(value)} is not a valid {kind}, so it is not given as one."
-                    row.warn("XWK022", problem, setting.slot, setting.tag)
+                    row.warn("XWK022", problem, setting.slot, setting.tag, value)
             return [number for number in found if number]
 
         return checked
 
-    return transform
+    return Transform(transform, UNCHANGED)
 
 
 def _life_dates(value: str) -> str:
@@ -256,8 +297,12 @@ def _subdivisions(setting: Setting, mark: str = "--") -> Function:
     return _each(lambda value: subjects.subdivide(value, codes, mark))
 
 
-def _on_list(change: Callable[[Values], Values]) -> Transform:
-    return lambda setting: lambda values, cells, row: change(values)
+def _unsubdivide(crosswalk: CrosswalkDocument, mark: str = "--") -> Inverse:
+    return Inverse(subfields=[(code, mark) for code in "vxyz"])
+
+
+def _on_list(change: Callable[[Values], Values], inverse: Inverse) -> Transform:
+    return Transform(lambda setting: lambda values, cells, row: change(values), inverse)
 
 
 TRANSFORMS: dict[str, Transform] = {
@@ -266,38 +311,37 @@ TRANSFORMS: dict[str, Transform] = {
     "lower": of_text(str.lower),
     "capitalize": _keeping_subfields(str.capitalize),
     "squeeze": _keeping_subfields(lambda value: " ".join(value.split())),
-    "before": _before,
-    "after": _after,
-    "match": _match,
-    "replace": _replace,
+    "before": Transform(_before, _uncut),
+    "after": Transform(_after, _uncut),
+    "match": Transform(_match, PARTIAL),
+    "replace": Transform(_replace, _unreplace),
     # Empty cells and other columns
-    "default": _default,
-    "or": _or,
-    "with": _with,
-    "through": _through,
+    "default": Transform(_default, UNCHANGED, fills_in=True),
+    "or": Transform(_or, UNCHANGED, fills_in=True),
+    "with": Transform(_with, UNCHANGED, fills_in=True),
+    "through": Transform(_through, UNCHANGED, fills_in=True),
     # Numbers and codes
     "number": of_text(plain_number),
-    "positive": _positive,
-    "code": _code,
+    "positive": Transform(_positive, UNCHANGED),
+    "code": Transform(_code, _uncode),
     # Several values in one cell
-    "split": _split,
-    "lines": lambda setting: _split(setting, "\n", "\r"),
-    "people": _on_list(lambda values: [name for value in values for name in names.people(value)]),
-    "first": _on_list(lambda values: values[:1]),
-    "rest": _on_list(lambda values: values[1:]),
-    "several": _on_list(lambda values: values if len(values) > 1 else ()),
-    "distinct": _on_list(lambda values: list(dict.fromkeys(values))),
-    "join": _join,
+    "split": Transform(_split, _unsplit),
+    "lines": Transform(lambda setting: _split(setting, "\n", "\r"), Inverse(joint="\n")),
+    "people": _on_list(lambda values: [name for value in values for name in names.people(value)], UNCHANGED),
+    "first": _on_list(lambda values: values[:1], PARTIAL),
+    "rest": _on_list(lambda values: values[1:], PARTIAL),
+    "several": _on_list(lambda values: values if len(values) > 1 else (), PARTIAL),
+    "distinct": _on_list(lambda values: list(dict.fromkeys(values)), UNCHANGED),
+    "join": Transform(_join, UNCHANGED),
     # Cataloguing
-    "inclusive": of_text(lambda value: dates.split_bulk(value)[0]),
-    "bulk": of_text(lambda value: dates.split_bulk(value)[1]),
-    "languages": _languages,
-    "invert": _invert,
+    "inclusive": of_text(lambda value: dates.split_bulk(value)[0], PARTIAL),
+    "bulk": of_text(lambda value: dates.split_bulk(value)[1], PARTIAL),
+    "languages": Transform(_languages, DERIVED),
+    "invert": Transform(_invert, Inverse(_direct_order)),
     "isbn": _standard_number("ISBN", numbers.isbn),
     "issn": _standard_number("ISSN", numbers.issn),
-    "name_kind": _name_kind,
-    "life_dates": of_text(_life_dates),
-    "relators": of_text(relators.set_apart),
-    "subdivisions": _subdivisions,
+    "name_kind": Transform(_name_kind, DERIVED),
+    "life_dates": of_text(_life_dates, Inverse(subfields=[("d", " ")])),
+    "relators": of_text(relators.set_apart, Inverse(subfields=[("e", ", ")])),
+    "subdivisions": Transform(_subdivisions, _unsubdivide),
 }
-FILL_INS = ("default", "or", "with", "through")

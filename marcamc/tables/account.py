@@ -17,6 +17,11 @@ ABSENT, READ, WRITTEN, REJECTED, UNUSED = range(5)
 _ROWS_SHOWN = 30
 
 
+def cell_place(file: str, table: str, row: int, column: str | None = None) -> Details:
+    location = f"row {row}, column {column}" if column else f"row {row}"
+    return {"file": file, "location": location, "table": table, "row": row, "column": column}
+
+
 class Ledger:
     """The state of each row of a table, at one byte a row."""
 
@@ -80,8 +85,7 @@ class CountedTable:
 
     def place(self, row: int, column: str | None = None) -> Details:
         """The details of a finding about a row or cell: `log.add(code, message, **table.place(7))`."""
-        location = f"row {row}, column {column}" if column else f"row {row}"
-        return {"file": self.file, "location": location, "table": self.name, "row": row, "column": column}
+        return cell_place(self.file, self.name, row, column)
 
     def fraction_read(self) -> float | None:
         return (len(self.ledger.states) - 1) / self.table.size if self.table.size else None

@@ -11,21 +11,17 @@ from typing import Any
 
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.documents import Mistake, listed
-from marcamc.core.record import RowId
-from marcamc.crosswalk.scope import ROW_NUMBER, Scope, Shape, Where, picker
+from marcamc.core.scratch import DiskMap
+from marcamc.crosswalk.assembly import Fault, PackedRow, repeat_message
+from marcamc.crosswalk.scope import ROW_NUMBER, Scope, Shape, picker
 from marcamc.crosswalk.transforms import normal_key, plain_number
-from marcamc.tables.account import REJECTED, Ledger
-from marcamc.tables.base import Problem, Row, Table
+from marcamc.tables.account import REJECTED, CountedTable
+from marcamc.tables.base import Column, Problem, Row, Table
 
 Key = Callable[[Sequence[str]], str]
 
-Fault = tuple[Where | None, str, str, bool]
-"""A slot, a code, a message, and whether the row must be rejected."""
-Packed = tuple[int, Sequence[str], Sequence[Fault], Sequence[RowId]]
-"""A row on its way to the mapper: its number, cells by slot, faults and the look-up rows it used."""
-
 _LONGEST_RUN = 100
-_store_numbers = count()
+_index_numbers = count()
 
 
 def key_of(indexes: Sequence[int], nulls: frozenset[str], numeric: bool = False) -> Key:
@@ -44,15 +40,11 @@ def key_of(indexes: Sequence[int], nulls: frozenset[str], numeric: bool = False)
     return lambda cells: " + ".join(parts) if any(parts := [part(cells[index]) for index in indexes]) else ""
 
 
-def repeat_message(value: str, earlier: int) -> str:
-    return f"{quote(value)} is already used by row {earlier}"
-
-
-class Store:
-    """Values under keys, in the order they were put."""
+class KeyIndex:
+    """A multimap on disk: any number of values under each key, in the order of their numbers."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
-        self._database, self._name = database, f"store{next(_store_numbers)}"
+        self._database, self._name = database, f"index{next(_index_numbers)}"
         database.execute(
             f"CREATE TABLE {self._name} (key, number, value, PRIMARY KEY (key, number)) WITHOUT ROWID"
         )
@@ -62,10 +54,6 @@ class Store:
 
     def fill(self, entries: Iterator[tuple[str, int, Any]]) -> None:
         self._database.executemany(self._insert, entries)
-
-    def put(self, key: str, number: int, value: Any) -> bool:
-        """False if that key and number were taken already."""
-        return self._cursor.execute(self._insert, (key, number, value)).rowcount > 0
 
     def get(self, key: str) -> list[Any]:
         return [value for (value,) in self._cursor.execute(self._select, (key,))]
@@ -82,43 +70,40 @@ class Store:
         return self._database.execute(f"SELECT key, number, value FROM {self._name}")
 
 
-class Member:
-    """A table that takes part in a conversion, with its ledger."""
+class JoinedTable(CountedTable):
+    """A table that a crosswalk names. `spec` is its section there."""
 
     def __init__(self, name: str, table: Table, spec: dict[str, Any], include_deleted: bool) -> None:
-        self.name, self.table, self.spec = name, table, spec
-        self.file = table.path.name
-        self.ledger = Ledger()
-        self.lookups: list[Lookup] = []
-        self.include_deleted = include_deleted
+        super().__init__(table, include_deleted, name)
+        self.spec = spec
+        self.lookups: list[LookupTable] = []
         self.keys: list[str] = []
         """The columns that joins use."""
+        self.uses: dict[str, list[str]] = {}
+        """For each column, where it goes: tags, or words such as `key`."""
 
     @property
     def shape(self) -> Shape:
-        columns = [column.name for column in self.table.columns]
-        return Shape(self.name, columns, self.file, [lookup.shape for lookup in self.lookups])
+        return Shape(self.name, self.names, self.file, [lookup.shape for lookup in self.lookups])
+
+    @property
+    def unpublished(self) -> list[str]:
+        return [column for column, uses in self.uses.items() if not uses]
+
+    def facts(self) -> dict[str, Any]:
+        return {"file": self.file, **self.table.facts, "columns": self.uses, "unpublished": self.unpublished}
 
     def rows(self) -> Iterator[Row]:
-        """Every row, with its number as a last cell. Those that count as read are entered in the ledger."""
-        ledger, enter = self.ledger, self.ledger.enter
-        for row in self.table.rows():
-            number, cells, deleted, _ = row
-            cells.append(str(number))
-            if deleted:
-                ledger.deleted += 1
-            if not deleted or self.include_deleted:
-                enter(number)
+        """Yield every row, with its number as a last cell."""
+        for row in super().rows():
+            row.cells.append(str(row.number))
             yield row
 
-    def is_live(self, row: Row) -> bool:
-        return not row.deleted or self.include_deleted
-
     def _has(self, names: Iterable[str]) -> bool:
-        own = {ROW_NUMBER, *(column.name.casefold() for column in self.table.columns)}
+        own = {ROW_NUMBER, *map(str.casefold, self.names)}
         return all(name.casefold() in own for name in names)
 
-    def link(self, other: Member, on: Any, nulls: frozenset[str]) -> tuple[Key, Key]:
+    def link(self, other: JoinedTable, on: Any, nulls: frozenset[str]) -> tuple[Key, Key]:
         """This table's key and the other's. `on` names columns that both have, or maps ours to theirs."""
         pairs = on if isinstance(on, dict) else {name: name for name in listed(on)}
         if not (self._has(pairs) and other._has(pairs.values())) and (
@@ -126,28 +111,21 @@ class Member:
         ):
             swapped = ", ".join(f'{theirs} = "{ours}"' for ours, theirs in pairs.items())
             raise Mistake(f"the column of {self.name} comes first. Write {{ {swapped} }}.")
-        sides = [
-            (self, [self.shape.require(name) for name in pairs]),
-            (other, [other.shape.require(name) for name in pairs.values()]),
-        ]
+        ours = [self.shape.require(name) for name in pairs]
+        theirs = [other.shape.require(name) for name in pairs.values()]
         numeric = False
-        for member, indexes in sides:
-            columns = [*member.table.columns, None]
-            member.keys += [column.name if (column := columns[i]) else ROW_NUMBER for i in indexes]
-            numeric |= any(
-                column is None or column.kind == "number" for column in (columns[i] for i in indexes)
-            )
-        return key_of(sides[0][1], nulls, numeric), key_of(sides[1][1], nulls, numeric)
+        for member, indexes in ((self, ours), (other, theirs)):
+            columns = [*member.table.columns, Column(ROW_NUMBER, "number")]
+            member.keys += [columns[index].name for index in indexes]
+            numeric |= any(columns[index].kind == "number" for index in indexes)
+        return key_of(ours, nulls, numeric), key_of(theirs, nulls, numeric)
 
-    def packer(self, scope: Scope, keep_bad_cells: bool) -> Callable[[Row], Packed]:
-        """What makes a row ready for the mapper: looks up its codes and takes the cells that rules use."""
-        pick, lookups, slots = (
-            picker(scope.used),
-            self.lookups,
-            {i: slot for slot, i in enumerate(scope.used)},
-        )
+    def packer(self, scope: Scope, keep_bad_cells: bool) -> Callable[[Row], PackedRow]:
+        """The function that looks up a row's codes and takes the cells that the rules use."""
+        pick, lookups = picker(scope.used), self.lookups
+        slots = {index: slot for slot, index in enumerate(scope.used)}
 
-        def pack(row: Row) -> Packed:
+        def pack(row: Row) -> PackedRow:
             cells, used = row.cells, []
             faults: list[Fault] = []
             if row.problems:
@@ -155,7 +133,7 @@ class Member:
                 for problem in row.problems:
                     faults += _faults(problem, cells, slots, keep_bad_cells)
             if row.deleted:
-                faults.append((None, "XWK018", "the row is marked as deleted.", False))
+                faults.append((None, "XWK018", "the row is marked as deleted.", None, False))
             for lookup in lookups:
                 number, found = lookup.find(lookup.owner_key(row.cells))
                 cells = cells + found
@@ -170,86 +148,91 @@ class Member:
 
 def _faults(problem: Problem, cells: list[str], slots: dict[int, int], keep_bad_cells: bool) -> list[Fault]:
     if problem.column is None:
-        return [(None, problem.code, problem.message, problem.unusable)]
+        return [(None, problem.code, problem.message, None, problem.unusable)]
     if problem.column not in slots:
         return []  # a column that is not published has nothing to lose, and its values stay out of the report
-    message = problem.message
+    message, value = problem.message, cells[problem.column]
     if problem.unusable and keep_bad_cells:
         message += " It is kept as it stands."
     elif problem.unusable:
         cells[problem.column], message = "", f"{message} It is left out."
-    return [(slots[problem.column], problem.code, message, False)]
+    return [(slots[problem.column], problem.code, message, value, False)]
 
 
-class Lookup(Member):
+class LookupTable(JoinedTable):
     """A table of codes. Its row's cells follow those of each row that has its code."""
 
+    is_lookup = True
     own_key: Key
     owner_key: Key
     owner_column: str
 
-    def load(self, database: sqlite3.Connection, wanted: set[str], log: Log) -> None:
-        store, self._deleted = Store(database), Store(database)
-        columns = self.table.columns
-        slots = {index: index for index, column in enumerate(columns) if column.name in wanted}
-        # Deleted rows come second, so that with --include-deleted a live row still wins its code.
+    def load(self, store: DiskMap[Any], log: Log) -> None:
+        """Index the rows by code. With --include-deleted, a deleted row has its code if no live row does."""
+        self._store = store
+        unpublished = self.unpublished
+        slots = {index: index for index, name in enumerate(self.names) if name not in unpublished}
         for row in self.rows():
             key = self.own_key(row.cells)
             if row.deleted:
-                self._deleted.put(key, row.number, row.number)
-            if not self.is_live(row):
-                continue
-            faults = [
-                fault for problem in row.problems for fault in _faults(problem, row.cells, slots, False)
-            ]
-            if key and not row.deleted and (earlier := store.get(key)):
-                problem = f"{repeat_message(key, marshal.loads(earlier[0])[0])}; this row is rejected."
-                faults.append((None, "XWK004", problem, True))
-            for index, code, message, _ in faults:
-                column = f", column {columns[index].name}" if isinstance(index, int) else ""
-                log.add(code, message, file=self.file, location=f"row {row.number}{column}")
-            if any(fault[-1] for fault in faults):
+                store.add(f"deleted {key}", row.number)
+            if self.is_live(row) and self._is_usable(row, key, slots, log) and key:
+                stored = marshal.dumps((row.number, row.cells))
+                store.add(f"included {key}" if row.deleted else f"live {key}", stored)
+        self.find = lru_cache(maxsize=5000)(self._find)
+
+    def _is_usable(self, row: Row, key: str, slots: dict[int, int], log: Log) -> bool:
+        """Report a row's faults, and reject it if one is fatal."""
+        faults = [fault for problem in row.problems for fault in _faults(problem, row.cells, slots, False)]
+        if not row.deleted and (stored := self._store.get(f"live {key}")):
+            earlier, _ = marshal.loads(stored)
+            faults.append(
+                (None, "XWK004", f"{repeat_message(key, earlier)}; this row is rejected.", key, True)
+            )
+        for index, code, message, value, fatal in faults:
+            place = self.place(row.number, self.names[index] if isinstance(index, int) else None)
+            log.add(code, message, **place | {"value": value})
+            if fatal:
                 self.ledger.states[row.number] = REJECTED
-            elif key:
-                store.put(key, row.number + (row.deleted << 40), marshal.dumps((row.number, row.cells)))
-        nothing = (0, [""] * (len(columns) + 1))
-        self.find: Callable[[str], tuple[int, list[str]]] = lru_cache(maxsize=5000)(
-            lambda key: marshal.loads(found[0]) if (found := store.get(key)) else nothing
-        )
+        return self.ledger.states[row.number] != REJECTED
+
+    def _find(self, key: str) -> tuple[int, list[str]]:
+        """The number and cells of a code's row; 0 and empty cells if it has none."""
+        stored = self._store.get(f"live {key}") or self._store.get(f"included {key}")
+        return marshal.loads(stored) if stored else (0, [""] * (len(self.names) + 1))
 
     def miss(self, key: str) -> list[Fault]:
-        policy, deleted = self.spec.get("missing", "warn"), self._deleted.get(key)
-        where = f"deleted from {self.file} (row {deleted[0]})" if deleted else f"not in {self.file}"
-        problem = f"{quote(key)} is {where}"
+        """The fault of a row whose code is not here, as `missing` has it."""
+        policy, deleted = self.spec.get("missing", "warn"), self._store.get(f"deleted {key}")
+        where = f"deleted from {self.file} (row {deleted})" if deleted else f"not in {self.file}"
+        problem, column = f"{quote(key)} is {where}", self.owner_column
         if policy == "reject":
-            return [(self.owner_column, "XWK008", f"{problem}; the row is rejected.", True)]
-        return (
-            [(self.owner_column, "XWK009", f"{problem}, so what it stands for is left out.", False)]
-            if policy == "warn"
-            else []
-        )
+            return [(column, "XWK008", f"{problem}; the row is rejected.", key, True)]
+        if policy == "warn":
+            return [(column, "XWK009", f"{problem}, so what it stands for is left out.", key, False)]
+        return []
 
 
-class Child(Member):
+class ChildTable(JoinedTable):
     """A table with any number of rows for each row of the main one."""
 
     own_key: Key
     parent_key: Key
 
-    def load(self, database: sqlite3.Connection, pack: Callable[[Row], Packed]) -> None:
-        """Neighbouring rows of one key are stored together, as a marshalled list."""
-        self.store = Store(database)
-        self.store.fill(self._runs(pack))
+    def load(self, database: sqlite3.Connection, pack: Callable[[Row], Any]) -> None:
+        """Index the rows by key. Neighbouring rows of one key are stored together, as a marshalled list."""
+        self.index = KeyIndex(database)
+        self.index.fill(self._runs(pack))
 
-    def _runs(self, pack: Callable[[Row], Packed]) -> Iterator[tuple[str, int, bytes]]:
+    def _runs(self, pack: Callable[[Row], Any]) -> Iterator[tuple[str, int, bytes]]:
         run: list[Any] = []
-        run_key, own_key = "", self.own_key
+        run_key, last, own_key = "", 0, self.own_key
         for row in filter(self.is_live, self.rows()):
             key = own_key(row.cells)
             if run and (key != run_key or len(run) == _LONGEST_RUN):
-                yield run_key, run[0][0], marshal.dumps(run)
+                yield run_key, last, marshal.dumps(run)
                 run = []
             run.append(pack(row))
-            run_key = key
+            run_key, last = key, row.number
         if run:
-            yield run_key, run[0][0], marshal.dumps(run)
+            yield run_key, last, marshal.dumps(run)

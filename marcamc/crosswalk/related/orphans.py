@@ -8,41 +8,39 @@ from contextlib import closing
 
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.scratch import scratch_database
-from marcamc.crosswalk.related.joins import Child, Member, Store
+from marcamc.crosswalk.related.joins import ChildTable, JoinedTable, KeyIndex
 from marcamc.tables.account import READ, UNUSED, WRITTEN
 
 
-def report_strays(child: Child, main: Member, parents: Iterable[tuple[int, str]], log: Log) -> None:
+def report_orphans(
+    child: ChildTable, main: JoinedTable, parents: Iterable[tuple[int, str]], log: Log
+) -> None:
     """`parents` has the number and key of every row of the main table, deleted ones too."""
     with closing(scratch_database()) as database:
-        by_key, strays = Store(database), Store(database)
+        by_key, orphans = KeyIndex(database), KeyIndex(database)
         by_key.fill((key, number, number) for number, key in parents if key)
-        strays.fill(
+        orphans.fill(
             ("", number, marshal.dumps((key, not any(map(str.strip, cells)))))
-            for key, _, run in child.store.entries()
+            for key, _, run in child.index.entries()
             for number, cells, _, _ in marshal.loads(run)
             if child.ledger.states[number] == READ
         )
-        for _, number, stray in strays.entries():
-            key, empty = marshal.loads(stray)
+        for _, number, orphan in orphans.entries():
+            key, empty = marshal.loads(orphan)
             own_parents = by_key.get(key)
             if WRITTEN in map(main.ledger.state, own_parents):
                 child.ledger.states[number] = UNUSED
                 if not empty:
                     problem = f"no [[field]] takes this row, so the record for {quote(key)} is without it."
-                    log.add("XWK020", problem, file=child.file, location=f"row {number}")
+                    log.add("XWK020", problem, **child.place(number) | {"value": key})
                 continue
-            why = _why(key, own_parents, main)
-            log.add(
-                "XWK006",
-                f"{why}; the row {'holds nothing to publish, and ' if empty else ''}is rejected.",
-                file=child.file,
-                location=f"row {number}, column {child.keys[0]}",
-                severity="warning" if empty else None,
-            )
+            outcome = "holds nothing to publish, and is rejected" if empty else "is rejected"
+            details = child.place(number, child.keys[0]) | {"value": key}
+            message = f"{_why(key, own_parents, main)}; the row {outcome}."
+            log.add("XWK006", message, severity="warning" if empty else None, **details)
 
 
-def _why(key: str, parents: list[int], main: Member) -> str:
+def _why(key: str, parents: list[int], main: JoinedTable) -> str:
     if not parents:
         return f"no row of {main.file} has the key {quote(key)}" if key else "its key is empty"
     rejected = [number for number in parents if main.ledger.state(number)]

@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.options import Options
-from marcamc.core.outputs import Rejects
-from marcamc.core.record import RowId
 from marcamc.core.sections import Section
 from marcamc.core.source import Source
-from marcamc.formats.base import Reader
+from marcamc.formats.table.base import TableSetReader
 from marcamc.tables.registry import table_class
 
 if TYPE_CHECKING:
     from marcamc.crosswalk.loading import Crosswalk
-    from marcamc.crosswalk.related.database import Database
+    from marcamc.crosswalk.related.database import RelatedTables
     from marcamc.tables.base import Table
 
 
-class TableReader(Reader):
-    parallel = True
+class TableReader(TableSetReader):
+    table_set: RelatedTables | None = None
 
     @classmethod
     def detect_as(cls, source: Source, format: str) -> bool:
@@ -37,7 +35,6 @@ class TableReader(Reader):
         super().__init__(source, options)
         assert options.from_format
         self.format = options.from_format
-        self._database: Database | None = None
         self._crosswalk: Crosswalk | None = load(options.crosswalk) if options.crosswalk else None
         if self._crosswalk and not self._crosswalk.is_for_tables:
             self._crosswalk = None  # it is for the output, or for another input of the batch
@@ -63,38 +60,24 @@ class TableReader(Reader):
         self.companions += table.files
         return table
 
-    def frames(self) -> Iterator[Frame]:
-        from marcamc.crosswalk.related.database import Database
+    def join_tables(self) -> RelatedTables:
+        """Open the other tables, and check the crosswalk against them all."""
+        from marcamc.crosswalk.related.database import RelatedTables
 
         crosswalk = self._crosswalk
         if crosswalk is None:
             from marcamc.guess import keep_everything
 
             crosswalk = keep_everything(self.table, self.options, self.file_log)
-        self._database = Database(self.table, crosswalk, self._open_related, self.options, self.file_log)
-        return self._database.frames(self.log)
+        self.table_set = RelatedTables(self.table, crosswalk, self._open_related, self.options, self.file_log)
+        return self.table_set
+
+    def frames(self) -> Iterator[Frame]:
+        return self.join_tables().frames(self.log)
 
     def decoder(self) -> Decoder:
-        assert self._database
-        return self._database.assembler
-
-    def fraction_read(self) -> float | None:
-        return self._database.fraction_read() if self._database else None
-
-    def written(self, rows: list[RowId]) -> None:
-        assert self._database
-        self._database.written(rows)
-
-    def save_reject(self, raw: bytes, rejects: Rejects) -> None:
-        """Rejected rows are saved together, as a table, by `finish`."""
-
-    def finish(self, rejects: Rejects | None) -> None:
-        if self._database:
-            self.tables = self._database.finish(rejects)
-
-    def sources(self, samples: list[tuple[bytes, Sequence[RowId]]]) -> list[list[Section]]:
-        assert self._database
-        return self._database.show([rows for _, rows in samples], self.options.report_unpublished)
+        assert self.table_set
+        return self.table_set.assembler
 
     def describe(self) -> list[Section]:
         from marcamc.guess import describe_table
@@ -102,6 +85,5 @@ class TableReader(Reader):
         return describe_table(self.table, self.options)
 
     def close(self) -> None:
-        if self._database:
-            self._database.close()
+        super().close()
         self.table.close()
