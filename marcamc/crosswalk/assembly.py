@@ -114,8 +114,7 @@ class RecordAssembler:
         self.main = RowChecks(["source"], crosswalk.source, mapper.main, mistakes)
         self.children: list[tuple[str, str, RowChecks]] = []
         """Each child table's name, that name in lower case, and its checks."""
-        # A rule whose table is in doubt may be meant for any child.
-        in_doubt = bool(crosswalk.schema_faults) or any("each" in mistake.keys for mistake in mistakes.found)
+        in_doubt = mistakes.under("field")  # a faulty rule may be meant for any child
         for name in (child.name for child in children):
             key, keys = name.casefold(), ("child", name)
             if not (in_doubt or mistakes.under(*keys) or any(rule.child == key for rule in mapper.rules)):

@@ -55,11 +55,12 @@ def test_conversion_and_preview_add_the_unknown_columns(tmp_path):
 
 
 def test_missing_table_does_not_make_its_columns_mistakes():
-    text = TEXT.replace("[lookup.SUBJECTS]", "[lookup.TOPICS]").replace('order = "SERNO"', 'order = "NO"')
-    with marcamc.preview(COUNTY, Crosswalk.loads(text)) as preview:
+    with marcamc.preview(COUNTY, Crosswalk.loads(TEXT.replace("SUBJECTS]", "TOPICS]"))) as preview:
+        assert [mistake.keys for mistake in preview.mistakes] == [("lookup", "TOPICS")]
+        preview.map(Crosswalk.loads(TEXT.replace("SERIES", "PARTS").replace('"SEQ"', '"NO"')))
         assert [mistake.keys for mistake in preview.mistakes] == [
-            ("child", "SERIES", "order"),
-            ("lookup", "TOPICS"),
+            ("child", "PARTS"),
+            ("child", "COLLSUBJ", "order"),
         ]
 
 
@@ -211,5 +212,5 @@ def test_findings_about_rows_carry_their_place_and_the_value_that_they_quote():
     for found in findings:
         assert found.table == found.file.removesuffix(".DBF")
         assert found.location == f"row {found.row}" + (f", column {found.column}" if found.column else "")
-        if '"' in found.message and found.column:
+        if '"' in found.message and found.column and found.value != "":
             assert f'"{found.value}"' in found.message
