@@ -82,6 +82,8 @@ class TableReader(TableSetReader):
     def describe(self) -> list[Section]:
         from marcamc.guess import describe_table
 
+        if self._crosswalk and self._crosswalk.schema_faults:
+            self.join_tables()  # raises them, with the unknown columns
         return describe_table(self.table, self.options)
 
     def close(self) -> None:
