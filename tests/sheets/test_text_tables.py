@@ -219,3 +219,11 @@ def test_totals_and_repeated_headers_are_left_out_and_reported(read):
 def test_lone_last_cell_is_kept_with_a_warning(read):
     table = read("No,Title,Year,Feet\nA,Maps,1900,1\nB,Deeds,1901,2\nPrinted in May,,,\n")
     assert (table.numbers, table.codes) == ([2, 3, 4], ["SHT016"])
+
+
+@pytest.mark.parametrize("mark", [",", "||"])
+def test_long_and_padded_quoted_cells_are_read_whole(tmp_path, mark):
+    long = "word " * 40_000
+    (tmp_path / "a.csv").write_text(f'No,Note,Place\n A1, " x,\n""y"" ," ,"{long}"\n'.replace(",", mark))
+    (row,) = CsvTable(tmp_path / "a.csv", Options(separator=mark), Log()).rows()
+    assert row.cells == [" A1", f' x{mark}\n"y" {mark}', long]

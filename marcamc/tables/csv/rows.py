@@ -1,14 +1,16 @@
 """Cut lines of delimited text into cells, and tell what separates them.
 
-Python's `csv` will not do here: it lets one stray quotation mark swallow the rest of a file.
+Python's `csv` parses the sound rows. A line that it refuses is mended alone, so that one stray
+quotation mark cannot swallow the rest of a file.
 """
 
 from __future__ import annotations
 
+import csv
 import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from marcamc.core.text import MAX_LINE, Line
@@ -16,6 +18,8 @@ from marcamc.core.text import MAX_LINE, Line
 USUAL_SEPARATORS = "\t;,|"
 _RARE_SEPARATORS = "\x1f¦^~:"
 _INSIDE_QUOTES = re.compile(r'(?:[^"]++|"")*+')
+_STAND_IN = "\ud800"
+"""Given to `csv` for a separator that it cannot take. No decoded text holds a lone surrogate."""
 
 
 class Split(NamedTuple):
@@ -34,48 +38,46 @@ class Splitter:
         self._opening = re.compile(f'{blanks}"')
         self._closing = re.compile(f'"{blanks}(?:({mark})|\\Z)')
         self._loosely_quoted = re.compile(f'{blanks}"((?:\\\\"?+|[^\\\\])*?)"{blanks}(?:({mark})|\\Z)')
+        self._delimiter = separator if len(separator) == 1 and separator != "\n" else _STAND_IN
+        quoted = f'"{_INSIDE_QUOTES.pattern}"?'
+        self._padded = re.compile(f"(?:^|(?<={mark})){blanks}({quoted})(?:{blanks}(?={mark}|\\Z))?")
+        csv.field_size_limit(max(csv.field_size_limit(), 3 * MAX_LINE))
 
     def rows(self, lines: Iterable[Line]) -> Iterator[Split]:
-        source, ahead = iter(lines), deque[Line]()
-        separator, width = self.separator, 0
-        while line := (ahead.popleft() if ahead else next(source, None)):
+        source, ahead, width = iter(lines), deque[Line](), 0
+
+        def following() -> Line | None:
+            return ahead.popleft() if ahead else next(source, None)
+
+        while line := following():
             if '"' not in line.text:
-                row = Split(line.text.split(separator), [line])
+                row = Split(line.text.split(self.separator), [line])
             else:
-                taken = [line]
-                if (cells := self._quoted(taken, ahead, source)) is not None:
-                    row = Split(cells, taken)
-                else:
+                taken: list[Line] = []
+                texts = self._texts(chain([line], iter(following, None)), taken)
+                try:
+                    cells = next(csv.reader(texts, delimiter=self._delimiter, strict=True))
+                    row = Split([cell.replace(_STAND_IN, self.separator) for cell in cells], taken)
+                except csv.Error:
                     ahead.extendleft(reversed(taken[1:]))
                     row = self._mended(line, width)
             if not row.stray and len(row.cells) > 1:
                 width = len(row.cells)
             yield row
 
-    def _quoted(self, taken: list[Line], ahead: deque[Line], source: Iterator[Line]) -> list[str] | None:
-        """A row's cells by RFC 4180, or None if it is unsound. Lines that it runs on to join `taken`."""
-        text, place, size, cells = taken[0].text, 0, 0, list[str]()
-        while True:
-            if not (opening := self._opening.match(text, place)):
-                end = text.find(self.separator, place)
-                if end < 0:
-                    return [*cells, text[place:]]
-                cells.append(text[place:end])
-                place = end + len(self.separator)
-                continue
-            place, parts = opening.end(), []
-            while (inside := _INSIDE_QUOTES.match(text, place)) and inside.end() == len(text):
-                parts.append(inside[0])
-                if size > MAX_LINE or not (line := ahead.popleft() if ahead else next(source, None)):
-                    return None
-                taken.append(line)
-                text, place, size = line.text, 0, size + len(line.text) + 64
-            if not inside or not (closing := self._closing.match(text, inside.end())):
-                return None
-            cells.append("\n".join([*parts, inside[0]]).replace('""', '"'))
-            if not closing[1]:
-                return cells
-            place = closing.end()
+    def _texts(self, lines: Iterable[Line], taken: list[Line]) -> Iterator[str]:
+        """Feed one row's lines to `csv`, without blanks around quoted cells, and add each to `taken`."""
+        size = 0
+        for line in lines:
+            text = line.text
+            if ' "' in text or '" ' in text:
+                opening = '"' if taken else ""  # a later line starts inside a quoted cell
+                text = self._padded.sub(r"\1", opening + text).removeprefix(opening)
+            taken.append(line)
+            yield text.replace(self.separator, self._delimiter) + "\n"
+            size += len(text) + 64
+            if size > MAX_LINE:
+                return
 
     def _mended(self, line: Line, width: int) -> Split:
         """An unsound line, read by itself in the way that comes closest to the table's width."""
