@@ -1,12 +1,15 @@
 """`marcamc draft`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import marcamc
 from marcamc.cli.console import conclude
 from marcamc.cli.shared import Keywords, with_options
+from marcamc.core.diagnostics import plural
 from marcamc.tables.registry import TABLE_FORMATS
 
 _OF_TABLES = {name for format in TABLE_FORMATS for name in format.options}
@@ -37,9 +40,12 @@ def command(
     marcamc draft holdings.xlsx -o holdings.toml
     marcamc draft old-catalogue/ -o catalogue.toml
     """
-    from marcamc.commands.draft.command import draft
-    from marcamc.commands.start import start
-
-    with start("draft", options | {"force": force}) as run:
-        summary = draft(run, given, output)
-    conclude(run.report, summary)
+    to_file = output is not None and str(output) != "-"
+    draft = marcamc.draft(given, output if to_file else sys.stdout.buffer, force=force, **options)
+    joined = f", with {plural(len(draft.joined), 'other table')} joined" if draft.joined else ""
+    summary = (
+        f"{draft.table}: {len(draft.placed):,} of {plural(len(draft.columns), 'column')} placed{joined}."
+    )
+    if to_file:
+        summary += f" Read {output}, and then run:\n  {draft.command}"
+    conclude(draft.report, summary)

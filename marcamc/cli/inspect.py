@@ -1,9 +1,9 @@
 """`marcamc inspect`."""
 
-import unicodedata
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import marcamc
 from marcamc.cli.console import conclude, printable
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, Keywords, with_options
@@ -23,13 +23,10 @@ def command(inputs: InputsArgument, *, options: Keywords) -> None:
     marcamc inspect export.mrc
     marcamc inspect COLLECT.DBF
     """
-    from marcamc.commands.inspect import describe
-    from marcamc.commands.start import start
-
-    with showing_progress() as progress, start("inspect", options | {"progress": progress}) as run:
-        sections = list(describe(run, inputs))
-    print("\n\n".join("\n".join(_lines(section)) for section in sections), flush=True)
-    conclude(run.report)
+    with showing_progress() as progress:
+        inspection = marcamc.inspect(inputs, progress=progress, **options)
+    print("\n\n".join("\n".join(_lines(section)) for section in inspection.sections), flush=True)
+    conclude(inspection.report)
 
 
 def _lines(section: "Section") -> Iterator[str]:
@@ -43,24 +40,19 @@ def _lines(section: "Section") -> Iterator[str]:
 
 
 def _aligned(rows: list[list[str | int]]) -> Iterator[str]:
+    from rich.cells import cell_len
+
     texts = [[_shown(cell) for cell in row] for row in rows]
     count = max(map(len, rows), default=0)
-    widths = [max(_width(row[i]) for row in texts if i < len(row)) for i in range(count)]
+    widths = [max(cell_len(row[i]) for row in texts if i < len(row)) for i in range(count)]
     numeric = [any(isinstance(row[i], int) for row in rows if i < len(row)) for i in range(count)]
     for row in texts:
         cells = []
         for text, width, right in zip(row, widths, numeric, strict=False):
-            padding = " " * (width - _width(text))
+            padding = " " * (width - cell_len(text))
             cells.append(padding + text if right else text + padding)
         yield ("  " + "  ".join(cells)).rstrip()
 
 
 def _shown(cell: str | int) -> str:
     return f"{cell:,}" if isinstance(cell, int) else printable(cell).replace("\n", "\\n")
-
-
-def _width(text: str) -> int:
-    """Columns on a terminal: none for an accent, and two for an East Asian character."""
-    return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text
-    )

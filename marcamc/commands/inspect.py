@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
 
+from marcamc.commands.start import ReadOptions, start
 from marcamc.core.diagnostics import Log, Unreadable
 from marcamc.core.record import SUBFIELD, Record, is_control
+from marcamc.core.report import Report
 from marcamc.core.sections import Section
-from marcamc.core.source import Input, Source
+from marcamc.core.source import Source
 from marcamc.formats.base import Reader
 from marcamc.formats.marc.repair import is_unimarc
 from marcamc.formats.registry import Format
-from marcamc.pipeline.inputs import Inputs, as_list, expand, open_reader
+from marcamc.pipeline.inputs import Inputs, as_list, open_reader
 from marcamc.pipeline.run import Run
 
-_TABLES = ("dbase", "csv", "xlsx")
+if TYPE_CHECKING:
+    from marcamc.guess.describe import RelationSummary, TableSummary
 
 # Leader/06 and /07 in MARC 21.
 _TYPES = {
@@ -50,60 +54,105 @@ _OTHER_KINDS = {"z": "authority", "w": "classification", "q": "community informa
 )
 
 
-def describe(run: Run, inputs: Inputs) -> Iterator[Section]:
-    """The sections that describe each input, and then how the tables among them relate."""
-    named = as_list(inputs)
-    listed = expand(named, run.options)
-    run.protect(path for given in listed if (path := Source(given).path))
-    tables: list[Path] = []
-    for given in listed:
-        name = Source(given).name
-        try:
-            with open_reader(given, run.options) as (format, reader):
-                yield from _one(run, format, reader)
-                if format.name in _TABLES and reader.source.path:
-                    tables.append(reader.source.path)
-        except Unreadable as failure:
-            found = failure.diagnostic._replace(file=failure.diagnostic.file or name)
-            if listed == named and len(named) == 1 and not run.report.read:
-                failure.diagnostic = found
-                raise
-            if not _is_bystander(given, named, found.code):
-                run.report.append(found)
-            yield Section(name, {"Not read": found.message})
-    if len(tables) > 1:
-        from marcamc.guess import describe_relations
+@dataclass
+class InputSummary:
+    """One input. A fact that does not apply to it is None or empty."""
 
-        yield from describe_relations(tables, run.options)
+    name: str
+    format: str | None = None
+    """None if it could not be read."""
+    size: int | None = None
+    encoding: str | None = None
+    """The commonest, if its records have several."""
+    records: int | None = None
+    """Its sound records, or the rows of the table or sheet that `convert` would read."""
+    rejected: int = 0
+    tags: dict[str, int] = field(default_factory=dict)
+    """How many fields have each tag."""
+    tables: list[TableSummary] = field(default_factory=list)
+    """A plain table, or each sheet of a workbook."""
 
 
-def _is_bystander(given: Input, named: list[Input], code: str) -> bool:
-    """A folder may hold a letter or a picture beside its data, and that is no fault."""
-    return code in ("RUN002", "MRC019") and given not in named
+@dataclass
+class Inspection:
+    report: Report
+    inputs: list[InputSummary] = field(default_factory=list)
+    relations: list[RelationSummary] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+    """The same and more, worded for printing."""
 
 
-def _one(run: Run, format: Format, reader: Reader) -> list[Section]:
+def inspect(inputs: Inputs, **options: Unpack[ReadOptions]) -> Inspection:
+    """Describe each input, and then how the tables among them relate. Nothing is changed."""
+    with start("inspect", options) as run:
+        result, named = Inspection(run.report), as_list(inputs)
+        listed = run.listed(named)
+        tables: list[Path] = []
+        for given in listed:
+            try:
+                with open_reader(given, run.options) as (format, reader):
+                    _describe(run, format, reader, result)
+                    if format.is_table and reader.source.path:
+                        tables.append(reader.source.path)
+            except Unreadable as failure:
+                name = Source(given).name
+                found = failure.diagnostic = failure.diagnostic._replace(file=failure.diagnostic.file or name)
+                if listed == named and len(named) == 1 and not run.report.read:
+                    raise
+                # A folder may hold a letter or a picture beside its data, and that is no fault.
+                if given in named or found.code not in ("RUN002", "MRC019"):
+                    run.report.append(found)
+                result.inputs.append(InputSummary(name))
+                result.sections.append(Section(name, {"Not read": found.message}))
+        if len(tables) > 1:
+            from marcamc.guess import describe_relations
+
+            sections = describe_relations(tables, run.options)
+            result.sections += sections
+            result.relations += [relation for section in sections for relation in section.relations]
+    return result
+
+
+def _describe(run: Run, format: Format, reader: Reader, result: Inspection) -> None:
     source = reader.source
+    summary = InputSummary(source.name, format.name, source.size)
     facts = {"Format": f"{format.name} ({format.title})"}
     if source.size is not None:
         facts["Size"] = f"{source.size:,} bytes"
     sections = reader.describe()
     if sections is None:
-        return _as_marc(run, source, facts)
+        sections = _as_marc(run, source, summary)
+    else:
+        _as_tables(run, reader, sections, summary, result)
+    if not sections or sections[0].title != source.name:
+        sections = [Section(source.name), *sections]
+    sections[0].facts = facts | sections[0].facts
+    result.inputs.append(summary)
+    result.sections += sections
+
+
+def _as_tables(
+    run: Run, reader: Reader, sections: list[Section], summary: InputSummary, result: Inspection
+) -> None:
+    from marcamc.guess.describe import TablesSection
+
+    source = reader.source
     run.protect(reader.companions)
     run.report.files.append(
-        {"file": source.name, "path": source.path and str(source.path), "format": format.name}
+        {"file": source.name, "path": source.path and str(source.path), "format": summary.format}
         | dict.fromkeys(("read", "written", "rejected"), 0)
     )
     for found in (reader.file_findings, reader.log.take()):
         run.report.extend(d._replace(file=d.file or source.name) for d in found)
-    if sections and sections[0].title == source.name:
-        sections[0].facts = facts | sections[0].facts
-        return sections
-    return [Section(source.name, facts), *sections]
+    for section in sections:
+        if isinstance(section, TablesSection):
+            summary.tables += section.tables
+            result.relations += section.relations
+    if summary.tables:
+        summary.records, summary.encoding = summary.tables[0].rows, summary.tables[0].encoding
 
 
-def _as_marc(run: Run, source: Source, facts: dict[str, str]) -> list[Section]:
+def _as_marc(run: Run, source: Source, summary: InputSummary) -> list[Section]:
     report = run.report
     written, rejected = report.written, report.rejected
     before = {group: counts.copy() for group, counts in report.tallies.items()}
@@ -114,9 +163,11 @@ def _as_marc(run: Run, source: Source, facts: dict[str, str]) -> list[Section]:
     def tally(group: str) -> Counter[str]:
         return report.tallies.get(group, Counter()) - before.get(group, Counter())
 
-    facts["Records"] = f"{written:,}" + (f", and {rejected:,} that cannot be read" if rejected else "")
-    if encodings := tally("encodings").most_common():
-        facts["Encodings"] = ", ".join(f"{name} ({count:,})" for name, count in encodings)
+    summary.records, summary.rejected, summary.tags = written, rejected, dict(sorted(tally("fields").items()))
+    facts = {"Records": f"{written:,}" + (f", and {rejected:,} that cannot be read" if rejected else "")}
+    if encodings := dict(tally("encodings").most_common()):
+        summary.encoding = next(iter(encodings))
+        facts["Encodings"] = ", ".join(f"{name} ({count:,})" for name, count in encodings.items())
     sections = [Section(source.name, facts)]
     if written:
         kinds = [(kind[:2].replace(" ", "#"), count, kind[3:]) for kind, count in tally("kinds").items()]

@@ -10,9 +10,9 @@ from marcamc.crosswalk.compiler import bare_expression
 from marcamc.crosswalk.loading import Crosswalk
 from marcamc.crosswalk.syntax import Call, parse_template, quote_name
 from marcamc.guess import words
+from marcamc.guess.columns import guess_columns
 from marcamc.guess.fields import add_fields
-from marcamc.guess.findings import placeholder_sentence, report_guesses
-from marcamc.guess.guesses import guess_columns
+from marcamc.guess.findings import about, report_guesses, report_placeholders
 from marcamc.guess.plan import BLANKS, Field, Plan, literal
 from marcamc.guess.profile import profile_of
 from marcamc.tables.base import Table
@@ -36,12 +36,9 @@ def keep_everything(table: Table, options: Options, log: Log) -> Crosswalk:
             plan.add(f"541 0# $a{plan.cell(guess)}", guess)
     if private:
         names, verb = in_words([guess.name for guess in private]), "looks" if len(private) == 1 else "look"
-        log.add("DRF003", f"{names} {verb} private, and the records hold every column.", file=table.path.name)
-    for word, columns in profile.placeholders.items():
-        message = (
-            f"{placeholder_sentence(word, columns)}, so it is kept out of most fields and stays in a 990."
-        )
-        log.add("DRF006", message, file=table.path.name)
+        log.add("DRF003", f"{names} {verb} private, and the records hold every column.", **about(profile))
+    outcome = "so it is kept out of most fields and stays in a 990"
+    report_placeholders(log, profile, profile.placeholders, outcome)
 
     kept = [column for field in plan.fields for column in _kept_by(field)]
     for guess in guesses.all:

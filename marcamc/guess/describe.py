@@ -1,16 +1,19 @@
-"""What `inspect` shows of a table, and of the relations among several."""
+"""Describe a table, and the relations among several, for `inspect`: as data and as sections to print."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from marcamc.core.diagnostics import Log, in_words
 from marcamc.core.options import Options
 from marcamc.core.sections import Section
+from marcamc.guess.columns import guess_columns
 from marcamc.guess.findings import material_sentence
-from marcamc.guess.guesses import Guess, Guesses, guess_columns
+from marcamc.guess.guesses import Guess, Guesses
 from marcamc.guess.profile import Profile, profile_of
 from marcamc.guess.relations import find_relations, is_own_key, kind_of, main_table, profiles_in
 from marcamc.tables.base import Table
@@ -22,7 +25,48 @@ _FACTS = {
     "header_row": "Header row",
     "empty_rows": "Empty rows",
 }
-_KINDS = {"child": "child table", "link": "link table", "code": "code table"}
+
+
+class ColumnSummary(NamedTuple):
+    name: str
+    type: str
+    """`text`, `memo`, `number`, `date`, `logical` or `binary`."""
+    filled: int
+    distinct: int
+    """An estimate, in a large table."""
+    examples: list[str]
+    """Its commonest values, shortened. None are given for a private column."""
+    role: str | None
+    """The guessed role, such as `title`, or the field that it is named for, such as `650 $a`."""
+    private: bool
+
+
+class TableSummary(NamedTuple):
+    name: str
+    rows: int
+    deleted: int
+    encoding: str | None
+    columns: list[ColumnSummary]
+
+
+class RelationSummary(NamedTuple):
+    """`table.column` refers to `target.key`, which has the share `found` of its values."""
+
+    table: str
+    column: str
+    target: str
+    key: str
+    found: float
+    kind: str
+    """`child` or `link` says what `table` is, and `code` what `target` is."""
+
+
+@dataclass
+class TablesSection(Section):
+    """A section with the data that it shows."""
+
+    tables: Sequence[TableSummary] = ()
+    relations: Sequence[RelationSummary] = ()
 
 
 def describe_table(table: Table, options: Options) -> list[Section]:
@@ -32,12 +76,12 @@ def describe_table(table: Table, options: Options) -> list[Section]:
         profiles += profiles_in(table.path, options, Log(), but=table.facts["sheet"])
     sections = [_section(profile) for profile in profiles]
     sections[0].title = table.path.name
-    return sections + (_relations(profiles, within=True) if len(profiles) > 1 else [])
+    return [*sections, *_relations(profiles, within=True)]
 
 
-def describe_relations(paths: Sequence[Path], options: Options) -> list[Section]:
+def describe_relations(paths: Sequence[Path], options: Options) -> list[TablesSection]:
     profiles = [profile for path in paths for profile in profiles_in(path, options, Log())]
-    return _relations(profiles, within=False) if len(profiles) > 1 else []
+    return _relations(profiles, within=False)
 
 
 def _section(profile: Profile) -> Section:
@@ -47,7 +91,7 @@ def _section(profile: Profile) -> Section:
         facts["Deleted rows"] = f"{profile.deleted:,}"
     if "encoding" in table.facts:
         reason = table.facts.get("encoding_reason")
-        facts["Code page"] = table.facts["encoding"] + f" ({reason})" * bool(reason)
+        facts["Code page"] = table.facts["encoding"] + (f" ({reason})" if reason else "")
     facts |= {title: str(table.facts[name]) for name, title in _FACTS.items() if table.facts.get(name)}
     if hidden := table.facts.get("hidden_columns"):
         facts["Hidden columns"] = in_words(hidden)
@@ -66,7 +110,9 @@ def _section(profile: Profile) -> Section:
         )
     headings = ["column", "type", "filled", "", "distinct", "looks like", "sample values"]
     rows = [_row(profile, guess) for guess in guesses.all]
-    return Section(profile.title, facts, headings, rows)
+    columns = [_summary(guess) for guess in guesses.all]
+    summary = TableSummary(profile.name, profile.rows, profile.deleted, table.facts.get("encoding"), columns)
+    return TablesSection(profile.title, facts, headings, rows, tables=[summary])
 
 
 def _keys(guesses: Guesses) -> str:
@@ -82,45 +128,51 @@ def _keys(guesses: Guesses) -> str:
         for count, what in ((repeats, "repeated"), (profile.rows - column.filled, "empty"))
         if count
     ]
-    return column.name + f" ({', '.join(slips)})" * bool(slips)
+    return f"{column.name} ({', '.join(slips)})" if slips else column.name
+
+
+def _summary(guess: Guess) -> ColumnSummary:
+    column = guess.column
+    examples = column.examples(3 if column.mean_length < 20 else 2, 30) or list(column.blanks)[:3]
+    role = guess.role.name if guess.role else guess.about or None
+    distinct = min(column.keys.distinct, column.filled)
+    shown = [] if guess.private else examples
+    return ColumnSummary(column.name, column.column.kind, column.filled, distinct, shown, role, guess.private)
 
 
 def _row(profile: Profile, guess: Guess) -> list[str | int]:
-    column = guess.column
-    kind = " ".join(map(str, filter(None, column.column[1:])))
+    column, summary = guess.column, _summary(guess)
+    kind = f"{summary.type} {column.column.width or ''}".rstrip()
     share = f"{column.filled * 100 // profile.rows}%".rjust(4) if profile.rows else ""
-    distinct = (
-        f"about {min(column.keys.distinct, column.filled):,}" if column.keys.level else column.keys.distinct
-    )
-    samples = " | ".join(column.examples(3 if column.mean_length < 20 else 2, 30) or list(column.blanks)[:3])
+    distinct = f"about {summary.distinct:,}" if column.keys.level else summary.distinct
     about = "private" if guess.private else re.sub("^(?:the|an?) ", "", guess.about)
-    return [
-        column.name,
-        kind,
-        column.filled,
-        share,
-        distinct,
-        about,
-        "(not shown)" if guess.private and samples else samples,
-    ]
+    samples = "(not shown)" if guess.private and column.filled else " | ".join(summary.examples)
+    return [column.name, kind, column.filled, share, distinct, about, samples]
 
 
-def _relations(profiles: list[Profile], *, within: bool) -> list[Section]:
+def _relations(profiles: list[Profile], *, within: bool) -> list[TablesSection]:
     """`within` includes those among one workbook's sheets."""
+    if len(profiles) < 2:
+        return []
     relations = find_relations(profiles)
-    main = main_table(profiles, relations)
+    found = [
+        RelationSummary(
+            r.table.name, r.column.name, r.target.name, r.key.name, r.found, kind_of(r, relations)
+        )
+        for r in relations
+        if within or r.table.table.path != r.target.table.path
+    ]
     rows = [
         [
-            f"{relation.table.name}.{relation.column.name}",
-            f"{relation.target.name}.{relation.key.name}",
+            f"{relation.table}.{relation.column}",
+            f"{relation.target}.{relation.key}",
             f"{int(relation.found * 100)}%".rjust(5),
-            f"{(relation.target if kind == 'code' else relation.table).name} is a {_KINDS[kind]}",
+            f"{relation.target if relation.kind == 'code' else relation.table} is a {relation.kind} table",
         ]
-        for relation in relations
-        if (kind := kind_of(relation, relations))
-        and (within or relation.table.table.path != relation.target.table.path)
+        for relation in found
     ]
-    facts = {"Main table": main.title} | (
-        {} if rows else {"Relations": "none found" + " between the files" * (not within)}
-    )
-    return [Section("Likely relations", facts, ["column", "refers to", "found", ""], rows)]
+    facts = {"Main table": main_table(profiles, relations).title}
+    if not found:
+        facts["Relations"] = "none found" if within else "none found between the files"
+    headings = ["column", "refers to", "found", ""]
+    return [TablesSection("Likely relations", facts, headings, rows, relations=found)]

@@ -127,10 +127,8 @@ class _MainFields:
         return ("", []) if date.tagged else (plan.expression(date), [date])
 
     def _title(self, dates: tuple[str, list[Guess]]) -> None:
-        plan, tagged = (
-            self._plan,
-            [g for (tag, _), group in self._tagged.items() if tag == "245" for g in group],
-        )
+        plan = self._plan
+        tagged = [g for (tag, _), group in self._tagged.items() if tag == "245" for g in group]
         used = {
             code: self._first(role)
             for code, role in (("k", "form"), ("b", "subtitle"), ("c", "responsibility"))
@@ -141,22 +139,24 @@ class _MainFields:
         parts["a"] = f"{{{quote_name(title.name)}|default:{UNTITLED}}}" if title else UNTITLED
         guesses = [title, *used.values()]
         if self._archival and dates[0] and "f" not in parts:
-            has_bulk = "g" not in parts and any(split_bulk(value)[1] for value in dates[1][0].column.sample)
-            parts["f"] = f"{{{dates[0]}{'|inclusive' * has_bulk}}}"
-            guesses += dates[1]
-            bulk, end = self._first("bulk"), self._first("bulk_end")
-            if has_bulk:
-                parts["g"] = f"{{{dates[0]}|bulk}}"
-            elif bulk and "g" not in parts:
-                span = plan.cell(bulk, f"through:{quote_name(end.name)}" if end else "")
-                parts["g"] = (
-                    span if bulk.column.share(lambda v: "bulk" in v.lower()) > 0.5 else f"(bulk {span})"
-                )
-                guesses += [bulk, end]
+            guesses += self._title_dates(parts, *dates)
         order = sorted(parts, key=lambda code: "anphbkfgsc".find(code) % 11)
         note = "" if title else "No column reads like a title. Name one here."
         template = f"245 {_indicators('245', tagged)} " + " ".join(f"${code}{parts[code]}" for code in order)
         plan.add(template, *guesses, note=note, always=not title)
+
+    def _title_dates(self, parts: dict[str, str], dates: str, columns: list[Guess]) -> list[Guess | None]:
+        """Add $f and $g to the parts of a 245. Returns the columns that they come from."""
+        if "g" not in parts and any(split_bulk(value)[1] for value in columns[0].column.sample):
+            parts["f"], parts["g"] = f"{{{dates}|inclusive}}", f"{{{dates}|bulk}}"
+            return [*columns]
+        parts["f"] = f"{{{dates}}}"
+        bulk, end = self._first("bulk"), self._first("bulk_end")
+        if not bulk or "g" in parts:
+            return [*columns]
+        span = self._plan.cell(bulk, f"through:{quote_name(end.name)}" if end else "")
+        parts["g"] = span if bulk.column.share(lambda v: "bulk" in v.lower()) > 0.5 else f"(bulk {span})"
+        return [*columns, bulk, end]
 
     def _publication(self, dates: tuple[str, list[Guess]]) -> None:
         plan, place, publisher = self._plan, self._first("publication_place"), self._first("publisher")
@@ -168,7 +168,7 @@ class _MainFields:
             made = self._guesses.material == "pictures" and not publisher
             plan.add(f"264 #{0 if made else 1} {' '.join(filter(None, parts))}", *guesses)
         if edition := self._first("edition"):
-            label = "Edition " * (edition.column.share(str.isdecimal) == 1)
+            label = "Edition " if edition.column.share(str.isdecimal) == 1 else ""
             plan.add(f"250 ## $a{label}{plan.cell(edition)}", edition)
 
     def _names(self) -> None:

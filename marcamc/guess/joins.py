@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from marcamc.guess import privacy, values, words
+from marcamc.guess.columns import guess_columns
 from marcamc.guess.fields import add_simple
-from marcamc.guess.guesses import Guess, Guesses, guess_columns
+from marcamc.guess.guesses import Guess, Guesses
 from marcamc.guess.headings import Names, add_headings, kinds_of
 from marcamc.guess.plan import Plan
 from marcamc.guess.profile import Profile

@@ -4,14 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal
 
 from marcamc.guess import values, words
-
-if TYPE_CHECKING:
-    from marcamc.guess.guesses import Guesses
-
-Material = Literal["archives", "books", "articles", "pictures"]
+from marcamc.guess.guesses import Guesses, Material
 
 _BOOK_ROLES = ("isbn", "issn", "publisher", "publication_place", "edition", "pages", "dewey", "udc")
 _BOOK_TAGS = ("020", "250", "260", "264", "490")
@@ -20,7 +15,7 @@ _ARCHIVAL_TAGS = ("351", "506", "545", "555")
 
 
 def material_of(guesses: Guesses) -> tuple[Material, list[str]]:
-    """What the rows describe, and the evidence. A strong sign is listed twice. Archives win a tie."""
+    """Guess the kind of material, with the evidence. A strong sign is listed twice. Archives win a tie."""
 
     def share(test: Callable[[str], object], *roles: str) -> float:
         return max((guess.column.share(test) for guess in guesses.of(*roles)), default=0)

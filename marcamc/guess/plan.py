@@ -77,7 +77,7 @@ class Plan:
     def uses(self, guess: Guess) -> list[str]:
         """The tags that a column goes to."""
         found = (t[:3] for field in self.fields if guess in field.guesses for t in field.templates)
-        return sorted({*found, *["008"] * (guess in self.coded)})
+        return sorted({*found, "008"} if guess in self.coded else set(found))
 
 
 def literal(text: str) -> str:
@@ -89,4 +89,5 @@ def split_at(marks: Iterable[str]) -> list[str]:
     """The transforms that cut a cell at these marks."""
     listed = [mark for mark in marks if mark != "\n"]
     arguments = "" if listed == [";"] else ":" + ",".join(map(quote_name, listed))
-    return ["lines"] * ("\n" in marks) + [f"split{arguments}"] * bool(listed)
+    calls = ["lines"] if "\n" in marks else []
+    return [*calls, f"split{arguments}"] if listed else calls

@@ -65,7 +65,7 @@ def marks_rows(column: ColumnProfile, rows: int) -> bool:
 def by_hiding(column: ColumnProfile, table: Table, roles: Sequence[words.Role]) -> str:
     """People hide a column of numbers or dates to save room, but one of notes to keep it from sight."""
     is_hidden = column.name in table.facts.get("hidden_columns", ())
-    return "the workbook hides it" * (is_hidden and all(role.values == "text" for role in roles))
+    return "the workbook hides it" if is_hidden and all(role.values == "text" for role in roles) else ""
 
 
 def by_values(column: ColumnProfile, roles: Sequence[words.Role]) -> str:

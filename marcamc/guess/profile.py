@@ -1,4 +1,4 @@
-"""What a table's columns hold, learnt in one pass and in bounded memory."""
+"""Statistics and samples of a table's columns, gathered in one pass and in bounded memory."""
 
 from __future__ import annotations
 
@@ -122,7 +122,7 @@ class Profile:
     """Each word that stands for an empty cell, and the columns that have it."""
 
     describes: int | None = None
-    """Kept here by `relations`, once it has worked that out."""
+    """Cache for `relations._describes`."""
 
     @property
     def name(self) -> str:
@@ -131,7 +131,7 @@ class Profile:
     @property
     def title(self) -> str:
         """The file's name, and the sheet's if it has sheets."""
-        return self.table.path.name + f", sheet {self.name}" * ("sheet" in self.table.facts)
+        return self.table.path.name + (f", sheet {self.name}" if "sheet" in self.table.facts else "")
 
     def fullness(self, column: ColumnProfile) -> float:
         """The share of rows with a real value."""
@@ -167,7 +167,7 @@ def profile_of(table: Table, *, include_deleted: bool = False, limit: int | None
             profile.first_rows += [[cell.strip()[:_LONGEST] for cell in cells] for cells in live]
         for column, cells in zip(profile.columns, zip(*live, strict=True), strict=False):
             _add(column, cells)
-    _find_placeholders(profile)
+    _take_out_blanks(profile, _find_placeholders(profile))
     return profile
 
 
@@ -181,7 +181,7 @@ def _add(column: ColumnProfile, cells: tuple[str, ...]) -> None:
         column.at_width += sum(len(cell) >= width for cell in cells)
 
 
-def _find_placeholders(profile: Profile) -> None:
+def _find_placeholders(profile: Profile) -> list[str]:
     """A placeholder is a listed word, or one odd word that fills columns of unlike kinds."""
     holders: dict[str, list[ColumnProfile]] = {}
     for column in profile.columns:
@@ -189,11 +189,15 @@ def _find_placeholders(profile: Profile) -> None:
             is_odd_word = times > 1 and len(value) <= 20 and not any(map(str.isdigit, value))
             if is_odd_word or _is_listed(value):
                 holders.setdefault(value, []).append(column)
-    found = [
+    return [
         value
         for value, columns in holders.items()
         if _is_listed(value) or _fills_unlike_columns(value, columns)
     ]
+
+
+def _take_out_blanks(profile: Profile, found: list[str]) -> None:
+    """Move these placeholders, and zeros, from each column's `sample` to its `blanks`."""
     for column in profile.columns:
         pieces = {piece for value in column.sample if "|" in value for piece in value.split("|")}
         column.packed_blanks = sorted(piece for piece in pieces if _is_listed(piece))

@@ -13,7 +13,8 @@ from marcamc.core.diagnostics import Log, Unreadable
 from marcamc.core.options import Options
 from marcamc.core.source import Source
 from marcamc.guess import privacy, values, words
-from marcamc.guess.guesses import Guesses, guess_columns
+from marcamc.guess.columns import guess_columns
+from marcamc.guess.guesses import Guesses
 from marcamc.guess.profile import ColumnProfile, Profile, profile_of
 from marcamc.tables.registry import detect_table, open_table, table_class
 

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from marcamc.cataloguing.names import is_direct
 from marcamc.cataloguing.numbers import isbn
 from marcamc.guess import values, words
+from marcamc.guess.guesses import Guess, Guesses
 from marcamc.guess.profile import ColumnProfile, Profile
-
-if TYPE_CHECKING:
-    from marcamc.guess.guesses import Guess, Guesses
 
 
 def guess_by_values(guesses: Guesses) -> None:
@@ -137,7 +134,5 @@ def _find_title(guesses: Guesses) -> None:
     candidates = guesses.open() + guesses.of("summary", "host", "series", "journal", "other_title")
     best = max(candidates, key=likeness, default=None)
     if best and likeness(best) > 0.45:
-        best.role, best.reason = (
-            words.roles()["title"],
-            "no column is named as a title, and this one reads most like one",
-        )
+        best.role = words.roles()["title"]
+        best.reason = "no column is named as a title, and this one reads most like one"

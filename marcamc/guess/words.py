@@ -216,7 +216,12 @@ def matches(column: str, prefix: str = "") -> list[Match]:
         found += [Match(name, QUALIFIED) for rest in _unqualified(words) for name in _exactly(rest)]
         if not is_known:
             found += _shortened(words, cut=len(column) == _DBASE_NAME and " " not in column)
-    if not found and spellings:  # both shortened and qualified, as `AUTHNAME` is
+    return found or _loose_matches(bare, spellings)
+
+
+def _loose_matches(bare: str, spellings: list[Words]) -> list[Match]:
+    found: list[Match] = []
+    if spellings:  # both shortened and qualified, as `AUTHNAME` is
         rests = [rest for rest in _unqualified(spellings[0]) if 3 < len("".join(rest)) < 6]
         found += [
             m._replace(closeness=QUALIFIED - 0.05) for rest in rests for m in _shortened(rest, cut=False)

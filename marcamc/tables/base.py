@@ -1,9 +1,10 @@
-"""What the crosswalk engine needs of a table."""
+"""The interface that every kind of table gives the crosswalk engine."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -21,7 +22,8 @@ class Column(NamedTuple):
     """How many characters it can hold, if the table has such a limit."""
 
 
-class Problem(NamedTuple):
+@dataclass(frozen=True)
+class Problem:
     """Something wrong with a row or one of its cells."""
 
     column: int | None
@@ -30,6 +32,14 @@ class Problem(NamedTuple):
     message: str
     unusable: bool = False
     """For a cell: it is not a value of its type, and holds the raw text. For a row: it must be rejected."""
+    value: str | None = None
+    """The text that the message quotes, whole."""
+    problem: str | None = None
+    """The message without that text."""
+
+    def __iter__(self) -> Iterator[Any]:
+        """Unpack as `column, code, message, unusable`."""
+        return iter((self.column, self.code, self.message, self.unusable))
 
 
 class Row(NamedTuple):

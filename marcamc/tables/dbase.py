@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -10,7 +11,7 @@ import dbase_bridge
 from dbase_bridge import Fault, Kind
 from dbase_bridge.codepages import DRIVER_CODE_PAGES, extends_ascii
 from dbase_bridge.table import companion_name
-from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, quote
+from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, entry, quote
 from marcamc.core.options import Options
 from marcamc.core.outputs import Rejects
 from marcamc.core.source import Source
@@ -81,19 +82,30 @@ class DbaseTable(Table):
             "encoding": table.encoding,
             "encoding_reason": _REASONS[table.encoding_from],
         }
+        note = partial(log.add, file=path.name, table=self.name)
         for fault in table.faults:
-            log.add(CODES[fault.kind], fault.message, file=path.name)
+            code = CODES[fault.kind]
+            if fault.kind is Kind.TABLE_LOOKS_WRONG:  # it quotes words that the fault does not give apart
+                note(code, fault.message, value=fault.message, problem=f"{entry(code).title}.")
+            else:
+                note(code, fault.message)
         if table.guess:
             message = describe_guess(table.guess)
             if declared := DRIVER_CODE_PAGES.get(table.header.driver):
                 message += f" The header says {declared}, which does not fit the text."
-            log.add("DBF020" if table.guess.sure else "DBF021", message, file=path.name)
+            code = "DBF020" if table.guess.sure else "DBF021"
+            problem = f"the text is read as {table.encoding}."
+            note(code, message, value=table.guess.example, problem=problem)
 
     def rows(self) -> Iterator[Row]:
         new = tuple.__new__
         try:
             for row in self.dbf.tuples():
-                yield Row(*row[:3], [_problem(fault) for fault in row[3]]) if row[3] else new(Row, row)
+                number, cells, deleted, faults = row
+                if faults:
+                    yield Row(number, cells, deleted, [_problem(fault, cells) for fault in faults])
+                else:
+                    yield new(Row, row)
         except OSError as error:
             problem = f"cannot be read to its end: {error.strerror or error}."
             raise Unreadable("RUN001", problem, file=self.path.name) from None
@@ -113,5 +125,9 @@ class DbaseTable(Table):
         self.dbf.close()
 
 
-def _problem(fault: Fault) -> Problem:
-    return Problem(fault.column, CODES[fault.kind], fault.message, fault.unusable)
+def _problem(fault: Fault, cells: list[str]) -> Problem:
+    code = CODES[fault.kind]
+    if fault.column is None:
+        return Problem(None, code, fault.message, fault.unusable)
+    title = f"{entry(code).title}."
+    return Problem(fault.column, code, fault.message, fault.unusable, cells[fault.column], title)

@@ -1,14 +1,15 @@
-"""What text tables and workbooks share: a grid of cells, with a header somewhere near its top."""
+"""The base of text tables and workbooks: a grid of cells, with a header somewhere near its top."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice, zip_longest
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
-from marcamc.core.diagnostics import Log, Unreadable, plural, quote
+from marcamc.core.diagnostics import Details, Log, Unreadable, plural, quote
 from marcamc.core.options import Options
 from marcamc.core.scratch import Spool
 from marcamc.tables.base import Column, Problem, Row, Table
@@ -31,6 +32,25 @@ class GridRow(NamedTuple):
     problems: Sequence[Problem] = ()
 
 
+class RowCount:
+    """A count of rows, which prints as `row 4` or as `12 rows (4, 9, 11, 12, 20 …)`."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._first: list[int] = []
+
+    def add(self, number: int) -> None:
+        self.count += 1
+        if self.count <= 5:
+            self._first.append(number)
+
+    def __str__(self) -> str:
+        if self.count == 1:
+            return f"row {self._first[0]}"
+        more = " …" if self.count > 5 else ""
+        return f"{plural(self.count, 'row')} ({', '.join(map(str, self._first))}{more})"
+
+
 class Sheet(Table):
     """Reads the file once, into a spool, since any row may bring a column that the header lacks."""
 
@@ -46,8 +66,18 @@ class Sheet(Table):
         self._hidden: set[int] = set()
         """The places of the columns that a workbook hides."""
 
-    def _note(self, code: str, message: str, row: int | None = None) -> None:
-        self._log.add(code, message, file=self.path.name, location=f"row {row}" if row else None)
+    def _note(self, code: str, message: str, row: int | None = None, /, **details: Unpack[Details]) -> None:
+        details |= {"file": self.path.name, "table": self.name}
+        if row:
+            details |= {"row": row, "location": f"row {row}"}
+        self._log.add(code, message, **details)
+
+    def _note_cells(
+        self, code: str, wording: str, row: int, cells: Sequence[str], noun: str = "the row"
+    ) -> None:
+        """Report cells, quoted at the wording's `{}`. The finding's `problem` has `noun` there."""
+        text = joined(cells)
+        self._note(code, wording.format(quote(text)), row, value=text, problem=wording.format(noun))
 
     def _load(self, grid: Iterable[GridRow]) -> None:
         rows = iter(grid)
@@ -85,17 +115,19 @@ class Sheet(Table):
             return
         first, *others = [cell.strip() for cell in held.cells if cell.strip()] or [""]
         if _TOTAL.fullmatch(first) and all(map(_VALUE.fullmatch, others)):
-            self._note("SHT015", f"{shown(held.cells)} is a total, and is not read as a record.", held.number)
+            self._note_cells("SHT015", "{} is a total, and is not read as a record.", held.number, held.cells)
             return
         if not others and len(header) > 3 and len(self._grid) > 1:
-            message = f"the last row holds only {quote(first)}, and is read as a record all the same."
-            self._note("SHT016", message, held.number)
+            wording = "the last row holds only {}, and is read as a record all the same."
+            self._note_cells("SHT016", wording, held.number, [first], "one cell")
         yield held
 
     def _refuse_width(self, columns: int, row: int) -> None:
         if columns > MAX_COLUMNS:
             problem = f"the sheet has more columns than the limit of {MAX_COLUMNS:,}."
-            raise Unreadable("RUN009", problem, file=self.path.name, location=f"row {row}")
+            raise Unreadable(
+                "RUN009", problem, file=self.path.name, location=f"row {row}", table=self.name, row=row
+            )
 
     def _take_header(self, top: list[GridRow], rest: Iterator[GridRow]) -> list[str]:
         """The header's cells. It and the rows above it are taken out of `top`."""
@@ -114,28 +146,30 @@ class Sheet(Table):
             index = find_header([row.cells for row in top], [row.number for row in top])
             for upper in (index, index - 1):
                 if 0 <= upper < len(top) - 2 and (names := _two_tiers(*top[upper : upper + 2])):
-                    message = f"this row and the next are read as one header: {shown(names)}."
-                    self._note("SHT017", message, top[upper].number)
+                    wording = "this row and the next are read as one header: {}."
+                    self._note_cells("SHT017", wording, top[upper].number, names, "their names are joined")
                     top[upper : upper + 2], index = [top[upper + 1]._replace(cells=names)], upper
                     break
         self._report_titles(top[:index])
         del top[:index]
         if not wanted and is_data(top[0].cells, [row.cells for row in top[1:]]):
-            message = (
-                f"{shown(top[0].cells)} looks like data and not like column names, so it is read as a row, "
+            wording = (
+                "{} looks like data and not like column names, so it is read as a row, "
                 "and the columns are called by their letters."
             )
-            self._note("SHT011", message, top[0].number)
+            self._note_cells("SHT011", wording, top[0].number, top[0].cells)
             return []
         self.header_row, cells, problems = top.pop(0)
         for problem in problems:
-            self._note(problem.code, problem.message, self.header_row)
+            self._note(
+                problem.code, problem.message, self.header_row, value=problem.value, problem=problem.problem
+            )
         return cells
 
     def _report_titles(self, rows: list[GridRow]) -> None:
         for row in rows:
-            message = f"{shown(row.cells)} stands above the column names, and is not read as a record."
-            self._note("SHT010", message, row.number)
+            wording = "{} stands above the column names, and is not read as a record."
+            self._note_cells("SHT010", wording, row.number, row.cells)
 
     def _named(self, header: list[str]) -> list[Column]:
         given = [_one_line(header[place]) if place < len(header) else "" for place in self._places]
@@ -149,7 +183,7 @@ class Sheet(Table):
             if unique != name and header:
                 fault = f"repeats the name {quote(name)}" if name else "has values but no name"
                 message = f"column {column_letters(place)} {fault}, and is called {quote(unique)}."
-                self._note("SHT013" if name else "SHT012", message, self.header_row)
+                self._note("SHT013" if name else "SHT012", message, self.header_row, column=unique)
             taken.add(unique.casefold())
             columns.append(Column(unique))
             if place in self._hidden:
@@ -170,7 +204,7 @@ class Sheet(Table):
                 problems = [
                     problem
                     if problem.column is None
-                    else problem._replace(column=index_of.get(problem.column))
+                    else replace(problem, column=index_of.get(problem.column))
                     for problem in problems
                 ]
             yield Row(
@@ -191,15 +225,9 @@ def column_letters(place: int) -> str:
     return (column_letters(more - 1) if more else "") + chr(ord("A") + last)
 
 
-def shown(cells: Sequence[str]) -> str:
-    return quote(" | ".join(" ".join(cell.split()) for cell in cells if cell.strip()))
-
-
-def some_rows(numbers: Sequence[int], count: int) -> str:
-    """`row 4`, or `12 rows (4, 9, 11 …)`."""
-    if count == 1:
-        return f"row {numbers[0]}"
-    return f"{plural(count, 'row')} ({', '.join(map(str, numbers[:5]))}{' …' if count > 5 else ''})"
+def joined(cells: Sequence[str]) -> str:
+    """The filled cells on one line, for a message."""
+    return " | ".join(" ".join(cell.split()) for cell in cells if cell.strip())
 
 
 def is_label(cell: str) -> bool:

@@ -3,8 +3,6 @@ import csv
 import pytest
 
 import marcamc
-from marcamc.commands.draft.command import draft
-from marcamc.commands.start import start
 from tests.support import lines
 
 
@@ -14,8 +12,7 @@ def drafted(tmp_path):
 
     def drafted(path, **options):
         crosswalk = tmp_path / "draft.toml"
-        with start("draft", options) as run:
-            draft(run, str(path), crosswalk)
+        marcamc.draft(path, crosswalk, **options)
         return crosswalk.read_text("utf-8"), list(marcamc.read(path, crosswalk=crosswalk, jobs=1))
 
     return drafted

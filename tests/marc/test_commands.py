@@ -8,7 +8,6 @@ import pytest
 
 import marcamc
 from marcamc.commands.diff import Totals, compare, shown
-from marcamc.commands.inspect import describe
 from marcamc.commands.start import start
 from tests.marc.helpers import PAPERS, titled
 from tests.support import record, run
@@ -94,8 +93,7 @@ def test_the_exit_status_tells_same_from_different_from_unreadable(tmp_path):
 
 
 def test_inspect_counts_encodings_kinds_tags_and_subfields():
-    with start("inspect", {}) as running:
-        sections = list(describe(running, [PAPERS, PAPERS.with_name("papers-marc8.mrc")]))
+    sections = marcamc.inspect([PAPERS, PAPERS.with_name("papers-marc8.mrc")]).sections
     assert [section.facts["Encodings"] for section in sections[::3]] == ["UTF-8 (3)", "MARC-8 (3)"]
     for kinds, fields in sections[1:3], sections[4:6]:
         assert [row[:2] for row in kinds.rows] == [("pc", 2), ("kc", 1)]

@@ -150,11 +150,6 @@ def test_shared_strings_past_the_memory_allowance_agree_with_openpyxl(monkeypatc
     ("name", "content", "words"),
     [
         ("old.xls", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "Excel 97-2003"),
-        (
-            "o.ods",
-            b"PK\3\4" + bytes(26) + b"mimetypeapplication/vnd.oasis.opendocument.spreadsheet",
-            r"\(.ods\)",
-        ),
         ("cut.xlsx", b"PK\3\4" + bytes(90), "cut short"),
     ],
 )

@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Unpack
 
 from marcamc.commands.draft.text import DraftText, is_untouched
+from marcamc.commands.start import ReadOptions, start
 from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, in_words, plural
 from marcamc.core.documents import SIZE_LIMIT
 from marcamc.core.options import Options
-from marcamc.core.outputs import is_standard_output
-from marcamc.core.source import Source
+from marcamc.core.outputs import Output, is_standard_output
+from marcamc.core.report import Report
+from marcamc.core.source import Input, Source
+from marcamc.crosswalk.loading import Crosswalk, loads
 from marcamc.formats.table.readers import TableReader
 from marcamc.guess import privacy
+from marcamc.guess.columns import guess_columns
 from marcamc.guess.fields import UNTITLED, add_fields
-from marcamc.guess.findings import doubt_header, placeholder_sentence
-from marcamc.guess.guesses import Guesses, guess_columns
+from marcamc.guess.findings import about, doubt_header, report_placeholders
+from marcamc.guess.guesses import Guesses
 from marcamc.guess.joins import Joins
 from marcamc.guess.material import material_of
 from marcamc.guess.plan import Plan
@@ -32,19 +40,55 @@ NEIGHBOUR_BYTES, NEIGHBOUR_RATIO = 50_000_000, 20
 """Together they may have that many bytes, or that many times its size."""
 
 
-def draft(run: Run, given: str, output: Path | None) -> str:
-    """Write the crosswalk. Returns a sentence that sums it up."""
-    options = run.options
-    profiles, main = _read(run, given)
-    run.protect(path for profile in profiles for path in profile.table.files)
-    stream = run.outputs.file(output)
-    if output and not is_standard_output(output) and not options.force:
-        _refuse_edited(output)
+@dataclass
+class Draft:
+    report: Report
+    text: str
+    """The crosswalk as TOML, with the reason for each guess."""
+    command: str
+    """The command line that converts with it."""
+    table: str
+    """The main table's file, and its sheet if it has one."""
+    columns: list[str]
+    placed: list[str]
+    """Those of the main table's `columns` that go into the records."""
+    left_out: list[str]
+    """The columns that are not published. One of a joined table is `TABLE.COLUMN`."""
+    joined: list[str]
+    """The names of the other tables that it uses."""
+
+    @cached_property
+    def crosswalk(self) -> Crosswalk:
+        return loads(self.text, "the draft")
+
+
+def draft(
+    source: Input, output: Output = None, *, force: bool = False, **options: Unpack[ReadOptions]
+) -> Draft:
+    """Draft a crosswalk for a table, a workbook or a folder of tables, and write it to `output` if given.
+
+    A file that has been edited is replaced only with `force`.
+    """
+    with start("draft", {**options, "force": force}) as run:
+        profiles, main = _read(run, source)
+        run.protect(path for profile in profiles for path in profile.table.files)
+        path = run.output_path(output)
+        stream = None if output is None else run.outputs.file(path)
+        if path and not is_standard_output(path) and not force:
+            _refuse_edited(path)
+        result = _draft(run, profiles, main, _command(source, path))
+        if stream is not None:
+            stream.write(result.text.encode())
+            stream.flush()
+    return result
+
+
+def _draft(run: Run, profiles: list[Profile], main: Profile | None, command: str) -> Draft:
     relations = find_relations(profiles)
     was_chosen, main = main is None, main or main_table(profiles, relations)
     guesses = guess_columns(main)
 
-    plan = Plan([word for profile in profiles for word in profile.placeholders], _source(main, options))
+    plan = Plan([word for profile in profiles for word in profile.placeholders], _source(main, run.options))
     joins = Joins(plan, guesses, relations)
     joins.add_code_tables()
     guesses.material, guesses.evidence = material_of(guesses)
@@ -57,30 +101,25 @@ def draft(run: Run, given: str, output: Path | None) -> str:
     # A folder's other files are worth a word only if the folder was asked for, or they are related.
     others = [p for p in profiles if was_chosen or p.table.path == main.table.path or p in joins.left]
     text = DraftText(plan, guesses, joins, others)
-    command = _command(given, output)
-    stream.write(text.text(command).encode())
-    stream.flush()
     _report(run.log, text, joins, guesses)
-    placed = [guess for guess in guesses.all if plan.uses(guess) and not guess.table]
-    tables = f", with {plural(len(joins.joins), 'other table')} joined" if joins.joins else ""
-    summary = f"{main.title}: {len(placed):,} of {plural(len(main.columns), 'column')} placed{tables}."
-    return summary if is_standard_output(output) else f"{summary} Read {output}, and then run:\n  {command}"
+    return Draft(
+        run.report,
+        text.text(command),
+        command,
+        main.title,
+        columns=[column.name for column in main.columns],
+        placed=[guess.name for guess in guesses.all if plan.uses(guess) and not guess.table],
+        left_out=list(map(text.name, text.unpublished())),
+        joined=[join.guesses.profile.name for join in joins.joins],
+    )
 
 
-def _read(run: Run, given: str) -> tuple[list[Profile], Profile | None]:
+def _read(run: Run, given: Input) -> tuple[list[Profile], Profile | None]:
     """The profiles of all the tables in question, and that of the main one if the user named it."""
     (named,) = as_list(given)
     options, path = run.options, Source(named).path
     if path and path.is_dir():
-        if options.sheet or options.separator or options.header_row:
-            problem = "--sheet, --separator and --header-row are for one table. Name it, and not its folder."
-            raise MarcamcError("RUN003", problem)
-        profiles = [profile for file in _tables_in(path) for profile in profiles_in(file, options, run.log)]
-        if not profiles:
-            raise Unreadable(
-                "DRF010", "is a folder with no dBASE table, CSV file or workbook in it.", file=str(path)
-            )
-        return profiles, None
+        return _read_folder(run, path), None
     with open_reader(named, options) as (format, reader):
         if not isinstance(reader, TableReader):
             raise Unreadable(
@@ -95,6 +134,19 @@ def _read(run: Run, given: str) -> tuple[list[Profile], Profile | None]:
         others = list(profiles_in(path, options, Log(), but=sheet))
         return [main, *others], main if options.sheet or options.header_row or not others else None
     return [main, *(p for file in sorted(_neighbours(path)) for p in profiles_in(file, options, Log()))], main
+
+
+def _read_folder(run: Run, folder: Path) -> list[Profile]:
+    options = run.options
+    if options.sheet or options.separator or options.header_row:
+        problem = "--sheet, --separator and --header-row are for one table. Name it, and not its folder."
+        raise MarcamcError("RUN003", problem)
+    profiles = [profile for file in _tables_in(folder) for profile in profiles_in(file, options, run.log)]
+    if not profiles:
+        raise Unreadable(
+            "DRF010", f"is a folder with no table in it ({', '.join(SUFFIXES)}).", file=str(folder)
+        )
+    return profiles
 
 
 def _neighbours(path: Path) -> Iterator[Path]:
@@ -135,24 +187,22 @@ def _source(main: Profile, options: Options) -> dict[str, object]:
     return source | {key: main.table.facts[key] for key in ["sheet"] if key in main.table.facts}
 
 
-def _command(given: str, output: Path | None) -> str:
+def _command(source: Input, output: Path | None) -> str:
     def spelt(path: object) -> str:
         return f'"{path}"' if re.search(r"[^\w./\\:-]", str(path)) else str(path)
 
+    given = os.fspath(source) if isinstance(source, str | os.PathLike) else Source(source).name
     crosswalk = "THIS-FILE.toml" if is_standard_output(output) else spelt(output)
     return f"marcamc convert {spelt(given)} --crosswalk {crosswalk} -o records.xml --report report.html"
 
 
 def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:
     """The draft itself explains each field, so only what it joins and leaves out is reported."""
-    file, left = main.profile.table.path.name, text.unpublished()
-    for word, columns in main.placeholders.items():
-        log.add("DRF006", f"{placeholder_sentence(word, columns)}, and is left out.", file=file)
+    table, left = about(main.profile), text.unpublished()
+    report_placeholders(log, main.profile, main.placeholders, "and is left out")
     for join in joins.joins:
         log.add(
-            "DRF007",
-            f"the table {join.guesses.profile.name} is {join.reason}",
-            file=join.guesses.profile.table.path.name,
+            "DRF007", f"the table {join.guesses.profile.name} is {join.reason}", **about(join.guesses.profile)
         )
     for what, names in (
         ("columns that look private", [text.name(g) for g in left if g.private and g.column.filled]),
@@ -163,18 +213,22 @@ def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:
         ("tables that are not joined", [profile.title for profile in text.tables_left()]),
     ):
         if names:
-            log.add("DRF008", f"the draft leaves out {what}: {in_words(names)}.", file=file)
+            log.add("DRF008", f"the draft leaves out {what}: {in_words(names)}.", **table)
     if twins := [p.title for p in text.tables_left() if p.rows and are_twins(p, main.profile)]:
-        log.add("DRF013", f"the same columns are in {in_words(twins)}, whose rows are left out.", file=file)
+        log.add("DRF013", f"the same columns are in {in_words(twins)}, whose rows are left out.", **table)
     doubt_header(log, main)
     _report_rows(log, main)
 
 
 def _report_rows(log: Log, main: Guesses) -> None:
     """A draft leaves out no row, even one that is only a heading or is marked as private."""
-    file, title = main.profile.table.path.name, main.first("title")
+    table, title = about(main.profile), main.first("title")
     if untitled := main.profile.rows - (title.column.filled if title else 0):
-        log.add("DRF005", f"{plural(untitled, 'row')} without a title will be called {UNTITLED}.", file=file)
+        log.add("DRF005", f"{plural(untitled, 'row')} without a title will be called {UNTITLED}.", **table)
     for column in main.profile.columns:
         if privacy.marks_rows(column, main.profile.rows):
-            log.add("DRF012", f"{column.name} seems to say which rows may be published.", file=file)
+            log.add(
+                "DRF012",
+                f"{column.name} seems to say which rows may be published.",
+                **(table | {"column": column.name}),
+            )

@@ -82,6 +82,11 @@ def _sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def _code_calls(guess: Guess, label: str) -> str:
+    is_list = any(";" in value for value in guess.column.sample)
+    return f"|split|code:{label}" if is_list else f"|code:{label}"
+
+
 class DraftText:
     def __init__(self, plan: Plan, main: Guesses, joins: Joins, others: Sequence[Profile]) -> None:
         self._plan, self._main, self._joins, self._others = plan, main, joins, others
@@ -149,7 +154,8 @@ class DraftText:
                 self._explained.add(guess)
                 yield from _comment(f"{self.name(guess)} is taken for {guess.about}: {guess.reason}.")
                 yield from self._samples(guess)
-        yield from _comment(field.note or "The others after the first." * (field.spec.get("rows") == "rest"))
+        is_rest = field.spec.get("rows") == "rest"
+        yield from _comment(field.note or ("The others after the first." if is_rest else ""))
 
     def _table_of(self, guess: Guess) -> Profile:
         return next(table.profile for table in self._tables if guess.column in table.profile.columns)
@@ -163,7 +169,7 @@ class DraftText:
         fill = f"{column.filled:,} of {plural(rows, 'row')}"
         if column.blanks and column.sample:
             real = self._table_of(guess).fullness(column) * rows / column.filled
-            fill += f" ({1 - real:.0%} of them placeholders or zeros)" * (real < 0.9)
+            fill += f" ({1 - real:.0%} of them placeholders or zeros)" if real < 0.9 else ""
         count = 3 if column.mean_length < 24 else 2
         shown = column.examples(count, (_WIDTH - len(fill) - 6) // count - 4) or column.blanks
         lines = _comment(f"{fill}: " + ", ".join(f'"{value}"' for value in shown), "  ")
@@ -229,10 +235,8 @@ class DraftText:
             template = "541 0# $a{}" if words.is_listed(guess.column.name, "donors") else template
         elif role and values.are_codes(guess.column) and len(guess.column.sample) <= 20:
             label = re.sub(r"\W+", "_", self.name(guess).lower(), flags=re.ASCII) + "_codes"
-            codes = dict.fromkeys(
-                code.strip().upper() for value in guess.column.sample for code in value.split(";")
-            )
-            name += "|split" * any(";" in value for value in guess.column.sample) + f"|code:{label}"
+            codes = {code.strip().upper() for value in guess.column.sample for code in value.split(";")}
+            name += _code_calls(guess, label)
             meanings = {code: f"what {code} means" for code in sorted(codes)}
             code_list = list(_table(f"[codes.{label}]", {"values": meanings}))
         spec = {"marc": f"{{{name}}}".join(template.rsplit("{}", 1))}

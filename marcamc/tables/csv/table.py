@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import chain
@@ -15,30 +16,18 @@ from marcamc.core.outputs import Rejects
 from marcamc.core.source import HEAD_SIZE, Source
 from marcamc.core.spreadsheet import as_text
 from marcamc.tables.base import Problem
-from marcamc.tables.csv.rows import Split, Splitter, best_layout, layout
-from marcamc.tables.sheet import GridRow, Sheet, find_header, is_label, some_rows
+from marcamc.tables.csv.rows import Layout, Split, Splitter, best_layout, layout
+from marcamc.tables.sheet import GridRow, RowCount, Sheet, find_header, is_label
 
 _NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", " ": "space", ":": "colon"}
 _SEPARATORS = {name: mark for mark, name in _NAMES.items()} | {"\\t": "\t", "pipe": "|"}
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _BINARY = re.compile("[\0-\x08\x0e-\x19]")
+_STRAY = "the quotation marks in a cell do not pair up, and are read as text."
 _OWN_SUFFIXES = (".csv", ".tsv", ".tab")
 # Many programs export text under the name .xls, so that Excel will open it.
-_OPEN_SUFFIXES = (
-    "",
-    ".txt",
-    ".text",
-    ".dat",
-    ".data",
-    ".asc",
-    ".psv",
-    ".xls",
-    ".out",
-    ".exp",
-    ".bak",
-    ".tmp",
-)
+_OPEN_SUFFIXES = re.compile(r"|\.(?:txt|text|dat|data|asc|psv|xls|out|exp|bak|tmp)")
 _OTHER_FORMAT = re.compile(
     r"""\s*(?: <[?!a-zA-Z] | \{\s*["\\}] | \[\s*[{\["\]] | %PDF | \#! | @\w+\s*[{<\w] | =(?:LDR|\d{3})\ \ \S
              | \d{5}[a-z ]{3}[a-z #]{2}22\d{5} | \d{9}\ \w{3}..\ L\  )""",
@@ -49,7 +38,7 @@ _OTHER_FORMAT = re.compile(
 def looks_like_csv(source: Source) -> bool:
     """The last resort of detection. A file that is not named as a table must be a very regular one."""
     named = source.suffix in _OWN_SUFFIXES
-    if not named and source.suffix not in _OPEN_SUFFIXES:
+    if not named and not _OPEN_SUFFIXES.fullmatch(source.suffix):
         return False
     head = text.head_text(source).rstrip("\0")
     if not head.strip() or _is_binary(head) or _OTHER_FORMAT.match(head):
@@ -61,6 +50,11 @@ def looks_like_csv(source: Source) -> bool:
     found = best_layout(head)
     if found is None:
         return named and _is_heading(head.strip().partition("\n")[0])
+    return _has_header(found, named)
+
+
+def _has_header(found: Layout, named: bool) -> bool:
+    """Whether a row of names stands over rows of its own width. A file `named` as a table needs less."""
     start = find_header(found.rows, range(len(found.rows)))
     header, *body = found.rows[start:]
     even = sum(len(row) == len(header) for row in body)
@@ -151,7 +145,7 @@ class CsvTable(Sheet):
             problems = []
             if stray:
                 message = f"the quotation marks in {quote(stray, 50)} do not pair up, and are read as text."
-                problems.append(Problem(None, "SHT020", message))
+                problems.append(Problem(None, "SHT020", message, value=stray, problem=_STRAY))
             elif len(lines) > 1 and self._hides_rows(cells, lines):
                 message = (
                     f"a quoted cell runs from line {lines[0].number} to line {lines[-1].number}, and each of "
@@ -180,14 +174,12 @@ class CsvTable(Sheet):
 
     def _report_short_rows(self) -> None:
         width = sum(place < self._header_width for place in self._places)
-        first: list[int] = []
-        count = 0
+        short = RowCount()
         for number, cells, _ in self._grid:
             if len(cells) < width:
-                count += 1
-                first += [number] * (count <= 5)
-        if count:
-            message = f"the header has {width} cells, but there are fewer in {some_rows(first, count)}"
+                short.add(number)
+        if short.count:
+            message = f"the header has {width} cells, but there are fewer in {short}"
             self._note("SHT023", f"{message}; the last ones are read as empty.")
 
     def save(self, numbers: Iterable[int], rejects: Rejects, *, beside: bool) -> None:
@@ -195,15 +187,9 @@ class CsvTable(Sheet):
         wanted = iter(numbers)
         following = next(wanted, None)
         stream.write(self._sep_line)
-        for number, split in enumerate(self._splits(Log(_Unheard())), 1):
+        # The findings of this second reading have been reported, and are dropped.
+        for number, split in enumerate(self._splits(Log(deque(maxlen=0))), 1):
             if number <= self.header_row or number == following:
                 stream.writelines(line.raw for line in split.lines)
             if number == following:
                 following = next(wanted, None)
-
-
-class _Unheard:
-    """A log's sink for a second reading, whose findings have been reported."""
-
-    def append(self, _: object) -> None:
-        pass

@@ -45,7 +45,7 @@ def general(stored: str) -> str:
 
 @lru_cache(maxsize=1024)
 def display(code: str, date1904: bool = False) -> Display:
-    """What shows a stored number in this format. It raises ValueError for text that is no number."""
+    """Compile a number format into a function of the stored number. That may raise ValueError."""
     sections: list[list[str]] = [[]]
     for token in _TOKEN.findall(code[:255]):
         sections.append([]) if token == ";" else sections[-1].append(token)
@@ -63,7 +63,7 @@ def display(code: str, date1904: bool = False) -> Display:
             raise ValueError(stored)
         if number < 0 and len(sections) > 1 and any(token in _DIGITS for token in sections[1]):
             return _number(-number, sections[1]).strip()
-        return "-" * (number < 0) + _number(abs(number), first).strip()
+        return ("-" if number < 0 else "") + _number(abs(number), first).strip()
 
     return general if [token.lower() for token in first] == ["general"] else show
 
@@ -132,16 +132,14 @@ def _date(stored: str, tokens: list[str], date1904: bool) -> str:
     except OverflowError:
         return general(stored)
     kinds = [token.lower() for token in tokens]
-    locale = next((kind for kind in kinds if kind.startswith("[$-")), "[$-9]")[3:-1]
+    locale = _locale(kinds)
     if locale in ("f800", "x-sysdate"):  # the reader's own long date
         return when.date().isoformat()
-    language = int(locale, 16) & 0xFF if re.fullmatch("[0-9a-f]+", locale) else _LANGUAGES.get(locale[:2], 9)
-    month = _MONTHS.get(language, _MONTHS[9]).split()[when.month - 1]
-    hour = (when.hour % 12 or 12) if "am/pm" in kinds or "a/p" in kinds else when.hour
-    units = [
-        (i, kind.strip("[]")[0]) for i, kind in enumerate(kinds) if re.fullmatch(r"\[?([ymdhs])\1*\]?", kind)
-    ]
-    shown = list(map(_literal, tokens))
+    month = _month_names(locale)[when.month - 1]
+    hour = (when.hour % 12 or 12) if {"am/pm", "a/p"} & set(kinds) else when.hour
+    units = _date_units(kinds)
+    half_day = "AM" if when.hour < 12 else "PM"
+    shown = [half_day if token.lower() in ("am/pm", "a/p") else _literal(token) for token in tokens]
     for rank, (index, unit) in enumerate(units):
         size, neighbours = len(kinds[index]), [u for _, u in units[max(rank - 1, 0) : rank + 2]]
         if kinds[index][0] == "[":
@@ -149,15 +147,32 @@ def _date(stored: str, tokens: list[str], date1904: bool) -> str:
         elif unit == "y":  # always in full: `Mar-50` would lose its century
             shown[index] = f"{when.year:04}"
         elif size > 2 and unit in "md":
-            name = month if unit == "m" else _DAYS[when.weekday()]
+            name = {"m": month, "d": _DAYS[when.weekday()]}[unit]
             shown[index] = name if size > 3 or name in ("juin", "juillet") else name[:3]
         else:
-            minutes = unit == "m" and (neighbours[0] == "h" or neighbours[-1] == "s")
+            minutes = neighbours[0] == "h" or neighbours[-1] == "s"
             values = {"m": when.minute if minutes else when.month, "d": when.day, "h": hour, "s": when.second}
             shown[index] = str(values[unit]).zfill(min(size, 2))
-    for index, kind in enumerate(kinds):
-        if kind in ("am/pm", "a/p"):
-            shown[index] = "AM" if when.hour < 12 else "PM"
     text = "".join(shown).strip()
-    # Programs write a plain date with a format that has a time, and midnight then means nothing.
-    return re.sub(r"[ T]+0?0:00(?::00)?$", "", text) if any(unit == "d" for _, unit in units) else text
+    return without_midnight(text) if "d" in dict(units).values() else text
+
+
+def without_midnight(date: str) -> str:
+    """Programs write a plain date with a format that has a time, and midnight then means nothing."""
+    return re.sub(r"[ T]+0?0:00(?::00)?$", "", date)
+
+
+def _date_units(kinds: list[str]) -> list[tuple[int, str]]:
+    """The place and the letter of each token that stands for a part of a date or time."""
+    return [
+        (i, kind.strip("[]")[0]) for i, kind in enumerate(kinds) if re.fullmatch(r"\[?([ymdhs])\1*\]?", kind)
+    ]
+
+
+def _locale(kinds: list[str]) -> str:
+    return next((kind for kind in kinds if kind.startswith("[$-")), "[$-9]")[3:-1]
+
+
+def _month_names(locale: str) -> list[str]:
+    language = int(locale, 16) & 0xFF if re.fullmatch("[0-9a-f]+", locale) else _LANGUAGES.get(locale[:2], 9)
+    return _MONTHS.get(language, _MONTHS[9]).split()

@@ -9,44 +9,19 @@ from __future__ import annotations
 import posixpath
 import re
 import tempfile
-import zipfile
-import zlib
 from array import array
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
-
-from lxml import etree
 
 from marcamc.core.diagnostics import Unreadable, quote
+from marcamc.tables.archive import Archive, Element, local
 from marcamc.tables.base import Problem
+from marcamc.tables.workbook import Tab, error_cell, unsaved_formula
 from marcamc.tables.xlsx.number_formats import BUILT_IN, Display, display, general
 
-BOMB_SIZE = 20_000_000
-BOMB_RATIO = 200
-"""A workbook that unpacks to more than that size is refused if it is also this many times its own."""
-MAX_SMALL_PART = 50_000_000
-"""Bytes in a part that is read whole, such as the styles."""
 _STRINGS_IN_MEMORY = 1 << 23
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, etree.XMLSyntaxError, KeyError, ValueError, IndexError)
-
-Element = Any
-
-
-class Tab(NamedTuple):
-    """One sheet of a workbook."""
-
-    name: str
-    part: str
-    hidden: bool
-
-
-def local(element: Element) -> str:
-    """A tag without its namespace, which differs between the strict and the usual kind of workbook."""
-    return str(element.tag).rpartition("}")[2]
 
 
 @cache
@@ -101,48 +76,19 @@ class Strings:
         self._file.close()
 
 
-class Package:
-    """An open workbook. Use it in a `with`, which turns any sign of damage into one clear failure."""
-
+class Package(Archive):
     def __init__(self, path: Path) -> None:
-        self._path = path
+        super().__init__(path)
         self._strings = Strings()
         self._displays: dict[str, Display] = {}
-        self._zip: zipfile.ZipFile | None = None
+        self.tabs: list[Tab] = []
 
-    def __enter__(self) -> Package:
-        try:
-            self._open()
-        except BaseException as error:
-            self.__exit__(None, error, None)
-            raise
-        return self
-
-    def __exit__(self, kind: object, error: BaseException | None, _: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         self._strings.close()
-        if self._zip:
-            self._zip.close()
-        if isinstance(error, (*_DAMAGE, RuntimeError, OSError)) and not isinstance(error, BrokenPipeError):
-            if isinstance(error, OSError) and error.strerror and self._zip is None:
-                raise Unreadable(
-                    "RUN001", f"cannot be opened: {error.strerror}.", file=str(self._path)
-                ) from None
-            why = "it is cut short, or is no workbook" if self._zip is None else str(error).strip("'\".")
-            raise Unreadable(
-                "SHT003", f"cannot be read as a workbook: {why}.", file=self._path.name
-            ) from None
+        super().__exit__(kind, error, traceback)
 
     def _open(self) -> None:
-        self._zip = zipfile.ZipFile(self._path)
-        self._parts = {info.filename.replace("\\", "/").lower(): info for info in self._zip.infolist()}
-        size = sum(info.file_size for name, info in self._parts.items() if "/media/" not in name)
-        packed = sum(info.compress_size for name, info in self._parts.items() if "/media/" not in name)
-        if size > BOMB_SIZE and size > BOMB_RATIO * min(packed, self._path.stat().st_size):
-            problem = (
-                f"it unpacks to {size // 10**6:,} MB, more than {BOMB_RATIO} times its own size, which is "
-                "past the limit for a workbook. If it is sound, save the sheet as CSV."
-            )
-            raise Unreadable("RUN009", problem, file=self._path.name)
+        super()._open()
         main = next(
             (part for kind, part in self.related("").values() if kind == "officeDocument"), "xl/workbook.xml"
         )
@@ -151,7 +97,6 @@ class Package:
         book, self._related = self.whole(main), self.related(main)
         if local(book) != "workbook":
             raise ValueError("it is an Office document of another kind")
-        self.tabs = []
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             kind, part = self._related.get(relation_of(sheet), ("", ""))
             if kind == "worksheet":
@@ -159,32 +104,8 @@ class Package:
         properties = book.find("{*}workbookPr")
         self._date1904 = properties is not None and properties.get("date1904") in ("1", "true")
 
-    def _info(self, part: str) -> zipfile.ZipInfo:
-        if part.lower() not in self._parts:
-            raise ValueError(f"it lacks the part {part}")
-        return self._parts[part.lower()]
-
-    def whole(self, part: str) -> Element:
-        assert self._zip
-        if self._info(part).file_size > MAX_SMALL_PART:
-            problem = f"its part {part} is larger than the limit of {MAX_SMALL_PART // 10**6} MB."
-            raise Unreadable("RUN009", problem, file=self._path.name)
-        parser = etree.XMLParser(resolve_entities=False, no_network=True)
-        return etree.fromstring(self._zip.read(self._info(part)), parser)
-
-    def elements(self, part: str, *names: str) -> Iterator[Element]:
-        """The elements of these names in a large part. Each is thrown away once it has been used."""
-        assert self._zip
-        with self._zip.open(self._info(part)) as stream:
-            tags = [f"{{*}}{name}" for name in names]
-            for _, element in etree.iterparse(stream, tag=tags, resolve_entities=False, no_network=True):
-                yield element
-                element.clear()
-                while element.getprevious() is not None:
-                    del element.getparent()[0]
-
     def related(self, part: str) -> dict[str, tuple[str, str]]:
-        """What a part refers to: the kind and the part, or the outside address, for each relation's id."""
+        """List a part's relations: the kind and the part, or the outside address, for each id."""
         folder, name = posixpath.split(part)
         listing, found = posixpath.join(folder, "_rels", f"{name}.rels"), {}
         for relation in self.elements(listing, "Relationship") if listing.lower() in self._parts else ():
@@ -199,7 +120,7 @@ class Package:
         return next((part for part in parts if part.lower() in self._parts), None)
 
     def load_strings_and_styles(self) -> None:
-        """What `cells` needs."""
+        """Load the shared strings and number formats, which `cells` needs."""
         if part := self._part_of_kind("sharedStrings"):
             for item in self.elements(part, "si"):
                 self._strings.append(text_of(item))
@@ -239,9 +160,7 @@ class Package:
         if not stored:
             if formula is None or kind == "str":
                 return ""
-            problems.append(
-                Problem(place, "SHT031", f"the formula {quote(formula, 50)} has no saved value.", True)
-            )
+            problems.append(unsaved_formula(place, formula))
             return formula
         if kind == "s":
             return self._strings[int(stored)]
@@ -253,7 +172,7 @@ class Package:
         elif kind == "d":
             return re.sub(r"T00:00(:00(\.0+)?)?Z?$", "", stored).replace("T", " ")
         elif kind == "e":
-            problems.append(Problem(place, "SHT032", f"the cell shows Excel's error {stored}.", True))
+            problems.append(error_cell(place, stored, "Excel's"))
         return unescaped(stored)
 
 
