@@ -98,7 +98,7 @@ def in_memo_file(column: Descriptor) -> bool:
 
 
 def reading(column: Descriptor) -> tuple[Holds, Callable[[bytes], str] | None]:
-    """What a column holds, and what gives a cell's text. That is None for text and memos."""
+    """A column's kind of content, and the function that gives a cell's text (None for text and memos)."""
     if in_memo_file(column):
         return "memo" if column.type == "M" else "binary", None
     match column.type, column.width:

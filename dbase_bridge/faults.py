@@ -1,4 +1,4 @@
-"""What can be wrong with a table: faults that reading survives, and errors that it does not."""
+"""Faults in a table, which reading survives, and errors, which it does not."""
 
 from __future__ import annotations
 

@@ -23,7 +23,7 @@ class _Candidate(NamedTuple):
     """The evidence it needs before it is preferred to the commonest code pages."""
     languages: Sequence[str]
     twin: str | None = None
-    """What the same office used on its other machines: Windows for DOS, and DOS for Windows."""
+    """The code page of the same office's other machines: Windows for DOS, and DOS for Windows."""
 
 
 _CANDIDATES = {
@@ -74,7 +74,7 @@ _HEADER_WORTH, _DEFAULT_HEADER_WORTH = 20.0, 8.0
 _NOISE = 11.0
 """The cost for each byte above which no reading is text."""
 _CLEARLY, _CLEARLY_IN_A_MIX = 14.0, 3.0
-"""What one row must gain in another code page: less once others have shown that there is a mix."""
+"""The score that a row must gain in another code page: less once others have shown that there is a mix."""
 
 _ASCII = bytes(range(128))
 _HIGH = bytes(range(128, 256))

@@ -65,7 +65,7 @@ IDEOGRAPHS = {
 }  # fmt: skip
 LANGUAGES = (*LATIN, *ALPHABETS, *IDEOGRAPHS)
 _SMALL = {"Icelandic": 5.0, "Estonian": 2.0, "Catalan": 1.0}
-"""What a language with few speakers costs, so that one odd letter does not choose it."""
+"""The penalty for a language with few speakers, so that one odd letter does not choose it."""
 
 # Signs, by the shape that stands for them below: their cost, and where they may stand.
 _SIGNS = {
@@ -158,7 +158,7 @@ def _sign_misfit(after_letter: bool, shape: str, before_letter: bool, after_figu
 
 @cache
 def _letter_costs(language: str) -> dict[str, float]:
-    """What each letter costs in a language. Any catalogue has some foreign names."""
+    """The cost of each letter in a language. Any catalogue has some foreign names."""
     costs = dict.fromkeys("".join(ALPHABETS.values()), 13.0) | dict.fromkeys("".join(LATIN.values()), 13.5)
     costs |= {letter: 8.0 + log2(rank) for rank, letter in enumerate(LATIN["Western names"], 1)}
     if language in LATIN:

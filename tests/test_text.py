@@ -1,4 +1,6 @@
 import io
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given
@@ -58,6 +60,43 @@ def test_a_guess_is_reported_as_sure_or_not_and_utf8_needs_none():
 
 def test_the_first_accent_may_be_far_in():
     assert texts(b"plain\n" * 60_000 + "Düsseldorf, Köln".encode("cp437"))[-1] == "Düsseldorf, Köln"
+
+
+def test_a_late_accent_in_a_pipe_is_judged_with_the_text_after_it(tmp_path):
+    plain = "plain\n" * 60_000
+    (tmp_path / "in").write_bytes(f"{plain}я\n{plain}Письма и дневники\n".encode("cp866"))
+    copy = "import sys; sys.stdout.buffer.write(open(sys.argv[1], 'rb').read())"
+    with (
+        subprocess.Popen([sys.executable, "-c", copy, tmp_path / "in"], stdout=subprocess.PIPE) as pipe,
+        Source(pipe.stdout) as source,
+    ):
+        found = [line.text for line in text.lines(source, None, Log()) if line.text != "plain"]
+    assert found == ["я", "Письма и дневники"]
+
+
+@pytest.mark.parametrize("encoding", ["cp866", "koi8-r", "utf-8", "utf-16", "utf-32-be"])
+def test_detection_lines_and_samples_agree_on_the_encoding(encoding):
+    with Source(io.BytesIO("Письма и дневники\r\nСемейный архив".encode(encoding))) as source:
+        assert text.head_text(source) == "Письма и дневники\nСемейный архив"
+        _, last = text.lines(source, None, Log())
+        assert text.sample_text(source, last.raw) == last.text == "Семейный архив"
+
+
+@pytest.mark.parametrize("data", [b"a\0\n\0\x00\xd8b\0\n\0c\0", b"a\0\n\0b\0\n\0c\0d"])
+def test_damaged_utf16_keeps_its_bytes_and_its_lines(data):
+    lines, found = read(data, "utf-16")
+    assert b"".join(line.raw for line in lines) == data
+    assert [line.raw[-2:] for line in lines[:2]] == [b"\n\0", b"\n\0"]
+    assert [code for code, _ in found] == ["RUN011"]
+
+
+def test_a_finding_that_shows_text_says_the_same_without_it():
+    log = Log()
+    with Source(io.BytesIO("Письма и дневники\n".encode("cp866"))) as source:
+        list(text.lines(source, None, log))
+    [guess] = log.entries
+    assert guess.value in ("Письма", "дневники")
+    assert guess.problem == "the text is read as cp866."
 
 
 def test_a_line_in_another_code_page_is_read_in_it_and_named():

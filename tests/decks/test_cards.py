@@ -83,6 +83,13 @@ def test_byte_that_the_two_ebcdic_pages_differ_on_is_named(tmp_path):
     assert records[0].title == "FIRE!" and not codes(report)
 
 
+@pytest.mark.parametrize("encoding", ["cp437", "cp1252"])
+def test_code_page_of_images_is_guessed_as_for_lines(encoding, tmp_path):
+    cards = [card.replace("FIRE", "Müller, Köln, Größe") for card in REFERENCE]
+    [own], _ = read(save(tmp_path / "deck", images(cards).encode(encoding)))
+    assert own.title.startswith("Müller, Köln, Größe")
+
+
 def test_cyrillic_deck_is_not_taken_for_ebcdic(tmp_path):
     title = "ПОЖАР И ЛЕС " * 5 + "ЛЕС"
     cards = ["100110ИВАНОВ ИИ,VOSS A", "1001201969", f"100130{title}", f"100140{title}", f"100150{title}"]

@@ -9,7 +9,7 @@ from lxml import etree
 
 import marcamc
 from marcamc.core.diagnostics import Log
-from marcamc.formats.marc import marcxml, xmlrecords
+from marcamc.formats.marc import fast, marcxml, xmlrecords
 from tests.marc.helpers import read, records
 from tests.support import LEADER, codes, lines
 
@@ -62,11 +62,11 @@ def test_marcxml_is_found_in_any_dress(document):
 def test_the_quick_parser_and_expat_agree(record):
     text = marcxml.encode(record, Log()).decode().strip()
     assert xmlrecords.parse_any(text, {}, Log())[1] == record.pairs
-    assert xmlrecords.parse_plain(text) in (None, xmlrecords.parse_any(text, {}, Log()))
+    assert fast.parse_marcxml(text) in (None, xmlrecords.parse_any(text, {}, Log()))
 
 
 def test_the_quick_parser_takes_ordinary_records():
-    assert xmlrecords.parse_plain(prefixed(xml("A &amp; B"))) == (
+    assert fast.parse_marcxml(prefixed(xml("A &amp; B"))) == (
         LEADER,
         [("001", "1"), ("245", "10\x1faA & B")],
     )

@@ -23,7 +23,7 @@ from marcamc.core.source import Source
 from marcamc.formats.base import Writer
 from marcamc.formats.marc import lines
 from marcamc.formats.marc.charsets import Reading
-from marcamc.formats.marc.common import finished, output_encoding, text_of, to_write
+from marcamc.formats.marc.common import UNFIT, build_record, decode_text, output_encoding, writable
 from marcamc.formats.marc.window import Window
 
 _LINE = re.compile(r"([0-9]{9})\s(...)(..)\s([A-Z])(?:\s(.*))?", re.DOTALL)
@@ -32,7 +32,6 @@ _OPENING = re.compile(rb"([0-9]{9}) (...).. [A-Z](?![^ \r\n])")
 _NEXT_LINE = re.compile(rb"[\r\n]" + _OPENING.pattern)
 _NUMBER = re.compile("[0-9]{9}")
 _DELIMITER = re.compile(r"\$\$(?!\$)")
-_UNFIT = re.compile("[\x1d\ud800-\udfff]")
 
 # Aleph has no escapes, so what would be misread is written as a reference. Only these are read back.
 _OURS = r"#x00(?:0[0AD]|1A|2[46]|5E);"
@@ -42,7 +41,7 @@ _UNSAFE_FIXED = re.compile(rf"[\0\r\n\x1a^]|&(?={_OURS})")
 
 
 def decode(reading: Reading, frame: Frame, log: Log) -> Record:
-    decoded = text_of(frame.raw, reading, log)
+    decoded = decode_text(frame.raw, reading, log)
     fields: list[list[str]] = []
     number = ""
     for line in lines.split(decoded.text):
@@ -51,7 +50,7 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
             continue
         number, tag, indicators, script, content = parts.groups("")
         if script != "L":
-            log.add("MRC020", f"Aleph's script code {quote(script)} was left out.", tag=tag)
+            log.add("MRC020", f"Aleph's script code {quote(script)} was left out.", tag=tag, value=script)
         fields.append([tag, content if tag == "LDR" or is_control(tag) else indicators + content])
     leader = next((field for field in fields if field[0] == "LDR"), None)
     # Some installations export a hyphen for a blank. The leader shows it, having no hyphens of its own.
@@ -64,7 +63,7 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
         pairs.insert(controls, pairs.pop(0))
     if number != _implied_number(pairs, frame.data):
         pairs.append(("SYS", make_body("  ", [("a", number)])))
-    return finished(_pair(leader, hyphens)[1] if leader else None, pairs, decoded, reading, log)
+    return build_record(_pair(leader, hyphens)[1] if leader else None, pairs, decoded, reading, log)
 
 
 def _pair(field: list[str], hyphens: bool) -> Pair:
@@ -121,7 +120,7 @@ class AlephWriter(Writer):
         self._count, self._last = 0, ""
 
     def write(self, record: Record, log: Log) -> None:
-        leader, tags, text = to_write(record, _UNFIT, log)
+        leader, tags, text = writable(record, UNFIT, log)
         pairs = unpack(tags, text)
         self._count += 1
         number = _implied_number(pairs, self._count)

@@ -19,7 +19,7 @@ _SHOWN = {UTF8: "UTF-8", MARC8: "MARC-8", ISO5426: "ISO 5426"}
 _ASCII = bytes(range(128))
 
 _ACCENTED = re.compile(f"([{marc8.MARKS}]+)(.?)", re.DOTALL)
-# What MARC-8 makes of Latin-1's Å, Æ, Ä, £ and ©.
+# Latin-1's Å, Æ, Ä, £ and ©, misread as MARC-8.
 _SIGN_OUT_OF_PLACE = re.compile(
     "¿[a-z](?![^?\x1e]{0,500}[?])|¡[a-z](?![^!\x1e]{0,500}!)|♯[a-z]{2}|Đ[0-9]|♭[12][0-9]{3}"
 )

@@ -17,6 +17,8 @@ from marcamc.formats.marc import charsets, doubling, repair
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
 from marcamc.formats.marc.window import Window
 
+UNFIT = re.compile("[\x1d\ud800-\udfff]")
+"""The characters that ISO 2709, mrk and Aleph cannot hold."""
 _ORDINARY = bytes(range(0x1E, 0x7F))
 _FIXED_FIELDS = ("006", "007", "008")
 _DATA_FIELD = re.compile("[ -~]{2}(?:\x1f[!-~][^\x1f]*+)++")
@@ -81,7 +83,7 @@ def cut_off(number: str | None = None) -> Rejected:
     return Rejected("MRC004", "the record breaks off before its end.", record=number)
 
 
-def text_of(raw: bytes, reading: Reading, log: Log, claim: str = UTF8) -> Text:
+def decode_text(raw: bytes, reading: Reading, log: Log, claim: str = UTF8) -> Text:
     """Decode one record of a serialization that is text."""
     if raw.isascii():
         log.count("encodings", "ASCII")
@@ -89,10 +91,10 @@ def text_of(raw: bytes, reading: Reading, log: Log, claim: str = UTF8) -> Text:
     return charsets.decode(raw, claim, reading, log)
 
 
-def finished(leader: str | None, pairs: list[Pair], decoded: Text, reading: Reading, log: Log) -> Record:
+def build_record(leader: str | None, pairs: list[Pair], decoded: Text, reading: Reading, log: Log) -> Record:
     """A sound record from what a reader found."""
     if decoded.damaged:
-        _tell_bad_bytes(pairs, decoded.encoding, log)
+        _report_bad_bytes(pairs, decoded.encoding, log)
     return from_packed(leader, *repair.pack(pairs, log), reading, log)
 
 
@@ -111,7 +113,7 @@ def from_packed(leader: str | None, tags: Sequence[str], text: str, reading: Rea
     return record
 
 
-def _tell_bad_bytes(pairs: list[Pair], encoding: str, log: Log) -> None:
+def _report_bad_bytes(pairs: list[Pair], encoding: str, log: Log) -> None:
     for tag, body in pairs:
         if (place := body.find("\ufffd")) >= 0:
             near = body[max(0, place - 15) : place + 15].replace(SUBFIELD, "$")
@@ -130,7 +132,7 @@ def output_encoding(options: Options, format: str, able: tuple[str, ...] = (UTF8
     raise MarcamcError("RUN003", problem)
 
 
-def to_write(
+def writable(
     record: Record, unfit: re.Pattern[str], log: Log, flag: str = "a"
 ) -> tuple[str, Sequence[str], str]:
     """A record's leader, its tags and its bodies joined by 1E, all safe to write.
@@ -155,7 +157,7 @@ def _without(unfit: re.Pattern[str], tag: str, body: str, log: Log) -> str:
     return unfit.sub("\ufffd", body)
 
 
-def tell_references(tags: Sequence[str], bodies: list[bytes], log: Log) -> None:
+def report_references(tags: Sequence[str], bodies: list[bytes], log: Log) -> None:
     """Say which fields of a MARC-8 record had characters that MARC-8 lacks."""
     for tag, body in zip(tags, bodies, strict=True):
         if b"&#x" in body and (found := re.search(rb"&#x[0-9A-F]+;", body)):

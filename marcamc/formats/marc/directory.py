@@ -46,7 +46,7 @@ def take_apart(raw: bytes, log: Log) -> tuple[bytes, list[Field]]:
         ):
             if stated != b"%05d" % true:
                 message = f'the leader gives the {name} as "{stated.decode("latin-1")}", but it is {true:,}.'
-                log.add("MRC007", message, tag="LDR")
+                log.add("MRC007", message, tag="LDR", value=stated.decode("latin-1"))
         return leader, fields
     if len(entries) == len(bodies):
         fault = f"the directory's numbers do not fit the record's {length:,} bytes"
@@ -59,7 +59,7 @@ def take_apart(raw: bytes, log: Log) -> tuple[bytes, list[Field]]:
     if fields is None:
         # Twelve oversize fields, or twelve lost bytes, leave the directory in step by chance.
         if anchored := _by_anchors(head, bodies):
-            return _told(anchored, log)
+            return _report_shift(anchored, log)
         raise Rejected("MRC005", f"{counts}, and they cannot be matched.")
     log.add("MRC007", f"{counts}; they were matched by their lengths.")
     return leader, fields
@@ -167,10 +167,10 @@ def _with_too_few(entries: list[_Entry], bodies: list[bytes]) -> list[Field] | N
 def _out_of_step(head: bytes, bodies: list[bytes], log: Log) -> tuple[bytes, list[Field]]:
     """For a leader or an entry of the wrong size."""
     if anchored := _by_anchors(head, bodies):
-        return _told(anchored, log)
+        return _report_shift(anchored, log)
     start = len(head) - ENTRY_SIZE * len(bodies)
     if abs(start - LEADER_SIZE) < ENTRY_SIZE and _ENTRIES.fullmatch(head, start):
-        return _told((head[:start], _in_order(_entries(head[start:]), bodies)), log)
+        return _report_shift((head[:start], _in_order(_entries(head[start:]), bodies)), log)
     raise Rejected(
         "MRC005", f"its leader and directory have {len(head):,} bytes, which fit no count of fields."
     )
@@ -190,7 +190,7 @@ def _by_anchors(head: bytes, bodies: list[bytes]) -> tuple[bytes, list[Field]] |
     return (head[:end], fields[::-1]) if fields and abs(end - LEADER_SIZE) < ENTRY_SIZE else None
 
 
-def _told(found: tuple[bytes, list[Field]], log: Log) -> tuple[bytes, list[Field]]:
+def _report_shift(found: tuple[bytes, list[Field]], log: Log) -> tuple[bytes, list[Field]]:
     leader, fields = found
     if len(leader) != LEADER_SIZE:
         log.add("MRC007", "the directory does not begin at byte 24; its entries were counted from its end.")

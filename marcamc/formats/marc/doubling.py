@@ -1,4 +1,4 @@
-"""Notice text that an earlier program spoilt. What it encoded twice is undone only on request."""
+"""Notice text that an earlier program spoilt. Double encoding is undone only on request."""
 
 from __future__ import annotations
 
@@ -58,11 +58,12 @@ def _each(pairs: list[Pair], restore: Callable[[str], str], cause: str, undo: bo
         if new != old:
             same = next((i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), len(new))
             start = max(old.rfind(SUBFIELD, 0, same) + 2, same - 10)
-            was, now = [quote(body[min(start, same) :].split(SUBFIELD)[0], 36) for body in (old, new)]
+            was, now = [body[min(start, same) :].split(SUBFIELD)[0] for body in (old, new)]
             if undo:
-                log.add("MRC017", f"{was} held {cause}; it is now {now}.", tag=tag)
+                message = f"{quote(was, 36)} held {cause}; it is now {quote(now, 36)}."
             else:
-                log.add("MRC016", f"{was} seems to hold {cause}, and would be {now}.", tag=tag)
+                message = f"{quote(was, 36)} seems to hold {cause}, and would be {quote(now, 36)}."
+            log.add("MRC017" if undo else "MRC016", message, tag=tag, value=was)
     return restored if undo else pairs
 
 
@@ -94,6 +95,7 @@ def _with_escapes_restored(tag: str, body: str, log: Log) -> str:
 
     new = _LOST_ESCAPES.sub(restore, body)
     if new != body:
-        shown = quote(new[2:].replace(SUBFIELD, "$"), 40)
-        log.add("MRC026", f"East Asian text had lost its escape bytes; the field is now {shown}.", tag=tag)
+        problem, shown = "East Asian text had lost its escape bytes", new[2:].replace(SUBFIELD, "$")
+        message = f"{problem}; the field is now {quote(shown, 40)}."
+        log.add("MRC026", message, tag=tag, value=shown, problem=f"{problem}.")
     return new

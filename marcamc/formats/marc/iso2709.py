@@ -7,9 +7,8 @@ finds records by their terminators, so a wrong length never costs the next recor
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
-from operator import itemgetter
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
 from marcamc.core import escapes
@@ -22,18 +21,18 @@ from marcamc.formats.base import StreamWriter
 from marcamc.formats.marc import charsets, directory, marc8
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
 from marcamc.formats.marc.common import (
+    UNFIT,
     MarcReader,
+    build_record,
     cut_off,
-    finished,
     from_packed,
     output_encoding,
-    tell_references,
-    to_write,
+    report_references,
+    writable,
 )
-from marcamc.formats.marc.repair import are_unimarc_tags, is_plainly_sound
+from marcamc.formats.marc.fast import ISO2709_LIMIT, are_sound_fields, iso2709_head, split_iso2709
+from marcamc.formats.marc.repair import are_unimarc_tags
 from marcamc.formats.marc.window import STRAY_LIMIT, Window
-
-RECORD_LIMIT = 99_999
 
 _END = re.compile(rb"\x1d")
 _FILLER = rb"(?:[\s\0\x1a\x1d]|\xef\xbb\xbf)*+"
@@ -49,19 +48,16 @@ _FILE_START = re.compile(
 _DIRECTORY_END = re.compile(rb"[0-9]{9}(?<=[0-9]{9}[0-9A-Za-z]{3}[0-9]{9})\x1e")
 _LATER_RECORD = re.compile(rb"\x1d[\s\0\x1a]*+" + _LEADER + _ENTRY)
 _DBASE_HEADER = re.compile(rb"[^0-9].[\0-\x0c][\0-\x1f].{3}\0", re.DOTALL)
-_MOST_FIELDS = 500
-"""A record with more is rare, and is taken apart the slow way."""
-_UNFIT = re.compile("[\x1d\ud800-\udfff]")
 
 
 def decode(reading: Reading, frame: Frame, log: Log) -> Record:
     raw = frame.raw
-    leader, tags, data = _take_apart_sound(raw) or _take_apart_damaged(raw, log)
+    leader, tags, data = split_iso2709(raw) or _split_damaged(raw, log)
     claim = UTF8 if leader[9:10] == "a" else MARC8
     if data.isascii() and (0x1B not in data or (claim == UTF8 and not marc8.ESCAPE.search(data))):
         log.count("encodings", "ASCII")
         text = data.decode()
-        if "#" not in text and is_plainly_sound(tags, text):  # most records; "#" may be a reference
+        if "#" not in text and are_sound_fields(tags, text):  # most records; "#" may be a reference
             return from_packed(leader, tags, text, reading, log)
         decoded = Text(text, reading.named or claim)
     else:
@@ -70,64 +66,12 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
     text = escapes.expand(decoded.text) if decoded.encoding == MARC8 else decoded.text
     for number in decoded.irregular:
         log.add("MRC025", "an accent stands at the edge of a subfield; it was kept.", tag=tags[number])
-    if not decoded.damaged and is_plainly_sound(tags, text):
+    if not decoded.damaged and are_sound_fields(tags, text):
         return from_packed(leader, tags, text, reading, log)
-    return finished(leader, unpack(tags, text), decoded, reading, log)
+    return build_record(leader, unpack(tags, text), decoded, reading, log)
 
 
-@cache
-def _tag_picker(count: int) -> Callable[[str], tuple[str, ...]]:
-    """What picks the tags out of a leader and its `count` entries."""
-    return itemgetter(*[slice(start, start + 3) for start in range(24, 24 + 12 * count, 12)])
-
-
-# Numbers as a directory writes them. Looking one up is quicker than formatting it.
-_lengths: list[str] = []
-_offsets: list[str] = []
-
-
-def _count_up_to(length: int) -> None:
-    """Make the numerals that a record of this length can need."""
-    for numerals, width in (_lengths, 4), (_offsets, 5):
-        start, stop = len(numerals), min(length + 1, 10**width)
-        numerals[start:stop] = [str(number).zfill(width) for number in range(start, stop)]
-
-
-def _directory(tags: Sequence[str], bodies: list[bytes], length: int) -> str:
-    """The directory of a record of `length` bytes. IndexError if a field is too long for it."""
-    if length >= len(_offsets):
-        _count_up_to(length)
-    entries: list[str] = []
-    offset = 0
-    for tag, body in zip(tags, bodies):  # noqa: B905 (as many of each, and this is the hottest loop)
-        size = len(body) + 1
-        entries.append(tag)  # quicker than adding the three at once
-        entries.append(_lengths[size])
-        entries.append(_offsets[offset])
-        offset += size
-    return "".join(entries)
-
-
-def _take_apart_sound(raw: bytes) -> tuple[str, tuple[str, ...], bytes] | None:
-    """The leader, the tags and the joined fields, if the record is just as we would have written it."""
-    length, base = len(raw), raw.find(b"\x1e") + 1
-    if length > RECORD_LIMIT or raw[-2:] != b"\x1e\x1d":
-        return None
-    head, data = raw[: base - 1].decode("latin-1"), raw[base:-2]
-    bodies = data.split(b"\x1e")
-    count = len(bodies)
-    if base != 25 + 12 * count or not 2 <= count <= _MOST_FIELDS:
-        return None
-    tags = _tag_picker(count)(head)
-    try:
-        entries = _directory(tags, bodies, length)
-    except IndexError:
-        return None
-    sound = head[24:] == entries and head[:5] == _offsets[length] and head[12:17] == _offsets[base]
-    return (head[:24], tags, data) if sound else None
-
-
-def _take_apart_damaged(raw: bytes, log: Log) -> tuple[str, tuple[str, ...], bytes]:
+def _split_damaged(raw: bytes, log: Log) -> tuple[str, tuple[str, ...], bytes]:
     ended = raw.endswith(b"\x1d")
     content = raw[:-1] if ended else raw.rstrip(b" \r\n\0\x1a")
     number = _number(raw)
@@ -155,8 +99,8 @@ def _number(raw: bytes) -> str | None:
 
 
 def _not_a_record(raw: bytes) -> Rejected:
-    start = quote(raw[:40].decode("latin-1"), 40)
-    return Rejected("MRC005", f"these {len(raw):,} bytes are not a record. They begin {start}.")
+    problem, start = f"these {len(raw):,} bytes are not a record.", raw[:40].decode("latin-1")
+    return Rejected("MRC005", f"{problem} They begin {quote(start, 40)}.", value=start, problem=problem)
 
 
 class Iso2709Reader(MarcReader):
@@ -252,7 +196,7 @@ class Iso2709Writer(StreamWriter):
 
 
 def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
-    leader, tags, text = to_write(record, _UNFIT, log, "a" if encoding == UTF8 else " ")
+    leader, tags, text = writable(record, UNFIT, log, "a" if encoding == UTF8 else " ")
     if not tags:
         raise Rejected("MRC023", "it has a leader and nothing else, so it was not written.")
     to_bytes: Callable[[str], bytes] = str.encode if encoding == UTF8 else marc8.encode
@@ -262,14 +206,12 @@ def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
             (tag, part) for tag, body in unpack(tags, text) for part in _fitted(tag, body, to_bytes, log)
         ]
         tags, bodies = [tag for tag, _ in fields], [body for _, body in fields]
-    base = 25 + 12 * len(bodies)
-    length = base + sum(map(len, bodies)) + len(bodies) + 1
-    if length > RECORD_LIMIT:
-        problem = f"it has {length:,} bytes, and a record holds {RECORD_LIMIT:,}. MARCXML can hold it."
+    length = 26 + 13 * len(bodies) + sum(map(len, bodies))  # with the leader, entries and terminators
+    if not (head := iso2709_head(leader, tags, bodies, length)):
+        problem = f"it has {length:,} bytes, and a record holds {ISO2709_LIMIT:,}. MARCXML can hold it."
         raise Rejected("MRC002", problem)
-    head = f"{length:05}{leader[5:12]}{base:05}{leader[17:]}{_directory(tags, bodies, length)}"
     if encoding == MARC8:
-        tell_references(tags, bodies, log)
+        report_references(tags, bodies, log)
     return b"\x1e".join([head.encode(), *bodies, b"\x1d"])
 
 
@@ -280,9 +222,9 @@ def _fitted(tag: str, body: str, to_bytes: Callable[[str], bytes], log: Log) -> 
     size = f"{len(data) + 1:,} bytes, and a field holds {FIELD_LIMIT:,}"
     if not is_note(tag):
         raise Rejected("MRC002", f"the field has {size}. MARCXML can hold it.", tag=tag)
-    if len(data) > RECORD_LIMIT:
+    if len(data) > ISO2709_LIMIT:
         problem = (
-            f"the note has {len(data):,} bytes, and a record holds {RECORD_LIMIT:,}. MARCXML can hold it."
+            f"the note has {len(data):,} bytes, and a record holds {ISO2709_LIMIT:,}. MARCXML can hold it."
         )
         raise Rejected("MRC002", problem, tag=tag)
     parts = [to_bytes(part) for part in split_note(body, lambda text: len(to_bytes(text)))]

@@ -1,4 +1,4 @@
-"""What the two serializations with one field a line, mrk and Aleph sequential, share."""
+"""Shared code of the two serializations with one field a line, mrk and Aleph sequential."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class LineReader(TextReader):
 
     extension: str
     sign: bytes
-    """What every record has in it, and a heading is unlikely to."""
+    """Bytes that every record has in it, and a heading is unlikely to."""
 
     @abstractmethod
     def record_end(self, window: Window) -> int:
@@ -72,8 +72,8 @@ def join_to_last(fields: list[list[str]], line: str, log: Log) -> None:
     """Add a line that opens no field to the last of `fields`, each a tag and the pieces of its text."""
     if not fields or fields[-1][0] == "LDR" or fields[-1][0].startswith("00"):
         number = next((field[1] for field in fields if field[0] == "001"), None)
-        raise Rejected("MRC005", f"the line {quote(line)} is not a field.", record=number)
-    log.add("MRC022", f"{quote(line, 60)} is read as more of this field.", tag=fields[-1][0])
+        raise Rejected("MRC005", f"the line {quote(line)} is not a field.", record=number, value=line)
+    log.add("MRC022", f"{quote(line, 60)} is read as more of this field.", tag=fields[-1][0], value=line)
     fields[-1].append(line)
 
 

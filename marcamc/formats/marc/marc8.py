@@ -90,7 +90,7 @@ def _characters(name: str) -> dict[int, str]:
 
 @cache
 def _code_page(g0: str, g1: str) -> str:
-    """What each of the 256 bytes means while these two sets are at work."""
+    """The character for each of the 256 bytes while these two sets are at work."""
     low, high = _characters(g0), _characters(g1)
     table = [chr(byte) if byte <= 0x20 or byte == 0x7F else low.get(byte, _UNKNOWN) for byte in range(128)]
     table += [ANSEL.get(byte, _UNKNOWN) for byte in range(0x80, 0xA0)]
@@ -214,7 +214,7 @@ def encode(body: str) -> bytes:
     text = _JAMO.sub(lambda match: unicodedata.normalize("NFC", match[0]), split_double_marks(body))
     data, g0, g1 = bytearray(), _ASCII, _ANSEL
     codes = _codes()
-    for name, piece in [codes[character] for character in _spelt(protect(text))]:
+    for name, piece in [codes[character] for character in _spell_in_marc8(protect(text))]:
         if name == _ANSEL or name in _UPPER_SETS:
             data += _to_g1(g1, name)
             g1 = name
@@ -245,7 +245,7 @@ def _to_g1(old: str, new: str) -> bytes:
     return b"" if new == old else b"\x1b)" + new.encode()
 
 
-def _spelt(text: str) -> str:
+def _spell_in_marc8(text: str) -> str:
     """The text in MARC-8's own characters and order."""
     found: list[str] = []
     for number, part in enumerate(text.split("\x1f")):
@@ -254,7 +254,7 @@ def _spelt(text: str) -> str:
         found.append("\x1f" + part[:start] if number else "")
         for end in range(start + 1, len(part) + 1):
             if end == len(part) or not _is_mark(part[end]):
-                found.append(_spelt_letter(part[start:end]))
+                found.append(_spell_letter(part[start:end]))
                 start = end
     return "".join(found)
 
@@ -264,7 +264,7 @@ def _is_mark(character: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _spelt_letter(letter: str) -> str:
+def _spell_letter(letter: str) -> str:
     """One letter with its marks. It is composed or decomposed only if MARC-8 needs that."""
     codes = _codes()
     if len(letter) == 1 and letter in codes and letter not in MARKS:

@@ -24,12 +24,12 @@ from marcamc.formats.marc import repair
 from marcamc.formats.marc.charsets import Reading
 from marcamc.formats.marc.common import (
     TextReader,
+    build_record,
     cut_off,
-    finished,
+    decode_text,
     has_subfields,
     output_encoding,
-    text_of,
-    to_write,
+    writable,
 )
 from marcamc.formats.marc.window import DEPTH_LIMIT, STRAY_LIMIT, Window
 
@@ -66,7 +66,7 @@ _TOO_DEEP = f"the JSON is nested more than {DEPTH_LIMIT} levels deep, which is p
 
 
 def decode(reading: Reading, frame: Frame, log: Log) -> Record:
-    decoded = text_of(frame.raw, reading, log)
+    decoded = decode_text(frame.raw, reading, log)
     text = decoded.text
     try:
         leader, pairs = _record(_PARSER.decode(text), log)
@@ -81,13 +81,13 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
             raise Rejected("MRC005", f"it is not MARC-in-JSON: {error}.", record=number) from None
         if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
             raise cut_off(number) from None
-        near = quote(text[max(0, error.pos - 20) : error.pos + 20])
-        raise Rejected("MRC005", f"it is not JSON at {near}.", record=number) from None
+        near = text[max(0, error.pos - 20) : error.pos + 20]
+        raise Rejected("MRC005", f"it is not JSON at {quote(near)}.", record=number, value=near) from None
     if "\\ud" in text or "\\uD" in text:
         halves = any(_SURROGATE.search(body) for _, body in pairs)
         pairs = [(tag, _SURROGATE.sub("\ufffd", body)) for tag, body in pairs]
         decoded = decoded._replace(damaged=decoded.damaged or halves)
-    return finished(leader, pairs, decoded, reading, log)
+    return build_record(leader, pairs, decoded, reading, log)
 
 
 def _record(value: Any, log: Log) -> tuple[str | None, list[Pair]]:
@@ -128,7 +128,7 @@ def _members(value: Any, what: str, known: tuple[str, ...], log: Log) -> dict[st
         raise ValueError(f"{what} has a key twice")
     for key in members:
         if key not in known:
-            log.add("MRC020", f"{what} has the key {quote(key)}, which was left out.")
+            log.add("MRC020", f"{what} has the key {quote(key)}, which was left out.", value=key)
     return members
 
 
@@ -187,7 +187,7 @@ class JsonReader(TextReader):
             problem = (
                 f'it has no "leader" and "subfields", so it is not MARC-in-JSON. It begins {quote(head, 40)}.'
             )
-            raise Unreadable("MRC019", " ".join(problem.split()))
+            raise Unreadable("MRC019", " ".join(problem.split()), value=head[:40])
 
     def _value_end(self, window: Window) -> int:
         """Where the value at `start` ends; or, if it is damaged, where the next record begins."""
@@ -250,7 +250,7 @@ def _encode_line(record: Record, log: Log) -> bytes:
 
 
 def encode(record: Record, log: Log) -> bytes:
-    leader, tags, text = to_write(record, _SURROGATE, log)
+    leader, tags, text = writable(record, _SURROGATE, log)
     fields = []
     for tag, body in unpack(tags, text):
         if not has_subfields(tag, body):

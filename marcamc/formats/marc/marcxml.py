@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from marcamc.core.diagnostics import Log, MarcamcError
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.outputs import Rejects
-from marcamc.core.record import FIELD_END, SUBFIELD, Record, is_control, unpack
+from marcamc.core.record import SUBFIELD, Record, subfields, unpack
 from marcamc.core.source import Source
 from marcamc.core.text import codec, head_text
 from marcamc.formats.base import StreamWriter
 from marcamc.formats.marc.charsets import UTF8, is_wide
-from marcamc.formats.marc.common import (
-    TextReader,
-    has_subfields,
-    output_encoding,
-    to_write,
-)
+from marcamc.formats.marc.common import TextReader, has_subfields, output_encoding, writable
+from marcamc.formats.marc.fast import escape_xml, marcxml_fields
 
 _NAMESPACE = b'"http://www.loc.gov/MARC21/slim"'
 _DECLARED = re.compile(rb"""\s*<\?xml[^<>]*\sencoding\s*=\s*["']([\w.-]+)["']""")
@@ -100,61 +96,25 @@ class MarcXmlWriter(StreamWriter):
 _UNFIT = re.compile("[\0-\x08\x0b\x0c\x0e-\x1d\ud800-\udfff\ufffe\uffff]")
 
 
-def _escaped(text: str) -> str:
-    if "&" in text:  # looking is much quicker than replacing nothing
-        text = text.replace("&", "&amp;")
-    if "<" in text or ">" in text or "\r" in text:
-        text = text.replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
-    return text
-
-
 def _attribute(text: str) -> str:
-    return _escaped(text).replace('"', "&quot;")
-
-
-# Markup that has been made before: by tag and the first four characters of a body, and by subfield code.
-_openings: dict[str, dict[str, str]] = {}
-_subfields: dict[str, str] = {}
-_OPENING, _REST = slice(4), slice(4, None)  # made once, and not twice for each field
-_PLAIN_OPENING = re.compile("[ 0-9]{2}\x1f[0-9A-Za-z]")
-_DELIMITER = re.compile("\x1f(.)")
+    return escape_xml(text).replace('"', "&quot;")
 
 
 def encode(record: Record, log: Log) -> bytes:
-    leader, tags, text = to_write(record, _UNFIT, log)
-    try:
-        fields = _familiar_fields(tags, text)
-    except KeyError:
+    leader, tags, text = writable(record, _UNFIT, log)
+    fields = marcxml_fields(tags, text)
+    if fields is None:
         fields = "".join([_any_field(tag, body, log) for tag, body in unpack(tags, text)])
-    return f"<record>\n  <leader>{_escaped(leader[:20])}4500</leader>\n{fields}</record>\n".encode()
-
-
-def _familiar_fields(tags: Sequence[str], text: str) -> str:
-    """The markup of all the fields, with the least work for each. KeyError if one is of a new kind."""
-    fields = [
-        f"{_openings[tag][body[_OPENING]]}{body[_REST]}</subfield>\n  </datafield>\n"
-        if tag >= "010" or SUBFIELD in body
-        else f'  <controlfield tag="{tag}">{body}</controlfield>\n'
-        for tag, body in zip(tags, _escaped(text).split(FIELD_END), strict=False)
-    ]
-    pieces = _DELIMITER.split("".join(fields))
-    pieces[1::2] = map(_subfields.__getitem__, pieces[1::2])
-    return "".join(pieces)
+    return f"<record>\n  <leader>{escape_xml(leader[:20])}4500</leader>\n{fields}</record>\n".encode()
 
 
 def _any_field(tag: str, body: str, log: Log) -> str:
     if not has_subfields(tag, body):
         if SUBFIELD in body:
             log.add("MRC003", "the output cannot hold U+001F; U+FFFD stands there instead.", tag=tag)
-        content = _escaped(body).replace(SUBFIELD, "\ufffd")
+        content = escape_xml(body).replace(SUBFIELD, "\ufffd")
         return f'  <controlfield tag="{tag}">{content}</controlfield>\n'
-    start = f'  <datafield tag="{tag}" ind1="{_attribute(body[0])}" ind2="{_attribute(body[1])}">\n'
-    lines = [start]
-    for part in body.split(SUBFIELD)[1:]:
-        opening = f'    <subfield code="{_attribute(part[0])}">'
-        if part[0].isalnum():
-            _subfields[part[0]] = f"</subfield>\n{opening}"
-        if len(lines) == 1 and _PLAIN_OPENING.match(body) and not is_control(tag) and len(_openings) < 2000:
-            _openings.setdefault(tag, {})[body[_OPENING]] = start + opening
-        lines.append(f"{opening}{_escaped(part[1:])}</subfield>\n")
+    lines = [f'  <datafield tag="{tag}" ind1="{_attribute(body[0])}" ind2="{_attribute(body[1])}">\n']
+    for code, value in subfields(body):
+        lines.append(f'    <subfield code="{_attribute(code)}">{escape_xml(value)}</subfield>\n')
     return "".join([*lines, "  </datafield>\n"])

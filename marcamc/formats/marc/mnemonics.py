@@ -61,7 +61,7 @@ def _letters() -> dict[str, str]:
 
 
 def _character(name: str) -> str | None:
-    """What a name that is not one of MARC-8's bytes stands for."""
+    """The character for a name that is not one of MARC-8's bytes."""
     if name.startswith("U+"):
         text = escapes.expand(f"&#x{name[2:]};")
         return text if len(text) == 1 else None

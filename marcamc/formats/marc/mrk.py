@@ -21,11 +21,12 @@ from marcamc.formats.base import StreamWriter
 from marcamc.formats.marc import lines, marc8, mnemonics
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading
 from marcamc.formats.marc.common import (
-    finished,
+    UNFIT,
+    build_record,
+    decode_text,
     output_encoding,
-    tell_references,
-    text_of,
-    to_write,
+    report_references,
+    writable,
 )
 from marcamc.formats.marc.repair import LEADER_TAGS
 from marcamc.formats.marc.window import Window
@@ -39,12 +40,11 @@ _BOUNDARY = re.compile(
 )
 _DATA_LINE = re.compile(rb"=(?<![^\r\n]=)(?!00|LDR)")
 _TITLE_LINE = re.compile(rb"=(?<![^\r\n]=)245 ")
-_UNFIT = re.compile("[\x1d\ud800-\udfff]")
 _SPECIAL = re.compile("[\0-\x1d$\\\\{}\x7f\x85\u2028\u2029]")
 
 
 def decode(reading: Reading, frame: Frame, log: Log) -> Record:
-    decoded = text_of(frame.raw, reading, log)
+    decoded = decode_text(frame.raw, reading, log)
     leader, pairs = None, []
     for tag, content in _fields(lines.split(decoded.text), log):
         if tag in LEADER_TAGS and leader is None:
@@ -70,7 +70,7 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
         log.count("encodings", "MARC-8")
     elif "{" in decoded.text:
         pairs = [(tag, mnemonics.expand(body) if "{" in body else body) for tag, body in pairs]
-    return finished(leader, pairs, decoded, reading, log)
+    return build_record(leader, pairs, decoded, reading, log)
 
 
 def _fields(found: list[str], log: Log) -> list[Pair]:
@@ -116,12 +116,12 @@ class MrkWriter(StreamWriter):
 
 
 def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
-    leader, tags, text = to_write(record, _UNFIT, log, "a" if encoding == UTF8 else " ")
+    leader, tags, text = writable(record, UNFIT, log, "a" if encoding == UTF8 else " ")
     if encoding == UTF8:
         names, plain = mnemonics.FOR_TEXT, not _SPECIAL.search(text)
     else:
         bodies = [marc8.encode(body) for _, body in unpack(tags, text)]
-        tell_references(tags, bodies, log)
+        report_references(tags, bodies, log)
         names, plain, text = mnemonics.FOR_MARC8, False, b"\x1e".join(bodies).decode("latin-1")
     found = [f"=LDR  {leader.translate(names) if _SPECIAL.search(leader) else leader}"]
     for tag, body in unpack(tags, text):

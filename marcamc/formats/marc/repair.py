@@ -12,27 +12,19 @@ from collections.abc import Iterable, Sequence
 
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import FIELD_END, SUBFIELD, Packed, Pair, is_control
+from marcamc.formats.marc.fast import TAG, are_sound_fields, is_sound_data
 
 UNKNOWN_TAG = "XXX"
 LEADER_TAGS = ("LDR", "000")
 DEFAULT_LEADER = "00000nam a2200000uu 4500"
 
 _SOUND_LEADER = re.compile(r"[0-9 ]{5}[ -~]{5}22[0-9 ]{5}[ -~]{3}4500")
-# What stands around the fixed parts of a leader that has lost or gained characters.
+# The text around the fixed parts of a leader that has lost or gained characters.
 _LEADER_PARTS = re.compile(r"[0-9 ]*+(.{2,6}?)22[0-9 ]{4,5}(.{0,4}?)450[0 ]?")
 _NOT_PRINTABLE = re.compile("[^ -~]")
 _NOT_INDICATOR = re.compile("[^ -~]|#")
 _INDICATORS = re.compile("[ 0-9#\xa0]{2}")
-_TAG = re.compile("[0-9A-Za-z]{3}")
-_BAD_CODE = re.compile("\x1f[^!-~]")
 _STAND_INS = str.maketrans("^#\xa0", "   ")
-
-_OPENING = re.compile('[ -"$-~]{2}\x1f')
-_NO_OPENING = re.compile('\x1e(?![ -"$-~][ -"$-~]\x1f)')
-
-# The tags that have been seen to be sound.
-_control_tags: set[str] = set()
-_data_tags: set[str] = set()
 
 
 def is_unimarc(pairs: list[Pair]) -> bool:
@@ -48,7 +40,7 @@ def blanks_restored(text: str, tag: str, log: Log) -> str:
     """The leader or a 006-008 with blanks for the signs that some systems export in their place."""
     if "^" not in text and "#" not in text and "\xa0" not in text:
         return text
-    log.add("MRC009", f"{quote(text)} has ^, # or no-break spaces; they are now blanks.", tag=tag)
+    log.add("MRC009", f"{quote(text)} has ^, # or no-break spaces; they are now blanks.", tag=tag, value=text)
     return text.translate(_STAND_INS)
 
 
@@ -66,7 +58,7 @@ def sound_leader(leader: str | None, tags: Sequence[str], log: Log) -> str:
     if new != leader:
         fault = "is malformed" if len(leader) == 24 else f"has {len(leader):,} characters, not 24"
         code = "MRC008" if len(leader) == 24 else "MRC028"
-        log.add(code, f"the leader {quote(leader)} {fault}; it is now {quote(new)}.", tag="LDR")
+        log.add(code, f"the leader {quote(leader)} {fault}; it is now {quote(new)}.", tag="LDR", value=leader)
     return new
 
 
@@ -83,41 +75,18 @@ def _resized(leader: str) -> str:
 def pack(pairs: list[Pair], log: Log) -> Packed:
     """The fields, each with a tag, two indicators and coded subfields."""
     tags, text = [tag for tag, _ in pairs], FIELD_END.join([body for _, body in pairs])
-    if text.count(FIELD_END) == len(tags) - 1 and is_plainly_sound(tags, text):
+    if text.count(FIELD_END) == len(tags) - 1 and are_sound_fields(tags, text):
         return tags, text
     pairs = [_sound_field(tag, body, log) for tag, body in pairs]
     return [tag for tag, _ in pairs], FIELD_END.join([body for _, body in pairs])
 
 
-def is_plainly_sound(tags: Sequence[str], text: str) -> bool:
-    """A quick test that nearly every sound record passes: familiar tags, and sound data fields."""
-    controls = 0
-    for tag in tags:
-        if tag not in _control_tags:
-            break
-        controls += 1
-    if _data_tags.issuperset(tags[controls:]):
-        data = text.split(FIELD_END, controls)[-1]
-    elif _data_tags.issuperset(set(tags) - _control_tags):  # control fields among the data fields
-        bodies = zip(tags, text.split(FIELD_END), strict=False)
-        data = FIELD_END.join([body for tag, body in bodies if tag in _data_tags])
-    else:
-        return False
-    return bool(_OPENING.match(data)) and not (_NO_OPENING.search(data) or _has_bad_code(data))
-
-
-def _has_bad_code(text: str) -> bool:
-    return text[-1] == SUBFIELD or _BAD_CODE.search(text) is not None
-
-
 def _sound_field(tag: str, body: str, log: Log) -> Pair:
-    if tag not in _data_tags:
-        tag = _sound_tag(tag, log)
-        (_control_tags if is_control(tag) else _data_tags).add(tag)
+    tag = _sound_tag(tag, log)
     if FIELD_END in body:
         log.add("MRC003", "a field terminator (1E) in the text was replaced by U+FFFD.", tag=tag)
         body = body.replace(FIELD_END, "\ufffd")
-    if is_control(tag) or (_OPENING.match(body) and not _has_bad_code(body)):
+    if is_control(tag) or is_sound_data(body):
         return tag, body
     head, *parts = body.split(SUBFIELD)
     if len(head) > (3 if parts else 2):
@@ -128,29 +97,30 @@ def _sound_field(tag: str, body: str, log: Log) -> Pair:
             log.add("MRC010", "there were blanks after the indicators; they were removed.", tag=tag)
     indicators = _NOT_INDICATOR.sub(" ", head[:2].ljust(2))
     if indicators != head:
-        _tell_indicators(head, indicators, tag, log)
+        _report_indicators(head, indicators, tag, log)
     if "" in parts:
         log.add("MRC012", "a subfield delimiter with no code and no text was removed.", tag=tag)
     return tag, SUBFIELD.join([indicators, *[_coded(part, tag, log) for part in parts if part]])
 
 
 def _sound_tag(tag: str, log: Log) -> str:
-    if _TAG.fullmatch(tag) and tag not in LEADER_TAGS:
+    if TAG.fullmatch(tag):
         return tag
     # A spreadsheet or a script that takes tags for numbers drops their zeros.
     new = tag.zfill(3) if re.fullmatch("0?[1-9]|[1-9][0-9]", tag) else UNKNOWN_TAG
-    log.add("MRC013", f"{quote(tag)} is not a field's tag; the field is kept as {new}.", tag=new)
+    log.add("MRC013", f"{quote(tag)} is not a field's tag; the field is kept as {new}.", tag=new, value=tag)
     return new
 
 
 def uncoded(text: str, tag: str, log: Log) -> str:
     """Report text that stands in a data field outside any subfield, and give it back."""
-    log.add("MRC011", f"{quote(text, 40)} has no subfield code; it is kept as $a.", tag=tag)
+    message = f"{quote(text, 40)} has no subfield code; it is kept as $a."
+    log.add("MRC011", message, tag=tag, subfield="a", value=text)
     return text
 
 
-def _tell_indicators(old: str, new: str, tag: str, log: Log) -> None:
-    log.add("MRC010", f"the indicators {quote(old)} are now {quote(new)}.", tag=tag)
+def _report_indicators(old: str, new: str, tag: str, log: Log) -> None:
+    log.add("MRC010", f"the indicators {quote(old)} are now {quote(new)}.", tag=tag, value=old)
 
 
 def _coded(part: str, tag: str, log: Log) -> str:
@@ -160,9 +130,13 @@ def _coded(part: str, tag: str, log: Log) -> str:
         return part
     letter = unicodedata.normalize("NFD", code)[0]
     new = letter + part[1:] if "a" <= letter <= "z" else "a" + (part[1:] if code <= " " else part)
-    message = f"{quote(code)} is not a subfield code; {quote(new[1:], 40)} is kept as ${new[0]}."
-    log.add("MRC012", message, tag=tag)
+    _report_code(code, new[0], new[1:], tag, log)
     return new
+
+
+def _report_code(old: str, new: str, value: str, tag: str, log: Log) -> None:
+    message = f"{quote(old)} is not a subfield code; {quote(value, 40)} is kept as ${new}."
+    log.add("MRC012", message, tag=tag, subfield=new, value=value)
 
 
 def assemble(tag: str, ind1: str, ind2: str, parts: Iterable[tuple[str, str]], log: Log) -> str:
@@ -170,15 +144,15 @@ def assemble(tag: str, ind1: str, ind2: str, parts: Iterable[tuple[str, str]], l
     pieces = [ind1 + ind2]
     if len(ind1) != 1 or len(ind2) != 1 or SUBFIELD in pieces[0]:
         pieces[0] = "".join([indicator.strip()[:1] or " " for indicator in (ind1, ind2)])
-        _tell_indicators(f"{ind1}, {ind2}", pieces[0], tag, log)
+        _report_indicators(f"{ind1}, {ind2}", pieces[0], tag, log)
     for code, value in parts:
         if len(code) != 1 or code == SUBFIELD:
             # A word for a code is a local habit, and $9 is the subfield that MARC leaves to local use.
             old, code = code, "9" if len(code.strip()) > 1 else code.strip() or "a"
-            message = f"{quote(old)} is not a subfield code; {quote(value, 40)} is kept as ${code}."
-            log.add("MRC012", message, tag=tag)
+            _report_code(old, code, value, tag, log)
         if SUBFIELD in value:
-            log.add("MRC003", f"a subfield delimiter (1F) inside ${code} was replaced by U+FFFD.", tag=tag)
+            problem = f"a subfield delimiter (1F) inside ${code} was replaced by U+FFFD."
+            log.add("MRC003", problem, tag=tag, subfield=code)
             value = value.replace(SUBFIELD, "\ufffd")
         pieces.append(code + value)
     return SUBFIELD.join(pieces)

@@ -63,7 +63,7 @@ class Window:
 
     def skip(self, end: int, log: Log) -> None:
         """Pass over stray bytes between records."""
-        tell_stray(self.data[self.start : end], self.number, log)
+        report_stray(self.data[self.start : end], self.number, log)
         self.start = end
 
     def take(self, end: int) -> tuple[str, bytes]:
@@ -79,7 +79,7 @@ class Window:
         return Unreadable("RUN009", problem, location=f"record {self.number + 1}")
 
 
-def tell_stray(stray: bytes, records: int, log: Log) -> None:
+def report_stray(stray: bytes, records: int, log: Log) -> None:
     if len(log.entries) < 20:  # they wait for the next record, which may never come
         place = f"after record {records}" if records else "before the first record"
         problem, shown = f"{plural(len(stray), 'byte')} {place} skipped", repr(stray[:61])[2:-1]

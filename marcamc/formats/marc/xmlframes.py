@@ -14,7 +14,7 @@ from contextlib import suppress
 from marcamc.core.diagnostics import Log, Rejected, Unreadable, plural
 from marcamc.core.frames import Frame
 from marcamc.formats.marc.common import cut_off
-from marcamc.formats.marc.window import DEPTH_LIMIT, Window, tell_stray
+from marcamc.formats.marc.window import DEPTH_LIMIT, Window, report_stray
 from marcamc.formats.marc.xmlrecords import ENTITY_LIMIT, PACKED, TOO_DEEP, number_in
 
 TAG_LIMIT = 200_000
@@ -155,7 +155,7 @@ class Scanner:
 
     def _stray(self, text: bytes) -> None:
         if text := text.strip(b" \t\r\n\x1a\0").removeprefix(b"\xef\xbb\xbf").removeprefix(b"]]>"):
-            tell_stray(text, self._window.number, self._log)
+            report_stray(text, self._window.number, self._log)
 
     def _finish(self, skip: int, waiting: bool) -> Iterator[Frame]:
         window = self._window

@@ -1,23 +1,21 @@
 """Parse one MARCXML record.
 
-Nearly all records are plain: fields, subfields and the five standard entities. One regular expression
-reads those, several times as fast as a parser that reports each element. Whatever it does not account
-for to the last character goes to expat; and what expat refuses is repaired and tried again. A record
-is parsed without its document's DTD, so nothing is ever fetched.
+Nearly all records are read by `fast.parse_marcxml`. The others go to expat; and what expat refuses is
+repaired and tried again. A record is parsed without its document's DTD, so nothing is ever fetched.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from functools import lru_cache
 
 from marcamc.core.diagnostics import Log, Rejected, quote
 from marcamc.core.frames import Frame
-from marcamc.core.record import SUBFIELD, Pair, Record
+from marcamc.core.record import Pair, Record
 from marcamc.formats.marc import repair
 from marcamc.formats.marc.charsets import Reading
-from marcamc.formats.marc.common import finished, text_of
+from marcamc.formats.marc.common import build_record, decode_text
+from marcamc.formats.marc.fast import XML_ENTITIES, XML_RECORD_START, is_xml_character, parse_marcxml
 from marcamc.formats.marc.window import DEPTH_LIMIT
 
 ENTITY_LIMIT = 1_000_000
@@ -31,10 +29,6 @@ Parsed = tuple[str | None, list[Pair]]
 """The leader and the fields."""
 
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r"))
-_STANDARD = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
-_ENTITY = re.compile(r"&(?:(amp|lt|gt|quot|apos)|#([0-9]{1,7})|#x([0-9A-Fa-f]{1,6}));|&")
-_OPENS = re.compile(r"<((?:[\w.-]+:)?)record(?:\s[^<>]*)?>", re.ASCII)
-_ATTRIBUTE = re.compile(r"""\s+(tag|ind1|ind2)=(?:"([^"&\t\n]*)"|'([^'&\t\n]*)')""", re.ASCII)
 
 _ELEMENTS = "record|leader|controlfield|datafield|subfield"
 _FAULT = re.compile(
@@ -51,15 +45,15 @@ _RESTORED = {hidden: code for code, hidden in _HIDDEN.items()}
 def decode(declared: str, entities: Mapping[str, str], reading: Reading, frame: Frame, log: Log) -> Record:
     """`declared` is the document's encoding, and `entities` are those that it defines."""
     raw = frame.raw
-    decoded = text_of(raw, reading, log, declared)
+    decoded = decode_text(raw, reading, log, declared)
     text = _unpacked(decoded.text) if frame.data == PACKED else decoded.text
     try:
-        plain = len(raw.translate(None, _CONTROLS)) == len(raw) and parse_plain(text)
+        plain = len(raw.translate(None, _CONTROLS)) == len(raw) and parse_marcxml(text)
         leader, pairs = plain or parse_any(text, entities, log)
     except Rejected as rejection:
         rejection.diagnostic = rejection.diagnostic._replace(record=number_in(raw))
         raise
-    return finished(leader, pairs, decoded, reading, log)
+    return build_record(leader, pairs, decoded, reading, log)
 
 
 def number_in(raw: bytes) -> str | None:
@@ -72,73 +66,6 @@ def _unpacked(text: str) -> str:
     import html
 
     return re.sub(r"\A\s*(?:<\?.*?\?>\s*)?", "", html.unescape(text).rstrip())
-
-
-@lru_cache(maxsize=32)
-def _patterns(prefix: str) -> tuple[re.Pattern[str], re.Pattern[str], re.Pattern[str]]:
-    """The leader, a field with its first subfield apart from the rest, and one subfield."""
-    p = re.escape(prefix)
-    subfield = rf'<{p}subfield code="([!#-%\'-;=-~])">([^<]*)</{p}subfield>\s*'
-    others = subfield.replace("(", "(?:")
-    field = (
-        rf"<{p}(?:datafield([^<>]*)>\s*{subfield}((?:{others})*)</{p}datafield>"
-        rf'|controlfield tag="(00[0-9])">([^<]*)</{p}controlfield>)\s*'
-    )
-    leader = rf"\s*<{p}leader>([^<&]*)</{p}leader>\s*"
-    return re.compile(leader, re.ASCII), re.compile(field, re.ASCII), re.compile(subfield, re.ASCII)
-
-
-_openings: dict[str, tuple[str, str]] = {}
-"""A data field's attributes, as its tag and the start of its body."""
-
-
-def _opening(attributes: str) -> tuple[str, str]:
-    found = {name: double or single for name, double, single in _ATTRIBUTE.findall(attributes)}
-    tag, ind1, ind2 = found["tag"], found["ind1"], found["ind2"]
-    if len(ind1) != 1 or len(ind2) != 1 or _ATTRIBUTE.sub("", attributes, 3).strip():
-        raise KeyError(attributes)
-    if len(_openings) < 5000:
-        _openings[attributes] = tag, ind1 + ind2 + SUBFIELD
-    return tag, ind1 + ind2 + SUBFIELD
-
-
-def parse_plain(text: str) -> Parsed | None:
-    """The record, or None if it is not plain."""
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if not (opening := _OPENS.match(text)):
-        return None
-    leader_pattern, field_pattern, subfield_pattern = _patterns(opening[1])
-    before, *pieces = field_pattern.split(text)
-    leader = leader_pattern.fullmatch(before, opening.end())
-    if not leader or not pieces or pieces[-1] != f"</{opening[1]}record>" or any(pieces[6:-1:7]):
-        return None
-    pairs = []
-    each = iter(pieces)
-    try:
-        for attributes, code, value, others, tag, body, _ in zip(*[each] * 7, strict=True):
-            if attributes is not None:
-                tag, start = _openings.get(attributes) or _opening(attributes)
-                body = f"{start}{code}{value}"
-                if others:
-                    body = SUBFIELD.join([body, *map("".join, subfield_pattern.findall(others))])
-            pairs.append((tag, _ENTITY.sub(_plain_entity, body) if "&" in body else body))
-    except KeyError:
-        return None
-    return leader[1], pairs
-
-
-def _plain_entity(match: re.Match[str]) -> str:
-    if match[1]:
-        return _STANDARD[match[1]]
-    code = int(match[2]) if match[2] else int(match[3] or "0", 16)
-    if not _is_character(code) or code in _HIDDEN:
-        raise KeyError(match[0])
-    return chr(code)
-
-
-def _is_character(code: int) -> bool:
-    return code < 0xD800 or 0xDFFF < code <= 0x10FFFF
 
 
 def parse_any(text: str, entities: Mapping[str, str], log: Log) -> Parsed:
@@ -154,10 +81,10 @@ def parse_any(text: str, entities: Mapping[str, str], log: Log) -> Parsed:
         parsed = _Builder(_RESTORED).parse(text, log)
     except expat.ExpatError as error:
         line = text.split("\n", error.lineno)[: error.lineno][-1]
-        near = quote(line[max(0, error.offset - 40) : error.offset + 30].strip())
-        raise Rejected("MRC005", f"it is not XML: {expat.ErrorString(error.code)} at {near}.") from None
-    for code, message, tag in faults:
-        log.add(code, message, tag=tag)
+        near = line[max(0, error.offset - 40) : error.offset + 30].strip()
+        problem = f"it is not XML: {expat.ErrorString(error.code)}"
+        raise Rejected("MRC005", f"{problem} at {quote(near)}.", value=near, problem=f"{problem}.") from None
+    log.entries += faults.entries
     return parsed
 
 
@@ -175,37 +102,38 @@ def _with_entities(text: str, entities: Mapping[str, str]) -> str:
     return _FAULT.sub(replace, text)
 
 
-def _repaired(text: str) -> tuple[str, list[tuple[str, str, str | None]]]:
-    """The record with what cannot be markup made text, and the first few faults: code, message, tag."""
+def _repaired(text: str) -> tuple[str, Log]:
+    """The record with what cannot be markup made text, and the first few faults."""
     from html.entities import html5
 
-    faults: list[tuple[str, str, str | None]] = []
+    faults = Log()
 
-    def tell(place: int, problem: str, code: str = "MRC018") -> None:
-        if len(faults) < 20:
+    def report(place: int, problem: str, code: str = "MRC018") -> None:
+        if len(faults.entries) < 20:
             tags = re.findall(r"""\btag=["']([^"'<>]{0,9})""", text[max(0, place - 20_000) : place])
-            near = quote(" ".join(text[max(0, place - 20) : place + 20].split()))
-            faults.append((code, f"{problem}, at {near}.", tags[-1] if tags else None))
+            near, tag = " ".join(text[max(0, place - 20) : place + 20].split()), tags[-1] if tags else None
+            faults.add(code, f"{problem}, at {quote(near)}.", tag=tag, value=near, problem=f"{problem}.")
 
     def replace(match: re.Match[str]) -> str:
         name = match["name"] or ""
-        if match["verbatim"] or name in _STANDARD:
+        if match["verbatim"] or name in XML_ENTITIES:
             return match[0]
         if name.startswith("#"):
             code = int(name[2:], 16) if name[1] == "x" else int(name[1:])
-            if _is_character(code) and code not in _HIDDEN:
+            if is_xml_character(code):
                 return match[0]
-            tell(match.start(), f"{match[0]} is not a character that XML allows", "MRC030")
+            report(match.start(), f"{match[0]} is not a character that XML allows", "MRC030")
             return chr(code) if code in _HIDDEN else "\ufffd"
         if letters := html5.get(f"{name};"):
-            tell(match.start(), f"HTML's {match[0]} was read as {quote(letters)}")
+            report(match.start(), f"HTML's {match[0]} was read as {quote(letters)}")
             return "".join([f"&#{ord(letter)};" for letter in letters])
         what = f"the entity {match[0]} is not defined in the file, and" if name else f"a bare {match[0]}"
-        tell(match.start(), f"{what} was kept as text")
+        report(match.start(), f"{what} was kept as text")
         return match[0].replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
     for found in re.finditer("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]+", text):
-        tell(found.start(), f"the control character U+{ord(found[0][0]):04X} was read as it stands", "MRC030")
+        problem = f"the control character U+{ord(found[0][0]):04X} was read as it stands"
+        report(found.start(), problem, "MRC030")
     return _FAULT.sub(replace, text).translate(_HIDDEN), faults
 
 
@@ -229,7 +157,7 @@ class _Builder:
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self._text.append
         # A record that lost its start tag begins with a field, so it needs a root.
-        if not _OPENS.match(text):
+        if not XML_RECORD_START.match(text):
             text = "<record>" + re.sub(r"</(?:[\w.-]+:)?record\s*>\Z", "", text) + "</record>"
             self._log.add("MRC018", "the record has no start tag; it was read from its first field.")
         parser.Parse(text, True)
@@ -267,7 +195,8 @@ class _Builder:
             if self._leader is None:
                 self._leader = self._take()
             elif (second := self._take()) != self._leader:
-                self._log.add("MRC020", f"a second leader, {quote(second)}, was left out.", tag="LDR")
+                message = f"a second leader, {quote(second)}, was left out."
+                self._log.add("MRC020", message, tag="LDR", value=second)
         elif name == "controlfield":
             self._pairs.append((tag, repair.as_control_field(tag, self._take(), self._log)))
         elif name == "datafield":
@@ -292,4 +221,5 @@ class _Builder:
         if any(name == "datafield" for name, _ in self._open):
             self._parts.append(("a", repair.uncoded(text, self._tag() or "", self._log)))
         else:
-            self._log.add("MRC020", f"{quote(text)}, in <{name}>, is in no field and was left out.")
+            message = f"{quote(text)}, in <{name}>, is in no field and was left out."
+            self._log.add("MRC020", message, value=text)
