@@ -6,8 +6,9 @@ import marcamc
 from marcamc.cataloguing import residue
 from marcamc.cataloguing.dialects.downgrade import downgrade
 from marcamc.cataloguing.dialects.upgrade import upgrade
+from marcamc.cataloguing.privacy import public_fields
 from marcamc.core.diagnostics import Log
-from marcamc.core.record import subfields
+from marcamc.core.record import Record, subfields
 from tests.support import LEADER, SAMPLES, codes, lines, record, shared
 from tests.validation.records import put
 
@@ -117,3 +118,10 @@ def test_changed_leader_is_reported():
     log = Log()
     assert downgrade(record("245 00 $aPapers"), log).leader[6:9] == "bc "
     assert ("AMC010", "LDR") in [(found.code, found.tag) for found in log.entries]
+
+
+def test_a_copyright_note_that_is_not_marked_public_stays_private():
+    fields = [("542", "  \x1faA holder"), ("542", "1 \x1faA public holder")]
+    older = downgrade(Record("00000npcaa2200000 u 4500", fields), Log())
+    assert public_fields(older.pairs) == [("540", "  \x1faA public holder")]
+    assert older.first("583") == "  \x1faA holder"

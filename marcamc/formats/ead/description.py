@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
 
 from lxml import etree
 
@@ -12,7 +15,7 @@ from marcamc.cataloguing.privacy import split_private
 from marcamc.core.diagnostics import Log
 from marcamc.core.record import Pair, Record, values
 from marcamc.formats.ead import fields
-from marcamc.formats.ead.fields import Node, element, phrase, present, text_of, token
+from marcamc.formats.ead.fields import XLINK, Node, Nodes, element, phrase, text_of, token
 
 UNTITLED = "Untitled"
 _LEVELS = (
@@ -25,6 +28,17 @@ _DID_ORDER = (
     "physloc", "dao",
 )  # fmt: skip
 _USED_ELSEWHERE = "001", "003", "005", "008", "040", "041"
+_TAG_WITH_APOSTROPHE = re.compile("<[^>']*+'[^>]*+>")
+
+
+class _Fragment(NamedTuple):
+    """A serialized element."""
+
+    name: str
+    xml: str
+    text: str
+    """Its own text, or else its first child's."""
+    is_leaf: bool
 
 
 @dataclass
@@ -33,9 +47,9 @@ class ArchivalUnit:
 
     level: dict[str, str]
     title: str = ""
-    header: bytes = b""
-    content: bytes = b""
-    hosts: list[tuple[str, bytes]] = field(default_factory=list)
+    header: str = ""
+    content: str = ""
+    hosts: list[tuple[str, str]] = field(default_factory=list)
     """Each 773, and the note that stands for it if the record is not nested in that host."""
     constituents: list[tuple[int, str]] = field(default_factory=list)
     """The place and title of each 774."""
@@ -44,7 +58,8 @@ class ArchivalUnit:
 
 
 def describe(record: Record, include_private: bool, log: Log) -> ArchivalUnit:
-    unit, nodes = ArchivalUnit(_level(record)), []
+    unit = ArchivalUnit(_level(record))
+    fragments: list[_Fragment] = []
     title_dates = phrase(record.first("245") or "", "f")
     for place, (tag, body) in enumerate(record.pairs):
         if tag == "773":
@@ -56,20 +71,60 @@ def describe(record: Record, include_private: bool, log: Log) -> ArchivalUnit:
         elif tag not in _USED_ELSEWHERE:
             public, private = split_private(tag, body, record.pairs)
             mapped_tag = effective_tag(tag, body)
-            mapped = fields.elements_of(mapped_tag, public, title_dates)
+            mapped = _mapped(mapped_tag, public, title_dates if mapped_tag in ("260", "264") else "")
+            fragments += mapped or []
             if private and (mapped is not None or mapped_tag == "856"):
                 internal = _internal((tag, private), mapped_tag, bool(public), include_private, log)
-                mapped = [*(mapped or []), internal]
-            if mapped is None:
+                fragments += _fragments([internal])
+            elif mapped is None:
                 unit.left_out.append(tag)
-            nodes += present(mapped or [])
-    distinct = list({serialize(node): node for node in nodes}.values())
-    _assemble(unit, record, distinct + _supplied(record, distinct, log))
+    _assemble(unit, record, [*dict.fromkeys(fragments), *_supplied(record, fragments, log)])
     return unit
 
 
-def serialize(*nodes: Node | None) -> bytes:
-    return b"".join([etree.tostring(node, encoding="utf-8") for node in present(nodes)])
+@lru_cache(maxsize=2048)
+def _mapped(tag: str, body: str, title_dates: str) -> list[_Fragment] | None:
+    """Map and serialize a field. Cached, since headings and standard notes recur from record to record."""
+    nodes = fields.elements_of(tag, body, title_dates)
+    return None if nodes is None else _fragments(nodes)
+
+
+def _fragments(nodes: Nodes) -> list[_Fragment]:
+    fragments = []
+    for node in fields.present(nodes):
+        text = node.text or node.findtext("*", "")
+        fragments.append(_Fragment(node.tag, serialize(node), text, not len(node)))
+    return fragments
+
+
+def serialize(node: Node | None) -> str:
+    """Serialize an element as lines, with its children indented."""
+    if node is None:
+        return ""
+    if len(node) and node.tag != "langmaterial":
+        etree.indent(node)
+        for paragraph in node.iterfind("p[extref]"):
+            paragraph.text = paragraph[0].tail = None  # blanks here would be part of the text
+    xml = etree.tostring(node, encoding="unicode")
+    # The root declares xlink. The other spellings keep new finding aids comparable with earlier ones.
+    if XLINK in xml:
+        xml = re.sub(f'(<extref|<dao) xmlns:xlink="{XLINK}"', r"\1", xml)
+    if "&#" in xml:
+        xml = xml.replace("&#9;", "\t").replace("&#10;", "\n").replace("&#13;", "\r")
+    if "'" in xml:
+        xml = _TAG_WITH_APOSTROPHE.sub(lambda tag: tag[0].replace("'", "&#x27;"), xml)
+    return xml + "\n"
+
+
+def indented(xml: str, depth: int) -> str:
+    """Indent serialized elements further. A line break within a text is left alone."""
+    margin = "  " * depth
+    return xml and margin + re.sub(">\n(?= *<)", f">\n{margin}", xml)
+
+
+def _wrapped(name: str, fragments: list[_Fragment], head: str = "") -> str:
+    content = head + "".join([fragment.xml for fragment in fragments])
+    return f"<{name}>\n{indented(content, 1)}</{name}>\n" if fragments else ""
 
 
 def _internal(private: Pair, mapped_tag: str, is_part: bool, is_wanted: bool, log: Log) -> Node | None:
@@ -87,30 +142,31 @@ def _internal(private: Pair, mapped_tag: str, is_part: bool, is_wanted: bool, lo
     return node
 
 
-def _supplied(record: Record, nodes: list[Node], log: Log) -> list[Node]:
+def _supplied(record: Record, fragments: list[_Fragment], log: Log) -> list[_Fragment]:
     """Make the languages from their codes, and a title and a date if no field gave one."""
-    names, supplied = {node.tag for node in nodes}, [_languages(record)]
+    names, supplied = {fragment.name for fragment in fragments}, [_languages(record)]
     if "unittitle" not in names:
         log.add("EAD006", f"there is no title in 245; it is called {UNTITLED}.", tag="245")
         supplied.append(element("unittitle", UNTITLED))
     if "unitdate" not in names:
         supplied.append(_coded_date(record))
-    return present(supplied)
+    return _fragments(supplied)
 
 
-def _assemble(unit: ArchivalUnit, record: Record, nodes: list[Node]) -> None:
+def _assemble(unit: ArchivalUnit, record: Record, fragments: list[_Fragment]) -> None:
     """Put the elements in the schema's order, and make the header."""
-    identifying = [node for node in nodes if node.tag in _DID_ORDER]
-    did = fields.filled(
-        etree.Element("did"), sorted(identifying, key=lambda node: _DID_ORDER.index(node.tag))
+    did = [part for part in fragments if part.name in _DID_ORDER]
+    did.sort(key=lambda part: _DID_ORDER.index(part.name))
+    others = [part for part in fragments if part.name not in _DID_ORDER]
+    notes = "".join([part.xml for part in others if not part.is_leaf])
+    terms = _wrapped(
+        "controlaccess", [part for part in others if part.is_leaf], "<head>Access Points</head>\n"
     )
-    others = [node for node in nodes if node.tag not in _DID_ORDER]
-    notes, terms = [node for node in others if len(node)], [node for node in others if not len(node)]
-    unit.content = serialize(did, *notes, fields.headed("controlaccess", "Access Points", terms))
-    unit.title, creator = did.findtext("unittitle", ""), did.findtext("origination/*")
+    unit.content = _wrapped("did", did) + notes + terms
+    first = {part.name: part.text for part in reversed(did)}
+    unit.title, creator, date = first["unittitle"], first.get("origination"), first.get("unitdate")
     if creator and not values(record.first("245") or "", "a"):
         unit.title = f"{creator}: {unit.title}"  # "Papers" alone would name nothing
-    date = did.findtext("unitdate")
     unit.header = serialize(_header(record, f"{unit.title}, {date}" if date else unit.title))
 
 

@@ -13,7 +13,7 @@ from marcamc.cataloguing.dates import OPEN, parse_dates
 from marcamc.cataloguing.field_tables import schema
 from marcamc.cataloguing.filing import fold
 from marcamc.cataloguing.punctuation import strip_closing
-from marcamc.core.record import subfields, values
+from marcamc.core.record import SUBFIELD, subfields, values
 
 Node = etree._Element
 Nodes = Sequence[Node | None]
@@ -65,15 +65,11 @@ _AUTHORITY = re.compile(
 
 def element(name: str, /, *content: Node | str | None, **attributes: str | None) -> Node | None:
     """Build an element without its empty parts, or return None if nothing is left."""
-    kept = [part for part in content if part is not None and part != ""]
+    kept = [part for part in content if isinstance(part, Node) or part]
     if not kept:
         return None
     node = etree.Element(name, {key: value for key, value in attributes.items() if value})
-    return filled(node, kept)
-
-
-def filled(node: Node, content: Iterable[Node | str]) -> Node:
-    for part in content:
+    for part in kept:
         if not isinstance(part, str):
             node.append(part)
         elif len(node):
@@ -146,6 +142,8 @@ def text_of(body: str, codes: str = "", *, without: str = "") -> str:
 
 def phrase(body: str, codes: str = "", *, without: str = "") -> str:
     """The same text without its closing punctuation."""
+    if len(codes) == 1 and SUBFIELD + codes not in body:
+        return ""
     return strip_closing(text_of(body, codes, without=without))
 
 
@@ -259,9 +257,11 @@ def _href(address: str) -> str | None:
     return href if URI(href) and _AUTHORITY.match(href) and not scripted else None
 
 
-def _linking(name: str, href: str, *content: Node | str) -> Node:
+def _linking(name: str, href: str, text: str | None = None) -> Node:
     attributes = {f"{{{XLINK}}}type": "simple", f"{{{XLINK}}}href": href}
-    return filled(etree.Element(name, attributes, nsmap={"xlink": XLINK}), content)
+    node = etree.Element(name, attributes, nsmap={"xlink": XLINK})
+    node.text = text
+    return node
 
 
 def link(address: str, label: str = "") -> Node | None:
@@ -279,4 +279,7 @@ def online_of(body: str) -> Nodes:
     hrefs = [href for address in addresses if (href := _href(address))]
     if body[1:2] == "2" or len(hrefs) < len(addresses):
         return [headed("relatedmaterial", "Related Materials", links, "856")]
-    return [_linking("dao", href, *present([element("daodesc", element("p", label))])) for href in hrefs]
+    copies = [_linking("dao", href, "") for href in hrefs]
+    for copy in copies:
+        copy.extend(present([element("daodesc", element("p", label))]))
+    return copies

@@ -9,8 +9,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
-from lxml import etree
-
 from marcamc.cataloguing.dialects.upgrade import upgrade
 from marcamc.cataloguing.hierarchy import Hierarchy, storable, ties_of
 from marcamc.cataloguing.kinds import other_format
@@ -21,7 +19,7 @@ from marcamc.core.outputs import Outputs
 from marcamc.core.record import SUBFIELD, Pair, Record, is_control, show
 from marcamc.core.scratch import scratch_database
 from marcamc.formats.base import Writer
-from marcamc.formats.ead.description import ArchivalUnit, describe, serialize
+from marcamc.formats.ead.description import ArchivalUnit, describe, indented, serialize
 from marcamc.formats.ead.fields import XLINK, element, token
 
 MAX_DEPTH = 100
@@ -31,7 +29,6 @@ MAX_NAME = 80
 _HEAD = (
     f'<?xml version="1.0" encoding="UTF-8"?>\n<ead xmlns="urn:isbn:1-931666-22-9" xmlns:xlink="{XLINK}">\n'
 )
-_TAG_WITH_APOSTROPHE = re.compile("<[^>']*+'[^>]*+>")
 _DEVICE = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", re.IGNORECASE)
 """File names that Windows reserves."""
 
@@ -120,7 +117,7 @@ class EadWriter(Writer):
         if name != number:
             self._report(record, "EAD005", f"its finding aid is {name}.xml.", "001")
         with (self._folder / f"{name}.xml").open("w", encoding="utf-8", newline="\n") as file:
-            file.write(_HEAD + _indented(unit.header, 1))
+            file.write(_HEAD + indented(unit.header, 1))
             notes = [note for _, note in unit.hosts]
             file.write(_opened("archdesc", unit.level, [unit.content, *notes], 1))
             has_parts = self._database.execute("SELECT 1 FROM nested WHERE parent = ?", (record,)).fetchone()
@@ -134,7 +131,7 @@ class EadWriter(Writer):
         for part in self._parts(host, host_unit):
             if isinstance(part, str):
                 file.write(
-                    _indented(serialize(element("c", element("did", element("unittitle", part)))), depth)
+                    indented(serialize(element("c", element("did", element("unittitle", part)))), depth)
                 )
                 continue
             _, name, unit = self._record(part)
@@ -185,37 +182,19 @@ class EadWriter(Writer):
             self._log.add("EAD002", f"these fields were left out: {counts}.")
 
 
-def _indented(xml: bytes, depth: int, attributes: dict[str, str] | None = None) -> str:
-    """Lay out one serialized element as lines of a finding aid."""
-    root = etree.fromstring(xml, etree.XMLParser(huge_tree=True) if len(xml) > 1_000_000 else None)
-    root.attrib.update(list((attributes or {}).items()))
-    etree.indent(root, level=depth)
-    for node in root.iter("p", "langmaterial", "dao"):
-        if not len(node):
-            node.text = node.text or ""  # an empty dao has an end tag
-        elif node.tag != "dao":
-            node.text = node[-1].tail = None  # blanks here would be part of the text
-    text = etree.tostring(root, encoding="unicode")
-    # The root declares xlink. The other spellings keep new finding aids comparable with earlier ones.
-    for name in ("extref", "dao"):
-        text = text.replace(f'<{name} xmlns:xlink="{XLINK}"', f"<{name}")
-    text = text.replace("&#9;", "\t").replace("&#10;", "\n").replace("&#13;", "\r")
-    text = _TAG_WITH_APOSTROPHE.sub(lambda tag: tag[0].replace("'", "&#x27;"), text)
-    return f"{'  ' * depth}{text}\n"
-
-
-def _opened(name: str, attributes: dict[str, str], content: list[bytes], depth: int) -> str:
-    """Lay out an element without its end tag, so that its components can be streamed after it."""
-    xml = b"".join([f"<{name}>".encode(), *content, f"</{name}>".encode()])
-    return _indented(xml, depth, attributes).removesuffix(f"{'  ' * depth}</{name}>\n")
+def _opened(name: str, attributes: dict[str, str], content: list[str], depth: int) -> str:
+    """Lay out an element but for its end tag, so that components can be streamed. Attributes are tokens."""
+    start = " ".join([name, *[f'{key}="{value}"' for key, value in attributes.items()]])
+    return f"{'  ' * depth}<{start}>\n{indented(''.join(content), depth + 1)}"
 
 
 def _xml_safe(pairs: list[Pair], log: Log) -> list[Pair]:
     """Replace the characters that XML cannot hold."""
     fit = []
     for tag, body in pairs:
-        parts = [body] if is_control(tag) else body.split(SUBFIELD)
-        if unfit := NOT_XML.search("".join(parts)):
+        text = body if is_control(tag) else body.replace(SUBFIELD, "")
+        if not text.isprintable() and (unfit := NOT_XML.search(text)):
+            parts = [body] if is_control(tag) else body.split(SUBFIELD)
             problem = f"the output cannot hold U+{ord(unfit[0]):04X}; U+FFFD stands there instead."
             log.add("MRC003", problem, tag=tag)
             body = SUBFIELD.join([NOT_XML.sub("\ufffd", part) for part in parts])
