@@ -1,4 +1,4 @@
-"""One document's worksheet: its cards by part, what they say, and their unit numbers.
+"""One document's worksheet: its cards by part, their content, and their unit numbers.
 
 A card has the document number in columns 1-14, the unit number in 15-18, A or D in 19, and then
 its *body*: the type in 20, the element number in 21-22, and the text from 23.

@@ -51,13 +51,6 @@ class ListingRow(NamedTuple):
         return f"line {self.number}"
 
 
-class Cited(NamedTuple):
-    code: str
-    precode: str
-    term: str
-    place: str
-
-
 @dataclass(slots=True)
 class PrintedEntry:
     """One entry, with its continuations."""
@@ -66,7 +59,7 @@ class PrintedEntry:
     term: str
     precode: str
     is_subdescriptor: bool
-    cited: list[Cited] = field(default_factory=list)
+    cited: list[ListingRow] = field(default_factory=list)
     note: list[str] = field(default_factory=list)
     raws: list[bytes] = field(default_factory=list)
     interrupted: bool = False
@@ -271,7 +264,7 @@ class ListingParser:
             )
             self._report("THS004", problem, row)
             term = whole
-        entry.cited.append(Cited(row.code, self._precode(row), value_of(term) or term, row.place))
+        entry.cited.append(row._replace(precode=self._precode(row), text=value_of(term) or term))
         self._counts["reference lines"] += 1
 
     def _split_off_note(self, row: ListingRow) -> tuple[str, str]:

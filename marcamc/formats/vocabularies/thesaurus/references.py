@@ -66,12 +66,12 @@ class Thesaurus:
     def add(self, printed: PrintedEntry) -> None:
         kind = SUBDIVISION if printed.is_subdescriptor else TOPIC
         references, substitutes = [], {}
-        for code, precode, term, place in printed.cited:
-            relation = RELATIONS[code]
-            named = TOPIC if precode else _NAMES_A.get(relation, kind)
-            references.append(Reference(relation, from_levels([term], named), place))
+        for row in printed.cited:
+            relation = RELATIONS[row.code]
+            named = TOPIC if row.precode else _NAMES_A.get(relation, kind)
+            references.append(Reference(relation, from_levels([row.text], named), row.place))
             if relation == SEE:
-                substitutes[references[-1].heading.key] = precode
+                substitutes[references[-1].heading.key] = row.precode
         notes = [Note("680", value_of(" ".join(printed.note)))] if printed.note else []
         origin = Origin(place=printed.place, scheme=URBANDOC)
         entry = Entry(from_levels([printed.term], kind), references, notes, origin)
