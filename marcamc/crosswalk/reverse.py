@@ -17,7 +17,7 @@ from marcamc.core.documents import listed
 from marcamc.core.record import SUBFIELD, Pair, Record
 from marcamc.crosswalk.compiler import bare_expression
 from marcamc.crosswalk.mapper import Mapper
-from marcamc.crosswalk.patterns import CONTROL_DATA, Inverses, Pattern, Target, finished, target
+from marcamc.crosswalk.patterns import CONTROL_DATA, Pattern, Target, finished, target
 from marcamc.crosswalk.scope import ROW_NUMBER, Shape
 from marcamc.crosswalk.syntax import Expression, parse_template
 
@@ -89,11 +89,8 @@ _Found = tuple[_Rule | None, Sequence[Row], Sequence[_Single], Sequence[str]]
 class Reverse:
     """A crosswalk read backwards."""
 
-    def __init__(
-        self, mapper: Mapper, inverses: Inverses | None = None, read_rules: Sequence[ReadRule] = ()
-    ) -> None:
-        """`inverses` undo the format's own transforms."""
-        self._crosswalk, self._inverses = mapper.crosswalk, inverses or {}
+    def __init__(self, mapper: Mapper, read_rules: Sequence[ReadRule] = ()) -> None:
+        self._crosswalk = mapper.crosswalk
         self._format = self._crosswalk.source.get("format")
         self._shapes = {name: scope.shape for name, scope in mapper.scopes.items()}
         self._members = {shape.name: set(shape.columns) for name, shape in self._shapes.items() if name}
@@ -133,7 +130,7 @@ class Reverse:
             column = self._column(expression.column, shape)
             if split and column == self._column(split.column, None):
                 expression = expression._replace(calls=split.calls + expression.calls)
-            return target(expression, column, self._crosswalk, self._inverses) if column else None
+            return target(expression, column, self._crosswalk, {}) if column else None
 
         pattern = Pattern(parse_template(text), resolve)
         columns = {found.column for found in pattern.targets}

@@ -108,3 +108,10 @@ def test_a_mark_may_span_the_lines_of_a_cell(tmp_path):
     marcamc.convert(path, tmp_path / "out.csv", to_format="clio-form")
     with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
         assert next(csv.DictReader(file))["H Abstract"] == abstract
+
+
+def test_finding_names_its_row_column_and_value(tmp_path):
+    rows = [["XA", "XB", "XE", "ZZ"], ["AA1", "1.", "MILLS.", "1920."], ["AA1", "2.", "DAMS.", "Long ago."]]
+    report = marcamc.convert(sheet(tmp_path / "form.csv", rows), tmp_path / "form.mrc")
+    (found,) = [found for found in report.diagnostics if found.code == "CLO013"]
+    assert (found.row, found.column, found.value) == (3, "ZZ", "Long ago")

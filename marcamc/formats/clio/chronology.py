@@ -24,11 +24,11 @@ class Point(NamedTuple):
 
 class Chronology(NamedTuple):
     periods: list[str]
-    """As keyed, without the final stop."""
+    """Each period as keyed, without the final stop."""
     codes: list[str]
     """Decades, then centuries: `1810D`, `1800H`."""
     time_codes: list[str]
-    """For 045 $a."""
+    """Codes for 045 $a."""
     years: list[int]
     """The year, or the first and last, if there is one period and it is exact."""
     unread: list[str]

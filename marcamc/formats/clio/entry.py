@@ -13,7 +13,7 @@ from marcamc.core.diagnostics import Log, quote
 EntryType = Literal["article", "book", "dissertation", "profile"]
 
 TAGS = ("XA", "XB", "XC", "XD", "XE", "XF", "XG", "XH", "XI", "XR", "XX", "XY", "ZZ")
-"""In their usual order. The second letter is the box on the form. XR, for a book's reviews, is ours."""
+"""The tags in order. The second letter is the form's box. XR, for a book's reviews, is ours."""
 
 TYPE_LETTERS: dict[str, EntryType] = {"A": "article", "B": "book", "D": "dissertation", "J": "profile"}
 """The second letter of a classification code. The paper shows only A."""

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from marcamc.core import text
-from marcamc.core.diagnostics import Details, Log, MarcamcError, Rejected, Unreadable, quote
+from marcamc.core.diagnostics import Details, Diagnostic, Log, MarcamcError, Rejected, Unreadable, quote
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs, Rejects
@@ -148,7 +148,18 @@ def _decode(
         journal = [line for tag, line in lines if tag == "XG"]
         lines = [line for line in lines if line[0] != "XG"] + [("XG", _source(journal, citation))]
     lines.sort(key=itemgetter(0))
-    return mapping.record(ClioEntry(lines, others), log)
+    try:
+        return mapping.record(ClioEntry(lines, others), log)
+    finally:
+        log.entries = [_in_cell(found, names, frame) for found in log.entries]
+
+
+def _in_cell(found: Diagnostic, names: Sequence[str], frame: Frame) -> Diagnostic:
+    """Give a finding its row, and its column if just one cell holds its value."""
+    columns = [
+        name for name, cell in zip(names, frame.data, strict=True) if found.value and found.value in cell
+    ]
+    return found._replace(row=int(frame.raw), column=columns[0] if len(columns) == 1 else None)
 
 
 def _source(journal: list[str], citation: dict[str, str]) -> str:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from marcamc.formats.clio.mapping import EntryMapping
 
 WIDTH = 80
-"""Of a line without its proof number. It gives the line breaks of Figure 2."""
+"""The width of a line without its proof number. It gives the line breaks of Figure 2."""
 
 _TAG = "|".join(TAGS)
 _BLANK = r"[^\S\n]"

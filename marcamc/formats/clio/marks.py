@@ -13,9 +13,9 @@ _FILING = re.compile(r"#(?=[^\W\d])")
 
 class Mark(NamedTuple):
     offset: int
-    """In the text without its marks."""
+    """The position in the text without its marks."""
     keyed: str
-    """With its marks."""
+    """The term with its marks."""
 
     @property
     def words(self) -> tuple[str, str]:
@@ -70,7 +70,7 @@ def _unmoved(text: str, marks: list[Mark]) -> list[tuple[int, int, str]]:
 
 
 def _place(text: str, mark: Mark, taken: list[tuple[int, int, str]]) -> tuple[int, int, str] | None:
-    """Where the mark's words stand now, in any letter case, and the marked text for that place."""
+    """Find the mark's words, in any letter case. Returns their start, end and marked text."""
 
     def is_free(start: int, end: int) -> bool:
         return all(end <= other[0] or other[1] <= start for other in taken)

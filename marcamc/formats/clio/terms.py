@@ -57,7 +57,7 @@ class IndexTerm(NamedTuple):
     text: str
     kind: TermKind
     key: str
-    """As it is compared."""
+    """The folded text by which terms are compared."""
     broader: str
     """The key without its qualifier, if it has one."""
 

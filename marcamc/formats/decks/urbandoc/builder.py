@@ -11,23 +11,14 @@ from marcamc.crosswalk.reverse import FoundElements, ReadRule
 from marcamc.formats.decks.punch import punchable
 from marcamc.formats.decks.urbandoc import imprints
 from marcamc.formats.decks.urbandoc.sheet import (
-    DATES,
-    FORMATS,
-    HEADER,
-    HEADINGS,
-    IMPRINT,
-    NAMES,
-    NUMBER,
     NUMBER_WIDTH,
     PART_OF,
-    PLACES,
     REPEATING,
     SUBDESCRIPTOR_WIDTH,
-    SUBJECTS,
     TERM_WIDTH,
     TEXT_WIDTH,
-    TITLE,
     Bodies,
+    Part,
     band,
     descriptor_bodies,
     heading_body,
@@ -42,8 +33,10 @@ LANGUAGES = {"16": "fre", "17": "ger", "18": "spa"}
 
 _USUAL_HEADINGS = 3
 _MOST_CARDS = 500
-_UNITS = {part: band(part).high - band(part).low for part in (FORMATS, DATES, PLACES, SUBJECTS)}
-_SUBDIVISIONS = {"FORM": FORMATS, "AREA": PLACES, "ERA": SUBJECTS}
+_UNITS = {
+    part: band(part).high - band(part).low for part in (Part.FORMATS, Part.DATES, Part.PLACES, Part.SUBJECTS)
+}
+_SUBDIVISIONS = {"FORM": Part.FORMATS, "AREA": Part.PLACES, "ERA": Part.SUBJECTS}
 _SEGMENT_OF = {language: segment for segment, language in LANGUAGES.items()}
 _NUMBER = re.compile(rf"[^ ?]{{1,{NUMBER_WIDTH}}}")
 _WHEN = re.compile(r"([0-9]{4})(?:-([0-9]{2}))?")
@@ -109,7 +102,7 @@ def _shortened(text: str, size: int) -> tuple[str, str]:
 def _descriptor(part: str, text: str) -> tuple[str, str]:
     """A descriptor, which has none of the signs of the search language, and what was cut off it."""
     term = " ".join(_SEARCH_SIGNS.sub(" ", punchable(text)).split())
-    if part != PLACES:
+    if part != Part.PLACES:
         return _shortened(_FULL_STOP.sub("", term), TERM_WIDTH)
     term, rest = _shortened(term, TERM_WIDTH - (2 if term.endswith(".") else 3))
     return term if term.endswith((".", "/")) or not term else f"{term}.", rest
@@ -120,10 +113,10 @@ def _terms_of(cells: tuple[tuple[str, str], ...]) -> list[tuple[str, str, str, s
     """The descriptors that one row gives: each one's part, term, cut-off rest, subdescriptor and kind."""
     row = dict(cells)
     kind, subdescriptor = row.get("KIND", ""), _plain(row.get("SUBDESCRIPTOR", "")).rstrip(". ")
-    part = PLACES if kind == "place" else FORMATS if kind == "format" else SUBJECTS
+    part = Part.PLACES if kind == "place" else Part.FORMATS if kind == "format" else Part.SUBJECTS
     others = [(own, row[name]) for name, own in _SUBDIVISIONS.items() if name in row]
     if len(subdescriptor) > SUBDESCRIPTOR_WIDTH:
-        others, subdescriptor = [(SUBJECTS, subdescriptor), *others], ""
+        others, subdescriptor = [(Part.SUBJECTS, subdescriptor), *others], ""
     terms = [(part, *_descriptor(part, row.get("TERM", "")), subdescriptor, kind)]
     terms += [(own, *_descriptor(own, text), "", "") for own, text in others]
     return [term for term in terms if term[1]]
@@ -132,8 +125,8 @@ def _terms_of(cells: tuple[tuple[str, str], ...]) -> list[tuple[str, str, str, s
 @lru_cache(maxsize=10_000)
 def _term_bodies(part: str, term: str, subdescriptors: tuple[str, ...]) -> list[str]:
     qualifiers = [(subdescriptor, "") for subdescriptor in subdescriptors]
-    if part != PLACES:
-        return descriptor_bodies("=" if part == FORMATS else "*", term, qualifiers)
+    if part != Part.PLACES:
+        return descriptor_bodies("=" if part == Part.FORMATS else "*", term, qualifiers)
     # A town, which has its state after a comma, has a metropolitan area and a size as well.
     variants = [f"2  *-{term}{mark}" for mark in "*/"] if ", " in term else []
     return descriptor_bodies("*", f"-{term}", qualifiers) + variants
@@ -158,7 +151,7 @@ def _date_bodies(
             qualifiers += [("CONTENT", f"{bound} 04{year}") for bound, year in bounds if year]
         else:
             lost.append("648 (not years)")
-    room = _UNITS[DATES]
+    room = _UNITS[Part.DATES]
     lost += [f"a date past the first {room}"] * len(qualifiers[room:])
     return descriptor_bodies("=", "DATES", qualifiers[:room]) if qualifiers else [], lost
 
@@ -176,11 +169,11 @@ class CardBuilder:
         texts = self._segments()
         self.number = self._number(texts)
         header = self._cut(
-            HEADER, "header", _plain(self._elements.get("HEADER") or self._entered()), TEXT_WIDTH
+            Part.HEADER, "header", _plain(self._elements.get("HEADER") or self._entered()), TEXT_WIDTH
         )
-        self.bodies[HEADER] = [f"1  {header}".rstrip()]
+        self.bodies[Part.HEADER] = [f"1  {header}".rstrip()]
         if record.leader[5] != "d" or texts:
-            self.bodies[NUMBER] = [f"2  --{self.number}"]
+            self.bodies[Part.NUMBER] = [f"2  --{self.number}"]
         self._descriptors()
         self._dates()
         for segment in sorted(texts):
@@ -220,14 +213,14 @@ class CardBuilder:
             else:
                 self.lost.append(("", "a segment with no number or no text"))
         if "03" in texts and ("01" in texts or "02" in texts):
-            self.lost += [(NAMES, "730 (a second main entry)")] * len(texts.pop("03"))
+            self.lost += [(Part.NAMES, "730 (a second main entry)")] * len(texts.pop("03"))
         self._titles(texts)
         if is_serial(elements.get("NUMBER", "")) and "03" in texts and texts["03"] == texts.get("11"):
             del texts["03"]
             texts["02"] = texts.pop("11")
         if "PARENT" in elements and not _NUMBER.fullmatch(elements["PARENT"].replace("(", " ")):
             del elements["PARENT"]
-            self.lost.append((IMPRINT, "773 $w"))
+            self.lost.append((Part.IMPRINT, "773 $w"))
         if "PARENT" in elements:
             pieces = [elements.get(name, "") for name in ("PARENT_AUTHOR", "HOST", "PARENT_IMPRINT")]
             texts.setdefault("22", []).append(_plain(imprints.sentences(*pieces)))
@@ -251,10 +244,10 @@ class CardBuilder:
             if parallel and segment and segment not in texts:
                 texts[segment] = [parallel.pop(0)]
             elif language != "eng" and segment not in texts:
-                self.lost.append((TITLE, "041 $a"))
+                self.lost.append((Part.TITLE, "041 $a"))
         if own in ("11", "15") and self._fixed[35:38].strip(" |") not in ("", "eng", "und"):
-            self.lost.append((TITLE, "008/35-37"))
-        self.lost += [(TITLE, "246")] * (len(parallel) + len(variants))
+            self.lost.append((Part.TITLE, "008/35-37"))
+        self.lost += [(Part.TITLE, "246")] * (len(parallel) + len(variants))
 
     def _add_segment(self, segment: str, entries: list[str]) -> None:
         part = PART_OF[segment]
@@ -272,7 +265,7 @@ class CardBuilder:
 
     def _collect_terms(self) -> tuple[dict[str, Terms], list[str]]:
         """The descriptors of each part, and those that are to be subject headings too."""
-        terms: dict[str, Terms] = {SUBJECTS: {}, FORMATS: {}, PLACES: {}}
+        terms: dict[str, Terms] = {Part.SUBJECTS: {}, Part.FORMATS: {}, Part.PLACES: {}}
         headings: dict[str, None] = {}
         foreign: dict[str, None] = {}
         for row in self._groups["DESCRIPTORS"]:
@@ -286,9 +279,9 @@ class CardBuilder:
                     foreign[term] = None
                 if rest:
                     self.cuts.append((part, "descriptor", rest, f"{TERM_WIDTH} characters"))
-        for term in terms[FORMATS]:
-            if terms[SUBJECTS].get(term) == ():  # a format that is a heading too
-                del terms[SUBJECTS][term]
+        for term in terms[Part.FORMATS]:
+            if terms[Part.SUBJECTS].get(term) == ():  # a format that is a heading too
+                del terms[Part.SUBJECTS][term]
         return terms, list(headings) or list(foreign)[:_USUAL_HEADINGS]
 
     def _descriptors(self) -> None:
@@ -297,17 +290,17 @@ class CardBuilder:
         for part, found in terms.items():
             if not found:
                 continue
-            bodies, units = ["2  =GEO"] if part == PLACES else [], _UNITS[part]
+            bodies, units = ["2  =GEO"] if part == Part.PLACES else [], _UNITS[part]
             for term, subdescriptors in found.items():
                 cards = _term_bodies(part, term, subdescriptors)
-                room -= len(cards) - max(len(subdescriptors) - 1, 0) if part == PLACES else 1
+                room -= len(cards) - max(len(subdescriptors) - 1, 0) if part == Part.PLACES else 1
                 if room < 0 or len(bodies) + len(cards) > units:
                     self.cuts.append((part, "descriptors", term, f"{MOST_DESCRIPTORS}"))
                 else:
                     bodies += cards
                     self.bodies[part] = bodies
         if chosen := [term for term in headings if term.strip("-")]:
-            self.bodies[HEADINGS] = list(map(heading_body, range(MOST_DESCRIPTORS), chosen))
+            self.bodies[Part.HEADINGS] = list(map(heading_body, range(MOST_DESCRIPTORS), chosen))
 
     def _dates(self) -> None:
         dates = [
@@ -318,5 +311,5 @@ class CardBuilder:
             dates = [("PUBLICATION", "S", year)]
         bodies, lost = _date_bodies(tuple(dates), tuple([row["YEARS"] for row in self._groups["PERIODS"]]))
         if bodies:
-            self.bodies[DATES] = bodies
-        self.lost += [(DATES, name) for name in lost]
+            self.bodies[Part.DATES] = bodies
+        self.lost += [(Part.DATES, name) for name in lost]

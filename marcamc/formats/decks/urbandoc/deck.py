@@ -20,7 +20,7 @@ from marcamc.formats.base import ParallelWriter
 from marcamc.formats.decks.cards import DeckReader, Layout, clean_cards, first_cards
 from marcamc.formats.decks.punch import Punch, number_details
 from marcamc.formats.decks.urbandoc.preedit import left_out, pre_edit
-from marcamc.formats.decks.urbandoc.sheet import IMPRINT, NUMBER_WIDTH, cards, segments
+from marcamc.formats.decks.urbandoc.sheet import NUMBER_WIDTH, Part, cards, segments
 
 if TYPE_CHECKING:
     from marcamc.formats.decks.urbandoc.mapping import Documents, Segments
@@ -100,7 +100,7 @@ def _precedes(number: str, other: str) -> bool:
 def _segments_of(text: str) -> Segments:
     """The names, titles and imprint among some cards. Their faults are reported in their own turn."""
     found = {(unit, body.rstrip()) for unit, body in _CITED.findall(text.expandtabs())}
-    return segments({IMPRINT: [body for _, body in sorted(found)]})
+    return segments({Part.IMPRINT: [body for _, body in sorted(found)]})
 
 
 def _decode(documents: Documents, frame: Frame, log: Log) -> Record:

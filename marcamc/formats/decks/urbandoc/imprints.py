@@ -105,7 +105,7 @@ def _issuer(text: str, personal: bool) -> dict[str, str] | None:
 
 
 def _unstopped(text: str) -> str:
-    """Without its closing mark, unless that is an abbreviation's."""
+    """Remove the closing mark, unless that is an abbreviation's."""
     abbreviated = re.search(r"\b(?:\w|CO|INC|CORP|LTD|UNIV|DEPT|ASSN|BD|BUR)\.$", text.upper())
     return text if abbreviated else text.rstrip(".,")
 

@@ -15,16 +15,11 @@ from marcamc.formats.decks.punch import check_letters
 from marcamc.formats.decks.urbandoc import imprints
 from marcamc.formats.decks.urbandoc.builder import LANGUAGES, READ_RULES, CardBuilder
 from marcamc.formats.decks.urbandoc.sheet import (
-    DATES,
-    FORMATS,
-    HEADER,
     HEADING_WIDTH,
     NUMBER_WIDTH,
-    PARENT,
-    PLACES,
-    SUBJECTS,
     TITLE_SEGMENTS,
     Bodies,
+    Part,
     Sheet,
     descriptors,
     is_serial,
@@ -87,9 +82,13 @@ class Documents(LegacyMapping):
         if citation and "22" not in found:
             found["22"] = [imprints.sentences(*citation)]
             if raw:
-                sheet.bodies[PARENT] = segment_bodies("22", found["22"][0])
-        elements = {"NUMBER": sheet.number, "SERIES": sheet.number[:1], "HEADER": sheet.bodies[HEADER][0][3:]}
-        dates, periods, year = _dates(*sheet.bodies.get(DATES, ()))
+                sheet.bodies[Part.PARENT] = segment_bodies("22", found["22"][0])
+        elements = {
+            "NUMBER": sheet.number,
+            "SERIES": sheet.number[:1],
+            "HEADER": sheet.bodies[Part.HEADER][0][3:],
+        }
+        dates, periods, year = _dates(*sheet.bodies.get(Part.DATES, ()))
         groups = {
             "DESCRIPTORS": _index_terms(sheet.bodies, found.pop("99", [])),
             "DATES": dates,
@@ -193,7 +192,7 @@ def _index_terms(bodies: Bodies, headings: list[str]) -> list[Row]:
     """A subject heading stands where its descriptor does, so that the descriptors' order is kept too."""
     rows: list[Row] = []
     term = ""
-    for body in bodies.get(SUBJECTS, ()):
+    for body in bodies.get(Part.SUBJECTS, ()):
         if body[0] == "2":
             term = body[4:39].strip()
             heading = term if term in headings else term[:HEADING_WIDTH].rstrip()
@@ -204,7 +203,7 @@ def _index_terms(bodies: Bodies, headings: list[str]) -> list[Row]:
                     continue
         rows.append({"KIND": "subject", "TERM": term, "SUBDESCRIPTOR": body[39:51]})
     rows += [{"KIND": "heading", "TERM": heading} for heading in headings]
-    for part in PLACES, FORMATS:
+    for part in Part.PLACES, Part.FORMATS:
         if part in bodies:
             rows += _places_or_formats(part, *bodies[part])
     return rows
@@ -215,12 +214,12 @@ def _places_or_formats(part: str, *cards: str) -> list[Row]:
     """A place's three variants are one place."""
     rows: dict[tuple[str, str], Row] = {}
     for _, _, term, qualifiers in descriptors({part: list(cards)}):
-        if part == PLACES and term == "GEO":
+        if part == Part.PLACES and term == "GEO":
             continue
-        if part == PLACES:
+        if part == Part.PLACES:
             term = term.removeprefix("-")
             term = term[:-1] if term.endswith(("*", "/")) and len(term) > 2 else term
-        kind = "place" if part == PLACES else "format"
+        kind = "place" if part == Part.PLACES else "format"
         for subdescriptor, _ in qualifiers or [("", "")]:
             rows[term, subdescriptor] = {"KIND": kind, "TERM": term, "SUBDESCRIPTOR": subdescriptor}
     return list(rows.values())
@@ -232,7 +231,7 @@ def _dates(*cards: str) -> tuple[list[Row], list[Row], str]:
     dates: list[Row] = []
     periods: list[Row] = []
     event, year, bounds = "", "", Row()
-    for descriptor in descriptors({DATES: list(cards)}):
+    for descriptor in descriptors({Part.DATES: list(cards)}):
         for subdescriptor, number in descriptor.qualifiers:
             event, date = subdescriptor or event, _DATE.fullmatch(number)
             if date is None:

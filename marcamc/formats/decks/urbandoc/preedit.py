@@ -11,18 +11,10 @@ from functools import lru_cache
 
 from marcamc.core.diagnostics import Diagnostic, Log, Rejected, quote
 from marcamc.formats.decks.urbandoc.sheet import (
-    DATES,
-    FORMATS,
-    HEADER,
     HEADING_WIDTH,
-    HEADINGS,
-    IMPRINT,
-    NAMES,
-    NUMBER,
     PART_OF,
-    PLACES,
-    SUBJECTS,
     Bodies,
+    Part,
     Sheet,
     Units,
     band,
@@ -31,7 +23,7 @@ from marcamc.formats.decks.urbandoc.sheet import (
 )
 
 Card = tuple[int, str]
-"""Its place in the deck, and its text."""
+"""A place in the deck, and the text of the card there."""
 Fault = tuple[int, str]
 """The manual's error code, and the cause."""
 
@@ -122,7 +114,7 @@ def _faultless(number: str, cards: Sequence[Card]) -> Sheet | None:
     before, part, descriptor = -1, "", ""
     for _, text in cards:
         own, unit, body = _plain_card(text[14:])
-        if unit <= before or (own == HEADER) != (before < 0):
+        if unit <= before or (own == Part.HEADER) != (before < 0):
             return None
         if not own:
             if not descriptor or _further_faults(unit, body, descriptor):
@@ -149,7 +141,7 @@ def _plain_card(columns: str) -> tuple[str, int, str]:
             if own and own.low <= unit <= own.high:
                 return PART_OF[body[1:3]], unit, body
         elif body[0] != "2":
-            return HEADER if body[0] == "1" else "", unit, body
+            return Part.HEADER if body[0] == "1" else "", unit, body
         elif body[1:3] == "  " and not _descriptor_faults(unit, body):
             return _part(unit, body), unit, body
     return "", -1, ""
@@ -159,12 +151,12 @@ def _part(unit: int, body: str) -> str:
     """A descriptor's part."""
     term = body[4:39].rstrip()
     if unit >= 530:
-        return SUBJECTS
+        return Part.SUBJECTS
     if term == "DATES":
-        return DATES
+        return Part.DATES
     if term == "GEO" or unit in _PLACE_UNITS:
-        return PLACES
-    return NUMBER if body[3:5] == "--" or (unit < 40 and body[3] == "-") else FORMATS
+        return Part.PLACES
+    return Part.NUMBER if body[3:5] == "--" or (unit < 40 and body[3] == "-") else Part.FORMATS
 
 
 def _too_long(code: int, body: str) -> list[Fault]:
@@ -217,7 +209,7 @@ class _SheetBuilder:
     def __init__(self, sheet: Sheet, log: Log) -> None:
         self._sheet, self._log = sheet, log
         self._part = self._descriptor = ""
-        """Of the descriptor that a type 3 card would belong to."""
+        """The part and the opening of the descriptor that a type 3 card would belong to."""
         self._headings: list[tuple[Card, str]] = []
         self.raw = False
 
@@ -233,10 +225,10 @@ class _SheetBuilder:
             faults = [(31, "the entry code is D")]
         elif kind == "5":
             self._free_text(card, unit, body)
-        elif kind == "1" and HEADER in self._sheet.bodies:
+        elif kind == "1" and Part.HEADER in self._sheet.bodies:
             faults = [(10, "there is a second header")]
         elif kind == "1":
-            self._add(HEADER, unit, body)
+            self._add(Part.HEADER, unit, body)
         elif kind == "2" and not (faults := _descriptor_faults(unit, body)):
             self._take_descriptor(card, unit, body)
         elif kind == "3" and not (faults := _further_faults(unit, body, self._descriptor)):
@@ -259,36 +251,36 @@ class _SheetBuilder:
 
     def _take_descriptor(self, card: Card, unit: int, body: str) -> None:
         mark, term = body[1:3], body[4:39].rstrip()
-        self._part, self._descriptor = PLACES if mark == "/*" else _part(unit, body), term[:6].rstrip()
+        self._part, self._descriptor = Part.PLACES if mark == "/*" else _part(unit, body), term[:6].rstrip()
         self.raw = self.raw or mark != "  "
         self._add(self._part, unit, f"2  {body[3:]}")
         if mark == "SH":
             self._headings.append((card, term.lstrip("-")))
         elif mark == "/*" and term[-1] == ".":
             # The thesaurus turns NAME.* into its metropolitan area, and NAME./ into its size.
-            self._add(PLACES, unit + 2, f"2  {body[3]}{term[:34]}*")
-            self._add(PLACES, unit + 4, f"2  {body[3]}{term[:34]}/")
+            self._add(Part.PLACES, unit + 2, f"2  {body[3]}{term[:34]}*")
+            self._add(Part.PLACES, unit + 4, f"2  {body[3]}{term[:34]}/")
 
     def finished(self) -> Sheet:
         sheet, bodies = self._sheet, self._sheet.bodies
         if sheet.deletes:
             return sheet
-        bodies.setdefault(HEADER, ["1"])
-        if NUMBER not in bodies:
-            self.raw, bodies[NUMBER] = True, [f"2  --{sheet.number}"]
+        bodies.setdefault(Part.HEADER, ["1"])
+        if Part.NUMBER not in bodies:
+            self.raw, bodies[Part.NUMBER] = True, [f"2  --{sheet.number}"]
         for card, term in self._headings:
-            headings = bodies.setdefault(HEADINGS, [])
+            headings = bodies.setdefault(Part.HEADINGS, [])
             if len(term) > HEADING_WIDTH:
                 cause = f"the heading has {len(term)} characters"
                 _report(self._log, card, 32, cause, "segment 99 has the first 26")
-            if term[:HEADING_WIDTH].rstrip() not in segments({HEADINGS: headings}).get("99", ()):
+            if term[:HEADING_WIDTH].rstrip() not in segments({Part.HEADINGS: headings}).get("99", ()):
                 headings.append(heading_body(len(headings), term))
-        if min(bodies.get(NAMES, ["504"])) >= "504":
+        if min(bodies.get(Part.NAMES, ["504"])) >= "504":
             self._log.add("URB001", "there is no main author (segment 01, 02 or 03).")
         if not sheet.has_title:
             self._log.add("URB002", "there is no title (segment 11, or 15 to 18), so the record has no 245.")
-        if IMPRINT not in bodies:
+        if Part.IMPRINT not in bodies:
             self._log.add("URB003", "there is no imprint and collation (segment 21).")
-        if HEADINGS not in bodies:
+        if Part.HEADINGS not in bodies:
             self._log.add("URB004", "there is no subject heading (segment 99).")
         return sheet

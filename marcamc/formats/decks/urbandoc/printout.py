@@ -20,17 +20,12 @@ from marcamc.core.source import Source
 from marcamc.core.text import head_text, lines
 from marcamc.formats.base import Reader
 from marcamc.formats.decks.urbandoc.sheet import (
-    DATES,
-    FORMATS,
-    HEADER,
     HEADING_WIDTH,
-    NUMBER,
     PART_OF,
-    PLACES,
     SUBDESCRIPTOR_WIDTH,
-    SUBJECTS,
     TERM_WIDTH,
     Bodies,
+    Part,
     Sheet,
     descriptor_bodies,
     descriptors,
@@ -41,7 +36,7 @@ if TYPE_CHECKING:
     from marcamc.formats.decks.urbandoc.mapping import Documents, Segments
 
 MOST_LINES = 10_000
-"""In one document."""
+"""The limit for one document."""
 
 _OPENING = re.compile(r"\s*(\S{1,14})\s(.{0,120}?)SEGMENT\s+NO[.,]?\s*([0-9O]{3})\s*")
 _PAGE_HEADING = re.compile(
@@ -130,7 +125,7 @@ def _decode(documents: Documents, frame: Frame, log: Log) -> Record:
     searchable = [(place, text) for place, segment, text in printed if segment == "00"]
     if not searchable:
         log.add("URB036", f"{quote(number)} has no segment 000, and so no descriptors.", value=number)
-    bodies = {HEADER: [f"1  {header}"], **_descriptors(number, searchable, log)}
+    bodies = {Part.HEADER: [f"1  {header}"], **_descriptors(number, searchable, log)}
     bodies |= _free_text(printed, [found.term[:HEADING_WIDTH] for found in descriptors(bodies)], log)
     parent: Segments | None = None
     if principal and parent_number(number, segments(bodies)) == principal[0]:
@@ -180,7 +175,7 @@ def _descriptors(number: str, printed: list[tuple[int, str]], log: Log) -> Bodie
     if before:
         report("URB035", f"{quote(before)} does not begin with RANK, and is left out.", before, before)
     bodies: Bodies = {}
-    part, expected = FORMATS if any("DATES" in text for text in ranks) else SUBJECTS, 1
+    part, expected = Part.FORMATS if any("DATES" in text for text in ranks) else Part.SUBJECTS, 1
     for rank, text in zip(ranks[::2], ranks[1::2], strict=True):
         label = f"RANK{rank}"
         if _number(rank) != expected:
@@ -197,11 +192,11 @@ def _descriptors(number: str, printed: list[tuple[int, str]], log: Log) -> Bodie
             counted = plural(_number(found[3]), "subdescriptor")
             report("URB036", f"{quote(term)} counts {counted}, but has {len(qualifiers)}.", label, term)
         if term == "DATES":
-            own, part = DATES, SUBJECTS
+            own, part = Part.DATES, Part.SUBJECTS
         elif term == "GEO" or (_PLACE.fullmatch(term) and found[1] != "-"):
-            own = PLACES
+            own = Part.PLACES
         else:
-            own = NUMBER if found[1] == "-" and (_number(rank) == 1 or number in term) else part
+            own = Part.NUMBER if found[1] == "-" and (_number(rank) == 1 or number in term) else part
         bodies.setdefault(own, []).extend(descriptor_bodies(found[1].replace("•", "*"), term, qualifiers))
     return bodies
 

@@ -18,29 +18,31 @@ TERM_WIDTH = 35
 SUBDESCRIPTOR_WIDTH = 12
 HEADING_WIDTH = 26
 
-HEADER, NUMBER, FORMATS, DATES, PLACES, SUBJECTS = (
-    "header",
-    "number",
-    "formats",
-    "dates",
-    "places",
-    "subjects",
-)
-NAMES, TITLE, IMPRINT, PARENT, HEADINGS = "names", "title", "segment 21", "segment 22", "segment 99"
-DESCRIPTOR_PARTS = (NUMBER, FORMATS, DATES, PLACES, SUBJECTS)
+
+class Part:
+    """The names of a worksheet's parts. The residue stores them, so they must not change."""
+
+    HEADER, NUMBER, NAMES, TITLE = "header", "number", "names", "title"
+    FORMATS, DATES, PLACES, SUBJECTS = "formats", "dates", "places", "subjects"
+    IMPRINT, PARENT, HEADINGS = "segment 21", "segment 22", "segment 99"
+
+
+DESCRIPTOR_PARTS = (Part.NUMBER, Part.FORMATS, Part.DATES, Part.PLACES, Part.SUBJECTS)
 TITLE_SEGMENTS = ("11", "15", "16", "17", "18")
 REPEATING = frozenset([f"{segment:02}" for segment in (*range(1, 11), 25, 31, 36, 97, 99)])
 """Segments in which each card is a new entry, unless it is indented or follows a hyphen."""
 
-PART_OF = {f"{segment:02}": NAMES if segment <= 10 else f"segment {segment}" for segment in range(1, 100)}
-PART_OF.update(dict.fromkeys(TITLE_SEGMENTS, TITLE))
+PART_OF = {
+    f"{segment:02}": Part.NAMES if segment <= 10 else f"segment {segment}" for segment in range(1, 100)
+}
+PART_OF.update(dict.fromkeys(TITLE_SEGMENTS, Part.TITLE))
 """A segment's part. Segments that share MARC fields share a part, so that an edit cannot fall between two."""
 
 Bodies = dict[str, list[str]]
 Units = dict[str, list[int]]
 
 _TYPE = itemgetter(slice(1))
-_NOT_FREE_TEXT = frozenset([HEADER, *DESCRIPTOR_PARTS])
+_NOT_FREE_TEXT = frozenset([Part.HEADER, *DESCRIPTOR_PARTS])
 _HEADING_CODE = re.compile(r"[6-9][A-Z]")
 
 
@@ -53,8 +55,8 @@ class Sheet(NamedTuple):
 
     @property
     def has_title(self) -> bool:
-        names = self.bodies.get(NAMES, ()) if is_serial(self.number) else ()
-        return bool(self.bodies.get(TITLE)) or any(body[1:3] in ("02", "03") for body in names)
+        names = self.bodies.get(Part.NAMES, ()) if is_serial(self.number) else ()
+        return bool(self.bodies.get(Part.TITLE)) or any(body[1:3] in ("02", "03") for body in names)
 
 
 class CardDescriptor(NamedTuple):
@@ -155,28 +157,30 @@ class Band(NamedTuple):
 
 
 _BANDS = {
-    HEADER: Band(10, 10, 29),
-    NUMBER: Band(30, 30, 39),
-    FORMATS: Band(40, 70, 134),
-    DATES: Band(135, 135, 169),
-    PLACES: Band(170, 170, 529),
-    SUBJECTS: Band(530, 530, 1000),
-    NAMES: Band(1001, 1010, 1999),
-    HEADINGS: Band(9000, 9010, 9999),
+    Part.HEADER: Band(10, 10, 29),
+    Part.NUMBER: Band(30, 30, 39),
+    Part.FORMATS: Band(40, 70, 134),
+    Part.DATES: Band(135, 135, 169),
+    Part.PLACES: Band(170, 170, 529),
+    Part.SUBJECTS: Band(530, 530, 1000),
+    Part.NAMES: Band(1001, 1010, 1999),
+    Part.HEADINGS: Band(9000, 9010, 9999),
 }
 _TITLES, _OTHER_TEXT = Band(2000, 2040, 2999), Band(3000, 3010, 8999)
 
 
 @lru_cache(maxsize=200)
 def band(part: str) -> Band:
-    return _BANDS.get(part) or (_TITLES if part == TITLE or part <= "segment 20" else _OTHER_TEXT)
+    return _BANDS.get(part) or (_TITLES if part == Part.TITLE or part <= "segment 20" else _OTHER_TEXT)
 
 
 def usual_units(bodies: Bodies) -> Units:
     """Unit numbers as the worksheet spaces them, or closer where a band would run out. Do not change them."""
     # Subjects leave a line free for a subdescriptor, and a place's variants follow it closely.
-    subjects = "".join(map(_TYPE, bodies.get(SUBJECTS, ())))
-    places = [body[0] == "3" or body[:39].rstrip().endswith((".*", "./")) for body in bodies.get(PLACES, ())]
+    subjects = "".join(map(_TYPE, bodies.get(Part.SUBJECTS, ())))
+    places = [
+        body[0] == "3" or body[:39].rstrip().endswith((".*", "./")) for body in bodies.get(Part.PLACES, ())
+    ]
     return _units(tuple(bodies), tuple(map(len, bodies.values())), subjects, tuple(places))
 
 
@@ -185,16 +189,16 @@ def _units(
     parts: tuple[str, ...], sizes: tuple[int, ...], subjects: str, variants: tuple[bool, ...]
 ) -> Units:
     size_of, units = dict(zip(parts, sizes, strict=True)), {}
-    for own, members in groupby(sorted(parts, key=lambda part: (band(part), part != TITLE, part)), band):
+    for own, members in groupby(sorted(parts, key=lambda part: (band(part), part != Part.TITLE, part)), band):
         names = list(members)
         numbers = [own.start]
         for index in range(1, sum([size_of[part] for part in names])):
-            if names == [SUBJECTS]:
+            if names == [Part.SUBJECTS]:
                 step = 20 if subjects[index] == "2" else 10
-            elif names == [PLACES]:
+            elif names == [Part.PLACES]:
                 step = 2 if variants[index] else 10 - numbers[-1] % 10
             else:
-                step = 5 if names == [DATES] else 10
+                step = 5 if names == [Part.DATES] else 10
             numbers.append(numbers[-1] + step)
         if numbers[-1] > own.high:
             numbers = list(range(own.low, own.low + len(numbers)))

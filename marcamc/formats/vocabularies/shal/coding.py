@@ -20,7 +20,7 @@ HEADING_CODES = frozenset({"sh", "shm", "shs", "shq", "shi", "shp"})
 RELATIONS = {"sa": SEE_ALSO, "xx": RELATED, "x": SEE_FROM, "xr": SEE}
 CODES = HEADING_CODES | {*RELATIONS, "ng", "cn"}
 CHANGE_CODES = frozenset({"rn", "del"})
-"""Ours, for a file of changes: rename and delete."""
+"""Our own codes, for a file of changes: rename and delete."""
 GENERAL_SEE_ALSO = re.compile(
     r"see also\b|also subdivisions?\b|subdivisions? .{1,200} under\b|(?:headings beginning|names of)\b",
     re.IGNORECASE,

@@ -74,7 +74,7 @@ class ListingParser:
         self._terms = DiskMap[None]()
         """The code and the key of each B, S and M line."""
         self._margin: int | None = None
-        """Where entries begin, if the indentation can be trusted."""
+        """The column in which entries begin, if the indentation can be trusted."""
 
     def close(self) -> None:
         self._terms.close()
