@@ -26,16 +26,16 @@ def timed(action):
 def main():
     size = int(sys.argv[1]) if sys.argv[1:] else 20_000
     text = (ROOT / "crosswalks" / "county-archive.toml").read_text("utf-8")
+    text = text.replace("{SCOPE}", "{TITLE}")  # leaves a column for the changed rule to bring in
     with tempfile.TemporaryDirectory() as name:
         scale(Path(name), size)
         started = time.perf_counter()
         with marcamc.preview(name, marcamc.Crosswalk.loads(text)) as preview:
             rows = [["Open the five tables, once", f"{time.perf_counter() - started:.1f}", ""]]
-            unused = next(column for column in preview.rows[0].cells if column not in text)
 
             def change(turn):
                 # Each text is new, so that no parse is cached.
-                rule = f'\n[[field]]\nmarc = "59{turn} ## $a{{{unused}}}"'
+                rule = f'\n[[field]]\nmarc = "59{turn} ## $a{{SCOPE}}"'
                 return preview.map(marcamc.Crosswalk.loads(text + rule))
 
             rows.append(
