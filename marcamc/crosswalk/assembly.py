@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-from marcamc.core.diagnostics import Log, Rejected, quote
+from marcamc.core.diagnostics import Details, Log, Rejected, finding, quote
 from marcamc.core.documents import Keys, Mistakes, listed
 from marcamc.core.frames import Frame
 from marcamc.core.record import Record, RowId
@@ -18,8 +18,8 @@ from marcamc.crosswalk.scope import RowContext, Scope, Shape, Where
 from marcamc.crosswalk.transforms import as_number, normal_key
 
 # These are plain tuples because marshal, which stores them, takes no named ones. Unpack them by name.
-Fault = tuple[Where | None, str, str, str | None, bool]
-"""A slot, a code, a message, the value at fault, and whether the row must be rejected."""
+Fault = tuple[Where | None, str, str, Details, bool]
+"""A slot, a code, a message, the finding's details, and whether the row must be rejected."""
 PackedRow = tuple[int, Sequence[str], Sequence[Fault], Sequence[RowId]]
 """A row on its way to the mapper: its number, cells by slot, faults and the look-up rows it used."""
 Repeat = tuple[str, str, int]
@@ -55,10 +55,10 @@ class RowChecks:
         """The row's clean cells. Raises `Rejected` if it cannot be used."""
         row.scope = self.scope
         row.number, raw, faults, _ = packed
-        for where, code, message, value, fatal in faults:
+        for where, code, message, details, fatal in faults:
             if fatal:
-                raise row.rejection(code, message, where, value)
-            row.warn(code, message, where, value=value)
+                raise Rejected(code, message, **row.place(where) | details)
+            row.findings[finding(code, message, **row.place(where) | details)] = None
         cells = self.scope.clean(raw, row)
         for slot in self.required:
             if not cells[slot]:

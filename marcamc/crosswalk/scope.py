@@ -143,12 +143,13 @@ class RowContext:
         self.placed: set[tuple[str, int]] = set()
         """The child rows that gave a field, by their table's name in lower case and their number."""
 
-    def _details(self, slot: Where | None, value: str | None) -> Details:
+    def place(self, slot: Where | None) -> Details:
+        """The details of a finding about a cell of this row, or about the whole row."""
         shape = self.scope.shape
         if shape.file is None:
-            return {"value": value}
+            return {}
         column = None if slot is None else self.scope.column_name(slot)
-        return cell_place(shape.file, shape.name, self.number, column) | {"value": value}
+        return cell_place(shape.file, shape.name, self.number, column)
 
     def warn(
         self,
@@ -159,10 +160,10 @@ class RowContext:
         value: str | None = None,
     ) -> None:
         self.warnings += 1
-        details = self._details(slot, value) | {"tag": tag}
+        details = self.place(slot) | {"tag": tag, "value": value}
         self.findings[finding(code, message, **details)] = None
 
     def rejection(
         self, code: str, message: str, slot: Where | None = None, value: str | None = None
     ) -> Rejected:
-        return Rejected(code, message, **self._details(slot, value))
+        return Rejected(code, message, **self.place(slot) | {"value": value})

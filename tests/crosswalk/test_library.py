@@ -3,6 +3,7 @@
 import io
 import pickle
 
+import dbf
 import pymarc
 import pytest
 
@@ -214,3 +215,15 @@ def test_findings_about_rows_carry_their_place_and_the_value_that_they_quote():
         assert found.location == f"row {found.row}" + (f", column {found.column}" if found.column else "")
         if '"' in found.message and found.column and found.value != "":
             assert f'"{found.value}"' in found.message
+
+
+def test_live_look_up_row_wins_its_code_from_an_earlier_deleted_one(tmp_path):
+    (tmp_path / "MAIN.csv").write_text("ID,CODE\n1,a\n2,b\n")
+    with dbf.Table(str(tmp_path / "CODES.dbf"), "CODE C(1); TERM C(9)") as table:
+        for row in [("a", "Old"), ("a", "New"), ("b", "Gone")]:
+            table.append(row)
+        dbf.delete(table[0])
+        dbf.delete(table[2])
+    crosswalk = Crosswalk.loads('lookup.CODES.on = "CODE"\n[[field]]\nmarc = "650 #4 $a{TERM}"')
+    records = marcamc.read(tmp_path / "MAIN.csv", crosswalk=crosswalk, include_deleted=True)
+    assert [record["650"]["a"] for record in records] == ["New", "Gone"]

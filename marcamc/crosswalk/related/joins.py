@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import count
 from typing import Any
 
-from marcamc.core.diagnostics import Log, quote
+from marcamc.core.diagnostics import Details, Log, quote
 from marcamc.core.documents import Mistake, listed
 from marcamc.core.scratch import DiskMap
 from marcamc.crosswalk.assembly import Fault, PackedRow, repeat_message
@@ -133,7 +133,7 @@ class JoinedTable(CountedTable):
                 for problem in row.problems:
                     faults += _faults(problem, cells, slots, keep_bad_cells)
             if row.deleted:
-                faults.append((None, "XWK018", "the row is marked as deleted.", None, False))
+                faults.append((None, "XWK018", "the row is marked as deleted.", {}, False))
             for lookup in lookups:
                 number, found = lookup.find(lookup.owner_key(row.cells))
                 cells = cells + found
@@ -147,16 +147,17 @@ class JoinedTable(CountedTable):
 
 
 def _faults(problem: Problem, cells: list[str], slots: dict[int, int], keep_bad_cells: bool) -> list[Fault]:
+    details: Details = {"value": problem.value, "problem": problem.problem}
     if problem.column is None:
-        return [(None, problem.code, problem.message, None, problem.unusable)]
+        return [(None, problem.code, problem.message, details, problem.unusable)]
     if problem.column not in slots:
         return []  # a column that is not published has nothing to lose, and its values stay out of the report
-    message, value = problem.message, cells[problem.column]
+    message = problem.message
     if problem.unusable and keep_bad_cells:
         message += " It is kept as it stands."
     elif problem.unusable:
         cells[problem.column], message = "", f"{message} It is left out."
-    return [(slots[problem.column], problem.code, message, value, False)]
+    return [(slots[problem.column], problem.code, message, details, False)]
 
 
 class LookupTable(JoinedTable):
@@ -187,11 +188,17 @@ class LookupTable(JoinedTable):
         if not row.deleted and (stored := self._store.get(f"live {key}")):
             earlier, _ = marshal.loads(stored)
             faults.append(
-                (None, "XWK004", f"{repeat_message(key, earlier)}; this row is rejected.", key, True)
+                (
+                    None,
+                    "XWK004",
+                    f"{repeat_message(key, earlier)}; this row is rejected.",
+                    {"value": key},
+                    True,
+                )
             )
-        for index, code, message, value, fatal in faults:
+        for index, code, message, details, fatal in faults:
             place = self.place(row.number, self.names[index] if isinstance(index, int) else None)
-            log.add(code, message, **place | {"value": value})
+            log.add(code, message, **place | details)
             if fatal:
                 self.ledger.states[row.number] = REJECTED
         return self.ledger.states[row.number] != REJECTED
@@ -207,9 +214,11 @@ class LookupTable(JoinedTable):
         where = f"deleted from {self.file} (row {deleted})" if deleted else f"not in {self.file}"
         problem, column = f"{quote(key)} is {where}", self.owner_column
         if policy == "reject":
-            return [(column, "XWK008", f"{problem}; the row is rejected.", key, True)]
+            return [(column, "XWK008", f"{problem}; the row is rejected.", {"value": key}, True)]
         if policy == "warn":
-            return [(column, "XWK009", f"{problem}, so what it stands for is left out.", key, False)]
+            return [
+                (column, "XWK009", f"{problem}, so what it stands for is left out.", {"value": key}, False)
+            ]
         return []
 
 

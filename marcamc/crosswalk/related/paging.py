@@ -6,6 +6,7 @@ import marshal
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from dataclasses import astuple
 from operator import attrgetter
 from typing import Any
 
@@ -88,7 +89,7 @@ class PagedTables:
 
 def _plain(row: Row) -> tuple[Any, ...]:
     """A row as marshal can store it."""
-    return row.number, row.cells, row.deleted, list(map(tuple, row.problems))
+    return row.number, row.cells, row.deleted, list(map(astuple, row.problems))
 
 
 def _row(number: int, cells: list[str], deleted: bool, problems: list[Any]) -> Row:
