@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from marcamc.cataloguing import residue
 from marcamc.cataloguing.marks import DASH, clean
+from marcamc.cataloguing.punctuation import strip_closing
 from marcamc.core.diagnostics import Log
 from marcamc.core.record import Record, subfields
 
@@ -34,21 +35,6 @@ _HEADINGS = {
 TITLE = {"a": " ", "b": ": ", "k": " ", "n": ". ", "p": ". ", "s": ". "}
 TITLE_AND_DATES = TITLE | {"f": ", ", "g": " "}
 
-_ABBREVIATED = """admin assn assoc ave blvd bros cent co comm corp cos dept div dr ed eds etc ft govt hist
-    inc inst jr ltd mr mrs rev soc sr st univ ala ariz ark calif colo conn del fla ga ill ind kan ky la md
-    mass mich minn miss mo mont neb nev okla ont ore pa que tenn tex va vt wash wis wyo"""
-_ABBREVIATIONS = frozenset(_ABBREVIATED.split())
-
-
-def trimmed(text: str) -> str:
-    """The text without the punctuation that closed it in the record. An abbreviation keeps its stop."""
-    text = text.rstrip(" ,;:/=")
-    if text[-1:] != ".":
-        return text
-    word = text[text.rfind(" ") + 1 : -1].rpartition("-")[2]
-    initials = word[-1:].isalpha() and (len(word) == 1 or "." in word[-5:])
-    return text if initials or word.endswith("..") or word.lower() in _ABBREVIATIONS else text[:-1].rstrip()
-
 
 def joined(parts: Iterable[tuple[str, str]], marks: Mapping[str, str]) -> str:
     """The subfields that `marks` names, as one phrase."""
@@ -56,7 +42,7 @@ def joined(parts: Iterable[tuple[str, str]], marks: Mapping[str, str]) -> str:
     for code, value in parts:
         if code in marks and (value := clean(value)):
             text += (" " if text[-1] in ".,:;=/-?!(" else marks[code]) + value if text else value
-    return trimmed(text)
+    return strip_closing(text)
 
 
 def phrase(body: str, codes: str, mark: str = " ") -> str:
@@ -71,15 +57,15 @@ def name(tag: str, body: str) -> str:
 def headings(tag: str, body: str) -> list[list[str]]:
     """The headings of a subject field, each as its main part and then its subdivisions."""
     if body[2:4] == "\x1fa" and "\x1f" not in body[4:]:  # the commonest case, and a quick one
-        return [[main]] if (main := trimmed(clean(body[4:]))) else []
+        return [[main]] if (main := strip_closing(clean(body[4:]))) else []
     parts = subfields(body)
     if tag == "653":
-        return [[term] for code, value in parts if code == "a" and (term := trimmed(clean(value)))]
+        return [[term] for code, value in parts if code == "a" and (term := strip_closing(clean(value)))]
     if tag in ("662", "752"):
-        steps = [trimmed(clean(value)) for code, value in parts if code in "abcdfgh"]
+        steps = [strip_closing(clean(value)) for code, value in parts if code in "abcdfgh"]
     else:
         steps = [joined(parts, _HEADINGS.get(tag, _TOPIC))]
-        steps += [trimmed(clean(value)) for code, value in parts if code in SUBDIVISIONS]
+        steps += [strip_closing(clean(value)) for code, value in parts if code in SUBDIVISIONS]
     steps = [step for step in steps if step]
     return [steps] if steps else []
 
@@ -118,10 +104,3 @@ def is_geographic(record: Record) -> bool:
         if residue.is_residue(tag, body) and "GEO" in body:  # a GEO card with no place after it
             return "GEO" in residue.restore(record, "urbandoc", {}, Log()).get("places", "")
     return False
-
-
-def is_private(tag: str, body: str) -> bool:
-    """Whether a field is for staff: a note not marked as public, a local note, or what a conversion kept."""
-    if tag in ("541", "542", "561", "583"):
-        return body[:1] != "1"
-    return tag.startswith(("59", "9")) or tag in ("584", "886", "887")

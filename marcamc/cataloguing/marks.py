@@ -9,6 +9,8 @@ import re
 import unicodedata
 from hashlib import blake2s
 
+from marcamc.cataloguing.punctuation import add_full_stop
+
 ITALIC, END_ITALIC = "\x01", "\x02"
 BOLD, END_BOLD = "\x03", "\x04"
 LINK, END_LINK = "\x05", "\x06"
@@ -52,7 +54,7 @@ def bold(text: str) -> str:
 
 
 def target(head: str) -> str:
-    """What a link calls the heading with this key."""
+    """Hash a heading's key, to name it in a link."""
     return blake2s(head.encode(), digest_size=6).hexdigest()
 
 
@@ -63,9 +65,7 @@ def link(text: str, head: str) -> str:
 
 def closed(text: str) -> str:
     """The text with a full stop, unless it has ended already."""
-    return (
-        text if not text or text.rstrip(f'{END_ITALIC}{END_BOLD}"”').endswith((".", "?", "!")) else f"{text}."
-    )
+    return add_full_stop(text, ignoring=f'{END_ITALIC}{END_BOLD}"”')
 
 
 def sentences(*parts: str) -> str:

@@ -1,15 +1,14 @@
 """`marcamc index`."""
 
-import textwrap
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from marcamc.cli.console import DONE_WITH_FAULTS, say, say_findings
+import marcamc
+from marcamc.cli.console import conclude
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, Keywords, OutputOption, with_options
-from marcamc.commands.index.registry import BOOKS, FAMILIES
 from marcamc.core.diagnostics import plural
 
 
@@ -44,12 +43,29 @@ def command(
     *,
     options: Keywords,
 ) -> None:
-    from marcamc.commands.index.command import index
-    from marcamc.commands.start import start
+    """Print indexes, listings or cards from records in any format.
 
-    with showing_progress() as progress, start("index", options | {"progress": progress}) as run:
-        index(
-            run,
+    Several inputs make one cumulation, and several kinds make one book. With --authority, subject indexes get
+    its see and see-also references. The kinds:
+
+    \b
+    Any records:  authors, principal-authors, kwoc, spindex, leading-terms,
+                  titles, subjects, by-number, by-author, by-class
+    URBANDOC:     main-listing, major-subjects, personal-names, corporate-names,
+                  consultants, significant-titles, project-numbers, places,
+                  statutes, inverted-summary, inverted-detail, segment-counts,
+                  deck-listing, retrieval-report
+    ABC-Clio:     part-a, part-b, part-c, author-index, book-titles, reviewers,
+                  periodicals
+    Vocabularies: headings, cards, permuted
+    Books:        input-index, part-d
+
+    \b
+    marcamc index deck.txt --kind kwoc
+    marcamc index papers.mrc --kind by-number,authors,subjects --title "Guide to the papers" -o guide.html
+    """
+    with showing_progress() as progress:
+        result = marcamc.index(
             inputs,
             kind or [],
             output,
@@ -58,43 +74,9 @@ def command(
             since=since,
             stop_list=stop_list,
             captions=captions,
+            progress=progress,
+            **options,
         )
-    report = run.report
-    entries = plural(sum(report.tallies["entries"].values()), "entry", "entries")
-    say_findings(report)
-    say(
-        f"{plural(report.read, 'record')} read, {report.written:,} indexed, {report.rejected:,} rejected; "
-        f"{entries}{f' written to {output}' if output else ''}."
-    )
-    if not report.ok:
-        raise typer.Exit(DONE_WITH_FAULTS)
-
-
-def _kinds() -> str:
-    families = {family: [kind.name for kind in kinds] for family, kinds in FAMILIES.items()} | {
-        "Books": [*BOOKS]
-    }
-    return "\n".join(
-        textwrap.fill(
-            ", ".join(names),
-            76,
-            initial_indent=f"{family + ':':14}",
-            subsequent_indent=" " * 14,
-            break_on_hyphens=False,
-        )
-        for family, names in families.items()
-    )
-
-
-command.__doc__ = f"""Print indexes, listings or cards from records in any format.
-
-Several inputs make one cumulation, and several kinds make one book. With --authority, subject indexes get
-its see and see-also references. The kinds:
-
-\b
-{_kinds()}
-
-\b
-marcamc index deck.txt --kind kwoc
-marcamc index papers.mrc --kind by-number,authors,subjects --title "Guide to the papers" -o guide.html
-"""
+    report, entries = result.report, plural(sum(result.entries.values()), "entry", "entries")
+    counts = f"{plural(report.read, 'record')} read, {report.written:,} indexed, {report.rejected:,} rejected"
+    conclude(report, f"{counts}; {entries}{f' written to {output}' if output else ''}.")

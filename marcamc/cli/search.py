@@ -1,10 +1,12 @@
 """`marcamc search`."""
 
+import sys
 from typing import Annotated
 
 import typer
 
-from marcamc.cli.console import DONE_WITH_FAULTS, say, say_findings
+import marcamc
+from marcamc.cli.console import conclude, say, written_to
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, Keywords, OutputOption, with_options
 from marcamc.core.diagnostics import plural
@@ -43,18 +45,14 @@ def command(
     marcamc search 'zoning * (housing$ + new towns)' planning.mrc
     marcamc search 'author:Thrapwell AND date:1900-1950' papers.xml -o hits.mrc
     """
-    from marcamc.commands.search.command import search
-    from marcamc.commands.start import start
-
-    with showing_progress() as progress, start("search", options | {"progress": progress}) as run:
-        result = search(run, query, inputs, output, terms=term or (), title=title)
-    report = run.report
-    if output or not result.is_report:
-        for shown, count in result.frequencies.items():
+    with showing_progress() as progress:
+        target = output or sys.stdout.buffer
+        hits = marcamc.search(
+            query, inputs, target, terms=term or (), title=title, progress=progress, **options
+        )
+    if output or not hits.is_report:
+        for shown, count in hits.frequencies.items():
             say(f"Term {shown}: {plural(count, 'record')}.")
-    say_findings(report)
-    saved = f" written to {output}" if output and str(output) != "-" else ""
-    read = f"{plural(report.read, 'record')} read, {report.rejected:,} rejected"
-    say(f"{read}; {plural(result.hits, 'hit')}{saved}.")
-    if not report.ok:
-        raise typer.Exit(DONE_WITH_FAULTS)
+    read = f"{plural(hits.report.read, 'record')} read, {hits.report.rejected:,} rejected"
+    saved = f" written{written_to(output)}" if written_to(output) else ""
+    conclude(hits.report, f"{read}; {plural(hits.count, 'hit')}{saved}.")

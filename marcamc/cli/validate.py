@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import marcamc
-from marcamc.cli.console import DONE_WITH_FAULTS, printable, say
+from marcamc.cli.console import DONE_WITH_FAULTS, faults, printable, say
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, Keywords, with_options
 from marcamc.core.diagnostics import Diagnostic, entry, plural
@@ -50,29 +50,26 @@ def command(
         lines = _by_record(_in_file_order(report))
     else:
         lines = _by_record(report.diagnostics) if every else _by_kind(report)
+    failed = not report.ok or (strict and report.warnings)
     try:
         for line in lines:
             print(printable(line).replace("\n", "\\n"))
         print(_account(report), flush=True)
     except BrokenPipeError:
-        if report.ok and not (strict and report.warnings):
+        if not failed:
             raise
     if sys.stderr.isatty() and not sys.stdout.isatty():
         say(_account(report))
-    if not report.ok or (strict and report.warnings):
+    if failed:
         raise typer.Exit(DONE_WITH_FAULTS)
 
 
 def _in_file_order(report: "Report") -> list[Diagnostic]:
     """The findings from across records come last in a report. Here they join their records' others."""
-    import re
-
     files = {file["file"]: number for number, file in enumerate(report.files)}
-
-    def place(found: Diagnostic) -> tuple[int, list[int]]:
-        return files.get(found.file, len(files)), [int(n) for n in re.findall(r"\d+", found.location or "")]
-
-    return sorted(report.diagnostics, key=place)
+    return sorted(
+        report.diagnostics, key=lambda found: (files.get(found.file, len(files)), found.position or 0)
+    )
 
 
 def _place(found: Diagnostic) -> str:
@@ -80,22 +77,21 @@ def _place(found: Diagnostic) -> str:
     return f"{place} (001 {found.record})" if found.record else place
 
 
-def _problem_and_field(found: Diagnostic) -> tuple[str, str]:
-    from marcamc.commands.validate.case import without_field
-
-    problem, field = without_field(found.message, found.tag)
-    named = field or not found.tag or found.tag in problem
-    return problem if named else f"{found.tag}: {problem}", field
+def _problem(found: Diagnostic, lead: str) -> Iterator[str]:
+    """A line for the problem and, if the finding shows one, a line for the field."""
+    if found.field:
+        yield f"  {lead}: {found.problem}"
+        yield f"      {found.field}"
+    else:
+        tag = f"{found.tag}: " if found.tag and found.tag not in found.message else ""
+        yield f"  {lead}: {tag}{found.message}"
 
 
 def _by_record(findings: Iterable[Diagnostic]) -> Iterator[str]:
     for place, group in groupby(findings, _place):
         yield place
         for found in group:
-            problem, field = _problem_and_field(found)
-            yield f"  {found.severity} {found.code}: {problem}"
-            if field:
-                yield f"      {field}"
+            yield from _problem(found, f"{found.severity} {found.code}")
             yield f"    {found.remedy}"
         yield ""
 
@@ -104,10 +100,7 @@ def _by_kind(report: "Report") -> Iterator[str]:
     for kind in sorted(report.kinds(), key=lambda kind: -kind.count):
         yield f"{kind.count:,} × {kind.severity} {kind.code}: {entry(kind.code).title}"
         for found in kind.examples:
-            problem, field = _problem_and_field(found)
-            yield f"  {_place(found)}: {problem}"
-            if field:
-                yield f"      {field}"
+            yield from _problem(found, _place(found))
         yield f"  {entry(kind.code).remedy}"
         yield ""
     saved = report.options.report
@@ -117,9 +110,8 @@ def _by_kind(report: "Report") -> Iterator[str]:
 def _account(report: "Report") -> str:
     skipped = sum(report.tallies.get("not checked", {}).values())
     counts = [f"{plural(report.written - skipped, 'record')} checked"]
-    counts += [
-        f"{count:,} {what}"
-        for count, what in ((skipped, "not checked"), (report.rejected, "rejected"))
-        if count
-    ]
-    return f"{', '.join(counts)}; {plural(report.errors, 'error')}, {plural(report.warnings, 'warning')}."
+    if skipped:
+        counts.append(f"{skipped:,} not checked")
+    if report.rejected:
+        counts.append(f"{report.rejected:,} rejected")
+    return f"{', '.join(counts)}; {faults(report)}."

@@ -1,6 +1,5 @@
 """Subject vocabularies: one model for SHAL, the URBANDOC thesaurus and any MARC authority file.
 
-`headings` compares and files headings, and `model` reads an authority record as an `Entry`. `network`
+`headings` makes headings of fields or text, and `model` reads an authority record as an `Entry`. `network`
 brings together all that concerns each heading; the listing, the checks and the formats are built on it.
-`control` applies a vocabulary to a catalogue, and `update` changes one.
 """

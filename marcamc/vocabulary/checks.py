@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from marcamc.core.diagnostics import Log, plural, quote
+from marcamc.core.diagnostics import Details, Log, plural, quote
 from marcamc.core.record import Record
 from marcamc.core.scratch import scratch_database
 from marcamc.vocabulary.headings import Heading
@@ -67,8 +67,14 @@ def is_returned(relation: str, scheme: str, counts: Counter[tuple[str, str]]) ->
     return back * 10 >= there or (relation == NARROWER and there < _TOO_FEW_TO_TELL)
 
 
+def entry_to_check(record: Record) -> Entry | None:
+    """An authority record's entry, without the notes, which the checks do not need."""
+    entry = None if isinstance(record, CheckedRecord) else entry_of(record)
+    return entry and entry._replace(notes=[])
+
+
 class VocabularyChecks:
-    """Give it the `facts` of every authority record; `finish` reports one finding for each cause."""
+    """Add the entry of every authority record; `finish` reports one finding for each cause."""
 
     def __init__(self) -> None:
         self._network = Network()
@@ -80,24 +86,18 @@ class VocabularyChecks:
         self._database = scratch_database()
         self._database.execute("CREATE TABLE broader (term TEXT, above TEXT)")
 
-    @staticmethod
-    def facts(record: Record) -> Entry | None:
-        entry = None if isinstance(record, CheckedRecord) else entry_of(record)
-        return entry and entry._replace(notes=[])
-
-    def add(self, facts: Entry | None) -> None:
-        if facts:
-            self._network.add(facts)
-            if facts.status != DELETED:
-                scheme = facts.origin.scheme
-                for reference in facts.references:
-                    self._counts[scheme, reference.relation] += 1
+    def add(self, entry: Entry | None) -> None:
+        if entry:
+            self._network.add(entry)
+            if entry.status != DELETED:
+                self._counts.update((entry.origin.scheme, link.relation) for link in entry.references)
 
     def finish(self, log: Log) -> None:
+        self._log = log
         for node in self._network.nodes():
             established = [entry for entry in node.entries if entry.status == ESTABLISHED]
             if len(established) > 1:
-                established = _without_duplicates(established, log)
+                established = self._without_duplicates(established)
             # URBANDOC's BUILDINGS/RESIDENTIAL is not used, yet has its place among the broader terms.
             members = established or [entry for entry in node.entries if _is_in_hierarchy(entry)]
             blind: list[Link] = []
@@ -105,32 +105,32 @@ class VocabularyChecks:
             for link in node.links:
                 target = _meant(link, established if link.relation in (SEE, SEE_FROM) else members)
                 if link.relation == SEE_FROM:
-                    _see_from(link, target, log)
+                    self._see_from(link, target)
                 elif target is None:
                     blind.append(link)
                 elif link.source.key == link.target.key and link.source.kind == target.heading.kind:
                     problem = f"{quote(link.source.text)} has itself as {_as(link.relation)}."
-                    _report(log, "VOC006", problem, link.origin, _tag(link))
+                    self._report("VOC006", problem, link)
                 elif link.relation != SEE:
                     toward.setdefault(id(target), []).append(link)
             for target in members:
                 if links := toward.get(id(target)):
-                    self._reciprocals(target, links, log)
+                    self._reciprocals(target, links)
             if blind:
-                self._blind(node, blind, log)
-        self._loops(log)
+                self._blind(node, blind)
+        self._loops()
         for relation, link in self._first_one_sided.items():
             problem = (
                 f"{_says(link)}, with no reciprocal. The vocabulary is taken to store such links at one end"
             )
             problem += f" only, and has {self._one_sided[relation]:,} of them."
-            _report(log, "VOC007", problem, link.origin, _tag(link))
+            self._report("VOC007", problem, link)
 
     def close(self) -> None:
         self._network.close()
         self._database.close()
 
-    def _blind(self, node: Node, links: list[Link], log: Log) -> None:
+    def _blind(self, node: Node, links: list[Link]) -> None:
         first, others = links[0], len({link.source.key for link in links}) - 1
         uses = [link.source for link in node.links if link.relation == SEE_FROM]
         uses += [r.heading for entry in node.entries for r in entry.references if r.relation == SEE]
@@ -143,7 +143,7 @@ class VocabularyChecks:
         else:
             why = f"but there is no such heading.{self._hint(first)}"
         too = f" {plural(others, 'other heading names', 'other headings name')} it too." if others else ""
-        _report(log, "VOC001", f"{_says(first)}, {why}{too}", first.origin, _tag(first))
+        self._report("VOC001", f"{_says(first)}, {why}{too}", first)
 
     def _hint(self, link: Link) -> str:
         if not self._hints:
@@ -152,7 +152,7 @@ class VocabularyChecks:
         near = nearest_headings(self._database, link.target.key, 2) if self._hints <= _HINTS else []
         return next((f" The nearest is {quote(text)}." for text in near if text != link.source.text), "")
 
-    def _reciprocals(self, target: Entry, links: list[Link], log: Log) -> None:
+    def _reciprocals(self, target: Entry, links: list[Link]) -> None:
         back: dict[str, list[str]] = {}
         for reference in target.references:
             back.setdefault(reference.heading.key, []).append(reference.relation)
@@ -176,15 +176,11 @@ class VocabularyChecks:
                 continue  # each is the other's broader term: a loop
             if instead and is_returned(instead, scheme, self._counts) and key > target.heading.key:
                 continue
-            lacks = f"has it as {_as(instead)}" if instead else f"lacks it as {_as(RECIPROCALS[relation])}"
-            problem = f"{_says(link)}, but {quote(target.heading.text)} {lacks}."
-            if scheme == URBANDOC and BROADER in (relation, instead):
-                problem += _LIKE_D.get(relation) or _LIKE_D.get(instead or "", "")
-            _report(log, "VOC002", problem, link.origin, _tag(link))
+            self._report_unreturned(link, target, instead)
         if edges:
             self._database.executemany("INSERT INTO broader VALUES (?, ?)", edges)
 
-    def _loops(self, log: Log) -> None:
+    def _loops(self) -> None:
         # Only a term with both a broader and a narrower one can be in a loop, and only those are loaded.
         inner = self._database.execute(
             "SELECT DISTINCT term, above FROM broader "
@@ -199,11 +195,54 @@ class VocabularyChecks:
             names += [f"{len(loop) - 10:,} more"] if len(loop) > 10 else []
             problem = f"the broader terms loop: {' is under '.join(names[:2])}"
             problem += "".join(f", under {name}" for name in [*names[2:], names[0]])
-            _report(log, "VOC004", f"{problem}.", entries[0].origin, f"5{entries[0].heading.kind}")
+            self._report("VOC004", f"{problem}.", entries[0], block="5")
 
     def _entry_at(self, address: str) -> Entry:
         entries = (entry for entry, _ in self._network.find(address.split("\x1f")[0]))
         return next(entry for entry in entries if _address(entry.heading, entry.origin.scheme) == address)
+
+    def _report_unreturned(self, link: Link, target: Entry, instead: str | None) -> None:
+        lacks = f"has it as {_as(instead)}" if instead else f"lacks it as {_as(RECIPROCALS[link.relation])}"
+        problem = f"{_says(link)}, but {quote(target.heading.text)} {lacks}."
+        if link.origin.scheme == URBANDOC and BROADER in (link.relation, instead):
+            problem += _LIKE_D.get(link.relation) or _LIKE_D.get(instead or "", "")
+        self._report("VOC002", problem, link)
+
+    def _see_from(self, link: Link, target: Entry | None) -> None:
+        if target is None or target.heading.kind != link.target.kind or link.source.key == link.target.key:
+            return
+        if _same_scheme(target.origin, link.origin):
+            problem = (
+                f"{_says(link)}, but that is a heading in its own right{_at(target.origin, link.origin)}."
+            )
+            self._report("VOC003", problem, link)
+
+    def _without_duplicates(self, established: Sequence[Entry]) -> list[Entry]:
+        """Report each second record for a heading, and count its references as the first one's."""
+        firsts: dict[tuple[str, str], Entry] = {}
+        for entry in established:
+            first = firsts.setdefault((entry.heading.kind, entry.origin.scheme), entry)
+            if first is not entry:
+                problem = (
+                    f"{quote(entry.heading.text)} is already established{_at(first.origin, entry.origin)}."
+                )
+                self._report("VOC005", problem, entry)
+                first.references.extend(entry.references)
+        return list(firsts.values())
+
+    def _report(self, code: str, problem: str, about: Link | Entry, block: str = "1") -> None:
+        """Add a finding on a link's field or, for an entry, on the field whose tag begins with `block`."""
+        if isinstance(about, Link):
+            heading, block = about.target, "4" if about.relation == SEE_FROM else "5"
+            tag = "260" if about.relation == SEE else block + heading.kind
+            sources = self._network.find(about.source.key)
+            position = next((entry.position for entry, _ in sources if entry.origin == about.origin), None)
+        else:
+            heading, tag, position = about.heading, block + about.heading.kind, about.position
+        message = problem if problem[0] != '"' else f"the heading {problem}"
+        file, location, number, _ = about.origin
+        place = Details(file=file, location=location, position=position, record=number, tag=tag)
+        self._log.add(code, message, **(place | Details(value=heading.text)))
 
 
 def _address(heading: Heading, scheme: str) -> str:
@@ -228,26 +267,6 @@ def _meant(link: Link, established: Sequence[Entry]) -> Entry | None:
     )
 
 
-def _see_from(link: Link, target: Entry | None, log: Log) -> None:
-    if target is None or target.heading.kind != link.target.kind or link.source.key == link.target.key:
-        return
-    if _same_scheme(target.origin, link.origin):
-        problem = f"{_says(link)}, but that is a heading in its own right{_at(target.origin, link.origin)}."
-        _report(log, "VOC003", problem, link.origin, _tag(link))
-
-
-def _without_duplicates(established: Sequence[Entry], log: Log) -> list[Entry]:
-    """Report each second record for a heading, and count its references as the first one's."""
-    firsts: dict[tuple[str, str], Entry] = {}
-    for entry in established:
-        first = firsts.setdefault((entry.heading.kind, entry.origin.scheme), entry)
-        if first is not entry:
-            problem = f"{quote(entry.heading.text)} is already established{_at(first.origin, entry.origin)}."
-            _report(log, "VOC005", problem, entry.origin, f"1{entry.heading.kind}")
-            first.references.extend(entry.references)
-    return list(firsts.values())
-
-
 def _as(relation: str) -> str:
     return _WORDS.get(relation) or quote(relation)
 
@@ -263,12 +282,3 @@ def _either(headings: Iterable[Heading]) -> str:
 def _at(there: Origin, here: Origin) -> str:
     place = ", ".join(filter(None, (there.file if there.file != here.file else None, there.place)))
     return f" ({place})" if place else ""
-
-
-def _tag(link: Link) -> str:
-    return "260" if link.relation == SEE else f"{4 if link.relation == SEE_FROM else 5}{link.target.kind}"
-
-
-def _report(log: Log, code: str, problem: str, origin: Origin, tag: str) -> None:
-    message = problem if problem[0] != '"' else f"the heading {problem}"
-    log.add(code, message, file=origin.file, location=origin.place, record=origin.number, tag=tag)

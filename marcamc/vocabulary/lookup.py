@@ -12,7 +12,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from marcamc.vocabulary.headings import PLACE_CODE, SUBDIVISION, Heading, Part, loose
+from marcamc.cataloguing.filing import loose_key
+from marcamc.vocabulary.headings import PLACE_CODE, SUBDIVISION, Heading, Part
 from marcamc.vocabulary.model import DELETED, ESTABLISHED, REFERENCE, SEE, SEE_FROM, Entry
 from marcamc.vocabulary.nearest import index_headings, nearest_headings
 
@@ -28,7 +29,7 @@ class Name(NamedTuple):
     scheme: str
     status: str
     use: Heading | None = None
-    """What a see-from leads to."""
+    """The heading that a see-from leads to."""
     added: tuple[Part, ...] = ()
     """A subdivision that goes with that."""
     geographic: bool | None = None
@@ -75,17 +76,18 @@ class Lookup:
             # A near miss of a see-from is offered the heading that it leads to.
             offer = own.text if established and own.kind != SUBDIVISION else None
             for name in _names(entry):
-                yield loose(name.heading.key), offer, _packed(name), False
+                yield loose_key(name.heading.key), offer, _packed(name), False
                 # A place's code need not have an entry: the manual lists the codes in sections of their own.
                 if name.status == REFERENCE and name.use and PLACE_CODE.fullmatch(name.use.text):
                     self.kinds.add((name.scheme, name.use.kind))
                     self.has_place_codes = True
-                    yield loose(name.use.key), None, _packed(Name(name.use, name.scheme, ESTABLISHED)), True
+                    code = Name(name.use, name.scheme, ESTABLISHED)
+                    yield loose_key(name.use.key), None, _packed(code), True
 
     def named(self, key: str, kind: str | None = None, scheme: str | None = None) -> list[Name]:
         """The names that match a key; only those with its very accents, if there are such."""
-        rows = self._database.execute("SELECT data FROM name WHERE loose = ? ORDER BY rowid", (loose(key),))
-        names = [_unpacked(data) for (data,) in rows]
+        query = "SELECT data FROM name WHERE loose = ? ORDER BY rowid"
+        names = [_unpacked(data) for (data,) in self._database.execute(query, (loose_key(key),))]
         names = [n for n in names if kind in (None, n.heading.kind) and scheme in (None, n.scheme)]
         return [name for name in names if name.heading.key == key] or names
 

@@ -1,4 +1,4 @@
-"""What an authority record says of its heading."""
+"""The entry of a vocabulary: a heading with its references and notes, read from an authority record."""
 
 from __future__ import annotations
 
@@ -100,6 +100,8 @@ class Entry(NamedTuple):
     """Whether it may be subdivided by place; None if the record does not say."""
     classes: tuple[str, ...] = ()
     """Its class numbers."""
+    position: int | None = None
+    """Which record of its file it is."""
 
 
 def relation_in(tag: str, body: str) -> str:
@@ -115,7 +117,7 @@ def relation_in(tag: str, body: str) -> str:
 
 
 def entry_of(record: Record) -> Entry | None:
-    """The facts in an authority record, or None if it has no heading."""
+    """Read an authority record. It is None if it has no heading."""
     own: Heading | None = None
     references: list[Reference] = []
     notes: list[Note] = []
@@ -142,11 +144,8 @@ def entry_of(record: Record) -> Entry | None:
     if own is None:
         return None
     for body in complex_see:
-        wording = " ".join(values(body, "i"))
-        if not _CITES_EXAMPLES.search(wording):
-            targets = (from_text(text.rstrip(" ,;"), own.kind) for text in values(body, "a"))
-            references += [Reference(SEE, target) for target in targets if target]
-        if not _ONLY_LINKS.fullmatch(wording):
+        references += _complex_see(body, own.kind)
+        if not _ONLY_LINKS.fullmatch(" ".join(values(body, "i"))):
             notes += _note("260", body)
     if str(record.leader)[5] in "dsx":
         status = DELETED
@@ -154,7 +153,15 @@ def entry_of(record: Record) -> Entry | None:
         status = REFERENCE if fixed[9:10] in ("b", "c", "g") or complex_see else ESTABLISHED
     origin = Origin(record.file, record.place, number, SCHEMES.get(fixed[11:12], scheme))
     geographic = {"d": True, "i": True, " ": False, "#": False}.get(fixed[6:7])
-    return Entry(own, references, notes, origin, status, geographic, tuple(classes))
+    return Entry(own, references, notes, origin, status, geographic, tuple(classes), record.position)
+
+
+def _complex_see(body: str, kind: str) -> list[Reference]:
+    """The references in a 260, unless its headings are only examples."""
+    if _CITES_EXAMPLES.search(" ".join(values(body, "i"))):
+        return []
+    targets = (from_text(text.rstrip(" ,;"), kind) for text in values(body, "a"))
+    return [Reference(SEE, target) for target in targets if target]
 
 
 def _note(tag: str, body: str) -> list[Note]:

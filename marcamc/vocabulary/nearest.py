@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 
-from marcamc.vocabulary.headings import LEVEL, loose
+from marcamc.cataloguing.filing import LEVEL, loose_key, similarity
 
 _NEIGHBOURS = 4
 _WORDS = 5
@@ -46,17 +46,14 @@ def nearest_headings(database: sqlite3.Connection, key: str, most: int = 3) -> l
         own = set(plain.split())
         # The same words in another order, or with some more, are near however the letters compare.
         score = 0.55 + 0.4 * len(own & words) / len(own | words) if own <= words or words <= own else 0
-        matcher.set_seq1(plain)
-        bar = max(score, _LIKE_ENOUGH)
-        if matcher.real_quick_ratio() >= bar and matcher.quick_ratio() >= bar:
-            score = max(score, matcher.ratio())
+        score = max(score, similarity(matcher, plain, max(score, _LIKE_ENOUGH)))
         if score >= _LIKE_ENOUGH:
             scores[text] = max(score, scores.get(text, 0))
     return sorted(scores, key=lambda text: (-scores[text], text))[:most]
 
 
 def _plain(key: str) -> str:
-    return " ".join(loose(key).replace(LEVEL, " ").replace(",", " ").split())[:_COMPARED] or "-"
+    return " ".join(loose_key(key).replace(LEVEL, " ").replace(",", " ").split())[:_COMPARED] or "-"
 
 
 def _probes(plain: str) -> Iterator[str]:

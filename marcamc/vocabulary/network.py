@@ -36,7 +36,7 @@ class Node(NamedTuple):
 
     entries: list[Entry]
     extras: list[Any]
-    """What was added with each entry."""
+    """The `extra` that was added with each entry."""
     links: list[Link]
 
 

@@ -7,8 +7,6 @@ from itertools import count
 import pytest
 
 import marcamc
-from marcamc.commands.index.command import index
-from marcamc.commands.start import start
 from marcamc.core.record import Record
 
 
@@ -46,8 +44,7 @@ def made(tmp_path, saved):
         if isinstance(inputs, list) and isinstance(inputs[0], Record):
             inputs = saved(inputs)
         output = tmp_path / f"index{suffix}"
-        with start("index", options or {}) as run:
-            index(run, inputs, [kind], output, **keywords)
-        return Made(output, run.report)
+        result = marcamc.index(inputs, kind, output, **keywords, **(options or {}))
+        return Made(output, result.report)
 
     return make

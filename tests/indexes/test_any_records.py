@@ -7,7 +7,6 @@ import pytest
 from marcamc import MarcamcError
 from marcamc.commands.index.command import index
 from marcamc.commands.index.registry import BOOKS, KINDS
-from marcamc.commands.start import start
 from tests.support import SAMPLES, codes, record, run, shared
 
 CATALOGUE_KINDS = ",".join(name for name, kind in KINDS.items() if not kind.of_vocabulary)
@@ -202,8 +201,7 @@ def test_lines_are_wrapped_on_a_terminal(saved, capsys, monkeypatch):
 
     monkeypatch.setenv("COLUMNS", "40")
     monkeypatch.setattr("sys.stdout.isatty", lambda: True)
-    with start("index", {}) as running:
-        index(running, saved([MILL]), ["spindex"])
+    index(saved([MILL]), ["spindex"])
     assert capsys.readouterr().out.startswith("Ledgers. Strikes. Wool--Wisconsin.\n    1868-1954. MS-10\n")
 
 

@@ -1,8 +1,8 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from marcamc.cataloguing.filing import filing, match_key, sort_key
 from marcamc.cataloguing.marks import DASH
-from marcamc.cataloguing.order import key
 from tests.support import record
 
 BOOK = "00000nam a2200000 a 4500"
@@ -32,13 +32,13 @@ def test_filing_is_word_by_word_and_ignores_case_accents_punctuation_and_article
         "Zebra",
         "Москва",
     ]
-    assert sorted(set(filed), key=key) == filed
+    assert sorted(set(filed), key=sort_key) == filed
 
 
 @settings(derandomize=True, max_examples=100, database=None)
 @given(st.lists(st.integers(0, 10**30), unique=True))
 def test_numbers_of_any_length_file_by_value(numbers):
-    assert sorted(numbers, key=lambda number: key(f"Box {number}")) == sorted(numbers)
+    assert sorted(numbers, key=lambda number: sort_key(f"Box {number}")) == sorted(numbers)
 
 
 def test_titles_skip_the_article_that_the_indicator_or_the_language_gives(made):
@@ -85,3 +85,9 @@ def test_the_marks_that_segment_a_dewey_number_do_not_count(made):
     records = [record(f"001 {place}", f"082 04 $a{number}") for place, number in enumerate(numbers)]
     headings = [row["heading"] for row in made(records, "by-class", ".csv").rows]
     assert headings == ["363.171", "363.17998", "363.17998"]
+
+
+def test_a_vocabulary_files_in_shals_order_and_otherwise_as_an_index_does():
+    filed = ["Art", "Art--History", "Art (Logic)", "Art, Greek", "Art objects", "U.S. Army", "Uganda"]
+    assert sorted(reversed(filed), key=lambda text: filing(match_key(text.split("--")), shal=True)) == filed
+    assert sort_key("U.S. Army") < sort_key("Uganda")

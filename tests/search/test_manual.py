@@ -2,9 +2,7 @@
 
 import pytest
 
-import marcamc
 from marcamc.commands.search.command import search
-from marcamc.commands.start import start
 
 RELATIONS, FACILITIES = "INTERGOVERNMENTAL RELATIONS", "RECREATIONAL FACILITIES"
 # Each document's descriptors. A tuple is a descriptor and its subdescriptors.
@@ -98,6 +96,4 @@ def test_a_sample_statement_finds_the_same_by_letters_and_written_out(
         (statement, [f"{letter}={term}" for letter, term in letters.items()]),
         (written, []),
     ):
-        with start("search", {}) as run:
-            search(run, query, deck, tmp_path / "hits.mrc", terms=definitions)
-        assert [hit.number[:5].rstrip(".") for hit in marcamc.read(tmp_path / "hits.mrc")] == hits.split()
+        assert [hit.number[:5].rstrip(".") for hit in search(query, deck, terms=definitions)] == hits.split()

@@ -7,8 +7,7 @@ import marcamc
 from marcamc import MarcamcError
 from marcamc.commands.search.command import search
 from marcamc.commands.search.statement import parse
-from marcamc.commands.search.terms import Searched
-from marcamc.commands.start import start
+from marcamc.commands.search.terms import SearchedRecord
 from tests.support import codes, read_with_pymarc, record, run, shared
 
 RECORDS = [
@@ -43,7 +42,9 @@ RECORDS = [
 
 def hits(query, *terms, records=RECORDS):
     statement = parse(query, terms)
-    return [r.number for r in records if statement.holds([t.is_in(Searched(r)) for t in statement.terms])]
+    return [
+        r.number for r in records if statement.holds([t.is_in(SearchedRecord(r)) for t in statement.terms])
+    ]
 
 
 @pytest.fixture
@@ -53,8 +54,8 @@ def catalogue(tmp_path):
 
 
 def searched(query, inputs, output, **options):
-    with start("search", options) as running:
-        return search(running, query, inputs, output), running.report
+    result = search(query, inputs, output, **options)
+    return result, result.report
 
 
 @pytest.mark.parametrize(
@@ -259,7 +260,7 @@ def test_markup_in_a_statement_stays_text_in_the_html_report(catalogue, tmp_path
 )
 def test_an_absent_term_gets_a_warning_with_near_terms(catalogue, tmp_path, query, advice):
     result, report = searched(query, catalogue, tmp_path / "hits.xml")
-    assert (result.hits, codes(report)) == (0, ["SRH002"])
+    assert (result.count, codes(report)) == (0, ["SRH002"])
     assert advice in report.diagnostics[0].message
     assert report.tallies["terms"] == {query: 0}
     assert not [name for name in report.tallies if name.startswith("near")]
@@ -272,11 +273,11 @@ def test_a_word_in_quotation_marks_is_not_taken_for_an_operator_in_lower_case(ca
 
 def test_a_subdivision_after_n_that_rules_nothing_out_is_reported(catalogue, tmp_path):
     result, report = searched("strikes and lockouts N histry", catalogue, tmp_path / "hits.xml")
-    assert (result.hits, codes(report)) == (1, ["SRH005"])
+    assert (result.count, codes(report)) == (1, ["SRH005"])
     both = [record("001 1", "650 #0 $aZoning$zOhio"), record("001 2", "650 #0 $aZoning")]
     marcamc.write(both, tmp_path / "both.xml")
     result, report = searched("zoning N ohio", tmp_path / "both.xml", tmp_path / "hits.xml")
-    assert (result.hits, codes(report), "excluded" in report.tallies) == (1, [], False)
+    assert (result.count, codes(report), "excluded" in report.tallies) == (1, [], False)
 
 
 def test_with_a_vocabulary_an_unused_form_points_to_the_heading_that_is_used(catalogue, tmp_path):
@@ -325,5 +326,5 @@ def test_a_search_of_real_records_agrees_with_pymarc_with_any_number_of_workers(
     query = "photographs * (farms + agriculture + agricultur) / diaries"
     runs = [searched(query, path, tmp_path / f"{jobs}.mrc", jobs=jobs) for jobs in (1, 2)]
     assert [found["001"].data for found in read_with_pymarc(tmp_path / "2.mrc")] == expected
-    assert runs[0][0] == runs[1][0]
+    assert runs[0][0].frequencies == runs[1][0].frequencies
     assert runs[0][1].diagnostics == runs[1][1].diagnostics

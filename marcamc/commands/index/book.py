@@ -1,6 +1,6 @@
 """The entries of several kinds, sorted on disk and grouped into lines.
 
-Everything that a `Section` yields is an iterator over one query, so it must be used in order and once.
+Everything that a `BookSection` yields is an iterator over one query, so it must be used in order and once.
 """
 
 from __future__ import annotations
@@ -8,56 +8,53 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from sqlite3 import Connection
+from typing import Any, NamedTuple
 
-from marcamc.cataloguing import order
+from marcamc.cataloguing.filing import END, LEVEL, filing, guide_letter, sort_key
 from marcamc.cataloguing.marks import DAGGER, plain
-from marcamc.commands.index.registry import Kind
+from marcamc.commands.index.entries import IndexKind
 from marcamc.core.scratch import scratch_database
-
-if TYPE_CHECKING:
-    from sqlite3 import Connection
-
-    from marcamc.vocabulary.model import Entry as HeadingEntry
+from marcamc.vocabulary.model import Entry
 
 _SHARED_LENGTH = 100
 """A text longer than this stays out of the sort, and is stored once for a record's entries that share it."""
 _BATCH = 5000
-_CITATION = itemgetter(7, 8, 9, 10)
+_LOCATOR = itemgetter(7, 8, 9, 10)
 
 
-class Taken(NamedTuple):
-    """All that a book needs of one record."""
+class RecordEntries(NamedTuple):
+    """One record's brief description, and its entries."""
 
     number: str
     author: str
     title: str
     year: str
     entries: Sequence[Sequence[tuple[Any, ...]]]
-    """For each section of a catalogue: each `Entry`, perhaps as a plain tuple, which pickles faster."""
-    heading: HeadingEntry | None = None
-    """What an authority record says, from which the sections of a vocabulary are made once all are read."""
+    """For each section of a catalogue: each `IndexEntry`, perhaps as a plain tuple, which pickles faster."""
+    heading: Entry | None = None
+    """An authority record's entry. The sections of a vocabulary are made from these once all are read."""
 
 
 # Plain tuples, since there may be millions of them.
-Citation = tuple[int, str, bool, bool]
+Locator = tuple[int, str, bool, bool]
 """A record's place among those read (from 1), its number, and the marks `principal` and `new`."""
-Line = tuple[str, Iterator[Citation]]
+IndexLine = tuple[str, Iterator[Locator]]
 """A text, and the records that it is from. A reference from a vocabulary has none."""
 
 
-class Group(NamedTuple):
+class HeadingGroup(NamedTuple):
     """A heading and what stands under it."""
 
     head: str
     heading: str
-    lines: Iterator[Line]
+    lines: Iterator[IndexLine]
 
 
-class Section:
+class BookSection:
     """One kind's part of a book."""
 
-    def __init__(self, kind: Kind, database: Connection, place: int) -> None:
+    def __init__(self, kind: IndexKind, database: Connection, place: int) -> None:
         self.kind, self.table = kind, f"entries{place}"
         self.size = 0
         self.heading_width = 0
@@ -74,19 +71,19 @@ class Section:
     def add(
         self,
         entries: Iterable[tuple[Any, ...]],
-        citation: tuple[str, int, str] = ("", 0, ""),
+        locator: tuple[str, int, str] = ("", 0, ""),
         new: bool = False,
     ) -> None:
-        """Add a record's entries or, with no citation, those that come from a vocabulary."""
+        """Add a record's entries or, with no locator, those that come from a vocabulary."""
         last, shared, waiting = None, None, self._waiting
         for head, heading, sub, text, principal, (cut, resume) in entries:
             if len(text) <= _SHARED_LENGTH:
-                waiting.append((head, sub, heading, text, None, cut, resume, *citation, principal, new))
+                waiting.append((head, sub, heading, text, None, cut, resume, *locator, principal, new))
             else:
                 if text != last:
                     shared = self._database.execute("INSERT INTO texts VALUES (?)", (text,)).lastrowid
                     last = text
-                waiting.append((head, sub, heading, "", shared, cut, resume, *citation, principal, new))
+                waiting.append((head, sub, heading, "", shared, cut, resume, *locator, principal, new))
             if len(waiting) >= _BATCH:
                 self.flush()
 
@@ -106,7 +103,7 @@ class Section:
         return [letter for letter, _ in groupby(map(self._letter, sorted(self._initials))) if letter]
 
     def _letter(self, head: str) -> str:
-        return order.letter(head[:1]) if self.kind.lettered else ""
+        return guide_letter(head[:1]) if self.kind.lettered else ""
 
     def note_headings(self) -> None:
         """Fix the headings that `find` knows: those that the section has now."""
@@ -116,27 +113,27 @@ class Section:
     def find(self, heading: str, *, exactly: bool = False) -> str | None:
         """The key of this heading or, unless `exactly`, of the first of its subdivisions."""
         query = f"SELECT head FROM {self.table}_heads WHERE head > ? AND head < ? ORDER BY head != ?, head"
-        for own in dict.fromkeys([order.key(heading), order.key(heading, 0)]):
-            words = own.partition(order.END)[0]
-            past = words + (order.SUBDIVISION if exactly else " ")
+        for own in dict.fromkeys([sort_key(heading), sort_key(heading, 0)]):
+            words = own.partition(END)[0]
+            past = words + (LEVEL if exactly else " ")
             if found := self._database.execute(f"{query} LIMIT 1", (words, past, own)).fetchone():
                 return str(found[0])
         return None
 
-    def divisions(self) -> Iterator[tuple[str, Iterator[Group]]]:
+    def divisions(self) -> Iterator[tuple[str, Iterator[HeadingGroup]]]:
         """The groups under each guide letter. A kind that has none has one division, named ''."""
         return groupby(self.groups(), lambda group: self._letter(group.head))
 
-    def groups(self) -> Iterator[Group]:
+    def groups(self) -> Iterator[HeadingGroup]:
         filed = self._database.execute(
             f"SELECT head, sub, heading, text, shared, cut, resume, record, number, principal, new"
             f" FROM {self.table} ORDER BY head, sub, number_key, record"
         )
         for head, under in groupby(filed, itemgetter(0)):
             first, rows = _peeked(under)
-            yield Group(head, first[2], self._lines(rows))
+            yield HeadingGroup(head, first[2], self._lines(rows))
 
-    def _lines(self, rows: Iterator[Any]) -> Iterator[Line]:
+    def _lines(self, rows: Iterator[Any]) -> Iterator[IndexLine]:
         for _, equal in groupby(rows, self._line_of):
             first, line = _peeked(equal)
             text, shared, cut, resume, record = first[3:8]
@@ -144,14 +141,14 @@ class Section:
                 (text,) = self._database.execute(
                     "SELECT text FROM texts WHERE rowid = ?", (shared,)
                 ).fetchone()
-            yield text[:cut] + text[resume:] if resume else text, map(_CITATION, line if record else ())
+            yield text[:cut] + text[resume:] if resume else text, map(_LOCATOR, line if record else ())
 
 
 class Book:
-    def __init__(self, kinds: Iterable[Kind], title: str = "") -> None:
+    def __init__(self, kinds: Iterable[IndexKind], title: str = "") -> None:
         self.title = title
-        self.facts: list[tuple[str, str]] = []
-        """What stands under the title, such as a search statement."""
+        self.front_matter: list[tuple[str, str]] = []
+        """Labelled lines under the title, such as a search statement."""
         self.records = 0
         self.new_records = 0
         self.headings = 0
@@ -163,7 +160,7 @@ class Book:
             "CREATE TABLE texts (text); CREATE TABLE records (number, author, title, year, home);"
             "CREATE TABLE earlier (identity PRIMARY KEY) WITHOUT ROWID"
         )
-        self.sections = [Section(kind, database, place) for place, kind in enumerate(kinds)]
+        self.sections = [BookSection(kind, database, place) for place, kind in enumerate(kinds)]
         self._listings = [
             place
             for place, section in enumerate(self.sections)
@@ -173,23 +170,24 @@ class Book:
     def close(self) -> None:
         self._database.close()
 
-    def note_earlier(self, records: Iterable[Taken]) -> None:
+    def note_earlier(self, records: Iterable[RecordEntries]) -> None:
         """Mark as new every record added later that is not one of these."""
         self._database.executemany("INSERT OR IGNORE INTO earlier VALUES (?)", map(_identity, records))
         self._marks_new = True
 
-    def add(self, taken: Taken) -> None:
+    def add(self, extracted: RecordEntries) -> None:
         self.records += 1
-        database, number = self._database, taken.number or f"[{self.records}]"
-        home = next((place for place in self._listings if taken.entries[place]), None)
-        database.execute("INSERT INTO records VALUES (?,?,?,?,?)", (*taken[:4], home))
+        database, number = self._database, extracted.number or f"[{self.records}]"
+        home = next((place for place in self._listings if extracted.entries[place]), None)
+        row = extracted.number, extracted.author, extracted.title, extracted.year, home
+        database.execute("INSERT INTO records VALUES (?,?,?,?,?)", row)
         query = "SELECT 1 FROM earlier WHERE identity = ?"
-        new = self._marks_new and not database.execute(query, _identity(taken)).fetchone()
+        new = self._marks_new and not database.execute(query, _identity(extracted)).fetchone()
         self.new_records += new
         self.number_width = max(self.number_width, len(number))
-        citation = order.filing(number), self.records, number
-        for section, entries in zip(self.sections, taken.entries, strict=True):
-            section.add(entries, citation, new)
+        locator = filing(number), self.records, number
+        for section, entries in zip(self.sections, extracted.entries, strict=True):
+            section.add(entries, locator, new)
 
     def flush(self) -> None:
         for section in self.sections:
@@ -200,7 +198,7 @@ class Book:
         query = "SELECT author, title, year FROM records WHERE rowid = ?"
         return self._database.execute(query, (record,)).fetchone()  # type: ignore[no-any-return]
 
-    def home(self, record: int) -> Section | None:
+    def home(self, record: int) -> BookSection | None:
         """The first listing that has the record, which is where its number leads."""
         (place,) = self._database.execute("SELECT home FROM records WHERE rowid = ?", (record,)).fetchone()
         return None if place is None else self.sections[place]
@@ -213,8 +211,8 @@ class Book:
         repeated = "SELECT number FROM records WHERE number != '' GROUP BY number HAVING count(*) > 1"
         return self._database.execute(f"SELECT count(*), min(number) FROM ({repeated})").fetchone()  # type: ignore[no-any-return]
 
-    def legend(self, section: Section) -> str:
-        """What the marks in a section mean."""
+    def legend(self, section: BookSection) -> str:
+        """Explain the marks that a section uses."""
         marks = ["* principal author"] if section.marks_principals else []
         cites = (
             section.size and section.kind.layout not in ("counts", "deck") and not section.kind.of_vocabulary
@@ -231,16 +229,16 @@ def _peeked(rows: Iterator[Any]) -> tuple[Any, Iterator[Any]]:
     return first, chain([first], rows)
 
 
-def _identity(taken: Taken) -> tuple[str]:
+def _identity(extracted: RecordEntries) -> tuple[str]:
     """A record's number or, if it has none, its description."""
-    return (taken.number or f"\n{taken.author}\n{taken.title}\n{taken.year}".casefold(),)
+    return (extracted.number or f"\n{extracted.author}\n{extracted.title}\n{extracted.year}".casefold(),)
 
 
-def counted(group: Group) -> tuple[list[str], int, list[str]]:
+def counted(group: HeadingGroup) -> tuple[list[str], int, list[str]]:
     """A table's row: the cells of the group's last line, how many records it cites, and its references."""
     cells, count, references = "", 0, []
-    for text, citations in group.lines:
-        if cited := sum(1 for _ in citations):
+    for text, locators in group.lines:
+        if cited := sum(1 for _ in locators):
             cells, count = text, count + cited
         else:
             references.append(text)

@@ -7,7 +7,7 @@ import unicodedata
 from typing import NamedTuple
 
 from marcamc.cataloguing.marks import plain
-from marcamc.commands.index.book import Group
+from marcamc.commands.index.book import HeadingGroup
 
 # Ten-point typewriter type, six lines to the inch, inside a margin of a quarter of an inch.
 WIDTH, HEIGHT = 52, 15
@@ -26,7 +26,7 @@ def _wrapped(text: str, first: str, rest: str) -> list[str]:
     return textwrap.wrap(text, width, initial_indent=first, subsequent_indent=rest)
 
 
-def cards(group: Group) -> list[Card]:
+def cards(group: HeadingGroup) -> list[Card]:
     """A heading's card, and further ones if it does not all fit."""
     heading = _wrapped(plain(group.heading), "", "  ")
     body = heading[_HEADING_LINES:]

@@ -7,21 +7,23 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Unpack
 
 from marcamc.cataloguing.marks import clean
-from marcamc.commands.index import registry, wordlists
-from marcamc.commands.index.book import Book, Taken
-from marcamc.commands.index.description import Description
-from marcamc.commands.index.entries import Entry, Settings
+from marcamc.commands.index import registry, sheet, text
+from marcamc.commands.index.book import Book, RecordEntries
+from marcamc.commands.index.entries import IndexEntry, IndexKind
+from marcamc.commands.index.parts import IndexSettings, RecordParts, load_settings
 from marcamc.commands.index.references import merge_references
-from marcamc.commands.index.registry import Kind
+from marcamc.commands.start import PathLike, ReadOptions, start
 from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural, quote
-from marcamc.core.outputs import is_standard_output
+from marcamc.core.outputs import Output, extension_of
 from marcamc.core.record import Record, is_authority
+from marcamc.core.report import Report
 from marcamc.core.source import Source
+from marcamc.formats.registry import detect
 from marcamc.pipeline.inputs import Inputs
 from marcamc.pipeline.run import Run
 from marcamc.vocabulary.listing import listing
@@ -31,143 +33,144 @@ from marcamc.vocabulary.network import Network
 FORMS = {".txt": "text", ".lst": "text", ".prn": "text", ".csv": "csv", ".html": "html", ".htm": "html"}
 
 
-def extension(output: Path | None) -> str:
-    return Path(output.name.lower().removesuffix(".gz")).suffix if output else ""
+@dataclass(frozen=True)
+class Index:
+    """The result of `index`."""
+
+    report: Report
+    entries: dict[str, int]
+    """How many entries each kind has, by its name."""
 
 
-class Taker:
-    """The task that takes a record's entries. It pickles, for worker processes."""
+@dataclass
+class EntryExtractor:
+    """The task that extracts a record's entries. It pickles, for worker processes."""
 
-    def __init__(self, kinds: Sequence[Kind], settings: Settings) -> None:
-        self._kinds, self._settings = kinds, settings
-        self._takes = [None if kind.of_vocabulary else kind.take() for kind in kinds]
-        self._sorts = {kind.of_vocabulary for kind in kinds}
+    kinds: Sequence[IndexKind]
+    settings: IndexSettings
 
-    def __call__(self, record: Record, log: Log) -> Taken:
+    def __call__(self, record: Record, log: Log) -> RecordEntries:
         is_heading = is_authority(record)
-        if self._sorts == {not is_heading}:
-            raise Rejected("IDX002", _mismatch("this is", self._kinds[0]))
+        if self.kinds and all(kind.of_vocabulary != is_heading for kind in self.kinds):
+            raise Rejected("IDX002", _mismatch("this is", self.kinds[0]))
         if is_heading:
             heading = entry_of(record)
             if heading is None:
                 raise Rejected("IDX008", "this authority record has no heading (1XX) to print.")
             log.count("indexed", "authority")
-            return Taken("", "", "", "", (), heading)
-        described = Description(record, self._settings, log)
-        entries = [_distinct(take(described)) if take else [] for take in self._takes]
+            return RecordEntries("", "", "", "", (), heading)
+        parts = RecordParts(record, self.settings)
+        entries = [_distinct(kind.from_record(parts)) if kind.from_record else [] for kind in self.kinds]
         log.count("indexed", "bibliographic")
-        return Taken(described.number, described.author, described.title, described.year, entries)
+        return RecordEntries(parts.number, parts.author, parts.title, parts.year, entries)
 
 
-def _distinct(entries: Iterable[Entry]) -> list[tuple[Any, ...]]:
+def _distinct(entries: Iterable[IndexEntry]) -> list[tuple[Any, ...]]:
     """A record stands once on a line, by the first of its entries there."""
-    found: dict[tuple[str, str], Entry] = {}
+    found: dict[tuple[str, str], IndexEntry] = {}
     for entry in entries:
         found.setdefault((entry.head, entry.order), entry)
     return list(map(tuple, found.values()))
 
 
-def _mismatch(subject: str, kind: Kind) -> str:
+def _mismatch(subject: str, kind: IndexKind) -> str:
     catalogue, vocabulary = "catalogue data (bibliographic records)", "a vocabulary (authority records)"
     given, wanted = (catalogue, vocabulary) if kind.of_vocabulary else (vocabulary, catalogue)
     return f"{subject} {given}, but the kind {quote(kind.name)} is made from {wanted}."
 
 
 def index(
-    run: Run,
     inputs: Inputs,
-    kinds: Iterable[str],
-    output: Path | None = None,
+    kinds: str | Iterable[str],
+    output: Output = None,
     *,
     form: str | None = None,
     title: str | None = None,
-    since: Path | None = None,
-    stop_list: Path | None = None,
-    captions: Path | None = None,
-) -> None:
-    """Write the kinds of index named, as one book. The report's tally `entries` counts each kind's."""
-    book_title, asked = registry.chosen(kinds)
+    since: PathLike | None = None,
+    stop_list: PathLike | None = None,
+    captions: PathLike | None = None,
+    **options: Unpack[ReadOptions],
+) -> Index:
+    """Write the kinds of index named, as one book, to a path, a binary stream or standard output.
+
+    `form` is `text`, `csv` or `html`, where the output's extension does not say. The other keywords are
+    the flags of `marcamc index`.
+    """
+    book_title, asked = registry.chosen([kinds] if isinstance(kinds, str) else kinds)
     form = _form(output, form)
     if since and all(kind.of_vocabulary for kind in asked):
-        raise MarcamcError(
-            "RUN003", "--since marks a catalogue's new records, and does not apply to a vocabulary."
-        )
-    run.protect(path for path in (since, stop_list, captions) if path)
-    settings = Settings(
-        run.options, wordlists.stop_words(stop_list), wordlists.captions(captions), bool(stop_list)
-    )
+        problem = "--since marks a catalogue's new records, and does not apply to a vocabulary."
+        raise MarcamcError("RUN003", problem)
     printed = _with_records(asked) if form == "html" else asked
     if len(printed) > len(asked) == 1:
         book_title = asked[0].title
-    stream = run.outputs.file(output)
-    with closing(Book(printed, clean(title or book_title))) as book:
-        if since:
-            _note_earlier(run, book, since, settings)
-        _fill(book, run.map(inputs, Taker(printed, settings), parallel=True))
+    with start("index", options) as run, closing(Book(printed, clean(title or book_title))) as book:
+        earlier, stops, classes = (Path(path) if path else None for path in (since, stop_list, captions))
+        run.protect(filter(None, (earlier, stops, classes)))
+        settings = load_settings(run.options, stops, classes)
+        stream = run.outputs.file(run.output_path(output))
+        if earlier:
+            _note_earlier(run, book, earlier, settings)
+        _fill(book, run.map(inputs, EntryExtractor(printed, settings), parallel=True))
         _refuse_wrong_data(run, asked)
-        for section in book.sections[: len(asked)]:
-            run.log.count("entries", section.kind.name, section.size)
-            if not section.size:
-                run.log.add("IDX003", f"no record has anything for the kind {quote(section.kind.name)}.")
+        entries = {section.kind.name: section.size for section in book.sections[: len(asked)]}
+        for name, count in entries.items():
+            run.log.count("entries", name, count)
+            if not count:
+                run.log.add("IDX003", f"no record has anything for the kind {quote(name)}.")
         _check_numbers(book, run.log)
-        if run.options.authority:
-            merge_references(book, run)
-        write(book, stream, output, form)
+        merge_references(book, run)
+        write(book, stream, form)
+    return Index(run.report, entries)
 
 
-def _fill(book: Book, records: Iterable[Taken]) -> None:
+def _fill(book: Book, records: Iterable[RecordEntries]) -> None:
     with closing(Network()) as network:
-        for taken in records:
-            if taken.heading:
-                network.add(taken.heading)
+        for extracted in records:
+            if extracted.heading:
+                network.add(extracted.heading)
                 book.headings += 1
             else:
-                book.add(taken)
+                book.add(extracted)
         for section in book.sections:
-            if section.kind.of_vocabulary:
-                section.add(section.kind.take()(listing(network)))
+            if section.kind.from_vocabulary:
+                section.add(section.kind.from_vocabulary(listing(network)))
     book.flush()
 
 
-def write(book: Book, stream: BinaryIO, output: Path | None, form: str) -> None:
+def write(book: Book, stream: BinaryIO, form: str) -> None:
     if form == "html":
-        from marcamc.commands.index import page
+        from marcamc.commands.index import page  # Jinja is slow to import
 
         page.write(book, stream)
     elif form == "csv":
-        from marcamc.commands.index import sheet
-
         sheet.write(book, stream)
     else:
-        from marcamc.commands.index import text
-
-        on_terminal = is_standard_output(output) and sys.stdout.isatty()
+        on_terminal = stream is getattr(sys.stdout, "buffer", None) and sys.stdout.isatty()
         text.write(book, stream, max(shutil.get_terminal_size().columns, 40) if on_terminal else None)
     stream.flush()
 
 
-def _form(output: Path | None, named: str | None) -> str:
+def _form(output: Output, named: str | None) -> str:
     if named:
         if named.lower() not in FORMS.values():
             raise MarcamcError("RUN003", f"--to cannot be {quote(named)}. An index is text, csv or html.")
         return named.lower()
-    suffix = extension(output)
+    suffix = extension_of(output)
     if suffix and suffix not in FORMS:
         problem = "an index is written as .txt, .csv or .html. Use one of those, or pass --to."
         raise MarcamcError("RUN003", problem, file=str(output))
     return FORMS.get(suffix, "text")
 
 
-def _with_records(kinds: list[Kind]) -> list[Kind]:
+def _with_records(kinds: list[IndexKind]) -> list[IndexKind]:
     """The kinds, and a listing for their numbers to link to if they need one."""
     cites = any(kind.layout in ("index", "numbered", "strings") for kind in kinds)
     return [*kinds, registry.KINDS["by-number"]] if cites and not any(k.complete for k in kinds) else kinds
 
 
-def _note_earlier(run: Run, book: Book, path: Path, settings: Settings) -> None:
+def _note_earlier(run: Run, book: Book, path: Path, settings: IndexSettings) -> None:
     """The earlier file is read in a run of its own, since its records are not this run's to count."""
-    from marcamc.formats.registry import detect
-
     options = replace(run.options, report=None, rejects=None, authority=None)
     if options.from_format:
         with Source(path) as source:
@@ -175,7 +178,7 @@ def _note_earlier(run: Run, book: Book, path: Path, settings: Settings) -> None:
         if found and found.carries == "both":  # MARC made earlier from an input that needs --from
             options = replace(options, from_format=None, encoding=None)
     with run.separate(options) as earlier:
-        book.note_earlier(earlier.map([path], Taker([], settings), parallel=True))
+        book.note_earlier(earlier.map([path], EntryExtractor([], settings), parallel=True))
     run.protect(earlier.report.inputs)
     if earlier.report.tallies.get("indexed", Counter()).keys() == {"authority"}:
         problem = "this is a vocabulary (authority records), but --since needs the earlier catalogue."
@@ -188,7 +191,7 @@ def _note_earlier(run: Run, book: Book, path: Path, settings: Settings) -> None:
         run.log.add("IDX006", problem, file=str(path))
 
 
-def _refuse_wrong_data(run: Run, kinds: list[Kind]) -> None:
+def _refuse_wrong_data(run: Run, kinds: list[IndexKind]) -> None:
     """Input wholly of the wrong sort for a kind is one mistake, not one for each record."""
     indexed = run.report.tallies.get("indexed", Counter())
     others = sum(indexed.values()) + sum(kind.count for kind in run.report.kinds() if kind.code == "IDX002")
@@ -201,11 +204,9 @@ def _refuse_wrong_data(run: Run, kinds: list[Kind]) -> None:
 
 def _check_numbers(book: Book, log: Log) -> None:
     if count := book.unnumbered():
-        log.add(
-            "IDX004",
-            f"{plural(count, 'record')} with no 001 got a number in brackets, in the order read.",
-        )
+        problem = f"{plural(count, 'record')} with no 001 got a number in brackets, in the order read."
+        log.add("IDX004", problem)
     count, example = book.shared_numbers()
     if count:
         numbers = f"{plural(count, 'number')}, such as {quote(example)}"
-        log.add("IDX005", f"several records share a number ({numbers}); all are indexed.")
+        log.add("IDX005", f"several records share a number ({numbers}); all are indexed.", value=example)

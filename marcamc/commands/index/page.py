@@ -7,13 +7,12 @@ from html import escape
 from pathlib import Path
 from typing import BinaryIO
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from marcamc.cataloguing import marks
-from marcamc.commands.index.book import Book, Citation, Group, Section, counted
+from marcamc.commands.index.book import Book, BookSection, HeadingGroup, Locator, counted
 from marcamc.commands.index.cards import cards
-from marcamc.core.diagnostics import plural
+from marcamc.reports.environment import environment
 
 _TAGS = {
     marks.ITALIC: "<i>",
@@ -28,20 +27,12 @@ Pieces = Iterator[str]
 
 
 def write(book: Book, stream: BinaryIO) -> None:
-    templates = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
+    templates = environment(Path(__file__).parent / "templates")
     templates.filters.update(
         anchor=_anchor,
         styled=lambda text, section: Markup(_escaped(text, section)),
         counted=counted,
         cards=cards,
-        plural=plural,
         css=_css_string,
     )
     title = book.title or (book.sections[0].kind.title if len(book.sections) == 1 else "Index")
@@ -54,18 +45,18 @@ def write(book: Book, stream: BinaryIO) -> None:
         stream.write(html)
 
 
-def _anchor(head: str, section: Section) -> str:
+def _anchor(head: str, section: BookSection) -> str:
     return f"{section.kind.name}-{marks.target(head)}"
 
 
-def _escaped(text: str, section: Section) -> str:
+def _escaped(text: str, section: BookSection) -> str:
     """Marked text as HTML. Its marks, but for the start of a link, become tags as the page is written."""
     html = escape(text, quote=False)
     return marks.LINKED.sub(rf'<a href="#{section.kind.name}-\1">', html) if marks.LINK in html else html
 
 
-def _number(citation: Citation, linked: bool) -> str:
-    record, number, principal, new = citation
+def _number(locator: Locator, linked: bool) -> str:
+    record, number, principal, new = locator
     html = escape(number, quote=False)
     if principal:
         html = f"<b>{html}*</b>"
@@ -74,45 +65,45 @@ def _number(citation: Citation, linked: bool) -> str:
     return f'<a class="n" href="#r{record}">{html}</a>' if linked else f'<span class="n">{html}</span>'
 
 
-def _with_numbers(before: str, citations: Iterable[Citation]) -> Pieces:
+def _with_numbers(before: str, locators: Iterable[Locator]) -> Pieces:
     gap = " "
-    for citation in citations:
-        yield before + gap + _number(citation, True)
+    for locator in locators:
+        yield before + gap + _number(locator, True)
         before, gap = "", ", "
     if before:
         yield before
 
 
-def _index(book: Book, section: Section, groups: Iterable[Group]) -> Pieces:
+def _index(book: Book, section: BookSection, groups: Iterable[HeadingGroup]) -> Pieces:
     for group in groups:
         heading = _escaped(group.heading, section)
         yield f'<div id="{_anchor(group.head, section)}"><p class="heading"><span>{heading}</span>'
-        for marked, citations in group.lines:
+        for marked, locators in group.lines:
             yield from _with_numbers(
-                marked and f'</p>\n<p class="under">{_escaped(marked, section)}', citations
+                marked and f'</p>\n<p class="under">{_escaped(marked, section)}', locators
             )
         yield "</p></div>\n"
 
 
-def _strings(book: Book, section: Section, groups: Iterable[Group]) -> Pieces:
+def _strings(book: Book, section: BookSection, groups: Iterable[HeadingGroup]) -> Pieces:
     for group in groups:
         lead = _escaped(marks.closed(group.heading), section)
         before = f'<div id="{_anchor(group.head, section)}">'
-        for marked, citations in group.lines:
-            yield from _with_numbers(f"{before}\n<p><b>{lead}</b> {_escaped(marked, section)}", citations)
+        for marked, locators in group.lines:
+            yield from _with_numbers(f"{before}\n<p><b>{lead}</b> {_escaped(marked, section)}", locators)
             before = "</p>"
         yield "</p></div>\n"
 
 
-def _listing(book: Book, section: Section, groups: Iterable[Group]) -> Pieces:
+def _listing(book: Book, section: BookSection, groups: Iterable[HeadingGroup]) -> Pieces:
     for group in groups:
         if group.heading:
             yield f"<h3>{_escaped(group.heading, section)}</h3>\n"
-        for marked, citations in group.lines:
-            citation = next(citations)
-            home = book.home(citation[0])
-            number = _number(citation, home is not None and home is not section)
-            anchor = f' id="r{citation[0]}"' if home is section else ""
+        for marked, locators in group.lines:
+            locator = next(locators)
+            home = book.home(locator[0])
+            number = _number(locator, home is not None and home is not section)
+            anchor = f' id="r{locator[0]}"' if home is section else ""
             margin = number if section.kind.layout == "listing" else ""
             text = _escaped(marked, section).replace("\n", "</p>\n<p>").replace(marks.NUMBER, number)
             yield f"<article{anchor}>{margin}<div><p>{text}</p></div></article>\n"

@@ -8,11 +8,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import closing
 
-from marcamc.cataloguing.display import subdivided, trimmed
-from marcamc.cataloguing.marks import clean, italic, link
-from marcamc.cataloguing.order import key
-from marcamc.commands.index.book import Book, Section
-from marcamc.commands.index.entries import Entry
+from marcamc.cataloguing.filing import sort_key
+from marcamc.cataloguing.marks import italic, link
+from marcamc.commands.index.book import Book, BookSection
+from marcamc.commands.index.entries import IndexEntry
+from marcamc.commands.index.kinds.vocabulary import printed
 from marcamc.core.diagnostics import Log
 from marcamc.pipeline.run import Run
 from marcamc.steps.vocabulary_file import entries_in
@@ -23,10 +23,6 @@ from marcamc.vocabulary.network import Network
 
 # A reference stands after the heading's own numbers and before the lines under it.
 _SEE, _SEE_ALSO = "\x01\x01", "\x01\x02"
-
-
-def printed(heading: Heading) -> str:
-    return subdivided(trimmed(clean(level)) for level in heading.levels)
 
 
 def merge_references(book: Book, run: Run) -> None:
@@ -43,21 +39,23 @@ def merge_references(book: Book, run: Run) -> None:
     book.flush()
 
 
-def _references(listed: Listed, section: Section) -> Iterator[Entry]:
+def _references(listed: Listed, section: BookSection) -> Iterator[IndexEntry]:
     if listed.heading.is_subdivision:
         return
     heading = printed(listed.heading)
     if see := _present(listed.named(SEE), section):
         found = section.find(heading, exactly=True)
         # A form that records still use as a heading is not a dead end.
-        yield Entry(found or key(heading), heading, _SEE, f"{italic('see also' if found else 'see')} {see}")
+        yield IndexEntry(
+            found or sort_key(heading), heading, _SEE, f"{italic('see also' if found else 'see')} {see}"
+        )
     # References lead down and across: by custom, an index does not refer up to a broader term.
     others = listed.named(SEE_ALSO, NARROWER, RELATED, EARLIER, LATER)
     if others and section.find(heading) and (also := _present(others, section)):
-        head = section.find(heading, exactly=True) or key(heading)
-        yield Entry(head, heading, _SEE_ALSO, f"{italic('see also')} {also}")
+        head = section.find(heading, exactly=True) or sort_key(heading)
+        yield IndexEntry(head, heading, _SEE_ALSO, f"{italic('see also')} {also}")
 
 
-def _present(targets: list[Heading], section: Section) -> str:
+def _present(targets: list[Heading], section: BookSection) -> str:
     found = {head: text for text in map(printed, targets) if (head := section.find(text))}
     return "; ".join([link(found[head], head) for head in sorted(found)])

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 from marcamc.cataloguing.marks import NUMBER, plain
-from marcamc.commands.index.book import Book, Group, Section, counted
+from marcamc.commands.index.book import Book, BookSection, HeadingGroup, counted
 from marcamc.core.spreadsheet import CsvWriter
 
 COLUMNS = ("kind", "heading", "entry", "number", "count", "principal", "new", "author", "title", "year")
@@ -22,16 +22,16 @@ def write(book: Book, stream: BinaryIO) -> None:
                 sheet.write(row + [""] * (len(COLUMNS) - len(row)))
 
 
-def _rows(book: Book, section: Section, group: Group) -> Iterator[Sequence[str | int]]:
+def _rows(book: Book, section: BookSection, group: HeadingGroup) -> Iterator[Sequence[str | int]]:
     if section.kind.layout == "counts":
         cells, count, references = counted(group)
         if count:
             yield [" ".join(cells).strip(), "", count]
         yield from ([plain(reference)] for reference in references)
         return
-    for marked, citations in group.lines:
+    for marked, locators in group.lines:
         text, cited = plain(marked).replace("\t", "" if section.kind.layout == "permuted" else " "), False
-        for record, number, principal, new in citations:
+        for record, number, principal, new in locators:
             marks = ["yes" if mark else "" for mark in (principal, new)]
             yield [text.replace(NUMBER, number), number, "", *marks, *book.brief(record)]
             cited = True

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import BinaryIO
 
-from marcamc.cataloguing.marks import NUMBER, plain
+from marcamc.cataloguing.marks import NUMBER, closed, plain
 from marcamc.commands.index import cards
-from marcamc.commands.index.book import Book, Citation, Section, counted
+from marcamc.commands.index.book import Book, BookSection, Locator, counted
 
 _COLUMN = 24
 """A column is as wide as its longest value, up to this."""
@@ -42,9 +42,9 @@ def _wrapped(pieces: Pieces, width: int) -> Pieces:
 def _book(book: Book) -> Pieces:
     if book.title:
         yield f"{book.title}\n{'=' * len(book.title)}\n\n"
-    if book.facts:
-        column = min(max(len(label) for label, _ in book.facts), 2 * _COLUMN)
-        yield "".join([f"{label.ljust(column)}  {value}\n" for label, value in book.facts]) + "\n"
+    if book.front_matter:
+        column = min(max(len(label) for label, _ in book.front_matter), 2 * _COLUMN)
+        yield "".join([f"{label.ljust(column)}  {value}\n" for label, value in book.front_matter]) + "\n"
     alone = len(book.sections) == 1
     for place, section in enumerate(book.sections):
         kind, legend = section.kind, book.legend(section)
@@ -56,48 +56,48 @@ def _book(book: Book) -> Pieces:
         yield from _LAYOUTS[kind.layout](book, section) if section.size else ["(no entries)\n"]
 
 
-def _number(citation: Citation) -> str:
-    _, number, principal, new = citation
-    return number + "*" * principal + "+" * new
+def _number(locator: Locator) -> str:
+    _, number, principal, new = locator
+    return number + ("*" if principal else "") + ("+" if new else "")
 
 
-def _with_numbers(text: str, gap: str, citations: Iterable[Citation]) -> Pieces:
+def _with_numbers(text: str, gap: str, locators: Iterable[Locator]) -> Pieces:
     yield text
-    for citation in citations:
-        yield gap + _number(citation)
+    for locator in locators:
+        yield gap + _number(locator)
         gap = ", "
     yield "\n"
 
 
-def _index(book: Book, section: Section) -> Pieces:
+def _index(book: Book, section: BookSection) -> Pieces:
     for group in section.groups():
         heading = plain(group.heading)
-        for place, (marked, citations) in enumerate(group.lines):
+        for place, (marked, locators) in enumerate(group.lines):
             if marked and not place:
                 yield f"{heading}\n"
-            yield from _with_numbers(f"    {plain(marked)}" if marked else heading, "  ", citations)
+            yield from _with_numbers(f"    {plain(marked)}" if marked else heading, "  ", locators)
 
 
-def _numbered(book: Book, section: Section) -> Pieces:
+def _numbered(book: Book, section: BookSection) -> Pieces:
     """Morris's Figures 2 and 3."""
     numbers = min(book.number_width, _COLUMN) + bool(book.new_records)
     headings = min(section.heading_width, _COLUMN)
     for group in section.groups():
-        for marked, citations in group.lines:
+        for marked, locators in group.lines:
             text = plain(f"{group.heading.ljust(headings)} {marked}" if marked else group.heading)
-            for _, number, principal, new in citations:
-                yield f"{(number + '+' * new).ljust(numbers)} {text}{' *' * principal}\n"
+            for _, number, principal, new in locators:
+                marked_number = f"{number}+" if new else number
+                yield f"{marked_number.ljust(numbers)} {text}{' *' if principal else ''}\n"
 
 
-def _strings(book: Book, section: Section) -> Pieces:
+def _strings(book: Book, section: BookSection) -> Pieces:
     for group in section.groups():
-        heading = plain(group.heading)
-        heading += "" if heading.endswith((".", "?", "!")) else "."
-        for marked, citations in group.lines:
-            yield from _with_numbers(f"{heading} {plain(marked)}".rstrip(), " ", citations)
+        heading = closed(plain(group.heading))
+        for marked, locators in group.lines:
+            yield from _with_numbers(f"{heading} {plain(marked)}".rstrip(), " ", locators)
 
 
-def _counts(book: Book, section: Section) -> Pieces:
+def _counts(book: Book, section: BookSection) -> Pieces:
     first, *middle, last = section.kind.captions
     width = min(max(section.heading_width + 2, len(first)), 2 * _COLUMN)
 
@@ -114,7 +114,7 @@ def _counts(book: Book, section: Section) -> Pieces:
             yield f"    {plain(reference)}\n"
 
 
-def _listing(book: Book, section: Section) -> Pieces:
+def _listing(book: Book, section: BookSection) -> Pieces:
     """A record at a time, under its heading if it has one. Morris's Figure 4 sets the numbered form."""
     margin = min(book.number_width, _COLUMN) + bool(book.new_records) + 1
     layout, gap = section.kind.layout, ""
@@ -122,15 +122,15 @@ def _listing(book: Book, section: Section) -> Pieces:
         if group.heading:
             yield f"{gap}-- {plain(group.heading)} --\n"
             gap = "\n"
-        for marked, citations in group.lines:
-            text, number = plain(marked), _number(next(citations))
+        for marked, locators in group.lines:
+            text, number = plain(marked), _number(next(locators))
             if layout == "listing":
                 text = f"{number} ".ljust(margin) + text.replace("\n", "\n" + " " * margin)
             yield f"{gap}{text.replace(NUMBER, number)}\n"
             gap = "\n"
 
 
-def _terms(book: Book, section: Section) -> Pieces:
+def _terms(book: Book, section: BookSection) -> Pieces:
     for place, group in enumerate(section.groups()):
         yield ("\n" if place else "") + f"{plain(group.heading)}\n"
         for marked, _ in group.lines:
@@ -139,7 +139,7 @@ def _terms(book: Book, section: Section) -> Pieces:
                 yield f"    {label:<11} {rest}\n" if tab else f"    {text}\n"
 
 
-def _cards(book: Book, section: Section) -> Pieces:
+def _cards(book: Book, section: BookSection) -> Pieces:
     edge = f"+{'-' * (cards.WIDTH + 2)}+\n"
     for group in section.groups():
         for card in cards.cards(group):
@@ -148,14 +148,14 @@ def _cards(book: Book, section: Section) -> Pieces:
             yield edge + "".join([f"| {line.ljust(cards.WIDTH)} |\n" for line in typed]) + edge + "\n"
 
 
-def _permuted(book: Book, section: Section) -> Pieces:
+def _permuted(book: Book, section: BookSection) -> Pieces:
     for group in section.groups():
         for marked, _ in group.lines:
             before, _, rest = plain(marked).partition("\t")
             yield f"{before.rjust(_PERMUTED)}{rest}\n"
 
 
-_LAYOUTS: dict[str, Callable[[Book, Section], Pieces]] = {
+_LAYOUTS: dict[str, Callable[[Book, BookSection], Pieces]] = {
     "index": _index,
     "numbered": _numbered,
     "strings": _strings,

@@ -1,4 +1,4 @@
 """URBANDOC's search language, on any records.
 
-`statement` parses a query, `terms` tests one term on a record, and `searching.search` runs the whole.
+`statement` parses a query, `terms` tests one term on a record, and `command.search` runs the whole.
 """

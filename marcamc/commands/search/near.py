@@ -6,17 +6,18 @@ import re
 from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 
-from marcamc.commands.search.terms import Searched, Term
+from marcamc.cataloguing.filing import similarity
+from marcamc.commands.search.terms import SearchedRecord, SearchTerm
 
 SUGGESTIONS = 5
 _CLOSE = 0.72
 _REMEMBERED = 20_000
 
 
-class Nearest:
-    """Yields only what is among the nearest so far, so the nearest of all are among the little it yields."""
+class NearestTerms:
+    """The nearest terms so far. Each worker yields those that enter its list, and `among` merges them."""
 
-    def __init__(self, term: Term) -> None:
+    def __init__(self, term: SearchTerm) -> None:
         self._term, self._sought = term, term.sought
         self._matcher = SequenceMatcher(b=self._sought, autojunk=False)
         self._best: list[tuple[float, str]] = []
@@ -28,18 +29,14 @@ class Nearest:
 
     def _rank(self, found: str) -> tuple[float, str] | None:
         """Lower is nearer. A heading that holds the term is near however long it is."""
-        matcher = self._matcher
         floor = max(_CLOSE, -self._best[-1][0]) if len(self._best) == SUGGESTIONS else _CLOSE
-        score = 0.0
         if f" {self._sought}" in f" {found}":
             score = _CLOSE + (1 - _CLOSE) * len(self._sought) / len(found)
         else:
-            matcher.set_seq1(found)
-            if matcher.real_quick_ratio() >= floor and matcher.quick_ratio() >= floor:
-                score = matcher.ratio()
+            score = similarity(self._matcher, found, floor)
         return (-score, found) if score >= floor else None
 
-    def in_record(self, record: Searched) -> Iterator[tuple[str, str]]:
+    def in_record(self, record: SearchedRecord) -> Iterator[tuple[str, str]]:
         for found, shown in self._term.alternatives(record, self._likely):
             if found in self._seen:
                 continue

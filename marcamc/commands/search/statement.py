@@ -9,7 +9,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
-from marcamc.commands.search.terms import FIELDS, TAG, Term, make_term
+from marcamc.commands.search.terms import FIELDS, SearchTerm, make_term
 from marcamc.core.diagnostics import MarcamcError, nearest, quote
 
 MAX_LENGTH = 20_000
@@ -25,7 +25,9 @@ _TOKEN = re.compile(
             |(?P<stray>["“”]))""",
     re.VERBOSE,
 )
-_PREFIX = re.compile(rf"([A-Za-z]+|{TAG.pattern}):", re.IGNORECASE)
+_TAG = re.compile(r"[0-9][0-9x]{2}(?:\$[a-z0-9]+)?", re.IGNORECASE)
+"""The addresses that a query takes: `520`, `6XX` or `852$h`."""
+_PREFIX = re.compile(rf"([A-Za-z]+|{_TAG.pattern}):", re.IGNORECASE)
 _UNCAPITALIZED = re.compile(r"(?<![^\s()])(?:and|or|not|[en](?= ))(?=[\s(\"“])", re.IGNORECASE)
 _DEFINITION = re.compile(r"\s*([A-Za-z])\s*[=:]\s*(.*)", re.DOTALL)
 
@@ -45,7 +47,7 @@ Node = int | Negation | Chain
 
 class Statement(NamedTuple):
     tree: Node
-    terms: list[Term]
+    terms: list[SearchTerm]
     mixed: bool
     """Whether its meaning depends on reading from left to right."""
 
@@ -71,7 +73,7 @@ def _holds(node: Node, found: Sequence[bool]) -> bool:
     return result
 
 
-def _spelt(node: Node, terms: Sequence[Term], nested: bool = False) -> str:
+def _spelt(node: Node, terms: Sequence[SearchTerm], nested: bool = False) -> str:
     if isinstance(node, int):
         return terms[node].shown
     if isinstance(node, Negation):
@@ -103,7 +105,7 @@ def parse(query: str, definitions: Sequence[str] = ()) -> Statement:
     """The statement. Each definition, such as `A=zoning`, gives the term for a letter in it."""
     if len(query) + sum(map(len, definitions)) > MAX_LENGTH:
         raise MarcamcError("RUN009", f"a search statement may have {MAX_LENGTH:,} characters.")
-    terms: list[Term] = []
+    terms: list[SearchTerm] = []
     letters: dict[str, Node] = {}
     mixed = False
     for definition in definitions:
@@ -123,7 +125,7 @@ def parse(query: str, definitions: Sequence[str] = ()) -> Statement:
 
 
 class _Parser:
-    def __init__(self, text: str, terms: list[Term], letters: Mapping[str, Node], name: str) -> None:
+    def __init__(self, text: str, terms: list[SearchTerm], letters: Mapping[str, Node], name: str) -> None:
         self._text = "".join([c if c.isprintable() else " " for c in text])
         self._terms, self._letters, self._name = terms, letters, name
         self._tokens = self._tokenize()
@@ -202,7 +204,7 @@ class _Parser:
             self._take()
             return Negation(self._operand(field, depth + 1))
         if token.kind == "field":
-            if token.text.lower() not in FIELDS and not TAG.fullmatch(token.text):
+            if token.text.lower() not in FIELDS and not _TAG.fullmatch(token.text):
                 self._fail(
                     f"there is no field {quote(token.text)}. {nearest(token.text, FIELDS)}", token.start
                 )

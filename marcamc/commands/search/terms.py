@@ -1,71 +1,47 @@
-"""Whether a record has a term.
+"""Test a record for a term.
 
 Case, accents and punctuation do not count. A term first looks for its longest word in the fields' raw
-text, so that most records are passed over without being taken apart.
+text, so that most records are passed over without being extracted apart.
 """
 
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate
 
-from marcamc.cataloguing import display as fields
+from marcamc.cataloguing import display
+from marcamc.cataloguing.addresses import parse_address
 from marcamc.cataloguing.dates import OPEN, parse_dates
-from marcamc.cataloguing.filing import fold
+from marcamc.cataloguing.filing import fold, search_words
+from marcamc.cataloguing.linkage import effective_tag
 from marcamc.cataloguing.marks import plain
+from marcamc.cataloguing.privacy import public_fields
 from marcamc.core.diagnostics import quote
 from marcamc.core.record import Pair, Record, is_control, subfields, values
 
-TAG = re.compile(r"[0-9][0-9x]{2}(?:\$[a-z0-9]+)?", re.IGNORECASE)
-"""`520`, `6XX` or `852$h`."""
-
 _HEADINGS = {
-    "": fields.SUBJECT_TAGS | {"648"},
-    "subject": fields.SUBJECT_TAGS | {"648"},
+    "": display.SUBJECT_TAGS | {"648"},
+    "subject": display.SUBJECT_TAGS | {"648"},
     "genre": frozenset({"655"}),
 }
 _TEXTS = {
     "title": (frozenset({"130", "240", "242", "245", "246", "730", "740"}), "abfgknps"),
-    "author": (frozenset(fields.NAME_TAGS), "abcdnq"),
+    "author": (frozenset(display.NAME_TAGS), "abcdnq"),
 }
 _DESCRIPTOR_WIDTHS, _SUBDESCRIPTOR_WIDTHS = (23, 35), (12,)
 """On URBANDOC's master file and its cards."""
 FIELDS = ("title", "author", "date", "subject", "genre", "number", "any")
 
 
-class _Compared(dict[int, str]):
-    """What each character is compared as. `+` and `#` are kept for the sake of C++ and C#.
-
-    Chinese and Japanese are written without blanks, so each of their characters counts as a word.
-    """
-
-    def __missing__(self, code: int) -> str:
-        character = chr(code)
-        kept = unicodedata.category(character)[0] in "LMN" or character in "+#"
-        alone = unicodedata.name(character, "").startswith(("CJK", "HIRAGANA", "KATAKANA"))
-        self[code] = " " if not kept else f" {character} " if alone else character
-        return self[code]
-
-
-_COMPARED = _Compared({ord("'"): "'"})
 _YEARS = re.compile(r"(\d{4})?\s*-\s*(\d{4})?")
 _PERIOD = re.compile(
     r"(?:(?:before|after) )?\d{4}|\d{3}0'?s(?: ?- ?\d{3}0'?s)?"
     r"|\d{4}(?:-\d\d| to \d{4})|\d\d(?:c|(?:th|st) century)",
     re.IGNORECASE,
 )
-"""What else `date:` takes. `parse_dates` passes over words that it does not know, and a query must not."""
-
-
-def normal(text: str) -> str:
-    return " ".join(_rough(text).translate(_COMPARED).split())
-
-
-def _with_apostrophes(text: str) -> str:
-    return " ".join(fold(text).translate(_COMPARED).split())
+"""Other forms of `date:`. `parse_dates` passes over words that it does not know, and a query must not."""
 
 
 class Words:
@@ -73,30 +49,31 @@ class Words:
 
     def __init__(self, text: str, widths: tuple[int, ...] = ()) -> None:
         self.truncated = text.endswith("$")
-        self.text = normal(text.removesuffix("$"))
+        self.text = search_words(text.removesuffix("$"))
         if not self.text:
             raise ValueError(f"{quote(text)} has no letter or digit to search for.")
         # Only a cut inside a word is known to be one: FEDERAL-STAT, but not RECREATIONAL FACILITIES.
         self._cut = [
-            normal(text[:width]) for width in widths if text[width:] and text[width - 1 : width + 1].isalnum()
+            search_words(text[:width])
+            for width in widths
+            if text[width:] and text[width - 1 : width + 1].isalnum()
         ]
         self.longest = max(min([self.text, *self._cut], key=len).split(), key=len)
 
-    def is_whole(self, found: str, record: Searched) -> bool:
+    def is_whole(self, found: str, record: SearchedRecord) -> bool:
         if found in self._cut:
-            return fields.is_urbandoc(record.record)
+            return display.is_urbandoc(record.record)
         return found.startswith(self.text) if self.truncated else found == self.text
 
 
-class Searched:
+class SearchedRecord:
     """A record, and the parts of it that several terms may look at."""
 
-    __slots__ = ("_number", "_parts", "record")
+    __slots__ = ("_parts", "record")
 
     def __init__(self, record: Record) -> None:
         self.record = record
         self._parts: dict[frozenset[str], tuple[list[Pair], str]] = {}
-        self._number: str | None = None
 
     def part(self, tags: frozenset[str]) -> tuple[list[Pair], str]:
         """The fields with these tags, in any script, and their text folded for a first look."""
@@ -106,27 +83,30 @@ class Searched:
             bodies = [body for _, body in pairs]
             text = " ".join(bodies)
             if "\x1f6880" in text:
-                linked = [("".join(values(body, "6"))[:3], body) for body in self.record.bodies("880")]
+                linked = [(effective_tag("880", body), body) for body in self.record.bodies("880")]
                 pairs += [pair for pair in linked if pair[0] in tags]
                 bodies = [body for _, body in pairs]
                 text = " ".join(bodies)
             part = self._parts[tags] = (
                 pairs,
-                _rough(text) if text.isascii() else " ".join(map(_rough, bodies)),
+                _folded(text) if text.isascii() else " ".join(map(_folded, bodies)),
             )
         return part
 
+    def public(self) -> SearchedRecord:
+        """The same without its private fields and notes."""
+        return SearchedRecord(Record(str(self.record.leader), public_fields(self.record.pairs)))
+
     def has_number(self, words: Words) -> bool:
-        if self._number is None:
-            self._number = _rough(self.record.number or "")
-        return words.longest in self._number and words.is_whole(normal(self._number), self)
+        number = self.record.number or ""
+        return words.longest in _folded(number) and words.is_whole(search_words(number), self)
 
 
-def _rough(text: str) -> str:
-    return (text.lower() if text.isascii() else fold(text)).replace("'", "")
+def _folded(text: str) -> str:
+    return fold(text).replace("'", "")
 
 
-class Term:
+class SearchTerm:
     excludes = False
     """Whether it has a modifier with N."""
 
@@ -134,20 +114,20 @@ class Term:
         self.shown = shown
         """As the user wrote it."""
 
-    def is_in(self, record: Searched) -> bool:
+    def is_in(self, record: SearchedRecord) -> bool:
         raise NotImplementedError
 
-    def is_excluded(self, record: Searched) -> bool:
+    def is_excluded(self, record: SearchedRecord) -> bool:
         """Whether the record has the heading with a subdivision that N rules out."""
         return False
 
-    def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
-        """What else the user might have meant, from fields that `likely` finds: as compared, and as shown."""
+    def alternatives(self, record: SearchedRecord, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        """Yield other terms from the fields that `likely` finds, each as compared and as shown."""
         return iter(())
 
     @property
     def sought(self) -> str:
-        """What `alternatives` are compared with."""
+        """The text that `alternatives` are compared with."""
         return ""
 
 
@@ -155,16 +135,16 @@ class Term:
 def _forms(tag: str, body: str) -> list[tuple[list[str], list[str], list[str]]]:
     """For each heading of a field: its steps, the forms that a term may equal, and its modifiers."""
     found = []
-    for steps in fields.headings(tag, body):
-        main, *modifiers = map(normal, steps)
+    for steps in display.headings(tag, body):
+        main, *modifiers = map(search_words, steps)
         forms = list(accumulate(modifiers, "{} {}".format, initial=main))
         if tag in ("600", "610", "611", "630"):  # a name is found without its dates or subordinate bodies too
-            forms += map(normal, values(body, "a")[:1])
+            forms += map(search_words, values(body, "a")[:1])
         found.append((steps, forms, modifiers))
     return found
 
 
-class HeadingTerm(Term):
+class HeadingTerm(SearchTerm):
     """A whole heading or key word and, unless a field is named, a whole record number."""
 
     def __init__(self, shown: str, field: str, words: Words, modifiers: list[tuple[bool, Words]]) -> None:
@@ -173,24 +153,24 @@ class HeadingTerm(Term):
         self._tags = _HEADINGS[field]
         self.excludes = not all(wanted for wanted, _ in modifiers)
 
-    def _matches(self, record: Searched) -> Iterator[tuple[list[str], list[str]]]:
+    def _matches(self, record: SearchedRecord) -> Iterator[tuple[list[str], list[str]]]:
         """The steps and the modifiers of each heading that has the term's own words."""
         words, longest = self._words, self._words.longest
         for tag, body in record.part(self._tags)[0]:
-            if longest in (body.lower() if body.isascii() and "'" not in body else _rough(body)):
+            if longest in (body.lower() if body.isascii() and "'" not in body else _folded(body)):
                 for steps, forms, modifiers in _forms(tag, body):
                     for form in forms:
                         if words.is_whole(form, record):
                             yield steps, modifiers
                             break
 
-    def _is_implied(self, record: Searched) -> bool:
+    def _is_implied(self, record: SearchedRecord) -> bool:
         """The two descriptors of URBANDOC's that have no heading in MARC: the record's number, and GEO."""
         return record.has_number(self._words) or (
-            self._words.text == "geo" and fields.is_geographic(record.record)
+            self._words.text == "geo" and display.is_geographic(record.record)
         )
 
-    def is_in(self, record: Searched) -> bool:
+    def is_in(self, record: SearchedRecord) -> bool:
         likely = self._words.longest in record.part(self._tags)[1]
         if not (likely and next(self._matches(record), None)) and (
             self._field or not self._is_implied(record)
@@ -198,15 +178,15 @@ class HeadingTerm(Term):
             return False
         return all(self._has(modifier, record) == wanted for wanted, modifier in self._modifiers)
 
-    def _has(self, modifier: Words, record: Searched) -> bool:
+    def _has(self, modifier: Words, record: SearchedRecord) -> bool:
         return any(modifier.is_whole(text, record) for _, own in self._matches(record) for text in own)
 
-    def is_excluded(self, record: Searched) -> bool:
+    def is_excluded(self, record: SearchedRecord) -> bool:
         return self._words.longest in record.part(self._tags)[1] and any(
             self._has(modifier, record) for wanted, modifier in self._modifiers if not wanted
         )
 
-    def headings_in(self, record: Searched) -> Iterator[list[str]]:
+    def headings_in(self, record: SearchedRecord) -> Iterator[list[str]]:
         """The steps of each of the record's headings that it asks for."""
         wanted = [modifier for is_wanted, modifier in self._modifiers if is_wanted]
         for steps, own in self._matches(record):
@@ -217,10 +197,10 @@ class HeadingTerm(Term):
     def sought(self) -> str:
         return " ".join([self._words.text, *[words.text for wanted, words in self._modifiers if wanted]])
 
-    def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
-        pairs, rough = record.part(self._tags)
-        for tag, body in pairs if likely.search(rough) else ():
-            if likely.search(_rough(body)):
+    def alternatives(self, record: SearchedRecord, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        pairs, folded = record.part(self._tags)
+        for tag, body in pairs if likely.search(folded) else ():
+            if likely.search(_folded(body)):
                 for steps, forms, modifiers in _forms(tag, body):
                     yield forms[0], steps[0]
                     if self._modifiers:
@@ -229,19 +209,19 @@ class HeadingTerm(Term):
                             for m, s in zip(modifiers, steps[1:], strict=True)
                         )
                     elif modifiers:
-                        yield forms[len(modifiers)], plain(fields.subdivided(steps))
+                        yield forms[len(modifiers)], plain(display.subdivided(steps))
 
 
-class NumberTerm(Term):
+class NumberTerm(SearchTerm):
     def __init__(self, shown: str, words: Words) -> None:
         super().__init__(shown)
         self._words = words
 
-    def is_in(self, record: Searched) -> bool:
+    def is_in(self, record: SearchedRecord) -> bool:
         return record.has_number(self._words)
 
 
-class TextTerm(Term):
+class TextTerm(SearchTerm):
     """Whole words, in order, anywhere in one field. An apostrophe may end a word or stand inside one."""
 
     def __init__(self, shown: str, field: str, words: Words) -> None:
@@ -258,27 +238,26 @@ class TextTerm(Term):
         elif field == "any":
             self._tags, self._codes = frozenset(f"{tag:03}" for tag in range(10, 900)), ""
         else:
-            pattern, _, self._codes = field.partition("$")
-            tags = (f"{tag:03}" for tag in range(1000))
-            self._tags = frozenset(filter(re.compile(pattern.replace("x", ".")).fullmatch, tags))
+            address = parse_address(field, lenient=True)
+            self._tags, self._codes = address.tags, address.codes
 
     def _text(self, tag: str, body: str) -> str:
-        if self._field == "any" and fields.is_private(tag, body):
-            return ""
         if is_control(tag):
-            return _with_apostrophes(body)
+            return search_words(body, apostrophes=True)
         forms = [
             " ".join([value for code, value in subfields(body) if code in self._codes or not self._codes])
         ]
         if self._field == "author" and tag[1] != "1":  # as it is spoken too: Gerald R. Ford, Gerald Ford
             surname, _, forenames = "".join(values(body, "a")[:1]).partition(",")
             forms += [f"{given} {surname}" for given in (forenames, *forenames.split()[:1])]
-        return " | ".join(map(_with_apostrophes, forms))
+        return " | ".join([search_words(form, apostrophes=True) for form in forms])
 
-    def is_in(self, record: Searched) -> bool:
-        pairs, rough = record.part(self._tags)
-        return self._longest in rough and any(
-            self._longest in _rough(body) and self._within.search(f" {self._text(tag, body)} ")
+    def is_in(self, record: SearchedRecord) -> bool:
+        if self._longest not in record.part(self._tags)[1]:
+            return False
+        pairs, _ = (record.public() if self._field == "any" else record).part(self._tags)
+        return any(
+            self._longest in _folded(body) and self._within.search(f" {self._text(tag, body)} ")
             for tag, body in pairs
         )
 
@@ -286,11 +265,12 @@ class TextTerm(Term):
     def sought(self) -> str:
         return self._words.text
 
-    def alternatives(self, record: Searched, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
-        pairs, rough = record.part(self._tags)
+    def alternatives(self, record: SearchedRecord, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        if not likely.search(record.part(self._tags)[1]):
+            return
         size = self._words.text.count(" ") + 1
-        for tag, body in pairs if likely.search(rough) else ():
-            if likely.search(_rough(body)) and not fields.is_private(tag, body):
+        for tag, body in record.public().part(self._tags)[0]:
+            if likely.search(_folded(body)):
                 found = self._text(tag, body).split()
                 for start in range(len(found)):
                     if likely.search(found[start]) and "|" not in found[start : start + size]:
@@ -298,7 +278,7 @@ class TextTerm(Term):
                         yield phrase, f"{self._field}:{phrase}"
 
 
-class DateTerm(Term):
+class DateTerm(SearchTerm):
     """Years that the record's own dates overlap."""
 
     def __init__(self, shown: str, text: str) -> None:
@@ -315,7 +295,7 @@ class DateTerm(Term):
         if self._first > self._last:
             raise ValueError(f"the span {quote(text)} ends before it begins.")
 
-    def is_in(self, record: Searched) -> bool:
+    def is_in(self, record: SearchedRecord) -> bool:
         span = _years(record.record)
         return span is not None and span[0] <= self._last and span[1] >= self._first
 
@@ -335,7 +315,7 @@ def _years(record: Record) -> tuple[int, int] | None:
     return None
 
 
-def make_term(shown: str, field: str, text: str, modifiers: list[tuple[bool, str]]) -> Term:
+def make_term(shown: str, field: str, text: str, modifiers: list[tuple[bool, str]]) -> SearchTerm:
     """`modifiers` are wanted (E) or not (N). A term that cannot be searched for raises ValueError."""
     if field in _HEADINGS:
         subdivisions = [(wanted, Words(words, _SUBDESCRIPTOR_WIDTHS)) for wanted, words in modifiers]

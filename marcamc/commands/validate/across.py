@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from marcamc.cataloguing.hierarchy import Hierarchy, Ties, storable
 from marcamc.commands.validate import dacs
-from marcamc.commands.validate.case import with_field
+from marcamc.commands.validate.context import about_field
 from marcamc.commands.validate.dating import shown
-from marcamc.core.diagnostics import Log, quote
+from marcamc.core.diagnostics import Details, Log, quote
 from marcamc.core.scratch import scratch_database
+from marcamc.vocabulary.model import Entry
 
 _BATCH = 1000
 _UNDATED = (None,) * 5
 
 
-class Facts(NamedTuple):
-    """What these checks need to know of a record."""
+class RecordSummary(NamedTuple):
+    """The little that these checks keep of a record."""
 
     file: str | None
     location: str | None
+    position: int | None
     number: str | None
     organization: str
     authority: bool
@@ -27,32 +29,38 @@ class Facts(NamedTuple):
     missing: int = 0
     identifier: tuple[str, str] | None = None
     ties: Ties | None = None
+    entry: Entry | None = None
+    """An authority record's entry in its vocabulary."""
+    other_format: str | None = None
+    """The format of a record that was not checked, such as UNIMARC."""
 
 
 class AcrossRecords:
     def __init__(self) -> None:
         self._database = scratch_database()
         self._database.execute(
-            """CREATE TABLE records (id INTEGER PRIMARY KEY, file, location, number, organization, authority,
-                   missing, dated_by, start_from, start_to, end_from, end_to, identified_by, identifier)"""
+            """CREATE TABLE records (id INTEGER PRIMARY KEY, file, location, position, number, organization,
+                   authority, missing, dated_by, start_from, start_to, end_from, end_to, identified_by,
+                   identifier)"""
         )
         self._hierarchy = Hierarchy(self._database)
         self._rows: list[tuple[object, ...]] = []
         self._count = 0
 
-    def add(self, facts: Facts) -> None:
-        file, location, number, organization, authority, coverage, missing, identifier, ties = facts
+    def add(self, summary: RecordSummary) -> None:
         self._count += 1
-        names = file and storable(file), location, number and storable(number), storable(organization)
+        file, number, identifier = summary.file, summary.number, summary.identifier
+        place = self._count, file and storable(file), summary.location, summary.position
+        names = number and storable(number), storable(summary.organization), summary.authority
         named_by = (identifier[0], storable(identifier[1])) if identifier else (None, None)
-        self._rows.append((self._count, *names, authority, missing, *(coverage or _UNDATED), *named_by))
+        self._rows.append((*place, *names, summary.missing, *(summary.coverage or _UNDATED), *named_by))
         if len(self._rows) == _BATCH:
             self._store()
-        if ties:
-            self._hierarchy.add(self._count, file, ties)
+        if summary.ties:
+            self._hierarchy.add(self._count, file, summary.ties)
 
     def _store(self) -> None:
-        self._database.executemany(f"INSERT INTO records VALUES (?{', ?' * 13})", self._rows)
+        self._database.executemany(f"INSERT INTO records VALUES (?{', ?' * 14})", self._rows)
         self._rows.clear()
 
     def finish(self, log: Log) -> None:
@@ -61,21 +69,21 @@ class AcrossRecords:
         self._shared_numbers()
         self._shared_identifiers()
         for record, tag, body in self._hierarchy.resolve():
-            self._flag(
-                record, "VAL052", with_field("this link makes the record its own ancestor", tag, body), tag
-            )
+            self._flag(record, "VAL052", "this link makes the record its own ancestor", tag, body)
         for record, tag, body in self._hierarchy.unresolved():
-            self._flag(record, "VAL051", with_field("$w names no record in the input", tag, body), tag)
+            self._flag(record, "VAL051", "$w names no record in the input", tag, body, subfield="w")
         self._dates_of_parts()
         self._minimum()
 
     def close(self) -> None:
         self._database.close()
 
-    def _flag(self, record: int, code: str, message: str, tag: str) -> None:
-        query = "SELECT file, location, number FROM records WHERE id = ?"
-        file, location, number = self._database.execute(query, (record,)).fetchone()
-        self._log.add(code, message, file=file, location=location, record=number, tag=tag)
+    def _flag(self, id: int, code: str, problem: str, tag: str, body: str | None = None, **part: str) -> None:
+        query = "SELECT file, location, position, number FROM records WHERE id = ?"
+        file, location, position, number = self._database.execute(query, (id,)).fetchone()
+        message, details = about_field(problem, tag, body)
+        details |= Details(file=file, location=location, position=position, record=number)
+        self._log.add(code, message, **cast(Details, details | part))
 
     def _shared_numbers(self) -> None:
         """Within an input this is an error. Separate inputs may well come from separate systems."""
@@ -91,7 +99,9 @@ class AcrossRecords:
                WHERE first.id < later.id ORDER BY later.id"""
         ):
             code, other = ("VAL060", location) if same_file else ("RUN015", f"{file}, {location}")
-            self._flag(record, code, f"the number {quote(number)} is also used by {other}.", "001")
+            self._flag(
+                record, code, f"the number {quote(number)} is also used by {other}", "001", value=number
+            )
 
     def _shared_identifiers(self) -> None:
         for record, tag, identifier, file, location in self._database.execute(
@@ -100,8 +110,8 @@ class AcrossRecords:
                      FROM records WHERE identifier IS NOT NULL) later
                JOIN records first ON first.id = earliest WHERE earliest < later.id ORDER BY later.id"""
         ):
-            message = f"the identifier {quote(identifier)} is also that of {file}, {location}."
-            self._flag(record, "VAL070", message, tag)
+            message = f"the identifier {quote(identifier)} is also that of {file}, {location}"
+            self._flag(record, "VAL070", message, tag, value=identifier)
 
     def _dates_of_parts(self) -> None:
         """DACS 2.4.9: the dates of a part lie within those of the whole."""
@@ -112,7 +122,7 @@ class AcrossRecords:
                WHERE part.start_to < host.start_from OR part.end_from > host.end_to ORDER BY part.id"""
         ):
             message = f"its dates, {shown((start, end))}, fall outside those of its host {host}"
-            self._flag(record, "VAL062", f"{message}, {shown((host_start, host_end))}.", tag)
+            self._flag(record, "VAL062", f"{message}, {shown((host_start, host_end))}", tag)
 
     def _minimum(self) -> None:
         """A part need not repeat what a record above it says."""
@@ -137,4 +147,4 @@ class AcrossRecords:
             for bit, element in enumerate(dacs.ELEMENTS):
                 if missing >> bit & 1:
                     where = "neither it nor its host has a" if ancestors else "there is no"
-                    self._flag(record, "VAL063", f"{where} {element}.", element.tag)
+                    self._flag(record, "VAL063", f"{where} {element}", element.tag)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import chain, islice
@@ -13,10 +14,10 @@ import pymarc
 
 from marcamc.commands.convert import Records
 from marcamc.commands.start import ReadOptions, start
-from marcamc.commands.validate.across import AcrossRecords, Facts
+from marcamc.commands.validate.across import AcrossRecords, RecordSummary
 from marcamc.commands.validate.checker import Checker
 from marcamc.commands.validate.profile import load
-from marcamc.core.diagnostics import Log, plural
+from marcamc.core.diagnostics import Details, Log, plural
 from marcamc.core.report import Report
 from marcamc.pipeline.inputs import Inputs
 from marcamc.pipeline.run import Run
@@ -39,26 +40,25 @@ def validate(inputs: Checkable, profile: ProfileName = None, **options: Unpack[R
         closing(VocabularyChecks()) as vocabulary,
     ):
         run.report.grades = rules.grades
-        run.report.profile = _described(profile)
+        run.report.profile = Path(profile).name if profile else "marc21 or amc, by each record's leader"
         run.protect([rules.path] if rules.path else [])
-        others = _OtherFormats()
-        for facts, more in _results(run, inputs, Checker(rules)):
-            if isinstance(more, str):
-                others.add(facts, more)
+        first_unchecked: dict[tuple[str | None, str], RecordSummary] = {}
+        unchecked: Counter[tuple[str | None, str]] = Counter()
+        for summary in _summaries(run, inputs, Checker(rules)):
+            if summary.other_format:
+                first_unchecked.setdefault((summary.file, summary.other_format), summary)
+                unchecked[summary.file, summary.other_format] += 1
             else:
-                across.add(facts)
-                vocabulary.add(more)
-        others.finish(run.log)
+                across.add(summary)
+                vocabulary.add(summary.entry)
+        for (file, name), count in unchecked.items():
+            _flag_other_format(run.log, first_unchecked[file, name], name, count)
         across.finish(run.log)
         vocabulary.finish(run.log)
     return run.report
 
 
-def _described(profile_name: ProfileName) -> str:
-    return Path(profile_name).name if profile_name else "marc21 or amc, by each record's leader"
-
-
-def _results(run: Run, inputs: Any, checker: Checker) -> Iterator[tuple[Facts, Any]]:
+def _summaries(run: Run, inputs: Any, checker: Checker) -> Iterator[RecordSummary]:
     if isinstance(inputs, Records):
         run.protect(inputs.paths)
     if isinstance(inputs, pymarc.Record):
@@ -73,20 +73,10 @@ def _results(run: Run, inputs: Any, checker: Checker) -> Iterator[tuple[Facts, A
     return run.map([*first, *items], checker, parallel=True)
 
 
-class _OtherFormats:
+def _flag_other_format(log: Log, first: RecordSummary, name: str, count: int) -> None:
     """An input's UNIMARC or holdings records get one finding between them."""
-
-    def __init__(self) -> None:
-        self._found: dict[tuple[str | None, str], tuple[Facts, int]] = {}
-
-    def add(self, facts: Facts, name: str) -> None:
-        first, count = self._found.get((facts.file, name), (facts, 0))
-        self._found[facts.file, name] = first, count + 1
-
-    def finish(self, log: Log) -> None:
-        for (file, name), (first, count) in self._found.items():
-            which = f"this record and {plural(count - 1, 'other')} are" if count > 1 else "this record is"
-            message = f"{which} {name}, and {'were' if count > 1 else 'was'} not checked."
-            code = "VAL080" if name == "UNIMARC" else "VAL081"
-            log.add(code, message, file=file, location=first.location, record=first.number, tag="LDR")
-            log.count("not checked", name, count)
+    which = f"this record and {plural(count - 1, 'other')} are" if count > 1 else "this record is"
+    message = f"{which} {name}, and {'were' if count > 1 else 'was'} not checked."
+    place = Details(file=first.file, location=first.location, position=first.position, record=first.number)
+    log.add("VAL080" if name == "UNIMARC" else "VAL081", message, **(place | Details(tag="LDR")))
+    log.count("not checked", name, count)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from marcamc.commands.validate.case import Case
+from marcamc.commands.validate.context import RecordContext
 from marcamc.core.record import values
 
 
@@ -38,14 +38,12 @@ _PLACES_IN_WORDS = {
 }
 
 
-def missing_elements(case: Case) -> int:
-    """A bit for each of `ELEMENTS` that the record lacks. Its ancestors may yet supply them."""
-    missing = 0
+def check_minimum(record: RecordContext) -> None:
+    """Note the `ELEMENTS` that the record lacks. They are reported later, unless its ancestors have them."""
     for bit, element in enumerate(ELEMENTS):
         # A fault in 008 has been reported, and may be all that hides the language.
-        if element.tag == "546" and case.fixed[35:38] not in ("   ", "|||", "und"):
+        if element.tag == "546" and record.fixed[35:38] not in ("   ", "|||", "und"):
             continue
         places = element.places
-        if not any(not places[tag] or values(body, places[tag]) for tag, body in case.each(*places)):
-            missing |= 1 << bit
-    return missing
+        if not any(not places[tag] or values(body, places[tag]) for tag, body in record.each(*places)):
+            record.missing |= 1 << bit

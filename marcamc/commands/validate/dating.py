@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from marcamc.cataloguing.dates import OPEN, Span, parse_dates
 from marcamc.cataloguing.fixed_fields import DATE_FORMS, FITS_DATE_TYPE, YEAR_PATTERN, former_type
-from marcamc.commands.validate.case import Case, blanks_shown
+from marcamc.commands.validate.context import RecordContext, blanks_shown
 from marcamc.core.diagnostics import quote
 from marcamc.core.record import SUBFIELD, values
 
@@ -34,13 +34,12 @@ def _span(year: str) -> Span | None:
     return (int(year.replace("u", "0")), int(year.replace("u", "9"))) if _A_YEAR(year) else None
 
 
-def check_dates(case: Case) -> None:
-    fixed = case.fixed
+def check_dates(record: RecordContext) -> None:
+    fixed = record.fixed
     kind, dates = fixed[6], fixed[7:15]
-    if today := former_type(case.leader, fixed):
-        case.obsolete(
-            "VAL012", f"008/06 {kind} is for serials now; this sense of it is {today}", "008", fixed
-        )
+    if today := former_type(record.leader, fixed):
+        problem = f"008/06 {kind} is for serials now; this sense of it is {today}"
+        record.flag_obsolete("VAL012", problem, "008", fixed, value=kind)
         kind = today
     if kind not in DATE_FORMS:
         return
@@ -48,17 +47,18 @@ def check_dates(case: Case) -> None:
     if not FITS_DATE_TYPE[kind](dates):
         problem = f"008/06 {fixed[6]} takes {DATE_FORMS[kind][2]}, not {quote(blanks_shown(dates))}"
         if kind == "n" and not dates.strip(" u"):
-            case.obsolete("VAL020", problem, "008", fixed)  # AMC left unknown dates blank
+            record.flag_obsolete("VAL020", problem, "008", fixed, value=dates)  # AMC left unknown dates blank
         elif fixed[6] not in _ARCHIVAL_TYPES:
-            case.flag("VAL027", problem, "008", fixed)
+            record.flag("VAL027", problem, "008", fixed, value=dates)
         elif (kind == "s" and first and dates[4:] == "uuuu") or (kind == "b" and not dates.strip(" u")):
-            case.flag("VAL021", problem, "008", fixed)
+            record.flag("VAL021", problem, "008", fixed, value=dates)
         else:
-            case.flag("VAL020", problem, "008", fixed)
+            record.flag("VAL020", problem, "008", fixed, value=dates)
     elif kind in "ikmq" and first and last and first[0] > last[1]:
-        case.flag("VAL022", f"the dates run backwards, from {dates[:4]} to {dates[4:]}", "008", fixed)
+        problem = f"the dates run backwards, from {dates[:4]} to {dates[4:]}"
+        record.flag("VAL022", problem, "008", fixed, value=dates)
     elif kind in "eikmnqs":
-        _compare_with_title(case, kind, first, last if kind in "ikmq" else first)
+        _compare_with_title(record, kind, first, last if kind in "ikmq" else first)
 
 
 class Stated(NamedTuple):
@@ -93,8 +93,8 @@ def _slack(text: str) -> int:
     return next((years for pattern, years in _ROUGH if pattern.search(text)), 0)
 
 
-def _compare_with_title(case: Case, kind: str, first: Span | None, last: Span | None) -> None:
-    title = case.first("245")
+def _compare_with_title(record: RecordContext, kind: str, first: Span | None, last: Span | None) -> None:
+    title = record.first("245")
     code = "g" if kind == "k" and "\x1fg" in title else "f"
     years = stated(title, code)
     if years is None:
@@ -111,63 +111,64 @@ def _compare_with_title(case: Case, kind: str, first: Span | None, last: Span | 
         agree = first[0] - slack <= start <= first[1] + slack
         agree = agree and (end == OPEN or last[0] - slack <= end <= last[1] + slack)
     if not agree:
-        problem = f"008/06-14 {blanks_shown(case.fixed[6:15])} does not agree with 245 ${code}"
-        case.flag("VAL023", f"{problem} {quote(years.text)}", "008", case.fixed)
+        problem = f"008/06-14 {blanks_shown(record.fixed[6:15])} does not agree with 245 ${code}"
+        record.flag("VAL023", f"{problem} {quote(years.text)}", "008", record.fixed, value=years.text)
 
 
-def check_bulk_dates(case: Case) -> None:
-    title = case.first("245")
+def check_bulk_dates(record: RecordContext) -> None:
+    title = record.first("245")
     if "\x1fg" not in title:
         return
     whole, bulk = stated(title, "f"), stated(title, "g")
     if "\x1ff" not in title:
-        case.flag("VAL024", "there are bulk dates in $g, but no inclusive dates in $f", "245", title)
+        record.flag("VAL024", "there are bulk dates in $g, but no inclusive dates in $f", "245", title)
     elif whole and bulk and (bulk.first + bulk.slack < whole.first or bulk.last - bulk.slack > whole.last):
         problem = f"the bulk dates {shown(bulk[:2])} fall outside {shown(whole[:2])}"
-        case.flag("VAL024", problem, "245", title)
+        record.flag("VAL024", problem, "245", title, subfield="g", value=bulk.text)
 
 
 def shown(years: Span) -> str:
     return str(years[0]) if years[0] == years[1] else f"{years[0]}-{'' if years[1] == OPEN else years[1]}"
 
 
-def coverage(case: Case) -> tuple[str, int, int, int, int] | None:
+def coverage(record: RecordContext) -> tuple[str, int, int, int, int] | None:
     """The tag that dates a record; the earliest and latest year of its start; and the same of its end."""
-    years = stated(case.first("245"), "f")
+    years = stated(record.first("245"), "f")
     if years and not years.bulk_only:
         first, last, slack = years[:3]
         if years.vague:
             return "245", first, last, first, last
         return "245", first, first + slack, last - slack, last
-    kind = case.fixed[6:7]
+    kind = record.fixed[6:7]
     if kind and kind in "eimqs":
-        start = _span(case.fixed[7:11])
-        end = _span(case.fixed[11:15]) if kind in "imq" else start
+        start = _span(record.fixed[7:11])
+        end = _span(record.fixed[11:15]) if kind in "imq" else start
         if start and end and start[0] <= end[1]:
             if kind == "q":
                 return "008", start[0], end[1], start[0], end[1]
             # A part's 008 gives exact years for what its 260 or 264 may call "1870s-1920s".
-            worded = case.each("260", "264") if "773" in case.fields else ()
+            worded = record.each("260", "264") if "773" in record.fields else ()
             slack = max([_slack(text) for _, body in worded for text in values(body, "c")], default=0)
             return "008", start[0], start[1] + slack, end[0] - slack, end[1]
     return None
 
 
-def check_time_period(case: Case) -> None:
-    for tag, body in case.each("045"):
+def check_time_period(record: RecordContext) -> None:
+    for tag, body in record.each("045"):
+        flag = partial(record.flag, "VAL036", tag=tag, body=body)
         for period in filter(str.strip, values(body, "a")):
             if not _PERIOD(period):
-                case.flag("VAL036", f"$a {quote(period)} is not a period code such as x5x6", tag, body)
+                flag(f"$a {quote(period)} is not a period code such as x5x6", subfield="a", value=period)
             elif period[:2].replace("-", "0") > period[2:].replace("-", "9"):
-                case.flag("VAL036", f"$a {quote(period)} ends before it starts", tag, body)
-        for moment in filter(str.strip, values(body, "b")):
-            if not _MOMENT(moment):
-                case.flag("VAL036", f"$b {quote(moment)} is not an era and date such as d19340505", tag, body)
+                flag(f"$a {quote(period)} ends before it starts", subfield="a", value=period)
+        for date in filter(str.strip, values(body, "b")):
+            if not _MOMENT(date):
+                flag(f"$b {quote(date)} is not an era and date such as d19340505", subfield="b", value=date)
         count = len(values(body, "bc"))
         if not {" ": count == 0, "0": count == 1, "1": count > 1, "2": count == 2}.get(body[:1], True):
             wanted = f"first indicator {blanks_shown(body[0])} calls for {_MOMENTS[body[0]]} $b or $c"
-            case.flag("VAL036", f"{wanted}, but the field has {count or 'none'}", tag, body)
+            flag(f"{wanted}, but the field has {count or 'none'}")
         elif body[:1] == "2" and len(ends := values(body, "b")) == 2 and all(map(_MOMENT, ends)):
             start, end = ends
             if start[0] == "d" and start[: len(end)] > end:
-                case.flag("VAL036", f"the range runs backwards, from {start} to {end}", tag, body)
+                flag(f"the range runs backwards, from {start} to {end}", subfield="b")

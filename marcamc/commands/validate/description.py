@@ -6,7 +6,7 @@ import re
 
 from marcamc.cataloguing.codes import URI
 from marcamc.cataloguing.filing import ARTICLES, filing_title, nonfiling
-from marcamc.commands.validate.case import Case
+from marcamc.commands.validate.context import RecordContext
 from marcamc.core.diagnostics import in_words, quote
 from marcamc.core.record import values
 
@@ -23,46 +23,46 @@ _PLAIN_EXTENT = re.compile(r"..\x1fa[0-9.]+(?: | ?\x1ff)[a-z]").match
 _WORD = re.compile(r"[^\W\d_]")
 
 
-def check_main_entry(case: Case) -> None:
-    present = list(filter(_MAIN_ENTRIES.__contains__, case.fields))
-    for tag in () if case.joined else present[1:]:
-        case.flag("VAL040", f"{tag} is a second main entry, beside {present[0]}", tag, case.first(tag))
-    if case.first("245").startswith("1") and not present:
-        case.flag(
-            "VAL042",
-            "first indicator 1 calls for a main entry, but there is no 1XX",
-            "245",
-            case.first("245"),
+def check_main_entry(record: RecordContext) -> None:
+    present = list(filter(_MAIN_ENTRIES.__contains__, record.fields))
+    for tag in () if record.joined else present[1:]:
+        record.flag("VAL040", f"{tag} is a second main entry, beside {present[0]}", tag, record.first(tag))
+    title = record.first("245")
+    if title.startswith("1") and not present:
+        record.flag("VAL042", "first indicator 1 calls for a main entry, but there is no 1XX", "245", title)
+    if "240" in record.fields and present in ([], ["130"]):
+        record.flag(
+            "VAL043", "there is no 100, 110 or 111 for this uniform title", "240", record.first("240")
         )
-    if "240" in case.fields and present in ([], ["130"]):
-        case.flag("VAL043", "there is no 100, 110 or 111 for this uniform title", "240", case.first("240"))
 
 
-def check_heading(case: Case) -> None:
+def check_heading(record: RecordContext) -> None:
     """An authority record has one heading."""
-    present = [tag for tag in case.fields if tag[0] == "1" and tag in case.schema.fields]
-    if not any(tag[0] == "1" for tag in case.fields):
-        case.flag("VAL041", "the authority record has no heading (1XX)", "1XX")
+    present = [tag for tag in record.fields if tag[0] == "1" and tag in record.schema.fields]
+    if not any(tag[0] == "1" for tag in record.fields):
+        record.flag("VAL041", "the authority record has no heading (1XX)", "1XX")
     for tag in present[1:]:
-        case.flag("VAL040", f"{tag} is a second heading, beside {present[0]}", tag, case.first(tag))
+        record.flag("VAL040", f"{tag} is a second heading, beside {present[0]}", tag, record.first(tag))
 
 
-def check_title(case: Case) -> None:
-    title = case.first("245")
-    if "245" not in case.fields:
-        case.flag("VAL041", "the record has no 245", "245")
+def check_title(record: RecordContext) -> None:
+    title = record.first("245")
+    if "245" not in record.fields:
+        record.flag("VAL041", "the record has no 245", "245")
     elif "\x1fa" in title or "\x1fk" in title:
         return
-    elif len(title) > 3 and not case.told("VAL004", tag="245"):  # the title may be under a mistyped code
-        case.flag("VAL041", "there is neither a title ($a) nor a form of material ($k)", "245", title)
+    elif len(title) > 3 and not record.has_finding(
+        "VAL004", tag="245"
+    ):  # the title may be under a mistyped code
+        record.flag("VAL041", "there is neither a title ($a) nor a form of material ($k)", "245", title)
 
 
-def check_nonfiling(case: Case) -> None:
-    for tag, body in case.each(*NONFILING_PLACES):
+def check_nonfiling(record: RecordContext) -> None:
+    for tag, body in record.each(*NONFILING_PLACES):
         given = body[NONFILING_PLACES[tag] :][:1]
         if not given.isdecimal():
             continue
-        language = next(iter(values(body, "y")), "") if tag == "242" else case.fixed[35:38]
+        language = next(iter(values(body, "y")), "") if tag == "242" else record.fixed[35:38]
         title, count = filing_title(body), int(given)
         expected = nonfiling(title, language)
         if count == expected or not title:
@@ -72,9 +72,7 @@ def check_nonfiling(case: Case) -> None:
             counts = {nonfiling(title, other) for other in ARTICLES}
             expected = count if count in counts else max(counts)
             ends_a_word = count < len(title) and not title[count - 1].isalnum() and title[count] != " "
-            ends_a_word = (
-                ends_a_word or not title[:count].isascii()
-            )  # counts of accents vary with the encoding
+            ends_a_word |= not title[:count].isascii()  # counts of accents vary with the encoding
             if ends_a_word and (language not in ARTICLES or not _WORD.search(title[:count])):
                 continue
         # Cataloguers differ on whether a quotation mark or bracket after the article is counted.
@@ -86,45 +84,48 @@ def check_nonfiling(case: Case) -> None:
             )
         else:
             problem = f"the non-filing count {count} skips {quote(title[:count])}, which is no article"
-        case.flag("VAL044", problem, tag, body)
+        record.flag("VAL044", problem, tag, body, value=title)
 
 
-def check_acquisition(case: Case) -> None:
-    for tag, body in case.each("541"):
+def check_acquisition(record: RecordContext) -> None:
+    for tag, body in record.each("541"):
         told = [
             what for code, what in (("b", "an address ($b)"), ("h", "a price ($h)")) if values(body, code)
         ]
         if told and body[0] in " 1":
-            case.flag("VAL047", f"the note gives {in_words(told)}, but is not marked private", tag, body)
+            record.flag("VAL047", f"the note gives {in_words(told)}, but is not marked private", tag, body)
 
 
-def check_host(case: Case) -> None:
-    level = case.leader[7]
-    if level in "ad" and "773" not in case.fields and not case.leader_shifted:
-        case.flag("VAL048", f"leader/07 {level} makes this part of something, but no 773 says of what", "773")
+def check_host(record: RecordContext) -> None:
+    level = record.leader[7]
+    if level in "ad" and "773" not in record.fields and not record.leader_shifted:
+        problem = f"leader/07 {level} makes this part of something, but no 773 says of what"
+        record.flag("VAL048", problem, "773")
 
 
-def check_extent(case: Case) -> None:
+def check_extent(record: RecordContext) -> None:
     """Books and serials may say `pages` or `volumes` with no number, so this is for archival records."""
-    if not case.archival:
+    if not record.archival:
         return
-    for tag, body in case.each("300"):
+    for tag, body in record.each("300"):
         if _PLAIN_EXTENT(body):
             continue
         extent = " ".join(values(body, "af"))
         lacks = [what for what, found in (("number", _NUMBER), ("unit", _WORD)) if not found.search(extent)]
         if lacks and (extent.strip() or values(body, "3bceg")):
-            case.flag("VAL049", f"the extent has no {in_words(lacks, 'or')}", tag, body)
+            record.flag("VAL049", f"the extent has no {in_words(lacks, 'or')}", tag, body)
 
 
-def check_life_dates(case: Case) -> None:
-    for tag, born, died, body in [(m[2], int(m[3]), int(m[4]), m[1][3:]) for m in _LIVES(case.text)]:
+def check_life_dates(record: RecordContext) -> None:
+    for match in _LIVES(record.text):
+        tag, born, died, body = match[2], int(match[3]), int(match[4]), match[1][3:]
         if born > died and not _BEFORE_CHRIST.search(" ".join(values(body, "d"))):
-            case.flag("VAL053", f"born in {born}, but died in {died}", tag, body)
+            record.flag("VAL053", f"born in {born}, but died in {died}", tag, body, subfield="d")
 
 
-def check_addresses(case: Case) -> None:
-    for tag, body in case.each("856"):
+def check_addresses(record: RecordContext) -> None:
+    for tag, body in record.each("856"):
         for address in values(body, "u"):
             if address.strip() and not URI(address.strip()):
-                case.flag("VAL054", f"$u {quote(address)} is not a whole URI", tag, body)
+                problem = f"$u {quote(address)} is not a whole URI"
+                record.flag("VAL054", problem, tag, body, subfield="u", value=address)

@@ -4,18 +4,29 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import compress
+from typing import NamedTuple
 
 from marcamc.cataloguing.field_tables import FieldRule, Schema, amc_tags, current, is_local
-from marcamc.commands.validate.case import Case, blanks_shown
+from marcamc.cataloguing.linkage import link_text, parse_link
+from marcamc.commands.validate.context import RecordContext, blanks_shown
 from marcamc.core.diagnostics import in_words, quote
-from marcamc.core.record import SUBFIELD, is_control, subfields, values
+from marcamc.core.record import SUBFIELD, is_control, subfields
 
 Shape = tuple[str, str]
 """A field's tag and indicators, and its subfield codes."""
-Faults = tuple[tuple[str, str], ...]
-"""Each fault's code and problem."""
+
+
+class Fault(NamedTuple):
+    code: str
+    problem: str
+    subfield: str | None = None
+    """The first subfield at fault."""
+
+
+Faults = tuple[Fault, ...]
 
 _HEADS = re.compile("\x1e([^\x1e]{0,5})").findall
 _CODES = re.compile("\x1f([^\x1f])").findall
@@ -25,12 +36,11 @@ _SHORT_OR_DELIMITED = re.compile("\x1e(?:00[^\x1e\x1f]*+\x1f|...(?:..)? *+\x1e|.
 # 98 and 9C bracket non-filing text, and are part of MARC's character set.
 _CONTROL = re.compile("[\x00-\x1d\x7f-\x97\x99-\x9b\x9d-\x9f]").search
 _PLAIN_BYTES = bytes(range(0x1E, 0x7F))
-_LINKAGE = re.compile(r"(\w{3})-([0-9]{2,3})(/.*)?")
 # OCLC defines these among the tags that MARC 21 leaves to local use, and nearly every export has them.
 _OCLC_TAGS = re.compile(r"012|0[12468]9|079|539|[78]9\d")
 # Aleph adds these to what it exports. They are no cataloguer's slip, but another system may refuse them.
 _ALEPH_TAGS = frozenset(("CAT", "DEL", "FMT", "HOL", "LKR", "OWN", "SID", "STA", "SYS", "Z30"))
-# What a reader's repair may leave behind, which would be a second finding for the one cause.
+# The findings that a reader's repair may cause, and that would only repeat the reader's own.
 _AFTER_REPAIR = {
     "MRC010": ("VAL003", "VAL007"),
     "MRC011": ("VAL004", "VAL005"),
@@ -58,7 +68,11 @@ class _Shapes(dict[Shape, Faults]):
         tag, indicators, codes = shape[0][:3], shape[0][3:], shape[1]
         faults, rule = _tag_faults(self._schema, self._amc, tag)
         if rule and tag != "880" and not is_control(tag):
-            faults += _content_faults(self._schema, self._amc, tag, indicators, codes)
+            title = f"{tag} ({rule.name})"
+            faults += tuple(_indicator_faults(rule, title, self._amc, indicators))
+            faults += tuple(_subfield_faults(rule, title, self._amc, codes))
+            if _NAMING_A_SOURCE[self._schema.kind].fullmatch(tag):
+                faults += tuple(_source_faults(rule, indicators[1:], codes))
         self[shape] = faults
         return faults
 
@@ -66,154 +80,169 @@ class _Shapes(dict[Shape, Faults]):
 _shapes = lru_cache(maxsize=8)(_Shapes)
 
 
-def check_fields(case: Case) -> None:
+def check_fields(record: RecordContext) -> None:
     # With a delimiter before each 1E, one search finds the codes and the ends of the fields.
-    codes = "".join(_CODES(case.text.replace("\x1e", "\x1f\x1e"))).split("\x1e")[1:-1]
-    shapes = zip(_HEADS(case.text)[:-1], codes, strict=True)
-    found = list(map(_shapes(case.schema, case.amc).__getitem__, shapes))
-    told = {(code, repair.tag) for repair in case.repairs for code in _AFTER_REPAIR.get(repair.code, ())}
-    for (tag, body), faults in compress(zip(case.pairs, found, strict=True), found):
-        for code, problem in faults:
-            if (code, tag) not in told:
-                case.flag(code, problem, tag, body)
-            if (code, problem) in _tag_faults(case.schema, case.amc, tag)[0]:
-                told.add((code, tag))  # once for all the fields with this tag
-    if case.joined:
-        case.flag("VAL025", f"001 stands {len(case.fields['001'])} times, and 008 is repeated too", "001")
+    codes = "".join(_CODES(record.text.replace("\x1e", "\x1f\x1e"))).split("\x1e")[1:-1]
+    shapes = zip(_HEADS(record.text)[:-1], codes, strict=True)
+    found = list(map(_shapes(record.schema, record.amc).__getitem__, shapes))
+    told = {(code, repair.tag) for repair in record.repairs for code in _AFTER_REPAIR.get(repair.code, ())}
+    for (tag, body), faults in compress(zip(record.pairs, found, strict=True), found):
+        for fault in faults:
+            if (fault.code, tag) not in told:
+                record.flag(fault.code, fault.problem, tag, body, subfield=fault.subfield)
+            if fault in _tag_faults(record.schema, record.amc, tag)[0]:
+                told.add((fault.code, tag))  # once for all the fields with this tag
+    if record.joined:
+        record.flag("VAL025", f"001 stands {len(record.fields['001'])} times, and 008 is repeated too", "001")
         return
-    for tag, bodies in case.fields.items():
-        if len(bodies) > 1 and (rule := case.schema.fields.get(tag)) and ("VAL002", tag) not in told:
-            if not rule.repeatable and (case.amc or not rule.obsolete):
+    for tag, bodies in record.fields.items():
+        if len(bodies) > 1 and (rule := record.schema.fields.get(tag)) and ("VAL002", tag) not in told:
+            if not rule.repeatable and (record.amc or not rule.obsolete):
                 problem = f"{tag} ({rule.name}) may stand once, but stands {len(bodies)} times"
-                case.flag("VAL002", problem, tag, bodies[1])
+                record.flag("VAL002", problem, tag, bodies[1])
             elif len(set(bodies)) < len(bodies):
                 for body, times in Counter(bodies).items():
                     if times > 1:
-                        case.flag("VAL055", f"the same field stands {times} times", tag, body)
+                        record.flag("VAL055", f"the same field stands {times} times", tag, body)
 
 
 @lru_cache(maxsize=4096)
 def _tag_faults(schema: Schema, amc: bool, tag: str) -> tuple[Faults, FieldRule | None]:
-    """What is wrong with a tag, and the rule for the field's content if that is worth checking."""
+    """A tag's faults, and the rule for the field's content if that is worth checking."""
     rule = schema.fields.get(tag)
     if rule is None:
         if is_local(tag) or _OCLC_TAGS.fullmatch(tag):
             return (), None
         if tag in _ALEPH_TAGS:
-            return (("VAL010", f"{tag} is a field of Aleph's, not of MARC 21"),), None
-        return (("VAL001", f"there is no field {tag}"),), None
+            return (Fault("VAL010", f"{tag} is a field of Aleph's, not of MARC 21"),), None
+        return (Fault("VAL001", f"there is no field {tag}"),), None
     if amc and tag not in amc_tags() and tag not in schema.site_tags:
-        return (("VAL009", f"{tag} ({rule.name}) is not a field of the 1985 AMC format"),), rule
+        return (Fault("VAL009", f"{tag} ({rule.name}) is not a field of the 1985 AMC format"),), rule
     if rule.obsolete and not amc:
-        return (("VAL006", f"{tag} ({rule.name}) is obsolete"),), None
+        return (Fault("VAL006", f"{tag} ({rule.name}) is obsolete"),), None
     return (), rule
 
 
-def _content_faults(schema: Schema, amc: bool, tag: str, indicators: str, codes: str) -> Faults:
-    rule, faults = schema.fields[tag], []
-    title = f"{tag} ({rule.name})"
+def _indicator_faults(rule: FieldRule, title: str, amc: bool, indicators: str) -> Iterator[Fault]:
     for which, value, known in ("first", indicators[:1], rule.first), ("second", indicators[1:], rule.second):
         what = f"{which} indicator {blanks_shown(value)}"
         if known and value not in known:
-            faults.append(("VAL003", f"{what} is not defined for {title}, which takes {current(known)}"))
+            yield Fault("VAL003", f"{what} is not defined for {title}, which takes {current(known)}")
         elif known and known[value].obsolete and not amc:
-            faults.append(("VAL007", f"{what} is obsolete in {title}, which now takes {current(known)}"))
-    if rule.subfields:
-        undefined, repeated, obsolete = [], [], []
-        for code, times in Counter(codes).items():
-            use = rule.subfields.get(code)
-            if use is None:
-                undefined += [] if code == "9" else [f"${code}"]  # $9 is local in every field
-            elif use.obsolete:
-                obsolete += [] if amc else [f"${code}"]
-            elif times > 1 and not use.repeatable:
-                repeated.append(f"${code}")
-        if undefined:
-            faults.append(("VAL004", f"{title} has no subfield {in_words(undefined, 'or')}"))
-        if repeated:
-            faults.append(("VAL005", f"{in_words(repeated)} may not be repeated in {title}"))
-        if obsolete:
-            faults.append(("VAL008", f"{title} no longer uses {in_words(obsolete)}"))
-    if _NAMING_A_SOURCE[schema.kind].fullmatch(tag):
-        use = rule.second.get(indicators[1:])
-        if indicators[1:] == "7" and "2" not in codes and codes:
-            faults.append(("VAL045", "second indicator 7 calls for a source in $2, but there is none"))
-        elif indicators[1:] != "7" and "2" in codes and use and not use.obsolete:
-            faults.append(("VAL046", "$2 names a source, but the second indicator is not 7"))
-    return tuple(faults)
+            yield Fault("VAL007", f"{what} is obsolete in {title}, which now takes {current(known)}")
 
 
-def check_text(case: Case) -> None:
+def _subfield_faults(rule: FieldRule, title: str, amc: bool, codes: str) -> Iterator[Fault]:
+    known = {code: rule.subfields[code] for code in codes if code in rule.subfields}
+    undefined = [code for code in codes if code not in known and code != "9"]  # $9 is local in every field
+    obsolete = [code for code, use in known.items() if use.obsolete]
+    repeated = [
+        code for code, use in known.items() if codes.count(code) > 1 and not (use.repeatable or use.obsolete)
+    ]
+    if undefined and rule.subfields:
+        yield Fault("VAL004", f"{title} has no subfield {_listed(undefined, 'or')}", undefined[0])
+    if repeated:
+        yield Fault("VAL005", f"{_listed(repeated)} may not be repeated in {title}", repeated[0])
+    if obsolete and not amc:
+        yield Fault("VAL008", f"{title} no longer uses {_listed(obsolete)}", obsolete[0])
+
+
+def _source_faults(rule: FieldRule, second: str, codes: str) -> Iterator[Fault]:
+    if second == "7" and "2" not in codes and codes:
+        yield Fault("VAL045", "second indicator 7 calls for a source in $2, but there is none", "2")
+    elif second != "7" and "2" in codes and (use := rule.second.get(second)) and not use.obsolete:
+        yield Fault("VAL046", "$2 names a source, but the second indicator is not 7", "2")
+
+
+def _listed(codes: list[str], conjunction: str = "and") -> str:
+    return in_words([f"${code}" for code in dict.fromkeys(codes)], conjunction)
+
+
+def check_text(record: RecordContext) -> None:
     """Empty fields and subfields, and control characters."""
-    text = case.text
+    text = record.text
     suspect = bool(text.encode("utf-8", "replace").translate(None, _PLAIN_BYTES) and _CONTROL(text))
     if not (suspect or _EMPTY(text) or _SHORT_OR_DELIMITED(text)):
         return
     # Text that was encoded twice is full of control characters, and the reader has named the cause.
-    suspect = suspect and not any(repair.code == "MRC016" for repair in case.repairs)
-    for tag, body in case.pairs:
-        if is_control(tag):
-            if not body.strip() and tag != "008":
-                case.flag("VAL056", "the field is empty", tag, body)
-            elif SUBFIELD in body and tag not in ("005", "006", "007", "008"):
-                case.flag("VAL057", "a control field has a subfield delimiter (1F)", tag, body)
-        elif len(body) < 4:
-            case.flag("VAL056", "the field is empty", tag, body)
-        elif tag in case.schema.fields and _EMPTY(body + "\x1e"):
-            empty = [f"${code}" for code, value in subfields(body) if not value.strip(" ")]
-            if empty:
-                case.flag("VAL056", f"there is nothing in {in_words(list(dict.fromkeys(empty)))}", tag, body)
-        if tag == "008" and case.told("VAL017", "VAL020", "VAL030", "VAL032", tag=tag):
-            continue  # a control character there has been told as a code that is not defined
-        if suspect and (found := _CONTROL(body.replace("\x1e", "\x1d"))):
-            # An XML reader has warned of the same character; the error takes the warning's place.
-            case.log.entries[:] = [
-                told for told in case.log.entries if (told.code, told.tag) != ("MRC030", tag)
-            ]
-            before = body[max(found.start() - 20, 0) : found.start()].rpartition(SUBFIELD)[2]
-            problem = f"there is a control character, U+{ord(body[found.start()]):04X}"
-            case.flag("VAL057", problem + (f", after {quote(before[1:])}" if before[1:] else ""), tag, body)
+    suspect = suspect and not any(repair.code == "MRC016" for repair in record.repairs)
+    for tag, body in record.pairs:
+        _check_empty(record, tag, body)
+        if suspect:
+            _check_characters(record, tag, body)
 
 
-def check_linkage(case: Case) -> None:
-    """Each $6 has its partner, and an 880 is checked as the field that it stands for."""
-    if "\x1f6" not in case.text and "880" not in case.fields:
+def _check_empty(record: RecordContext, tag: str, body: str) -> None:
+    if is_control(tag):
+        if not body.strip() and tag != "008":
+            record.flag("VAL056", "the field is empty", tag, body)
+        elif SUBFIELD in body and tag not in ("005", "006", "007", "008"):
+            record.flag("VAL057", "a control field has a subfield delimiter (1F)", tag, body)
+    elif len(body) < 4:
+        record.flag("VAL056", "the field is empty", tag, body)
+    elif tag in record.schema.fields and _EMPTY(body + "\x1e"):
+        empty = [code for code, value in subfields(body) if not value.strip(" ")]
+        if empty:
+            record.flag("VAL056", f"there is nothing in {_listed(empty)}", tag, body, subfield=empty[0])
+
+
+def _check_characters(record: RecordContext, tag: str, body: str) -> None:
+    found = _CONTROL(body.replace("\x1e", "\x1d"))
+    # In 008, a control character has been reported as a code that is not defined.
+    if not found or (tag == "008" and record.has_finding("VAL017", "VAL020", "VAL030", "VAL032", tag=tag)):
         return
-    linked = [(tag, body) for tag, body in case.pairs if "\x1f6" in body or tag == "880"]
-    ends = []
-    for tag, body in linked:
-        if tag != "880" and (is_control(tag) or tag == "886"):
-            continue
-        text = next(iter(values(body, "6")), "").strip(" \u200e\u200f")
-        if not text and "\x1f6" in body and tag in case.schema.fields:
-            continue  # told as an empty subfield
-        match = _LINKAGE.match(text)
-        usable = match and (match[1] == "880") != (tag == "880")
-        if match and usable:
-            ends.append((tag, match[1], int(match[2]), body))
-        if not (match and usable and match[0] == text) and not is_local(tag):
-            wanted = "its partner's tag and a number, as in 245-01" if tag == "880" else "the form 880-01"
-            case.flag("VAL050", f"$6 must have {wanted}", tag, body)
-    present = {end[:3] for end in ends}
-    lonely = {
-        (tag, number) for tag, other, number, _ in ends if number and (other, tag, number) not in present
+    # An XML reader has warned of the same character; the error takes the warning's place.
+    record.log.entries[:] = [told for told in record.log.entries if (told.code, told.tag) != ("MRC030", tag)]
+    before = body[max(found.start() - 20, 0) : found.start()].rpartition(SUBFIELD)[2]
+    problem = f"there is a control character, U+{ord(body[found.start()]):04X}"
+    record.flag("VAL057", problem + (f", after {quote(before[1:])}" if before[1:] else ""), tag, body)
+
+
+def check_linkage(record: RecordContext) -> None:
+    """Each $6 has its partner, and an 880 is checked as the field that it stands for."""
+    if "\x1f6" not in record.text and "880" not in record.fields:
+        return
+    links = list(_usable_links(record))
+    present = {(tag, other, number) for tag, other, number, _ in links}
+    unpaired = {
+        (tag, other, number)
+        for tag, other, number in present
+        if number and (other, tag, number) not in present
     }
-    lonely_fields = {number for tag, number in lonely if tag != "880"}
-    for tag, other, number, body in ends:
-        if number and (other, tag, number) not in present:
-            # An 880 that only names the wrong tag is one fault, told on its partner.
-            if tag != "880" or number not in lonely_fields:
-                case.flag("VAL050", f"there is no {other} with $6 {tag}-{number:02}", tag, body)
+    lacking_880 = {number for tag, _, number in unpaired if tag != "880"}
+    for tag, other, number, body in links:
+        if (tag, other, number) in unpaired:
+            # An 880 that only names the wrong tag is one fault, reported on its partner.
+            if tag != "880" or number not in lacking_880:
+                problem = f"there is no {other} with $6 {tag}-{number:02}"
+                record.flag("VAL050", problem, tag, body, subfield="6", value=link_text(body))
         elif tag == "880":
-            _check_as_partner(case, other, body)
+            _check_as_partner(record, other, body)
 
 
-def _check_as_partner(case: Case, tag: str, body: str) -> None:
-    """What an 880 only repeats from its partner is told once, on the partner."""
-    known = _shapes(case.schema, case.amc)
+def _usable_links(record: RecordContext) -> Iterator[tuple[str, str, int, str]]:
+    """Flag each malformed $6, and yield the tag, partner's tag, number and body of each that can be read."""
+    for tag, body in record.pairs:
+        if tag != "880" and ("\x1f6" not in body or is_control(tag) or tag == "886"):
+            continue
+        if not link_text(body) and "\x1f6" in body and tag in record.schema.fields:
+            continue  # reported as an empty subfield
+        link = parse_link(body)
+        if link and link.occurrence is not None and (link.tag == "880") != (tag == "880"):
+            yield tag, link.tag, link.occurrence, body
+            if link.is_well_formed:
+                continue
+        if not is_local(tag):
+            wanted = "its partner's tag and a number, as in 245-01" if tag == "880" else "the form 880-01"
+            record.flag("VAL050", f"$6 must have {wanted}", tag, body, subfield="6", value=link_text(body))
+
+
+def _check_as_partner(record: RecordContext, tag: str, body: str) -> None:
+    """Check an 880 by its partner's rule. A fault that both have is reported once, on the partner."""
+    known = _shapes(record.schema, record.amc)
     own, *partners = [
-        known[tag + text[:2], "".join(_CODES(text))] for text in (body, *case.fields.get(tag, ())[:50])
+        known[tag + text[:2], "".join(_CODES(text))] for text in (body, *record.fields.get(tag, ())[:50])
     ]
     for fault in own:
         if not any(fault in told for told in partners):
-            case.flag(*fault, "880", body)
+            record.flag(fault.code, fault.problem, "880", body, subfield=fault.subfield)

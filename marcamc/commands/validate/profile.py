@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from marcamc.cataloguing.field_tables import Table, parse_codes, shipped
+from marcamc.commands.validate.rules import RULE_SETS
 from marcamc.core.diagnostics import SEVERITIES, MarcamcError, families, nearest, quote
+from marcamc.core.documents import read_toml
 
 VERSION = 1
 NAMES = ("marc21", "amc", "dacs", "archivesspace")
@@ -27,7 +29,7 @@ _KINDS = {str: "text in quotation marks", bool: "true or false", list: "a list",
 
 
 @dataclass
-class Profile:
+class ValidationProfile:
     dialect: str | None = None
     """`marc21` or `amc`; None lets each record's leader choose."""
     rules: set[str] = field(default_factory=set)
@@ -42,33 +44,27 @@ class _Fault(Exception):
     pass
 
 
-def load(given: str | os.PathLike[str] | None) -> Profile:
+def load(given: str | os.PathLike[str] | None) -> ValidationProfile:
     """The profile with this name, or in this file."""
-    profile = Profile()
-    _lay_over(profile, _shipped("default"))
+    profile = ValidationProfile()
+    _apply(profile, shipped("profiles/default"))
     if given is None:
         return profile
     if isinstance(given, str) and given.lower() in NAMES:
-        _lay_over(profile, _shipped(given.lower()))
+        _apply(profile, shipped(f"profiles/{given.lower()}"))
         return profile
     profile.path = Path(given)
     if not profile.path.is_file():
         problem = f"--profile {quote(str(given), 200)} is neither a profile's name nor a file."
         raise MarcamcError("RUN003", f"{problem} {nearest(str(given), NAMES)}")
     try:
-        _lay_over(profile, _read(profile.path))
+        _apply(profile, _read(profile.path))
     except _Fault as fault:
         raise MarcamcError("VAL090", str(fault), file=str(given)) from None
     return profile
 
 
-def _shipped(name: str) -> Table:
-    return shipped(f"profiles/{name}")
-
-
 def _read(path: Path) -> Table:
-    from marcamc.core.documents import read_toml
-
     try:
         return read_toml(path)[0]
     except MarcamcError as error:
@@ -77,18 +73,18 @@ def _read(path: Path) -> Table:
         raise
 
 
-def _lay_over(profile: Profile, table: Table) -> None:
+def _apply(profile: ValidationProfile, table: Table) -> None:
     version = table.get("version", VERSION)
     if version != VERSION:
         raise _Fault(f"it has version = {version!r}, but this marcamc reads version {VERSION}.")
     for key in table:
         _choose(key, _KEYS, "a key of a profile")
     if "base" in table:
-        _lay_over(profile, _shipped(_choose(table["base"], NAMES, "a shipped profile")))
+        _apply(profile, shipped("profiles/" + _choose(table["base"], NAMES, "a shipped profile")))
     if "dialect" in table:
         profile.dialect = _choose(table["dialect"], ("marc21", "amc"), "a dialect")
     for name in _typed("rules", table.get("rules", []), list):
-        profile.rules.add(_choose(name, ("dacs", "archivesspace"), "a set of rules"))
+        profile.rules.add(_choose(name, tuple(RULE_SETS), "a set of rules"))
     for code, grade in _typed("checks", table.get("checks", {}), dict).items():
         profile.grades[code.upper()] = _choose(grade, ("off", *SEVERITIES), f"a grade for {code}")
         if profile.path:
@@ -96,15 +92,15 @@ def _lay_over(profile: Profile, table: Table) -> None:
             _choose(code.upper(), known, "a diagnostic's code")
     for kind, key in ("bibliographic", "fields"), ("authority", "authority-fields"):
         fields = _typed(key, table.get(key, {}), dict)
-        for tags, facts in fields.items():
-            _check_field(tags, _typed(f"{key}.{tags}", facts, dict))
+        for tags, keys in fields.items():
+            _check_field(tags, _typed(f"{key}.{tags}", keys, dict))
         profile.fields[kind] = fields
 
 
-def _check_field(tags: str, facts: Table) -> None:
+def _check_field(tags: str, keys: Table) -> None:
     if not re.fullmatch(r"[0-9A-Za-z]{3}( [0-9A-Za-z]{3})*", tags):
         raise _Fault(f"{quote(tags)} is not a tag of three digits or letters.")
-    for key, value in facts.items():
+    for key, value in keys.items():
         _typed(
             f"{key} of field {tags}", value, _FIELD_KEYS[_choose(key, tuple(_FIELD_KEYS), "a key of a field")]
         )

@@ -5,33 +5,38 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
-from marcamc.cataloguing import display as fields
+from marcamc.cataloguing.filing import sort_key
 from marcamc.cataloguing.marks import NUMBER, clean, closed, italic, lines, plain, sentences
-from marcamc.cataloguing.order import key
-from marcamc.commands.index.description import Description
-from marcamc.commands.index.entries import Entry, entry
+from marcamc.cataloguing.punctuation import strip_closing
+from marcamc.commands.index.entries import IndexEntry, entry
 from marcamc.commands.index.kinds.general import classified
-from marcamc.formats.clio.citation import Citation, cite
+from marcamc.commands.index.parts import RecordParts
+
+if TYPE_CHECKING:
+    from marcamc.formats.clio.citation import Citation
 
 _CLASS = re.compile(r"[A-Z]{2} ?(\d+)")
 """A letter for the publication and one for the type of entry; the section is the same in all parts."""
 
 
 @lru_cache(maxsize=1)
-def _cited(record: Description) -> Citation:
+def _cited(record: RecordParts) -> Citation:
     """ABC-Clio had no type for a collection or a manuscript. One stands with the articles."""
+    from marcamc.formats.clio.citation import cite
+
     cited, leader = cite(record.record), str(record.record.leader)
     if cited.kind == "book" and (leader[6] != "a" or leader[7] in "cd"):
         return cited._replace(kind="article", title=record.title, source=plain(record.imprint))
     return cited
 
 
-def _citation(record: Description) -> str:
+def _citation(record: RecordParts) -> str:
     cited = _cited(record)
     title, source, journal = clean(cited.title) or record.title, clean(cited.source), clean(cited.journal)
     if cited.translation:
-        title = f"{fields.trimmed(title)} [{fields.trimmed(clean(cited.translation))}]"
+        title = f"{strip_closing(title)} [{strip_closing(clean(cited.translation))}]"
     if cited.kind == "book":
         title = italic(closed(title))
     elif cited.kind == "dissertation":
@@ -44,13 +49,13 @@ def _citation(record: Description) -> str:
     return sentences(credit, title, source)
 
 
-def _in_section(record: Description, text: str) -> Entry:
+def _in_section(record: RecordParts, text: str) -> IndexEntry:
     number, decimal = record.classification
     section = _CLASS.fullmatch(number)
     return classified(record, section[1] if section else number, text, decimal=decimal)
 
 
-def part_a(record: Description) -> Iterator[Entry]:
+def part_a(record: RecordParts) -> Iterator[IndexEntry]:
     cited = _cited(record)
     if cited.kind not in ("book", "dissertation"):
         text = sentences(NUMBER, _citation(record), clean(cited.abstract))
@@ -58,7 +63,7 @@ def part_a(record: Description) -> Iterator[Entry]:
         yield _in_section(record, f"{text} {clean(cited.abstracter)}".rstrip())._replace(order="")
 
 
-def part_b(record: Description) -> Iterator[Entry]:
+def part_b(record: RecordParts) -> Iterator[IndexEntry]:
     cited = _cited(record)
     if cited.kind == "book":
         reviews = [
@@ -68,10 +73,10 @@ def part_b(record: Description) -> Iterator[Entry]:
             for review in cited.reviews
         ]
         text = lines(NUMBER, _citation(record), *reviews)
-        yield Entry(record.main_key, "", key(record.title, record.title_skip), text)
+        yield IndexEntry(record.main_key, "", sort_key(record.title, record.title_skip), text)
 
 
-def part_c(record: Description) -> Iterator[Entry]:
+def part_c(record: RecordParts) -> Iterator[IndexEntry]:
     """A dissertation stands only here, under its own number. The others end with theirs in Part A or B."""
     text = _citation(record)
     yield _in_section(
@@ -79,23 +84,23 @@ def part_c(record: Description) -> Iterator[Entry]:
     )
 
 
-def authors(record: Description) -> Iterator[Entry]:
+def authors(record: RecordParts) -> Iterator[IndexEntry]:
     return (entry(name.text, skip=name.skip) for name in record.names)
 
 
-def book_titles(record: Description) -> Iterator[Entry]:
+def book_titles(record: RecordParts) -> Iterator[IndexEntry]:
     if _cited(record).kind == "book" and record.title:
-        yield Entry(key(record.title, record.title_skip), italic(record.title))
+        yield IndexEntry(sort_key(record.title, record.title_skip), italic(record.title))
 
 
-def reviewers(record: Description) -> Iterator[Entry]:
-    names = (fields.trimmed(clean(review.reviewer)) for review in _cited(record).reviews)
+def reviewers(record: RecordParts) -> Iterator[IndexEntry]:
+    names = (strip_closing(clean(review.reviewer)) for review in _cited(record).reviews)
     return (entry(name, skip=0) for name in names if name)
 
 
-def periodicals(record: Description) -> Iterator[Entry]:
+def periodicals(record: RecordParts) -> Iterator[IndexEntry]:
     """Those that articles and reviews are from, and those that have a profile."""
     cited = _cited(record)
     titles = [cited.journal, *[review.journal for review in cited.reviews]]
     for title in filter(None, map(clean, [*titles, record.title if cited.kind == "profile" else ""])):
-        yield Entry(key(title), italic(title))
+        yield IndexEntry(sort_key(title), italic(title))

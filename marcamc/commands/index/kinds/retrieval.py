@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from marcamc.cataloguing.marks import bold, lines
-from marcamc.commands.index.description import Description
-from marcamc.commands.index.entries import Entry
+from marcamc.commands.index.entries import IndexEntry
 from marcamc.commands.index.kinds.general import labelled
+from marcamc.commands.index.parts import RecordParts
 
 _NOTES = {"520": "Summary", "545": "History", "506": "Access", "540": "Use"}
 
 
-def report(record: Description, asked: Sequence[list[str]] = ()) -> Iterator[Entry]:
+def report(record: RecordParts, asked: Sequence[list[str]] = ()) -> Iterator[IndexEntry]:
     """The subjects that a search `asked` for are marked, as they are in the figure."""
     subjects = [
         f"{bold(subject.text)}*" if subject.steps in asked else subject.text for subject in record.subjects
@@ -31,4 +31,4 @@ def report(record: Description, asked: Sequence[list[str]] = ()) -> Iterator[Ent
         labelled("Available from", record.phrases("037", "abcn")),
         labelled("Location", record.phrases("852", "abchij", ", ")),
     )
-    yield Entry("", "", "", text)
+    yield IndexEntry("", "", "", text)

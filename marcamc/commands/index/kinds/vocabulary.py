@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from marcamc.cataloguing import order
+from marcamc.cataloguing.display import subdivided
+from marcamc.cataloguing.filing import END, filing, fingerprint, sort_key
 from marcamc.cataloguing.marks import DAGGER, DASH, bold, clean, italic, lines, link
-from marcamc.commands.index.entries import Entry
-from marcamc.commands.index.references import printed
+from marcamc.cataloguing.punctuation import strip_closing
+from marcamc.commands.index.entries import IndexEntry
 from marcamc.vocabulary import model
 from marcamc.vocabulary.headings import Heading, filing_key
 from marcamc.vocabulary.listing import Listed
@@ -27,11 +28,15 @@ _WORD = re.compile(rf"[^\s,;:/()\[\]{DASH}-]+")
 _SUBDIVISION = f" {italic('(subdivision)')}"
 
 
+def printed(heading: Heading) -> str:
+    return subdivided(strip_closing(clean(level)) for level in heading.levels)
+
+
 def _head(heading: Heading) -> str:
-    return filing_key(heading.key) + order.fingerprint(heading.key)
+    return filing_key(heading.key) + fingerprint(heading.key)
 
 
-def headings(vocabulary: Iterable[Listed]) -> Iterator[Entry]:
+def headings(vocabulary: Iterable[Listed]) -> Iterator[IndexEntry]:
     """Each heading with its notes and references. The dagger marks one that may be subdivided by place."""
     last = None
     for listed in vocabulary:
@@ -44,7 +49,7 @@ def headings(vocabulary: Iterable[Listed]) -> Iterator[Entry]:
             shown += _SUBDIVISION
         if not listed.entries and not listed.named(model.SEE):  # only a reference names it
             shown += f" {italic('(not established)')}"
-        yield Entry(head, shown, text=lines(*_under(listed)))
+        yield IndexEntry(head, shown, text=lines(*_under(listed)))
 
 
 def _under(listed: Listed) -> Iterator[str]:
@@ -62,7 +67,7 @@ def _under(listed: Listed) -> Iterator[str]:
                 yield from (clean(note.text) for note in listed.notes_after(heading))
 
 
-def permuted(vocabulary: Iterable[Listed]) -> Iterator[Entry]:
+def permuted(vocabulary: Iterable[Listed]) -> Iterator[IndexEntry]:
     """A line for each word of each term that may be used. The tab is where the terms line up."""
     for listed in vocabulary:
         if listed.established:
@@ -70,11 +75,6 @@ def permuted(vocabulary: Iterable[Listed]) -> Iterator[Entry]:
             suffix = _SUBDIVISION if listed.heading.is_subdivision else ""
             for word in _WORD.finditer(term):
                 before, after = term[: word.start()], term[word.end() :]
-                if (head := order.key(word[0], 0))[0] != order.END:
-                    under = (
-                        order.filing(after)
-                        + order.END
-                        + order.key(before, 0)
-                        + order.fingerprint(term + suffix)
-                    )
-                    yield Entry(head, word[0], under, f"{before}\t{bold(word[0])}{after}{suffix}")
+                if (head := sort_key(word[0], 0))[0] != END:
+                    under = filing(after) + END + sort_key(before, 0) + fingerprint(term + suffix)
+                    yield IndexEntry(head, word[0], under, f"{before}\t{bold(word[0])}{after}{suffix}")

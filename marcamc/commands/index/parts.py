@@ -1,17 +1,22 @@
-"""The parts of a record that indexes print, each worked out once and only if it is asked for."""
+"""The parts of a record that indexes print, each computed on first use and cached."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
-from marcamc.cataloguing import display as fields
-from marcamc.cataloguing.filing import nonfiling
+from marcamc.cataloguing import display
+from marcamc.cataloguing.filing import fold, nonfiling, sort_key
 from marcamc.cataloguing.marks import clean, closed, italic, sentences
-from marcamc.cataloguing.order import key
-from marcamc.commands.index.entries import Settings
-from marcamc.core.diagnostics import Log
+from marcamc.cataloguing.privacy import is_nonpublic
+from marcamc.cataloguing.wordlists import list_lines
+from marcamc.core.data import data_path
+from marcamc.core.diagnostics import MarcamcError, quote
+from marcamc.core.options import Options
 from marcamc.core.record import Record, subfields
 
 _YEAR = re.compile(r"(?<!\d)(?:1\d|20)\d\d(?!\d)")
@@ -31,7 +36,31 @@ _CLASSES = (
 )
 
 
-class Name(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class IndexSettings:
+    options: Options
+    stop_words: frozenset[str]
+    """Folded, as `fold` gives them."""
+    captions: Mapping[str, str]
+    """The words that go with each class number."""
+    own_stop_list: bool = False
+
+
+def load_settings(options: Options, stop_list: Path | None, caption_list: Path | None) -> IndexSettings:
+    """Read a stop list, of words between blanks or commas, and a list of class numbers with captions."""
+    lines = list_lines(stop_list or data_path("schemas", "words", "stop-english.txt"))
+    words = [fold(word).rstrip(".") for line in lines for word in line.text.replace(",", " ").split()]
+    captions = {}
+    for line in list_lines(caption_list) if caption_list else ():
+        code, _, caption = clean(line.text).partition(" ")
+        if not caption:
+            problem, place = f"{quote(code)} has no caption after it.", f"line {line.number}"
+            raise MarcamcError("IDX007", problem, file=str(caption_list), location=place, value=code)
+        captions[code.upper()] = caption
+    return IndexSettings(options, frozenset(words), captions, bool(stop_list))
+
+
+class CreditedName(NamedTuple):
     tag: str
     text: str
     roles: tuple[str, ...]
@@ -55,15 +84,17 @@ class Subject(NamedTuple):
 @lru_cache(maxsize=1 << 14)  # a catalogue's headings repeat
 def _subjects(tag: str, body: str) -> list[Subject]:
     found = []
-    for steps in fields.headings(tag, body):
-        text = fields.subdivided(steps)
-        found.append(Subject(tag, body[:2], steps, text, fields.heading_skip(tag, body, text)))
+    for steps in display.headings(tag, body):
+        text = display.subdivided(steps)
+        found.append(Subject(tag, body[:2], steps, text, display.heading_skip(tag, body, text)))
     return found
 
 
-class Description:
-    def __init__(self, record: Record, settings: Settings, log: Log) -> None:
-        self.record, self.settings, self.log = record, settings, log
+class RecordParts:
+    """A bibliographic record as the kinds of index see it."""
+
+    def __init__(self, record: Record, settings: IndexSettings) -> None:
+        self.record, self.settings = record, settings
         self._bodies: dict[str, list[str]] = {}
         for tag, body in record.pairs:
             self._bodies.setdefault(tag, []).append(body)
@@ -73,7 +104,7 @@ class Description:
         return [body for tag in tags for body in self._bodies.get(tag, ())]
 
     def phrases(self, tag: str, codes: str, mark: str = " ") -> list[str]:
-        return [text for body in self.bodies(tag) if (text := fields.phrase(body, codes, mark))]
+        return [text for body in self.bodies(tag) if (text := display.phrase(body, codes, mark))]
 
     def phrase(self, tag: str, codes: str, mark: str = " ") -> str:
         return next(iter(self.phrases(tag, codes, mark)), "")
@@ -102,24 +133,24 @@ class Description:
         return self._fixed[35:38]
 
     @cached_property
-    def names(self) -> list[Name]:
+    def names(self) -> list[CreditedName]:
         """Main and added names, the main one first."""
         found = []
-        for tag in fields.NAME_TAGS:
+        for tag in display.NAME_TAGS:
             for body in self.bodies(tag):
                 role = "j4" if tag[1:] == "11" else "e4"
                 roles = [value.strip(" .,").lower() for code, value in subfields(body) if code in role]
-                if text := fields.name(tag, body):
+                if text := display.name(tag, body):
                     is_person = tag == "720" and body[:1] == "1"  # an uncontrolled name may be either
-                    found.append(Name("700" if is_person else tag, text, tuple(roles)))
+                    found.append(CreditedName("700" if is_person else tag, text, tuple(roles)))
         return found
 
     @cached_property
-    def main_name(self) -> Name | None:
+    def main_name(self) -> CreditedName | None:
         for tag in ("100", "110", "111"):
             for body in self.bodies(tag):
-                if text := fields.name(tag, body):
-                    return Name(tag, text, ())
+                if text := display.name(tag, body):
+                    return CreditedName(tag, text, ())
         return None
 
     @property
@@ -130,11 +161,11 @@ class Description:
     def title(self) -> str:
         """The title, with an archival collection's dates but no statement of responsibility."""
         body = next(iter(self.bodies("245", "130", "246", "242")), "")
-        return fields.joined(subfields(body), fields.TITLE_AND_DATES)
+        return display.joined(subfields(body), display.TITLE_AND_DATES)
 
     def skip(self, title: str, indicator: str = "") -> int:
         """A title's nonfiling characters: as its indicator says, or else the article of its language."""
-        stated = fields.stated_skip(indicator, title)
+        stated = display.stated_skip(indicator, title)
         return stated or nonfiling(title, self.language) or nonfiling(title, "und")
 
     @cached_property
@@ -145,7 +176,7 @@ class Description:
     def main_key(self) -> str:
         """Where the record files in a catalogue: under its author, or else its title."""
         name = self.main_name
-        return key(name.text, name.skip) if name else key(self.title, self.title_skip)
+        return sort_key(name.text, name.skip) if name else sort_key(self.title, self.title_skip)
 
     @cached_property
     def year(self) -> str:
@@ -156,12 +187,12 @@ class Description:
 
     @cached_property
     def subjects(self) -> list[Subject]:
-        chosen = [pair for pair in self.record.pairs if pair[0] in fields.SUBJECT_TAGS]
+        chosen = [pair for pair in self.record.pairs if pair[0] in display.SUBJECT_TAGS]
         return [subject for tag, body in chosen for subject in _subjects(tag, body)]
 
     @cached_property
     def key_words(self) -> list[str]:
-        return [steps[0] for body in self.bodies("653") for steps in fields.headings("653", body)]
+        return [steps[0] for body in self.bodies("653") for steps in display.headings("653", body)]
 
     @cached_property
     def classification(self) -> tuple[str, bool]:
@@ -176,11 +207,11 @@ class Description:
     def imprint(self) -> str:
         """Where it was published and how large it is; for a part, what it is part of."""
         published = [
-            fields.joined(subfields(body), {"a": "; ", "b": ": ", "c": ", "})
+            display.joined(subfields(body), {"a": "; ", "b": ": ", "c": ", "})
             for body in self.bodies("260", "264")
         ]
         extents = [
-            fields.joined(subfields(body), {"3": " ", "a": " ", "f": " ", "b": ": ", "c": "; ", "e": " + "})
+            display.joined(subfields(body), {"3": " ", "a": " ", "f": " ", "b": ": ", "c": "; ", "e": " + "})
             for body in self.bodies("300")
         ]
         hosts = [self._host(body) for body in self.bodies("773")]
@@ -192,18 +223,18 @@ class Description:
             *self.phrases("502", "abcd"),
             *dict.fromkeys(published),
             *[
-                fields.phrase(body, "a")
+                display.phrase(body, "a")
                 for body in self.bodies("500")
-                if fields.phrase(body, "3") == "Imprint"
+                if display.phrase(body, "3") == "Imprint"
             ],
             *dict.fromkeys(extents),
             *dict.fromkeys(hosts),
         )
 
     def _host(self, body: str) -> str:
-        parent = fields.phrase(body, "w")
+        parent = display.phrase(body, "w")
         if parent and self.number.startswith(parent):  # an URBANDOC subdocument
-            return f"IN, {sentences(parent, fields.phrase(body, 'g'))}"
+            return f"IN, {sentences(parent, display.phrase(body, 'g'))}"
         # As keyed: the stop of an abbreviated title is not punctuation.
         parts = [(code, clean(value)) for code, value in subfields(body) if code in "atdg"]
         styles = {"a": closed, "t": italic}
@@ -215,7 +246,7 @@ class Description:
         found = []
         for tag in tags:
             for body in self.bodies(tag):
-                if not fields.is_private(tag, body) and fields.phrase(body, "3") != "Imprint":
+                if not is_nonpublic(tag, body) and display.phrase(body, "3") != "Imprint":
                     parts = subfields(body)
                     text = " ".join([value for code, value in parts if code.isalpha() and code != "x"])
                     found.append(clean(text))

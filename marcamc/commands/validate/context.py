@@ -1,28 +1,29 @@
-"""One record under examination, and the way findings show its fields."""
+"""The record that the rules are checking, and the details of a finding about one of its fields."""
 
 from __future__ import annotations
 
+from typing import cast
+
+from marcamc.cataloguing.addresses import has_positions
 from marcamc.cataloguing.field_tables import Schema
-from marcamc.core.diagnostics import Log
-from marcamc.core.record import SUBFIELD, Pair, Record, is_control, show
+from marcamc.core.diagnostics import Details, Log
+from marcamc.core.record import SUBFIELD, Pair, Record, show
 
 _VALUE_WIDTH = 60
 _FIELD_WIDTH = 300
 
 
-def with_field(problem: str, tag: str, body: str) -> str:
-    """A message that ends with the field as it stands. Long values are cut, so that every code shows."""
-    if tag == "LDR" or is_control(tag):
-        shown = f"{tag} {body.replace(' ', '#') if tag in ('LDR', '006', '007', '008') else body}"
+def about_field(problem: str, tag: str, body: str | None = None) -> tuple[str, Details]:
+    """Make a finding's message and details. They show the field, with long values cut so every code shows."""
+    if body is None:
+        return f"{problem}.", Details(tag=tag)
+    if has_positions(tag):
+        value, shown = body, f"{tag} {blanks_shown(body) if tag in ('LDR', '006', '007', '008') else body}"
     else:
+        value = body[2:].replace(SUBFIELD, "$")
         shown = show(tag, SUBFIELD.join([_cut(part, _VALUE_WIDTH) for part in body.split(SUBFIELD)]))
-    return f'{problem}: "{_cut(shown, _FIELD_WIDTH)}".'
-
-
-def without_field(message: str, tag: str | None) -> tuple[str, str]:
-    """The problem and the field of a message made by `with_field`; otherwise the message alone."""
-    problem, found, rest = message.partition(f': "{tag} ')
-    return (problem + ".", f"{tag} {rest[:-2]}") if found and rest.endswith('".') else (message, "")
+    shown = _cut(shown, _FIELD_WIDTH)
+    return f'{problem}: "{shown}".', Details(tag=tag, problem=f"{problem}.", field=shown, value=value)
 
 
 def _cut(text: str, width: int) -> str:
@@ -40,20 +41,16 @@ def _as_text(pairs: list[Pair]) -> str:
     return text
 
 
-class Case:
-    """What the checks on one record share."""
+class RecordContext:
+    """A record, prepared once for all the rules that check it."""
 
     def __init__(self, record: Record, schema: Schema, dialect: str | None, log: Log) -> None:
         self.leader = leader = str(record.leader)
         self.pairs = record.pairs
         self.schema, self.log = schema, log
-        fields: dict[str, list[str]] = {}
+        self.fields: dict[str, list[str]] = {}
         for tag, body in self.pairs:
-            if tag in fields:
-                fields[tag].append(body)
-            else:
-                fields[tag] = [body]
-        self.fields = fields
+            self.fields.setdefault(tag, []).append(body)
         self.text = _as_text(self.pairs)
         """Each tag and body after a 1E. One search of this can clear a whole record."""
         self.authority = schema.kind == "authority"
@@ -65,9 +62,13 @@ class Case:
         self.joined = len(self.fields.get("001", ())) > 1 and len(self.fields.get("008", ())) > 1
         """Whether this is several records run together, which explains all its repeats."""
         self.repairs = list(log.entries)
-        """What the reader has already said of this record."""
+        """The reader's findings about this record."""
         self.leader_shifted = any(repair.code == "MRC028" for repair in self.repairs)
         """Whether the leader was absent or had the wrong length, so that its codes may be out of place."""
+        self.missing = 0
+        """A bit for each of `dacs.ELEMENTS` that it lacks, for the checks across records."""
+        self.identifier: tuple[str, str] | None = None
+        """The tag and the text of its identifier in ArchivesSpace, for the same."""
 
     def first(self, tag: str) -> str:
         return self.fields[tag][0] if tag in self.fields else ""
@@ -76,14 +77,16 @@ class Case:
         fields = self.fields
         return [(tag, body) for tag in tags if tag in fields for body in fields[tag]]
 
-    def flag(self, code: str, problem: str, tag: str, body: str | None = None) -> None:
-        self.log.add(code, f"{problem}." if body is None else with_field(problem, tag, body), tag=tag)
+    def flag(self, code: str, problem: str, tag: str, body: str | None = None, **part: str | None) -> None:
+        """Add a finding. `part` gives the `subfield` and the `value` at fault, if not the whole field."""
+        message, details = about_field(problem, tag, body)
+        self.log.add(code, message, **cast(Details, details | part))
 
-    def told(self, *codes: str, tag: str) -> bool:
+    def has_finding(self, *codes: str, tag: str) -> bool:
         """Whether one of these findings has been made on this tag."""
         return any(found.code in codes and found.tag == tag for found in self.log.entries)
 
-    def obsolete(self, code: str, problem: str, tag: str, body: str) -> None:
-        """What MARC 21 has retired is still at home in AMC."""
+    def flag_obsolete(self, code: str, problem: str, tag: str, body: str, **part: str | None) -> None:
+        """Flag something that MARC 21 has retired, unless the record is AMC."""
         if not self.amc:
-            self.flag(code, problem, tag, body)
+            self.flag(code, problem, tag, body, **part)

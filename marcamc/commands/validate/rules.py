@@ -1,0 +1,42 @@
+"""Every rule and every set of rules. A new one is a function, its code in `val.toml`, and a line here."""
+
+from marcamc.commands.validate import (
+    archivesspace,
+    coded,
+    dacs,
+    dating,
+    description,
+    designation,
+    fixed_fields,
+)
+
+# Each rule, with the tag that a record must have for it to run, if any.
+_EVERY_RECORD = (
+    (fixed_fields.check_leader, None),
+    (fixed_fields.check_005, "005"),
+    (fixed_fields.check_008, None),
+    (designation.check_fields, None),
+    (designation.check_text, None),
+    (designation.check_linkage, None),
+    (coded.check_languages, None),
+    (coded.check_areas, "043"),
+    (dating.check_time_period, "045"),
+    (description.check_life_dates, None),
+    (description.check_addresses, "856"),
+)
+AUTHORITY = *_EVERY_RECORD, (description.check_heading, None)
+BIBLIOGRAPHIC = (
+    *_EVERY_RECORD,
+    (fixed_fields.check_006_and_007, None),
+    (coded.check_relators, None),
+    (dating.check_bulk_dates, "245"),
+    (description.check_main_entry, None),
+    (description.check_title, None),
+    (description.check_nonfiling, None),
+    (description.check_extent, "300"),
+    (description.check_acquisition, "541"),
+    (description.check_host, None),
+)
+
+RULE_SETS = {"dacs": dacs.check_minimum, "archivesspace": archivesspace.check_import}
+"""Further checks of bibliographic records, which a profile's `rules` turns on by name."""
