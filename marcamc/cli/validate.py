@@ -67,9 +67,11 @@ def command(
 def _in_file_order(report: "Report") -> list[Diagnostic]:
     """The findings from across records come last in a report. Here they join their records' others."""
     files = {file["file"]: number for number, file in enumerate(report.files)}
-    return sorted(
-        report.diagnostics, key=lambda found: (files.get(found.file, len(files)), found.position or 0)
-    )
+
+    def place(found: Diagnostic) -> tuple[int, int, int]:
+        return files.get(found.file, len(files)), found.position or 0, found.row or 0
+
+    return sorted(report.diagnostics, key=place)
 
 
 def _place(found: Diagnostic) -> str:

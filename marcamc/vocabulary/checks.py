@@ -212,10 +212,8 @@ class VocabularyChecks:
         if target is None or target.heading.kind != link.target.kind or link.source.key == link.target.key:
             return
         if _same_scheme(target.origin, link.origin):
-            problem = (
-                f"{_says(link)}, but that is a heading in its own right{_at(target.origin, link.origin)}."
-            )
-            self._report("VOC003", problem, link)
+            where = _at(target.origin, link.origin)
+            self._report("VOC003", f"{_says(link)}, but that is a heading in its own right{where}.", link)
 
     def _without_duplicates(self, established: Sequence[Entry]) -> list[Entry]:
         """Report each second record for a heading, and count its references as the first one's."""
@@ -223,10 +221,8 @@ class VocabularyChecks:
         for entry in established:
             first = firsts.setdefault((entry.heading.kind, entry.origin.scheme), entry)
             if first is not entry:
-                problem = (
-                    f"{quote(entry.heading.text)} is already established{_at(first.origin, entry.origin)}."
-                )
-                self._report("VOC005", problem, entry)
+                where = _at(first.origin, entry.origin)
+                self._report("VOC005", f"{quote(entry.heading.text)} is already established{where}.", entry)
                 first.references.extend(entry.references)
         return list(firsts.values())
 

@@ -89,5 +89,5 @@ def test_the_marks_that_segment_a_dewey_number_do_not_count(made):
 
 def test_a_vocabulary_files_in_shals_order_and_otherwise_as_an_index_does():
     filed = ["Art", "Art--History", "Art (Logic)", "Art, Greek", "Art objects", "U.S. Army", "Uganda"]
-    assert sorted(reversed(filed), key=lambda text: filing(match_key(text.split("--")), shal=True)) == filed
+    assert sorted(set(filed), key=lambda text: filing(match_key(text.split("--")), shal=True)) == filed
     assert sort_key("U.S. Army") < sort_key("Uganda")

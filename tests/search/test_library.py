@@ -30,7 +30,7 @@ def test_with_no_output_the_hits_are_held_and_nothing_is_printed(catalogue, capf
 def test_a_stream_gets_the_report_unless_a_format_is_named(catalogue):
     text, marc = io.BytesIO(), io.BytesIO()
     marcamc.search("wool", catalogue, text, title="Wool")
-    marcamc.search("wool", catalogue, marc, to_format="marc")
+    marcamc.search("wool", catalogue, marc, to_format="iso2709")
     assert text.getvalue().startswith(b"Wool\n====\n")
     assert [hit.title for hit in pymarc.MARCReader(marc.getvalue())] == ["Mill ledgers"]
 

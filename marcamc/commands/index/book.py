@@ -138,14 +138,13 @@ class BookSection:
             first, line = _peeked(equal)
             text, shared, cut, resume, record = first[3:8]
             if shared:
-                (text,) = self._database.execute(
-                    "SELECT text FROM texts WHERE rowid = ?", (shared,)
-                ).fetchone()
+                query = "SELECT text FROM texts WHERE rowid = ?"
+                (text,) = self._database.execute(query, (shared,)).fetchone()
             yield text[:cut] + text[resume:] if resume else text, map(_LOCATOR, line if record else ())
 
 
 class Book:
-    def __init__(self, kinds: Iterable[IndexKind], title: str = "") -> None:
+    def __init__(self, kinds: Sequence[IndexKind], title: str = "") -> None:
         self.title = title
         self.front_matter: list[tuple[str, str]] = []
         """Labelled lines under the title, such as a search statement."""
@@ -161,11 +160,7 @@ class Book:
             "CREATE TABLE earlier (identity PRIMARY KEY) WITHOUT ROWID"
         )
         self.sections = [BookSection(kind, database, place) for place, kind in enumerate(kinds)]
-        self._listings = [
-            place
-            for place, section in enumerate(self.sections)
-            if section.kind.layout in ("listing", "paragraphs")
-        ]
+        self._listings = [n for n, kind in enumerate(kinds) if kind.layout in ("listing", "paragraphs")]
 
     def close(self) -> None:
         self._database.close()

@@ -46,9 +46,8 @@ def _references(listed: Listed, section: BookSection) -> Iterator[IndexEntry]:
     if see := _present(listed.named(SEE), section):
         found = section.find(heading, exactly=True)
         # A form that records still use as a heading is not a dead end.
-        yield IndexEntry(
-            found or sort_key(heading), heading, _SEE, f"{italic('see also' if found else 'see')} {see}"
-        )
+        text = f"{italic('see also' if found else 'see')} {see}"
+        yield IndexEntry(found or sort_key(heading), heading, _SEE, text)
     # References lead down and across: by custom, an index does not refer up to a broader term.
     others = listed.named(SEE_ALSO, NARROWER, RELATED, EARLIER, LATER)
     if others and section.find(heading) and (also := _present(others, section)):

@@ -133,14 +133,12 @@ def _write_report(
             book.add(extracted)
         book.flush()
         hits = _hits(run, matcher.statement)
+        tested = plural(run.report.written, "record")
         book.front_matter = [
             ("Statement", matcher.statement.spelt_out()),
             ("Date", run.options.now().date().isoformat()),
             *[(f"Term {term}", plural(count, "record")) for term, count in hits.frequencies.items()],
-            (
-                "Hits",
-                f"{hits.count:,} of {plural(run.report.written, 'record')}; * marks a heading asked for",
-            ),
+            ("Hits", f"{hits.count:,} of {tested}; * marks a heading asked for"),
         ]
         write(book, stream, form)
     return replace(hits, is_report=True)

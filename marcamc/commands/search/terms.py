@@ -69,8 +69,6 @@ class Words:
 class SearchedRecord:
     """A record, and the parts of it that several terms may look at."""
 
-    __slots__ = ("_parts", "record")
-
     def __init__(self, record: Record) -> None:
         self.record = record
         self._parts: dict[frozenset[str], tuple[list[Pair], str]] = {}
@@ -87,10 +85,8 @@ class SearchedRecord:
                 pairs += [pair for pair in linked if pair[0] in tags]
                 bodies = [body for _, body in pairs]
                 text = " ".join(bodies)
-            part = self._parts[tags] = (
-                pairs,
-                _folded(text) if text.isascii() else " ".join(map(_folded, bodies)),
-            )
+            folded = _folded(text) if text.isascii() else " ".join(map(_folded, bodies))
+            part = self._parts[tags] = pairs, folded
         return part
 
     def public(self) -> SearchedRecord:
@@ -109,6 +105,8 @@ def _folded(text: str) -> str:
 class SearchTerm:
     excludes = False
     """Whether it has a modifier with N."""
+    sought = ""
+    """The text that `alternatives` are compared with."""
 
     def __init__(self, shown: str) -> None:
         self.shown = shown
@@ -124,11 +122,6 @@ class SearchTerm:
     def alternatives(self, record: SearchedRecord, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
         """Yield other terms from the fields that `likely` finds, each as compared and as shown."""
         return iter(())
-
-    @property
-    def sought(self) -> str:
-        """The text that `alternatives` are compared with."""
-        return ""
 
 
 @lru_cache(maxsize=1 << 14)
@@ -152,17 +145,15 @@ class HeadingTerm(SearchTerm):
         self._field, self._words, self._modifiers = field, words, modifiers
         self._tags = _HEADINGS[field]
         self.excludes = not all(wanted for wanted, _ in modifiers)
+        self.sought = " ".join([words.text, *[modifier.text for wanted, modifier in modifiers if wanted]])
 
     def _matches(self, record: SearchedRecord) -> Iterator[tuple[list[str], list[str]]]:
         """The steps and the modifiers of each heading that has the term's own words."""
-        words, longest = self._words, self._words.longest
         for tag, body in record.part(self._tags)[0]:
-            if longest in (body.lower() if body.isascii() and "'" not in body else _folded(body)):
+            if self._words.longest in _folded(body):
                 for steps, forms, modifiers in _forms(tag, body):
-                    for form in forms:
-                        if words.is_whole(form, record):
-                            yield steps, modifiers
-                            break
+                    if any(self._words.is_whole(form, record) for form in forms):
+                        yield steps, modifiers
 
     def _is_implied(self, record: SearchedRecord) -> bool:
         """The two descriptors of URBANDOC's that have no heading in MARC: the record's number, and GEO."""
@@ -171,10 +162,8 @@ class HeadingTerm(SearchTerm):
         )
 
     def is_in(self, record: SearchedRecord) -> bool:
-        likely = self._words.longest in record.part(self._tags)[1]
-        if not (likely and next(self._matches(record), None)) and (
-            self._field or not self._is_implied(record)
-        ):
+        found = self._words.longest in record.part(self._tags)[1] and next(self._matches(record), None)
+        if not found and (self._field or not self._is_implied(record)):
             return False
         return all(self._has(modifier, record) == wanted for wanted, modifier in self._modifiers)
 
@@ -193,10 +182,6 @@ class HeadingTerm(SearchTerm):
             if not wanted or any(modifier.is_whole(text, record) for modifier in wanted for text in own):
                 yield steps
 
-    @property
-    def sought(self) -> str:
-        return " ".join([self._words.text, *[words.text for wanted, words in self._modifiers if wanted]])
-
     def alternatives(self, record: SearchedRecord, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
         pairs, folded = record.part(self._tags)
         for tag, body in pairs if likely.search(folded) else ():
@@ -204,10 +189,8 @@ class HeadingTerm(SearchTerm):
                 for steps, forms, modifiers in _forms(tag, body):
                     yield forms[0], steps[0]
                     if self._modifiers:
-                        yield from (
-                            (f"{forms[0]} {m}", f"{steps[0]} E {s}")
-                            for m, s in zip(modifiers, steps[1:], strict=True)
-                        )
+                        for modifier, step in zip(modifiers, steps[1:], strict=True):
+                            yield f"{forms[0]} {modifier}", f"{steps[0]} E {step}"
                     elif modifiers:
                         yield forms[len(modifiers)], plain(display.subdivided(steps))
 
@@ -226,7 +209,7 @@ class TextTerm(SearchTerm):
 
     def __init__(self, shown: str, field: str, words: Words) -> None:
         super().__init__(shown)
-        self._field, self._words, self._longest = field, words, words.longest
+        self._field, self.sought, self._longest = field, words.text, words.longest
         *before, last = words.text.split()
         gap = "'?"
         if field == "author" and before and len(last) <= 4:  # perhaps initials, as in BIBLO's ROSS JH
@@ -261,14 +244,10 @@ class TextTerm(SearchTerm):
             for tag, body in pairs
         )
 
-    @property
-    def sought(self) -> str:
-        return self._words.text
-
     def alternatives(self, record: SearchedRecord, likely: re.Pattern[str]) -> Iterator[tuple[str, str]]:
         if not likely.search(record.part(self._tags)[1]):
             return
-        size = self._words.text.count(" ") + 1
+        size = self.sought.count(" ") + 1
         for tag, body in record.public().part(self._tags)[0]:
             if likely.search(_folded(body)):
                 found = self._text(tag, body).split()

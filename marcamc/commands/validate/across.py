@@ -99,9 +99,8 @@ class AcrossRecords:
                WHERE first.id < later.id ORDER BY later.id"""
         ):
             code, other = ("VAL060", location) if same_file else ("RUN015", f"{file}, {location}")
-            self._flag(
-                record, code, f"the number {quote(number)} is also used by {other}", "001", value=number
-            )
+            problem = f"the number {quote(number)} is also used by {other}"
+            self._flag(record, code, problem, "001", value=number)
 
     def _shared_identifiers(self) -> None:
         for record, tag, identifier, file, location in self._database.execute(

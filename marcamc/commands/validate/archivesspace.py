@@ -31,14 +31,10 @@ def _identifier(record: RecordContext) -> tuple[str, str] | None:
     parts = [value for code in "khijm" for value in values(record.first("852"), code)]
     if parts:
         return "852", "_".join(parts)
-    return next(
-        (
-            (tag, "_".join(found))
-            for tag, body in record.each(*_CALL_NUMBERS)
-            if (found := values(body, "ab"))
-        ),
-        None,
-    )
+    for tag, body in record.each(*_CALL_NUMBERS):
+        if parts := values(body, "ab"):
+            return tag, "_".join(parts)
+    return None
 
 
 def check_import(record: RecordContext) -> None:

@@ -31,9 +31,8 @@ def check_main_entry(record: RecordContext) -> None:
     if title.startswith("1") and not present:
         record.flag("VAL042", "first indicator 1 calls for a main entry, but there is no 1XX", "245", title)
     if "240" in record.fields and present in ([], ["130"]):
-        record.flag(
-            "VAL043", "there is no 100, 110 or 111 for this uniform title", "240", record.first("240")
-        )
+        problem = "there is no 100, 110 or 111 for this uniform title"
+        record.flag("VAL043", problem, "240", record.first("240"))
 
 
 def check_heading(record: RecordContext) -> None:
@@ -51,9 +50,7 @@ def check_title(record: RecordContext) -> None:
         record.flag("VAL041", "the record has no 245", "245")
     elif "\x1fa" in title or "\x1fk" in title:
         return
-    elif len(title) > 3 and not record.has_finding(
-        "VAL004", tag="245"
-    ):  # the title may be under a mistyped code
+    elif len(title) > 3 and not record.has_finding("VAL004", tag="245"):  # it may be under a mistyped code
         record.flag("VAL041", "there is neither a title ($a) nor a form of material ($k)", "245", title)
 
 

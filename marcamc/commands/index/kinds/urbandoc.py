@@ -60,11 +60,9 @@ def main_listing(record: RecordParts) -> Iterator[IndexEntry]:
 
 def major_subjects(record: RecordParts) -> Iterator[IndexEntry]:
     text = sentences(_main_entry(record), italic(record.title)) or "[No title]"
-    under = f"{record.main_key}{sort_key(record.title, record.title_skip)}"
+    under = f" {record.main_key}{sort_key(record.title, record.title_skip)}{sort_key(text, 0)}"
     for subject in _subject_headings(record):
-        yield IndexEntry(
-            sort_key(subject.text, subject.skip), subject.text, f" {under}{sort_key(text, 0)}", text
-        )
+        yield IndexEntry(sort_key(subject.text, subject.skip), subject.text, under, text)
 
 
 def personal_names(record: RecordParts) -> Iterator[IndexEntry]:
