@@ -1,4 +1,7 @@
-"""A workbook's file: a zip archive of XML parts, which are read as streams."""
+"""A workbook's file: a zip archive of XML parts, which are read as streams.
+
+lxml is imported late, since format detection imports this module.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +12,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
 
-from lxml import etree
-
 from marcamc.core.diagnostics import Unreadable
 
 BOMB_SIZE = 20_000_000
@@ -18,7 +19,7 @@ BOMB_RATIO = 200
 """A workbook that unpacks to more than that size is refused if it is also this many times its own."""
 MAX_SMALL_PART = 50_000_000
 """Bytes in a part that is read whole, such as the styles."""
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, etree.XMLSyntaxError, KeyError, ValueError, IndexError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, KeyError, ValueError, IndexError)
 
 Element = Any
 
@@ -74,6 +75,8 @@ class Archive:
         return self._parts[part.lower()]
 
     def whole(self, part: str) -> Element:
+        from lxml import etree
+
         assert self._zip
         if self._info(part).file_size > MAX_SMALL_PART:
             problem = f"its part {part} is larger than the limit of {MAX_SMALL_PART // 10**6} MB."
@@ -83,6 +86,8 @@ class Archive:
 
     def elements(self, part: str, *names: str) -> Iterator[Element]:
         """The elements of these names in a large part. Each is thrown away once it has been used."""
+        from lxml import etree
+
         assert self._zip
         with self._zip.open(self._info(part)) as stream:
             tags = [f"{{*}}{name}" for name in names]
