@@ -46,6 +46,8 @@ def source(tmp_path_factory):
     folders = {kind: tmp_path_factory.mktemp(kind) for kind in KINDS}
 
     def make(format, kind):
+        if format == "ods":  # it has no writer
+            return SAMPLES / "sheets/library.ods"
         path = place(folders[kind], format)
         if path.exists():
             return path

@@ -33,6 +33,7 @@ _WORKBOOK = ("sheet", "header_row")
 TABLE_FORMATS = (
     TableFormat("dbase", "Any dBASE, Clipper or FoxPro table", "dbase:DbaseTable", (".dbf",),
                 ("encoding", "include_deleted")),
+    TableFormat("ods", "Any OpenDocument spreadsheet", "ods:OdsTable", (".ods",), _WORKBOOK),
     TableFormat("xlsx", "Any Excel workbook", "xlsx.table:XlsxTable", (".xlsx",), _WORKBOOK),
     TableFormat("csv", "Any delimited text table", "csv.table:CsvTable", (".csv", ".tsv"),
                 ("encoding", "separator", "header_row")),
