@@ -198,7 +198,7 @@ class _MainFields:
         plan, unit, size = self._plan, self._first("unit"), self._first("dimensions")
         for guess in self._guesses.of("pages", "extent"):
             column, note = guess.column, ""
-            amount = plan.cell(guess, "number" * (column.column.kind == "number"))
+            amount = plan.cell(guess, "number" if column.column.kind == "number" else "")
             is_bare, guesses = column.share(values.is_number) > 0.7, [guess]
             named = words.unit_in(column.name) or words.unit_in(guess.listed_as)
             suffix = " pages" if guess in self._guesses.of("pages") else named and f" $f{literal(named)}"
@@ -216,7 +216,8 @@ class _MainFields:
                 call = f"{plan.code('units', seen)},{quote_name(guess.name)}" if seen else ""
                 template, guesses, unit = f"$a{amount} $f{plan.cell(unit, call)}", [guess, unit], None
             else:
-                template, note = f"$a{amount}", "Nothing says what is counted: add the unit in $f." * is_bare
+                template = f"$a{amount}"
+                note = "Nothing says what is counted: add the unit in $f." if is_bare else ""
             is_alone = len(guesses) == 1
             if size and is_alone and size.column.filled <= column.filled:
                 template, guesses, size = f"{template} $c{plan.cell(size)}", [guess, size], None

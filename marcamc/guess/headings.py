@@ -30,10 +30,10 @@ class Kinds(NamedTuple):
 
 
 def marks_in(column: ColumnProfile, *, commas: bool = False) -> list[str]:
-    """What parts the values that are packed into one cell."""
+    """Find the separators of values that are packed into one cell."""
     marks = [mark for mark in _SURE_MARKS if any(mark in value for value in column.sample)]
     is_list = column.share(lambda value: "," in value) > 0.3 and not column.share(_is_formal_heading) > 0.1
-    return marks or [","] * (commas and is_list)
+    return marks or ([","] if commas and is_list else [])
 
 
 def _is_formal_heading(value: str) -> bool:
@@ -72,7 +72,7 @@ def _parts(column: ColumnProfile, marks: Sequence[str]) -> list[str]:
 
 
 def kinds_of(kind: Guess | None, heading: Guess, profile: Profile, *, subjects: bool) -> Kinds | None:
-    """What each code means, by its letters and by the headings that bear it."""
+    """Guess each code's meaning, by its letters and by the headings that bear it."""
     if kind is None or heading.column not in profile.columns:
         return None
     bearers: dict[str, list[str]] = {}
@@ -122,7 +122,7 @@ class Names:
     def add_as_creators(self, relator: str = "", *extra: Guess | None) -> None:
         """The first name is the main entry, and any others are added entries."""
         several = bool(self._splits or self._child)
-        self.add("1", relator, *extra, rows="first" * several)
+        self.add("1", relator, *extra, rows="first" if several else "")
         if several:
             self.add("7", relator, *extra, rows="rest")
 
@@ -144,7 +144,7 @@ class Names:
             name = quote_name(self._guess.name)
             by = f"{quote_name(self._forename.name)}|with:{name}" if self._forename else name
             acronyms = not self._forename and _has_acronyms(self._names, self._guess.column)
-            by += "|name_kind" + ":acronyms" * acronyms
+            by += "|name_kind:acronyms" if acronyms else "|name_kind"
             forenames = list(self._forename.column.sample if self._forename else ())
             known = {name_kind(name, acronyms=acronyms) for name in self._names + forenames}
             is_whole = self._guess.column.filled <= self._guess.column.sample.total() + 50
@@ -156,7 +156,7 @@ class Names:
     def template(self, hundred: str, kind: str, relator: str = "") -> str:
         plan, guess, subject = self._plan, self._guess, hundred == "6"
         start = f"{hundred}{_NAME_FIELDS[kind]}{'4' if subject else '#'}"
-        calls = ["subdivisions"] * (subject and any("--" in name for name in self._names))
+        calls = ["subdivisions"] if subject and any("--" in name for name in self._names) else []
         if self._forename and kind == "person":
             start, name = start.replace("?", "1"), f"{plan.cell(guess)}, {plan.cell(self._forename)}"
         elif self._forename:
@@ -167,17 +167,19 @@ class Names:
             direct, inverted = (sum(map(test, self._names)) for test in (is_direct, values.is_inverted))
             to_invert = not calls and direct * 4 > (0 if self._kinds else inverted)
             has_dates = any(split_life_dates(name.partition("--")[0].strip())[1] for name in self._names)
-            name = plan.cell(guess, self._invert * to_invert, *calls, "life_dates" * has_dates)
+            invert = self._invert if to_invert else ""
+            name = plan.cell(guess, invert, *calls, "life_dates" if has_dates else "")
         else:
             name = plan.cell(guess, *calls)
-        return f"{start} $a{name}" + f" ${'j' if kind == 'meeting' else 'e'}{relator}" * bool(relator)
+        code = "j" if kind == "meeting" else "e"
+        return f"{start} $a{name} ${code}{relator}" if relator else f"{start} $a{name}"
 
 
 def add_terms(plan: Plan, guess: Guess, template: str, *, child: str = "") -> None:
     """One field for each term of a column. `template` has `{}` for the term."""
     marks = [] if child else marks_in(guess.column, commas=template[:3] in ("650", "653"))
     subdivided = template[:3] in ("650", "651", "655") and _note_places(plan, guess)
-    cell = plan.cell(guess, "subdivisions" * subdivided)
+    cell = plan.cell(guess, "subdivisions" if subdivided else "")
     each = child or (marks and plan.expression(guess, *split_at(marks), "distinct"))
     plan.add(template.replace("{}", cell), guess, each=each)
 

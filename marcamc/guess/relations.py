@@ -131,7 +131,7 @@ def _merit(relation: Relation) -> tuple[bool, float, int]:
 
 
 def theme_of(name: str) -> words.Role | None:
-    """What a table, or a column of codes, is about by its name."""
+    """Guess the role of a table, or of a column of codes, from its name."""
     found = [match for text in (name, name_stem(name)) for match in words.matches(text)]
     firm = [
         match

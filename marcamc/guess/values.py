@@ -1,4 +1,4 @@
-"""What values look like, and so whether they bear out a column's name."""
+"""Tests of a column's values, which tell whether they bear out its name."""
 
 from __future__ import annotations
 

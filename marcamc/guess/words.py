@@ -20,7 +20,7 @@ _WEAK = 0.35
 _DBASE_NAME = 10
 _WORD_STARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _SCHEME = re.compile("^(?:Dublin Core|Item Type Metadata):", re.IGNORECASE)
-"""What Omeka puts before each name."""
+"""The prefix that Omeka puts before each name."""
 
 Words = tuple[str, ...]
 
@@ -312,7 +312,7 @@ def is_count(column: str) -> bool:
 
 
 def shared_prefix(columns: Sequence[str]) -> str:
-    """What nearly all of a table's columns begin with, as `bk` in `BKTITLE`, `BKAUTHOR`, `BKYEAR`."""
+    """The prefix of nearly all of a table's columns, as `bk` in `BKTITLE`, `BKAUTHOR`, `BKYEAR`."""
     best = ""
     for size in range(1, 12):
         starts = Counter(column[:size].lower() for column in columns if len(column) > size + 1)

@@ -37,10 +37,6 @@ class Problem:
     problem: str | None = None
     """The message without that text."""
 
-    def __iter__(self) -> Iterator[Any]:
-        """Unpack as `column, code, message, unusable`."""
-        return iter((self.column, self.code, self.message, self.unusable))
-
 
 class Row(NamedTuple):
     number: int

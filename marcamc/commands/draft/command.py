@@ -18,7 +18,7 @@ from marcamc.core.options import Options
 from marcamc.core.outputs import Output, is_standard_output
 from marcamc.core.report import Report
 from marcamc.core.source import Input, Source
-from marcamc.crosswalk.loading import Crosswalk, loads
+from marcamc.crosswalk.loading import Crosswalk
 from marcamc.formats.table.readers import TableReader
 from marcamc.guess import privacy
 from marcamc.guess.columns import guess_columns
@@ -59,7 +59,7 @@ class Draft:
 
     @cached_property
     def crosswalk(self) -> Crosswalk:
-        return loads(self.text, "the draft")
+        return Crosswalk.loads(self.text, "the draft")
 
 
 def draft(
