@@ -194,6 +194,13 @@ class _MainFields:
                 hundred = "6" if guess.role.name == "subject_name" else "7"
                 Names(plan, guess, spanish=spanish).add(hundred, guess.role.relator)
 
+    def _unit(self, unit: Guess, amount: Guess) -> str:
+        """The template for a column of units, with its codes spelt out to agree with the amount."""
+        codes = words.unit_codes()
+        seen = {code: codes[code] for code in codes if fold(code) in map(fold, unit.column.sample)}
+        call = f"{self._plan.code('units', seen)},{quote_name(amount.name)}" if seen else ""
+        return self._plan.cell(unit, call)
+
     def _extent(self) -> None:
         plan, unit, size = self._plan, self._first("unit"), self._first("dimensions")
         for guess in self._guesses.of("pages", "extent"):
@@ -211,10 +218,7 @@ class _MainFields:
             if suffix and figures:
                 template = f"$a{amount}{suffix}"
             elif is_bare and unit:
-                codes = words.unit_codes()
-                seen = {code: codes[code] for code in codes if fold(code) in map(fold, unit.column.sample)}
-                call = f"{plan.code('units', seen)},{quote_name(guess.name)}" if seen else ""
-                template, guesses, unit = f"$a{amount} $f{plan.cell(unit, call)}", [guess, unit], None
+                template, guesses, unit = f"$a{amount} $f{self._unit(unit, guess)}", [guess, unit], None
             else:
                 template = f"$a{amount}"
                 note = "Nothing says what is counted: add the unit in $f." if is_bare else ""

@@ -148,7 +148,7 @@ class Joins:
             return
         role = _theme(own.profile.name) or _theme_of_values(own)
         is_parts = bool(words.mentions(own.profile.name, "parts"))
-        part = own.first("title", *["label"] * is_parts)
+        part = own.first("title", "label") if is_parts else own.first("title")
         if part and not is_parts and child.relation.column.keys.uniqueness > 0.95:
             return  # with a title for each key, it is another list of the same things
         if part and (is_parts or not role):
