@@ -201,18 +201,24 @@ def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
         raise Rejected("MRC023", "it has a leader and nothing else, so it was not written.")
     to_bytes: Callable[[str], bytes] = str.encode if encoding == UTF8 else marc8.encode
     bodies = text.encode().split(b"\x1e") if encoding == UTF8 else list(map(to_bytes, text.split(FIELD_END)))
-    if max(map(len, bodies)) >= FIELD_LIMIT:
+    length = _record_length(bodies)
+    if length > FIELD_LIMIT and max(map(len, bodies)) >= FIELD_LIMIT:
         fields = [
             (tag, part) for tag, body in unpack(tags, text) for part in _fitted(tag, body, to_bytes, log)
         ]
         tags, bodies = [tag for tag, _ in fields], [body for _, body in fields]
-    length = 26 + 13 * len(bodies) + sum(map(len, bodies))  # with the leader, entries and terminators
+        length = _record_length(bodies)
     if not (head := iso2709_head(leader, tags, bodies, length)):
         problem = f"it has {length:,} bytes, and a record holds {ISO2709_LIMIT:,}. MARCXML can hold it."
         raise Rejected("MRC002", problem)
     if encoding == MARC8:
         report_references(tags, bodies, log)
     return b"\x1e".join([head.encode(), *bodies, b"\x1d"])
+
+
+def _record_length(bodies: list[bytes]) -> int:
+    """The bytes of these fields with a leader, a directory and all the terminators."""
+    return 26 + 13 * len(bodies) + sum(map(len, bodies))
 
 
 def _fitted(tag: str, body: str, to_bytes: Callable[[str], bytes], log: Log) -> list[bytes]:
