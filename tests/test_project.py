@@ -1,4 +1,4 @@
-"""The project as a whole: its layers, its catalogue of codes, its manual and its package."""
+"""The project as a whole: its registries, its catalogue of codes, its manual and its package."""
 
 import os
 import re
@@ -12,12 +12,15 @@ import pytest
 from marcamc.cli.app import COMMANDS
 from marcamc.core.diagnostics import SEVERITIES, families
 from marcamc.core.options import Options
+from marcamc.formats.base import Reader, Writer
 from marcamc.formats.registry import FORMATS
+from marcamc.tables.base import Table
+from marcamc.tables.registry import TABLE_FORMATS
 from tests.support import ROOT
 from tools import list_diagnostics
 
 SOURCES = sorted((ROOT / "marcamc").rglob("*.py"))
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_every_code_used_is_in_the_catalogue_and_every_entry_is_used():
@@ -28,6 +31,14 @@ def test_every_code_used_is_in_the_catalogue_and_every_entry_is_used():
     # URBANDOC's codes are made from the numbers that its manual gives them.
     assert {code for code in entries if not code.startswith("URB")} - used == set()
     assert all(entry.severity in SEVERITIES and entry.remedy.endswith(".") for entry in entries.values())
+
+
+def test_every_registry_entry_names_its_classes():
+    assert all(issubclass(format.reader_class(), Reader) for format in FORMATS if format.reader)
+    assert all(issubclass(format.writer_class(), Writer) for format in FORMATS if format.writer)
+    assert all(issubclass(format.table_class(), Table) for format in TABLE_FORMATS)
+    options = {name for format in FORMATS for name in (*format.read_options, *format.write_options)}
+    assert options <= {field.name for field in fields(Options)}
 
 
 def test_page_of_diagnostics_is_current():
