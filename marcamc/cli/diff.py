@@ -1,11 +1,14 @@
 """`marcamc diff`."""
 
-from collections.abc import Iterator
+import os
+import sys
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from marcamc.cli.console import DONE_WITH_FAULTS, printable, say, say_findings
+import marcamc
+from marcamc.cli.console import conclude, printable
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import Keywords, with_options
 from marcamc.core.diagnostics import plural
@@ -20,7 +23,7 @@ def command(
     second: Annotated[str, typer.Argument(metavar="B", help="What to compare it with, in any format.")],
     ignore: Annotated[
         list[str] | None,
-        typer.Option("--ignore", metavar="TAGS", help="Leave these out, as in 005,9XX,LDR."),
+        typer.Option("--ignore", metavar="TAGS", help="Leave these out, as in 005,9XX,LDR/05,245$c."),
     ] = None,
     exact: Annotated[
         bool, typer.Option("--exact", help="Count an accent in another Unicode form as a difference.")
@@ -36,44 +39,34 @@ def command(
     marcamc diff before.mrc after.xml
     marcamc diff old.mrc new.mrc --ignore 005,9XX
     """
-    from marcamc.commands.diff import Totals, add_findings, compare
-    from marcamc.commands.start import start
-
-    totals = Totals()
-    with start("diff", options) as run:
-        differences = compare(run, first, second, totals, ignore=ignore or (), exact=exact)
-        with showing_progress():
-            difference = next(differences, None)  # both inputs are read by now
-        while difference:
-            print(printable("\n".join(_lines(difference))), end="\n\n")
-            if run.options.report:
-                add_findings(difference, run.log)
-            difference = next(differences, None)
-    say_findings(run.report)
-    say(
-        f"{plural(totals.same, 'record')} the same, {totals.different:,} different, "
-        f"{totals.only_first:,} only in {first}, {totals.only_second:,} only in {second}"
-        + (f"; {run.report.rejected:,} could not be read." if run.report.rejected else ".")
+    with showing_progress() as progress:
+        result = marcamc.diff(first, second, ignore=ignore or (), exact=exact, progress=progress, **options)
+    print_lines("\n".join(_lines(difference)) + "\n" for difference in result.differences)
+    unread = f"; {result.report.rejected:,} could not be read" if result.report.rejected else ""
+    summary = (
+        f"{plural(result.same, 'record')} the same, {result.different:,} different, "
+        f"{result.only_first:,} only in {first}, {result.only_second:,} only in {second}{unread}."
     )
-    if totals.different or totals.only_first or totals.only_second or not run.report.ok:
-        raise typer.Exit(DONE_WITH_FAULTS)
+    conclude(result.report, summary, failed=not result.equal)
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """Print to standard output. If its reader, such as `head`, goes away, the command still concludes."""
+    try:
+        sys.stdout.writelines(printable(line) + "\n" for line in lines)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _lines(difference: "Difference") -> Iterator[str]:
-    from marcamc.commands.diff import shown
-
-    first, second, changes, reordered = difference
-    sides = [side for side in (first, second) if side]
-    name = next((f"001 {side.number}" for side in sides if side.number), "No 001")
-    places = " and ".join(f"{side.file}, {side.place}" for side in sides)
-    if first and second:
-        yield f"{name}: {places}"
-    else:
-        yield f"{name}: only in {places}"
-        titles = [field for field in sides[0].fields if field[0] == "245"]
-        headings = [field for field in sides[0].fields if field[0].startswith("1")]
-        changes = [("-" if first else "+", field) for field in (titles or headings)[:1]]
-    for sign, field in changes:
-        yield f"{sign} {shown(field)}"
-    if reordered:
+    records = [record for record in (difference.first, difference.second) if record]
+    name = next((f"001 {record.number}" for record in records if record.number), "No 001")
+    places = " and ".join(f"{record.file}, {record.place}" for record in records)
+    yield f"{name}: {places}" if len(records) == 2 else f"{name}: only in {places}"
+    if len(records) == 1 and records[0].title:
+        yield f"{'-' if difference.first else '+'} {records[0].title}"
+    for field in difference.fields:
+        yield f"{'-' if field.only_in == 'first' else '+'} {field.text}"
+    if difference.reordered:
         yield "  The fields that both have are in another order."

@@ -1,11 +1,14 @@
 """`marcamc update`."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from marcamc.cli.console import DONE_WITH_FAULTS, printable, say, say_findings
+import marcamc
+from marcamc.cli.console import conclude, faults, say, written_to
+from marcamc.cli.diff import print_lines
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import Keywords, with_options
 from marcamc.core.diagnostics import plural
@@ -31,23 +34,23 @@ def command(
     marcamc update master.txt changes.txt -o new.txt
     marcamc update catalogue.mrc changes.mrc -o new.mrc --report update.html
     """
-    from marcamc.commands.update.command import update
-    from marcamc.core.outputs import is_standard_output
-
     with showing_progress() as progress:
-        report, listing = update(master, changes, output, options | {"progress": progress})
-    for line in listing.lines():
-        if is_standard_output(output):
+        result = marcamc.update(master, changes, output, progress=progress, **options)
+    report = result.report
+    if report.output:
+        print_lines(listing(result))
+    else:  # the records took standard output
+        for line in listing(result):
             say(line)
-        else:
-            print(printable(line))
-    say_findings(report)
-    say(
-        f"{plural(report.written, 'record')} written{f' to {report.output}' if report.output else ''}, "
-        f"{report.rejected:,} rejected; "
-        f"{plural(report.errors, 'error')}, {plural(report.warnings, 'warning')}."
-    )
-    if report.rejects:
-        say(f"The rejected input is in {', '.join(map(str, report.rejects))}.")
-    if not report.ok:
-        raise typer.Exit(DONE_WITH_FAULTS)
+    written = f"{plural(report.written, 'record')} written{written_to(report.output)}"
+    conclude(report, f"{written}, {report.rejected:,} rejected; {faults(report)}.")
+
+
+def listing(result: "marcamc.Update") -> Iterator[str]:
+    for change in result.changes:
+        yield f"{change.action:9} {change.number}  {change.label}".rstrip()
+        yield from (f"        - {line}" for line in change.removed)
+        yield from (f"        + {line}" for line in change.added)
+    counts = [f"{result.added:,} added", f"{result.revised:,} revised", f"{result.deleted:,} deleted"]
+    rare = {"unchanged": result.unchanged, "refused": result.refused}
+    yield ", ".join(counts + [f"{count:,} {action}" for action, count in rare.items() if count]) + "."

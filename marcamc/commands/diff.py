@@ -10,21 +10,27 @@ import marshal
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
-from marcamc.core.diagnostics import Log, MarcamcError, quote
-from marcamc.core.record import Pair, Record, show
-from marcamc.core.scratch import scratch_database
+from marcamc.cataloguing.addresses import Address, AddressError, has_positions, parse_address
+from marcamc.cataloguing.fixed_fields import with_positions
+from marcamc.commands.start import ReadOptions, start
+from marcamc.core.diagnostics import Log, MarcamcError
+from marcamc.core.record import Pair, Record, make_body, show, subfields
+from marcamc.core.report import Report
+from marcamc.core.scratch import Spool, scratch_database
 from marcamc.core.source import Input, Source
 from marcamc.formats.marc.marc8 import split_double_marks
-from marcamc.pipeline.run import Run
 
 if TYPE_CHECKING:
     import sqlite3
+
+_Summary = tuple[bytes | None, bytes, bytes]
+"""The number that a record is matched by, a hash of what is compared, and its content."""
 
 # Each round pairs, in order, the records left over that have the same key.
 _ROUNDS = (
@@ -43,165 +49,202 @@ _ROUND = """
     SELECT a.id, b.id FROM free a JOIN free b USING (key, nth) WHERE a.side = 0 AND b.side = 1 AND ({both})"""
 
 
-class Side(NamedTuple):
-    """A record as one of the inputs has it. Its leader is its first field, LDR."""
+class ComparedRecord(NamedTuple):
+    """A record of one of the inputs."""
 
     file: str
     place: str
     number: str | None
-    fields: list[Pair]
+    title: str | None
+    """Its 245, or else its 1XX, written as in `FieldDifference`."""
+
+
+class FieldDifference(NamedTuple):
+    """A field that only one of two matched records has. The leader's tag is `LDR`."""
+
+    only_in: str
+    """`first` or `second`."""
+    tag: str
+    text: str
+    """The field as cataloguers write it, with closing blanks and other invisible characters spelt out."""
 
 
 class Difference(NamedTuple):
     """Two records that were matched and differ, or one that has no match."""
 
-    first: Side | None
-    second: Side | None
-    changes: Sequence[tuple[str, Pair]] = ()
-    """By tag: `-` and a field that only the first has, or `+` and one that only the second has."""
+    first: ComparedRecord | None
+    second: ComparedRecord | None
+    fields: tuple[FieldDifference, ...] = ()
     reordered: bool = False
+    """Whether the fields that both have are in another order."""
 
 
 @dataclass
-class Totals:
+class Comparison:
+    """The result of `diff`: counts of records, and the differences in the first input's order."""
+
+    report: Report
+    differences: Spool[Difference] = field(default_factory=Spool)
     same: int = 0
     different: int = 0
     only_first: int = 0
     only_second: int = 0
 
-
-class _Rules(NamedTuple):
-    ignored: re.Pattern[str] | None
-    exact: bool
-
-    def key(self, field: Pair) -> Pair:
-        """A field as it is compared."""
-        tag, body = field
-        if tag == "LDR":  # the rest says how the record was stored
-            return tag, body[5:9] + body[17:20]
-        if self.exact or body.isascii():
-            return field
-        return tag, unicodedata.normalize("NFD", split_double_marks(unicodedata.normalize("NFD", body)))
+    @property
+    def equal(self) -> bool:
+        """True if nothing differs, and every record of both inputs could be read."""
+        return not self.differences and self.report.ok
 
 
-def compare(
-    run: Run, first: Input, second: Input, totals: Totals, *, ignore: Sequence[str] = (), exact: bool = False
-) -> Iterator[Difference]:
-    """The differences, in the first input's order. `totals` is complete once they have all been taken."""
-    rules = _Rules(_tags(ignore), exact)
-    if first == second == "-":
-        raise MarcamcError("RUN003", "only one of the two inputs can be standard input.")
-    with closing(scratch_database()) as database:
+def diff(
+    first: Input,
+    second: Input,
+    *,
+    ignore: str | Iterable[str] = (),
+    exact: bool = False,
+    **options: Unpack[ReadOptions],
+) -> Comparison:
+    """Compare two inputs, except at the addresses in `ignore`. With `exact`, Unicode forms count too."""
+    with start("diff", options) as run, closing(scratch_database()) as database:
+        summarise, result = partial(_summary, _addresses(ignore), exact), Comparison(run.report)
+        if first == second == "-":
+            raise MarcamcError("RUN003", "only one of the two inputs can be standard input.")
         database.executescript(
             """CREATE TABLE records (id INTEGER PRIMARY KEY, side, position, number, digest);
                CREATE TABLE contents (id INTEGER PRIMARY KEY, content);
                CREATE TABLE matches (a INTEGER PRIMARY KEY, b UNIQUE);"""
         )
         for side, given in enumerate((first, second)):
-            _store(database, run, side, given, rules)
+            read, errors = run.report.read, run.report.errors
+            _store(database, side, run.map(given, summarise, parallel=True))
+            if run.report.read == read and run.report.errors > errors:  # an unusable input, not an empty one
+                failure = run.report.diagnostics[-1]
+                raise MarcamcError(failure.code, failure.message, file=failure.file or Source(given).name)
         for key, which, both in _ROUNDS:
             database.execute(_ROUND.format(key=key, which=which, both=both))
             if key == "digest":
-                totals.same = database.execute("SELECT count(*) FROM matches").fetchone()[0]
-        yield from _differences(database, rules, totals)
+                result.same = database.execute("SELECT count(*) FROM matches").fetchone()[0]
+        for difference in _differences(database, exact):
+            result.differences.append(difference)
+            result.different += bool(difference.first and difference.second)
+            result.only_first += difference.second is None
+            result.only_second += difference.first is None
+            if run.options.report:
+                _add_findings(difference, run.log)
+    return result
 
 
-def _tags(names: Sequence[str]) -> re.Pattern[str] | None:
-    tags = [tag.upper() for name in names for tag in re.split(r"[\s,]+", name) if tag]
-    for tag in tags:
-        if not re.fullmatch("[0-9A-Z]{3}", tag):
-            raise MarcamcError("RUN003", f"--ignore {quote(tag)} is not a tag, such as 005, 9XX or LDR.")
-    patterns = [tag.replace("X", "[0-9X]") if tag[0].isdigit() else tag for tag in tags]
-    return re.compile("|".join(patterns), re.IGNORECASE) if tags else None
+def _addresses(ignore: str | Iterable[str]) -> list[Address]:
+    """Parse lists such as `005,9XX 245$c`."""
+    listed = ignore if isinstance(ignore, str) else ",".join(ignore)
+    try:
+        return [parse_address(text) for text in re.split(r"[\s,]+(?!\$)", listed) if text]
+    except AddressError as error:
+        raise MarcamcError("RUN003", f"--ignore: {error} Examples: 005, 9XX, LDR/05, 245$c.") from None
 
 
-def _summary(rules: _Rules, record: Record, log: Log) -> tuple[bytes | None, bytes, bytes]:
-    """The number that a record is matched by, a digest of what is compared, and its content."""
+def _without(address: Address, fields: list[Pair]) -> Iterator[Pair]:
+    """Leave out the addressed fields or subfields, or put `*` for the positions or the indicator."""
+    for tag, body in fields:
+        if tag not in address.tags or (has_positions(tag) and (address.codes or address.indicator)):
+            yield tag, body
+        elif span := address.positions:
+            yield tag, with_positions(body, span.start, "*" * len(span))[: len(body)]
+        elif address.indicator:
+            yield tag, with_positions(body, address.indicator - 1, "*")
+        elif address.codes and (parts := [part for part in subfields(body) if part[0] not in address.codes]):
+            yield tag, make_body(body[:2], parts)
+
+
+def _key(exact: bool, pair: Pair) -> Pair:
+    """A field as it is compared."""
+    tag, body = pair
+    if tag == "LDR":  # the rest says how the record was stored
+        return tag, body[5:9] + body[17:20]
+    if exact or body.isascii():
+        return pair
+    return tag, unicodedata.normalize("NFD", split_double_marks(unicodedata.normalize("NFD", body)))
+
+
+def _summary(ignored: list[Address], exact: bool, record: Record, log: Log) -> _Summary:
     fields = [("LDR", str(record.leader)), *record.pairs]
-    number = (record.number or "").strip() or None
-    if rules.ignored:
-        fields = [field for field in fields if not rules.ignored.fullmatch(field[0])]
-    compared = "\x1e".join([tag + body for tag, body in map(rules.key, fields)])
-    digest = hashlib.blake2b(compared.encode("utf-8", "surrogatepass"), digest_size=16).digest()
-    by_number = number and not (rules.ignored and rules.ignored.fullmatch("001"))
-    key = rules.key(("001", number))[1].encode("utf-8", "surrogatepass") if number and by_number else None
-    return key, digest, marshal.dumps((record.file, record.place, number, fields))
+    for address in ignored:
+        fields = list(_without(address, fields))
+    keys = [_key(exact, pair) for pair in fields]
+    text = "\x1e".join([tag + body for tag, body in keys])
+    digest = hashlib.blake2b(text.encode("utf-8", "surrogatepass"), digest_size=16).digest()
+    number = next((body.strip() for tag, body in keys if tag == "001"), "").encode("utf-8", "surrogatepass")
+    content = record.file, record.place, (record.number or "").strip() or None, fields
+    return number or None, digest, marshal.dumps(content)
 
 
-def _store(database: sqlite3.Connection, run: Run, side: int, given: Input, rules: _Rules) -> None:
-    report = run.report
-    read, errors = report.read, report.errors
-    for position, (number, digest, content) in enumerate(
-        run.map(given, partial(_summary, rules), parallel=True)
-    ):
+def _store(database: sqlite3.Connection, side: int, summaries: Iterable[_Summary]) -> None:
+    for position, (number, digest, content) in enumerate(summaries):
         database.execute("INSERT INTO records VALUES (NULL, ?, ?, ?, ?)", (side, position, number, digest))
         database.execute("INSERT INTO contents VALUES (NULL, ?)", (content,))
-    if report.read == read and report.errors > errors:  # an input that is no use is not an empty one
-        failure = report.diagnostics[-1]
-        raise MarcamcError(failure.code, failure.message, file=failure.file or Source(given).name)
 
 
-def _differences(database: sqlite3.Connection, rules: _Rules, totals: Totals) -> Iterator[Difference]:
-    def side(id: int) -> Side:
-        return Side(
-            *marshal.loads(database.execute("SELECT content FROM contents WHERE id = ?", (id,)).fetchone()[0])
-        )
+def _differences(database: sqlite3.Connection, exact: bool) -> Iterator[Difference]:
+    def load(id: int) -> tuple[ComparedRecord, list[Pair]]:
+        (content,) = database.execute("SELECT content FROM contents WHERE id = ?", (id,)).fetchone()
+        file, place, number, fields = marshal.loads(content)
+        titles = [(tag, body) for wanted in ("245", "1") for tag, body in fields if tag.startswith(wanted)]
+        return ComparedRecord(file, place, number, _shown(*titles[0]) if titles else None), fields
 
     for a, b in database.execute(
         """SELECT a.id, b.id FROM records a
            LEFT JOIN matches ON matches.a = a.id LEFT JOIN records b ON b.id = matches.b
            WHERE a.side = 0 AND b.digest IS NOT a.digest ORDER BY a.id"""
     ):
+        first, first_fields = load(a)
         if b is None:
-            totals.only_first += 1
-            yield Difference(side(a), None)
+            yield Difference(first, None)
         else:
-            totals.different += 1
-            yield _field_by_field(side(a), side(b), rules)
+            second, second_fields = load(b)
+            yield Difference(first, second, *_field_by_field(first_fields, second_fields, exact))
     for (b,) in database.execute(
         "SELECT id FROM records WHERE side = 1 AND id NOT IN (SELECT b FROM matches) ORDER BY id"
     ):
-        totals.only_second += 1
-        yield Difference(None, side(b))
+        yield Difference(None, load(b)[0])
 
 
-def _field_by_field(first: Side, second: Side, rules: _Rules) -> Difference:
-    changes: list[tuple[str, Pair]] = []
-    shared: list[list[Pair]] = []
-    for sign, own, other in ("-", first, second), ("+", second, first):
-        available = Counter(map(rules.key, other.fields))
-        shared.append([])
-        for field in own.fields:
-            if available[key := rules.key(field)] > 0:
-                available[key] -= 1
-                shared[-1].append(key)
-            else:
-                changes.append((sign, field))
-    changes.sort(key=lambda change: (change[1][0] != "LDR", change[1][0]))
+def _field_by_field(
+    first: list[Pair], second: list[Pair], exact: bool
+) -> tuple[tuple[FieldDifference, ...], bool]:
+    """The fields that only one record has, in order of tag, and whether the others are reordered."""
+    found: list[FieldDifference] = []
+    one, two = [_key(exact, pair) for pair in first], [_key(exact, pair) for pair in second]
+    changed = set()
+    for side, fields, own, other in ("first", first, one, two), ("second", second, two, one):
+        available = Counter(other)
+        for (tag, body), key in zip(fields, own, strict=True):
+            available[key] -= 1
+            if available[key] < 0:
+                found.append(FieldDifference(side, tag, _shown(tag, body)))
+                changed.add(key)
+    found.sort(key=lambda difference: (difference.tag != "LDR", difference.tag))
     # If one side repeats a field more often, there is no telling which repeat the other lacks.
-    changed = {rules.key(field) for _, field in changes}
-    one, two = [[key for key in keys if key not in changed] for keys in shared]
-    return Difference(first, second, changes, one != two)
+    reordered = [key for key in one if key not in changed] != [key for key in two if key not in changed]
+    return tuple(found), reordered
 
 
-def shown(field: Pair) -> str:
+def _shown(tag: str, body: str) -> str:
     """A field in which nothing that differs is invisible."""
-    tag, body = field
     body = re.sub(r" +\Z", lambda blanks: "␣" * len(blanks[0]), body) if body.strip() else body
     body = body.replace("$", "{dollar}").replace("\n", "\\n").replace("\t", "\\t").replace("\xa0", "\\xa0")
     return f"LDR {body}" if tag == "LDR" else show(tag, body)
 
 
-def add_findings(difference: Difference, log: Log) -> None:
-    """Put a difference into a report."""
-    first, second, changes, reordered = difference
+def _add_findings(difference: Difference, log: Log) -> None:
+    first, second, fields, reordered = difference
     own = first or second
     assert own
     add = partial(log.add, file=own.file, location=own.place, record=own.number)
     if not (first and second):
         add("DIF002", "the other input has no such record.")
         return
-    for sign, field in changes:
-        add("DIF001", f"only {(first if sign == '-' else second).file} has {shown(field)}.", tag=field[0])
+    for only_in, tag, text in fields:
+        file = first.file if only_in == "first" else second.file
+        add("DIF001", f"only {file} has {text}.", tag=tag, value=text, field=text)
     if reordered:
         add("DIF003", f"{second.file}, {second.place}, has the fields in another order.")

@@ -7,8 +7,6 @@ import shutil
 import pytest
 
 import marcamc
-from marcamc.commands.diff import Totals, compare, shown
-from marcamc.commands.start import start
 from tests.marc.helpers import PAPERS, titled
 from tests.support import record, run
 
@@ -17,15 +15,16 @@ def differences(folder, first, second, **rules):
     """For each difference, the places of the two records and the changes as they are shown."""
     marcamc.write(first, folder / "a.mrc")
     marcamc.write(second, folder / "b.xml")
-    with start("diff", {}) as running:
-        return [
-            (
-                d.first and d.first.place,
-                d.second and d.second.place,
-                [f"{sign} {shown(field)}" for sign, field in d.changes] + ["order"] * d.reordered,
-            )
-            for d in compare(running, folder / "a.mrc", folder / "b.xml", Totals(), **rules)
-        ]
+    signs = {"first": "-", "second": "+"}
+    return [
+        (
+            d.first and d.first.place,
+            d.second and d.second.place,
+            [f"{signs[field.only_in]} {field.text}" for field in d.fields]
+            + (["order"] if d.reordered else []),
+        )
+        for d in marcamc.diff(folder / "a.mrc", folder / "b.xml", **rules).differences
+    ]
 
 
 def titles(*pairs):

@@ -3,7 +3,8 @@
 import pytest
 
 import marcamc
-from marcamc.commands.update.command import update
+from marcamc import update
+from marcamc.cli.update import listing
 from tests.decks.helpers import PRINT, URBANDOC, document, punch, read, save
 from tests.support import SAMPLES, codes, lines, record, run
 
@@ -17,9 +18,10 @@ MASTER = other("AAAAA..69TP") + document() + other("KKKKK..69TP")
 
 def updated(folder, changes, master=MASTER, **options):
     paths = save(folder / "master.txt", master), save(folder / "changes.txt", changes), folder / "new.txt"
-    report, listing = update(*paths, options)
+    result = update(*paths, **options)
+    report = result.report
     assert report.read == report.written + report.rejected
-    return paths[2].read_text().splitlines(), report, list(listing.lines())
+    return paths[2].read_text().splitlines(), report, list(listing(result))
 
 
 def with_document(cards):
@@ -120,7 +122,7 @@ def test_cards_revise_a_marc_master_and_spare_what_they_do_not_hold(tmp_path):
     foreign = record("001 B1", "245 00 $aT /$cby X.", "260 ## $aLyon,$c1970.")
     marcamc.write([own, foreign], tmp_path / "master.mrc")
     changes = save(tmp_path / "changes", document(["2040A511CITY PARKS"]) + document(["2040A511U"], "B1"))
-    report, _ = update(tmp_path / "master.mrc", changes, tmp_path / "new.mrc", {"date": "1990-04-30"})
+    report = update(tmp_path / "master.mrc", changes, tmp_path / "new.mrc", date="1990-04-30").report
     new, untouched = marcamc.read(tmp_path / "new.mrc")
     assert (
         lines(new) == [line.replace("TOWN PARKS", "CITY PARKS") for line in lines(own)]
@@ -130,12 +132,7 @@ def test_cards_revise_a_marc_master_and_spare_what_they_do_not_hold(tmp_path):
 
 
 def test_print_is_a_master_too(tmp_path):
-    update(
-        PRINT,
-        save(tmp_path / "changes", document(["0010D1"], "ADUFRL.66MS")),
-        tmp_path / "new.txt",
-        {},
-    )
+    update(PRINT, save(tmp_path / "changes", document(["0010D1"], "ADUFRL.66MS")), tmp_path / "new.txt")
     whole, _ = punch(PRINT, tmp_path, "urbandoc")
     assert (tmp_path / "new.txt").read_text().splitlines() == [card for card in whole if "ADUFRL" not in card]
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import marcamc
-from marcamc.commands.update.command import update
+from marcamc import update
 from tests.support import SAMPLES, codes, lines, record, run
 from tests.vocabulary.helpers import SUBJECTS, THESAURUS, authority, by_heading, faults, masters, saved
 
@@ -32,8 +32,8 @@ def updated(folder, master, changes, name="new.shal", **options):
             return content
         return saved(folder / f"{stem}.{'shal' if isinstance(content, str) else 'mrc'}", content)
 
-    report, listing = update(file("old", master), file("changes", changes), folder / name, options)
-    return folder / name, report, [(change.action, change.number) for change in listing.changes]
+    result = update(file("old", master), file("changes", changes), folder / name, **options)
+    return folder / name, result.report, [(change.action, change.number) for change in result.changes]
 
 
 def new_list(folder, changes):

@@ -1,1 +1,1 @@
-"""Apply a file of changes to a master file, and list what changed."""
+"""Apply a file of changes to a master file. `marc`, `urbandoc` and `vocabulary` are the sets of rules."""

@@ -1,97 +1,108 @@
-"""One update: tell what kind of files it has, apply the changes, and write the new master."""
+"""`update`: load the master, apply the changes by the rules for their kind, and write the new master."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
-from marcamc.commands.start import start
-from marcamc.commands.update.listing import Listing
-from marcamc.commands.update.master import Master
-from marcamc.core.diagnostics import MarcamcError, plural
+from marcamc.commands.start import PathLike, WriteOptions, start
+from marcamc.commands.update import marc
+from marcamc.commands.update.changes import Change, ChangeFile
+from marcamc.commands.update.store import RecordStore
+from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural
 from marcamc.core.options import Options
-from marcamc.core.outputs import Rejects
+from marcamc.core.outputs import Output
 from marcamc.core.record import Record, is_authority
 from marcamc.core.report import Report
+from marcamc.core.scratch import Spool
 from marcamc.formats import registry
 from marcamc.pipeline.inputs import open_reader
-from marcamc.pipeline.run import Run, same_record
+from marcamc.pipeline.run import same_record
+
+Rules = Callable[[Any, ChangeFile], None]
+"""A function that applies a file of changes to a store."""
 
 
-def update(master: Path, changes: Path, output: Path, keywords: dict[str, Any]) -> tuple[Report, Listing]:
-    """Write the new master. The report counts its records as written, and refused changes as rejected."""
-    for path in master, changes:
-        if str(path) == "-" or path.is_fifo():
-            raise MarcamcError(
-                "RUN003", "an update reads its files more than once, so neither can be a pipe."
-            )
-    look = start("update", keywords)
-    options = look.options
-    master_format, is_vocabulary = _kind(master, options)
-    changes_format, changes_vocabulary = _kind(changes, options)
-    if changes_vocabulary and not is_vocabulary:
-        problem = "this file is a vocabulary of authority records, but MASTER is a catalogue"
-        raise MarcamcError("VOC010", f"{problem} of bibliographic records.", file=changes.name)
-    own = _with_output_format(options, output, master_format)
-    with start("update", keywords | {"to_format": own.to_format}) as run:
-        run.protect([master, changes])
-        listing = Listing(run.log)
-        if is_vocabulary:
-            from marcamc.commands.update.vocabulary import update_vocabulary
+@dataclass(frozen=True)
+class Update:
+    """The result of `update`: each change in order, and how many there are of each action."""
 
-            update_vocabulary(run, master, changes, output, listing)
-        else:
-            run.write(_updated(run, master, changes, changes_format, listing, run.rejects), output)
-        if options.report:
-            _enter(listing, run, changes)
-    return run.report, listing
+    report: Report
+    """It counts the new master's records as written, and refused changes as rejected."""
+    changes: Spool[Change]
+    added: int = 0
+    revised: int = 0
+    deleted: int = 0
+    unchanged: int = 0
+    refused: int = 0
 
 
-def _kind(path: Path, options: Options) -> tuple[registry.Format, bool]:
-    """An input's format, and whether it holds authority records."""
-    with Run("read", replace(options, report=None, rejects=None)) as look:
-        with open_reader(path, look.options) as (format, _):
-            if format.carries != "both":
-                return format, format.carries == "authority"
-        first = next(look.records(path), None)
-    return format, first is not None and is_authority(first)
-
-
-def _with_output_format(options: Options, output: Path, master: registry.Format) -> Options:
-    """Where neither `--to` nor the extension names a format, the new master has the old one's."""
+def update(master: PathLike, changes: PathLike, output: Output, **options: Unpack[WriteOptions]) -> Update:
+    """Add, revise and delete records of `master` as `changes` says, and write the result to `output`."""
+    master, run = Path(master), start("update", options)
+    given = ChangeFile(run, Path(changes))
+    master_format, is_vocabulary = _identify(master, run.options)
+    store, rules = _choose_rules(is_vocabulary, given)
     try:
         registry.for_output(output, None)
-    except MarcamcError:
-        own = "urbandoc" if master.name == "urbandoc-print" else master.name
-        return replace(options, to_format=options.to_format or own)
-    return options
+    except MarcamcError:  # unless `--to` names a format, the new master has the old one's
+        own = "urbandoc" if master_format == "urbandoc-print" else master_format
+        run.options = run.report.options = replace(run.options, to_format=run.options.to_format or own)
+    with run, closing(store):
+        run.protect([master, given.path])
+        run.write(_updated(master, store, rules, given), output)
+        if run.options.report:
+            _add_findings(given)
+    return Update(run.report, given.outcomes, **dict(run.report.tallies.get("update", {})))
 
 
-def _updated(
-    run: Run, master: Path, changes: Path, format: registry.Format, listing: Listing, rejects: Rejects | None
-) -> Iterator[Record]:
-    with closing(Master(run.map_uncounted(master, same_record, parallel=True))) as records:
-        if unread := run.report.rejected:
-            problem = f"{plural(unread, 'record')} could not be read, and will not be in the new master."
-            run.log.add("UPD010", problem, file=master.name)
-        if format.name == "urbandoc":
-            from marcamc.commands.update.units import apply_deck
-
-            apply_deck(run, records, changes, listing, rejects)
-        else:
-            for _ in run.map_uncounted(changes, partial(records.apply, listing), rejects=True):
-                pass
-        yield from records.records()
+def _identify(path: Path, options: Options) -> tuple[str, bool]:
+    """An input's format, and whether its first sound record is an authority record."""
+    if str(path) == "-" or path.is_fifo():
+        raise MarcamcError("RUN003", "an update reads its files more than once, so neither can be a pipe.")
+    with open_reader(path, options) as (format, reader):
+        for frame in reader.frames() if format.carries == "both" else ():
+            if not isinstance(frame.data, Rejected):
+                with suppress(Rejected):
+                    return format.name, is_authority(reader.decoder()(frame, Log()))
+    return format.name, format.carries == "authority"
 
 
-def _enter(listing: Listing, run: Run, changes: Path) -> None:
-    """The saved report has the listing too."""
-    for change in listing.changes:
+def _choose_rules(is_vocabulary: bool, changes: ChangeFile) -> tuple[RecordStore, Rules]:
+    format, has_authorities = _identify(changes.path, changes.run.options)
+    if is_vocabulary:
+        from marcamc.commands.update.vocabulary import rules, store
+
+        return store.VocabularyStore(), rules.apply
+    if has_authorities:
+        problem = "this file is a vocabulary of authority records, but MASTER is a catalogue"
+        raise MarcamcError("VOC010", f"{problem} of bibliographic records.", file=changes.path.name)
+    if format == "urbandoc":
+        from marcamc.commands.update import urbandoc
+
+        return RecordStore(), urbandoc.apply
+    return RecordStore(), marc.apply
+
+
+def _updated(master: Path, store: RecordStore, rules: Rules, changes: ChangeFile) -> Iterator[Record]:
+    """The new master. As a generator, it begins its work only once the output has been opened."""
+    run = changes.run
+    store.load(run.map_uncounted(master, same_record, parallel=True))
+    if unread := run.report.rejected:
+        problem = f"{plural(unread, 'record')} could not be read, and will not be in the new master."
+        run.log.add("UPD010", problem, file=master.name)
+    rules(store, changes)
+    yield from store
+
+
+def _add_findings(changes: ChangeFile) -> None:
+    """Put the list of changes into the report. The refused ones are there already."""
+    for change in changes.outcomes:
         if change.action != "refused":
             lines = [*(f"- {line}" for line in change.removed), *(f"+ {line}" for line in change.added)]
             message = "; ".join([f"{change.action} {change.label}".strip().rstrip("."), *lines])
-            run.log.add("UPD009", f"{message}.", file=changes.name, record=change.number)
+            changes.log.add("UPD009", f"{message}.", value="; ".join(lines) or change.label)
+            changes.report_findings(number=change.number)

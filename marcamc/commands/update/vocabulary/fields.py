@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import starmap
 
+from marcamc.cataloguing.dialects.edits import with_fields
 from marcamc.cataloguing.fixed_fields import with_positions
 from marcamc.core.record import Pair, Record, make_body, subfields
 from marcamc.vocabulary.headings import Heading, from_text, in_field, is_heading_code
@@ -13,52 +13,36 @@ from marcamc.vocabulary.model import CITING, RELATED, RELATION_CODES, SEE_FROM, 
 _CODES = {relation: code for code, relation in RELATION_CODES.items()}
 
 
-def heading_field(heading: Heading) -> Pair:
-    return f"1{heading.kind}", make_body(heading.indicators, heading.parts)
-
-
 def tracing(relation: str, target: Heading, number: str | None = None) -> Pair:
     """The 4XX or 5XX for a reference."""
     if relation in (RELATED, SEE_FROM):
         control = []
+    elif relation in _CODES:
+        control = [("w", _CODES[relation])]
     else:
-        control = (
-            [("w", _CODES[relation])]
-            if relation in _CODES
-            else [("w", "r"), ("i", f"{relation.capitalize()}:")]
-        )
+        control = [("w", "r"), ("i", f"{relation.capitalize()}:")]
     parts = [*control, *target.parts, *([("0", number)] if number else [])]
     return f"{4 if relation == SEE_FROM else 5}{target.kind}", make_body(target.indicators, parts)
 
 
 def insert(record: Record, field: Pair) -> None:
-    pairs = record.pairs
-    if field not in pairs:
-        place = max((index + 1 for index, (tag, _) in enumerate(pairs) if tag <= field[0]), default=0)
-        record.pairs = [*pairs[:place], field, *pairs[place:]]
+    record.pairs = with_fields(record.pairs, [field])
 
 
-def remove(record: Record, unwanted: Callable[[str, str], bool]) -> bool:
-    """Take fields out, and say whether there were any."""
-    pairs = record.pairs
-    record.pairs = [pair for pair in pairs if not unwanted(*pair)]
-    return len(record.pairs) < len(pairs)
+def remove(record: Record, unwanted: Callable[[str, str], bool]) -> None:
+    record.pairs = [pair for pair in record.pairs if not unwanted(*pair)]
 
 
-def naming(key: str, relation: str | None = None) -> Callable[[str, str], bool]:
-    """The test of a field for being a reference to this key: with this relation, or else any 5XX."""
+def naming(key: str, relation: str | None = None, kind: str | None = None) -> Callable[[str, str], bool]:
+    """A test of whether a field refers to this key: with this relation, or else as any 5XX."""
 
     def test(tag: str, body: str) -> bool:
         if tag[0] not in "45" or (relation_in(tag, body) != relation if relation else tag[0] == "4"):
             return False
         heading = in_field(tag, body)
-        return heading is not None and heading.key == key
+        return heading is not None and heading.key == key and kind in (None, heading.kind)
 
     return test
-
-
-def has(record: Record, key: str, relation: str) -> bool:
-    return any(starmap(naming(key, relation), record.pairs))
 
 
 def reworded(tag: str, body: str, new: Heading) -> Pair:
@@ -69,32 +53,31 @@ def reworded(tag: str, body: str, new: Heading) -> Pair:
     return tag[0] + new.kind, make_body(new.indicators, [*every[:start], *new.parts, *after])
 
 
-def recite(record: Record, key: str, new: Heading | None) -> bool:
+def replace_citations(record: Record, key: str, new: Heading | None) -> bool:
     """Put another heading, or none, where notes cite this one. False if one still cites it in a sentence."""
     pairs, whole = [], True
     for tag, body in record.pairs:
-        if tag in CITING:
-            parts = subfields(body)
-            cites = [code == "a" and (cited := from_text(text)) and cited.key == key for code, text in parts]
-            codes = [code for code, _ in parts]
-            if new:
-                parts = [
-                    ("a", _keeping_close(p[1], new)) if c else p for p, c in zip(parts, cites, strict=True)
-                ]
-            elif tag == "260" or codes == ["a", "i"]:
-                parts = [part for part, cite in zip(parts, cites, strict=True) if not cite]
-            else:
-                whole = whole and not any(cites)
-            if any(cites) and tag == "260" and "a" not in dict(parts):
-                continue
-            body = make_body(body[:2], parts) if any(cites) else body
-        pairs.append((tag, body))
+        parts = subfields(body) if tag in CITING else []
+        cites = [code == "a" and (cited := from_text(text)) and cited.key == key for code, text in parts]
+        if not any(cites):
+            pairs.append((tag, body))
+            continue
+        if new:
+            parts = [_with_heading(own, new) if cite else own for own, cite in zip(parts, cites, strict=True)]
+        elif tag == "260" or [code for code, _ in parts] == ["a", "i"]:
+            parts = [part for part, cite in zip(parts, cites, strict=True) if not cite]
+        else:
+            whole = False
+        if tag != "260" or "a" in dict(parts):
+            pairs.append((tag, make_body(body[:2], parts)))
     record.pairs = pairs
     return whole
 
 
-def _keeping_close(old: str, new: Heading) -> str:
-    return new.text + (old[len(old.rstrip(" .,;:")) :] if not new.text.endswith(".") else "")
+def _with_heading(part: tuple[str, str], new: Heading) -> tuple[str, str]:
+    """A subfield with the new heading, and the closing punctuation of the old."""
+    code, old = part
+    return code, new.text + (old[len(old.rstrip(" .,;:")) :] if not new.text.endswith(".") else "")
 
 
 def set_fixed(record: Record, position: int, code: str) -> None:

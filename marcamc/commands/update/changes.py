@@ -1,0 +1,91 @@
+"""The list of what an update changed or refused."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Literal, NamedTuple, TypeVar
+
+from marcamc.core.diagnostics import Log, Rejected
+from marcamc.core.record import Record, values
+from marcamc.core.scratch import Spool
+from marcamc.pipeline.run import Run
+
+T = TypeVar("T")
+Action = Literal["added", "revised", "deleted", "unchanged", "refused"]
+
+
+class Change(NamedTuple):
+    """What became of one record or heading."""
+
+    action: Action
+    number: str
+    """The document number, the 001 or the heading."""
+    label: str
+    """Its title, or the reason for the change or refusal."""
+    removed: tuple[str, ...]
+    """The cards or fields that were taken out."""
+    added: tuple[str, ...]
+
+
+class Refusal(Rejected):
+    """A change that cannot be made. The list of changes shows the bare `reason`."""
+
+    def __init__(self, code: str, reason: str, value: str | None = None) -> None:
+        super().__init__(code, f"{reason}; the change is refused.", value=value)
+        self.reason = reason
+
+
+class ChangeFile:
+    """The file of changes, and the outcome of each. The report's tallies have the counts."""
+
+    def __init__(self, run: Run, path: Path) -> None:
+        self.run, self.path = run, path
+        self.outcomes: Spool[Change] = Spool()
+        self.log = Log()
+        """For findings that have no place yet. `report_findings` gives them one."""
+        self.log.tallies = run.log.tallies
+
+    def add(
+        self, action: Action, number: str, label: str, before: Iterable[str] = (), after: Iterable[str] = ()
+    ) -> None:
+        """List a change, given the record's lines before and after. A revision of none is "unchanged"."""
+        old, new = Counter(before), Counter(after)
+        if action == "revised" and old == new:
+            action = "unchanged"
+        removed, added = tuple((old - new).elements()), tuple((new - old).elements())
+        self.outcomes.append(Change(action, number, label, removed, added))
+        self.log.count("update", action)
+
+    def refuse(self, number: str, rejection: Rejected) -> None:
+        """List, log and count a refused change."""
+        self.add("refused", number, _reason(rejection))
+        self.log.append(rejection.diagnostic)
+        self.run.report.rejected += 1
+
+    def map(self, apply: Callable[[Record], T], name: Callable[[Record], str]) -> Iterator[T]:
+        """Apply each record of the file. A refused one is listed by `name`, and the pipeline rejects it."""
+
+        def task(record: Record, log: Log) -> T:
+            try:
+                return apply(record)
+            except Rejected as rejection:
+                self.add("refused", name(record), _reason(rejection))
+                raise
+
+        return self.run.map_uncounted(self.path, task, rejects=True)
+
+    def report_findings(self, place: str | None = None, number: str | None = None) -> None:
+        """Move the findings so far to the report, as those of the change at this place."""
+        for found in self.log.take():
+            where = {"location": found.location or place, "record": number or found.record}
+            self.run.log.append(found._replace(file=self.path.name, **where))
+
+
+def _reason(rejection: Rejected) -> str:
+    return rejection.reason if isinstance(rejection, Refusal) else rejection.diagnostic.message
+
+
+def title_of(record: Record) -> str:
+    return " ".join(values(record.first("245") or "", "ab"))
