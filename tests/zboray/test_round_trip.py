@@ -12,8 +12,8 @@ import marcamc
 from marcamc.core.diagnostics import Log, MarcamcError
 from marcamc.core.record import Record, is_control
 from marcamc.formats.zboray.layout import shipped
-from marcamc.formats.zboray.notation import Notation
-from marcamc.formats.zboray.rendering import Renderer, unpack
+from marcamc.formats.zboray.notation import CellNotation
+from marcamc.formats.zboray.record_encoder import RecordEncoder
 from tests.support import LEADER, codes, program, record, shared
 from tests.zboray.helpers import KEYED, MAIN, collection, each_layout, findings, read, store, variant, whole
 
@@ -117,12 +117,13 @@ def test_accents_that_stand_apart_are_letters_in_the_tables_and_come_back_apart(
 
 @settings(max_examples=300)
 @given(fields())
-def test_the_short_cut_words_a_field_as_the_long_way_does(pair):
+def test_a_field_encoded_as_exact_is_parsed_back_the_same(pair):
     layout = shipped("zboray-flat")
-    renderer = Renderer(layout, Notation(layout, "cp437"))
-    for _, _, (stored,), columns in unpack(renderer(Record(LEADER, [pair]), Log())):
-        for index, [(_, entry, exact)] in columns:
-            assert (entry, exact) == renderer._entry(layout.slots[index], stored, [stored])
+    notation = CellNotation(layout, "cp437")
+    encoded = RecordEncoder(layout, notation)(Record(LEADER, [pair]), Log())
+    for index, [field] in encoded.fields.items():
+        parsed, _ = notation.read(layout.columns[index], (field.tag, field.text))
+        assert not field.exact or [parsed] == encoded.pairs
 
 
 @each_layout

@@ -11,10 +11,10 @@ from string import ascii_lowercase, digits
 from dbase_bridge import Column
 from marcamc.cataloguing.filing import fold
 from marcamc.core.escapes import expand
-from marcamc.core.scratch import scratch_database
-from marcamc.formats.zboray import dependents
-from marcamc.formats.zboray.layout import ONE_TO_A_CELL, Layout, Slot
-from marcamc.formats.zboray.notation import MARK, OPENING, Entry, Notation, mark
+from marcamc.core.scratch import DiskMap
+from marcamc.formats.zboray import structures
+from marcamc.formats.zboray.layout import ONE_TO_A_CELL, LayoutColumn, ZborayLayout
+from marcamc.formats.zboray.notation import MARK, OPENING, CellEntry, CellNotation, mark
 
 OpenTable = Callable[[str, list[Column], Sequence[Column]], list[Sequence[object]]]
 """Takes a table's name, its columns and those that it is indexed on. Gives the list for its rows."""
@@ -34,21 +34,22 @@ def join_entry(indicators: str, entry: str, subfields: Sequence[tuple[str, str]]
     return entry + "".join([mark(code, text) if code else text for code, text in subfields])
 
 
-class CodeBook:
+class CodeTableWriter:
     """One table of codes as it is written, with its tables of subfields."""
 
-    def __init__(self, slot: Slot, layout: Layout, notation: Notation, open_table: OpenTable) -> None:
-        self._spec, self._notation = layout.codes[slot.target], notation
-        self._types = {tag: type for type, tag in layout.tags_by_type(slot).items()}
-        self._splits = bool(self._spec.subfields) and slot.tag not in ONE_TO_A_CELL
-        key = [dependents.CODE]
-        self._table = open_table(slot.target, dependents.code_columns(self._spec, bool(self._types)), key)
+    def __init__(
+        self, column: LayoutColumn, layout: ZborayLayout, notation: CellNotation, open_table: OpenTable
+    ) -> None:
+        self._spec, self._notation = layout.codes[column.target], notation
+        self._types = {tag: type for type, tag in layout.tags_by_type(column).items()}
+        self._splits = bool(self._spec.subfields) and column.tag not in ONE_TO_A_CELL
+        key = [structures.CODE]
+        self._table = open_table(column.target, structures.code_columns(self._spec, bool(self._types)), key)
         self._subfields = {
-            type: open_table(name, dependents.subfield_columns(self._spec), [*key, dependents.SEQ])
-            for type, name in layout.subfield_tables(slot).items()
+            type: open_table(name, structures.subfield_columns(self._spec), [*key, structures.SEQ])
+            for type, name in layout.subfield_tables(column).items()
         }
-        self._known = scratch_database()
-        self._known.execute("CREATE TABLE entry (text PRIMARY KEY, code) WITHOUT ROWID")
+        self._known = DiskMap[str]()
         self._taken = bytearray(36**4)
         self._spare: dict[str, Iterator[str]] = {}
         self.code = lru_cache(maxsize=20_000)(self._code)
@@ -56,20 +57,20 @@ class CodeBook:
     def close(self) -> None:
         self._known.close()
 
-    def _code(self, entry: Entry) -> tuple[str, str] | None:
+    def _code(self, entry: CellEntry) -> tuple[str, str] | None:
         """An entry's code, and as much of its text as the tables hold. None if they can hold none of it."""
         tag, whole = entry
         indicators, heading, subfields = self._split(whole)
         if not heading:
             return None
         text = join_entry(indicators, heading, subfields)
-        if row := self._known.execute("SELECT code FROM entry WHERE text = ?", (tag + text,)).fetchone():
-            return row[0], text
+        if code := self._known.get(tag + text):
+            return code, text
         type = self._types.get(tag, "")
         code = self._free(mnemonic(MARK.sub(" ", OPENING.sub("", heading)), tag in ("100", "600", "700")))
         if code is None:
             return None
-        self._known.execute("INSERT INTO entry VALUES (?, ?)", (tag + text, code))
+        self._known.add(tag + text, code)
         more = [bool(subfields), indicators] if self._spec.subfields else []
         self._table.append([code, heading, *([type] if self._types else []), *more])
         for number, subfield in enumerate(subfields, 1):
@@ -79,23 +80,20 @@ class CodeBook:
     def _split(self, text: str) -> tuple[str, str, list[tuple[str, str]]]:
         """The indicators, the heading and the later subfields, up to the first that must be cut."""
         if not self._splits:
-            return "", self._fitted(text, self._spec.width), []
+            return "", self._notation.fitted(text, self._spec.width), []
         opening = OPENING.match(text)
         first, *rest = MARK.split(text[opening.end() :] if opening else text)
-        later = list(zip(rest[::2], rest[1::2], strict=True))[: dependents.MOST]
+        later = list(zip(rest[::2], rest[1::2], strict=True))[: structures.MOST]
         if opening and later:
             code, value = later.pop(0)
             first = value if code == "a" else mark(code, value)
-        heading, subfields = self._fitted(first, self._spec.width), []
+        heading, subfields = self._notation.fitted(first, self._spec.width), []
         for code, value in later if heading == first else ():
-            if fitted := self._fitted(value, self._spec.subfield_width):
+            if fitted := self._notation.fitted(value, self._spec.subfield_width):
                 subfields.append((code, fitted))
             if fitted != value:
                 break
         return opening[0] if opening else "", heading, subfields
-
-    def _fitted(self, text: str, width: int) -> str:
-        return text if self._notation.size(text) <= width else self._notation.cut(text, width)
 
     def _free(self, wanted: str) -> str | None:
         """The mnemonic, or else the free code that shares the longest start with it."""

@@ -1,8 +1,8 @@
-"""A layout file: which tables there are, and which column holds which fields."""
+"""Load a layout file, which lists the tables and the fields that each column holds."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import product
 from pathlib import Path
@@ -15,6 +15,7 @@ from marcamc.core.diagnostics import MarcamcError, nearest, quote
 from marcamc.core.documents import Document, Keys, check_schema, listed, read_toml
 from marcamc.crosswalk.loading import locate
 
+FORMATS = ("zboray-flat", "zboray-split", "zboray-coded", "zboray-chunked")
 VERSION = 1
 OWN_COPY = "LAYOUT.TXT"
 """A folder that we write keeps its layout file under this name, which DOS accepts."""
@@ -34,7 +35,7 @@ def tags_of(patterns: Any) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Slot:
+class LayoutColumn:
     """A column of a main table, and the fields that it holds or stands for."""
 
     name: str
@@ -67,53 +68,52 @@ class Slot:
         return self.kind in ("rows", "pieces")
 
     @property
-    def column(self) -> Column:
+    def definition(self) -> Column:
         if self.is_logical:
             return Column(self.name, "L", 1)
         return Column(self.name, "M", 10) if self.kind == "memo" else Column(self.name, "C", self.width)
 
 
-class Part(NamedTuple):
+class LayoutPart(NamedTuple):
     """The main table, or one that continues its rows."""
 
     name: str
     alias: str
-    slots: list[Slot]
-    key: Slot | None = None
+    columns: list[LayoutColumn]
+    key: LayoutColumn | None = None
     """The main table's column that it is joined on, or None for `RECNO()`."""
 
     @property
-    def columns(self) -> list[Column]:
-        return [slot.column for slot in ([self.key] if self.key else []) + self.slots]
+    def definitions(self) -> list[Column]:
+        return [column.definition for column in ([self.key] if self.key else []) + self.columns]
 
 
-class CodeTable(NamedTuple):
+class CodeTableSpec(NamedTuple):
     width: int
     subfields: str = ""
     subfield_width: int = 68
 
 
 @dataclass
-class Layout:
+class ZborayLayout:
     format: str
     path: Path
     text: str
-    parts: list[Part]
-    codes: dict[str, CodeTable]
+    parts: list[LayoutPart]
+    codes: dict[str, CodeTableSpec]
     types: dict[str, str]
-    """By tag."""
+    """The two-letter type of entry, by tag."""
     indicators: dict[str, str]
     """By tag, with blanks for `#`."""
     typed_thesaurus: str
     """The second indicator of the subjects in a site's own tables."""
-    slots: list[Slot] = field(init=False)
-    """All that hold fields, in order."""
-    typed_by: dict[str, Slot] = field(init=False)
 
     def __post_init__(self) -> None:
-        every = [slot for part in self.parts for slot in part.slots]
-        self.slots = [slot for slot in every if slot.kind != "type"]
-        self.typed_by = {slot.target: slot for slot in every if slot.kind == "type"}
+        self.all_columns = [column for part in self.parts for column in part.columns]
+        self.columns = [column for column in self.all_columns if column.kind != "type"]
+        """The columns that hold fields, in order."""
+        self.typed_by = {column.target: column for column in self.all_columns if column.kind == "type"}
+        """The type columns, by the name of the column that each gives a tag."""
 
     @property
     def program(self) -> str:
@@ -121,27 +121,27 @@ class Layout:
         name = self.parts[0].name
         return short if is_dos_name(short := name.rstrip("0123456789")) else name
 
-    def tags_by_type(self, slot: Slot) -> dict[str, str]:
-        """The tag that each type of entry means in a slot. It is empty if the slot has one kind of entry."""
-        if len(slot.patterns) < 2:
+    def tags_by_type(self, column: LayoutColumn) -> dict[str, str]:
+        """The tag that each type of entry means in a column. It is empty if there is only one kind."""
+        if len(column.patterns) < 2:
             return {}
-        firsts = [pattern.replace("X", "0") for pattern in reversed(slot.patterns)]
+        firsts = [pattern.replace("X", "0") for pattern in reversed(column.patterns)]
         return {self.types[tag]: tag for tag in firsts if tag in self.types}
 
-    def subfield_tables(self, slot: Slot) -> dict[str, str]:
-        """By type."""
-        prefix = self.codes[slot.target].subfields
-        return {type: prefix + type for type in self.tags_by_type(slot) or [""]} if prefix else {}
+    def subfield_tables(self, column: LayoutColumn) -> dict[str, str]:
+        """The names of a column's tables of subfields, by type of entry."""
+        prefix = self.codes[column.target].subfields
+        return {type: prefix + type for type in self.tags_by_type(column) or [""]} if prefix else {}
 
 
 @cache
-def shipped(format: str) -> Layout:
+def shipped(format: str) -> ZborayLayout:
     path = data_path("crosswalks", f"{format}.toml")
     return _build(Document(path.name, *read_toml(path), path))
 
 
-def load(given: Path) -> Layout:
-    """A layout file, checked whole before any row is read or written."""
+def load(given: Path) -> ZborayLayout:
+    """Load a layout file, and check all of it before any row is read or written."""
     path = locate(given)
     document = Document(path.name, *read_toml(path), path)
     name = document.data.get("layout")
@@ -161,26 +161,23 @@ def load(given: Path) -> Layout:
     return layout
 
 
-FORMATS = ("zboray-flat", "zboray-split", "zboray-coded", "zboray-chunked")
-
-
-def _build(document: Document) -> Layout:
-    data, parts = document.data, list[Part]()
+def _build(document: Document) -> ZborayLayout:
+    data, parts = document.data, list[LayoutPart]()
     for index, table in enumerate(data["table"]):
-        slots = [_slot(column, ["table", index], document) for column in table["columns"]]
+        columns = [_column(spec, ["table", index], document) for spec in table["columns"]]
         key, join = None, table.get("join", RECNO).upper().replace(" ", "")
         if join != RECNO:
-            keys = {slot.name: slot for slot in (parts[0].slots if parts else []) if slot.kind == "text"}
+            keys = {
+                column.name: column for column in (parts[0].columns if parts else []) if column.kind == "text"
+            }
             if (key := keys.get(join)) is None:
-                problem = (
-                    f"{quote(join)} is no text column of the first table. {nearest(join, [RECNO, *keys])}"
-                )
-                raise document.error(["table", index, "join"], problem)
+                problem = f"{quote(join)} is no text column of the first table."
+                raise document.error(["table", index, "join"], f"{problem} {nearest(join, [RECNO, *keys])}")
         name = table["name"].upper()
-        own = [slot for slot in slots if not key or slot.name != key.name]
-        parts.append(Part(name, table.get("alias", name).upper(), own, key))
+        own = [column for column in columns if not key or column.name != key.name]
+        parts.append(LayoutPart(name, table.get("alias", name).upper(), own, key))
     codes = {
-        name.upper(): CodeTable(**{**spec, "subfields": spec.get("subfields", "").upper()})
+        name.upper(): CodeTableSpec(**{**spec, "subfields": spec.get("subfields", "").upper()})
         for name, spec in data.get("codes", {}).items()
     }
     types = {tag: type for type, tags in data.get("types", {}).items() for tag in tags_of(tags)}
@@ -191,61 +188,67 @@ def _build(document: Document) -> Layout:
     }
     assert document.path
     thesaurus = str(data.get("typed_thesaurus", 4))
-    return Layout(data["layout"], document.path, document.text, parts, codes, types, indicators, thesaurus)
+    return ZborayLayout(
+        data["layout"], document.path, document.text, parts, codes, types, indicators, thesaurus
+    )
 
 
-def _slot(column: dict[str, Any], keys: Keys, document: Document) -> Slot:
-    name = column["name"].upper()
-    kinds = [key for key in ("memo", "table", "codes", "type_of") if column.get(key)]
+def _column(spec: dict[str, Any], keys: Keys, document: Document) -> LayoutColumn:
+    name = spec["name"].upper()
+    kinds = [key for key in ("memo", "table", "codes", "type_of") if spec.get(key)]
     needed = [key for key, unless in (("tag", "type_of"), ("width", "memo")) if unless not in kinds]
-    needed += ["table"] if column.get("pieces") else []
+    needed += ["table"] if spec.get("pieces") else []
     if len(kinds) > 1:
         raise document.error(keys, f"column {name} cannot have both {kinds[0]} and {kinds[1]}.")
-    if missing := [key for key in needed if key not in column]:
+    if missing := [key for key in needed if key not in spec]:
         raise document.error(keys, f"column {name} needs a {missing[0]}.")
-    if "type_of" in kinds and column["width"] < 2:
+    if "type_of" in kinds and spec["width"] < 2:
         raise document.error(keys, f"column {name} needs a width of 2 for a type.")
     given = kinds[0] if kinds else "text"
-    kind: Any = {"table": "pieces" if column.get("pieces") else "rows", "type_of": "type"}.get(given, given)
-    target = column[given].upper() if given in ("table", "codes", "type_of") else ""
-    also = tuple(other.upper() for other in column.get("also", ()))
-    return Slot(name, kind, column.get("width", 0), tuple(listed(column.get("tag"))), also, target)
+    kind: Any = {"table": "pieces" if spec.get("pieces") else "rows", "type_of": "type"}.get(given, given)
+    target = spec[given].upper() if given in ("table", "codes", "type_of") else ""
+    also = tuple(other.upper() for other in spec.get("also", ()))
+    return LayoutColumn(name, kind, spec.get("width", 0), tuple(listed(spec.get("tag"))), also, target)
 
 
-def _check(layout: Layout, document: Document) -> None:
-    names: dict[str, Slot] = {}
+def _check(layout: ZborayLayout, document: Document) -> None:
+    names: dict[str, LayoutColumn] = {}
     files = [OVERFLOW, *(part.name for part in layout.parts)]
     if layout.program == INDEX_PROGRAM:
         raise document.error(["table", 0], f"{INDEX_PROGRAM} is the name of the program that makes indexes.")
     for index, part in enumerate(layout.parts):
         try:
-            check_structure(part.columns)
+            check_structure(part.definitions)
         except LimitError as error:
             raise document.error(["table", index], f"dBASE III cannot hold {part.name}: {error}.") from None
         if not part.alias.isidentifier() or part.alias in [other.alias for other in layout.parts[:index]]:
             raise document.error(["table", index], f"{quote(part.alias)} is no alias of this table's own.")
-        for slot in part.slots:
-            if problem := _fault(slot, layout, names):
-                raise document.error(["table", index], f"column {slot.name} {problem}")
-            names[slot.name] = slot
-            files += [slot.target] if slot.is_logical or slot.kind == "codes" else []
-            files += layout.subfield_tables(slot).values() if slot.kind == "codes" else []
+        for column in part.columns:
+            if problem := _fault(column, layout, names):
+                raise document.error(["table", index], f"column {column.name} {problem}")
+            names[column.name] = column
+            files += [column.target] if column.is_logical or column.kind == "codes" else []
+            files += layout.subfield_tables(column).values() if column.kind == "codes" else []
     for name in files:
         if files.count(name) > 1 or not is_dos_name(name):
             why = "is given to two tables" if is_dos_name(name) else "is not one that DOS allows for a file"
             raise document.error([], f"the name {quote(name)} {why}.")
 
 
-def _fault(slot: Slot, layout: Layout, earlier: dict[str, Slot]) -> str | None:
-    if slot.name in earlier:
+def _fault(column: LayoutColumn, layout: ZborayLayout, earlier: dict[str, LayoutColumn]) -> str | None:
+    if column.name in earlier:
         return "is in two tables. Only the column that they are joined on may be."
-    if slot.kind == "codes" and slot.target not in layout.codes:
-        return f"names the codes {quote(slot.target)}. {nearest(slot.target, layout.codes)}"
-    if slot.kind == "codes" and slot.width < 4:
+    if column.kind == "codes" and column.target not in layout.codes:
+        return f"names the codes {quote(column.target)}. {nearest(column.target, layout.codes)}"
+    if column.kind == "codes" and column.width < 4:
         return "needs a width of 4 for a code."
-    if slot.kind == "type":
-        texts = [other.name for other in layout.slots if other.kind == "text"]
-        return None if slot.target in texts else f"types {quote(slot.target)}. {nearest(slot.target, texts)}"
-    if len(slot.tags) > 1 and slot.tags.intersection(ONE_TO_A_CELL):
+    if column.kind == "type":
+        texts = [other.name for other in layout.columns if other.kind == "text"]
+        return (
+            None
+            if column.target in texts
+            else f"types {quote(column.target)}. {nearest(column.target, texts)}"
+        )
+    if len(column.tags) > 1 and column.tags.intersection(ONE_TO_A_CELL):
         return "holds a control field, so it can hold no other tag."
     return None

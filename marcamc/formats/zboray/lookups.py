@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sqlite3
 from collections.abc import Iterator
 from functools import lru_cache
 from operator import itemgetter
@@ -13,9 +12,17 @@ from dbase_bridge.relations import Link, Rows
 from marcamc.core.diagnostics import Log, Unreadable, quote
 from marcamc.core.record import RowId
 from marcamc.formats.zboray.codes import join_entry
-from marcamc.formats.zboray.layout import IDENTIFIERS, Layout, Slot
-from marcamc.formats.zboray.notation import Entry, Notation, split_cell
-from marcamc.formats.zboray.shelf import Member, Shelf
+from marcamc.formats.zboray.layout import IDENTIFIERS, LayoutColumn, ZborayLayout
+from marcamc.formats.zboray.notation import CellEntry, CellNotation, split_cell
+from marcamc.formats.zboray.open_tables import LayoutTable, LayoutTables
+
+_CODE_ROW = "SELECT number, tag, indicators, entry FROM code WHERE book = ? AND code = ?"
+_SUBFIELDS = "SELECT source, number, mark, text FROM subfield WHERE book = ? AND code = ? ORDER BY seq, rowid"
+_ORPHANS = """SELECT source, number, code FROM subfield s WHERE book = ?
+    AND NOT EXISTS (SELECT 1 FROM code c WHERE c.book = s.book AND c.code = s.code) ORDER BY 1, 2"""
+_WRONG_FLAGS = """SELECT number, code, more FROM code c WHERE book = ? AND more != ''
+    AND (more = 'true') != EXISTS (SELECT 1 FROM subfield s WHERE c.book = s.book AND c.code = s.code)
+    ORDER BY 1"""
 
 
 def whole_number(text: str) -> int | None:
@@ -28,68 +35,72 @@ def key_link(column: str, cell: str) -> str:
     return f"{column} {cell.strip().upper()}"
 
 
-class Types:
+class EntryTypes:
     """The tag that a type of entry means in one column."""
 
-    def __init__(self, slot: Slot, layout: Layout) -> None:
-        self._slot, self._by_type = slot, layout.tags_by_type(slot)
-        self._tags = (
-            {"": slot.tag} | {tag[start:]: tag for tag in slot.tags for start in (1, 0)} | self._by_type
-        )
+    def __init__(self, column: LayoutColumn, layout: ZborayLayout) -> None:
+        self._column, self._by_type = column, layout.tags_by_type(column)
+        short_tags = {tag[start:]: tag for tag in column.tags for start in (1, 0)}
+        self._tags = {"": column.tag} | short_tags | self._by_type
 
-    def tag(self, type: str, member: Member, row: int, log: Log) -> str:
+    def tag(self, type: str, member: LayoutTable, row: int, index: int | None, log: Log) -> str:
         found = self._tags.get(type) or self._tags.get(type.strip().upper())
         if not found and self._by_type:
             known = ", ".join(sorted(self._by_type))
-            message = f"the type {quote(type)} is none of {known}, so the entry is read as {self._slot.tag}."
-            log.add("ZBO014", message, file=member.file, location=f"row {row}")
-        return found or self._slot.tag
+            message = (
+                f"the type {quote(type)} is none of {known}, so the entry is read as {self._column.tag}."
+            )
+            log.add("ZBO014", message, **member.cell(row, index, type))
+        return found or self._column.tag
 
 
-class Dependent:
+class DependentTable:
     """A table whose rows, or pieces, belong to rows of the main table."""
 
-    def __init__(self, member: Member, keys: dict[str, Slot], notation: Notation, *, pieces: bool) -> None:
-        """`keys` gives, for each name that a main table's column may have, its slot."""
+    def __init__(
+        self, member: LayoutTable, keys: dict[str, LayoutColumn], notation: CellNotation, *, pieces: bool
+    ) -> None:
+        """`keys` gives, for each name that a main table's column may have, its column."""
         self.member, self._notation, self.has_pieces = member, notation, pieces
         self.key = None
         """The column of the main table that it is linked by, or None for the record number."""
-        link = member.column("RECNUM")
+        link = member.index_of("RECNUM")
         if link is None:
             shared = {index: keys[name] for index, name in enumerate(member.names) if name in keys}
             link = min(shared, key=lambda index: shared[index].tag not in IDENTIFIERS, default=None)
             self.key = None if link is None else shared[link].name
-        marks = [member.column(name) for name in (("FIELDNO", "PIECE", "MORE") if pieces else ("TYPE",))]
+        marks = [member.index_of(name) for name in (("FIELDNO", "PIECE", "MORE") if pieces else ("TYPE",))]
         text = member.text_column([link, *marks])
         if link is None or text is None:
             lacks = "that links it to the main table, such as RECNUM" if link is None else "of text"
             raise Unreadable("ZBO002", f"it has no column {lacks}.", file=member.file)
         member.reads_only([link, text, *marks])
-        self._link, self._width = link, member.table.columns[text].width
+        self.link_index, self._text, self._type = link, text, member.index_of("TYPE")
+        self._width = member.table.columns[text].width
         self._cells = itemgetter(text, *[-1 if index is None else index for index in marks])
 
     def linked_rows(self) -> Iterator[tuple[Link, tuple[object, ...]]]:
-        """Each row's link, and its number, its text and its type or its three marks of a piece."""
+        """Yield each row's link, and its number, its text, and its TYPE or its FIELDNO, PIECE and MORE."""
         last = None
         found: Link = 0
         for number, cells, _, _ in self.member.live():
-            if cells[self._link] != last:
-                last = cells[self._link]
+            if cells[self.link_index] != last:
+                last = cells[self.link_index]
                 found = (not self.key and whole_number(last)) or key_link(self.key or "RECNO()", last)
             cells.append("")
             yield found, (number, *self._cells(cells))
 
-    def entries(self, slot: Slot, types: Types, rows: Rows, log: Log) -> list[Entry]:
+    def entries(self, column: LayoutColumn, types: EntryTypes, rows: Rows, log: Log) -> list[CellEntry]:
         if self.has_pieces:
-            return [(slot.tag, part) for text in self.texts(rows, log) for part in split_cell(slot, text)]
+            return [(column.tag, part) for text in self.texts(rows, log) for part in split_cell(column, text)]
         return [
-            (types.tag(type, self.member, number, log), part)
+            (types.tag(type, self.member, number, self._type, log), part)
             for number, text, type in rows
-            for part in split_cell(slot, text)
+            for part in split_cell(column, text)
         ]
 
     def texts(self, rows: Rows, log: Log) -> list[str]:
-        """The texts that these pieces make, in order."""
+        """Join pieces into the text of each field, in order."""
         texts, pieces, expected = [], [], ("1", "1")
         for _, text, field, piece, more in rows:  # as we write them, all is in order and nothing is missing
             if (field, piece) != expected:
@@ -111,7 +122,7 @@ class Dependent:
                 repeats.append({})
                 if field:
                     message = f"piece {piece} of field {field} is there twice; this one begins another field."
-                    log.add("ZBO015", message, file=self.member.file, location=f"row {number}")
+                    log.add("ZBO015", message, **self.member.cell(number, self._text, text))
             repeats[-1][max(repeats[-1], default=0) + 1 if place is None else place] = number, text, more
         return [self._joined(pieces, log) for field in sorted(fields) for pieces in fields[field]]
 
@@ -124,29 +135,28 @@ class Dependent:
             for missing, side in ((before, "before"), (after, "after")):
                 if missing:
                     message = f"piece {missing}, {side} {quote(text, 40)}, is missing from its field."
-                    log.add("ZBO015", message, file=self.member.file, location=f"row {number}")
-            runs += [[]] if before and last else []
+                    log.add("ZBO015", message, **self.member.cell(number, self._text, text))
+            if before and last:
+                runs.append([])
             runs[-1].append(text)
             last = place
         return " ".join(self._notation.join_pieces(run, self._width) for run in runs)
 
 
-class Coded(NamedTuple):
-    entry: Entry
+class CodedEntry(NamedTuple):
+    entry: CellEntry
     rows: list[RowId]
 
 
-class CodeTable:
+class CodeTableReader:
     """A table of codes and its tables of subfields, checked whole and then looked up by code."""
 
     def __init__(
-        self, slot: Slot, layout: Layout, shelf: Shelf, member: Member, database: sqlite3.Connection
+        self, column: LayoutColumn, layout: ZborayLayout, folder: LayoutTables, member: LayoutTable
     ) -> None:
-        self.member, self._slot, self._database = member, slot, database
-        self._types = Types(slot, layout)
-        self._subfield_tables = [
-            found for name in layout.subfield_tables(slot).values() if (found := shelf.find(name))
-        ]
+        self.member, self._database, self._types = member, folder.scratch, EntryTypes(column, layout)
+        names = layout.subfield_tables(column).values()
+        self._subfield_tables = [found for name in names if (found := folder.find(name))]
         for table in (member, *self._subfield_tables):
             table.is_lookup = True
         self.find = lru_cache(maxsize=20_000)(self._find)
@@ -159,78 +169,68 @@ class CodeTable:
             "CREATE TABLE IF NOT EXISTS subfield (book, code, seq, source, number, mark, text);"
             "CREATE INDEX IF NOT EXISTS by_code ON subfield (book, code, seq);"
         )
-        book = member.name
-        for number, (code, entry, type, more, indicators) in _cells(
+        book, code_at, type_at = member.name, _code_index(member), member.index_of("TYPE")
+        for number, code, entry, (type, more, indicators) in _cells(
             member, "TYPE", "SUBFIELDS", "INDICATORS"
         ):
             if not code or not entry:
-                if code or entry:
-                    member.reject(
-                        "ZBO013", number, f"{quote(code or entry)} has no {'entry' if code else 'code'}."
-                    )
+                if lone := code or entry:
+                    message = f"{quote(lone)} has no {'entry' if code else 'code'}."
+                    member.reject("ZBO013", message, number, code_at, lone)
                 continue
-            row = book, code, number, self._types.tag(type, member, number, log), indicators, entry, more
+            tag = self._types.tag(type, member, number, type_at, log)
+            row = book, code, number, tag, indicators, entry, more
             if not run("INSERT OR IGNORE INTO code VALUES (?, ?, ?, ?, ?, ?, ?)", row).rowcount:
-                first, its = run(
-                    "SELECT number, entry FROM code WHERE book = ? AND code = ?", row[:2]
-                ).fetchone()
+                first, _, _, its = run(_CODE_ROW, (book, code)).fetchone()
                 taken = f"the code {quote(code)} of {quote(entry)} is that of {quote(its)} in row {first}"
-                member.reject("ZBO012", number, f"{taken}, which records get.")
+                member.reject("ZBO012", f"{taken}, which records get.", number, code_at, code)
         for source, table in enumerate(self._subfield_tables):
-            rows = _cells(table, "PIECE", "SUBFIELD")
             values = (
-                (book, c[0], whole_number(c[2]) or 0, source, n, c[3].lstrip("$").lower(), c[1])
-                for n, c in rows
+                (book, code, whole_number(seq) or 0, source, number, mark.lstrip("$").lower(), text)
+                for number, code, text, (seq, mark) in _cells(table, "PIECE", "SUBFIELD")
             )
             self._database.executemany("INSERT INTO subfield VALUES (?, ?, ?, ?, ?, ?, ?)", values)
-        self._check_subfields()
+        self._check_subfields(log)
 
-    def _check_subfields(self) -> None:
-        run, book = self._database.execute, (self.member.name,)
-        orphans = """SELECT source, number, code FROM subfield s WHERE book = ?
-            AND NOT EXISTS (SELECT 1 FROM code c WHERE c.book = s.book AND c.code = s.code) ORDER BY 1, 2"""
-        for source, number, code in run(orphans, book):
-            problem = f"no row of {self.member.file} has the code {quote(code)}, so this row is left out."
-            self._subfield_tables[source].reject("ZBO010", number, problem)
-        disagreeing = """SELECT number, code, more FROM code c WHERE book = ? AND more != ''
-            AND (more = 'true') != EXISTS (SELECT 1 FROM subfield s WHERE c.book = s.book AND c.code = s.code)
-            ORDER BY 1"""
-        for number, code, more in run(disagreeing, book):
+    def _check_subfields(self, log: Log) -> None:
+        run, member = self._database.execute, self.member
+        for source, number, code in run(_ORPHANS, [member.name]):
+            table = self._subfield_tables[source]
+            problem = f"no row of {member.file} has the code {quote(code)}, so this row is left out."
+            table.reject("ZBO010", problem, number, _code_index(table), code)
+        for number, code, more in run(_WRONG_FLAGS, [member.name]):
             found = "there are none" if more == "true" else "there are some, which are read"
-            self.member.add("ZBO011", number, f"SUBFIELDS is {more} for {quote(code)}, but {found}.")
+            message = f"SUBFIELDS is {more} for {quote(code)}, but {found}."
+            log.add("ZBO011", message, **member.cell(number, _code_index(member), code))
 
     def codes_in(self, cell: str) -> list[str]:
         """The codes in a cell. A location's one code may have a blank in it."""
         codes = cell.split() if "," not in cell and ";" not in cell else re.findall(r"[^\s,;]+", cell)
         return [cell.strip()] if len(codes) > 1 and len(cell) <= 10 and self.find(cell.strip()) else codes
 
-    def _find(self, code: str) -> Coded | None:
+    def _find(self, code: str) -> CodedEntry | None:
         run, key = self._database.execute, (self.member.name, code.lower())
-        row = run(
-            "SELECT number, tag, indicators, entry FROM code WHERE book = ? AND code = ?", key
-        ).fetchone()
-        if row is None:
+        if (row := run(_CODE_ROW, key).fetchone()) is None:
             return None
         number, tag, indicators, entry = row
-        query = (
-            "SELECT source, number, mark, text FROM subfield WHERE book = ? AND code = ? ORDER BY seq, rowid"
-        )
-        subfields = run(query, key).fetchall() if self._subfield_tables else []
-        marks = [
-            (mark or ("" if text.startswith("$") else "x"), text) for _, _, mark, text in subfields if text
-        ]
+        subfields = run(_SUBFIELDS, key).fetchall() if self._subfield_tables else []
+        marks = [(mark or ("" if text[0] == "$" else "x"), text) for _, _, mark, text in subfields if text]
         rows = [(self._subfield_tables[source].name, row) for source, row, _, _ in subfields]
-        return Coded((tag, join_entry(indicators, entry, marks)), [(self.member.name, number), *rows])
+        return CodedEntry((tag, join_entry(indicators, entry, marks)), [(self.member.name, number), *rows])
 
 
-def _cells(member: Member, *others: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row's number, and its code in lower case, its text and these other cells."""
-    indexes = [member.column(name) for name in others]
-    code = member.column("CODE") or 0
+def _code_index(member: LayoutTable) -> int:
+    return member.index_of("CODE") or 0
+
+
+def _cells(member: LayoutTable, *others: str) -> Iterator[tuple[int, str, str, list[str]]]:
+    """Yield each row's number, its code in lower case, its text, and these other cells."""
+    indexes = [member.index_of(name) for name in others]
+    code = _code_index(member)
     text = member.text_column([code, *indexes])
     if text is None:
         raise Unreadable("ZBO002", "it has no column of text beside its codes.", file=member.file)
     member.reads_only([code, text, *indexes])
     for number, cells, _, _ in member.live():
         rest = ["" if index is None else cells[index].strip(" ") for index in indexes]
-        yield number, [cells[code].strip().lower(), cells[text].strip(" "), *rest]
+        yield number, cells[code].strip().lower(), cells[text].strip(" "), rest

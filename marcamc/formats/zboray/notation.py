@@ -1,4 +1,4 @@
-"""How a field is written in a cell, so that it can be read and edited in dBASE.
+"""The notation for a field in a cell, which can be read and edited in dBASE.
 
     Theater                         a lone $a, with the tag's usual indicators
     Goldman, Emma,$d1869-1940       later subfields
@@ -6,7 +6,7 @@
     691 #4$aMichigan                another of the column's tags
     Theater | Anarchism             repeats
 
-Blanks beside a mark are layout. What cannot stand for itself is written `&#xNNNN;`.
+Blanks beside a subfield mark are ignored. Other special characters are escaped as `&#xNNNN;`.
 """
 
 from __future__ import annotations
@@ -16,8 +16,8 @@ import unicodedata
 
 from dbase_bridge.codepages import is_single_byte
 from marcamc.core.escapes import escape, expand, reference
-from marcamc.core.record import SUBFIELD
-from marcamc.formats.zboray.layout import ONE_TO_A_CELL, Layout, Slot
+from marcamc.core.record import SUBFIELD, Pair
+from marcamc.formats.zboray.layout import ONE_TO_A_CELL, LayoutColumn, ZborayLayout
 
 SEPARATOR = " | "
 A = SUBFIELD + "a"
@@ -36,10 +36,11 @@ _SHORT_LINE = 50
 """A line shorter than this was ended by the typist, not by the margin."""
 _SENTENCE_ENDS = tuple('.!?")]')
 _INDICATORS = {a + b: (a + b).replace("#", " ") for a in "#0123456789" for b in "#0123456789"}
+_WRITTEN_INDICATORS = {marks: written for written, marks in _INDICATORS.items()}
 _BLANK_INDICATORS = str.maketrans("#_\\", "   ")
 
 _PLAIN_VALUE = r"[!-#%'-{}~](?:[ -#%'-{}~]*+(?<! ))"
-PLAIN_BODY = re.compile(rf"[0-9 ]{{2}}(?:\x1f(?:[a-z]|\d(?=[A-Za-z(])){_PLAIN_VALUE})+", re.ASCII)
+_PLAIN_BODY = re.compile(rf"[0-9 ]{{2}}(?:\x1f(?:[a-z]|\d(?=[A-Za-z(])){_PLAIN_VALUE})+", re.ASCII)
 _PLAIN_CONTROL = re.compile(r"[ -%'-~]++(?<! )")
 _IRREGULAR = re.compile(r"\$(?![a-z][^ $])| \$|&#x")
 _DIGIT_CODE = re.compile(r"\x1f\d")
@@ -49,12 +50,14 @@ _CUT_SHORT = re.compile(r"(?:&(?:#(?:x[0-9A-F]*)?)?|\$\d*[a-z]?| )+$")
 _WITH_ACCENT = re.compile(".[\u0300-\u036f]")
 
 
-Entry = tuple[str, str]
+CellEntry = tuple[str, str]
 """One field in a cell or a dependent table: the tag that it has unless it names another, and its text."""
+ParsedField = tuple[Pair, bool]
+"""The field that an entry stands for, and whether the entry left its indicators unsaid."""
 
 
-class Notation:
-    def __init__(self, layout: Layout, encoding: str) -> None:
+class CellNotation:
+    def __init__(self, layout: ZborayLayout, encoding: str) -> None:
         self.encoding = encoding
         self._single_byte = is_single_byte(encoding)
         self.automatic = layout.indicators
@@ -80,32 +83,31 @@ class Notation:
             text = escape(text, self.encoding)
         return unsafe.sub(lambda match: reference(match[0]), text)
 
-    def write(self, slot: Slot, own_tag: str, tag: str, body: str, spell_out: bool) -> tuple[str, bool]:
-        """A field's text where `own_tag` goes without saying, and whether `read` gives the field back."""
+    def write(
+        self, column: LayoutColumn, own_tag: str, tag: str, body: str, spell_out: bool
+    ) -> tuple[str, bool]:
+        """Encode a field for a cell that implies `own_tag`, and say whether `read` gives it back."""
         if tag in ONE_TO_A_CELL:
             if _PLAIN_CONTROL.fullmatch(body) and (tag != "008" or len(body) == 40):
                 return body, True
             text = self.escaped(body, _UNSAFE_IN_CONTROL).rstrip(" ")
-            return text, bool(text) and self.read(slot, (tag, text))[1] == body
-        plain = PLAIN_BODY.fullmatch(body) is not None
+            return text, bool(text) and self.gives_back(column, (tag, text), (tag, body))
+        plain = _PLAIN_BODY.fullmatch(body) is not None
         marked = body[2:].replace(SUBFIELD, "$") if plain else self._marked(body)
-        short = marked[2:]
-        if (
-            spell_out
-            or body[:4] != self.usual.get(tag, "  ") + A
-            or (tag != own_tag and not slot.tagged)
-            or not marked.startswith("$a")
-            or ("$" in short and (_DIGIT_CODE.search(body) or OPENING.match(short)))
-            or (slot.tagged and (short[:1].islower() or "#" in short[:2]))
-        ):
-            text = re.sub("[^0-9]", "#", body[:2].ljust(2)) + marked
-        else:
-            text = short
-        if slot.tagged or tag != own_tag:
-            text = f"{tag} {text}"
         if not marked:
             return "", False
-        return text, (plain and tag != "300") or self.read(slot, (own_tag, text))[:2] == (tag, body)
+        is_usual = body[:4] == self.usual.get(tag, "  ") + A and (tag == own_tag or column.tagged)
+        if is_usual and not spell_out and _may_omit_opening(column, body, marked):
+            text = marked[2:]
+        else:
+            text = (_WRITTEN_INDICATORS.get(body[:2]) or re.sub("[^0-9]", "#", body[:2].ljust(2))) + marked
+        if column.tagged or tag != own_tag:
+            text = f"{tag} {text}"
+        return text, (plain and tag != "300") or self.gives_back(column, (own_tag, text), (tag, body))
+
+    def gives_back(self, column: LayoutColumn, entry: CellEntry, pair: Pair) -> bool:
+        parsed, _ = self.read(column, entry)
+        return parsed == pair
 
     def _marked(self, body: str) -> str:
         parts = []
@@ -115,28 +117,33 @@ class Notation:
                 parts.append(mark(code, value))
         return "".join(parts)
 
-    def read(self, slot: Slot, entry: Entry) -> tuple[str, str, bool]:
-        """The tag and body that a text stands for, and whether it left the indicators unsaid."""
+    def read(self, column: LayoutColumn, entry: CellEntry) -> ParsedField:
+        """Parse an entry: `Goldman, Emma,$d1869-1940` in a column for 100 is `100 1#$aGoldman, Emma,$d…`."""
         tag, text = entry
-        if slot.kind == "extra":
-            return tag, f"  {SUBFIELD}i{slot.name}{A}{text}", False
+        if column.kind == "extra":
+            return (tag, f"  {SUBFIELD}i{column.name}{A}{text}"), False
         if tag in ONE_TO_A_CELL:
-            return tag, expand(text).ljust(40) if tag == "008" else expand(text), False
-        if slot.tagged and text[3:4] == " " and text[:3] in slot.tags and text[4:5].isalnum():
+            return (tag, expand(text).ljust(40) if tag == "008" else expand(text)), False
+        if column.tagged and text[3:4] == " " and text[:3] in column.tags and text[4:5].isalnum():
             tag, text = text[:3], text[4:]
-        elif slot.tagged and (start := _NOTE_START.match(text)) and start[1].replace("X", "0") in slot.tags:
+        elif (
+            column.tagged and (start := _NOTE_START.match(text)) and start[1].replace("X", "0") in column.tags
+        ):
             tag, text = start[1].replace("X", "0"), text[start.end() :]
         if not _IRREGULAR.search(text):  # the common cases, quickly
             if text[:1].isalpha():
-                return tag, self.usual.get(tag, "  ") + A + text.replace("$", SUBFIELD), True
+                return (tag, self.usual.get(tag, "  ") + A + text.replace("$", SUBFIELD)), True
             if text[2:4] == "$a" and text[:2] in _INDICATORS:
-                return tag, _INDICATORS[text[:2]] + text[2:].replace("$", SUBFIELD), False
+                return (tag, _INDICATORS[text[:2]] + text[2:].replace("$", SUBFIELD)), False
+        return self._read_irregular(column, tag, text)
+
+    def _read_irregular(self, column: LayoutColumn, tag: str, text: str) -> ParsedField:
         opening = OPENING.match(text) if "$" in text else None
         if opening and opening[1]:
-            tag, opening = (opening[1], opening) if opening[1] in slot.tags else (tag, None)
+            tag, opening = (opening[1], opening) if opening[1] in column.tags else (tag, None)
         elif opening and tag == "300" and opening[2].isdigit() and not text.startswith("$a", opening.end()):
             opening = None  # 12 $f boxes
-        elif slot.tagged and not opening:
+        elif column.tagged and not opening:
             opening = _BARE_INDICATORS.match(text)
         indicators = self.usual.get(tag, "  ")
         if opening:
@@ -144,23 +151,14 @@ class Notation:
             # A lone digit is the first indicator, unless the tag uses only its second.
             is_second = indicators[0] == " " != indicators[1]
             indicators = given.rjust(2) if is_second else given + indicators[len(given) :]
-        if "$" not in text:
-            return tag, f"{indicators}{A}{expand(text)}", not opening
         # In a title or a note typed without indicators, `$5 a week` is money too.
-        first, *rest = (_LETTER_MARK if not opening and tag[0] in "2345" else MARK).split(text)
-        parts = [
-            f"{SUBFIELD}{code.lower()}{value}"
-            for code, value in zip(rest[::2], rest[1::2], strict=True)
-            if value
-        ]
-        return (
-            tag,
-            expand(indicators + (A + first if first or not parts else "") + "".join(parts)),
-            not opening,
-        )
+        marks = _LETTER_MARK if not opening and tag[0] in "2345" else MARK
+        return (tag, expand(indicators + _subfields(text, marks))), not opening
 
-    def cut(self, text: str, width: int) -> str:
-        """As much of a text as fits, without half a mark or half a reference at its end."""
+    def fitted(self, text: str, width: int) -> str:
+        """Truncate a text to a width, leaving no half of a mark or an escape at its end."""
+        if self.size(text) <= width:
+            return text
         text = text[:width]
         while self.size(text) > width:
             text = text[:-1]
@@ -168,7 +166,7 @@ class Notation:
         return "" if re.fullmatch(r"(?:\d{3} ?)?[0-9#]{0,2}", text) else text
 
     def pieces(self, text: str, width: int) -> list[str]:
-        """A text in pieces that `join_pieces` makes into the same text again, references apart."""
+        """Split a text so that `join_pieces` restores it. A blank that would be lost is escaped."""
         found, start = [], 0
         while self.size(text[start : start + width + 1]) > width:
             piece = text[start : start + width]
@@ -185,13 +183,29 @@ class Notation:
         return [*found, text[start:]]
 
     def join_pieces(self, pieces: list[str], width: int | None) -> str:
-        """A full piece runs straight on, and any other ended with a blank."""
+        """Join pieces, with a blank after each that does not fill its cell."""
         if len(pieces) == 1:
             return pieces[0]
-        return (
-            "".join([piece if self.size(piece) == width else piece + " " for piece in pieces[:-1]])
-            + pieces[-1]
-        )
+        padded = [piece if self.size(piece) == width else piece + " " for piece in pieces[:-1]]
+        return "".join(padded) + pieces[-1]
+
+
+def _may_omit_opening(column: LayoutColumn, body: str, marked: str) -> bool:
+    """Whether a field's marked text is unambiguous without its indicators and first `$a`."""
+    short = marked[2:]
+    if not marked.startswith("$a") or (column.tagged and (short[:1].islower() or "#" in short[:2])):
+        return False
+    return "$" not in short or not (_DIGIT_CODE.search(body) or OPENING.match(short))
+
+
+def _subfields(text: str, marks: re.Pattern[str]) -> str:
+    """Parse marked text into subfields. Any text before the first mark is $a."""
+    if "$" not in text:
+        return A + text
+    first, *rest = marks.split(text)
+    later = zip(rest[::2], rest[1::2], strict=True)
+    parts = "".join([f"{SUBFIELD}{code.lower()}{value}" for code, value in later if value])
+    return A + first + parts if first or not parts else parts
 
 
 def mark(code: str, value: str) -> str:
@@ -199,32 +213,37 @@ def mark(code: str, value: str) -> str:
 
 
 def _commonest(tag: str, marks: str) -> str:
-    """What `?` stands for in the cells that we write: a surname first, and no article."""
+    """Replace each `?` by its commonest value: a surname first, and no article."""
     first = "1" if tag == "245" or tag.endswith("00") else "0"
     return marks[0].replace("?", first) + marks[1].replace("?", "0")
 
 
-def split_cell(slot: Slot, cell: str) -> list[str]:
+def split_cell(column: LayoutColumn, cell: str) -> list[str]:
     """The text of each field in a cell or a memo."""
-    if slot.tag in ONE_TO_A_CELL:
+    if column.tag in ONE_TO_A_CELL:
         return [cell]
-    if slot.kind == "extra" or (slot.kind == "text" and "100" <= slot.tag <= "245"):
+    if column.kind == "extra" or (column.kind == "text" and "100" <= column.tag <= "245"):
         cell = re.sub(r"\s*\n\s*", " ", cell)  # a memo of several lines, for a field that does not repeat
-    if slot.kind == "extra":
+    if column.kind == "extra":
         return [cell.strip()] if cell.strip() else []
-    if not slot.tagged:
+    if not column.tagged:
         return [text for part in cell.replace("\n", "|").split("|") if (text := part.strip(" \t"))]
+    return _split_notes(column, cell if column.kind == "memo" else cell.replace("|", "\n"))
+
+
+def _split_notes(column: LayoutColumn, memo: str) -> list[str]:
+    """Split a memo at the lines that open with a tag, and unwrap the other lines."""
     notes: list[str] = []
     line = ""
-    for typed in (cell if slot.kind == "memo" else cell.replace("|", "\n")).split("\n"):
+    for typed in memo.split("\n"):
         above, line = line, typed.strip(" \t")
         if not line:
             continue
-        if line[:3] in slot.tags and line[3:4] == " " and line[4:5].isupper():
+        if line[:3] in column.tags and line[3:4] == " " and line[4:5].isupper():
             notes.append(line)
             continue
         start = _NOTE_START.match(line)
-        opens = start is not None and start[1].replace("X", "0") in slot.tags
+        opens = start is not None and start[1].replace("X", "0") in column.tags
         # A line may begin "500 letters" because a sentence wrapped there.
         if start and opens and notes and line[start.end() : start.end() + 1].islower():
             is_ended = len(above) < _SHORT_LINE and start[1] != "500" and start[1] in AMC_NOTES

@@ -1,4 +1,4 @@
-"""OVERFLOW.DBF: what a record has beyond the paper's columns, and how it is put back.
+"""OVERFLOW.DBF: store and restore the parts of a record that the paper's columns cannot hold.
 
 It has a row for each record: its number, a checksum of its row in each main table, its control
 number, and a memo. Each line of the memo opens with a word:
@@ -17,60 +17,62 @@ The cells are the data. The checksums only tell which entries are still as they 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from operator import itemgetter
 from zlib import crc32
 
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.escapes import expand, reference
 from marcamc.core.record import SUBFIELD, Pair
-from marcamc.formats.zboray.layout import Slot
-from marcamc.formats.zboray.notation import Entry, Notation
-from marcamc.formats.zboray.typed import PEOPLE, language_of, with_indicators
+from marcamc.formats.zboray.hand_typed import PEOPLE, language_of, with_all_indicators
+from marcamc.formats.zboray.layout import LayoutColumn
+from marcamc.formats.zboray.notation import CellEntry, CellNotation, ParsedField
 
 COLUMN_NAMES = ("RECNUM", "ROWSUMS", "CONTROL", "REST")
 _UNSAFE = re.compile(r"[\0-\x1c\x7f$]| \Z")
 _SAFE = re.compile(r"[\x1f -#%'-~]*+(?<! )")
+_SUM = re.compile(r" [0-9a-f]{6}")
 _SAME_ENDING = 12
 """If an edited cell still ends with this much of what a cut field showed, the field goes on as it did."""
 
-Entries = list[tuple[Slot, list[Entry]]]
+ColumnEntries = list[tuple[LayoutColumn, list[CellEntry]]]
 
 
 def row_sum(cells: Iterable[str]) -> int:
     return crc32(SUBFIELD.join(cells).encode("utf-8", "replace"))
 
 
-def cell_sums(entries: Entries) -> str:
+def cell_sums(entries: ColumnEntries) -> str:
     """The name of each column that has entries, and then their checksums."""
     words = []
-    for slot, found in entries:
-        words.append(slot.name)
+    for column, found in entries:
+        words.append(column.name)
         for tag, text in found:
             words.append(crc32((tag + text).encode()).to_bytes(4)[:3].hex())
     return " ".join(words)
 
 
-def _entry_sums(slot: Slot, entries: list[Entry]) -> list[str]:
-    return cell_sums([(slot, entries)]).split()[1:]
+def _entry_sums(column: LayoutColumn, entries: list[CellEntry]) -> list[str]:
+    return cell_sums([(column, entries)]).split()[1:]
 
 
-Whole = tuple[Pair, int]
+OverflowField = tuple[Pair, int]
 """A field that no cell holds exactly, and how many characters of its body a cut cell shows."""
 
 
 @dataclass
-class Stored:
+class OverflowMemo:
     """A record's part of the overflow."""
 
     leader: str = ""
     cells: str = ""
-    order: Sequence[int] = ()
-    wholes: dict[int, Whole] = field(default_factory=dict)
+    order: list[int] = field(default_factory=list)
+    wholes: dict[int, OverflowField] = field(default_factory=dict)
     codes: dict[str, str] = field(default_factory=dict)
     accents_apart: bool = False
 
-    def items(self, notation: Notation) -> Iterator[str]:
+    def lines(self, notation: CellNotation) -> Iterator[str]:
         def exact(text: str) -> str:
             return (text if _SAFE.fullmatch(text) else notation.escaped(text, _UNSAFE)).replace(SUBFIELD, "$")
 
@@ -86,8 +88,8 @@ class Stored:
             yield "ACCENTS APART"
 
     @classmethod
-    def parse(cls, memo: str) -> Stored:
-        """Raises ValueError if the items are not as they were written."""
+    def parse(cls, memo: str) -> OverflowMemo:
+        """Parse a memo. Raises ValueError if it is damaged."""
         stored = cls()
         for item in memo.strip("\n").split("\n"):
             word, _, rest = item.partition(" ")
@@ -121,66 +123,46 @@ class Stored:
                 column = word
         return found
 
-    def changed_columns(self, entries: Entries) -> tuple[set[str], set[str]]:
+    def changed_columns(self, entries: ColumnEntries) -> tuple[set[str], set[str]]:
         """The names of the columns whose entries differ from those written, and of those that do not."""
         was = {name: [checksum for checksum, _ in found] for name, found in self.by_column().items()}
-        now = {slot.name: _entry_sums(slot, found) for slot, found in entries}
+        now = {column.name: _entry_sums(column, found) for column, found in entries}
         same = {name for name in was if was[name] == now.get(name)}
         return (was.keys() | now.keys()) - same, same
 
-    def unchanged_fields(self, entries: Entries, notation: Notation) -> list[Pair]:
+    def unchanged_fields(self, entries: ColumnEntries, notation: CellNotation) -> list[Pair]:
         places, wholes, read = iter(self.order), self.wholes, notation.read
         pairs = {place: pair for place, (pair, _) in wholes.items()}
-        for slot, found in entries:
+        for column, found in entries:
             for entry in found:
                 if (place := next(places)) not in wholes:
-                    pairs[place] = read(slot, entry)[:2]
+                    pairs[place], _ = read(column, entry)
         return [pairs[place] for place in sorted(pairs)]
 
-    def edited_fields(self, entries: Entries, notation: Notation, log: Log) -> list[Pair]:
-        """The record with each edit made where it belongs. What no cell showed stays as it was."""
+    def edited_fields(self, entries: ColumnEntries, notation: CellNotation, log: Log) -> list[Pair]:
+        """Apply the edits of the cells, each at its place. Fields that no cell showed stay as they were."""
         was, shown = self.by_column(), set(self.order)
         placed = [
-            (float(place), pair, False) for place, (pair, _) in self.wholes.items() if place not in shown
+            (float(place), (pair, False)) for place, (pair, _) in self.wholes.items() if place not in shown
         ]
         added, kept = [], set()
-        for slot, found in entries:
-            before = was.get(slot.name, [])
-            for entry, (place, former, same) in zip(
-                found, _line_up(before, _entry_sums(slot, found)), strict=True
-            ):
-                tag, body, unsaid = notation.read(slot, entry)
+        for column, found in entries:
+            matches = _line_up(was.get(column.name, []), _entry_sums(column, found))
+            for entry, (place, former, same) in zip(found, matches, strict=True):
+                (tag, body), unsaid = notation.read(column, entry)
                 whole = self.wholes.get(former) if former is not None else None
-                if whole and (same or _ends_alike(body, whole)):
-                    tag, body = whole[0] if same else (tag, body + whole[0][1][whole[1] :])
+                if whole and (restored := _restored((tag, body), whole, same)):
+                    tag, body = restored
                     kept.add(former)
                 if place is None:
                     added.append(((tag, body), unsaid))
                 else:  # a corrected name keeps its indicators, unless it has gained a source
                     keeps = same or (former is not None and tag in PEOPLE and SUBFIELD + "2" not in body)
-                    placed.append((place, (tag, body), unsaid and not keeps))
+                    placed.append((place, ((tag, body), unsaid and not keeps)))
         for former in sorted(shown.intersection(self.wholes) - kept):
-            (tag, body), length = self.wholes[former]
-            if length:
-                unseen = quote(body[length:].replace(SUBFIELD, "$"), 300)
-                log.add(
-                    "ZBO021",
-                    f"the cell was edited, so the end that did not fit is dropped: {unseen}.",
-                    tag=tag,
-                )
-        fields = [(pair, unsaid) for _, pair, unsaid in sorted(placed, key=lambda field: field[0])]
-        for pair, unsaid in added:
-            earlier = [i for i, (other, _) in enumerate(fields, 1) if other[0] <= pair[0]]
-            fields.insert(earlier[-1] if earlier else 0, (pair, unsaid))
-        pairs = [pair for pair, _ in fields]
-        language = language_of(pairs)
-        return [
-            (pair[0], with_indicators(notation, pair, pairs, language)) if new else pair
-            for pair, new in fields
-        ]
-
-
-_SUM = re.compile(r" [0-9a-f]{6}")
+            _report_dropped_end(self.wholes[former], log)
+        fields = _inserted(added, [field for _, field in sorted(placed, key=itemgetter(0))])
+        return with_all_indicators(notation, fields, language_of([pair for pair, _ in fields]))
 
 
 def more_codes(memo: str, column: str) -> list[str]:
@@ -188,9 +170,29 @@ def more_codes(memo: str, column: str) -> list[str]:
     return memo.partition(f"\nCODES {column} ")[2].partition("\n")[0].split()
 
 
-def _ends_alike(edited: str, whole: Whole) -> bool:
-    (_, body), shown = whole
-    return shown >= 2 * _SAME_ENDING and edited.endswith(body[shown - _SAME_ENDING : shown])
+def _restored(parsed: Pair, whole: OverflowField, is_unchanged: bool) -> Pair | None:
+    """The whole field for an unchanged cell, or with its hidden end for one that still ends the same."""
+    (tag, edited), ((whole_tag, body), shown) = parsed, whole
+    if is_unchanged:
+        return whole_tag, body
+    ends_alike = shown >= 2 * _SAME_ENDING and edited.endswith(body[shown - _SAME_ENDING : shown])
+    return (tag, edited + body[shown:]) if ends_alike else None
+
+
+def _report_dropped_end(whole: OverflowField, log: Log) -> None:
+    (tag, body), shown = whole
+    if shown:
+        end = body[shown:].replace(SUBFIELD, "$")
+        message = f"the cell was edited, so the end that did not fit is dropped: {quote(end, 300)}."
+        log.add("ZBO021", message, tag=tag, value=end)
+
+
+def _inserted(added: list[ParsedField], fields: list[ParsedField]) -> list[ParsedField]:
+    """Insert each added field after the last one whose tag is no higher."""
+    for (tag, body), unsaid in added:
+        earlier = [i for i, ((other, _), _) in enumerate(fields, 1) if other <= tag]
+        fields.insert(max(earlier, default=0), ((tag, body), unsaid))
+    return fields
 
 
 def _line_up(was: list[tuple[str, int]], now: list[str]) -> Iterator[tuple[float | None, int | None, bool]]:
@@ -198,12 +200,12 @@ def _line_up(was: list[tuple[str, int]], now: list[str]) -> Iterator[tuple[float
     from difflib import SequenceMatcher
 
     sums = [checksum for checksum, _ in was]
-    places = dict(was)
+    places, in_order = dict(was), [place for _, place in was]
     for _, start, end, first, last in SequenceMatcher(None, sums, now, autojunk=False).get_opcodes():
         for step, checksum in enumerate(now[first:last]):
             if start + step < end:
                 old, place = was[start + step]
                 yield place, place if old == checksum else places.get(checksum, place), checksum in places
             else:
-                beside = None if not was else was[end - 1][1] + 0.5 if end else was[0][1] - 0.5
+                beside = None if not was else in_order[end - 1] + 0.5 if end else in_order[0] - 0.5
                 yield beside, places.get(checksum), checksum in places

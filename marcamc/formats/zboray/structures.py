@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dbase_bridge import Column
 from marcamc.formats.zboray import overflow
-from marcamc.formats.zboray.layout import CodeTable
+from marcamc.formats.zboray.layout import CodeTableSpec
 
 RECNUM = Column("RECNUM", "N", 7)
 FIELDNO, PIECE = Column("FIELDNO", "N", 3), Column("PIECE", "N", 3)
@@ -15,7 +15,7 @@ SEQ, SUBFIELD = Column("SEQ", "N", 3), Column("SUBFIELD", "C", 1)
 MOST = 999
 """Fields of one tag in a record, pieces in a field, and subfields in a subject."""
 
-# What other people are likely to have called them.
+# Other likely names for these columns.
 SPELLINGS = {
     "RECNUM": ("RECNUM", "RECNO", "REC_NO", "REC_NUM", "RECNUMBER", "RECORD", "RECORDNO"),
     "FIELDNO": ("FIELDNO", "FIELD", "OCCUR", "OCCURRENCE", "REPEAT"),
@@ -32,12 +32,8 @@ SHAPES = {"TYPE": ("text", 2), "SUBFIELDS": ("logical", None)}
 
 def overflow_columns(parts: int, control_width: int) -> list[Column]:
     _, sums, control, rest = overflow.COLUMN_NAMES
-    return [
-        RECNUM,
-        Column(sums, "C", 9 * parts - 1),
-        Column(control, "C", control_width),
-        Column(rest, "M", 10),
-    ]
+    texts = [Column(sums, "C", 9 * parts - 1), Column(control, "C", control_width), Column(rest, "M", 10)]
+    return [RECNUM, *texts]
 
 
 def entry_columns(width: int, typed: bool) -> list[Column]:
@@ -48,10 +44,10 @@ def piece_columns(width: int) -> list[Column]:
     return [RECNUM, FIELDNO, PIECE, MORE, Column("TEXT", "C", width)]
 
 
-def code_columns(table: CodeTable, typed: bool) -> list[Column]:
+def code_columns(table: CodeTableSpec, typed: bool) -> list[Column]:
     more = [SUBFIELDS, INDICATORS] if table.subfields else []
     return [CODE, Column("ENTRY", "C", table.width), *([TYPE] if typed else []), *more]
 
 
-def subfield_columns(table: CodeTable) -> list[Column]:
+def subfield_columns(table: CodeTableSpec) -> list[Column]:
     return [CODE, SEQ, SUBFIELD, Column("TEXT", "C", table.subfield_width)]

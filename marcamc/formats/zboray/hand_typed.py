@@ -1,10 +1,10 @@
-"""Make today's MARC of what people typed by hand, with no leader and few marks."""
+"""Build current MARC from rows typed by hand, which have no leader and few subfield marks."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from datetime import datetime
-from typing import TypeVar
 
 from marcamc.cataloguing import fixed_fields as fixed
 from marcamc.cataloguing.dates import Dates, parse_dates
@@ -14,10 +14,8 @@ from marcamc.cataloguing.subjects import subdivide
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import SUBFIELD, Pair, Record, values
 from marcamc.crosswalk.indicators import settle
-from marcamc.formats.zboray.layout import Slot
-from marcamc.formats.zboray.notation import AMC_NOTES, A, Entry, Notation
-
-Field = TypeVar("Field", Pair, tuple[str, str, bool])
+from marcamc.formats.zboray.layout import LayoutColumn
+from marcamc.formats.zboray.notation import AMC_NOTES, A, CellEntry, CellNotation, ParsedField
 
 PEOPLE = ("100", "600", "700")
 _ADDED_ENTRIES = ("700", "710", "711", "730")
@@ -29,15 +27,16 @@ _WITH_THESAURUS = ("600", "610", "611", "630", "650", "651")
 _RUN_ON_NOTE = re.compile(rf"(?<=[.!?;]) +(?=(?:{AMC_NOTES}):? +(?:[A-Z]|\$[a-z]))")
 
 
-def typed_entries(slot: Slot, entry: Entry, log: Log) -> list[Entry]:
-    """Heed tags typed where we write none: in the middle of a line of notes, or before a heading."""
+def typed_entries(column: LayoutColumn, entry: CellEntry, log: Log) -> list[CellEntry]:
+    """Parse tags typed where we write none: in the middle of a line of notes, or before a heading."""
     tag, text = entry
-    if slot.tagged:
+    if column.tagged:
         notes = _RUN_ON_NOTE.split(text)
         for note in notes[1:]:
-            log.add("ZBO026", f"{quote(note, 40)}, in the middle of a line, is taken to open a note.")
+            message = f"{quote(note, 40)}, in the middle of a line, is taken to open a note."
+            log.add("ZBO026", message, column=column.name, tag=note[:3], value=note)
         return [(tag, note) for note in notes]
-    if text[:3] in slot.tags and tag >= "600" and re.match(r"\d{3} [A-Z]", text) and slot.kind != "extra":
+    if text[:3] in column.tags and tag >= "600" and re.match(r"\d{3} [A-Z]", text) and column.kind != "extra":
         return [(text[:3], text[4:])]
     return [entry]
 
@@ -46,7 +45,7 @@ def language_of(pairs: list[Pair]) -> str:
     return next((body[35:38] for tag, body in pairs if tag == "008"), "")
 
 
-def with_indicators(notation: Notation, pair: Pair, pairs: list[Pair], language: str) -> str:
+def with_indicators(notation: CellNotation, pair: Pair, pairs: list[Pair], language: str) -> str:
     """The body of a field that left its indicators unsaid, with those that its text calls for."""
     tag, body = pair
     if tag in _WITH_SOURCE and SUBFIELD + "2" in body:
@@ -60,14 +59,14 @@ def with_indicators(notation: Notation, pair: Pair, pairs: list[Pair], language:
     return settle(tag, marks + body[2:], pairs, language)
 
 
-def unpacked(tag: str, body: str) -> list[str]:
-    """The fields and subfields that a typist ran together: `A; B`, `A $a B`, `A--B` and `Name, 1869-1940`."""
+def split_headings(tag: str, body: str) -> list[str]:
+    """Split the fields and subfields that were run together: `A; B`, `A $a B`, `A--B`, `Name, 1869-1940`."""
     if body[2:4] != A:
         return [body]
     if tag in ("041", "043"):
-        return [
-            body if SUBFIELD in body[4:] else body[:2] + "".join(A + code for code in _codes(tag, body[4:]))
-        ]
+        if SUBFIELD in body[4:]:
+            return [body]
+        return [body[:2] + "".join(A + code for code in _codes(tag, body[4:]))]
     if tag[0] != "6" and tag != "100" and tag not in _ADDED_ENTRIES:
         return [body]
     headings = [body[4:]] if tag == "100" else filter(None, _BETWEEN_HEADINGS.split(body[4:]))
@@ -92,51 +91,38 @@ def _codes(tag: str, text: str) -> list[str]:
     return next(([c for c in codes if c] for codes in (named, stacked) if codes and all(codes)), [text])
 
 
-def reads_otherwise(notation: Notation, pair: Pair, pairs: list[Pair], language: str) -> bool:
+def reads_otherwise(notation: CellNotation, pair: Pair, pairs: list[Pair]) -> bool:
     """Whether a field written without its indicators would be taken for something else by these rules."""
     tag, body = pair
     if body[:2] != notation.usual.get(tag, "  "):
         return False
-    if (
-        tag > "600"
-        and "?" not in notation.automatic.get(tag, "")
-        and tag not in PEOPLE
-        and not _PACKED.search(body)
-    ):
+    is_automatic = "?" in notation.automatic.get(tag, "")
+    if tag > "600" and not is_automatic and tag not in PEOPLE and not _PACKED.search(body):
         return False
-    return unpacked(tag, body) != [body] or with_indicators(notation, pair, pairs, language) != body
+    return (
+        split_headings(tag, body) != [body]
+        or with_indicators(notation, pair, pairs, language_of(pairs)) != body
+    )
 
 
-def may_read_otherwise(notation: Notation) -> frozenset[str]:
+def may_read_otherwise(notation: CellNotation) -> frozenset[str]:
     """The only tags for which `reads_otherwise` can be true."""
     automatic = [tag for tag, marks in notation.automatic.items() if "?" in marks]
     return frozenset([*automatic, *_WITH_SOURCE, *_ADDED_ENTRIES, "043", "100", *map(str, range(600, 700))])
 
 
 def typed_record(
-    fields: list[tuple[str, str, bool]], notation: Notation, thesaurus: str, now: datetime, log: Log
+    fields: list[ParsedField], notation: CellNotation, thesaurus: str, now: datetime, log: Log
 ) -> Record:
-    """A record of fields as `Notation.read` gives them, with a new leader and an 008 if it has none.
+    """A record of fields as `CellNotation.read` gives them, with a new leader and an 008 if it has none.
 
     `thesaurus` replaces the second indicator 0 that would claim its subjects for the Library of Congress.
     """
-    fields = [
-        (
-            tag,
-            part[0] + thesaurus + part[2:] if unsaid and tag in _WITH_THESAURUS and part[1] == "0" else part,
-            unsaid,
-        )
-        for tag, body, unsaid in fields
-        for part in (unpacked(tag, body) if unsaid else [body])
-    ]
-    fields = in_order(fields)
-    pairs = [(tag, body) for tag, body, _ in fields]
+    fields = in_order([part for field in fields for part in _separated(field, thesaurus)])
+    pairs = [pair for pair, _ in fields]
     languages = [code for tag, body in pairs if tag == "041" for code in values(body, "a")]
     language = language_of(pairs).strip() or (language_code(languages[0][:3]) if languages else None) or "und"
-    pairs = [
-        (tag, with_indicators(notation, (tag, body), pairs, language) if unsaid else body)
-        for tag, body, unsaid in fields
-    ]
+    pairs = with_all_indicators(notation, fields, language)
     pairs = [(tag, kept) for tag, body in pairs if (kept := _as_005(body, log) if tag == "005" else body)]
     leader = new_leader(pairs)
     if not any(tag == "008" for tag, _ in pairs):
@@ -145,9 +131,29 @@ def typed_record(
     return Record(leader, pairs)
 
 
-def in_order(fields: list[Field]) -> list[Field]:
-    """By tag, but notes and headings stay as they were typed within their block."""
-    return sorted(fields, key=lambda field: field[0] if field[0] < "500" else field[0][0])
+def _separated(field: ParsedField, thesaurus: str) -> Iterator[ParsedField]:
+    (tag, body), unsaid = field
+    for part in split_headings(tag, body) if unsaid else [body]:
+        claims_lcsh = unsaid and tag in _WITH_THESAURUS and part[1] == "0"
+        yield (tag, part[0] + thesaurus + part[2:] if claims_lcsh else part), unsaid
+
+
+def with_all_indicators(notation: CellNotation, fields: list[ParsedField], language: str) -> list[Pair]:
+    pairs = [pair for pair, _ in fields]
+    return [
+        (tag, with_indicators(notation, (tag, body), pairs, language) if unsaid else body)
+        for (tag, body), unsaid in fields
+    ]
+
+
+def in_order(fields: list[ParsedField]) -> list[ParsedField]:
+    """Sort by tag, but leave notes and headings as they were typed within their block."""
+    return sorted(fields, key=_sort_key)
+
+
+def _sort_key(field: ParsedField) -> str:
+    (tag, _), _ = field
+    return tag if tag < "500" else tag[0]
 
 
 def new_leader(pairs: list[Pair]) -> str:
@@ -177,5 +183,5 @@ def _as_005(text: str, log: Log) -> str:
                 return fixed.new_005(datetime.strptime(digits, form))
     except ValueError:
         pass
-    log.add("ZBO024", f"{quote(text)} is not a date and time, and is left out.", tag="005")
+    log.add("ZBO024", f"{quote(text)} is not a date and time, and is left out.", tag="005", value=text)
     return ""

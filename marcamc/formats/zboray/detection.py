@@ -1,75 +1,75 @@
-"""Tell a layout by its columns, and find its tables."""
+"""Detect a layout by its columns, and locate its tables."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from dbase_bridge.faults import TableError
 from dbase_bridge.header import MAX_HEADER, parse_header
+from dbase_bridge.table import find_file
 from marcamc.core.options import Options
-from marcamc.core.source import find_beside
-from marcamc.formats.zboray.layout import FORMATS, OWN_COPY, Layout, Slot, load, shipped
+from marcamc.formats.zboray.layout import FORMATS, OWN_COPY, LayoutColumn, ZborayLayout, load, shipped
 
 MADE_UP_KEY = re.compile(r"\(row \d+\)", re.IGNORECASE)
 
 # Names that only the paper would give a column. TITLE, NOTES and LOCATION could be anyone's.
-_TELLING = re.compile(
+_DISTINCTIVE = re.compile(
     r"CONTR|CONTRNO|CATEG?MAT|DATA?E?LEM|SYSNUMBER|CATSOURCE|CHRONCODE|SUBCATCODE|LOCALNUMB|PERSNAME|TITLEHEAD"
     r"|UNITITLE|COL?UNITITL|TITLE?STATE|PUBLDESCR|PHYSDESCRP?|ORGANIZ[TI]N|SUBADD..|OCCUPTN|LOCSUB|ADD(?:PN|CP|CF"
     r"|UT|TTD|PUB|MAIN)|PHYSACCS|HOSTITEM|ALT?GRAPH|FORGNMARC|METYPE|TITLTYPE"
 )
 
 _FEW_TABLES = 20
-"""In a folder with more, only their names pair tables off."""
+"""In a folder with more tables than this, related tables are matched by name only."""
 
-Columns = dict[str, str]
+ColumnTypes = dict[str, str]
 """A table's column names, in capitals, and their type letters."""
 
 
-class Found(NamedTuple):
-    layout: Layout
+class DetectedLayout(NamedTuple):
+    layout: ZborayLayout
     main: Path
     own_copy: Path | None = None
     """The layout file that we left in the folder, if we wrote it."""
 
 
-def control_slot(layout: Layout) -> Slot | None:
-    return next((slot for slot in layout.parts[0].slots if slot.kind == "text" and slot.tag == "001"), None)
+def control_column(layout: ZborayLayout) -> LayoutColumn | None:
+    return next(
+        (column for column in layout.parts[0].columns if column.kind == "text" and column.tag == "001"), None
+    )
 
 
-def match_columns(slots: Iterable[Slot], names: Sequence[str]) -> dict[Slot, int]:
-    """The index of each slot's column: the one of its own name, or else of another spelling."""
+def match_columns(columns: Sequence[LayoutColumn], names: Sequence[str]) -> dict[LayoutColumn, int]:
+    """The index of each layout column in a table: under its own name, or else another spelling."""
     free = {name.upper(): index for index, name in enumerate(names)}
-    slots = list(slots)
-    found = {slot: free.pop(slot.name) for slot in slots if slot.name in free}
-    for slot in slots:
-        if slot not in found and (name := next((name for name in slot.also if name in free), None)):
-            found[slot] = free.pop(name)
+    found = {column: free.pop(column.name) for column in columns if column.name in free}
+    for column in columns:
+        if column not in found and (name := next((name for name in column.also if name in free), None)):
+            found[column] = free.pop(name)
     return found
 
 
 def tables_in(folder: Path) -> dict[str, Path]:
-    """By name in capitals."""
+    """The tables of a folder, by name in capitals."""
     try:
         paths = sorted(folder.iterdir())
     except OSError:
         return {}
-    return {
-        p.stem.upper(): p for p in paths if p.suffix.lower() == ".dbf" and p.name[0] != "." and p.is_file()
-    }
+    tables = [path for path in paths if path.suffix.lower() == ".dbf" and path.name[0] != "."]
+    return {path.stem.upper(): path for path in tables if path.is_file()}
 
 
-def part_name(layout: Layout, index: int, main: Path) -> str:
-    """Numbered on from the main table, as EG2 from EG1, or else as the layout has it."""
+def part_name(layout: ZborayLayout, index: int, main: Path) -> str:
+    """The name of a related table: EG2 if the main one is EG1, or else the name in the layout."""
     name = main.stem.upper()
     is_numbered = name != layout.parts[0].name and name.endswith("1")
     return f"{name[:-1]}{index + 1}" if is_numbered else layout.parts[index].name
 
 
-def part_path(layout: Layout, index: int, main: Path, tables: dict[str, Path]) -> Path | None:
+def part_path(layout: ZborayLayout, index: int, main: Path, tables: dict[str, Path]) -> Path | None:
     """A related table: the one of the expected name, or else the only one that has the other columns."""
     named = tables.get(part_name(layout, index, main))
     if named or len(layout.parts) > 2:
@@ -85,30 +85,30 @@ def continuations(main: Path, tables: dict[str, Path]) -> list[Path]:
     flat, found = shipped("zboray-flat"), []
     for path in tables.values():
         columns = columns_of(path)
-        adds = any(name == "NOTES" or _TELLING.fullmatch(name) for name in columns.keys() - own.keys())
-        if adds and not _has_title(columns) and _fit(flat, columns) * 2 > len(columns):
-            found += [path] if _continues(main, path) else []
-    return found
+        adds = any(name == "NOTES" or _DISTINCTIVE.fullmatch(name) for name in columns.keys() - own.keys())
+        if adds and not _has_title(columns) and _match_count(flat, columns) * 2 > len(columns):
+            found.append(path)
+    return [path for path in found if _continues(main, path)]
 
 
-def _has_title(columns: Columns) -> bool:
-    return any(slot.tag == "245" for slot in match_columns(shipped("zboray-flat").slots, list(columns)))
+def _has_title(columns: ColumnTypes) -> bool:
+    return any(column.tag == "245" for column in match_columns(shipped("zboray-flat").columns, list(columns)))
 
 
-def columns_of(path: Path) -> Columns:
+def columns_of(path: Path) -> ColumnTypes:
     try:
         with path.open("rb") as file:
             header = parse_header(file.read(MAX_HEADER + 1))
     except (OSError, TableError):
         return {}
-    return {column.name.decode("latin-1").strip().upper(): column.type for column in header.descriptors}
+    return {each.name.decode("latin-1").strip().upper(): each.type for each in header.descriptors}
 
 
-def _fit(layout: Layout, columns: Columns) -> int:
+def _match_count(layout: ZborayLayout, columns: ColumnTypes) -> int:
     """How many of the columns the layout has, and of the right type."""
     types = list(columns.values())
-    found = match_columns((slot for part in layout.parts for slot in part.slots), list(columns))
-    return sum(slot.is_logical == (types[index] == "L") for slot, index in found.items())
+    found = match_columns(layout.all_columns, list(columns))
+    return sum(column.is_logical == (types[index] == "L") for column, index in found.items())
 
 
 def _first_table(path: Path, tables: dict[str, Path]) -> Path:
@@ -125,58 +125,60 @@ def _first_table(path: Path, tables: dict[str, Path]) -> Path:
 def _continues(first: Path, second: Path) -> bool:
     one, two = columns_of(first), columns_of(second)
     flat = shipped("zboray-flat")
-    return _fit(flat, two) > 0 and _fit(flat, one) > 0 and len(one.keys() & two.keys()) * 2 <= len(two) + 1
+    return (
+        _match_count(flat, two) > 0
+        and _match_count(flat, one) > 0
+        and len(one.keys() & two.keys()) * 2 <= len(two) + 1
+    )
 
 
-def _by_columns(path: Path, tables: dict[str, Path]) -> Found | None:
+def _by_columns(path: Path, tables: dict[str, Path]) -> DetectedLayout | None:
     columns = columns_of(path)
-    if not any(map(_TELLING.fullmatch, columns)):
+    if not any(map(_DISTINCTIVE.fullmatch, columns)):
         return None
     main, split = _first_table(path, tables), shipped("zboray-split")
     second = part_path(split, 1, main, tables)
-    if (
-        second
-        and second != main
-        and (main.stem.endswith("1") or second in continuations(main, tables))
-        and _continues(main, second)
-    ):
+    is_related = second and (main.stem.endswith("1") or second in continuations(main, tables))
+    if second and is_related and second != main and _continues(main, second):
         best, columns = split, columns_of(main) | columns_of(second)
     else:
         layouts = [shipped(format) for format in FORMATS if format != split.format]
-        best, main = max(layouts, key=lambda layout: _fit(layout, columns)), path
-        is_half = path.stem.upper() == split.parts[0].name and not any(
-            n.startswith("SUBADD") for n in columns
-        )
-        best = split if is_half and best.format == "zboray-flat" else best
-    telling = sum(_TELLING.fullmatch(name) is not None for name in columns)
-    telling += main.stem.upper() == best.parts[0].name
-    return Found(best, main) if telling >= 2 and _fit(best, columns) * 2 >= len(columns) else None
+        best, main = max(layouts, key=lambda layout: _match_count(layout, columns)), path
+        has_subjects = any(name.startswith("SUBADD") for name in columns)
+        if best.format == "zboray-flat" and path.stem.upper() == split.parts[0].name and not has_subjects:
+            best = split
+    score = sum(_DISTINCTIVE.fullmatch(name) is not None for name in columns)
+    score += main.stem.upper() == best.parts[0].name
+    return (
+        DetectedLayout(best, main) if score >= 2 and _match_count(best, columns) * 2 >= len(columns) else None
+    )
 
 
-def with_layout(path: Path, layout: Layout, own_copy: Path | None = None, share: float = 0.5) -> Found | None:
+def with_layout(
+    path: Path, layout: ZborayLayout, own_copy: Path | None = None, share: float = 0.5
+) -> DetectedLayout | None:
     """The main table of a folder or a table, if the layout has its name or over `share` of its columns."""
     tables = tables_in(path if path.is_dir() else path.parent)
     named = tables.get(layout.parts[0].name)
     if named and (path.is_dir() or any(path.stem.upper() == part.name for part in layout.parts)):
-        return Found(layout, named, own_copy)
-    fits = {
-        table: _fit(layout, columns_of(table)) for table in (tables.values() if path.is_dir() else [path])
-    }
+        return DetectedLayout(layout, named, own_copy)
+    candidates = tables.values() if path.is_dir() else [path]
+    fits = {table: _match_count(layout, columns_of(table)) for table in candidates}
     best = max(fits, key=fits.__getitem__, default=None)
     if best is None or fits[best] <= share * len(columns_of(best)):
         return None
-    return Found(layout, _first_table(best, tables) if layout.parts[1:] else best, own_copy)
+    return DetectedLayout(layout, _first_table(best, tables) if layout.parts[1:] else best, own_copy)
 
 
 def own_copy_in(folder: Path) -> Path | None:
-    copy = find_beside(folder / OWN_COPY, OWN_COPY)
+    copy = find_file(folder, OWN_COPY) if folder.is_dir() else None
     if copy is None:
         return None
     with copy.open("rb") as file:
         return copy if re.search(rb"(?m)^\s*layout\s*=\s*.zboray-", file.read(1 << 16)) else None
 
 
-def recognise(path: Path) -> Found | None:
+def recognise(path: Path) -> DetectedLayout | None:
     """The layout of a folder or a table, by the layout file beside it or else by its columns."""
     folder = path if path.is_dir() else path.parent
     if (copy := own_copy_in(folder)) and (found := with_layout(path, load(copy), copy)):
@@ -190,8 +192,8 @@ def recognise(path: Path) -> Found | None:
     return candidates[0] if len(candidates) == 1 else None
 
 
-def layout_to_read(path: Path, options: Options) -> Found | None:
-    """What `--layout` makes of an input. If it is for the output, a known input keeps its own."""
+def layout_to_read(path: Path, options: Options) -> DetectedLayout | None:
+    """Apply `--layout` to an input. If the option is for the output, a known input keeps its own layout."""
     if not options.layout:
         return None
     layout = load(options.layout)
@@ -200,6 +202,6 @@ def layout_to_read(path: Path, options: Options) -> Found | None:
     found = with_layout(path, layout, copy, 0.5 if is_for_output else 0)
     if is_for_output and (known := recognise(path)):
         columns = columns_of(known.main)
-        if known.own_copy or not found or _fit(known.layout, columns) > _fit(layout, columns):
+        if known.own_copy or not found or _match_count(known.layout, columns) > _match_count(layout, columns):
             return known
     return found

@@ -1,4 +1,4 @@
-"""Read the overflow table, and tell which of its rows belongs to which row of the main tables."""
+"""Match the rows of the overflow table to those of the main tables, even after a PACK renumbered them."""
 
 from __future__ import annotations
 
@@ -13,48 +13,55 @@ from dbase_bridge.relations import IN_DOUBT, NEW, Fingerprint, Trace, trace
 from marcamc.core.diagnostics import Log, Unreadable, plural
 from marcamc.core.scratch import scratch_database
 from marcamc.formats.zboray import overflow
-from marcamc.formats.zboray.finding import columns_of, control_slot, match_columns
-from marcamc.formats.zboray.layout import OVERFLOW, VERSION, Layout, Slot, shipped
+from marcamc.formats.zboray.detection import columns_of, control_column, match_columns
+from marcamc.formats.zboray.layout import OVERFLOW, VERSION, LayoutColumn, ZborayLayout, shipped
 from marcamc.formats.zboray.lookups import whole_number
-from marcamc.formats.zboray.shelf import Member, Shelf
+from marcamc.formats.zboray.open_tables import LayoutTable, LayoutTables
 from marcamc.tables.account import WRITTEN
 from marcamc.tables.dbase import DbaseTable
 
 # The paper's Approach IV may be read as one logical for all the notes, where we write one for each tag.
-_NOTES = Slot("NOTES", "pieces", 68, ("5XX",), target="NOTES")
+_NOTES = LayoutColumn("NOTES", "pieces", 68, ("5XX",), target="NOTES")
 
 
-class Half:
+class PartTable:
     """The main table, or one that continues it, with the place of each of the layout's columns."""
 
-    def __init__(self, member: Member, layout: Layout, part: int, extras: dict[str, Slot]) -> None:
-        """`extras` gathers, by name, the columns of all the halves that the layout lacks."""
-        self.member, self.part = member, part
-        matched = match_columns((slot for part in layout.parts for slot in part.slots), member.names)
-        self.places = {slot: i for slot, i in matched.items() if slot.is_logical or not member.is_logical(i)}
+    def __init__(
+        self, member: LayoutTable, layout: ZborayLayout, part: int, extras: dict[str, LayoutColumn]
+    ) -> None:
+        """`extras` gathers, by name, the columns of all the parts that the layout lacks."""
+        self.member, self.number = member, part
+        matched = match_columns(layout.all_columns, member.names)
+        self.places = {
+            column: i for column, i in matched.items() if column.is_logical or not member.is_logical(i)
+        }
         for index in sorted(set(range(len(member.names))) - set(self.places.values())):
             name = member.names[index].replace(" ", "_")
             is_notes = name == _NOTES.name and member.is_logical(index) and layout is shipped(layout.format)
-            slot = _NOTES if is_notes else Slot(name, "extra", 0, ("990",))
-            self.places[extras.setdefault(name, slot)] = index
+            column = _NOTES if is_notes else LayoutColumn(name, "extra", 0, ("990",))
+            self.places[extras.setdefault(name, column)] = index
         self.record_number: int | None = None
         """The index of a column that gives the number of the main row, if it is joined on that."""
-        self.key: Slot | None = None
+        self.key: LayoutColumn | None = None
         """The column that it is joined on, if it is not joined on `RECNO()`."""
         self.trace: Trace | None = None
-        control = control_slot(layout)
+        control = control_column(layout)
         self.control = self.places.get(control) if control and part == 0 else None
         """The index of the column with the control number."""
-        self._as_written = [self.places.get(slot, -1) for slot in layout.parts[part].slots]
+        self._as_written = [self.places.get(column, -1) for column in layout.parts[part].columns]
+
+    @property
+    def link_index(self) -> int | None:
+        """The index of the column that it is joined on, if there is one."""
+        return self.places[self.key] if self.key else self.record_number
 
     def fingerprints(self) -> Iterator[Fingerprint]:
         as_written = itemgetter(*self._as_written, -1)
         for _, cells, _, _ in self.member.table.rows():
             cells.append("")
-            yield (
-                overflow.row_sum(as_written(cells)[:-1]),
-                "" if self.control is None else cells[self.control],
-            )
+            control = "" if self.control is None else cells[self.control]
+            yield overflow.row_sum(as_written(cells)[:-1]), control
 
     def origin(self, number: int) -> int:
         """The number that a row had when we wrote it, or `NEW` or `IN_DOUBT`."""
@@ -64,56 +71,56 @@ class Half:
         return bool(self.trace and self.trace.intact[number])
 
     def link(self, number: int) -> str:
-        """What joins on `RECNO()`, even after one of the tables was packed."""
+        """The link for a join on `RECNO()`. It holds even after one of the tables was packed."""
         origin = self.origin(number)
         return f"was {origin}" if origin > 0 else f"row {number}"
 
 
 class OverflowTable:
-    def __init__(self, member: Member, database: sqlite3.Connection) -> None:
+    def __init__(self, member: LayoutTable, database: sqlite3.Connection) -> None:
         self.member, self._database = member, database
         member.is_lookup = True
 
     @classmethod
-    def open(cls, shelf: Shelf, database: sqlite3.Connection) -> OverflowTable | None:
+    def open(cls, folder: LayoutTables) -> OverflowTable | None:
         """The folder's overflow, if it has one of ours. Its first row gives all the tables' code page."""
-        path = shelf.paths.get(OVERFLOW)
+        path = folder.paths.get(OVERFLOW)
         if path is None or list(columns_of(path)) != list(overflow.COLUMN_NAMES):
             return None
-        shelf.proofread = False
-        with closing(DbaseTable(path, shelf.options, Log(), proofread=False)) as table:
+        folder.proofread = False
+        with closing(DbaseTable(path, folder.options, Log(), proofread=False)) as table:
             first = next(table.rows(), None)
         if stated := first and re.fullmatch(r"VERSION (\d{1,9}) (\S+).*", first.cells[-1], re.DOTALL):
             if int(stated[1]) > VERSION:
                 problem = f"it is of version {stated[1]}, and this marcamc reads up to {VERSION}."
                 raise Unreadable("ZBO004", problem, file=path.name)
-            shelf.options = replace(shelf.options, encoding=shelf.options.encoding or stated[2])
-        return cls(shelf.open(path), database)
+            folder.options = replace(folder.options, encoding=folder.options.encoding or stated[2])
+        return cls(folder.open(path), folder.scratch)
 
-    def load(self, halves: list[Half], log: Log) -> None:
-        self._database.execute("CREATE TABLE stored (number INTEGER PRIMARY KEY, row, sums, key, items)")
+    def load(self, parts: list[PartTable], log: Log) -> None:
+        self._database.execute("CREATE TABLE stored (number INTEGER PRIMARY KEY, row, sums, key, memo)")
         self._database.executemany("INSERT OR IGNORE INTO stored VALUES (?, ?, ?, ?, ?)", self._rows())
-        for half in (half for half in halves if not half.key):
+        for part in (part for part in parts if not part.key):
             with closing(scratch_database()) as scratch:
-                half.trace = traced = trace(self._fingerprints(half.part), half.fingerprints(), scratch)
+                part.trace = traced = trace(self._fingerprints(part.number), part.fingerprints(), scratch)
             if traced.renumbered:
                 counts = f"of {plural(traced.former_rows, 'row')} written, it has {len(traced.origins) - 1:,}"
                 message = (
                     f"rows were removed or renumbered, as by PACK: {counts}. Each is traced by its cells."
                 )
-                log.add("ZBO020", message, file=half.member.file)
-                if half is not halves[0] and halves[0].trace:
-                    _follow(halves[0].trace, traced)
+                log.add("ZBO020", message, file=part.member.file, table=part.member.name)
+                if part is not parts[0] and parts[0].trace:
+                    _follow(parts[0].trace, traced)
 
     def _rows(self) -> Iterator[tuple[int, int, str, str, str]]:
-        for row, (number, sums, key, items), _, _ in self.member.live():
+        for row, (number, sums, key, memo), _, _ in self.member.live():
             if record := whole_number(number):
-                yield record, row, sums, key, items
+                yield record, row, sums, key, memo
             elif record == 0:
                 self.member.ledger.states[row] = WRITTEN
 
     def _fingerprints(self, part: int) -> Iterator[Fingerprint]:
-        """Those of the written rows. One whose row here is gone gets a checksum that matches nothing."""
+        """Yield each written row's checksum and key. A gap gets a checksum that matches nothing."""
         expected = 1
         for number, sums, key in self._database.execute("SELECT number, sums, key FROM stored ORDER BY 1"):
             yield from ((-gap, "") for gap in range(expected, number))
@@ -121,9 +128,9 @@ class OverflowTable:
             yield int(checksum[0], 16) if checksum else -number, "" if part else key
             expected = number + 1
 
-    def items(self, origin: int) -> tuple[int | None, str]:
+    def memo_of(self, origin: int) -> tuple[int | None, str]:
         """The number of a record's row here, and its memo."""
-        found = self._database.execute("SELECT row, items FROM stored WHERE number = ?", (origin,)).fetchone()
+        found = self._database.execute("SELECT row, memo FROM stored WHERE number = ?", (origin,)).fetchone()
         return found or (None, "")
 
 

@@ -1,4 +1,4 @@
-"""Make a record of a row's entries and its part of the overflow. Worker processes can do this."""
+"""Decode a row's entries and its overflow memo into a record. It runs in worker processes."""
 
 from __future__ import annotations
 
@@ -7,24 +7,24 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from marcamc.core.diagnostics import Log, Rejected
+from marcamc.core.diagnostics import Diagnostic, Log, Rejected
 from marcamc.core.frames import Frame
 from marcamc.core.record import Record, RowId
-from marcamc.formats.zboray import overflow, typed
-from marcamc.formats.zboray.layout import OVERFLOW, Slot
-from marcamc.formats.zboray.notation import A, Entry, Notation
-from marcamc.formats.zboray.overflow import Entries, Stored
+from marcamc.formats.zboray import hand_typed, overflow
+from marcamc.formats.zboray.layout import OVERFLOW, LayoutColumn
+from marcamc.formats.zboray.notation import A, CellEntry, CellNotation
+from marcamc.formats.zboray.overflow import ColumnEntries, OverflowMemo
 
 
-class Gathered(NamedTuple):
-    """All that the tables hold of one record."""
+class JoinedRow(NamedTuple):
+    """A row of the main table, with the entries that all the tables hold for it."""
 
     number: int
     origin: int
     """The row's number when we wrote it."""
     is_intact: bool
     """Whether its own cells are as we wrote them."""
-    columns: list[tuple[int, list[Entry]]]
+    columns: list[tuple[int, list[CellEntry]]]
     """Entries, under the index of their column."""
     memo: str | None
     """Its part of the overflow, if it has one."""
@@ -32,12 +32,17 @@ class Gathered(NamedTuple):
     overflow_rows: list[RowId]
 
 
+def first_five(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (" …" if len(names) > 5 else "")
+
+
 @dataclass
-class Assembler:
+class RowDecoder:
     file: str
-    """The main table, which findings name even if the input was its folder."""
-    slots: list[Slot]
-    notation: Notation
+    """The main table's file, which findings name even if the input was its folder."""
+    table: str
+    columns: list[LayoutColumn]
+    notation: CellNotation
     numbered: list[str]
     """The columns whose dependent rows are linked by record number."""
     by_position: dict[str, str]
@@ -49,18 +54,23 @@ class Assembler:
     """We wrote these tables, so a row without overflow is not one that was typed by hand."""
 
     def __call__(self, frame: Frame, log: Log) -> Record:
+        row = JoinedRow(*marshal.loads(frame.raw))
         try:
-            return self._record(Gathered(*marshal.loads(frame.raw)), log)
+            return self._record(row, log)
         except Rejected as rejection:
-            rejection.diagnostic = rejection.diagnostic._replace(file=self.file)
+            rejection.diagnostic = self.located(rejection.diagnostic, row.number)
             raise
         finally:
-            log.entries[:] = [found._replace(file=found.file or self.file) for found in log.entries]
+            log.entries[:] = [self.located(found, row.number) for found in log.entries]
 
-    def _record(self, row: Gathered, log: Log) -> Record:
-        entries = [(self.slots[index], found) for index, found in row.columns]
+    def located(self, found: Diagnostic, row: int) -> Diagnostic:
+        """Place a finding that names no file at a row of the main table."""
+        return found if found.file else found._replace(file=self.file, table=self.table, row=row)
+
+    def _record(self, row: JoinedRow, log: Log) -> Record:
+        entries = [(self.columns[index], found) for index, found in row.columns]
         try:
-            stored = None if row.memo is None else Stored.parse(row.memo)
+            stored = None if row.memo is None else OverflowMemo.parse(row.memo)
         except ValueError:
             log.add("ZBO023", f"its row in {OVERFLOW}.DBF is missing or damaged; it is read from its cells.")
             stored = None
@@ -71,37 +81,34 @@ class Assembler:
             record = Record(stored.leader, stored.edited_fields(entries, self.notation, log))
         else:
             if stored and (left := self._left_behind(stored, entries)):
-                tables = ", ".join(sorted(left)[:5]) + " …" * (len(left) > 5)
-                log.add(
-                    "ZBO023",
-                    f"the rows for its number in {tables} are the former record's, and are left out.",
-                )
-                entries = [entry for entry in entries if self.by_position.get(entry[0].name) not in left]
-                row = row._replace(rows=[used for used in row.rows if used[0] not in left])
+                rows = f"the rows for its number in {first_five(sorted(left))}"
+                log.add("ZBO023", f"{rows} are the former record's, and are left out.")
+                stale = {name for name, table in self.by_position.items() if table in left}
+                entries = [(column, found) for column, found in entries if column.name not in stale]
+                row = row._replace(rows=[(table, number) for table, number in row.rows if table not in left])
             record, stored = self._from_cells(entries, log), None
         if stored and stored.accents_apart:
             record.pairs = [(tag, self.notation.decomposed(body)) for tag, body in record.pairs]
         record.rows = row.rows + row.overflow_rows if stored else row.rows
         return record
 
-    def _left_behind(self, stored: Stored, entries: Entries) -> set[str]:
+    def _left_behind(self, stored: OverflowMemo, entries: ColumnEntries) -> set[str]:
         """The tables that still hold, untouched, what was written for the record that had this number."""
         changed, same = stored.changed_columns(entries)
-        tables = self.by_position
-        return {tables[name] for name in same if name in tables} - {
-            tables[name] for name in changed if name in tables
-        }
+        tables = self.by_position.items()
+        edited = {table for name, table in tables if name in changed}
+        return {table for name, table in tables if name in same} - edited
 
-    def _is_same_record(self, row: Gathered, stored: Stored, entries: Entries, log: Log) -> bool:
+    def _is_same_record(self, row: JoinedRow, stored: OverflowMemo, entries: ColumnEntries, log: Log) -> bool:
         """Whether a row that has changed is still the record that the overflow was written for."""
         changed, same = stored.changed_columns(entries)
         if row.origin != row.number and (moved := [name for name in self.numbered if name in changed]):
             rows = f"the rows for that number in {', '.join(moved[:5])}"
             problem = f"this row was number {row.origin}, and {rows} have changed, so they may be another's."
             raise Rejected("ZBO022", problem)
-        if row.is_intact or any(slot.tag == "001" and slot.name in same for slot, _ in entries):
+        if row.is_intact or any(column.tag == "001" and column.name in same for column, _ in entries):
             return True
-        if len(changed) > 1 and any(slot.name not in self.by_position for slot, _ in entries):
+        if len(changed) > 1 and any(column.name not in self.by_position for column, _ in entries):
             same -= self.by_position.keys()  # a new row in this place would have found them too
         if len(same) >= 2 * len(changed) or (len(changed) == 1 and same):
             edited = ", ".join(sorted(changed))
@@ -110,21 +117,21 @@ class Assembler:
         log.add("ZBO023", f"it is too unlike row {row.origin} as written; it is read from its cells.")
         return False
 
-    def _from_cells(self, entries: Entries, log: Log) -> Record:
+    def _from_cells(self, entries: ColumnEntries, log: Log) -> Record:
         fields = [
-            self.notation.read(slot, part)
-            for slot, found in entries
+            self.notation.read(column, part)
+            for column, found in entries
             for entry in found
-            for part in ([entry] if self.lost_overflow else typed.typed_entries(slot, entry, log))
+            for part in ([entry] if self.lost_overflow else hand_typed.typed_entries(column, entry, log))
         ]
-        fields = [field for field in fields if field[1][2:] != A]  # a note's tag with nothing after it
+        fields = [((tag, body), unsaid) for (tag, body), unsaid in fields if body[2:] != A]  # not a bare tag
         if not fields:
             raise Rejected("ZBO017", "the row is empty.")
         if self.lost_overflow:
-            pairs = typed.in_order([(tag, body) for tag, body, _ in fields])
-            return Record(typed.new_leader(pairs), pairs)
+            pairs = [pair for pair, _ in hand_typed.in_order(fields)]
+            return Record(hand_typed.new_leader(pairs), pairs)
         from marcamc.cataloguing.dialects.upgrade import upgrade
 
         log.count("rows", "typed by hand")
-        record = typed.typed_record(fields, self.notation, self.thesaurus, self.now, log)
+        record = hand_typed.typed_record(fields, self.notation, self.thesaurus, self.now, log)
         return record if self.dialect == "amc" else upgrade(record, log)

@@ -1,0 +1,90 @@
+"""Encode a record as cell text, sorted into a layout's columns. It runs in worker processes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dbase_bridge.writing import EDITABLE_MEMO
+from marcamc.core.diagnostics import Log, Rejected
+from marcamc.core.record import Pair, Record
+from marcamc.formats.zboray.hand_typed import may_read_otherwise, reads_otherwise
+from marcamc.formats.zboray.layout import ZborayLayout
+from marcamc.formats.zboray.notation import CellNotation
+
+MAX_RECORD = 900_000
+"""Characters, counting ten more for each field. Within it, the overflow fits in a memo."""
+
+
+class EncodedField(NamedTuple):
+    place: int
+    """The field's index in its record."""
+    tag: str
+    """The tag that its column, or the type beside it, implies."""
+    text: str
+    exact: bool
+    """Whether parsing the text gives the field back."""
+
+
+class EncodedRecord(NamedTuple):
+    leader: str
+    accents_apart: bool
+    pairs: list[Pair]
+    size: int
+    fields: dict[int, list[EncodedField]]
+    """By the index of their column in the layout."""
+
+
+class RecordEncoder:
+    def __init__(self, layout: ZborayLayout, notation: CellNotation) -> None:
+        self._columns, self._notation = layout.columns, notation
+        self._risky = may_read_otherwise(notation)
+        self._targets: dict[str, list[tuple[int, str]]] = {}
+        """By tag: the index of each column that takes it, and the tag that is implied there."""
+        for index, column in enumerate(layout.columns):
+            has_type = column.kind in ("rows", "codes") or column.name in layout.typed_by
+            by_type = layout.tags_by_type(column) if has_type else {}
+            for tag in column.tags:
+                implied = by_type.get(layout.types.get(tag, ""), column.tag)
+                self._targets.setdefault(tag, []).append((index, implied))
+        self._single = {
+            index for index, column in enumerate(layout.columns) if column.name in layout.typed_by
+        }
+        self._memos = {index for index, column in enumerate(layout.columns) if column.kind == "memo"}
+
+    def __call__(self, record: Record, log: Log) -> EncodedRecord:
+        pairs, notation = record.pairs, self._notation
+        whole = "".join([body for _, body in pairs])
+        if (size := len(whole) + 10 * len(pairs)) > MAX_RECORD:
+            raise Rejected("RUN009", f"the record has {size:,} characters; a layout takes {MAX_RECORD:,}.")
+        apart = not whole.isascii() and notation.decomposed(whole) == whole != notation.composed(whole)
+        if apart:
+            pairs = [(tag, notation.composed(body)) for tag, body in pairs]
+        encoded = EncodedRecord(str(record.leader), apart, pairs, size, {})
+        self._add(encoded, range(len(pairs)), choice=0)
+        for index in sorted(self._single.intersection(encoded.fields)):
+            self._keep_one(encoded, index)
+        for index in self._memos.intersection(encoded.fields) if size > EDITABLE_MEMO // 8 else ():
+            if (length := sum([len(field.text) + 2 for field in encoded.fields[index]]) - 2) > EDITABLE_MEMO:
+                name = self._columns[index].name
+                log.add("ZBO031", f"its memo {name} has {length:,} characters.", column=name)
+        return encoded
+
+    def _add(self, record: EncodedRecord, places: Iterable[int], choice: int) -> None:
+        """Encode the fields at these places, each for its first column (`choice` 0) or its second."""
+        notation, pairs, fields = self._notation, record.pairs, record.fields
+        for place in places:
+            tag, body = pair = pairs[place]
+            if len(targets := self._targets.get(tag, ())) > choice:
+                index, implied = targets[choice]
+                spell_out = tag in self._risky and reads_otherwise(notation, pair, pairs)
+                text, exact = notation.write(self._columns[index], implied, tag, body, spell_out)
+                fields.setdefault(index, []).append(EncodedField(place, implied, text, exact))
+
+    def _keep_one(self, record: EncodedRecord, index: int) -> None:
+        """Leave one field in a column with a type, of its first tag if possible, and move the rest on."""
+        found = record.fields[index]
+        tags = [tag for tag, _ in (record.pairs[field.place] for field in found)]
+        preferred = self._columns[index].tag
+        record.fields[index] = [found.pop(tags.index(preferred) if preferred in tags else 0)]
+        self._add(record, [field.place for field in found], choice=1)

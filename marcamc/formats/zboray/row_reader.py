@@ -1,0 +1,328 @@
+"""Read the rows of a layout's main table, each with the entries that all the tables hold for it."""
+
+from __future__ import annotations
+
+import marshal
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import NamedTuple
+
+from dbase_bridge.relations import IN_DOUBT
+from marcamc.core.diagnostics import Log, Rejected, Unreadable, quote
+from marcamc.core.frames import Frame
+from marcamc.core.options import Options
+from marcamc.core.record import RowId
+from marcamc.core.sections import Section
+from marcamc.core.source import Source
+from marcamc.formats.zboray import detection, overflow
+from marcamc.formats.zboray.joins import LayoutJoins, RelatedRows
+from marcamc.formats.zboray.layout import ONE_TO_A_CELL, OVERFLOW, LayoutColumn, shipped
+from marcamc.formats.zboray.lookups import CodeTableReader, EntryTypes
+from marcamc.formats.zboray.notation import CellEntry, CellNotation, split_cell
+from marcamc.formats.zboray.open_tables import LayoutTables
+from marcamc.formats.zboray.row_decoder import JoinedRow, RowDecoder
+from marcamc.formats.zboray.row_origins import PartTable
+from marcamc.tables.base import Row
+
+
+class _ColumnPlace(NamedTuple):
+    """Where a column of the layout is in these tables."""
+
+    column: LayoutColumn
+    part: int
+    position: int
+    """Its index in that part's table, or -1 if no table has it."""
+    source: int
+    """The key of its dependent rows in `RelatedRows`, or -1."""
+
+
+def _find(format: str, source: Source, options: Options) -> detection.DetectedLayout:
+    path = source.path
+    if path is None or path.suffix.lower() == ".gz":
+        raise Unreadable("ZBO002", f"{format} is a folder of tables: name the folder, or its main table.")
+    for found in (detection.layout_to_read(path, options), detection.recognise(path)):
+        if found and found.layout.format == format:
+            return found
+    if found := detection.with_layout(path, shipped(format)):
+        return found
+    if not source.is_folder:
+        return detection.DetectedLayout(shipped(format), path)
+    raise Unreadable("ZBO002", f"no table in this folder has the columns of {format}.")
+
+
+class RowReader:
+    def __init__(self, format: str, source: Source, options: Options, log: Log) -> None:
+        found = _find(format, source, options)
+        self._layout, self._log = found.layout, log
+        self._places: list[_ColumnPlace] = []
+        self._type_places: dict[str, _ColumnPlace] = {}
+        self._codes: dict[LayoutColumn, CodeTableReader | None] = {}
+        self.tables = LayoutTables(found.main.parent, options, log)
+        with ExitStack() as on_failure:
+            on_failure.callback(self.tables.close)
+            self._joins = LayoutJoins(found, self.tables, log)
+            self.main = self.tables.main = self._joins.main.member
+            # A column that a user's own layout file does not name is not published, as with a crosswalk.
+            self._place_columns(keep_extras=bool(found.own_copy) or found.layout is shipped(format))
+            on_failure.pop_all()
+        lost_overflow = bool(found.own_copy and not self._joins.overflow)
+        # In tables of ours, plain text means the usual indicators in every row, whoever typed it.
+        thesaurus = "0" if found.own_copy or self._joins.overflow else found.layout.typed_thesaurus
+        self.decoder = RowDecoder(
+            file=self.main.file,
+            table=self.main.name,
+            columns=[place.column for place in self._places],
+            notation=CellNotation(found.layout, self.main.table.facts["encoding"]),
+            numbered=[column.name for column in self._joins.numbered],
+            by_position=self._by_position(),
+            thesaurus=thesaurus,
+            now=options.now(),
+            dialect=options.dialect,
+            lost_overflow=lost_overflow,
+        )
+        self.files = [path for member in self.tables.members.values() for path in member.table.files]
+        self.files += filter(None, [found.own_copy])
+        paths = self.tables.paths
+        beside = paths.values() if source.is_folder else detection.continuations(found.main, paths)
+        if others := ", ".join(path.name for path in beside if path not in self.files):
+            log.add("ZBO008", f"these tables are no part of the layout, and are not read: {others}.")
+        if lost_overflow:
+            message = f"{OVERFLOW}.DBF is missing, so the records lack what the columns could not hold."
+            log.add("ZBO009", message)
+
+    def _place_columns(self, keep_extras: bool) -> None:
+        layout, parts, extras = self._layout, self._joins.parts, self._joins.extras.values()
+        self._types = {column: EntryTypes(column, layout) for column in (*layout.columns, *extras)}
+        kept = list(extras) if keep_extras else []
+        for column in layout.all_columns + kept:
+            self._place_column(column)
+        if all(column.kind == "extra" for part in parts for column in part.places):
+            raise Unreadable("ZBO002", f"it has none of the columns of {layout.format}.", file=self.main.file)
+        self._keys = {part.key for part in parts}
+        self._no_cells = [""] * max(len(part.member.names) + 1 for part in parts)
+        for part in parts:
+            read = [index for column, index in part.places.items() if kept or column.kind != "extra"]
+            part.member.reads_only([*read, part.record_number])
+            if names := ", ".join(
+                column.name for column in kept if column.kind == "extra" and column in part.places
+            ):
+                message = f"these columns are not in the layout, and are kept in field 990: {names}."
+                self._log.add("ZBO018", message, file=part.member.file, table=part.member.name, tag="990")
+
+    def _place_column(self, column: LayoutColumn) -> None:
+        """Note which tables have a column of the layout, and open its table of codes."""
+        parts = self._joins.parts
+        holders = [number for number, part in enumerate(parts) if column in part.places]
+        first = min(holders, default=0)
+        source, _ = self._joins.dependents.get(column, (-1, None))
+        place = _ColumnPlace(column, first, parts[first].places.get(column, -1), source)
+        if holders and column.is_logical and not parts[first].member.is_logical(place.position):
+            place = place._replace(column=replace(column, kind="text"))
+        if column.kind == "type":
+            self._type_places[column.target] = place
+        elif holders or source >= 0:
+            self._places.append(place)
+        if column.kind in ("text", "memo", "extra"):  # it may be in a later table too
+            later = [number for number in holders[1:] if parts[number].key is not column]
+            self._places += [
+                _ColumnPlace(column, number, parts[number].places[column], -1) for number in later
+            ]
+        if holders and column.kind == "codes":
+            member = self.tables.find(column.target, column.name[:8], column.target.removesuffix("S"))
+            self._codes[column] = (
+                CodeTableReader(column, self._layout, self.tables, member) if member else None
+            )
+
+    def _by_position(self) -> dict[str, str]:
+        parts, dependents = self._joins.parts, self._joins.dependents
+        later = [place for place in self._places if place.part and not parts[place.part].key]
+        found = {place.column.name: parts[place.part].member.name for place in later}
+        return found | {
+            column.name: table.member.name for column, (_, table) in dependents.items() if not table.key
+        }
+
+    def frames(self, log: Log) -> Iterator[Frame]:
+        self._joins.load()
+        for table in filter(None, self._codes.values()):
+            table.load(self._log)
+        for row in self.main.rows():
+            self._row_number = row.number
+            if not self.main.is_live(row):
+                self._joins.skip(row)
+                continue
+            place = f"row {row.number}"
+            try:
+                # As bytes it is compact, and the pipeline keeps its batches small however large a record is.
+                frame = Frame(place, marshal.dumps(tuple(self._joined_row(row, log))))
+            except Rejected as rejection:
+                control = self._joins.main.control
+                number = None if control is None else row.cells[control].strip() or None
+                rejection.diagnostic = self.decoder.located(rejection.diagnostic, row.number)._replace(
+                    record=number
+                )
+                frame = Frame(place, b"", rejection)
+            log.entries[:] = [self.decoder.located(found, row.number) for found in log.entries]
+            yield frame
+        self._joins.report_orphans()
+
+    def _joined_row(self, row: Row, log: Log) -> JoinedRow:
+        for problem in row.problems:
+            if problem.unusable and problem.column is None:
+                raise Rejected(problem.code, problem.message)
+        self.main.report(row, log)
+        joins = self._joins
+        related, origin = joins.join(row), joins.main.origin(row.number)
+        used: list[RowId] = [(self.main.name, row.number)]
+        spilled, memo = joins.overflow.memo_of(origin) if joins.overflow and origin > 0 else (None, None)
+        if origin == IN_DOUBT:
+            log.add(
+                "ZBO023", "it cannot be told which of the written rows this is; it is read from its cells."
+            )
+        entries = self._entries(self._part_rows(row, related, used, log), related, memo or "", used, log)
+        own = [(joins.overflow.member.name, spilled)] if joins.overflow and spilled else []
+        return JoinedRow(row.number, origin, joins.main.is_intact(row.number), entries, memo, used, own)
+
+    def _part_rows(self, row: Row, related: RelatedRows, used: list[RowId], log: Log) -> list[Row | None]:
+        """The row, and the one that continues it in each related table."""
+        found: list[Row | None] = [row]
+        for source, part in enumerate(self._joins.parts[1:], 1):
+            rows = [Row(*other) for other in related.get(source, ())]
+            first = rows[0] if rows and not rows[0].deleted else None
+            found.append(first)
+            if first:
+                used.append((part.member.name, first.number))
+            if len(rows) > 1 or not first:
+                self._report_mismatch(row, part, rows, log)
+        return found
+
+    def _report_mismatch(self, row: Row, part: PartTable, rows: list[Row], log: Log) -> None:
+        """Report that a related table has no live row for a main row, or several."""
+        name = part.key.name if part.key else None
+        value = row.cells[self._joins.main.places[part.key]] if part.key else None
+        key = None if value is None else f"{quote(value)} in {name}"
+        if not rows or rows[0].deleted:
+            why = f"row {rows[0].number} is deleted" if rows else "it has no row"
+            why = f"no row has {key}" if key else why
+            message = f"in {part.member.file}, {why}, so the record lacks that table's columns."
+            log.add("ZBO016", message, column=name, value=value)
+        for other in rows[1:]:
+            message = f"row {rows[0].number} has {key} too, and is the one read."
+            part.member.reject("ZBO006", message, other.number, part.link_index, value)
+
+    def _entries(
+        self, rows: list[Row | None], related: RelatedRows, memo: str, used: list[RowId], log: Log
+    ) -> list[tuple[int, list[CellEntry]]]:
+        entries: list[tuple[int, list[CellEntry]]] = []
+        previous = None
+        cells = [[*row.cells, ""] if row else self._no_cells for row in rows]
+        for index, (column, part, position, source) in enumerate(self._places):
+            cell, kind = cells[part][position], column.kind
+            if not cell and kind == "text":
+                continue
+            if kind == "codes":
+                found = self._coded_entries(column, cell, overflow.more_codes(memo, column.name), used, log)
+            elif kind in ("rows", "pieces"):
+                if cell != "true" and source not in related:
+                    continue
+                found = self._dependent_entries(column, cell if position >= 0 else "true", related, used, log)
+            else:
+                found = self._text_entries(column, cell, rows, log)
+            if part and column is previous:
+                _, first = entries[-1]
+                self._merge(first, found, column, part, log)
+            elif found:
+                entries.append((index, found))
+                previous = column
+        return entries
+
+    def _text_entries(
+        self, column: LayoutColumn, cell: str, rows: list[Row | None], log: Log
+    ) -> list[CellEntry]:
+        if not cell or (column in self._keys and detection.MADE_UP_KEY.fullmatch(cell)):
+            return []
+        tag, typed = column.tag, self._type_places.get(column.name)
+        if typed and typed.position >= 0 and (row := rows[typed.part]):
+            member = self._joins.parts[typed.part].member
+            tag = self._types[column].tag(row.cells[typed.position], member, row.number, typed.position, log)
+        if "|" in cell or "\n" in cell or cell[0] in " \t" or cell[-1] in " \t":
+            return [(tag, text) for text in split_cell(column, cell)]
+        return [(tag, cell)]
+
+    def _merge(
+        self, first: list[CellEntry], later: list[CellEntry], column: LayoutColumn, part: int, log: Log
+    ) -> None:
+        """Add a later table's entries for the same column, unless the field cannot repeat."""
+        other = [entry for entry in later if entry not in first]
+        if other and (column.tag in ONE_TO_A_CELL or "100" <= column.tag <= "245"):
+            (_, kept), (tag, dropped) = first[0], other[0]
+            there = f"{quote(dropped)} in {self._joins.parts[part].member.file}"
+            message = f"{column.name} is {quote(kept)}, which is read, but {there}."
+            log.add("ZBO027", message, column=column.name, tag=tag, value=dropped)
+        else:
+            first += other
+
+    def _dependent_entries(
+        self, column: LayoutColumn, flag: str, related: RelatedRows, used: list[RowId], log: Log
+    ) -> list[CellEntry]:
+        if column not in self._joins.dependents:
+            log.add(
+                "ZBO003", f"{column.name} is true, but {column.target}.DBF is missing.", column=column.name
+            )
+            return []
+        source, table = self._joins.dependents[column]
+        name, file = table.member.name, table.member.file
+        if source not in related:
+            log.add(
+                "ZBO011", f"{column.name} is true, but {file} has no row for this record.", column=column.name
+            )
+            return []
+        if flag != "true":
+            message = f"{column.name} is false, but {file} has rows for this record. They are read."
+            log.add("ZBO011", message, column=column.name)
+        used += [(name, number) for number, *_ in related[source]]
+        return table.entries(column, self._types[column], related[source], log)
+
+    def _coded_entries(
+        self, column: LayoutColumn, cell: str, more: list[str], used: list[RowId], log: Log
+    ) -> list[CellEntry]:
+        table, entries = self._codes[column], []
+        if table is None:
+            if cell:
+                message = f"{column.name} has {quote(cell)}, but {column.target}.DBF is missing."
+                log.add("ZBO003", message, column=column.name, value=cell)
+            return []
+        for code in (table.codes_in(cell) if cell else []) + more:
+            if coded := table.find(code):
+                entries.append(coded.entry)
+                used += coded.rows
+            else:
+                message = f"the code {quote(code)} is not in {table.member.file}, and is left out."
+                log.add("ZBO013", message, **self.main.place(self._row_number, column.name) | {"value": code})
+        return entries
+
+    def describe(self) -> list[Section]:
+        """Describe the tables, after reading every row for its findings."""
+        log, records = Log(), 0
+        for frame in self.frames(log):
+            records += 1
+            try:
+                if isinstance(frame.data, Rejected):
+                    raise frame.data
+                self.decoder(frame, log)
+            except Rejected as rejection:
+                log.append(rejection.diagnostic)
+            for found in log.take():
+                if found.code[:3] in ("ZBO", "DBF"):
+                    self._log.append(found._replace(location=found.location or frame.location))
+        tables, share = self.tables.describe()
+        facts = {
+            "Main table": self.main.file,
+            "Records": f"{records:,}",
+            "Code page": self.main.table.facts["encoding"],
+        }
+        for part in self._joins.parts[1:]:
+            facts[f"{part.member.file} joined on"] = part.key.name if part.key else "RECNO()"
+        facts |= {f"Rows {name}": f"{n:,}" for (group, name), n in log.tallies.items() if group == "rows"}
+        facts["Disk in use"] = share
+        return [Section("Layout", facts), tables]
