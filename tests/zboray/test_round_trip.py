@@ -117,13 +117,12 @@ def test_accents_that_stand_apart_are_letters_in_the_tables_and_come_back_apart(
 
 @settings(max_examples=300)
 @given(fields())
-def test_a_field_encoded_as_exact_is_parsed_back_the_same(pair):
+def test_a_cached_opening_encodes_a_field_as_the_notation_does(pair):
+    tag, body = pair
     layout = shipped("zboray-flat")
-    notation = CellNotation(layout, "cp437")
-    encoded = RecordEncoder(layout, notation)(Record(LEADER, [pair]), Log())
-    for index, [field] in encoded.fields.items():
-        parsed, _ = notation.read(layout.columns[index], (field.tag, field.text))
-        assert not field.exact or [parsed] == encoded.pairs
+    fresh, warm = (RecordEncoder(layout, CellNotation(layout, "cp437")) for _ in range(2))
+    warm(Record(LEADER, [(tag, body[:4] + "Voss, Cordelia")]), Log())
+    assert warm(Record(LEADER, [pair]), Log()) == fresh(Record(LEADER, [pair]), Log())
 
 
 @each_layout

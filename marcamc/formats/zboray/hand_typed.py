@@ -20,7 +20,7 @@ from marcamc.formats.zboray.notation import AMC_NOTES, A, CellEntry, CellNotatio
 PEOPLE = ("100", "600", "700")
 _ADDED_ENTRIES = ("700", "710", "711", "730")
 _BETWEEN_HEADINGS = re.compile(r" *; *(?![^(]*\))(?:\x1fa)?|\x1fa")
-_PACKED = re.compile(r";|--|\x1f2|^.7|...\x1fa")
+_PACKED = re.compile(r";|--|\x1f2|\x1fa(?<=.....)")
 _TITLE_DATES = re.compile(r"[,.]? \(?((?:ca?\. ?)?\d{4}[^A-Za-z]*(?:\(?bulk[^A-Za-z]*)?)$")
 _WITH_SOURCE = ("041", "072", "600", "610", "611", "630", "650", "651", "655", "656", "657")
 _WITH_THESAURUS = ("600", "610", "611", "630", "650", "651")
@@ -96,13 +96,11 @@ def reads_otherwise(notation: CellNotation, pair: Pair, pairs: list[Pair]) -> bo
     tag, body = pair
     if body[:2] != notation.usual.get(tag, "  "):
         return False
-    is_automatic = "?" in notation.automatic.get(tag, "")
-    if tag > "600" and not is_automatic and tag not in PEOPLE and not _PACKED.search(body):
+    is_automatic = tag in PEOPLE or "?" in notation.automatic.get(tag, "")
+    if tag > "600" and not is_automatic and body[1] != "7" and not _PACKED.search(body):
         return False
-    return (
-        split_headings(tag, body) != [body]
-        or with_indicators(notation, pair, pairs, language_of(pairs)) != body
-    )
+    completed = with_indicators(notation, pair, pairs, language_of(pairs))
+    return completed != body or split_headings(tag, body) != [body]
 
 
 def may_read_otherwise(notation: CellNotation) -> frozenset[str]:

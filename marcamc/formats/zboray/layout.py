@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 from dbase_bridge import Column, LimitError
 from dbase_bridge.writing import check_structure, is_dos_name
 from marcamc.core.data import data_path
-from marcamc.core.diagnostics import MarcamcError, nearest, quote
+from marcamc.core.diagnostics import nearest, quote
 from marcamc.core.documents import Document, Keys, check_schema, listed, read_toml
 from marcamc.crosswalk.loading import locate
 
@@ -134,6 +134,10 @@ class ZborayLayout:
         return {type: prefix + type for type in self.tags_by_type(column) or [""]} if prefix else {}
 
 
+class _LayoutFile(Document):
+    code = "ZBO001"
+
+
 @cache
 def shipped(format: str) -> ZborayLayout:
     path = data_path("crosswalks", f"{format}.toml")
@@ -143,21 +147,17 @@ def shipped(format: str) -> ZborayLayout:
 def load(given: Path) -> ZborayLayout:
     """Load a layout file, and check all of it before any row is read or written."""
     path = locate(given)
-    document = Document(path.name, *read_toml(path), path)
+    document = _LayoutFile(path.name, *read_toml(path), path)
     name = document.data.get("layout")
     if name in FORMATS and document.text == shipped(name).text:
         return shipped(name)
-    try:
-        version = document.data.get("version", VERSION)
-        if isinstance(version, int) and version > VERSION:
-            problem = f"it is of version {version}, and this marcamc reads up to {VERSION}. Upgrade marcamc."
-            raise document.error(["version"], problem)
-        check_schema(document, "layout.schema.json")
-        layout = _build(document)
-        _check(layout, document)
-    except MarcamcError as error:
-        found = error.diagnostic
-        raise MarcamcError("ZBO001", found.message, file=found.file, location=found.location) from None
+    version = document.data.get("version", VERSION)
+    if isinstance(version, int) and version > VERSION:
+        problem = f"it is of version {version}, and this marcamc reads up to {VERSION}. Upgrade marcamc."
+        raise document.error(["version"], problem)
+    check_schema(document, "layout.schema.json")
+    layout = _build(document)
+    _check(layout, document)
     return layout
 
 

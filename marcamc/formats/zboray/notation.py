@@ -36,11 +36,10 @@ _SHORT_LINE = 50
 """A line shorter than this was ended by the typist, not by the margin."""
 _SENTENCE_ENDS = tuple('.!?")]')
 _INDICATORS = {a + b: (a + b).replace("#", " ") for a in "#0123456789" for b in "#0123456789"}
-_WRITTEN_INDICATORS = {marks: written for written, marks in _INDICATORS.items()}
 _BLANK_INDICATORS = str.maketrans("#_\\", "   ")
 
 _PLAIN_VALUE = r"[!-#%'-{}~](?:[ -#%'-{}~]*+(?<! ))"
-_PLAIN_BODY = re.compile(rf"[0-9 ]{{2}}(?:\x1f(?:[a-z]|\d(?=[A-Za-z(])){_PLAIN_VALUE})+", re.ASCII)
+PLAIN_BODY = re.compile(rf"[0-9 ]{{2}}(?:\x1f(?:[a-z]|\d(?=[A-Za-z(])){_PLAIN_VALUE})+", re.ASCII)
 _PLAIN_CONTROL = re.compile(r"[ -%'-~]++(?<! )")
 _IRREGULAR = re.compile(r"\$(?![a-z][^ $])| \$|&#x")
 _DIGIT_CODE = re.compile(r"\x1f\d")
@@ -92,7 +91,7 @@ class CellNotation:
                 return body, True
             text = self.escaped(body, _UNSAFE_IN_CONTROL).rstrip(" ")
             return text, bool(text) and self.gives_back(column, (tag, text), (tag, body))
-        plain = _PLAIN_BODY.fullmatch(body) is not None
+        plain = PLAIN_BODY.fullmatch(body) is not None
         marked = body[2:].replace(SUBFIELD, "$") if plain else self._marked(body)
         if not marked:
             return "", False
@@ -100,7 +99,7 @@ class CellNotation:
         if is_usual and not spell_out and _may_omit_opening(column, body, marked):
             text = marked[2:]
         else:
-            text = (_WRITTEN_INDICATORS.get(body[:2]) or re.sub("[^0-9]", "#", body[:2].ljust(2))) + marked
+            text = re.sub("[^0-9]", "#", body[:2].ljust(2)) + marked
         if column.tagged or tag != own_tag:
             text = f"{tag} {text}"
         return text, (plain and tag != "300") or self.gives_back(column, (own_tag, text), (tag, body))

@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from dbase_bridge.writing import EDITABLE_MEMO
 from marcamc.core.diagnostics import Log, Rejected
-from marcamc.core.record import Pair, Record
-from marcamc.formats.zboray.hand_typed import may_read_otherwise, reads_otherwise
-from marcamc.formats.zboray.layout import ZborayLayout
-from marcamc.formats.zboray.notation import CellNotation
+from marcamc.core.record import SUBFIELD, Pair, Record
+from marcamc.formats.zboray.hand_typed import PEOPLE, may_read_otherwise, reads_otherwise
+from marcamc.formats.zboray.layout import ONE_TO_A_CELL, LayoutColumn, ZborayLayout
+from marcamc.formats.zboray.notation import PLAIN_BODY, CellNotation
 
 MAX_RECORD = 900_000
 """Characters, counting ten more for each field. Within it, the overflow fits in a memo."""
 
+# Bodies with nothing to escape, and nothing that could be parsed otherwise.
+_START = re.compile(r"[0-9 ]{2}\x1f[a-z]")
+_VALUE = r"(?:[ -#%'-,.-:<-{}~]++|-(?!-))*+(?<! )"
+_LATER = rf"(?:\x1f[b-z](?![ \x1f]|$){_VALUE})*+"
+_ORDINARY = re.compile(rf"....[A-Z(]{_VALUE}{_LATER}")
+_ORDINARY_NAME = re.compile(rf"....(?!.*(?i:famil))[A-Z][A-Za-z']*+, [A-Z][ A-Za-z.,]*+(?<! ){_LATER}")
+_ORDINARY_NOTE = re.compile(r"....[A-Z(][ -#%'-{}~]*+(?<! )")
 
-class EncodedField(NamedTuple):
+
+@dataclass(slots=True)
+class EncodedField:
     place: int
     """The field's index in its record."""
     tag: str
@@ -51,6 +62,9 @@ class RecordEncoder:
             index for index, column in enumerate(layout.columns) if column.name in layout.typed_by
         }
         self._memos = {index for index, column in enumerate(layout.columns) if column.kind == "memo"}
+        self._openings: dict[tuple[int, str, str], tuple[re.Pattern[str], str]] = {}
+        """A cache of the text that the notation puts before the first value, such as `691 #4$a`.
+        All ordinary bodies of one column, tag, indicators and first code share it."""
 
     def __call__(self, record: Record, log: Log) -> EncodedRecord:
         pairs, notation = record.pairs, self._notation
@@ -72,14 +86,34 @@ class RecordEncoder:
 
     def _add(self, record: EncodedRecord, places: Iterable[int], choice: int) -> None:
         """Encode the fields at these places, each for its first column (`choice` 0) or its second."""
-        notation, pairs, fields = self._notation, record.pairs, record.fields
+        pairs, fields, openings = record.pairs, record.fields, self._openings
         for place in places:
-            tag, body = pair = pairs[place]
-            if len(targets := self._targets.get(tag, ())) > choice:
-                index, implied = targets[choice]
-                spell_out = tag in self._risky and reads_otherwise(notation, pair, pairs)
-                text, exact = notation.write(self._columns[index], implied, tag, body, spell_out)
-                fields.setdefault(index, []).append(EncodedField(place, implied, text, exact))
+            tag, body = pairs[place]
+            if len(targets := self._targets.get(tag, ())) <= choice:
+                continue
+            index, implied = targets[choice]
+            ordinary, opening = openings.get((index, tag, body[:4]), (None, ""))
+            if ordinary and ordinary.fullmatch(body):
+                text, exact = opening + body[4:].replace(SUBFIELD, "$"), True
+            else:
+                column = self._columns[index]
+                spell_out = tag in self._risky and reads_otherwise(self._notation, (tag, body), pairs)
+                text, exact = self._notation.write(column, implied, tag, body, spell_out)
+                if (ordinary := self._ordinary(column, tag, body)) and ordinary.fullmatch(body):
+                    openings[index, tag, body[:4]] = ordinary, text[: len(text) - len(body[4:])]
+            fields.setdefault(index, []).append(EncodedField(place, implied, text, exact))
+
+    def _ordinary(self, column: LayoutColumn, tag: str, body: str) -> re.Pattern[str] | None:
+        """The pattern of the bodies that start like this one and may share its cached opening."""
+        if tag in ONE_TO_A_CELL or tag == "300" or not _START.match(body):
+            return None
+        if body[:2] != self._notation.usual.get(tag, "  ") or body[3] != "a":
+            return PLAIN_BODY
+        if tag in PEOPLE:
+            return _ORDINARY_NAME
+        if "?" in self._notation.automatic.get(tag, "") or tag in ("041", "043"):
+            return None
+        return _ORDINARY_NOTE if column.tagged and tag not in self._risky else _ORDINARY
 
     def _keep_one(self, record: EncodedRecord, index: int) -> None:
         """Leave one field in a column with a type, of its first tag if possible, and move the rest on."""

@@ -158,9 +158,8 @@ class RowReader:
             except Rejected as rejection:
                 control = self._joins.main.control
                 number = None if control is None else row.cells[control].strip() or None
-                rejection.diagnostic = self.decoder.located(rejection.diagnostic, row.number)._replace(
-                    record=number
-                )
+                located = self.decoder.located(rejection.diagnostic, row.number)
+                rejection.diagnostic = located._replace(record=number)
                 frame = Frame(place, b"", rejection)
             log.entries[:] = [self.decoder.located(found, row.number) for found in log.entries]
             yield frame
@@ -176,9 +175,8 @@ class RowReader:
         used: list[RowId] = [(self.main.name, row.number)]
         spilled, memo = joins.overflow.memo_of(origin) if joins.overflow and origin > 0 else (None, None)
         if origin == IN_DOUBT:
-            log.add(
-                "ZBO023", "it cannot be told which of the written rows this is; it is read from its cells."
-            )
+            message = "it cannot be told which of the written rows this is; it is read from its cells."
+            log.add("ZBO023", message)
         entries = self._entries(self._part_rows(row, related, used, log), related, memo or "", used, log)
         own = [(joins.overflow.member.name, spilled)] if joins.overflow and spilled else []
         return JoinedRow(row.number, origin, joins.main.is_intact(row.number), entries, memo, used, own)
@@ -265,18 +263,14 @@ class RowReader:
     def _dependent_entries(
         self, column: LayoutColumn, flag: str, related: RelatedRows, used: list[RowId], log: Log
     ) -> list[CellEntry]:
-        if column not in self._joins.dependents:
-            log.add(
-                "ZBO003", f"{column.name} is true, but {column.target}.DBF is missing.", column=column.name
-            )
+        source, table = self._joins.dependents.get(column, (-1, None))
+        if table is None or source not in related:
+            code, lack = "ZBO003", f"{column.target}.DBF is missing"
+            if table:
+                code, lack = "ZBO011", f"{table.member.file} has no row for this record"
+            log.add(code, f"{column.name} is true, but {lack}.", column=column.name)
             return []
-        source, table = self._joins.dependents[column]
         name, file = table.member.name, table.member.file
-        if source not in related:
-            log.add(
-                "ZBO011", f"{column.name} is true, but {file} has no row for this record.", column=column.name
-            )
-            return []
         if flag != "true":
             message = f"{column.name} is false, but {file} has rows for this record. They are read."
             log.add("ZBO011", message, column=column.name)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from dbase_bridge import Column, LimitError, TableWriter, programs
@@ -62,9 +63,7 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
     def encoder(self) -> RecordEncoder:
         return RecordEncoder(self._layout, self._notation)
 
-    def _store_method(
-        self, column: LayoutColumn
-    ) -> Callable[[LayoutColumn, list[EncodedField]], list[EncodedField]]:
+    def _store_method(self, column: LayoutColumn) -> Callable[..., list[EncodedField]]:
         """Choose the method that stores a column's fields and returns those that it found room for."""
         if column in self._keys:
             return self._put_key
@@ -80,21 +79,17 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
         self._code_tables: dict[LayoutColumn, CodeTableWriter] = {}
         for column in layout.columns:
             if column.kind == "rows":
-                self._create(
-                    column.target, structures.entry_columns(column.width, column in self._typed), [recnum]
-                )
+                definitions = structures.entry_columns(column.width, column in self._typed)
+                self._create(column.target, definitions, [recnum])
             elif column.kind == "pieces":
                 definitions = structures.piece_columns(column.width)
                 self._create(column.target, definitions, definitions[:3])
             elif column.kind == "codes":
                 self._code_tables[column] = CodeTableWriter(column, layout, self._notation, self._create)
                 self._open.callback(self._code_tables[column].close)
-        definitions = structures.overflow_columns(
-            len(layout.parts), self._control.width if self._control else 1
-        )
-        self._create(OVERFLOW, definitions).append(
-            [0, "", "", f"VERSION {VERSION} {self._notation.encoding}"]
-        )
+        control_width = self._control.width if self._control else 1
+        rows = self._create(OVERFLOW, structures.overflow_columns(len(layout.parts), control_width))
+        rows.append([0, "", "", f"VERSION {VERSION} {self._notation.encoding}"])
         self._used_keys = DiskMap[None]()
         self._open.callback(self._used_keys.close)
 
@@ -144,11 +139,11 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
         entries: overflow.ColumnEntries = []
         for index in sorted(record.fields):
             column, found = self._layout.columns[index], []
-            for place, tag, text, exact in self._put[index](column, record.fields[index]):
-                order.append(place)
-                found.append((tag, text))
-                if not exact:
-                    wholes[place] = pairs[place], self._shown(column, (tag, text), pairs[place])
+            for field in self._put[index](column, record.fields[index]):
+                order.append(place := field.place)
+                found.append(entry := (field.tag, field.text))
+                if not field.exact:
+                    wholes[place] = pairs[place], self._shown(column, entry, pairs[place])
             if found:
                 entries.append((column, found))
         for place in set(range(len(pairs))).difference(order):
@@ -220,7 +215,7 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
                 continue
             if (joined := self._notation.join_pieces(pieces, column.width)) != field.text:
                 exact = self._notation.gives_back(column, (field.tag, joined), self._pairs[field.place])
-                field = field._replace(text=joined, exact=exact)
+                field = replace(field, text=joined, exact=exact)
             kept.append(field)
             for number, piece in enumerate(pieces, 1):
                 rows.append((self._number, len(kept), number, number < len(pieces), piece))
@@ -233,7 +228,7 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
             if found := self._code_tables[column].code((field.tag, field.text)):
                 code, text = found
                 codes.append(code)
-                kept.append(field if text == field.text else field._replace(text=text, exact=False))
+                kept.append(field if text == field.text else replace(field, text=text, exact=False))
         fit = (column.width + 1) // (structures.CODE.width + 1)
         self._cells[column.name] = " ".join(codes[:fit])
         if codes[fit:]:
@@ -274,7 +269,6 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
 def _made_up_key(column: LayoutColumn, number: int) -> str:
     """Make a key for a record whose own is missing or taken."""
     if len(key := f"(row {number})") > column.width:
-        raise MarcamcError(
-            "ZBO030", f"column {column.name} is too narrow for the key {key}.", column=column.name
-        )
+        message = f"column {column.name} is too narrow for the key {key}."
+        raise MarcamcError("ZBO030", message, column=column.name)
     return key
