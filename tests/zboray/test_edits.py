@@ -271,3 +271,11 @@ def test_a_damaged_overflow_row_costs_only_its_own_record_its_overflow(tmp_path)
     records, report = read(folder)
     assert [lines in whole(RECORDS) for lines in records] == [True, False, True, False, True]
     assert findings(report) == [("ZBO023", "MARCAMC.DBF", f"row {row}") for row in (2, 4)]
+
+
+def test_a_finding_names_its_table_row_column_and_value(tmp_path):
+    folder = store(RECORDS, tmp_path / "db", "coded")
+    edit(folder, "MARCAMC", 2, subjects="zzzz")
+    _, report = read(folder)
+    found = [(d.table, d.row, d.column, d.value) for d in report.diagnostics if d.code == "ZBO013"]
+    assert found == [("MARCAMC", 2, "SUBJECTS", "zzzz")]

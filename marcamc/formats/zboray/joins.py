@@ -30,8 +30,8 @@ def _likely_key(main: PartTable, part: PartTable) -> LayoutColumn | None:
     shared = [column for column in shared if not part.member.is_logical(part.places[column])]
     if not shared:
         return None
-    every_row = (row.cells for row in part.member.table.rows())
-    filled = (cells for cells in every_row if any(cells[part.places[column]] for column in shared))
+    indexes = list(map(part.places.__getitem__, shared))
+    filled = (row.cells for row in part.member.table.rows() if any(row.cells[i] for i in indexes))
     rows = list(islice(filled, _KEY_SAMPLE))
     keys = {
         column: {cells[part.places[column]].strip().upper() for cells in rows} - {""} for column in shared

@@ -65,7 +65,9 @@ class LayoutTable(CountedTable):
         """Log a row's problems, and say whether it is only a fragment."""
         for problem in row.problems:
             column = None if problem.column is None else self.table.columns[problem.column].name
-            log.add(problem.code, problem.message, **self.place(row.number, column))
+            log.add(
+                problem.code, problem.message, **self.place(row.number, column) | {"value": problem.value}
+            )
         return any(problem.unusable and problem.column is None for problem in row.problems)
 
     def cell(self, row: int, index: int | None, value: str | None = None) -> Details:

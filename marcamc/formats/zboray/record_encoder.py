@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from dbase_bridge.writing import EDITABLE_MEMO
@@ -18,6 +17,7 @@ MAX_RECORD = 900_000
 """Characters, counting ten more for each field. Within it, the overflow fits in a memo."""
 
 # Bodies with nothing to escape, and nothing that could be parsed otherwise.
+_NEVER_CACHED = ONE_TO_A_CELL | {"300"}
 _START = re.compile(r"[0-9 ]{2}\x1f[a-z]")
 _VALUE = r"(?:[ -#%'-,.-:<-{}~]++|-(?!-))*+(?<! )"
 _LATER = rf"(?:\x1f[b-z](?![ \x1f]|$){_VALUE})*+"
@@ -26,15 +26,9 @@ _ORDINARY_NAME = re.compile(rf"....(?!.*(?i:famil))[A-Z][A-Za-z']*+, [A-Z][ A-Za
 _ORDINARY_NOTE = re.compile(r"....[A-Z(][ -#%'-{}~]*+(?<! )")
 
 
-@dataclass(slots=True)
-class EncodedField:
-    place: int
-    """The field's index in its record."""
-    tag: str
-    """The tag that its column, or the type beside it, implies."""
-    text: str
-    exact: bool
-    """Whether parsing the text gives the field back."""
+EncodedField = tuple[int, str, str, bool]
+"""A field's place in its record, the tag that its column implies, its text, and whether parsing that text
+gives the field back. It is a plain tuple because a worker pickles dozens for each record."""
 
 
 class EncodedRecord(NamedTuple):
@@ -79,7 +73,9 @@ class RecordEncoder:
         for index in sorted(self._single.intersection(encoded.fields)):
             self._keep_one(encoded, index)
         for index in self._memos.intersection(encoded.fields) if size > EDITABLE_MEMO // 8 else ():
-            if (length := sum([len(field.text) + 2 for field in encoded.fields[index]]) - 2) > EDITABLE_MEMO:
+            if (
+                length := sum([len(text) + 2 for _, _, text, _ in encoded.fields[index]]) - 2
+            ) > EDITABLE_MEMO:
                 name = self._columns[index].name
                 log.add("ZBO031", f"its memo {name} has {length:,} characters.", column=name)
         return encoded
@@ -99,13 +95,14 @@ class RecordEncoder:
                 column = self._columns[index]
                 spell_out = tag in self._risky and reads_otherwise(self._notation, (tag, body), pairs)
                 text, exact = self._notation.write(column, implied, tag, body, spell_out)
-                if (ordinary := self._ordinary(column, tag, body)) and ordinary.fullmatch(body):
+                is_new = ordinary is None and tag not in _NEVER_CACHED
+                if is_new and (ordinary := self._ordinary(column, tag, body)) and ordinary.fullmatch(body):
                     openings[index, tag, body[:4]] = ordinary, text[: len(text) - len(body[4:])]
-            fields.setdefault(index, []).append(EncodedField(place, implied, text, exact))
+            fields.setdefault(index, []).append((place, implied, text, exact))
 
     def _ordinary(self, column: LayoutColumn, tag: str, body: str) -> re.Pattern[str] | None:
         """The pattern of the bodies that start like this one and may share its cached opening."""
-        if tag in ONE_TO_A_CELL or tag == "300" or not _START.match(body):
+        if not _START.match(body):
             return None
         if body[:2] != self._notation.usual.get(tag, "  ") or body[3] != "a":
             return PLAIN_BODY
@@ -118,7 +115,7 @@ class RecordEncoder:
     def _keep_one(self, record: EncodedRecord, index: int) -> None:
         """Leave one field in a column with a type, of its first tag if possible, and move the rest on."""
         found = record.fields[index]
-        tags = [tag for tag, _ in (record.pairs[field.place] for field in found)]
+        tags = [tag for tag, _ in (record.pairs[place] for place, *_ in found)]
         preferred = self._columns[index].tag
         record.fields[index] = [found.pop(tags.index(preferred) if preferred in tags else 0)]
-        self._add(record, [field.place for field in found], choice=1)
+        self._add(record, [place for place, *_ in found], choice=1)

@@ -168,7 +168,7 @@ class RowReader:
     def _joined_row(self, row: Row, log: Log) -> JoinedRow:
         for problem in row.problems:
             if problem.unusable and problem.column is None:
-                raise Rejected(problem.code, problem.message)
+                raise Rejected(problem.code, problem.message, value=problem.value)
         self.main.report(row, log)
         joins = self._joins
         related, origin = joins.join(row), joins.main.origin(row.number)

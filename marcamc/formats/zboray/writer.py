@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 
 from dbase_bridge import Column, LimitError, TableWriter, programs
@@ -139,11 +138,11 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
         entries: overflow.ColumnEntries = []
         for index in sorted(record.fields):
             column, found = self._layout.columns[index], []
-            for field in self._put[index](column, record.fields[index]):
-                order.append(place := field.place)
-                found.append(entry := (field.tag, field.text))
-                if not field.exact:
-                    wholes[place] = pairs[place], self._shown(column, entry, pairs[place])
+            for place, tag, text, exact in self._put[index](column, record.fields[index]):
+                order.append(place)
+                found.append((tag, text))
+                if not exact:
+                    wholes[place] = pairs[place], self._shown(column, (tag, text), pairs[place])
             if found:
                 entries.append((column, found))
         for place in set(range(len(pairs))).difference(order):
@@ -161,62 +160,67 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
         return len(shown)
 
     def _fitted(self, field: EncodedField, width: int) -> EncodedField:
-        text = self._notation.fitted(field.text, width)
-        return field if text == field.text else EncodedField(field.place, field.tag, text, exact=False)
+        place, tag, text, exact = field
+        fitted = self._notation.fitted(text, width)
+        return place, tag, fitted, exact and fitted == text
 
     def _put_text(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
         """Store as many whole fields as fit. Only the first is ever cut."""
-        texts = [field.text for field in fields]
+        texts = [text for _, _, text, _ in fields]
         cell = SEPARATOR.join(texts)
         if len(cell) > column.width or not cell.isascii() or "" in texts:
             room, offered, fields = column.width, fields, []
             for field in offered:
-                field = field if fields else self._fitted(field, room)
-                if 0 < (size := self._notation.size(field.text)) <= room:
+                _, _, text, _ = field = field if fields else self._fitted(field, room)
+                if 0 < (size := self._notation.size(text)) <= room:
                     fields.append(field)
                     room -= size + len(SEPARATOR)
-            cell = SEPARATOR.join([field.text for field in fields])
+            cell = SEPARATOR.join([text for _, _, text, _ in fields])
         self._cells[column.name] = cell
         return fields
 
     def _put_one(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        field = self._fitted(fields[0], column.width)
-        self._cells[column.name] = field.text
-        if field.text and column in self._typed and (type_column := self._layout.typed_by.get(column.name)):
-            self._cells[type_column.name] = self._layout.types.get(field.tag, "")
-        return [field] if field.text else []
+        _, tag, text, _ = field = self._fitted(fields[0], column.width)
+        self._cells[column.name] = text
+        if text and column in self._typed and (type_column := self._layout.typed_by.get(column.name)):
+            self._cells[type_column.name] = self._layout.types.get(tag, "")
+        return [field] if text else []
 
     def _put_key(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
         """Store the first field that no earlier record has as its key."""
         for field in fields:
-            key = self._fitted(field, column.width).text.strip().upper()
+            _, _, text, _ = self._fitted(field, column.width)
+            key = text.strip().upper()
             if key and not MADE_UP_KEY.fullmatch(key) and self._used_keys.add(f"{column.name} {key}"):
                 return self._put_one(column, [field])
         return []
 
     def _put_memo(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        fields = [field for field in fields if field.text][: 1 if column.tag in ONE_TO_A_CELL else None]
-        self._cells[column.name] = "\n".join([field.text for field in fields])
+        fields = [(place, tag, text, exact) for place, tag, text, exact in fields if text]
+        fields = fields[:1] if column.tag in ONE_TO_A_CELL else fields
+        self._cells[column.name] = "\n".join([text for _, _, text, _ in fields])
         return fields
 
     def _put_rows(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        fields = [fitted for field in fields if (fitted := self._fitted(field, column.width)).text]
+        kept = []
         for field in fields:
-            type = [self._layout.types.get(field.tag, "")] if column in self._typed else []
-            self._waiting[column.target].append([self._number, *type, field.text])
-            self._cells[column.name] = "true"
-        return fields
+            _, tag, text, _ = fitted = self._fitted(field, column.width)
+            if text:
+                kept.append(fitted)
+                type = [self._layout.types.get(tag, "")] if column in self._typed else []
+                self._waiting[column.target].append([self._number, *type, text])
+                self._cells[column.name] = "true"
+        return kept
 
     def _put_pieces(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        kept, rows = list[EncodedField](), self._waiting[column.target]
-        for field in fields[: structures.MOST]:
-            pieces = self._notation.pieces(field.text, column.width)
-            if not field.text or len(pieces) > structures.MOST:
+        kept, rows = [], self._waiting[column.target]
+        for place, tag, text, exact in fields[: structures.MOST]:
+            pieces = self._notation.pieces(text, column.width)
+            if not text or len(pieces) > structures.MOST:
                 continue
-            if (joined := self._notation.join_pieces(pieces, column.width)) != field.text:
-                exact = self._notation.gives_back(column, (field.tag, joined), self._pairs[field.place])
-                field = replace(field, text=joined, exact=exact)
-            kept.append(field)
+            if (joined := self._notation.join_pieces(pieces, column.width)) != text:
+                exact = self._notation.gives_back(column, (tag, joined), self._pairs[place])
+            kept.append((place, tag, joined, exact))
             for number, piece in enumerate(pieces, 1):
                 rows.append((self._number, len(kept), number, number < len(pieces), piece))
             self._cells[column.name] = "true"
@@ -224,11 +228,11 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
 
     def _put_codes(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
         codes, kept = [], []
-        for field in fields:
-            if found := self._code_tables[column].code((field.tag, field.text)):
-                code, text = found
+        for place, tag, text, exact in fields:
+            if found := self._code_tables[column].code((tag, text)):
+                code, stored = found
                 codes.append(code)
-                kept.append(field if text == field.text else replace(field, text=text, exact=False))
+                kept.append((place, tag, stored, exact and stored == text))
         fit = (column.width + 1) // (structures.CODE.width + 1)
         self._cells[column.name] = " ".join(codes[:fit])
         if codes[fit:]:
