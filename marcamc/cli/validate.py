@@ -68,8 +68,10 @@ def _in_file_order(report: "Report") -> list[Diagnostic]:
     """The findings from across records come last in a report. Here they join their records' others."""
     files = {file["file"]: number for number, file in enumerate(report.files)}
 
-    def place(found: Diagnostic) -> tuple[int, int, int]:
-        return files.get(found.file, len(files)), found.position or 0, found.row or 0
+    def place(found: Diagnostic) -> tuple[int, int]:
+        if found.file in files:
+            return files[found.file], found.position or found.row or 0
+        return len(files), found.row or 0  # a related table
 
     return sorted(report.diagnostics, key=place)
 

@@ -17,7 +17,7 @@ from marcamc.cataloguing.dates import OPEN, parse_dates
 from marcamc.cataloguing.filing import fold, search_words
 from marcamc.cataloguing.linkage import effective_tag
 from marcamc.cataloguing.marks import plain
-from marcamc.cataloguing.privacy import public_fields
+from marcamc.cataloguing.privacy import public_fields, split_private
 from marcamc.core.diagnostics import quote
 from marcamc.core.record import Pair, Record, is_control, subfields, values
 
@@ -88,10 +88,6 @@ class SearchedRecord:
             folded = _folded(text) if text.isascii() else " ".join(map(_folded, bodies))
             part = self._parts[tags] = pairs, folded
         return part
-
-    def public(self) -> SearchedRecord:
-        """The same without its private fields and notes."""
-        return SearchedRecord(Record(str(self.record.leader), public_fields(self.record.pairs)))
 
     def has_number(self, words: Words) -> bool:
         number = self.record.number or ""
@@ -236,10 +232,12 @@ class TextTerm(SearchTerm):
         return " | ".join([search_words(form, apostrophes=True) for form in forms])
 
     def is_in(self, record: SearchedRecord) -> bool:
-        if self._longest not in record.part(self._tags)[1]:
-            return False
-        pairs, _ = (record.public() if self._field == "any" else record).part(self._tags)
-        return any(
+        pairs, folded = record.part(self._tags)
+        if self._field == "any" and self._longest in folded:
+            every = record.record.pairs
+            found = ((tag, body) for tag, body in every if self._longest in _folded(body))
+            pairs = [(tag, split_private(tag, body, every)[0]) for tag, body in found if tag in self._tags]
+        return self._longest in folded and any(
             self._longest in _folded(body) and self._within.search(f" {self._text(tag, body)} ")
             for tag, body in pairs
         )
@@ -248,7 +246,8 @@ class TextTerm(SearchTerm):
         if not likely.search(record.part(self._tags)[1]):
             return
         size = self.sought.count(" ") + 1
-        for tag, body in record.public().part(self._tags)[0]:
+        public = Record(str(record.record.leader), public_fields(record.record.pairs))
+        for tag, body in SearchedRecord(public).part(self._tags)[0]:
             if likely.search(_folded(body)):
                 found = self._text(tag, body).split()
                 for start in range(len(found)):
