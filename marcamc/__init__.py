@@ -11,10 +11,18 @@ from marcamc.core import __version__ as __version__
 
 if TYPE_CHECKING:
     from marcamc.commands.convert import Records, convert, read, write
+    from marcamc.commands.diff import Comparison, Difference, diff
+    from marcamc.commands.draft.command import Draft, draft
+    from marcamc.commands.index.command import Index, index
+    from marcamc.commands.inspect import Inspection, inspect
+    from marcamc.commands.preview import Preview, preview
+    from marcamc.commands.search.command import Hits, search
     from marcamc.commands.start import ReadOptions, WriteOptions
+    from marcamc.commands.update.command import Change, Update, update
     from marcamc.commands.validate.command import validate
     from marcamc.core.diagnostics import Cancelled, Diagnostic, MarcamcError
     from marcamc.core.report import Report
+    from marcamc.crosswalk.loading import Crosswalk, CrosswalkError
     from marcamc.pipeline.progress import Progress
 
 _MODULES = {
@@ -36,15 +44,33 @@ _MODULES = {
 
 __all__ = [
     "Cancelled",
+    "Change",
+    "Comparison",
+    "Crosswalk",
+    "CrosswalkError",
     "Diagnostic",
+    "Difference",
+    "Draft",
+    "Hits",
+    "Index",
+    "Inspection",
     "MarcamcError",
+    "Preview",
     "Progress",
     "ReadOptions",
     "Records",
     "Report",
+    "Update",
     "WriteOptions",
     "convert",
+    "diff",
+    "draft",
+    "index",
+    "inspect",
+    "preview",
     "read",
+    "search",
+    "update",
     "validate",
     "write",
 ]

@@ -45,7 +45,3 @@ def public_fields(pairs: Sequence[Pair]) -> list[Pair]:
 def is_marked_private(tag: str, body: str) -> bool:
     """Tell whether the first indicator says "private": a mark that AMC and some importers lose."""
     return tag in _WITH_PRIVACY_INDICATOR and body.startswith("0")
-
-
-is_private = is_marked_private
-"""The ArchivesSpace check's name for it. This is NOT the policy: for that, call `is_nonpublic`."""

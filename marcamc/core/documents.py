@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar
 
+from dbase_bridge.textfiles import stated_encoding
 from marcamc.core.data import data_path
 from marcamc.core.diagnostics import Diagnostic, MarcamcError, nearest, quote
 
@@ -153,7 +154,7 @@ def read_text(path: Path, code: str = "XWK001") -> str:
         raise DocumentError(_mistake(code, f"cannot be opened: {error.strerror}.", str(path))) from None
     _check_size(len(raw), path.name)
     try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = raw.decode(stated_encoding(raw, "utf-8").name)
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         problem = f"byte {raw[error.start]:02X} is not UTF-8. Save the file as UTF-8."

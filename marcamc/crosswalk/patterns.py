@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from marcamc.crosswalk.document import CrosswalkDocument
+from marcamc.crosswalk.mapper import Mapper
 from marcamc.crosswalk.syntax import AUTOMATIC, Call, Expression, Template, Text
-from marcamc.crosswalk.transforms import DERIVED, TRANSFORMS, UNCHANGED, Inverse, Undo
+from marcamc.crosswalk.transforms import UNCHANGED, Inverse, Undo
 
-Inverses = Mapping[str, Undo | None]
 """For each of a format's own transforms, the function that undoes it. None if it only restates an element."""
 
 CONTROL_DATA = "="
@@ -32,11 +31,9 @@ class Target(NamedTuple):
     """See `Inverse.subfields`."""
 
 
-def target(
-    expression: Expression, column: str, crosswalk: CrosswalkDocument, inverses: Inverses
-) -> Target | None:
+def target(expression: Expression, column: str, mapper: Mapper) -> Target | None:
     """Combine the inverses of an expression's transforms. None if its result does not go back."""
-    steps = [_inverse(call, crosswalk, inverses) for call in expression.calls]
+    steps = [_inverse(call, mapper) for call in expression.calls]
     if any(step.derived for step in steps):
         return None
     return Target(
@@ -48,11 +45,9 @@ def target(
     )
 
 
-def _inverse(call: Call, crosswalk: CrosswalkDocument, own: Inverses) -> Inverse:
-    if call.name in own:
-        return Inverse(own[call.name]) if own[call.name] else DERIVED
-    inverse = TRANSFORMS[call.name].inverse if call.name in TRANSFORMS else UNCHANGED
-    return inverse if isinstance(inverse, Inverse) else inverse(crosswalk, *call.arguments)
+def _inverse(call: Call, mapper: Mapper) -> Inverse:
+    inverse = mapper.transforms[call.name].inverse if call.name in mapper.transforms else UNCHANGED
+    return inverse if isinstance(inverse, Inverse) else inverse(mapper.crosswalk, *call.arguments)
 
 
 def _reader(text: Text) -> re.Pattern[str] | None:

@@ -90,7 +90,7 @@ class Reverse:
     """A crosswalk read backwards."""
 
     def __init__(self, mapper: Mapper, read_rules: Sequence[ReadRule] = ()) -> None:
-        self._crosswalk = mapper.crosswalk
+        self._mapper, self._crosswalk = mapper, mapper.crosswalk
         self._format = self._crosswalk.source.get("format")
         self._shapes = {name: scope.shape for name, scope in mapper.scopes.items()}
         self._members = {shape.name: set(shape.columns) for name, shape in self._shapes.items() if name}
@@ -130,7 +130,7 @@ class Reverse:
             column = self._column(expression.column, shape)
             if split and column == self._column(split.column, None):
                 expression = expression._replace(calls=split.calls + expression.calls)
-            return target(expression, column, self._crosswalk, {}) if column else None
+            return target(expression, column, self._mapper) if column else None
 
         pattern = Pattern(parse_template(text), resolve)
         columns = {found.column for found in pattern.targets}

@@ -16,6 +16,7 @@ from marcamc.core.record import Record, RowId
 from marcamc.core.scratch import Spool
 from marcamc.core.sections import Section
 from marcamc.core.source import Source
+from marcamc.core.text import sample_text
 
 __all__ = ["Decoder", "Frame", "ParallelWriter", "Reader", "Section", "StreamWriter", "Writer"]
 
@@ -72,7 +73,7 @@ class Reader(ABC):
 
     def sources(self, samples: list[tuple[bytes, Sequence[RowId]]]) -> list[list[Section]]:
         """For the HTML report: the input of some written records, each given by its `raw` and its `rows`."""
-        return [_as_lines(raw) for raw, _ in samples]
+        return [_as_lines(self.source, raw) for raw, _ in samples]
 
     def describe(self) -> list[Section] | None:
         """What `inspect` prints, for an input that is better shown as it stands than as MARC."""
@@ -82,9 +83,9 @@ class Reader(ABC):
         """Release what it opened, however the run ended."""
 
 
-def _as_lines(raw: bytes) -> list[Section]:
+def _as_lines(source: Source, raw: bytes) -> list[Section]:
     """Input that is lines of text. Binary input has nothing to show that the MARC beside it does not."""
-    text = raw[:6000].decode("utf-8", "replace")
+    text = sample_text(source, raw[:6000])
     if not text.strip() or "\x1e" in text or "\0" in text or text.count("\ufffd") > len(text) / 10:
         return []
     lines = text.strip("\r\n").splitlines()

@@ -60,8 +60,8 @@ class Run:
         options = self.options
         try:
             named = [getattr(options, name) for name in OPTIONS if name not in WRITTEN]
-            if crosswalk := crosswalk_of(options):
-                named.insert(0, crosswalk.path)
+            crosswalk = crosswalk_of(options)
+            named.append(crosswalk and crosswalk.path)
             self.protect(path for path in named if isinstance(path, Path))
             if options.report:
                 self._write_report = writer_for(options.report)
@@ -87,6 +87,9 @@ class Run:
 
     def _commit(self) -> None:
         report = self.report
+        crosswalk = crosswalk_of(self.options)
+        if crosswalk and crosswalk.schema_faults:  # they wait for a table's columns, and no table came
+            raise crosswalk.error_class(*crosswalk.schema_faults)
         report.add_tallies(self.log.tallies)
         if self.rejects:
             self.rejects.close()

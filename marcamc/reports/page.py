@@ -10,14 +10,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from marcamc.core import __version__
 from marcamc.core.audit import Audit
-from marcamc.core.diagnostics import Diagnostic, entry, plural
+from marcamc.core.diagnostics import Diagnostic, entry
 from marcamc.core.record import Record, is_control, subfields
 from marcamc.core.report import Report
+from marcamc.reports.environment import environment
 from marcamc.reports.verdict import is_lossless, verdict_of
 
 FINDINGS_LIMIT = 250_000
@@ -38,18 +38,11 @@ _USES = {
 
 def write_page(report: Report, stream: BinaryIO) -> None:
     audit = report.audit or Audit()
-    environment = Environment(
-        loader=FileSystemLoader(_TEMPLATES),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"n": "{:,}".format, "plural": plural, "marc": _marc_lines, "uses": _uses}
-    environment.filters["with_code"] = _with_code
+    jinja = environment(_TEMPLATES)
+    jinja.filters.update(marc=_marc_lines, uses=_uses, with_code=_with_code)
     script = (_TEMPLATES / "report.js").read_text("utf-8")
     shown, guesses = _first_findings(report)
-    page = environment.get_template("report.html").generate(
+    page = jinja.get_template("report.html").generate(
         report=report,
         audit=audit,
         version=__version__,
@@ -74,24 +67,24 @@ def write_page(report: Report, stream: BinaryIO) -> None:
         stream.write(piece.encode("utf-8", "replace"))
 
 
-def _discreet(report: Report) -> Iterator[Diagnostic]:
+def _without_unpublished(report: Report) -> Iterator[Diagnostic]:
     """The findings, less any value that may have come from a column that is not published."""
-    guarded = {table["file"] for table in report.tables.values() if table.get("unpublished")}
-    if report.options.report_unpublished:
-        guarded = set()
-    for finding in report.diagnostics:
-        # A finding about a cell or a field concerns a column that is used. Others may quote any column.
-        if finding.file in guarded and not (
-            finding.tag or "column" in (finding.location or "") or finding.code[:3] == "XWK"
-        ):
-            finding = finding._replace(message=re.sub(r'".*"', '"…"', finding.message, flags=re.DOTALL))
-        yield finding
+    unpublished: dict[str | None, list[str]] = {}
+    for name, table in () if report.options.report_unpublished else report.tables.items():
+        for key in name, table["file"]:
+            unpublished.setdefault(key, []).extend(table.get("unpublished", ()))
+    for found in report.diagnostics:
+        columns = unpublished.get(found.file) or unpublished.get(found.table)
+        # A value that reached a field is published. One with no column may have come from any.
+        if columns and found.value is not None and not found.tag and found.column in (None, *columns):
+            found = found._replace(message=found.problem or f"{entry(found.code).title}.")
+        yield found
 
 
 def _first_findings(report: Report) -> tuple[dict[tuple[str, str], list[Diagnostic]], list[Diagnostic]]:
     shown: dict[tuple[str, str], list[Diagnostic]] = {}
     guesses: list[Diagnostic] = []
-    for finding in _discreet(report):
+    for finding in _without_unpublished(report):
         of_kind = shown.setdefault((finding.code, finding.severity), [])
         if len(of_kind) < SHOWN:
             of_kind.append(finding)
@@ -113,7 +106,7 @@ def _quotas(report: Report) -> dict[tuple[str, str], int]:
 def _findings_as_json(report: Report) -> Iterator[Markup]:
     """Each finding as a JSON array that is safe inside a script element."""
     quotas = _quotas(report)
-    for finding in _discreet(report):
+    for finding in _without_unpublished(report):
         quotas[finding.code, finding.severity] -= 1
         if quotas[finding.code, finding.severity] < 0:
             continue

@@ -5,6 +5,7 @@ import pytest
 from lxml import html
 
 import marcamc
+from dbase_bridge import Column, TableWriter
 from marcamc.core.audit import hash_record
 from marcamc.core.diagnostics import finding
 from marcamc.core.report import Report
@@ -58,6 +59,29 @@ def test_encoding_guess_does_not_quote_an_unpublished_column(tmp_path):
     (tmp_path / "map.toml").write_text('[[field]]\nmarc = "245 00 $a{TITLE}"')
     page = page_of(tmp_path, tmp_path / "in.csv", crosswalk=tmp_path / "map.toml")
     assert "cp1252" in text(page, "guesses") and "ñ" not in (tmp_path / "r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["in.dbf", "in.csv"])
+def test_findings_about_an_unpublished_column_do_not_quote_it(name, tmp_path):
+    if name == "in.csv":
+        (tmp_path / name).write_bytes(
+            b'TITLE,DONOR\nPapers,"Quill secret\nMaps,Pe\xf1a secret,extra secret\n'
+        )
+    else:
+        with TableWriter(
+            tmp_path / name, [Column("TITLE", "C", 9), Column("DONOR", "C", 20)], encoding="cp850"
+        ) as table:
+            table.append(["Papers", "São João secretária"])
+        data = (tmp_path / name).read_bytes()
+        (tmp_path / name).write_bytes(data[:29] + b"\0" + data[30:])
+    crosswalk = marcamc.Crosswalk.loads('[[field]]\nmarc = "245 00 $a{TITLE}"')
+    report = marcamc.convert(
+        tmp_path / name, tmp_path / "o.mrc", crosswalk=crosswalk, report=tmp_path / "r.html"
+    )
+    values = [found.value for found in report.diagnostics if found.value and found.column != "TITLE"]
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert values
+    assert [word for word in ("secret", "Quill", "Peña", "João", *values) if word in page] == []
 
 
 def test_split_note_reads_back_as_the_same_text(tmp_path):

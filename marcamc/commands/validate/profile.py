@@ -58,19 +58,10 @@ def load(given: str | os.PathLike[str] | None) -> ValidationProfile:
         problem = f"--profile {quote(str(given), 200)} is neither a profile's name nor a file."
         raise MarcamcError("RUN003", f"{problem} {nearest(str(given), NAMES)}")
     try:
-        _apply(profile, _read(profile.path))
+        _apply(profile, read_toml(profile.path, "VAL090")[0])
     except _Fault as fault:
         raise MarcamcError("VAL090", str(fault), file=str(given)) from None
     return profile
-
-
-def _read(path: Path) -> Table:
-    try:
-        return read_toml(path)[0]
-    except MarcamcError as error:
-        if error.diagnostic.code != "RUN009":
-            error.diagnostic = error.diagnostic._replace(code="VAL090")
-        raise
 
 
 def _apply(profile: ValidationProfile, table: Table) -> None:

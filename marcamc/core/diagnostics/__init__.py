@@ -102,7 +102,7 @@ class Diagnostic(_Columns):
 
     def _replace(self, **changes: Any) -> Diagnostic:
         columns = [changes.pop(name, old) for name, old in zip(self._fields, self, strict=True)]
-        changed = Diagnostic(*columns)
+        changed = type(self)(*columns)
         vars(changed).update(vars(self), **changes)
         return changed
 

@@ -74,9 +74,6 @@ class Decklet(NamedTuple):
         return f"card {self.places[0]}"
 
 
-deck_codec = codec
-
-
 def is_ebcdic(encoding: str) -> bool:
     return "A".encode(encoding) == b"\xc1"
 

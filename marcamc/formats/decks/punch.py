@@ -12,7 +12,8 @@ from marcamc.cataloguing.filing import fold
 from marcamc.core.diagnostics import Details, Log, quote
 from marcamc.core.options import Options
 from marcamc.core.record import Record
-from marcamc.formats.decks.cards import AS_026, AS_029, WIDTH, deck_codec, is_ebcdic
+from marcamc.core.text import codec
+from marcamc.formats.decks.cards import AS_026, AS_029, WIDTH, is_ebcdic
 
 # The IBM 029's characters, but for the two that ASCII lacks.
 _FOREIGN = re.compile(r"""[^ A-Z0-9.<(+|&!$*);\-/,%_>?:#@'="]""")
@@ -89,7 +90,7 @@ class Punch:
     def __init__(self, options: Options) -> None:
         named = options.output_encoding
         self._encoding = (
-            deck_codec(named, "--output-encoding") if named else "ascii" if options.card_images else "utf-8"
+            codec(named, "--output-encoding") if named else "ascii" if options.card_images else "utf-8"
         )
         self._images = options.card_images or is_ebcdic(self._encoding)
         if self._images and self._encoding.startswith("utf"):

@@ -18,6 +18,7 @@ from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs
 from marcamc.core.record import SUBFIELD, Pair, Record, is_control, show
 from marcamc.core.scratch import scratch_database
+from marcamc.core.text import codec
 from marcamc.formats.base import Writer
 from marcamc.formats.ead.description import ArchivalUnit, describe, indented, serialize
 from marcamc.formats.ead.fields import XLINK, element, token
@@ -36,7 +37,7 @@ _DEVICE = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", re.IGNORECASE)
 class EadWriter(Writer):
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
         super().__init__(path, options, outputs)
-        if (options.output_encoding or "utf8").lower().replace("-", "") != "utf8":
+        if codec(options.output_encoding or "utf-8", "--output-encoding") != "utf-8":
             raise MarcamcError("RUN003", "--output-encoding: ead is written in utf-8.")
         self._folder = self.open_folder()
         self._database = scratch_database()

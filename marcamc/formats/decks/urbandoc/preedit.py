@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from marcamc.core.diagnostics import Diagnostic, Log, Rejected, quote
+from marcamc.core.diagnostics import Diagnostic, Log, Rejected, finding, quote
 from marcamc.formats.decks.urbandoc.sheet import (
     HEADING_WIDTH,
     PART_OF,
@@ -36,18 +36,29 @@ _SEGMENT_BANDS = {segment: band(part) for segment, part in PART_OF.items()}
 _PLACE_UNITS = range(180, 530)
 
 
+class _CardLeftOut(Diagnostic):
+    """A finding about a card that is left out of its document."""
+
+    place = 0
+    """The card's number in its deck."""
+
+
 def _report(
     log: Log, card: Card, code: int, cause: str, fate: str = LEFT_OUT, severity: str | None = None
 ) -> None:
     place, text = card
     message = f"{cause} in {quote(text, 160)}; {fate}."
-    log.add(f"URB{code:03}", message, severity=severity, location=f"card {place}", value=text)
+    found = finding(f"URB{code:03}", message, severity=severity, location=f"card {place}")
+    if fate == LEFT_OUT:
+        found = _CardLeftOut(*found)
+        found.place = place
+    found.value, found.problem = text, cause
+    log.append(found)
 
 
 def left_out(findings: Iterable[Diagnostic]) -> list[int]:
     """The places of the cards that these findings leave out of their document."""
-    places = {found.location for found in findings if found.message.endswith(f"; {LEFT_OUT}.")}
-    return sorted(int(place.removeprefix("card ")) for place in places if place)
+    return sorted({found.place for found in findings if isinstance(found, _CardLeftOut)})
 
 
 def sound_cards(cards: Sequence[Card], log: Log, *, bare_deletions: bool = False) -> list[Card]:
