@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from marcamc.commands.preview import Preview, preview
     from marcamc.commands.search.command import Hits, search
     from marcamc.commands.start import ReadOptions, WriteOptions
-    from marcamc.commands.update.command import Change, Update, update
+    from marcamc.commands.update.changes import Change
+    from marcamc.commands.update.command import Update, update
     from marcamc.commands.validate.command import validate
     from marcamc.core.diagnostics import Cancelled, Diagnostic, MarcamcError
     from marcamc.core.report import Report
@@ -33,7 +34,8 @@ _MODULES = {
     "commands.inspect": ("Inspection", "inspect"),
     "commands.preview": ("Preview", "preview"),
     "commands.search.command": ("Hits", "search"),
-    "commands.update.command": ("Change", "Update", "update"),
+    "commands.update.changes": ("Change",),
+    "commands.update.command": ("Update", "update"),
     "crosswalk.loading": ("Crosswalk", "CrosswalkError"),
     "commands.start": ("ReadOptions", "WriteOptions"),
     "commands.validate.command": ("validate",),

@@ -112,7 +112,7 @@ def _by_kind(report: "Report") -> Iterator[str]:
 
 
 def _account(report: "Report") -> str:
-    skipped = sum(report.tallies.get("not checked", {}).values())
+    skipped = report.not_checked
     counts = [f"{plural(report.written - skipped, 'record')} checked"]
     if skipped:
         counts.append(f"{skipped:,} not checked")

@@ -94,6 +94,11 @@ class Report:
         """How many headings `authority` found in order, corrected, and so on."""
         return self.tallies.get("subject headings", Counter())
 
+    @property
+    def not_checked(self) -> int:
+        """How many records `validate` has no rules for, such as UNIMARC ones."""
+        return self.tallies.get("not checked", Counter()).total()
+
     def summary(self) -> dict[str, Any]:
         """All of `to_dict` but the findings themselves, which may be too many for memory."""
         return {

@@ -193,16 +193,3 @@ class _Unpacked:
 def _is_monotonous(block: bytes) -> bool:
     """Whether a block is one short run of bytes over and over."""
     return any(block.startswith(memoryview(block)[period:]) for period in range(1, BOMB_PERIOD + 1))
-
-
-def find_beside(path: Path, name: str) -> Path | None:
-    """The file called `name` in the folder of `path`, in any letter case."""
-    exact = path.parent / name
-    if exact.is_file():
-        return exact
-    if not exact.parent.is_dir():
-        return None
-    wanted = exact.name.casefold()
-    return next(
-        (p for p in sorted(exact.parent.iterdir()) if p.name.casefold() == wanted and p.is_file()), None
-    )

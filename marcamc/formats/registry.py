@@ -80,7 +80,7 @@ _marc = partial(
 _zboray = partial(
     Format,
     reader="zboray:LayoutReader",
-    writer="zboray:LayoutWriter",
+    writer="zboray.writer:LayoutWriter",
     folder=True,
     lossless=True,
     in_tables=True,

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from marcamc.cataloguing.codes import THESAURI
+from marcamc.cataloguing.filing import match_key
 from marcamc.core.diagnostics import Log, MarcamcError, in_words, quote
 from marcamc.core.record import Pair, Record, is_authority, make_body, subfields
 from marcamc.pipeline.run import Run
@@ -20,10 +21,9 @@ from marcamc.vocabulary.headings import (
     TOPIC,
     Part,
     is_heading_code,
-    key_of,
     levels_of,
 )
-from marcamc.vocabulary.lookup import Lookup, Name
+from marcamc.vocabulary.lookup import KnownHeading, Lookup
 from marcamc.vocabulary.model import DELETED, ESTABLISHED, SCHEMES, URBANDOC
 
 _KINDS = {f"6{kind}": kind for kind in (*NAMES, "47", "48", TOPIC, PLACE, "55")}
@@ -62,7 +62,7 @@ class FieldOutcome(NamedTuple):
 class HeadingMatch(NamedTuple):
     length: int
     """The number of the field's heading subfields that the vocabulary knows."""
-    names: list[Name]
+    names: list[KnownHeading]
     tail: str = ""
     """Subdivisions that were typed into the same subfield."""
 
@@ -138,7 +138,9 @@ class AuthorityControl:
         match, target = self._extended(parts, match, targets[0])
         return self._check_known(tag, body, parts, match, target, as_topic)
 
-    def _extended(self, parts: list[Part], match: HeadingMatch, target: Name) -> tuple[HeadingMatch, Name]:
+    def _extended(
+        self, parts: list[Part], match: HeadingMatch, target: KnownHeading
+    ) -> tuple[HeadingMatch, KnownHeading]:
         """A see-from's heading and the subdivisions after it may make a longer name of the vocabulary."""
         rest = parts[match.length :]
         if not rest or _is_established(match.names):
@@ -200,22 +202,22 @@ class AuthorityControl:
         for length in range(min(len(parts), 20), 0, -1):
             whole_levels = length == len(parts) or parts[length][0] in SUBDIVISION_CODES
             if whole_levels and (
-                names := self._lookup.named(key_of(levels_of(parts[:length])), kind, scheme)
+                names := self._lookup.named(match_key(levels_of(parts[:length])), kind, scheme)
             ):
                 return HeadingMatch(length, names)
         text = parts[0][1]
         for mark in reversed(list(_TYPED_SUBDIVISION.finditer(text))[:20]):
-            key = key_of(_TYPED_SUBDIVISION.split(text[: mark.start()]))
+            key = match_key(_TYPED_SUBDIVISION.split(text[: mark.start()]))
             if names := self._lookup.named(key, kind, scheme):
                 return HeadingMatch(1, names, text[mark.start() :])
-        names = self._lookup.named(key_of(_TYPED_SUBDIVISION.split(text)), kind, scheme)
+        names = self._lookup.named(match_key(_TYPED_SUBDIVISION.split(text)), kind, scheme)
         return HeadingMatch(1, names) if names else None
 
     def _unknown(
-        self, parts: list[Part], names: list[Name], scheme: str | None, code: str = "VOC021"
+        self, parts: list[Part], names: list[KnownHeading], scheme: str | None, code: str = "VOC021"
     ) -> FieldOutcome:
         levels = levels_of(parts)
-        main = key_of(levels[:1])
+        main = match_key(levels[:1])
         if any(name.status == DELETED for name in names):
             why = "is deleted from the vocabulary"
         elif uses := [name.use.text for name in names if name.use]:
@@ -230,13 +232,19 @@ class AuthorityControl:
             why = "is not in the vocabulary"
         near = self._lookup.nearest(names[0].use.key if names and names[0].use else main)
         if not near and len(levels) > 1:
-            near = self._lookup.nearest(key_of(levels))
+            near = self._lookup.nearest(match_key(levels))
         hint = f" Nearest: {_listed(near, 'and')}." if near else " No heading is near it."
         problem = f"{_shown(parts)} {why}; it is kept as it is.{hint}"
         return FieldOutcome("unknown", [_CachedFinding(code, problem, _text(parts))])
 
     def _check_known(
-        self, tag: str, body: str, parts: list[Part], match: HeadingMatch, target: Name, as_topic: bool
+        self,
+        tag: str,
+        body: str,
+        parts: list[Part],
+        match: HeadingMatch,
+        target: KnownHeading,
+        as_topic: bool,
     ) -> FieldOutcome:
         """Check a field whose heading is in the vocabulary, and replace it if it is a see-from."""
         findings: list[_CachedFinding] = []
@@ -266,19 +274,19 @@ class AuthorityControl:
         fields = [(new_tag, _rebuilt(indicators, body, parts, head + new_rest)) for head in heads]
         return FieldOutcome("replaced", findings, fields)
 
-    def _area_and_size(self, place: Name) -> list[list[Part]]:
+    def _area_and_size(self, place: KnownHeading) -> list[list[Part]]:
         """URBANDOC's further codes for a place: its name with `*` gives its SMSA, and with `/` its size."""
         variants = (
-            self._lookup.named(key_of([place.heading.text + mark]), None, place.scheme) for mark in "*/"
+            self._lookup.named(match_key([place.heading.text + mark]), None, place.scheme) for mark in "*/"
         )
         return [list(code.heading.parts) for names in variants for code in self._lookup.established(names)]
 
-    def _subdivision(self, part: Part, heading: Name, findings: list[_CachedFinding]) -> Part:
+    def _subdivision(self, part: Part, heading: KnownHeading, findings: list[_CachedFinding]) -> Part:
         """A subdivision that follows the heading, in its established form if the vocabulary lists such."""
         code, value = part
         if code != "x" or (heading.scheme, SUBDIVISION) not in self._lookup.kinds:
             return part
-        key = key_of([value])
+        key = match_key([value])
         names = self._lookup.named(key, SUBDIVISION, heading.scheme)
         targets = self._lookup.established(names)
         if len(targets) == 1 and not _is_established(names):
@@ -290,7 +298,7 @@ class AuthorityControl:
         return part
 
 
-def _retagged(tag: str, indicators: str, target: Name, as_topic: bool) -> tuple[str, str]:
+def _retagged(tag: str, indicators: str, target: KnownHeading, as_topic: bool) -> tuple[str, str]:
     """The tag and indicators of a field whose see-from is replaced by `target`."""
     kind = target.heading.kind
     new_tag = f"6{kind}" if not as_topic and kind != _KINDS[tag] and f"6{kind}" in _KINDS else tag
@@ -299,7 +307,7 @@ def _retagged(tag: str, indicators: str, target: Name, as_topic: bool) -> tuple[
     return new_tag, indicators if new_tag == tag else " " + indicators[1:]
 
 
-def _is_established(names: list[Name]) -> bool:
+def _is_established(names: list[KnownHeading]) -> bool:
     return any(name.status == ESTABLISHED for name in names)
 
 
@@ -311,7 +319,7 @@ def _stated_scheme(indicator: str, parts: list[Part]) -> str | None:
     return source.partition("/")[0].strip(" .").lower() or None
 
 
-def _ambiguous(parts: list[Part], targets: list[Name]) -> FieldOutcome:
+def _ambiguous(parts: list[Part], targets: list[KnownHeading]) -> FieldOutcome:
     choices = _listed([name.heading.text for name in targets], "or")
     problem = f"{_shown(parts)} may stand for {choices}; it is kept as it is."
     return FieldOutcome("ambiguous", [_CachedFinding("VOC022", problem, _text(parts))])
@@ -323,7 +331,7 @@ def _repeated(parts: list[Part]) -> _CachedFinding:
     )
 
 
-def _established_parts(target: Name, last: str, match: HeadingMatch, *, closes: bool) -> list[Part]:
+def _established_parts(target: KnownHeading, last: str, match: HeadingMatch, *, closes: bool) -> list[Part]:
     """The established heading, with what followed the see-from in its subfield."""
     *parts, (code, value) = [*target.heading.parts, *target.added]
     closing = last.rstrip()[-1:] if closes and not match.tail else ""
@@ -333,7 +341,7 @@ def _established_parts(target: Name, last: str, match: HeadingMatch, *, closes: 
     return [*parts, (code, value + match.tail)]
 
 
-def _forbidden_place(heading: Name, rest: list[Part]) -> str | None:
+def _forbidden_place(heading: KnownHeading, rest: list[Part]) -> str | None:
     for code, value in rest if heading.geographic is False else ():
         if code == "z":
             return value.strip()

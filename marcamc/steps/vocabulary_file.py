@@ -8,13 +8,13 @@ from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, plural
 from marcamc.core.options import Options
 from marcamc.core.record import Record, is_authority
 from marcamc.pipeline.run import Run
-from marcamc.vocabulary.model import Entry, entry_of
+from marcamc.vocabulary.model import VocabularyEntry, entry_of
 
 _ENOUGH_TO_TELL = 200
 """A file whose first records are all bibliographic is a catalogue, however it goes on."""
 
 
-def entries_in(run: Run, log: Log) -> Iterator[Entry]:
+def entries_in(run: Run, log: Log) -> Iterator[VocabularyEntry]:
     """The entries of the `--authority` vocabulary. All that is wrong with it makes one finding in `log`."""
     options, path = run.options, run.options.authority
     assert path
@@ -24,7 +24,7 @@ def entries_in(run: Run, log: Log) -> Iterator[Entry]:
     try:
         with run.separate(own) as reading:
             for result in reading.map(path, _entry, parallel=True):
-                if isinstance(result, Entry):
+                if isinstance(result, VocabularyEntry):
                     found += 1
                     yield result
                 else:
@@ -59,5 +59,5 @@ def entries_in(run: Run, log: Log) -> Iterator[Entry]:
         log.add("VOC011", f"{'; '.join(faults)}. {plural(found, 'heading')} used.", file=path.name)
 
 
-def _entry(record: Record, log: Log) -> Entry | str:
+def _entry(record: Record, log: Log) -> VocabularyEntry | str:
     return (entry_of(record) or "headless") if is_authority(record) else "bibliographic"

@@ -27,8 +27,8 @@ from marcamc.vocabulary.model import (
     SEE_FROM,
     SHAL,
     URBANDOC,
-    Entry,
     Origin,
+    VocabularyEntry,
     entry_of,
 )
 from marcamc.vocabulary.nearest import index_headings, nearest_headings
@@ -67,7 +67,7 @@ def is_returned(relation: str, scheme: str, counts: Counter[tuple[str, str]]) ->
     return back * 10 >= there or (relation == NARROWER and there < _TOO_FEW_TO_TELL)
 
 
-def entry_to_check(record: Record) -> Entry | None:
+def entry_to_check(record: Record) -> VocabularyEntry | None:
     """An authority record's entry, without the notes, which the checks do not need."""
     entry = None if isinstance(record, CheckedRecord) else entry_of(record)
     return entry and entry._replace(notes=[])
@@ -86,7 +86,7 @@ class VocabularyChecks:
         self._database = scratch_database()
         self._database.execute("CREATE TABLE broader (term TEXT, above TEXT)")
 
-    def add(self, entry: Entry | None) -> None:
+    def add(self, entry: VocabularyEntry | None) -> None:
         if entry:
             self._network.add(entry)
             if entry.status != DELETED:
@@ -152,7 +152,7 @@ class VocabularyChecks:
         near = nearest_headings(self._database, link.target.key, 2) if self._hints <= _HINTS else []
         return next((f" The nearest is {quote(text)}." for text in near if text != link.source.text), "")
 
-    def _reciprocals(self, target: Entry, links: list[Link]) -> None:
+    def _reciprocals(self, target: VocabularyEntry, links: list[Link]) -> None:
         back: dict[str, list[str]] = {}
         for reference in target.references:
             back.setdefault(reference.heading.key, []).append(reference.relation)
@@ -197,27 +197,27 @@ class VocabularyChecks:
             problem += "".join(f", under {name}" for name in [*names[2:], names[0]])
             self._report("VOC004", f"{problem}.", entries[0], block="5")
 
-    def _entry_at(self, address: str) -> Entry:
+    def _entry_at(self, address: str) -> VocabularyEntry:
         entries = (entry for entry, _ in self._network.find(address.split("\x1f")[0]))
         return next(entry for entry in entries if _address(entry.heading, entry.origin.scheme) == address)
 
-    def _report_unreturned(self, link: Link, target: Entry, instead: str | None) -> None:
+    def _report_unreturned(self, link: Link, target: VocabularyEntry, instead: str | None) -> None:
         lacks = f"has it as {_as(instead)}" if instead else f"lacks it as {_as(RECIPROCALS[link.relation])}"
         problem = f"{_says(link)}, but {quote(target.heading.text)} {lacks}."
         if link.origin.scheme == URBANDOC and BROADER in (link.relation, instead):
             problem += _LIKE_D.get(link.relation) or _LIKE_D.get(instead or "", "")
         self._report("VOC002", problem, link)
 
-    def _see_from(self, link: Link, target: Entry | None) -> None:
+    def _see_from(self, link: Link, target: VocabularyEntry | None) -> None:
         if target is None or target.heading.kind != link.target.kind or link.source.key == link.target.key:
             return
         if _same_scheme(target.origin, link.origin):
             where = _at(target.origin, link.origin)
             self._report("VOC003", f"{_says(link)}, but that is a heading in its own right{where}.", link)
 
-    def _without_duplicates(self, established: Sequence[Entry]) -> list[Entry]:
+    def _without_duplicates(self, established: Sequence[VocabularyEntry]) -> list[VocabularyEntry]:
         """Report each second record for a heading, and count its references as the first one's."""
-        firsts: dict[tuple[str, str], Entry] = {}
+        firsts: dict[tuple[str, str], VocabularyEntry] = {}
         for entry in established:
             first = firsts.setdefault((entry.heading.kind, entry.origin.scheme), entry)
             if first is not entry:
@@ -226,7 +226,7 @@ class VocabularyChecks:
                 first.references.extend(entry.references)
         return list(firsts.values())
 
-    def _report(self, code: str, problem: str, about: Link | Entry, block: str = "1") -> None:
+    def _report(self, code: str, problem: str, about: Link | VocabularyEntry, block: str = "1") -> None:
         """Add a finding on a link's field or, for an entry, on the field whose tag begins with `block`."""
         if isinstance(about, Link):
             heading, block = about.target, "4" if about.relation == SEE_FROM else "5"
@@ -245,7 +245,7 @@ def _address(heading: Heading, scheme: str) -> str:
     return f"{heading.key}\x1f{heading.kind}{scheme}"
 
 
-def _is_in_hierarchy(entry: Entry) -> bool:
+def _is_in_hierarchy(entry: VocabularyEntry) -> bool:
     return entry.status == REFERENCE and any(r.relation not in (SEE, SEE_FROM) for r in entry.references)
 
 
@@ -253,7 +253,7 @@ def _same_scheme(one: Origin, other: Origin) -> bool:
     return one.scheme == other.scheme or not one.scheme or not other.scheme
 
 
-def _meant(link: Link, established: Sequence[Entry]) -> Entry | None:
+def _meant(link: Link, established: Sequence[VocabularyEntry]) -> VocabularyEntry | None:
     """The entry that a link names: one of its own kind and thesaurus, if there is a choice."""
     if len(established) < 2:
         return established[0] if established else None

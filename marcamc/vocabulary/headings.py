@@ -13,13 +13,10 @@ TOPIC, PLACE, SUBDIVISION = "50", "51", "80"
 """Kinds of heading: the last two digits of their tags."""
 NAMES = frozenset({"00", "10", "11", "30"})
 SUBDIVISION_CODES = frozenset("vxyz")
-LEVEL = filing.LEVEL
 PLACE_CODE = re.compile(r"\d{9}|0?SMSA-\d+|CITY SIZE-\d+", re.IGNORECASE)
 """URBANDOC's substitute for a place name: its census code, its metropolitan area, or its size."""
 
 Part = tuple[str, str]
-
-key_of = filing.match_key
 
 
 class Heading(NamedTuple):
@@ -45,13 +42,13 @@ class Heading(NamedTuple):
 
 
 def heading(kind: str, parts: Sequence[Part], indicators: str = "  ") -> Heading:
-    return Heading(kind, tuple(parts), key_of(levels_of(parts)), indicators)
+    return Heading(kind, tuple(parts), filing.match_key(levels_of(parts)), indicators)
 
 
 def from_levels(levels: Sequence[str], kind: str = TOPIC) -> Heading:
     """A heading whose subdivisions are all general ones."""
     main = "x" if kind == SUBDIVISION else "a", levels[0]
-    return Heading(kind, (main, *[("x", level) for level in levels[1:]]), key_of(levels))
+    return Heading(kind, (main, *[("x", level) for level in levels[1:]]), filing.match_key(levels))
 
 
 def from_text(text: str, kind: str = TOPIC) -> Heading | None:

@@ -22,9 +22,9 @@ from marcamc.vocabulary.model import (
     SEE_ALSO,
     SEE_ALSO_FROM,
     SEE_FROM,
-    Entry,
     Note,
     Reference,
+    VocabularyEntry,
 )
 from marcamc.vocabulary.network import Link, Network, Node
 
@@ -37,7 +37,7 @@ class Listed(NamedTuple):
     """One heading of the printed list."""
 
     heading: Heading
-    entries: list[Entry]
+    entries: list[VocabularyEntry]
     """Its own records: as a rule one, and none if only references name it."""
     references: list[Reference]
     """By relation, and then in collating order. `RELATED` is two-way here; a one-way reference is
@@ -70,7 +70,7 @@ def listing(network: Network) -> Iterator[Listed]:
 
 def listed_in(node: Node) -> Iterator[Listed]:
     """A node's headings: one for each kind, since a topic and a genre may share their words."""
-    kinds: dict[str, tuple[list[Entry], list[Link]]] = {}
+    kinds: dict[str, tuple[list[VocabularyEntry], list[Link]]] = {}
     for entry in node.entries:
         if entry.status != DELETED:
             kinds.setdefault(entry.heading.kind, ([], []))[0].append(entry)
@@ -86,7 +86,7 @@ def listed_in(node: Node) -> Iterator[Listed]:
         yield Listed(heading, entries, references, _placed_notes(entries, references))
 
 
-def _both_ends(own: Heading, entries: list[Entry], links: list[Link]) -> list[Reference]:
+def _both_ends(own: Heading, entries: list[VocabularyEntry], links: list[Link]) -> list[Reference]:
     traced = {(r.relation, r.heading.key): r.heading for entry in entries for r in entry.references}
     # A link's source is spelt as its own record has it, so it takes the place of the tracing.
     derived = {
@@ -113,7 +113,7 @@ def _place_in_list(reference: Reference) -> tuple[int, str, str, str]:
     return _RANKS.get(relation, len(_ORDER)), relation, filing_key(key), key
 
 
-def _placed_notes(entries: list[Entry], references: list[Reference]) -> list[Note]:
+def _placed_notes(entries: list[VocabularyEntry], references: list[Reference]) -> list[Note]:
     notes = [note for entry in entries for note in entry.notes if note.tag in PUBLIC_NOTES]
     if not any(note.after for note in notes):
         return notes

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from marcamc.cataloguing.filing import loose_key
 from marcamc.vocabulary.headings import PLACE_CODE, SUBDIVISION, Heading, Part
-from marcamc.vocabulary.model import DELETED, ESTABLISHED, REFERENCE, SEE, SEE_FROM, Entry
+from marcamc.vocabulary.model import DELETED, ESTABLISHED, REFERENCE, SEE, SEE_FROM, VocabularyEntry
 from marcamc.vocabulary.nearest import index_headings, nearest_headings
 
 _FULL_SUBSTITUTION = re.compile(r"FULL SUBSTITUTION\W[^/]*/ ?([^/.]+)", re.IGNORECASE)
@@ -22,7 +22,7 @@ _FULL_SUBSTITUTION = re.compile(r"FULL SUBSTITUTION\W[^/]*/ ?([^/.]+)", re.IGNOR
 _HOPS = 4
 
 
-class Name(NamedTuple):
+class KnownHeading(NamedTuple):
     """A wording that the vocabulary knows."""
 
     heading: Heading
@@ -39,7 +39,7 @@ class Name(NamedTuple):
 class Lookup:
     """It pickles as the name of its file, which lasts as long as the original object."""
 
-    def __init__(self, entries: Iterable[Entry]) -> None:
+    def __init__(self, entries: Iterable[VocabularyEntry]) -> None:
         self.kinds: set[tuple[str, str]] = set()
         """The scheme and the kind of the established headings."""
         self.has_place_codes = False
@@ -67,7 +67,7 @@ class Lookup:
         self._database = _connect(self._path)
         weakref.finalize(self, self._database.close)
 
-    def _rows(self, entries: Iterable[Entry]) -> Iterator[tuple[str, str | None, bytes, bool]]:
+    def _rows(self, entries: Iterable[VocabularyEntry]) -> Iterator[tuple[str, str | None, bytes, bool]]:
         for entry in entries:
             own, established = entry.heading, entry.status == ESTABLISHED
             if established:
@@ -81,17 +81,17 @@ class Lookup:
                 if name.status == REFERENCE and name.use and PLACE_CODE.fullmatch(name.use.text):
                     self.kinds.add((name.scheme, name.use.kind))
                     self.has_place_codes = True
-                    code = Name(name.use, name.scheme, ESTABLISHED)
+                    code = KnownHeading(name.use, name.scheme, ESTABLISHED)
                     yield loose_key(name.use.key), None, _packed(code), True
 
-    def named(self, key: str, kind: str | None = None, scheme: str | None = None) -> list[Name]:
+    def named(self, key: str, kind: str | None = None, scheme: str | None = None) -> list[KnownHeading]:
         """The names that match a key; only those with its very accents, if there are such."""
         query = "SELECT data FROM name WHERE loose = ? ORDER BY rowid"
         names = [_unpacked(data) for (data,) in self._database.execute(query, (loose_key(key),))]
         names = [n for n in names if kind in (None, n.heading.kind) and scheme in (None, n.scheme)]
         return [name for name in names if name.heading.key == key] or names
 
-    def established(self, names: list[Name], hops: int = _HOPS) -> list[Name]:
+    def established(self, names: list[KnownHeading], hops: int = _HOPS) -> list[KnownHeading]:
         """The headings that these names stand for. A heading outranks a see-from with the same words."""
         found = [name for name in names if name.status == ESTABLISHED]
         for name in names if hops and not found else ():
@@ -101,7 +101,7 @@ class Lookup:
                     target._replace(added=target.added or name.added)
                     for target in self.established(targets, hops - 1)
                 ]
-        distinct: dict[tuple[str, str], Name] = {}
+        distinct: dict[tuple[str, str], KnownHeading] = {}
         for name in sorted(found, key=lambda name: not name.added):
             distinct.setdefault((name.heading.kind, name.heading.key), name)
         return list(distinct.values())
@@ -110,31 +110,31 @@ class Lookup:
         return nearest_headings(self._database, key)
 
 
-def _names(entry: Entry) -> Iterator[Name]:
+def _names(entry: VocabularyEntry) -> Iterator[KnownHeading]:
     own, scheme = entry.heading, entry.origin.scheme
     note = " ".join(note.text for note in entry.notes if note.tag in ("260", "680", "682"))
     if entry.status in (ESTABLISHED, DELETED):
-        yield Name(own, scheme, entry.status, geographic=entry.geographic)
+        yield KnownHeading(own, scheme, entry.status, geographic=entry.geographic)
     else:
         full = _FULL_SUBSTITUTION.search(note)
         added = (("x", full[1].strip()),) if full else ()
         uses: list[Heading | None] = [r.heading for r in entry.references if r.relation == SEE]
         for use in uses or [None]:
-            yield Name(own, scheme, entry.status, use, added, note=note)
+            yield KnownHeading(own, scheme, entry.status, use, added, note=note)
     for relation, other, _ in entry.references if entry.status != DELETED else ():
         if relation == SEE_FROM:
-            yield Name(other, scheme, SEE_FROM, own)
+            yield KnownHeading(other, scheme, SEE_FROM, own)
 
 
-def _packed(name: Name) -> bytes:
+def _packed(name: KnownHeading) -> bytes:
     """Plain tuples pickle several times as fast as named ones."""
     heading, scheme, status, use, *rest = name
     return pickle.dumps((tuple(heading), scheme, status, use and tuple(use), *rest))
 
 
-def _unpacked(data: bytes) -> Name:
+def _unpacked(data: bytes) -> KnownHeading:
     heading, scheme, status, use, *rest = pickle.loads(data)
-    return Name(Heading._make(heading), scheme, status, use and Heading._make(use), *rest)
+    return KnownHeading(Heading._make(heading), scheme, status, use and Heading._make(use), *rest)
 
 
 def _connect(path: Path) -> sqlite3.Connection:

@@ -90,7 +90,7 @@ class Origin(NamedTuple):
     """The thesaurus's code, such as `lcsh`, if the record names one."""
 
 
-class Entry(NamedTuple):
+class VocabularyEntry(NamedTuple):
     heading: Heading
     references: list[Reference]
     notes: list[Note]
@@ -116,7 +116,7 @@ def relation_in(tag: str, body: str) -> str:
     return RELATION_CODES.get(code, RELATED)
 
 
-def entry_of(record: Record) -> Entry | None:
+def entry_of(record: Record) -> VocabularyEntry | None:
     """Read an authority record. It is None if it has no heading."""
     own: Heading | None = None
     references: list[Reference] = []
@@ -153,7 +153,9 @@ def entry_of(record: Record) -> Entry | None:
         status = REFERENCE if fixed[9:10] in ("b", "c", "g") or complex_see else ESTABLISHED
     origin = Origin(record.file, record.place, number, SCHEMES.get(fixed[11:12], scheme))
     geographic = {"d": True, "i": True, " ": False, "#": False}.get(fixed[6:7])
-    return Entry(own, references, notes, origin, status, geographic, tuple(classes), record.position)
+    return VocabularyEntry(
+        own, references, notes, origin, status, geographic, tuple(classes), record.position
+    )
 
 
 def _complex_see(body: str, kind: str) -> list[Reference]:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from marcamc.core.scratch import scratch_database
 from marcamc.vocabulary.headings import Heading, filing_key
-from marcamc.vocabulary.model import DELETED, Entry, Origin, Reference
+from marcamc.vocabulary.model import DELETED, Origin, Reference, VocabularyEntry
 
 _BATCH = 2000
 _HUBS, _HUB_BYTES = 200, 4000
@@ -34,7 +34,7 @@ class Link(NamedTuple):
 class Node(NamedTuple):
     """All that has one key, whatever its kind of heading. Both lists are in the order of adding."""
 
-    entries: list[Entry]
+    entries: list[VocabularyEntry]
     extras: list[Any]
     """The `extra` that was added with each entry."""
     links: list[Link]
@@ -46,10 +46,10 @@ class Network:
         self._database.execute("CREATE TABLE filed (key TEXT, role INTEGER, data BLOB)")
         self._pending: list[tuple[str, int, bytes]] = []
         self._indexed = False
-        self._hubs: dict[str, list[tuple[Entry, Any]]] = {}
+        self._hubs: dict[str, list[tuple[VocabularyEntry, Any]]] = {}
         """Entries with many references, each of which may look them up in turn."""
 
-    def add(self, entry: Entry, extra: Any = None) -> None:
+    def add(self, entry: VocabularyEntry, extra: Any = None) -> None:
         own, origin, pending = tuple(entry.heading), tuple(entry.origin), self._pending
         references = [(relation, tuple(target), place) for relation, target, place in entry.references]
         flat = own, references, entry.notes, origin, entry[4:], extra
@@ -95,7 +95,7 @@ class Network:
                     node.links.append(_link(data))
             yield node
 
-    def find(self, key: str) -> list[tuple[Entry, Any]]:
+    def find(self, key: str) -> list[tuple[VocabularyEntry, Any]]:
         """The entries that have this key, each with what was added with it."""
         self._ready()
         if key in self._hubs:
@@ -134,12 +134,12 @@ class Network:
 # Rows hold plain tuples, which pickle several times as fast as named ones.
 
 
-def _entry(data: bytes) -> tuple[Entry, Any]:
+def _entry(data: bytes) -> tuple[VocabularyEntry, Any]:
     own, flat, notes, origin, rest, extra = pickle.loads(data)
     references = [
         _new(Reference, (relation, _new(Heading, target), place)) for relation, target, place in flat
     ]
-    return _new(Entry, (_new(Heading, own), references, notes, _new(Origin, origin), *rest)), extra
+    return _new(VocabularyEntry, (_new(Heading, own), references, notes, _new(Origin, origin), *rest)), extra
 
 
 def _link(data: bytes) -> Link:

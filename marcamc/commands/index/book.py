@@ -15,7 +15,7 @@ from marcamc.cataloguing.filing import END, LEVEL, filing, guide_letter, sort_ke
 from marcamc.cataloguing.marks import DAGGER, plain
 from marcamc.commands.index.entries import IndexKind
 from marcamc.core.scratch import scratch_database
-from marcamc.vocabulary.model import Entry
+from marcamc.vocabulary.model import VocabularyEntry
 
 _SHARED_LENGTH = 100
 """A text longer than this stays out of the sort, and is stored once for a record's entries that share it."""
@@ -32,7 +32,7 @@ class RecordEntries(NamedTuple):
     year: str
     entries: Sequence[Sequence[tuple[Any, ...]]]
     """For each section of a catalogue: each `IndexEntry`, perhaps as a plain tuple, which pickles faster."""
-    heading: Entry | None = None
+    heading: VocabularyEntry | None = None
     """An authority record's entry. The sections of a vocabulary are made from these once all are read."""
 
 

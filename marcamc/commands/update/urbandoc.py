@@ -14,15 +14,22 @@ from operator import itemgetter
 from marcamc.cataloguing.residue import is_residue
 from marcamc.commands.update.changes import ChangeFile, title_of
 from marcamc.commands.update.store import RecordStore
-from marcamc.core.diagnostics import Diagnostic, Log, Rejected, entry, quote
+from marcamc.core.diagnostics import Diagnostic, Log, Rejected, entry, finding, quote
 from marcamc.core.record import Pair, Record, subfields
 from marcamc.core.source import Source
 from marcamc.formats.decks.cards import Deck, Decklet, clean_cards
 from marcamc.formats.decks.punch import punchable
 from marcamc.formats.decks.urbandoc.deck import LAYOUT
-from marcamc.formats.decks.urbandoc.mapping import Documents, parent_number
-from marcamc.formats.decks.urbandoc.preedit import LEFT_OUT, Card, left_out, pre_edit, sound_cards
-from marcamc.formats.decks.urbandoc.sheet import NUMBER_WIDTH, Sheet, cards, segments
+from marcamc.formats.decks.urbandoc.mapping import UrbandocMapping, parent_number
+from marcamc.formats.decks.urbandoc.preedit import (
+    LEFT_OUT,
+    Card,
+    leaving_out,
+    left_out,
+    pre_edit,
+    sound_cards,
+)
+from marcamc.formats.decks.urbandoc.sheet import NUMBER_WIDTH, Worksheet, cards, segments
 
 
 def apply(store: RecordStore, changes: ChangeFile) -> None:
@@ -49,7 +56,7 @@ def apply(store: RecordStore, changes: ChangeFile) -> None:
 class _DeckRules:
     def __init__(self, store: RecordStore, changes: ChangeFile) -> None:
         self._store, self._changes, self._log = store, changes, changes.log
-        self._documents = Documents(changes.run.options)
+        self._documents = UrbandocMapping(changes.run.options)
 
     def apply(self, decklet: Decklet) -> None:
         number = decklet.number
@@ -85,12 +92,12 @@ class _DeckRules:
         self._changes.add("deleted", number, title_of(self._store[id]))
         self._store.put(id, None)
 
-    def _add(self, sheet: Sheet, raw: bool) -> None:
+    def _add(self, sheet: Worksheet, raw: bool) -> None:
         record = self._record(sheet, self._log, raw=raw)
         self._store.add(record)
         self._changes.add("added", sheet.number, title_of(record))
 
-    def _record(self, sheet: Sheet, log: Log, *, raw: bool = False) -> Record:
+    def _record(self, sheet: Worksheet, log: Log, *, raw: bool = False) -> Record:
         wanted = parent_number(sheet.number, segments(sheet.bodies))
         parents = self._store.numbered(wanted) if wanted and wanted != sheet.number else []
         found = segments(self._documents.sheet(self._store[parents[0]], Log()).bodies) if parents else None
@@ -143,7 +150,7 @@ def _merged(held: list[Card], given: list[Card], log: Log) -> list[Card]:
         if text[18] != "D" or unit in gone:
             continue
         if unit not in units:
-            log.add("UPD003", f"the document has no unit {unit}; {LEFT_OUT}.", location=f"card {place}")
+            log.append(leaving_out(place, finding("UPD003", f"the document has no unit {unit}; {LEFT_OUT}.")))
             continue
         old = units[unit]
         if text[22:] and not old[22:].startswith(text[22:]):

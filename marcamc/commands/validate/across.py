@@ -10,7 +10,7 @@ from marcamc.commands.validate.context import about_field
 from marcamc.commands.validate.dating import shown
 from marcamc.core.diagnostics import Details, Log, quote
 from marcamc.core.scratch import scratch_database
-from marcamc.vocabulary.model import Entry
+from marcamc.vocabulary.model import VocabularyEntry
 
 _BATCH = 1000
 _UNDATED = (None,) * 5
@@ -29,7 +29,7 @@ class RecordSummary(NamedTuple):
     missing: int = 0
     identifier: tuple[str, str] | None = None
     ties: Ties | None = None
-    entry: Entry | None = None
+    entry: VocabularyEntry | None = None
     """An authority record's entry in its vocabulary."""
     other_format: str | None = None
     """The format of a record that was not checked, such as UNIMARC."""

@@ -45,7 +45,7 @@ _NO_COLUMN = "\ufeff\x1a\f"
 """Characters that stand before a card where files were joined, or where a listing began a page."""
 
 
-class Layout(NamedTuple):
+class DeckLayout(NamedTuple):
     """A format's columns and patterns, by which cards are grouped into entries."""
 
     number_width: int
@@ -158,7 +158,7 @@ def _warn_of_cp500(cards: Iterator[Line], log: Log) -> Iterator[Line]:
 class Deck:
     """Every entry of a deck, with its cards as they stand in the input."""
 
-    def __init__(self, source: Source, options: Options, layout: Layout, log: Log) -> None:
+    def __init__(self, source: Source, options: Options, layout: DeckLayout, log: Log) -> None:
         """`log` takes the findings about the deck as a whole."""
         self._source, self._options, self._layout, self._log = source, options, layout, log
         self._database = scratch_database()
@@ -301,7 +301,7 @@ class DeckReader(Reader):
     """Base class of the readers of decks."""
 
     parallel = True
-    layout: ClassVar[Layout]
+    layout: ClassVar[DeckLayout]
 
     def __init__(self, source: Source, options: Options) -> None:
         super().__init__(source, options)
@@ -321,11 +321,11 @@ class DeckReader(Reader):
         self.deck.close()
 
 
-def _stands_alone(text: str, layout: Layout) -> bool:
+def _stands_alone(text: str, layout: DeckLayout) -> bool:
     return bool(layout.first.match("\n" + text[:WIDTH]) and layout.title.search(text))
 
 
-def _split(cards: list[Line], layout: Layout) -> list[list[Line]]:
+def _split(cards: list[Line], layout: DeckLayout) -> list[list[Line]]:
     """The entries, if different ones lie together and were given the same number."""
     starts = [place for place, card in enumerate(cards) if place and layout.first.match("\n" + card.text)]
     entries = [cards[start:end] for start, end in pairwise([0, *starts, len(cards)])]

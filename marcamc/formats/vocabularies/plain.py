@@ -14,7 +14,7 @@ from marcamc.core.outputs import Outputs
 from marcamc.core.record import Record
 from marcamc.core.text import Line, codec
 from marcamc.formats.base import Writer
-from marcamc.vocabulary.model import Entry, entry_of
+from marcamc.vocabulary.model import VocabularyEntry, entry_of
 from marcamc.vocabulary.network import Network
 
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ufeff\ufffe\uffff]")
@@ -37,7 +37,7 @@ def value_of(text: str) -> str:
     return squeezed(expand(text)) if "&#x" in text else text.strip()
 
 
-def required_entry(record: Record, format: str) -> Entry:
+def required_entry(record: Record, format: str) -> VocabularyEntry:
     if (entry := entry_of(record)) is None:
         raise Rejected("VOC012", f"the record has no heading in a 1XX, so {format} cannot hold it.")
     return entry

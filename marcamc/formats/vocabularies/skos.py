@@ -15,7 +15,7 @@ from marcamc.core.record import Record, values
 from marcamc.core.scratch import DiskMap
 from marcamc.core.text import codec
 from marcamc.crosswalk.reverse import report_losses
-from marcamc.formats.vocabularies.legacy import number_of
+from marcamc.formats.vocabularies.mapping import number_of
 from marcamc.formats.vocabularies.plain import ListWriter, required_entry
 from marcamc.vocabulary.headings import Heading
 from marcamc.vocabulary.model import (
@@ -27,7 +27,7 @@ from marcamc.vocabulary.model import (
     RELATED,
     SEE,
     SEE_FROM,
-    Entry,
+    VocabularyEntry,
 )
 from marcamc.vocabulary.network import Link
 
@@ -97,7 +97,7 @@ class SkosWriter(ListWriter):
         language = _LANGUAGES.get("".join(values(record.first("040") or "", "b")).strip().lower(), "")
         self.network.add(entry, Concept(uri, language, [other for other in uris if other != uri]))
 
-    def _new_uri(self, entry: Entry) -> str:
+    def _new_uri(self, entry: VocabularyEntry) -> str:
         self._uses_default = not self.options.base_uri
         name = "".join((entry.origin.number or "").split()).strip(".") or number_of(entry.heading)
         return self._base + percent_encoded(name, safe="")
@@ -129,7 +129,9 @@ class SkosWriter(ListWriter):
                         self._target(entry, reference.heading, log)
         super().finish(log)
 
-    def _statements(self, entry: Entry, concept: Concept, links: list[Link], log: Log) -> Iterator[str]:
+    def _statements(
+        self, entry: VocabularyEntry, concept: Concept, links: list[Link], log: Log
+    ) -> Iterator[str]:
         own, language = entry.heading.text, concept.language
         yield f"skos:inScheme <{self._base}>"
         yield f"skos:prefLabel {_literal(own, language)}"
@@ -148,7 +150,7 @@ class SkosWriter(ListWriter):
         for note in entry.notes:
             yield f"skos:{_NOTES.get(note.tag, 'note')} {_literal(note.in_full, language)}"
 
-    def _target(self, entry: Entry, named: Heading, log: Log) -> str | None:
+    def _target(self, entry: VocabularyEntry, named: Heading, log: Log) -> str | None:
         """The address of the concept that a reference names."""
         found = [(other, concept) for other, concept in self.network.find(named.key) if concept]
         if found:
@@ -179,7 +181,7 @@ def _literal(text: str, language: str = "") -> str:
     return f"{quoted}@{language}" if language else quoted
 
 
-def _losses(record: Record, entry: Entry, has_uri: bool, log: Log) -> Iterator[str]:
+def _losses(record: Record, entry: VocabularyEntry, has_uri: bool, log: Log) -> Iterator[str]:
     is_concept = entry.status != REFERENCE
     for tag, _ in record.pairs:
         if tag in _OF_THE_RECORD:

@@ -58,12 +58,3 @@ class LayoutReader(TableSetReader):
 
     def describe(self) -> list[Section]:
         return self._rows.describe()
-
-
-def __getattr__(name: str) -> type:
-    """Import `LayoutWriter` when the registry asks for it."""
-    if name != "LayoutWriter":
-        raise AttributeError(name)
-    from marcamc.formats.zboray.writer import LayoutWriter
-
-    return LayoutWriter

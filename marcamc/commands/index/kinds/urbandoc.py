@@ -19,8 +19,8 @@ from marcamc.core.diagnostics import Log
 from marcamc.core.record import Record, subfields
 
 if TYPE_CHECKING:
-    from marcamc.formats.decks.urbandoc.mapping import Documents
-    from marcamc.formats.decks.urbandoc.sheet import Sheet
+    from marcamc.formats.decks.urbandoc.mapping import UrbandocMapping
+    from marcamc.formats.decks.urbandoc.sheet import Worksheet
 
 _CAPTIONS = shipped_lists("urbandoc-captions")
 # The series, six or eight characters for the author, and the year.
@@ -143,14 +143,14 @@ def inverted_detail(record: RecordParts) -> Iterator[IndexEntry]:
 
 
 @lru_cache(maxsize=1)
-def _documents(settings: IndexSettings) -> Documents:
-    from marcamc.formats.decks.urbandoc.mapping import Documents
+def _documents(settings: IndexSettings) -> UrbandocMapping:
+    from marcamc.formats.decks.urbandoc.mapping import UrbandocMapping
 
-    return Documents(settings.options)
+    return UrbandocMapping(settings.options)
 
 
 @lru_cache(maxsize=1)
-def _sheet(record: RecordParts) -> Sheet:
+def _sheet(record: RecordParts) -> Worksheet:
     """The record's cards. A listing loses nothing, so what a deck could not hold is not reported."""
     public = [
         (tag, body) for tag, body in record.record.pairs if tag[0] != "5" or not is_nonpublic(tag, body)

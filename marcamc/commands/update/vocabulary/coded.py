@@ -22,7 +22,7 @@ Removal = tuple[str, str | Heading | None]
 
 
 def apply(editor: VocabularyEditor, changes: ChangeFile, source: Source) -> None:
-    accepted: Spool[tuple[int | None, coding.Master]] = Spool()
+    accepted: Spool[tuple[int | None, coding.MasterRecord]] = Spool()
     text = lines(source, changes.run.options.encoding, changes.log)
     for change in coding.masters(text, changes.log, coding.CODES | coding.CHANGE_CODES):
         try:
@@ -43,7 +43,7 @@ def apply(editor: VocabularyEditor, changes: ChangeFile, source: Source) -> None
                 changes.report_findings(change.place)
 
 
-def _change_heading(editor: VocabularyEditor, change: coding.Master) -> int | None:
+def _change_heading(editor: VocabularyEditor, change: coding.MasterRecord) -> int | None:
     """Delete, rename or add the heading, and remove its unwanted lines. Gives its record, if it has one."""
     own = change.heading
     assert own
@@ -67,7 +67,7 @@ def _change_heading(editor: VocabularyEditor, change: coding.Master) -> int | No
     return id
 
 
-def _revise(editor: VocabularyEditor, id: int, change: coding.Master, own: Heading) -> None:
+def _revise(editor: VocabularyEditor, id: int, change: coding.MasterRecord, own: Heading) -> None:
     # Everything is checked before anything is done, so that a refused change leaves no trace.
     names = [_new_name(line, editor.store.entry(id).heading) for line in change.changes if line.code == "rn"]
     if len(names) > 1:
@@ -84,7 +84,7 @@ def _revise(editor: VocabularyEditor, id: int, change: coding.Master, own: Headi
         _remove(editor, id, code, value)
 
 
-def _add_see_froms(editor: VocabularyEditor, id: int | None, change: coding.Master) -> None:
+def _add_see_froms(editor: VocabularyEditor, id: int | None, change: coding.MasterRecord) -> None:
     assert change.heading
     own = editor.store.entry(id).heading if id else change.heading
     for relation, named, _ in change.references:
@@ -94,7 +94,7 @@ def _add_see_froms(editor: VocabularyEditor, id: int | None, change: coding.Mast
             editor.add_see_from(target, own)
 
 
-def _add_other_lines(editor: VocabularyEditor, id: int | None, change: coding.Master) -> None:
+def _add_other_lines(editor: VocabularyEditor, id: int | None, change: coding.MasterRecord) -> None:
     if id is None:
         return
     own = editor.store.entry(id).heading
@@ -110,7 +110,7 @@ def _add_other_lines(editor: VocabularyEditor, id: int | None, change: coding.Ma
     editor.edit(id, lambda record: _add_notes(record, change, spelt))
 
 
-def _add_notes(record: Record, change: coding.Master, spelt: dict[str, str]) -> None:
+def _add_notes(record: Record, change: coding.MasterRecord, spelt: dict[str, str]) -> None:
     """Add notes, class numbers and the dagger. `spelt` has the headings that a note may follow, by key."""
     for _, text, after in change.notes:
         tag = "360" if coding.GENERAL_SEE_ALSO.match(text) and not record.first("680") else "680"
@@ -123,7 +123,7 @@ def _add_notes(record: Record, change: coding.Master, spelt: dict[str, str]) -> 
         fields.set_fixed(record, 6, "i")
 
 
-def _only_refers(change: coding.Master) -> bool:
+def _only_refers(change: coding.MasterRecord) -> bool:
     relations = {reference.relation for reference in change.references}
     return relations == {SEE} and not (change.notes or change.classes)
 

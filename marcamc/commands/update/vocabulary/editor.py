@@ -13,7 +13,7 @@ from marcamc.commands.update.vocabulary.store import VocabularyStore
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import Record, make_body, subfields
 from marcamc.core.scratch import Spool
-from marcamc.formats.vocabularies.legacy import number_of
+from marcamc.formats.vocabularies.mapping import number_of
 from marcamc.vocabulary.checks import is_returned
 from marcamc.vocabulary.headings import SUBDIVISION_CODES, Heading, heading
 from marcamc.vocabulary.model import (
@@ -25,7 +25,7 @@ from marcamc.vocabulary.model import (
     SEE_FROM,
     SHAL,
     URBANDOC,
-    Entry,
+    VocabularyEntry,
     entry_of,
     relation_in,
 )
@@ -44,7 +44,7 @@ class VocabularyEditor:
         model = store.model and entry_of(store.model)
         self.scheme = model.origin.scheme if model else SHAL
         self._renamed: dict[str, int] = {}
-        self._deleted: Spool[Entry] = Spool()
+        self._deleted: Spool[VocabularyEntry] = Spool()
         self._deleted_keys: set[str] = set()
         self._established: Spool[int] = Spool()
 
@@ -244,7 +244,7 @@ class VocabularyEditor:
             elif relation in RECIPROCALS and isinstance(other, int) and (relation, other) not in kept:
                 self.unlink(other, RECIPROCALS[relation], new.heading.key)
 
-    def _references(self, entry: Entry) -> References:
+    def _references(self, entry: VocabularyEntry) -> References:
         return {(r.relation, self.find(r.heading) or r.heading.key): r.heading for r in entry.references}
 
     def add_see_from(self, id: int, see_from: Heading) -> None:

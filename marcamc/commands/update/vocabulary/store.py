@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from marcamc.cataloguing.filing import LEVEL
 from marcamc.commands.update.store import RecordStore, unpacked
 from marcamc.core.diagnostics import MarcamcError
 from marcamc.core.record import SUBFIELD, Record, is_authority, values
-from marcamc.vocabulary.headings import LEVEL, TOPIC, Heading, from_text
-from marcamc.vocabulary.model import CITING, ESTABLISHED, SEE_FROM, Entry, entry_of
+from marcamc.vocabulary.headings import TOPIC, Heading, from_text
+from marcamc.vocabulary.model import CITING, ESTABLISHED, SEE_FROM, VocabularyEntry, entry_of
 
 
 class VocabularyStore(RecordStore):
@@ -48,7 +49,7 @@ class VocabularyStore(RecordStore):
             self.links_by_number = True
         return record
 
-    def _index(self, id: int, record: Record) -> Entry | None:
+    def _index(self, id: int, record: Record) -> VocabularyEntry | None:
         cited = (from_text(text) for body in record.bodies(*CITING) for text in values(body, "a"))
         mentions = [(heading.key, "cited", id) for heading in cited if heading]
         if entry := entry_of(record):
@@ -70,7 +71,7 @@ class VocabularyStore(RecordStore):
         if record is not None:
             self._index(id, record)
 
-    def entry(self, id: int) -> Entry:
+    def entry(self, id: int) -> VocabularyEntry:
         entry = entry_of(self[id])
         assert entry
         return entry

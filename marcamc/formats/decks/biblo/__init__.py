@@ -18,7 +18,7 @@ from marcamc.core.outputs import Outputs
 from marcamc.core.record import Record
 from marcamc.core.source import Source
 from marcamc.formats.base import Writer
-from marcamc.formats.decks.cards import WIDTH, Decklet, DeckReader, Layout, clean_cards, first_cards
+from marcamc.formats.decks.cards import WIDTH, DeckLayout, Decklet, DeckReader, clean_cards, first_cards
 from marcamc.formats.decks.punch import Punch, number_details
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ _SHORT = 70
 _LISTS = {"1": ",", "5": " "}
 _TAGS = {"authors": "100", "title": "245", "citation": "773", "key words": "653"}
 _NUMBER = re.compile(r" *[0-9]+")
-_LAYOUT = Layout(
+_LAYOUT = DeckLayout(
     4,
     re.compile(r"(?=[ 0-9]{3}[0-9]) *[0-9]+"),
     re.compile(r"(?m)\n....1(?:[ 0]|$)"),

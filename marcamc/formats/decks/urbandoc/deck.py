@@ -17,15 +17,15 @@ from marcamc.core.record import Record, RowId
 from marcamc.core.scratch import DiskMap, Spool
 from marcamc.core.source import Source
 from marcamc.formats.base import ParallelWriter
-from marcamc.formats.decks.cards import DeckReader, Layout, clean_cards, first_cards
+from marcamc.formats.decks.cards import DeckLayout, DeckReader, clean_cards, first_cards
 from marcamc.formats.decks.punch import Punch, number_details
 from marcamc.formats.decks.urbandoc.preedit import left_out, pre_edit
 from marcamc.formats.decks.urbandoc.sheet import NUMBER_WIDTH, Part, cards, segments
 
 if TYPE_CHECKING:
-    from marcamc.formats.decks.urbandoc.mapping import Documents, Segments
+    from marcamc.formats.decks.urbandoc.mapping import Segments, UrbandocMapping
 
-LAYOUT = Layout(
+LAYOUT = DeckLayout(
     NUMBER_WIDTH,
     card=re.compile(r".{14}(?:[0-9]{4}|.{4}[AD][1235])"),
     first=re.compile(r"\n.{18}A1"),
@@ -46,10 +46,10 @@ class CardReader(DeckReader):
         return sum(bool(_TYPICAL.match(card)) for card in found) * 2 >= len(found) > 0
 
     def __init__(self, source: Source, options: Options) -> None:
-        from marcamc.formats.decks.urbandoc.mapping import Documents
+        from marcamc.formats.decks.urbandoc.mapping import UrbandocMapping
 
         super().__init__(source, options)
-        self._documents = Documents(options)
+        self._documents = UrbandocMapping(options)
         self.companions += self._documents.files
         self._parent: tuple[str, Segments | None] = "", None
         self._left_out: Spool[RowId] = Spool()
@@ -103,7 +103,7 @@ def _segments_of(text: str) -> Segments:
     return segments({Part.IMPRINT: [body for _, body in sorted(found)]})
 
 
-def _decode(documents: Documents, frame: Frame, log: Log) -> Record:
+def _decode(documents: UrbandocMapping, frame: Frame, log: Log) -> Record:
     decklet, parent = frame.data
     sheet, raw = pre_edit(decklet.number, clean_cards(decklet, log), log)
     record = documents.record(sheet, log, parent, raw=raw)
@@ -125,9 +125,9 @@ class CardWriter(ParallelWriter[PunchedDocument]):
     """Workers make each document's cards. Its number is settled here, where all the others are known."""
 
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
-        from marcamc.formats.decks.urbandoc.mapping import Documents
+        from marcamc.formats.decks.urbandoc.mapping import UrbandocMapping
 
-        self._documents, self._punch = Documents(options), Punch(options)
+        self._documents, self._punch = UrbandocMapping(options), Punch(options)
         outputs.protect(self._documents.files)
         super().__init__(path, options, outputs)
         self._stream = outputs.file(path)
@@ -163,7 +163,7 @@ class CardWriter(ParallelWriter[PunchedDocument]):
         self._numbers.close()
 
 
-def _encode(documents: Documents, punch: Punch, record: Record, log: Log) -> PunchedDocument:
+def _encode(documents: UrbandocMapping, punch: Punch, record: Record, log: Log) -> PunchedDocument:
     from marcamc.crosswalk.reverse import report_cut
 
     sheet = documents.sheet(record, log)

@@ -20,7 +20,7 @@ from marcamc.formats.decks.urbandoc.sheet import (
     TITLE_SEGMENTS,
     Bodies,
     Part,
-    Sheet,
+    Worksheet,
     descriptors,
     is_serial,
     segment_bodies,
@@ -61,7 +61,7 @@ def _citation(parent: Segments) -> list[str]:
     return [" ".join(piece.split()) for piece in pieces]
 
 
-class Documents(LegacyMapping):
+class UrbandocMapping(LegacyMapping):
     formats = ("urbandoc", "urbandoc-print")
     elements = Shape("urbandoc", _ELEMENTS.split())
     groups = (
@@ -74,7 +74,13 @@ class Documents(LegacyMapping):
     read_rules = READ_RULES
 
     def record(
-        self, sheet: Sheet, log: Log, parent: Segments | None = None, *, raw: bool = False, keep: bool = True
+        self,
+        sheet: Worksheet,
+        log: Log,
+        parent: Segments | None = None,
+        *,
+        raw: bool = False,
+        keep: bool = True,
     ) -> Record:
         """The record for a sheet, with a residue if `keep`. `parent` is the document that it is a part of."""
         found = segments(sheet.bodies)
@@ -108,7 +114,7 @@ class Documents(LegacyMapping):
             self._keep(sheet, record)
         return record
 
-    def _keep(self, sheet: Sheet, record: Record) -> None:
+    def _keep(self, sheet: Worksheet, record: Record) -> None:
         rebuilt, usual = CardBuilder(self.reverse.read(record), record), usual_units(sheet.bodies)
         if sheet.bodies == rebuilt.bodies and sheet.number == rebuilt.number and sheet.units == usual:
             return
@@ -118,7 +124,7 @@ class Documents(LegacyMapping):
                 original[_UNITS + part] = ",".join(map(str, units))
         self.keep_residue(record, original, _parts(rebuilt.number, rebuilt.bodies))
 
-    def sheet(self, record: Record, log: Log) -> Sheet:
+    def sheet(self, record: Record, log: Log) -> Worksheet:
         """The sheet for any record. Its number is a first choice, and may be another document's too."""
         entry = self.reverse.read(record)
         builder = CardBuilder(entry, record)
@@ -131,7 +137,7 @@ class Documents(LegacyMapping):
         for part, what, dropped, room in builder.cuts:
             if parts.get(part) == rebuilt.get(part):
                 report_cut(what, dropped, room, "urbandoc", log)
-        sheet = Sheet(parts.pop(_DOCUMENT_NUMBER)[:NUMBER_WIDTH], {}, {}, record.leader[5] == "d")
+        sheet = Worksheet(parts.pop(_DOCUMENT_NUMBER)[:NUMBER_WIDTH], {}, {}, record.leader[5] == "d")
         for name, text in parts.items():
             if name.startswith(_UNITS):
                 sheet.units[name.removeprefix(_UNITS)] = list(map(int, re.findall("[0-9]{1,4}", text)))

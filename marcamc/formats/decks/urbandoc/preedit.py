@@ -15,8 +15,8 @@ from marcamc.formats.decks.urbandoc.sheet import (
     PART_OF,
     Bodies,
     Part,
-    Sheet,
     Units,
+    Worksheet,
     band,
     heading_body,
     segments,
@@ -48,12 +48,13 @@ def _report(
 ) -> None:
     place, text = card
     message = f"{cause} in {quote(text, 160)}; {fate}."
-    found = finding(f"URB{code:03}", message, severity=severity, location=f"card {place}")
-    if fate == LEFT_OUT:
-        found = _CardLeftOut(*found)
-        found.place = place
-    found.value, found.problem = text, cause
-    log.append(found)
+    found = finding(f"URB{code:03}", message, severity=severity, value=text, problem=cause)
+    log.append(leaving_out(place, found) if fate == LEFT_OUT else found._replace(location=f"card {place}"))
+
+
+def leaving_out(place: int, found: Diagnostic) -> Diagnostic:
+    """Mark a finding as one that leaves out the card at this place."""
+    return _CardLeftOut(*found)._replace(**vars(found), location=f"card {place}", place=place)
 
 
 def left_out(findings: Iterable[Diagnostic]) -> list[int]:
@@ -98,7 +99,7 @@ def _in_sequence(cards: list[Card], log: Log) -> list[Card]:
     return ordered
 
 
-def pre_edit(number: str, cards: Sequence[Card], log: Log) -> tuple[Sheet, bool]:
+def pre_edit(number: str, cards: Sequence[Card], log: Log) -> tuple[Worksheet, bool]:
     """The document's sheet, expanded; and whether its cards were those of a raw worksheet."""
     if sheet := _faultless(number, cards):
         builder = _SheetBuilder(sheet, log)
@@ -112,13 +113,13 @@ def pre_edit(number: str, cards: Sequence[Card], log: Log) -> tuple[Sheet, bool]
     if first[19] != "1":
         _report(log, sound[0], 6, "the first card is not of type 1", "the document is read all the same")
     deletes = first[18:20] == "D1" and not any(text[18:20] == "A1" for _, text in sound)
-    builder = _SheetBuilder(Sheet(number, {}, {}, deletes), log)
+    builder = _SheetBuilder(Worksheet(number, {}, {}, deletes), log)
     for card in sound:
         builder.take(card)
     return builder.finished(), builder.raw
 
 
-def _faultless(number: str, cards: Sequence[Card]) -> Sheet | None:
+def _faultless(number: str, cards: Sequence[Card]) -> Worksheet | None:
     """The sheet of a document that needs no message and no expanding, as nearly all do, found quickly."""
     bodies: Bodies = {}
     units: Units = {}
@@ -139,7 +140,7 @@ def _faultless(number: str, cards: Sequence[Card]) -> Sheet | None:
         else:
             bodies[own], units[own] = [body], [unit]
         before = unit
-    return Sheet(number, bodies, units) if bodies else None
+    return Worksheet(number, bodies, units) if bodies else None
 
 
 @lru_cache(maxsize=20_000)
@@ -217,7 +218,7 @@ def _further_faults(unit: int, body: str, descriptor: str) -> list[Fault]:
 
 
 class _SheetBuilder:
-    def __init__(self, sheet: Sheet, log: Log) -> None:
+    def __init__(self, sheet: Worksheet, log: Log) -> None:
         self._sheet, self._log = sheet, log
         self._part = self._descriptor = ""
         """The part and the opening of the descriptor that a type 3 card would belong to."""
@@ -272,7 +273,7 @@ class _SheetBuilder:
             self._add(Part.PLACES, unit + 2, f"2  {body[3]}{term[:34]}*")
             self._add(Part.PLACES, unit + 4, f"2  {body[3]}{term[:34]}/")
 
-    def finished(self) -> Sheet:
+    def finished(self) -> Worksheet:
         sheet, bodies = self._sheet, self._sheet.bodies
         if sheet.deletes:
             return sheet

@@ -26,14 +26,14 @@ from marcamc.formats.decks.urbandoc.sheet import (
     TERM_WIDTH,
     Bodies,
     Part,
-    Sheet,
+    Worksheet,
     descriptor_bodies,
     descriptors,
     segments,
 )
 
 if TYPE_CHECKING:
-    from marcamc.formats.decks.urbandoc.mapping import Documents, Segments
+    from marcamc.formats.decks.urbandoc.mapping import Segments, UrbandocMapping
 
 MOST_LINES = 10_000
 """The limit for one document."""
@@ -66,10 +66,10 @@ class PrintReader(Reader):
         return any("SEGMENT" in line and _OPENING.fullmatch(line) for line in start)
 
     def __init__(self, source: Source, options: Options) -> None:
-        from marcamc.formats.decks.urbandoc.mapping import Documents
+        from marcamc.formats.decks.urbandoc.mapping import UrbandocMapping
 
         super().__init__(source, options)
-        self._documents = Documents(options)
+        self._documents = UrbandocMapping(options)
         self.companions += self._documents.files
 
     def frames(self) -> Iterator[Frame]:
@@ -118,7 +118,7 @@ class PrintReader(Reader):
         return partial(_decode, self._documents)
 
 
-def _decode(documents: Documents, frame: Frame, log: Log) -> Record:
+def _decode(documents: UrbandocMapping, frame: Frame, log: Log) -> Record:
     from marcamc.formats.decks.urbandoc.mapping import parent_number
 
     number, header, printed, principal = frame.data
@@ -130,7 +130,7 @@ def _decode(documents: Documents, frame: Frame, log: Log) -> Record:
     parent: Segments | None = None
     if principal and parent_number(number, segments(bodies)) == principal[0]:
         parent = segments(_free_text(principal[1], [], Log()))
-    return documents.record(Sheet(number, bodies, {}), log, parent, keep=False)
+    return documents.record(Worksheet(number, bodies, {}), log, parent, keep=False)
 
 
 def _free_text(printed: PrintedLines, terms: list[str], log: Log) -> Bodies:

@@ -46,7 +46,7 @@ _NOT_FREE_TEXT = frozenset([Part.HEADER, *DESCRIPTOR_PARTS])
 _HEADING_CODE = re.compile(r"[6-9][A-Z]")
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     number: str
     bodies: Bodies
     units: Units
@@ -207,7 +207,7 @@ def _units(
     return units
 
 
-def cards(sheet: Sheet) -> list[str]:
+def cards(sheet: Worksheet) -> list[str]:
     """Columns 15 to 80 of every card, in order. A card keeps its unit number; a new one gets a free one."""
     usual, entry = usual_units(sheet.bodies), "D" if sheet.deletes else "A"
     own = {part: sheet.units.get(part, [])[: len(bodies)] for part, bodies in sheet.bodies.items()}

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from marcamc.core.diagnostics import Log, Rejected, quote
 from marcamc.core.text import Line
 from marcamc.crosswalk.scope import Shape
-from marcamc.formats.vocabularies.legacy import VocabularyMapping
+from marcamc.formats.vocabularies.mapping import VocabularyMapping
 from marcamc.formats.vocabularies.plain import text_of, value_of
 from marcamc.vocabulary.headings import TOPIC, Heading, from_levels
 from marcamc.vocabulary.model import RELATED, SEE, SEE_ALSO, SEE_FROM, SHAL, Note, Reference
@@ -45,7 +45,7 @@ class ShalMapping(VocabularyMapping):
 
 
 @dataclass(slots=True)
-class Master:
+class MasterRecord:
     """One `sh` line and what follows it."""
 
     place: str
@@ -114,7 +114,7 @@ def values_in(text: str) -> list[str]:
     return [value for piece in text.split("//") if (value := piece.strip())]
 
 
-def masters(lines: Iterable[Line], log: Log, codes: frozenset[str] = CODES) -> Iterator[Master]:
+def masters(lines: Iterable[Line], log: Log, codes: frozenset[str] = CODES) -> Iterator[MasterRecord]:
     """The master records, sound or not. Lines before the first heading make one that has none."""
     previous: Heading | None = None
     statements: list[Statement] = []
@@ -154,9 +154,9 @@ def _runs_over(statement: Statement, text: str, number: int, log: Log) -> bool:
     return False
 
 
-def _master(statements: list[Statement], raw: bytes, previous: Heading | None, log: Log) -> Master:
+def _master(statements: list[Statement], raw: bytes, previous: Heading | None, log: Log) -> MasterRecord:
     first = statements[0]
-    master = Master(first.place, code=first.code, raw=raw)
+    master = MasterRecord(first.place, code=first.code, raw=raw)
     if problem := _read_heading(master, first, previous):
         problem += "; the master record is rejected."
         master.fault = Rejected("SHA001", problem, location=first.place, value=first.text)
@@ -188,7 +188,7 @@ def _master(statements: list[Statement], raw: bytes, previous: Heading | None, l
     return master
 
 
-def _read_heading(master: Master, first: Statement, previous: Heading | None) -> str | None:
+def _read_heading(master: MasterRecord, first: Statement, previous: Heading | None) -> str | None:
     """Give the master its heading, or say why it has none."""
     text = first.text
     if first.code not in HEADING_CODES:
@@ -204,7 +204,7 @@ def _read_heading(master: Master, first: Statement, previous: Heading | None) ->
     return f"the {first.code} line has no heading"
 
 
-def _check_code(master: Master, heading: Heading, log: Log) -> None:
+def _check_code(master: MasterRecord, heading: Heading, log: Log) -> None:
     code, levels = master.code, heading.levels
     shape = code_by_shape(levels)
     if code in ("sh", shape):
@@ -221,7 +221,7 @@ def _check_code(master: Master, heading: Heading, log: Log) -> None:
     log.add("SHA003", problem, location=master.place, value=coded(heading))
 
 
-def _read_references(master: Master, code: str, text: str, place: str, log: Log) -> Heading | None:
+def _read_references(master: MasterRecord, code: str, text: str, place: str, log: Log) -> Heading | None:
     """Add a line's references. Gives the one that a note would follow."""
     assert master.heading
     last = None

@@ -8,17 +8,17 @@ from collections.abc import Iterator
 from marcamc.core.diagnostics import Log, plural, quote
 from marcamc.core.frames import Frame
 from marcamc.crosswalk.reverse import Row
-from marcamc.formats.vocabularies.legacy import DELETED_NOTE, UnmappedRecord, number_of
+from marcamc.formats.vocabularies.mapping import DELETED_NOTE, UnmappedRecord, number_of
 from marcamc.formats.vocabularies.shal.coding import (
     GENERAL_SEE_ALSO,
     LONGEST,
-    Master,
+    MasterRecord,
     code_by_shape,
     coded,
     quoted,
 )
 from marcamc.vocabulary.headings import Heading, filing_key
-from marcamc.vocabulary.model import RELATED, SEE, SEE_ALSO, SEE_FROM, Entry, Note, Origin
+from marcamc.vocabulary.model import RELATED, SEE, SEE_ALSO, SEE_FROM, Note, Origin, VocabularyEntry
 from marcamc.vocabulary.network import Network, Node
 
 Headings = dict[str, tuple[Heading, str | None]]
@@ -41,10 +41,10 @@ class Expansion:
         self._log, self._network = log, Network()
         self._counts: Counter[str] = Counter()
 
-    def add(self, master: Master) -> None:
+    def add(self, master: MasterRecord) -> None:
         assert master.heading
         origin = Origin(place=master.place)
-        entry = Entry(
+        entry = VocabularyEntry(
             master.heading,
             master.references,
             master.notes,
@@ -101,7 +101,7 @@ class Expansion:
         return Frame(place, raw, UnmappedRecord(elements, {"SEE": _terms(leads_to)}, {}, {}))
 
     def _record(
-        self, heading: Heading, masters: list[Entry], own: ByRelation, incoming: ByRelation
+        self, heading: Heading, masters: list[VocabularyEntry], own: ByRelation, incoming: ByRelation
     ) -> tuple[Row, dict[str, list[Row]]]:
         groups = {}
         if incoming[SEE] or own[SEE_FROM]:
@@ -120,7 +120,9 @@ class Expansion:
             groups["CLASSES"] = [{"CLASS": number} for number in dict.fromkeys(classes)]
         return _elements(heading, kind, dagger, traced), groups
 
-    def _check(self, heading: Heading, masters: list[Entry], own: ByRelation, incoming: ByRelation) -> None:
+    def _check(
+        self, heading: Heading, masters: list[VocabularyEntry], own: ByRelation, incoming: ByRelation
+    ) -> None:
         log = self._log
         for again in masters[1:]:
             first = masters[0].origin.place
@@ -138,7 +140,7 @@ class Expansion:
             self._see_references(heading, masters, own, incoming)
 
     def _see_references(
-        self, heading: Heading, masters: list[Entry], own: ByRelation, incoming: ByRelation
+        self, heading: Heading, masters: list[VocabularyEntry], own: ByRelation, incoming: ByRelation
     ) -> None:
         """Report each see reference from what is a heading in its own right."""
         name = quoted(heading)
@@ -202,7 +204,7 @@ def _terms(named: Headings) -> list[Row]:
     return [{"TERM": coded(named[key][0])} for key in keys]
 
 
-def _only_refers(entry: Entry) -> bool:
+def _only_refers(entry: VocabularyEntry) -> bool:
     """Whether a master holds xr lines and nothing else."""
     relations = {reference.relation for reference in entry.references}
     return relations == {SEE} and not (entry.notes or entry.classes)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from marcamc.core.diagnostics import Log, in_words
 from marcamc.core.record import Record
-from marcamc.formats.vocabularies.legacy import LegacyListWriter
+from marcamc.formats.vocabularies.mapping import LegacyListWriter
 from marcamc.formats.vocabularies.plain import squeezed
 from marcamc.formats.vocabularies.shal.coding import (
     GENERAL_SEE_ALSO,
@@ -32,9 +32,9 @@ from marcamc.vocabulary.model import (
     SEE_ALSO,
     SEE_ALSO_FROM,
     SEE_FROM,
-    Entry,
     Note,
     Reference,
+    VocabularyEntry,
 )
 from marcamc.vocabulary.network import Node
 
@@ -108,12 +108,12 @@ def _plain(heading: Heading) -> Heading:
     return from_levels(levels or [text.replace("--", "–") or "?"])
 
 
-def _is_bare_see(entry: Entry) -> bool:
+def _is_bare_see(entry: VocabularyEntry) -> bool:
     """Whether it becomes a master of xr lines, which may hold nothing else."""
     return entry.status == REFERENCE and any(reference.relation == SEE for reference in entry.references)
 
 
-def _losses(entry: Entry) -> list[str]:
+def _losses(entry: VocabularyEntry) -> list[str]:
     lost = [f"{note.tag} (under a see reference)" for note in entry.notes if note.tag in PUBLIC_NOTES]
     lost = lost if _is_bare_see(entry) else []
     for heading in [entry.heading, *(reference.heading for reference in entry.references)]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from marcamc.cataloguing.filing import match_key
 from marcamc.core.diagnostics import Log, Rejected, plural, quote
 from marcamc.core.frames import Frame
 from marcamc.core.scratch import DiskMap, Spool
@@ -26,7 +27,6 @@ from marcamc.formats.vocabularies.thesaurus.legend import (
     is_substitute,
     parse_line,
 )
-from marcamc.vocabulary.headings import key_of
 
 _LOOK_ALIKE = str.maketrans(dict.fromkeys(MISREADINGS["o"], "o"))
 _LOOKS_KEYED = re.compile(r"[B-HJ-Z] [A-Z][^.]{1,34}\.?")
@@ -305,7 +305,7 @@ class ListingParser:
 
 
 def _key(term: str) -> str:
-    return key_of([value_of(term)])
+    return match_key([value_of(term)])
 
 
 def _files_near(term: str, beside: list[str], is_last: bool) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from marcamc.crosswalk.scope import Shape
-from marcamc.formats.vocabularies.legacy import VocabularyMapping
+from marcamc.formats.vocabularies.mapping import VocabularyMapping
 from marcamc.vocabulary import model
 from marcamc.vocabulary.headings import PLACE_CODE, SUBDIVISION, TOPIC, Heading
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.frames import Frame
-from marcamc.formats.vocabularies.legacy import DELETED_NOTE, UnmappedRecord, number_of
+from marcamc.formats.vocabularies.mapping import DELETED_NOTE, UnmappedRecord, number_of
 from marcamc.formats.vocabularies.plain import value_of
 from marcamc.formats.vocabularies.thesaurus.entries import PrintedEntry
 from marcamc.formats.vocabularies.thesaurus.legend import CODES, RELATIONS, see_from_part, usual_parts
@@ -24,10 +24,10 @@ from marcamc.vocabulary.model import (
     SEE,
     SEE_FROM,
     URBANDOC,
-    Entry,
     Note,
     Origin,
     Reference,
+    VocabularyEntry,
 )
 from marcamc.vocabulary.network import Link, Network
 
@@ -50,7 +50,7 @@ class Marks(NamedTuple):
 class MergedTerm(NamedTuple):
     """A term's entry, or its several entries as one."""
 
-    entry: Entry
+    entry: VocabularyEntry
     marks: Marks
 
 
@@ -74,7 +74,7 @@ class Thesaurus:
                 substitutes[references[-1].heading.key] = row.precode
         notes = [Note("680", value_of(" ".join(printed.note)))] if printed.note else []
         origin = Origin(place=printed.place, scheme=URBANDOC)
-        entry = Entry(from_levels([printed.term], kind), references, notes, origin)
+        entry = VocabularyEntry(from_levels([printed.term], kind), references, notes, origin)
         self._network.add(entry, Marks(printed.precode, substitutes, b"".join(printed.raws)))
 
     def frames(self) -> Iterator[Frame]:
@@ -99,7 +99,7 @@ class Thesaurus:
     def _terms(self, heading: Heading) -> dict[str, MergedTerm]:
         return _by_kind(self._network.find(heading.key))
 
-    def _resolve(self, entry: Entry) -> tuple[References, dict[str, MergedTerm | None]]:
+    def _resolve(self, entry: VocabularyEntry) -> tuple[References, dict[str, MergedTerm | None]]:
         """An entry's references, each once and with its term's real kind; and those terms by key."""
         references: References = {}
         found: dict[str, MergedTerm | None] = {}
@@ -140,7 +140,7 @@ class Thesaurus:
 
     def _trace(
         self,
-        entry: Entry,
+        entry: VocabularyEntry,
         references: References,
         found: dict[str, MergedTerm | None],
         substituted: list[Link],
@@ -169,7 +169,7 @@ class Thesaurus:
         self._log.add("THS010", f"{problem}; it is a see-from all the same.", location=place, value=term.text)
 
 
-def _by_kind(entries: Sequence[tuple[Entry, Marks]]) -> dict[str, MergedTerm]:
+def _by_kind(entries: Sequence[tuple[VocabularyEntry, Marks]]) -> dict[str, MergedTerm]:
     """The descriptor and the subdescriptor that have one wording."""
     terms: dict[str, MergedTerm] = {}
     for entry, marks in entries:
@@ -196,7 +196,7 @@ def _usage(term: Heading) -> str:
     return "subdescriptor" if term.is_subdivision else "descriptor"
 
 
-def _elements(entry: Entry) -> tuple[dict[str, str], dict[str, list[dict[str, str]]]]:
+def _elements(entry: VocabularyEntry) -> tuple[dict[str, str], dict[str, list[dict[str, str]]]]:
     usage = _usage(entry.heading)
     rows = [
         {"CODE": f"{CODES[relation]} {_usage(other)}", "TARGET": other.text}

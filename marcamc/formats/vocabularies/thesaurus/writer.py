@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from marcamc.cataloguing.filing import match_key
 from marcamc.core.diagnostics import Log
 from marcamc.core.escapes import reference
 from marcamc.core.record import Record
-from marcamc.formats.vocabularies.legacy import LegacyListWriter
+from marcamc.formats.vocabularies.mapping import LegacyListWriter
 from marcamc.formats.vocabularies.plain import squeezed
 from marcamc.formats.vocabularies.thesaurus.legend import (
     CODES,
@@ -20,7 +21,7 @@ from marcamc.formats.vocabularies.thesaurus.legend import (
     parse_line,
     usual_parts,
 )
-from marcamc.vocabulary.headings import SUBDIVISION, TOPIC, Heading, from_levels, key_of
+from marcamc.vocabulary.headings import SUBDIVISION, TOPIC, Heading, from_levels
 from marcamc.vocabulary.model import (
     BROADER,
     ESTABLISHED,
@@ -33,8 +34,8 @@ from marcamc.vocabulary.model import (
     SEE_FROM,
     SHAL,
     URBANDOC,
-    Entry,
     Reference,
+    VocabularyEntry,
 )
 from marcamc.vocabulary.network import Link
 
@@ -62,7 +63,7 @@ class ThesaurusWriter(LegacyListWriter):
         for item in references:
             printed = item.relation == SEE_FROM and _SEE_FROM_PART.fullmatch(parts[f"see {item.heading.key}"])
             if printed and printed[2] is not None:
-                use = Entry(item.heading, [Reference(SEE, own)], [], status=REFERENCE)
+                use = VocabularyEntry(item.heading, [Reference(SEE, own)], [], status=REFERENCE)
                 self.network.add(use, {"precode": printed[2], f"use {own.key}": printed[3]})
             if not printed or printed[1]:
                 listed.append(item)
@@ -81,7 +82,7 @@ class ThesaurusWriter(LegacyListWriter):
         self.put(["", f"{TOTAL} {count}"])
         super().finish(log)
 
-    def _entry(self, entries: list[tuple[Entry, Precodes]], links: list[Link]) -> Iterator[str]:
+    def _entry(self, entries: list[tuple[VocabularyEntry, Precodes]], links: list[Link]) -> Iterator[str]:
         own = entries[0][0].heading
         precodes = {name: mark for _, parts in reversed(entries) for name, mark in parts.items()}
         if own.is_subdivision:
@@ -103,7 +104,7 @@ class ThesaurusWriter(LegacyListWriter):
             yield _INDENT + (text if is_safe else reference(text[0]) + text[1:])
 
     def _is_term(self, text: str) -> bool:
-        return self.network.names(key_of([text]))
+        return self.network.names(match_key([text]))
 
     def _term(self, term: Heading, precode: str | None) -> str:
         """`precode` is None on a line that never has one."""
@@ -116,7 +117,7 @@ def _plain(heading: Heading) -> Heading:
     return from_levels([squeezed(heading.text) or "?"], SUBDIVISION if heading.is_subdivision else TOPIC)
 
 
-def _losses(entry: Entry) -> list[str]:
+def _losses(entry: VocabularyEntry) -> list[str]:
     headings = [entry.heading, *(reference.heading for reference in entry.references)]
     lost = ["subdivisions as such" for heading in headings if len(heading.levels) > 1]
     return [*lost, "008/06 (subdivision by place)"] if entry.geographic else lost

@@ -19,7 +19,7 @@ from marcamc.crosswalk.transforms import of_text
 from marcamc.formats.vocabularies.plain import ListWriter, required_entry
 from marcamc.vocabulary.checks import CheckedRecord
 from marcamc.vocabulary.headings import Heading, in_field
-from marcamc.vocabulary.model import DELETED, PUBLIC_NOTES, Entry, Note, relation_in
+from marcamc.vocabulary.model import DELETED, PUBLIC_NOTES, Note, VocabularyEntry, relation_in
 
 DELETED_NOTE = "Deleted heading: do not use."
 """Neither format has a code for Leader/05 d, so this note, alone under a heading, stands for it."""
@@ -77,7 +77,9 @@ class LegacyListWriter(ListWriter):
                 self._own = own
         super().__init__(path, options, outputs)
 
-    def entry(self, record: Record, log: Log, losses: Callable[[Entry], list[str]]) -> Entry:
+    def entry(
+        self, record: Record, log: Log, losses: Callable[[VocabularyEntry], list[str]]
+    ) -> VocabularyEntry:
         """The entry to write for any authority record. `losses` lists the format's own losses in an entry."""
         lost: list[str] = []
         if self._own:
@@ -96,7 +98,7 @@ class LegacyListWriter(ListWriter):
         return entry
 
 
-def _fields_lost(record: Record, entry: Entry, held: type[VocabularyMapping]) -> list[str]:
+def _fields_lost(record: Record, entry: VocabularyEntry, held: type[VocabularyMapping]) -> list[str]:
     lost = []
     for tag, body in record.pairs:
         if tag[0] in "145":
