@@ -12,8 +12,10 @@ from typing import Annotated, Any
 import typer
 
 import marcamc
-from marcamc.cli.console import say, use_utf8
+from marcamc.cli import streams
+from marcamc.cli.console import DONE_WITH_FAULTS, say
 from marcamc.core.diagnostics import MarcamcError
+from marcamc.core.standard_streams import OutputClosed
 
 COULD_NOT_RUN = 2
 
@@ -57,25 +59,17 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
                 command(**arguments)
             finally:
                 sys.stdout.flush()
-        except BrokenPipeError:
-            _abandon_standard_output()  # the reader, such as `head`, has all it wants
+        except OutputClosed as closed:
+            raise typer.Exit(0 if closed.ok else DONE_WITH_FAULTS) from None
         except typer.Exit:
             raise
         except (Exception, KeyboardInterrupt) as error:
             if os.environ.get("MARCAMC_DEBUG"):
                 raise
-            _abandon_standard_output()
             say(str(_as_failure(error)))
             raise typer.Exit(COULD_NOT_RUN) from None
 
     return guarded
-
-
-def _abandon_standard_output() -> None:
-    try:
-        sys.stdout.flush()
-    except OSError:  # Python would try again as it exits, and complain
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _as_failure(error: BaseException) -> MarcamcError:
@@ -103,8 +97,10 @@ def build() -> typer.Typer:
 
 
 def main() -> None:
-    use_utf8()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    streams.set_up()
+    for name in "SIGTERM", "SIGHUP", "SIGBREAK":  # clean up as for Ctrl-C, unless `nohup` says to go on
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
     # Records make no reference cycles, and looking for some costs a tenth of a run.
     gc.set_threshold(100_000, 50, 100)
     build()(prog_name="marcamc")

@@ -2,37 +2,32 @@
 
 from __future__ import annotations
 
-import io
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
 from marcamc.core.diagnostics import entry, plural
+from marcamc.core.standard_streams import printable
 
 if TYPE_CHECKING:
     from marcamc.core.report import Report
 
 DONE_WITH_FAULTS = 1
 _TABLES_LISTED = 8
-_CONTROLS = {code: f"\\x{code:02x}" for code in (*range(10), *range(11, 32), *range(127, 160))}
-
-
-def use_utf8() -> None:
-    """Text goes out as UTF-8 whatever the locale."""
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-
-
-def printable(text: str) -> str:
-    """The text with its control characters spelt out, so that data cannot drive the terminal."""
-    return text.translate(_CONTROLS)
 
 
 def say(text: str) -> None:
     print(printable(text), file=sys.stderr)
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """Print a result on standard output."""
+    for line in lines:
+        print(printable(line))
+    sys.stdout.flush()
 
 
 def say_findings(report: Report) -> None:

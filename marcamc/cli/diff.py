@@ -1,14 +1,12 @@
 """`marcamc diff`."""
 
-import os
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import marcamc
-from marcamc.cli.console import conclude, printable
+from marcamc.cli.console import conclude, print_lines
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import Keywords, with_options
 from marcamc.core.diagnostics import plural
@@ -48,15 +46,6 @@ def command(
         f"{result.only_first:,} only in {first}, {result.only_second:,} only in {second}{unread}."
     )
     conclude(result.report, summary, failed=not result.equal)
-
-
-def print_lines(lines: Iterable[str]) -> None:
-    """Print to standard output. If its reader, such as `head`, goes away, the command still concludes."""
-    try:
-        sys.stdout.writelines(printable(line) + "\n" for line in lines)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _lines(difference: "Difference") -> Iterator[str]:

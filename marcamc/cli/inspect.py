@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import marcamc
-from marcamc.cli.console import conclude, printable
+from marcamc.cli.console import conclude
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, Keywords, with_options
+from marcamc.core.standard_streams import printable
 
 if TYPE_CHECKING:
     from marcamc.core.sections import Section

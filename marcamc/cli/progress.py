@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
-from marcamc.cli.console import printable
 from marcamc.core.diagnostics import plural
+from marcamc.core.standard_streams import printable
 
 if TYPE_CHECKING:
     from marcamc import Progress

@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 import marcamc
-from marcamc.cli.console import conclude, faults, say, written_to
-from marcamc.cli.diff import print_lines
+from marcamc.cli.console import conclude, faults, print_lines, say, written_to
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import Keywords, with_options
 from marcamc.core.diagnostics import plural

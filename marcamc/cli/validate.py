@@ -2,13 +2,13 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from itertools import chain, groupby
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import marcamc
-from marcamc.cli.console import DONE_WITH_FAULTS, faults, printable, say
+from marcamc.cli.console import DONE_WITH_FAULTS, faults, print_lines, say
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, Keywords, with_options
 from marcamc.core.diagnostics import Diagnostic, entry, plural
@@ -51,13 +51,7 @@ def command(
     else:
         lines = _by_record(report.diagnostics) if every else _by_kind(report)
     failed = not report.ok or (strict and report.warnings)
-    try:
-        for line in lines:
-            print(printable(line).replace("\n", "\\n"))
-        print(_account(report), flush=True)
-    except BrokenPipeError:
-        if not failed:
-            raise
+    print_lines(line.replace("\n", "\\n") for line in chain(lines, [_account(report)]))
     if sys.stderr.isatty() and not sys.stdout.isatty():
         say(_account(report))
     if failed:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Generator, Iterable, Iterator
+from contextvars import ContextVar
 from typing import Unpack
 
 import pymarc
@@ -15,6 +16,9 @@ from marcamc.core.report import Report
 from marcamc.core.source import Source
 from marcamc.pipeline.inputs import Inputs, as_list
 from marcamc.pipeline.run import Run
+
+_writing: ContextVar[Run | None] = ContextVar("writing", default=None)
+"""The run of a `write` that is now taking records. It must not replace a file that `read` has them from."""
 
 
 class Records(Iterator[pymarc.Record]):
@@ -28,9 +32,16 @@ class Records(Iterator[pymarc.Record]):
         self.report = run.report
         self.paths = [path for given in listed if (path := Source(given).path)]
         self._records = _read(run, listed)
+        self._protected: tuple[Run, int] | None = None
 
     def __next__(self) -> pymarc.Record:
-        return next(self._records)
+        try:
+            return next(self._records)
+        finally:
+            writing = _writing.get()
+            if writing and (writing, len(self.report.inputs)) != self._protected:
+                self._protected = writing, len(self.report.inputs)
+                writing.protect(self.report.inputs)
 
     def close(self) -> None:
         """Release the inputs. If records were left, no report file or rejects file is written."""
@@ -61,9 +72,13 @@ def read(inputs: Inputs, **options: Unpack[ReadOptions]) -> Records:
 def write(records: Iterable[pymarc.Record], output: Output, **options: Unpack[WriteOptions]) -> Report:
     """Write pymarc records in the format that the output's extension, or `to_format`, names."""
     with start("write", options) as run:
-        if isinstance(records, Records):
-            run.protect(records.paths)
-        run.write([records] if isinstance(records, pymarc.Record) else records, output)
+        if isinstance(records, pymarc.MARCReader):
+            run.outputs.protect([records.file_handle])
+        token = _writing.set(run)
+        try:
+            run.write([records] if isinstance(records, pymarc.Record) else records, output)
+        finally:
+            _writing.reset(token)
     return run.report
 
 

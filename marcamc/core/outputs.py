@@ -8,13 +8,18 @@ from __future__ import annotations
 import io
 import os
 import shutil
+import stat
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import IO, Any, BinaryIO
+from typing import IO, Any, BinaryIO, NamedTuple
 
 from marcamc.core.diagnostics import MarcamcError
+from marcamc.core.renames import Move, cannot_write, move_all, remove, temporary_name
+from marcamc.core.standard_streams import OutputStream
+
+_BUFFER = 1 << 18
 
 Output = str | os.PathLike[str] | IO[bytes] | None
 """A path, an open binary file, or None or `-` for standard output."""
@@ -30,15 +35,25 @@ def extension_of(output: Output) -> str:
     return Path(name.lower().removesuffix(".gz")).suffix
 
 
-def _cannot_write(path: Path | str, error: OSError) -> MarcamcError:
-    return MarcamcError("RUN005", f"cannot be written: {error.strerror or error}.", file=str(path))
+FileId = tuple[int, int] | str
 
 
-def _same(one: Path, other: Path) -> bool:
+def file_id(file: Path | IO[bytes]) -> FileId | None:
+    """The same for every name and open handle of one file or folder. None for a pipe, a device or nothing."""
     try:
-        return one.samefile(other)
-    except OSError:
-        return one.resolve() == other.resolve()
+        found = file.stat() if isinstance(file, Path) else os.fstat(file.fileno())
+    except (OSError, AttributeError, ValueError):
+        return None
+    if not (stat.S_ISREG(found.st_mode) or stat.S_ISDIR(found.st_mode)):
+        return None
+    if found.st_ino:
+        return found.st_dev, found.st_ino
+    # Some network drives do not number their files.
+    return os.path.normcase(_real(file)) if isinstance(file, Path) else None
+
+
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))
 
 
 class _File(io.FileIO):
@@ -54,123 +69,169 @@ class _File(io.FileIO):
         except BrokenPipeError:
             raise
         except OSError as error:
-            raise _cannot_write(self._shown, error) from None
+            raise cannot_write(self._shown, error) from None
+
+
+class _Pending(NamedTuple):
+    aside: Path | None
+    """Its temporary name. None for a device or a pipe, such as /dev/null, which is written directly."""
+    streams: ExitStack
+    force: bool = False
 
 
 class Outputs:
     """The files and folders that one run writes."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, has_side_files: bool = False) -> None:
+        """With `has_side_files`, such as a report, the run goes on if its standard output is closed early."""
         self.stream: Any = None
         """The caller's own open file, which takes the place of standard output."""
-        self._inputs: list[Path] = []
-        self._targets: list[Path] = []
-        self._pending: dict[Path, tuple[Path | None, ExitStack]] = {}
+        self._has_side_files = has_side_files
+        self._inputs: set[FileId] = set()
+        self._replaced: dict[FileId, str] = {}
+        """The name of each existing file that an output is to replace or add to."""
+        self._pending: dict[Path, _Pending] = {}
+        self._stale: list[Path] = []
+        self._standard: tuple[OutputStream, io.BufferedWriter] | None = None
 
-    def protect(self, paths: Iterable[Path]) -> None:
-        """Refuse any output, opened already or later, that would replace one of these inputs."""
-        for path in paths:
-            self._inputs.append(path)
-            for target in self._targets:
-                self._refuse_input(target, [path])
+    def protect(self, files: Iterable[Path | IO[bytes]]) -> None:
+        """Refuse any output, opened already or later, that would replace or add to one of these inputs."""
+        for found in filter(None, map(file_id, files)):
+            self._inputs.add(found)
+            if found in self._replaced:
+                raise _is_input(self._replaced[found])
 
     def file(self, path: Path | None) -> BinaryIO:
         """Open a file to write. None or `-` is standard output, and a `.gz` is compressed."""
         if path is None or is_standard_output(path):
-            return sys.stdout.buffer if self.stream is None else self.stream
+            return self._standard_output()
         self._claim(path)
         streams = ExitStack()
         try:
-            # A device or a pipe, such as /dev/null, cannot be renamed into place.
-            aside = None if path.exists() and not path.is_file() else _aside(path)
-            self._pending[path] = aside, streams
+            aside = None if path.exists() and not path.is_file() else temporary_name(_real(path))
+            self._pending[path] = _Pending(aside, streams)
             raw = _File(aside or path, "xb" if aside else "wb", path)
-            stream: Any = streams.enter_context(io.BufferedWriter(raw, 1 << 18))
+            stream: Any = streams.enter_context(io.BufferedWriter(raw, _BUFFER))
             if aside and path.exists():
                 shutil.copymode(path, aside)
         except OSError as error:
-            raise _cannot_write(path, error) from None
+            raise cannot_write(path, error) from None
         if path.suffix.lower() == ".gz":
             import gzip
 
             stream = streams.enter_context(gzip.GzipFile("", "wb", 6, stream, mtime=0))
         return stream  # type: ignore[no-any-return]
 
+    def _standard_output(self) -> BinaryIO:
+        if self._standard is None:
+            if self.stream is None and sys.stdout is None:
+                raise MarcamcError("RUN005", "standard output is closed. Name a file with -o.")
+            stream = sys.stdout.buffer if self.stream is None else self.stream
+            self._guard(stream, "standard output" if self.stream is None else "the output")
+            raw = OutputStream(stream, outlive_reader=self._has_side_files)
+            self._standard = raw, io.BufferedWriter(raw, _BUFFER)
+        return self._standard[1]
+
     def folder(self, path: Path, *, force: bool) -> Path:
         """A new, empty folder whose files will appear in `path`."""
         self._claim(path)
         try:
-            if path.exists() and any(path.iterdir()) and not force:
-                raise MarcamcError("RUN006", "is a folder that already holds files.", file=str(path))
-            aside = _aside(path)
-            self._pending[path] = aside, ExitStack()
+            self._refuse_occupied(path, force)
+            aside = temporary_name(_real(path))
+            self._pending[path] = _Pending(aside, ExitStack(), force)
             aside.mkdir()
         except OSError as error:
-            raise _cannot_write(path, error) from None
+            raise cannot_write(path, error) from None
         return aside
+
+    def remove(self, path: Path) -> None:
+        """Have a file of an earlier output removed when the new ones are put in place."""
+        self._guard(path, str(path))
+        self._stale.append(path)
+
+    def left_in_folders(self) -> Iterator[tuple[Path, list[str]]]:
+        """Each output folder that has files which this run does not replace, with their names."""
+        ours = {_real(path) for path in (*self._pending, *self._stale)}
+        for path, (aside, _, _) in self._pending.items():
+            if aside and aside.is_dir() and path.is_dir():
+                new = {file.name.casefold() for file in aside.iterdir()}
+                old = [file for file in self._files_in(path) if _real(file) not in ours]
+                if left := sorted(file.name for file in old if file.name.casefold() not in new):
+                    yield path, left
 
     def flush(self, *, but: Path | None = None) -> None:
         """Finish writing every file, except `but`."""
-        for path, (_, streams) in self._pending.items():
+        if self._standard:
+            self._standard[1].flush()
+        for path, pending in self._pending.items():
             if path != but:
-                streams.close()
+                pending.streams.close()
 
     def aside(self, path: Path) -> Path | None:
         """Where an output stands until it is put in place. None for a device or a pipe."""
-        return self._pending[path][0] if path in self._pending else None
+        return self._pending[path].aside if path in self._pending else None
 
     def commit(self) -> None:
-        """Put everything in place."""
+        """Put everything in place, or else nothing."""
         self.flush()
-        moves: list[tuple[Path, Path]] = []
-        for path, (aside, _) in self._pending.items():
+        moves: list[Move] = [(None, path) for path in self._stale]
+        for path, (aside, _, force) in self._pending.items():
             if aside and aside.is_dir() and path.is_dir():
+                self._refuse_occupied(path, force)  # another run may have filled it since
                 moves += self._moves_into(aside, path)
             elif aside:
-                moves.append((aside, path.resolve()))
-        for source, target in moves:
-            try:
-                os.replace(source, target)
-            except OSError as error:
-                raise _cannot_write(target, error) from None
+                moves.append((aside, _real(path)))
+        move_all(moves)
         self.discard()
 
     def discard(self) -> None:
         """Remove what has not been put in place."""
+        if self._standard:
+            self._standard[0].dropping = True
         while self._pending:
-            _, (aside, streams) = self._pending.popitem()
+            _, (aside, streams, _) = self._pending.popitem()
             with suppress(OSError, MarcamcError):
                 streams.close()
-            if aside and aside.is_dir():
-                shutil.rmtree(aside, ignore_errors=True)
-            elif aside:
-                with suppress(OSError):
-                    aside.unlink()
+            if aside:
+                remove(aside)
 
-    def _moves_into(self, aside: Path, folder: Path) -> list[tuple[Path, Path]]:
+    def _files_in(self, folder: Path) -> list[Path]:
+        """The files of a folder, but for this run's own temporary ones."""
+        ours = {pending.aside.name for pending in self._pending.values() if pending.aside}
+        return [path for path in folder.iterdir() if path.name not in ours]
+
+    def _refuse_occupied(self, folder: Path, force: bool) -> None:
+        if folder.exists() and self._files_in(folder) and not force:
+            raise MarcamcError("RUN006", "is a folder that already holds files.", file=str(folder))
+
+    def _moves_into(self, aside: Path, folder: Path) -> list[Move]:
         present = {path.name.casefold(): path for path in folder.iterdir()}
-        moves = [
-            (new, present.get(new.name.casefold(), folder / new.name)) for new in sorted(aside.iterdir())
-        ]
-        for _, target in moves:
-            self._refuse_input(target, self._inputs)
+        moves: list[Move] = []
+        for new in sorted(aside.iterdir()):
+            target = present.get(new.name.casefold(), folder / new.name)
+            self._guard(target, str(target))
+            self._refuse_second_use(target)
+            moves.append((new, target))
         return moves
 
     def _claim(self, path: Path) -> None:
-        self._refuse_input(path, self._inputs)
-        if (not path.exists() or path.is_file()) and any(_same(path, other) for other in self._targets):
+        self._guard(path, str(path))
+        if not path.exists() or path.is_file():
+            self._refuse_second_use(path)
+
+    def _refuse_second_use(self, path: Path) -> None:
+        if os.path.normcase(_real(path)) in [os.path.normcase(_real(other)) for other in self._pending]:
             raise MarcamcError("RUN004", "is named for two outputs of this run.", file=str(path))
-        self._targets.append(path)
 
-    @staticmethod
-    def _refuse_input(target: Path, inputs: list[Path]) -> None:
-        if target.exists() and any(_same(target, path) for path in inputs):
-            raise MarcamcError("RUN004", "is an input of this run, so it is not replaced.", file=str(target))
+    def _guard(self, target: Path | IO[bytes], name: str) -> None:
+        if found := file_id(target):
+            if found in self._inputs:
+                raise _is_input(name)
+            self._replaced[found] = name
 
 
-def _aside(path: Path) -> Path:
-    target = path.resolve()
-    return target.with_name(f".part-{os.urandom(4).hex()}-{target.name[-100:]}")
+def _is_input(name: str) -> MarcamcError:
+    return MarcamcError("RUN004", "is an input of this run, so it is not replaced.", file=name)
 
 
 class Rejects:

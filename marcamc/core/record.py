@@ -74,9 +74,14 @@ class Record(pymarc.Record):
     packed: Packed | None = None
     """The fields as one text, which a MARC writer can use unsplit. Reading `pairs` splits and clears it."""
 
-    def __init__(self, leader: str, pairs: list[Pair]) -> None:
-        self.leader = pymarc.Leader(leader)
-        self._pairs = pairs
+    def __init__(self, leader: str = " " * 24, pairs: list[Pair] | None = None, **keywords: Any) -> None:
+        """Make a record of a leader and `(tag, body)` pairs. Without pairs, the keywords are pymarc's own."""
+        if pairs is None:
+            self._pairs: list[Pair] = []
+            super().__init__(leader=leader, **keywords)
+        else:
+            self.leader = pymarc.Leader(leader)
+            self._pairs = pairs
 
     @property
     def pairs(self) -> list[Pair]:
@@ -116,9 +121,17 @@ class Record(pymarc.Record):
     def bodies(self, *tags: str) -> list[str]:
         return [body for tag, body in self.pairs if tag in tags]
 
+    def __copy__(self) -> Record:
+        """As in pymarc, a shallow copy shares its list of fields with the original."""
+        twin = type(self).__new__(type(self))
+        fields = self.fields
+        vars(twin).update(vars(self))
+        twin.leader, twin.fields = self.leader, fields
+        return twin
+
     def __reduce__(self) -> tuple[Any, ...]:
-        origin = {"file": self.file, "place": self.place, "position": self.position, "rows": self.rows}
-        return Record, (str(self.leader), list(self.pairs)), origin
+        state = {name: value for name, value in vars(self).items() if name not in ("leader", "_pairs")}
+        return Record, (str(self.leader), self._pairs), state
 
 
 def is_authority(record: Record) -> bool:

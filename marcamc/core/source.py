@@ -77,6 +77,7 @@ class Source:
 
     def __exit__(self, kind: object, error: BaseException | None, _: object) -> None:
         self._cleanup.close()
+        self.stream, self._unpacked = io.BytesIO(), None  # they point back here, and would keep their buffers
         if self.failure and (error is None or isinstance(error, Unreadable)):
             raise self.failure from None
 

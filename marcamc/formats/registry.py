@@ -99,7 +99,7 @@ def _table(table: TableFormat) -> Format:
         table.extensions[:1],
         crosswalk="table",
         read_options=table.options,
-        write_options=("columns", *_TEXT_OUT) if writer else (),
+        write_options=("columns", *(_TEXT_OUT if "encoding" in table.options else ())) if writer else (),
     )
 
 
@@ -151,9 +151,10 @@ FORMATS = (
            (), "authority", crosswalk="urbandoc-thesaurus", read_options=_TEXT_IN, write_options=_TEXT_OUT),
     _CSV,
     Format("skos", "SKOS, as Turtle",
-           None, "vocabularies.skos:SkosWriter", (".ttl",), "authority", write_options=("base_uri",)),
+           None, "vocabularies.skos:SkosWriter", (".ttl",), "authority",
+           write_options=("base_uri", *_TEXT_OUT)),
     Format("ead", "EAD 2002 finding aids, one file a collection",
-           None, "ead:EadWriter", folder=True, write_options=("include_private", "force")),
+           None, "ead:EadWriter", folder=True, write_options=("include_private", "force", *_TEXT_OUT)),
 )
 # fmt: on
 

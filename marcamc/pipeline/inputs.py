@@ -39,9 +39,9 @@ def expand(inputs: list[Input], options: Options) -> list[Input]:
     `*` in a shell names the tables' companions too. They are passed over, as they are in a folder.
     """
     found: list[Input] = []
-    sources = list(map(Source, inputs))
-    with_tables = {source.path.parent for source in sources if source.path and source.suffix == ".dbf"}
-    for given, source in zip(inputs, sources, strict=True):
+    with_tables = {s.path.parent for s in map(Source, inputs) if s.path and s.suffix == ".dbf"}
+    for given in inputs:
+        source = Source(given)
         if source.path and source.suffix in _COMPANIONS and source.path.parent in with_tables:
             continue
         if source.path is None or not source.is_folder or _is_one_database(source, options):
@@ -53,11 +53,12 @@ def expand(inputs: list[Input], options: Options) -> list[Input]:
     return found
 
 
-def names_of(inputs: list[Input]) -> list[str]:
+def names_of(inputs: list[Input]) -> Iterator[str]:
     """How findings call each input: by its file name, or by its path if two have the same name."""
-    sources = list(map(Source, inputs))
-    times = Counter(source.name for source in sources)
-    return [s.path.as_posix() if s.path and times[s.name] > 1 else s.name for s in sources]
+    times = Counter(source.name for source in map(Source, inputs))
+    for source in map(Source, inputs):
+        name = source.path.as_posix() if source.path and times[source.name] > 1 else source.name
+        yield os.fsencode(name).decode("utf-8", "backslashreplace")  # an old disk's names may not be UTF-8
 
 
 def with_crosswalk_loaded(options: Options) -> Options:

@@ -15,13 +15,14 @@ from typing import Any, TypeVar
 import pymarc
 
 from marcamc.core.audit import Audit, ReadBack, RecordHash, hash_record
-from marcamc.core.diagnostics import Log, MarcamcError, Rejected
+from marcamc.core.diagnostics import Log, MarcamcError, Rejected, listed_briefly
 from marcamc.core.frames import Step, Task
 from marcamc.core.options import OPTIONS, WRITTEN, Options
 from marcamc.core.outputs import Output, Outputs, Rejects, is_standard_output
 from marcamc.core.record import Record, kind_of
 from marcamc.core.report import Report
-from marcamc.core.source import Input, Source
+from marcamc.core.source import Input
+from marcamc.core.standard_streams import OutputClosed
 from marcamc.formats import registry
 from marcamc.formats.base import ParallelWriter
 from marcamc.pipeline.inputs import Inputs, as_list, crosswalk_of, expand, with_crosswalk_loaded
@@ -29,9 +30,18 @@ from marcamc.pipeline.job import Job
 from marcamc.pipeline.progress import Monitor
 from marcamc.pipeline.reading import Reading
 from marcamc.pipeline.shared_numbers import SharedNumbers
+from marcamc.pipeline.unused_options import warn_of_unused_options
 from marcamc.reports.files import write_html, writer_for
 
 T = TypeVar("T")
+
+
+def _is_failure_to_write(error: BaseException | None) -> bool:
+    """SQLite and lxml, which write temporary files, have errors of their own for a full disk."""
+    sqlite3, etree = sys.modules.get("sqlite3"), sys.modules.get("lxml.etree")
+    if sqlite3 and isinstance(error, sqlite3.OperationalError):
+        return str(error.sqlite_errorname).startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN"))
+    return isinstance(error, OSError) or bool(etree and isinstance(error, etree.SerialisationError))
 
 
 class Run:
@@ -51,10 +61,12 @@ class Run:
         self.report = Report(command, self.options)
         self.log = Log(self.report)
         """For findings that are not about the record in hand."""
-        self.outputs = Outputs()
+        self.outputs = Outputs(has_side_files=bool(options.report or options.rejects))
         self.rejects: Rejects | None = None
         self.monitor = monitor or Monitor()
         self._make_steps = make_steps
+        self._is_separate = False
+        self._protected: set[str] = set()
 
     def __enter__(self) -> Run:
         options = self.options
@@ -78,11 +90,17 @@ class Run:
         try:
             if error is None:
                 self._commit()
+        except Exception as failure:
+            self._raise_in_words(failure)
+            raise
         finally:
             self.outputs.discard()
-        sqlite3 = sys.modules.get("sqlite3")
-        disk_full = sqlite3 and isinstance(error, sqlite3.OperationalError) and "disk" in str(error)
-        if disk_full or (isinstance(error, OSError) and not isinstance(error, BrokenPipeError)):
+        self._raise_in_words(error)
+
+    def _raise_in_words(self, error: BaseException | None) -> None:
+        if isinstance(error, BrokenPipeError) and not (self.options.report or self.options.rejects):
+            raise OutputClosed(ok=self.report.ok) from None
+        if _is_failure_to_write(error):
             raise MarcamcError("RUN005", f"the work stopped, and nothing was written: {error}.") from error
 
     def _commit(self) -> None:
@@ -91,6 +109,11 @@ class Run:
         if crosswalk and crosswalk.schema_faults:  # they wait for a table's columns, and no table came
             raise crosswalk.error_class(*crosswalk.schema_faults)
         report.add_tallies(self.log.tallies)
+        if not self._is_separate:
+            warn_of_unused_options(report, self.log)
+        for folder, names in self.outputs.left_in_folders():
+            problem = f"it also holds what this run did not write: {listed_briefly(names)}."
+            self.log.add("RUN021", problem, file=str(folder))
         if self.rejects:
             self.rejects.close()
             report.rejects = self.rejects.paths
@@ -106,9 +129,11 @@ class Run:
 
     def protect(self, paths: Iterable[Path]) -> None:
         """Note files that the run reads, so that no output replaces them."""
-        new = [path for path in dict.fromkeys(paths) if path not in self.report.inputs and path.exists()]
-        self.report.inputs += new
-        self.outputs.protect(new)
+        for path in paths:
+            if str(path) not in self._protected and path.exists():
+                self._protected.add(str(path))
+                self.report.inputs.append(path)
+                self.outputs.protect([path])
 
     def output_path(self, output: Output) -> Path | None:
         """The path to give `outputs.file`. An open file has none, and takes the place of standard output."""
@@ -121,7 +146,9 @@ class Run:
 
     def separate(self, options: Options) -> Run:
         """A run with a report of its own, for a file that is only consulted. Cancelling stops both."""
-        return Run("read", options, self._make_steps, Monitor(cancel=self.monitor.cancel))
+        run = Run("read", options, self._make_steps, Monitor(cancel=self.monitor.cancel))
+        run._is_separate = True
+        return run
 
     def records(self, inputs: Inputs) -> Iterator[Record]:
         """The sound records of the inputs, after the steps."""
@@ -164,7 +191,6 @@ class Run:
                 numbers.report(self.log)
 
         self._write(output, select, results)
-        self._warn_of_idle_crosswalk()
         tables = sum(file["format"] == "dbase" for file in self.report.files)
         if tables > 1 and not self.options.crosswalk:
             problem = f"each row of the {tables} tables became a record; none was joined to another."
@@ -177,7 +203,13 @@ class Run:
     def listed(self, inputs: Inputs) -> list[Input]:
         """The inputs with their folders opened up, all protected from the outputs."""
         listed = expand(as_list(inputs), self.options)
-        self.protect(path for given in listed if (path := Source(given).path))
+        for given in listed:
+            if given == Path("-"):
+                self.outputs.protect([sys.stdin.buffer] if sys.stdin else [])
+            elif isinstance(given, str | os.PathLike):
+                self.protect([Path(given)])
+            else:
+                self.outputs.protect([given])
         return listed
 
     def stop_if_all_rejected(self, code: str) -> None:
@@ -218,20 +250,6 @@ class Run:
                     pass
             self.stop_if_all_rejected("RUN014")
             writer.finish(self.log)
-
-    def _warn_of_idle_crosswalk(self) -> None:
-        """Whoever gives a crosswalk expects it to decide what is published."""
-        crosswalk = crosswalk_of(self.options)
-        if not crosswalk or self.options.authority:
-            return
-        target = registry.named(self.report.output_format or "")
-        read = sorted({file["format"] for file in self.report.files if file["format"]})
-        mapped = [registry.named(name).crosswalk for name in read]
-        if not target.is_table:  # a table is written from columns, not through a crosswalk
-            mapped.append(target.crosswalk)
-        if crosswalk.format not in mapped:
-            problem = f"it has no part in reading {' or '.join(read)}, nor in writing {target.name}"
-            self.log.add("RUN012", f"it was not used: {problem}.", file=crosswalk.name)
 
     def _read_back(self, audit: Audit) -> None:
         """Read the finished output as any later run would, and compare it with what went in."""

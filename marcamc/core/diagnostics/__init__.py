@@ -211,6 +211,11 @@ def in_words(names: Sequence[str], conjunction: str = "and") -> str:
     return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def listed_briefly(names: Sequence[str], most: int = 8) -> str:
+    """`a, b and c`, or `a, b and 12 more`."""
+    return in_words(names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"])
+
+
 def nearest(name: str, choices: Iterable[str]) -> str:
     """A sentence that offers the valid name closest to a mistyped one, or else lists the valid ones."""
     from difflib import get_close_matches

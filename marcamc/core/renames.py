@@ -1,0 +1,68 @@
+"""Rename several files into place as one change."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from marcamc.core.diagnostics import MarcamcError
+
+Move = tuple[Path | None, Path]
+"""A finished file or folder and its final name. With None, the file of that name is to be removed."""
+
+
+def cannot_write(path: Path | str, error: OSError) -> MarcamcError:
+    problem = f"cannot be written: {error.strerror or error}."
+    if isinstance(error, PermissionError) and os.path.isfile(path):
+        problem += " If another program has it open, close it there."
+    return MarcamcError("RUN005", problem, file=str(path))
+
+
+def temporary_name(target: Path, prefix: str = ".part") -> Path:
+    """A free name beside the target, which ends as it does and is short enough for any file system."""
+    ending = os.fsencode(target.name)[-100:].decode("utf-8", "ignore")
+    return target.with_name(f"{prefix}-{os.urandom(4).hex()}-{ending}")
+
+
+def remove(path: Path) -> None:
+    """Remove a temporary file or folder, if that can be done."""
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        with suppress(OSError):
+            path.unlink()
+
+
+def move_all(moves: Sequence[Move]) -> None:
+    """Make every move. If one fails or is interrupted, undo the others, so that the old files are all back.
+
+    Old files are first renamed aside. That is also where Windows refuses one that is open in a program.
+    """
+    done: list[tuple[Path, Path]] = []
+    backups: list[Path] = []
+
+    def rename(source: Path, target: Path) -> None:
+        done.append((source, target))  # first, since an interruption may come at any time
+        os.replace(source, target)
+
+    try:
+        for _, target in moves if len(moves) > 1 else ():  # one rename alone is whole or not at all
+            if os.path.isfile(target) or os.path.islink(target):
+                backups.append(temporary_name(target, ".old"))
+                rename(target, backups[-1])
+        for source, target in moves:
+            if source:
+                rename(source, target)
+    except BaseException as error:
+        for old_name, new_name in reversed(done):
+            if len(moves) > 1 and not os.path.lexists(old_name):
+                with suppress(OSError):
+                    os.replace(new_name, old_name)
+        if isinstance(error, OSError):
+            raise cannot_write(target, error) from None
+        raise
+    for backup in backups:
+        remove(backup)
