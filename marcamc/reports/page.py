@@ -71,7 +71,7 @@ def _without_unpublished(report: Report) -> Iterator[Diagnostic]:
     """The findings, less any value that may have come from a column that is not published."""
     unpublished: dict[str | None, list[str]] = {}
     for name, table in () if report.options.report_unpublished else report.tables.items():
-        for key in name, table["file"]:
+        for key in name, table.get("file", name):
             unpublished.setdefault(key, []).extend(table.get("unpublished", ()))
     for found in report.diagnostics:
         columns = unpublished.get(found.file) or unpublished.get(found.table)

@@ -174,3 +174,9 @@ def test_rare_error_is_not_crowded_out_and_print_ignores_the_filter(tmp_path, br
 @pytest.mark.parametrize("changed", ["246 10 $aPapers", "245 00 $aPapers", "245 10 $bPapers"])
 def test_changed_tag_indicator_or_code_does_not_pass_for_the_same_text(changed):
     assert hash_record(record(changed)).words != hash_record(record("245 10 $aPapers")).words
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.iterdir()), ids=lambda path: path.name)
+def test_every_kind_of_input_gets_its_page(sample, tmp_path):
+    report = marcamc.convert(sample, tmp_path / "out.xml", report=tmp_path / "r.html")
+    assert f"{report.read} records" in (tmp_path / "r.html").read_text("utf-8")

@@ -328,3 +328,14 @@ def test_a_search_of_real_records_agrees_with_pymarc_with_any_number_of_workers(
     assert [found["001"].data for found in read_with_pymarc(tmp_path / "2.mrc")] == expected
     assert runs[0][0].frequencies == runs[1][0].frequencies
     assert runs[0][1].diagnostics == runs[1][1].diagnostics
+
+
+@pytest.mark.parametrize(
+    ("query", "found"), [('"C/$"', ["1"]), ('"c/ken$"', ["1"]), ("c$", ["1", "2", "C3"])]
+)
+def test_slash_of_a_geographic_prefix_counts(query, found, tmp_path):
+    places = {"1": "C/KENT, DEL.", "2": "C KENNEDY PARK", "C3": "OHIO"}
+    marcamc.write(
+        [record(f"001 {n}", f"651 #4 $a{place}") for n, place in places.items()], tmp_path / "in.mrc"
+    )
+    assert [hit["001"].data for hit in marcamc.search(query, tmp_path / "in.mrc")] == found

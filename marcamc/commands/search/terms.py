@@ -1,7 +1,7 @@
 """Test a record for a term.
 
 Case, accents and punctuation do not count. A term first looks for its longest word in the fields' raw
-text, so that most records are passed over without being extracted apart.
+text, so that most records are passed over without being taken apart.
 """
 
 from __future__ import annotations
@@ -50,6 +50,8 @@ class Words:
     def __init__(self, text: str, widths: tuple[int, ...] = ()) -> None:
         self.truncated = text.endswith("$")
         self.text = search_words(text.removesuffix("$"))
+        self.prefix = text[:2].upper() if self.truncated and re.match("[A-Za-z]/", text) else ""
+        """URBANDOC's geographic prefix, such as `A/` for foreign cities. Its slash counts."""
         if not self.text:
             raise ValueError(f"{quote(text)} has no letter or digit to search for.")
         # Only a cut inside a word is known to be one: FEDERAL-STAT, but not RECREATIONAL FACILITIES.
@@ -91,6 +93,8 @@ class SearchedRecord:
 
     def has_number(self, words: Words) -> bool:
         number = self.record.number or ""
+        if not number.upper().startswith(words.prefix):
+            return False
         return words.longest in _folded(number) and words.is_whole(search_words(number), self)
 
 
@@ -148,7 +152,8 @@ class HeadingTerm(SearchTerm):
         for tag, body in record.part(self._tags)[0]:
             if self._words.longest in _folded(body):
                 for steps, forms, modifiers in _forms(tag, body):
-                    if any(self._words.is_whole(form, record) for form in forms):
+                    has_prefix = steps[0].upper().startswith(self._words.prefix)
+                    if has_prefix and any(self._words.is_whole(form, record) for form in forms):
                         yield steps, modifiers
 
     def _is_implied(self, record: SearchedRecord) -> bool:
