@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs, Rejects, is_standard_output
-from marcamc.core.record import Record, RowId
+from marcamc.core.record import Pair, Record, RowId
 from marcamc.core.scratch import Spool
 from marcamc.core.sections import Section
 from marcamc.core.source import Source
@@ -21,6 +21,23 @@ from marcamc.core.text import sample_text
 __all__ = ["Decoder", "Frame", "ParallelWriter", "Reader", "Section", "StreamWriter", "Writer"]
 
 T = TypeVar("T")
+
+
+class CodeEntry(NamedTuple):
+    """An entry of an input's own table of codes, such as a site's subjects, and its place."""
+
+    code: str
+    field: Pair
+    is_several: bool
+    """Whether a record reads it as several fields."""
+    file: str
+    table: str
+    row: int
+
+
+class RecordCounts(NamedTuple):
+    sound: int
+    rejected: int
 
 
 class Reader(ABC):
@@ -40,6 +57,8 @@ class Reader(ABC):
         """Other files that it reads, such as memos, child tables and the crosswalk."""
         self.tables: dict[str, dict[str, Any]] = {}
         """The account of each table, complete once `finish` has run."""
+        self.counts: RecordCounts | None = None
+        """Set by a `describe` that reads every record."""
 
     @staticmethod
     def detect(source: Source) -> bool:
@@ -58,6 +77,10 @@ class Reader(ABC):
     def decoder(self) -> Decoder:
         """What turns a frame into a record, or raises `Rejected`. Asked for once the first frame is out."""
         return _finished
+
+    def code_entries(self) -> Iterator[CodeEntry]:
+        """Yield the entries of its tables of codes, used or not. Asked for once `frames` has begun."""
+        return iter(())
 
     def fraction_read(self) -> float | None:
         return self.source.fraction_read()
@@ -107,6 +130,9 @@ class Writer(ABC):
     @abstractmethod
     def write(self, record: Record, log: Log) -> None:
         """Write the record, or raise `Rejected` and write none of it."""
+
+    def keep_codes(self, entries: Iterable[CodeEntry], log: Log) -> None:  # noqa: B027
+        """Take over an input's tables of codes, before any of its records, if the format has such tables."""
 
     def finish(self, log: Log) -> None:  # noqa: B027
         """Write what comes after the last record."""

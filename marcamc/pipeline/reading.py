@@ -13,6 +13,7 @@ import pymarc
 from marcamc.core.audit import SAMPLES, Sample
 from marcamc.core.diagnostics import Unreadable, finding
 from marcamc.core.frames import Frame, Step
+from marcamc.core.options import Options
 from marcamc.core.outputs import Rejects
 from marcamc.core.record import Record
 from marcamc.core.report import Report
@@ -42,6 +43,10 @@ class Reading:
     counted: bool = True
     """If false, only the findings, the files and the rejected records are entered in the report."""
     shared_numbers: SharedNumbers | None = None
+    options: Options | None = None
+    """The options to read with, if they are not the run's."""
+    on_begun: Callable[[Reader], None] | None = None
+    """Called with each reader once it has begun to read, before any of its records goes to the job."""
     _written: int = 0
     _rejected: int = 0
 
@@ -64,7 +69,7 @@ class Reading:
             self.report.files.append(counts)
             written, rejected = self._written, self._rejected
             try:
-                with open_reader(given, self.report.options) as (format, reader):
+                with open_reader(given, self.options or self.report.options) as (format, reader):
                     counts["format"] = format.name
                     yield from self._from_reader(reader, name)
             except Unreadable as failure:
@@ -106,6 +111,8 @@ class Reading:
     def _outcomes(self, reader: Reader, name: str, batches: Iterator[Batch]) -> Iterator[Outcome]:
         ahead = list(islice(batches, SERIAL_BATCHES + 1))
         self.protect(reader.companions)
+        if self.on_begun:
+            self.on_begun(reader)
         if not ahead:
             return iter(())
         job = replace(self.job, file=name, decode=reader.decoder(), steps=self.steps())

@@ -24,7 +24,7 @@ from marcamc.core.report import Report
 from marcamc.core.source import Input
 from marcamc.core.standard_streams import OutputClosed
 from marcamc.formats import registry
-from marcamc.formats.base import ParallelWriter
+from marcamc.formats.base import ParallelWriter, Reader, Writer
 from marcamc.pipeline.inputs import Inputs, as_list, crosswalk_of, expand, with_crosswalk_loaded
 from marcamc.pipeline.job import Job
 from marcamc.pipeline.progress import Monitor
@@ -66,6 +66,7 @@ class Run:
         self.monitor = monitor or Monitor()
         self._make_steps = make_steps
         self._is_separate = False
+        self._writer: Writer | None = None
         self._protected: set[str] = set()
 
     def __enter__(self) -> Run:
@@ -169,14 +170,25 @@ class Run:
         *,
         parallel: bool = False,
         rejects: bool = False,
+        options: Options | None = None,
     ) -> Iterator[T]:
         """`map` for records that are to be changed before they are written, as in an update.
 
         They get no steps and do not count as written. With `rejects`, rejected ones are saved.
+        `options` are those to read with, if they are not the run's.
         """
         saved = self.rejects if rejects else None
-        reading = Reading(Job(task, parallel), self.report, self.monitor, self.protect, saved, counted=False)
-        return reading.from_inputs(self.listed(inputs))
+        reading = Reading(
+            Job(task, parallel),
+            self.report,
+            self.monitor,
+            self.protect,
+            saved,
+            counted=False,
+            options=options,
+            on_begun=self._pass_on_codes,
+        )
+        return reading.from_inputs(self.listed(inputs, options))
 
     def convert(self, inputs: Inputs, output: Output, *, select: Task | None = None) -> None:
         """Write the inputs' records to `output`, or only those for which `select` is true."""
@@ -200,9 +212,9 @@ class Run:
         """Write records that a program, or a command such as `update`, has in hand."""
         self._write(output, None, lambda job: self._reading(job).from_records(records))
 
-    def listed(self, inputs: Inputs) -> list[Input]:
+    def listed(self, inputs: Inputs, options: Options | None = None) -> list[Input]:
         """The inputs with their folders opened up, all protected from the outputs."""
-        listed = expand(as_list(inputs), self.options)
+        listed = expand(as_list(inputs), options or self.options)
         for given in listed:
             if given == Path("-"):
                 self.outputs.protect([sys.stdin.buffer] if sys.stdin else [])
@@ -232,7 +244,12 @@ class Run:
             self.rejects,
             lambda: self._steps,
             shared_numbers=numbers,
+            on_begun=self._pass_on_codes,
         )
+
+    def _pass_on_codes(self, reader: Reader) -> None:
+        if self._writer:
+            self._writer.keep_codes(reader.code_entries(), self.log)
 
     def _write(self, output: Output, select: Task | None, results: Callable[[Job], Iterator[Any]]) -> None:
         format = registry.for_output(output, self.options.to_format)
@@ -240,6 +257,7 @@ class Run:
         self.report.output = None if is_standard_output(path) else path
         self.report.output_format = format.name
         with closing(format.open_writer(path, self.options, self.outputs)) as writer:
+            self._writer = writer
             if isinstance(writer, ParallelWriter):
                 task = _Filter.before(writer.encode, format, select)
                 for encoded in results(Job(task, True, None if select else writer.separator)):

@@ -13,6 +13,7 @@ from marcamc.core.frames import Decoder, Frame
 from marcamc.core.options import Options
 from marcamc.core.sections import Section
 from marcamc.core.source import Source
+from marcamc.formats.base import CodeEntry
 from marcamc.formats.table.base import TableSetReader
 
 _detected: WeakKeyDictionary[Source, str | None] = WeakKeyDictionary()
@@ -56,5 +57,9 @@ class LayoutReader(TableSetReader):
     def decoder(self) -> Decoder:
         return self._rows.decoder
 
+    def code_entries(self) -> Iterator[CodeEntry]:
+        return self._rows.code_entries()
+
     def describe(self) -> list[Section]:
-        return self._rows.describe()
+        sections, self.counts = self._rows.describe()
+        return sections

@@ -10,11 +10,14 @@ from string import ascii_lowercase, digits
 
 from dbase_bridge import Column
 from marcamc.cataloguing.filing import fold
+from marcamc.core.diagnostics import quote
 from marcamc.core.escapes import expand
 from marcamc.core.scratch import DiskMap
 from marcamc.formats.zboray import structures
 from marcamc.formats.zboray.layout import ONE_TO_A_CELL, LayoutColumn, ZborayLayout
 from marcamc.formats.zboray.notation import MARK, OPENING, CellEntry, CellNotation, mark
+
+_PLAIN_CODE = re.compile(r"(?:(?![,;])[!-~])+")
 
 OpenTable = Callable[[str, list[Column], Sequence[Column]], list[Sequence[object]]]
 """Takes a table's name, its columns and those that it is indexed on. Gives the list for its rows."""
@@ -43,19 +46,55 @@ class CodeTableWriter:
         self._spec, self._notation = layout.codes[column.target], notation
         self._types = {tag: type for type, tag in layout.tags_by_type(column).items()}
         self._splits = bool(self._spec.subfields) and column.tag not in ONE_TO_A_CELL
-        key = [structures.CODE]
-        self._table = open_table(column.target, structures.code_columns(self._spec, bool(self._types)), key)
+        self._key = key = structures.code_column(column.width)
+        columns = structures.code_columns(key, self._spec, bool(self._types))
+        self._table = open_table(column.target, columns, [key])
         self._subfields = {
-            type: open_table(name, structures.subfield_columns(self._spec), [*key, structures.SEQ])
+            type: open_table(name, structures.subfield_columns(key, self._spec), [key, structures.SEQ])
             for type, name in layout.subfield_tables(column).items()
         }
         self._known = DiskMap[str]()
+        self._site_codes = DiskMap[str]()
+        """The tag and text of each entry that kept its code, by that code in lower case."""
+        self.kept = self.made = 0
+        """How many entries have the code that they came with, and how many a new one."""
         self._taken = bytearray(36**4)
         self._spare: dict[str, Iterator[str]] = {}
         self.code = lru_cache(maxsize=20_000)(self._code)
 
     def close(self) -> None:
         self._known.close()
+        self._site_codes.close()
+
+    def keep(self, code: str, entry: CellEntry) -> str | None:
+        """Store an entry under the code that it has in an input. Return what had to change, if anything."""
+        tag, whole = entry
+        indicators, heading, subfields = self._split(whole)
+        text = join_entry(indicators, heading, subfields)
+        if not heading:
+            return "is left out, since its entry is empty"
+        if self._site_codes.get(code.lower()) == tag + text:
+            return None
+        fits = len(code) <= self._key.width and _PLAIN_CODE.fullmatch(code)
+        if not fits or not self._claim(code.lower(), tag + text):
+            why = "another entry has it" if fits else f"a code is one ASCII word of up to {self._key.width}"
+            new, _ = self.code(entry) or ("", "")
+            return f"of {quote(heading)} becomes {quote(new)}, since {why}"
+        self.kept += 1
+        self._append(code, tag, indicators, heading, subfields)
+        if not self._known.add(tag + text, code):
+            return (
+                f"is kept, but records get {quote(self._known.get(tag + text) or '')}, which means the same"
+            )
+        return None if text == whole else f"is kept, but its entry is cut to {quote(text, 200)}"
+
+    def _claim(self, code: str, entry: str) -> bool:
+        """Reserve a site's code for an entry. False if it is taken."""
+        if len(code) == 4 and code.isalnum():
+            if self._taken[int(code, 36)]:
+                return False
+            self._taken[int(code, 36)] = True
+        return self._site_codes.add(code, entry)
 
     def _code(self, entry: CellEntry) -> tuple[str, str] | None:
         """An entry's code, and as much of its text as the tables hold. None if they can hold none of it."""
@@ -66,16 +105,22 @@ class CodeTableWriter:
         text = join_entry(indicators, heading, subfields)
         if code := self._known.get(tag + text):
             return code, text
-        type = self._types.get(tag, "")
         code = self._free(mnemonic(MARK.sub(" ", OPENING.sub("", heading)), tag in ("100", "600", "700")))
         if code is None:
             return None
         self._known.add(tag + text, code)
+        self.made += 1
+        self._append(code, tag, indicators, heading, subfields)
+        return code, text
+
+    def _append(
+        self, code: str, tag: str, indicators: str, heading: str, subfields: list[tuple[str, str]]
+    ) -> None:
+        type = self._types.get(tag, "")
         more = [bool(subfields), indicators] if self._spec.subfields else []
         self._table.append([code, heading, *([type] if self._types else []), *more])
         for number, subfield in enumerate(subfields, 1):
             self._subfields[type].append([code, number, *subfield])
-        return code, text
 
     def _split(self, text: str) -> tuple[str, str, list[tuple[str, str]]]:
         """The indicators, the heading and the later subfields, up to the first that must be cut."""

@@ -10,7 +10,7 @@ from marcamc.cataloguing import fixed_fields as fixed
 from marcamc.cataloguing.dates import Dates, parse_dates
 from marcamc.cataloguing.languages import language_code, language_names
 from marcamc.cataloguing.names import split_life_dates
-from marcamc.cataloguing.subjects import subdivide
+from marcamc.cataloguing.subjects import forms_and_places, split_place, subdivide
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import SUBFIELD, Pair, Record, values
 from marcamc.crosswalk.indicators import settle
@@ -22,9 +22,20 @@ _ADDED_ENTRIES = ("700", "710", "711", "730")
 _BETWEEN_HEADINGS = re.compile(r" *; *(?![^(]*\))(?:\x1fa)?|\x1fa")
 _PACKED = re.compile(r";|--|\x1f2|\x1fa(?<=.....)")
 _TITLE_DATES = re.compile(r"[,.]? \(?((?:ca?\. ?)?\d{4}[^A-Za-z]*(?:\(?bulk[^A-Za-z]*)?)$")
+_YEAR = re.compile(r"(?<!\d)(?:1[4-9]|20)\d\d(?!\d)")
+_MONTH = (
+    r"\b(?:Jan(?:uary)?|Feb(?:ruary)?|Mar(?:ch)?|Apr(?:il)?|May|June?|July?|Aug(?:ust)?|Sep(?:t|tember)?"
+    r"|Oct(?:ober)?|Nov(?:ember)?|Dec(?:ember)?)\b\.?"
+)
+# A year beside a month, or years that punctuation sets off. "The 1917 strike" is a topic, not a date.
+_INNER_DATE = re.compile(
+    rf"\b\d{{4}},? {_MONTH}(?: \d\d?\b)?|(?:\b\d\d? )?{_MONTH}(?: \d\d?)?,? \d{{4}}\b"
+    r"|(?:(?<=[,\]] )|(?<=\[))(?:ca?\. ?)?\d{4}(?:-\d{4})?(?=\??(?:[,;:\]]| \[| to | from ))",
+    re.IGNORECASE,
+)
 _WITH_SOURCE = ("041", "072", "600", "610", "611", "630", "650", "651", "655", "656", "657")
 _WITH_THESAURUS = ("600", "610", "611", "630", "650", "651")
-_RUN_ON_NOTE = re.compile(rf"(?<=[.!?;]) +(?=(?:{AMC_NOTES}):? +(?:[A-Z]|\$[a-z]))")
+_RUN_ON_NOTE = re.compile(rf"(?:(?<=[.!?;])|(?<=[.!?][\"')\]])) +(?=(?:{AMC_NOTES}):? +(?:[A-Z]|\$[a-z]))")
 
 
 def typed_entries(column: LayoutColumn, entry: CellEntry, log: Log) -> list[CellEntry]:
@@ -67,13 +78,15 @@ def split_headings(tag: str, body: str) -> list[str]:
         if SUBFIELD in body[4:]:
             return [body]
         return [body[:2] + "".join(A + code for code in _codes(tag, body[4:]))]
-    if tag[0] != "6" and tag != "100" and tag not in _ADDED_ENTRIES:
+    if tag[0] != "6" and tag not in ("100", "752") and tag not in _ADDED_ENTRIES:
         return [body]
     headings = [body[4:]] if tag == "100" else filter(None, _BETWEEN_HEADINGS.split(body[4:]))
     found = []
     for heading in headings:
         if tag[0] == "6" and "--" in heading:
-            heading = subdivide(heading)
+            heading = subdivide(heading, forms_and_places())
+        elif tag == "752" and "--" in heading and SUBFIELD not in heading:
+            heading = split_place(heading)
         if tag in PEOPLE and SUBFIELD + "d" not in heading:
             first, mark, rest = heading.partition(SUBFIELD)
             name, dates = split_life_dates(first)
@@ -106,7 +119,8 @@ def reads_otherwise(notation: CellNotation, pair: Pair, pairs: list[Pair]) -> bo
 def may_read_otherwise(notation: CellNotation) -> frozenset[str]:
     """The only tags for which `reads_otherwise` can be true."""
     automatic = [tag for tag, marks in notation.automatic.items() if "?" in marks]
-    return frozenset([*automatic, *_WITH_SOURCE, *_ADDED_ENTRIES, "043", "100", *map(str, range(600, 700))])
+    subjects = map(str, range(600, 700))
+    return frozenset([*automatic, *_WITH_SOURCE, *_ADDED_ENTRIES, "043", "100", "752", *subjects])
 
 
 def typed_record(
@@ -124,7 +138,8 @@ def typed_record(
     pairs = [(tag, kept) for tag, body in pairs if (kept := _as_005(body, log) if tag == "005" else body)]
     leader = new_leader(pairs)
     if not any(tag == "008" for tag, _ in pairs):
-        data = fixed.new_008(leader, now, dates=fixed.dates_008(_dates(pairs), leader[7]), language=language)
+        dates = _dates(pairs) or _date_inside_title(pairs, log)
+        data = fixed.new_008(leader, now, dates=fixed.dates_008(dates, leader[7]), language=language)
         pairs.insert(sum(tag < "008" for tag, _ in pairs), ("008", data))
     return Record(leader, pairs)
 
@@ -165,6 +180,18 @@ def _dates(pairs: list[Pair]) -> Dates | None:
     texts += [text for tag, body in pairs if tag == "260" for text in values(body, "c")]
     texts += [found[1] for text in values(title, "ak") if (found := _TITLE_DATES.search(text[-100:]))]
     return next(filter(None, (parse_dates(text) for text in texts if text)), None)
+
+
+def _date_inside_title(pairs: list[Pair], log: Log) -> Dates | None:
+    """Parse the one date in a title such as `[Letter] 1917 June 15 [New York to] Orla Verrine`."""
+    title = " ".join(text for tag, body in pairs if tag == "245" for text in values(body, "abk"))
+    found = _INNER_DATE.search(title)
+    if not found or _YEAR.findall(title) != _YEAR.findall(found[0]) or not (dates := parse_dates(found[0])):
+        return None
+    log.add(
+        "ZBO029", f"{quote(found[0])} in the title is taken for the date in 008.", tag="245", value=found[0]
+    )
+    return dates
 
 
 def _as_005(text: str, log: Log) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from marcamc.core.diagnostics import Log, Unreadable, quote
 from marcamc.core.record import RowId
 from marcamc.formats.zboray.codes import join_entry
 from marcamc.formats.zboray.layout import IDENTIFIERS, LayoutColumn, ZborayLayout
-from marcamc.formats.zboray.notation import CellEntry, CellNotation, split_cell
+from marcamc.formats.zboray.notation import CellEntry, CellNotation, opens_note, split_cell
 from marcamc.formats.zboray.open_tables import LayoutTable, LayoutTables
 
 _CODE_ROW = "SELECT number, tag, indicators, entry FROM code WHERE book = ? AND code = ?"
@@ -76,6 +77,7 @@ class DependentTable:
             raise Unreadable("ZBO002", f"it has no column {lacks}.", file=member.file)
         member.reads_only([link, text, *marks])
         self.link_index, self._text, self._type = link, text, member.index_of("TYPE")
+        self._numbers_fields = member.index_of("FIELDNO") is not None
         self._width = member.table.columns[text].width
         self._cells = itemgetter(text, *[-1 if index is None else index for index in marks])
 
@@ -92,28 +94,29 @@ class DependentTable:
 
     def entries(self, column: LayoutColumn, types: EntryTypes, rows: Rows, log: Log) -> list[CellEntry]:
         if self.has_pieces:
-            return [(column.tag, part) for text in self.texts(rows, log) for part in split_cell(column, text)]
+            texts = self._texts(column, rows, log)
+            return [(column.tag, part) for text in texts for part in split_cell(column, text)]
         return [
             (types.tag(type, self.member, number, self._type, log), part)
             for number, text, type in rows
             for part in split_cell(column, text)
         ]
 
-    def texts(self, rows: Rows, log: Log) -> list[str]:
+    def _texts(self, column: LayoutColumn, rows: Rows, log: Log) -> list[str]:
         """Join pieces into the text of each field, in order."""
         texts, pieces, expected = [], [], ("1", "1")
         for _, text, field, piece, more in rows:  # as we write them, all is in order and nothing is missing
             if (field, piece) != expected:
-                return self._sorted_texts(rows, log)
+                return self._sorted_texts(column, rows, log)
             pieces.append(text)
             if more == "true":
                 expected = field, str(len(pieces) + 1)
             else:
                 texts.append(text if piece == "1" else self._notation.join_pieces(pieces, self._width))
                 pieces, expected = [], (str(len(texts) + 1), "1")
-        return self._sorted_texts(rows, log) if pieces else texts
+        return self._sorted_texts(column, rows, log) if pieces else texts
 
-    def _sorted_texts(self, rows: Rows, log: Log) -> list[str]:
+    def _sorted_texts(self, column: LayoutColumn, rows: Rows, log: Log) -> list[str]:
         fields: dict[int, list[dict[int, tuple[int, str, str]]]] = {}
         for number, text, field, piece, more in rows:
             repeats = fields.setdefault(whole_number(field) or 0, [{}])
@@ -124,9 +127,9 @@ class DependentTable:
                     message = f"piece {piece} of field {field} is there twice; this one begins another field."
                     log.add("ZBO015", message, **self.member.cell(number, self._text, text))
             repeats[-1][max(repeats[-1], default=0) + 1 if place is None else place] = number, text, more
-        return [self._joined(pieces, log) for field in sorted(fields) for pieces in fields[field]]
+        return [self._joined(column, pieces, log) for field in sorted(fields) for pieces in fields[field]]
 
-    def _joined(self, pieces: dict[int, tuple[int, str, str]], log: Log) -> str:
+    def _joined(self, column: LayoutColumn, pieces: dict[int, tuple[int, str, str]], log: Log) -> str:
         runs: list[list[str]] = [[]]
         last = 0
         for place, (number, text, more) in sorted(pieces.items()):
@@ -140,7 +143,17 @@ class DependentTable:
                 runs.append([])
             runs[-1].append(text)
             last = place
-        return " ".join(self._notation.join_pieces(run, self._width) for run in runs)
+        return " ".join(self._joined_run(column, run) for run in runs)
+
+    def _joined_run(self, column: LayoutColumn, pieces: list[str]) -> str:
+        """Join pieces. Where notes are not numbered, a tag after a short piece begins a new line."""
+        lines = [pieces[:1]]
+        is_notes = column.tagged and not self._numbers_fields
+        for before, piece in pairwise(pieces):
+            if is_notes and self._notation.size(before) != self._width and opens_note(column, piece):
+                lines.append([])
+            lines[-1].append(piece)
+        return "\n".join(self._notation.join_pieces(line, self._width) for line in lines)
 
 
 class CodedEntry(NamedTuple):
@@ -159,38 +172,48 @@ class CodeTableReader:
         self._subfield_tables = [found for name in names if (found := folder.find(name))]
         for table in (member, *self._subfield_tables):
             table.is_lookup = True
+        self._is_loaded = False
         self.find = lru_cache(maxsize=20_000)(self._find)
 
     def load(self, log: Log) -> None:
         run, member = self._database.execute, self.member
         self._database.executescript(
-            "CREATE TABLE IF NOT EXISTS code (book, code, number, tag, indicators, entry, more,"
+            "CREATE TABLE IF NOT EXISTS code (book, code, number, tag, indicators, entry, more, typed,"
             " PRIMARY KEY (book, code)) WITHOUT ROWID;"
             "CREATE TABLE IF NOT EXISTS subfield (book, code, seq, source, number, mark, text);"
             "CREATE INDEX IF NOT EXISTS by_code ON subfield (book, code, seq);"
         )
         book, code_at, type_at = member.name, _code_index(member), member.index_of("TYPE")
-        for number, code, entry, (type, more, indicators) in _cells(
+        for number, typed, entry, (type, more, indicators) in _cells(
             member, "TYPE", "SUBFIELDS", "INDICATORS"
         ):
+            code = typed.lower()
             if not code or not entry:
                 if lone := code or entry:
                     message = f"{quote(lone)} has no {'entry' if code else 'code'}."
                     member.reject("ZBO013", message, number, code_at, lone)
                 continue
             tag = self._types.tag(type, member, number, type_at, log)
-            row = book, code, number, tag, indicators, entry, more
-            if not run("INSERT OR IGNORE INTO code VALUES (?, ?, ?, ?, ?, ?, ?)", row).rowcount:
+            row = book, code, number, tag, indicators, entry, more, typed
+            if not run("INSERT OR IGNORE INTO code VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row).rowcount:
                 first, _, _, its = run(_CODE_ROW, (book, code)).fetchone()
                 taken = f"the code {quote(code)} of {quote(entry)} is that of {quote(its)} in row {first}"
                 member.reject("ZBO012", f"{taken}, which records get.", number, code_at, code)
         for source, table in enumerate(self._subfield_tables):
             values = (
-                (book, code, whole_number(seq) or 0, source, number, mark.lstrip("$").lower(), text)
+                (book, code.lower(), whole_number(seq) or 0, source, number, mark.lstrip("$").lower(), text)
                 for number, code, text, (seq, mark) in _cells(table, "PIECE", "SUBFIELD")
             )
             self._database.executemany("INSERT INTO subfield VALUES (?, ?, ?, ?, ?, ?, ?)", values)
         self._check_subfields(log)
+        self._is_loaded = True
+
+    def all_entries(self) -> Iterator[tuple[int, str, CellEntry]]:
+        """Yield the row, the code as it was typed, and the entry of each code, in the table's order."""
+        query = "SELECT number, typed FROM code WHERE book = ? ORDER BY number"
+        for number, code in self._database.execute(query, [self.member.name]) if self._is_loaded else ():
+            if found := self._find(code):
+                yield number, code, found.entry
 
     def _check_subfields(self, log: Log) -> None:
         run, member = self._database.execute, self.member
@@ -224,7 +247,7 @@ def _code_index(member: LayoutTable) -> int:
 
 
 def _cells(member: LayoutTable, *others: str) -> Iterator[tuple[int, str, str, list[str]]]:
-    """Yield each row's number, its code in lower case, its text, and these other cells."""
+    """Yield each row's number, its code, its text, and these other cells."""
     indexes = [member.index_of(name) for name in others]
     code = _code_index(member)
     text = member.text_column([code, *indexes])
@@ -233,4 +256,4 @@ def _cells(member: LayoutTable, *others: str) -> Iterator[tuple[int, str, str, l
     member.reads_only([code, text, *indexes])
     for number, cells, _, _ in member.live():
         rest = ["" if index is None else cells[index].strip(" ") for index in indexes]
-        yield number, cells[code].strip().lower(), cells[text].strip(" "), rest
+        yield number, cells[code].strip(), cells[text].strip(" "), rest

@@ -18,6 +18,7 @@ from dbase_bridge.codepages import is_single_byte
 from marcamc.core.escapes import escape, expand, reference
 from marcamc.core.record import SUBFIELD, Pair
 from marcamc.formats.zboray.layout import ONE_TO_A_CELL, LayoutColumn, ZborayLayout
+from marcamc.formats.zboray.stand_ins import StandIns
 
 SEPARATOR = " | "
 A = SUBFIELD + "a"
@@ -59,6 +60,7 @@ class CellNotation:
     def __init__(self, layout: ZborayLayout, encoding: str) -> None:
         self.encoding = encoding
         self._single_byte = is_single_byte(encoding)
+        self.stand_ins = StandIns({tag for column in layout.columns for tag in column.tags})
         self.automatic = layout.indicators
         """The usual indicators, with `?` for one that depends on the text."""
         self.usual = {tag: _commonest(tag, marks) for tag, marks in layout.indicators.items()}
@@ -230,6 +232,12 @@ def split_cell(column: LayoutColumn, cell: str) -> list[str]:
     return _split_notes(column, cell if column.kind == "memo" else cell.replace("|", "\n"))
 
 
+def opens_note(column: LayoutColumn, line: str) -> bool:
+    """Whether a line begins with one of the column's tags."""
+    start = _NOTE_START.match(line)
+    return start is not None and start[1].replace("X", "0") in column.tags
+
+
 def _split_notes(column: LayoutColumn, memo: str) -> list[str]:
     """Split a memo at the lines that open with a tag, and unwrap the other lines."""
     notes: list[str] = []
@@ -242,7 +250,7 @@ def _split_notes(column: LayoutColumn, memo: str) -> list[str]:
             notes.append(line)
             continue
         start = _NOTE_START.match(line)
-        opens = start is not None and start[1].replace("X", "0") in column.tags
+        opens = opens_note(column, line)
         # A line may begin "500 letters" because a sentence wrapped there.
         if start and opens and notes and line[start.end() : start.end() + 1].islower():
             is_ended = len(above) < _SHORT_LINE and start[1] != "500" and start[1] in AMC_NOTES

@@ -10,6 +10,7 @@ number, and a memo. Each line of the memo opens with a word:
     CODES SUBJECTS abcd efgh          codes that did not fit their cell
     ACCENTS APART                     the record has `e` and an accent wherever the tables have `é`
 
+A field that a cell shows under an AMC tag has both a place in ORDER and a FIELD line.
 Record 0 has `VERSION`, the version of this form and the code page of all the tables.
 The cells are the data. The checksums only tell which entries are still as they were written.
 """
@@ -145,22 +146,28 @@ class OverflowMemo:
         placed = [
             (float(place), (pair, False)) for place, (pair, _) in self.wholes.items() if place not in shown
         ]
+        stand_ins = notation.stand_ins
+        as_shown = {place: (stand_ins.shown(pair), length) for place, (pair, length) in self.wholes.items()}
         added, kept = [], set()
         for column, found in entries:
             matches = _line_up(was.get(column.name, []), _entry_sums(column, found))
             for entry, (place, former, same) in zip(found, matches, strict=True):
                 (tag, body), unsaid = notation.read(column, entry)
-                whole = self.wholes.get(former) if former is not None else None
-                if whole and (restored := _restored((tag, body), whole, same)):
-                    tag, body = restored
-                    kept.add(former)
+                if former is not None and former in self.wholes:
+                    original, _ = self.wholes[former]
+                    if restored := _restored((tag, body), as_shown[former], same):
+                        tag, body = restored
+                        kept.add(former)
+                    if as_shown[former] != self.wholes[former]:
+                        tag, body = original if same else stand_ins.edited(original, (tag, body))
+                        unsaid = False
                 if place is None:
                     added.append(((tag, body), unsaid))
                 else:  # a corrected name keeps its indicators, unless it has gained a source
                     keeps = same or (former is not None and tag in PEOPLE and SUBFIELD + "2" not in body)
                     placed.append((place, ((tag, body), unsaid and not keeps)))
         for former in sorted(shown.intersection(self.wholes) - kept):
-            _report_dropped_end(self.wholes[former], log)
+            _report_dropped_end(as_shown[former], log)
         fields = _inserted(added, [field for _, field in sorted(placed, key=itemgetter(0))])
         return with_all_indicators(notation, fields, language_of([pair for pair, _ in fields]))
 

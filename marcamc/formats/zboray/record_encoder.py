@@ -69,7 +69,10 @@ class RecordEncoder:
         if apart:
             pairs = [(tag, notation.composed(body)) for tag, body in pairs]
         encoded = EncodedRecord(str(record.leader), apart, pairs, size, {})
-        self._add(encoded, range(len(pairs)), choice=0)
+        self._add(encoded, pairs, range(len(pairs)), choice=0)
+        stand_ins = notation.stand_ins
+        if later := [place for place, (tag, _) in enumerate(pairs) if tag in stand_ins.tags]:
+            self._add_stand_ins(encoded, later)
         for index in sorted(self._single.intersection(encoded.fields)):
             self._keep_one(encoded, index)
         for index in self._memos.intersection(encoded.fields) if size > EDITABLE_MEMO // 8 else ():
@@ -80,9 +83,16 @@ class RecordEncoder:
                 log.add("ZBO031", f"its memo {name} has {length:,} characters.", column=name)
         return encoded
 
-    def _add(self, record: EncodedRecord, places: Iterable[int], choice: int) -> None:
+    def _add_stand_ins(self, record: EncodedRecord, places: list[int]) -> None:
+        """Encode the fields that have no column of their own. They follow those that have."""
+        shown = list(record.pairs)
+        for place in places:
+            shown[place] = self._notation.stand_ins.shown(shown[place])
+        self._add(record, shown, places, choice=0)
+
+    def _add(self, record: EncodedRecord, pairs: list[Pair], places: Iterable[int], choice: int) -> None:
         """Encode the fields at these places, each for its first column (`choice` 0) or its second."""
-        pairs, fields, openings = record.pairs, record.fields, self._openings
+        fields, openings, are_own = record.fields, self._openings, pairs is record.pairs
         for place in places:
             tag, body = pairs[place]
             if len(targets := self._targets.get(tag, ())) <= choice:
@@ -98,7 +108,7 @@ class RecordEncoder:
                 is_new = ordinary is None and tag not in _NEVER_CACHED
                 if is_new and (ordinary := self._ordinary(column, tag, body)) and ordinary.fullmatch(body):
                     openings[index, tag, body[:4]] = ordinary, text[: len(text) - len(body[4:])]
-            fields.setdefault(index, []).append((place, implied, text, exact))
+            fields.setdefault(index, []).append((place, implied, text, exact and are_own))
 
     def _ordinary(self, column: LayoutColumn, tag: str, body: str) -> re.Pattern[str] | None:
         """The pattern of the bodies that start like this one and may share its cached opening."""
@@ -118,4 +128,4 @@ class RecordEncoder:
         tags = [tag for tag, _ in (record.pairs[place] for place, *_ in found)]
         preferred = self._columns[index].tag
         record.fields[index] = [found.pop(tags.index(preferred) if preferred in tags else 0)]
-        self._add(record, [place for place, *_ in found], choice=1)
+        self._add(record, record.pairs, [place for place, *_ in found], choice=1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from marcamc.core.diagnostics import Diagnostic, Log, Rejected
 from marcamc.core.frames import Frame
-from marcamc.core.record import Record, RowId
+from marcamc.core.record import Pair, Record, RowId
 from marcamc.formats.zboray import hand_typed, overflow
 from marcamc.formats.zboray.layout import OVERFLOW, LayoutColumn
 from marcamc.formats.zboray.notation import A, CellEntry, CellNotation
@@ -116,6 +116,16 @@ class RowDecoder:
             return True
         log.add("ZBO023", f"it is too unlike row {row.origin} as written; it is read from its cells.")
         return False
+
+    def fields_of(self, column: LayoutColumn, entry: CellEntry, *, is_typed: bool) -> list[Pair]:
+        """Decode one entry of a table of codes as it is decoded in a record."""
+        if not is_typed:
+            return hand_typed.with_all_indicators(self.notation, [self.notation.read(column, entry)], "")
+        try:
+            record = self._from_cells([(column, [entry])], Log())
+        except Rejected:
+            return []
+        return [(tag, body) for tag, body in record.pairs if tag != "008"]
 
     def _from_cells(self, entries: ColumnEntries, log: Log) -> Record:
         fields = [

@@ -15,6 +15,7 @@ from marcamc.core.options import Options
 from marcamc.core.record import RowId
 from marcamc.core.sections import Section
 from marcamc.core.source import Source
+from marcamc.formats.base import CodeEntry, RecordCounts
 from marcamc.formats.zboray import detection, overflow
 from marcamc.formats.zboray.joins import LayoutJoins, RelatedRows
 from marcamc.formats.zboray.layout import ONE_TO_A_CELL, OVERFLOW, LayoutColumn, shipped
@@ -165,6 +166,17 @@ class RowReader:
             yield frame
         self._joins.report_orphans()
 
+    def code_entries(self) -> Iterator[CodeEntry]:
+        """Yield every entry of the tables of codes, used or not."""
+        for column, table in self._codes.items():
+            if table is None:
+                continue
+            for row, code, entry in table.all_entries():
+                fields = self.decoder.fields_of(column, entry, is_typed=not self._joins.overflow)
+                as_typed, _ = self.decoder.notation.read(column, entry)
+                field = fields[0] if len(fields) == 1 else as_typed
+                yield CodeEntry(code, field, len(fields) > 1, table.member.file, table.member.name, row)
+
     def _joined_row(self, row: Row, log: Log) -> JoinedRow:
         for problem in row.problems:
             if problem.unusable and problem.column is None:
@@ -295,9 +307,9 @@ class RowReader:
                 log.add("ZBO013", message, **self.main.place(self._row_number, column.name) | {"value": code})
         return entries
 
-    def describe(self) -> list[Section]:
-        """Describe the tables, after reading every row for its findings."""
-        log, records = Log(), 0
+    def describe(self) -> tuple[list[Section], RecordCounts]:
+        """Describe the tables and count the records, after reading every row for its findings."""
+        log, records, rejected = Log(), 0, 0
         for frame in self.frames(log):
             records += 1
             try:
@@ -306,6 +318,7 @@ class RowReader:
                 self.decoder(frame, log)
             except Rejected as rejection:
                 log.append(rejection.diagnostic)
+                rejected += 1
             for found in log.take():
                 if found.code[:3] in ("ZBO", "DBF"):
                     self._log.append(found._replace(location=found.location or frame.location))
@@ -319,4 +332,4 @@ class RowReader:
             facts[f"{part.member.file} joined on"] = part.key.name if part.key else "RECNO()"
         facts |= {f"Rows {name}": f"{n:,}" for (group, name), n in log.tallies.items() if group == "rows"}
         facts["Disk in use"] = share
-        return [Section("Layout", facts), tables]
+        return [Section("Layout", facts), tables], RecordCounts(records - rejected, rejected)

@@ -44,10 +44,15 @@ def piece_columns(width: int) -> list[Column]:
     return [RECNUM, FIELDNO, PIECE, MORE, Column("TEXT", "C", width)]
 
 
-def code_columns(table: CodeTableSpec, typed: bool) -> list[Column]:
+def code_column(cell_width: int) -> Column:
+    """Define the column of codes. A site's one code may fill a narrow cell, such as LOCATION."""
+    return Column(CODE.name, "C", cell_width) if cell_width <= 10 else CODE
+
+
+def code_columns(code: Column, table: CodeTableSpec, typed: bool) -> list[Column]:
     more = [SUBFIELDS, INDICATORS] if table.subfields else []
-    return [CODE, Column("ENTRY", "C", table.width), *([TYPE] if typed else []), *more]
+    return [code, Column("ENTRY", "C", table.width), *([TYPE] if typed else []), *more]
 
 
-def subfield_columns(table: CodeTableSpec) -> list[Column]:
-    return [CODE, SEQ, SUBFIELD, Column("TEXT", "C", table.subfield_width)]
+def subfield_columns(code: Column, table: CodeTableSpec) -> list[Column]:
+    return [code, SEQ, SUBFIELD, Column("TEXT", "C", table.subfield_width)]

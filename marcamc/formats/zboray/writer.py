@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
 from dbase_bridge import Column, LimitError, TableWriter, programs
-from marcamc.core.diagnostics import Log, MarcamcError, plural
+from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural, quote
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs
-from marcamc.core.record import Pair
+from marcamc.core.record import Pair, Record
 from marcamc.core.scratch import DiskMap
-from marcamc.formats.base import ParallelWriter
+from marcamc.formats.base import CodeEntry, ParallelWriter
 from marcamc.formats.zboray import overflow, structures
 from marcamc.formats.zboray.codes import CodeTableWriter
 from marcamc.formats.zboray.detection import MADE_UP_KEY, control_column
@@ -29,6 +29,7 @@ from marcamc.formats.zboray.layout import (
 )
 from marcamc.formats.zboray.notation import SEPARATOR, CellEntry, CellNotation
 from marcamc.formats.zboray.record_encoder import EncodedField, EncodedRecord, RecordEncoder
+from marcamc.formats.zboray.replaced import remove_replaced_tables
 from marcamc.tables.dbase import table_codec
 
 _BATCH_RECORDS, _BATCH_SIZE = 100, 1 << 20
@@ -113,6 +114,30 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
             raise MarcamcError("ZBO030", f"{error}.", file=str(self.path)) from None
         self._waiting_size = 0
 
+    def keep_codes(self, entries: Iterable[CodeEntry], log: Log) -> None:
+        for number, entry in enumerate(entries if self._code_tables else (), 1):
+            if problem := self._keep_code(entry):
+                message = f"the code {quote(entry.code)} {problem}."
+                log.add(
+                    "ZBO034", message, file=entry.file, table=entry.table, row=entry.row, value=entry.code
+                )
+            if number % _BATCH_RECORDS == 0:
+                self._flush()
+
+    def _keep_code(self, entry: CodeEntry) -> str | None:
+        """Store an entry as a record's field would be, so that records find it. Return what had to change."""
+        try:
+            encoded = self.encode(Record(pairs=[entry.field]), Log())
+        except Rejected:
+            return "is left out, since its entry is too long"
+        for index, [(_, tag, text, _)] in encoded.fields.items():
+            if table := self._code_tables.get(self._layout.columns[index]):
+                problem = table.keep(entry.code, (tag, text))
+                if entry.is_several and not problem:
+                    return "is kept, but stands for several headings, and records get a code for each"
+                return problem
+        return "is left out, since the output has no table of codes for its entry"
+
     def write_encoded(self, record: EncodedRecord) -> None:
         self._number += 1
         self._pairs: list[Pair] = record.pairs
@@ -153,7 +178,8 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
 
     def _shown(self, column: LayoutColumn, entry: CellEntry, pair: Pair) -> int:
         """The length of the body that a cut entry shows, or 0 if the entry is inexact in another way."""
-        ((_, shown), _), (_, body) = self._notation.read(column, entry), pair
+        (_, shown), _ = self._notation.read(column, entry)
+        _, body = self._notation.stand_ins.shown(pair)
         if len(shown) >= len(body.rstrip()) or not body.startswith(shown):
             return 0
         self._cut += 1
@@ -233,10 +259,11 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
                 code, stored = found
                 codes.append(code)
                 kept.append((place, tag, stored, exact and stored == text))
-        fit = (column.width + 1) // (structures.CODE.width + 1)
-        self._cells[column.name] = " ".join(codes[:fit])
-        if codes[fit:]:
-            self._memo.codes[column.name] = " ".join(codes[fit:])
+        cell = " ".join(codes)
+        if len(cell) > column.width:
+            end = cell.rindex(" ", 0, column.width + 1)
+            cell, self._memo.codes[column.name] = cell[:end], cell[end + 1 :]
+        self._cells[column.name] = cell
         return kept
 
     def finish(self, log: Log) -> None:
@@ -256,6 +283,9 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
             files[f"{INDEX_PROGRAM}.PRG"] = programs.index_program(self._indexes)
         for file, content in files.items():
             (self._folder / file).write_bytes(content)
+        assert self.path
+        remove_replaced_tables(self.path, self._folder, self.outputs, log)
+        self._report_new_codes(log)
         if given is not layout:
             message = f"it describes {given.format}, so the output has the standard {layout.format}."
             log.add("ZBO033", message, file=given.path.name)
@@ -265,6 +295,16 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
             whole = f"{plural(self._spilled.total(), 'field')} with no room in a column"
             ends = f", and the ends of {self._cut:,} more" if self._cut else ""
             log.add("ZBO032", f"{OVERFLOW}.DBF holds {whole}{ends}.", file=str(self.path))
+
+    def _report_new_codes(self, log: Log) -> None:
+        """Warn if a step may have changed headings that had codes, so that they now have other ones."""
+        options = self.options
+        if options.recase or options.authority or options.dialect or options.normalize:
+            for column, table in self._code_tables.items():
+                if table.kept and table.made:
+                    made = plural(table.made, "new code")
+                    message = f"it has {made}. A heading that this run changed no longer has its old one."
+                    log.add("ZBO035", message, file=f"{column.target}.DBF", table=column.target)
 
     def close(self) -> None:
         self._open.close()
