@@ -27,7 +27,7 @@ def command(
 ) -> None:
     """Add, revise and delete records, and list what changed.
 
-    URBANDOC cards go by document number, unit and A or D. MARC goes by 001 and Leader/05.
+    URBANDOC cards go by document number, unit and A or D. MARC goes by 001, 003 and Leader/05.
 
     \b
     marcamc update master.txt changes.txt -o new.txt

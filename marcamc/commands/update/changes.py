@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple, TypeVar
 
 from marcamc.core.diagnostics import Log, Rejected
+from marcamc.core.options import Options
 from marcamc.core.record import Record, values
 from marcamc.core.scratch import Spool
 from marcamc.pipeline.run import Run
@@ -40,8 +41,8 @@ class Refusal(Rejected):
 class ChangeFile:
     """The file of changes, and the outcome of each. The report's tallies have the counts."""
 
-    def __init__(self, run: Run, path: Path) -> None:
-        self.run, self.path = run, path
+    def __init__(self, run: Run, path: Path, options: Options) -> None:
+        self.run, self.path, self.options = run, path, options
         self.outcomes: Spool[Change] = Spool()
         self.log = Log()
         """For findings that have no place yet. `report_findings` gives them one."""
@@ -74,7 +75,7 @@ class ChangeFile:
                 self.add("refused", name(record), _reason(rejection))
                 raise
 
-        return self.run.map_uncounted(self.path, task, rejects=True)
+        return self.run.map_uncounted(self.path, task, rejects=True, options=self.options)
 
     def report_findings(self, place: str | None = None, number: str | None = None) -> None:
         """Move the findings so far to the report, as those of the change at this place."""

@@ -18,8 +18,9 @@ from marcamc.core.outputs import Output
 from marcamc.core.record import Record, is_authority
 from marcamc.core.report import Report
 from marcamc.core.scratch import Spool
+from marcamc.core.source import Source
 from marcamc.formats import registry
-from marcamc.pipeline.inputs import open_reader
+from marcamc.pipeline.inputs import crosswalk_of, format_of, open_reader
 from marcamc.pipeline.run import same_record
 
 Rules = Callable[[Any, ChangeFile], None]
@@ -43,8 +44,14 @@ class Update:
 def update(master: PathLike, changes: PathLike, output: Output, **options: Unpack[WriteOptions]) -> Update:
     """Add, revise and delete records of `master` as `changes` says, and write the result to `output`."""
     master, run = Path(master), start("update", options)
-    given = ChangeFile(run, Path(changes))
-    master_format, is_vocabulary = _identify(master, run.options)
+    for path in (master, Path(changes)):
+        if str(path) == "-" or path.is_fifo():
+            raise MarcamcError(
+                "RUN003", "an update reads its files more than once, so neither can be a pipe."
+            )
+    given = ChangeFile(run, Path(changes), _options_for(Path(changes), master, run.options))
+    master_options = _options_for(master, given.path, run.options)
+    master_format, is_vocabulary = _identify(master, master_options)
     store, rules = _choose_rules(is_vocabulary, given)
     try:
         registry.for_output(output, None)
@@ -53,16 +60,28 @@ def update(master: PathLike, changes: PathLike, output: Output, **options: Unpac
         run.options = run.report.options = replace(run.options, to_format=run.options.to_format or own)
     with run, closing(store):
         run.protect([master, given.path])
-        run.write(_updated(master, store, rules, given), output)
+        run.write(_updated(master, master_options, store, rules, given), output)
         if run.options.report:
             _add_findings(given)
     return Update(run.report, given.outcomes, **dict(run.report.tallies.get("update", {})))
 
 
+def _options_for(path: Path, other: Path, options: Options) -> Options:
+    """The options to read one input with. A crosswalk for tables goes to the input that needs it.
+
+    Tables in a format of their own, such as Zboray's, are read without it if the other input is plain tables.
+    """
+    crosswalk = crosswalk_of(options)
+    if not (crosswalk and crosswalk.is_for_tables):
+        return options
+    without = replace(options, crosswalk=None)
+    with Source(path) as source, Source(other) as other_source:
+        own, others = format_of(source, without), format_of(other_source, without)
+    return without if own and own.in_tables and (others is None or others.is_table) else options
+
+
 def _identify(path: Path, options: Options) -> tuple[str, bool]:
     """An input's format, and whether its first sound record is an authority record."""
-    if str(path) == "-" or path.is_fifo():
-        raise MarcamcError("RUN003", "an update reads its files more than once, so neither can be a pipe.")
     with open_reader(path, options) as (format, reader):
         for frame in reader.frames() if format.carries == "both" else ():
             if not isinstance(frame.data, Rejected):
@@ -72,7 +91,7 @@ def _identify(path: Path, options: Options) -> tuple[str, bool]:
 
 
 def _choose_rules(is_vocabulary: bool, changes: ChangeFile) -> tuple[RecordStore, Rules]:
-    format, has_authorities = _identify(changes.path, changes.run.options)
+    format, has_authorities = _identify(changes.path, changes.options)
     if is_vocabulary:
         from marcamc.commands.update.vocabulary import rules, store
 
@@ -87,10 +106,12 @@ def _choose_rules(is_vocabulary: bool, changes: ChangeFile) -> tuple[RecordStore
     return RecordStore(), marc.apply
 
 
-def _updated(master: Path, store: RecordStore, rules: Rules, changes: ChangeFile) -> Iterator[Record]:
+def _updated(
+    master: Path, options: Options, store: RecordStore, rules: Rules, changes: ChangeFile
+) -> Iterator[Record]:
     """The new master. As a generator, it begins its work only once the output has been opened."""
     run = changes.run
-    store.load(run.map_uncounted(master, same_record, parallel=True))
+    store.load(run.map_uncounted(master, same_record, parallel=True, options=options))
     if unread := run.report.rejected:
         problem = f"{plural(unread, 'record')} could not be read, and will not be in the new master."
         run.log.add("UPD010", problem, file=master.name)

@@ -13,7 +13,7 @@ from marcamc.core.scratch import scratch_database
 
 
 class RecordStore:
-    """Records by id, which counts from 1 in the order of their arrival, and by number (001)."""
+    """Records by id, which counts from 1 in the order of their arrival, and by number (001 and 003)."""
 
     collations: tuple[str, ...] = ("utf-8", "cp037")
     """The encodings in which the master is in order of number: as a PC sorts, or as a mainframe did."""
@@ -21,7 +21,7 @@ class RecordStore:
     def __init__(self) -> None:
         self._database = scratch_database()
         self._execute = self._database.execute
-        self._execute("CREATE TABLE records (id INTEGER PRIMARY KEY, number, data)")
+        self._execute("CREATE TABLE records (id INTEGER PRIMARY KEY, number, agency, data)")
         self._last_id = self._last_loaded = 0
 
     def close(self) -> None:
@@ -36,11 +36,12 @@ class RecordStore:
             )
             self._write(id, record)
             previous, self._last_id, self._last_loaded = number, id, id
-        self._execute("CREATE INDEX by_number ON records (number)")
+        self._execute("CREATE INDEX by_number ON records (number, agency)")
 
     def _write(self, id: int, record: Record) -> None:
-        row = id, _encoded(number_of(record)) or None, marshal.dumps((str(record.leader), record.pairs))
-        self._execute("INSERT OR REPLACE INTO records VALUES (?, ?, ?)", row)
+        number, agency = _encoded(number_of(record)) or None, _encoded(agency_of(record).casefold())
+        row = id, number, agency, marshal.dumps((str(record.leader), record.pairs))
+        self._execute("INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?)", row)
 
     def add(self, record: Record, why: str = "") -> int:
         self._last_id += 1
@@ -64,13 +65,23 @@ class RecordStore:
     def _ids(self, query: str, *arguments: object) -> list[int]:
         return [id for (id,) in self._execute(query, arguments)]
 
-    def numbered(self, number: str) -> list[int]:
-        """The ids of the first two records with this number."""
-        return self._ids("SELECT id FROM records WHERE number = ? LIMIT 2", _encoded(number))
+    def numbered(self, number: str, agency: str = "") -> list[int]:
+        """The ids of the first two records with this number.
 
-    def only(self, number: str, verb: str) -> int:
+        Given an agency, they are that agency's, or else of none. They are never another agency's.
+        """
+        if not agency:
+            return self._ids("SELECT id FROM records WHERE number = ? LIMIT 2", _encoded(number))
+        query, key = "SELECT id FROM records WHERE number = ? AND agency = ? LIMIT 2", _encoded(number)
+        return self._ids(query, key, _encoded(agency.casefold())) or self._ids(query, key, b"")
+
+    def only(self, number: str, verb: str, agency: str = "") -> int:
         """The id of the one record with this number. If there is none, or several, the change is refused."""
-        ids = self.numbered(number)
+        ids = self.numbered(number, agency)
+        if not ids and (others := self.numbered(number)):
+            whose = f"is a record of {quote(agency_of(self[others[0]]))}, not of {quote(agency)} (003)"
+            problem = f"the master's {quote(number)} {whose}, so it is not {verb}."
+            raise Rejected("UPD002", problem, record=number, tag="003", value=agency)
         if not ids:
             problem = f"{quote(number)} is not in the master, so it cannot be {verb}."
             raise Rejected("UPD002", problem, record=number, value=number)
@@ -79,8 +90,8 @@ class RecordStore:
             raise Rejected("UPD005", problem, record=number, value=number)
         return ids[0]
 
-    def refuse_if_present(self, number: str) -> None:
-        if self.numbered(number):
+    def refuse_if_present(self, number: str, agency: str = "") -> None:
+        if self.numbered(number, agency):
             problem = f"{quote(number)} is already in the master, so it is not added."
             raise Rejected("UPD001", problem, record=number, value=number)
 
@@ -98,6 +109,10 @@ class RecordStore:
 
 def number_of(record: Record) -> str:
     return (record.number or "").strip()
+
+
+def agency_of(record: Record) -> str:
+    return (record.first("003") or "").strip()
 
 
 def unpacked(data: bytes) -> Record:

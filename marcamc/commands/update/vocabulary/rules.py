@@ -5,7 +5,7 @@ from __future__ import annotations
 from marcamc.cataloguing.fixed_fields import new_005
 from marcamc.cataloguing.residue import is_residue
 from marcamc.commands.update.changes import ChangeFile, Refusal
-from marcamc.commands.update.store import number_of
+from marcamc.commands.update.store import agency_of, number_of
 from marcamc.commands.update.vocabulary import coded, fields
 from marcamc.commands.update.vocabulary.editor import References, VocabularyEditor
 from marcamc.commands.update.vocabulary.store import VocabularyStore, require_authority
@@ -56,7 +56,9 @@ def _change_heading(editor: VocabularyEditor, record: Record) -> _Accepted | Non
     require_authority(record, "this is a catalogue of bibliographic records, but MASTER")
     store, status, entry, name = editor.store, record.leader[5], entry_of(record), _name(record)
     deletes, revises = status in "dsx", status in "ac"
-    id = by_number = next(iter(store.numbered(number_of(record))), None)
+    # Another agency's number picks no record to change. Nor is it free to add, since an 001 makes a URI.
+    agency = agency_of(record) if deletes or revises else ""
+    id = by_number = next(iter(store.numbered(number_of(record), agency)), None)
     if entry and not id:
         id = store.find(entry.heading, ESTABLISHED if deletes else entry.status, any_kind=False)
     if not id and (deletes or revises):
