@@ -93,6 +93,9 @@ def _number(stored: str, shown: str, scale: int) -> str:
         is_number = re.fullmatch(r"\d+(?:,\d{3})*(?:\.\d+)?", reading)
         return abs(float(reading.replace(",", "")) - abs(float(stored)) * scale) if is_number else 1e308
 
+    if re.fullmatch(r"\d{1,3}\.\d{3}", figures[0]) and distance(figures[0].replace(".", "")) < 1e-9:
+        # The stop may mark thousands, or belong to a class number. The plain value is true of both.
+        return shown if figures[0].startswith("0") else shown.replace(figures[0], figures[0].replace(".", ""))
     swapped = figures[0].translate(_DECIMAL_COMMA)
     return shown.replace(figures[0], swapped) if distance(swapped) < min(distance(figures[0]), 1) else shown
 

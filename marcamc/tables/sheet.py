@@ -21,6 +21,11 @@ _WINDOW = 100
 _LONGEST_LABEL = 100
 _TAG = re.compile(r"=?\d{3}(?:[ _#\\\d]{0,3}[$|_ ]?[a-z]|[ _#\\\d]{0,3}\$\d)?(?![\w.-])")
 _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|totales|totaux|sum|suma|somme|summe|gesamt|insgesamt):?")
+_UNIT = re.compile(
+    r"(?i)[(\[]?(?:in )?(?:(?:lin(?:ear)?|cu(?:bic)?)\.? ?)?"
+    r"(?:ft|feet|in|inches|[cm]?m|met(?:re|er)s|lf|cf|lfm|ml|k?g|[kmg]b|pp?|pages|boxes|folders|items|vols"
+    r"|volumes|years?|y{4}(?:-mm-dd)?|[dm]{2}[/.][dm]{2}[/.]y{4}|usd|eur|gbp|[$€£%])\.?[)\]]?"
+)
 _VALUE = re.compile(r"[\W_]*+\d[\W\d_]*+|https?://\S+")
 
 
@@ -84,9 +89,13 @@ class Sheet(Table):
         top = list(islice(rows, _WINDOW))
         header = self._take_header(top, rows)
         self._header_width = len(header)
+        last_heading = self.header_row
+        if header and top and _is_row_of_units(top[0], top[1:]):
+            last_heading, units, _ = top.pop(0)
+            self._note_cells("SHT015", "{} gives units, and is not read as a record.", last_heading, units)
         filled = {place for place, name in enumerate(header) if name.strip()}
         known, last = 0, self.header_row
-        for number, cells, problems in self._records(chain(top, rows), header):
+        for number, cells, problems in self._records(chain(top, rows), header, last_heading):
             while known in filled:
                 known += 1
             if len(cells) > known and any(cells[known:]):
@@ -99,9 +108,9 @@ class Sheet(Table):
         self.columns = self._named(header)
         self.facts["header_row"] = self.header_row or None
 
-    def _records(self, rows: Iterator[GridRow], header: list[str]) -> Iterator[GridRow]:
-        """The rows, but for a header that a new page repeats and the totals at the foot."""
-        held, empty, number = None, 0, self.header_row
+    def _records(self, rows: Iterator[GridRow], header: list[str], number: int) -> Iterator[GridRow]:
+        """The rows after row `number`, but for a repeated header and the totals at the foot."""
+        held, empty = None, 0
         for row in rows:
             empty, number = empty + row.number - number - 1, row.number
             if len(header) > 1 and row.cells == header:
@@ -142,7 +151,7 @@ class Sheet(Table):
                 raise Unreadable("SHT004", message, file=self.path.name)
         elif not top:
             raise Unreadable("SHT004", "has no rows.", file=self.path.name)
-        else:
+        elif (index := _template_header(top)) is None:
             index = find_header([row.cells for row in top], [row.number for row in top])
             for upper in (index, index - 1):
                 if 0 <= upper < len(top) - 2 and (names := _two_tiers(*top[upper : upper + 2])):
@@ -266,6 +275,29 @@ def find_header(rows: Sequence[Sequence[str]], numbers: Sequence[int]) -> int:
                 return above
             return index
     return 0
+
+
+def _template_header(top: list[GridRow]) -> int | None:
+    """Find the last heading row of ArchivesSpace's import sheet, whose first column labels those rows."""
+    labels = [row.cells[0].strip().casefold() if row.cells else "" for row in top[:10]]
+    for index, label in enumerate(labels):
+        if re.match(r"(?:archivesspace )?field code\b", label):
+            following = labels[index + 1 : index + 2]
+            if following == ["field name"]:
+                return index + 1
+            if following == [""]:
+                return index
+    return None
+
+
+def _is_row_of_units(row: GridRow, below: list[GridRow]) -> bool:
+    """Whether a row holds nothing but units, such as `ft` or `(cm)`, over columns of numbers."""
+    filled = {place: cell.strip() for place, cell in enumerate(row.cells) if cell.strip()}
+    if not all(map(_UNIT.fullmatch, filled.values())):
+        return False
+    under = [other.cells[place] for other in below for place in filled if place < len(other.cells)]
+    values = [cell.strip() for cell in under if cell.strip()]
+    return sum(bool(_VALUE.fullmatch(value)) for value in values) * 2 > len(values)
 
 
 def _two_tiers(upper: GridRow, lower: GridRow) -> list[str]:

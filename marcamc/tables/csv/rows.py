@@ -58,12 +58,21 @@ class Splitter:
                 try:
                     cells = next(csv.reader(texts, delimiter=self._delimiter, strict=True))
                     row = Split([cell.replace(_STAND_IN, self.separator) for cell in cells], taken)
+                    is_sound = not self._are_whole_rows(taken, width)
                 except csv.Error:
+                    is_sound = False
+                if not is_sound:
                     ahead.extendleft(reversed(taken[1:]))
                     row = self._mended(line, width)
             if not row.stray and len(row.cells) > 1:
                 width = len(row.cells)
             yield row
+
+    def _are_whole_rows(self, lines: list[Line], width: int) -> bool:
+        """Whether a quoted cell would swallow rows of a tab-separated list, whose cells hold no tabs."""
+        if self.separator != "\t" or len(lines) < 2 or width < 2:
+            return False
+        return all(line.text.count("\t") == width - 1 for line in lines if line.text)
 
     def _texts(self, lines: Iterable[Line], taken: list[Line]) -> Iterator[str]:
         """Feed one row's lines to `csv`, without blanks around quoted cells, and add each to `taken`."""

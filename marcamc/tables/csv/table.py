@@ -23,6 +23,7 @@ _NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", " ": "space",
 _SEPARATORS = {name: mark for mark, name in _NAMES.items()} | {"\\t": "\t", "pipe": "|"}
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_EXPONENT = re.compile(r"-?\d(?:[.,]\d+)?E[+-]\d\d")
 _BINARY = re.compile("[\0-\x08\x0e-\x19]")
 _STRAY = "the quotation marks in a cell do not pair up, and are read as text."
 _OWN_SUFFIXES = (".csv", ".tsv", ".tab")
@@ -97,6 +98,14 @@ def _unguarded(cell: str) -> str:
     return found[1] if (found := _TEXT_FORMULA.fullmatch(cell)) else cell
 
 
+def _exponents(cells: list[str]) -> Iterator[Problem]:
+    """Find numbers that a spreadsheet saved as `9.78031E+12`, which may have lost digits."""
+    for place, cell in enumerate(cells):
+        if _EXPONENT.fullmatch(cell.strip()):
+            fault = "is a number with an exponent, and is read as that text."
+            yield Problem(place, "SHT024", f"{quote(cell)} {fault}", value=cell, problem=f"the cell {fault}")
+
+
 class CsvTable(Sheet):
     detect = staticmethod(looks_like_csv)
 
@@ -152,6 +161,8 @@ class CsvTable(Sheet):
                     "these lines looks like a whole row; they are read as one."
                 )
                 problems.append(Problem(None, "SHT021", message))
+            if "E+" in joined or "E-" in joined:
+                problems += _exponents(cells)
             if "'" in joined or '="' in joined:
                 cells = [_unguarded(cell) if cell.startswith(("'", "=")) else cell for cell in cells]
             yield GridRow(number, cells, problems or ())
@@ -183,7 +194,8 @@ class CsvTable(Sheet):
             self._note("SHT023", f"{message}; the last ones are read as empty.")
 
     def save(self, numbers: Iterable[int], rejects: Rejects, *, beside: bool) -> None:
-        stream = rejects.open(self.name, self.path.suffix or ".csv", beside=beside)[1]
+        fitting = (".csv", ".tsv") if self._separator in ("\t", "\n") else (".csv",)
+        stream = rejects.open(self.name, self.path.suffix or ".csv", beside=beside, fitting=fitting)[1]
         wanted = iter(numbers)
         following = next(wanted, None)
         stream.write(self._sep_line)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -27,10 +28,18 @@ _MONTHS = {
     0x0C: "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
     0x07: "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
 }
-_LANGUAGES = {"es": 0x0A, "fr": 0x0C, "de": 0x07}
+_ENGLISH = 0x09
+_LANGUAGES = {"en": 0x09, "es": 0x0A, "fr": 0x0C, "de": 0x07}
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _TOKEN = re.compile(r'"[^"]*"?|[\\_*].|\[[^\]]*\]|general|am/pm|a/p|e[+-]|y+|m+|d+|h+|s+|.', re.I | re.S)
 _DIGITS = ("0", "#", "?")
+_ERA_CODES = ("e", "g", "b", "r", "a")
+"""Letters for the years of other calendars, and for East Asian weekdays."""
+_CONDITION = re.compile(r"\[(?P<operator><=|>=|<>|[<>=]) *(?P<limit>-?\d+(?:\.\d+)?)\]")
+_COMPARISONS = {
+    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq,
+    "<>": operator.ne,
+}  # fmt: skip
 _EXACT = Context(prec=700, rounding=ROUND_HALF_UP)
 
 Display = Callable[[str], str]
@@ -43,29 +52,94 @@ def general(stored: str) -> str:
     return format(Decimal(f"{float(stored):.15g}") + 0, "f")
 
 
-@lru_cache(maxsize=1024)
-def display(code: str, date1904: bool = False) -> Display:
-    """Compile a number format into a function of the stored number. That may raise ValueError."""
+def _sections(code: str) -> list[list[str]]:
     sections: list[list[str]] = [[]]
     for token in _TOKEN.findall(code[:255]):
-        sections.append([]) if token == ";" else sections[-1].append(token)
-    first = sections[0]
-    if any(re.fullmatch(r"y+|m+|d+|h+|s+|\[[hms]+\]", token, re.I) for token in first):
-        return lambda stored: _date(stored, first, date1904)
-    if not any(token in _DIGITS or token.lower() == "general" for token in first) or re.search(
-        r"\[[<>=]", code
-    ):
+        if token == ";":
+            sections.append([])
+        else:
+            sections[-1].append(token)
+    return sections
+
+
+@lru_cache(maxsize=1024)
+def display(code: str, date1904: bool = False) -> Display:
+    """Compile a number format into a function of the stored number. That may raise ValueError.
+
+    A format that is not fully understood, or that hides the number, gives the plain value.
+    """
+    sections = [section for section in _sections(code)[:3] if "@" not in section]
+    if not sections or code.lower() == "general":
         return general
+    has_conditions = any(token.startswith(("[<", "[>", "[=")) for section in sections for token in section)
+    dated = [section for section in sections if _is_date_format(section)]
+    if sections[0] in dated and len(sections) < 3 and not has_conditions:
+        return lambda stored: _date(stored, sections[0], date1904)
 
     def show(stored: str) -> str:
         number = Decimal(general(stored))
         if not number.is_finite():
             raise ValueError(stored)
-        if number < 0 and len(sections) > 1 and any(token in _DIGITS for token in sections[1]):
-            return _number(-number, sections[1]).strip()
-        return ("-" if number < 0 else "") + _number(abs(number), first).strip()
+        section = _by_condition(number, sections) if has_conditions else _by_sign(number, sections)
+        if section in dated:
+            return _date(stored, section, date1904)
+        if not any(map(_is_placeholder, section)):
+            words = "".join(map(_literal, section)).strip()
+            return words if number == 0 and _has_words(section) else general(stored)
+        sign = "-" if number < 0 and section is sections[0] else ""
+        return sign + _number(abs(number), section).strip()
 
-    return general if [token.lower() for token in first] == ["general"] else show
+    return show
+
+
+@lru_cache(maxsize=1024)
+def text_affixes(code: str) -> tuple[str, str]:
+    """Find the text that a format puts before and after a text cell: `"MS "@` gives `MS ` and nothing."""
+    section = _sections(code)[-1]
+    if section.count("@") != 1 or _is_date_format(section) or any(map(_is_placeholder, section)):
+        return "", ""
+    place = section.index("@")
+    before, after = "".join(map(_literal, section[:place])), "".join(map(_literal, section[place + 1 :]))
+    return before.lstrip(), after.rstrip()
+
+
+def _is_placeholder(token: str) -> bool:
+    return token in _DIGITS or token.lower() == "general"
+
+
+def _has_words(section: list[str]) -> bool:
+    return any(letter.isalnum() for token in section for letter in _literal(token))
+
+
+def _is_date_format(section: list[str]) -> bool:
+    if any(re.fullmatch(r"y+|m+|d+|h+|s+|\[[hms]+\]", token, re.I) for token in section):
+        return True
+    return not any(map(_is_placeholder, section)) and any(token.lower() in _ERA_CODES for token in section)
+
+
+def _by_sign(number: Decimal, sections: list[list[str]]) -> list[str]:
+    """Choose among the sections for positive, negative and zero. A zero shown as a dash stays a number."""
+    if number < 0 and len(sections) > 1 and any(token in _DIGITS for token in sections[1]):
+        return sections[1]
+    if number == 0 and len(sections) > 2 and _has_words(sections[2]):
+        return sections[2]
+    return sections[0]
+
+
+def _by_condition(number: Decimal, sections: list[list[str]]) -> list[str]:
+    """Choose the first section whose condition, such as `[<1000]`, holds; or none, for the plain value."""
+    if number < 0:  # whether Excel shows the minus sign depends on the conditions in ways not documented
+        return []
+    for index, section in enumerate(sections):
+        condition = next(filter(None, map(_CONDITION.fullmatch, section)), None)
+        if condition:
+            if _COMPARISONS[condition["operator"]](number, Decimal(condition["limit"])):
+                return section
+        elif index == 0 or any(token.startswith(("[<", "[>", "[=")) for token in section):
+            return []
+        elif index == len(sections) - 1:
+            return section
+    return []
 
 
 def _literal(token: str) -> str:
@@ -135,7 +209,10 @@ def _date(stored: str, tokens: list[str], date1904: bool) -> str:
     locale = _locale(kinds)
     if locale in ("f800", "x-sysdate"):  # the reader's own long date
         return when.date().isoformat()
-    month = _month_names(locale)[when.month - 1]
+    if not _is_understood(kinds, locale):
+        is_time = 0 <= serial < 1
+        return when.time().isoformat() if is_time else without_midnight(when.isoformat(" "))
+    month = _MONTHS.get(_language(locale), _MONTHS[_ENGLISH]).split()[when.month - 1]
     hour = (when.hour % 12 or 12) if {"am/pm", "a/p"} & set(kinds) else when.hour
     units = _date_units(kinds)
     half_day = "AM" if when.hour < 12 else "PM"
@@ -173,6 +250,19 @@ def _locale(kinds: list[str]) -> str:
     return next((kind for kind in kinds if kind.startswith("[$-")), "[$-9]")[3:-1]
 
 
-def _month_names(locale: str) -> list[str]:
-    language = int(locale, 16) & 0xFF if re.fullmatch("[0-9a-f]+", locale) else _LANGUAGES.get(locale[:2], 9)
-    return _MONTHS.get(language, _MONTHS[9]).split()
+def _language(locale: str) -> int | None:
+    if re.fullmatch("[0-9a-f]+", locale):
+        return int(locale, 16) & 0xFF
+    return _LANGUAGES.get(locale.partition("-")[0])
+
+
+def _is_understood(kinds: list[str], locale: str) -> bool:
+    """Whether a date format asks only for the Gregorian calendar, whole seconds and names that we have."""
+    calendar = re.fullmatch("[0-9a-f]*?([0-9a-f]{1,2})[0-9a-f]{4}", locale)
+    if "," in locale or (calendar and int(calendar[1], 16) > 1):
+        return False
+    if any(kind in _ERA_CODES or kind in _DIGITS for kind in kinds):
+        return False
+    if any(kind.startswith("ddd") for kind in kinds):
+        return _language(locale) == _ENGLISH
+    return _language(locale) in _MONTHS or not any(kind.startswith("mmm") for kind in kinds)

@@ -18,7 +18,7 @@ from marcamc.core.diagnostics import Unreadable, quote
 from marcamc.tables.archive import Archive, Element, local
 from marcamc.tables.base import Problem
 from marcamc.tables.workbook import Tab, error_cell, unsaved_formula
-from marcamc.tables.xlsx.number_formats import BUILT_IN, Display, display, general
+from marcamc.tables.xlsx.number_formats import BUILT_IN, Display, display, general, text_affixes
 
 _STRINGS_IN_MEMORY = 1 << 23
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -80,6 +80,7 @@ class Package(Archive):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         self._strings = Strings()
+        self._affixes: dict[str, tuple[str, str]] = {}
         self._displays: dict[str, Display] = {}
         self.tabs: list[Tab] = []
 
@@ -130,9 +131,10 @@ class Package(Archive):
             for own in styles.iterfind("{*}numFmts/{*}numFmt"):
                 codes[own.get("numFmtId")] = own.get("formatCode", "")
             for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
-                self._displays[str(number)] = display(
-                    codes.get(style.get("numFmtId"), "General"), self._date1904
-                )
+                code = codes.get(style.get("numFmtId"), "General")
+                self._displays[str(number)] = display(code, self._date1904)
+                if any(text_affixes(code)):
+                    self._affixes[str(number)] = text_affixes(code)
 
     def cells(self, row: Element) -> tuple[list[str], list[Problem]]:
         """A row's cells as they are displayed, and what is wrong with any."""
@@ -156,14 +158,16 @@ class Package(Archive):
             elif tag.endswith("}f"):
                 formula = f"={part.text or ''}"
             elif tag.endswith("}is"):
-                return text_of(part)
+                return self._shown_text(cell, text_of(part))
         if not stored:
             if formula is None or kind == "str":
                 return ""
             problems.append(unsaved_formula(place, formula))
             return formula
         if kind == "s":
-            return self._strings[int(stored)]
+            return self._shown_text(cell, self._strings[int(stored)])
+        if kind == "str":
+            return self._shown_text(cell, unescaped(stored))
         if kind == "n":
             with suppress(ValueError, ArithmeticError):
                 return self._displays.get(cell.get("s", "0"), general)(stored)
@@ -174,6 +178,12 @@ class Package(Archive):
         elif kind == "e":
             problems.append(error_cell(place, stored, "Excel's"))
         return unescaped(stored)
+
+    def _shown_text(self, cell: Element, text: str) -> str:
+        if not self._affixes or not text.strip():
+            return text
+        before, after = self._affixes.get(cell.get("s", "0"), ("", ""))
+        return before + text + after
 
 
 def relation_of(element: Element) -> str:
