@@ -47,6 +47,7 @@ def guess_columns(profile: Profile, *, related: bool = False, skip: Sequence[Col
         guess_by_values(guesses)
         guesses.material, guesses.evidence = material_of(guesses)
         _read_size(guesses)
+    _mark_bars(guesses)
     return guesses
 
 
@@ -68,8 +69,9 @@ def _read_tag(guess: Guess) -> None:
 
 def _by_name(guesses: Guesses, prefix: str, related: bool) -> None:
     """The best pairing of a column and a role goes first, so that a mere `Name` does not take the title."""
+    names = words.without_value_suffix([guess.column.name for guess in guesses.all])
     named = {
-        guess: [m for m in words.matches(guess.column.name, prefix) if related or not m.name.role.related]
+        guess: _matches(names[guess.column.name], prefix, related)
         for guess in guesses.all
         if not guess.tagged
     }
@@ -77,7 +79,9 @@ def _by_name(guesses: Guesses, prefix: str, related: bool) -> None:
     ranked: list[tuple[float, Guess, Match]] = []
     for guess, found in named.items():
         scores = {match: _score(guess, match, guesses, present) for match in found}
-        _mark_private(guess, guesses.profile, prefix, found, [match for match in found if scores[match]])
+        if not _is_restriction(guess.column.name, found):
+            name = words.without_prefix(names[guess.column.name], prefix)
+            _mark_private(guess, guesses.profile, name, found, [match for match in found if scores[match]])
         if not guess.private:
             ranked += [(score, guess, match) for match, score in scores.items() if score]
             firm = [match for match in found if not match.needs_proof]
@@ -85,6 +89,27 @@ def _by_name(guesses: Guesses, prefix: str, related: bool) -> None:
     _assign_roles(guesses, ranked)
     for guess in named:
         _explain_doubt(guess, guesses)
+
+
+def _matches(name: str, prefix: str, related: bool) -> list[Match]:
+    found = [match for match in words.matches(name, prefix) if related or not match.name.role.related]
+    restriction = words.restriction_in(name)
+    if restriction is None or any(match.is_whole for match in found):
+        return found
+    return [restriction, *(match for match in found if match.name.role.related)]
+
+
+def _is_restriction(name: str, found: list[Match]) -> bool:
+    is_listed = any(match.is_whole and match.name.role.name in ("access", "rights") for match in found)
+    return is_listed or words.restriction_in(name) is not None
+
+
+def _mark_bars(guesses: Guesses) -> None:
+    """Mark the columns in which `|` parts values: any of AtoM's, and any with slots such as `1921|NULL`."""
+    is_atom = any(column.name.casefold() in words.hints("atom") for column in guesses.profile.columns)
+    for guess in guesses.all:
+        if (is_atom or guess.column.packed_blanks) and not guess.tagged:
+            guess.has_bars = any("|" in value for value in guess.column.sample)
 
 
 def _sure_roles(named: dict[Guess, list[Match]]) -> set[tuple[Guess, str]]:
@@ -166,10 +191,10 @@ def _has_unit(guess: Guess, present: set[tuple[Guess, str]]) -> bool:
 
 
 def _mark_private(
-    guess: Guess, profile: Profile, prefix: str, found: list[Match], borne_out: list[Match]
+    guess: Guess, profile: Profile, name: str, found: list[Match], borne_out: list[Match]
 ) -> None:
     public = [match for match in found if match in borne_out or not match.name.weak]
-    name, roles = words.without_prefix(guess.column.name, prefix), [match.name.role for match in borne_out]
+    roles = [match.name.role for match in borne_out]
     reason = privacy.by_name(name, public) or privacy.by_values(guess.column, roles)
     if reason := reason or privacy.by_hiding(guess.column, profile.table, roles):
         guess.private, guess.reason = True, reason

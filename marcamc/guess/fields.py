@@ -13,6 +13,7 @@ from marcamc.guess import values, words
 from marcamc.guess.guesses import Guess, Guesses
 from marcamc.guess.headings import Names, add_terms, kinds_of, marks_in
 from marcamc.guess.plan import Plan, literal, split_at
+from marcamc.guess.profile import ColumnProfile
 
 UNTITLED = "[Untitled]"
 _RECORDS = {
@@ -22,7 +23,8 @@ _RECORDS = {
     "pictures": ("picture", "item"),
 }
 _CODED_DATE = re.compile(r"\d{4}(?:-\d\d){0,2}")
-_FIGURES = re.compile(r"^(?:[Cc]a?|[Cc]irca|[Aa]pprox|[Aa]bout|env|etwa)?[^A-Za-z]+$")
+_AMOUNT = "(?:[Cc]a?|[Cc]irca|[Aa]pprox|[Aa]bout|env|etwa)?[^A-Za-z]+"
+_FIGURES = re.compile(f"^{_AMOUNT}$")
 _PLURAL_TAGS = ("020", "022", "600", "610", "611", "648", "650", "651", "653", "655", "700", "710", "711")
 """Fields whose column may pack several values, each a field of its own."""
 
@@ -46,7 +48,29 @@ def add_simple(plan: Plan, guess: Guess, child: str = "") -> None:
     elif guess.role.marc[:1] == "6":
         add_terms(plan, guess, guess.role.marc, child=child)
     elif guess.role.marc:
-        plan.add(guess.role.marc.replace("{}", plan.cell(guess)), guess, each=child)
+        each = child or (plan.expression(guess, *split_at(["|"])) if guess.has_bars else "")
+        plan.add(guess.role.marc.replace("{}", plan.cell(guess)), guess, each=each)
+
+
+def _through(end: Guess | None) -> list[str]:
+    """The transforms that add a column of last years. `through` takes its cell raw, bars and all."""
+    if end is None:
+        return []
+    calls = [f"through:{quote_name(end.name)}"]
+    if end.has_bars:
+        for blank in filter(None, end.column.packed_blanks):
+            calls += [f"replace:{quote_name(slot)},''" for slot in (f"|{blank}", f"{blank}|")]
+        calls.append("replace:'|',', '")
+    return calls
+
+
+def _figures_pattern(column: ColumnProfile, unit: str) -> re.Pattern[str]:
+    """The pattern of an amount without words, or with its column's unit in short, as `2.5 ft`."""
+    if short := "|".join(map(re.escape, words.short_units(unit))):
+        with_unit = re.compile(rf"^({_AMOUNT}?) ?(?:(?:{short})\.?)?$", re.IGNORECASE)
+        if any(with_unit.fullmatch(value) and not _FIGURES.fullmatch(value) for value in column.sample):
+            return with_unit
+    return _FIGURES
 
 
 class _MainFields:
@@ -107,7 +131,7 @@ class _MainFields:
         plan, guesses = self._plan, self._guesses
         date, start, end = guesses.first("date"), self._first("start"), self._first("end")
         if start and not (date and date.tagged):
-            span = plan.expression(start, f"through:{quote_name(end.name)}" if end else "")
+            span = plan.expression(start, *_through(end))
             fullness = guesses.profile.fullness
             is_surer = not date or fullness(start.column) > fullness(date.column) + 0.05
             if is_surer:
@@ -154,7 +178,7 @@ class _MainFields:
         bulk, end = self._first("bulk"), self._first("bulk_end")
         if not bulk or "g" in parts:
             return [*columns]
-        span = self._plan.cell(bulk, f"through:{quote_name(end.name)}" if end else "")
+        span = self._plan.cell(bulk, *_through(end))
         parts["g"] = span if bulk.column.share(lambda v: "bulk" in v.lower()) > 0.5 else f"(bulk {span})"
         return [*columns, bulk, end]
 
@@ -209,11 +233,10 @@ class _MainFields:
             is_bare, guesses = column.share(values.is_number) > 0.7, [guess]
             named = words.unit_in(column.name) or words.unit_in(guess.listed_as)
             suffix = " pages" if guess in self._guesses.of("pages") else named and f" $f{literal(named)}"
-            figures = column.share(_FIGURES.fullmatch)
-            if suffix and 0 < figures < 1:
-                test = plan.expression(guess, f"match:{quote_name(_FIGURES.pattern)}")
-                plan.add(f"300 ## $a{amount}{suffix}", guess, when=test)
-                plan.add(f"300 ## $a{amount}", guess, unless=test, note="For a value with words of its own.")
+            pattern = _figures_pattern(column, named)
+            figures = column.share(pattern.fullmatch)
+            if suffix and figures and column.share(_FIGURES.fullmatch) < 1:
+                self._mixed_extent(guess, amount, suffix, pattern)
                 continue
             if suffix and figures:
                 template = f"$a{amount}{suffix}"
@@ -230,6 +253,14 @@ class _MainFields:
             )
         if size:
             plan.add(f"340 ## $b{plan.cell(size)}", size)
+
+    def _mixed_extent(self, guess: Guess, amount: str, unit: str, pattern: re.Pattern[str]) -> None:
+        """Add the unit only to the values that match the pattern."""
+        plan = self._plan
+        test = plan.expression(guess, f"match:{quote_name(pattern.pattern)}")
+        figures = f"{{{test}}}" if pattern.groups else amount
+        plan.add(f"300 ## $a{figures}{unit}", guess, when=test)
+        plan.add(f"300 ## $a{amount}", guess, unless=test, note="For a value with words of its own.")
 
     def _language(self) -> None:
         plan, guess = self._plan, self._first("language")

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 
-from marcamc.core.diagnostics import Details, Log, in_words, quote
+from marcamc.core.diagnostics import Details, Log, in_words, plural, quote
 from marcamc.guess.guesses import Guesses
 from marcamc.guess.plan import Plan
 from marcamc.guess.profile import Profile
 from marcamc.tables.sheet import joined
 
+_YEARS_APART = 300
 _MATERIALS = {"archives": "archival collections"}
 
 
@@ -52,9 +54,30 @@ def doubt_header(log: Log, guesses: Guesses) -> None:
         log.add("DRF014", f"{quote(names)} {problem}", **details)
 
 
+def doubt_years(log: Log, guesses: Guesses) -> None:
+    """Warn of the few years that lie centuries from the rest of their column, as a slip or a filler does."""
+    for guess in guesses.of("date", "start", "end"):
+        years = {int(year): times for year, times in guess.column.years.items() if int(year)}
+        total = sum(years.values())
+        groups: list[list[int]] = []
+        for year in sorted(years):
+            if not groups or year - groups[-1][-1] > _YEARS_APART:
+                groups.append([])
+            groups[-1].append(year)
+        strays = [group for group in groups if sum(years[year] for year in group) <= max(1, total // 20)]
+        if total < 3 or len(strays) == len(groups):
+            continue
+        for year in chain.from_iterable(strays):
+            problem = f"is more than {_YEARS_APART} years from the rest of the column."
+            details = about(guesses.profile, guess.name)
+            details |= {"value": f"{year:04}", "problem": f"a year {problem}"}
+            log.add("DRF016", f"the year {year:04}, in {plural(years[year], 'row')}, {problem}", **details)
+
+
 def report_guesses(log: Log, plan: Plan, guesses: Guesses) -> None:
     table = about(guesses.profile)
     doubt_header(log, guesses)
+    doubt_years(log, guesses)
     log.add("DRF002", material_sentence(guesses), **table)
     for guess in guesses.all:
         column = about(guesses.profile, guess.name)

@@ -34,6 +34,8 @@ class Guess:
     """The role that its name suggests, where its values say otherwise."""
     table: str = ""
     """The look-up table that it belongs to, if any."""
+    has_bars: bool = False
+    """Whether `|` parts several values in its cells."""
 
     @property
     def name(self) -> str:

@@ -14,6 +14,11 @@ _FLOATED = re.compile(r"\d+\.0")
 """A whole number as scripts export it from a column that has gaps."""
 BLANKS = "blanks"
 """The code list that takes placeholders and zeros out of a field."""
+_JOINED_ROLES = (
+    "date", "start", "end", "bulk", "bulk_end", "extent", "dimensions", "pages", "language", "publisher",
+    "publication_place", "edition", "subtitle", "responsibility", "repository", "location", "container",
+)  # fmt: skip
+"""Roles that fill one subfield, so that the values which bars part in a cell are joined there."""
 
 
 class Field(NamedTuple):
@@ -53,11 +58,18 @@ class Plan:
         """A column through these transforms, once its placeholders and zeros are gone."""
         if "number" not in calls and guess.column.share(_FLOATED.fullmatch) > 0.9:
             calls = ("number", *calls)
-        if (
-            blanks := [word for word in guess.column.blanks if word not in self.nulls]
-            + guess.column.packed_blanks
-        ):
+        is_joined = guess.has_bars and guess.role is not None and guess.role.name in _JOINED_ROLES
+        if is_joined:
+            calls = (
+                "distinct",
+                "join:', '" if guess.role and guess.role.values == "date" else "join",
+                *calls,
+            )
+        blanks = [word for word in guess.column.blanks if word not in self.nulls] + guess.column.packed_blanks
+        if blanks:
             calls = (self.code(BLANKS, dict.fromkeys(blanks, "")), *calls)
+        if is_joined:
+            calls = (*split_at(["|"]), *calls)
         return "|".join([quote_name(guess.name), *filter(None, calls)])
 
     def cell(self, guess: Guess, *calls: str) -> str:

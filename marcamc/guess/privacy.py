@@ -34,6 +34,8 @@ _CATCH_ALLS = ("note", "custody")
 
 def by_field(tag: str, code: str, label: str) -> str:
     """The reason for a column that is named for a field, as `590 - Staff note` is; or nothing."""
+    if tag in ("506", "540"):
+        return ""
     if _PLACES.fullmatch(tag + code):
         return f"{tag} ${code} is often private"
     return by_name(label, [match for match in words.matches(label) if not match.name.weak])
@@ -44,6 +46,8 @@ def by_name(name: str, public: Sequence[Match]) -> str:
 
     In brackets, as in `Notes (internal)`, it always counts.
     """
+    if words.restriction_in(name):
+        return ""
     whole, bracket = [match.name.role.name for match in public if match.is_whole], re.search(r"[(\[].*", name)
     if whole and not (bracket and "note" in whole):
         name = bracket[0] if bracket else ""
@@ -52,6 +56,8 @@ def by_name(name: str, public: Sequence[Match]) -> str:
 
 
 def of_table(name: str) -> str:
+    if words.restriction_in(name):
+        return ""
     word = words.mentions(name, "private") or words.mentions(name, "clients")
     return word and f"its name suggests {quote(word)}"
 

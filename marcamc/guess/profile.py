@@ -79,6 +79,8 @@ class ColumnProfile:
     """The placeholders and zeros that were taken out of `sample`."""
     packed_blanks: list[str] = field(default_factory=list)
     """Those that stand in a list, as AtoM's `Voss, Ada|NULL`."""
+    years: Counter[str] = field(default_factory=Counter)
+    """How often each value of four digits came, if the column starts with such values."""
 
     @property
     def name(self) -> str:
@@ -175,6 +177,8 @@ def _add(column: ColumnProfile, cells: tuple[str, ...]) -> None:
     values = list(filter(None, map(str.strip, cells)))
     if column.filled < _SAMPLE:
         column.sample.update(value[:_LONGEST] for value in values)
+    if column.years or column.filled < _SAMPLE:
+        column.years.update(value for value in values if len(value) == 4 and value.isdecimal())
     column.filled += len(values)
     column.keys.add(values)
     if width := column.column.width:

@@ -21,6 +21,7 @@ _DBASE_NAME = 10
 _WORD_STARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _SCHEME = re.compile("^(?:Dublin Core|Item Type Metadata):", re.IGNORECASE)
 """The prefix that Omeka puts before each name."""
+_VALUE_SUFFIX = re.compile(r"(?<=\w)[ _.:-]+(?i:values?|val)$|(?<=[a-z])Values?$")
 
 Words = tuple[str, ...]
 
@@ -227,8 +228,47 @@ def _loose_matches(bare: str, spellings: list[Words]) -> list[Match]:
             m._replace(closeness=QUALIFIED - 0.05) for rest in rests for m in _shortened(rest, cut=False)
         ]
     if not found and len(words := words_of(bare)) > 1 and not mentions(bare, "housekeeping"):
-        found += [Match(name, PARTIAL) for word in words for name in _exactly((word,)) if not name.weak]
+        partial = [name for word in words for name in _exactly((word,)) if not name.weak]
+        if is_identifier(bare):  # `descriptionIdentifier` is no description
+            partial = [name for name in partial if name.role.values in ("key", "short", "link")]
+        found += [Match(name, PARTIAL) for name in partial]
     return found
+
+
+def is_identifier(column: str) -> bool:
+    """Whether a name ends in a word such as `ID`."""
+    return any(_singular(word) in ("id", "identifier", "uuid") for word in words_of(column)[-1:])
+
+
+def restriction_in(column: str) -> Match | None:
+    """Match a name that speaks of a restriction on access or use, whatever else it holds."""
+    found = words_of(column)
+    stems = set(map(_singular, found))
+    for entry, parts in _phrases("restrictions"):
+        if stems.issuperset(map(_singular, parts)) or "".join(parts) in "".join(found):
+            is_on_use = "access" not in found and ("nutzung" in entry or hints("uses").intersection(found))
+            role = roles()["rights" if is_on_use and "benutzung" not in column.lower() else "access"]
+            return Match(Name(role, entry, parts, "std", False), QUALIFIED)
+    return None
+
+
+def without_value_suffix(columns: Sequence[str]) -> dict[str, str]:
+    """Map each name to itself, less a `_value` that an export added: `title_value`, but not `Item value`."""
+    cut = {column: bare for column in columns if (bare := _VALUE_SUFFIX.sub("", column)) != column}
+    known = {
+        column: bare
+        for column, bare in cut.items()
+        if any(match.closeness >= QUALIFIED and not match.name.weak for match in matches(bare))
+        and not any(match.is_whole for match in matches(column))
+    }
+    is_habit = len(known) > 1 and len(cut) * 2 > len(columns)
+    return {column: column for column in columns} | (cut if is_habit else known)
+
+
+def short_units(unit: str) -> list[str]:
+    """List the ways in which a cell may repeat its column's unit."""
+    listed = _file("hints")["short_units"].get(unit)
+    return _entries(listed) if listed else []
 
 
 def without_prefix(column: str, prefix: str) -> str:

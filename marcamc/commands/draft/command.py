@@ -23,7 +23,7 @@ from marcamc.formats.table.readers import TableReader
 from marcamc.guess import privacy
 from marcamc.guess.columns import guess_columns
 from marcamc.guess.fields import UNTITLED, add_fields
-from marcamc.guess.findings import about, doubt_header, report_placeholders
+from marcamc.guess.findings import about, doubt_header, doubt_years, report_placeholders
 from marcamc.guess.guesses import Guesses
 from marcamc.guess.joins import Joins
 from marcamc.guess.material import material_of
@@ -214,10 +214,26 @@ def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:
     ):
         if names:
             log.add("DRF008", f"the draft leaves out {what}: {in_words(names)}.", **table)
-    if twins := [p.title for p in text.tables_left() if p.rows and are_twins(p, main.profile)]:
-        log.add("DRF013", f"the same columns are in {in_words(twins)}, whose rows are left out.", **table)
+    _report_twins(log, [p for p in text.tables_left() if p.rows and are_twins(p, main.profile)], main.profile)
     doubt_header(log, main)
+    doubt_years(log, main)
     _report_rows(log, main)
+
+
+def _report_twins(log: Log, twins: list[Profile], main: Profile) -> None:
+    """The draft fits another table only if that has every column of the main one."""
+    fitting = []
+    for twin in twins:
+        theirs = {column.name.casefold() for column in twin.columns}
+        if missing := [column.name for column in main.columns if column.name.casefold() not in theirs]:
+            rows = plural(twin.rows, "row")
+            message = f"{twin.title} ({rows}) is left out. It is alike, but lacks {in_words(missing)}."
+            log.add("DRF015", message, **about(main))
+        else:
+            fitting.append(twin.title)
+    if fitting:
+        message = f"the same columns are in {in_words(fitting)}, whose rows are left out."
+        log.add("DRF013", message, **about(main))
 
 
 def _report_rows(log: Log, main: Guesses) -> None:
