@@ -13,7 +13,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import IO, Any, BinaryIO, NamedTuple
+from typing import IO, Any, BinaryIO, ClassVar, NamedTuple
 
 from marcamc.core.diagnostics import MarcamcError
 from marcamc.core.renames import Move, cannot_write, move_all, remove, temporary_name
@@ -235,7 +235,18 @@ def _is_input(name: str) -> MarcamcError:
 
 
 class Rejects:
-    """The `--rejects` file. Input that cannot share it, such as a second table, goes to a file beside it."""
+    """The `--rejects` file. Input that cannot share it, such as a second table, goes to a file beside it.
+
+    Rejected input keeps its own format, so it never goes into a file whose name promises another.
+    """
+
+    _SYNONYMS: ClassVar = {
+        ".marc": ".mrc", ".iso": ".mrc", ".marcxml": ".xml", ".ndjson": ".jsonl", ".tab": ".tsv",
+    }  # fmt: skip
+    _FORMAT_SUFFIXES = (
+        ".mrc", ".xml", ".mrk", ".json", ".jsonl", ".seq", ".dbf", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls",
+        ".ods", ".html", ".htm", ".pdf", ".docx", ".zip", ".ttl", ".rdf",
+    )  # fmt: skip
 
     def __init__(self, path: Path, outputs: Outputs) -> None:
         self.outputs = outputs
@@ -243,12 +254,26 @@ class Rejects:
         self._path = path
         self._first = outputs.file(path)
         self._streams: dict[str, tuple[BinaryIO, bytes]] = {}
+        self._suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+        self._needed_suffix: str | None = None
 
-    def open(self, label: str, suffix: str = "", *, beside: bool = False) -> tuple[Path, BinaryIO]:
-        """A file of its own: the one the user named if it is still free, else `NAME.label.suffix`."""
+    def _name_fits(self, suffixes: Iterable[str]) -> bool:
+        named, *fitting = (self._SYNONYMS.get(s.lower(), s.lower()) for s in (self._suffix, *suffixes))
+        return named in fitting or named not in self._FORMAT_SUFFIXES
+
+    def open(
+        self, label: str, suffix: str = "", *, beside: bool = False, fitting: tuple[str, ...] = ()
+    ) -> tuple[Path, BinaryIO]:
+        """A file of its own: the one the user named if it is free and fits, else `NAME.label.suffix`.
+
+        `fitting` has the format's extensions, if they are other than `suffix` or the end of `label`.
+        """
         if not beside and self._path not in self.paths:
-            self.paths.append(self._path)
-            return self._path, self._first
+            fitting = fitting or (suffix or "." + label.rpartition(".")[2],)
+            if self._name_fits(fitting):
+                self.paths.append(self._path)
+                return self._path, self._first
+            self._needed_suffix = ".txt" if fitting[0] == ".rest" else fitting[0]
         path, copy = self._path.with_name(f"{self._path.stem}.{label}{suffix}"), 1
         while path in self.paths:
             copy += 1
@@ -269,5 +294,9 @@ class Rejects:
         self._streams[label][0].write(raw)
 
     def close(self) -> None:
+        if self._needed_suffix and self._path not in self.paths:
+            better = self._path.name.partition(".")[0] + self._needed_suffix
+            problem = f"rejected input keeps its own format, which is not {self._suffix}."
+            raise MarcamcError("RUN003", f"--rejects {self._path.name}: {problem} Name the file {better}.")
         for stream, tail in self._streams.values():
             stream.write(tail)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,8 @@ from marcamc.core.options import Options
 from marcamc.core.source import Input, Source
 from marcamc.formats import registry
 from marcamc.formats.base import Reader
+from marcamc.formats.table.base import TableSetReader
+from marcamc.tables.registry import SUFFIXES
 
 if TYPE_CHECKING:
     from marcamc.crosswalk.loading import Crosswalk
@@ -25,6 +28,24 @@ Inputs = Input | Iterable[Input]
 _MEMOS = {".dbt", ".fpt"}
 # Files that belong to a table, or to an earlier run, and hold no records of their own.
 _COMPANIONS = _MEMOS | {".ndx", ".ntx", ".mdx", ".cdx", ".idx", ".cpg", ".prg", ".fmt", ".toml"}
+# What Windows, Office and macOS leave in a folder.
+_LITTER = re.compile(
+    r"(?i)\..*|~\$.*|~.*\.tmp|(?:eh)?thumbs\.db|desktop\.ini"
+    r"|\$recycle\.bin|system volume information|__macosx"
+)
+
+
+@dataclass
+class _MainTable(os.PathLike[str]):
+    """The table that a crosswalk picks from a folder. Its reader accounts for the folder's other tables."""
+
+    path: Path
+    folder_tables: dict[Path, str]
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    __str__ = __fspath__
 
 
 def as_list(inputs: Inputs) -> list[Input]:
@@ -44,8 +65,12 @@ def expand(inputs: list[Input], options: Options) -> list[Input]:
         source = Source(given)
         if source.path and source.suffix in _COMPANIONS and source.path.parent in with_tables:
             continue
+        if len(inputs) > 1 and source.path and _is_litter(source.path) and source.path.name[0] != ".":
+            continue
         if source.path is None or not source.is_folder or _is_one_database(source, options):
             found.append(given)
+        elif main := _main_table(source.path, inputs, options):
+            found.append(main)
         elif files := list(_files_in(source.path, options)):
             found += files
         else:
@@ -104,15 +129,37 @@ def _is_one_database(folder: Source, options: Options) -> bool:
     return format is not None and format.folder
 
 
-def _files_in(folder: Path, options: Options) -> Iterator[Path]:
-    if options.crosswalk:
-        from marcamc.crosswalk.related.locate import main_table_in
+def _is_litter(path: Path) -> bool:
+    return bool(_LITTER.fullmatch(path.name))
 
-        if table := main_table_in(folder, options.crosswalk):
-            yield table
-            return
+
+def _main_table(folder: Path, inputs: list[Input], options: Options) -> _MainTable | None:
+    if not options.crosswalk:
+        return None
+    from marcamc.crosswalk.related.locate import main_table_in
+
+    main = main_table_in(folder, options.crosswalk)
+    if main is None:
+        return None
+    named = {source.path.resolve() for source in map(Source, inputs) if source.path}
+    tables = {path: path.relative_to(folder).as_posix() for path in _tables_under(folder, named)}
+    return _MainTable(main, tables)
+
+
+def _tables_under(folder: Path, named: set[Path]) -> Iterator[Path]:
+    """Find the tables in a folder and its subfolders, but for those that are `named` as inputs too."""
+    for path in sorted(folder.glob("*"), key=lambda path: path.name.casefold()):
+        if _is_litter(path) or path.resolve() in named:
+            continue
+        if path.is_dir() and not path.is_symlink():
+            yield from _tables_under(path, named)
+        elif path.suffix.lower() in (*SUFFIXES, ".xls", ".xlsm", ".tab") and path.is_file():
+            yield path
+
+
+def _files_in(folder: Path, options: Options) -> Iterator[Path]:
     for path in sorted(folder.iterdir(), key=lambda path: path.name.casefold()):
-        if path.name.startswith(".") or path.suffix.lower() in _COMPANIONS:
+        if _is_litter(path) or path.suffix.lower() in _COMPANIONS:
             continue
         if path.is_dir():
             yield from [path] if _is_one_database(Source(path), options) else _files_in(path, options)
@@ -134,6 +181,8 @@ def open_reader(given: Input, options: Options) -> Iterator[tuple[registry.Forma
         if format is None:
             raise Unreadable("RUN002", _why_unknown(source), file=source.name)
         with closing(format.open_reader(source, options)) as reader:
+            if isinstance(given, _MainTable) and isinstance(reader, TableSetReader):
+                reader.folder_tables = given.folder_tables
             yield format, reader
 
 

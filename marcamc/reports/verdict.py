@@ -23,17 +23,31 @@ def is_lossless(report: Report) -> bool:
 
 def verdict_of(report: Report) -> Verdict:
     faults, failed = list(_faults(report)), not report.ok or _reads_back_wrong(report)
+    left_out = _left_out(report)
+    faults += left_out
     records = plural(report.read, "record")
     if report.output_format is None:
         headline = f"{records} checked: {'no errors' if report.ok else 'errors found'}"
     elif failed:
         headline = f"{report.written:,} of {records} written, with errors"
+    elif left_out:
+        headline = f"{plural(report.written, 'record')} written, but part of the input was left out"
     else:
         headline = f"{records} read, and {'all' if report.read != 1 else 'it was'} written"
     reasons = [*faults, *_notes(report)]
     if failed:
         return Verdict("bad", headline, reasons)
     return Verdict("check" if faults or report.warnings else "good", headline, reasons)
+
+
+def _left_out(report: Report) -> list[str]:
+    """List the tables and sheets of the input that were not read."""
+    codes = {"RUN030", "RUN031"}
+    if not any(file["format"] and registry.named(file["format"]).is_table for file in report.files):
+        codes.add("SHT030")  # of a form in a workbook
+    codes &= {kind.code for kind in report.kinds()}
+    messages = [found.message for found in report.diagnostics if found.code in codes] if codes else []
+    return [message[0].upper() + message[1:] for message in messages]
 
 
 def _reads_back_wrong(report: Report) -> bool:

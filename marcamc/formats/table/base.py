@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from marcamc.core.outputs import Rejects
@@ -19,6 +20,8 @@ class TableSetReader(Reader):
 
     parallel = True
     table_set: TableSet[Any] | None = None
+    folder_tables: Mapping[Path, str] | None = None
+    """If the input is the main table of a folder: the folder's tables, each with its name there."""
 
     def fraction_read(self) -> float | None:
         return self.table_set.main.fraction_read() if self.table_set else None

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.options import Options
+from marcamc.core.outputs import Rejects
 from marcamc.core.sections import Section
 from marcamc.core.source import Source
 from marcamc.formats.table.base import TableSetReader
@@ -35,6 +36,7 @@ class TableReader(TableSetReader):
         super().__init__(source, options)
         assert options.from_format
         self.format = options.from_format
+        self._is_sheet_chosen = options.sheet is not None
         self._crosswalk: Crosswalk | None = load(options.crosswalk) if options.crosswalk else None
         if self._crosswalk and not self._crosswalk.is_for_tables:
             self._crosswalk = None  # it is for the output, or for another input of the batch
@@ -78,6 +80,17 @@ class TableReader(TableSetReader):
     def decoder(self) -> Decoder:
         assert self.table_set
         return self.table_set.assembler
+
+    def finish(self, rejects: Rejects | None) -> None:
+        from marcamc.tables.left_out import left_out_of, report_left_out
+
+        super().finish(rejects)
+        used = [member.table for member in self.table_set or ()]
+        files = self.folder_tables or {self.table.path: self.source.name}
+        left = [table for path, name in files.items() for table in left_out_of(path, name, used)]
+        was_warned = self.options.sheet is None  # by SHT030
+        is_known = not self.folder_tables and (self._is_sheet_chosen or was_warned)
+        report_left_out(left if self.table_set else [], self.file_log, is_known=is_known)
 
     def describe(self) -> list[Section]:
         from marcamc.guess import describe_table
