@@ -250,10 +250,11 @@ def _locale(kinds: list[str]) -> str:
     return next((kind for kind in kinds if kind.startswith("[$-")), "[$-9]")[3:-1]
 
 
-def _language(locale: str) -> int | None:
+def _language(locale: str) -> int:
+    """Find the language number of a locale, or 0."""
     if re.fullmatch("[0-9a-f]+", locale):
         return int(locale, 16) & 0xFF
-    return _LANGUAGES.get(locale.partition("-")[0])
+    return _LANGUAGES.get(locale.partition("-")[0], 0)
 
 
 def _is_understood(kinds: list[str], locale: str) -> bool:
