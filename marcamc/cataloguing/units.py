@@ -7,6 +7,7 @@ Every reader of a hierarchy writes these fields, and every writer reads them thr
     351 $c  the level, such as `Series`; Leader/07 is c at the top, m for an item, and otherwise d
     773     $t the parent's title, $g the containers (`Box 1, Folder 2`), $w the parent's 001
     852     `$3Containers$cBox 1`: the containers of a unit that has no parent
+    599     `$9internal` marks a unit that is not public; `$9internal 520 2#` holds a field that is not
 
 Parents come before their children, and siblings stand in the order of their records.
 """
@@ -18,7 +19,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from marcamc.cataloguing.punctuation import strip_closing
-from marcamc.core.record import Pair, Record, make_body, values
+from marcamc.core.record import SUBFIELD, Pair, Record, make_body, subfields, values
 from marcamc.core.scratch import scratch_database
 
 LEVELS = {
@@ -37,12 +38,16 @@ LEVELS = {
 OWN_CONTAINERS = "Containers"
 """The $3 of an 852 whose $c holds containers."""
 MAX_PARENT_TITLE = 200
+INTERNAL_UNIT = "599", make_body("  ", [("a", "This description is not public."), ("9", "internal")])
+"""The field that marks a whole unit as for staff only."""
 
 _LEVEL_SPELLINGS = {"recordgroup": "recordgrp", "subgroup": "subgrp", "fileunit": "file"}
+_WITHHELD = re.compile(f"  {SUBFIELD}9internal ([0-9]{{3}}) ([0-9#]{{2}})(?={SUBFIELD})")
 _UNTYPED = "container"
 _QUOTED = re.compile(r'([^\s:,"][^:,"]*): "((?:[^"]|"")*)"(?:[,;] |$)')
-_PLAIN = re.compile(r"([^\W\d_][\w/-]*(?: [^\W\d_][\w/-]{2,})*?):? (\S*\d.*|\S+)")
-_BETWEEN = re.compile(r"[,;] +(?=[^\W\d_][\w/-]+:? \S)")
+# A type is up to three words. A later word in capitals, as in `Box OS 2`, begins the value.
+_PLAIN = re.compile(r"([^\W\d_][\w/-]*(?: [^\W\d_][a-z]{2,}){0,2}):? ((?:[A-Z]+ )?\S*\d.*|\S+)")
+_BETWEEN = re.compile(r'[,;] +(?=[^\W\d_][\w/-]+:? \S|[^\s:,"][^:,"]*: ")')
 
 
 class Container(NamedTuple):
@@ -163,7 +168,7 @@ def format_containers(containers: Iterable[Container]) -> str:
         if not value:
             continue
         name = (kind or _UNTYPED).capitalize()
-        if '"' not in value and parse_containers(f"{name} {value}") == [(kind, value)]:
+        if not re.search('[",;] |"|[,;]$', value) and parse_containers(f"{name} {value}") == [(kind, value)]:
             parts.append(f"{name} {value}")
         else:
             escaped = value.replace('"', '""')
@@ -190,6 +195,24 @@ def parse_containers(text: str) -> list[Container]:
             kind, value, position = match[1], match[2], between.end() if between else len(text)
         found.append(Container("" if kind.lower() == _UNTYPED else kind.lower(), value))
     return found
+
+
+def is_internal(record: Record) -> bool:
+    """Tell whether the whole unit is marked as not public."""
+    return any(subfields(body)[-1:] == [("9", "internal")] for body in record.bodies("599"))
+
+
+def withhold(field: Pair) -> Pair:
+    """Wrap a data field in a 599, which the privacy policy keeps out of every public output."""
+    tag, body = field
+    return "599", make_body("  ", [("9", f"internal {tag} {body[:2].replace(' ', '#')}")]) + body[2:]
+
+
+def withheld_field(field: Pair) -> Pair | None:
+    """The field that `withhold` wrapped, or None for any other."""
+    tag, body = field
+    match = _WITHHELD.match(body) if tag == "599" else None
+    return (match[1], match[2].replace("#", " ") + body[match.end() :]) if match else None
 
 
 class UnitNumbers:

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from marcamc.cataloguing import units
+from marcamc.cataloguing.privacy import public_fields
 from marcamc.cataloguing.units import Container, Parent
 from marcamc.core.record import Record
 from tests.support import LEADER, lines, record
@@ -69,3 +70,11 @@ WORDS = st.lists(
 @given(st.lists(st.tuples(st.sampled_from(["", "box", "map case", "35mm", "v."]), WORDS.map(" ".join))))
 def test_any_containers_come_back(pairs):
     assert units.parse_containers(units.format_containers(map(Container._make, pairs))) == pairs
+
+
+def test_a_withheld_field_is_private_and_comes_back():
+    [note] = record("520 2# $aSecret").pairs
+    assert public_fields([units.withhold(note), units.INTERNAL_UNIT]) == []
+    assert units.withheld_field(units.withhold(note)) == note
+    assert units.is_internal(Record(LEADER, [units.INTERNAL_UNIT]))
+    assert not units.is_internal(Record(LEADER, [units.withhold(note)]))
