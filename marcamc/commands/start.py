@@ -57,6 +57,7 @@ class WriteOptions(ReadOptions, total=False):
     force: bool
     columns: str | None
     include_private: bool
+    destination: Literal["archivesspace", "atom", "koha"] | None
     output_keypunch: Literal["026", "029"] | None
     card_images: bool
     base_uri: str | None

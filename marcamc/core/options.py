@@ -145,6 +145,13 @@ class Options:
     include_private: bool = _option(
         "output", bool, 'Write private notes into EAD too, marked audience="internal".'
     )
+    destination: str | None = _option(
+        "output",
+        str,
+        "The system that will load the output.",
+        flag="--for",
+        choices=("archivesspace", "atom", "koha"),
+    )
     output_keypunch: str | None = _option(
         "output", str, "026 writes a deck's ( ) + = ' as % < & # @.", choices=("026", "029")
     )
