@@ -9,11 +9,13 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
+from marcamc.cataloguing.addresses import parse_address
 from marcamc.core.data import data_path
 
 Table = Mapping[str, Any]
 
 CODE = re.compile(r"(-?)([^\s+-]+|\w-\w)(\+?)")
+_WILDCARD = re.compile(r"(?=.*X)[0-9X]{3}", re.IGNORECASE).fullmatch
 _LOCAL = re.compile(r"[056]9\d|9\d\d")
 
 
@@ -54,11 +56,14 @@ class FieldRule:
     first: Codes = field(default_factory=dict)
     second: Codes = field(default_factory=dict)
     subfields: Codes = field(default_factory=dict)
+    needs: str = ""
+    """The subfields of which it must have at least one."""
 
     def amend(self, table: Table) -> None:
         self.name = table.get("name", self.name)
         self.repeatable = table.get("repeatable", self.repeatable)
         self.obsolete = table.get("obsolete", self.obsolete)
+        self.needs = "".join(parse_codes(table["needs"])) if "needs" in table else self.needs
         self.first |= parse_codes(table.get("first", ""))
         self.second |= parse_codes(table.get("second", ""))
         self.subfields |= parse_codes(table.get("subfields", ""))
@@ -129,16 +134,33 @@ class Schema:
         listed = shipped(kind)
         # The lists mark 090, 091 and 590 obsolete, but they are local and pass whatever they hold.
         fields = {tag: table for tag, table in listed["fields"].items() if not is_local(tag)}
-        self.site_tags = {tag for tags in site_fields for tag in tags.split()}
+        self.site_tags = {tag for tags in site_fields for tag in tags_in(tags)}
+        # A site's table for 548 overrides its table for 54X, wherever each stands.
+        site_fields = {tags: site_fields[tags] for tags in sorted(site_fields, key=_wildcards, reverse=True)}
         self.fields: dict[str, FieldRule] = {}
         self.layouts: dict[str, FixedFieldLayout] = {}
         for layer in {**listed, "fields": fields}, shipped(f"{kind}-updates"), {"fields": site_fields}:
             for tags, table in layer.get("fields", {}).items():
-                for tag in tags.split():
+                for tag in tags_in(tags):
                     self.fields.setdefault(tag, FieldRule()).amend(table)
+            for codes, tags in layer.get("needs", {}).items():
+                for tag in tags.split():
+                    self.fields[tag].amend({"needs": codes})
             for names, table in layer.get("positions", {}).items():
                 for name in names.split(", "):
                     self.layouts.setdefault(name, FixedFieldLayout()).amend(table)
+
+
+def tags_in(key: str) -> list[str]:
+    """Expand the key of a field's table: `"500 54X"` gives 500 and 540 to 549."""
+    tags = []
+    for word in key.split():
+        tags += sorted(filter(str.isdigit, parse_address(word).tags)) if _WILDCARD(word) else [word]
+    return tags
+
+
+def _wildcards(key: str) -> int:
+    return max(word.upper().count("X") if _WILDCARD(word) else 0 for word in key.split())
 
 
 @cache

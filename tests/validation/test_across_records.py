@@ -45,9 +45,20 @@ def test_a_link_finds_its_record_wherever_that_stands(host, link):
     assert found([part("p1", link), varied(*host)]) == []
 
 
-@pytest.mark.parametrize("link", ["773 0# $wh2", "774 0# $w(Other)h1"])
+@pytest.mark.parametrize("link", ["773 0# $wh2", "774 0# $w(XxEHS)h2", "773 0# $w(Other)h1$wh2"])
 def test_a_link_to_no_record_is_reported(link):
     assert found([varied("001 h1", "003 XxEHS"), varied(link)]) == [f"VAL051 {link[:3]} warning"]
+
+
+def test_a_link_to_another_catalogue_passes_unless_the_input_has_records_from_it():
+    link = varied("774 0# $w(Other)h1")
+    assert found([varied("001 h1", "003 XxEHS"), link]) == []
+    assert found([varied("001 h1", "003 XxEHS", "035 ## $a(Other)h7"), link]) == ["VAL051 774 warning"]
+
+
+def test_a_catalogue_is_the_inputs_own_if_another_link_to_it_is_found():
+    records = [varied("001 h1"), varied("001 p1", "773 0# $w(Ours)h1"), varied("773 0# $w(Ours)h2")]
+    assert found(records) == ["VAL051 773 warning"]
 
 
 def test_links_reach_across_the_files_of_a_run(tmp_path):
@@ -112,8 +123,8 @@ def test_each_element_of_the_dacs_minimum_is_asked_for(lacking, tag, substitute)
     assert found(varied(*lacking), "marc21") == []
 
 
-def test_dacs_does_not_ask_for_a_creator_or_repeat_a_missing_title():
-    assert found(varied("100", "245 00 $kPapers,$f1889-1946"), "dacs") == []
+def test_dacs_only_mentions_a_missing_creator_and_does_not_repeat_a_missing_title():
+    assert found(varied("100", "245 00 $kPapers,$f1889-1946"), "dacs") == ["VAL066 100 info"]
     assert found(varied("245", "264 #0 $c1900"), "dacs") == ["VAL041 245 error"]
 
 
@@ -172,7 +183,7 @@ def test_a_titled_record_with_a_holdings_code_has_a_faulty_leader():
     [
         ("(RLIN)OHXV86-A7", "(CStRLIN)OHXV86-A7", []),
         ("(OCoLC)ocm00012345", "(OCLC)12345", []),
-        ("(RLIN)12345", "(OCoLC)12345", ["VAL051 773 warning"]),
+        ("(OCLC)12346", "(OCoLC)12345", ["VAL051 773 warning"]),
     ],
 )
 def test_a_network_may_be_named_by_its_initials_or_its_code(number, link, findings):

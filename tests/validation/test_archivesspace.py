@@ -20,6 +20,14 @@ CASES = [
     ("VAL072 852", ["852 ## $aSociety$jMS 1"], ["852 ## $jMS 1"]),
     ("VAL073 245", ["245 10 $kPapers,$f1889-1946."], ["245 10 $aQuill$kpapers,$f1889-1946."]),
     ("VAL073 099", ["099"], ["099", "050 #4 $aF497"]),
+    ("VAL070 099", [f"099 ## $a{'M' * 25}$a{'S' * 25}"], [f"099 ## $a{'M' * 50}"]),
+    ("VAL070 505", ["505 00 $tLetters --$tDiaries"], ["505 0# $aLetters -- Diaries"]),
+    ("VAL070 650", ["650 #7 $aMills$2fast "], ["650 #7 $aMills$2fast"]),
+    ("VAL070 752", ["752 ## $aCanada"], ["752 ## $aCanada$2naf"]),
+    ("VAL072 555", ["555 0# $aInventory."], ["584 ## $aYearly."]),
+    ("VAL072 949", ["949 ## $aX"], ["003 XxEHS"]),
+    ("VAL072 650", ["650 #0 $aMills$0http://a.example/1"], ["650 #0 $aMills$zOhio"]),
+    ("VAL072 050", ["050 #4 $aF497"], ["852 ## $jMS 1"]),
     ("VAL059 541", ["541 0# $aDonor"], ["541 1# $aDonor"]),
     ("VAL059 583", ["583 ## $aAppraised$xWorth little"], ["583 ## $aAppraised$zKept whole"]),
 ]
@@ -48,4 +56,4 @@ def test_a_marc_fault_is_also_told_as_what_the_import_makes_of_it(finding, chang
 
 def test_identifiers_must_differ():
     assert found([varied(), varied("001 r2")], "archivesspace") == ["VAL070 099 warning"]
-    assert found([varied(), varied("001 r2", "852 ## $jMS 2")], "archivesspace") == []
+    assert found([varied(), varied("001 r2", "099", "852 ## $jMS 2")], "archivesspace") == []

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import marcamc
-from tests.validation.records import AMC, found, heading, leader, varied
+from tests.validation.records import AMC, fixed, found, heading, leader, varied
 
 VERSION_1 = Path(__file__).parent / "data" / "profile-v1.toml"
 
@@ -29,6 +29,29 @@ def profile(tmp_path, text, encoding="utf-8"):
 )
 def test_a_version_1_profile_adds_fields_and_regrades(changes, findings):
     assert found(varied(*changes), VERSION_1) == findings
+
+
+@pytest.mark.parametrize(
+    ("changes", "findings"),
+    [
+        (["548 ## $aX$bY", "548 ## $aZ", "549 ## $aX", "852 ## $bVault", "650 #7 $aX$2ehsterms"], []),
+        (["549 ## $bX"], ["VAL004 549 error"]),
+        (["506"], ["VAL064 506 error"]),
+        (["099 ## $bX"], ["VAL064 099 error"]),
+        (["100", "245 00 $aX"], ["VAL064 1XX error"]),
+        ([fixed(35, "|||")], ["VAL064 008 error"]),
+        (["651 #4 $aOhio"], ["VAL065 651 error"]),
+        (["852 ## $bAttic"], ["VAL065 852 error"]),
+        (["949 ## $aX"], ["VAL100 949 warning"]),
+    ],
+)
+def test_a_profile_requires_and_restricts_by_address(changes, findings):
+    assert found(varied(*changes), VERSION_1.with_name("profile-v1-required.toml")) == findings
+
+
+def test_authority_records_have_requirements_of_their_own():
+    site = VERSION_1.with_name("profile-v1-required.toml")
+    assert found(heading("s1", "150 ## $aMills"), site) == ["VAL064 670 error"]
 
 
 def test_authority_records_have_local_fields_of_their_own():
@@ -72,6 +95,11 @@ def test_a_profile_may_be_saved_as_notepad_saves_it(tmp_path, encoding):
         ("rules = 'dacs'", "must be a list"),
         ("[checks]\nVAL999 = 'off'", "VAL999"),
         ("[checks]\nVAL001 = false", "a grade for VAL001"),
+        ("required = ['245/06']", "has subfields, not positions"),
+        ("required = '245'", "must be a list"),
+        ("[values]\n'650/ind2' = [0]", "must be text"),
+        ("[values]\n'650/ind2' = []", "is empty"),
+        ("[importer]", "not a key of a profile"),
         ("[fields.54]", "not a tag"),
         ("[fields]\n548 = 'x'", "must be a table"),
         ("[fields.548]\nsubfields = 'abc'", "a b+ 9"),

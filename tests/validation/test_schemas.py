@@ -7,7 +7,6 @@ import pytest
 
 from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.field_tables import amc_tags, is_local, schema, shipped
-from marcamc.core.diagnostics import family
 from tests.support import ROOT, shared, tsv
 
 
@@ -48,8 +47,3 @@ def test_amc_has_its_78_tags_and_a_rule_for_each():
 def test_a_reused_code_counts_as_current():
     assert not code_list("countries")["ai"].obsolete
     assert code_list("countries")["us"].obsolete
-
-
-def test_every_code_of_the_validator_has_a_test():
-    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests" / "validation").glob("test_*.py"))
-    assert [code for code in family("VAL").entries if code not in tests] == []

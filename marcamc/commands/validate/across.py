@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple, cast
 
-from marcamc.cataloguing.hierarchy import Hierarchy, Ties, storable
+from marcamc.cataloguing.hierarchy import Hierarchy, Ties, _number, storable
 from marcamc.commands.validate import dacs
 from marcamc.commands.validate.context import about_field
 from marcamc.commands.validate.dating import shown
@@ -43,6 +44,9 @@ class AcrossRecords:
                    authority, missing, dated_by, start_from, start_to, end_from, end_to, identified_by,
                    identifier)"""
         )
+        self._database.execute("CREATE TABLE catalogues (organization TEXT PRIMARY KEY)")
+        self._catalogues: set[tuple[str, str]] = set()
+        """The prefix and the organization of each number in this batch of records."""
         self._hierarchy = Hierarchy(self._database)
         self._rows: list[tuple[object, ...]] = []
         self._count = 0
@@ -58,10 +62,16 @@ class AcrossRecords:
             self._store()
         if summary.ties:
             self._hierarchy.add(self._count, file, summary.ties)
+            aliases, _ = summary.ties
+            for text, organization, _ in aliases:
+                self._catalogues.add((text[: text.find(")") + 1] or text[:3], organization))
 
     def _store(self) -> None:
         self._database.executemany(f"INSERT INTO records VALUES (?{', ?' * 14})", self._rows)
         self._rows.clear()
+        names = [_number(prefix, organization)[:1] for prefix, organization in self._catalogues]
+        self._database.executemany("INSERT OR IGNORE INTO catalogues VALUES (?)", names)
+        self._catalogues.clear()
 
     def finish(self, log: Log) -> None:
         self._log = log
@@ -70,7 +80,7 @@ class AcrossRecords:
         self._shared_identifiers()
         for record, tag, body in self._hierarchy.resolve():
             self._flag(record, "VAL052", "this link makes the record its own ancestor", tag, body)
-        for record, tag, body in self._hierarchy.unresolved():
+        for record, tag, body in self._broken_links():
             self._flag(record, "VAL051", "$w names no record in the input", tag, body, subfield="w")
         self._dates_of_parts()
         self._minimum()
@@ -84,6 +94,18 @@ class AcrossRecords:
         message, details = about_field(problem, tag, body)
         details |= Details(file=file, location=location, position=position, record=number)
         self._log.add(code, message, **cast(Details, details | part))
+
+    def _broken_links(self) -> Iterator[tuple[int, str, str]]:
+        """Find the links that lead nowhere, but for those to a catalogue that the input has nothing from."""
+        return self._database.execute(
+            """SELECT record, tag, body FROM links WHERE target IS NULL AND rowid IN (
+                   SELECT link FROM named WHERE organization = '' OR organization IN (
+                       SELECT organization FROM catalogues
+                       UNION
+                       SELECT organization FROM named JOIN links ON links.rowid = link
+                       WHERE target IS NOT NULL))
+               ORDER BY rowid"""
+        )
 
     def _shared_numbers(self) -> None:
         """Within an input this is an error. Separate inputs may well come from separate systems."""
@@ -146,4 +168,4 @@ class AcrossRecords:
             for bit, element in enumerate(dacs.ELEMENTS):
                 if missing >> bit & 1:
                     where = "neither it nor its host has a" if ancestors else "there is no"
-                    self._flag(record, "VAL063", f"{where} {element}", element.tag)
+                    self._flag(record, element.code, f"{where} {element}", element.tag)

@@ -1,38 +1,53 @@
 """Check for what ArchivesSpace's MARCXML importer would refuse or drop.
 
-The rules follow the importer's source code as of August 2026, with its default lists of values.
+The facts about the importer are in `schemas/profiles/archivesspace.toml`.
 """
 
 from __future__ import annotations
 
 import re
+from functools import cache
 
+from marcamc.cataloguing.field_tables import Table, parse_codes, shipped, tags_in
 from marcamc.cataloguing.privacy import is_marked_private
-from marcamc.commands.validate.context import RecordContext
+from marcamc.commands.validate.context import RecordContext, blanks_shown
 from marcamc.core.diagnostics import in_words, quote
-from marcamc.core.record import values
+from marcamc.core.record import is_control, subfields, values
 
-UNITS = (
-    "cassettes", "cubic feet", "files", "gigabytes", "leaves", "linear feet", "megabytes",
-    "photographic prints", "photographic slides", "reels", "sheets", "terabytes", "volumes",
-)  # fmt: skip
-_DROPPED = (
-    "007", "010", "035", "041", "043", "045", "243", "336", "337", "338", "361", "542", "580", "653",
-    "755", "773", "774", "851", "856", "880",
-)  # fmt: skip
-_CALL_NUMBERS = "099", "090", "092", "096", "098", "050", "082"
 _BARE_NUMBER = re.compile(r"\d*[.,]?\d+(?:[.,]\d+)?").fullmatch
 _TWO_YEARS = re.compile(r" *([0-9]{4}) ?- ?([0-9]{4})\b").match
 _NUMBER_AND_UNIT = re.compile(r"[\d.,]*\d[\d.,]*\s+\S").match
 
 
+class Importer:
+    """The `[importer]` table of the shipped profile, with its tables of codes expanded by tag."""
+
+    def __init__(self, table: Table) -> None:
+        self.longest_identifier: int = table["longest-identifier"]
+        self.identifiers: list[str] = table["identifiers"]
+        self.units: list[str] = table["units"]
+        self.ignored: list[str] = table["ignored"]
+        self.sourced: list[str] = table["sourced"]
+        self.published: list[str] = table["published"]
+        self.dropped_by_first = _by_tag(table["dropped-by-first-indicator"])
+        self.dropped_by_second = _by_tag(table["dropped-by-second-indicator"])
+        self.notes = _by_tag(table["notes"])
+        self.kept = self.notes | _by_tag(table["kept"])
+
+
+def _by_tag(table: Table) -> dict[str, str]:
+    return {tag: "".join(parse_codes(codes)) for tags, codes in table.items() for tag in tags_in(tags)}
+
+
+@cache
+def importer() -> Importer:
+    return Importer(shipped("profiles/archivesspace")["importer"])
+
+
 def _identifier(record: RecordContext) -> tuple[str, str] | None:
     """The tag that gives the resource its identifier, and that identifier."""
-    parts = [value for code in "khijm" for value in values(record.first("852"), code)]
-    if parts:
-        return "852", "_".join(parts)
-    for tag, body in record.each(*_CALL_NUMBERS):
-        if parts := values(body, "ab"):
+    for tag, body in record.each(*importer().identifiers):
+        if parts := [value for code in importer().kept[tag] for value in values(body, code)]:
             return tag, "_".join(parts)
     return None
 
@@ -40,9 +55,11 @@ def _identifier(record: RecordContext) -> tuple[str, str] | None:
 def check_import(record: RecordContext) -> None:
     record.identifier = _identifier(record)
     _check_needs(record)
+    _check_identifier(record)
+    _check_sources(record)
     _check_extents(record)
     _check_losses(record)
-    for tag, body in record.each("541", "561", "583"):
+    for tag, body in record.each(*importer().published):
         if is_marked_private(tag, body):
             record.flag("VAL059", "the importer does not read that this note is private", tag, body)
         elif tag == "583" and values(body, "x"):
@@ -65,15 +82,10 @@ def _check_needs(record: RecordContext) -> None:
         record.flag("VAL070", "the dates in $f end before they start", "245", title, subfield="f")
     if "008" not in record.fields and "546" not in record.fields:
         record.flag("VAL070", "there is no language in 008 or 546", "546")
-    if record.identifier is None:
-        record.flag("VAL073", "with no call number in 852, 099 or 090 the identifier would be random", "099")
     for tag, text in ("LDR", record.leader), ("008", fixed):
         if text.startswith(" "):
             problem = "the importer trims leading blanks, so every position would shift"
             record.flag("VAL073", problem, tag, text)
-    for tag, body in record.each("656", "657"):
-        if body[1:2] != "7":
-            record.flag("VAL070", "the term has no source, for the second indicator is not 7", tag, body)
 
 
 def _check_extents(record: RecordContext) -> None:
@@ -86,21 +98,73 @@ def _check_extents(record: RecordContext) -> None:
                 record.flag("VAL071", "$a must read number, space, unit", tag, body, subfield="a")
         elif len(numbers) != 1 or not _BARE_NUMBER(numbers[0].strip()):
             record.flag("VAL071", "beside $f, $a must be one bare number", tag, body, subfield="a")
-        elif (unit := units[0].strip(" .,;:()")).replace("_", " ") not in UNITS:
-            why = "is not in lower case" if unit.lower() in UNITS else "is not a unit that it knows"
+        elif (unit := units[0].strip(" .,;:()")).replace("_", " ") not in importer().units:
+            why = (
+                "is not in lower case" if unit.lower() in importer().units else "is not a unit that it knows"
+            )
             record.flag("VAL071", f"$f {quote(unit)} {why}", tag, body, subfield="f", value=unit)
 
 
+def _check_identifier(record: RecordContext) -> None:
+    if record.identifier is None:
+        record.flag("VAL073", "with no call number in 852, 099 or 090 the identifier would be random", "099")
+        return
+    tag, identifier = record.identifier
+    if len(identifier) > importer().longest_identifier:
+        problem = (
+            f"the identifier has {len(identifier)} characters, and may have {importer().longest_identifier}"
+        )
+        record.flag("VAL070", problem, tag, record.first(tag), value=identifier)
+    for other, body in record.each(*importer().identifiers):
+        if any(part not in identifier for part in values(body, importer().kept[other])):
+            record.flag("VAL072", f"the importer drops this number, and takes the one in {tag}", other, body)
+
+
+def _check_sources(record: RecordContext) -> None:
+    for tag, body in record.pairs:
+        if tag in importer().notes or "2" not in importer().kept.get(tag, ""):
+            continue
+        sources = values(body, "2")
+        if tag in ("656", "657") and body[1:2] != "7":
+            record.flag("VAL070", "the term has no source, for the second indicator is not 7", tag, body)
+        elif tag in importer().sourced and not sources:
+            record.flag("VAL070", "the term has no source in $2", tag, body, subfield="2")
+        elif sources and sources[0] != sources[0].strip():
+            problem = f"$2 {quote(sources[0])} begins or ends with a blank"
+            record.flag("VAL070", problem, tag, body, subfield="2", value=sources[0])
+
+
 def _check_losses(record: RecordContext) -> None:
-    """001 and 005 are dropped too, but every record has them, and they describe nothing."""
     for tag, bodies in record.fields.items():
-        if tag in _DROPPED:
+        if tag in importer().kept:
+            for body in bodies:
+                _check_kept_field(record, tag, body)
+        elif tag not in importer().ignored:
             what = f"all {len(bodies)} fields {tag}" if len(bodies) > 1 else "this field"
             record.flag("VAL072", f"the importer drops {what}", tag, bodies[0])
-    for tag, body in record.each("100", "246", "520", "521", "561", "600", "700", "852"):
-        if body[:1] == {"100": "2", "600": "2", "700": "2", "520": "8", "521": "8"}.get(tag):
-            record.flag("VAL072", f"the importer drops a {tag} with first indicator {body[0]}", tag, body)
-        elif tag == "246" and body[1:2] != "0":
-            record.flag("VAL072", "the importer drops a 246 unless its second indicator is 0", tag, body)
-        elif lost := [f"${code}" for code in {"561": "b", "852": "abce"}.get(tag, "") if values(body, code)]:
-            record.flag("VAL072", f"the importer drops {in_words(lost)}", tag, body)
+
+
+def _check_kept_field(record: RecordContext, tag: str, body: str) -> None:
+    if is_control(tag):
+        return
+    facts = importer()
+    for which, value, dropped in (
+        ("first", body[:1], facts.dropped_by_first),
+        ("second", body[1:2], facts.dropped_by_second),
+    ):
+        if value and value in dropped.get(tag, ""):
+            record.flag(
+                "VAL072",
+                f"the importer drops a {tag} with {which} indicator {blanks_shown(value)}",
+                tag,
+                body,
+            )
+            return
+    kept = facts.kept[tag]
+    lost = list(dict.fromkeys(code for code, _ in subfields(body) if code not in kept))
+    if tag in facts.notes and not "".join(values(body, kept)).strip():
+        wanted = in_words([f"${code}" for code in kept], "or")
+        record.flag("VAL070", f"the note would be empty, for the importer reads only {wanted}", tag, body)
+    elif lost:
+        problem = f"the importer drops {in_words([f'${code}' for code in lost])}"
+        record.flag("VAL072", problem, tag, body, subfield=lost[0])

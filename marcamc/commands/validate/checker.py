@@ -5,7 +5,7 @@ from __future__ import annotations
 from marcamc.cataloguing.field_tables import Schema, schema
 from marcamc.cataloguing.hierarchy import ties_of
 from marcamc.cataloguing.kinds import other_format
-from marcamc.commands.validate import dating, rules
+from marcamc.commands.validate import dating, required, rules
 from marcamc.commands.validate.across import RecordSummary
 from marcamc.commands.validate.context import RecordContext
 from marcamc.commands.validate.profile import ValidationProfile
@@ -34,6 +34,7 @@ class Checker:
         if kind not in self._schemas:
             self._schemas[kind] = schema(kind, profile.fields[kind])
         record = RecordContext(given, self._schemas[kind], profile.dialect, log)
+        record.local_sources = profile.sources
         number, organization = record.first("001") or None, record.first("003")
         place = given.file, given.place, given.position, number, organization, record.authority
         plainly_ours = "245" in record.fields and "004" not in record.fields
@@ -47,6 +48,10 @@ class Checker:
         for check, tag in rules.AUTHORITY if record.authority else rules.BIBLIOGRAPHIC:
             if tag is None or tag in record.fields:
                 check(record)
+        if profile.required[kind]:
+            required.check_required(record, profile.required[kind])
+        if profile.values[kind]:
+            required.check_values(record, profile.values[kind])
         if record.authority:
             return RecordSummary(*place, entry=entry_to_check(given))
         for name, check in rules.RULE_SETS.items():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from typing import cast
 
 from marcamc.cataloguing.addresses import has_positions
@@ -65,6 +66,8 @@ class RecordContext:
         """The reader's findings about this record."""
         self.leader_shifted = any(repair.code == "MRC028" for repair in self.repairs)
         """Whether the leader was absent or had the wrong length, so that its codes may be out of place."""
+        self.local_sources: Container[str] = ()
+        """The source codes that the profile adds."""
         self.missing = 0
         """A bit for each of `dacs.ELEMENTS` that it lacks, for the checks across records."""
         self.identifier: tuple[str, str] | None = None

@@ -25,6 +25,7 @@ _ROUGH = (
     (re.compile(r"0'?s|(?<!\d)\d{3}[-?]"), 10),
     (re.compile(r"(?i)\b(?:ca?\b|circa|approx|about)|\?"), 5),
 )
+_UNDATED = re.compile(r"(?i)undated|no date|\b[ns]\. ?d\b").search
 _MOMENTS = {" ": "no", "0": "one", "1": "two or more", "2": "exactly two"}
 
 
@@ -107,6 +108,8 @@ def _compare_with_title(record: RecordContext, kind: str, first: Span | None, la
         return
     elif years.vague or (kind == "k" and code == "f" and not bulk):
         agree = first[1] >= start - slack and last[0] <= end + slack  # 008 may be the more exact
+    elif _UNDATED(years.text):
+        agree = first[0] - slack <= start and (end == OPEN or end <= last[1] + slack)  # 008 may be the wider
     else:
         agree = first[0] - slack <= start <= first[1] + slack
         agree = agree and (end == OPEN or last[0] - slack <= end <= last[1] + slack)

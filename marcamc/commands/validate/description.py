@@ -20,6 +20,13 @@ _LIVES = re.compile(
 _BEFORE_CHRIST = re.compile(r"\b(?:b\.? ?c|a\.? ?c|v\.|av)", re.IGNORECASE)
 _NUMBER = re.compile(r"\d|[¼½¾]|\b(?:one|two|three|four|five|six|seven|eight|nine|ten|half)\b", re.IGNORECASE)
 _PLAIN_EXTENT = re.compile(r"..\x1fa[0-9.]+(?: | ?\x1ff)[a-z]").match
+_FIRST_WORD = re.compile(r"\w+").match
+_PLACE_WITH_ARTICLE = re.compile(
+    r"\W*(?:The (?:Hague|Dalles|Pas|Bronx|Gambia|Bahamas|Woodlands)"
+    r"|La (?:Habana|Rochelle|Spezia|Coruña|Jolla|Crosse)"
+    r"|Las (?:Palmas|Cruces)|El (?:Dorado|Alamein|Escorial|Greco)|Le (?:Creusot|Puy|Caire|Corbusier)|L'Aquila"
+    r"|Den (?:Bosch|Helder))\b"
+).match
 _WORD = re.compile(r"[^\W\d_]")
 
 
@@ -64,6 +71,8 @@ def check_nonfiling(record: RecordContext) -> None:
         expected = nonfiling(title, language)
         if count == expected or not title:
             continue
+        if not count and _opens_with_a_name(record, title, expected):
+            continue
         if count and not expected:
             # A title need not be in the record's language, and we do not know every language's articles.
             counts = {nonfiling(title, other) for other in ARTICLES}
@@ -82,6 +91,18 @@ def check_nonfiling(record: RecordContext) -> None:
         else:
             problem = f"the non-filing count {count} skips {quote(title[:count])}, which is no article"
         record.flag("VAL044", problem, tag, body, value=title)
+
+
+def _opens_with_a_name(record: RecordContext, title: str, article: int) -> bool:
+    """Tell whether the article is part of a name, and so is filed: a known place, or one of the headings."""
+    if _PLACE_WITH_ARTICLE(title):
+        return True
+    word = _FIRST_WORD(title[article:])
+    if not (word and word[0][0].isupper()):
+        return False
+    opening = title[:article] + word[0]
+    names = [name for _, body in record.each("100", "600", "651", "700", "751") for name in values(body, "a")]
+    return any(name.startswith(opening) for name in names)
 
 
 def check_acquisition(record: RecordContext) -> None:

@@ -36,15 +36,15 @@ _SHORT_OR_DELIMITED = re.compile("\x1e(?:00[^\x1e\x1f]*+\x1f|...(?:..)? *+\x1e|.
 # 98 and 9C bracket non-filing text, and are part of MARC's character set.
 _CONTROL = re.compile("[\x00-\x1d\x7f-\x97\x99-\x9b\x9d-\x9f]").search
 _PLAIN_BYTES = bytes(range(0x1E, 0x7F))
-# OCLC defines these among the tags that MARC 21 leaves to local use, and nearly every export has them.
-_OCLC_TAGS = re.compile(r"012|0[12468]9|079|539|[78]9\d")
+# MARC 21 leaves the digit 9 to local use. OCLC adds 012, which nearly every export of serials has.
+_LOCAL_TAGS = re.compile(r"(?=.*9)[0-9]{3}|012")
 # Aleph adds these to what it exports. They are no cataloguer's slip, but another system may refuse them.
 _ALEPH_TAGS = frozenset(("CAT", "DEL", "FMT", "HOL", "LKR", "OWN", "SID", "STA", "SYS", "Z30"))
 # The findings that a reader's repair may cause, and that would only repeat the reader's own.
 _AFTER_REPAIR = {
     "MRC010": ("VAL003", "VAL007"),
-    "MRC011": ("VAL004", "VAL005"),
-    "MRC012": ("VAL004", "VAL005"),
+    "MRC011": ("VAL004", "VAL005", "VAL100"),
+    "MRC012": ("VAL004", "VAL005", "VAL100"),
     "MRC013": ("VAL001", "VAL002", "VAL003", "VAL004", "VAL006", "VAL007", "VAL010"),
 }
 
@@ -111,7 +111,7 @@ def _tag_faults(schema: Schema, amc: bool, tag: str) -> tuple[Faults, FieldRule 
     """A tag's faults, and the rule for the field's content if that is worth checking."""
     rule = schema.fields.get(tag)
     if rule is None:
-        if is_local(tag) or _OCLC_TAGS.fullmatch(tag):
+        if _LOCAL_TAGS.fullmatch(tag):
             return (), None
         if tag in _ALEPH_TAGS:
             return (Fault("VAL010", f"{tag} is a field of Aleph's, not of MARC 21"),), None
@@ -126,7 +126,9 @@ def _tag_faults(schema: Schema, amc: bool, tag: str) -> tuple[Faults, FieldRule 
 def _indicator_faults(rule: FieldRule, title: str, amc: bool, indicators: str) -> Iterator[Fault]:
     for which, value, known in ("first", indicators[:1], rule.first), ("second", indicators[1:], rule.second):
         what = f"{which} indicator {blanks_shown(value)}"
-        if known and value not in known:
+        if known and value == "9" and value not in known:
+            yield Fault("VAL028", f"{what} is a local value in {title}")
+        elif known and value not in known:
             yield Fault("VAL003", f"{what} is not defined for {title}, which takes {current(known)}")
         elif known and known[value].obsolete and not amc:
             yield Fault("VAL007", f"{what} is obsolete in {title}, which now takes {current(known)}")
@@ -141,6 +143,9 @@ def _subfield_faults(rule: FieldRule, title: str, amc: bool, codes: str) -> Iter
     ]
     if undefined and rule.subfields:
         yield Fault("VAL004", f"{title} has no subfield {_listed(undefined, 'or')}", undefined[0])
+    elif rule.needs and codes not in ("", "6") and not any(code in rule.needs for code in codes):
+        # A field with only $6 holds the place of its 880.
+        yield Fault("VAL100", f"{title} has no ${rule.needs[0]}", rule.needs[0])
     if repeated:
         yield Fault("VAL005", f"{_listed(repeated)} may not be repeated in {title}", repeated[0])
     if obsolete and not amc:
@@ -232,7 +237,7 @@ def _usable_links(record: RecordContext) -> Iterator[tuple[str, str, int, str]]:
             yield tag, link.tag, link.occurrence, body
             if link.is_well_formed:
                 continue
-        if not is_local(tag):
+        if tag in record.schema.fields and not is_local(tag):
             wanted = "its partner's tag and a number, as in 245-01" if tag == "880" else "the form 880-01"
             record.flag("VAL050", f"$6 must have {wanted}", tag, body, subfield="6", value=link_text(body))
 

@@ -1,13 +1,18 @@
 """Every rule and every set of rules. A new one is a function, its code in `val.toml`, and a line here."""
 
 from marcamc.commands.validate import (
+    agreement,
     archivesspace,
     coded,
     dacs,
+    damage,
     dating,
     description,
     designation,
     fixed_fields,
+    isbd,
+    standard_numbers,
+    terms,
 )
 
 # Each rule, with the tag that a record must have for it to run, if any.
@@ -23,6 +28,14 @@ _EVERY_RECORD = (
     (dating.check_time_period, "045"),
     (description.check_life_dates, None),
     (description.check_addresses, "856"),
+    (agreement.check_misplaced_address, "856"),
+    (agreement.check_name_order, None),
+    (standard_numbers.check_numbers, None),
+    (standard_numbers.check_lccn, "010"),
+    (standard_numbers.check_024, "024"),
+    (terms.check_sources, None),
+    (terms.check_types, None),
+    (damage.check_damage, None),
 )
 AUTHORITY = *_EVERY_RECORD, (description.check_heading, None)
 BIBLIOGRAPHIC = (
@@ -36,6 +49,12 @@ BIBLIOGRAPHIC = (
     (description.check_extent, "300"),
     (description.check_acquisition, "541"),
     (description.check_host, None),
+    (agreement.check_imprint_date, "008"),
+    (agreement.check_series, "490"),
+    (agreement.check_translation, "041"),
+    (isbd.check_title_statement, "245"),
+    (isbd.check_heading_order, None),
+    (isbd.check_punctuation, None),
 )
 
 RULE_SETS = {"dacs": dacs.check_minimum, "archivesspace": archivesspace.check_import}

@@ -1,0 +1,52 @@
+"""Traces of a bad conversion or of pasting: lost characters, escapes, and delimiters typed as text."""
+
+from __future__ import annotations
+
+import re
+
+from marcamc.commands.validate.context import RecordContext
+from marcamc.core.diagnostics import quote
+from marcamc.core.record import is_control, subfields
+
+_ENTITY = r"&(?:amp|quot|apos|lt|gt|nbsp|[A-Za-z](?:acute|grave|uml|circ|tilde|cedil));"
+_DAMAGE = re.compile(f"\ufffd|ï¿½|{_ENTITY}").search
+_DELIMITER = re.compile(
+    r"""‡[a-z0-9]
+      | (?: ǂ[a-z0-9] | (?<![A-Z])\$[a-z] ) (?=[ A-Z0-9])  # not the letter in ǂkhomani, or Micro$oft
+      | (?<=[ .,:;/$]) \$[a-z]
+      | (?<=[.,:;/]) [ ]?ǂ[a-z]
+      | (?<=[ .,:;/]) \|[a-z] (?=[ A-Z0-9])""",
+    re.VERBOSE,
+).search
+_TEX_FORMULA = re.compile(r"\$[^$\\^_=<>{]*+[\\^_=<>{][^$]*+\$|\$\w\$").search
+_MARKS = "\ufffd", "¿", "‡", "ǂ", "$", "|"
+_ENTITIES = re.compile(_ENTITY).search
+_ADDRESS_CODES = "uw01"
+
+
+def check_damage(record: RecordContext) -> None:
+    text = record.text[record.text.find("\x1f") :]  # after the control fields, which use | as a code
+    if not (any(map(text.__contains__, _MARKS)) or _ENTITIES(text)):
+        return
+    repaired = {repair.tag for repair in record.repairs}
+    for tag, body in record.pairs:
+        if is_control(tag) or not (_DAMAGE(body) or _DELIMITER(body)):
+            continue
+        for code, value in subfields(body):
+            if code in _ADDRESS_CODES and "://" in value:
+                continue
+            # Where the reader has put U+FFFD itself, it has said so.
+            if (found := _DAMAGE(value)) and not repaired & {tag, None}:
+                what = "a web page's escape" if found[0].startswith("&") else "the mark of a lost character"
+                problem = f"${code} has {quote(found[0])}, {what}"
+                record.flag("VAL111", problem, tag, body, subfield=code, value=value)
+                break
+            if (found := _DELIMITER(value)) and _has_subfield_rules(record, tag) and not _TEX_FORMULA(value):
+                problem = f"${code} has {quote(found[0])} as text, which looks like a subfield's delimiter"
+                record.flag("VAL112", problem, tag, body, subfield=code, value=value)
+                break
+
+
+def _has_subfield_rules(record: RecordContext, tag: str) -> bool:
+    """Local fields, 886 and 887 may well quote MARC."""
+    return tag in record.schema.fields and tag not in ("886", "887")
