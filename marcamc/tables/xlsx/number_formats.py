@@ -210,8 +210,7 @@ def _date(stored: str, tokens: list[str], date1904: bool) -> str:
     if locale in ("f800", "x-sysdate"):  # the reader's own long date
         return when.date().isoformat()
     if not _is_understood(kinds, locale):
-        is_time = 0 <= serial < 1
-        return when.time().isoformat() if is_time else without_midnight(when.isoformat(" "))
+        return _plain_date(when, serial)
     month = _MONTHS.get(_language(locale), _MONTHS[_ENGLISH]).split()[when.month - 1]
     hour = (when.hour % 12 or 12) if {"am/pm", "a/p"} & set(kinds) else when.hour
     units = _date_units(kinds)
@@ -232,6 +231,11 @@ def _date(stored: str, tokens: list[str], date1904: bool) -> str:
             shown[index] = str(values[unit]).zfill(min(size, 2))
     text = "".join(shown).strip()
     return without_midnight(text) if "d" in dict(units).values() else text
+
+
+def _plain_date(when: datetime, serial: float) -> str:
+    is_time = 0 <= serial < 1
+    return when.time().isoformat() if is_time else without_midnight(when.isoformat(" "))
 
 
 def without_midnight(date: str) -> str:
