@@ -212,7 +212,7 @@ def _date(stored: str, tokens: list[str], date1904: bool) -> str:
     if not _is_understood(kinds, locale):
         return _plain_date(when, serial)
     month = _MONTHS.get(_language(locale), _MONTHS[_ENGLISH]).split()[when.month - 1]
-    hour = (when.hour % 12 or 12) if {"am/pm", "a/p"} & set(kinds) else when.hour
+    hour = _hour(when, kinds)
     units = _date_units(kinds)
     half_day = "AM" if when.hour < 12 else "PM"
     shown = [half_day if token.lower() in ("am/pm", "a/p") else _literal(token) for token in tokens]
@@ -231,6 +231,10 @@ def _date(stored: str, tokens: list[str], date1904: bool) -> str:
             shown[index] = str(values[unit]).zfill(min(size, 2))
     text = "".join(shown).strip()
     return without_midnight(text) if "d" in dict(units).values() else text
+
+
+def _hour(when: datetime, kinds: list[str]) -> int:
+    return (when.hour % 12 or 12) if {"am/pm", "a/p"} & set(kinds) else when.hour
 
 
 def _plain_date(when: datetime, serial: float) -> str:
