@@ -62,7 +62,9 @@ def keep(record: Record, format: str, original: Parts, rebuilt: Parts) -> None:
     record.pairs = pairs[:place] + fields + pairs[place:]
 
 
-def restore(record: Record, format: str, rebuilt: Parts, log: Log) -> dict[str, str]:
+def restore(
+    record: Record, format: str, rebuilt: Parts, log: Log, *, report_edits: bool = True
+) -> dict[str, str]:
     """The parts as they were read, but for those whose MARC has been edited since."""
     parts = dict(rebuilt)
     text = _stored(record, format, log)
@@ -81,7 +83,7 @@ def restore(record: Record, format: str, rebuilt: Parts, log: Log) -> dict[str, 
     except ValueError:
         _report_damage(record, format, log)
         return dict(rebuilt)
-    for name in edited:
+    for name in edited if report_edits else ():
         report_edit(record, name, log)
     return parts
 
@@ -108,7 +110,7 @@ def strip_residue(record: Record, log: Log) -> Record:
 
 
 def _tag(record: Record) -> str:
-    return TAGS[1] if is_authority(record) else TAGS[0]
+    return TAGS[1] if is_authority(record) or record.leader[6] == "b" else TAGS[0]
 
 
 def _stored(record: Record, format: str, log: Log) -> str:
@@ -137,6 +139,11 @@ def _report_damage(record: Record, format: str, log: Log) -> None:
 def _composed(text: str) -> str:
     """Normalize to NFC, since MARC-8 and `--normalize` change how accents are spelt, and that is no edit."""
     return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def checksum(text: str) -> str:
+    """Hash a text, however its accents are spelt."""
+    return _check(_composed(text))
 
 
 def _check(text: str) -> str:

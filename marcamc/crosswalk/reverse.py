@@ -328,6 +328,14 @@ def report_losses(lost: Sequence[str], format: str, log: Log) -> None:
         log.add("REV001", f"{format} has no place for {names}; left out.")
 
 
+def report_overruled_year(record: Record, date: str, log: Log) -> None:
+    """Say that the year in 008 is not written, if `date`, from the other fields, is written without it."""
+    year = (record.first("008") or "")[7:11]
+    if date and year.isdigit() and year not in date:
+        problem = f"008 has the year {year}, but {quote(date)} is written, as the other fields have it."
+        log.add("REV006", problem, tag="008", value=date)
+
+
 def report_cut(what: str, dropped: str, room: str, format: str, log: Log, tag: str | None = None) -> None:
     """Say that a value was shortened. `room` is what the format holds, such as `148 characters`."""
     log.count(f"shortened for {format}", what)

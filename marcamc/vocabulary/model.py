@@ -103,6 +103,10 @@ class VocabularyEntry(NamedTuple):
     position: int | None = None
     """Which record of its file it is."""
 
+    def text_of(self, note: Note) -> str:
+        """A note's text, apart from any reference. SHAL's notes follow a reference, but are not about it."""
+        return note.text if self.origin.scheme == SHAL else note.in_full
+
 
 def relation_in(tag: str, body: str) -> str:
     """How the heading in a 4XX or 5XX stands to the record's own."""
@@ -147,7 +151,7 @@ def entry_of(record: Record) -> VocabularyEntry | None:
         references += _complex_see(body, own.kind)
         if not _ONLY_LINKS.fullmatch(" ".join(values(body, "i"))):
             notes += _note("260", body)
-    if str(record.leader)[5] in "dsx":
+    if str(record.leader)[5] in "dosx":
         status = DELETED
     else:
         status = REFERENCE if fixed[9:10] in ("b", "c", "g") or complex_see else ESTABLISHED
@@ -156,6 +160,14 @@ def entry_of(record: Record) -> VocabularyEntry | None:
     return VocabularyEntry(
         own, references, notes, origin, status, geographic, tuple(classes), record.position
     )
+
+
+def unread_subfields(tag: str, body: str) -> list[str]:
+    """Name the subfields of a note or a class number that `entry_of` passes over, such as `680 $5`."""
+    codes = [code for code, _ in subfields(body)]
+    if tag == "072":
+        return [f"{tag} ${code}" for code in codes if code not in "ax"]
+    return [f"{tag} ${code}" for code in codes if not code.isalpha()]
 
 
 def _complex_see(body: str, kind: str) -> list[Reference]:

@@ -109,6 +109,12 @@ class Network:
             self._hubs[key] = found
         return found
 
+    def links_to(self, key: str) -> list[Link]:
+        """The references that other entries make to this key."""
+        self._ready()
+        query = "SELECT data FROM filed WHERE key = ? AND role = ? ORDER BY rowid"
+        return [_link(data) for (data,) in self._database.execute(query, (key, _LINK))]
+
     def names(self, key: str) -> bool:
         """Whether any entry or reference has this key."""
         self._ready()

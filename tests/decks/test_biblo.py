@@ -172,7 +172,7 @@ def test_foreign_record_is_folded_onto_cards_and_its_losses_are_counted(tmp_path
         "000110ETIENNE JP,RIVER SOCIETY. ARCHIVES",
         "0001201971",
         "000130THE RIVER : A HISTORY",
-        "000140LYON : ESKER",
+        "000140LYON: ESKER",
         "000150INLAND&NAVIGATION FRANCE",
     ]
     lost = {"020": 2, "100 $d": 2, "245 $c": 2, "500": 4, "forenames (only initials)": 2}

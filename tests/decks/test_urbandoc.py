@@ -72,7 +72,7 @@ def test_sample_is_valid_and_needs_no_residue():
         ("3020A528N.Y. D-9", "932 ## $n28$aN.Y. D-9$2urbandoc"),
         ("0070A2  *UPAP REPORT", "655 #4 $aUPAP REPORT"),
         ("0180A2  *-MIAMI, FLA.*", "651 #4 $aMIAMI, FLA."),
-        ("0180A2  *-C/", "651 #4 $aCOUNTRIES (COMPARATIVE)"),
+        ("0180A2  *-C/", "651 #4 $aCOUNTIES (COMPARATIVE)"),
         (f"{'0150A3XXN DATES':44}CONTENT     U 041985", "648 #4 $a-1985"),
         ("9020A5996BZONING", "650 14 $aZONING"),
     ],

@@ -85,7 +85,7 @@ def test_residue_survives_in_a_local_field():
     residue.keep(original, "biblo", {"title": "LANTERNS"}, {"title": "Lanterns"})
     before = lines(original)
     old = downgrade(original, Log())
-    assert [tag for tag, _ in old.pairs] == ["245", "987"]
+    assert [tag for tag, _ in old.pairs] == ["245", "987", "987"]  # the second is the AMC residue
     assert lines(upgrade(old, Log())) == before
 
 

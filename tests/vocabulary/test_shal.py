@@ -101,7 +101,7 @@ def test_notes_stay_after_the_line_that_they_followed():
         "xx Z",
         "ng On Z.",
     ]
-    assert lines(records_of(source)[0][0], "360") == ["360 ## $aY$iSee also names of Y."]
+    assert "680 ## $aY$iSee also names of Y." in lines(records_of(source)[0][0], "680")
 
 
 def test_headings_with_the_same_principal_word_collate_in_the_papers_order():

@@ -16,6 +16,7 @@ from marcamc.cataloguing.dialects.edits import (
     report_positions,
     shown,
 )
+from marcamc.cataloguing.dialects.undo import FieldChange, coded_positions, keep_undo, needs_undo
 from marcamc.cataloguing.field_tables import amc_tags, is_local, schema
 from marcamc.cataloguing.fixed_fields import former_type, material, with_positions
 from marcamc.cataloguing.kinds import other_format
@@ -52,6 +53,7 @@ def downgrade(record: Record, log: Log) -> Record:
     old = str(record.leader)
     if not material(old) or other_format(old, record.pairs):
         return record
+    positions = coded_positions(record) if needs_undo(record) else None
     new = with_positions(old, 6, f"b{_LEVELS.get(old[7], old[7])} ")
     new = with_positions(new, 18, "a " if old[18] == "a" else "  ")
     record.leader = pymarc.Leader(new)
@@ -61,8 +63,25 @@ def downgrade(record: Record, log: Log) -> Record:
             (tag, _converted_008(body, old, log) if tag == "008" else body) for tag, body in record.pairs
         ]
     number = record.number
-    convert_fields(record, lambda tag, body: _converted_field(tag, body, number, log), "AMC011", log)
+    changes: list[FieldChange] = []
+
+    def convert(tag: str, body: str) -> list[Pair]:
+        fields = _converted_field(tag, body, number, log)
+        if positions and _is_reversible(tag, body, fields):
+            changes.append(FieldChange((tag, body), fields[0]))
+        return fields
+
+    convert_fields(record, convert, "AMC011", log)
+    if positions:
+        keep_undo(record, positions, changes)
     return record
+
+
+def _is_reversible(tag: str, body: str, fields: list[Pair]) -> bool:
+    """Tell whether a field became one other with all its text. The residue must not hold what was dropped."""
+    if len(fields) != 1 or fields == [(tag, body)] or is_control(tag) or is_residue(tag, body):
+        return False
+    return not _dropped_subfields(body, fields)
 
 
 def _converted_008(old: str, leader: str, log: Log) -> str:

@@ -20,6 +20,7 @@ from marcamc.cataloguing.dialects.edits import (
     report_positions,
     shown,
 )
+from marcamc.cataloguing.dialects.undo import undo_downgrade
 from marcamc.cataloguing.field_tables import schema
 from marcamc.cataloguing.filing import filing_title, nonfiling
 from marcamc.cataloguing.fixed_fields import former_type, material, with_positions
@@ -62,6 +63,12 @@ def upgrade(record: Record, log: Log) -> Record:
     old = str(record.leader)
     if not material(old) or other_format(old, record.pairs):
         return record
+    if (former := undo_downgrade(record, log)) is not record:
+        record.leader, record.pairs = former.leader, sorted(former.pairs, key=lambda pair: pair[0][0])
+        old = str(record.leader)
+        log.add(
+            "AMC006", "the entry has again the fields and codes that it had before it was written as AMC."
+        )
     new = old
     if old[6] == "b":
         new = with_positions(old, 6, f"{'p' if old[7] in 'cd' else 't'}{old[7]}a")

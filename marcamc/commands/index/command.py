@@ -31,6 +31,7 @@ from marcamc.vocabulary.model import entry_of
 from marcamc.vocabulary.network import Network
 
 FORMS = {".txt": "text", ".lst": "text", ".prn": "text", ".csv": "csv", ".html": "html", ".htm": "html"}
+_WITHHELD = "private fields withheld"
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,8 @@ class EntryExtractor:
         parts = RecordParts(record, self.settings)
         entries = [_distinct(kind.from_record(parts)) if kind.from_record else [] for kind in self.kinds]
         log.count("indexed", "bibliographic")
+        for tag, _ in parts.withheld:
+            log.count(_WITHHELD, tag)
         return RecordEntries(parts.number, parts.author, parts.title, parts.year, entries)
 
 
@@ -119,6 +122,7 @@ def index(
             if not count:
                 run.log.add("IDX003", f"no record has anything for the kind {quote(name)}.")
         _check_numbers(book, run.log)
+        _report_withheld(run)
         merge_references(book, run)
         write(book, stream, form)
     return Index(run.report, entries)
@@ -200,6 +204,12 @@ def _refuse_wrong_data(run: Run, kinds: list[IndexKind]) -> None:
             files = run.report.files
             file = files[0]["file"] if len(files) == 1 else None
             raise MarcamcError("IDX002", _mismatch("the input is", kind), file=file)
+
+
+def _report_withheld(run: Run) -> None:
+    if tags := run.report.tallies.get(_WITHHELD):
+        fields = plural(sum(tags.values()), "private field")
+        run.log.add("IDX009", f"the index withholds {fields} ({', '.join(sorted(tags))}).")
 
 
 def _check_numbers(book: Book, log: Log) -> None:

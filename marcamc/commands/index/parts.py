@@ -12,7 +12,7 @@ from typing import NamedTuple
 from marcamc.cataloguing import display
 from marcamc.cataloguing.filing import fold, nonfiling, sort_key
 from marcamc.cataloguing.marks import clean, closed, italic, sentences
-from marcamc.cataloguing.privacy import is_nonpublic
+from marcamc.cataloguing.privacy import split_private
 from marcamc.cataloguing.wordlists import list_lines
 from marcamc.core.data import data_path
 from marcamc.core.diagnostics import MarcamcError, quote
@@ -79,6 +79,8 @@ class Subject(NamedTuple):
     """The main heading, then its subdivisions."""
     text: str
     skip: int | None
+    is_project: bool = False
+    """Whether it is URBANDOC's added entry for a place or a project."""
 
 
 @lru_cache(maxsize=1 << 14)  # a catalogue's headings repeat
@@ -86,7 +88,8 @@ def _subjects(tag: str, body: str) -> list[Subject]:
     found = []
     for steps in display.headings(tag, body):
         text = display.subdivided(steps)
-        found.append(Subject(tag, body[:2], steps, text, display.heading_skip(tag, body, text)))
+        skip = display.heading_skip(tag, body, text)
+        found.append(Subject(tag, body[:2], steps, text, skip, tag == "651" and display.is_project(body)))
     return found
 
 
@@ -95,6 +98,8 @@ class RecordParts:
 
     def __init__(self, record: Record, settings: IndexSettings) -> None:
         self.record, self.settings = record, settings
+        self.withheld: set[tuple[str, str]] = set()
+        """The private fields that a kind asked for, and would have printed."""
         self._bodies: dict[str, list[str]] = {}
         for tag, body in record.pairs:
             self._bodies.setdefault(tag, []).append(body)
@@ -215,6 +220,10 @@ class RecordParts:
             for body in self.bodies("300")
         ]
         hosts = [self._host(body) for body in self.bodies("773")]
+        unparsed = [
+            display.phrase(body, "a") for body in self.bodies("500") if display.phrase(body, "3") == "Imprint"
+        ]
+        published = [text for text in published if not any(text in whole for whole in unparsed)]
         if hosts:  # a bare year says nothing that the listing does not
             published = [text for text in published if text != self.year]
         return sentences(
@@ -222,11 +231,7 @@ class RecordParts:
             *self.phrases("490", "av"),
             *self.phrases("502", "abcd"),
             *dict.fromkeys(published),
-            *[
-                display.phrase(body, "a")
-                for body in self.bodies("500")
-                if display.phrase(body, "3") == "Imprint"
-            ],
+            *unparsed,
             *dict.fromkeys(extents),
             *dict.fromkeys(hosts),
         )
@@ -246,8 +251,11 @@ class RecordParts:
         found = []
         for tag in tags:
             for body in self.bodies(tag):
-                if not is_nonpublic(tag, body) and display.phrase(body, "3") != "Imprint":
-                    parts = subfields(body)
+                public, private = split_private(tag, body)
+                if private:
+                    self.withheld.add((tag, body))
+                if public and display.phrase(body, "3") != "Imprint":
+                    parts = subfields(public)
                     text = " ".join([value for code, value in parts if code.isalpha() and code != "x"])
                     found.append(clean(text))
         return [text for text in dict.fromkeys(found) if text]

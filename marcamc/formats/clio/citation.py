@@ -5,6 +5,8 @@ from __future__ import annotations
 from functools import cache
 from typing import NamedTuple
 
+from marcamc.cataloguing.dialects.undo import undo_downgrade
+from marcamc.core.diagnostics import Log
 from marcamc.core.options import Options
 from marcamc.core.record import Record
 from marcamc.formats.clio.elements import boxes_of, kind_of, names_in
@@ -43,6 +45,7 @@ def _mapping() -> EntryMapping:
 
 def cite(record: Record) -> Citation:
     """The citation in a record's fields, where the shipped crosswalk or common practice puts them."""
+    record = undo_downgrade(record, Log())
     found = _mapping().found_in(record)
     box, (elements, groups, _) = boxes_of(found, record).get, found
     return Citation(

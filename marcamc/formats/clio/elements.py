@@ -38,6 +38,7 @@ READ_RULES = (
     ReadRule("245 ?? $a{TITLE} $k{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $f{TITLE}"),
     ReadRule("242 ?? $a{TRANSLATION} $b{TRANSLATION}"),
     ReadRule("260 ?? $a{PLACE} $b{PUBLISHER} $c{DATE}", "IMPRINTS"),
+    ReadRule("500 ?? $3Imprint $a{SOURCE}"),
     ReadRule("300 ?? $a{EXTENT} $f{EXTENT}"),
     ReadRule("440 ?? $a{SERIES} $v{SERIES}"),
     ReadRule("490 ?? $a{SERIES} $v{SERIES}"),
@@ -48,7 +49,7 @@ READ_RULES = (
         )
         for tag, kind in _SUBJECTS.items()
     ),
-    ReadRule("655 ?? $a{TERM|subdivisions}", "TERMS", {"KIND": "topic"}),
+    *(ReadRule(f"{tag} ?? $a{{TERM|subdivisions}}", "TERMS", {"KIND": "topic"}) for tag in ("655", "690")),
 )
 
 _CLASSIFICATION = re.compile(r"[A-Z] ?([A-Z]) ?\d*\.?")

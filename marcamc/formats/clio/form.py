@@ -22,7 +22,7 @@ from marcamc.core.source import Source
 from marcamc.core.spreadsheet import MAX_CELL, CsvWriter, XlsxWriter, fitted
 from marcamc.formats.base import ParallelWriter
 from marcamc.formats.clio.entry import ENTRY_LIMIT, TAGS, ClioEntry, encodable
-from marcamc.formats.clio.headers import CITATION, HEADERS, boxes_named, is_form
+from marcamc.formats.clio.headers import CITATION, HEADERS, boxes_named, is_form, is_unlettered_box
 from marcamc.formats.clio.reader import ClioReader
 from marcamc.tables.registry import detect_table, open_table
 
@@ -85,7 +85,11 @@ class FormReader(ClioReader):
         if "XE" not in self._boxes:
             problem = f"none of its columns, {quote(', '.join(self._names))}, is the title's box, E."
             raise Unreadable("CLO001", problem, value=", ".join(self._names))
-        if others := [name for name, box in zip(self._names, self._boxes, strict=True) if not box]:
+        untagged = [name for name, box in zip(self._names, self._boxes, strict=True) if not box]
+        if printed := list(filter(is_unlettered_box, untagged)):
+            problem = f"the form gives no letter to {', '.join(map(quote, printed))}; kept in a local field."
+            self.file_log.add("CLO019", problem, value=", ".join(printed))
+        if others := [name for name in untagged if name not in printed]:
             problem = f"the form has no box for {', '.join(map(quote, others))}; kept in a local field."
             self.file_log.add("CLO016", problem, value=", ".join(others))
         number = self._boxes.index("XB") if "XB" in self._boxes else None

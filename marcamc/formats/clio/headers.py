@@ -9,21 +9,25 @@ from collections.abc import Sequence
 _NAMES = {
     "XA": "Classification; classification code; class",
     "XB": "Entry number; abstract number; entry no; abstract no; entry; number",
-    "XC": "Author; first author; editor",
+    "XC": "Author; first author; editor; author last name first name middle name",
     "XD": "Other authors; second author; coauthor; co author; joint author; author",
     "XE": "Title; title of article",
     "XF": "Translation of title; translated title; translation",
     "XG": "Source; journal; citation",
-    "XH": "Abstract",
+    "XH": "Abstract; abstract double space",
     "XI": "Abstracter; abstractor",
     "XR": "Reviews; book review",
-    "XX": "Abbreviations; subject heading abbreviation; subject heading; heading",
-    "XY": "Independent terms; term",
+    "XX": "Abbreviations; subject heading abbreviation; subject heading; heading; "
+    "subject heading abbreviation with modifier",
+    "XY": "Independent terms; term; independent term added by editor",
     "ZZ": "Chronology; chronologic descriptor; chronological descriptor",
 }
 HEADERS = [f"{tag[1]} {names.partition(';')[0]}" for tag, names in _NAMES.items()]
 CITATION = ("year", "volume", "issue", "pages")
 """The parts of box G that may have columns of their own."""
+
+_UNLETTERED = "screening code; date; change to; copy; country; section h p number; section; h p number"
+"""The boxes of the printed form that have no letter, and were not keyboarded."""
 
 _TELLING = re.compile(r"abstract[eo]r|abstract n|independent term|heading abbreviation|chronologic")
 
@@ -61,9 +65,13 @@ def boxes_named(names: Sequence[str]) -> list[str]:
     return boxes
 
 
+def is_unlettered_box(name: str) -> bool:
+    return _plain(name) in _UNLETTERED.split("; ")
+
+
 def is_form(names: Sequence[str]) -> bool:
     """Whether these are a form's headers. Author, Title and Abstract alone could be any table's."""
-    names = [name for name in names if name.strip('" ')]
+    names = [name for name in names if name.strip('" ') and not is_unlettered_box(name)]
     if not 3 <= len(names) <= 100:
         return False
     boxes, plain = boxes_named(names), list(map(_plain, names))

@@ -10,12 +10,13 @@ import re
 from unicodedata import normalize
 from zlib import crc32
 
+from marcamc.cataloguing.dialects.undo import undo_downgrade
 from marcamc.core.data import data_path
 from marcamc.core.diagnostics import Log, Rejected, quote
 from marcamc.core.options import Options
 from marcamc.core.record import Record
 from marcamc.crosswalk.legacy import LegacyMapping
-from marcamc.crosswalk.reverse import FoundElements, report_losses
+from marcamc.crosswalk.reverse import FoundElements, report_losses, report_overruled_year
 from marcamc.formats.clio.elements import (
     GROUPS,
     MAIN,
@@ -123,8 +124,10 @@ class EntryMapping(LegacyMapping):
 
     def entry(self, record: Record, format: str, log: Log) -> ClioEntry:
         """The entry for any MARC record. Fields that it cannot hold are reported."""
+        record = undo_downgrade(record, log)
         found = self.found_in(record)
         parts = self.restore_residue(record, boxes_of(found, record), log)
+        report_overruled_year(record, parts.get("XG", ""), log)
         lost = found.lost + codes_lost(found.elements, parts.get("ZZ", ""))
         parts.setdefault("XE", _UNTITLED)
         if not parts.get("XB"):

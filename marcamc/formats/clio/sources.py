@@ -49,6 +49,7 @@ _REVIEW = re.compile(
     r"(?P<JOURNAL>\D+?) (?P<CITATION>(?:\d\S* ?)?\([^()]+\):? [\divxlc][-–\divxlc]*(?:, \d[-–\d]*)*"
     rf"|{_YEAR} \d+(?:\([^()]+\))?: \d[-–\d]*)(?:\.|\.? (?P<REVIEWER>\D+))?"
 )
+_DATED_CITATION = re.compile(rf"{_YEAR}(?:[-/]\d{{2,4}})? ")
 _UNKNOWN = ("n.p.", "n.d.")
 
 
@@ -137,7 +138,8 @@ def compose(elements: Row, imprints: list[Row], kind: EntryType, lost: list[str]
     publishers = [row for row in imprints if "PLACE" in row or "PUBLISHER" in row]
     if kind == "article" and ("JOURNAL" in left or "CITATION" in left):
         journal, citation = left.pop("JOURNAL", ""), left.pop("CITATION", "")
-        date = "" if date[:4] in journal or date[:4] in citation else date
+        if date[:4] in journal or date[:4] in citation or (not dates and _DATED_CITATION.match(citation)):
+            date = ""
         text = " ".join(filter(None, (journal, date, citation)))
         lost += ["imprint"] * len(publishers)
     else:
@@ -171,7 +173,12 @@ def _imprint(publishers: list[Row], date: str) -> str:
         f"{row.get('PLACE', 'N.p.')}: {row['PUBLISHER']}" if "PUBLISHER" in row else row["PLACE"]
         for row in earlier
     ]
-    parts.append(f"{last.get('PLACE', 'N.p.')}: {last.get('PUBLISHER', 'n.p.')}")
+    place = last.get("PLACE", "N.p.")
+    # Older systems have a whole imprint in 260 $a, with its publisher and its year.
+    if "PUBLISHER" not in last and "DATE" not in last and re.search(_YEAR, place):
+        return "; ".join([*parts, place])
+    is_whole = "PUBLISHER" not in last and ": " in place
+    parts.append(place if is_whole else f"{place}: {last.get('PUBLISHER', 'n.p.')}")
     return f"{'; '.join(parts)}, {date or 'n.d.'}"
 
 

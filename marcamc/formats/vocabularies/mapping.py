@@ -19,7 +19,14 @@ from marcamc.crosswalk.transforms import of_text
 from marcamc.formats.vocabularies.plain import ListWriter, required_entry
 from marcamc.vocabulary.checks import CheckedRecord
 from marcamc.vocabulary.headings import Heading, in_field
-from marcamc.vocabulary.model import DELETED, PUBLIC_NOTES, Note, VocabularyEntry, relation_in
+from marcamc.vocabulary.model import (
+    DELETED,
+    PUBLIC_NOTES,
+    Note,
+    VocabularyEntry,
+    relation_in,
+    unread_subfields,
+)
 
 DELETED_NOTE = "Deleted heading: do not use."
 """Neither format has a code for Leader/05 d, so this note, alone under a heading, stands for it."""
@@ -107,7 +114,9 @@ def _fields_lost(record: Record, entry: VocabularyEntry, held: type[VocabularyMa
             lost += [] if entry.origin.scheme == held.scheme and _OUR_NUMBER.search(body) else [tag]
         elif tag == "040":
             lost += [] if subfields(body) == [("f", held.scheme)] else [tag]
-        elif tag not in ("005", "008", *held.tags) and tag not in PUBLIC_NOTES:
+        elif tag in PUBLIC_NOTES or tag in held.tags:
+            lost += unread_subfields(tag, body)
+        elif tag not in ("005", "008"):
             lost += [] if residue.is_residue(tag, body, held.formats[0]) else [tag]
     return lost
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _CLASS = re.compile(r"[A-Z]{2} ?(\d+)")
 """A letter for the publication and one for the type of entry; the section is the same in all parts."""
+_QUOTED = re.compile(r'["“]((?:[^"“”]|(?<= )["“][^"“”]*["”])*)["”][.,]?')
+_SINGLE_QUOTES = str.maketrans('"“”', "'‘’")
 
 
 @lru_cache(maxsize=1)
@@ -32,9 +34,18 @@ def _cited(record: RecordParts) -> Citation:
     return cited
 
 
+def _for_quoting(title: str) -> str:
+    """Remove the quotation marks around a whole title, and make those within it single."""
+    if whole := _QUOTED.fullmatch(title):
+        title = whole[1]
+    return title.translate(_SINGLE_QUOTES)
+
+
 def _citation(record: RecordParts) -> str:
     cited = _cited(record)
     title, source, journal = clean(cited.title) or record.title, clean(cited.source), clean(cited.journal)
+    if cited.kind == "dissertation":
+        title = _for_quoting(title)
     if cited.translation:
         title = f"{strip_closing(title)} [{strip_closing(clean(cited.translation))}]"
     if cited.kind == "book":

@@ -11,6 +11,7 @@ from marcamc.cataloguing import display
 from marcamc.cataloguing.filing import sort_key
 from marcamc.cataloguing.marks import NUMBER, bold, clean, italic, lines, sentences
 from marcamc.cataloguing.privacy import is_nonpublic
+from marcamc.cataloguing.residue import is_residue
 from marcamc.cataloguing.wordlists import shipped_lists
 from marcamc.commands.index.entries import IndexEntry, entry
 from marcamc.commands.index.kinds.general import labelled
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 _CAPTIONS = shipped_lists("urbandoc-captions")
 # The series, six or eight characters for the author, and the year.
 _DOCUMENT_NUMBER = re.compile(r"[A-Z](?:[A-Z.&-]{6}|[A-Z.&-]{8})\d\d")
+_TYPES = {"*": "PRECISE", "=": "COMMON", "#": "COMMON", "-": "TEMPORARY"}
 _CONSULTANT = {"consultant", "csp", "consultant to a project"}
 
 
@@ -111,12 +113,25 @@ def statutes(record: RecordParts) -> Iterator[IndexEntry]:
 
 
 def _descriptors(record: RecordParts) -> Iterator[tuple[IndexEntry, str]]:
-    """The terms that a search finds the record by, and the type of each."""
+    """The descriptors, and the usual type of each. Segments 09 and 97 hold text, not descriptors."""
     for subject in record.subjects:
-        if subject.tag != "752":
+        if subject.tag != "752" and not subject.is_project:
             yield entry(subject.steps[0], skip=subject.skip), "COMMON" if subject.tag == "655" else "PRECISE"
     if display.is_geographic(record.record):
         yield entry("GEO"), "COMMON"
+
+
+def _punched_types(record: RecordParts) -> dict[str, str]:
+    """The type that each descriptor's precode gives it, by its sort key. Only residue has an unusual one."""
+    from marcamc.formats.decks.urbandoc.sheet import descriptors
+
+    if not any(is_residue(tag, body, "urbandoc") for tag, body in record.record.pairs):
+        return {}
+    return {
+        entry(card.term.strip("-.")).head: _TYPES[card.precode]
+        for card in descriptors(_sheet(record).bodies)
+        if card.precode in _TYPES
+    }
 
 
 def _entered(record: RecordParts) -> str:
@@ -132,8 +147,10 @@ def _entered(record: RecordParts) -> str:
 def inverted_summary(record: RecordParts) -> Iterator[IndexEntry]:
     """The row shows the entry that files last, and so the latest date."""
     entered, seen = _entered(record), set()
-    for found, type_ in _descriptors(record):
+    punched = _punched_types(record)
+    for found, usual in _descriptors(record):
         if found.head not in seen:
+            type_ = punched.get(found.head, usual)
             seen.add(found.head)
             yield found._replace(order=f"{entered} {type_}", text=f"{type_}\t{entered}")
 

@@ -5,21 +5,26 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
+from marcamc.cataloguing.dialects.undo import undo_downgrade
 from marcamc.cataloguing.names import name_kind
-from marcamc.core.diagnostics import Log
+from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import Record
 from marcamc.crosswalk.legacy import LegacyMapping
-from marcamc.crosswalk.reverse import FoundElements, ReadRule
+from marcamc.crosswalk.reverse import FoundElements, ReadRule, Row, report_overruled_year
 from marcamc.crosswalk.scope import Shape
 from marcamc.formats.decks.punch import check_letters, punchable
 
 _PERSON, _BODY = {"KIND": "person"}, {"KIND": "body"}
+_OTHER_SOURCES = ("PLACE", "PUBLISHER", "IMPRINT", "DEGREE", "THESIS")
+"""Elements that only other catalogues' records have, and that stand in for a journal."""
 _READ_RULES = [
     ReadRule("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{TITLE} $g{TITLE}"),
     ReadRule("773 ?? $a{JOURNAL} $t{JOURNAL} $d{JOURNAL} $g{PAGES}"),
-    ReadRule("260 ?? $a{JOURNAL} $b{JOURNAL} $c{YEAR}"),
-    ReadRule("264 ?1 $a{JOURNAL} $b{JOURNAL} $c{YEAR}"),
-    ReadRule("502 ?? $a{JOURNAL}"),
+    ReadRule("260 ?? $a{PLACE} $b{PUBLISHER} $c{YEAR}"),
+    ReadRule("264 ?1 $a{PLACE} $b{PUBLISHER} $c{YEAR}"),
+    ReadRule("500 ?? $3Imprint $a{IMPRINT}"),
+    ReadRule("500 ?? $3Publication data $a{IMPRINT}"),
+    ReadRule("502 ?? $a{THESIS} $b{DEGREE} $c{THESIS} $d{YEAR}"),
     *(ReadRule(f"{tag} ?? $a{{NAME}}", "AUTHORS", _PERSON) for tag in ("100", "700")),
     *(ReadRule(f"{tag} ?? $a{{NAME}} $b{{NAME}}", "AUTHORS", _BODY) for tag in ("110", "111", "710", "711")),
     *(
@@ -40,6 +45,7 @@ _CITATION = re.compile(
     r"[ ,:]+(?:PP?\.? ?)?\d+(?: ?- ?\d+)?\.?)",
     re.IGNORECASE,
 )
+_IN_PARENTHESES = re.compile(r"\(([^(),]*,[^()]*)\)\.?")
 _YEAR = re.compile(r"(?<![0-9])[12][0-9]{3}(?![0-9])")
 
 
@@ -71,7 +77,7 @@ def _authors(text: str) -> list[dict[str, str]]:
 @lru_cache(maxsize=5000)
 def _punched_name(name: str, kind: str) -> tuple[str, bool]:
     """A heading as BIBLO writes it, and whether that cost its forenames."""
-    name = punchable(name)
+    name = punchable(name if kind == "body" else _without_brackets(name))
     surname, _, rest = name.partition(",")
     forenames, _, suffix = rest.partition(",")
     if kind == "body" or not forenames.strip():
@@ -79,7 +85,25 @@ def _punched_name(name: str, kind: str) -> tuple[str, bool]:
     words = re.findall(r"[A-Z?][A-Z?']*", forenames.partition("(")[0])
     initials = "".join([word[0] for word in words])
     punched = " ".join(f"{surname} {initials} {suffix.replace(',', ' ')}".split())
-    return punched, any(len(word) > 1 for word in words)
+    return punched, "(" in forenames or any(len(word) > 1 for word in words)
+
+
+def _without_brackets(name: str) -> str:
+    """Remove the brackets of a supplied name where they reach into the forenames, which become initials."""
+    if "]" in name.partition(",")[2]:
+        return name.replace("[", "").replace("]", "")
+    return enclosed[1] if (enclosed := _IN_PARENTHESES.fullmatch(name)) else name
+
+
+def _citation(elements: Row, lost: list[str]) -> str:
+    """Compose the citation: a journal and its pages, or else a thesis note and `PLACE: PUBLISHER`."""
+    thesis = ", ".join([elements[name] for name in ("DEGREE", "THESIS") if name in elements])
+    imprint = ": ".join([elements[name] for name in ("PLACE", "PUBLISHER") if name in elements])
+    others = {"502": thesis, "imprint": imprint, "500": elements.get("IMPRINT", "")}
+    if article := f"{elements.get('JOURNAL', '')} {elements.get('PAGES', '')}".strip():
+        lost += [name for name, text in others.items() if text]
+        return article
+    return "; ".join(filter(None, others.values()))
 
 
 def _rebuilt(entry: FoundElements, record: Record) -> dict[str, str]:
@@ -97,14 +121,14 @@ def _rebuilt(entry: FoundElements, record: Record) -> dict[str, str]:
         "authors": ",".join([name for name, _ in names if name]) or "ANON",
         "year": years[0] if years else "",
         "title": punchable(elements.get("TITLE", "")),
-        "citation": punchable(f"{elements.get('JOURNAL', '')} {elements.get('PAGES', '')}".strip()),
+        "citation": punchable(_citation(elements, lost)),
         "key words": " ".join(dict.fromkeys(["&".join(term.split()) for term in terms if term.strip()])),
     }
 
 
 class BibloMapping(LegacyMapping):
     formats = ("biblo",)
-    elements = Shape("biblo", ["ACCESSION", "LEVEL", "YEAR", "TITLE", "JOURNAL", "PAGES"])
+    elements = Shape("biblo", ["ACCESSION", "LEVEL", "YEAR", "TITLE", "JOURNAL", "PAGES", *_OTHER_SOURCES])
     groups = (Shape("AUTHORS", ["NAME", "KIND"]), Shape("KEYWORDS", ["TERM"]))
     read_rules = _READ_RULES
 
@@ -130,6 +154,7 @@ class BibloMapping(LegacyMapping):
 
     def parts(self, record: Record, log: Log) -> dict[str, str]:
         """The text of each type of card. It may be too long for the cards."""
+        record = undo_downgrade(record, log)
         entry = self.reverse.read(record)
         rebuilt = _rebuilt(entry, record)
         parts = self.restore_residue(record, rebuilt, log)
@@ -139,5 +164,10 @@ class BibloMapping(LegacyMapping):
             entry.lost.append("a second year")
         elif given and not punched:
             entry.lost.append("a date that is not a year")
+        elif given and not _YEAR.search(given) and punched == rebuilt["year"] != given:
+            problem = f"the date {quote(given)} has no year, so the year card has {punched}, from 008."
+            log.add("REV006", problem, severity="warning", tag="008", value=given)
+        elif _YEAR.search(given):
+            report_overruled_year(record, punched, log)
         self.report_losses(entry.lost, log)
         return parts

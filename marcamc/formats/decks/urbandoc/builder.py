@@ -33,6 +33,8 @@ LANGUAGES = {"16": "fre", "17": "ger", "18": "spa"}
 
 _USUAL_HEADINGS = 3
 _MOST_CARDS = 500
+_LONGEST_TURN = 30
+"""Years in a period whose shortened end is taken to lie in the next century."""
 _UNITS = {
     part: band(part).high - band(part).low for part in (Part.FORMATS, Part.DATES, Part.PLACES, Part.SUBJECTS)
 }
@@ -41,6 +43,9 @@ _SEGMENT_OF = {language: segment for segment, language in LANGUAGES.items()}
 _NUMBER = re.compile(rf"[^ ?]{{1,{NUMBER_WIDTH}}}")
 _WHEN = re.compile(r"([0-9]{4})(?:-([0-9]{2}))?")
 _YEARS = re.compile(r"([0-9]{4})|([0-9]{4})?-([0-9]{4})?")
+_SHORT_END = re.compile(r"([0-9]{4})-([0-9]{1,2})")
+_FORMER_PLACES = {"COUNTRIES (COMPARATIVE)": "C/"}
+"""Headings that records made by marcamc's earlier crosswalk have, with their codes."""
 _FULL_STOP = re.compile(r" \.$|(?<!\.\w)\.$")  # but not the last of D.C.
 _SEARCH_SIGNS = re.compile(r"[()*$+@]")
 
@@ -64,7 +69,7 @@ READ_RULES = [
     ReadRule("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{TITLE} $g{TITLE}"),
     ReadRule("260 ?? $a{PLACE} $b{PUBLISHER} $c{DATE}"),
     ReadRule("300 ?? $a{EXTENT} $f{EXTENT}"),
-    ReadRule("502 ?? $a{NOTE}", "NOTES"),
+    ReadRule("502 ?? $a{NOTE} $b{NOTE} $c{NOTE} $d{NOTE}", "NOTES"),
     _text("100 ?? a", "01"),
     _text("110 ?? ab", "02"),
     _text("111 ?? andc", "02"),
@@ -101,6 +106,8 @@ def _shortened(text: str, size: int) -> tuple[str, str]:
 
 def _descriptor(part: str, text: str) -> tuple[str, str]:
     """A descriptor, which has none of the signs of the search language, and what was cut off it."""
+    if part == Part.PLACES:
+        text = _FORMER_PLACES.get(text.upper(), text)
     term = " ".join(_SEARCH_SIGNS.sub(" ", punchable(text)).split())
     if part != Part.PLACES:
         return _shortened(_FULL_STOP.sub("", term), TERM_WIDTH)
@@ -132,6 +139,19 @@ def _term_bodies(part: str, term: str, subdescriptors: tuple[str, ...]) -> list[
     return descriptor_bodies("*", f"-{term}", qualifiers) + variants
 
 
+def _in_full(period: str) -> str:
+    """Write out a shortened last year: `1821-48` as `1821-1848`, and `1898-02` as `1898-1902`."""
+    period = punchable(period).replace(" ", "").rstrip(".")
+    short = _SHORT_END.fullmatch(period)
+    if not short:
+        return period
+    first, unit = int(short[1]), 10 ** len(short[2])
+    last = first + (int(short[2]) - first) % unit
+    # 1969-06 is more likely a month than a period that ends in 2006.
+    is_doubtful = last // unit > first // unit and last - first > _LONGEST_TURN
+    return period if is_doubtful else f"{first}-{last}"
+
+
 @lru_cache(maxsize=2000)
 def _date_bodies(
     dates: tuple[tuple[str, str, str], ...], periods: tuple[str, ...]
@@ -145,7 +165,7 @@ def _date_bodies(
         else:
             lost.append("a date that is not a year or a month")
     for period in periods:
-        years = _YEARS.fullmatch(period.rstrip("."))
+        years = _YEARS.fullmatch(_in_full(period))
         if years and any(years.groups()):
             bounds = zip("SLU", years.groups(), strict=True)
             qualifiers += [("CONTENT", f"{bound} 04{year}") for bound, year in bounds if year]

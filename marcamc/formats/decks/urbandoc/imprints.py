@@ -47,6 +47,10 @@ _PART = re.compile(r"IN, ?(\S{8,14}?)(?:\. (.*)|\.?)", re.IGNORECASE)
 _PUBLISHER = re.compile(
     r"\b(?:PRESS|GPO|BOOKS|PUB|PUBLISHERS?|PUBLISHING|PUBLICATIONS|SONS|UNIV|BD|BUR|ADMIN)\b"
 )
+_ABBREVIATION = re.compile(
+    r"\b([A-Z]|ADMIN|ASSN|BD|BROS|BUR|CO|CORP|DEPT|DIV|GOVT|INST|NATL|OFF|PRINT|PUB|SOC|ST|UNIV)\."
+)
+_CORPORATE_ENDING = re.compile(r",? (?:INC|LTD)$")
 _YEAR = re.compile(r"(?<!\d)(?:1[5-9]|20)\d\d(?!\d)")
 _SHORT_YEAR = re.compile(rf"{_MONTH} ?(?:\d\d?-)?(\d\d)\b(?!-)", re.IGNORECASE)
 
@@ -98,10 +102,26 @@ def _issuer(text: str, personal: bool) -> dict[str, str] | None:
     for mark in reversed(marks):
         if mark[0] == ", " and (place := _place(text[: mark.start()])):
             return {**place, "PUBLISHER": _unstopped(text[mark.end() :])}
+    if marks and _is_one_publisher(text):
+        return {"PUBLISHER": _unstopped(text)}
     if marks or re.search(r"\d-\d", text):  # volume and pages, mispunched
         return None
     # A corporate main entry is not repeated as the publisher, so what stands alone after it is the place.
     return {"PUBLISHER" if personal or _is_publisher(text) else "PLACE": _unstopped(text)}
+
+
+def _is_one_publisher(text: str) -> bool:
+    """Tell a name such as `WEXMOOR UNIV. PRESS`, with stops only in abbreviations and no place after it."""
+    name = _CORPORATE_ENDING.sub(" CO", text.upper().rstrip("."))
+    words = _ABBREVIATION.sub(r"\1", name)
+    if re.search(r"[.,] |\d-\d", words):
+        return False
+    after_last_stop = name.rpartition(". ")[2]
+    return bool(
+        _PUBLISHER.search(after_last_stop)
+        or _ABBREVIATION.search(f"{after_last_stop}.")
+        or after_last_stop.startswith(("OF ", "FOR "))
+    )
 
 
 def _unstopped(text: str) -> str:

@@ -6,10 +6,11 @@ import re
 from functools import lru_cache
 from operator import itemgetter
 
+from marcamc.cataloguing.dialects.undo import undo_downgrade
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import Record
 from marcamc.crosswalk.legacy import LegacyMapping
-from marcamc.crosswalk.reverse import Row, report_cut
+from marcamc.crosswalk.reverse import FoundElements, Row, report_cut, report_overruled_year
 from marcamc.crosswalk.scope import Shape
 from marcamc.formats.decks.punch import check_letters
 from marcamc.formats.decks.urbandoc import imprints
@@ -105,6 +106,9 @@ class UrbandocMapping(LegacyMapping):
         if "PARENT" in elements and "HOST" not in elements:
             problem = f"the parent {quote(elements['PARENT'])} is not here; 773 has only its number."
             log.add("URB033", problem, value=elements["PARENT"])
+        if any(row["KIND"] == "place" and row["TERM"] == "C/" for row in groups["DESCRIPTORS"]):
+            problem = 'the manual\'s thesaurus has C/ for counties, though one sentence has "countries".'
+            log.add("URB040", problem, tag="651", value="C/")
         elements["YEAR"] = year or _year(elements)
         record = self.mapper.from_elements(elements, groups, log)
         record.pairs.sort(key=itemgetter(0))
@@ -126,7 +130,9 @@ class UrbandocMapping(LegacyMapping):
 
     def sheet(self, record: Record, log: Log) -> Worksheet:
         """The sheet for any record. Its number is a first choice, and may be another document's too."""
+        record = undo_downgrade(record, log)
         entry = self.reverse.read(record)
+        _report_years(entry, record, log)
         builder = CardBuilder(entry, record)
         rebuilt = _parts(builder.number, builder.bodies)
         parts = self.restore_residue(record, rebuilt, log)
@@ -144,6 +150,18 @@ class UrbandocMapping(LegacyMapping):
             elif text:
                 sheet.bodies[name] = text.split("\n")
         return sheet
+
+
+def _report_years(entry: FoundElements, record: Record, log: Log) -> None:
+    """Say where 008, the imprint and the PUBLICATION date disagree, as they do if just one was edited."""
+    imprint = entry.elements.get("DATE", "")
+    stated = [row.get("WHEN", "") for row in entry.groups["DATES"] if row.get("EVENT") == "PUBLICATION"]
+    published, year = " ".join(stated), imprints.year_in(imprint)
+    if published and imprint and not (year and year in published):
+        problem = f"the imprint has {quote(imprint)}, and the PUBLICATION date in 931 is {published}"
+        log.add("REV006", f"{problem}; each is written as it stands.", tag="931", value=imprint)
+    else:
+        report_overruled_year(record, published or year, log)
 
 
 def _parts(number: str, bodies: Bodies) -> dict[str, str]:

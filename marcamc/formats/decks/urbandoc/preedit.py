@@ -19,6 +19,7 @@ from marcamc.formats.decks.urbandoc.sheet import (
     Worksheet,
     band,
     heading_body,
+    possible_run_ons,
     segments,
 )
 
@@ -287,6 +288,10 @@ class _SheetBuilder:
                 _report(self._log, card, 32, cause, "segment 99 has the first 26")
             if term[:HEADING_WIDTH].rstrip() not in segments({Part.HEADINGS: headings}).get("99", ()):
                 headings.append(heading_body(len(headings), term))
+        for body in possible_run_ons(bodies):
+            segment, text = body[1:3], body[3:]
+            problem = f"{quote(text)} follows a full card of segment {segment}, but is not indented"
+            self._log.add("URB039", f"{problem}; it is read as an entry of its own.", value=text)
         if min(bodies.get(Part.NAMES, ["504"])) >= "504":
             self._log.add("URB001", "there is no main author (segment 01, 02 or 03).")
         if not sheet.has_title:

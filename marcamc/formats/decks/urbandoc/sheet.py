@@ -7,8 +7,9 @@ its *body*: the type in 20, the element number in 21-22, and the text from 23.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
-from itertools import count, groupby
+from itertools import count, groupby, pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -119,7 +120,23 @@ def _continues(segment: str, before: str, text: str) -> bool:
     if text.startswith(" ") or before.endswith("-"):
         return True
     # A document has one main entry, so a corporate one that fills its card goes on.
-    return segment in ("02", "03") and len(before) + 1 + len(text.partition(" ")[0]) > TEXT_WIDTH
+    return segment in ("02", "03") and _is_full(before, text)
+
+
+def _is_full(card: str, following: str) -> bool:
+    """Tell whether a card's text leaves no room for the next card's first word."""
+    return len(card) + 1 + len(following.partition(" ")[0]) > TEXT_WIDTH
+
+
+def possible_run_ons(bodies: Bodies) -> Iterator[str]:
+    """Yield each card that is read as a new entry of its segment, though the card before it is full."""
+    for part, cards in bodies.items():
+        if len(cards) > 1 and part not in _NOT_FREE_TEXT and part != Part.HEADINGS:
+            for before, body in pairwise(cards):
+                segment, above, text = body[1:3], before[3:], body[3:]
+                repeats = segment == before[1:3] and segment in REPEATING
+                if repeats and _is_full(above, text) and not _continues(segment, above, text):
+                    yield body
 
 
 def segment_bodies(segment: str, text: str) -> list[str]:

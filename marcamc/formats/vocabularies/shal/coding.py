@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from marcamc.core.diagnostics import Log, Rejected, quote
+from marcamc.core.frames import Frame
 from marcamc.core.text import Line
 from marcamc.crosswalk.scope import Shape
 from marcamc.formats.vocabularies.mapping import VocabularyMapping
@@ -114,12 +115,21 @@ def values_in(text: str) -> list[str]:
     return [value for piece in text.split("//") if (value := piece.strip())]
 
 
-def masters(lines: Iterable[Line], log: Log, codes: frozenset[str] = CODES) -> Iterator[MasterRecord]:
-    """The master records, sound or not. Lines before the first heading make one that has none."""
+def masters(lines: Iterable[Line | Frame], log: Log, codes: frozenset[str] = CODES) -> Iterator[MasterRecord]:
+    """The master records, sound or not. Lines before the first heading make one that has none.
+
+    A frame among the lines is a master that was rejected unread.
+    """
     previous: Heading | None = None
     statements: list[Statement] = []
     raws: list[bytes] = []
     for line in lines:
+        if isinstance(line, Frame):
+            if statements:
+                yield _master(statements, b"".join(raws), previous, log)
+            yield MasterRecord(line.location, raw=line.raw, fault=line.data)
+            previous, statements, raws = None, [], []
+            continue
         text = text_of(line, log)
         code, _, rest = text.partition(" ")
         code = code.lower()

@@ -175,13 +175,12 @@ class Expansion:
         return {key: (self._network.spelling(key), None) for key in typed if key not in sources} | sources
 
     def _notes(self, notes: list[Note]) -> list[Row]:
-        rows, scoped = [], set()
+        rows, has_scope_note = [], False
         for _, text, after in notes:
             # 360 stands before 680 in a record, so a general see-also behind a scope note must stay a 680.
-            key = after and after.key
-            general = key not in scoped and GENERAL_SEE_ALSO.match(text)
-            if not general:
-                scoped.add(key)
+            # So must one that follows a reference: in a 360, that heading would be the one referred to.
+            general = not after and not has_scope_note and GENERAL_SEE_ALSO.match(text)
+            has_scope_note = has_scope_note or not (general or after)
             row = {"TEXT": text, "SORT": "see also" if general else "note"}
             rows.append(row | {"AFTER": coded(self._network.spelling(after.key))} if after else row)
         return rows

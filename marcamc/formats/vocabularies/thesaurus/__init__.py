@@ -12,18 +12,17 @@ from contextlib import closing
 
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.source import Source
-from marcamc.core.text import head_text, lines
-from marcamc.formats.base import Reader
+from marcamc.core.text import Line, head_text
+from marcamc.formats.vocabularies.limit import ListReader
 
 _DESCRIPTOR = re.compile(r"\s*(?:- )?B\s+[*#•=-]\s?\S")
 _OPENING = re.compile(r"\s*(?:- )?S\s+\S")
 _KEYED = re.compile(r"\s*(?:- )?(?:[BSFUDRCMOP]|USE)\s")
+_ANY_OPENING = re.compile(r"\s*(?:- )?([BS])\s+(?!.*\(CONT)\S")
 _TOTAL = re.compile(r"^\s*TOTAL TAPE RECORDS PRINTED", re.MULTILINE)
 
 
-class ThesaurusReader(Reader):
-    parallel = True
-
+class ThesaurusReader(ListReader):
     @staticmethod
     def detect(source: Source) -> bool:
         head = head_text(source)
@@ -36,6 +35,13 @@ class ThesaurusReader(Reader):
             return keyed * (10 if opens else 2) >= len(first)
         return bool(_OPENING.match(first[0]) and (keyed == len(first) or _TOTAL.search(head)))
 
+    def opens_entry(self, line: Line, last_opening: Line | None) -> bool:
+        """An S line opens one unless it is indented under the last. A continuation opens none."""
+        found = _ANY_OPENING.match(line.text)
+        if not found or found[1] == "B" or last_opening is None:
+            return bool(found)
+        return _indent(line) <= _indent(last_opening)
+
     def frames(self) -> Iterator[Frame]:
         from marcamc.formats.vocabularies.thesaurus.entries import ListingParser
         from marcamc.formats.vocabularies.thesaurus.legend import ThesaurusMapping
@@ -45,7 +51,7 @@ class ThesaurusReader(Reader):
         self.companions += self._mapping.files
         log = self.file_log
         with closing(ListingParser(log)) as reader, closing(Thesaurus(log)) as thesaurus:
-            for entry in reader.entries(lines(self.source, self.options.encoding, log)):
+            for entry in reader.entries(self.limited_lines()):
                 if isinstance(entry, Frame):
                     yield entry
                 else:
@@ -55,3 +61,8 @@ class ThesaurusReader(Reader):
 
     def decoder(self) -> Decoder:
         return self._mapping.decode
+
+
+def _indent(line: Line) -> int:
+    spread = line.text.expandtabs()
+    return len(spread) - len(spread.lstrip())

@@ -30,6 +30,9 @@ from marcamc.formats.vocabularies.thesaurus.legend import (
 
 _LOOK_ALIKE = str.maketrans(dict.fromkeys(MISREADINGS["o"], "o"))
 _LOOKS_KEYED = re.compile(r"[B-HJ-Z] [A-Z][^.]{1,34}\.?")
+_MONTH_DAY_YEAR = r"[01]?[0-9]/[0-3]?[0-9]/(?:19|20)?[0-9]{2}$"
+_DATE = re.compile(f" {_MONTH_DAY_YEAR}")
+_IN_A_COLUMN = re.compile(rf"(?:\t|\s\s){_MONTH_DAY_YEAR}")
 _LONGEST_TERM = 50
 """The listing's longest has 48 characters."""
 _LONGEST_SUBDESCRIPTOR = 30
@@ -73,17 +76,22 @@ class ListingParser:
         self._total: int | None = None
         self._terms = DiskMap[None]()
         """The code and the key of each B, S and M line."""
+        self._refused: list[Frame] = []
+        self._dates = 0
+        self._first_dated: Line | None = None
         self._margin: int | None = None
         """The column in which entries begin, if the indentation can be trusted."""
 
     def close(self) -> None:
         self._terms.close()
 
-    def entries(self, lines: Iterable[Line]) -> Iterator[PrintedEntry | Frame]:
-        """The entries in order. Lines before the first one make a rejected frame."""
+    def entries(self, lines: Iterable[Line | Frame]) -> Iterator[PrintedEntry | Frame]:
+        """The entries in order. Lines before the first one make a rejected frame, and a frame stays one."""
         entry: PrintedEntry | None = None
         strays: list[ListingRow] = []
-        for row, opens in self._with_openings(self._rows(lines)):
+        rows = self._rows(lines)
+        yield from self._refused
+        for row, opens in self._with_openings(rows):
             if row.code in (PAGE, END):
                 self._pass_over(row)
             elif opens and not (entry and self._continues(entry, row)):
@@ -101,13 +109,16 @@ class ListingParser:
         if entry or strays:
             yield entry or _rejected(strays)
 
-    def _rows(self, lines: Iterable[Line]) -> Spool[ListingRow]:
+    def _rows(self, lines: Iterable[Line | Frame]) -> Spool[ListingRow]:
         """Read it all once, to learn the terms and whether the indentation means anything."""
         rows: Spool[ListingRow] = Spool()
         margins: set[int] = set()
         inner = outer = 10**9
         for line in lines:
-            whole = text_of(line, self._log).removeprefix("- ")
+            if isinstance(line, Frame):
+                self._refused.append(line)
+                continue
+            whole = self._undated(line, text_of(line, self._log).removeprefix("- "))
             self._counts["lines"] += 1
             if not whole:
                 self._counts["blank lines"] += 1
@@ -128,6 +139,18 @@ class ListingParser:
         if margins <= {outer} and inner > outer:
             self._margin = outer
         return rows
+
+    def _undated(self, line: Line, text: str) -> str:
+        """Remove a supplement's date. After a single blank, it is one only if the line has a code."""
+        found = _DATE.search(text) if "/" in text else None
+        if not found:
+            return text
+        rest = text[: found.start()]
+        if not _IN_A_COLUMN.search(line.text.rstrip()) and not _names_a_term(rest):
+            return text
+        self._dates += 1
+        self._first_dated = self._first_dated or line
+        return rest
 
     def _is_term(self, text: str, codes: str = "BS") -> bool:
         """Whether a line with one of these codes has this term."""
@@ -286,6 +309,9 @@ class ListingParser:
 
     def account(self, made: Counter[str]) -> None:
         """Report the counts of lines and entries, and compare them with the listing's own total."""
+        if dated := self._first_dated:
+            problem = f"the date that ends {plural(self._dates, 'line')} is a supplement's, and is left out."
+            self._log.add("THS008", problem, location=f"line {dated.number}", value=dated.text)
         counts = self._counts
         lines = counts.pop("lines", 0)
         if strays := lines - counts.total():
@@ -302,6 +328,11 @@ class ListingParser:
         if self._total is not None and self._total not in (entries, entries + counts["continuations"]):
             found = f"{counted} and {plural(counts['continuations'], 'continuation')}"
             self._log.add("THS005", f"the listing counts {self._total:,} records, but {found} were found.")
+
+
+def _names_a_term(text: str) -> bool:
+    line = parse_line(text)
+    return line.code != NOTE and (line.code != "USE" or bool(line.precode))
 
 
 def _key(term: str) -> str:

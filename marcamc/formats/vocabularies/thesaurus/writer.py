@@ -95,7 +95,9 @@ class ThesaurusWriter(LegacyListWriter):
         for relation, key in sorted(cited, key=lambda cite: (cite[0] != SEE, cite[0] != SEE_FROM)):
             precode = precodes[f"use {key}"] if relation == SEE else None
             yield f"{_INDENT}{CODES[relation]} {self._term(cited[relation, key], precode)}"
-        notes = [note.in_full for entry, _ in entries for note in entry.notes if note.tag in PUBLIC_NOTES]
+        notes = [
+            entry.text_of(note) for entry, _ in entries for note in entry.notes if note.tag in PUBLIC_NOTES
+        ]
         if text := self.escaped(squeezed(" ".join(notes))):
             code, precode, words = parse_line(text)
             if code == "USE" and not precode and not is_substitute(words, own.is_subdivision, self._is_term):
