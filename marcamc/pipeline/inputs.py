@@ -18,6 +18,7 @@ from marcamc.core.source import Input, Source
 from marcamc.formats import registry
 from marcamc.formats.base import Reader
 from marcamc.formats.table.base import TableSetReader
+from marcamc.formats.zboray.table_pairs import open_source
 from marcamc.tables.registry import SUFFIXES
 
 if TYPE_CHECKING:
@@ -169,7 +170,7 @@ def _files_in(folder: Path, options: Options) -> Iterator[Path]:
 
 @contextmanager
 def open_reader(given: Input, options: Options) -> Iterator[tuple[registry.Format, Reader]]:
-    with Source(given) as source:
+    with open_source(given) as source:
         format = format_of(source, options)
         if format is None and not source.head.strip() and not source.is_folder:
             format = next(

@@ -25,6 +25,7 @@ from marcamc.core.source import Input
 from marcamc.core.standard_streams import OutputClosed
 from marcamc.formats import registry
 from marcamc.formats.base import ParallelWriter, Reader, Writer
+from marcamc.formats.zboray.table_pairs import pair_tables
 from marcamc.pipeline.inputs import Inputs, as_list, crosswalk_of, expand, with_crosswalk_loaded
 from marcamc.pipeline.job import Job
 from marcamc.pipeline.progress import Monitor
@@ -222,7 +223,10 @@ class Run:
                 self.protect([Path(given)])
             else:
                 self.outputs.protect([given])
-        return listed
+        crosswalk, named = crosswalk_of(self.options), self.options.from_format
+        if (crosswalk and crosswalk.is_for_tables) or (named and named.lower() != "zboray-split"):
+            return listed
+        return pair_tables(listed)
 
     def stop_if_all_rejected(self, code: str) -> None:
         """If every record was rejected with this code, that is one mistake, and it ends the run."""

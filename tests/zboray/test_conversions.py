@@ -199,3 +199,33 @@ def test_a_tag_after_a_short_piece_opens_a_note_but_a_wrapped_number_does_not(tm
     make(tmp_path, "NOTES.DBF", "RECNO N(7,0); TEXT C(68)", *[(1, piece) for piece in pieces])
     [found] = marcamc.read(tmp_path, from_format="zboray-chunked")
     assert found["520"]["a"].endswith("about 500 letters") and found["506"]["a"] == "Closed"
+
+
+def two_disks(tmp_path, second="B"):
+    make(tmp_path / "A", "EG1.DBF", "CONTR C(15); TITLESTATE C(120)", ("1", "Deeds"), ("2", "Maps"))
+    make(tmp_path / second, "EG2.DBF", "SUBADDTH C(80); ADDPN C(80)", ("Land", ""), ("Roads", ""))
+
+
+@pytest.mark.parametrize(
+    "names", ["A/EG1.DBF B/EG2.DBF", "B/EG2.DBF A/EG1.DBF", "A B", "A/EG1.DBF A/EG2.DBF"]
+)
+def test_the_two_tables_of_a_split_database_are_one_input_wherever_they_lie(tmp_path, names):
+    two_disks(tmp_path, "B" if names.count("A") == 1 else "A")
+    records = marcamc.read([tmp_path / name for name in names.split()])
+    assert [(each["245"]["a"], each["650"]["a"]) for each in records] == [
+        ("Deeds", "Land"),
+        ("Maps", "Roads"),
+    ]
+    assert not findings(records.report)
+
+
+def test_a_written_split_database_reads_whole_with_its_second_table_moved(tmp_path):
+    folder = store([collection(1), collection(2)], tmp_path / "db", "split")
+    moved = (folder / "MARCAMC2.DBF").rename(tmp_path / "MARCAMC2.DBF")
+    assert read([folder, moved])[0] == whole([collection(1), collection(2)])
+
+
+def test_whole_databases_whose_names_end_in_1_and_2_are_not_joined(tmp_path):
+    for name in ("Y1", "Y2"):
+        make(tmp_path / name, f"{name}.DBF", "CONTR C(15); TITLESTATE C(120)", (name, "Deeds"))
+    assert [each["001"].data for each in marcamc.read([tmp_path / "Y1", tmp_path / "Y2"])] == ["Y1", "Y2"]

@@ -15,6 +15,7 @@ from marcamc.core.sections import Section
 from marcamc.core.source import Source
 from marcamc.formats.base import CodeEntry
 from marcamc.formats.table.base import TableSetReader
+from marcamc.formats.zboray.table_pairs import tables_elsewhere
 
 _detected: WeakKeyDictionary[Source, str | None] = WeakKeyDictionary()
 
@@ -47,7 +48,7 @@ class LayoutReader(TableSetReader):
         if source not in _detected and source.path and _may_be_tables(source):
             from marcamc.formats.zboray.detection import recognise
 
-            found = recognise(source.path)
+            found = recognise(source.path, tables_elsewhere(source))
             _detected[source] = found.layout.format if found else None
         return _detected.get(source) == format
 

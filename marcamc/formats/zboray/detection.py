@@ -178,12 +178,15 @@ def own_copy_in(folder: Path) -> Path | None:
         return copy if re.search(rb"(?m)^\s*layout\s*=\s*.zboray-", file.read(1 << 16)) else None
 
 
-def recognise(path: Path) -> DetectedLayout | None:
-    """The layout of a folder or a table, by the layout file beside it or else by its columns."""
+def recognise(path: Path, elsewhere: dict[str, Path] | None = None) -> DetectedLayout | None:
+    """The layout of a folder or a table, by the layout file beside it or else by its columns.
+
+    `elsewhere` has tables of other folders that count as this one's.
+    """
     folder = path if path.is_dir() else path.parent
     if (copy := own_copy_in(folder)) and (found := with_layout(path, load(copy), copy)):
         return found
-    tables = tables_in(folder)
+    tables = tables_in(folder) | (elsewhere or {})
     if not path.is_dir():
         return _by_columns(path, tables)
     mains = {found.main: found for table in tables.values() if (found := _by_columns(table, tables))}

@@ -24,6 +24,7 @@ from marcamc.formats.zboray.notation import CellEntry, CellNotation, split_cell
 from marcamc.formats.zboray.open_tables import LayoutTables
 from marcamc.formats.zboray.row_decoder import JoinedRow, RowDecoder
 from marcamc.formats.zboray.row_origins import PartTable
+from marcamc.formats.zboray.table_pairs import tables_elsewhere
 from marcamc.tables.base import Row
 
 
@@ -42,7 +43,8 @@ def _find(format: str, source: Source, options: Options) -> detection.DetectedLa
     path = source.path
     if path is None or path.suffix.lower() == ".gz":
         raise Unreadable("ZBO002", f"{format} is a folder of tables: name the folder, or its main table.")
-    for found in (detection.layout_to_read(path, options), detection.recognise(path)):
+    by_layout = detection.layout_to_read(path, options)
+    for found in (by_layout, detection.recognise(path, tables_elsewhere(source))):
         if found and found.layout.format == format:
             return found
     if found := detection.with_layout(path, shipped(format)):
@@ -60,6 +62,7 @@ class RowReader:
         self._type_places: dict[str, _ColumnPlace] = {}
         self._codes: dict[LayoutColumn, CodeTableReader | None] = {}
         self.tables = LayoutTables(found.main.parent, options, log)
+        self.tables.paths |= tables_elsewhere(source)
         with ExitStack() as on_failure:
             on_failure.callback(self.tables.close)
             self._joins = LayoutJoins(found, self.tables, log)

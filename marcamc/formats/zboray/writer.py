@@ -294,7 +294,8 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
         if self._spilled or self._cut:
             whole = f"{plural(self._spilled.total(), 'field')} with no room in a column"
             ends = f", and the ends of {self._cut:,} more" if self._cut else ""
-            log.add("ZBO032", f"{OVERFLOW}.DBF holds {whole}{ends}.", file=str(self.path))
+            held = whole + ends if self._spilled else f"what did not fit of {plural(self._cut, 'field')}"
+            log.add("ZBO032", f"{OVERFLOW}.DBF holds {held}.", file=str(self.path))
 
     def _report_new_codes(self, log: Log) -> None:
         """Warn if a step may have changed headings that had codes, so that they now have other ones."""
