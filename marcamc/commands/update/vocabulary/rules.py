@@ -51,14 +51,21 @@ def _apply_records(editor: VocabularyEditor, changes: ChangeFile) -> None:
             changes.report_findings(place)
 
 
+def _id_by_number(editor: VocabularyEditor, record: Record) -> int | None:
+    """Find the record with a change's number. Another agency's is never revised or deleted.
+
+    It does count against an addition, since a vocabulary's 001 must be unique.
+    """
+    agency = agency_of(record) if record.leader[5] in "acdsx" else ""
+    return next(iter(editor.store.numbered(number_of(record), agency)), None)
+
+
 def _change_heading(editor: VocabularyEditor, record: Record) -> _Accepted | None:
     """Add, replace or delete a record by its Leader/05. It is matched by 001, or else by heading."""
     require_authority(record, "this is a catalogue of bibliographic records, but MASTER")
     store, status, entry, name = editor.store, record.leader[5], entry_of(record), _name(record)
     deletes, revises = status in "dsx", status in "ac"
-    # Another agency's number picks no record to change. Nor is it free to add, since an 001 makes a URI.
-    agency = agency_of(record) if deletes or revises else ""
-    id = by_number = next(iter(store.numbered(number_of(record), agency)), None)
+    id = by_number = _id_by_number(editor, record)
     if entry and not id:
         id = store.find(entry.heading, ESTABLISHED if deletes else entry.status, any_kind=False)
     if not id and (deletes or revises):
