@@ -24,3 +24,7 @@ def other_format(leader: str, pairs: list[Pair]) -> str | None:
     if len(fields.get("008", "")) != 40 and ("200" in fields or _UNIMARC_100.match(fields.get("100", ""))):
         return "UNIMARC"
     return _OTHER_FORMATS.get(leader[6])
+
+
+def is_unimarc(leader: str, pairs: list[Pair]) -> bool:
+    return other_format(leader, pairs) == "UNIMARC"

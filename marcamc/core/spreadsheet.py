@@ -12,12 +12,15 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any, BinaryIO
 
+from marcamc.core.escapes import NOT_XML
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 """East Asian spreadsheets take the full-width forms too."""
 MAX_CELL = 32_767
 """Excel's limit, in UTF-16 code units."""
 MAX_SHEET_ROWS = 1_048_576
-_EXCEL_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+_NEEDS_ESCAPE = re.compile(f"_(?=x[0-9A-Fa-f]{{4}}(?:_|{NOT_XML.pattern}))|{NOT_XML.pattern}")
+_ESCAPE_LENGTH = len("_xFFFE_")
 
 
 def is_formula(cell: str) -> bool:
@@ -33,10 +36,24 @@ def as_text(cell: str) -> str:
 
 def fitted(cell: str) -> str:
     """Truncate a text to the length that a workbook's cell holds."""
-    if len(cell) * 2 <= MAX_CELL:
+    always_fits = MAX_CELL // _ESCAPE_LENGTH
+    if len(cell) <= always_fits:
         return cell
-    room = MAX_CELL - 6 * len(_EXCEL_ESCAPE.findall(cell[:MAX_CELL]))
-    return cell.encode("utf-16-le")[: room * 2].decode("utf-16-le", "ignore")
+    added = (_ESCAPE_LENGTH - 1) * len(_NEEDS_ESCAPE.findall(cell[:MAX_CELL]))
+    kept = cell[: max(always_fits, MAX_CELL - added)]
+    while (excess := excel_length(kept) + added - MAX_CELL) > 0 and len(kept) > always_fits:
+        kept = kept[: max(always_fits, len(kept) - (excess + 1) // 2)]
+    return kept
+
+
+def excel_length(cell: str) -> int:
+    """Count a text's UTF-16 code units, as Excel does."""
+    return len(cell.encode("utf-16-le", "surrogatepass")) // 2
+
+
+def _escaped(cell: str) -> str:
+    """Escape what XML cannot hold as `_xFFFE_`, which spreadsheets read back, and text that looks so."""
+    return _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", cell)
 
 
 class CsvWriter:
@@ -72,7 +89,7 @@ class XlsxWriter:
         self._sheet.freeze_panes = "A2"
         for column in range(1, len(self._headings) + 1):
             self._sheet.column_dimensions[get_column_letter(column)].width = 28
-        headings = [self._text_cell(heading) for heading in self._headings]
+        headings = [self._text_cell(_escaped(heading)) for heading in self._headings]
         for cell in headings:
             cell.font = Font(bold=True)
         self._sheet.append(headings)
@@ -89,7 +106,7 @@ class XlsxWriter:
     def write(self, cells: Sequence[str]) -> None:
         if self._rows == MAX_SHEET_ROWS:
             self._new_sheet()
-        texts = [_EXCEL_ESCAPE.sub("_x005F_", cell) if "_x" in cell else cell for cell in cells]
+        texts = [cell if cell.isprintable() and "_x" not in cell else _escaped(cell) for cell in cells]
         # openpyxl takes "=…" for a formula and "#N/A" for an error.
         self._sheet.append(
             [self._text_cell(t) if is_formula(t) or t[:1] == "#" else t or None for t in texts]

@@ -50,7 +50,8 @@ def test_the_default_columns_read_as_text_and_leave_out_what_may_be_private(out)
     ]
     assert cells["SUMMARY"].endswith("Letters. End.") and "private" not in "".join(first)
     assert "".join(second) == "MS-2"
-    assert codes(report) == ["TAB001"] and report.tallies["fields in no column"] == {"541": 1}
+    assert codes(report) == ["TAB001", "TAB009"]
+    assert report.tallies["fields in no column"] == {"541": 1}
 
 
 def test_the_user_names_the_columns(out):

@@ -60,6 +60,8 @@ class Columns:
         """By tag, the fields that no column takes."""
         self.withheld: Counter[str] = Counter()
         """By tag, the fields whose nonpublic note no column takes."""
+        self.subfields_left_out: Counter[str] = Counter()
+        """By tag and code, as in `245$c`, the subfields that no column takes from a field that one does."""
         self._selectors: list[_Selector] = []
         self._by_tag: dict[str, list[_Selector]] = {}
         for item in items:
@@ -73,6 +75,11 @@ class Columns:
         if (name or fields).casefold() in map(str.casefold, self.names):
             raise MarcamcError("RUN003", f"--columns: two columns are called {quote(name or fields)}.")
         self.names.append(name or fields)
+
+    @property
+    def has_defaults(self) -> bool:
+        """Whether a column is one of the default ones, which go by MARC 21's bibliographic tags."""
+        return any(selector.is_public for selector in self._selectors)
 
     def _for_tag(self, tag: str) -> list[_Selector]:
         if tag not in self._by_tag:
@@ -92,9 +99,23 @@ class Columns:
                     has_private |= not is_public and ("x" in address.codes or address.is_whole_field)
             if not taken:
                 self.left_out[tag] += 1
-            elif is_withheld and not has_private:
+                continue
+            if is_withheld and not has_private:
                 self.withheld[tag] += 1
+            if not has_positions(tag):
+                self._count_subfields_left_out(tag, body)
         return [BETWEEN_FIELDS.join(texts) for texts in cells]
+
+    def _count_subfields_left_out(self, tag: str, body: str) -> None:
+        addresses = [selector.address for selector in self._for_tag(tag) if not selector.address.indicator]
+        for code, value in subfields(body):
+            if value.strip() and not any(_takes(address, code) for address in addresses):
+                self.subfields_left_out[f"{tag}${code}"] += 1
+
+
+def _takes(address: Address, code: str) -> bool:
+    """Whether a column shows a subfield. Of the numbered subfields, only $3 is for people to read."""
+    return code in address.codes if address.codes else not code.isdigit() or code == "3"
 
 
 def _address(text: str, name: str) -> Address:
@@ -112,7 +133,7 @@ def _address(text: str, name: str) -> Address:
 
 
 def _text(address: Address, tag: str, body: str) -> str:
-    """The addressed part as running text. Of the numbered subfields, only $3 is for people to read."""
+    """The addressed part as running text."""
     if has_positions(tag) or address.indicator:
         text = "".join(address.values_in(tag, body))
         return text if text.strip() else ""
@@ -120,6 +141,6 @@ def _text(address: Address, tag: str, body: str) -> str:
     text, is_subject = "", tag[0] == "6"
     for code, value in subfields(body):
         value = value.strip()
-        if value and (code in codes if codes else not code.isdigit() or code == "3"):
+        if value and _takes(address, code):
             text += ("--" if is_subject and code in _SUBDIVISIONS else " ") + value if text else value
     return strip_closing(text, keep_stop=True) or text if codes else text

@@ -7,17 +7,19 @@ import shutil
 import tempfile
 import unicodedata
 from abc import abstractmethod
+from collections import Counter
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 from marcamc.cataloguing.filing import fold
+from marcamc.cataloguing.kinds import is_unimarc
 from marcamc.core import spreadsheet
 from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural
 from marcamc.core.escapes import NOT_XML, escape, reference
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs, is_standard_output
-from marcamc.core.record import Record
+from marcamc.core.record import Record, is_authority
 from marcamc.core.scratch import Spool
 from marcamc.core.text import codec
 from marcamc.formats.base import Writer
@@ -32,10 +34,15 @@ class _TableWriter(Writer):
         self.columns = Columns(options.columns)
         self.stream = outputs.file(path)
         self._name = None if is_standard_output(path) else str(path)
-        self._escaped = 0
+        self._escaped = self._unimarc = 0
 
     def write(self, record: Record, log: Log) -> None:
+        if not self.options.columns and is_authority(record):
+            problem = "this is authority data, and the default columns are for bibliographic records."
+            raise Rejected("RUN014", f"{problem} Name its fields, as in --columns 001,1XX,4XX,5XX.")
         self.add_row([self.storable(cell) for cell in self.columns.row(record)], log)
+        if self.columns.has_defaults and is_unimarc(str(record.leader), record.pairs):
+            self._unimarc += 1
 
     def storable(self, cell: str) -> str:
         """Escape each character that the table cannot hold."""
@@ -53,18 +60,31 @@ class _TableWriter(Writer):
     def finish(self, log: Log) -> None:
         self.stream.flush()
         if left_out := self.columns.left_out:
-            for tag, times in left_out.items():
-                log.count("fields in no column", tag, times)
-            tags = ", ".join(f"{tag} ({times:,})" for tag, times in left_out.most_common(12))
-            message = f"the table leaves out {plural(left_out.total(), 'field')}: {tags}"
-            message += " …" if len(left_out) > 12 else "."
+            message = _tally_left_out(left_out, "field", log)
             log.add("TAB001", message, file=self._name, severity="info" if self.options.columns else None)
+        if left_out := self.columns.subfields_left_out:
+            log.add("TAB009", _tally_left_out(left_out, "subfield", log), file=self._name)
+        if self._unimarc:
+            message = (
+                f"the default columns show the wrong fields of {plural(self._unimarc, 'UNIMARC record')}."
+            )
+            log.add("TAB011", message, file=self._name)
         for tag, times in self.columns.withheld.items():
             message = f"the table leaves out the nonpublic note ($x) of {plural(times, 'field')}."
             log.add("TAB008", message, file=self._name, tag=tag, subfield="x")
         if self._escaped:
             message = f"control characters or those that {self.encoding} lacks are written as &#xNNNN;."
             log.add("TAB003", f"in {plural(self._escaped, 'cell')}, {message}", file=self._name)
+
+
+def _tally_left_out(left_out: Counter[str], noun: str, log: Log) -> str:
+    """Enter in the report's tallies what no column takes, and return a message that names the commonest."""
+    for name, times in left_out.items():
+        log.count(f"{noun}s in no column", name, times)
+    names = ", ".join(f"{name} ({times:,})" for name, times in left_out.most_common(12))
+    return (
+        f"the table leaves out {plural(left_out.total(), noun)}: {names}{' …' if len(left_out) > 12 else '.'}"
+    )
 
 
 class CsvWriter(_TableWriter):
@@ -77,6 +97,10 @@ class CsvWriter(_TableWriter):
 
     def add_row(self, cells: list[str], log: Log) -> None:
         self._guarded += sum(map(spreadsheet.is_formula, cells))
+        for name, cell in zip(self.columns.names, cells, strict=True):
+            if len(cell) * 2 > spreadsheet.MAX_CELL and spreadsheet.excel_length(cell) > spreadsheet.MAX_CELL:
+                message = f"{name} has {len(cell):,} characters, and Excel holds {spreadsheet.MAX_CELL:,}."
+                log.add("TAB010", message, column=name)
         self._rows.write(cells)
 
     def finish(self, log: Log) -> None:
@@ -160,18 +184,37 @@ class DbaseWriter(_TableWriter):
             for made, stream in streams.items():
                 with made.open("rb") as content:
                     shutil.copyfileobj(content, stream)
+        self._remove_stale_companions({made.suffix.lower() for made in streams}, log)
         if self._name and not is_dos_name(Path(self._name).name):
             log.add("TAB004", "its name is not one of at most 8 and 3 characters.", file=self._name)
         super().finish(log)
 
-    def _beside(self, suffix: str) -> BinaryIO:
-        from dbase_bridge.table import companion_name
+    def _remove_stale_companions(self, written: set[str], log: Log) -> None:
+        """Remove an older table's memo and code page files, which readers would apply to the new table."""
+        if self._name is None or self._name.lower().endswith(".gz"):
+            return
+        path = Path(self._name)
+        # With no older table, a memo file is some other table's, and the new one makes no use of it.
+        for suffix in (".cpg", ".dbt", ".fpt") if path.is_file() else (".cpg",):
+            if suffix not in written and (stale := _companion(path, suffix)).is_file():
+                self.outputs.remove(stale)
+                log.add(
+                    "TAB012", f"{stale.name} is removed: the new table has no such file.", file=self._name
+                )
 
+    def _beside(self, suffix: str) -> BinaryIO:
         if self._name is None or self._name.lower().endswith(".gz"):
             problem = f"this table needs a {suffix} file beside it: name a plain .dbf file with -o."
             raise MarcamcError("RUN003", problem)
-        path = Path(self._name)
-        return self.outputs.file(path.with_name(companion_name(path, suffix)))
+        return self.outputs.file(_companion(Path(self._name), suffix))
+
+
+def _companion(table: Path, suffix: str) -> Path:
+    """The path of a table's memo or code page file, in the letter case of the one that is there already."""
+    from dbase_bridge.table import companion_name, find_file
+
+    name = companion_name(table, suffix)
+    return find_file(table.parent, name) or table.with_name(name)
 
 
 def _dbase_names(names: list[str]) -> list[str]:
