@@ -114,7 +114,7 @@ FORMATS = (
     _marc("marcxml", "MARCXML",
           "marc.marcxml:MarcXmlReader", "marc.marcxml:MarcXmlWriter", (".xml", ".marcxml")),
     _marc("mrk", "MARC as text, as MarcEdit writes it",
-          "marc.mrk:MrkReader", "marc.mrk:MrkWriter", (".mrk",), may_be_empty=True),
+          "marc.mrk:MrkReader", "marc.mrk:MrkWriter", (".mrk", ".mrk8"), may_be_empty=True),
     _marc("jsonl", "MARC-in-JSON, one record a line",
           "marc.marcjson:JsonLinesReader", "marc.marcjson:JsonLinesWriter", (".jsonl", ".ndjson"),
           may_be_empty=True),
@@ -178,6 +178,12 @@ def detect(source: Source, formats: Iterable[Format] = FORMATS) -> Format | None
 
 def for_output(output: Output, name: str | None) -> Format:
     """The format that `--to` names, or else the one that the output's extension does."""
+    format = _named_for_output(output, name)
+    # A plain table can list any records. Its writer refuses those that its columns do not suit.
+    return format._replace(carries="both") if format.is_table else format
+
+
+def _named_for_output(output: Output, name: str | None) -> Format:
     if name:
         return named(name)
     if output is None or output == "-" or output == Path("-"):
