@@ -9,6 +9,7 @@ import unicodedata
 from functools import partial
 from typing import Literal
 
+from marcamc.cataloguing.kinds import is_unimarc
 from marcamc.core.diagnostics import Log
 from marcamc.core.frames import Step
 from marcamc.core.record import SUBFIELD, Record
@@ -25,15 +26,15 @@ def steps_for(run: Run) -> list[Step]:
     if options.authority:
         from marcamc.steps.authority import authority_step
 
-        steps.append(authority_step(run))
+        steps.append(partial(_unless_unimarc, "--authority", authority_step(run)))
     if options.dialect == "amc":
         from marcamc.cataloguing.dialects.downgrade import downgrade
 
-        steps.append(downgrade)
+        steps.append(partial(_unless_unimarc, "--dialect", downgrade))
     elif options.dialect:
         from marcamc.cataloguing.dialects.upgrade import upgrade
 
-        steps.append(upgrade)
+        steps.append(partial(_unless_unimarc, "--dialect", upgrade))
     if options.strip_residue:
         from marcamc.cataloguing.residue import strip_residue
 
@@ -41,6 +42,14 @@ def steps_for(run: Run) -> list[Step]:
     if options.normalize:
         steps.append(partial(_normalize, "NFC" if options.normalize == "nfc" else "NFD"))
     return steps
+
+
+def _unless_unimarc(flag: str, step: Step, record: Record, log: Log) -> Record:
+    """Run a step that goes by MARC 21's tags, which mean other things in UNIMARC."""
+    if not is_unimarc(str(record.leader), record.pairs):
+        return step(record, log)
+    log.add("MRC036", f"the record is UNIMARC, so {flag} left it as it is.")
+    return record
 
 
 def _normalize(form: Literal["NFC", "NFD"], record: Record, log: Log) -> Record:

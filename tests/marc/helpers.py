@@ -60,6 +60,10 @@ def canonical_fields(record):
     return [(tag, canonical(body)) for tag, body in record.pairs]
 
 
+def without_066(record):
+    return [field for field in canonical_fields(record) if field[0] != "066"]
+
+
 # What is special to one serialization or another is far likelier here than in real text.
 _SPECIAL = [
     *"$\\{}&<>\"'^#-=% \t\r\n",

@@ -7,7 +7,7 @@ import pymarc
 import pytest
 
 import marcamc
-from tests.marc.helpers import FORMATS, canonical, canonical_fields, read
+from tests.marc.helpers import FORMATS, canonical, canonical_fields, read, without_066
 from tests.support import codes, program, shared, shared_rows
 
 MANIFEST = shared_rows("corpus/marc/MANIFEST.tsv")
@@ -72,14 +72,14 @@ def test_twins_hold_the_same_text(one, other):
     ],
 )
 def test_yaz_and_marcamc_read_our_marc8(name, tmp_path):
-    original = [canonical_fields(record) for record in read(corpus(name))[0]]
+    original = [without_066(record) for record in read(corpus(name))[0]]
     marcamc.convert(corpus(name), tmp_path / "8.mrc", output_encoding="marc-8")
     ours, report = read(tmp_path / "8.mrc")
-    assert [canonical_fields(record) for record in ours] == original
+    assert [without_066(record) for record in ours] == original
     assert not codes(report)
     command = [program("yaz-marcdump"), "-f", "marc8", "-t", "utf8", "-l", "9=97", "-o", "marc"]
     theirs = read(subprocess.run([*command, tmp_path / "8.mrc"], capture_output=True, check=True).stdout)[0]
-    for found, wanted in zip(theirs, original, strict=True):
+    for found, wanted in zip(theirs, map(canonical_fields, ours), strict=True):
         for (tag, body), field in zip(found.pairs, wanted, strict=True):
             if "#x" not in body:  # yaz does not expand references
                 assert (tag, canonical(body)) == field

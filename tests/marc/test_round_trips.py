@@ -24,6 +24,7 @@ from tests.marc.helpers import (
     records,
     texts,
     titled,
+    without_066,
     written,
 )
 from tests.support import codes, lines, read_with_pymarc, record, shared
@@ -47,7 +48,7 @@ def test_any_records_come_back_the_same(tmp_path, format, given_records):
 def test_any_record_comes_back_from_marc8(tmp_path, format, given_record):
     data, _ = written([given_record], tmp_path, format, output_encoding="marc-8")
     (back,), report = read(data)
-    assert canonical_fields(back) == canonical_fields(given_record)
+    assert without_066(back) == canonical_fields(given_record)
     assert str(back.leader)[9] == " "
     assert format == "iso2709" or data.isascii()
     assert set(codes(report)) <= {"MRC016", "MRC027"}
@@ -104,7 +105,9 @@ def test_pymarc_reads_each_serialization(tmp_path):
     assert [lines(r) for r in pymarc.JSONReader((tmp_path / "out.json").read_text("utf-8"))] == original
     marcamc.convert(PAPERS, tmp_path / "8.mrc", output_encoding="MARC8")
     for ours, theirs in zip(read(PAPERS)[0], read_with_pymarc(tmp_path / "8.mrc"), strict=True):
-        assert [canonical(line) for line in lines(theirs)] == [canonical(line) for line in lines(ours)]
+        assert [canonical(line) for line in lines(theirs) if line[:3] != "066"] == [
+            canonical(line) for line in lines(ours)
+        ]
 
 
 def test_what_pymarc_writes_is_read(tmp_path):

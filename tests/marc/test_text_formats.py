@@ -125,7 +125,7 @@ def test_records_of_an_envelope_that_hold_no_marc_are_counted():
         f"<OAI-PMH>{deleted}<record><metadata>{xml()}</metadata></record></OAI-PMH>".encode()
     )
     assert len(found) == 1
-    assert [d.message[:18] for d in report.diagnostics] == ["1 <record> element"]
+    assert codes(report) == ["MRC031"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "windows-1251"])
@@ -148,7 +148,7 @@ def test_mnemonic_accents_stand_before_their_letters(flag):
     )
     (found,), report = read(f"=LDR  00000nam\\{flag}2200000\\a\\4500\n=245  1\\$a{text}\n".encode())
     assert unicodedata.normalize("NFC", lines(found)[0]) == "245 1# $aŁódź ở é ə $5 {acute} {text} a\\b"
-    assert not codes(report)
+    assert codes(report) == ["MRC038"]
 
 
 def test_hand_typed_mrk_is_read():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 import marcamc
-from tests.marc.helpers import FORMATS, PAPERS, read, titled, written
+from tests.marc.helpers import FORMATS, PAPERS, read, titled, without_066, written
 from tests.support import codes, lines, program, read_with_pymarc, record, shared
 
 _AWKWARD = 'a1 0#$é中\n\r\0\x1b\x1d\x1e\x1f\ud800\uffff<&"='
@@ -40,7 +40,7 @@ def test_any_record_is_written_soundly_or_rejected(tmp_path, format, encoding, o
     back, reading = read(data, from_format=format)
     assert len(back) == report.written and back[-1].pairs == sound.pairs
     assert set(codes(reading)) <= {"MRC009"}
-    assert report.rejected or len(back[0].pairs) == len(odd.fields)
+    assert report.rejected or len(without_066(back[0])) == len(odd.fields)
     if format == "marcxml":
         etree.fromstring(data)
     if format == "iso2709":

@@ -4,7 +4,8 @@
 
 Each line has the record's system number, the tag and indicators, a script code and the content.
 Aleph's own FMT is kept as a field with $a. So is the system number, as SYS, if it is neither the
-001 nor the record's place in the file.
+001 nor the record's place in the file. A record with no FMT is written with one that ends in a blank,
+which tells the reader that it is not a field of the record.
 """
 
 from __future__ import annotations
@@ -32,26 +33,22 @@ _OPENING = re.compile(rb"([0-9]{9}) (...).. [A-Z](?![^ \r\n])")
 _NEXT_LINE = re.compile(rb"[\r\n]" + _OPENING.pattern)
 _NUMBER = re.compile("[0-9]{9}")
 _DELIMITER = re.compile(r"\$\$(?!\$)")
+_CONTINUATION = re.compile(r"\$\$9(\^\^?)(\$\$.)(.*)", re.DOTALL)
+_SUPPLIED_FORMAT = re.compile(r"[0-9]{9} FMT   L [A-Z]{2} [\r\n]++(?=[0-9]{9} LDR   L \S++[\r\n])")
+# Aleph's codes for the types of record in Leader/06. The others are books or serials.
+_TYPES = {"CF": "m", "MP": "ef", "MU": "cdij", "VM": "gkor", "MX": "bp", "AU": "z", "HO": "uvxy"}
+_FORMATS = {kind: name for name, kinds in _TYPES.items() for kind in kinds}
 
 # Aleph has no escapes, so what would be misread is written as a reference. Only these are read back.
 _OURS = r"#x00(?:0[0AD]|1A|2[46]|5E);"
 _REFERENCE = re.compile("&" + _OURS)
-_UNSAFE = re.compile(rf"[\0\r\n\x1a]|&(?={_OURS})|\$(?=[$\x1f])|(?<=\x1f)\$")
+_UNSAFE = re.compile(rf"[\0\r\n\x1a]|&(?={_OURS})|\$(?=[$\x1f])|(?<=\x1f)\$|(?<=\A\x1f9)\^")
 _UNSAFE_FIXED = re.compile(rf"[\0\r\n\x1a^]|&(?={_OURS})")
 
 
 def decode(reading: Reading, frame: Frame, log: Log) -> Record:
     decoded = decode_text(frame.raw, reading, log)
-    fields: list[list[str]] = []
-    number = ""
-    for line in lines.split(decoded.text):
-        if not (parts := _LINE.fullmatch(line)):
-            lines.join_to_last(fields, line, log)
-            continue
-        number, tag, indicators, script, content = parts.groups("")
-        if script != "L":
-            log.add("MRC020", f"Aleph's script code {quote(script)} was left out.", tag=tag, value=script)
-        fields.append([tag, content if tag == "LDR" or is_control(tag) else indicators + content])
+    number, fields = _fields(decoded.text, log)
     leader = next((field for field in fields if field[0] == "LDR"), None)
     # Some installations export a hyphen for a blank. The leader shows it, having no hyphens of its own.
     hyphens = leader is not None and leader[1].count("-") > 1
@@ -66,9 +63,52 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
     return build_record(_pair(leader, hyphens)[1] if leader else None, pairs, decoded, reading, log)
 
 
+def _fields(text: str, log: Log) -> tuple[str, list[list[str]]]:
+    """A record's system number, and its fields, each a tag and the pieces of its text."""
+    fields: list[list[str]] = []
+    number = ""
+    supplied = _SUPPLIED_FORMAT.match(text)
+    for line in lines.split(text[supplied.end() :] if supplied else text):
+        if not (parts := _LINE.fullmatch(line)):
+            lines.join_to_last(fields, line, log)
+            continue
+        number, tag, indicators, script, content = parts.groups("")
+        if script != "L":
+            log.add("MRC020", f"Aleph's script code {quote(script)} was left out.", tag=tag, value=script)
+        if fields and fields[-1][0] == tag and (more := _CONTINUATION.match(content)):
+            _continue_field(fields[-1], more, log)
+        else:
+            fields.append([tag, content if _is_fixed(tag, content) else indicators + content])
+    return number, fields
+
+
+def _is_fixed(tag: str, content: str) -> bool:
+    """Detect the leader or a control field. With subfields, 000 is a data field that has lost its tag."""
+    return tag == "LDR" or (is_control(tag) and not (tag == "000" and "$$" in content))
+
+
+def _continue_field(field: list[str], more: re.Match[str], log: Log) -> None:
+    """Join a line that begins `$$9^` or `$$9^^` to its field, a tag and the pieces of its text.
+
+    After `^^` the same subfield goes on, and after `^` a new one begins. Some programs have the two the
+    other way round, so a repeated code also goes on if it is $a or if a sentence is under way.
+    """
+    mark, opening, text = more.groups()
+    last_opening = next((piece[piece.rfind("$$") :][:3] for piece in reversed(field) if "$$" in piece), "")
+    field[-1] = field[-1].removesuffix("^")  # it stands for a blank at the break
+    if opening == last_opening and (mark == "^^" or opening == "$$a" or text[:1].islower()):
+        field.append(text.replace("$", escapes.reference("$"), 1) if text.startswith("$") else text)
+        how = f"as more of ${opening[2]}"
+    else:
+        field.append(opening + text)
+        how = f"as a new ${opening[2]}"
+    message = f"a line that begins $$9{mark} was joined to this field, {how}."
+    log.add("MRC039", message, tag=field[0], subfield=opening[2])
+
+
 def _pair(field: list[str], hyphens: bool) -> Pair:
     tag, body = field[0], field[1] if len(field) == 2 else lines.joined(field[1:])
-    if tag == "LDR" or is_control(tag):
+    if _is_fixed(tag, body):
         body = body.replace("^", " ")
         body = body.replace("-", " ") if hyphens and tag in ("LDR", "006", "008") else body
     elif tag == "FMT" and body[2:3] not in ("", "$"):
@@ -134,10 +174,21 @@ class AlephWriter(Writer):
         first_data = next((i for i, (tag, _) in enumerate(fields) if i and not is_control(tag)), 0)
         if fields[first_data][0] == "FMT":
             fields.insert(0, fields.pop(first_data))
-        self._stream.write("".join([f"{number} {_line(tag, body, log)}\n" for tag, body in fields]).encode())
+        found = [_line(tag, body, log) for tag, body in fields]
+        if fields[0][0] != "FMT":  # other readers tell where a record begins by this line
+            found.insert(0, f"FMT   L {_format_code(leader, pairs)} ")
+        self._stream.write("".join([f"{number} {line}\n" for line in found]).encode())
 
     def finish(self, log: Log) -> None:
         self._stream.flush()
+
+
+def _format_code(leader: str, pairs: list[Pair]) -> str:
+    """The code for FMT: the one that the record has further down, or else the one that its leader implies."""
+    own = next((body[4:] for tag, body in pairs if tag == "FMT"), "")
+    if re.fullmatch("[A-Z]{2}", own):
+        return own
+    return _FORMATS.get(leader[6]) or ("SE" if leader[7] in "bis" else "BK")
 
 
 def _line(tag: str, body: str, log: Log) -> str:

@@ -27,6 +27,8 @@ _MARC8_ACCENT = re.compile(rb"[\xe1\xe2\xe5\xe8][aeou]")
 # ISO 5426 has its common accents at C1-C8 and its cedilla at D0; MARC-8 has signs there, such as ℗.
 _ISO5426_ACCENT = re.compile(rb"[\xc1\xc2\xc3\xc8][aeiouAEIOU]|\xd0[cC]")
 _ISO5426_IN_WORD = re.compile(rb"[a-z](?:[\xc1\xc2\xc3\xc8][aeiou]|\xd0c)|[A-Z][\xc1\xc2\xc8][aeiou][a-z]")
+# Accents of Latin-1 or MARC-8, read as ISO 5426: its capitals Æ to Þ after a small letter, or þ for ü.
+_NOT_ISO5426 = re.compile(rb"(?<!\x1f)[a-z][\xe0-\xef]|(?<!\x1f)[A-Za-z]\xfc")
 # Western text has letters and a few signs, seldom more than three in a row.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x84\x86-\x89\x8d\x8f\x90\x98\x9d\xaf\xfe\xff]")
 # Latin-1's ñ and ç are MARC-8's ogonek and dot above, which make "Espaą" and "franȧis".
@@ -148,6 +150,9 @@ def _decode_as(encoding: str, raw: bytes) -> Text:
 def _decide(raw: bytes, claim: str | None, reading: Reading) -> tuple[str, bool]:
     """The encoding, and whether it is a guess."""
     good, bad = _utf8_counts(raw)
+    usual = reading.usual
+    if claim == ISO5426 and _cannot_be_iso5426(raw):
+        claim, usual = None, usual or (None if _NOT_WESTERN.search(raw) else _WESTERN)
     if stated := reading.named or (claim if claim not in (UTF8, MARC8) else None):
         # A letter or two of another code page may be valid UTF-8 by chance.
         is_utf8 = good and not bad and (claim == UTF8 or not reading.named or good > 3)
@@ -157,7 +162,7 @@ def _decide(raw: bytes, claim: str | None, reading: Reading) -> tuple[str, bool]
         return UTF8, False
     if escapes or raw.isascii():
         return MARC8, False
-    return _decide_eight_bit(raw, claim, reading.usual)
+    return _decide_eight_bit(raw, claim, usual)
 
 
 def _decide_eight_bit(raw: bytes, claim: str | None, usual: str | None) -> tuple[str, bool]:
@@ -191,6 +196,11 @@ def _is_iso5426(raw: bytes) -> bool:
     if sum(map(high.count, b"\xc1\xc2\xc3\xc8\xd0")) * 2 < len(high):  # spares MARC-8 the slow searches
         return False
     return bool(_ISO5426_IN_WORD.search(raw)) and len(_ISO5426_ACCENT.findall(raw)) * 2 >= len(high)
+
+
+def _cannot_be_iso5426(raw: bytes) -> bool:
+    """Detect strong evidence against a declaration of ISO 5426."""
+    return not _is_iso5426(raw) and bool(_NOT_ISO5426.search(raw) or "\ufffd" in marc8.decode_iso5426(raw))
 
 
 def marc8_evidence(raw: bytes) -> tuple[int, int]:

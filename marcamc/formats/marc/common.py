@@ -13,7 +13,7 @@ from marcamc.core.record import FIELD_END, SUBFIELD, Pair, Record, is_control, u
 from marcamc.core.source import Source
 from marcamc.core.text import codec, stated_encoding
 from marcamc.formats.base import Reader
-from marcamc.formats.marc import charsets, doubling, repair
+from marcamc.formats.marc import charsets, declarations, doubling, marc8, repair
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
 from marcamc.formats.marc.window import Window
 
@@ -133,11 +133,11 @@ def output_encoding(options: Options, format: str, able: tuple[str, ...] = (UTF8
 
 
 def writable(
-    record: Record, unfit: re.Pattern[str], log: Log, flag: str = "a"
+    record: Record, unfit: re.Pattern[str], log: Log, encoding: str = UTF8
 ) -> tuple[str, Sequence[str], str]:
     """A record's leader, its tags and its bodies joined by 1E, all safe to write.
 
-    `flag` is Leader/09. `unfit` matches the characters that the output cannot hold; none is printable ASCII.
+    `unfit` matches the characters that the output cannot hold; none is printable ASCII.
     """
     tags, text = record.packed or repair.pack(record.pairs, log)
     unusual = text.encode("utf-8", "surrogatepass").translate(None, _ORDINARY)
@@ -147,7 +147,25 @@ def writable(
     if len(leader) == 24 and (leader[10:12] != "22" or leader[20:23] != "450"):
         leader = f"{leader[:10]}22{leader[12:20]}4500"  # these describe what is written, not what was given
     leader = repair.sound_leader(leader, tags, log)
+    if not text.isascii() and "008" not in tags and "100" in tags:
+        declared = declarations.update_unimarc_100(leader, tags, text, encoding, log)
+        if declared != text:
+            text = declared
+            record.pairs = unpack(tags, text)  # so that the output is checked against what was written
+    flag = "a" if encoding == UTF8 else " "
     return leader if leader[9] == flag else f"{leader[:9]}{flag}{leader[10:]}", tags, text
+
+
+def writable_in_marc8(record: Record, log: Log) -> tuple[str, Sequence[str], str, list[bytes]]:
+    """The same with any 066 that MARC-8 calls for, and then each field's bytes."""
+    leader, tags, text = writable(record, UNFIT, log, MARC8)
+    bodies = [marc8.encode(body) for _, body in unpack(tags, text)]
+    data = b"".join(bodies)
+    if b"\x1b" in data and (declared := declarations.with_066(leader, tags, text, data, log)):
+        tags, text = declared
+        record.pairs = unpack(tags, text)  # as in `writable`
+        bodies = [marc8.encode(body) for _, body in record.pairs]
+    return leader, tags, text, bodies
 
 
 def _without(unfit: re.Pattern[str], tag: str, body: str, log: Log) -> str:

@@ -15,10 +15,10 @@ from marcamc.core import escapes
 from marcamc.core.diagnostics import Log, MarcamcError, Rejected, quote
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.outputs import Rejects
-from marcamc.core.record import FIELD_END, Record, unpack
+from marcamc.core.record import Record, unpack
 from marcamc.core.source import Source
 from marcamc.formats.base import StreamWriter
-from marcamc.formats.marc import charsets, directory, marc8
+from marcamc.formats.marc import charsets, declarations, directory, marc8
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
 from marcamc.formats.marc.common import (
     UNFIT,
@@ -29,6 +29,7 @@ from marcamc.formats.marc.common import (
     output_encoding,
     report_references,
     writable,
+    writable_in_marc8,
 )
 from marcamc.formats.marc.fast import ISO2709_LIMIT, are_sound_fields, iso2709_head, split_iso2709
 from marcamc.formats.marc.repair import are_unimarc_tags
@@ -61,14 +62,19 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
             return from_packed(leader, tags, text, reading, log)
         decoded = Text(text, reading.named or claim)
     else:
-        unimarc = claim == MARC8 and are_unimarc_tags(tags)  # its Leader/09 is undefined
-        decoded = charsets.decode(data, None if unimarc else claim, reading, log)
+        declared = claim if claim == UTF8 else _declared_without_flag(leader, tags, data)
+        decoded = charsets.decode(data, declared, reading, log)
     text = escapes.expand(decoded.text) if decoded.encoding == MARC8 else decoded.text
     for number in decoded.irregular:
         log.add("MRC025", "an accent stands at the edge of a subfield; it was kept.", tag=tags[number])
     if not decoded.damaged and are_sound_fields(tags, text):
         return from_packed(leader, tags, text, reading, log)
     return build_record(leader, unpack(tags, text), decoded, reading, log)
+
+
+def _declared_without_flag(leader: str, tags: tuple[str, ...], data: bytes) -> str | None:
+    """The encoding that a blank Leader/09 stands for. UNIMARC leaves it undefined, and has a code in 100."""
+    return declarations.unimarc_encoding(leader, tags, data) or (None if are_unimarc_tags(tags) else MARC8)
 
 
 def _split_damaged(raw: bytes, log: Log) -> tuple[str, tuple[str, ...], bytes]:
@@ -196,11 +202,14 @@ class Iso2709Writer(StreamWriter):
 
 
 def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:
-    leader, tags, text = writable(record, UNFIT, log, "a" if encoding == UTF8 else " ")
+    if encoding == UTF8:
+        leader, tags, text = writable(record, UNFIT, log)
+        bodies = text.encode().split(b"\x1e")
+    else:
+        leader, tags, text, bodies = writable_in_marc8(record, log)
     if not tags:
         raise Rejected("MRC023", "it has a leader and nothing else, so it was not written.")
     to_bytes: Callable[[str], bytes] = str.encode if encoding == UTF8 else marc8.encode
-    bodies = text.encode().split(b"\x1e") if encoding == UTF8 else list(map(to_bytes, text.split(FIELD_END)))
     length = _record_length(bodies)
     if length > FIELD_LIMIT and max(map(len, bodies)) >= FIELD_LIMIT:
         fields = [

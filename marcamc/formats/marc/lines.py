@@ -29,10 +29,16 @@ class LineReader(TextReader):
     def record_end(self, window: Window) -> int:
         """Where the record at the window's start ends."""
 
+    def skip_comment(self, window: Window) -> bool:
+        """Pass over a comment at the window's start, if the format has comments and one is there."""
+        return False
+
     def frames(self) -> Iterator[Frame]:
         window = self.open_window()
         while first := window.search(_CONTENT):
             window.start = first.start()
+            if self.skip_comment(window):
+                continue
             end = self.record_end(window)
             if end - window.start <= STRAY_LIMIT and self.sign not in window.data[window.start : end]:
                 window.skip(end, self.log)

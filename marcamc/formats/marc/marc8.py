@@ -249,8 +249,9 @@ def _spell_in_marc8(text: str) -> str:
     """The text in MARC-8's own characters and order."""
     found: list[str] = []
     for number, part in enumerate(text.split("\x1f")):
-        # An accent that opens a subfield must not take the code for its letter.
-        start = 1 if number else 0
+        # An accent that opens a subfield must not take the code for its letter. In a control field, what
+        # follows 1F need not be a code.
+        start = 1 if number and "!" <= part[:1] <= "~" else 0
         found.append("\x1f" + part[:start] if number else "")
         for end in range(start + 1, len(part) + 1):
             if end == len(part) or not _is_mark(part[end]):

@@ -13,9 +13,11 @@ from marcamc.core.record import SUBFIELD, Record, subfields, unpack
 from marcamc.core.source import Source
 from marcamc.core.text import codec, head_text
 from marcamc.formats.base import StreamWriter
+from marcamc.formats.marc.aleph import AlephReader
 from marcamc.formats.marc.charsets import UTF8, is_wide
 from marcamc.formats.marc.common import TextReader, has_subfields, output_encoding, writable
 from marcamc.formats.marc.fast import escape_xml, marcxml_fields
+from marcamc.formats.marc.mrk import MrkReader
 
 _NAMESPACE = b'"http://www.loc.gov/MARC21/slim"'
 _DECLARED = re.compile(rb"""\s*<\?xml[^<>]*\sencoding\s*=\s*["']([\w.-]+)["']""")
@@ -27,13 +29,18 @@ _LOOKS_LIKE_XML = re.compile(
 _FIELD_TAG = re.compile(r"<(?:[\w.-]+:)?(?:leader>|(?:control|data)field\s)")
 
 
+def _is_lines_of_fields(source: Source, text: str) -> bool:
+    """Detect mrk or Aleph behind stray characters that look like XML."""
+    return not _FIELD_TAG.search(text) and (MrkReader.detect(source) or AlephReader.detect(source))
+
+
 class MarcXmlReader(TextReader):
     @staticmethod
     def detect(source: Source) -> bool:
         """Any XML, so that XML which is not MARC is called that."""
         text = head_text(source)
         if _LOOKS_LIKE_XML.match(text):
-            return text.lstrip()[:5].lower() != "<html"
+            return text.lstrip()[:5].lower() != "<html" and not _is_lines_of_fields(source, text)
         return source.suffix in (".xml", ".marcxml") and bool(_FIELD_TAG.search(text))
 
     def frames(self) -> Iterator[Frame]:

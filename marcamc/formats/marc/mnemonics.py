@@ -26,12 +26,38 @@ _RUNS = {
     0xFE: "commaa",
 }
 _NAMES = {first + place: name for first, run in _RUNS.items() for place, name in enumerate(run.split())}
-_BYTES = {name: byte for byte, name in _NAMES.items()} | {"diaer": 0xE8, "szlig": 0xC7, "euro": 0xC8}
+# Names that are read, and never written.
+_OTHER_NAMES = {
+    0x20: "space",
+    0x2D: "hyphen",
+    0x5E: "spcirc",
+    0x5F: "spundscr",
+    0x60: "spgrave",
+    0x7C: "pipe",
+    0x7E: "sptilde",
+    0xA3: "ETH",
+    0xA7: "mlprime",
+    0xAE: "alif",
+    0xB0: "ayn",
+    0xB7: "mlPrime",
+    0xC7: "szlig",
+    0xC8: "euro",
+    0xE8: "diaer",
+    0xF1: "hookr",
+    0xF7: "hookl",
+}
+_BYTES = {name: byte for byte, name in _NAMES.items()} | {name: byte for byte, name in _OTHER_NAMES.items()}
 _SIGNS = (
-    "mdash ndash lsquo rsquo ldquo rdquo laquo raquo hellip cent yen sect para trade frac12 frac14 frac34"
+    "mdash ndash lsquo rsquo ldquo rdquo laquo raquo hellip cent yen sect para trade frac12 frac14 frac34 "
+    "amp apos ast colon comma commat equals excl gt lpar lsqb lt num percnt period plus quest quot rpar rsqb "
+    "semi sol verbar brvbar bull curren dagger Dagger divide micro nbsp not ordf ordm shy sup1 sup2 sup3 "
+    "times IJlig ijlig fnof"
 )
+_HELD = "\x01"
+"""Stands for a character while the MARC-8 around it is decoded. It is the same in every character set."""
 
 _MNEMONIC = re.compile(r"\{([0-9A-Za-z]{2,9}|U\+[0-9A-Fa-f]{4,6})\}")
+_MNEMONIC_OR_LITERAL = re.compile(f"{_MNEMONIC.pattern}|[^\0\x02-\x7f]")
 _HEX = re.compile("[0-9A-F]{2}")
 _RUN = re.compile(rf"(?:{_MNEMONIC.pattern})++(?:&#x[0-9A-Fa-f]{{1,6}};|[^{{\x1f])?")
 
@@ -65,7 +91,24 @@ def _character(name: str) -> str | None:
     if name.startswith("U+"):
         text = escapes.expand(f"&#x{name[2:]};")
         return text if len(text) == 1 else None
-    return _letters().get(name)
+    return _letters().get(name) or _letter_with_mark(name)
+
+
+def _letter_with_mark(name: str) -> str | None:
+    """The character for a letter and an accent's name, as in `{Scommab}`."""
+    mark = marc8.ANSEL.get(_BYTES.get(name[1:], 0))
+    if not (name[0].isalpha() and mark and mark in marc8.MARKS):
+        return None
+    letter = unicodedata.normalize("NFC", name[0] + mark)
+    return letter if len(letter) == 1 else None
+
+
+def unknown_names(body: str) -> list[str]:
+    """The words in braces that name no character, each once."""
+    names = dict.fromkeys(_MNEMONIC.findall(body))
+    return [
+        f"{{{name}}}" for name in names if name[0].isalpha() and _byte(name) is None and not _character(name)
+    ]
 
 
 def expand(body: str) -> str:
@@ -87,12 +130,23 @@ def _expand_run(run: re.Match[str]) -> str:
     return "".join([*found, run[0][run.end(1) + 1 - run.start() :], marks])
 
 
-def as_marc8(body: str) -> bytes:
-    """The MARC-8 bytes that a line of ASCII and mnemonics stands for."""
+def decode_marc8(body: str) -> str:
+    """Decode text whose mnemonics stand for MARC-8's bytes. A letter typed as it stands is kept.
+
+    `{esc}p0{esc}s Café {acute}e` gives `⁰ Café é`. References are left for the caller to expand.
+    """
+    held: list[str] = []
 
     def replace(match: re.Match[str]) -> str:
-        if (byte := _byte(match[1])) is not None:
+        byte = _byte(match[1]) if match[1] else None
+        if byte is not None and chr(byte) != _HELD:
             return chr(byte)
-        return escapes.reference(_character(match[1]) or "") or match[0]
+        character = _HELD if byte else _character(match[1]) if match[1] else match[0]
+        if not character:
+            return match[0]
+        held.append(character)
+        return _HELD
 
-    return _MNEMONIC.sub(replace, body).encode("latin-1")
+    text = marc8.decode(_MNEMONIC_OR_LITERAL.sub(replace, body).encode("latin-1")).text
+    characters = iter(held)
+    return re.sub(_HELD, lambda _: next(characters), text)

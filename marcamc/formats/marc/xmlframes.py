@@ -14,8 +14,9 @@ from contextlib import suppress
 from marcamc.core.diagnostics import Log, Rejected, Unreadable, plural
 from marcamc.core.frames import Frame
 from marcamc.formats.marc.common import cut_off
+from marcamc.formats.marc.envelopes import Envelope
 from marcamc.formats.marc.window import DEPTH_LIMIT, Window, report_stray
-from marcamc.formats.marc.xmlrecords import ENTITY_LIMIT, PACKED, TOO_DEEP, number_in
+from marcamc.formats.marc.xmlrecords import ENTITY_LIMIT, PACKED, TOO_DEEP, Deleted, number_in
 
 TAG_LIMIT = 200_000
 """Tags in a row that belong to no record."""
@@ -44,6 +45,7 @@ class Scanner:
         self.namespaces: dict[bytes, bytes] = {}
         """The declarations of prefixes outside the records, for a file of rejects."""
         self._window, self._log, self._file_log = window, log, file_log
+        self._envelope = Envelope(window, file_log)
         self._open: list[bytes] = []
         self._root: bytes | None = None
         self._foreign = False
@@ -71,7 +73,7 @@ class Scanner:
                     window.start = place
                 elif b"record" in stack:
                     del stack[len(stack) - 1 - stack[::-1].index(b"record") :]
-                yield self._record(place - window.start)
+                yield self._marked(self._record(place - window.start))
                 yield from self._ordinary_records()
                 skip, tags, waiting = 0, 0, False
                 continue
@@ -82,14 +84,20 @@ class Scanner:
             if name is None:
                 skip = self._past_section(markup)
             elif name == b"record":
-                self._empty += rest.endswith(b"/") or (waiting and bool(closes))
+                if rest.endswith(b"/") or (waiting and closes):
+                    self._empty += not self._envelope.report_without_marc()
                 waiting = not closes and not rest.endswith(b"/")
                 window.start, skip, tags = place, markup.end() - place, 0
-                self._tag(closes, name, rest)
+                self._tag(closes, name, rest, skip)
             else:
                 skip = after
-                self._tag(closes, name, rest)
+                self._tag(closes, name, rest, skip)
         yield from self._finish(skip, waiting)
+
+    def _marked(self, frame: Frame) -> Frame:
+        """The frame, with the deletion that its envelope declares."""
+        identifier = self._envelope.take_deletion()
+        return frame if identifier is None or frame.data else frame._replace(data=Deleted(identifier))
 
     def _ordinary_records(self) -> Iterator[Frame]:
         """The records that follow one another with nothing unusual in or between them, found quickly."""
@@ -105,12 +113,15 @@ class Scanner:
             window.start = opening.start(1)
             yield Frame(*window.take(end + len(closing)))
 
-    def _tag(self, closes: bytes, name: bytes, rest: bytes) -> None:
+    def _tag(self, closes: bytes, name: bytes, rest: bytes, skip: int) -> None:
         stack = self._open
         if closes:
             if name in stack:
                 del stack[len(stack) - 1 - stack[::-1].index(name) :]
+                if name == b"diagnostic":
+                    self._envelope.end_diagnostic(for_record=b"record" in stack)
             return
+        self._envelope.start(name, stack[-1] if stack else b"", rest, skip)
         self._root = self._root or name
         if stack and (stack[-1] in _PAYLOADS or stack[0] in _ENVELOPES[:3]) and name not in _ENVELOPES:
             self._foreign = True
@@ -159,9 +170,11 @@ class Scanner:
 
     def _finish(self, skip: int, waiting: bool) -> Iterator[Frame]:
         window = self._window
+        self._envelope.finish()
+        is_not_marc = (self._foreign and not self._envelope.explains_absence) or self._root not in _ENVELOPES
         if waiting and not self._foreign and self._root in _ENVELOPES[:3]:
             yield Frame(*window.take(len(window.data)), cut_off())
-        elif not window.number and (self._foreign or self._root not in _ENVELOPES):
+        elif not window.number and is_not_marc:
             raise self._without_records("")
         elif self._open:
             name = self._open[0].decode()
@@ -170,7 +183,7 @@ class Scanner:
             self._stray(window.data[window.start + skip :])
         if self._empty:
             count = plural(self._empty, "<record> element")
-            self._file_log.add("MRC020", f"{count} had no MARC: deleted, empty or in another schema.")
+            self._file_log.add("MRC020", f"{count} had no MARC: empty or in another schema.")
 
     def _without_records(self, limit: str) -> Unreadable:
         if self._window.number:

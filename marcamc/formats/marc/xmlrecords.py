@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from marcamc.core.diagnostics import Log, Rejected, quote
 from marcamc.core.frames import Frame
@@ -24,6 +25,13 @@ TOO_DEEP = f"the XML is nested more than {DEPTH_LIMIT} levels deep, which is pas
 
 PACKED = "packed"
 """As a frame's data: the record is escaped as text, which SRU calls recordPacking=string."""
+
+
+class Deleted(NamedTuple):
+    """As a frame's data: the record's OAI-PMH header says that it is deleted."""
+
+    identifier: str
+
 
 Parsed = tuple[str | None, list[Pair]]
 """The leader and the fields."""
@@ -53,7 +61,18 @@ def decode(declared: str, entities: Mapping[str, str], reading: Reading, frame: 
     except Rejected as rejection:
         rejection.diagnostic = rejection.diagnostic._replace(record=number_in(raw))
         raise
-    return build_record(leader, pairs, decoded, reading, log)
+    record = build_record(leader, pairs, decoded, reading, log)
+    if isinstance(frame.data, Deleted):
+        _mark_deleted(record, frame.data.identifier, log)
+    return record
+
+
+def _mark_deleted(record: Record, identifier: str, log: Log) -> None:
+    status = record.leader[5]
+    change = "is d" if status == "d" else f"was {quote(status)}, and is now d"
+    message = f"the server has deleted {quote(identifier, 300)}; its Leader/05 {change}."
+    log.add("MRC031", message, tag="LDR", value=identifier)
+    record.leader.record_status = "d"
 
 
 def number_in(raw: bytes) -> str | None:
