@@ -16,13 +16,21 @@ def isbn(text: str) -> str:
     """The first ISBN in the text, without hyphens. Empty if there is none, or its check digit is wrong."""
     found = _ISBN.search(text)
     number = re.sub("[- ]", "", found[0]).upper() if found else ""
-    return "" if not number or number_fault("ISBN", number) else number
+    if len(number) == 13 and number.isdecimal():
+        return "" if sum(int(digit) * (3 if i % 2 else 1) for i, digit in enumerate(number)) % 10 else number
+    return number if len(number) == 10 and _divides_by_eleven(number) else ""
 
 
 def issn(text: str) -> str:
     """The first ISSN in the text, with its hyphen. Empty if there is none, or its check digit is wrong."""
     found = _ISSN.search(text.upper())
-    return f"{found[1]}-{found[2]}" if found and not number_fault("ISSN", found[0]) else ""
+    return f"{found[1]}-{found[2]}" if found and _divides_by_eleven(found[1] + found[2]) else ""
+
+
+def _divides_by_eleven(number: str) -> bool:
+    return (
+        sum(weight * (10 if c == "X" else int(c)) for weight, c in enumerate(reversed(number), 1)) % 11 == 0
+    )
 
 
 def is_lccn(text: str) -> bool:
@@ -32,6 +40,14 @@ def is_lccn(text: str) -> bool:
 
 def number_fault(kind: str, number: str) -> str | None:
     """Say what is wrong with an ISBN, ISSN, ISMN, EAN, UPC, ISNI or ORCID, or return None if nothing is."""
+    if (kind == "ISBN" and isbn(number) == number.replace("-", "")) or (
+        kind == "ISSN" and issn(number) == number
+    ):
+        return None
+    return _stdnum_fault(kind, number)
+
+
+def _stdnum_fault(kind: str, number: str) -> str | None:
     from stdnum import ean, exceptions, isbn, ismn, isni, issn  # slow to import, and seldom needed
 
     validate, lengths = {

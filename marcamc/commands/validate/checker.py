@@ -45,8 +45,9 @@ class Checker:
         log.count("checked as", "authority" if record.authority else "AMC" if record.amc else "MARC 21")
         if "001" not in record.fields:
             record.flag("VAL061", "the record has no 001", "001")
+        fields = record.fields
         for check, tag in rules.AUTHORITY if record.authority else rules.BIBLIOGRAPHIC:
-            if tag is None or tag in record.fields:
+            if tag is None or tag in fields:
                 check(record)
         if profile.required[kind]:
             required.check_required(record, profile.required[kind])

@@ -78,6 +78,8 @@ class RecordContext:
 
     def each(self, *tags: str) -> list[tuple[str, str]]:
         fields = self.fields
+        if fields.keys().isdisjoint(tags):
+            return []
         return [(tag, body) for tag in tags if tag in fields for body in fields[tag]]
 
     def flag(self, code: str, problem: str, tag: str, body: str | None = None, **part: str | None) -> None:
@@ -87,7 +89,8 @@ class RecordContext:
 
     def has_finding(self, *codes: str, tag: str) -> bool:
         """Whether one of these findings has been made on this tag."""
-        return any(found.code in codes and found.tag == tag for found in self.log.entries)
+        entries = self.log.entries
+        return bool(entries) and any(found.code in codes and found.tag == tag for found in entries)
 
     def flag_obsolete(self, code: str, problem: str, tag: str, body: str, **part: str | None) -> None:
         """Flag something that MARC 21 has retired, unless the record is AMC."""

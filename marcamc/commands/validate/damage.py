@@ -19,18 +19,23 @@ _DELIMITER = re.compile(
     re.VERBOSE,
 ).search
 _TEX_FORMULA = re.compile(r"\$[^$\\^_=<>{]*+[\\^_=<>{][^$]*+\$|\$\w\$").search
-_MARKS = "\ufffd", "¿", "‡", "ǂ", "$", "|"
+_ANY_MARK = re.compile("[\ufffd¿‡ǂ$|&]").search
 _ENTITIES = re.compile(_ENTITY).search
 _ADDRESS_CODES = "uw01"
 
 
 def check_damage(record: RecordContext) -> None:
-    text = record.text[record.text.find("\x1f") :]  # after the control fields, which use | as a code
-    if not (any(map(text.__contains__, _MARKS)) or _ENTITIES(text)):
+    text = record.text
+    first_data_field = text.find("\x1f")  # control fields use | as a code
+    if text.isascii() and "$" not in text and text.find("|", first_data_field) < 0:
+        suspect = "&" in text and _ENTITIES(text)
+    else:
+        suspect = _ANY_MARK(text, first_data_field)
+    if not suspect:
         return
     repaired = {repair.tag for repair in record.repairs}
     for tag, body in record.pairs:
-        if is_control(tag) or not (_DAMAGE(body) or _DELIMITER(body)):
+        if not _ANY_MARK(body) or is_control(tag):
             continue
         for code, value in subfields(body):
             if code in _ADDRESS_CODES and "://" in value:

@@ -54,6 +54,11 @@ _NAMING_A_SOURCE = {
     "authority": re.compile("072|7[0-8][0-9]"),
 }
 """The fields in which second indicator 7 says that $2 names the vocabulary."""
+_HEADINGS = {
+    "bibliographic": re.compile("[1678](?:00|1[01]|30)|65[01]"),
+    "authority": re.compile("[1457](?:00|1[01]|30|5[01])"),
+}
+_A_COMES_LATE = re.compile("[0-9iw]*[b-dqtvxyz][^a]*a[^a]*").fullmatch
 
 
 class _Shapes(dict[Shape, Faults]):
@@ -71,6 +76,8 @@ class _Shapes(dict[Shape, Faults]):
             title = f"{tag} ({rule.name})"
             faults += tuple(_indicator_faults(rule, title, self._amc, indicators))
             faults += tuple(_subfield_faults(rule, title, self._amc, codes))
+            if _HEADINGS[self._schema.kind].fullmatch(tag) and _A_COMES_LATE(codes):
+                faults += (Fault("VAL113", "$a is not the first part of the heading", "a"),)
             if _NAMING_A_SOURCE[self._schema.kind].fullmatch(tag):
                 faults += tuple(_source_faults(rule, indicators[1:], codes))
         self[shape] = faults

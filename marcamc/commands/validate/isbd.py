@@ -1,4 +1,4 @@
-"""The order of subfields, and ISBD punctuation where Leader/18 says that it is there."""
+"""The order of subfields in 245, and ISBD punctuation where Leader/18 says that it is there."""
 
 from __future__ import annotations
 
@@ -25,14 +25,11 @@ _BOUNDARIES = {
     for tag, places in _MARKS.items()
 }
 _DIRECTION_MARKS = "\u200e\u200f\u202c "
-_HEADING_OUT_OF_ORDER = re.compile(
-    "\x1e((?:[1678](?:00|1[01]|30)|65[01])..(?:\x1f[0-9i][^\x1f\x1e]*+)*+\x1f[b-dqtvxyz][^\x1e]*?\x1fa[^\x1e]*)"
-).findall
 
 
 def check_title_statement(record: RecordContext) -> None:
     title = record.first("245")
-    if record.has_finding("VAL004", "VAL005", "VAL041", tag="245"):
+    if title.count("\x1f") < 2 or record.has_finding("VAL004", "VAL005", "VAL041", tag="245"):
         return
     if problem := _order_fault("".join(_CODES(title))):
         record.flag("VAL113", problem, "245", title)
@@ -46,12 +43,6 @@ def _order_fault(codes: str) -> str | None:
     if "c" in codes and (late := [code for code in codes.partition("c")[2] if code in "abnp"]):
         return f"${late[0]} stands after the statement of responsibility in $c"
     return None
-
-
-def check_heading_order(record: RecordContext) -> None:
-    for text in _HEADING_OUT_OF_ORDER(record.text):
-        if text.count("\x1fa") == 1:
-            record.flag("VAL113", "$a is not the first part of the heading", text[:3], text[3:], subfield="a")
 
 
 def check_punctuation(record: RecordContext) -> None:

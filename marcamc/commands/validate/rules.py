@@ -53,7 +53,6 @@ BIBLIOGRAPHIC = (
     (agreement.check_series, "490"),
     (agreement.check_translation, "041"),
     (isbd.check_title_statement, "245"),
-    (isbd.check_heading_order, None),
     (isbd.check_punctuation, None),
 )
 

@@ -7,7 +7,7 @@ import re
 from marcamc.cataloguing.numbers import is_lccn, number_fault
 from marcamc.commands.validate.context import RecordContext
 from marcamc.core.diagnostics import quote
-from marcamc.core.record import values
+from marcamc.core.record import SUBFIELD, values
 
 _LINKS = [
     "760",
@@ -49,7 +49,8 @@ def check_numbers(record: RecordContext) -> None:
             continue
         for body in record.fields[tag]:
             for code, kind in _PLACES[tag].items():
-                _check_subfield(record, kind, tag, body, code)
+                if SUBFIELD + code in body:
+                    _check_subfield(record, kind, tag, body, code)
 
 
 def check_024(record: RecordContext) -> None:
