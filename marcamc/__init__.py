@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from marcamc.commands.convert import Records, convert, read, write
     from marcamc.commands.diff import Comparison, Difference, diff
     from marcamc.commands.draft.command import Draft, draft
+    from marcamc.commands.edit.command import Edit, edit
     from marcamc.commands.index.command import Index, index
     from marcamc.commands.inspect import Inspection, inspect
     from marcamc.commands.preview import Preview, preview
@@ -30,6 +31,7 @@ _MODULES = {
     "commands.convert": ("Records", "convert", "read", "write"),
     "commands.diff": ("Comparison", "Difference", "diff"),
     "commands.draft.command": ("Draft", "draft"),
+    "commands.edit.command": ("Edit", "edit"),
     "commands.index.command": ("Index", "index"),
     "commands.inspect": ("Inspection", "inspect"),
     "commands.preview": ("Preview", "preview"),
@@ -53,6 +55,7 @@ __all__ = [
     "Diagnostic",
     "Difference",
     "Draft",
+    "Edit",
     "Hits",
     "Index",
     "Inspection",
@@ -67,6 +70,7 @@ __all__ = [
     "convert",
     "diff",
     "draft",
+    "edit",
     "index",
     "inspect",
     "preview",

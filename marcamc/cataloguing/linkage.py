@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from marcamc.core.record import SUBFIELD, Pair, values
+from marcamc.core.record import SUBFIELD, Pair, make_body, subfields, values
 
 _LINK = re.compile(r"(\w{3})(?:-([0-9]{2,3})(/.*)?)?")
 _PADDING = " \u200e\u200f"  # right-to-left records put direction marks around the link
@@ -59,3 +59,14 @@ def relink(body: str, tag: str) -> str:
     """Make an 880 stand for another tag."""
     before, mark, link = body.partition(f"{SUBFIELD}6")
     return before + mark + link.replace(effective_tag("880", body), tag, 1)
+
+
+def without_link(body: str) -> str:
+    if f"{SUBFIELD}6" not in body:
+        return body
+    return make_body(body[:2], [(code, value) for code, value in subfields(body) if code != "6"])
+
+
+def with_occurrence(body: str, number: int) -> str:
+    """Give a field's link another occurrence number."""
+    return re.sub(rf"({SUBFIELD}6\W*\w{{3}})(?:-[0-9]*)?", rf"\1-{number:02}", body, count=1)

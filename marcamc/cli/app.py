@@ -29,6 +29,7 @@ COMMANDS = (
     "index",
     "search",
     "update",
+    "edit",
     "formats",
     "explain",
 )

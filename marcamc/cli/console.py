@@ -30,9 +30,11 @@ def print_lines(lines: Iterable[str]) -> None:
     sys.stdout.flush()
 
 
-def say_findings(report: Report) -> None:
+def say_findings(report: Report, listed: str = "") -> None:
     """The first few findings of each kind, with the remedy once, and how many more there are."""
     for kind in report.kinds():
+        if kind.code == listed:
+            continue
         for diagnostic in kind.examples:
             say(str(diagnostic))
         if more := kind.count - len(kind.examples):
@@ -75,9 +77,12 @@ def faults(report: Report) -> str:
     return f"{plural(report.errors, 'error')}, {plural(report.warnings, 'warning')}"
 
 
-def conclude(report: Report, *summary: str, failed: bool = False) -> None:
-    """End a command: print its findings and its lines of summary, and set the exit status."""
-    say_findings(report)
+def conclude(report: Report, *summary: str, failed: bool = False, listed: str = "") -> None:
+    """End a command: print its findings and its lines of summary, and set the exit status.
+
+    `listed` is a code whose findings the command shows in its own way.
+    """
+    say_findings(report, listed)
     if counts := report.subject_headings:
         say(f"Subject headings: {', '.join(f'{n:,} {what}' for what, n in counts.most_common())}.")
     for line in summary:

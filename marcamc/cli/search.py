@@ -40,6 +40,7 @@ def command(
     hous$                   any heading or record number that begins so
     "a/b"                   a term that holds an operator
     title:  author:  date:1900-1950  subject:  genre:  number:  any:  520:  6XX:  852$h:
+    has:852  has:856$u  008/35-37:eng  650/ind2:0  856$u~"^http:"
 
     \b
     marcamc search 'zoning * (housing$ + new towns)' planning.mrc

@@ -70,6 +70,10 @@ class Record(pymarc.Record):
     rows: Sequence[RowId] = ()
     """The table rows that went into it."""
 
+    raw = b""
+    """Its bytes in that input, while it is on its way to a writer."""
+    is_edited = False
+
     _fields: list[pymarc.Field] | None = None
     packed: Packed | None = None
     """The fields as one text, which a MARC writer can use unsplit. Reading `pairs` splits and clears it."""
@@ -130,7 +134,7 @@ class Record(pymarc.Record):
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = {name: value for name, value in vars(self).items() if name not in ("leader", "_pairs")}
+        state = {name: value for name, value in vars(self).items() if name not in ("leader", "_pairs", "raw")}
         return Record, (str(self.leader), self._pairs), state
 
 

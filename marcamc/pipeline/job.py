@@ -68,7 +68,7 @@ class Job:
                     raise frame.data
                 record = self.decode(frame, log)
                 record.file, record.place, record.position = self.file, frame.location, position
-                rows = record.rows
+                record.raw, rows = frame.raw, record.rows
                 for step in self.steps:
                     record = step(record, log)
                 outcome.results.append(self.task(record, log))

@@ -35,6 +35,7 @@ from marcamc.pipeline.unused_options import warn_of_unused_options
 from marcamc.reports.files import write_html, writer_for
 
 T = TypeVar("T")
+OpenWriter = Callable[[registry.Format, Path | None, Options, Outputs], Writer]
 
 
 def _is_failure_to_write(error: BaseException | None) -> bool:
@@ -64,6 +65,10 @@ class Run:
         """For findings that are not about the record in hand."""
         self.outputs = Outputs(has_side_files=bool(options.report or options.rejects))
         self.rejects: Rejects | None = None
+        self.first_steps: list[Step] = []
+        """The command's own steps, which come before those of the options."""
+        self.open_writer: OpenWriter = registry.Format.open_writer
+        """A command may replace this, to have a writer of its own stand for the format's."""
         self.monitor = monitor or Monitor()
         self._make_steps = make_steps
         self._is_separate = False
@@ -236,7 +241,7 @@ class Run:
 
     @cached_property
     def _steps(self) -> list[Step]:
-        return self._make_steps(self) if self._make_steps else []
+        return self.first_steps + (self._make_steps(self) if self._make_steps else [])
 
     def _reading(self, job: Job, numbers: SharedNumbers | None = None) -> Reading:
         job = replace(job, wants_audit=self.report.audit is not None)
@@ -260,7 +265,7 @@ class Run:
         path = self.output_path(output)
         self.report.output = None if is_standard_output(path) else path
         self.report.output_format = format.name
-        with closing(format.open_writer(path, self.options, self.outputs)) as writer:
+        with closing(self.open_writer(format, path, self.options, self.outputs)) as writer:
             self._writer = writer
             if isinstance(writer, ParallelWriter):
                 task = _Filter.before(writer.encode, format, select)
@@ -276,7 +281,7 @@ class Run:
     def _read_back(self, audit: Audit) -> None:
         """Read the finished output as any later run would, and compare it with what went in."""
         report, used = self.report, self.options
-        if not report.output_aside or not report.output_format or report.command != "convert":
+        if not report.output_aside or not report.output_format or report.command not in ("convert", "edit"):
             return
         format = registry.named(report.output_format)
         if not format.reader:

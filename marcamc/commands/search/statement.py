@@ -6,15 +6,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
-from marcamc.commands.search.terms import FIELDS, SearchTerm, make_term
-from marcamc.core.diagnostics import MarcamcError, nearest, quote
+from marcamc.cataloguing.addresses import parse_address
+from marcamc.commands.search.structure import PatternTerm, is_coded, make_structure_term
+from marcamc.commands.search.terms import FIELDS, SearchedRecord, SearchTerm, make_term
+from marcamc.core.diagnostics import MarcamcError, nearest, pointing_at, quote
+from marcamc.core.record import Record
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 50
 
+_NAMED = (*FIELDS, "has")
 AND, OR, NOT = "*", "+", "/"
 _OPERATORS = {"*": AND, "AND": AND, "+": OR, "OR": OR, "/": NOT, "NOT": NOT}
 _QUOTED = re.compile(r'"(?:[^"]|"")*"|“[^”]*”')
@@ -25,11 +29,28 @@ _TOKEN = re.compile(
             |(?P<stray>["“”]))""",
     re.VERBOSE,
 )
-_TAG = re.compile(r"[0-9][0-9x]{2}(?:\$[a-z0-9]+)?", re.IGNORECASE)
-"""The addresses that a query takes: `520`, `6XX` or `852$h`."""
-_PREFIX = re.compile(rf"([A-Za-z]+|{_TAG.pattern}):", re.IGNORECASE)
+_PART = r"/ind[12]|/[0-9]{1,2}(?:-[0-9]{1,2})?|(?:\$[a-z0-9]+)+"
+_TAG = re.compile(
+    rf"(?:[0-9][0-9x]{{2}}|x[0-9x][0-9]|x[0-9]x|xxx)(?:{_PART}|[a-z]+)?|ldr(?:{_PART})?", re.IGNORECASE
+)
+"""The addresses that a query takes as a field, such as `520`, `6XX`, `852$h` and `008/35-37`."""
+_PREFIX = re.compile(rf"({_TAG.pattern}|[A-Za-z]+):", re.IGNORECASE)
+_PATTERN_PREFIX = re.compile(
+    rf"({_TAG.pattern})\s*~\s*(?P<pattern>{_QUOTED.pattern}|[^\s\"“]+)?", re.IGNORECASE
+)
+_ADDRESS = re.compile(rf"\s*(\w{{3}}(?:{_PART}|\w+)?)", re.IGNORECASE)
 _UNCAPITALIZED = re.compile(r"(?<![^\s()])(?:and|or|not|[en](?= ))(?=[\s(\"“])", re.IGNORECASE)
 _DEFINITION = re.compile(r"\s*([A-Za-z])\s*[=:]\s*(.*)", re.DOTALL)
+
+
+class StatementError(MarcamcError):
+    """A statement cannot be read at `column`, counted from 0."""
+
+    def __init__(self, problem: str, text: str, column: int, name: str) -> None:
+        super().__init__(
+            "SRH001", pointing_at(problem, text, column), location=f"{name}, column {column + 1}"
+        )
+        self.problem, self.column = problem, column
 
 
 class Negation(NamedTuple):
@@ -54,6 +75,10 @@ class Statement(NamedTuple):
     def holds(self, found: Sequence[bool]) -> bool:
         """Whether a record is a hit, given which terms it has."""
         return _holds(self.tree, found)
+
+    def is_true_of(self, record: Record) -> bool:
+        searched = SearchedRecord(record)
+        return _holds(self.tree, [term.is_in(searched) for term in self.terms])
 
     def spelt_out(self) -> str:
         return _spelt(self.tree, self.terms)
@@ -95,7 +120,7 @@ def capitals_hint(text: str) -> str:
 
 class _Token(NamedTuple):
     kind: str
-    """operator, modifier, (, ), field, word, quoted or end."""
+    """operator, modifier, (, ), field, pattern, word, quoted or end."""
     text: str
     start: int
     end: int
@@ -134,17 +159,7 @@ class _Parser:
         self.mixed = False
 
     def _fail(self, problem: str, start: int) -> NoReturn:
-        problem += capitals_hint(self._text)
-        first = max(0, start - 60)
-        shown = (
-            ("…" if first else "")
-            + self._text[first : start + 40]
-            + ("…" if self._text[start + 40 :] else "")
-        )
-        pointer = " " * (start - first + bool(first)) + "^"
-        raise MarcamcError(
-            "SRH001", f"{problem}\n    {shown}\n    {pointer}", location=f"{self._name}, column {start + 1}"
-        )
+        raise StatementError(problem + capitals_hint(self._text), self._text, start, self._name)
 
     def _tokenize(self) -> list[_Token]:
         tokens: list[_Token] = []
@@ -156,12 +171,19 @@ class _Parser:
             opens_term = not tokens or tokens[-1].kind in ("operator", "(")
             if kind == "stray":
                 self._fail("this quotation mark has no partner.", start)
-            prefix = _PREFIX.match(text) if kind == "word" else None
+            if kind == "word" and opens_term and (pattern := _PATTERN_PREFIX.match(self._text, start)):
+                tokens.append(_Token("pattern", pattern[0], start, pattern.end()))
+                place = pattern.end()
+                continue
+            prefix = _PREFIX.match(self._text, start) if kind == "word" else None
+            in_presence = bool(tokens) and tokens[-1].kind == "field" and tokens[-1].text.lower() == "has"
             # Inside a term, `date:1950` is a field that lacks its operator, but `date: a novel` is words.
             if prefix and (
-                opens_term or (prefix[1].lower() in FIELDS and self._text[start + prefix.end() :][:1].strip())
+                opens_term or (prefix[1].lower() in _NAMED and self._text[prefix.end() :][:1].strip())
             ):
-                kind, text, place = "field", prefix[1], start + prefix.end()
+                kind, text, place = "field", prefix[1], prefix.end()
+            elif in_presence and (address := _ADDRESS.match(self._text, start)):  # its slash is no operator
+                text, place = address[1], address.end()
             elif kind != "quoted" and text in _OPERATORS:
                 kind = "operator"
             elif kind == "mark":
@@ -204,11 +226,13 @@ class _Parser:
             self._take()
             return Negation(self._operand(field, depth + 1))
         if token.kind == "field":
-            if token.text.lower() not in FIELDS and not _TAG.fullmatch(token.text):
+            if token.text.lower() not in _NAMED and not _TAG.fullmatch(token.text):
                 self._fail(
-                    f"there is no field {quote(token.text)}. {nearest(token.text, FIELDS)}", token.start
+                    f"there is no field {quote(token.text)}. {nearest(token.text, _NAMED)}", token.start
                 )
             return self._operand(self._take().text.lower(), depth)
+        if token.kind == "pattern":
+            return self._pattern(self._take())
         if token.kind == "(":
             self._take()
             inside = self._chain(field, depth + 1)
@@ -219,7 +243,7 @@ class _Parser:
 
     def _term(self, field: str) -> Node:
         first = self._next
-        text = self._words()
+        text = self._take().text if field == "has" and first.kind == "word" else self._words()
         if self._letters and first.kind == "word" and len(text) == 1 and text.isalpha() and not field:
             if text.upper() not in self._letters:
                 self._fail(f"no --term gives the letter {text.upper()}.", first.start)
@@ -230,13 +254,30 @@ class _Parser:
             modifiers.append((self._take().text == "E", self._words()))
         shown = self._text[first.start : self._tokens[self._place - 1].end]
         shown = f"{field}:{shown}" if field else shown
+        if field == "has" or is_coded(field):
+            if modifiers:
+                self._fail(f"E and N modify subject headings, not {field}:.", first.start)
+            return self._listed(shown, first.start, lambda: make_structure_term(shown, field, text))
+        return self._listed(shown, first.start, lambda: make_term(shown, field, text, modifiers))
+
+    def _pattern(self, token: _Token) -> Node:
+        match = _PATTERN_PREFIX.fullmatch(token.text)
+        if not (match and (text := match["pattern"])):
+            self._fail("a regular expression in double quotes must follow ~.", token.end)
+        if _QUOTED.fullmatch(text):
+            text = text[1:-1].replace('""', '"')
+        start = token.start + match.start("pattern")
+        return self._listed(token.text, start, lambda: PatternTerm(token.text, parse_address(match[1]), text))
+
+    def _listed(self, shown: str, start: int, make: Callable[[], SearchTerm]) -> int:
+        """A term's place in the statement's list. It is made if it is not there yet."""
         known = [term.shown for term in self._terms]
         if shown in known:
             return known.index(shown)
         try:
-            self._terms.append(make_term(shown, field, text, modifiers))
+            self._terms.append(make())
         except ValueError as problem:
-            self._fail(str(problem), first.start)
+            self._fail(str(problem), start)
         return len(self._terms) - 1
 
     def _words(self) -> str:

@@ -202,6 +202,15 @@ def quote(value: str, limit: int = 80) -> str:
     return f'"{value if len(value) <= limit else value[: limit - 1] + "…"}"'
 
 
+def pointing_at(problem: str, text: str, column: int) -> str:
+    """A message with two more lines: the text around a column, counted from 0, and a pointer to it."""
+    first, last = max(0, column - 60), column + 40
+    opening, closing = "…" if first else "", "…" if text[last:] else ""
+    return (
+        f"{problem}\n    {opening}{text[first:last]}{closing}\n    {'^':>{len(opening) + column - first + 1}}"
+    )
+
+
 def plural(count: int, noun: str, nouns: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
 

@@ -1,0 +1,4 @@
+"""`edit`: change records by rules.
+
+`task` gathers the rules, `syntax` parses each one, and `operations` carries it out on a record's `fields`.
+"""

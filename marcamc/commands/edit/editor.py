@@ -1,0 +1,82 @@
+"""The step that applies the rules to each record, and accounts for what each one changed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from marcamc.commands.edit.fields import FieldChange, Fields
+from marcamc.commands.edit.task import EditRule
+from marcamc.commands.search.statement import Statement
+from marcamc.commands.search.structure import too_slow
+from marcamc.core.diagnostics import Diagnostic, Log
+from marcamc.core.patterns import PatternTimeout
+from marcamc.core.record import Pair, Record, show
+
+RECORDS, FIELDS = "records changed by rule", "fields changed by rule"
+"""The report's tallies, by the rule's number."""
+EDITED = "edited", "records"
+
+
+class Edited(Diagnostic):
+    """One changed field, as a finding."""
+
+    rule: int = 0
+    """The rule's number, from 1."""
+    before: str | None = None
+    """The field as cataloguers write it. None if it was added."""
+    after: str | None = None
+    """None if it was deleted."""
+
+
+@dataclass
+class Editor:
+    rules: Sequence[EditRule]
+    where: Statement | None
+    lists_changes: bool
+
+    def __call__(self, record: Record, log: Log) -> Record:
+        if self.where and not self.where.is_true_of(record):
+            return record
+        fields = Fields(record)
+        try:
+            for number, rule in enumerate(self.rules, 1):
+                if changed := self._apply(number, rule, fields, log):
+                    record.is_edited = True
+                    log.tallies[RECORDS, str(number)] += 1
+                    log.tallies[FIELDS, str(number)] += changed
+        except PatternTimeout as timeout:
+            raise too_slow(timeout, record) from None
+        if record.is_edited:
+            log.tallies[EDITED] += 1
+        return record
+
+    def _apply(self, number: int, rule: EditRule, fields: Fields, log: Log) -> int:
+        """Returns how many fields the rule changed."""
+        for condition in rule.record_conditions:
+            if not condition.is_true_of(fields.record):
+                return 0
+        test = rule.field_condition
+        rule.operation.apply(fields, test.is_true_of if test else None, log)
+        if self.lists_changes:
+            log.entries += [_finding(number, change) for change in fields.changes()]
+        return fields.end_rule()
+
+
+def _finding(number: int, change: FieldChange) -> Edited:
+    before, after = map(_shown, change)
+    if before and after:
+        message = f'rule {number} changed "{before}" to "{after}".'
+    else:
+        message = f'rule {number} {"added" if after else "deleted"} "{before or after}".'
+    field = change[0] or change[1]
+    assert field
+    found = Edited("EDT002", "info", None, None, None, field[0], message)
+    found.rule, found.before, found.after, found.value = number, before, after, before or after
+    return found
+
+
+def _shown(field: Pair | None) -> str | None:
+    if field is None:
+        return None
+    return f"LDR {field[1]}" if field[0] == "LDR" else show(*field)
