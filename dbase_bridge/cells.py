@@ -7,39 +7,42 @@ import struct
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import partial
 from typing import Literal
 
 from dbase_bridge.faults import Kind
 from dbase_bridge.header import Descriptor
 
 Holds = Literal["text", "memo", "number", "date", "logical", "binary"]
+Reading = tuple[Holds, Callable[[bytes], str] | None]
 
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?P<exponent>[eE][-+]?0*\d{1,3})?", re.ASCII)
 _WHOLE = re.compile(r"([-+]?\d+)\.0*", re.ASCII)
 _LOGICALS = dict.fromkeys("TtYy", "true") | dict.fromkeys("FfNn", "false") | {"?": "", "": ""}
 _JULIAN_DAY_OF_YEAR_1 = 1_721_426
 
 
 class BadCell(Exception):
-    """A cell is no value of its type. `text` is what the row gets in its place."""
+    """A cell is no value of its type. `text` is what the row gets in its place, and `value` is quoted."""
 
-    def __init__(self, kind: Kind, message: str, text: str) -> None:
+    def __init__(self, kind: Kind, message: str, text: str, value: str | None = None) -> None:
         super().__init__(message)
-        self.kind, self.text = kind, text
+        self.kind, self.text, self.value = kind, text, value or text
 
 
 def plain(cell: bytes) -> str:
-    return cell.replace(b"\0", b" ").strip().decode("latin-1")
+    """Strip a cell's padding. It ends at a NUL, behind which programs in C leave whatever was in memory."""
+    return cell.lstrip(b" \0").partition(b"\0")[0].strip().decode("latin-1")
 
 
 def _number(cell: bytes) -> str:
     text = plain(cell)
-    if not text or _NUMBER.fullmatch(text):
+    if not text:
         return text
-    if _NUMBER.fullmatch(pointed := text.replace(",", ".")):  # as programs in a European locale write it
-        return pointed
+    if number := _NUMBER.fullmatch(text.replace(",", ".")):  # programs in a European locale write a comma
+        return f"{Decimal(number[0]):f}" if number["exponent"] else number[0]
     if text in (".", "-", "-."):
-        raise BadCell(Kind.NUMBER, f'the number "{text}" has no digits, and is read as empty.', "")
+        raise BadCell(Kind.NUMBER, f'the number "{text}" has no digits, and is read as empty.', "", text)
     if not text.strip("*."):
         raise BadCell(Kind.NUMBER, f'"{text}" stands for a number that was too wide for its column.', text)
     raise BadCell(Kind.NUMBER, f'"{text}" is not a number.', text)
@@ -69,12 +72,43 @@ def _logical(cell: bytes) -> str:
     return _LOGICALS[text]
 
 
-def _integer(cell: bytes) -> str:
-    return str(int.from_bytes(cell, "little", signed=True))
+def _integer(decimals: int, cell: bytes) -> str:
+    number = int.from_bytes(cell, "little", signed=True)
+    return f"{Decimal(f'{number}e-{decimals}'):f}"
 
 
-def _currency(cell: bytes) -> str:
-    return f"{Decimal(_integer(cell) + 'e-4'):f}"
+def _dbase_7_integer(cell: bytes) -> str:
+    """Big-endian with the sign bit inverted, so that the bytes sort as the numbers do. Zeros are no value."""
+    return str(int.from_bytes(cell, "big") - (1 << 31)) if any(cell) else ""
+
+
+def _dbase_7_double(cell: bytes) -> str:
+    """Big-endian, with the sign bit of a positive number inverted, and every bit of a negative one."""
+    if not any(cell):
+        return ""
+    usual = bytes([cell[0] ^ 0x80]) + cell[1:] if cell[0] & 0x80 else bytes(byte ^ 0xFF for byte in cell)
+    return _double(usual[::-1])
+
+
+def _dbase_7_timestamp(cell: bytes) -> str:
+    """A big-endian double that counts milliseconds, where 1 January of the year 1 is day 1."""
+    if not cell.strip(b" \0"):
+        return ""
+    try:
+        seconds = round(abs(struct.unpack(">d", cell)[0]) / 1000)
+        return (datetime.min + timedelta(-1, seconds)).isoformat(" ")
+    except (OverflowError, ValueError):
+        raise BadCell(Kind.DATE, f"the bytes {cell.hex()} are not a date and time.", cell.hex()) from None
+
+
+def _julian_date(cell: bytes) -> str:
+    """Harbour's and SIx's date of 3 or 4 bytes."""
+    if not cell.strip(b" \0"):
+        return ""
+    try:
+        return (date.min + timedelta(int.from_bytes(cell, "little") - _JULIAN_DAY_OF_YEAR_1)).isoformat()
+    except OverflowError:
+        raise BadCell(Kind.DATE, f"the bytes {cell.hex()} are not a date.", cell.hex()) from None
 
 
 def _double(cell: bytes) -> str:
@@ -92,30 +126,57 @@ def _date_and_time(cell: bytes) -> str:
     return moment.isoformat(" ")
 
 
+_UNKNOWN: Reading = ("binary", bytes.hex)
+# By type letter and width.
+_FIXED_READINGS: dict[tuple[str, int], Reading] = {
+    ("D", 8): ("date", _date),
+    ("D", 3): ("date", _julian_date),
+    ("D", 4): ("date", _julian_date),
+    ("Y", 8): ("number", partial(_integer, 4)),
+    ("B", 8): ("number", _double),
+    ("T", 8): ("text", _date_and_time),
+    ("@", 8): ("text", _date_and_time),
+}
+_DBASE_7_READINGS: dict[tuple[str, int], Reading] = {
+    ("I", 4): ("number", _dbase_7_integer),
+    ("+", 4): ("number", _dbase_7_integer),
+    ("O", 8): ("number", _dbase_7_double),
+    ("@", 8): ("text", _dbase_7_timestamp),
+}
+
+
 def in_memo_file(column: Descriptor) -> bool:
     """B is a memo in dBASE, and a double in Visual FoxPro."""
     return column.type in "MGPW" or (column.type == "B" and column.width != 8)
 
 
-def reading(column: Descriptor) -> tuple[Holds, Callable[[bytes], str] | None]:
+def reading(column: Descriptor) -> Reading:
     """A column's kind of content, and the function that gives a cell's text (None for text and memos)."""
     if in_memo_file(column):
         return "memo" if column.type == "M" else "binary", None
+    if column.product == "dBASE 7" and column.type in "I+O@":
+        return _DBASE_7_READINGS.get((column.type, column.width), _UNKNOWN)
+    if column.type in "VQ":
+        # Q is bytes in Visual FoxPro and text in Harbour. SIx packs a date or a number into a short V.
+        is_foxpro = column.product == "Visual FoxPro"
+        is_packed = is_foxpro if column.type == "Q" else not is_foxpro and column.width in (3, 4)
+        return _UNKNOWN if is_packed else ("text", None)
     match column.type, column.width:
-        case "C" | "V", _:
+        case "C", _:
             return "text", None
         case "N" | "F", _:
             return "number", _number if column.decimals else _whole_number
-        case "D", 8:
-            return "date", _date
         case "L", _:
             return "logical", _logical
-        case "I" | "+", _:
-            return "number", _integer
-        case "Y", 8:
-            return "number", _currency
-        case "B", 8:
-            return "number", _double
-        case "T" | "@", 8:
-            return "text", _date_and_time
-    return "binary", bytes.hex
+        case "I" | "+", 1 | 2 | 3 | 4 | 8:
+            return "number", partial(_integer, column.decimals)
+    return _FIXED_READINGS.get((column.type, column.width), _UNKNOWN)
+
+
+def type_doubt(column: Descriptor) -> str | None:
+    """Say how a column is read, if its type leaves the meaning of its bytes unknown."""
+    if reading(column) == _UNKNOWN:
+        return "its bytes are given in hexadecimal"
+    if column.type == "V" and column.product != "Visual FoxPro":  # SIx and FlagShip keep a pointer in it
+        return "it is read as text, though part of each value may be in another file"
+    return None

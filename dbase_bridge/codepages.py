@@ -28,6 +28,17 @@ _OWN = {
 }
 _ALIASES = {"cp620": "mazovia", "cp667": "mazovia", "cp790": "mazovia", "cp895": "kamenicky"}
 _ALIASES |= {"keybcs2": "kamenicky", "cp65001": "utf-8", "ansi": "cp1252", "oem": "cp437", "dos": "cp437"}
+# Windows' numbers for the code pages that Python knows by another name.
+_ALIASES |= {f"cp{28590 + part}": f"iso8859-{part}" for part in (*range(1, 10), 13, 15)}
+_ALIASES |= {"cp20866": "koi8-r", "cp21866": "koi8-u", "cp20127": "ascii", "cp54936": "gb18030"}
+_ALIASES |= {
+    "cp10000": "mac-roman",
+    "cp10006": "mac-greek",
+    "cp10007": "mac-cyrillic",
+    "cp10029": "mac-latin2",
+}
+_ALIASES |= {"cp10079": "mac-iceland", "cp10081": "mac-turkish", "cp20932": "euc_jp", "cp51932": "euc_jp"}
+_ALIASES |= {"cp20936": "gb2312", "cp51949": "euc_kr"}
 _ASCII = bytes(range(32, 127)) + b"\\u0041\r\n\x1b$B"
 
 
@@ -48,12 +59,14 @@ codecs.register(_own_codec)
 
 
 def code_page(name: str) -> str:
-    """Python's name for a code page as people and `.cpg` files write it: `850`, `ANSI 1251`, `Mazovia`.
+    """Python's name for a code page as people and `.cpg` files write it: `850`, `ANSI 1251`, `LDID/87`.
 
     Raises LookupError if there is none.
     """
     plain = name.strip().lower()
-    if iso := re.fullmatch(r"(?:iso)?[-_ ]?8859[-_ ]?(\d+)", plain):
+    if driver := re.fullmatch(r"ldid/(\d{1,3})", plain):
+        plain = DRIVER_CODE_PAGES.get(int(driver[1]), plain)
+    elif iso := re.fullmatch(r"(?:iso)?[-_ ]?8859[-_ ]?(\d+)", plain):
         plain = f"iso8859-{iso[1]}"
     elif number := re.fullmatch(r"(?:ansi|oem|dos|ibm|windows|win|cp|code ?page)?[-_ ]?(\d{3,5})", plain):
         plain = f"cp{number[1]}"
@@ -65,6 +78,21 @@ def code_page(name: str) -> str:
     if found.endswith("unicode-escape") or found == "punycode":
         raise LookupError(f"there is no code page {name!r}")
     return found
+
+
+def named_driver_code_page(driver: str) -> str | None:
+    """Look up the code page of a dBASE 7 language driver, such as `DB850DE0` or `DBWINUS0`."""
+    if driver.upper().startswith("DBWIN"):
+        return "cp1252"
+    number = re.match(r"DB(\d{3})", driver.upper())
+    if number is None:
+        return None
+    if number[1] == "867":  # Borland's number for it
+        return "kamenicky"
+    try:
+        return table_code_page(number[1])
+    except LookupError:
+        return None
 
 
 @cache

@@ -25,15 +25,21 @@ class Kind(Enum):
     ROW_LOOKS_WRONG = auto()
     TABLE_LOOKS_WRONG = auto()
     CODE_PAGE_FILE = auto()
+    HEADER_CORRECTED = auto()
+    COLUMN_TYPE = auto()
+    MEMO_EXTENSION = auto()
+    AFTER_NUL = auto()
 
 
 class Fault(NamedTuple):
     kind: Kind
     message: str
     column: int | None = None
-    """The cell's index, or None for a whole row or table."""
+    """The index of the column that is at fault or is quoted. None for a whole row or table."""
     unusable: bool = False
     """A cell holds raw text that is no value of its type, or a row is only a fragment."""
+    value: str | None = None
+    """The table's text that the message quotes, if it quotes any."""
 
 
 class TableError(Exception):

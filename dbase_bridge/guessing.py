@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections import Counter
-from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache, cached_property, lru_cache
+from math import isqrt
 from typing import NamedTuple
 
 from dbase_bridge.codepages import is_single_byte
@@ -69,8 +70,12 @@ _ANY = _Candidate(10, LANGUAGES)
 
 _SURE = 6.0
 """The lead over every other reading that makes a guess sure."""
-_HEADER_WORTH, _DEFAULT_HEADER_WORTH = 20.0, 8.0
-"""Many programs mark every table as cp1252 or cp437, so those two marks count for less."""
+_STRONG, _STRONG_BY_WORD = 10.0, 3.0
+"""The lead over a declared code page that overrules it: in all, and for each word that would change."""
+_DOUBTFUL = 4.0
+"""The lead over a declared code page that is worth a warning."""
+_MARKS = "¨´°·¬§"
+"""Signs that typists put beside a word for want of the right one, such as ¨ for a quotation mark."""
 _NOISE = 11.0
 """The cost for each byte above which no reading is text."""
 _CLEARLY, _CLEARLY_IN_A_MIX = 14.0, 3.0
@@ -141,53 +146,113 @@ class Guess(NamedTuple):
     example: str = ""
     """A word as it reads in that code page."""
     runner_up: str | None = None
-    """The next best code page that reads the sample differently."""
+    """The next best code page that reads the sample differently.
+
+    For a declared code page that stands, it is one that reads clearly better, if any does.
+    """
+
+
+class _Reading(NamedTuple):
+    cost: float
+    encoding: str
+    text: str
 
 
 def guess(sample: Sample, declared: str | None = None) -> Guess:
-    """The code page in which a sample reads best. `declared` is what a header claims."""
+    """Choose the code page in which a sample reads best. A `declared` one yields only to strong evidence."""
     if not sample.words:
         return Guess(declared or "cp437", True)
     others = [word for word, _ in sample.words.most_common() if not _is_utf8(word)]
     if len(others) * 2 < len(sample.words):
-        return Guess("utf-8", True, next(filter(_is_utf8, sample.words)).decode("utf-8", "ignore"))
-    # A word counts for more if it is common, but not so much that it outvotes all the others.
-    return _best([word for word in others for _ in range(1 + sample.words[word].bit_length() // 3)], declared)
+        in_utf8 = list(filter(_is_utf8, sample.words))
+        # A word or two in another code page may be valid UTF-8 by chance.
+        if not declared or _read(in_utf8, "utf-8").cost <= _read(in_utf8, declared).cost:
+            return Guess("utf-8", True, in_utf8[0].decode("utf-8", "ignore"))
+        others += in_utf8
+    words = _varied(others)
+    return _check_declared(words, declared) if declared else _best(words)
 
 
-def _best(words: Sequence[bytes], declared: str | None) -> Guess:
-    data = b" ".join(words)
-    ranking: list[tuple[float, str, str]] = []
-    for name in dict.fromkeys([*_CANDIDATES, declared or "cp437"]):
-        rarity, languages, _ = _CANDIDATES.get(name, _ANY)
-        if name == declared:
-            rarity = -(_DEFAULT_HEADER_WORTH if name in ("cp1252", "cp437") else _HEADER_WORTH)
-        text = data.decode(name, "replace")
-        ranking.append((cost(text, languages)[0] + rarity, name, text))
-    ranking.sort()
-    lowest, name, text = ranking[0]
-    next_lowest, runner_up, _ = next(entry for entry in ranking if entry[2] != text)
-    noise = lowest > _NOISE * len(data) and len(data) > 3
-    if noise and declared:
-        return Guess(
-            declared, False, words[0].decode(declared, "replace"), name if name != declared else None
-        )
-    sure = next_lowest - lowest >= _SURE and not noise
-    return Guess(name, sure, _example(words, name, runner_up), runner_up)
+def _varied(words: Iterable[bytes]) -> list[bytes]:
+    """Thin out the words that have the same bytes beyond ASCII: a hundred with Ñ are not a hundred proofs."""
+    alike = defaultdict(list)
+    for word in words:
+        alike[word.translate(None, _ASCII)].append(word)
+    return [word for group in alike.values() for word in group[: isqrt(4 * len(group))]]
 
 
-def _example(words: Sequence[bytes], encoding: str, runner_up: str) -> str:
-    """The first word that speaks for a code page against its twin, and if possible against the runner-up."""
-    _, languages, twin = _CANDIDATES.get(encoding, _ANY)
-    languages = [cost(b" ".join(words[:200]).decode(encoding, "replace"), languages)[1]]
+@cache
+def _without_capital(encoding: str) -> re.Pattern[str]:
+    """Match, among capitals, a small letter whose capital the code page lacks: in cp437, CANCIóN."""
+    letters = [char for char in _HIGH.decode(encoding, "ignore") if char in LATIN["Western names"]]
+    lacking = "".join(char for char in letters if not char.upper().encode(encoding, "ignore")) or "\0"
+    return re.compile(f"[{lacking}](?:(?=[A-Z])(?<![a-z].)|(?<=[A-Z][A-Z].)(?![a-z]))")
 
-    def lead(word: bytes, other: str) -> bool:
-        return cost(word.decode(encoding, "replace"), languages) < cost(
-            word.decode(other, "replace"), languages
-        )
 
-    best = max(words[:30], key=lambda word: (lead(word, twin or runner_up), lead(word, runner_up)))
-    return best.decode(encoding, "replace")
+def _read(words: Sequence[bytes], encoding: str) -> _Reading:
+    text = b" ".join(words).decode(encoding, "replace")
+    meant = _without_capital(encoding).sub(lambda letter: letter[0].upper(), text)
+    return _Reading(cost(meant, _CANDIDATES.get(encoding, _ANY).languages)[0], encoding, text)
+
+
+def _ranking(words: Sequence[bytes]) -> list[_Reading]:
+    readings = (_read(words, name) for name in _CANDIDATES)
+    return sorted(one._replace(cost=one.cost + _CANDIDATES[one.encoding].rarity) for one in readings)
+
+
+def _is_noise(best: _Reading, words: Sequence[bytes]) -> bool:
+    size = len(b" ".join(words))
+    return size > 3 and best.cost > _NOISE * size
+
+
+def _best(words: Sequence[bytes]) -> Guess:
+    best, *rest = _ranking(words)
+    second = next(reading for reading in rest if reading.text != best.text)
+    sure = second.cost - best.cost >= _SURE and not _is_noise(best, words)
+    example = telling_word(words, best.encoding, second.encoding).decode(best.encoding, "replace")
+    return Guess(best.encoding, sure, example, second.encoding)
+
+
+def _is_lone_sign(word: str) -> bool:
+    """Test for one sign among no letters, such as a table's ruling. It tells no code page."""
+    signs = {char for char in word if not char.isascii()}
+    return len(signs) == 1 and "\ufffd" not in signs and not any(map(str.isalpha, word))
+
+
+def _is_evidence(word: str) -> bool:
+    return not _is_lone_sign(word) and not word.strip(_MARKS + _ASCII.decode()).isascii()
+
+
+def _check_declared(words: Sequence[bytes], declared: str) -> Guess:
+    """Keep a declared code page, unless another reads far better, both in all and word for word."""
+    kept = Guess(declared, True, words[0].decode(declared, "replace"))
+    evidence = [word for word in words if _is_evidence(word.decode(declared, "replace"))]
+    if not evidence:
+        return kept
+    stated, best = _read(evidence, declared), _ranking(evidence)[0]
+    lead = stated.cost - best.cost
+    if best.text == stated.text or lead < _DOUBTFUL:
+        return kept
+    changed = sum(
+        word.decode(declared, "replace") != word.decode(best.encoding, "replace") for word in evidence
+    )
+    if lead < max(_STRONG, _STRONG_BY_WORD * changed) or _is_noise(best, evidence):
+        return kept._replace(sure=False, runner_up=best.encoding)
+    return _best(words)
+
+
+def telling_word(words: Sequence[bytes], encoding: str, other: str | None) -> bytes:
+    """Pick a word that two code pages read differently: if possible a plain one, and better in `encoding`."""
+    rival, twin = other or encoding, _CANDIDATES.get(encoding, _ANY).twin or encoding
+    different = [word for word in words if word.decode(encoding, "replace") != word.decode(rival, "replace")]
+
+    def merit(word: bytes) -> tuple[bool, ...]:
+        chosen = _read([word], encoding)
+        is_plain = len(chosen.text) > 2 and chosen.text.isalpha()
+        # In a mixed table, a word that reads better in the twin is from one of the odd rows.
+        return chosen.cost <= _read([word], twin).cost, chosen.cost < _read([word], rival).cost, is_plain
+
+    return max((different or words)[:30], key=merit)
 
 
 class Proofreader:
@@ -238,7 +303,7 @@ class Proofreader:
             return {}
         if self.encoding == "utf-8":
             others = [word for word in self._words if not _is_utf8(word)]
-            return {_best(others, None).encoding if others else "cp1252": 0.0}
+            return {_best(_varied(others)).encoding if others else "cp1252": 0.0}
         rivals = {}
         for rival in filter(None, ("utf-8", _CANDIDATES.get(self.encoding, _ANY).twin)):
             gains = [gain for word in self._words if (gain := self._gain(word, rival)) >= _SURE]
@@ -249,6 +314,8 @@ class Proofreader:
     def _measure_gain(self, word: bytes, rival: str) -> float:
         if "utf-8" in (rival, self.encoding) and _is_utf8(word) != (rival == "utf-8"):
             return -100.0
+        if "utf-8" not in (rival, self.encoding) and _is_lone_sign(word.decode(self.encoding, "replace")):
+            return 0.0
         languages = LANGUAGES if "utf-8" in (rival, self.encoding) else (self._language,)
         now = cost(word.decode(self.encoding, "replace"), (self._language,))[0]
         return now - cost(word.decode(rival, "replace"), languages)[0]

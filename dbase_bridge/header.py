@@ -6,6 +6,7 @@ import struct
 from itertools import combinations
 from typing import NamedTuple
 
+from dbase_bridge.codepages import DRIVER_CODE_PAGES, named_driver_code_page
 from dbase_bridge.faults import Kind, TableError
 
 MAX_HEADER = 0xFFFF
@@ -14,7 +15,9 @@ MAX_HEADER = 0xFFFF
 _VERSIONS = {
     0x02: ("FoxBASE", ""),
     0x03: ("dBASE III", ""),
+    0x04: ("dBASE 7", ""),
     0x05: ("dBASE 5", ""),
+    0x07: ("Visual Objects", ""),
     0x30: ("Visual FoxPro", ".fpt"),
     0x31: ("Visual FoxPro", ".fpt"),
     0x32: ("Visual FoxPro", ".fpt"),
@@ -22,7 +25,9 @@ _VERSIONS = {
     0x63: ("dBASE IV", ""),
     0x7B: ("dBASE IV", ".dbt"),
     0x83: ("dBASE III", ".dbt"),
+    0x87: ("Visual Objects", ".dbt"),
     0x8B: ("dBASE IV", ".dbt"),
+    0x8C: ("dBASE 7", ".dbt"),
     0x8E: ("dBASE IV", ".dbt"),
     0xB3: ("FlagShip", ".dbt"),
     0xCB: ("dBASE IV", ".dbt"),
@@ -33,7 +38,7 @@ _VERSIONS = {
 }
 _DBASE_7 = (0x04, 0x8C)
 _DBASE_II_HEADER = 521
-_TYPES = b"CNFDLMIYBTVQGPW0@+O"
+_TYPES = b"CNFDLMIYBTVQGPW0@+OZ=^248"
 
 
 class Descriptor(NamedTuple):
@@ -44,6 +49,8 @@ class Descriptor(NamedTuple):
     width: int
     decimals: int
     nullable: bool = False
+    product: str = ""
+    """The table's maker, since one type letter means different things to different products."""
 
 
 class Header(NamedTuple):
@@ -57,6 +64,14 @@ class Header(NamedTuple):
     driver: int
     descriptors: list[Descriptor]
     raw: bytes
+    omits_flag: bool = False
+    """The stated row length left out the deletion flag, and `row_length` is one more."""
+
+    @property
+    def code_page(self) -> str | None:
+        """The code page that the header declares, by dBASE 7's driver name or by the driver byte."""
+        name = self.raw[32:64].decode("latin-1") if self.product == "dBASE 7" else ""
+        return named_driver_code_page(name) or DRIVER_CODE_PAGES.get(self.driver)
 
     def with_rows(self, count: int) -> bytes:
         """These bytes for a table of `count` rows that has no index file."""
@@ -77,7 +92,7 @@ def _is_dbase_ii(head: bytes) -> bool:
 
 def looks_like_table(head: bytes) -> bool:
     """Whether a file that begins so is a table of any version, even one cut off inside its header."""
-    if len(head) < 4 or (head[0] not in _VERSIONS and head[0] not in _DBASE_7):
+    if len(head) < 4 or head[0] not in _VERSIONS:
         return False
     if _is_dbase_ii(head):
         return True
@@ -88,13 +103,11 @@ def looks_like_table(head: bytes) -> bool:
     return b"\0" in head[4:32] and (described or (dated and head[32] == 0x0D)) and head[8:10] != b"\0\0"
 
 
-def parse_header(head: bytes) -> Header:
-    """The header of a file, given its first `MAX_HEADER` bytes and one more."""
+def parse_header(head: bytes, file_size: int = 0) -> Header:
+    """Parse the header of a file, given its first `MAX_HEADER` bytes and one more."""
     if not looks_like_table(head):
         begins = f"It begins {repr(head[:16])[1:]}." if head else "It is empty."
         raise TableError(Kind.NOT_A_TABLE, f"it is not a dBASE table. {begins}")
-    if head[0] in _DBASE_7:
-        raise TableError(Kind.UNSUPPORTED, "it is a dBASE 7 table, which is not read.")
     length = _DBASE_II_HEADER if _is_dbase_ii(head) else int.from_bytes(head[8:10], "little")
     if len(head) < max(length, 32):
         raise TableError(Kind.TRUNCATED, f"the file ends inside its header, after {len(head):,} bytes.")
@@ -103,7 +116,16 @@ def parse_header(head: bytes) -> Header:
         raise TableError(Kind.NOT_A_TABLE, "its header describes no columns.")
     if header.product != "dBASE II" and head[15] == 1 and head[length : length + 1] not in b" *":
         raise TableError(Kind.UNSUPPORTED, "it is an encrypted dBASE table, which is not read.")
+    if head[length : length + 1] in b" *" and _omits_flag(header, file_size):
+        header = header._replace(row_length=header.row_length + 1, omits_flag=True)
     return header._replace(descriptors=_fit_widths(header.descriptors, header.row_length))
+
+
+def _omits_flag(header: Header, file_size: int) -> bool:
+    """Test whether the stated row length is that of the cells alone, though the file has room for flags."""
+    widths = sum(column.width for column in header.descriptors)
+    left_over = file_size - header.length - header.rows * (widths + 1)
+    return header.row_length == widths and 0 <= left_over <= widths
 
 
 def _dbase_ii(raw: bytes) -> Header:
@@ -117,16 +139,23 @@ def _dbase_ii(raw: bytes) -> Header:
 
 
 def _dbase_iii(raw: bytes) -> Header:
+    """Parse the header of dBASE III or of any later product."""
     product, memo_suffix = _VERSIONS[raw[0]]
     rows, row_length = struct.unpack_from("<I2xH", raw, 4)
+    first, layout = 32, struct.Struct("<11sc4xBBB13x")
+    # Some programs put dBASE 7's version byte on a table with the older, shorter descriptors.
+    if product == "dBASE 7" and _is_descriptor(raw, 32, 11) and not _is_descriptor(raw, 68, 32):
+        product = "dBASE IV"
+    if product == "dBASE 7":
+        first, layout = 68, struct.Struct("<32scBBB12x")
     descriptors = []
-    for start in range(32, len(raw) - 31, 32):
-        name, type, width, decimals, flags = struct.unpack_from("<11sc4xBBB", raw, start)
+    for start in range(first, len(raw) - layout.size + 1, layout.size):
+        name, type, width, decimals, flags = layout.unpack_from(raw, start)
         if name[0] in b"\r\0":
             break
         nullable = product == "Visual FoxPro" and bool(flags & 2)
         letter = type.upper().decode("latin-1")
-        descriptors.append(Descriptor(name.partition(b"\0")[0], letter, width, decimals, nullable))
+        descriptors.append(Descriptor(name.partition(b"\0")[0], letter, width, decimals, nullable, product))
     return Header(product, memo_suffix, rows, len(raw), row_length, raw[29], descriptors, raw)
 
 

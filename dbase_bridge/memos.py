@@ -15,6 +15,7 @@ MAX_MEMO = 1 << 24
 
 SOFT_RETURN = b"\x8d\n"
 _DBASE_IV_MARK = b"\xff\xff\x08\x00"
+_FOXPRO_TEXT = b"\0\0\0\1"
 _FILLING = bytes(16)
 _ESCAPED = re.compile("[\udc80-\udcff]")
 
@@ -34,12 +35,25 @@ class MemoFile:
         self.path = path
         self._file = path.open("rb")
         self._size = path.stat().st_size
-        self._foxpro = path.suffix.lower() == ".fpt"
         head = self._file.read(22).ljust(22, b"\0")
-        if self._foxpro:
-            self._block = int.from_bytes(head[6:8], "big") or BLOCK
+        foxpro_block = int.from_bytes(head[6:8], "big")
+        self.is_foxpro = self._has_foxpro_layout(foxpro_block)
+        if self.is_foxpro:
+            self._block = foxpro_block or BLOCK
+        elif product in ("dBASE IV", "dBASE 7"):
+            self._block = int.from_bytes(head[20:22], "little") or BLOCK
         else:  # dBASE III leaves rubbish where dBASE IV keeps the block size
-            self._block = (product == "dBASE IV" and int.from_bytes(head[20:22], "little")) or BLOCK
+            self._block = BLOCK
+
+    def _has_foxpro_layout(self, block: int) -> bool:
+        """Tell the layout by the first memo, since files get renamed, and failing that by the extension."""
+        self._file.seek(BLOCK + -BLOCK % (block or BLOCK))
+        first = self._file.read(4)
+        if block and first == _FOXPRO_TEXT:
+            return True
+        if not block and first[:1].strip(b"\0"):
+            return False
+        return self.path.suffix.lower() == ".fpt"
 
     def read(self, block: int) -> Memo:
         start = block * self._block
@@ -47,7 +61,7 @@ class MemoFile:
             raise BadPointer(f"is past the end of {self.path.name}")
         self._file.seek(start)
         data = self._file.read(BLOCK)
-        if self._foxpro:
+        if self.is_foxpro:
             type, length = struct.unpack(">II", data[:8].ljust(8, b"\xff"))
             if start < BLOCK or type > 2:
                 raise BadPointer(f"is not the start of a memo in {self.path.name}")
@@ -82,12 +96,26 @@ class MemoFile:
         self._file.close()
 
 
-def memo_text(data: bytes, encoding: str) -> str:
+def _ends_lines_with_a_letter(data: bytes, encoding: str) -> bool:
+    """Test whether 8D 0A in a `.fpt` memo is a letter and a line end, such as cp866's `Н`.
+
+    FoxPro has no soft returns, but Clipper 5 writes these files too. It puts its soft returns after a blank,
+    and ends lines with 0D 0A.
+    """
+    letter = SOFT_RETURN[:1].decode(encoding, "replace")
+    if not letter.isalpha() or b"\r\n" in data:
+        return False
+    count = data.count(SOFT_RETURN)
+    may_be_initial = count == 1 and letter.isupper()
+    return may_be_initial or data.count(b"\n") > count or data.count(b" " + SOFT_RETURN) * 2 <= count
+
+
+def memo_text(data: bytes, encoding: str, is_foxpro: bool = False) -> str:
     """A memo's text, with the editor's soft returns undone and `\\n` for each hard return.
 
     Clipper Summer '87 puts a soft return in place of a blank; dBASE and Clipper 5 put it after one.
     """
-    if SOFT_RETURN not in data:
+    if SOFT_RETURN not in data or (is_foxpro and _ends_lines_with_a_letter(data, encoding)):
         text = data.decode("ascii") if data.isascii() else data.decode(encoding, "replace")
     elif is_single_byte(encoding):
         data = data.replace(b" " + SOFT_RETURN, b" ").replace(SOFT_RETURN, b" ")

@@ -18,7 +18,7 @@ LATIN = {
     "Western names": "éüáóöäíñèçãåøúàâêôëæßïîõûòùìœ",
     "French": "éèàêçôîâûùëïœ",
     "German": "üäöß",
-    "Spanish": "óíáñéúü",
+    "Spanish": "ñóíáéúü",  # in capitals, Ñ is often the only one
     "Portuguese": "ãçáéíóõêúâôà",
     "Italian": "àèùòéì",
     "Catalan": "óéàíèòçúïü",
@@ -76,12 +76,13 @@ _SIGNS = {
     "-": (12.0, "´·\xad"),
     "$": (9.0, "£€§©№½¢•"),  # apart from words
     "%": (12.0, "¼¾±×µ¥"),
+    "*": (11.0, "¨¬"),  # typed for want of another sign, at either end of a word
     "º": (7.0, "ºª°"),  # after a figure or an abbreviation
 }
 _SIGN_OF = {sign: (shape, cost) for shape, (cost, signs) in _SIGNS.items() for sign in signs}
 _VOWELS = "aeiouyæøœıаеиоуыэюяієъαεηιουω"
-# Greek and Hebrew have letters for the end of a word, and no Russian word begins with a sign or yery.
-_OUT_OF_PLACE = re.compile(r"[ςךםןףץ]\w|[σכמנפצ]\b|[ьъыЬЪЫ](?<!\w.)")
+# Greek and Hebrew have letters for the end of a word, some letters begin no word, and ã ends very few.
+_OUT_OF_PLACE = re.compile(r"[ςךםןףץ]\w|[σכמנפצ]\b|[ьъыЬЪЫðÐęĘąĄ](?<!\w.)|[ãÃ]\b")
 _STRANGE, _IMPOSSIBLE = 16.0, 30.0
 
 # A letter's shape: ASCII a/b, other Latin e/n, other alphabets o/k (vowel/consonant, in its own
@@ -136,7 +137,7 @@ def _misfit(before: str, this: str, after: str) -> float:
     if this in _UPPER:
         cost += 9.0 * (before in _LOWER) + 6.0 * (before in _UPPER and after in _LOWER)
     elif this in _LOWER and after in _UPPER:
-        # Code page 437 lacks most accented capitals, so people typed CANCIóN.
+        # Keyboards lacked most accented capitals, so people typed CANCIóN.
         cost += 3.0 if before in _UPPER else 11.0
     sounds = "".join("v" if s in "aeoAEO" else "c" if s in "bnkBNK" else "_" for s in (before, this, after))
     return cost + {"ccc": 3.0, "vvv": 4.0, "_c_": 4.0, "_v_": 2.0, "_cc": 1.5, "cc_": 1.5}.get(sounds, 0.0)
@@ -147,7 +148,7 @@ def _sign_misfit(after_letter: bool, shape: str, before_letter: bool, after_figu
         return 0.0
     if shape == "(":
         return 8.0 * after_letter + 2.0 * (not before_letter)
-    if shape == '"':
+    if shape in '"*':
         return 8.0 * (after_letter and before_letter)
     if shape == ")":
         return 8.0 * before_letter

@@ -9,7 +9,7 @@ from __future__ import annotations
 import struct
 from base64 import b64encode
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress, count, filterfalse, repeat
 from operator import not_
 
@@ -35,16 +35,17 @@ class RowDecoder:
         padding = header.row_length - 1 - sum(widths)
         self._row = struct.Struct("x" + "".join(f"{width}s" for width in widths) + f"{padding}x")
         self._readings = [reading(column) for column in self._columns]
+        self._is_foxpro = memos is not None and memos.is_foxpro
 
-    def text_of(self, batch: bytes, *, memos: bool) -> Iterator[bytes]:
-        """The bytes that depend on the code page, for working it out."""
+    def text_of(self, batch: bytes, *, memos: bool) -> Iterator[tuple[int, Iterable[bytes]]]:
+        """Yield each column's index, with its bytes that depend on the code page."""
         for index, cells in enumerate(self._split(batch)[0]):
             holds, convert = self._readings[index]
             if holds == "text" and convert is None:
-                yield from filterfalse(bytes.isascii, cells)
+                yield index, (cell.partition(b"\0")[0] for cell in filterfalse(bytes.isascii, cells))
             elif holds == "memo" and memos:
                 texts = self._read_memos(index, cells, defaultdict(list))[0]
-                yield from (text.replace(SOFT_RETURN, b" ") for text in texts)
+                yield index, (text.replace(SOFT_RETURN, b" ") for text in texts)
 
     def decode(self, batch: bytes, reader: Proofreader, recode: bool) -> tuple[list[list[str]], Faults]:
         """Each row's cells, and the faults. With `recode`, a row in another code page is read in that one."""
@@ -53,16 +54,21 @@ class RowDecoder:
         columns: list[list[str]] = []
         texts: dict[int, Sequence[bytes]] = {}
         doubtful: set[int] = set()
+        has_nuls = b"\0" in batch
         blanks_only = not any(space in batch for space in b"\t\n\v\f\r")
         for index, (cells, (holds, convert)) in enumerate(zip(raw, self._readings, strict=True)):
             if convert:
                 columns.append(_convert(convert, index, cells, faults))
                 continue
             if holds == "text":
+                if has_nuls:
+                    cells = _cut_at_nul(cells, index, reader.encoding, faults)
                 texts[index], column = cells, _decode_column(cells, reader.encoding, blanks_only)
             else:
                 texts[index], others = self._read_memos(index, cells, faults)
-                column = [memo_text(data, reader.encoding) if data else "" for data in texts[index]]
+                column = [
+                    memo_text(data, reader.encoding, self._is_foxpro) if data else "" for data in texts[index]
+                ]
                 for row, text in others.items():
                     column[row] = text
             accented = compress(count(), map(not_, map(str.isascii, column)))
@@ -111,7 +117,7 @@ class RowDecoder:
             except BadPointer as why:
                 others[row] = shown = str(_block_number(pointer)) if len(pointer) == 4 else plain(pointer)
                 faults[row].append(
-                    Fault(Kind.MEMO_POINTER, f'the memo pointer "{shown}" {why}.', index, True)
+                    Fault(Kind.MEMO_POINTER, f'the memo pointer "{shown}" {why}.', index, True, shown)
                 )
                 continue
             if not is_whole:
@@ -140,18 +146,27 @@ class RowDecoder:
                 for index in (indexes[place] for place in places):
                     used[index], data = other, texts[index]
                     is_memo = in_memo_file(self._columns[index])
-                    cells[index] = memo_text(data, other) if is_memo else _decode_column([data], other)[0]
+                    cells[index] = (
+                        memo_text(data, other, self._is_foxpro)
+                        if is_memo
+                        else _decode_column([data], other)[0]
+                    )
                 problem = (
                     f'this row is read as {other}, which gives "{better}"; {reader.encoding} gives "{now}".'
                 )
-                yield Fault(Kind.ROW_RECODED, problem, first)
+                yield Fault(Kind.ROW_RECODED, problem, first, value=better)
             else:
                 problem = f'"{now}" looks wrong in {reader.encoding}; in {other} it would be "{better}".'
-                yield Fault(Kind.ROW_LOOKS_WRONG, problem, first)
+                yield Fault(Kind.ROW_LOOKS_WRONG, problem, first, value=now)
         for index, encoding in used.items():
             if "\ufffd" in cells[index] and "\ufffd".encode() not in texts[index]:
                 word = next(word for word in cells[index].split() if "\ufffd" in word)[:40]
-                yield Fault(Kind.UNDECODABLE, f'"{word}" has bytes that are not text in {encoding}.', index)
+                yield Fault(
+                    Kind.UNDECODABLE,
+                    f'"{word}" has bytes that are not text in {encoding}.',
+                    index,
+                    value=word,
+                )
 
 
 def _block_number(pointer: bytes) -> int:
@@ -163,11 +178,30 @@ def _block_number(pointer: bytes) -> int:
     return int(digits or 0)
 
 
+def _cut_at_nul(cells: Sequence[bytes], index: int, encoding: str, faults: Faults) -> Sequence[bytes]:
+    """End each text at its first NUL. A program in C leaves the rest of an older, longer value behind it.
+
+    Where few cells have a NUL, a run of them is a hole that damage left, and the text goes on behind it.
+    """
+    if b"\0" not in b"".join(cells):
+        return cells
+    nuls_are_rare = sum(b"\0" in cell for cell in cells) * 2 < len(cells)
+    texts = []
+    for row, cell in enumerate(cells):
+        text, _, rest = cell.partition(b"\0")
+        if behind := rest.replace(b"\0", b" ").strip().decode(encoding, "replace"):
+            problem = f'the text ends at a NUL byte, and "{behind}" behind it is not read.'
+            if nuls_are_rare and rest.startswith(b"\0"):
+                text = cell.replace(b"\0", b" ")
+                problem = f'the NUL bytes before "{behind}" are read as blanks.'
+            faults[row].append(Fault(Kind.AFTER_NUL, problem, index, value=behind))
+        texts.append(text)
+    return texts
+
+
 def _decode_column(cells: Sequence[bytes], encoding: str, blanks_only: bool = False) -> list[str]:
-    """`blanks_only` says that no cell ends in other white space, so that the faster strip may be used."""
+    """Decode cells that have no NUL. `blanks_only` allows a faster strip: none ends in other white space."""
     joined = b"\0".join(map(bytes.rstrip, cells) if blanks_only else map(bytes.rstrip, cells, repeat(b" ")))
-    if joined.count(0) >= len(cells):
-        joined = b"\0".join([cell.replace(b"\0", b" ").rstrip(b" ") for cell in cells])
     texts = joined.decode("ascii" if joined.isascii() else encoding, "replace").split("\0")
     if len(texts) == len(cells):
         return texts
@@ -184,5 +218,5 @@ def _convert(
         except BadCell as bad:
             texts[cell] = bad.text
             for row in (row for row, other in enumerate(cells) if other == cell):
-                faults[row].append(Fault(bad.kind, str(bad), index, unusable=bool(bad.text)))
+                faults[row].append(Fault(bad.kind, str(bad), index, bool(bad.text), bad.value))
     return list(map(texts.__getitem__, cells))

@@ -5,16 +5,17 @@ from __future__ import annotations
 import os
 import shutil
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from itertools import count, repeat
+from itertools import count, islice, repeat
 from pathlib import Path
 from typing import IO, Literal, NamedTuple
 
-from dbase_bridge.cells import Holds, in_memo_file, reading
-from dbase_bridge.codepages import DRIVER_CODE_PAGES, table_code_page
+from dbase_bridge.cells import Holds, in_memo_file, reading, type_doubt
+from dbase_bridge.codepages import table_code_page
 from dbase_bridge.faults import Fault, Kind
-from dbase_bridge.guessing import Guess, Proofreader, Sample, first_difference, guess
+from dbase_bridge.guessing import Guess, Proofreader, Sample, guess, telling_word
 from dbase_bridge.header import MAX_HEADER, parse_header
 from dbase_bridge.memos import MemoFile
 from dbase_bridge.rows import RowDecoder, visible
@@ -42,6 +43,16 @@ class Row(NamedTuple):
     faults: Sequence[Fault] = ()
 
 
+class Example(NamedTuple):
+    """A word that two code pages read differently."""
+
+    column: int | None
+    """Its column's index, or None if it is a column's name."""
+    word: str
+    otherwise: str
+    """The word in the code page that was not chosen."""
+
+
 def find_file(folder: Path, name: str) -> Path | None:
     """The file of that name in any letter case, as DOS would find it."""
     if (folder / name).is_file():
@@ -56,6 +67,16 @@ def companion_name(path: Path, suffix: str) -> str:
     return path.stem + (suffix.upper() if path.suffix.isupper() else suffix.lower())
 
 
+def _example(sample: Sample, columns: dict[bytes, int], encoding: str, other: str | None) -> Example:
+    """Choose a word to show. Columns with more accented words come first, as the likelier to be published."""
+    sizes = Counter[int | None](columns.values())
+    words = sorted(sample.words, key=lambda word: -sizes[columns.get(word)])
+    word = telling_word(words, encoding, other)
+    return Example(
+        columns.get(word), word.decode(encoding, "replace"), word.decode(other or encoding, "replace")
+    )
+
+
 class Table:
     """An open table. Every cell is read as text, so that nothing is rounded or refused.
 
@@ -68,6 +89,8 @@ class Table:
     encoding_from: Literal["caller", "cpg", "header", "text", "default"]
     guess: Guess | None = None
     """How sure the code page is, if the text had to decide it."""
+    example: Example | None = None
+    """A word by which to check that guess."""
 
     def __init__(
         self, path: str | os.PathLike[str], encoding: str | None = None, *, proofread: bool = True
@@ -79,12 +102,13 @@ class Table:
         self.cpg_path: Path | None = None
         with ExitStack() as files:
             self._file = files.enter_context(self.path.open("rb"))
-            self.header = parse_header(self._file.read(MAX_HEADER + 1))
+            self.header = parse_header(self._file.read(MAX_HEADER + 1), self.path.stat().st_size)
             self._descriptors = visible(self.header)
             self._measure()
             self._decoder = RowDecoder(self.header, self._open_memos(files))
             self._choose_encoding(encoding, proofread)
             self.columns = self._name_columns()
+            self._check_types()
             self.holds: list[Holds] = [reading(column)[0] for column in self._descriptors]
             self._files = files.pop_all()
 
@@ -184,12 +208,16 @@ class Table:
         held = (self._file.seek(0, os.SEEK_END) - header.length) // header.row_length
         self._whole, self._fragment = min(held, header.rows), b""
         if held < header.rows:
-            # Disks and modems filled a file's last sector with 1A.
-            while self._whole and held - self._whole < 512 and not self._read(self._whole, 1).strip(b"\x1a"):
-                self._whole -= 1
+            self._drop_filling()
             self._fragment = self._read(self._whole + 1, 1).rstrip(b"\x1a")
             if not self._fragment:
                 self.faults.append(self._truncation())
+        elif held and not header.rows and self._is_row(first := self._read(1, 1)) and first[0] != _END:
+            # The program stopped before it wrote the count. A table emptied on purpose begins with 1A.
+            self._whole = held
+            self._drop_filling()
+            problem = f"the header counts no rows, but the file holds {self._whole:,}. They are read."
+            self.faults.append(Fault(Kind.HEADER_CORRECTED, problem))
         elif any(self._is_row(self._read(n, 1)) for n in range(self._whole + 1, held + 1)[:3]):
             extra = held - header.rows
             problem = f"after the {header.rows:,} rows that the header counts, the file holds {extra:,} more."
@@ -197,6 +225,24 @@ class Table:
         if spare := header.row_length - 1 - sum(column.width for column in header.descriptors):
             problem = f"each row has {spare:,} bytes more than its columns take. They are not read."
             self.faults.append(Fault(Kind.ROW_PADDING, problem))
+        if header.omits_flag:
+            problem = f"the header gives rows of {header.row_length - 1:,} bytes, without the deletion flag."
+            self.faults.append(
+                Fault(Kind.HEADER_CORRECTED, f"{problem} They are read as {header.row_length:,}.")
+            )
+
+    def _drop_filling(self) -> None:
+        """Leave out the last rows if they are all 1A, with which disks and modems filled a sector."""
+        least = max(self._whole - 512, 0)
+        while self._whole > least and not self._read(self._whole, 1).strip(b"\x1a"):
+            self._whole -= 1
+
+    def _check_types(self) -> None:
+        for index, (column, descriptor) in enumerate(zip(self.columns, self._descriptors, strict=True)):
+            if doubt := type_doubt(descriptor):
+                kind = f"type {column.type!r} and width {column.width}"
+                problem = f"column {column.name} has {kind}, which is not a known kind of value; {doubt}."
+                self.faults.append(Fault(Kind.COLUMN_TYPE, problem, index))
 
     @staticmethod
     def _is_row(raw: bytes) -> bool:
@@ -216,54 +262,67 @@ class Table:
         memo_columns = [column for column in self._descriptors if in_memo_file(column)]
         if not memo_columns:
             return None
-        suffixes = [self.header.memo_suffix] if self.header.memo_suffix else [".dbt", ".fpt"]
+        expected = self.header.memo_suffix
+        suffixes = [expected] if expected == ".smt" else [expected or ".dbt", ".dbt", ".fpt"]
         path = next(filter(None, map(self._beside, suffixes)), None)
         name = companion_name(self.path, suffixes[0])
         why = "is of a kind that is not read" if path else "is missing"
-        if path and suffixes != [".smt"]:
+        if path and expected != ".smt":
             try:
                 memos = MemoFile(path, self.header.product)
             except OSError as error:
-                why = f"cannot be opened ({error.strerror})"
+                name, why = path.name, f"cannot be opened ({error.strerror})"
             else:
                 files.callback(memos.close)
                 self.memo_path = path
+                if expected and path.suffix.lower() != expected:
+                    problem = f"the memo file {name} is missing, so the memos are read from {path.name}."
+                    self.faults.append(Fault(Kind.MEMO_EXTENSION, problem))
                 return memos
         names = ", ".join(column.name.decode("ascii", "replace") for column in memo_columns)
         self.faults.append(Fault(Kind.MEMO_FILE, f"the memo file {name} {why}, so {names} is read as empty."))
         return None
 
-    def _sample(self, whole: bool) -> Sample:
-        """Enough of the text to judge it by, and if `whole`, any word with a new byte however far in."""
+    def _sample(self, whole: bool) -> tuple[Sample, dict[bytes, int]]:
+        """Collect enough text to judge it by, and if `whole`, any word with a new byte however far in.
+
+        Also gives the index of the column in which each word was first met.
+        """
         sample = Sample(b" ".join(column.name for column in self._descriptors))
+        columns: dict[bytes, int] = {}
         for first, batch in self._batches():
             if not whole and (sample.is_full or first > _ROWS_TO_CHECK):
                 break
             memos = self.memo_path is not None and not sample.is_full
             if memos or sample.wants(batch):
-                for text in self._decoder.text_of(batch, memos=memos):
-                    sample.add(text)
-        return sample
+                for index, texts in self._decoder.text_of(batch, memos=memos):
+                    known = len(sample.words)
+                    for text in texts:
+                        sample.add(text)
+                    columns.update(dict.fromkeys(islice(sample.words, known, None), index))
+        return sample, columns
 
     def _choose_encoding(self, named: str | None, proofread: bool) -> None:
         stated = table_code_page(named) if named else self._from_cpg_file()
-        declared = DRIVER_CODE_PAGES.get(self.header.driver)
-        sample = self._sample(whole=not stated) if proofread else Sample()
-        found = guess(sample, stated or declared)
+        declared = stated or self.header.code_page
+        sample, columns = self._sample(whole=not stated) if proofread else (Sample(), {})
+        found = guess(sample, declared)
         if stated:
             self.encoding, self.encoding_from = stated, "caller" if named else "cpg"
-            now, better = first_difference(b" ".join(sample.words), stated, found.encoding)
-            if found.sure and now != better:
-                problem = (
-                    f'the text looks wrong in {stated}: "{now}" would be "{better}" in {found.encoding}.'
-                )
-                self.faults.append(Fault(Kind.TABLE_LOOKS_WRONG, problem))
         elif found.encoding == declared:
             self.encoding, self.encoding_from = declared, "header"
         elif sample.words:
-            self.encoding, self.encoding_from, self.guess = found.encoding, "text", found
+            self.encoding, self.encoding_from = found.encoding, "text"
+            self.example = _example(sample, columns, found.encoding, declared or found.runner_up)
+            self.guess = found._replace(example=self.example.word)
         else:
             self.encoding, self.encoding_from = found.encoding, "default"
+        better = found.encoding if found.encoding != self.encoding else found.runner_up
+        if better and self.encoding == declared:
+            column, word, now = _example(sample, columns, better, declared)
+            if word != now:
+                problem = f'the text looks wrong in {declared}: "{now}" would be "{word}" in {better}.'
+                self.faults.append(Fault(Kind.TABLE_LOOKS_WRONG, problem, column, value=now))
         self._proofreader = Proofreader(self.encoding, sample if proofread else None)
 
     def _from_cpg_file(self) -> str | None:

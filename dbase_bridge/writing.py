@@ -143,10 +143,15 @@ class TableWriter:
             ):
                 self._open(code_page_file).write(self.encoding.upper().encode())
             self._streams.close()
-            for target, aside in reversed(self._asides.items()):
-                os.replace(aside, target)
+            _replace_set(self._asides, self._old_files() if self._replace else [])
         finally:
             self.discard()
+
+    def _old_files(self) -> list[Path]:
+        """List the table that is being replaced, and then its memo and code page files."""
+        names = [self.path.name, *(companion_name(self.path, suffix) for suffix in (".dbt", ".fpt", ".cpg"))]
+        found = (find_file(self.path.parent, name) for name in names)
+        return list(dict.fromkeys(filter(None, found)))
 
     def discard(self) -> None:
         with suppress(OSError):
@@ -235,6 +240,28 @@ class TableWriter:
         if len(data) > MAX_MEMO:
             raise LimitError(f"the memo in column {column.name} passes the limit of {MAX_MEMO:,} bytes")
         return data + b"\x1a\x1a" + bytes(-(len(data) + 2) % BLOCK)
+
+
+def _replace_set(new: dict[Path, Path], old: list[Path]) -> None:
+    """Swap the `old` files for the `new` (a temporary file by its target), or else put every one back.
+
+    The table, which is first in both, leaves first and arrives last. So even a crash never leaves a table
+    beside another table's memos.
+    """
+    backups = {path: path.with_name(f".{path.name}.{os.urandom(4).hex()}.old") for path in old}
+    moves = [*backups.items(), *((aside, target) for target, aside in reversed(new.items()))]
+    done = []
+    try:
+        for source, target in moves:
+            os.replace(source, target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            os.replace(target, source)
+        raise
+    for backup in backups.values():
+        with suppress(OSError):
+            backup.unlink()
 
 
 def _format(value: Any, column: Column) -> str:

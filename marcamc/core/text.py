@@ -104,6 +104,9 @@ def describe_guess(guess: Guess, *, example: bool = True) -> str:
 
 
 def report_guess(guess: Guess, log: Log, **details: Unpack[Details]) -> None:
+    """Log a guess. Its example is cut to one cell's worth, so that a table can say which column it is in."""
+    pieces = re.split('[,;|"]', guess.example)
+    guess = guess._replace(example=next((piece for piece in pieces if not piece.isascii()), guess.example))
     details.update({"value": guess.example, "problem": describe_guess(guess, example=False)})
     log.add("RUN010" if guess.sure else "RUN016", describe_guess(guess), **details)
 

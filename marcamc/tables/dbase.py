@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 import dbase_bridge
 from dbase_bridge import Fault, Kind
-from dbase_bridge.codepages import DRIVER_CODE_PAGES, extends_ascii
+from dbase_bridge.codepages import extends_ascii
 from dbase_bridge.table import companion_name
-from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, entry, quote
+from marcamc.core.diagnostics import Details, Log, MarcamcError, Unreadable, entry, quote
 from marcamc.core.options import Options
 from marcamc.core.outputs import Rejects
 from marcamc.core.source import Source
@@ -37,6 +36,10 @@ CODES = {
     Kind.TABLE_LOOKS_WRONG: "DBF024",
     Kind.UNDECODABLE: "DBF025",
     Kind.CODE_PAGE_FILE: "DBF026",
+    Kind.HEADER_CORRECTED: "DBF008",
+    Kind.COLUMN_TYPE: "DBF009",
+    Kind.MEMO_EXTENSION: "DBF013",
+    Kind.AFTER_NUL: "DBF017",
 }
 _REASONS = {
     "caller": "named by the user",
@@ -82,20 +85,30 @@ class DbaseTable(Table):
             "encoding": table.encoding,
             "encoding_reason": _REASONS[table.encoding_from],
         }
-        note = partial(log.add, file=path.name, table=self.name)
         for fault in table.faults:
             code = CODES[fault.kind]
-            if fault.kind is Kind.TABLE_LOOKS_WRONG:  # it quotes words that the fault does not give apart
-                note(code, fault.message, value=fault.message, problem=f"{entry(code).title}.")
-            else:
-                note(code, fault.message)
-        if table.guess:
-            message = describe_guess(table.guess)
-            if declared := DRIVER_CODE_PAGES.get(table.header.driver):
-                message += f" The header says {declared}, which does not fit the text."
-            code = "DBF020" if table.guess.sure else "DBF021"
-            problem = f"the text is read as {table.encoding}."
-            note(code, message, value=table.guess.example, problem=problem)
+            details = self._about(fault.column)
+            if fault.value is not None:
+                details.update({"value": fault.value, "problem": f"{entry(code).title}."})
+            log.add(code, fault.message, **details)
+        self._report_guess(log)
+
+    def _about(self, column: int | None) -> Details:
+        name = None if column is None else self.columns[column].name
+        return {"file": self.path.name, "table": self.name, "column": name}
+
+    def _report_guess(self, log: Log) -> None:
+        guess, example, declared = self.dbf.guess, self.dbf.example, self.dbf.header.code_page
+        if guess is None or example is None:
+            return
+        code, message = "DBF020" if guess.sure else "DBF021", describe_guess(guess)
+        problem = f"the text is read as {guess.encoding}."
+        if declared:
+            code = "DBF027"
+            message += f" The header says {declared}, which gives {quote(example.otherwise, 40)}."
+            problem += f" The header says {declared}."
+        details = self._about(example.column) | {"value": example.word, "problem": problem}
+        log.add(code, message, **details)
 
     def rows(self) -> Iterator[Row]:
         new = tuple.__new__
@@ -130,4 +143,5 @@ def _problem(fault: Fault, cells: list[str]) -> Problem:
     if fault.column is None:
         return Problem(None, code, fault.message, fault.unusable)
     title = f"{entry(code).title}."
-    return Problem(fault.column, code, fault.message, fault.unusable, cells[fault.column], title)
+    value = cells[fault.column] if fault.value is None else fault.value
+    return Problem(fault.column, code, fault.message, fault.unusable, value, title)

@@ -134,3 +134,40 @@ def test_mazovia_has_its_polish_letters_where_the_standard_puts_them():
 def test_a_name_that_is_no_code_page_for_a_table_is_refused(tmp_path, name):
     with pytest.raises(LookupError):
         read(tmp_path, titles(["a"], "ascii"), name or " ")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "driver", "texts"),
+    [
+        ("cp1252", 0x03, [f"{a}{b}ÑA {b}{a}ÑOS" for a in "BCDLMPRSTV" for b in "AEIOU"]),
+        ("cp1252", 0x57, [f"HOTEL ¨{name}¨" for name in ("SOL", "LA PAZ", "RIO", "EL MAR")] + ["MUÑOZ"]),
+        ("cp850", 0x02, ["L´ARCHIVE", "´TIS A PITY", "CAFÉ"]),
+        ("cp437", 0x01, [f"Box {letter} │ {letter}-1 │1│ ── │" for letter in "ABC"]),
+    ],
+)
+def test_a_header_stands_against_one_repeated_letter_or_a_few_marks(tmp_path, encoding, driver, texts):
+    table, rows = read(tmp_path, titles(texts, encoding, driver=driver))
+    assert table.encoding_from == "header" and cells(rows) == [[text] for text in texts]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp850"])
+def test_capitals_whose_only_accent_is_the_enye_need_no_header(tmp_path, encoding):
+    texts = [f"{start}{vowel}ÑA" for start in "BCDLMPRSTV" for vowel in "AEIOU"]
+    assert cells(read(tmp_path, titles(texts, encoding))[1]) == [[text] for text in texts]
+
+
+def test_a_header_that_stands_in_doubt_gets_both_readings(tmp_path):
+    table, _ = read(tmp_path, titles(["Białystok"], "cp1250", driver=0x03))
+    (fault,) = table.faults
+    assert (table.encoding, fault.value, fault.column) == (
+        "cp1252",
+        "Bia³ystok",
+        0,
+    ) and "Białystok" in fault.message
+
+
+@pytest.mark.parametrize(
+    ("name", "known_as"), [("28592", "iso8859-2"), ("21866", "koi8-u"), ("LDID/38", "cp866")]
+)
+def test_a_cpg_file_may_give_a_windows_number_or_a_driver(tmp_path, name, known_as):
+    assert read(tmp_path, titles(["a"], "ascii"), cpg=name.encode())[0].encoding == known_as

@@ -94,3 +94,11 @@ def test_saved_rows_are_a_table_of_untouched_bytes_with_its_memos(tmp_path):
     ].read_bytes()
     saved = dbfread.DBF(tmp_path / "REST.DBF", encoding="cp437")
     assert [list(row.values()) for row in saved] == [["twé", "second"], ["thre", None]]
+
+
+def test_an_overruled_header_is_a_warning_with_both_readings_and_their_column(tmp_path):
+    rows = [b" x" + text.encode("cp866") for text in ("Опись", "Письма", "Дневник")]
+    _, _, (found,) = read(save(tmp_path, dbf([("A", "C", 1), ("TITLE", "C", 9)], rows, driver=0x03)))
+    assert (found.code, found.severity, found.column) == ("DBF027", "warning", "TITLE")
+    assert found.value in found.message and found.value not in found.problem
+    assert found.value.encode("cp866").decode("cp1252", "replace") in found.message

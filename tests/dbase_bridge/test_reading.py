@@ -96,7 +96,7 @@ def test_rows_longer_than_their_columns_are_read_with_a_warning(tmp_path):
     ("column", "raw", "text", "fault"),
     [
         (("C", 6), b"  a b ", "  a b", None),
-        (("C", 6), b"a\0b\0\0\0", "a b", None),
+        (("C", 6), b"a\0b\0\0\0", "a", (Kind.AFTER_NUL, False)),
         (("C", 6), b"a\t\r\n  ", "a\t\r\n", None),
         (("D", 8), b"19870228", "1987-02-28", None),
         (("D", 8), bytes(8), "", None),
@@ -109,7 +109,7 @@ def test_rows_longer_than_their_columns_are_read_with_a_warning(tmp_path):
         (("N", 5), b"  2.5", "2.5", None),
         (("N", 5, 2), b"-2.50", "-2.50", None),
         (("N", 5, 2), b" 2,50", "2.50", None),
-        (("F", 9, 2), b" 1.5E+10 ", "1.5E+10", None),
+        (("F", 9, 2), b" 1.5E+10 ", "15000000000", None),
         (("N", 19, 2), b"1234567890123456.78", "1234567890123456.78", None),
         (("N", 5, 2), b"  .  ", "", (Kind.NUMBER, False)),
         (("N", 5), b"*****", "*****", (Kind.NUMBER, True)),
@@ -123,7 +123,7 @@ def test_rows_longer_than_their_columns_are_read_with_a_warning(tmp_path):
         (("B", 8), struct.pack("<d", 0.1), "0.1", None),
         (("T", 8), struct.pack("<II", 2451545, 45_296_000), "2000-01-01 12:34:56", None),
         (("T", 8), bytes(8), "", None),
-        (("Q", 2), b"\0\xff", "00ff", None),
+        (("Z", 2), b"\0\xff", "00ff", None),
     ],
 )
 def test_a_cell_is_exact_text_or_a_fault_that_keeps_the_raw_text(tmp_path, column, raw, text, fault):
@@ -211,14 +211,12 @@ def test_dbase_ii_is_read(tmp_path):
     assert [(row.cells, row.deleted) for row in rows] == [(["Smith", "1.5"], False), (["Jones", "2.0"], True)]
 
 
-DBASE_7 = struct.pack("<4BIHH56x32scB14x", 0x8C, 100, 1, 1, 0, 117, 6, b"NAME", b"C", 5) + b"\r"
 ENCRYPTED = dbf(TEXT, [b"\x93abc"])[:15] + b"\1" + dbf(TEXT, [b"\x93abc"])[16:]
 
 
 @pytest.mark.parametrize(
     ("content", "is_table", "words"),
     [
-        (DBASE_7, True, "dBASE 7"),
         (ENCRYPTED, True, "encrypted"),
         (dbf(TEXT, [])[:50], True, "ends inside its header"),
         (dbf(TEXT, [])[:9], True, "ends inside its header"),

@@ -1,4 +1,6 @@
 import datetime
+import itertools
+import os
 import sqlite3
 import subprocess
 from decimal import Decimal
@@ -154,3 +156,29 @@ def test_rows_are_traced_only_as_far_as_the_evidence_goes(was, now, origins, ren
 def test_keys_trace_rows_that_were_sorted_and_edited():
     traced = trace([(1, "a"), (2, "b"), (3, "c")], [(3, "c"), (9, "a"), (2, "b")], sqlite3.connect(""))
     assert (list(traced.origins[1:]), list(traced.intact[1:])) == ([3, 1, 2], [1, 0, 1])
+
+
+def test_no_file_of_a_replaced_table_is_left_to_be_misread(tmp_path):
+    for name in ("T.DBF", "t.dbt", "T.FPT", "t.cpg"):
+        (tmp_path / name).write_bytes(b"1251")
+    with TableWriter(tmp_path / "T.DBF", [Column("A", "C", 9)], encoding="cp850", replace=True) as table:
+        table.append(["Ærø"])
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["T.DBF", "t.cpg"]
+    with Table(table.path) as read:
+        assert [row.cells for row in read] == [["Ærø"]]
+
+
+@pytest.mark.parametrize("failing", range(4))
+def test_a_failed_rename_leaves_the_old_table_with_its_old_memos(path, monkeypatch, failing):
+    before = {file: file.read_bytes() for file in path.parent.iterdir()}
+    replace, calls = os.replace, itertools.count()
+
+    def replace_but_once(source, target):
+        if next(calls) == failing:
+            raise PermissionError(target)
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", replace_but_once)
+    with pytest.raises(PermissionError):
+        TableWriter(path, COLUMNS, replace=True).close()
+    assert {file: file.read_bytes() for file in path.parent.iterdir()} == before
