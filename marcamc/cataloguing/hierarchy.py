@@ -34,6 +34,12 @@ class RecordLink(NamedTuple):
     body: str
 
 
+class SharedNumber(NamedTuple):
+    record: int
+    """The record that links to the number were taken to mean."""
+    links: int
+
+
 def storable(text: str) -> str:
     """Replace lone surrogates, which JSON can carry and SQLite refuses."""
     return text if text.isascii() else text.encode("utf-8", "replace").decode()
@@ -115,6 +121,8 @@ class Hierarchy:
             """-- A part often carries its host's 035. That makes it neither its own host nor its siblings'.
                DELETE FROM numbers WHERE NOT own AND (record, number) IN (
                    SELECT record, number FROM named JOIN links ON links.rowid = link);
+               CREATE TABLE shared AS SELECT min(record) AS record FROM numbers WHERE own
+                   GROUP BY number, organization, input HAVING count(*) > 1;
                DELETE FROM numbers WHERE rowid NOT IN (
                    SELECT min(rowid) FROM numbers GROUP BY number, organization, own, input);
                CREATE INDEX by_number ON numbers (number);
@@ -171,6 +179,21 @@ class Hierarchy:
                     yield RecordLink(*database.execute(query, (link,)).fetchone())
                 else:
                     path[parent] = upwards(parent)
+
+    def ambiguous(self) -> Iterator[SharedNumber]:
+        """Find the linked records that share their 001 with another that a link could as well mean."""
+        if not self._linked:
+            return iter(())
+        query = """SELECT target, count(*) FROM links WHERE target IN shared
+                   GROUP BY target
+                   UNION ALL
+                   SELECT target, count(*) FROM numbers chosen JOIN links ON target = chosen.record
+                   WHERE chosen.own AND links.input != chosen.input AND target NOT IN shared AND EXISTS (
+                       SELECT 1 FROM numbers other WHERE other.own AND other.number = chosen.number
+                       AND other.organization = chosen.organization AND other.record != chosen.record)
+                   GROUP BY target"""
+        self._database.execute("CREATE INDEX IF NOT EXISTS by_target ON links (target)")
+        return map(SharedNumber._make, self._database.execute(query))
 
     def unresolved(self) -> Iterator[RecordLink]:
         query = "SELECT record, tag, body FROM links WHERE target IS NULL"

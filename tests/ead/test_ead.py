@@ -114,6 +114,14 @@ def strings(root, path):
         ),
         (["500 ## $6880-01$aNote", "880 ## $6500-01$aЖ"], "//odd/p", ["Note", "Ж"]),
         (["245"], "//unittitle", ["Untitled"]),
+        (["099"], "//unitid", ["r1"]),
+        (["852 ## $3Containers$cReel 4, Map case B"], "//container | //physloc", ["4", "B"]),
+        (["856 41 $uhttp://a.example$yScan"], "//dao/@*[local-name() = 'title']", ["Scan"]),
+        (
+            ["600 10 $aQuill, Ann,$d1860-1946$vDiaries.", "700 1# $aLund, Per.$tPoems."],
+            "//controlaccess/persname | //controlaccess/title | //subject[@encodinganalog = '600']",
+            ["Quill, Ann, 1860-1946", "Quill, Ann, 1860-1946--Diaries", "Lund, Per", "Lund, Per. Poems"],
+        ),
     ],
 )
 def test_a_field_goes_to_its_element(tmp_path, changes, path, expected):
@@ -187,6 +195,32 @@ def test_parts_nest_in_774_order_and_then_in_file_order(tmp_path):
     assert strings(aids["top"], "//dsc/c/did/unittitle") == ["b", "Absent", "Unnumbered", "a", "z", "y"]
     assert strings(aids["top"], "//dsc/c/c/@id") == ["c-a1"]
     assert codes(report) == ["EAD003"]
+
+
+def test_a_component_with_no_stated_level_gets_one_from_its_place(tmp_path):
+    parts = [
+        unit("a", "773 0# $wtop"),
+        unit("b", "773 0# $wa"),
+        unit("c", "773 0# $gBox 1, Folder 2$wb"),
+        unit("d", "773 0# $gBox 2$wtop"),
+        unit("e", "773 0# $wtop", leader(7, "m")),
+    ]
+    aids, _ = export(tmp_path, unit("top"), *parts)
+    assert strings(aids["top"], "//c/@level") == ["series", "subseries", "file", "file", "item"]
+    assert strings(aids["top"], "//container | //container/@type") == ["1", "box", "2", "folder", "2", "box"]
+
+
+def test_a_number_that_two_hosts_share_is_reported(tmp_path):
+    _, report = export(tmp_path, unit("s"), unit("s"), unit("t"), unit("t"), unit("f", "773 0# $ws"))
+    assert [found.value for found in report.diagnostics if found.code == "EAD008"] == ["s"]
+
+
+def test_a_subfield_with_no_place_is_counted(tmp_path):
+    record = varied(
+        "245 10 $aPapers$h[microform]", "852 ## $aSociety$p3901", "650 #0 $aOats$1http://x.example"
+    )
+    counted = export(tmp_path, record)[1].tallies["subfields left out of EAD"]
+    assert counted == {"245$h": 1, "852$p": 1, "650$1": 1}
 
 
 def test_parts_of_absent_hosts_stand_alone_and_are_summed_up(tmp_path):
@@ -266,5 +300,5 @@ def test_markup_is_spelt_and_indented_as_in_earlier_finding_aids(tmp_path):
     link = 'xlink:type="simple" xlink:href="http://{}.example/"'.format
     assert '      <physdesc label="Ann&#x27;s" encodinganalog="300">' in lines
     assert "        <extent>3 vols.</extent>" in lines
-    assert f"      <dao {link('b')}></dao>" in lines
+    assert f'      <dao {link("b")} xlink:title="Quill papers"></dao>' in lines
     assert f"      <p><extref {link('a')}>http://a.example/</extref></p>" in lines

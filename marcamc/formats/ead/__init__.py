@@ -1,5 +1,1 @@
-"""EAD 2002 finding aids, one file a collection."""
-
-from marcamc.formats.ead.writer import EadWriter
-
-__all__ = ["EadWriter"]
+"""EAD finding aids: EAD 2002 and EAD3 are read, and EAD 2002 is written, one file a collection."""

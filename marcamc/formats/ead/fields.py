@@ -1,4 +1,4 @@
-"""Map each MARC field to EAD elements. The mapping follows DACS appendix C where that gives one."""
+"""Map each MARC field to EAD elements. `crosswalks/ead.toml` says which."""
 
 from __future__ import annotations
 
@@ -14,50 +14,14 @@ from marcamc.cataloguing.field_tables import schema
 from marcamc.cataloguing.filing import fold
 from marcamc.cataloguing.punctuation import strip_closing
 from marcamc.core.record import SUBFIELD, subfields, values
+from marcamc.formats.ead.mapping import NoteRule, TermRule, mapping
 
 Node = etree._Element
 Nodes = Sequence[Node | None]
 
 XLINK = "http://www.w3.org/1999/xlink"
 
-NOTES = {
-    "250": ("odd", "Edition"),
-    "255": ("odd", "Scale and Coordinates"),
-    "340": ("phystech", "Physical Characteristics"),
-    "351": ("arrangement", "Arrangement"),
-    "361": ("custodhist", "Custodial History"),
-    "490": ("odd", "Series"),
-    "506": ("accessrestrict", "Conditions Governing Access"),
-    "520": ("scopecontent", "Scope and Content"),
-    "524": ("prefercite", "Preferred Citation"),
-    "530": ("altformavail", "Other Formats"),
-    "533": ("altformavail", "Other Formats"),
-    "535": ("originalsloc", "Location of Originals or Duplicates"),
-    "538": ("phystech", "Technical Requirements"),
-    "540": ("userestrict", "Conditions Governing Use"),
-    "541": ("acqinfo", "Source of Acquisition"),
-    "544": ("relatedmaterial", "Related Materials"),
-    "545": ("bioghist", "Biography or History"),
-    "555": ("otherfindaid", "Finding Aids"),
-    "561": ("custodhist", "Custodial History"),
-    "580": ("odd", "Relation to Other Materials"),
-    "581": ("bibliography", "Publications"),
-    "583": ("processinfo", "Processing Information"),
-    "584": ("accruals", "Accruals"),
-}
-"""The element and heading of each note. Any other 5XX is an `odd`."""
-TERMS = {
-    **dict.fromkeys(("600", "700"), "persname"),
-    **dict.fromkeys(("610", "611", "710", "711"), "corpname"),
-    **dict.fromkeys(("130", "240", "246", "630", "730", "740", "830"), "title"),
-    **dict.fromkeys(("647", "648", "650", "653", *(f"69{digit}" for digit in range(10))), "subject"),
-    **dict.fromkeys(("651", "662", "691", "751", "752"), "geogname"),
-    "655": "genreform",
-    "656": "occupation",
-    "657": "function",
-    "720": "name",
-}
-_APPRAISAL = re.compile(r"apprais|deaccession|weed|destr[ou]|dispos|discard", re.IGNORECASE)
+_FINDING_AID = re.compile("finding ?aid|findaid|inventory|collection guide|container list", re.IGNORECASE)
 _AUTHORITY = re.compile(
     r"[A-Za-z][A-Za-z0-9+.-]*:(?://(?:[^/?#@:]*@)?[^/?#@:]*(?::[0-9]+)?(?:[/?#]|$)|(?!//))"
 )
@@ -90,26 +54,31 @@ def token(text: str) -> str:
 
 def elements_of(tag: str, body: str, title_dates: str) -> Nodes | None:
     """Map one field, or return None if EAD has no place for it. `title_dates` is the record's 245 $f."""
-    if tag in TERMS:
-        return [name_of(tag, body)]
-    if tag in ("100", "110", "111"):
-        return [element("origination", name_of(tag, body), label="Creator")]
-    if tag in ("090", "099"):
+    rules = mapping()
+    part, term = rules.part_by_tag.get(tag), rules.term_for(tag, body)
+    if term:
+        return (
+            [element("origination", *names_of(term, tag, body)[:1], label="Creator")]
+            if part
+            else names_of(term, tag, body)
+        )
+    if part == "identifier":
         return [element("unitid", phrase(body), encodinganalog=tag)]
-    if tag == "245":
+    if part == "title":
         return title_of(body)
-    if tag in ("260", "264"):
+    if part == "date":
         return imprint_of(tag, body, title_dates)
-    if tag == "300":
+    if part == "extent":
         return [extent_of(body)]
-    if tag == "546" or (tag == "520" and body.startswith("3")):
-        name = "langmaterial" if tag == "546" else "abstract"
-        return [element(name, text_of(body), label=phrase(body, "3"), encodinganalog=tag)]
-    if tag in NOTES or (tag.startswith("5") and tag.isdigit()):
-        return [note_of(tag, body, without="c" if tag == "351" else "")]
-    if tag == "852":
+    if part == "location":
         return location_of(body)
-    return online_of(body) if tag == "856" and values(body, "u") else None
+    if part == "link":
+        return online_of(body) if values(body, "u") else None
+    return [note_of(tag, [body])] if is_note(tag, body) else None
+
+
+def is_note(tag: str, body: str) -> bool:
+    return (tag.startswith("5") and tag.isdigit()) or mapping().note_for(tag, body) is not None
 
 
 def title_of(body: str) -> Nodes:
@@ -147,31 +116,48 @@ def phrase(body: str, codes: str = "", *, without: str = "") -> str:
     return strip_closing(text_of(body, codes, without=without))
 
 
-def name_of(tag: str, body: str) -> Node | None:
-    """A name or term, with its subdivisions joined by `--`."""
-    kind = TERMS.get(tag) or ("persname" if tag == "100" else "corpname")
-    kind = "famname" if kind == "persname" and body.startswith("3") else kind
+def names_of(rule: TermRule, tag: str, body: str) -> Nodes:
+    """Map a name or term. A name stands alone, and a heading that says more follows it as a subject or title.
+
+    Importers make a new person of `Quill, Ann--Diaries`.
+    """
+    is_name = rule.element in ("persname", "famname", "corpname")
     relator = "j" if tag[1:] == "11" else "e"
     hierarchical = tag in ("653", "662", "752")
     pieces: list[str] = []
+    name = None
     for code, value in subfields(body):
         if not code.isalpha() or code in (relator, "i") or not value.strip():
             continue
-        if pieces and not hierarchical and not (tag[0] == "6" and code in "vxyz"):
+        is_subdivision = tag[0] == "6" and code in "vxyz"
+        if name is None and pieces and is_name and tag[0] != "1" and (is_subdivision or code == "t"):
+            name = strip_closing(pieces[0])
+        if pieces and not hierarchical and not is_subdivision:
             pieces[-1] += " " + value.strip()
         else:
             pieces.append(value.strip())
+    whole = "--".join(map(strip_closing, pieces))
     source = next(iter(values(body, "2")), "")
     if not source and tag[0] == "6" and tag not in ("653", "662"):
         source = "local" if tag[1] == "9" else THESAURI.get(body[1:2], "")
-    return element(
-        kind,
-        "--".join(map(strip_closing, pieces)),
-        source=token(source),
-        role=(phrase(body, relator) or phrase(body, "4")) if kind.endswith("name") else None,
-        authfilenumber=next(iter(values(body, "0")), None),
-        encodinganalog=tag,
-    )
+    role = (phrase(body, relator) or phrase(body, "4")) if rule.element.endswith("name") else None
+    number = next(iter(values(body, "0")), None)
+    if name is None:
+        return [
+            element(
+                rule.element,
+                whole,
+                source=token(source),
+                role=role,
+                authfilenumber=number,
+                encodinganalog=tag,
+            )
+        ]
+    kind = "subject" if tag[0] == "6" else "title"
+    return [
+        element(rule.element, name, source=token(source), role=role, encodinganalog=tag),
+        element(kind, whole, source=token(source), authfilenumber=number, encodinganalog=tag),
+    ]
 
 
 def date_of(text: str, kind: str, analog: str) -> Node | None:
@@ -234,14 +220,25 @@ def paragraphs(body: str, without: str = "") -> Nodes:
     return [*[element("p", block) for block in blocks], *[link(address) for address in values(body, "u")]]
 
 
-def note_of(tag: str, body: str, without: str = "") -> Node | None:
-    rule = schema("bibliographic").fields.get(tag)
-    name, heading = NOTES.get(tag, ("odd", rule.name if rule else "Note"))
-    if tag == "544" and body.startswith("0"):
-        name, heading = "separatedmaterial", "Separated Materials"
-    elif tag == "583" and _APPRAISAL.search(text_of(body, "a")):
-        name, heading = "appraisal", "Appraisal"
-    return headed(name, heading, paragraphs(body, without), tag)
+def note_of(tag: str, bodies: Sequence[str]) -> Node | None:
+    """Map the fields of one note. The first may name its element and heading in $9."""
+    rule, heading = _note_rule(tag, bodies[0])
+    if rule.in_did:
+        label = heading or phrase(bodies[0], "3")
+        return element(rule.element, " ".join(map(text_of, bodies)), label=label, encodinganalog=tag)
+    without = "c" if tag == "351" else ""
+    return headed(rule.element, heading, [node for body in bodies for node in paragraphs(body, without)], tag)
+
+
+def _note_rule(tag: str, body: str) -> tuple[NoteRule, str]:
+    rules = mapping()
+    if opening := rules.opening(body):
+        rule, heading = opening
+        return rule, heading or rule.heading
+    if found := rules.note_for(tag, body):
+        return found, found.also_written.get(tag, found.heading)
+    defined = schema("bibliographic").fields.get(tag)
+    return rules.notes["odd"], defined.name if defined else "Note"
 
 
 def headed(name: str, heading: str, content: Nodes, tag: str | None = None) -> Node | None:
@@ -257,8 +254,10 @@ def _href(address: str) -> str | None:
     return href if URI(href) and _AUTHORITY.match(href) and not scripted else None
 
 
-def _linking(name: str, href: str, text: str | None = None) -> Node:
+def _linking(name: str, href: str, text: str | None = None, title: str = "") -> Node:
     attributes = {f"{{{XLINK}}}type": "simple", f"{{{XLINK}}}href": href}
+    if title:
+        attributes[f"{{{XLINK}}}title"] = title
     node = etree.Element(name, attributes, nsmap={"xlink": XLINK})
     node.text = text
     return node
@@ -274,12 +273,14 @@ def online_of(body: str) -> Nodes:
     """An 856 is a finding aid, a digital copy (`dao`) or some other related resource."""
     label, addresses = phrase(body, "3yz"), values(body, "u")
     links = [link(address, label) for address in addresses]
-    if re.search(r"finding ?aid|findaid|inventory|collection guide|container list", body, re.IGNORECASE):
+    is_copy = body[1:2] == "1" and values(body, "y")  # its title may well be "Inventory of the estate"
+    if not is_copy and _FINDING_AID.search(body):
         return [headed("otherfindaid", "Finding Aids", links, "856")]
     hrefs = [href for address in addresses if (href := _href(address))]
     if body[1:2] == "2" or len(hrefs) < len(addresses):
         return [headed("relatedmaterial", "Related Materials", links, "856")]
-    copies = [_linking("dao", href, "") for href in hrefs]
+    title = phrase(body, "y") or phrase(body, "3") or phrase(body, "z")
+    copies = [_linking("dao", href, "", title) for href in hrefs]
     for copy in copies:
         copy.extend(present([element("daodesc", element("p", label))]))
     return copies

@@ -12,6 +12,7 @@ from typing import TextIO
 from marcamc.cataloguing.dialects.upgrade import upgrade
 from marcamc.cataloguing.hierarchy import Hierarchy, storable, ties_of
 from marcamc.cataloguing.kinds import other_format
+from marcamc.cataloguing.units import LEVELS
 from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural, quote
 from marcamc.core.escapes import NOT_XML
 from marcamc.core.options import Options
@@ -20,16 +21,20 @@ from marcamc.core.record import SUBFIELD, Pair, Record, is_control, show
 from marcamc.core.scratch import scratch_database
 from marcamc.core.text import codec
 from marcamc.formats.base import Writer
-from marcamc.formats.ead.description import ArchivalUnit, describe, indented, serialize
+from marcamc.formats.ead.description import ArchivalUnit, describe, host_note, indented, serialize
 from marcamc.formats.ead.fields import XLINK, element, token
+from marcamc.formats.ead.flavours import adapt, has_numeric_extent
+from marcamc.formats.ead.mapping import NO_LEVEL, Flavour, mapping
 
 MAX_DEPTH = 100
 """XML parsers refuse documents nested much deeper."""
 MAX_NAME = 80
 
-_HEAD = (
-    f'<?xml version="1.0" encoding="UTF-8"?>\n<ead xmlns="urn:isbn:1-931666-22-9" xmlns:xlink="{XLINK}">\n'
-)
+_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_ROOT = f'<ead xmlns="urn:isbn:1-931666-22-9" xmlns:xlink="{XLINK}">\n'
+_TOP_LEVELS = {"c": "collection", "d": "series", "i": "collection", "s": "collection"}
+"""By Leader/07. Any other record is an item."""
+_COMPONENT_INDENT = 3
 _DEVICE = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", re.IGNORECASE)
 """File names that Windows reserves."""
 
@@ -39,6 +44,11 @@ class EadWriter(Writer):
         super().__init__(path, options, outputs)
         if codec(options.output_encoding or "utf-8", "--output-encoding") != "utf-8":
             raise MarcamcError("RUN003", "--output-encoding: ead is written in utf-8.")
+        if options.destination and options.destination not in mapping().flavours:
+            problem = f"--for {options.destination}: that system does not load EAD. Write MARC for it."
+            raise MarcamcError("RUN003", problem)
+        self._flavour = mapping().flavours.get(options.destination or "", Flavour())
+        self._include_private = options.include_private and not self._flavour.public_only
         self._folder = self.open_folder()
         self._database = scratch_database()
         self._database.executescript(
@@ -54,7 +64,7 @@ class EadWriter(Writer):
         changes = Log()
         # The mapping is from today's MARC 21. The caller's record stays as it is.
         today = upgrade(Record(str(record.leader), _xml_safe(record.pairs, log)), changes)
-        unit = describe(today, self.options.include_private, log)
+        unit = describe(today, self._include_private, log)
         self._left_out.update(unit.left_out)
         self._left_out.update(found.tag or "" for found in changes.entries if found.code == "AMC003")
         number = today.number
@@ -79,16 +89,23 @@ class EadWriter(Writer):
         for record, tag, body in self._hierarchy.resolve():
             link = show(tag, body)
             self._report(record, "EAD004", f"{quote(link)} would make a loop; it was ignored.", tag, link)
+        for record, links in self._hierarchy.ambiguous():
+            number = self._record(record)[0] or ""
+            problem = f"another record is also {quote(number)}; {plural(links, 'link')} went to this one."
+            self._report(record, "EAD008", problem, "001", number)
+        if self.options.include_private and not self._include_private:
+            reason = f"{self.options.destination} shows what is marked as internal to everyone"
+            log.add("RUN019", f"--include-private was not used: {reason}.")
         self._choose_hosts()
         database.execute(
             "CREATE TABLE tops AS SELECT id FROM records WHERE id NOT IN (SELECT child FROM nested)"
         )
         # Writing one file can add another top, where the nesting is too deep.
-        number = 1
+        number, files = 1, 0
         while top := database.execute("SELECT id FROM tops WHERE rowid = ?", (number,)).fetchone():
-            self._write_file(top[0])
+            files += self._write_file(top[0])
             number += 1
-        log.count("finding aids", "files", number - 1)
+        log.count("finding aids", "files", files)
         self._report_totals()
 
     def close(self) -> None:
@@ -113,47 +130,103 @@ class EadWriter(Writer):
         number, name, unit = self._database.execute(query, (record,)).fetchone()
         return number, name, pickle.loads(unit)
 
-    def _write_file(self, record: int) -> None:
+    def _write_file(self, record: int) -> bool:
+        """Write a finding aid, unless it is private."""
         number, name, unit = self._record(record)
+        if self._withhold(record, unit):
+            return False
         if name != number:
             self._report(record, "EAD005", f"its finding aid is {name}.xml.", "001")
+        stated = unit.level if unit.level != NO_LEVEL else ""
+        attributes = _level_attributes(stated or _TOP_LEVELS.get(unit.bibliographic_level, "item"))
+        if unit.is_internal:
+            attributes["audience"] = "internal"
+        content = self._content(record, name, unit, unit.hosts)
+        if "numeric extent" in self._flavour.changes and not has_numeric_extent(content):
+            self._report(record, "EAD009", f"{name}.xml has no extent with a number and a unit.", "300")
+        doctype = self._flavour.doctype
         with (self._folder / f"{name}.xml").open("w", encoding="utf-8", newline="\n") as file:
-            file.write(_HEAD + indented(unit.header, 1))
-            notes = [note for _, note in unit.hosts]
-            file.write(_opened("archdesc", unit.level, [unit.content, *notes], 1))
-            has_parts = self._database.execute("SELECT 1 FROM nested WHERE parent = ?", (record,)).fetchone()
-            if has_parts or unit.constituents:
+            file.write(
+                _DECLARATION + (f"{doctype}\n<ead>\n" if doctype else _ROOT) + indented(unit.header, 1)
+            )
+            file.write(_opened("archdesc", attributes, content, 1))
+            if self._has_parts(record, unit):
                 file.write("    <dsc>\n")
-                self._write_parts(file, record, unit, 3)
+                self._write_parts(file, record, unit, _COMPONENT_INDENT)
                 file.write("    </dsc>\n")
             file.write("  </archdesc>\n</ead>\n")
+        return True
+
+    def _has_parts(self, record: int, unit: ArchivalUnit) -> bool:
+        query = "SELECT 1 FROM nested WHERE parent = ?"
+        return bool(unit.constituents or self._database.execute(query, (record,)).fetchone())
+
+    def _withhold(self, record: int, unit: ArchivalUnit) -> bool:
+        """Tell whether a unit stays out with all that is below it, and report that."""
+        if not unit.is_internal or self._include_private:
+            return False
+        query = """WITH RECURSIVE below (id) AS (
+                       SELECT ? UNION ALL SELECT child FROM nested JOIN below ON parent = id)
+                   SELECT count(*) FROM below"""
+        (count,) = self._database.execute(query, (record,)).fetchone()
+        parts = f", with the {plural(count - 1, 'part')} within it" if count > 1 else ""
+        self._report(record, "EAD001", f"the unit is marked as not public, and was left out{parts}.", "599")
+        self._log.count("finding aids", "internal units left out", count)
+        return True
+
+    def _content(self, record: int, name: str, unit: ArchivalUnit, other_hosts: list[str]) -> str:
+        content = unit.content + "".join(map(host_note, other_hosts))
+        if "<unitid" not in content:  # the record has no number at all
+            identifier = serialize(element("unitid", name, encodinganalog="001"))
+            content = content.replace("<did>\n", f"<did>\n  {identifier}", 1)
+        return adapt(content, self._flavour, record)
 
     def _write_parts(self, file: TextIO, host: int, host_unit: ArchivalUnit, depth: int) -> None:
+        needs_level = self._flavour.needs_level
         for part in self._parts(host, host_unit):
             if isinstance(part, str):
+                did = element("did", element("unittitle", part))
                 file.write(
-                    indented(serialize(element("c", element("did", element("unittitle", part)))), depth)
+                    indented(serialize(element("c", did, level="item" if needs_level else None)), depth)
                 )
                 continue
             _, name, unit = self._record(part)
-            if depth - 3 >= MAX_DEPTH:
+            if self._withhold(part, unit):
+                continue
+            if depth - _COMPONENT_INDENT >= MAX_DEPTH:
                 self._database.execute("INSERT INTO tops VALUES (?)", (part,))
                 message = f"it lies over {MAX_DEPTH} levels down, so it has a file of its own."
                 self._report(part, "EAD004", message, "773")
                 continue
-            query = "SELECT body FROM links WHERE record = ? AND target = ?"
-            followed = {body for (body,) in self._database.execute(query, (part, host))}
-            hosts = unit.hosts if len(unit.hosts) > 1 else []
-            content = [unit.content, *[note for body, note in hosts if body not in followed]]
-            file.write(_opened("c", {"id": f"c-{name}", **unit.level}, content, depth))
-            self._write_parts(file, part, unit, depth + 1)
+            has_parts = self._has_parts(part, unit)
+            attributes = {"id": f"c-{name}"}
+            if unit.level not in ("", NO_LEVEL):
+                attributes |= _level_attributes(unit.level)
+            elif needs_level or not unit.level:
+                attributes["level"] = _inferred_level(unit, has_parts, depth == _COMPONENT_INDENT)
+            if unit.is_withheld or (unit.is_internal and not host_unit.is_internal):
+                attributes["audience"] = "internal"
+            content = self._content(part, name, unit, self._other_hosts(part, unit, host))
+            file.write(_opened("c", attributes, content, depth))
+            if has_parts:
+                self._write_parts(file, part, unit, depth + 1)
             file.write(f"{'  ' * depth}</c>\n")
+
+    def _other_hosts(self, part: int, unit: ArchivalUnit, host: int) -> list[str]:
+        """The 773s of a nested record that name some other host than the one it stands in."""
+        self._left_out.update(unit.host_details)
+        if len(unit.hosts) < 2:
+            return []
+        query = "SELECT body FROM links WHERE record = ? AND +target = ?"
+        followed = {body for (body,) in self._database.execute(query, (part, host))}
+        return [body for body in unit.hosts if body not in followed]
 
     def _parts(self, host: int, unit: ArchivalUnit) -> Iterator[int | str]:
         """In 774 order and then file order: a record, or the title of a 774 that has none here."""
         database = self._database
         for place, title in unit.constituents:
-            query = """SELECT child, nested.place FROM links JOIN nested ON child = target AND parent = record
+            query = """SELECT child, nested.place FROM links
+                       CROSS JOIN nested INDEXED BY nested_child ON child = target AND parent = record
                        WHERE record = ? AND links.place = ?"""
             found = database.execute(query, (host, place)).fetchone()
             if found is None or found[1] == place:
@@ -178,15 +251,30 @@ class EadWriter(Writer):
                 self._log.add("EAD003", message, tag=tag)
         if self._left_out:
             for tag, times in self._left_out.items():
-                self._log.count("fields left out of EAD", tag, times)
+                self._log.count(f"{'subfields' if '$' in tag else 'fields'} left out of EAD", tag, times)
             counts = ", ".join(f"{tag} ({times:,})" for tag, times in sorted(self._left_out.items()))
             self._log.add("EAD002", f"these fields were left out: {counts}.")
 
 
-def _opened(name: str, attributes: dict[str, str], content: list[str], depth: int) -> str:
+def _level_attributes(level: str) -> dict[str, str]:
+    if level in LEVELS:
+        return {"level": level}
+    return {"level": "otherlevel", "otherlevel": token(level).lower() or "other"}
+
+
+def _inferred_level(unit: ArchivalUnit, has_parts: bool, is_uppermost: bool) -> str:
+    """The level of a component whose record states none."""
+    if has_parts:
+        return "series" if is_uppermost else "subseries"
+    if unit.bibliographic_level not in _TOP_LEVELS:
+        return "item"
+    return "series" if is_uppermost and not unit.has_containers else "file"
+
+
+def _opened(name: str, attributes: dict[str, str], content: str, depth: int) -> str:
     """Lay out an element but for its end tag, so that components can be streamed. Attributes are tokens."""
     start = " ".join([name, *[f'{key}="{value}"' for key, value in attributes.items()]])
-    return f"{'  ' * depth}<{start}>\n{indented(''.join(content), depth + 1)}"
+    return f"{'  ' * depth}<{start}>\n{indented(content, depth + 1)}"
 
 
 def _xml_safe(pairs: list[Pair], log: Log) -> list[Pair]:
