@@ -111,6 +111,10 @@ FORMATS = (
     _marc("iso2709", "MARC in its exchange form, ISO 2709",
           "marc.iso2709:Iso2709Reader", "marc.iso2709:Iso2709Writer", (".mrc", ".marc", ".iso"),
           may_be_empty=True),
+    # Before MARCXML, which takes any other XML.
+    Format("ead", "EAD finding aids, one file a collection",
+           "ead.reader:EadReader", "ead.writer:EadWriter", folder=True,
+           read_options=_TEXT_IN, write_options=("include_private", "destination", "force", *_TEXT_OUT)),
     _marc("marcxml", "MARCXML",
           "marc.marcxml:MarcXmlReader", "marc.marcxml:MarcXmlWriter", (".xml", ".marcxml")),
     _marc("mrk", "MARC as text, as MarcEdit writes it",
@@ -153,8 +157,6 @@ FORMATS = (
     Format("skos", "SKOS, as Turtle",
            None, "vocabularies.skos:SkosWriter", (".ttl",), "authority",
            write_options=("base_uri", *_TEXT_OUT)),
-    Format("ead", "EAD 2002 finding aids, one file a collection",
-           None, "ead:EadWriter", folder=True, write_options=("include_private", "force", *_TEXT_OUT)),
 )
 # fmt: on
 
