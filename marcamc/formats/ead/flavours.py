@@ -156,7 +156,7 @@ def _typed_containers(unit: Node) -> None:
     """Chain containers by id where they are several instances, as in `Box 1, Folder 9, Box 2`."""
     instances: list[list[Node]] = []
     for container in unit.findall("did/container"):
-        container.attrib.pop("label", None)  # the importer takes it for the type of the materials
+        container.attrib.pop("label", "")  # the importer takes it for the type of the materials
         container.set("type", container.get("type") or "container")
         kinds = [node.get("type") for node in instances[-1]] if instances else []
         if not kinds or container.get("type") == kinds[0]:
@@ -164,10 +164,10 @@ def _typed_containers(unit: Node) -> None:
         elif container.get("type") in kinds or len(kinds) == _CONTAINERS_IN_AN_INSTANCE:
             # Another folder of the same box needs the box again, or it would stand inside the last one.
             above = kinds.index(container.get("type")) if container.get("type") in kinds else 1
-            copies = [element("container", node.text, **dict(node.items())) for node in instances[-1][:above]]
-            for copy in present(copies):
+            copies = [deepcopy(node) for node in instances[-1][:above]]
+            for copy in copies:
                 container.addprevious(copy)
-            instances.append([*present(copies), container])
+            instances.append([*copies, container])
         else:
             instances[-1].append(container)
     if len(instances) < 2:

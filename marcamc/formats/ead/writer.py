@@ -90,9 +90,9 @@ class EadWriter(Writer):
             link = show(tag, body)
             self._report(record, "EAD004", f"{quote(link)} would make a loop; it was ignored.", tag, link)
         for record, links in self._hierarchy.ambiguous():
-            number = self._record(record)[0] or ""
-            problem = f"another record is also {quote(number)}; {plural(links, 'link')} went to this one."
-            self._report(record, "EAD008", problem, "001", number)
+            shared = self._record(record)[0] or ""
+            problem = f"another record is also {quote(shared)}; {plural(links, 'link')} went to this one."
+            self._report(record, "EAD008", problem, "001", shared)
         if self.options.include_private and not self._include_private:
             reason = f"{self.options.destination} shows what is marked as internal to everyone"
             log.add("RUN019", f"--include-private was not used: {reason}.")
