@@ -209,7 +209,9 @@ def _best(words: Sequence[bytes]) -> Guess:
     best, *rest = _ranking(words)
     second = next(reading for reading in rest if reading.text != best.text)
     sure = second.cost - best.cost >= _SURE and not _is_noise(best, words)
-    example = telling_word(words, best.encoding, second.encoding).decode(best.encoding, "replace")
+    example = telling_word(words, best.encoding, None if sure else second.encoding).decode(
+        best.encoding, "replace"
+    )
     return Guess(best.encoding, sure, example, second.encoding)
 
 
@@ -242,15 +244,22 @@ def _check_declared(words: Sequence[bytes], declared: str) -> Guess:
 
 
 def telling_word(words: Sequence[bytes], encoding: str, other: str | None) -> bytes:
-    """Pick a word that two code pages read differently: if possible a plain one, and better in `encoding`."""
-    rival, twin = other or encoding, _CANDIDATES.get(encoding, _ANY).twin or encoding
+    """Pick a word that two code pages read differently: if possible a plain one, and better in `encoding`.
+
+    With no `other`, it is compared with its DOS or Windows twin.
+    """
+    twin = _CANDIDATES.get(encoding, _ANY).twin or encoding
+    rival = other or twin
     different = [word for word in words if word.decode(encoding, "replace") != word.decode(rival, "replace")]
+    text = b" ".join(words[:200]).decode(encoding, "replace")
+    _, language = cost(text, _CANDIDATES.get(encoding, _ANY).languages)
 
     def merit(word: bytes) -> tuple[bool, ...]:
-        chosen = _read([word], encoding)
-        is_plain = len(chosen.text) > 2 and chosen.text.isalpha()
+        readings = [word.decode(name, "replace") for name in (encoding, twin, rival)]
+        chosen, in_twin, in_rival = (cost(reading, [language])[0] for reading in readings)
+        is_plain = len(readings[0]) > 2 and readings[0].isalpha()
         # In a mixed table, a word that reads better in the twin is from one of the odd rows.
-        return chosen.cost <= _read([word], twin).cost, chosen.cost < _read([word], rival).cost, is_plain
+        return chosen <= in_twin, is_plain, chosen < in_rival
 
     return max((different or words)[:30], key=merit)
 

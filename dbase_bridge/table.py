@@ -44,13 +44,13 @@ class Row(NamedTuple):
 
 
 class Example(NamedTuple):
-    """A word that two code pages read differently."""
+    """A word by which to check a code page."""
 
     column: int | None
     """Its column's index, or None if it is a column's name."""
     word: str
     otherwise: str
-    """The word in the code page that was not chosen."""
+    """The word in the declared code page, or in a close runner-up. With neither, the same word."""
 
 
 def find_file(folder: Path, name: str) -> Path | None:
@@ -313,7 +313,8 @@ class Table:
             self.encoding, self.encoding_from = declared, "header"
         elif sample.words:
             self.encoding, self.encoding_from = found.encoding, "text"
-            self.example = _example(sample, columns, found.encoding, declared or found.runner_up)
+            rival = None if found.sure else found.runner_up
+            self.example = _example(sample, columns, found.encoding, declared or rival)
             self.guess = found._replace(example=self.example.word)
         else:
             self.encoding, self.encoding_from = found.encoding, "default"

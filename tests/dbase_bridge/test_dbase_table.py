@@ -50,7 +50,8 @@ def test_the_county_archive_is_code_page_437_for_sure(name):
 def test_the_rows_of_a_real_mixed_table_are_named(encoding, code):
     path = shared("corpus/dbase/janez0266-clipper/biblio3.dbf")
     raw = [b"".join(row.values()) for row in dbfread.DBF(path, raw=True)]
-    _, rows, _ = read(path, encoding)
+    _, rows, found = read(path, encoding)
+    assert all(any(one.value in " ".join(row.cells) for row in rows) for one in found)
     named = {row.number for row in rows if code in [problem.code for problem in row.problems]}
     windows = {number for number, row in enumerate(raw, 1) if b"\xd1" in row or b"N\xba" in row}
     assert windows <= named and len(named) <= len(windows) + 5
