@@ -9,6 +9,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from marcamc.cataloguing.calendars import gregorian_part
 from marcamc.cataloguing.filing import fold
 
 OPEN = 9999
@@ -55,10 +56,7 @@ _NO_DATE = (
 _UNDATED = re.compile(rf"(?:\W*{_NO_DATE})+\W*")
 _AND_UNDATED = re.compile(rf"(?:[,;&]|\band\b)\s*{_NO_DATE}\W*$")
 _MISTYPED = re.compile(r"\b(?:[il]\d{3}|1\d(?:o[\do]|\d[ol]))\b")  # a letter for a digit: l920, 192O
-_OTHER_ERA = re.compile(
-    r"\d\s*(?:b\.?\s?c\.?(?:e\.?)?|a\.?\s?h\.?|a\.\s?(?:de )?c\.|av\.? j|v\.\s?chr)(?![a-z])|\ba\.?h\.?\s*\d"
-    r"|\ban [ivx]+\s*-|-[^,;]*\ban [ivx]+\W*$"  # a year of the French Republic, at one end of a range
-)
+_BEFORE_CHRIST = re.compile(r"\d\s*(?:b\.?\s?c\.?(?:e\.?)?|a\.\s?(?:de )?c\.|av\.? j|v\.\s?chr)(?![a-z])")
 _MONTH = r"(?:jan|feb|fev|m[ae]r|a[pbv]r|ma[iy]|ju[nli]|aug|ago|aou|se[pt]|o[ck]t|nov|d[ei][cz]|ene)[a-z]*"
 _Y = r"(?:1\d|20)\d\d"
 _MM, _DD = r"(?:0?[1-9]|1[0-2])", r"(?:0?[1-9]|[12]\d|3[01])"
@@ -173,7 +171,12 @@ def _parse_range(written: str) -> Dates | None:
     text = _DASHES.sub("-", fold(written))
     if _UNDATED.fullmatch(text):
         return UNDATED
-    if _OTHER_ERA.search(text) or _IN_DOUBT.search(text) or _MISTYPED.search(text):
+    gregorian = gregorian_part(text)
+    if text and not gregorian:
+        raise _AmbiguousDate
+    passed_over = "a year of another calendar was passed over" if gregorian != text else None
+    text = gregorian
+    if _BEFORE_CHRIST.search(text) or _IN_DOUBT.search(text) or _MISTYPED.search(text):
         raise _AmbiguousDate
     text = _SUPERSEDED.sub(" ", _THOUSANDS.sub(r"\1", _AND_UNDATED.sub("", text)))
     # The ! keeps what follows a whole date from being taken for a short end year.
@@ -187,7 +190,7 @@ def _parse_range(written: str) -> Dates | None:
     text = _DECADE_WORDS.sub(r"\1s", _CENTURIES.sub("!", text))
     if spans and _EARLY_CENTURY.search(text):
         raise _AmbiguousDate
-    guess = _add_years(text, spans)
+    guess = _add_years(text, spans) or passed_over
     return _overall_range(text, spans, guess) if spans else None
 
 

@@ -1,79 +1,62 @@
-"""Classify and invert names, and split off their life dates."""
+"""Invert personal names, and split a cell that names several persons."""
 
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from itertools import takewhile
-from typing import Literal
+from typing import NamedTuple
 
 from marcamc.cataloguing.filing import fold
-from marcamc.cataloguing.wordlists import shipped_words
+from marcamc.cataloguing.life_dates import split_life_dates
+from marcamc.cataloguing.name_kinds import NameKind, is_family, judge_name
+from marcamc.cataloguing.name_words import is_forename, is_listed
 
-NameKind = Literal["person", "family", "body", "meeting"]
+__all__ = [
+    "Inversion",
+    "NameKind",
+    "couple",
+    "inversion",
+    "invert",
+    "is_direct",
+    "name_indicator",
+    "name_kind",
+    "people",
+    "split_life_dates",
+    "split_title",
+]
 
-_YEAR = r"(?:(?:ca?\.|circa|approximately)\s*)?\d{3,4}\??"
-_LIFE_DATES = re.compile(
-    rf"(?:,\s*|\s+|(?=\())\(?((?:(?:b|d|fl|n|m)\.|born|died|active)\s*{_YEAR}(?:\s*[-–]\s*{_YEAR})?"
-    rf"|{_YEAR}\s*[-–]\s*(?:{_YEAR}|\d\d|\?)?|[-–]\s*{_YEAR})\)?\.?$"
-)
-_DATE_ENDS = frozenset("0123456789-–?")
-_FAMILY = re.compile(
-    r"\b(?:family|families|familia|famille|familie)\b(?:\W*$|\s*[(,:])|^(?:familia|famille|familie) "
-)
-_MEETING = re.compile(
-    r"\b(?:conference|convention|symposium|colloquium|seminar|workshop|exposition|festival"
-    r"|conferencia|congreso|simposio|coloquio|seminario|jornadas|colloque|congres"
-    r"|kongress|tagung|konferenz|congress (?:of|on|for))\b"
-)
-# `The Argus`, `Friends of the Earth` and `Naciones Unidas (ONU)`; but not `Earl of Lincoln` or `El Greco`.
-_BODY_SHAPE = re.compile(
-    r"^[Tt]he (?!Hon|Rev|Rt)|^(?:EL|LOS|LAS|LES|El|Los|Las|Les|Die) \S+ |\([A-Z]{2,8}\)| (?:of the|for) "
-    r"|^Royal \S+ |\bNo\. ?\d"
-)
-_SEVERAL = re.compile(r" (?:and|et|und|of|relating to|-) ")
-_SUFFIX = re.compile(r",?\s+((?:jr|sr)\.?|ii|iii|iv)$", re.IGNORECASE)
+_SEVERAL = re.compile(r" (?:and|&|et|und|relating to|-|/) |;", re.IGNORECASE)
+_COUPLE = re.compile(r"(\S+(?: \w\.)?) (?:and|&|et|und|y) (\S+(?: \w\.)?) (\S+(?: \S+){0,2})", re.IGNORECASE)
+_SUFFIX = re.compile(r",?\s+((?:jr|sr)\.?|ii|iii|iv|esq\.?|m\.d\.|ph\. ?d\.)$", re.IGNORECASE)
+_REGNAL = re.compile(r"\S+ [IVX]+")
+_QUALIFIER = re.compile(r" \([^()]*\)$")
 
 
-def split_life_dates(name: str) -> tuple[str, str]:
-    """`Voss, Cordelia, 1889-1975` as the name and its dates. The dates are empty if there are none."""
-    ends_in_a_date = len(name) < 300 and not _DATE_ENDS.isdisjoint(name[-3:])
-    match = _LIFE_DATES.search(name) if ends_in_a_date else None
-    return (name[: match.start()], match[1]) if match and match.start() else (name, "")
+class Inversion(NamedTuple):
+    """A name with its surname first, in the parts that MARC keeps apart."""
+
+    name: str
+    title: str = ""
+    dates: str = ""
+    doubt: str = ""
+    """Why the result may be wrong, if it may."""
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, (self.name, self.title, self.dates)))
 
 
-def is_acronym(name: str) -> bool:
-    return name.isalpha() and name.isupper() and 1 < len(name) < 9 and not name.startswith("ANON")
-
-
-def name_kind(name: str, *, acronyms: bool = False) -> NameKind:
-    """Guess the kind of a name by its words in English, Spanish, French or German.
-
-    With `acronyms`, one word in capitals is a body.
-    """
-    if acronyms and is_acronym(name):
-        return "body"
-    bare, dates = split_life_dates(name)
-    folded = fold(bare)
-    if _FAMILY.search(folded):
-        return "family"
-    surname, comma, rest = folded.partition(",")
-    # Church, Frederic: a surname before a comma may be any word.
-    words = re.findall(r"[a-z]+", rest if comma and " " not in surname.strip() else folded)
-    if _MEETING.search(" ".join(words)):
-        return "meeting"
-    is_shaped = not comma and _BODY_SHAPE.search(bare)
-    endings = tuple(shipped_words("names", "body_endings"))
-    compound = any(word.endswith(endings) for word in words)
-    has_body_word = not shipped_words("names", "bodies").isdisjoint(words)
-    if not dates and (has_body_word or compound or "&" in folded or is_shaped):
-        return "body"
-    return "person"
+def name_kind(name: str) -> NameKind:
+    """Return the kind of a name that is a person's unless a word such as `Society` marks it otherwise."""
+    verdict = judge_name(name)
+    return verdict.kind if verdict.marked else "person"
 
 
 def is_direct(name: str) -> bool:
     """A personal name with the forename first."""
     bare = split_life_dates(name)[0]
-    return "," not in re.sub(r", (?:Jr|Sr)\.?$", "", bare) and " " in bare and name_kind(name) == "person"
+    is_uninverted = "," not in re.sub(r", (?:Jr|Sr)\.?$", "", bare) and " " in bare
+    return is_uninverted and judge_name(name).kind == "person"
 
 
 def people(text: str) -> list[str]:
@@ -82,37 +65,104 @@ def people(text: str) -> list[str]:
     return parts if len(parts) > 1 and all(map(is_direct, parts)) else [text]
 
 
+def couple(text: str) -> list[str]:
+    """Split two persons who share a surname: `Per and Ada Voss` gives `Per Voss` and `Ada Voss`."""
+    found = _COUPLE.fullmatch(text) if len(text) < 100 and "," not in text else None
+    if not found:
+        return [text]
+    first, second, surname = found.groups()
+    are_forenames = all(is_forename(fold(name.split()[0])) for name in (first, second))
+    if not are_forenames or judge_name(text).kind != "person" or re.search(r"[\d(]", surname):
+        return [text]
+    opening = fold(surname.split()[0])
+    if " " in surname and is_forename(opening) and not is_listed(opening, "particles"):
+        return [text]  # a middle name, which is not shared, or the first of two surnames, which is
+    return [f"{first} {surname}", f"{second} {surname}"]
+
+
+def split_title(name: str) -> tuple[str, str]:
+    """Split `Sir Edwin Varlow` into the title, which may be empty, and the name."""
+    words = name.split()
+    count = 0
+    for word in words[:-1]:
+        key, following = fold(word).rstrip("."), len(words) - count - 1
+        is_title = is_listed(key, "titles") or (following > 1 and is_listed(key, "doubtful_titles"))
+        are_initials = len(word) == 2 and word.isupper() and not name.isupper()  # DR Voss
+        if are_initials or not (is_title or (key == "the" and not count)):
+            break
+        count += 1
+    if not count or fold(words[count - 1]) == "the":
+        return "", name
+    return " ".join(words[:count]), " ".join(words[count:])
+
+
 def invert(name: str, *, two_surnames: bool = False) -> str:
     """`Jan van der Meer` as `van der Meer, Jan`. One with a comma, of one word, or of two people, stays."""
-    name, dates = split_life_dates(name)
-    suffix = _SUFFIX.search(name)
-    bare = name[: suffix.start()] if suffix else name
+    return str(inversion(name, two_surnames))
+
+
+@lru_cache(maxsize=4096)
+def inversion(written: str, two_surnames: bool = False) -> Inversion:
+    """Invert a name, and say whether the result is in doubt."""
+    name, dates = split_life_dates(written)
+    if len(name) > 200:
+        return Inversion(name, dates=dates, doubt="it is too long for one name")
+    qualifier = _QUALIFIER.search(name)
+    bare = name[: qualifier.start()] if qualifier else name
+    suffix = _SUFFIX.search(bare)
+    bare = bare[: suffix.start()] if suffix else bare
+    if _SEVERAL.search(bare):
+        return Inversion(name, dates=dates, doubt="it seems to name more than one person")
+    if "," in bare or " " not in bare or _REGNAL.fullmatch(bare):
+        return Inversion(name, dates=dates)
+    title, bare = split_title(bare)
     words = bare.split()
+    if len(words) > 6 or re.search(" (?:of|the) ", fold(bare)):
+        return Inversion(name, dates=dates, doubt="no surname can be told in it")
+    surname, forenames, doubt = _surname_and_forenames(words, two_surnames)
+    verdict = judge_name(written)
+    if verdict.kind != "person" or not verdict.sure:
+        doubt = verdict.reason
+    inverted = ", ".join(filter(None, (surname, forenames, suffix[1] if suffix else "")))
+    return Inversion(inverted + (qualifier[0] if qualifier else ""), title, dates, doubt)
+
+
+def _surname_and_forenames(words: list[str], two_surnames: bool) -> tuple[str, str, str]:
+    """Part a name's words. The third result says why the surname may be another, if it may."""
     capitals = len(list(takewhile(lambda word: word.isupper() and "." not in word, words)))
-    if "," not in bare and 0 < capitals < len(words) and len(words[capitals - 1]) > 3 and not bare.isupper():
-        name = f"{' '.join(words[:capitals])}, {' '.join(words[capitals:])}"  # the French `BRIVAUD Hélène`
-    elif "," not in bare and 1 < len(words) <= 6 and not _SEVERAL.search(bare):
-        if len(words[-1]) > 5 and words[-1].count(".") == 1:  # the cell's full stop, not an abbreviation's
-            words[-1] = words[-1].removesuffix(".")
-        start = _surname_start(words, len(words))
-        earlier = fold(words[start - 1])
-        is_forename = len(earlier.rstrip(".")) < 2 or earlier in shipped_words("names", "second_forenames")
-        if two_surnames and start > 1 and not is_forename:
+    if 0 < capitals < len(words) and len(words[capitals - 1]) > 3 and not "".join(words).isupper():
+        return " ".join(words[:capitals]), " ".join(words[capitals:]), ""  # the French `BRIVAUD Hélène`
+    if len(words[-1]) > 5 and words[-1].count(".") == 1:  # the cell's full stop, not an abbreviation's
+        words = [*words[:-1], words[-1].removesuffix(".")]
+    start, doubt = _surname_start(words, len(words)), ""
+    if start > 1:
+        earlier = fold(words[start - 1]).rstrip(".")
+        is_initial = len(earlier) < 2 or words[start - 1].endswith(".")
+        takes_two = two_surnames or fold(words[start]) == "y"
+        if takes_two and not is_initial and not is_listed(earlier, "second_forenames"):
             start = _surname_start(words, start)
-        name = ", ".join([" ".join(words[start:]), " ".join(words[:start]), *([suffix[1]] if suffix else [])])
-    return f"{name}, {dates}" if dates else name
+        elif not (is_initial or is_forename(earlier)):
+            doubt = "the surname may have more words"
+    if len(words[-1].rstrip(".")) < 2 or words[-1].count(".") > 1:
+        doubt = "it ends in an initial"
+    return " ".join(words[start:]), " ".join(words[:start]), doubt
 
 
 def _surname_start(words: list[str], end: int) -> int:
     """Find the first word, particles included, of the surname that ends just before `end`."""
     start = end - 1
-    while start > 1 and fold(words[start - 1]).rstrip(".") in shipped_words("names", "particles"):
+    while start > 1 and is_listed(fold(words[start - 1]).rstrip("."), "particles"):
         start -= 1
     return start
 
 
-def name_indicator(name: str) -> str:
-    """The first indicator of an X00 field: 3 for a family, 1 for a surname first, else 0."""
-    if name_kind(name) == "family":
+def name_indicator(name: str, title: str = "") -> str:
+    """The first indicator of an X00 field: 3 for a family, 1 for a surname first, else 0.
+
+    `title` is its $c. One word with a title such as `Dr.` is a surname, unless it is a known forename.
+    """
+    if is_family(name):
         return "3"
-    return "1" if "," in name.rstrip(", ") else "0"
+    name = name.rstrip(", ")
+    is_titled = bool(title) and is_listed(fold(title).strip(".,"), "titles")
+    return "1" if "," in name or (is_titled and not is_forename(fold(name))) else "0"

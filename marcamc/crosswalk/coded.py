@@ -117,9 +117,11 @@ class CodedFields:
             if dates is None:
                 problem = f"no safe years can be read in {quote(written)}, so 008 has none."
                 row.warn("XWK011", problem, self._slots.get("dates"), "008", written)
-            elif dates.guess:
-                row.warn("XWK015", f"{dates.guess}.", self._slots.get("dates"), "008", written)
-            fixed = with_positions(fixed, 6, dates_008(dates, leader[7]))
+            coded = dates_008(dates, leader[7])
+            if dates and dates.guess:
+                guess = f"{dates.guess}, so {quote(written)} became {quote(coded.strip())} in 008."
+                row.warn("XWK015", guess, self._slots.get("dates"), "008", written)
+            fixed = with_positions(fixed, 6, coded)
         for tag, start, value in self._positions:
             if tag == "LDR":
                 leader = with_positions(leader, start, value(cells, row))

@@ -30,8 +30,10 @@ def settle(tag: str, body: str, pairs: list[Pair], language: str) -> str:
     if first == AUTOMATIC:
         if tag == "245":
             first = "1" if any(other in _MAIN_ENTRIES for other, _ in pairs) else "0"
+        elif tag in _NAMES:
+            first = name_indicator(text, "".join(values(body, "c")[:1]))
         else:
-            first = name_indicator(text) if tag in _NAMES else str(nonfiling(text, language))
+            first = str(nonfiling(text, language))
     if second == AUTOMATIC:
         second = str(nonfiling(text, "".join(values(body, "y")) if tag == "242" else language))
     return first + second + body[2:]

@@ -15,24 +15,15 @@ from marcamc.cataloguing.filing import fold
 from marcamc.core.diagnostics import nearest, quote
 from marcamc.core.documents import Mistake, listed
 from marcamc.core.record import SUBFIELD
+from marcamc.crosswalk import name_transforms
 from marcamc.crosswalk.document import CrosswalkDocument
-from marcamc.crosswalk.scope import RowContext, Scope
+from marcamc.crosswalk.scope import RowContext
+from marcamc.crosswalk.setting import Function as Function
+from marcamc.crosswalk.setting import Setting as Setting
+from marcamc.crosswalk.setting import Values as Values
+from marcamc.crosswalk.timed_patterns import RulePattern
 
-Values = Sequence[str]
-Function = Callable[[Values, Sequence[str], RowContext], Values]
-"""From the values so far, the row's cells and its context, to the next values."""
 Undo = Callable[[str], str]
-
-
-class Setting(NamedTuple):
-    """The place of a transform in its crosswalk."""
-
-    crosswalk: CrosswalkDocument
-    scope: Scope
-    slot: int
-    tag: str | None
-    slot_of: Callable[[str], int]
-    """Finds another column that the transform needs."""
 
 
 class Inverse(NamedTuple):
@@ -103,13 +94,6 @@ def plain_number(text: str) -> str:
     return digits.rstrip("0").rstrip(".") if "." in digits else digits
 
 
-def _pattern(text: str) -> re.Pattern[str]:
-    try:
-        return re.compile(text, re.IGNORECASE | re.DOTALL)
-    except re.error as error:
-        raise Mistake(f"{quote(text)} is not a regular expression: {error}.") from None
-
-
 def _split(setting: Setting, *marks: str) -> Function:
     if "" in marks:
         raise Mistake("split needs a mark. Put a comma or a blank in single quotes: split:','.")
@@ -147,9 +131,14 @@ def _after(setting: Setting, mark: str) -> Function:
 
 
 def _match(setting: Setting, text: str) -> Function:
-    pattern = _pattern(text)
+    pattern = RulePattern(text, setting)
     group = 1 if pattern.groups else 0
-    return _each(lambda value: (found[group] or "").strip() if (found := pattern.search(value)) else "")
+
+    def match(values: Values, cells: Sequence[str], row: RowContext) -> Values:
+        matches = filter(None, [pattern.search(value, row) for value in values])
+        return [part for found in matches if (part := (found[group] or "").strip())]
+
+    return match
 
 
 def _replace(setting: Setting, old: str, new: str = "") -> Function:
@@ -189,24 +178,6 @@ def _through(setting: Setting, column: str) -> Function:
     return through
 
 
-def _invert(setting: Setting, custom: str = "") -> Function:
-    if custom not in ("", "spanish"):
-        raise Mistake("invert takes no argument but `spanish`, for names with two surnames.")
-    return _each(lambda value: names.invert(value, two_surnames=bool(custom)))
-
-
-def _direct_order(name: str) -> str:
-    surname, _, rest = name.partition(", ")
-    forenames, comma, more = rest.partition(", ")
-    return f"{forenames} {surname}{comma}{more}".strip()
-
-
-def _name_kind(setting: Setting, custom: str = "") -> Function:
-    if custom not in ("", "acronyms"):
-        raise Mistake("name_kind takes no argument but `acronyms`, which makes one word in capitals a body.")
-    return _each(lambda value: names.name_kind(value, acronyms=bool(custom)))
-
-
 def _positive(setting: Setting) -> Function:
     def positive(values: Values, cells: Sequence[str], row: RowContext) -> Values:
         kept = [value for value in values if (as_number(value) or 0) > 0]
@@ -225,7 +196,9 @@ def _code(setting: Setting, name: str, count: str | None = None) -> Function:
         raise Mistake(f"there is no [codes.{name}]. {nearest(name, lists)}")
     meanings = {normal_key(code): listed(meaning) for code, meaning in lists[name].get("values", {}).items()}
     by_number = {plain_number(code): meaning for code, meaning in meanings.items()}
-    patterns = [(_pattern(text), [meaning]) for text, meaning in lists[name].get("patterns", {}).items()]
+    patterns = [
+        (RulePattern(text, setting), [meaning]) for text, meaning in lists[name].get("patterns", {}).items()
+    ]
     policy, count_slot = lists[name].get("missing", "warn"), setting.slot_of(count) if count else None
 
     def code(values: Values, cells: Sequence[str], row: RowContext) -> Values:
@@ -234,7 +207,7 @@ def _code(setting: Setting, name: str, count: str | None = None) -> Function:
         for value in values:
             key = normal_key(value)
             meaning = meanings.get(key) or by_number.get(plain_number(key))
-            if meaning := meaning or next((m for pattern, m in patterns if pattern.search(value)), None):
+            if meaning := meaning or next((m for pattern, m in patterns if pattern.search(value, row)), None):
                 found.append(meaning[form])
             elif policy == "keep":
                 found.append(value)
@@ -284,12 +257,6 @@ def _standard_number(kind: str, read: Callable[[str], str]) -> Transform:
     return Transform(transform, UNCHANGED)
 
 
-def _life_dates(value: str) -> str:
-    heading, mark, rest = value.partition(SUBFIELD)
-    name, years = names.split_life_dates(heading)
-    return f"{name},{SUBFIELD}d{years}{mark}{rest}" if years else value
-
-
 def _subdivisions(setting: Setting, mark: str = "--") -> Function:
     lists: Mapping[str, Any] = setting.crosswalk.section("subdivisions")
     codes = {fold(term): "v" for term in lists.get("forms", subjects.FORMS.split("; "))}
@@ -328,6 +295,7 @@ TRANSFORMS: dict[str, Transform] = {
     "split": Transform(_split, _unsplit),
     "lines": Transform(lambda setting: _split(setting, "\n", "\r"), Inverse(joint="\n")),
     "people": _on_list(lambda values: [name for value in values for name in names.people(value)], UNCHANGED),
+    "couples": Transform(name_transforms.couples, UNCHANGED),
     "first": _on_list(lambda values: values[:1], PARTIAL),
     "rest": _on_list(lambda values: values[1:], PARTIAL),
     "several": _on_list(lambda values: values if len(values) > 1 else (), PARTIAL),
@@ -337,11 +305,13 @@ TRANSFORMS: dict[str, Transform] = {
     "inclusive": of_text(lambda value: dates.split_bulk(value)[0], PARTIAL),
     "bulk": of_text(lambda value: dates.split_bulk(value)[1], PARTIAL),
     "languages": Transform(_languages, DERIVED),
-    "invert": Transform(_invert, Inverse(_direct_order)),
+    "invert": Transform(
+        name_transforms.invert, Inverse(name_transforms.direct_order, subfields=[("c", ", ")])
+    ),
     "isbn": _standard_number("ISBN", numbers.isbn),
     "issn": _standard_number("ISSN", numbers.issn),
-    "name_kind": Transform(_name_kind, DERIVED),
-    "life_dates": of_text(_life_dates, Inverse(subfields=[("d", " ")])),
+    "name_kind": Transform(name_transforms.name_kind, DERIVED),
+    "life_dates": of_text(name_transforms.life_dates, Inverse(subfields=[("d", " ")])),
     "relators": of_text(relators.set_apart, Inverse(subfields=[("e", ", ")])),
     "subdivisions": Transform(_subdivisions, _unsubdivide),
 }

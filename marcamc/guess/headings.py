@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 
 from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.filing import fold
-from marcamc.cataloguing.names import is_acronym, is_direct, name_kind, people, split_life_dates
+from marcamc.cataloguing.name_kinds import NO_EVIDENCE, is_acronym, judge_name
+from marcamc.cataloguing.names import couple, is_direct, name_kind, people, split_life_dates
+from marcamc.crosswalk.name_transforms import hinted_verdict
 from marcamc.crosswalk.syntax import quote_name
 from marcamc.guess import values, words
 from marcamc.guess.guesses import Guess
@@ -18,6 +20,7 @@ from marcamc.guess.profile import ColumnProfile, Profile
 
 _NAME_FIELDS = {"person": "00 ?", "family": "00 3", "body": "10 2", "meeting": "11 2"}
 _TERM_FIELDS = {"topic": "650 #4", "place": "651 #4", "genre": "655 #4"}
+_INSTITUTION = re.compile(r"instit|organi[sz]|corpor|entidad|empresa|compan|agenc|korpersch|collectivit")
 _SURE_MARKS = (";", "|", "\n")
 _MARKS_BETWEEN_NAMES = (" - ", " / ", " and ", " & ", " y ", " et ", " und ")
 
@@ -63,7 +66,16 @@ def _has_acronyms(names: Sequence[str], column: ColumnProfile) -> bool:
     if not any(map(is_acronym, names)):
         return False
     others = [cell for cell in column.sample.elements() if not is_acronym(cell)]
-    return sum(not cell.isupper() or name_kind(cell) == "body" for cell in others) * 3 > len(others)
+    return sum(not cell.isupper() or judge_name(cell).kind == "body" for cell in others) * 3 > len(others)
+
+
+def _holds_bodies(names: Sequence[str], column: ColumnProfile) -> bool:
+    """Whether a name that shows no kind is more likely a body's, by the column's name or its other values."""
+    kinds = Counter(verdict.kind for verdict in map(judge_name, names) if verdict != NO_EVIDENCE)
+    bodies = kinds["body"] + kinds["meeting"]
+    if _INSTITUTION.search(fold(column.name)):
+        return bodies >= kinds["person"]
+    return bodies >= 3 and bodies > kinds["person"] * 3
 
 
 def _parts(column: ColumnProfile, marks: Sequence[str]) -> list[str]:
@@ -117,6 +129,10 @@ class Names:
         if not (child or forename) and _has_lists(self._names):
             self._names = [name for names in self._names for name in people(names)]
             self._splits = [*self._splits, "people"]
+        is_personal = not (kinds or (guess.role and guess.role.name == "body"))
+        if is_personal and not (child or forename) and any(len(couple(name)) > 1 for name in self._names):
+            self._names = [name for names in self._names for name in couple(names)]
+            self._splits = [*self._splits, "couples"]
         self._invert = "invert:spanish" if spanish else "invert"
 
     def add_as_creators(self, relator: str = "", *extra: Guess | None) -> None:
@@ -143,15 +159,22 @@ class Names:
         else:
             name = quote_name(self._guess.name)
             by = f"{quote_name(self._forename.name)}|with:{name}" if self._forename else name
-            acronyms = not self._forename and _has_acronyms(self._names, self._guess.column)
-            by += "|name_kind:acronyms" if acronyms else "|name_kind"
+            hints = self._hints()
+            by += f"|name_kind:{','.join(hints)}" if hints else "|name_kind"
             forenames = list(self._forename.column.sample if self._forename else ())
-            known = {name_kind(name, acronyms=acronyms) for name in self._names + forenames}
+            known = {hinted_verdict(name, hints).kind for name in self._names + forenames}
             is_whole = self._guess.column.filled <= self._guess.column.sample.total() + 50
             choices = {k: t for k, t in templates.items() if k != "person" and (k in known or not is_whole)}
         if not choices:
             return templates["person"]
         return {"by": by, "marc": choices, "otherwise": templates["person"], "missing": "ignore"}
+
+    def _hints(self) -> tuple[str, ...]:
+        """The arguments of `name_kind` that the column calls for."""
+        if self._forename:
+            return ("persons",)
+        tests = {"acronyms": _has_acronyms, "bodies": _holds_bodies}
+        return tuple(hint for hint, test in tests.items() if test(self._names, self._guess.column))
 
     def template(self, hundred: str, kind: str, relator: str = "") -> str:
         plan, guess, subject = self._plan, self._guess, hundred == "6"

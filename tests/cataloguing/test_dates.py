@@ -205,3 +205,28 @@ def test_real_expressions_are_nearly_all_right_and_hardly_any_wrong():
     right = sum(bool(dates) and dates[:2] == years for dates, years in found)
     wrong = sum(bool(dates) for dates, _ in found) - right
     assert right >= 0.98 * len(rows) and wrong < 0.01 * len(rows)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("1402 H.", "1402/1403 A.H.", "1360 sh.", "1360 ش", "V.S. 1995", "saṃvat 1995", "1995 (Vikrama)"),
+        *("Śaka 1883", "1975 E.C.", "B.E. 2525", "5742", "Showa 12-1950", "1790-an XII", "1300 A.H.-1950"),
+    ],
+)
+def test_a_year_of_another_calendar_is_not_gregorian(text):
+    assert parse_dates(text) is None
+
+
+@pytest.mark.parametrize(
+    "text", ["1402 H. = 1982", "1402/1982", "1982 [1402]", "1361 (1982)", "2039 [1982]", "1982 (Showa 57)"]
+)
+def test_the_gregorian_year_beside_another_is_read_as_a_guess(text):
+    dates = parse_dates(text)
+    assert dates[:2] == (1982, 1982)
+    assert "another calendar" in dates.guess
+
+
+@pytest.mark.parametrize("text", ["h. 1982", "1982. VI. 12", "sam. 12 juin 1982", "12 Jan 1982"])
+def test_a_gregorian_date_is_not_taken_for_another_calendar(text):
+    assert parse_dates(text) == parse_dates("1982")

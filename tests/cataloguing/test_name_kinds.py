@@ -1,0 +1,107 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from marcamc.cataloguing.name_kinds import judge_name
+from marcamc.cataloguing.names import couple, inversion, invert, name_kind
+
+BODIES = [
+    "Ohio. Militia",
+    "Wexmoor (Va.). Overseers",
+    "Heron (Schooner)",
+    "4th Hussars",
+    "Sisters of Mercy",
+    "Leake and Pell",
+    "Ada Voss Bakery",
+    "Obras Públicas",
+    "Aguas de Tormes",
+    "Hilados Ebro, S.L.",
+    "Tern County, Mich.",
+    "Sigma Tau",
+    "HMS Heron",
+    "Assemblée nationale",
+    "Pell's Wharf",
+    "New Zealand",
+    "Esker on the Move 1900-2000",
+    "Pell, Leake & Voss",
+]
+PERSONS = [
+    "Ada Voss",
+    "Camp, Walter",
+    "Frederic Church",
+    "Voss, S.A.",
+    "Puente Iglesia, Amparo",
+    "Capt. Per Lund",
+    "Wm. Pell",
+    "José Ortega y Gasset",
+    "Catherine of Siena",
+    "Mary, Queen of Scots",
+    "A. J. Voss (Ada Jane)",
+    "Per Lund (photographer)",
+    "Rose Hill",
+    "Chinua Achebe",
+    "Voss, Ada, and Lund, Per",
+    "Per Lund (1900-1950)",
+]
+
+
+@pytest.mark.parametrize(
+    ("names", "kind"), [(BODIES, "body"), (PERSONS, "person")], ids=["bodies", "persons"]
+)
+@pytest.mark.parametrize("recase", [str, str.upper])
+def test_kinds_are_told_in_any_letter_case(names, kind, recase):
+    assert [name for name in names if judge_name(recase(name)).kind != kind] == []
+
+
+def test_only_a_mark_overrules_a_format_that_expects_a_person():
+    assert [name_kind(name) for name in ("New Zealand", "Esker Society")] == ["person", "body"]
+
+
+@pytest.mark.parametrize(
+    ("name", "inverted", "in_doubt"),
+    [
+        ("Dame Ada Voss, 1889-1975", "Voss, Ada, Dame, 1889-1975", False),
+        ("Rev. Dr. Per Lund", "Lund, Per, Rev. Dr.", False),
+        ("Major Per Lund", "Lund, Per, Major", False),
+        ("Per Lund (photographer)", "Lund, Per (photographer)", False),
+        ("José Ortega y Gasset", "Ortega y Gasset, José", False),
+        ("Henry VIII", "Henry VIII", False),
+        ("Benito Pérez Galdós", "Galdós, Benito Pérez", True),
+        ("Esker Abbey", "Abbey, Esker", True),
+        ("PER AND ADA VOSS", "PER AND ADA VOSS", True),
+    ],
+)
+def test_an_inversion_knows_its_doubt(name, inverted, in_doubt):
+    assert (invert(name), bool(inversion(name).doubt)) == (inverted, in_doubt)
+
+
+def test_a_couple_is_split_and_a_firm_is_not():
+    assert couple("Per & Ada M. van Dyke") == ["Per van Dyke", "Ada M. van Dyke"]
+    for name in ("Lewis and Clark Expedition", "Mr. and Mrs. Voss", "Per Lund and Ada Voss"):
+        assert couple(name) == [name]
+
+
+PIECES = [
+    "Ada",
+    "Sir",
+    "the",
+    "of",
+    "and",
+    "S.A.",
+    "Casa",
+    "y",
+    "1900-",
+    "Jr.",
+    "é",
+    *" ,.()&'",
+    " ",
+    " ",
+    "--",
+]
+
+
+@given(st.lists(st.sampled_from(PIECES), max_size=9), st.sampled_from(["", " "]))
+def test_inversion_loses_no_letter_of_any_text(pieces, joint):
+    text = joint.join(pieces).strip()
+    assert judge_name(text).reason
+    assert sorted(filter(str.isalnum, invert(text))) == sorted(filter(str.isalnum, text))
