@@ -46,6 +46,7 @@ _SEVERAL_PERSONS = Verdict("person", "it seems to name several persons", sure=Fa
 _FORENAME_FIRST = Verdict("person", "it begins with a forename, an initial or a title")
 
 _WORD = re.compile(r"[^\W\d_]+(?:['’][^\W\d_]+)*")
+_PLAIN_NAME = re.compile(r"([a-z]{3,})(?: [a-z]\.)? ([a-z]{3,})")
 _QUALIFIER = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]?")
 _FAMILY = re.compile(
     r"\b(?:family|families|familia|famille|familie)\b(?:\W*$|\s*[(,:])|^(?:familia|famille|familie) "
@@ -79,6 +80,8 @@ def judge_name(name: str) -> Verdict:
     """Judge the kind of a name: `Esker Liquor Industries` is a body, because of its ordinary words."""
     bare, dates = split_life_dates(name[:LONGEST_NAME].partition("--")[0].strip())
     whole = fold(bare)
+    if (plain := _PLAIN_NAME.fullmatch(whole)) and _is_plain_person(plain[1], plain[2]):
+        return _FORENAME_FIRST
     if _FAMILY.search(whole):
         return Verdict("family", "it has a word for family", marked=True)
     text = _AFTER_NAME.sub("", _QUALIFIER.sub("", whole)).strip(" ,") or whole
@@ -95,6 +98,15 @@ def judge_name(name: str) -> Verdict:
         return marked
     verdict = _by_shape(text, words, qualifiers) or _by_words(bare, words)
     return Verdict("person", "it has life dates") if dates and not verdict.sure else verdict
+
+
+def _is_plain_person(first: str, last: str) -> bool:
+    """A shortcut for most names: a forename and a word that can only be a surname."""
+    if not is_forename(first) or ordinariness(first) or ordinariness(last) or _body_word([first, last]):
+        return False
+    name = f"{first} {last}"
+    is_other = is_jurisdiction(name) or _FAMILY.search(name) or _MEETING.search(name) or _ARTICLE.match(name)
+    return not (is_other or is_listed(first, "greek_letters") or is_listed(first, "openers"))
 
 
 def _is_given(word: str) -> bool:
@@ -287,19 +299,31 @@ def _without_forename(bare: str, words: list[str], weights: list[int]) -> Verdic
     has_middle_name = any(_is_given(word) and not is_listed(word, "particles") for word in words[1:-1])
     if has_middle_name and sum(weights[1:]) < 3 and not is_english(words[-1]):
         return Verdict("person", "its first word is no known forename", sure=weights[0] < 2)
+    if len(words) == 2 and is_english(first) and _is_proper(words[1]):
+        return NO_EVIDENCE  # an English body's name ends in its noun
+    return _by_weight(bare, words, weights)
+
+
+def _by_weight(bare: str, words: list[str], weights: list[int]) -> Verdict:
+    """Add up the ordinary words of a name, and the other signs of a body."""
+    first = words[0]
     signs = [
         # An unknown forename is seldom a dictionary word, so `Iron Hill` is not like `Ruan Hill`.
         is_dictionary_word(first),
         all(map(is_dictionary_word, words)),
-        len(words) > 3,
+        len(bare.split()) > 3,
         any(map(is_jurisdiction, words[1:])),
     ]
     weight = sum(weights) + sum(signs)
-    if len(words) > 5 or _has_small_word(bare):
+    if len(bare.split()) > 5 or _has_small_word(bare):
         weight += 2
     if weight >= 3 or is_jurisdiction(first) or is_jurisdiction(" ".join(words[:2])):
         return Verdict("body", "it has ordinary words and no forename", sure=weight >= 6)
     return NO_EVIDENCE
+
+
+def _is_proper(word: str) -> bool:
+    return not is_dictionary_word(word) and not is_jurisdiction(word)
 
 
 def _has_small_word(name: str) -> bool:
