@@ -35,7 +35,8 @@ def gregorian_part(text: str) -> str:
     """
     if not _OTHER_CALENDAR.search(text):
         return _without_unmarked(text)
-    kept, others = "", []
+    kept = ""
+    others: list[int] = []
     for part in _BETWEEN_EQUIVALENTS.split(text):
         if not _OTHER_CALENDAR.search(part):
             kept += part
