@@ -11,6 +11,7 @@ from marcamc.core import __version__ as __version__
 
 if TYPE_CHECKING:
     from marcamc.commands.convert import Records, convert, read, write
+    from marcamc.commands.dedupe import Deduplication, dedupe
     from marcamc.commands.diff import Comparison, Difference, diff
     from marcamc.commands.draft.command import Draft, draft
     from marcamc.commands.edit.command import Edit, edit
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "commands.convert": ("Records", "convert", "read", "write"),
+    "commands.dedupe": ("Deduplication", "dedupe"),
     "commands.diff": ("Comparison", "Difference", "diff"),
     "commands.draft.command": ("Draft", "draft"),
     "commands.edit.command": ("Edit", "edit"),
@@ -52,6 +54,7 @@ __all__ = [
     "Comparison",
     "Crosswalk",
     "CrosswalkError",
+    "Deduplication",
     "Diagnostic",
     "Difference",
     "Draft",
@@ -68,6 +71,7 @@ __all__ = [
     "Update",
     "WriteOptions",
     "convert",
+    "dedupe",
     "diff",
     "draft",
     "edit",

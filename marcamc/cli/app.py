@@ -30,6 +30,7 @@ COMMANDS = (
     "search",
     "update",
     "edit",
+    "dedupe",
     "formats",
     "explain",
 )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from marcamc.core.diagnostics import entry, plural
+from marcamc.core.diagnostics import entry, listed_briefly, plural
 from marcamc.core.standard_streams import printable
 
 if TYPE_CHECKING:
@@ -63,9 +63,14 @@ def account(report: Report) -> list[str]:
     if len(report.files) > 1:
         lines += [f"File {f['file']} ({f['format'] or 'unreadable'}): {_counts(f)}." for f in report.files]
     written = f"{report.written:,} written{written_to(report.output)}"
+    if parts := list(map(str, report.parts)):
+        written = f"{report.written:,} written to {plural(len(parts), 'file')} ({listed_briefly(parts, 3)})"
+    rejected = f"{report.rejected:,} rejected"
+    if report.duplicates:
+        rejected += f" ({report.duplicates:,} as duplicates)"
     return [
         *lines,
-        f"{plural(report.read, 'record')} read, {written}, {report.rejected:,} rejected; {faults(report)}.",
+        f"{plural(report.read, 'record')} read, {written}, {rejected}; {faults(report)}.",
     ]
 
 

@@ -5,10 +5,8 @@ Both go into a temporary database, so memory does not grow with them and their o
 
 from __future__ import annotations
 
-import hashlib
 import marshal
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -16,15 +14,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
-from marcamc.cataloguing.addresses import Address, AddressError, has_positions, parse_address
-from marcamc.cataloguing.fixed_fields import with_positions
+from marcamc.cataloguing.addresses import Address
+from marcamc.commands.comparison import compared_as, compared_fields, digest_of, parse_addresses
 from marcamc.commands.start import ReadOptions, start
 from marcamc.core.diagnostics import Log, MarcamcError
-from marcamc.core.record import Pair, Record, make_body, show, subfields
+from marcamc.core.record import Pair, Record, show
 from marcamc.core.report import Report
 from marcamc.core.scratch import Spool, scratch_database
 from marcamc.core.source import Input, Source
-from marcamc.formats.marc.marc8 import split_double_marks
 
 if TYPE_CHECKING:
     import sqlite3
@@ -106,7 +103,10 @@ def diff(
 ) -> Comparison:
     """Compare two inputs, except at the addresses in `ignore`. With `exact`, Unicode forms count too."""
     with start("diff", options) as run, closing(scratch_database()) as database:
-        summarise, result = partial(_summary, _addresses(ignore), exact), Comparison(run.report)
+        summarise, result = (
+            partial(_summary, parse_addresses(ignore, "--ignore"), exact),
+            Comparison(run.report),
+        )
         if first == second == "-":
             raise MarcamcError("RUN003", "only one of the two inputs can be standard input.")
         database.executescript(
@@ -134,48 +134,12 @@ def diff(
     return result
 
 
-def _addresses(ignore: str | Iterable[str]) -> list[Address]:
-    """Parse lists such as `005,9XX 245$c`."""
-    listed = ignore if isinstance(ignore, str) else ",".join(ignore)
-    try:
-        return [parse_address(text) for text in re.split(r"[\s,]+(?!\$)", listed) if text]
-    except AddressError as error:
-        raise MarcamcError("RUN003", f"--ignore: {error} Examples: 005, 9XX, LDR/05, 245$c.") from None
-
-
-def _without(address: Address, fields: list[Pair]) -> Iterator[Pair]:
-    """Leave out the addressed fields or subfields, or put `*` for the positions or the indicator."""
-    for tag, body in fields:
-        if tag not in address.tags or (has_positions(tag) and (address.codes or address.indicator)):
-            yield tag, body
-        elif span := address.positions:
-            yield tag, with_positions(body, span.start, "*" * len(span))[: len(body)]
-        elif address.indicator:
-            yield tag, with_positions(body, address.indicator - 1, "*")
-        elif address.codes and (parts := [part for part in subfields(body) if part[0] not in address.codes]):
-            yield tag, make_body(body[:2], parts)
-
-
-def _key(exact: bool, pair: Pair) -> Pair:
-    """A field as it is compared."""
-    tag, body = pair
-    if tag == "LDR":  # the rest says how the record was stored
-        return tag, body[5:9] + body[17:20]
-    if exact or body.isascii():
-        return pair
-    return tag, unicodedata.normalize("NFD", split_double_marks(unicodedata.normalize("NFD", body)))
-
-
 def _summary(ignored: list[Address], exact: bool, record: Record, log: Log) -> _Summary:
-    fields = [("LDR", str(record.leader)), *record.pairs]
-    for address in ignored:
-        fields = list(_without(address, fields))
-    keys = [_key(exact, pair) for pair in fields]
-    text = "\x1e".join([tag + body for tag, body in keys])
-    digest = hashlib.blake2b(text.encode("utf-8", "surrogatepass"), digest_size=16).digest()
-    number = next((body.strip() for tag, body in keys if tag == "001"), "").encode("utf-8", "surrogatepass")
+    fields = compared_fields(record, ignored)
+    numbers = (compared_as(exact, pair)[1] for pair in fields if pair[0] == "001")
+    number = next(numbers, "").strip().encode("utf-8", "surrogatepass")
     content = record.file, record.place, (record.number or "").strip() or None, fields
-    return number or None, digest, marshal.dumps(content)
+    return number or None, digest_of(fields, exact=exact), marshal.dumps(content)
 
 
 def _store(database: sqlite3.Connection, side: int, summaries: Iterable[_Summary]) -> None:
@@ -213,7 +177,7 @@ def _field_by_field(
 ) -> tuple[tuple[FieldDifference, ...], bool]:
     """The fields that only one record has, in order of tag, and whether the others are reordered."""
     found: list[FieldDifference] = []
-    one, two = [_key(exact, pair) for pair in first], [_key(exact, pair) for pair in second]
+    one, two = [compared_as(exact, pair) for pair in first], [compared_as(exact, pair) for pair in second]
     changed = set()
     for side, fields, own, other in ("first", first, one, two), ("second", second, two, one):
         available = Counter(other)

@@ -55,6 +55,7 @@ class WriteOptions(ReadOptions, total=False):
     to_format: str | None
     output_encoding: str | None
     force: bool
+    split: int | None
     columns: str | None
     include_private: bool
     destination: Literal["archivesspace", "atom", "koha"] | None

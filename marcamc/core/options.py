@@ -136,6 +136,7 @@ class Options:
         "output", str, "utf-8 or marc-8 for MARC; a code page for tables and decks.", "NAME"
     )
     force: bool = _option("output", bool, "Replace files in an output folder.")
+    split: int | None = _option("output", int, "Write parts of N records: OUT-0001, OUT-0002 and so on.")
     columns: str | None = _option(
         "output",
         str,

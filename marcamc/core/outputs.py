@@ -91,6 +91,7 @@ class Outputs:
         self._replaced: dict[FileId, str] = {}
         """The name of each existing file that an output is to replace or add to."""
         self._pending: dict[Path, _Pending] = {}
+        self._claimed: set[str] = set()
         self._stale: list[Path] = []
         self._standard: tuple[OutputStream, io.BufferedWriter] | None = None
 
@@ -167,6 +168,10 @@ class Outputs:
             if path != but:
                 pending.streams.close()
 
+    def close(self, path: Path) -> None:
+        """Finish writing one file."""
+        self._pending[path].streams.close()
+
     def aside(self, path: Path) -> Path | None:
         """Where an output stands until it is put in place. None for a device or a pipe."""
         return self._pending[path].aside if path in self._pending else None
@@ -218,9 +223,10 @@ class Outputs:
         self._guard(path, str(path))
         if not path.exists() or path.is_file():
             self._refuse_second_use(path)
+        self._claimed.add(os.path.normcase(_real(path)))
 
     def _refuse_second_use(self, path: Path) -> None:
-        if os.path.normcase(_real(path)) in [os.path.normcase(_real(other)) for other in self._pending]:
+        if os.path.normcase(_real(path)) in self._claimed:
             raise MarcamcError("RUN004", "is named for two outputs of this run.", file=str(path))
 
     def _guard(self, target: Path | IO[bytes], name: str) -> None:

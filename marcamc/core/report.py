@@ -46,6 +46,8 @@ class Report:
         self.options = options or Options()
         self.written = 0
         self.rejected = 0
+        self.duplicates = 0
+        """How many of the rejected records `dedupe` dropped. They are no fault."""
         self.diagnostics: Spool[Diagnostic] = Spool()
         self.files: list[dict[str, Any]] = []
         """For each input: file, path, format, read, written and rejected."""
@@ -57,6 +59,8 @@ class Report:
         self.output: Path | None = None
         self.output_aside: Path | None = None
         """Where the finished output stands while the report is written, before both are put in place."""
+        self.parts: dict[Path, Path | None] = {}
+        """With `split`: the files that stand for `output`, each with its temporary name."""
         self.output_format: str | None = None
         self.rejects: list[Path] = []
         self.audit: Audit | None = None
@@ -81,8 +85,13 @@ class Report:
 
     @property
     def ok(self) -> bool:
-        """True if nothing was rejected and there is no error."""
-        return not (self.rejected or self.errors)
+        """True if nothing but duplicates was rejected, and there is no error."""
+        return not (self.rejected > self.duplicates or self.errors)
+
+    @property
+    def outputs(self) -> dict[Path, Path | None]:
+        """The output or its parts, each with its temporary name."""
+        return self.parts or ({self.output: self.output_aside} if self.output else {})
 
     @property
     def evidence(self) -> Audit | None:
@@ -115,6 +124,8 @@ class Report:
                 group: dict(sorted(counts.items())) for group, counts in sorted(self.tallies.items())
             },
             "summary": [kind.to_dict() for kind in self.kinds()],
+            **({"duplicates": self.duplicates} if self.command == "dedupe" else {}),
+            **({"parts": list(map(str, self.parts))} if self.parts else {}),
         }
 
     def to_dict(self) -> dict[str, Any]:

@@ -152,6 +152,8 @@ class ParallelWriter(Writer, Generic[T]):
 
     separator: bytes | None = None
     """If given, encoded records are bytes, and a batch of them comes back joined by it."""
+    is_parallel = True
+    """If false, its records come through `write` after all."""
 
     @abstractmethod
     def encoder(self) -> Callable[[Record, Log], T]:

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -265,9 +265,9 @@ class Run:
         path = self.output_path(output)
         self.report.output = None if is_standard_output(path) else path
         self.report.output_format = format.name
-        with closing(self.open_writer(format, path, self.options, self.outputs)) as writer:
+        with closing(self._open_writer(format, path)) as writer:
             self._writer = writer
-            if isinstance(writer, ParallelWriter):
+            if isinstance(writer, ParallelWriter) and writer.is_parallel:
                 task = _Filter.before(writer.encode, format, select)
                 for encoded in results(Job(task, True, None if select else writer.separator)):
                     if encoded is not None:
@@ -278,10 +278,18 @@ class Run:
             self.stop_if_all_rejected("RUN014")
             writer.finish(self.log)
 
+    def _open_writer(self, format: registry.Format, path: Path | None) -> Writer:
+        if not self.options.split:
+            return self.open_writer(format, path, self.options, self.outputs)
+        from marcamc.pipeline.split import SplitWriter
+
+        return SplitWriter(partial(self.open_writer, format), path, self.report, self.outputs)
+
     def _read_back(self, audit: Audit) -> None:
         """Read the finished output as any later run would, and compare it with what went in."""
         report, used = self.report, self.options
-        if not report.output_aside or not report.output_format or report.command not in ("convert", "edit"):
+        written = [aside for aside in report.outputs.values() if aside]
+        if not written or not report.output_format or report.command not in ("convert", "edit", "dedupe"):
             return
         format = registry.named(report.output_format)
         if not format.reader:
@@ -296,7 +304,7 @@ class Run:
         )
         try:
             with self.separate(options) as again:
-                audit.compare(again.map(report.output_aside, _hash, parallel=True))
+                audit.compare(again.map(written, _hash, parallel=True))
         except MarcamcError as failure:
             audit.read_back = ReadBack(failure=failure.diagnostic.message)
 

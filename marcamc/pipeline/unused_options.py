@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from marcamc.core.diagnostics import Log
-from marcamc.core.options import OPTIONS
+from marcamc.core.options import OPTIONS, Options
 from marcamc.core.outputs import extension_of
 from marcamc.core.report import Report
 from marcamc.formats import registry
@@ -16,14 +16,27 @@ _OF_FORMATS = {
 
 
 def warn_of_unused_options(report: Report, log: Log) -> None:
-    options = report.options
     names = sorted({file["format"] for file in report.files if file["format"]})
     read = [registry.named(name) for name in names]
     written = [registry.named(report.output_format)] if report.output_format else []
     work = [f"reading {' or '.join(names)}"] if names else []
     work += [f"writing {format.name}" for format in written]
     no_part = f"it has no part in {', nor in '.join(work or ['this command'])}"
+    reasons = _reasons(report.options, read, written, no_part)
+    for name, option in OPTIONS.items():
+        if name in reasons and getattr(report.options, name):
+            log.add("RUN019", f"{option.flag_for(name)} was not used: {reasons[name]}.")
 
+    # A table is written from columns, not through a crosswalk.
+    mapped = [format.crosswalk for format in read] + [f.crosswalk for f in written if not f.is_table]
+    if (crosswalk := crosswalk_of(report.options)) and crosswalk.format not in mapped:
+        log.add("RUN012", f"it was not used: {no_part}.", file=crosswalk.name)
+
+
+def _reasons(
+    options: Options, read: list[registry.Format], written: list[registry.Format], no_part: str
+) -> dict[str, str]:
+    """For each option that would have no effect on this run, why."""
     taken = {name for format in read for name in format.read_options}
     taken |= {name for format in written for name in format.write_options}
     reasons = dict.fromkeys(_OF_FORMATS - taken, no_part)
@@ -31,11 +44,6 @@ def warn_of_unused_options(report: Report, log: Log) -> None:
         reasons["keep_words"] = "it goes with --recase"
     if extension_of(options.report) != ".html":
         reasons["report_unpublished"] = "it goes with --report FILE.html"
-    for name, option in OPTIONS.items():
-        if name in reasons and getattr(options, name):
-            log.add("RUN019", f"{option.flag_for(name)} was not used: {reasons[name]}.")
-
-    # A table is written from columns, not through a crosswalk.
-    mapped = [format.crosswalk for format in read] + [f.crosswalk for f in written if not f.is_table]
-    if (crosswalk := crosswalk_of(options)) and crosswalk.format not in mapped:
-        log.add("RUN012", f"it was not used: {no_part}.", file=crosswalk.name)
+    if not written:
+        reasons["split"] = "no records are written"
+    return reasons
