@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import shutil
-import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import closing
@@ -150,7 +149,7 @@ def write(book: Book, stream: BinaryIO, form: str) -> None:
     elif form == "csv":
         sheet.write(book, stream)
     else:
-        on_terminal = stream is getattr(sys.stdout, "buffer", None) and sys.stdout.isatty()
+        on_terminal = stream.isatty()
         text.write(book, stream, max(shutil.get_terminal_size().columns, 40) if on_terminal else None)
     stream.flush()
 
