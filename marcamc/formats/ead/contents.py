@@ -244,17 +244,22 @@ class ContentsReader:
             names[0].text = text
         elif re.search(r"\w", text) and text != "and":
             self._add_note(self._mapping.notes["odd"], [self._prose.line(element)], "Creator")
-        role = attribute(element, "label").lower().strip(" :")
+        label = attribute(element, "label").lower().strip(" :")
         for name in names:
-            if role in ("source", "donor", "collector") and not attribute(name, "role", "relator"):
-                name.set("role", role)
-            rule = terms[name.tag]
-            is_main = not (self.contents.has_creator or self._internal or role in ("source", "donor"))
-            if rule.main and is_main:
-                self.contents.has_creator = self._term(name, rule.main)
-                continue
-            if role not in ("source", "donor") and not attribute(name, "role", "relator"):
+            self._add_creator(name, label)
+
+    def _add_creator(self, name: Element, label: str) -> None:
+        """Add the first creator as the main entry, and any other name as an added entry with its role."""
+        rule, is_source = self._mapping.terms[name.tag], label in ("source", "donor")
+        is_main = rule.main and not (self.contents.has_creator or self._internal or is_source)
+        if not attribute(name, "role", "relator"):
+            if is_source or label == "collector":
+                name.set("role", label)
+            elif not is_main:
                 name.set("role", "creator")
+        if is_main:
+            self.contents.has_creator = self._term(name, rule.main)
+        else:
             self._term(name, rule.added)
 
     def _term(self, element: Element, tag: str = "") -> bool:

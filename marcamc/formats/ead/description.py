@@ -15,7 +15,7 @@ from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.linkage import effective_tag
 from marcamc.cataloguing.privacy import split_private
 from marcamc.core.diagnostics import Log
-from marcamc.core.record import Pair, Record, subfields, values
+from marcamc.core.record import SUBFIELD, Pair, Record, make_body, subfields, values
 from marcamc.formats.ead import fields
 from marcamc.formats.ead.fields import XLINK, Node, Nodes, element, phrase, text_of, token
 from marcamc.formats.ead.mapping import NO_TITLE, NOT_PUBLIC, mapping
@@ -49,6 +49,15 @@ class _Mapped(NamedTuple):
     """The subfields that are in none of them, such as `650$1`."""
 
 
+class Header(NamedTuple):
+    """The values of `eadheader`, which only a record that has no host will need."""
+
+    identifier: str
+    agency: str
+    title: str
+    rules: str
+
+
 @dataclass
 class ArchivalUnit:
     """A record's elements, serialized so that they can wait on disk until the hierarchy is known."""
@@ -61,7 +70,7 @@ class ArchivalUnit:
     """Its fields were all withheld: it is internal on its own account, and not only with its finding aid."""
     has_containers: bool = False
     title: str = ""
-    header: str = ""
+    header: Header | None = None
     content: str = ""
     hosts: list[str] = field(default_factory=list)
     """The body of each 773."""
@@ -136,7 +145,8 @@ def _sort_fields(
                 shown.append(((mapped_tag, tag), public))
     for body in record.bodies("773"):
         if values(body, "w") and not units.containers_in("773", body, record.leader[7]):
-            shown += [(("500", "773"), f"  \x1fa{text}\x1f9odd: Place in Host") for text in values(body, "g")]
+            for text in values(body, "g"):
+                shown.append((("500", "773"), make_body("  ", [("a", text), ("9", "odd: Place in Host")])))
     return shown, withheld, private
 
 
@@ -164,7 +174,9 @@ def _runs(found: list[tuple[_Tags, str]]) -> list[tuple[_Tags, tuple[str, ...]]]
     runs: list[tuple[_Tags, list[str]]] = []
     is_open = False
     for tags, body in found:
-        opens = "\x1f9" in body and fields.is_note(tags[0], body) and mapping().opening(body) is not None
+        opens = (
+            f"{SUBFIELD}9" in body and fields.is_note(tags[0], body) and mapping().opening(body) is not None
+        )
         if is_open and not opens and runs[-1][0] == tags and runs[-1][1][0][:2] == body[:2]:
             runs[-1][1].append(body)
         else:
@@ -337,17 +349,23 @@ def _assemble(unit: ArchivalUnit, record: Record, public: list[_Fragment], inter
     unit.content = _wrapped("did", did) + notes + terms
     if creator and not values(record.first("245") or "", "a"):
         unit.title = f"{creator}: {unit.title}"  # "Papers" alone would name nothing
-    unit.header = serialize(_header(record, f"{unit.title}, {date}" if date else unit.title))
+    unit.header = _header(record, f"{unit.title}, {date}" if date else unit.title)
 
 
-def _header(record: Record, title: str) -> Node | None:
+def _header(record: Record, title: str) -> Header:
     source = record.first("040") or ""
     identifier = (record.number or "").strip() or phrase(record.first("099") or "") or title
-    return element(
-        "eadheader",
-        element("eadid", identifier, mainagencycode=token(text_of(source, "a"))),
-        element("filedesc", element("titlestmt", element("titleproper", title))),
-        element("profiledesc", element("descrules", ", ".join(values(source, "e")))),
+    return Header(identifier, token(text_of(source, "a")), title, ", ".join(values(source, "e")))
+
+
+def header_xml(header: Header) -> str:
+    return serialize(
+        element(
+            "eadheader",
+            element("eadid", header.identifier, mainagencycode=header.agency),
+            element("filedesc", element("titlestmt", element("titleproper", header.title))),
+            element("profiledesc", element("descrules", header.rules)),
+        )
     )
 
 

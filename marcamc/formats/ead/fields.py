@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from urllib.parse import quote as percent_encoded
 
 from lxml import etree
@@ -121,28 +122,23 @@ def names_of(rule: TermRule, tag: str, body: str) -> Nodes:
 
     Importers make a new person of `Quill, Ann--Diaries`.
     """
-    is_name = rule.element in ("persname", "famname", "corpname")
     relator = "j" if tag[1:] == "11" else "e"
-    hierarchical = tag in ("653", "662", "752")
-    pieces: list[str] = []
-    name = None
-    for code, value in subfields(body):
-        if not code.isalpha() or code in (relator, "i") or not value.strip():
-            continue
-        is_subdivision = tag[0] == "6" and code in "vxyz"
-        if name is None and pieces and is_name and tag[0] != "1" and (is_subdivision or code == "t"):
-            name = strip_closing(pieces[0])
-        if pieces and not hierarchical and not is_subdivision:
-            pieces[-1] += " " + value.strip()
-        else:
-            pieces.append(value.strip())
-    whole = "--".join(map(strip_closing, pieces))
+    parts = [
+        (code, value.strip())
+        for code, value in subfields(body)
+        if code.isalpha() and code not in (relator, "i")
+    ]
+    whole, name = _heading_text(tag, parts), ""
+    if rule.added and tag[0] != "1":
+        before_title = list(takewhile(lambda part: part[0] != "t", parts))
+        name = _heading_text(tag, before_title)
+        name = strip_closing(name.partition("--")[0]) if tag[0] == "6" else name
     source = next(iter(values(body, "2")), "")
     if not source and tag[0] == "6" and tag not in ("653", "662"):
         source = "local" if tag[1] == "9" else THESAURI.get(body[1:2], "")
     role = (phrase(body, relator) or phrase(body, "4")) if rule.element.endswith("name") else None
     number = next(iter(values(body, "0")), None)
-    if name is None:
+    if name in ("", whole):
         return [
             element(
                 rule.element,
@@ -158,6 +154,18 @@ def names_of(rule: TermRule, tag: str, body: str) -> Nodes:
         element(rule.element, name, source=token(source), role=role, encodinganalog=tag),
         element(kind, whole, source=token(source), authfilenumber=number, encodinganalog=tag),
     ]
+
+
+def _heading_text(tag: str, parts: list[tuple[str, str]]) -> str:
+    """Join a heading's subfields, with `--` before each subdivision."""
+    pieces: list[str] = []
+    for code, value in parts:
+        is_subdivision = tag in ("653", "662", "752") or (tag[0] == "6" and code in "vxyz")
+        if value and pieces and not is_subdivision:
+            pieces[-1] += " " + value
+        elif value:
+            pieces.append(value)
+    return "--".join(map(strip_closing, pieces))
 
 
 def date_of(text: str, kind: str, analog: str) -> Node | None:

@@ -21,7 +21,7 @@ from marcamc.core.record import SUBFIELD, Pair, Record, is_control, show
 from marcamc.core.scratch import scratch_database
 from marcamc.core.text import codec
 from marcamc.formats.base import Writer
-from marcamc.formats.ead.description import ArchivalUnit, describe, host_note, indented, serialize
+from marcamc.formats.ead.description import ArchivalUnit, describe, header_xml, host_note, indented, serialize
 from marcamc.formats.ead.fields import XLINK, element, token
 from marcamc.formats.ead.flavours import adapt, has_numeric_extent
 from marcamc.formats.ead.mapping import NO_LEVEL, Flavour, mapping
@@ -145,9 +145,12 @@ class EadWriter(Writer):
         if "numeric extent" in self._flavour.changes and not has_numeric_extent(content):
             self._report(record, "EAD009", f"{name}.xml has no extent with a number and a unit.", "300")
         doctype = self._flavour.doctype
+        assert unit.header
         with (self._folder / f"{name}.xml").open("w", encoding="utf-8", newline="\n") as file:
             file.write(
-                _DECLARATION + (f"{doctype}\n<ead>\n" if doctype else _ROOT) + indented(unit.header, 1)
+                _DECLARATION
+                + (f"{doctype}\n<ead>\n" if doctype else _ROOT)
+                + indented(header_xml(unit.header), 1)
             )
             file.write(_opened("archdesc", attributes, content, 1))
             if self._has_parts(record, unit):
