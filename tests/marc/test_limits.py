@@ -134,7 +134,7 @@ def test_an_empty_collection_is_zero_records(data):
 @pytest.mark.parametrize(
     ("data", "said"),
     [
-        (b'<?xml version="1.0"?><ead><archdesc/></ead>', "<ead>"),
+        (b'<?xml version="1.0"?><mods><titleInfo/></mods>', "<mods>"),
         (b"<collection><record><title>A</title></record></collection>", "no MARC"),
         (b"<OAI-PMH><record><metadata><dc>A</dc></metadata></record></OAI-PMH>", "no MARC"),
         (b'[{"title": "A", "fields": []}]', "not MARC-in-JSON"),
