@@ -200,7 +200,7 @@ def test_a_dbase_catalogue_is_indexed_through_its_crosswalk_and_long_lines_are_n
 def test_lines_are_wrapped_on_a_terminal(saved, capsys, monkeypatch):
 
     monkeypatch.setenv("COLUMNS", "40")
-    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setattr("sys.stdout.buffer.isatty", lambda: True)
     index(saved([MILL]), ["spindex"])
     assert capsys.readouterr().out.startswith("Ledgers. Strikes. Wool--Wisconsin.\n    1868-1954. MS-10\n")
 
