@@ -1,17 +1,30 @@
-"""`--authority`: bring the subject headings of a catalogue into line with a vocabulary."""
+"""`--authority`: bring the names and subject headings of a catalogue into line with a vocabulary."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from marcamc.cataloguing.codes import THESAURI
 from marcamc.cataloguing.filing import match_key
-from marcamc.core.diagnostics import Log, MarcamcError, in_words, quote
-from marcamc.core.record import Pair, Record, is_authority, make_body, subfields
+from marcamc.core.diagnostics import in_words, quote
+from marcamc.core.record import make_body, subfields
 from marcamc.pipeline.run import Run
+from marcamc.steps.replacements import CachedFinding, FieldOutcome, HeadingStep, quoted, repeated, text_of
 from marcamc.steps.vocabulary_file import entries_in
+from marcamc.vocabulary.access_points import (
+    BODY,
+    KEY_WORD_KINDS,
+    KINDS,
+    MEETING,
+    PERSON,
+    TITLE,
+    closed,
+    heading_parts,
+    with_heading,
+    with_name_type,
+)
 from marcamc.vocabulary.headings import (
     NAMES,
     PLACE,
@@ -20,43 +33,17 @@ from marcamc.vocabulary.headings import (
     SUBDIVISION_CODES,
     TOPIC,
     Part,
-    is_heading_code,
     levels_of,
 )
 from marcamc.vocabulary.lookup import KnownHeading, Lookup
 from marcamc.vocabulary.model import DELETED, ESTABLISHED, SCHEMES, URBANDOC
 
-_KINDS = {f"6{kind}": kind for kind in (*NAMES, "47", "48", TOPIC, PLACE, "55")}
-_KINDS |= {"656": "56", "657": "57", "690": TOPIC, "691": PLACE}
-"""The kind of heading by tag. 654, 658 and 662 are built otherwise."""
-_KEY_WORD_KINDS = {"0": TOPIC, "1": "00", "2": "10", "3": "11", "4": "48", "5": PLACE, "6": "55"}
-"""By the second indicator of a 653. With a blank, its terms may be of any kind."""
 _TYPED_SUBDIVISION = re.compile(r" *(?:--|—| - )")
+_AFTER_NAME = {PERSON: "tku", BODY: "tkbndcu", MEETING: "tkendcu", TITLE: "fklnps"}
+"""The subfields that add a work, a unit or a session to a heading of each kind."""
 _JOINING = re.compile(r"(?<=\w)-(?=\w)")
 _TALLY_PRECEDENCE = ("replaced", "ambiguous", "unknown", "established")
 """A field with several terms is tallied once, under the first of these that applies."""
-_CACHE_SIZE = 20_000
-_TALLY = "subject headings"
-
-
-class _CachedFinding(NamedTuple):
-    """A finding without its place, so that it can be cached."""
-
-    code: str
-    message: str
-    value: str
-    subfield: str | None = None
-
-    def report(self, tag: str, log: Log) -> None:
-        log.add(self.code, self.message, tag=tag, subfield=self.subfield, value=self.value)
-
-
-class FieldOutcome(NamedTuple):
-    """The result of checking one field: its tally, its findings, and any fields that replace it."""
-
-    tally: str
-    findings: Sequence[_CachedFinding] = ()
-    fields: Sequence[Pair] = ()
 
 
 class HeadingMatch(NamedTuple):
@@ -71,46 +58,24 @@ def authority_step(run: Run) -> AuthorityControl:
     return AuthorityControl(Lookup(entries_in(run, run.log)))
 
 
-class AuthorityControl:
+class AuthorityControl(HeadingStep):
     def __init__(self, lookup: Lookup) -> None:
+        super().__init__(KINDS if any(kind in NAMES for _, kind in lookup.kinds) else ())
         self._lookup = lookup
         self._schemes = {scheme for scheme, _ in lookup.kinds}
-        self._cache: dict[Pair, FieldOutcome] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return AuthorityControl, (self._lookup,)
 
-    def __call__(self, record: Record, log: Log) -> Record:
-        if is_authority(record):
-            problem = "this is a vocabulary of authority records, but the input that --authority is "
-            problem += "applied to must be a catalogue of bibliographic records."
-            raise MarcamcError("VOC010", problem, file=record.file, location=record.place)
-        pairs, replaced = record.pairs, {}
-        for index, pair in enumerate(pairs):
-            if pair[0][0] != "6":
-                continue
-            if not (outcome := self._cache.get(pair)):
-                if len(self._cache) == _CACHE_SIZE:
-                    self._cache.clear()
-                outcome = self._cache[pair] = self._check(*pair)
-            log.count(_TALLY, outcome.tally)
-            for note in outcome.findings:
-                note.report(pair[0], log)
-            if outcome.fields:
-                replaced[index] = outcome.fields
-        if replaced:
-            record.pairs = _with_replacements(pairs, replaced, log)
-        return record
-
-    def _check(self, tag: str, body: str) -> FieldOutcome:
+    def check(self, tag: str, body: str) -> FieldOutcome:
         if tag == "653":
             return self._key_words(body)
-        kind, every = _KINDS.get(tag), subfields(body)
-        parts = [
-            (code, value) for code, value in every if kind and is_heading_code(code, kind) and value.strip()
-        ]
-        if not kind or not parts:
+        every = subfields(body)
+        parts = heading_parts(tag, every) if tag in KINDS else []
+        if not parts:
             return FieldOutcome(f"left alone (field {tag})")
+        if tag[0] != "6":
+            return self._name_entry(tag, body, parts)
         scheme = _stated_scheme(body[1:2], every)
         if scheme == "local" and "local" not in self._schemes and self._schemes - set(SCHEMES.values()):
             scheme = None
@@ -118,8 +83,15 @@ class AuthorityControl:
             return FieldOutcome(f"left alone (they say they are {scheme})")
         return self._look_up(tag, body, parts, scheme)
 
+    def _name_entry(self, tag: str, body: str, parts: list[Part]) -> FieldOutcome:
+        """Check a 1XX, 7XX or 8XX. It names no thesaurus, and cannot become a topic or a place."""
+        outcome = self._look_up(tag, body, parts, None)
+        if outcome.tally == "unknown" and not self._lookup.is_for_names:
+            return FieldOutcome("left alone (the vocabulary is one of subjects)")
+        return outcome
+
     def _look_up(self, tag: str, body: str, parts: list[Part], scheme: str | None) -> FieldOutcome:
-        kind = _KINDS[tag]
+        kind = KINDS[tag]
         # SHAL, URBANDOC and many local lists file places and forms among their topics.
         has_kind = any(known == kind and scheme in (None, own) for own, known in self._lookup.kinds)
         match = self._match(parts, kind, scheme)
@@ -131,6 +103,8 @@ class AuthorityControl:
                 return self._unknown(parts, [], scheme)
             return FieldOutcome(f"left alone (the vocabulary has no 1{kind})")
         targets = self._lookup.established(match.names)
+        if tag[0] != "6" and any(not _is_plain_name(target) for target in targets):
+            return FieldOutcome("left alone (the vocabulary has it as a subject)")
         if not targets:
             return self._unknown(parts, match.names, scheme)
         if len(targets) > 1:
@@ -160,7 +134,7 @@ class AuthorityControl:
 
     def _key_words(self, body: str) -> FieldOutcome:
         """A 653: each $a is a term of its own, and stays a key word in its established form."""
-        kind, old = _KEY_WORD_KINDS.get(body[1:2]), subfields(body)
+        kind, old = KEY_WORD_KINDS.get(body[1:2]), subfields(body)
         if kind and all(known != kind for _, known in self._lookup.kinds):
             return FieldOutcome(f"left alone (the vocabulary has no 1{kind})")
         new: list[Part] = []
@@ -171,7 +145,7 @@ class AuthorityControl:
                 wording, outcome = self._key_word(term, kind)
                 outcomes.append(outcome)
             if wording != term and (code, wording) in old + new:
-                outcomes.append(FieldOutcome("replaced", [_repeated([(code, wording)])]))
+                outcomes.append(FieldOutcome("replaced", [repeated([(code, wording)])]))
             else:
                 new.append((code, wording))
         tallies = {outcome.tally for outcome in outcomes}
@@ -191,20 +165,22 @@ class AuthorityControl:
             return term, _ambiguous(parts, targets)
         if _is_established(names):
             return term, FieldOutcome("established")
-        worded = _established_parts(targets[0], term, match, closes=True)
-        problem = f"{_shown(parts)} is replaced by {_shown(worded)}."
+        worded = _established_parts(targets[0], term, match)
+        problem = f"{quoted(parts)} is replaced by {quoted(worded)}."
         return "--".join(levels_of(worded)), FieldOutcome(
-            "replaced", [_CachedFinding("VOC020", problem, term, "a")]
+            "replaced", [CachedFinding("VOC020", problem, term, "a")]
         )
 
     def _match(self, parts: list[Part], kind: str | None, scheme: str | None) -> HeadingMatch | None:
         """The longest start of a heading that the vocabulary knows."""
         for length in range(min(len(parts), 20), 0, -1):
-            whole_levels = length == len(parts) or parts[length][0] in SUBDIVISION_CODES
+            whole_levels = length == len(parts) or _may_end_before(parts[length][0], kind)
             if whole_levels and (
                 names := self._lookup.named(match_key(levels_of(parts[:length])), kind, scheme)
             ):
                 return HeadingMatch(length, names)
+        if kind == PERSON and parts[1:] and not _may_end_before(parts[1][0], kind):
+            return None
         text = parts[0][1]
         for mark in reversed(list(_TYPED_SUBDIVISION.finditer(text))[:20]):
             key = match_key(_TYPED_SUBDIVISION.split(text[: mark.start()]))
@@ -234,8 +210,8 @@ class AuthorityControl:
         if not near and len(levels) > 1:
             near = self._lookup.nearest(match_key(levels))
         hint = f" Nearest: {_listed(near, 'and')}." if near else " No heading is near it."
-        problem = f"{_shown(parts)} {why}; it is kept as it is.{hint}"
-        return FieldOutcome("unknown", [_CachedFinding(code, problem, _text(parts))])
+        problem = f"{quoted(parts)} {why}; it is kept as it is.{hint}"
+        return FieldOutcome("unknown", [CachedFinding(code, problem, text_of(parts))])
 
     def _check_known(
         self,
@@ -247,31 +223,33 @@ class AuthorityControl:
         as_topic: bool,
     ) -> FieldOutcome:
         """Check a field whose heading is in the vocabulary, and replace it if it is a see-from."""
-        findings: list[_CachedFinding] = []
+        findings: list[CachedFinding] = []
         head, rest = parts[: match.length], parts[match.length :]
         is_see_from = not _is_established(match.names)
         new_head, new_tag, indicators = head, tag, body[:2]
         if is_see_from:
-            new_head = _established_parts(target, head[-1][1], match, closes=not rest)
+            new_head = _established_parts(target, head[-1][1], match, rest)
             new_tag, indicators = _retagged(tag, indicators, target, as_topic)
         new_rest = [self._subdivision(part, target, findings) for part in rest]
         if place := _forbidden_place(target, rest):
             problem = f"{quote(target.heading.text)} may not be subdivided by place, but has $z"
             findings.append(
-                _CachedFinding("VOC023", f"{problem} {quote(place)}; the subdivision is kept.", place, "z")
+                CachedFinding("VOC023", f"{problem} {quote(place)}; the subdivision is kept.", place, "z")
             )
         if not is_see_from and new_rest == rest:
             return FieldOutcome("established", findings)
         is_code = is_see_from and PLACE_CODE.fullmatch(target.heading.text)
         heads = [new_head, *self._area_and_size(match.names[0])] if is_code else [new_head]
-        shown = " and ".join([_shown(head + new_rest) for head in heads])
-        code, problem = "VOC020", f"{_shown(parts)} is replaced by {shown}"
+        shown = " and ".join([quoted(head + new_rest) for head in heads])
+        code, problem = "VOC020", f"{quoted(parts)} is replaced by {shown}"
         if new_tag != tag:
             problem += f" in a {new_tag}"
-        if is_see_from and as_topic and _KINDS[tag] == PLACE and not is_code:
+        if is_see_from and as_topic and KINDS[tag] == PLACE and not is_code:
             code, problem = "VOC024", f"{problem}, though the vocabulary does not say that it is a place"
-        findings.insert(0, _CachedFinding(code, f"{problem}.", _text(parts)))
-        fields = [(new_tag, _rebuilt(indicators, body, parts, head + new_rest)) for head in heads]
+        findings.insert(0, CachedFinding(code, f"{problem}.", text_of(parts)))
+        # What follows a name stays in its place, which may be after a relator.
+        old, new = (head, []) if new_rest == rest else (parts, new_rest)
+        fields = [(new_tag, with_heading(indicators, body, old, head + new)) for head in heads]
         return FieldOutcome("replaced", findings, fields)
 
     def _area_and_size(self, place: KnownHeading) -> list[list[Part]]:
@@ -281,7 +259,7 @@ class AuthorityControl:
         )
         return [list(code.heading.parts) for names in variants for code in self._lookup.established(names)]
 
-    def _subdivision(self, part: Part, heading: KnownHeading, findings: list[_CachedFinding]) -> Part:
+    def _subdivision(self, part: Part, heading: KnownHeading, findings: list[CachedFinding]) -> Part:
         """A subdivision that follows the heading, in its established form if the vocabulary lists such."""
         code, value = part
         if code != "x" or (heading.scheme, SUBDIVISION) not in self._lookup.kinds:
@@ -294,17 +272,31 @@ class AuthorityControl:
         # URBANDOC's list of subdescriptors is closed, though a descriptor may serve as one.
         if heading.scheme == URBANDOC and not targets and not self._lookup.named(key):
             problem = f"the subdescriptor {quote(value)} is not in the vocabulary; it is kept."
-            findings.append(_CachedFinding("VOC021", problem, value, code))
+            findings.append(CachedFinding("VOC021", problem, value, code))
         return part
 
 
 def _retagged(tag: str, indicators: str, target: KnownHeading, as_topic: bool) -> tuple[str, str]:
     """The tag and indicators of a field whose see-from is replaced by `target`."""
     kind = target.heading.kind
-    new_tag = f"6{kind}" if not as_topic and kind != _KINDS[tag] and f"6{kind}" in _KINDS else tag
+    new_tag = tag[0] + kind if not as_topic and kind != KINDS[tag] and tag[0] + kind in KINDS else tag
     if kind in NAMES:
-        return new_tag, target.heading.indicators[1 if kind == "30" else 0] + indicators[1:]
+        name_type = target.heading.indicators[1 if kind == TITLE else 0]
+        if new_tag != tag and "830" in (tag, new_tag):
+            indicators = "  "
+        return new_tag, with_name_type(new_tag, indicators, name_type)
     return new_tag, indicators if new_tag == tag else " " + indicators[1:]
+
+
+def _may_end_before(code: str, kind: str | None) -> bool:
+    """Tell whether a heading is whole without this subfield. A person's dates are part of the name."""
+    if code in SUBDIVISION_CODES:
+        return True
+    return code in _AFTER_NAME.get(kind or "", "")
+
+
+def _is_plain_name(target: KnownHeading) -> bool:
+    return target.heading.kind in NAMES and len(target.heading.levels) == 1
 
 
 def _is_established(names: list[KnownHeading]) -> bool:
@@ -321,23 +313,20 @@ def _stated_scheme(indicator: str, parts: list[Part]) -> str | None:
 
 def _ambiguous(parts: list[Part], targets: list[KnownHeading]) -> FieldOutcome:
     choices = _listed([name.heading.text for name in targets], "or")
-    problem = f"{_shown(parts)} may stand for {choices}; it is kept as it is."
-    return FieldOutcome("ambiguous", [_CachedFinding("VOC022", problem, _text(parts))])
+    problem = f"{quoted(parts)} may stand for {choices}; it is kept as it is."
+    return FieldOutcome("ambiguous", [CachedFinding("VOC022", problem, text_of(parts))])
 
 
-def _repeated(parts: list[Part]) -> _CachedFinding:
-    return _CachedFinding(
-        "VOC025", f"the record already has {_shown(parts)}, so it stands once.", _text(parts)
-    )
-
-
-def _established_parts(target: KnownHeading, last: str, match: HeadingMatch, *, closes: bool) -> list[Part]:
-    """The established heading, with what followed the see-from in its subfield."""
+def _established_parts(
+    target: KnownHeading, last: str, match: HeadingMatch, rest: Sequence[Part] = ()
+) -> list[Part]:
+    """The established heading, with what followed the see-from in its subfield. `rest` comes after it."""
     *parts, (code, value) = [*target.heading.parts, *target.added]
-    closing = last.rstrip()[-1:] if closes and not match.tail else ""
+    is_subdivided = bool(match.tail) or any(code in SUBDIVISION_CODES for code, _ in rest[:1])
+    closing = "" if is_subdivided else last.rstrip()[-1:]
     abbreviated = any(name.heading.text.endswith(".") for name in match.names)
-    if closing == "," or (closing == "." and not abbreviated and not value.endswith(tuple(".)?!-"))):
-        value += closing
+    if closing == "," or rest or not abbreviated:
+        value = closed(value, closing)
     return [*parts, (code, value + match.tail)]
 
 
@@ -348,42 +337,6 @@ def _forbidden_place(heading: KnownHeading, rest: list[Part]) -> str | None:
         if code == "x" and heading.scheme in SCHEMES.values():
             break  # in LCSH and its like, a subdivision may allow a place where the heading does not
     return None
-
-
-def _rebuilt(indicators: str, body: str, old: list[Part], new: list[Part]) -> str:
-    """The field with new heading subfields where the first old one stood."""
-    every = subfields(body)
-    start = every.index(old[0])
-    return make_body(indicators, [*every[:start], *new, *[part for part in every[start:] if part not in old]])
-
-
-def _with_replacements(pairs: list[Pair], replaced: dict[int, Sequence[Pair]], log: Log) -> list[Pair]:
-    present = {_duplicate_key(*pair) for index, pair in enumerate(pairs) if index not in replaced}
-    kept = []
-    for index, pair in enumerate(pairs):
-        if index not in replaced:
-            kept.append(pair)
-        for tag, body in replaced.get(index, ()):
-            if _duplicate_key(tag, body) in present:
-                parts = [part for part in subfields(body) if is_heading_code(part[0], tag[1:])]
-                _repeated(parts).report(tag, log)
-            else:
-                present.add(_duplicate_key(tag, body))
-                kept.append((tag, body))
-    return kept
-
-
-def _duplicate_key(tag: str, body: str) -> Pair:
-    """A key that ignores letter case and the closing full stop."""
-    return tag, body.rstrip(".").casefold()
-
-
-def _text(parts: Iterable[Part]) -> str:
-    return "--".join(levels_of([(code, value.strip()) for code, value in parts]))
-
-
-def _shown(parts: Iterable[Part]) -> str:
-    return quote(_text(parts), 160)
 
 
 def _listed(texts: Sequence[str], conjunction: str) -> str:

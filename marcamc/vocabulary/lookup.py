@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from marcamc.cataloguing.filing import loose_key
-from marcamc.vocabulary.headings import PLACE_CODE, SUBDIVISION, Heading, Part
+from marcamc.vocabulary.headings import NAMES, PLACE_CODE, SUBDIVISION, Heading, Part
 from marcamc.vocabulary.model import DELETED, ESTABLISHED, REFERENCE, SEE, SEE_FROM, VocabularyEntry
 from marcamc.vocabulary.nearest import index_headings, nearest_headings
 
@@ -43,6 +43,7 @@ class Lookup:
         self.kinds: set[tuple[str, str]] = set()
         """The scheme and the kind of the established headings."""
         self.has_place_codes = False
+        self._headings = self._name_headings = 0
         folder = tempfile.mkdtemp(prefix="marcamc-")
         self._path = Path(folder, "vocabulary.sqlite")
         self._database = database = _connect(self._path)
@@ -59,6 +60,11 @@ class Lookup:
         index_headings(database, database.execute("SELECT loose, offer FROM name WHERE offer NOT NULL"))
         database.commit()
 
+    @property
+    def is_for_names(self) -> bool:
+        """Whether a quarter of the headings are names. A list of subjects has a few families and bodies."""
+        return self._name_headings * 4 >= self._headings
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_database"}
 
@@ -72,6 +78,8 @@ class Lookup:
             own, established = entry.heading, entry.status == ESTABLISHED
             if established:
                 self.kinds.add((entry.origin.scheme, own.kind))
+                self._headings += 1
+                self._name_headings += own.kind in NAMES
                 self.has_place_codes |= own.key.isdigit() and bool(PLACE_CODE.fullmatch(own.key))
             # A near miss of a see-from is offered the heading that it leads to.
             offer = own.text if established and own.kind != SUBDIVISION else None

@@ -1,0 +1,53 @@
+"""The heading fields of a bibliographic record: their kinds, and which subfields make the heading."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from marcamc.core.record import make_body, subfields
+from marcamc.vocabulary.headings import NAMES, PLACE, TOPIC, Part, is_heading_code
+
+PERSON, BODY, MEETING, TITLE = "00", "10", "11", "30"
+KINDS = {f"6{kind}": kind for kind in (*NAMES, "47", "48", TOPIC, PLACE, "55", "56", "57")}
+KINDS |= {"690": TOPIC, "691": PLACE} | {f"{block}{kind}": kind for block in "178" for kind in NAMES}
+"""The kind of heading by tag. 654, 658 and 662 are built otherwise."""
+KEY_WORD_KINDS = {"0": TOPIC, "1": PERSON, "2": BODY, "3": MEETING, "4": "48", "5": PLACE, "6": "55"}
+"""By the second indicator of a 653. With a blank, its terms may be of any kind."""
+_NOT_HEADING_OUTSIDE_SUBJECTS = "uvxy"
+"""An affiliation, a volume number, an ISSN and a note of provenance."""
+
+
+def heading_parts(tag: str, every: Sequence[Part]) -> list[Part]:
+    """Select a field's heading subfields: no relator, control subfield or volume number."""
+    kind = KINDS[tag]
+    others = "" if tag[0] == "6" else _NOT_HEADING_OUTSIDE_SUBJECTS
+    return [
+        (code, value)
+        for code, value in every
+        if is_heading_code(code, kind) and code not in others and value.strip()
+    ]
+
+
+def with_heading(indicators: str, body: str, old: Sequence[Part], new: Sequence[Part]) -> str:
+    """Put new heading subfields where the first old one stood. All the others keep their order."""
+    every = subfields(body)
+    start = every.index(old[0])
+    rest = every[start:]
+    for part in old:
+        rest.remove(part)
+    return make_body(indicators, [*every[:start], *new, *rest])
+
+
+def with_name_type(tag: str, indicators: str, name_type: str) -> str:
+    """Set the indicator that gives a name's type of entry, or a title's non-filing count."""
+    indicators = indicators.ljust(2)
+    return indicators[0] + name_type if tag == "830" else name_type + indicators[1]
+
+
+def closed(value: str, mark: str) -> str:
+    """End a heading's last subfield with a comma or a full stop, unless its own last mark serves."""
+    if mark == "," and not value.endswith((",", "-")):
+        return value + mark
+    if mark == "." and not value.endswith(tuple(".)?!-")):
+        return value + mark
+    return value
