@@ -1,0 +1,1 @@
+"""The archival description CSV of AtoM (Access to Memory), read and written."""
