@@ -11,7 +11,7 @@ import marcamc
 from marcamc.cli.console import account, conclude, faults, print_lines
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, Keywords, OutputOption, with_options
-from marcamc.core.diagnostics import plural
+from marcamc.core.diagnostics import entry, plural
 
 
 @with_options("input", "output")
@@ -26,6 +26,12 @@ def command(
     ] = None,
     where: Annotated[
         str | None, typer.Option("--where", metavar="QUERY", help="Change only the records that this finds.")
+    ] = None,
+    fix: Annotated[
+        bool, typer.Option("--fix", help="After any rules, mend each finding that has one right answer.")
+    ] = False,
+    profile: Annotated[
+        str | None, typer.Option(metavar="NAME|FILE", help="What --fix checks against, as for validate.")
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show each change, before and after, and write no records.")
@@ -49,16 +55,30 @@ def command(
     \b
     marcamc edit in.mrc --do 'delete 9XX' --do 'set 852$b Vault' --dry-run
     marcamc edit in.mrc --task load.toml -o out.mrc --report edit.html
+    marcamc edit in.mrc --fix -o out.mrc
     """
     with showing_progress() as progress:
         result = marcamc.edit(
-            inputs, output, do=do or (), task=task, where=where, dry_run=dry_run, progress=progress, **options
+            inputs,
+            output,
+            do=do or (),
+            task=task,
+            where=where,
+            fix=fix,
+            profile=profile,
+            dry_run=dry_run,
+            progress=progress,
+            **options,
         )
     report = result.report
     summary = [
         f"Rule {number}, {rule}: {plural(fields, 'field')} in {plural(records, 'record')}."
         for number, (rule, records, fields) in enumerate(result.rules, 1)
     ]
+    if fix:
+        total = plural(sum(result.mended.values()), "finding")
+        summary.append(f"{total} {'would be ' if dry_run else ''}mended{':' if result.mended else '.'}")
+        summary += [f"  {count:,} × {code}: {entry(code).title}" for code, count in result.mended.items()]
     if dry_run:
         print_lines(_listing(result))
         counts = f"{plural(report.read, 'record')} read, {result.changed:,} would be changed"
@@ -73,7 +93,11 @@ def _listing(result: "marcamc.Edit") -> Iterator[str]:
         result.changes, lambda c: (c.file, c.location, c.record)
     ):
         yield f"{f'001 {number}' if number else 'No 001'}: {file}, {location}"
+        mends = None
         for change in changes:
+            if change.mends and change.mends != mends:
+                yield f"  {change.mends}: {entry(change.mends).title}"
+            mends = change.mends
             for sign, field in ("-", change.before), ("+", change.after):
                 if field:
                     yield f"{sign} {field}".replace("\n", "\\n")

@@ -1,6 +1,7 @@
 """`marcamc validate`."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby
 from typing import TYPE_CHECKING, Annotated
@@ -51,7 +52,10 @@ def command(
     else:
         lines = _by_record(report.diagnostics) if every else _by_kind(report)
     failed = not report.ok or (strict and report.warnings)
-    print_lines(line.replace("\n", "\\n") for line in chain(lines, [_account(report)]))
+    fixable = _fixable(report).total()
+    command = f"marcamc edit --fix{f' --profile {profile}' if profile else ''}"
+    offer = [f"`{command}` would mend {plural(fixable, 'finding')}."] if fixable else []
+    print_lines(line.replace("\n", "\\n") for line in chain(lines, offer, [_account(report)]))
     if sys.stderr.isatty() and not sys.stdout.isatty():
         say(_account(report))
     if failed:
@@ -90,7 +94,7 @@ def _by_record(findings: Iterable[Diagnostic]) -> Iterator[str]:
         yield place
         for found in group:
             yield from _problem(found, f"{found.severity} {found.code}")
-            yield f"    {found.remedy}"
+            yield f"    {found.remedy}{' `edit --fix` mends this.' if found.fixable else ''}"
         yield ""
 
 
@@ -100,9 +104,17 @@ def _by_kind(report: "Report") -> Iterator[str]:
         for found in kind.examples:
             yield from _problem(found, _place(found))
         yield f"  {entry(kind.code).remedy}"
+        if fixable := _fixable(report)[kind.code]:
+            yield f"  `edit --fix` mends {fixable:,} of these."
         yield ""
     saved = report.options.report
     yield f"Every finding is in {saved}." if saved else "--all lists every finding, and --report saves them."
+
+
+def _fixable(report: "Report") -> Counter[str]:
+    from marcamc.commands.validate.checker import FIXABLE
+
+    return report.tallies.get(FIXABLE, Counter())
 
 
 def _account(report: "Report") -> str:

@@ -94,10 +94,10 @@ def _converted_008(old: str, old_leader: str, leader: str, log: Log) -> str:
         fixed = with_positions(fixed, 7, "u" * 8)
     if fixed[15:18] in FORMER_PLACES:
         fixed = with_positions(fixed, 15, FORMER_PLACES[fixed[15:18]])
-    if fixed[39] in "abn":
-        fixed = with_positions(fixed, 39, "d")
-    if material(old_leader) == "mixed materials" and fixed[23] == "p":
-        fixed = with_positions(fixed, 23, "r")  # a photocopy is a reproduction in regular print
+    for place in 23, 39:
+        fixed = with_positions(
+            fixed, place, successor_in_008(old_leader, place, fixed[place]) or fixed[place]
+        )
     for start, end, _, codes in layouts[f"008 {material(old_leader)}"].faults(fixed):
         if fixed[start:end] in codes and " " in codes and not codes[" "].obsolete:
             fixed = with_positions(fixed, start, " ")
@@ -105,6 +105,46 @@ def _converted_008(old: str, old_leader: str, leader: str, log: Log) -> str:
         fixed = with_positions(fixed, 18, f"     {fixed[23]}     000 0 ")
     report_positions("008", old, fixed, "AMC001", log)
     return fixed
+
+
+def successor_in_008(leader: str, place: int, code: str) -> str | None:
+    """Return the code that has replaced an obsolete form of item or cataloguing source."""
+    if place == 39 and code in ("a", "b", "n"):
+        return "d"
+    if place == 23 and code == "p" and material(leader) == "mixed materials":
+        return "r"  # a photocopy is a reproduction in regular print
+    return None
+
+
+def successor_fields(tag: str, body: str) -> list[Pair] | None:
+    """Return the fields that replace an obsolete one, unless the choice of them is our own convention."""
+    return None if tag in _VARIANTS else _replacement(tag, body)
+
+
+def successor_indicator(tag: str, place: int, value: str) -> str | None:
+    """Return the value that has replaced an obsolete one in indicator 0 or 1, unless it is a guess."""
+    if (tag, place, value) == ("535", 0, "3"):
+        return None
+    return (_SECOND if place else _FIRST).get(tag, {}).get(value)
+
+
+def with_current_subfields(tag: str, body: str) -> str:
+    """Move the text of obsolete subfields to the ones that have replaced them."""
+    if tag in _APPENDED and SUBFIELD + _APPENDED[tag] in body:
+        return make_body(body[:2], merged(subfields(body), "a", _APPENDED[tag]))
+    if tag in _RECODED:
+        return make_body(body[:2], recoded(subfields(body), _RECODED[tag]))
+    return body
+
+
+def with_languages_apart(body: str) -> str:
+    """Give each language code of an 041 a subfield of its own."""
+    apart = [
+        (code, one)
+        for code, value in subfields(body)
+        for one in (unstacked(value) if code in LANGUAGE_SUBFIELDS else [value])
+    ]
+    return make_body(body[:2], apart)
 
 
 def _converted_field(tag: str, body: str, language: str, log: Log) -> list[Pair]:
@@ -170,18 +210,9 @@ def _amended(tag: str, body: str, language: str, log: Log) -> str:
     if tag in ("130", "630", "730", "740") and first == " ":
         first = str(nonfiling(filing_title(body), language))
     indicators = _FIRST.get(tag, {}).get(first, first) + _SECOND.get(tag, {}).get(second, second)
-    if tag in _APPENDED and SUBFIELD + _APPENDED[tag] in body:
-        return make_body(indicators, merged(subfields(body), "a", _APPENDED[tag]))
-    if tag in _RECODED:
-        return make_body(indicators, recoded(subfields(body), _RECODED[tag]))
     if tag == "041" and second == " ":
-        apart = [
-            (code, one)
-            for code, value in subfields(body)
-            for one in (unstacked(value) if code in LANGUAGE_SUBFIELDS else [value])
-        ]
-        return make_body(indicators, apart)
-    return indicators + body[2:]
+        return with_languages_apart(body)
+    return with_current_subfields(tag, indicators + body[2:])
 
 
 def _report_obsolete_codes(record: Record, log: Log) -> None:

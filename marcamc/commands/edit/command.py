@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Unpack
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from marcamc.commands.edit import original_bytes
-from marcamc.commands.edit.editor import EDITED, FIELDS, RECORDS, Edited, Editor
+from marcamc.commands.edit.editor import EDITED, FIELDS, MENDED, RECORDS, Edited, Editor
 from marcamc.commands.edit.task import EditRule, load_rules
 from marcamc.commands.search.statement import Statement, parse
 from marcamc.commands.start import PathLike, WriteOptions, start
@@ -19,6 +19,10 @@ from marcamc.core.outputs import Output
 from marcamc.core.record import Record
 from marcamc.core.report import Report
 from marcamc.pipeline.inputs import Inputs
+from marcamc.pipeline.run import Run
+
+if TYPE_CHECKING:
+    from marcamc.commands.validate.checker import Checker
 
 
 class RuleCount(NamedTuple):
@@ -36,6 +40,8 @@ class Edit:
     """How many records and fields each rule changed, in the rules' order."""
     changed: int
     """How many records were changed."""
+    mended: dict[str, int]
+    """How many findings `fix` mended, by code, the most frequent first."""
 
     @property
     def changes(self) -> Iterator[Edited]:
@@ -50,22 +56,28 @@ def edit(
     do: str | Sequence[str] = (),
     task: PathLike | None = None,
     where: str | None = None,
+    fix: bool = False,
+    profile: PathLike | None = None,
     dry_run: bool = False,
     **options: Unpack[WriteOptions],
 ) -> Edit:
     """Apply the rules of `task` and then those of `do` to each record, or to each that `where` finds.
 
+    With `fix`, then mend each finding that has one right answer under `profile`, as `validate` takes it.
     Every record is written, changed or not. A dry run writes none.
     """
     task_path = own_or_sample(Path(task)) if task else None
     rules = load_rules(task_path, [do] if isinstance(do, str) else do)
-    if not rules:
-        raise MarcamcError("RUN003", "there is nothing to do. Give a rule with --do, or a --task.")
+    if not (rules or fix):
+        raise MarcamcError("RUN003", "there is nothing to do. Give a rule with --do, a --task, or --fix.")
     selection = parse(where) if where is not None else None
     with start("edit", options) as run:
         run.protect([task_path] if task_path else [])
         _warn_of_conditions(rules, selection, run.log)
-        run.first_steps.append(Editor(rules, selection, dry_run or bool(run.options.report)))
+        if profile and not fix:
+            run.log.add("EDT007", "--profile had no effect, for only --fix uses it.")
+        checker = _checker(profile, run) if fix else None
+        run.first_steps.append(Editor(rules, selection, dry_run or bool(run.options.report), checker))
         if dry_run:
             for _ in run.map(inputs, _nothing, parallel=True):
                 pass
@@ -78,7 +90,17 @@ def edit(
             if not count.records:
                 problem = f"changed nothing in {plural(run.report.read, 'record')}"
                 run.log.add("EDT003", f"rule {number}, {quote(count.rule)}, {problem}.", value=count.rule)
-    return Edit(run.report, counts, tallies.get(EDITED[0], Counter())[EDITED[1]])
+    mended = dict(tallies.get(MENDED, Counter()).most_common())
+    return Edit(run.report, counts, tallies.get(EDITED[0], Counter())[EDITED[1]], mended)
+
+
+def _checker(profile: PathLike | None, run: Run) -> Checker:
+    from marcamc.commands.validate.checker import Checker
+    from marcamc.commands.validate.profile import load
+
+    loaded = load(profile)
+    run.protect([loaded.path] if loaded.path else [])
+    return Checker(loaded)
 
 
 def _nothing(record: Record, log: Log) -> None:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
+from marcamc.cataloguing.kinds import other_format
+from marcamc.commands.validate.repairs import REPAIRS, original_bytes
 from marcamc.core.diagnostics import Log
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs
@@ -25,6 +27,7 @@ _RECODING = (
     "dialect",
     "strip_residue",
 )
+_MISDECLARED = "MRC014", "MRC015", "RUN011"
 
 
 def open_writer(format: registry.Format, path: Path | None, options: Options, outputs: Outputs) -> Writer:
@@ -40,12 +43,15 @@ class _OriginalBytesWriter(Iso2709Writer):
 
 def _encode(record: Record, log: Log) -> bytes:
     """A record that was not edited keeps its bytes, and one that was keeps its encoding."""
-    raw = record.raw.strip(b"\r\n")
-    if raw[:5] != b"%05d" % len(raw) or not raw.endswith(b"\x1d"):  # another format, or it had to be mended
-        return encode(record, log)
-    was_repaired = any(found.severity != "info" and found.code.startswith("MRC") for found in log.entries)
-    if record.is_edited:
-        return encode(record, log, MARC8 if raw[9:10] == b" " and not was_repaired else UTF8)
-    if was_repaired:
-        log.add("EDT006", "no rule changed this record, so it is written as it came, without that repair.")
+    raw = original_bytes(record)
+    if record.is_edited or not raw:
+        return encode(record, log, MARC8 if raw and _was_marc8(record, log) else UTF8)
+    if any(found.code in REPAIRS for found in log.entries):
+        log.add("EDT006", "nothing changed this record, so it is written as it came, without that repair.")
     return raw
+
+
+def _was_marc8(record: Record, log: Log) -> bool:
+    if record.leader[9] == "a" or any(found.code in _MISDECLARED for found in log.entries):
+        return False
+    return other_format(str(record.leader), record.pairs) != "UNIMARC"  # its Leader/09 is always blank

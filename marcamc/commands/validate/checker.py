@@ -8,10 +8,15 @@ from marcamc.cataloguing.kinds import other_format
 from marcamc.commands.validate import dating, required, rules
 from marcamc.commands.validate.across import RecordSummary
 from marcamc.commands.validate.context import RecordContext
+from marcamc.commands.validate.mending import Mended, mend
 from marcamc.commands.validate.profile import ValidationProfile
-from marcamc.core.diagnostics import Log
-from marcamc.core.record import Record, kind_of
+from marcamc.commands.validate.repairs import original_bytes
+from marcamc.core.diagnostics import Diagnostic, Log
+from marcamc.core.record import Pair, Record, kind_of
 from marcamc.vocabulary.checks import entry_to_check
+
+FIXABLE = "findings that edit --fix would mend"
+"""The report's tally, by code."""
 
 
 def _regrade_false_utf8(record: RecordContext) -> None:
@@ -28,24 +33,49 @@ class Checker:
     def __init__(self, profile: ValidationProfile) -> None:
         self._profile = profile
         self._schemas: dict[str, Schema] = {}
+        self._off = {code for code, grade in profile.grades.items() if grade == "off"}
 
     def __call__(self, given: Record, log: Log) -> RecordSummary:
+        record = self.check(given, log)
+        if (record.mends or record.repairs) and (mended := self.mend(given, record)):
+            for found in mended.findings:
+                found.fixable = True
+                log.count(FIXABLE, found.code)
+        number, organization = record.first("001") or None, record.first("003")
+        place = given.file, given.place, given.position, number, organization, record.authority
+        if record.other_format:
+            return RecordSummary(*place, other_format=record.other_format)
+        log.count("checked as", "authority" if record.authority else "AMC" if record.amc else "MARC 21")
+        if record.authority:
+            return RecordSummary(*place, entry=entry_to_check(given))
+        coverage, ties = dating.coverage(record), ties_of(record.pairs)
+        return RecordSummary(*place, coverage, record.missing, record.identifier, ties)
+
+    def mend(self, given: Record, record: RecordContext) -> Mended | None:
+        """Work out what `edit --fix` makes of a checked record, without changing it."""
+
+        def recheck(pairs: list[Pair], findings: list[Diagnostic]) -> RecordContext:
+            log = Log()
+            log.entries += findings
+            return self.check(Record(record.leader, pairs), log)
+
+        return mend(record, recheck, self._off, can_stay=bool(original_bytes(given)) and not given.is_edited)
+
+    def check(self, given: Record, log: Log) -> RecordContext:
         profile, kind = self._profile, kind_of(given)
         if kind not in self._schemas:
             self._schemas[kind] = schema(kind, profile.fields[kind])
         record = RecordContext(given, self._schemas[kind], profile.dialect, log)
         record.local_sources = profile.sources
-        number, organization = record.first("001") or None, record.first("003")
-        place = given.file, given.place, given.position, number, organization, record.authority
-        plainly_ours = "245" in record.fields and "004" not in record.fields
-        if not plainly_ours and (name := other_format(record.leader, record.pairs)):
-            return RecordSummary(*place, other_format=name)
+        fields = record.fields
+        if "245" not in fields or "004" in fields:
+            record.other_format = other_format(record.leader, record.pairs)
+            if record.other_format:
+                return record
         if record.repairs:
             _regrade_false_utf8(record)
-        log.count("checked as", "authority" if record.authority else "AMC" if record.amc else "MARC 21")
-        if "001" not in record.fields:
+        if "001" not in fields:
             record.flag("VAL061", "the record has no 001", "001")
-        fields = record.fields
         for check, tag in rules.AUTHORITY if record.authority else rules.BIBLIOGRAPHIC:
             if tag is None or tag in fields:
                 check(record)
@@ -53,10 +83,8 @@ class Checker:
             required.check_required(record, profile.required[kind])
         if profile.values[kind]:
             required.check_values(record, profile.values[kind])
-        if record.authority:
-            return RecordSummary(*place, entry=entry_to_check(given))
-        for name, check in rules.RULE_SETS.items():
-            if name in profile.rules:
-                check(record)
-        coverage, ties = dating.coverage(record), ties_of(record.pairs)
-        return RecordSummary(*place, coverage, record.missing, record.identifier, ties)
+        if profile.rules and not record.authority:
+            for name, check in rules.RULE_SETS.items():
+                if name in profile.rules:
+                    check(record)
+        return record

@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Container
-from typing import cast
+from typing import NamedTuple
 
 from marcamc.cataloguing.addresses import has_positions
 from marcamc.cataloguing.field_tables import Schema
-from marcamc.core.diagnostics import Details, Log
+from marcamc.cataloguing.linkage import partners
+from marcamc.core.diagnostics import Details, Diagnostic, Log, entry
 from marcamc.core.record import SUBFIELD, Pair, Record, show
 
 _VALUE_WIDTH = 60
 _FIELD_WIDTH = 300
+
+Changes = dict[Pair, list[Pair]]
+"""Fields, each with those that take its place. A field that is replaced by itself loses its copies."""
+
+
+class Mend(NamedTuple):
+    """The one right answer to a finding."""
+
+    finding: Diagnostic
+    changes: Changes
 
 
 def about_field(problem: str, tag: str, body: str | None = None) -> tuple[str, Details]:
@@ -22,7 +33,9 @@ def about_field(problem: str, tag: str, body: str | None = None) -> tuple[str, D
         value, shown = body, f"{tag} {blanks_shown(body) if tag in ('LDR', '006', '007', '008') else body}"
     else:
         value = body[2:].replace(SUBFIELD, "$")
-        shown = show(tag, SUBFIELD.join([_cut(part, _VALUE_WIDTH) for part in body.split(SUBFIELD)]))
+        if len(body) > _VALUE_WIDTH:
+            body = SUBFIELD.join([_cut(part, _VALUE_WIDTH) for part in body.split(SUBFIELD)])
+        shown = show(tag, body)
     shown = _cut(shown, _FIELD_WIDTH)
     return f'{problem}: "{shown}".', Details(tag=tag, problem=f"{problem}.", field=shown, value=value)
 
@@ -33,6 +46,11 @@ def _cut(text: str, width: int) -> str:
 
 def blanks_shown(code: str) -> str:
     return code.replace(" ", "#")
+
+
+def with_value(body: str, code: str, old: str, new: str) -> str:
+    """Give a new value to each subfield that has this code and value."""
+    return SUBFIELD.join([code + new if part == code + old else part for part in body.split(SUBFIELD)])
 
 
 def _as_text(pairs: list[Pair]) -> str:
@@ -49,9 +67,13 @@ class RecordContext:
         self.leader = leader = str(record.leader)
         self.pairs = record.pairs
         self.schema, self.log = schema, log
-        self.fields: dict[str, list[str]] = {}
+        fields: dict[str, list[str]] = {}
         for tag, body in self.pairs:
-            self.fields.setdefault(tag, []).append(body)
+            if tag in fields:
+                fields[tag].append(body)
+            else:
+                fields[tag] = [body]
+        self.fields = fields
         self.text = _as_text(self.pairs)
         """Each tag and body after a 1E. One search of this can clear a whole record."""
         self.authority = schema.kind == "authority"
@@ -64,10 +86,13 @@ class RecordContext:
         """Whether this is several records run together, which explains all its repeats."""
         self.repairs = list(log.entries)
         """The reader's findings about this record."""
-        self.leader_shifted = any(repair.code == "MRC028" for repair in self.repairs)
+        self.leader_shifted = bool(self.repairs) and any(found.code == "MRC028" for found in self.repairs)
         """Whether the leader was absent or had the wrong length, so that its codes may be out of place."""
         self.local_sources: Container[str] = ()
         """The source codes that the profile adds."""
+        self.other_format: str | None = None
+        """Its format, if that is one that is not checked, such as UNIMARC."""
+        self.mends: list[Mend] = []
         self.missing = 0
         """A bit for each of `dacs.ELEMENTS` that it lacks, for the checks across records."""
         self.identifier: tuple[str, str] | None = None
@@ -82,17 +107,46 @@ class RecordContext:
             return []
         return [(tag, body) for tag in tags if tag in fields for body in fields[tag]]
 
-    def flag(self, code: str, problem: str, tag: str, body: str | None = None, **part: str | None) -> None:
-        """Add a finding. `part` gives the `subfield` and the `value` at fault, if not the whole field."""
+    def in_other_scripts(self, tag: str, body: str) -> list[str]:
+        """Return the 880s that repeat a field."""
+        return [other for other in self.fields.get("880", ()) if partners(other, [(tag, body)])]
+
+    def flag(
+        self,
+        code: str,
+        problem: str,
+        tag: str,
+        body: str | None = None,
+        *,
+        mend: str | Changes | None = None,
+        **part: str | None,
+    ) -> None:
+        """Add a finding. `part` gives the `subfield` and the `value` at fault, if not the whole field.
+
+        Give `mend` only if there is one right answer, and it loses no text: the field's new body, or
+        else all the changes. `edit --fix` carries it out.
+        """
         message, details = about_field(problem, tag, body)
-        self.log.add(code, message, **cast(Details, details | part))
+        found = Diagnostic(code, entry(code).severity, None, None, None, details.pop("tag"), message)
+        vars(found).update(details, **part)
+        self.log.append(found)
+        if mend and mend != body:
+            changes = {(tag, body or ""): [(tag, mend)]} if isinstance(mend, str) else mend
+            self.mends.append(Mend(found, changes))
 
     def has_finding(self, *codes: str, tag: str) -> bool:
         """Whether one of these findings has been made on this tag."""
         entries = self.log.entries
         return bool(entries) and any(found.code in codes and found.tag == tag for found in entries)
 
-    def flag_obsolete(self, code: str, problem: str, tag: str, body: str, **part: str | None) -> None:
-        """Flag something that MARC 21 has retired, unless the record is AMC."""
+    @property
+    def may_upgrade(self) -> bool:
+        """Whether what is obsolete may be mended. An AMC record stays AMC, whatever it is checked as."""
+        return self.leader[6] != "b"
+
+    def flag_obsolete(
+        self, code: str, problem: str, tag: str, body: str, *, mend: str | None = None, **part: str | None
+    ) -> None:
+        """Flag something that MARC 21 has retired, unless the record is checked as AMC."""
         if not self.amc:
-            self.flag(code, problem, tag, body, **part)
+            self.flag(code, problem, tag, body, mend=mend if self.may_upgrade else None, **part)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from marcamc.commands.validate.context import RecordContext
+from marcamc.commands.validate.context import RecordContext, with_value
 from marcamc.core.diagnostics import quote
 from marcamc.core.record import is_control, subfields
 
@@ -44,12 +44,22 @@ def check_damage(record: RecordContext) -> None:
             if (found := _DAMAGE(value)) and not repaired & {tag, None}:
                 what = "a web page's escape" if found[0].startswith("&") else "the mark of a lost character"
                 problem = f"${code} has {quote(found[0])}, {what}"
-                record.flag("VAL111", problem, tag, body, subfield=code, value=value)
+                plain = _unescaped(value) if _has_subfield_rules(record, tag) else value
+                mend = with_value(body, code, value, plain)
+                record.flag("VAL111", problem, tag, body, subfield=code, value=value, mend=mend)
                 break
             if (found := _DELIMITER(value)) and _has_subfield_rules(record, tag) and not _TEX_FORMULA(value):
                 problem = f"${code} has {quote(found[0])} as text, which looks like a subfield's delimiter"
                 record.flag("VAL112", problem, tag, body, subfield=code, value=value)
                 break
+
+
+def _unescaped(value: str) -> str:
+    """Turn escapes into their characters, unless the text has markup, in which they belong."""
+    from html import unescape
+
+    plain = re.sub(_ENTITY, lambda found: unescape(found[0]), value)
+    return value if "<" in plain or _DAMAGE(plain) else plain
 
 
 def _has_subfield_rules(record: RecordContext, tag: str) -> bool:

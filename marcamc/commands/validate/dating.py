@@ -7,7 +7,13 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from marcamc.cataloguing.dates import OPEN, Span, parse_dates
-from marcamc.cataloguing.fixed_fields import DATE_FORMS, FITS_DATE_TYPE, YEAR_PATTERN, former_type
+from marcamc.cataloguing.fixed_fields import (
+    DATE_FORMS,
+    FITS_DATE_TYPE,
+    YEAR_PATTERN,
+    former_type,
+    with_positions,
+)
 from marcamc.commands.validate.context import RecordContext, blanks_shown
 from marcamc.core.diagnostics import quote
 from marcamc.core.record import SUBFIELD, values
@@ -40,7 +46,9 @@ def check_dates(record: RecordContext) -> None:
     kind, dates = fixed[6], fixed[7:15]
     if today := former_type(record.leader, fixed):
         problem = f"008/06 {kind} is for serials now; this sense of it is {today}"
-        record.flag_obsolete("VAL012", problem, "008", fixed, value=kind)
+        record.flag_obsolete(
+            "VAL012", problem, "008", fixed, value=kind, mend=with_positions(fixed, 6, today)
+        )
         kind = today
     if kind not in DATE_FORMS:
         return
@@ -48,11 +56,13 @@ def check_dates(record: RecordContext) -> None:
     if not FITS_DATE_TYPE[kind](dates):
         problem = f"008/06 {fixed[6]} takes {DATE_FORMS[kind][2]}, not {quote(blanks_shown(dates))}"
         if kind == "n" and not dates.strip(" u"):
-            record.flag_obsolete("VAL020", problem, "008", fixed, value=dates)  # AMC left unknown dates blank
+            unknown = with_positions(fixed, 7, "u" * 8)  # AMC left unknown dates blank
+            record.flag_obsolete("VAL020", problem, "008", fixed, value=dates, mend=unknown)
         elif fixed[6] not in _ARCHIVAL_TYPES:
             record.flag("VAL027", problem, "008", fixed, value=dates)
         elif (kind == "s" and first and dates[4:] == "uuuu") or (kind == "b" and not dates.strip(" u")):
-            record.flag("VAL021", problem, "008", fixed, value=dates)
+            blanked = with_positions(fixed, 7, (dates[:4] if kind == "s" else "").ljust(8))
+            record.flag("VAL021", problem, "008", fixed, value=dates, mend=blanked)
         else:
             record.flag("VAL020", problem, "008", fixed, value=dates)
     elif kind in "ikmq" and first and last and first[0] > last[1]:
@@ -170,7 +180,9 @@ def check_time_period(record: RecordContext) -> None:
         count = len(values(body, "bc"))
         if not {" ": count == 0, "0": count == 1, "1": count > 1, "2": count == 2}.get(body[:1], True):
             wanted = f"first indicator {blanks_shown(body[0])} calls for {_MOMENTS[body[0]]} $b or $c"
-            flag(f"{wanted}, but the field has {count or 'none'}")
+            # Two dates may be a range or not, and under any other indicator a date may be missing.
+            mend = ("0" if count == 1 else "1") + body[1:] if body[0] == " " and count != 2 else None
+            flag(f"{wanted}, but the field has {count or 'none'}", mend=mend)
         elif body[:1] == "2" and len(ends := values(body, "b")) == 2 and all(map(_MOMENT, ends)):
             start, end = ends
             if start[0] == "d" and start[: len(end)] > end:

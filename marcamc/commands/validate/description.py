@@ -6,11 +6,12 @@ import re
 
 from marcamc.cataloguing.codes import URI
 from marcamc.cataloguing.filing import ARTICLES, filing_title, nonfiling
+from marcamc.cataloguing.fixed_fields import with_positions
 from marcamc.commands.validate.context import RecordContext
 from marcamc.core.diagnostics import in_words, quote
 from marcamc.core.record import values
 
-_MAIN_ENTRIES = frozenset(("100", "110", "111", "130"))
+MAIN_ENTRIES = frozenset(("100", "110", "111", "130"))
 NONFILING_PLACES = {"130": 0, "240": 1, "242": 1, "243": 1, "245": 1, "630": 0, "730": 0, "740": 0, "830": 1}
 """Which indicator counts a title's non-filing characters."""
 _LIVES = re.compile(
@@ -28,15 +29,20 @@ _PLACE_WITH_ARTICLE = re.compile(
     r"|Den (?:Bosch|Helder))\b"
 ).match
 _WORD = re.compile(r"[^\W\d_]")
+# Greek, Hebrew and Arabic have articles that our lists lack, and so does their romanization: al-, ha-.
+_MAY_HIDE_AN_ARTICLE = re.compile(r"\W*(?:\w{1,3}[-'’]|[\u0370-\u03ff\u0590-\u06ff\u1f00-\u1fff])").match
 
 
 def check_main_entry(record: RecordContext) -> None:
-    present = list(filter(_MAIN_ENTRIES.__contains__, record.fields))
+    present = list(filter(MAIN_ENTRIES.__contains__, record.fields))
     for tag in () if record.joined else present[1:]:
         record.flag("VAL040", f"{tag} is a second main entry, beside {present[0]}", tag, record.first(tag))
     title = record.first("245")
     if title.startswith("1") and not present:
-        record.flag("VAL042", "first indicator 1 calls for a main entry, but there is no 1XX", "245", title)
+        scripts = [("880", body) for body in record.in_other_scripts("245", title) if body.startswith("1")]
+        mend = {(tag, body): [(tag, "0" + body[1:])] for tag, body in [("245", title), *scripts]}
+        problem = "first indicator 1 calls for a main entry, but there is no 1XX"
+        record.flag("VAL042", problem, "245", title, mend=mend)
     if "240" in record.fields and present in ([], ["130"]):
         problem = "there is no 100, 110 or 111 for this uniform title"
         record.flag("VAL043", problem, "240", record.first("240"))
@@ -66,8 +72,7 @@ def check_nonfiling(record: RecordContext) -> None:
         given = body[NONFILING_PLACES[tag] :][:1]
         if not given.isdecimal():
             continue
-        language = next(iter(values(body, "y")), "") if tag == "242" else record.fixed[35:38]
-        title, count = filing_title(body), int(given)
+        language, title, count = _title_language(record, tag, body), filing_title(body), int(given)
         expected = nonfiling(title, language)
         if count == expected or not title:
             continue
@@ -90,7 +95,29 @@ def check_nonfiling(record: RecordContext) -> None:
             )
         else:
             problem = f"the non-filing count {count} skips {quote(title[:count])}, which is no article"
-        record.flag("VAL044", problem, tag, body, value=title)
+        sure = certain_count(record, tag, body)
+        mend = sure and with_positions(body, NONFILING_PLACES[tag], sure)
+        record.flag("VAL044", problem, tag, body, value=title, mend=mend)
+
+
+def _title_language(record: RecordContext, tag: str, body: str) -> str:
+    return next(iter(values(body, "y")), "") if tag == "242" else record.fixed[35:38]
+
+
+def certain_count(record: RecordContext, tag: str, body: str) -> str | None:
+    """Return a title's non-filing count, or None if it hangs on the language or the sense of a word.
+
+    In an English record `The papers` gives 4 and `Papers` 0, but `Die Welt` and `The Hague` give None.
+    """
+    language, title = _title_language(record, tag, body), filing_title(body)
+    count = nonfiling(title, language) if language in ARTICLES else 0
+    if not count and title.startswith("The "):
+        count = nonfiling(title, "eng")
+    if count:
+        return None if _opens_with_a_name(record, title, count) else str(count)
+    if not title.strip() or _MAY_HIDE_AN_ARTICLE(title) or any(nonfiling(title, other) for other in ARTICLES):
+        return None
+    return "0" if language in ARTICLES or len(title.split()[0]) > 3 else None
 
 
 def _opens_with_a_name(record: RecordContext, title: str, article: int) -> bool:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import compress
 from typing import NamedTuple
 
 from marcamc.cataloguing.field_tables import FieldRule, Schema, amc_tags, current, is_local
 from marcamc.cataloguing.linkage import link_text, parse_link
-from marcamc.commands.validate.context import RecordContext, blanks_shown
+from marcamc.commands.validate import answers
+from marcamc.commands.validate.context import Changes, RecordContext, blanks_shown
 from marcamc.core.diagnostics import in_words, quote
 from marcamc.core.record import SUBFIELD, is_control, subfields
 
@@ -24,6 +25,12 @@ class Fault(NamedTuple):
     problem: str
     subfield: str | None = None
     """The first subfield at fault."""
+    answer: Callable[[RecordContext, str, str], str | Changes | None] | None = None
+    """Gives the mend for a tag and body that have this fault, if there is one."""
+
+    def flag(self, record: RecordContext, tag: str, body: str, checked_as: str) -> None:
+        mend = self.answer(record, checked_as, body) if self.answer else None
+        record.flag(self.code, self.problem, tag, body, subfield=self.subfield, mend=mend)
 
 
 Faults = tuple[Fault, ...]
@@ -96,7 +103,7 @@ def check_fields(record: RecordContext) -> None:
     for (tag, body), faults in compress(zip(record.pairs, found, strict=True), found):
         for fault in faults:
             if (fault.code, tag) not in told:
-                record.flag(fault.code, fault.problem, tag, body, subfield=fault.subfield)
+                fault.flag(record, tag, body, tag)
             if fault in _tag_faults(record.schema, record.amc, tag)[0]:
                 told.add((fault.code, tag))  # once for all the fields with this tag
     if record.joined:
@@ -106,11 +113,13 @@ def check_fields(record: RecordContext) -> None:
         if len(bodies) > 1 and (rule := record.schema.fields.get(tag)) and ("VAL002", tag) not in told:
             if not rule.repeatable and (record.amc or not rule.obsolete):
                 problem = f"{tag} ({rule.name}) may stand once, but stands {len(bodies)} times"
-                record.flag("VAL002", problem, tag, bodies[1])
+                mend = answers.one_copy(tag, bodies[1]) if len(set(bodies)) == 1 else None
+                record.flag("VAL002", problem, tag, bodies[1], mend=mend)
             elif len(set(bodies)) < len(bodies):
                 for body, times in Counter(bodies).items():
                     if times > 1:
-                        record.flag("VAL055", f"the same field stands {times} times", tag, body)
+                        problem = f"the same field stands {times} times"
+                        record.flag("VAL055", problem, tag, body, mend=answers.one_copy(tag, body))
 
 
 @lru_cache(maxsize=4096)
@@ -126,19 +135,26 @@ def _tag_faults(schema: Schema, amc: bool, tag: str) -> tuple[Faults, FieldRule 
     if amc and tag not in amc_tags() and tag not in schema.site_tags:
         return (Fault("VAL009", f"{tag} ({rule.name}) is not a field of the 1985 AMC format"),), rule
     if rule.obsolete and not amc:
-        return (Fault("VAL006", f"{tag} ({rule.name}) is obsolete"),), None
+        return (Fault("VAL006", f"{tag} ({rule.name}) is obsolete", answer=answers.current_fields),), None
     return (), rule
 
 
 def _indicator_faults(rule: FieldRule, title: str, amc: bool, indicators: str) -> Iterator[Fault]:
-    for which, value, known in ("first", indicators[:1], rule.first), ("second", indicators[1:], rule.second):
+    for which, value, known, answer in (
+        ("first", indicators[:1], rule.first, answers.first_indicator),
+        ("second", indicators[1:], rule.second, answers.second_indicator),
+    ):
         what = f"{which} indicator {blanks_shown(value)}"
         if known and value == "9" and value not in known:
             yield Fault("VAL028", f"{what} is a local value in {title}")
         elif known and value not in known:
-            yield Fault("VAL003", f"{what} is not defined for {title}, which takes {current(known)}")
+            yield Fault(
+                "VAL003", f"{what} is not defined for {title}, which takes {current(known)}", answer=answer
+            )
         elif known and known[value].obsolete and not amc:
-            yield Fault("VAL007", f"{what} is obsolete in {title}, which now takes {current(known)}")
+            yield Fault(
+                "VAL007", f"{what} is obsolete in {title}, which now takes {current(known)}", answer=answer
+            )
 
 
 def _subfield_faults(rule: FieldRule, title: str, amc: bool, codes: str) -> Iterator[Fault]:
@@ -156,14 +172,18 @@ def _subfield_faults(rule: FieldRule, title: str, amc: bool, codes: str) -> Iter
     if repeated:
         yield Fault("VAL005", f"{_listed(repeated)} may not be repeated in {title}", repeated[0])
     if obsolete and not amc:
-        yield Fault("VAL008", f"{title} no longer uses {_listed(obsolete)}", obsolete[0])
+        yield Fault(
+            "VAL008", f"{title} no longer uses {_listed(obsolete)}", obsolete[0], answers.current_subfields
+        )
 
 
 def _source_faults(rule: FieldRule, second: str, codes: str) -> Iterator[Fault]:
     if second == "7" and "2" not in codes and codes:
         yield Fault("VAL045", "second indicator 7 calls for a source in $2, but there is none", "2")
     elif second != "7" and "2" in codes and (use := rule.second.get(second)) and not use.obsolete:
-        yield Fault("VAL046", "$2 names a source, but the second indicator is not 7", "2")
+        yield Fault(
+            "VAL046", "$2 names a source, but the second indicator is not 7", "2", answers.source_indicator
+        )
 
 
 def _listed(codes: list[str], conjunction: str = "and") -> str:
@@ -187,15 +207,16 @@ def check_text(record: RecordContext) -> None:
 def _check_empty(record: RecordContext, tag: str, body: str) -> None:
     if is_control(tag):
         if not body.strip() and tag != "008":
-            record.flag("VAL056", "the field is empty", tag, body)
+            record.flag("VAL056", "the field is empty", tag, body, mend={(tag, body): []})
         elif SUBFIELD in body and tag not in ("005", "006", "007", "008"):
             record.flag("VAL057", "a control field has a subfield delimiter (1F)", tag, body)
     elif len(body) < 4:
-        record.flag("VAL056", "the field is empty", tag, body)
+        record.flag("VAL056", "the field is empty", tag, body, mend=answers.without_empty_parts(tag, body))
     elif tag in record.schema.fields and _EMPTY(body + "\x1e"):
         empty = [code for code, value in subfields(body) if not value.strip(" ")]
         if empty:
-            record.flag("VAL056", f"there is nothing in {_listed(empty)}", tag, body, subfield=empty[0])
+            problem, mend = f"there is nothing in {_listed(empty)}", answers.without_empty_parts(tag, body)
+            record.flag("VAL056", problem, tag, body, subfield=empty[0], mend=mend)
 
 
 def _check_characters(record: RecordContext, tag: str, body: str) -> None:
@@ -207,7 +228,9 @@ def _check_characters(record: RecordContext, tag: str, body: str) -> None:
     record.log.entries[:] = [told for told in record.log.entries if (told.code, told.tag) != ("MRC030", tag)]
     before = body[max(found.start() - 20, 0) : found.start()].rpartition(SUBFIELD)[2]
     problem = f"there is a control character, U+{ord(body[found.start()]):04X}"
-    record.flag("VAL057", problem + (f", after {quote(before[1:])}" if before[1:] else ""), tag, body)
+    problem += f", after {quote(before[1:])}" if before[1:] else ""
+    mend = answers.on_one_line(tag, body)
+    record.flag("VAL057", problem, tag, body, mend=None if _CONTROL(mend.replace(SUBFIELD, "")) else mend)
 
 
 def check_linkage(record: RecordContext) -> None:
@@ -257,4 +280,4 @@ def _check_as_partner(record: RecordContext, tag: str, body: str) -> None:
     ]
     for fault in own:
         if not any(fault in told for told in partners):
-            record.flag(fault.code, fault.problem, "880", body, subfield=fault.subfield)
+            fault.flag(record, "880", body, tag)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from datetime import date
 
+from marcamc.cataloguing.codes import code_list
+from marcamc.cataloguing.dialects.upgrade import successor_in_008
 from marcamc.cataloguing.field_tables import Position, current
-from marcamc.cataloguing.fixed_fields import MATERIALS, SERIAL, material
-from marcamc.commands.validate.coded import check_code
+from marcamc.cataloguing.fixed_fields import MATERIALS, SERIAL, material, with_positions
+from marcamc.commands.validate.coded import check_place
 from marcamc.commands.validate.context import RecordContext, blanks_shown
 from marcamc.commands.validate.dating import check_dates
-from marcamc.core.diagnostics import in_words, plural, quote
+from marcamc.core.diagnostics import in_words, plural
 
 _006_OFFSET = 17
 """006/01-17 are 008/18-34."""
@@ -38,7 +40,10 @@ def check_leader(record: RecordContext) -> None:
 def check_005(record: RecordContext) -> None:
     stamp = record.first("005")
     if stamp.strip() and not (_005.fullmatch(stamp) and _is_day(stamp[:8])):
-        record.flag("VAL019", "it is not a real date and time in the form yyyymmddhhmmss.f", "005", stamp)
+        whole = stamp.strip() if "." in stamp else f"{stamp.strip()}.0"
+        problem = "it is not a real date and time in the form yyyymmddhhmmss.f"
+        is_real = _005.fullmatch(whole) and _is_day(whole[:8])
+        record.flag("VAL019", problem, "005", stamp, mend=whole if is_real else None)
 
 
 def _is_day(digits: str) -> bool:
@@ -55,7 +60,10 @@ def check_008(record: RecordContext) -> None:
         return
     fixed, layouts = record.first("008"), record.schema.layouts
     if len(fixed) != 40:
-        record.flag("VAL016", f"it has {plural(len(fixed), 'character')}, not 40", "008", fixed)
+        # A language code in its place shows that only blanks at the end were lost or added.
+        is_aligned = fixed[35:38] in code_list("languages") and not fixed[40:].strip(" ")
+        problem = f"it has {plural(len(fixed), 'character')}, not 40"
+        record.flag("VAL016", problem, "008", fixed, mend=fixed[:40].ljust(40) if is_aligned else None)
         return
     if not _is_day("20" + fixed[:6]):
         record.flag("VAL019", "008/00-05 (Date entered) is not a real date in the form yymmdd", "008", fixed)
@@ -65,14 +73,7 @@ def check_008(record: RecordContext) -> None:
     _flag_positions(record, "VAL017", "008", fixed, faults)
     if not record.authority:
         check_dates(record)
-        _check_place(record, fixed)
-
-
-def _check_place(record: RecordContext, fixed: str) -> None:
-    place = fixed[15:18]
-    if not check_code(record, "country", place.rstrip(), "008", fixed, None) and place != "|||":
-        problem = f"008/15-17 {quote(blanks_shown(place))} is not a country code"
-        record.flag("VAL030", problem, "008", fixed, value=place)
+        check_place(record)
 
 
 def check_006_and_007(record: RecordContext) -> None:
@@ -111,7 +112,21 @@ def _flag_positions(record: RecordContext, code: str, tag: str, text: str, fault
         record.flag(code, _describe(tag, text, undefined) + why, tag, text)
     if obsolete:
         problem = f"{_describe(tag, text, obsolete)}, which is obsolete"
-        record.flag_obsolete("VAL026" if tag == "007" else "VAL012", problem, tag, text)
+        # Beside undefined codes, the positions may have shifted or be those of another material.
+        mend = None if undefined or tag == "LDR" else _with_successors(record, tag, text, obsolete)
+        record.flag_obsolete("VAL026" if tag == "007" else "VAL012", problem, tag, text, mend=mend)
+
+
+def _with_successors(record: RecordContext, tag: str, text: str, obsolete: list[Position]) -> str | None:
+    """Replace obsolete codes, if each has a successor or stands in a position that is no longer used."""
+    for start, end, _, codes in obsolete:
+        if current(codes) in ("#", "# |"):
+            text = with_positions(text, start, " ")
+        elif tag == "008" and (code := successor_in_008(record.leader, start, text[start:end])):
+            text = with_positions(text, start, code)
+        else:
+            return None
+    return text
 
 
 def _describe(tag: str, text: str, faults: list[Position]) -> str:

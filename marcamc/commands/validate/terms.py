@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 
 from marcamc.cataloguing.codes import code_list
-from marcamc.commands.validate.context import RecordContext
+from marcamc.commands.validate.context import RecordContext, with_value
 from marcamc.core.diagnostics import in_words, quote
 from marcamc.core.record import values
 
@@ -33,7 +33,10 @@ def check_sources(record: RecordContext) -> None:
                 continue
             problem = f"$2 {quote(source)} is not a known source code"
             if meant := _misspelt(_bare(source).lower()):
-                record.flag("VAL103", f"{problem}; {meant} is", tag, body, subfield="2", value=source)
+                mend = with_value(body, "2", source, meant) if source.strip().lower() == meant else None
+                record.flag(
+                    "VAL103", f"{problem}; {meant} is", tag, body, subfield="2", value=source, mend=mend
+                )
             else:
                 told.add(source)  # once for a record, which may have dozens of terms from one source
                 record.flag("VAL104", problem, tag, body, subfield="2", value=source)
@@ -72,7 +75,13 @@ def check_types(record: RecordContext) -> None:
     for tag, body in record.each(*TYPE_LISTS):
         english = values(record.first("040"), "b")[:1] == ["eng"]
         if problem := _type_fault(tag, body, english):
-            record.flag("VAL105", problem, tag, body)
+            record.flag("VAL105", problem, tag, body, mend=_with_own_list(tag, body))
+
+
+def _with_own_list(tag: str, body: str) -> str | None:
+    """Name the field's own list in $2, if its terms and codes are all from that list."""
+    mended = with_value(body, "2", "".join(values(body, "2")), TYPE_LISTS[tag])
+    return None if _type_fault(tag, mended, True) else mended
 
 
 @lru_cache(maxsize=256)

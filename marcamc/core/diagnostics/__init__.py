@@ -99,16 +99,17 @@ class Diagnostic(_Columns):
     """The message without the `value` or `field` that it shows, if it makes sense without."""
     field: str | None = None
     """The field at fault, as cataloguers write it."""
+    fixable: bool = False
+    """Whether `edit --fix` would mend it. Only `validate` sets this."""
 
     def _replace(self, **changes: Any) -> Diagnostic:
-        columns = [changes.pop(name, old) for name, old in zip(self._fields, self, strict=True)]
-        changed = type(self)(*columns)
-        vars(changed).update(vars(self), **changes)
+        changed = tuple.__new__(type(self), map(changes.pop, self._fields, self))
+        changed.__dict__ = self.__dict__ | changes
         return changed
 
     def to_dict(self) -> dict[str, Any]:
         """The finding as the JSON report has it."""
-        details = ("table", "row", "column", "subfield", "value")
+        details = ("table", "row", "column", "subfield", "value", "fixable")
         return self._asdict() | {name: getattr(self, name) for name in details}
 
     @property
