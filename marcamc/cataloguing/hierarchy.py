@@ -57,6 +57,11 @@ def _number(text: str, organization: str = "") -> Number:
     return organization, number
 
 
+def own_numbers(aliases: Aliases) -> list[tuple[Number, bool]]:
+    """A record's numbers in the form that links name them, each with whether it is the 001."""
+    return [(_number(text, organization), own) for text, organization, own in aliases]
+
+
 def ties_of(pairs: list[Pair]) -> Ties:
     aliases, links, own, organization = [], [], None, ""
     for place, (tag, body) in enumerate(pairs):

@@ -28,7 +28,7 @@ def command(
         str | None,
         typer.Option(
             metavar="NAME|FILE",
-            help="marc21, amc, dacs, archivesspace or your own TOML file. Default: each leader chooses.",
+            help="marc21, amc, dacs, archivesspace, atom, koha or a TOML file. Default: by each leader.",
         ),
     ] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 on warnings too.")] = False,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 from marcamc.core.options import Options
 from marcamc.pipeline.progress import Monitor, Progress
 from marcamc.pipeline.run import Run
-from marcamc.steps.order import steps_for
+from marcamc.steps.order import adapter_for, steps_for
 
 if TYPE_CHECKING:
     from marcamc.crosswalk.loading import Crosswalk
@@ -59,6 +59,10 @@ class WriteOptions(ReadOptions, total=False):
     columns: str | None
     include_private: bool
     destination: Literal["archivesspace", "atom", "koha"] | None
+    library: str | None
+    item_type: str | None
+    default_extent: str | None
+    default_date: str | None
     output_keypunch: Literal["026", "029"] | None
     card_images: bool
     base_uri: str | None
@@ -68,4 +72,4 @@ def start(command: str, keywords: Mapping[str, Any]) -> Run:
     """The run for a caller's keywords, with the steps that they ask for. Use it in a `with`."""
     options = dict(keywords)
     monitor = Monitor(options.pop("progress", None), options.pop("cancel", None))
-    return Run(command, Options.of(options), steps_for, monitor)
+    return Run(command, Options.of(options), steps_for, monitor, adapter_for)

@@ -153,6 +153,14 @@ class Options:
         flag="--for",
         choices=("archivesspace", "atom", "koha"),
     )
+    library: str | None = _option("output", str, "With --for koha: the library that owns the copies.", "CODE")
+    item_type: str | None = _option("output", str, "With --for koha: the copies' item type.", "CODE")
+    default_extent: str | None = _option(
+        "output", str, 'With --for archivesspace: the extent where there is none, as "1 collection".', "TEXT"
+    )
+    default_date: str | None = _option(
+        "output", str, "With --for archivesspace: the date where there is none, as undated.", "TEXT"
+    )
     output_keypunch: str | None = _option(
         "output", str, "026 writes a deck's ( ) + = ' as % < & # @.", choices=("026", "029")
     )

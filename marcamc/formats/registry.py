@@ -114,7 +114,7 @@ FORMATS = (
     # Before MARCXML, which takes any other XML.
     Format("ead", "EAD finding aids, one file a collection",
            "ead.reader:EadReader", "ead.writer:EadWriter", folder=True,
-           read_options=_TEXT_IN, write_options=("include_private", "destination", "force", *_TEXT_OUT)),
+           read_options=_TEXT_IN, write_options=("include_private", "force", *_TEXT_OUT)),
     _marc("marcxml", "MARCXML",
           "marc.marcxml:MarcXmlReader", "marc.marcxml:MarcXmlWriter", (".xml", ".marcxml")),
     _marc("mrk", "MARC as text, as MarcEdit writes it",

@@ -26,6 +26,7 @@ from marcamc.core.standard_streams import OutputClosed
 from marcamc.formats import registry
 from marcamc.formats.base import ParallelWriter, Reader, Writer
 from marcamc.formats.zboray.table_pairs import pair_tables
+from marcamc.pipeline.destination import Destination, warn_of_other_systems_options
 from marcamc.pipeline.inputs import Inputs, as_list, crosswalk_of, expand, with_crosswalk_loaded
 from marcamc.pipeline.job import Job
 from marcamc.pipeline.progress import Monitor
@@ -49,7 +50,7 @@ def _is_failure_to_write(error: BaseException | None) -> bool:
 class Run:
     """Use as a context manager. Outputs and the report appear only if the block ends without an error.
 
-    `make_steps` gives the steps that the run's options ask for.
+    `make_steps` gives the steps that the run's options ask for, and `make_destination` the adapter of --for.
     """
 
     def __init__(
@@ -58,6 +59,7 @@ class Run:
         options: Options,
         make_steps: Callable[[Run], list[Step]] | None = None,
         monitor: Monitor | None = None,
+        make_destination: Callable[[Run, Output], Destination] | None = None,
     ) -> None:
         self.options = replace(with_crosswalk_loaded(options), date=options.now().isoformat())
         self.report = Report(command, self.options)
@@ -70,7 +72,7 @@ class Run:
         self.open_writer: OpenWriter = registry.Format.open_writer
         """A command may replace this, to have a writer of its own stand for the format's."""
         self.monitor = monitor or Monitor()
-        self._make_steps = make_steps
+        self._make_steps, self._make_destination = make_steps, make_destination
         self._is_separate = False
         self._writer: Writer | None = None
         self._protected: set[str] = set()
@@ -118,6 +120,7 @@ class Run:
         report.add_tallies(self.log.tallies)
         if not self._is_separate:
             warn_of_unused_options(report, self.log)
+            warn_of_other_systems_options(self.options, self.log)
         for folder, names in self.outputs.left_in_folders():
             problem = f"it also holds what this run did not write: {listed_briefly(names)}."
             self.log.add("RUN021", problem, file=str(folder))
@@ -261,19 +264,33 @@ class Run:
             self._writer.keep_codes(reader.code_entries(), self.log)
 
     def _write(self, output: Output, select: Task | None, results: Callable[[Job], Iterator[Any]]) -> None:
-        format = registry.for_output(output, self.options.to_format)
+        if self.options.destination and self._make_destination:
+            with closing(self._make_destination(self, output)) as destination:
+                self._write_as(destination.format, output, select, results, destination)
+        else:
+            self._write_as(registry.for_output(output, self.options.to_format), output, select, results)
+
+    def _write_as(
+        self,
+        format: registry.Format,
+        output: Output,
+        select: Task | None,
+        results: Callable[[Job], Iterator[Any]],
+        destination: Destination | None = None,
+    ) -> None:
         path = self.output_path(output)
         self.report.output = None if is_standard_output(path) else path
         self.report.output_format = format.name
         with closing(self._open_writer(format, path)) as writer:
             self._writer = writer
-            if isinstance(writer, ParallelWriter) and writer.is_parallel:
+            if isinstance(writer, ParallelWriter) and writer.is_parallel and not destination:
                 task = _Filter.before(writer.encode, format, select)
                 for encoded in results(Job(task, True, None if select else writer.separator)):
                     if encoded is not None:
                         writer.write_encoded(encoded)
             else:
-                for _ in results(Job(_Filter.before(writer.write, format, select))):
+                write: Task = partial(destination.write, writer.write) if destination else writer.write
+                for _ in results(Job(_Filter.before(write, format, select))):
                     pass
             self.stop_if_all_rejected("RUN014")
             writer.finish(self.log)

@@ -7,13 +7,20 @@ from __future__ import annotations
 
 import unicodedata
 from functools import partial
+from pkgutil import resolve_name
 from typing import Literal
 
 from marcamc.cataloguing.kinds import is_unimarc
 from marcamc.core.diagnostics import Log
 from marcamc.core.frames import Step
+from marcamc.core.outputs import Output
 from marcamc.core.record import SUBFIELD, Record
+from marcamc.formats import registry
+from marcamc.pipeline.destination import Destination
 from marcamc.pipeline.run import Run
+
+_ADAPTERS = {"archivesspace": "archivesspace:ArchivesSpace", "atom": "atom:Atom", "koha": "koha:Koha"}
+"""For each choice of --for, `module:Class` under `steps.destinations`."""
 
 
 def steps_for(run: Run) -> list[Step]:
@@ -31,7 +38,7 @@ def steps_for(run: Run) -> list[Step]:
         from marcamc.cataloguing.dialects.downgrade import downgrade
 
         steps.append(partial(_unless_unimarc, "--dialect", downgrade))
-    elif options.dialect:
+    elif options.dialect or options.destination:
         from marcamc.cataloguing.dialects.upgrade import upgrade
 
         steps.append(partial(_unless_unimarc, "--dialect", upgrade))
@@ -42,6 +49,20 @@ def steps_for(run: Run) -> list[Step]:
     if options.normalize:
         steps.append(partial(_normalize, "NFC" if options.normalize == "nfc" else "NFD"))
     return steps
+
+
+def adapter_for(run: Run, output: Output) -> Destination:
+    """Make the adapter of --for. It comes last, after the steps and any selection of records."""
+    name = _ADAPTERS[run.options.destination or ""]
+    adapter = resolve_name(f"marcamc.steps.destinations.{name}")(run.options, output)
+    adapter.is_reading_table = partial(_is_reading_table, run)
+    destination: Destination = adapter
+    return destination
+
+
+def _is_reading_table(run: Run) -> bool:
+    name = run.report.files[-1]["format"] if run.report.files else None
+    return name is not None and registry.named(name).is_table
 
 
 def _unless_unimarc(flag: str, step: Step, record: Record, log: Log) -> Record:

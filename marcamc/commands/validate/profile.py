@@ -15,7 +15,7 @@ from marcamc.core.diagnostics import SEVERITIES, MarcamcError, families, nearest
 from marcamc.core.documents import read_toml
 
 VERSION = 1
-NAMES = ("marc21", "amc", "dacs", "archivesspace")
+NAMES = ("marc21", "amc", "dacs", "archivesspace", "atom", "koha")
 
 _KEYS = (
     "version", "base", "dialect", "rules", "checks", "sources", "fields", "required", "values",

@@ -2,7 +2,6 @@
 
 from marcamc.commands.validate import (
     agreement,
-    archivesspace,
     coded,
     dacs,
     damage,
@@ -14,6 +13,7 @@ from marcamc.commands.validate import (
     standard_numbers,
     terms,
 )
+from marcamc.steps.destinations import archivesspace_rules, atom_rules, koha_rules
 
 # Each rule, with the tag that a record must have for it to run, if any.
 _EVERY_RECORD = (
@@ -56,5 +56,10 @@ BIBLIOGRAPHIC = (
     (isbd.check_punctuation, None),
 )
 
-RULE_SETS = {"dacs": dacs.check_minimum, "archivesspace": archivesspace.check_import}
+RULE_SETS = {
+    "dacs": dacs.check_minimum,
+    "archivesspace": archivesspace_rules.check_import,
+    "atom": atom_rules.check_import,
+    "koha": koha_rules.check_import,
+}
 """Further checks of bibliographic records, which a profile's `rules` turns on by name."""

@@ -8,11 +8,11 @@ from __future__ import annotations
 import re
 from functools import cache
 
-from marcamc.cataloguing.field_tables import Table, parse_codes, shipped, tags_in
+from marcamc.cataloguing.field_tables import Table, parse_codes, tags_in
 from marcamc.cataloguing.privacy import is_marked_private
-from marcamc.commands.validate.context import RecordContext, blanks_shown
 from marcamc.core.diagnostics import in_words, quote
 from marcamc.core.record import is_control, subfields, values
+from marcamc.steps.destinations.checked import Checked, facts_of
 
 _BARE_NUMBER = re.compile(r"\d*[.,]?\d+(?:[.,]\d+)?").fullmatch
 _TWO_YEARS = re.compile(r" *([0-9]{4}) ?- ?([0-9]{4})\b").match
@@ -24,6 +24,7 @@ class Importer:
 
     def __init__(self, table: Table) -> None:
         self.longest_identifier: int = table["longest-identifier"]
+        self.longest_extent: int = table["longest-extent"]
         self.identifiers: list[str] = table["identifiers"]
         self.units: list[str] = table["units"]
         self.ignored: list[str] = table["ignored"]
@@ -33,6 +34,14 @@ class Importer:
         self.dropped_by_second = _by_tag(table["dropped-by-second-indicator"])
         self.notes = _by_tag(table["notes"])
         self.kept = self.notes | _by_tag(table["kept"])
+        self.terms = [tag for tag, codes in self.kept.items() if "2" in codes and tag not in self.notes]
+        self.headings = set(tags_in(table["headings"]))
+        self.coded = set(tags_in(table["coded"]))
+        self.staff_notes = tags_in(table["staff-notes"])
+        self.labels: dict[str, str] = table["labels"]
+        self.local_subjects = {
+            tag: new for tags, new in table["local-subjects"].items() for tag in tags_in(tags)
+        }
 
 
 def _by_tag(table: Table) -> dict[str, str]:
@@ -41,10 +50,10 @@ def _by_tag(table: Table) -> dict[str, str]:
 
 @cache
 def importer() -> Importer:
-    return Importer(shipped("profiles/archivesspace")["importer"])
+    return Importer(facts_of("archivesspace"))
 
 
-def _identifier(record: RecordContext) -> tuple[str, str] | None:
+def _identifier(record: Checked) -> tuple[str, str] | None:
     """The tag that gives the resource its identifier, and that identifier."""
     for tag, body in record.each(*importer().identifiers):
         if parts := [value for code in importer().kept[tag] for value in values(body, code)]:
@@ -52,7 +61,7 @@ def _identifier(record: RecordContext) -> tuple[str, str] | None:
     return None
 
 
-def check_import(record: RecordContext) -> None:
+def check_import(record: Checked) -> None:
     record.identifier = _identifier(record)
     _check_needs(record)
     _check_identifier(record)
@@ -65,21 +74,45 @@ def check_import(record: RecordContext) -> None:
         elif tag == "583" and values(body, "x"):
             problem = "the importer puts the nonpublic note ($x) into the public text"
             record.flag("VAL059", problem, tag, body, subfield="x")
+    for tag, body in record.each(*importer().staff_notes):
+        record.flag("VAL059", "the importer makes a public note of this local one", tag, body)
 
 
-def _check_needs(record: RecordContext) -> None:
+def has_bare_title(title: str) -> bool:
+    """Tell whether a 245 names only a form, such as `Papers`."""
+    forms = " ".join(values(title, "k"))
+    return bool(values(title, "k")) and not values(title, "abhnpsc") and len(forms.split()) < 3
+
+
+def check_date_order(record: Checked) -> None:
+    title = record.first("245")
+    if (years := _TWO_YEARS(" ".join(values(title, "f")))) and years[1] > years[2]:
+        record.flag("VAL070", "the dates in $f end before they start", "245", title, subfield="f")
+
+
+def dropping_indicator(tag: str, body: str) -> str | None:
+    """Name the indicator for which the importer drops this field, if there is one."""
+    facts = importer()
+    for which, value, dropped in (
+        ("first", body[:1], facts.dropped_by_first),
+        ("second", body[1:2], facts.dropped_by_second),
+    ):
+        if value and value in dropped.get(tag, ""):
+            return f"{which} indicator {value.replace(' ', '#')}"
+    return None
+
+
+def _check_needs(record: Checked) -> None:
     title, fixed = record.first("245"), record.first("008")
-    if values(title, "k") and not values(title, "abhnpsc"):
+    if has_bare_title(title):
         bare = " ".join(values(title, "k")).strip(" ,.")
-        if len(bare.split()) < 3:
-            problem = f"the resource's whole title would be {quote(bare)}"
-            record.flag("VAL073", problem, "245", title, subfield="k", value=bare)
+        problem = f"the resource's whole title would be {quote(bare)}"
+        record.flag("VAL073", problem, "245", title, subfield="k", value=bare)
     coded = fixed[6:7] in ("i", "k", "s") and fixed[7:11].strip(" |")
     if not (coded or values(title, "fg") or any(values(body, "c") for _, body in record.each("264"))):
         note = "; 260 $c becomes only a note" if "260" in record.fields else ""
         record.flag("VAL070", f"there is no date in 245 $f, 264 $c or an 008 of type i, k or s{note}", "245")
-    if (years := _TWO_YEARS(" ".join(values(title, "f")))) and years[1] > years[2]:
-        record.flag("VAL070", "the dates in $f end before they start", "245", title, subfield="f")
+    check_date_order(record)
     if "008" not in record.fields and "546" not in record.fields:
         record.flag("VAL070", "there is no language in 008 or 546", "546")
     for tag, text in ("LDR", record.leader), ("008", fixed):
@@ -88,7 +121,7 @@ def _check_needs(record: RecordContext) -> None:
             record.flag("VAL073", problem, tag, text)
 
 
-def _check_extents(record: RecordContext) -> None:
+def _check_extents(record: Checked) -> None:
     if "300" not in record.fields:
         record.flag("VAL070", "there is no extent (300)", "300")
     for tag, body in record.each("300"):
@@ -105,7 +138,7 @@ def _check_extents(record: RecordContext) -> None:
             record.flag("VAL071", f"$f {quote(unit)} {why}", tag, body, subfield="f", value=unit)
 
 
-def _check_identifier(record: RecordContext) -> None:
+def _check_identifier(record: Checked) -> None:
     if record.identifier is None:
         record.flag("VAL073", "with no call number in 852, 099 or 090 the identifier would be random", "099")
         return
@@ -120,9 +153,9 @@ def _check_identifier(record: RecordContext) -> None:
             record.flag("VAL072", f"the importer drops this number, and takes the one in {tag}", other, body)
 
 
-def _check_sources(record: RecordContext) -> None:
+def _check_sources(record: Checked) -> None:
     for tag, body in record.pairs:
-        if tag in importer().notes or "2" not in importer().kept.get(tag, ""):
+        if tag not in importer().terms:
             continue
         sources = values(body, "2")
         if tag in ("656", "657") and body[1:2] != "7":
@@ -134,7 +167,7 @@ def _check_sources(record: RecordContext) -> None:
             record.flag("VAL070", problem, tag, body, subfield="2", value=sources[0])
 
 
-def _check_losses(record: RecordContext) -> None:
+def _check_losses(record: Checked) -> None:
     for tag, bodies in record.fields.items():
         if tag in importer().kept:
             for body in bodies:
@@ -144,22 +177,13 @@ def _check_losses(record: RecordContext) -> None:
             record.flag("VAL072", f"the importer drops {what}", tag, bodies[0])
 
 
-def _check_kept_field(record: RecordContext, tag: str, body: str) -> None:
+def _check_kept_field(record: Checked, tag: str, body: str) -> None:
     if is_control(tag):
         return
     facts = importer()
-    for which, value, dropped in (
-        ("first", body[:1], facts.dropped_by_first),
-        ("second", body[1:2], facts.dropped_by_second),
-    ):
-        if value and value in dropped.get(tag, ""):
-            record.flag(
-                "VAL072",
-                f"the importer drops a {tag} with {which} indicator {blanks_shown(value)}",
-                tag,
-                body,
-            )
-            return
+    if indicator := dropping_indicator(tag, body):
+        record.flag("VAL072", f"the importer drops a {tag} with {indicator}", tag, body)
+        return
     kept = facts.kept[tag]
     lost = list(dict.fromkeys(code for code, _ in subfields(body) if code not in kept))
     if tag in facts.notes and not "".join(values(body, kept)).strip():

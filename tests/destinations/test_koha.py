@@ -1,0 +1,88 @@
+"""`--for koha` and `--profile koha`."""
+
+import subprocess
+
+import pytest
+
+import marcamc
+from tests.support import codes, lines, program, read_with_pymarc, record
+
+FOR = {"destination": "koha", "library": "MAIN", "item_type": "BK"}
+OURS = "952 ## $aMAIN$bMAIN$yBK"
+PERL = r"""
+use MARC::Batch; use MARC::File::XML (BinaryEncoding => 'utf8');
+binmode STDOUT, ':utf8';
+my $batch = MARC::Batch->new(@ARGV);
+while (my $record = $batch->next) {
+    die $record->warnings if $record->warnings;
+    print join('|', $record->subfield('245', 'a'), map { $_->subfield('p') } $record->field('952')), "\n";
+}
+"""
+
+
+def book(*fields, number="1"):
+    return record(f"001 {number}", "245 00 $aAño nuevo", *fields, leader="00000nam a2200000 a 4500")
+
+
+def own_codes(report):
+    return [code for code in codes(report) if code[:3] == "DST"]
+
+
+def adapted(tmp_path, *records):
+    report = marcamc.write(records, tmp_path / "out.mrc", **FOR)
+    assert own_codes(marcamc.validate(tmp_path / "out.mrc", "koha")) == []
+    return read_with_pymarc(tmp_path / "out.mrc"), report
+
+
+@pytest.mark.parametrize(
+    ("fields", "copies"),
+    [
+        (["852 ## $aSociety"], []),
+        (["852 ## $bStacks$hF497$i.Q5$p31"], ["$cStacks$oF497 .Q5$p31"]),
+        (["852 ## $hF497$p31$p32"], ["$oF497$p31", "$oF497$p32"]),
+        (["852 ## $hF497", "876 ## $p31$d19900430", "876 ## $p32"], ["$oF497$p31$d1990-04-30", "$oF497$p32"]),
+        (["852 ## $81$hA", "852 ## $82$hB", "876 ## $82.1$p31"], ["$oB$p31", "$oA"]),
+        (["876 ## $p31$c12 pesos$dspring"], ["$p31$xAcquired: spring; Price: 12 pesos"]),
+        ([f"{OURS}$p31$6F497$977", "852 ## $p31"], ["$p31"]),
+    ],
+)
+def test_each_copy_is_one_952(tmp_path, fields, copies):
+    (written,), _ = adapted(tmp_path, book(*fields))
+    assert lines(written, "952") == [OURS + copy for copy in copies]
+    assert lines(written, "003", "942") == ["003 MAIN", "942 ## $cBK"]
+
+
+def test_another_systems_fields_do_not_pass_for_kohas(tmp_path):
+    given = book("942 ## $cretro", "952 ## $aShelf 4$p9", "999 ## $c17")
+    assert {"DST040", "DST041", "DST042"} == set(own_codes(marcamc.validate(given, "koha")))
+    (written,), report = adapted(tmp_path, given)
+    assert lines(written, "942", "952", "990", "999") == [
+        "942 ## $cBK",
+        "990 ## $iFormer 942$cretro",
+        "990 ## $iFormer 952$aShelf 4$p9",
+        "990 ## $iFormer 999$c17",
+    ]
+    assert codes(report, "warning") == ["DST021"] * 3
+
+
+def test_a_barcode_used_twice_or_too_long_is_rejected(tmp_path):
+    barcodes = "$pA1", "$pa1", "$p2$p2", f"$p{'3' * 21}", "$p2"
+    written, report = adapted(tmp_path, *[book(f"852 ## {text}") for text in barcodes])
+    assert [found["952"]["p"] for found in written] == ["A1", "2"]
+    assert codes(report, "error") == ["DST020", "DST020", "DST015"]
+
+
+def test_copies_need_a_library_and_an_item_type(tmp_path):
+    assert marcamc.write([book()], tmp_path / "out.mrc", destination="koha").ok
+    with pytest.raises(marcamc.MarcamcError, match="needs --library and --item-type"):
+        marcamc.write([book("852 ## $p1")], tmp_path / "out.mrc", destination="koha")
+
+
+@pytest.mark.parametrize(("name", "kind"), [("out.mrc", "USMARC"), ("out.xml", "XML")])
+def test_perl_reads_the_output_as_koha_would(tmp_path, name, kind):
+    perl = program("perl")
+    if subprocess.run([perl, "-MMARC::File::XML", "-e1"], capture_output=True).returncode:
+        pytest.skip("MARC::File::XML is not installed")
+    marcamc.write([book("852 ## $p31$p32"), book("876 ## $p33", number="2")], tmp_path / name, **FOR)
+    done = subprocess.run([perl, "-e", PERL, kind, tmp_path / name], capture_output=True, check=True)
+    assert done.stdout.decode().splitlines() == ["Año nuevo|31|32", "Año nuevo|33"]
