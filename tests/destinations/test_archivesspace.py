@@ -66,7 +66,7 @@ def test_real_marc_loads(tmp_path):
         ("300 ## $aca. 200 items", ["300 ## $a200 items", "500 ## $aExtent: ca. 200 items"]),
         ("300 ## $aseveral maps", ["500 ## $aExtent: several maps"]),
         ("490 0# $aMill studies ;$v4", ["500 ## $aSeries: Mill studies ; 4"]),
-        ("502 ## $bPh.D.$cYale", ["500 ## $aDissertation Note: Ph.D. Yale"]),
+        ("502 ## $bPh.D.$cYale", ["500 ## $aDissertation note: Ph.D. Yale"]),
         ("520 8# $aLetters.", ["520 ## $aLetters."]),
         ("650 #7 $aMills$2fast ", ["650 #7 $aMills$2fast"]),
         ("656 #4 $aTeachers", ["656 #7 $aTeachers$2local"]),

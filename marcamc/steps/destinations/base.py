@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,7 +14,6 @@ from marcamc.core.options import Options
 from marcamc.core.outputs import Output, extension_of
 from marcamc.core.record import Record
 from marcamc.core.scratch import DiskMap
-from marcamc.core.text import codec
 from marcamc.formats import registry
 from marcamc.steps.destinations.changes import Changes
 from marcamc.steps.destinations.checked import facts_of
@@ -27,7 +27,7 @@ class Adapter:
         self.options, self.facts = options, facts_of(options.destination)
         self.system: str = self.facts["name"]
         self.format = self._choose_format(output)
-        if codec(options.output_encoding or "utf-8", "--output-encoding") != "utf-8":
+        if re.sub(r"[\W_]", "", options.output_encoding or "utf-8").lower() != "utf8":
             raise MarcamcError("RUN003", f"{self.system} loads UTF-8. Leave out --output-encoding.")
         if options.dialect == "amc":
             raise MarcamcError("RUN003", f"{self.system} does not load 1985 AMC. Leave out --dialect.")

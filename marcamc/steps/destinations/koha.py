@@ -48,10 +48,10 @@ class Koha(Adapter):
         else:
             for field in changes.each("952"):
                 changes.replace(field, [self._field(copy, record) for copy in _copies_in(field[1])])
-        reject_if_flagged(record, check_copies, "DST040")
         copies = record.bodies("952")
         for body in copies:
             self._enter(changes, body)
+        reject_if_flagged(record, check_copies, "DST040")
         types = [self.options.item_type, *(value for body in copies for value in values(body, "y"))]
         if (item_type := next(filter(None, types), None)) and not changes.each("942"):
             changes.add(("942", make_body("  ", [("c", item_type)])), "it is the record's item type")
