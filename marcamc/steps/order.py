@@ -19,7 +19,7 @@ from marcamc.formats import registry
 from marcamc.pipeline.destination import Destination
 from marcamc.pipeline.run import Run
 
-_ADAPTERS = {"archivesspace": "archivesspace:ArchivesSpace", "atom": "atom:Atom", "koha": "koha:Koha"}
+_ADAPTERS = {"archivesspace": "archivesspace:ArchivesSpace", "atom": "base:Adapter", "koha": "koha:Koha"}
 """For each choice of --for, `module:Class` under `steps.destinations`."""
 
 

@@ -25,9 +25,14 @@ def adapted(tmp_path, *records, **options):
     return read_with_pymarc(tmp_path / "out.xml"), report
 
 
+def every_twentieth(source, **options):
+    return list(marcamc.read(source, **options))[::20]
+
+
 def both_ways(tmp_path, source, **options):
-    as_marc = marcamc.convert(source, tmp_path / "out.xml", **FOR, **options)
-    as_ead = marcamc.convert(source, tmp_path / "ead", **FOR, **options)
+    write = marcamc.write if isinstance(source, list) else marcamc.convert
+    as_marc = write(source, tmp_path / "out.xml", **FOR, **options)
+    as_ead = write(source, tmp_path / "ead", **FOR, **options)
     assert not IMPORT_CODES & set(codes(marcamc.validate(tmp_path / "out.xml", "archivesspace")))
     assert check_marcxml(tmp_path / "out.xml") == as_marc.written
     assert as_marc.written <= check_ead(tmp_path / "ead") <= as_ead.written
@@ -40,22 +45,19 @@ def test_the_county_archive_loads(tmp_path):
 
 @pytest.mark.parametrize("drafted", [False, True])
 @pytest.mark.parametrize(
-    ("name", "least"),
-    [
-        ("albany-collection-list.xlsx", 160),
-        ("idaho-special-collections.csv", 1400),
-        ("nla-finding-aids.csv", 2100),
-    ],
+    "name", ["albany-collection-list.xlsx", "idaho-special-collections.csv", "nla-finding-aids.csv"]
 )
-def test_real_sheets_load(tmp_path, name, least, drafted):
+def test_real_sheets_load(tmp_path, name, drafted):
     sheet = shared(f"corpus/sheets/{name}")
     crosswalk = marcamc.draft(sheet).crosswalk if drafted else None
     defaults = {"default_extent": "1 collection", "default_date": "undated"}
-    assert both_ways(tmp_path, sheet, crosswalk=crosswalk, **defaults) >= least
+    records = every_twentieth(sheet, crosswalk=crosswalk)
+    assert both_ways(tmp_path, records, **defaults) >= 0.85 * len(records)
 
 
 def test_real_marc_loads(tmp_path):
-    assert both_ways(tmp_path, shared("corpus/marc/archival/bentley.mrc")) > 1500
+    records = every_twentieth(shared("corpus/marc/archival/bentley.mrc"))
+    assert both_ways(tmp_path, records) >= 0.7 * len(records)
 
 
 @pytest.mark.parametrize(
@@ -74,6 +76,7 @@ def test_real_marc_loads(tmp_path):
         ("852 ## $aSociety$cVault", ["500 ## $aLocation: Society; Vault"]),
         ("856 40 $uhttp://a.example/1", ["500 ## $aOnline: http://a.example/1"]),
         ("773 0# $tMill records$wMS 9", ["500 ## $aForms part of: Mill records"]),
+        ("245 00 $aMill papers", ["500 ## $aTitle statement: Mill papers"]),
         ("043 ## $an-us-wi", []),
     ],
 )

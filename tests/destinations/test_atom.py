@@ -10,7 +10,7 @@ PAPERS = record(
 )
 
 
-@pytest.mark.parametrize(("output", "format"), [("atom", "ead")])
+@pytest.mark.parametrize(("output", "format"), [("atom", "ead"), ("atom.csv", "atom-csv")])
 def test_nothing_private_is_written_even_on_request(tmp_path, output, format):
     report = marcamc.write([PAPERS], tmp_path / output, destination="atom", include_private=True)
     (text,) = [path.read_text("utf-8") for path in tmp_path.rglob("*.*")]

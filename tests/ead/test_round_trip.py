@@ -105,7 +105,8 @@ def test_atom_gets_one_element_of_a_kind_and_no_namespace(tmp_path):
 def test_archivesspace_gets_a_numeric_extent_titled_links_and_chained_containers(tmp_path):
     path, report = flavoured(tmp_path, "archivesspace", [record(*REPEATS)])
     root = parse(path, validate=True)
-    assert root.xpath("//extent/text()") == ["1200 items", "1,200 items", "2 reels", "several maps"]
+    assert root.xpath("//extent/text()") == ["1200 items", "1,200 items", "2 reels"]
+    assert "Extent: several maps" in root.xpath("//odd/p/text()")
     assert root.xpath("//unitid/text() | //@role | //dao/@*[local-name() = 'title']") == [
         "MS 1",
         "Papers",
@@ -118,12 +119,11 @@ def test_archivesspace_gets_a_numeric_extent_titled_links_and_chained_containers
 
 
 def test_archivesspace_is_given_no_invented_extent(tmp_path):
-    path, report = flavoured(
-        tmp_path, "archivesspace", [record("001 r1", "245 00 $aX", "300 ## $asome boxes")]
-    )
-    assert (parse(path).xpath("//extent/text()"), codes(report)) == (["some boxes"], ["EAD009"])
+    given = record("001 r1", "245 00 $aX", "300 ## $asome boxes")
+    report = marcamc.write([given], tmp_path / "ead", to_format="ead", destination="archivesspace")
+    assert (report.written, codes(report)) == (0, ["DST010"])
 
 
 def test_koha_takes_no_ead(tmp_path):
-    with pytest.raises(marcamc.MarcamcError, match="does not load EAD"):
+    with pytest.raises(marcamc.MarcamcError, match="does not load ead"):
         flavoured(tmp_path, "koha", [record(*REPEATS)])

@@ -61,7 +61,7 @@ class ArchivesSpace(Adapter):
         if not self._is_ead:
             if units.is_internal(record):
                 raise Rejected("DST017", "the unit is marked as not public.", tag="599")
-            changes.withhold_private("DST004")
+            changes.withhold_private()
         self._mend_extents(changes)
         _drop_backward_dates(changes)
         if not host:

@@ -109,7 +109,9 @@ def _mend_coded_fields(changes: Changes, now: datetime) -> None:
 
 def _mend_title(changes: Changes) -> None:
     """Put the creator's name before a title that is only a form, such as `Papers`."""
-    title = changes.each("245")[0]
+    title, *others = changes.each("245")
+    for other in others:  # the importer would keep only the last
+        fold(changes, other)
     if has_bare_title(title[1]):
         parts = subfields(title[1])
         creators = [display.name(*field) for field in changes.each("100", "110", "111")]

@@ -37,7 +37,7 @@ class Adapter:
         """Tell whether the record in hand was mapped from a plain table, and so is no other system's MARC."""
 
     def adapt(self, changes: Changes) -> None:
-        """Change the record, or raise `Rejected`."""
+        """Change the record, or raise `Rejected`. AtoM needs nothing here: its writers make its markup."""
 
     def write(self, write: Task, record: Record, log: Log) -> None:
         """Adapt and write a record. A rejected one lists no changes, and uses up no number."""

@@ -51,7 +51,7 @@ class Changes:
         after = f"became {' and '.join(map(shown, new))}" if new else "was left out"
         self.log.add(code, f"{shown(old)} {after}.", tag=old[0], value=show(*old))
 
-    def withhold_private(self, code: str) -> None:
+    def withhold_private(self) -> None:
         """Remove what the privacy policy keeps from the public. No finding has its text."""
         pairs, kept, withheld = self.record.pairs, [], {}
         for tag, body in pairs:
@@ -63,7 +63,7 @@ class Changes:
         self.record.pairs = kept
         for tag, part in withheld:
             what = f"$x of {tag}" if part else f"field {tag}"
-            self.log.add(code, f"{what} is for staff only, and was left out.", tag=tag, subfield=part)
+            self.log.add("DST004", f"{what} is for staff only, and was left out.", tag=tag, subfield=part)
 
     def _insert(self, field: Pair) -> None:
         pairs = list(self.record.pairs)
