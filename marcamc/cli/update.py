@@ -22,6 +22,20 @@ def command(
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="OUT", help="Where to write the new master.")
     ],
+    match: Annotated[
+        str | None,
+        typer.Option("--match", metavar="KEY", help="Match by isbn, lccn or an address, in place of 001."),
+    ] = None,
+    upsert: Annotated[
+        bool, typer.Option("--upsert", help="Replace a record that matches, and add one that does not.")
+    ] = False,
+    keep: Annotated[
+        list[str] | None,
+        typer.Option("--keep", metavar="ADDRESS", help="The master's data here survives, as in 9XX,852$h."),
+    ] = None,
+    cells: Annotated[
+        bool, typer.Option("--cells", help="CHANGES is an exported sheet: put back the cells that differ.")
+    ] = False,
     *,
     options: Keywords,
 ) -> None:
@@ -32,9 +46,21 @@ def command(
     \b
     marcamc update master.txt changes.txt -o new.txt
     marcamc update catalogue.mrc changes.mrc -o new.mrc --report update.html
+    marcamc update catalogue.mrc vendor.mrc --match isbn --upsert --keep 9XX -o new.mrc
+    marcamc update catalogue.mrc edited.xlsx --cells -o new.mrc
     """
     with showing_progress() as progress:
-        result = marcamc.update(master, changes, output, progress=progress, **options)
+        result = marcamc.update(
+            master,
+            changes,
+            output,
+            match=match,
+            upsert=upsert,
+            keep=keep,
+            cells=cells,
+            progress=progress,
+            **options,
+        )
     report = result.report
     if report.output:
         print_lines(listing(result))
@@ -48,8 +74,7 @@ def command(
 def listing(result: "marcamc.Update") -> Iterator[str]:
     for change in result.changes:
         yield f"{change.action:9} {change.number}  {change.label}".rstrip()
-        yield from (f"        - {line}" for line in change.removed)
-        yield from (f"        + {line}" for line in change.added)
+        yield from (f"        {line}" for line in change.lines())
     counts = [f"{result.added:,} added", f"{result.revised:,} revised", f"{result.deleted:,} deleted"]
     rare = {"unchanged": result.unchanged, "refused": result.refused}
     yield ", ".join(counts + [f"{count:,} {action}" for action, count in rare.items() if count]) + "."

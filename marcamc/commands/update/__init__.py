@@ -1,1 +1,1 @@
-"""Apply a file of changes to a master file. `marc`, `urbandoc` and `vocabulary` are the sets of rules."""
+"""Apply a file of changes to a master. `marc`, `cells`, `urbandoc` and `vocabulary` are the sets of rules."""

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 from marcamc.core.diagnostics import Log, Rejected
 from marcamc.core.options import Options
-from marcamc.core.record import Record, values
+from marcamc.core.record import Record, show, values
 from marcamc.core.scratch import Spool
 from marcamc.pipeline.run import Run
 
@@ -17,9 +17,7 @@ T = TypeVar("T")
 Action = Literal["added", "revised", "deleted", "unchanged", "refused"]
 
 
-class Change(NamedTuple):
-    """What became of one record or heading."""
-
+class _ChangeColumns(NamedTuple):
     action: Action
     number: str
     """The document number, the 001 or the heading."""
@@ -28,6 +26,20 @@ class Change(NamedTuple):
     removed: tuple[str, ...]
     """The cards or fields that were taken out."""
     added: tuple[str, ...]
+
+
+class Change(_ChangeColumns):
+    """What became of one record or heading."""
+
+    kept: tuple[str, ...] = ()
+    """The master's fields that a replacement would have changed, but for `keep` or `match`."""
+    not_taken: tuple[str, ...] = ()
+    """The change's fields that gave way to those, as the change had them."""
+
+    def lines(self) -> list[str]:
+        """The fields as the listing shows them."""
+        groups = {"-": self.removed, "+": self.added, "kept:": self.kept, "not taken:": self.not_taken}
+        return [f"{mark} {line}" for mark, lines in groups.items() for line in lines]
 
 
 class Refusal(Rejected):
@@ -49,14 +61,26 @@ class ChangeFile:
         self.log.tallies = run.log.tallies
 
     def add(
-        self, action: Action, number: str, label: str, before: Iterable[str] = (), after: Iterable[str] = ()
+        self,
+        action: Action,
+        number: str,
+        label: str,
+        before: Iterable[str] = (),
+        after: Iterable[str] = (),
+        offered: Iterable[str] | None = None,
     ) -> None:
-        """List a change, given the record's lines before and after. A revision of none is "unchanged"."""
+        """List a change, given the record's lines before and after. A revision of none is "unchanged".
+
+        `offered` are the lines of the change itself, if not all of them were taken.
+        """
         old, new = Counter(before), Counter(after)
         if action == "revised" and old == new:
             action = "unchanged"
         removed, added = tuple((old - new).elements()), tuple((new - old).elements())
-        self.outcomes.append(Change(action, number, label, removed, added))
+        change = Change(action, number, label, removed, added)
+        if offered is not None and (given := Counter(offered)) != new:
+            change.kept, change.not_taken = tuple((new - given).elements()), tuple((given - new).elements())
+        self.outcomes.append(change)
         self.log.count("update", action)
 
     def refuse(self, number: str, rejection: Rejected) -> None:
@@ -86,6 +110,13 @@ class ChangeFile:
 
 def _reason(rejection: Rejected) -> str:
     return rejection.reason if isinstance(rejection, Refusal) else rejection.diagnostic.message
+
+
+def lines_of(record: Record) -> list[str]:
+    """A record's content, without what every revision changes: its status, lengths and 005."""
+    leader = str(record.leader)
+    fields = [show(tag, body) for tag, body in record.pairs if tag != "005"]
+    return [f"LDR/06-08,17-19 {leader[6:9]} {leader[17:20]}", *fields]
 
 
 def title_of(record: Record) -> str:

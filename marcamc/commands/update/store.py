@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import marshal
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from heapq import merge
 from operator import itemgetter
 
@@ -21,7 +21,7 @@ class RecordStore:
     def __init__(self) -> None:
         self._database = scratch_database()
         self._execute = self._database.execute
-        self._execute("CREATE TABLE records (id INTEGER PRIMARY KEY, number, agency, data)")
+        self._execute("CREATE TABLE records (id INTEGER PRIMARY KEY, number, agency, data, is_edited)")
         self._last_id = self._last_loaded = 0
 
     def close(self) -> None:
@@ -34,14 +34,14 @@ class RecordStore:
             self.collations = tuple(
                 name for name in self.collations if _encoded(previous, name) <= _encoded(number, name)
             )
-            self._write(id, record)
+            self._write(id, record, is_edited=False)
             previous, self._last_id, self._last_loaded = number, id, id
         self._execute("CREATE INDEX by_number ON records (number, agency)")
 
-    def _write(self, id: int, record: Record) -> None:
+    def _write(self, id: int, record: Record, *, is_edited: bool = True) -> None:
         number, agency = _encoded(number_of(record)) or None, _encoded(agency_of(record).casefold())
-        row = id, number, agency, marshal.dumps((str(record.leader), record.pairs))
-        self._execute("INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?)", row)
+        row = id, number, agency, marshal.dumps((str(record.leader), record.pairs)), is_edited
+        self._execute("INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?, ?)", row)
 
     def add(self, record: Record, why: str = "") -> int:
         self._last_id += 1
@@ -95,16 +95,51 @@ class RecordStore:
             problem = f"{quote(number)} is already in the master, so it is not added."
             raise Rejected("UPD001", problem, record=number, value=number)
 
+    def items(self) -> Iterator[tuple[int, Record]]:
+        return ((id, unpacked(data)) for id, data in self._execute("SELECT id, data FROM records"))
+
     def __iter__(self) -> Iterator[Record]:
-        """The new master. Additions come last, unless the old one was in order of number."""
+        return (record for _, record in self.in_order())
+
+    def in_order(self) -> Iterator[tuple[int, Record]]:
+        """The new master, with ids. Additions come last, unless the old one was in order of number."""
         self._database.create_function("sort_key", 1, self._sort_key)
-        query = "SELECT sort_key(number) AS key, data FROM records WHERE"
+        query = "SELECT sort_key(number) AS key, id, data, is_edited FROM records WHERE"
         old = self._execute(f"{query} id <= ? ORDER BY id", (self._last_loaded,))
         new = self._execute(f"{query} id > ? ORDER BY key, id", (self._last_loaded,))
-        return (unpacked(data) for _, data in merge(old, new, key=itemgetter(0)))
+        for _, id, data, is_edited in merge(old, new, key=itemgetter(0)):
+            record = unpacked(data)
+            record.is_edited = bool(is_edited)
+            yield id, record
 
     def _sort_key(self, number: bytes | None) -> bytes:
         return _encoded(number.decode(), self.collations[0]) if number and self.collations else b""
+
+
+class KeyIndex:
+    """The ids of a store's records by any other keys, on disk."""
+
+    def __init__(self, store: RecordStore, keys_of: Callable[[Record], list[str]]) -> None:
+        self._keys_of, self._database = keys_of, scratch_database()
+        self._database.execute("CREATE TABLE keys (key, id, PRIMARY KEY (key, id)) WITHOUT ROWID")
+        for id, record in store.items():
+            self.add(id, record)
+
+    def add(self, id: int, record: Record) -> None:
+        rows = [(_encoded(key), id) for key in self._keys_of(record)]
+        self._database.executemany("INSERT OR IGNORE INTO keys VALUES (?, ?)", rows)
+
+    def remove(self, id: int, record: Record) -> None:
+        rows = [(_encoded(key), id) for key in self._keys_of(record)]
+        self._database.executemany("DELETE FROM keys WHERE key = ? AND id = ?", rows)
+
+    def find(self, keys: Iterable[str], most: int = 50) -> list[int]:
+        """The records that have any of these keys: at most `most` for each key."""
+        query, execute = "SELECT id FROM keys WHERE key = ? LIMIT ?", self._database.execute
+        return sorted({id for key in keys for (id,) in execute(query, (_encoded(key), most))})
+
+    def close(self) -> None:
+        self._database.close()
 
 
 def number_of(record: Record) -> str:

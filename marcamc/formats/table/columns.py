@@ -37,7 +37,7 @@ DEFAULTS = {
 }
 """These columns give only what is public. A column that the user addresses gives private data too."""
 
-_SUBDIVISIONS = "vxyz"
+SUBDIVISIONS = "vxyz"
 _EXAMPLES = "Write a tag (650, 6XX), a tag and subfields (245ab), positions (008/35-37) or Name=any of these."
 
 
@@ -45,6 +45,17 @@ class _Selector(NamedTuple):
     column: int
     address: Address
     is_public: bool
+
+
+class CellValue(NamedTuple):
+    """One of the values that a cell joins."""
+
+    field: int
+    """The index of its field in the record, or -1 for the leader."""
+    address: Address
+    shown: str
+    """The field's body, without what the column withholds."""
+    text: str
 
 
 class Columns:
@@ -106,16 +117,34 @@ class Columns:
                 self._count_subfields_left_out(tag, body)
         return [BETWEEN_FIELDS.join(texts) for texts in cells]
 
+    def addresses(self, column: int) -> list[Address]:
+        return [selector.address for selector in self._selectors if selector.column == column]
+
+    def values(self, record: Record, column: int) -> list[CellValue]:
+        """The values that `row` joins in one cell, each with where it came from."""
+        found = []
+        for index, (tag, body) in enumerate([("LDR", str(record.leader)), *record.pairs], -1):
+            for own, address, is_public in self._for_tag(tag):
+                shown = split_private(tag, body)[0] if is_public else body
+                if own == column and (text := _text(address, tag, shown)):
+                    found.append(CellValue(index, address, shown, text))
+        return found
+
     def _count_subfields_left_out(self, tag: str, body: str) -> None:
         addresses = [selector.address for selector in self._for_tag(tag) if not selector.address.indicator]
         for code, value in subfields(body):
-            if value.strip() and not any(_takes(address, code) for address in addresses):
+            if value.strip() and not any(takes(address, code) for address in addresses):
                 self.subfields_left_out[f"{tag}${code}"] += 1
 
 
-def _takes(address: Address, code: str) -> bool:
+def takes(address: Address, code: str) -> bool:
     """Whether a column shows a subfield. Of the numbered subfields, only $3 is for people to read."""
     return code in address.codes if address.codes else not code.isdigit() or code == "3"
+
+
+def joiner(tag: str, code: str) -> str:
+    """The mark that stands in a cell before a subfield that is not the first."""
+    return "--" if tag[0] == "6" and code in SUBDIVISIONS else " "
 
 
 def _address(text: str, name: str) -> Address:
@@ -138,9 +167,9 @@ def _text(address: Address, tag: str, body: str) -> str:
         text = "".join(address.values_in(tag, body))
         return text if text.strip() else ""
     codes = address.codes
-    text, is_subject = "", tag[0] == "6"
+    text = ""
     for code, value in subfields(body):
         value = value.strip()
-        if value and _takes(address, code):
-            text += ("--" if is_subject and code in _SUBDIVISIONS else " ") + value if text else value
+        if value and takes(address, code):
+            text += joiner(tag, code) + value if text else value
     return strip_closing(text, keep_stop=True) or text if codes else text

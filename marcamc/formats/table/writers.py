@@ -168,7 +168,7 @@ class DbaseWriter(_TableWriter):
         from dbase_bridge import LimitError, TableWriter
         from dbase_bridge.writing import fitting_columns, is_dos_name
 
-        columns = fitting_columns(_dbase_names(self.columns.names), self._widths)
+        columns = fitting_columns(dbase_names(self.columns.names), self._widths)
         with tempfile.TemporaryDirectory(prefix="marcamc-") as folder:
             table, today = Path(folder, "TABLE.DBF"), self.options.now().date()
             try:
@@ -217,7 +217,7 @@ def _companion(table: Path, suffix: str) -> Path:
     return find_file(table.parent, name) or table.with_name(name)
 
 
-def _dbase_names(names: list[str]) -> list[str]:
+def dbase_names(names: list[str]) -> list[str]:
     """`Call number` as CALLNUMBER, and `245$a` as F245A."""
     found: list[str] = []
     for name in names:
