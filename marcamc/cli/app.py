@@ -31,6 +31,7 @@ COMMANDS = (
     "update",
     "edit",
     "dedupe",
+    "cluster",
     "formats",
     "explain",
 )

@@ -11,17 +11,19 @@ from marcamc.cataloguing.filing import match_key
 from marcamc.core.diagnostics import in_words, quote
 from marcamc.core.record import make_body, subfields
 from marcamc.pipeline.run import Run
-from marcamc.steps.replacements import CachedFinding, FieldOutcome, HeadingStep, quoted, repeated, text_of
+from marcamc.steps.replacements import CachedFinding, FieldOutcome, HeadingStep, quoted, repeated
+from marcamc.steps.sheet_control import SheetControl
+from marcamc.steps.sheet_file import read_sheet
 from marcamc.steps.vocabulary_file import entries_in
 from marcamc.vocabulary.access_points import (
-    BODY,
     KEY_WORD_KINDS,
     KINDS,
-    MEETING,
     PERSON,
     TITLE,
     closed,
     heading_parts,
+    may_end_before,
+    text_of,
     with_heading,
     with_name_type,
 )
@@ -39,8 +41,6 @@ from marcamc.vocabulary.lookup import KnownHeading, Lookup
 from marcamc.vocabulary.model import DELETED, ESTABLISHED, SCHEMES, URBANDOC
 
 _TYPED_SUBDIVISION = re.compile(r" *(?:--|—| - )")
-_AFTER_NAME = {PERSON: "tku", BODY: "tkbndcu", MEETING: "tkendcu", TITLE: "fklnps"}
-"""The subfields that add a work, a unit or a session to a heading of each kind."""
 _JOINING = re.compile(r"(?<=\w)-(?=\w)")
 _TALLY_PRECEDENCE = ("replaced", "ambiguous", "unknown", "established")
 """A field with several terms is tallied once, under the first of these that applies."""
@@ -54,7 +54,9 @@ class HeadingMatch(NamedTuple):
     """Subdivisions that were typed into the same subfield."""
 
 
-def authority_step(run: Run) -> AuthorityControl:
+def authority_step(run: Run) -> HeadingStep:
+    if (sheet := read_sheet(run, run.log)) is not None:
+        return SheetControl(sheet)
     return AuthorityControl(Lookup(entries_in(run, run.log)))
 
 
@@ -174,12 +176,12 @@ class AuthorityControl(HeadingStep):
     def _match(self, parts: list[Part], kind: str | None, scheme: str | None) -> HeadingMatch | None:
         """The longest start of a heading that the vocabulary knows."""
         for length in range(min(len(parts), 20), 0, -1):
-            whole_levels = length == len(parts) or _may_end_before(parts[length][0], kind)
+            whole_levels = length == len(parts) or may_end_before(parts[length][0], kind)
             if whole_levels and (
                 names := self._lookup.named(match_key(levels_of(parts[:length])), kind, scheme)
             ):
                 return HeadingMatch(length, names)
-        if kind == PERSON and parts[1:] and not _may_end_before(parts[1][0], kind):
+        if kind == PERSON and parts[1:] and not may_end_before(parts[1][0], kind):
             return None
         text = parts[0][1]
         for mark in reversed(list(_TYPED_SUBDIVISION.finditer(text))[:20]):
@@ -286,13 +288,6 @@ def _retagged(tag: str, indicators: str, target: KnownHeading, as_topic: bool) -
             indicators = "  "
         return new_tag, with_name_type(new_tag, indicators, name_type)
     return new_tag, indicators if new_tag == tag else " " + indicators[1:]
-
-
-def _may_end_before(code: str, kind: str | None) -> bool:
-    """Tell whether a heading is whole without this subfield. A person's dates are part of the name."""
-    if code in SUBDIVISION_CODES:
-        return True
-    return code in _AFTER_NAME.get(kind or "", "")
 
 
 def _is_plain_name(target: KnownHeading) -> bool:

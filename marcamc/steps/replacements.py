@@ -8,7 +8,8 @@ from typing import NamedTuple
 from marcamc.cataloguing.linkage import partners, relink
 from marcamc.core.diagnostics import Log, MarcamcError, quote
 from marcamc.core.record import Pair, Record, is_authority, subfields
-from marcamc.vocabulary.headings import Part, is_heading_code, levels_of
+from marcamc.vocabulary.access_points import text_of
+from marcamc.vocabulary.headings import Part, is_heading_code
 
 _CACHE_SIZE = 20_000
 
@@ -104,10 +105,6 @@ def _duplicate_key(tag: str, body: str) -> Pair:
 def repeated(parts: list[Part]) -> CachedFinding:
     problem = f"the record already has {quoted(parts)}, so it stands once."
     return CachedFinding("VOC025", problem, text_of(parts))
-
-
-def text_of(parts: Iterable[Part]) -> str:
-    return "--".join(levels_of([(code, value.strip()) for code, value in parts]))
 
 
 def quoted(parts: Iterable[Part]) -> str:

@@ -8,6 +8,7 @@ from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, plural
 from marcamc.core.options import Options
 from marcamc.core.record import Record, is_authority
 from marcamc.pipeline.run import Run
+from marcamc.steps.sheet_file import read_sheet
 from marcamc.vocabulary.model import VocabularyEntry, entry_of
 
 _ENOUGH_TO_TELL = 200
@@ -18,6 +19,9 @@ def entries_in(run: Run, log: Log) -> Iterator[VocabularyEntry]:
     """The entries of the `--authority` vocabulary. All that is wrong with it makes one finding in `log`."""
     options, path = run.options, run.options.authority
     assert path
+    if (sheet := read_sheet(run, log)) is not None:
+        yield from sheet.entries()
+        return
     # The options that describe the run's inputs do not describe this file.
     own = Options(date=options.date, jobs=options.jobs, recase=options.recase, keep_words=options.keep_words)
     found = bibliographic = headless = 0
@@ -40,6 +44,7 @@ def entries_in(run: Run, log: Log) -> Iterator[VocabularyEntry]:
     if not found:
         holds = "is a catalogue of bibliographic records" if bibliographic else "holds no headings"
         message = f"this file {holds}, but --authority needs a vocabulary of authority records."
+        message += " A sheet will do if it has two columns, or columns called variant and preferred."
         raise MarcamcError("VOC010", message, file=path.name)
     report = reading.report
     counts = {
