@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from marcamc.core import __version__ as __version__
 
 if TYPE_CHECKING:
+    from marcamc.commands.cluster.command import Cluster, Clustering, cluster
     from marcamc.commands.convert import Records, convert, read, write
     from marcamc.commands.dedupe import Deduplication, dedupe
     from marcamc.commands.diff import Comparison, Difference, diff
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from marcamc.pipeline.progress import Progress
 
 _MODULES = {
+    "commands.cluster.command": ("Cluster", "Clustering", "cluster"),
     "commands.convert": ("Records", "convert", "read", "write"),
     "commands.dedupe": ("Deduplication", "dedupe"),
     "commands.diff": ("Comparison", "Difference", "diff"),
@@ -51,6 +53,8 @@ _MODULES = {
 __all__ = [
     "Cancelled",
     "Change",
+    "Cluster",
+    "Clustering",
     "Comparison",
     "Crosswalk",
     "CrosswalkError",
@@ -70,6 +74,7 @@ __all__ = [
     "Report",
     "Update",
     "WriteOptions",
+    "cluster",
     "convert",
     "dedupe",
     "diff",
