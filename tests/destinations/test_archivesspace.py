@@ -106,6 +106,7 @@ def test_private_text_is_in_no_note_and_no_finding(tmp_path, field):
         (papers(number="ms 1"), "DST012"),
         (papers("099 ## $aMS 1", number="2"), "DST012"),
         (papers(number="M" * 51), "DST012"),
+        (papers("008 a", "001 3", "008 b", number="2"), "DST015"),
         (papers(number="2", title="$f1900"), "DST015"),
         (papers(number="2", title="$aDiary$f1946-1889"), "DST015"),
     ],

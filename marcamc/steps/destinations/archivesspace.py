@@ -51,6 +51,10 @@ class ArchivesSpace(Adapter):
         record = changes.record
         if is_authority(record):
             raise Rejected("DST016", "this is an authority record, and describes no resource.", tag="LDR")
+        if len(record.bodies("001")) > 1 and len(record.bodies("008")) > 1:
+            raise Rejected(
+                "DST015", "it has several 001s and 008s, as if records had run together.", tag="001"
+            )
         host = self._hosts.host_of(record)
         if host and not self._is_ead:
             problem = f"it is a part of {quote(host.number)}, and a hierarchy must go as EAD."
