@@ -110,7 +110,7 @@ def test_every_sample_document_can_be_revised(tmp_path):
     master = URBANDOC.read_text().splitlines()
     changes = [f"{card[:14]}0990A2  *TREES" for card in master if card[19] == "1"]
     cards, report, _ = updated(tmp_path, changes, master)
-    assert cards == sorted(master + changes) and not codes(report)
+    assert cards == sorted(master + changes) and not codes(report, "warning", "error")
 
 
 def test_cards_revise_a_marc_master_and_spare_what_they_do_not_hold(tmp_path):

@@ -7,6 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from marcamc.commands.edit import original_bytes
+from marcamc.commands.edit.original_bytes import _was_marc8 as was_marc8
+from marcamc.commands.validate.repairs import REPAIRS
+from marcamc.commands.validate.repairs import original_bytes as intact_bytes
 from marcamc.core.diagnostics import Log
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs
@@ -20,16 +23,13 @@ from marcamc.formats.registry import Format
 class Original(NamedTuple):
     raw: bytes = b""
     was_repaired: bool = False
-
-    @property
-    def is_marc8(self) -> bool:
-        return self.raw.lstrip(b"\r\n")[9:10] == b" " and not self.was_repaired
+    is_marc8: bool = False
 
 
 def with_original(record: Record, log: Log) -> tuple[Record, Original]:
     """The task that reads the master. A record's own `raw` does not come back from a worker."""
-    was_repaired = any(found.severity != "info" and found.code.startswith("MRC") for found in log.entries)
-    return record, Original(record.raw, was_repaired)
+    raw, was_repaired = intact_bytes(record), any(found.code in REPAIRS for found in log.entries)
+    return record, Original(raw or b"", was_repaired, bool(raw) and was_marc8(record, log))
 
 
 class Originals:
@@ -64,8 +64,9 @@ class Originals:
         """The step that gives the record in hand its bytes. A changed one needs them only for MARC-8."""
         record.is_edited = self._is_edited
         record.raw = self._current.raw if self._current.is_marc8 or not self._is_edited else b""
-        raw = record.raw.strip(b"\r\n")
-        if self._are_reused and self._current.was_repaired and raw[:5] == b"%05d" % len(raw):
+        if self._are_reused and self._is_edited and self._current.is_marc8:
+            record.leader.coding_scheme = " "  # the writer goes by it, and a replacement has its own
+        if self._are_reused and self._current.was_repaired and record.raw and not self._is_edited:
             log.add(
                 "UPD015", "no change was for this record, so it is written as it came, without its repair."
             )
