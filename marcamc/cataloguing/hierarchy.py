@@ -45,7 +45,8 @@ def storable(text: str) -> str:
     return text if text.isascii() else text.encode("utf-8", "replace").decode()
 
 
-def _number(text: str, organization: str = "") -> Number:
+def control_number(text: str, organization: str = "") -> Number:
+    """Normalize a record's number for matching: `(OCoLC)ocm00012345` gives `("ocolc", "12345")`."""
     number = storable(text).replace(" ", "").strip().rstrip(".").casefold()
     if number.startswith("(") and ")" in number:
         organization, _, number = number[1:].partition(")")
@@ -59,7 +60,10 @@ def _number(text: str, organization: str = "") -> Number:
 
 def own_numbers(aliases: Aliases) -> list[tuple[Number, bool]]:
     """A record's numbers in the form that links name them, each with whether it is the 001."""
-    return [(_number(text, organization), own) for text, organization, own in aliases]
+    return [(control_number(text, organization), own) for text, organization, own in aliases]
+
+
+_number = control_number  # the name that commands/validate/across.py imports
 
 
 def ties_of(pairs: list[Pair]) -> Ties:
@@ -74,7 +78,7 @@ def ties_of(pairs: list[Pair]) -> Ties:
         elif tag in ("010", "035"):
             for text in values(body, "a"):
                 aliases.append((text, "DLC" if tag == "010" else "", False))
-        elif named := [_number(text) for text in values(body, "w") if text.strip()]:
+        elif named := [control_number(text) for text in values(body, "w") if text.strip()]:
             links.append((place, tag, storable(body), named))
     if own:
         aliases.append((own, organization, True))
@@ -117,7 +121,7 @@ class Hierarchy:
             """INSERT INTO numbers SELECT ?1, ?2, ?3, ?4, ?5
                WHERE EXISTS (SELECT 1 FROM named WHERE number = ?2)""",
             (
-                (*_number(text, organization), own, record, input)
+                (*control_number(text, organization), own, record, input)
                 for record, input, numbers in self._numbers
                 for text, organization, own in numbers
             ),

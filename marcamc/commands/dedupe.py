@@ -19,6 +19,7 @@ from typing import Literal, NamedTuple, Unpack
 
 from marcamc.cataloguing.addresses import Address
 from marcamc.cataloguing.filing import search_words
+from marcamc.cataloguing.hierarchy import control_number
 from marcamc.cataloguing.linkage import parse_link, partners, with_occurrence, without_link
 from marcamc.commands.comparison import compared_fields, digest_of, parse_addresses
 from marcamc.commands.edit import original_bytes
@@ -90,7 +91,7 @@ def dedupe(
         first_pass = replace(run.options, report=None, rejects=None, jobs=options.get("jobs"))
         with Run("read", first_pass, monitor=run.monitor) as looking:
             without_key = _store(database, looking.map(listed, summarise, parallel=True))
-        _choose_survivors(database, _ORDERS[keep])
+        _choose_survivors(database, _ORDERS[keep], _numbered_by_row(looking.report))
         dropper = _Dropper(database, summarise)
         run.first_steps.append(dropper)
         run.open_writer = original_bytes.open_writer
@@ -128,8 +129,17 @@ def _rereadable(given: Input, opened: ExitStack) -> Input:
     return copy
 
 
-_Summary = tuple[int, list[str], bytes, bytes]
-"""A record's size and keys; and, marshalled, its `Survivor` and its fields to carry over."""
+class _Summary(NamedTuple):
+    size: int
+    keys: list[str]
+    doubtful_file: str | None
+    """Its file, if its 001 equals its row's number. Its last key holds only if no column gave that 001."""
+    linked: list[str]
+    """The numbers in its 773 and 774."""
+    known_as: bytes
+    """Its `Survivor`, marshalled."""
+    carried: bytes
+    """Its fields to carry over, marshalled."""
 
 
 @dataclass
@@ -143,7 +153,12 @@ class _Summariser:
     def keys(self, record: Record) -> list[str]:
         if self.key:
             return [f"{kind_of(record)[0]}{key}" for key in self.key.of(record)]
-        return [digest_of(compared_fields(record, self.ignored), exact=False).hex()]
+        compared = compared_fields(record, self.ignored)
+        keys = [digest_of(compared, exact=False).hex()]
+        if (number := _without_row_number(record)) is not None:
+            renumbered = [(tag, number if tag == "001" else body) for tag, body in compared]
+            keys.append(digest_of(renumbered, exact=False).hex())
+        return keys
 
     def __call__(self, record: Record, log: Log) -> _Summary:
         pairs = record.pairs
@@ -156,7 +171,39 @@ class _Summariser:
             if field[0] > "009" and field[0] != "880"
         ]
         known_as = record.file, record.place, record.number, _title(record)
-        return size, self.keys(record), marshal.dumps(known_as), marshal.dumps(with_scripts)
+        linked = [
+            control_number(text)[1] for body in record.bodies("773", "774") for text in values(body, "w")
+        ]
+        is_doubtful = not self.key and _is_numbered_as_its_row(record)
+        doubtful_file = record.file if is_doubtful else None
+        stored = marshal.dumps(known_as), marshal.dumps(with_scripts)
+        return _Summary(size, self.keys(record), doubtful_file, linked, *stored)
+
+
+def _is_numbered_as_its_row(record: Record) -> bool:
+    return any(record.number == str(row) for _, row in record.rows[:1])
+
+
+def _without_row_number(record: Record) -> str | None:
+    """A row's 001 without the part that was made up from its place: `4`, `row-4` or the end of `MS-7-row4`.
+
+    None if it has no such part. A row that was keyed twice differs from its twin only in this.
+    """
+    if not (record.rows and record.number):
+        return None
+    _, row = record.rows[0]
+    if record.number in (str(row), f"row-{row}"):
+        return ""
+    return record.number.removesuffix(f"-row{row}") if record.number.endswith(f"-row{row}") else None
+
+
+def _numbered_by_row(report: Report) -> set[str]:
+    """The files in which no column gives the 001."""
+    tables = [table for table in report.tables.values() if "columns" in table]
+    with_column = {
+        table["file"] for table in tables if any("001" in uses for uses in table["columns"].values())
+    }
+    return {table["file"] for table in tables} - with_column
 
 
 def _title(record: Record) -> str:
@@ -166,29 +213,41 @@ def _title(record: Record) -> str:
 def _store(database: sqlite3.Connection, summaries: Iterable[_Summary]) -> int:
     """Returns how many records have no key."""
     database.executescript(
-        """CREATE TABLE records (id INTEGER PRIMARY KEY, size, keys, known_as, carried);
-           CREATE TABLE dropped (id INTEGER PRIMARY KEY, survivor INTEGER);"""
+        """CREATE TABLE records (id INTEGER PRIMARY KEY, size, keys, doubtful_file, known_as, carried);
+           CREATE TABLE dropped (id INTEGER PRIMARY KEY, survivor INTEGER);
+           CREATE TABLE links (number TEXT, id INTEGER);"""
     )
     without_key = 0
-    for size, keys, known_as, carried in summaries:
+    for id, (size, keys, doubtful_file, linked, known_as, carried) in enumerate(summaries, 1):
         without_key += not keys
+        if linked:
+            database.executemany("INSERT INTO links VALUES (?, ?)", [(number, id) for number in set(linked)])
         database.execute(
-            "INSERT INTO records VALUES (NULL, ?, ?, ?, ?)", (size, marshal.dumps(keys), known_as, carried)
+            "INSERT INTO records VALUES (NULL, ?, ?, ?, ?, ?)",
+            (size, marshal.dumps(keys), doubtful_file, known_as, carried),
         )
     return without_key
 
 
-def _choose_survivors(database: sqlite3.Connection, order: str) -> None:
+def _choose_survivors(database: sqlite3.Connection, order: str, numbered_by_row: set[str]) -> None:
     """A record is dropped only for one that shares a key with it, never through a chain of others."""
     with closing(DiskMap[int]()) as owners:
-        for id, stored in database.execute(f"SELECT id, keys FROM records ORDER BY {order}"):
+        query = f"SELECT id, keys, doubtful_file FROM records ORDER BY {order}"
+        for id, stored, doubtful_file in database.execute(query):
             keys = marshal.loads(stored)
+            if doubtful_file and doubtful_file not in numbered_by_row:
+                keys.pop()
             if survivor := next(filter(None, map(owners.get, keys)), None):
                 database.execute("INSERT INTO dropped VALUES (?, ?)", (id, survivor))
             else:
                 for key in keys:
                     owners.add(key, id)
-    database.execute("CREATE INDEX by_survivor ON dropped (survivor)")
+    database.executescript(
+        """CREATE INDEX by_survivor ON dropped (survivor);
+           CREATE TABLE linked (number TEXT PRIMARY KEY, records);
+           INSERT INTO linked SELECT number, count(*) FROM links
+               WHERE id NOT IN (SELECT id FROM dropped) GROUP BY number;"""
+    )
 
 
 class _Dropper:
@@ -220,11 +279,23 @@ class _Dropper:
         if key and search_words(title) != search_words(survivor.title):
             problem = f"its title is {quote(title)}, but the survivor has {quote(survivor.title)}."
             log.add("DUP002", problem, tag="245", value=title)
+        self._check_links(record.number or "", survivor, log)
         how = f"has the same {key.text} as" if key else "is the same as"
         rejection = Rejected("DUP001", f"it {how} {kept}, which is kept.")
         rejection.diagnostic = Duplicate(*rejection.diagnostic)._replace(severity="info", survivor=survivor)
         self.dropped += 1
         raise rejection
+
+    def _check_links(self, number: str, survivor: Survivor, log: Log) -> None:
+        """Warn if records that are kept name the dropped one's 001, and the survivor has another."""
+        _, own = control_number(number)
+        if not own or own == control_number(survivor.number or "")[1]:
+            return
+        if found := self._database.execute("SELECT records FROM linked WHERE number = ?", (own,)).fetchone():
+            problem = (
+                f"it is dropped, but 773 or 774 still names {quote(number)} in {plural(found[0], 'record')}."
+            )
+            log.add("DUP005", problem, tag="001", value=number)
 
     def _carry(self, record: Record, log: Log) -> None:
         query = "SELECT carried FROM dropped JOIN records USING (id) WHERE survivor = ? ORDER BY id"

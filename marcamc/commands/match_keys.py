@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice, product
 
 from marcamc.cataloguing.addresses import Address, AddressError, parse_address
-from marcamc.cataloguing.hierarchy import _number as control_number
+from marcamc.cataloguing.hierarchy import control_number
 from marcamc.cataloguing.punctuation import strip_closing
 from marcamc.core.diagnostics import MarcamcError
 from marcamc.core.record import Record, values
@@ -40,9 +40,8 @@ def _part(name: str) -> Callable[[Record], list[str]]:
     try:
         address = parse_address(name)
     except AddressError as error:
-        raise MarcamcError(
-            "RUN003", f"--match: {error} Give isbn, lccn or an address, such as 035$a."
-        ) from None
+        advice = "Give isbn, lccn or an address such as 035$a, or several with commas."
+        raise MarcamcError("RUN003", f"--match: {error} {advice}", value=name) from None
     return partial(_at, address)
 
 
