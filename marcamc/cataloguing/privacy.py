@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from marcamc.cataloguing.linkage import effective_tag, partners
-from marcamc.core.record import SUBFIELD, Pair, make_body, subfields
+from marcamc.cataloguing.units import is_internal
+from marcamc.core.diagnostics import Log, plural
+from marcamc.core.record import SUBFIELD, Pair, Record, make_body, subfields
+from marcamc.core.report import Report
+
+WITHHELD_FIELDS = "private fields withheld"
+"""The tally, by tag, of the private fields that an output would otherwise have shown."""
+WITHHELD_RECORDS = "private records withheld"
 
 _WITH_PRIVACY_INDICATOR = frozenset(("361", "541", "542", "561", "583"))
 _FOR_STAFF = ("584", "59", "886", "887", "9")
@@ -14,6 +21,28 @@ NONPUBLIC_NOTES = frozenset(
     ("361", "526", "583", "852", "856", "857", "863", "864", "865", "866", "867", "868", "876", "877", "878")
 )
 """The fields whose $x is a nonpublic note."""
+
+
+def is_private_record(record: Record) -> bool:
+    """Tell whether a whole record stays out of a public output: its unit is marked as internal."""
+    return is_internal(record)
+
+
+def withhold_record(record: Record, log: Log) -> bool:
+    """Tell whether a whole record stays out of a public output, and count it if so."""
+    is_private = is_private_record(record)
+    if is_private:
+        log.count(WITHHELD_RECORDS, "internal")
+    return is_private
+
+
+def report_withheld(report: Report, log: Log, output: str) -> None:
+    """Say what was counted as withheld from an output, such as `the index`. No finding has private text."""
+    if records := report.tallies.get(WITHHELD_RECORDS):
+        log.add("IDX010", f"{output} withholds {plural(records.total(), 'record')} marked as not public.")
+    if tags := report.tallies.get(WITHHELD_FIELDS):
+        fields = plural(tags.total(), "private field")
+        log.add("IDX009", f"{output} withholds {fields} ({', '.join(sorted(tags))}).")
 
 
 def is_nonpublic(tag: str, body: str, pairs: Iterable[Pair] = ()) -> bool:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, Unpack
 
 from marcamc.cataloguing.marks import clean
+from marcamc.cataloguing.privacy import report_withheld, withhold_record
 from marcamc.commands.index import registry, sheet, text
 from marcamc.commands.index.book import Book, RecordEntries
 from marcamc.commands.index.entries import IndexEntry, IndexKind
@@ -30,7 +31,6 @@ from marcamc.vocabulary.model import entry_of
 from marcamc.vocabulary.network import Network
 
 FORMS = {".txt": "text", ".lst": "text", ".prn": "text", ".csv": "csv", ".html": "html", ".htm": "html"}
-_WITHHELD = "private fields withheld"
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class EntryExtractor:
     kinds: Sequence[IndexKind]
     settings: IndexSettings
 
-    def __call__(self, record: Record, log: Log) -> RecordEntries:
+    def __call__(self, record: Record, log: Log) -> RecordEntries | None:
         is_heading = is_authority(record)
         if self.kinds and all(kind.of_vocabulary != is_heading for kind in self.kinds):
             raise Rejected("IDX002", _mismatch("this is", self.kinds[0]))
@@ -59,11 +59,12 @@ class EntryExtractor:
                 raise Rejected("IDX008", "this authority record has no heading (1XX) to print.")
             log.count("indexed", "authority")
             return RecordEntries("", "", "", "", (), heading)
+        if withhold_record(record, log):
+            return None
         parts = RecordParts(record, self.settings)
         entries = [_distinct(kind.from_record(parts)) if kind.from_record else [] for kind in self.kinds]
         log.count("indexed", "bibliographic")
-        for tag, _ in parts.withheld:
-            log.count(_WITHHELD, tag)
+        parts.count_withheld(log)
         return RecordEntries(parts.number, parts.author, parts.title, parts.year, entries)
 
 
@@ -113,7 +114,7 @@ def index(
         stream = run.outputs.file(run.output_path(output))
         if earlier:
             _note_earlier(run, book, earlier, settings)
-        _fill(book, run.map(inputs, EntryExtractor(printed, settings), parallel=True))
+        _fill(book, filter(None, run.map(inputs, EntryExtractor(printed, settings), parallel=True)))
         _refuse_wrong_data(run, asked)
         entries = {section.kind.name: section.size for section in book.sections[: len(asked)]}
         for name, count in entries.items():
@@ -121,7 +122,7 @@ def index(
             if not count:
                 run.log.add("IDX003", f"no record has anything for the kind {quote(name)}.")
         _check_numbers(book, run.log)
-        _report_withheld(run)
+        report_withheld(run.report, run.log, "the index")
         merge_references(book, run)
         write(book, stream, form)
     return Index(run.report, entries)
@@ -181,7 +182,7 @@ def _note_earlier(run: Run, book: Book, path: Path, settings: IndexSettings) -> 
         if found and found.carries == "both":  # MARC made earlier from an input that needs --from
             options = replace(options, from_format=None, encoding=None)
     with run.separate(options) as earlier:
-        book.note_earlier(earlier.map([path], EntryExtractor([], settings), parallel=True))
+        book.note_earlier(filter(None, earlier.map([path], EntryExtractor([], settings), parallel=True)))
     run.protect(earlier.report.inputs)
     if earlier.report.tallies.get("indexed", Counter()).keys() == {"authority"}:
         problem = "this is a vocabulary (authority records), but --since needs the earlier catalogue."
@@ -203,12 +204,6 @@ def _refuse_wrong_data(run: Run, kinds: list[IndexKind]) -> None:
             files = run.report.files
             file = files[0]["file"] if len(files) == 1 else None
             raise MarcamcError("IDX002", _mismatch("the input is", kind), file=file)
-
-
-def _report_withheld(run: Run) -> None:
-    if tags := run.report.tallies.get(_WITHHELD):
-        fields = plural(sum(tags.values()), "private field")
-        run.log.add("IDX009", f"the index withholds {fields} ({', '.join(sorted(tags))}).")
 
 
 def _check_numbers(book: Book, log: Log) -> None:

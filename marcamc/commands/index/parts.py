@@ -12,10 +12,10 @@ from typing import NamedTuple
 from marcamc.cataloguing import display
 from marcamc.cataloguing.filing import fold, nonfiling, sort_key
 from marcamc.cataloguing.marks import clean, closed, italic, sentences
-from marcamc.cataloguing.privacy import split_private
+from marcamc.cataloguing.privacy import WITHHELD_FIELDS, split_private
 from marcamc.cataloguing.wordlists import list_lines
 from marcamc.core.data import data_path
-from marcamc.core.diagnostics import MarcamcError, quote
+from marcamc.core.diagnostics import Log, MarcamcError, quote
 from marcamc.core.options import Options
 from marcamc.core.record import Record, subfields
 
@@ -103,6 +103,10 @@ class RecordParts:
         self._bodies: dict[str, list[str]] = {}
         for tag, body in record.pairs:
             self._bodies.setdefault(tag, []).append(body)
+
+    def count_withheld(self, log: Log) -> None:
+        for tag, _ in self.withheld:
+            log.count(WITHHELD_FIELDS, tag)
 
     def bodies(self, *tags: str) -> list[str]:
         """The fields with these tags, in the order of the tags."""

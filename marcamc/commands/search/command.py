@@ -13,6 +13,7 @@ import pymarc
 
 from marcamc.cataloguing.filing import search_words
 from marcamc.cataloguing.marks import clean
+from marcamc.cataloguing.privacy import is_private_record, report_withheld, withhold_record
 from marcamc.commands.index.book import Book, RecordEntries
 from marcamc.commands.index.command import FORMS, write
 from marcamc.commands.index.kinds import retrieval
@@ -31,6 +32,8 @@ from marcamc.pipeline.inputs import Inputs
 from marcamc.pipeline.run import Run
 from marcamc.steps.vocabulary_file import entries_in
 from marcamc.vocabulary.model import SEE, SEE_FROM
+
+_ONLY_PRIVATE = "terms only in private data"
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,9 @@ class _Matcher:
             if present:
                 log.count("terms", term.shown)
                 self._absent.pop(term.shown, None)
-            elif term.shown in self._absent:
+            elif term.is_in_private_data(searched):
+                log.count(_ONLY_PRIVATE, term.shown)
+            elif term.shown in self._absent and not searched.is_private:
                 for compared, shown in self._absent[term.shown].in_record(searched):
                     log.count(f"near {term.shown}", f"{compared}\n{shown}")
         hit = self.statement.holds(found)
@@ -83,12 +88,22 @@ class _Matcher:
 
     def entry_if_hit(self, settings: IndexSettings, record: Record, log: Log) -> RecordEntries | None:
         """Give a hit's entry in the Retrieval Report."""
+        if is_private_record(record):  # the report's figures are public too, so they do not count it
+            searched = SearchedRecord(record)
+            found = [
+                term.is_in(searched) or term.is_in_private_data(searched) for term in self.statement.terms
+            ]
+            if self.statement.holds(found):
+                withhold_record(record, log)
+            return None
         if not self(record, log):
             return None
         searched, parts = SearchedRecord(record), RecordParts(record, settings)
         terms = [term for term in self.statement.terms if isinstance(term, HeadingTerm)]
         asked = [steps for term in terms for steps in term.headings_in(searched)]
-        return RecordEntries(parts.number, "", "", "", [list(retrieval.report(parts, asked))])
+        entries = list(retrieval.report(parts, asked))
+        parts.count_withheld(log)
+        return RecordEntries(parts.number, "", "", "", [entries])
 
 
 def search(
@@ -133,6 +148,7 @@ def _write_report(
             book.add(extracted)
         book.flush()
         hits = _hits(run, matcher.statement)
+        report_withheld(run.report, run.log, "the Retrieval Report")
         tested = plural(run.report.written, "record")
         book.front_matter = [
             ("Statement", matcher.statement.spelt_out()),
@@ -172,6 +188,9 @@ def _hits(run: Run, statement: Statement) -> Hits:
     run.stop_if_all_rejected("SRH004")
     counts = report.tallies.setdefault("terms", Counter())
     excluding = report.tallies.pop("excluded", ())
+    for shown, times in report.tallies.get(_ONLY_PRIVATE, Counter()).items():
+        problem = f"{shown} passes over {plural(times, 'record')} in which only private data has it."
+        run.log.add("SRH007", problem, value=shown)
     for term in statement.terms:
         near = report.tallies.pop(f"near {term.shown}", ())
         named = term.shown if '"' in term.shown else quote(term.shown)

@@ -36,8 +36,12 @@ _TAG = re.compile(
 """The addresses that a query takes as a field, such as `520`, `6XX`, `852$h` and `008/35-37`."""
 _PREFIX = re.compile(rf"({_TAG.pattern}|[A-Za-z]+):", re.IGNORECASE)
 _PATTERN_PREFIX = re.compile(
-    rf"({_TAG.pattern})\s*~\s*(?P<pattern>{_QUOTED.pattern}|[^\s\"“]+)?", re.IGNORECASE
+    rf"({_TAG.pattern})\s*~\s*(?P<pattern>{_QUOTED.pattern}|'[^']*'(?![^\s)])|[^\s\"“]+)?", re.IGNORECASE
 )
+_MISTYPED = re.compile(
+    rf"(?:(?:00[678]|ldr|leader)/\d|[\dx]{{3}}/ind[12]|(?P<named>{'|'.join(FIELDS)})\s*~)", re.IGNORECASE
+)
+"""The start of a structure term that is not well formed. Its slash would be read as NOT."""
 _ADDRESS = re.compile(rf"\s*(\w{{3}}(?:{_PART}|\w+)?)", re.IGNORECASE)
 _UNCAPITALIZED = re.compile(r"(?<![^\s()])(?:and|or|not|[en](?= ))(?=[\s(\"“])", re.IGNORECASE)
 _DEFINITION = re.compile(r"\s*([A-Za-z])\s*[=:]\s*(.*)", re.DOTALL)
@@ -126,6 +130,21 @@ class _Token(NamedTuple):
     end: int
 
 
+def _kind_of(text: str, matched: str, previous: str) -> str:
+    """The kind of a token, from the group of `_TOKEN` that `matched` it and the kind of the one before."""
+    if text in _OPERATORS:
+        return "operator"
+    if text in ("E", "N") and previous in ("word", "quoted", ")"):
+        return "modifier"
+    return text if matched == "mark" else matched
+
+
+def _unopened(pattern: str) -> int:
+    """Count how many more parentheses a regular expression closes than it opens."""
+    plain = re.sub(r"\\.|\[[^\]]*\]", "", pattern)
+    return plain.count(")") - plain.count("(")
+
+
 def parse(query: str, definitions: Sequence[str] = ()) -> Statement:
     """The statement. Each definition, such as `A=zoning`, gives the term for a letter in it."""
     if len(query) + sum(map(len, definitions)) > MAX_LENGTH:
@@ -171,9 +190,9 @@ class _Parser:
             opens_term = not tokens or tokens[-1].kind in ("operator", "(")
             if kind == "stray":
                 self._fail("this quotation mark has no partner.", start)
-            if kind == "word" and opens_term and (pattern := _PATTERN_PREFIX.match(self._text, start)):
-                tokens.append(_Token("pattern", pattern[0], start, pattern.end()))
-                place = pattern.end()
+            if kind == "word" and opens_term and (pattern := self._pattern_at(start)):
+                tokens.append(pattern)
+                place = pattern.end
                 continue
             prefix = _PREFIX.match(self._text, start) if kind == "word" else None
             in_presence = bool(tokens) and tokens[-1].kind == "field" and tokens[-1].text.lower() == "has"
@@ -184,14 +203,28 @@ class _Parser:
                 kind, text, place = "field", prefix[1], prefix.end()
             elif in_presence and (address := _ADDRESS.match(self._text, start)):  # its slash is no operator
                 text, place = address[1], address.end()
-            elif kind != "quoted" and text in _OPERATORS:
-                kind = "operator"
-            elif kind == "mark":
-                kind = text
-            elif text in ("E", "N") and tokens and tokens[-1].kind in ("word", "quoted", ")"):
-                kind = "modifier"
+            else:
+                if opens_term:
+                    self._refuse_mistyped(start)
+                kind = _kind_of(text, kind, tokens[-1].kind if tokens else "")
             tokens.append(_Token(kind, text, start, place))
         return [*tokens, _Token("end", "", len(self._text.rstrip()), len(self._text))]
+
+    def _pattern_at(self, start: int) -> _Token | None:
+        """An address with a regular expression. One without quotes ends before a `)` that it did not open."""
+        match = _PATTERN_PREFIX.match(self._text, start)
+        if not match:
+            return None
+        text, pattern = match[0], match["pattern"] or ""
+        while text.endswith(")") and _unopened(pattern) > 0:
+            text, pattern = text[:-1], pattern[:-1]
+        return _Token("pattern", text, start, start + len(text))
+
+    def _refuse_mistyped(self, start: int) -> None:
+        if match := _MISTYPED.match(self._text, start):
+            if match["named"]:
+                self._fail('~ follows an address, as in 245$a~"^Papers".', start)
+            self._fail("write positions and indicators as in 008/35-37:eng, LDR/06:p or 650/ind2:0.", start)
 
     @property
     def _next(self) -> _Token:
@@ -266,6 +299,8 @@ class _Parser:
             self._fail("a regular expression in double quotes must follow ~.", token.end)
         if _QUOTED.fullmatch(text):
             text = text[1:-1].replace('""', '"')
+        elif re.fullmatch("'[^']*'", text):  # as under Windows, where the whole query is in double quotes
+            text = text[1:-1]
         start = token.start + match.start("pattern")
         return self._listed(token.text, start, lambda: PatternTerm(token.text, parse_address(match[1]), text))
 

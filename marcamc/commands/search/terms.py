@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate
 
 from marcamc.cataloguing import display
@@ -17,7 +17,7 @@ from marcamc.cataloguing.dates import OPEN, parse_dates
 from marcamc.cataloguing.filing import fold, search_words
 from marcamc.cataloguing.linkage import effective_tag
 from marcamc.cataloguing.marks import plain
-from marcamc.cataloguing.privacy import public_fields, split_private
+from marcamc.cataloguing.privacy import is_private_record, public_fields, split_private
 from marcamc.core.diagnostics import quote
 from marcamc.core.record import Pair, Record, is_control, subfields, values
 
@@ -75,6 +75,10 @@ class SearchedRecord:
         self.record = record
         self._parts: dict[frozenset[str], tuple[list[Pair], str]] = {}
 
+    @cached_property
+    def is_private(self) -> bool:
+        return is_private_record(self.record)
+
     def part(self, tags: frozenset[str]) -> tuple[list[Pair], str]:
         """The fields with these tags, in any script, and their text folded for a first look."""
         part = self._parts.get(tags)
@@ -114,6 +118,10 @@ class SearchTerm:
 
     def is_in(self, record: SearchedRecord) -> bool:
         raise NotImplementedError
+
+    def is_in_private_data(self, record: SearchedRecord) -> bool:
+        """Whether a record that lacks the term would have it, if its private data were searched."""
+        return False
 
     def is_excluded(self, record: SearchedRecord) -> bool:
         """Whether the record has the heading with a subdivision that N rules out."""
@@ -239,10 +247,21 @@ class TextTerm(SearchTerm):
     def is_in(self, record: SearchedRecord) -> bool:
         pairs, folded = record.part(self._tags)
         if self._field == "any" and self._longest in folded:
+            if record.is_private:
+                return False
             every = record.record.pairs
             found = ((tag, body) for tag, body in every if self._longest in _folded(body))
             pairs = [(tag, split_private(tag, body, every)[0]) for tag, body in found if tag in self._tags]
-        return self._longest in folded and any(
+        return self._longest in folded and self._is_among(pairs)
+
+    def is_in_private_data(self, record: SearchedRecord) -> bool:
+        if self._field != "any":
+            return False
+        pairs, folded = record.part(self._tags)
+        return self._longest in folded and self._is_among(pairs)
+
+    def _is_among(self, pairs: list[Pair]) -> bool:
+        return any(
             self._longest in _folded(body) and self._within.search(f" {self._text(tag, body)} ")
             for tag, body in pairs
         )
