@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 from collections import Counter
@@ -9,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from marcamc.core.data import own_or_sample
 from marcamc.core.diagnostics import MarcamcError, Unreadable
@@ -50,9 +51,22 @@ class _MainTable(os.PathLike[str]):
 
 
 def as_list(inputs: Inputs) -> list[Input]:
-    if isinstance(inputs, str | os.PathLike) or hasattr(inputs, "read"):
-        inputs = [inputs]  # type: ignore[list-item]
-    return [own_or_sample(Path(given)) if isinstance(given, str | os.PathLike) else given for given in inputs]
+    is_one = isinstance(inputs, str | bytes | bytearray | os.PathLike) or hasattr(inputs, "read")
+    several = inputs if isinstance(inputs, Iterable) and not is_one else [inputs]
+    return [_checked(given) for given in several]
+
+
+def _checked(given: object) -> Input:
+    if isinstance(given, str | os.PathLike):
+        return own_or_sample(Path(given))
+    if isinstance(given, io.TextIOBase):
+        raise MarcamcError("RUN003", 'the input is open for text. Open it as binary, with "rb".')
+    if not hasattr(given, "read"):
+        raise TypeError(
+            f"An input is a path or an open binary file, not {type(given).__name__}. "
+            "Wrap bytes in io.BytesIO, and give records to marcamc.write."
+        )
+    return cast(Input, given)
 
 
 def expand(inputs: list[Input], options: Options) -> list[Input]:
@@ -127,7 +141,7 @@ def format_of(source: Source, options: Options) -> registry.Format | None:
 
 def _is_one_database(folder: Source, options: Options) -> bool:
     format = format_of(folder, options)
-    return format is not None and format.folder
+    return format is not None and format.folder and format.in_tables
 
 
 def _is_litter(path: Path) -> bool:

@@ -16,9 +16,9 @@ from marcamc.cataloguing.names import name_kind
 from marcamc.cataloguing.notes import split_note
 from marcamc.cataloguing.privacy import is_marked_private
 from marcamc.core.record import Pair, make_body
-from marcamc.formats.ead.headings import heading
+from marcamc.formats.ead.headings import heading, heading_text
 from marcamc.formats.ead.mapping import NoteRule, mapping
-from marcamc.formats.ead.prose import Prose, attribute, is_internal, squeeze
+from marcamc.formats.ead.prose import Prose, attribute, has_own_text, is_internal, iso_dates, squeeze
 
 MAX_TITLE = 2000
 MAX_HEADING = 200
@@ -134,7 +134,7 @@ class ContentsReader:
         """Take a note, and then the notes within it, which may be of other kinds."""
         own, inner = Element(element.tag), []
         own.text = element.text
-        title = attribute(element, "label") or rule.also_read.get(element.tag, "")
+        title = attribute(element, "label") or rule.also_read.get(element.tag) or _kind_of_note(element)
         for child in element:
             is_note = child.tag in self._mapping.notes and child.tag not in ("note", "legalstatus")
             if child.tag == "head" and child is element[0] and not is_internal(child):
@@ -221,16 +221,16 @@ class ContentsReader:
             texts.append(text)
         normals = [attribute(element, "normal")]
         if element.tag == "unitdatestructured":
-            normals = [node.get("standarddate", "") for node in element.iter("datesingle")]
+            normals = [_standard_date(node) for node in element.iter("datesingle")]
             normals += [
-                "/".join(end.get("standarddate", "") for end in node) for node in element.iter("daterange")
+                "/".join(_standard_date(node.find(end)) for end in ("fromdate", "todate"))
+                for node in element.iter("daterange")
             ]
-        for normal in filter(None, normals):
-            found = _NORMAL.fullmatch(re.sub(r"\b(\d{4})(\d\d)(\d\d)\b", r"\1-\2-\3", normal))
-            if not found or found[1] > (found[2] or found[1]) or found[1].startswith("0000"):
-                self._left_out[f"{element.tag}/@normal"] += 1
-            elif not is_bulk:
-                contents.normal.append((found[1], found[2] or found[1]))
+        spans = [span for normal in normals if (span := _span(normal))]
+        if len(spans) < len(normals):  # one open or faulty date would make the span of the others wrong
+            self._left_out.update(f"{element.tag}/@normal" for normal in normals if normal.strip("/"))
+        elif not is_bulk:
+            contents.normal += spans
 
     def _creator(self, element: Element) -> None:
         terms = self._mapping.terms
@@ -264,6 +264,9 @@ class ContentsReader:
 
     def _term(self, element: Element, tag: str = "") -> bool:
         rule, text = self._mapping.terms[element.tag], self._prose.line(element)
+        text, is_normal_kept = heading_text(element, text)
+        if not is_normal_kept:
+            self._left_out[f"{element.tag}/@normal"] += 1
         if not tag and rule.added and element.get("encodinganalog", "").startswith("7"):
             tag = rule.added
         if len(text) > MAX_TITLE:
@@ -275,18 +278,16 @@ class ContentsReader:
     def _extent(self, element: Element) -> None:
         label = ("3", attribute(element, "label"))
         children = self._prose.children(element)
-        if element.tag == "physdesc" and _has_text(element):
+        if element.tag == "physdesc" and has_own_text(element):
             whole = Element("physdesc")
             whole.text = element.text
             whole.extend(element)
-            self._add("300", "  ", [label, ("a", Prose().line(whole))])
+            for line in Prose().blocks(whole):  # AtoM parts its extents by <lb/>
+                self._add("300", "  ", [label, ("a", line)])
             return
         parts: list[tuple[str, str]] = []
         for child in children:
             text, code = self._prose.line(child), _PHYSICAL_CODES.get(child.tag, "a")
-            unit = attribute(child, "unit")
-            if unit and unit.lower() not in text.lower():
-                text = f"{text} {unit}"
             if child.tag == "unittype" and parts:
                 parts[-1] = "a", f"{parts[-1][1]} {text}"
             elif child.tag == "descriptivenote":
@@ -368,7 +369,7 @@ class ContentsReader:
                 named.append(known[code].name)
             elif given:
                 self._left_out["language/@langcode"] += 1
-        if not _has_text(element):
+        if not has_own_text(element):
             for language in element[:-1]:
                 language.tail = "; " if squeeze("".join(language.itertext())) else ""
         blocks = [text for block in self._prose.blocks(element) if (text := block.strip("; "))]
@@ -388,16 +389,30 @@ _PARTS: dict[str, Callable[[ContentsReader, Element], None]] = {
 }
 
 
+def _standard_date(element: Element | None) -> str:
+    return "" if element is None else attribute(element, "standarddate")
+
+
+def _span(normal: str) -> tuple[str, str] | None:
+    """The first and last date of a `normal`, if it is sound."""
+    found = _NORMAL.fullmatch(iso_dates(normal))
+    if not found or found[1].startswith("0000"):
+        return None
+    first, last = found[1], found[2] or found[1]
+    return (first, last) if first[: len(last)] <= last else None
+
+
+def _kind_of_note(element: Element) -> str:
+    """The `type` of a general note as a heading: `publicationStatus` gives `Publication status`."""
+    kind = attribute(element, "type", "localtype") if element.tag in ("odd", "note", "didnote") else ""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", kind).capitalize()
+
+
 def _holding(element: Element, name: str = "odd") -> Element:
     """A note with this one child."""
     note, element.tail = Element(name), None
     note.append(element)
     return note
-
-
-def _has_text(element: Element) -> bool:
-    """Tell whether there is text outside the children."""
-    return any(text and text.strip() for text in (element.text, *[child.tail for child in element]))
 
 
 def _size_with_marks(text: str) -> int:

@@ -29,6 +29,7 @@ _USED_ELSEWHERE = "001", "003", "005", "008"
 _USED_SUBFIELDS = {"040": "ae", "041": "ad", "773": "gtw", "774": "tw"}
 """Of the fields that are not mapped one by one."""
 _TAG_WITH_APOSTROPHE = re.compile("<[^>']*+'[^>]*+>")
+_BETWEEN_TAGS = re.compile(">\n(?= *<)")
 _WORD = re.compile(r"[^\W_]+")
 _ISO_DATE = re.compile(r"[012]\d{3}(?:-(?:0[1-9]|1[0-2])(?:-(?:0[1-9]|[12]\d|3[01]))?)?").fullmatch
 
@@ -98,7 +99,7 @@ def describe(record: Record, include_private: bool, log: Log) -> ArchivalUnit:
         fragments += mapped.fragments if mapped else []
         unit.left_out += mapped.dropped if mapped else [original_tag]
     fragments = list(dict.fromkeys(fragments))
-    fragments += _fragments(_containers(units.containers_of(record)))
+    fragments += [part for container in units.containers_of(record) for part in _mapped_container(container)]
     unit.has_containers = any(part.name == "container" for part in fragments)
     fragments = _completed(unit, record, fragments, log)
     internal = _internal_nodes(withheld, private, include_private, log)
@@ -224,6 +225,12 @@ def _is_carried(tag: str, code: str, body: str) -> bool:
     return code == "6" or (tag, code) == ("351", "c") or (code == "9" and mapping().opening(body) is not None)
 
 
+@lru_cache(maxsize=2048)
+def _mapped_container(container: units.Container) -> list[_Fragment]:
+    """Cached, since the same boxes and folder numbers recur."""
+    return _fragments(_containers([container]))
+
+
 def _containers(containers: list[units.Container]) -> Nodes:
     """A type must be one token. One with blanks or accents is repeated as the label."""
     nodes = []
@@ -268,7 +275,7 @@ def serialize(node: Node | None) -> str:
 def indented(xml: str, depth: int) -> str:
     """Indent serialized elements further. A line break within a text is left alone."""
     margin = "  " * depth
-    return xml and margin + re.sub(">\n(?= *<)", f">\n{margin}", xml)
+    return xml and margin + _BETWEEN_TAGS.sub(f">\n{margin}", xml)
 
 
 def _wrapped(name: str, fragments: list[_Fragment], head: str = "") -> str:

@@ -30,10 +30,13 @@ _AUTHORITY = re.compile(
 
 def element(name: str, /, *content: Node | str | None, **attributes: str | None) -> Node | None:
     """Build an element without its empty parts, or return None if nothing is left."""
-    kept = [part for part in content if isinstance(part, Node) or part]
+    kept = [part for part in content if part is not None and part != ""]
     if not kept:
         return None
-    node = etree.Element(name, {key: value for key, value in attributes.items() if value})
+    node = etree.Element(name)
+    for key, value in attributes.items():  # faster than handing lxml a dictionary
+        if value:
+            node.set(key, value)
     for part in kept:
         if not isinstance(part, str):
             node.append(part)
@@ -83,11 +86,12 @@ def is_note(tag: str, body: str) -> bool:
 
 
 def title_of(body: str) -> Nodes:
+    responsibility = [element("p", text_of(body, "c"))] if f"{SUBFIELD}c" in body else []
     return [
         element("unittitle", phrase(body, "abknps"), encodinganalog="245"),
         *[date_of(text, "inclusive", "245$f") for text in values(body, "f")],
         *[date_of(text, "bulk", "245$g") for text in values(body, "g")],
-        headed("odd", "Statement of Responsibility", [element("p", text_of(body, "c"))], "245$c"),
+        headed("odd", "Statement of Responsibility", responsibility, "245$c"),
     ]
 
 

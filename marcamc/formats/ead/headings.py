@@ -17,6 +17,18 @@ _INDICATORS |= dict.fromkeys(("lcnaf", "naf", "library of congress subject headi
 _CODE_IN_BRACKETS = re.compile(r".*\(([a-z]{3})\)")
 
 
+def heading_text(element: Element, text: str) -> tuple[str, bool]:
+    """Choose between a term's text and its `normal` form, and tell whether that form's words are kept.
+
+    The normal form is the heading if it has every word of the text: `Roux, Jeanne` for `Jeanne Roux`.
+    """
+    normal = attribute(element, "normal")
+    if not normal:
+        return text, True
+    written, normalized = (set(re.findall(r"\w+", form.casefold())) for form in (text, normal))
+    return (normal, True) if written <= normalized else (text, normalized <= written)
+
+
 def heading(rule: TermRule, element: Element, text: str, tag: str) -> Pair:
     """Make the field with this tag. A subject's subdivisions get subfields, and so do a person's dates."""
     is_subject = tag.startswith("6")

@@ -90,6 +90,9 @@ class Mapping:
         self.part_by_element: dict[str, str] = {key: name for name, part in parts for key in part["elements"]}
         self.part_by_tag: dict[str, str] = {tag: name for name, part in parts for tag in part["tags"]}
         self.flavours = {name: Flavour(**entry) for name, entry in data["flavour"].items()}
+        attributes = dict(data.get("attributes", {}))
+        self._anywhere = frozenset([*attributes.pop("markup", ()), *attributes.pop("anywhere", ())])
+        self._attributes = {name: self._anywhere.union(read) for name, read in attributes.items()}
         self.notes: dict[str, NoteRule] = {}
         self.terms: dict[str, TermRule] = {}
         self._notes_by_tag: dict[str, list[NoteRule]] = {}
@@ -103,6 +106,11 @@ class Mapping:
             self.terms.setdefault(term.element, term)
             for tag in filter(None, (term.tag, term.main, term.added, *term.also_written)):
                 self._terms_by_tag.setdefault(tag, []).append(term)
+
+    def attributes_read(self, element: str) -> frozenset[str]:
+        """The attributes of an element that are read, or that are only markup."""
+        is_note = element not in self._attributes and element in self.notes
+        return self._attributes.get("notes" if is_note else element, self._anywhere)
 
     def note_for(self, tag: str, body: str) -> NoteRule | None:
         return next((note for note in self._notes_by_tag.get(tag, ()) if note.fits(body)), None)

@@ -87,6 +87,8 @@ class XmlParser:
         parser.SkippedEntityHandler = self._skip
         parser.ExternalEntityRefHandler = self._external
         self._entities: dict[str, str | None] = {}
+        self._addresses: dict[str, str] = {}
+        """Of the entities that name a file, such as an image. A link's `entityref` stands for one."""
         self._nested_entities = self._size_fed = 0
         self._has_standard_entities = False
         self._recent = b""
@@ -135,6 +137,10 @@ class XmlParser:
             raise self._refusal(f"its elements are nested more than {MAX_DEPTH:,} deep")
         if self._entities:
             self._count(len(name) + sum(map(len, attributes.values())))
+            if address := self._addresses.get(attributes.get("entityref", "")):
+                self._count(len(address))
+                del attributes["entityref"]
+                attributes.setdefault("href", address)
         self._handler.start(name.rpartition(":")[2].lower(), attributes)
 
     def _end(self, name: str) -> None:
@@ -153,6 +159,9 @@ class XmlParser:
 
     def _declare(self, name: str, is_parameter: bool, value: str | None, *external: str | None) -> None:
         self._entities[name] = value
+        _base, address, *_ = external
+        if address and not is_parameter:
+            self._addresses[name] = address
         if value and ("&" in value or "%" in value) and re.search(r"[&%][^\s#;&%]+;", value):
             self._nested_entities += 1
             if self._nested_entities > MAX_NESTED_ENTITIES:

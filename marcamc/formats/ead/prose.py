@@ -16,6 +16,8 @@ _BLOCKS = frozenset(
 )  # fmt: skip
 _CITATIONS = frozenset(("bibref", "archref", "extref", "ref", "title", "linkgrp"))
 """Each is a block of its own where it stands outside a paragraph."""
+_FOOTNOTES = (("p", "note"), ("p", "footnote"))
+"""A parent and a child that stays in its line."""
 _JOINTS = {
     "row": " | ",
     "listhead": " | ",
@@ -44,11 +46,17 @@ def is_internal(element: Element) -> bool:
 
 def attribute(element: Element, *names: str) -> str:
     """The first of these attributes that has a value, with or without a prefix such as `xlink:`."""
-    for name in names:
-        for key, value in element.items():
+    items = element.items()
+    for name in names if items else ():
+        for key, value in items:
             if key.rpartition(":")[2] == name and (text := squeeze(value)):
                 return text
     return ""
+
+
+def has_own_text(element: Element) -> bool:
+    """Tell whether there is text outside the children."""
+    return any(text and text.strip() for text in (element.text, *[child.tail for child in element]))
 
 
 def squeeze(text: str) -> str:
@@ -102,6 +110,8 @@ class Prose:
         if element.tag == "daterange":
             ends = {child.tag: line for child, line in zip(children, lines, strict=True)}
             return f"{ends.get('fromdate', '')}-{ends.get('todate', '')}" if any(lines) else ""
+        if children and children[-1].tag == "geographiccoordinates":  # they are no subdivision
+            lines[-2:] = [" ".join([*lines[-2:-1], f"({lines[-1]})"])]
         if element.tag == "row" and any(lines):
             return " | ".join(lines)  # an empty cell keeps its place
         loose = [squeeze(text or "") for text in (element.text, *[child.tail for child in element])]
@@ -115,9 +125,9 @@ class Prose:
 
     def _mixed(self, element: Element, depth: int) -> str:
         pieces, items = [element.text or ""], 0
-        has_text = bool(pieces[0].strip()) or any(child.tail and child.tail.strip() for child in element)
+        has_text = has_own_text(element)
         is_running = has_text or element.tag in ("p", "item", "unittitle", "entry", "event")
-        is_ordered = attribute(element, "type", "listtype") == "ordered"
+        is_ordered = element.tag == "list" and attribute(element, "type", "listtype") == "ordered"
         for child in element:
             if is_internal(child):
                 self.internal.append(child)
@@ -127,12 +137,19 @@ class Prose:
             if child.tag == "item" and element.tag == "list" and text.strip(f"{_BREAK} \n\t"):
                 items += 1
                 text = (f"{items}. " if is_ordered else "- ") + text.lstrip(f"{_BREAK} \n\t")
-            if child.tag in _BLOCKS or (child.tag in _CITATIONS and not is_running):
+            if has_text and (element.tag, child.tag) in _FOOTNOTES:
+                text = _bracketed(text)
+            elif child.tag in _BLOCKS or (child.tag in _CITATIONS and not is_running):
                 text = f"{_BREAK}{text}{_BREAK}"
             elif child.tag not in _PHRASES and _runs_into(pieces, text):
                 text = f" {text}"
             pieces += text, child.tail or ""
         return "".join(pieces)
+
+
+def _bracketed(footnote: str) -> str:
+    line = squeeze(footnote.replace(_BREAK, " "))
+    return f" [{line}]" if line else ""
 
 
 def _runs_into(pieces: list[str], text: str) -> bool:
@@ -150,5 +167,24 @@ def _with_attributes(element: Element, text: str) -> str:
         if address not in label:
             return f"{label.rstrip(_BREAK)} ({address})" if label else address
     if not text.strip():
-        return attribute(element, "standarddate", "normal") or text
-    return text
+        coded = attribute(element, "standarddate", "normal")
+        return (_wording(coded) if "date" in element.tag else coded) or text
+    unit = attribute(element, "unit")
+    return f"{text.rstrip()} {unit}" if unit and unit.lower() not in text.lower() else text
+
+
+def iso_dates(normal: str) -> str:
+    """Spell the dates of a `normal` with hyphens, and without a month or day of 00.
+
+    >>> iso_dates("19010304/1950-00-00")
+    '1901-03-04/1950'
+    """
+    return re.sub(r"(?:-00)+\b", "", re.sub(r"\b(\d{4})(\d\d)(\d\d)\b", r"\1-\2-\3", normal))
+
+
+def _wording(normal: str) -> str:
+    """Word a date that is only coded: `1900/1950` is `1900-1950`."""
+    first, _, last = iso_dates(normal).partition("/")
+    if last in ("", first):
+        return first
+    return f"{first}-{last}" if first.isdigit() and last.isdigit() else f"{first} to {last}"

@@ -48,9 +48,6 @@ class EadReader(Reader):
         from marcamc.formats.ead.tree import UnitGatherer
 
         source = self.source
-        if source.is_folder:
-            problem = "is a folder. Leave out --from: each finding aid in it is then recognized."
-            raise Unreadable("RUN002", problem, file=source.name)
         if self.options.rejects:
             self._whole_file = source.seekable_path()
         stream = self._whole_file.open("rb") if self._whole_file else source.stream

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element, TreeBuilder
 
 from marcamc.core.scratch import scratch_database
+from marcamc.formats.ead.attributes import count_attributes
 from marcamc.formats.ead.contents import ContentsReader
 from marcamc.formats.ead.prose import Prose, attribute, is_internal, squeeze
 from marcamc.formats.ead.records import Header, Unit
@@ -101,6 +102,7 @@ class UnitGatherer:
             self._header = Header()
         if not is_unit:
             return
+        count_attributes(Element("archdesc" if name in _TOPS else "c", element.attrib), self.left_out)
         level = attribute(element, "level")
         if level in ("", "otherlevel"):
             level = attribute(element, "otherlevel")
@@ -125,6 +127,7 @@ class UnitGatherer:
             current = self._units[-1]
             if outer.is_withheld and not current.unit.is_withheld:  # a note in an internal dsc
                 element.set("audience", "internal")
+            count_attributes(element, self.left_out)
             current.reader.add(element)
             current.has_did |= element.tag == "did"
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import pickle
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from marcamc.cataloguing.dialects.upgrade import upgrade
-from marcamc.cataloguing.hierarchy import Hierarchy, storable, ties_of
+from marcamc.cataloguing.hierarchy import Hierarchy, Ties, storable, ties_of
 from marcamc.cataloguing.kinds import other_format
 from marcamc.cataloguing.units import LEVELS
 from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural, quote
@@ -20,7 +21,7 @@ from marcamc.core.outputs import Outputs
 from marcamc.core.record import SUBFIELD, Pair, Record, is_control, show
 from marcamc.core.scratch import scratch_database
 from marcamc.core.text import codec
-from marcamc.formats.base import Writer
+from marcamc.formats.base import ParallelWriter
 from marcamc.formats.ead.description import ArchivalUnit, describe, header_xml, host_note, indented, serialize
 from marcamc.formats.ead.fields import XLINK, element, token
 from marcamc.formats.ead.flavours import adapt, has_numeric_extent
@@ -39,7 +40,41 @@ _DEVICE = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", re.IGNORECASE)
 """File names that Windows reserves."""
 
 
-class EadWriter(Writer):
+class _Described(NamedTuple):
+    """A record as a worker process hands it over."""
+
+    file: str | None
+    place: str | None
+    number: str | None
+    name: str
+    """The wanted name of its file."""
+    pickled_unit: bytes
+    left_out: list[str]
+    ties: Ties
+
+
+def _encode(include_private: bool, record: Record, log: Log) -> _Described:
+    if name := other_format(str(record.leader), record.pairs):
+        raise Rejected("EAD007", f"this record is {name}, so no finding aid was made of it.", tag="LDR")
+    changes = Log()
+    # The mapping is from today's MARC 21. The caller's record stays as it is.
+    today = upgrade(Record(str(record.leader), _xml_safe(record.pairs, log)), changes)
+    unit = describe(today, include_private, log)
+    left_out = unit.left_out + [found.tag or "" for found in changes.entries if found.code == "AMC003"]
+    number = today.number
+    name = _file_name(number or unit.title)
+    return _Described(
+        record.file, record.place, number, name, pickle.dumps(unit), left_out, ties_of(today.pairs)
+    )
+
+
+def _file_name(text: str) -> str:
+    """A name that is safe for a file on any system."""
+    name = re.sub(r"\.{2,}", ".", token(text))[:MAX_NAME].rstrip("-.") or "record"
+    return f"_{name}" if _DEVICE.match(name) else name
+
+
+class EadWriter(ParallelWriter[_Described]):
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
         super().__init__(path, options, outputs)
         if codec(options.output_encoding or "utf-8", "--output-encoding") != "utf-8":
@@ -58,26 +93,19 @@ class EadWriter(Writer):
         self._hierarchy = Hierarchy(self._database)
         self._left_out: Counter[str] = Counter()
 
-    def write(self, record: Record, log: Log) -> None:
-        if name := other_format(str(record.leader), record.pairs):
-            raise Rejected("EAD007", f"this record is {name}, so no finding aid was made of it.", tag="LDR")
-        changes = Log()
-        # The mapping is from today's MARC 21. The caller's record stays as it is.
-        today = upgrade(Record(str(record.leader), _xml_safe(record.pairs, log)), changes)
-        unit = describe(today, self._include_private, log)
-        self._left_out.update(unit.left_out)
-        self._left_out.update(found.tag or "" for found in changes.entries if found.code == "AMC003")
-        number = today.number
-        name = self._unique(number or unit.title)
-        row = storable(record.file or ""), record.place, number, name, pickle.dumps(unit)
-        record_id = self._database.execute("INSERT INTO records VALUES (NULL, ?, ?, ?, ?, ?)", row).lastrowid
-        self._hierarchy.add(record_id or 0, record.file, ties_of(today.pairs))
+    def encoder(self) -> Callable[[Record, Log], _Described]:
+        return partial(_encode, self._include_private)
 
-    def _unique(self, text: str) -> str:
-        """A name that is safe for a file on any system, and differs from the others in more than case."""
-        database = self._database
-        base = re.sub(r"\.{2,}", ".", token(text))[:MAX_NAME].rstrip("-.") or "record"
-        name = base = f"_{base}" if _DEVICE.match(base) else base
+    def write_encoded(self, record: _Described, /) -> None:
+        self._left_out.update(record.left_out)
+        name = self._unique(record.name)
+        row = storable(record.file or ""), record.place, record.number, name, record.pickled_unit
+        record_id = self._database.execute("INSERT INTO records VALUES (NULL, ?, ?, ?, ?, ?)", row).lastrowid
+        self._hierarchy.add(record_id or 0, record.file, record.ties)
+
+    def _unique(self, base: str) -> str:
+        """Make a file's name differ from the others in more than case."""
+        database, name = self._database, base
         while not database.execute("INSERT OR IGNORE INTO names VALUES (?, 1)", (name,)).rowcount:
             database.execute("UPDATE names SET copies = copies + 1 WHERE name = ?", (base,))
             (copies,) = database.execute("SELECT copies FROM names WHERE name = ?", (base,)).fetchone()
