@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from marcamc.cataloguing.filing import fold
@@ -46,7 +47,9 @@ _SEVERAL_PERSONS = Verdict("person", "it seems to name several persons", sure=Fa
 _FORENAME_FIRST = Verdict("person", "it begins with a forename, an initial or a title")
 
 _WORD = re.compile(r"[^\W\d_]+(?:['’][^\W\d_]+)*")
-_PLAIN_NAME = re.compile(r"([a-z]{3,})(?: [a-z]\.)? ([a-z]{3,})")
+_PLAIN_DIRECT = re.compile(r"([a-z]{3,})(?: [a-z]\.| ([a-z]{3,}))? ([a-z]{3,})")
+_PLAIN_INVERTED = re.compile(r"([a-z]{3,}), ([a-z]{3,})(?: [a-z]\.)?")
+_REGNAL_NUMBER = re.compile(r"(?=[ivx]{2})x{0,3}(?:i[vx]|v?i{0,3})")
 _QUALIFIER = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]?")
 _FAMILY = re.compile(
     r"\b(?:family|families|familia|famille|familie)\b(?:\W*$|\s*[(,:])|^(?:familia|famille|familie) "
@@ -58,6 +61,7 @@ _MEETING = re.compile(
 )
 _LINKING_WORD = re.compile(r"(?<!\S)(?:of|the|for|on|in|at|to|against|para|por|pour|sur|fur|voor)(?= \S)")
 _ARTICLE = re.compile(r"(?:the|los|las|die) \S|les \S+[sx]\b|(?:el|royal) \S+ \w\w")
+_OPENING_ARTICLES = ("the", "los", "las", "die", "les", "royal")
 _AND = re.compile(r" (?:and|&|et|und|y) ")
 _TWO_INVERTED = re.compile(r"[^\s,]+, [^,]+,? (?:and|&|et|und|y) [^\s,]+, (?!inc|ltd)[^,]+")
 _UNIT = re.compile(r"(\w{4,}|\)|\bu\.s)\. +\w\w")
@@ -80,8 +84,8 @@ def judge_name(name: str) -> Verdict:
     """Judge the kind of a name: `Esker Liquor Industries` is a body, because of its ordinary words."""
     bare, dates = split_life_dates(name[:LONGEST_NAME].partition("--")[0].strip())
     whole = fold(bare)
-    if (plain := _PLAIN_NAME.fullmatch(whole)) and _is_plain_person(plain[1], plain[2]):
-        return _FORENAME_FIRST
+    if plain := _plain_person(whole):
+        return plain
     if _FAMILY.search(whole):
         return Verdict("family", "it has a word for family", marked=True)
     text = _AFTER_NAME.sub("", _QUALIFIER.sub("", whole)).strip(" ,") or whole
@@ -100,13 +104,26 @@ def judge_name(name: str) -> Verdict:
     return Verdict("person", "it has life dates") if dates and not verdict.sure else verdict
 
 
-def _is_plain_person(first: str, last: str) -> bool:
-    """A shortcut for most names: a forename and a word that can only be a surname."""
-    if not is_forename(first) or ordinariness(first) or ordinariness(last) or _body_word([first, last]):
-        return False
-    name = f"{first} {last}"
-    is_other = is_jurisdiction(name) or _FAMILY.search(name) or _MEETING.search(name) or _ARTICLE.match(name)
-    return not (is_other or is_listed(first, "greek_letters") or is_listed(first, "openers"))
+def _plain_person(name: str) -> Verdict | None:
+    """A shortcut for most names: forenames, and a word that can only be a surname."""
+    if found := _PLAIN_DIRECT.fullmatch(name):
+        first, middle, last = found.groups()
+        if _is_plain_forename(first) and _is_plain_forename(middle or first) and _is_plain_surname(last):
+            return None if is_jurisdiction(name) or _body_phrase(name) else _FORENAME_FIRST
+    elif (found := _PLAIN_INVERTED.fullmatch(name)) and _is_plain_forename(found[2]):
+        return None if _FAMILY.search(name) else _INVERTED
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _is_plain_forename(word: str) -> bool:
+    is_other = is_listed(word, "greek_letters") or is_listed(word, "openers") or word in _OPENING_ARTICLES
+    return is_forename(word) and _is_plain_surname(word) and not is_other
+
+
+def _is_plain_surname(word: str) -> bool:
+    is_marked = _is_body_word(word) or _FAMILY.match(word) or _MEETING.match(word)
+    return not (is_marked or ordinariness(word))
 
 
 def _is_given(word: str) -> bool:
@@ -119,8 +136,18 @@ def _body_endings() -> tuple[str, ...]:
     return tuple(shipped_words("names", "body_endings"))
 
 
+def _is_body_word(word: str) -> bool:
+    return is_listed(word, "bodies") or word.endswith(_body_endings())
+
+
 def _body_word(words: list[str]) -> str | None:
-    return next((word for word in words if is_listed(word, "bodies") or word.endswith(_body_endings())), None)
+    return next(filter(_is_body_word, words), None)
+
+
+def _body_phrase(text: str) -> str | None:
+    """Find two words, such as `red cross`, that mark a body only together."""
+    phrases = shipped_words("names", "body_phrases")
+    return next(filter(phrases.__contains__, map(" ".join, pairwise(text.split()))), None)
 
 
 def _has_unit(text: str) -> bool:
@@ -194,16 +221,23 @@ def _by_marks(name: str, text: str, words: list[str], qualifiers: str) -> Verdic
         return Verdict("meeting", f"it has the word {quote(found[0])}", marked=True)
     if word := _body_word(everything):
         is_surname = words[-1:] == [word] and is_also_surname(word) and not qualifiers
-        if is_surname and _are_forenames(words[:-1]) and not is_english(words[0]) and "&" not in text:
+        if is_surname and _are_forenames(words[:-1]) and _is_only_a_name(words[0]) and "&" not in text:
             return Verdict("person", f"{quote(word)} follows a forename, and may be a surname", sure=False)
         if is_spanish_surname(word) and is_forename(words[0] if words else "") and _ordinary(words) < 2:
             return Verdict("person", f"{quote(word)} follows a forename, and may be a surname", sure=False)
         return Verdict("body", f"it has the word {quote(word)}", marked=True)
+    if phrase := _body_phrase(" ".join(words)):
+        return Verdict("body", f"it has the words {quote(phrase)}", marked=True)
     if _has_legal_form(text):
         return Verdict("body", "it ends in a legal form", marked=True)
     if re.search(r"\([A-Z]{2,8}\)", name) and not name.isupper():
         return Verdict("body", "it has an acronym", marked=True)
     return None
+
+
+def _is_only_a_name(forename: str) -> bool:
+    """`John Church` is a person, and `Grace Church` seldom is."""
+    return not is_english(forename) or is_listed(forename, "usual_forenames")
 
 
 def _by_shape(text: str, words: list[str], qualifiers: str) -> Verdict | None:
@@ -279,6 +313,8 @@ def _by_words(bare: str, words: list[str]) -> Verdict:
         return Verdict("body", f"it begins with {quote(first)}", sure=False)
     if is_listed(first, "titles") and weights[-1] < 3:
         return _FORENAME_FIRST
+    if is_listed(first, "rulers") and _REGNAL_NUMBER.fullmatch(words[-1]):
+        return Verdict("person", "it has a ruler's title and number")
     if _is_given(first):
         return _after_forename(words, weights)
     return _without_forename(bare, words, weights)
@@ -290,6 +326,8 @@ def _without_forename(bare: str, words: list[str], weights: list[int]) -> Verdic
     if is_listed(words[1], "particles") and not is_english(first):
         if is_dictionary_word(first):
             return Verdict("body", "it begins with an ordinary word and a preposition", sure=False)
+        if is_jurisdiction(words[-1]) or _has_small_word(bare):
+            return Verdict("body", "it has a preposition and no forename", sure=False)
         if len(words) == 3:
             return NO_EVIDENCE
     if is_listed(words[-1], "legal_forms") and not is_english(first):

@@ -14,10 +14,12 @@ from marcamc.cataloguing.wordlists import shipped_words
 from marcamc.core.data import data_path
 
 # Endings of nouns and adjectives in languages for which no dictionary is shipped.
-_ORDINARY_ENDING = re.compile(
-    r"\w{3}(?:tions?|ciones|zion[ei]|cao|coes|dade?s?|iques?|ements?|aires|ismo|logi[ae]|grafi[ae]|theque|teca"
-    r"|ung(?:en)?|schaft(?:en)?|keit|heit|ische[nrs]?|liche[nrs]?|atie|iteit|ales|ic[ao]s|ari[ao]s)$"
+_ORDINARY_ENDINGS = (
+    "tion tions ciones zione zioni cao coes dad dade dads dades ique iques ement ements aires ismo logia logie "
+    "grafia grafie theque teca ung ungen schaft schaften keit heit ische ischen ischer isches liche lichen "
+    "licher liches atie iteit ales icas icos arias arios"
 )
+_ENDINGS = tuple(_ORDINARY_ENDINGS.split())
 
 
 @cache
@@ -56,7 +58,7 @@ def ordinariness(word: str) -> int:
     `bakery` has 3, the Spanish `fluviales` 2, the rare surname `lodge` 1, and `baker` and `quenby` 0.
     """
     sections = _sections()
-    if word in sections["english and common surnames"] or is_listed(word, "particles"):
+    if word in sections["english and common surnames"] or word in _never_ordinary():
         return 0
     if is_listed(word, "regions"):
         return 3
@@ -69,12 +71,19 @@ def ordinariness(word: str) -> int:
     if word in sections["spanish and surnames"]:
         return 0
     is_word = not sections["spanish"].isdisjoint(_singulars(word))
-    return 2 if is_word or _ORDINARY_ENDING.search(word) or _is_cognate(word) else 0
+    return 2 if is_word or word[3:].endswith(_ENDINGS) or _is_cognate(word) else 0
+
+
+@cache
+def _never_ordinary() -> frozenset[str]:
+    return shipped_words("names", "particles") | shipped_words("names", "usual_forenames")
 
 
 def _is_cognate(word: str) -> bool:
     """Whether a long word is an English one with another ending, as `nationale` and `electricite` are."""
-    stems = [stem for stem in (word[:-1], word[:-2]) if len(stem) > 6 and word[-1] in "aeos"]
+    if not word.endswith(("a", "e", "o", "s")):
+        return False
+    stems = [stem for stem in (word[:-1], word[:-2]) if len(stem) > 6]
     return any(is_english(stem) or is_english(stem + "y") for stem in stems)
 
 
@@ -90,7 +99,9 @@ def is_dictionary_word(word: str) -> bool:
 
 def _singulars(word: str) -> tuple[str, ...]:
     """The forms under which a Spanish dictionary may have a word."""
-    return word, word.removesuffix("s"), word.removesuffix("es"), re.sub("as?$", "o", word)
+    singular = word.removesuffix("s")
+    masculine = singular[:-1] + "o" if singular.endswith("a") else word
+    return word, singular, word.removesuffix("es"), masculine
 
 
 @cache

@@ -28,7 +28,9 @@ __all__ = [
 
 _SEVERAL = re.compile(r" (?:and|&|et|und|relating to|-|/) |;", re.IGNORECASE)
 _COUPLE = re.compile(r"(\S+(?: \w\.)?) (?:and|&|et|und|y) (\S+(?: \w\.)?) (\S+(?: \S+){0,2})", re.IGNORECASE)
-_SUFFIX = re.compile(r",?\s+((?:jr|sr)\.?|ii|iii|iv|esq\.?|m\.d\.|ph\. ?d\.)$", re.IGNORECASE)
+_SUFFIX = re.compile(
+    r",?\s+((?:jr|sr)\.?|ii|iii|iv|esq\.?|m\.d\.|ph\. ?d\.|jun\.|sen\.|fils|père|filho|hijo)$", re.IGNORECASE
+)
 _REGNAL = re.compile(r"\S+ [IVX]+")
 _QUALIFIER = re.compile(r" \([^()]*\)$")
 
@@ -107,6 +109,8 @@ def inversion(written: str, two_surnames: bool = False) -> Inversion:
     name, dates = split_life_dates(written)
     if len(name) > 200:
         return Inversion(name, dates=dates, doubt="it is too long for one name")
+    if _is_ruler(name):
+        return Inversion(name, dates=dates)
     qualifier = _QUALIFIER.search(name)
     bare = name[: qualifier.start()] if qualifier else name
     suffix = _SUFFIX.search(bare)
@@ -119,12 +123,28 @@ def inversion(written: str, two_surnames: bool = False) -> Inversion:
     words = bare.split()
     if len(words) > 6 or re.search(" (?:of|the) ", fold(bare)):
         return Inversion(name, dates=dates, doubt="no surname can be told in it")
-    surname, forenames, doubt = _surname_and_forenames(words, two_surnames)
+    if title and len(words) > 1 and all(map(_is_particle, words[:-1])):
+        surname, forenames, doubt = bare, "", ""  # Dr. van der Meer
+    else:
+        surname, forenames, doubt = _surname_and_forenames(words, two_surnames)
     verdict = judge_name(written)
     if verdict.kind != "person" or not verdict.sure:
         doubt = verdict.reason
     inverted = ", ".join(filter(None, (surname, forenames, suffix[1] if suffix else "")))
     return Inversion(inverted + (qualifier[0] if qualifier else ""), title, dates, doubt)
+
+
+def _is_ruler(name: str) -> bool:
+    """Whether a name is like `Queen Elizabeth II`, which has no surname."""
+    if not name.endswith(("I", "V", "X")):
+        return False
+    title, _, rest = name.partition(" ")
+    return bool(_REGNAL.fullmatch(rest)) and is_listed(fold(title), "rulers")
+
+
+def _is_particle(word: str) -> bool:
+    """`van` is one, and `Van` may be a forename."""
+    return is_listed(fold(word).rstrip("."), "particles") and (word.islower() or not is_forename(fold(word)))
 
 
 def _surname_and_forenames(words: list[str], two_surnames: bool) -> tuple[str, str, str]:
@@ -139,11 +159,13 @@ def _surname_and_forenames(words: list[str], two_surnames: bool) -> tuple[str, s
         earlier = fold(words[start - 1]).rstrip(".")
         is_initial = len(earlier) < 2 or words[start - 1].endswith(".")
         takes_two = two_surnames or fold(words[start]) == "y"
-        if takes_two and not is_initial and not is_listed(earlier, "second_forenames"):
+        is_forename_here = is_listed(earlier, "second_forenames") and fold(words[start]) != "y"
+        if takes_two and not is_initial and not is_forename_here:
             start = _surname_start(words, start)
         elif not (is_initial or is_forename(earlier)):
             doubt = "the surname may have more words"
-    if len(words[-1].rstrip(".")) < 2 or words[-1].count(".") > 1:
+    are_capitals = len(words[-1]) < 3 and words[-1].isupper() and not words[0].isupper()  # Voss AJ
+    if len(words[-1].rstrip(".")) < 2 or words[-1].count(".") > 1 or are_capitals:
         doubt = "it ends in an initial"
     return " ".join(words[start:]), " ".join(words[:start]), doubt
 

@@ -24,6 +24,16 @@ BODIES = [
     "New Zealand",
     "Esker on the Move 1900-2000",
     "Pell, Leake & Voss",
+    "Red Cross",
+    "Croix-Rouge",
+    "Rotes Kreuz",
+    "Cruz Roja",
+    "Canal de Carlos III",
+    "Landgericht Passau",
+    "Gebrüder Lindt",
+    "Vidal Frères",
+    "Houillères de Belgique",
+    "Grace Church",
 ]
 PERSONS = [
     "Ada Voss",
@@ -42,6 +52,11 @@ PERSONS = [
     "Chinua Achebe",
     "Voss, Ada, and Lund, Per",
     "Per Lund (1900-1950)",
+    "John Church",
+    "Mary Cross",
+    "Ramón Canal",
+    "Canal Ortiz, Luisa",
+    "Pope Leo XIII",
 ]
 
 
@@ -65,6 +80,14 @@ def test_only_a_mark_overrules_a_format_that_expects_a_person():
         ("Major Per Lund", "Lund, Per, Major", False),
         ("Per Lund (photographer)", "Lund, Per (photographer)", False),
         ("José Ortega y Gasset", "Ortega y Gasset, José", False),
+        ("Rafael Luis y Soler", "Luis y Soler, Rafael", False),
+        ("Dr. van den Berg", "van den Berg, Dr.", False),
+        ("Mr. Al Voss", "Voss, Al, Mr.", False),
+        ("Dr. med. Hans Lund", "Lund, Hans, Dr. med.", False),
+        ("Paul Vidal fils", "Vidal, Paul, fils", False),
+        ("Queen Mary II", "Queen Mary II", False),
+        ("Earl Smith III", "Smith, Earl, III", False),
+        ("Martin AJ", "AJ, Martin", True),
         ("Henry VIII", "Henry VIII", False),
         ("Benito Pérez Galdós", "Galdós, Benito Pérez", True),
         ("Esker Abbey", "Abbey, Esker", True),
