@@ -47,8 +47,11 @@ def compared_as(exact: bool, pair: Pair) -> Pair:
 
 
 def compared_fields(record: Record, ignored: Iterable[Address]) -> list[Pair]:
-    """The leader, as `LDR`, and the fields, without what is at the ignored addresses."""
-    fields = [("LDR", str(record.leader)), *record.pairs]
+    """The leader, as `LDR`, and the fields, without what is at the ignored addresses.
+
+    Field 066 is left out: it only names the MARC-8 character sets that the record was stored in.
+    """
+    fields = [("LDR", str(record.leader)), *[pair for pair in record.pairs if pair[0] != "066"]]
     for address in ignored:
         fields = list(_without(address, fields))
     return fields

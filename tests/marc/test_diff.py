@@ -61,3 +61,11 @@ def test_exit_status_is_1_when_the_reader_stops_early(tmp_path):
         process.stdout.close()
         assert b"3,000 only in" in process.stderr.read()
         assert process.wait() == 1
+
+
+def test_a_copy_in_marc8_is_equal_despite_its_066(tmp_path):
+    original, copy = tmp_path / "a.mrc", tmp_path / "b.mrc"
+    marcamc.write([record("001 a1", "245 00 $aМосква")], original)
+    marcamc.convert(original, copy, output_encoding="marc-8")
+    assert ["066" in found for found in marcamc.read(copy)] == [True]
+    assert marcamc.diff(original, copy).equal
