@@ -6,11 +6,11 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from marcamc.core.diagnostics import MarcamcError
-from marcamc.core.standard_streams import is_closed_pipe
+from marcamc.core.standard_streams import is_closed_pipe, printed_to
 
 
 class _Text(io.TextIOWrapper):
@@ -57,6 +57,10 @@ def set_up() -> None:
         sys.stdout = io.TextIOWrapper(_Closed(), "utf-8", write_through=True)
     else:
         sys.stdout = _as_utf8(sys.stdout)
+        with suppress(OSError, ValueError):
+            # `>>` must not add a listing to an input. The empty file that `>` makes has nothing to spoil.
+            if os.fstat(sys.stdout.fileno()).st_size:
+                printed_to[:] = [sys.stdout]
     sys.stderr = _as_utf8(sys.stderr or open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
 
 

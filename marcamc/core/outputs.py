@@ -17,7 +17,7 @@ from typing import IO, Any, BinaryIO, ClassVar, NamedTuple
 
 from marcamc.core.diagnostics import MarcamcError
 from marcamc.core.renames import Move, cannot_write, move_all, remove, temporary_name
-from marcamc.core.standard_streams import OutputStream
+from marcamc.core.standard_streams import OutputStream, printed_to
 
 _BUFFER = 1 << 18
 
@@ -94,6 +94,8 @@ class Outputs:
         self._claimed: set[str] = set()
         self._stale: list[Path] = []
         self._standard: tuple[OutputStream, io.BufferedWriter] | None = None
+        for stream in printed_to:
+            self._guard(stream, "standard output")
 
     def protect(self, files: Iterable[Path | IO[bytes]]) -> None:
         """Refuse any output, opened already or later, that would replace or add to one of these inputs."""

@@ -11,6 +11,9 @@ from typing import Any
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]|\r(?!\n)")
 
+printed_to: list[Any] = []
+"""Open files that the program prints to by itself. A run refuses to have one of them as an input."""
+
 
 def printable(text: str) -> str:
     """The text with its control characters spelt out, so that data cannot drive a terminal."""

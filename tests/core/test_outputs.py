@@ -124,6 +124,16 @@ def test_no_redirection_changes_an_input(stream, tmp_path):
     assert path.read_bytes() == PAPERS.read_bytes()
 
 
+@pytest.mark.parametrize(
+    "command", [["diff", DAMAGED], ["validate"], ["inspect"]], ids=lambda words: words[0]
+)
+def test_a_listing_is_not_added_to_an_input(command, tmp_path):
+    path = Path(shutil.copy(PAPERS, tmp_path))
+    with path.open("ab") as file:
+        assert start(*command, path, stderr=subprocess.DEVNULL, stdout=file).wait() == 2
+    assert path.read_bytes() == PAPERS.read_bytes()
+
+
 def test_closed_pipe_keeps_the_status_and_the_side_files(tmp_path):
     one, other, report = many(tmp_path / "a.mrc"), many(tmp_path / "b.mrc", "Maps"), tmp_path / "r.json"
     assert status_after_one_line("convert", one) == 0
