@@ -115,3 +115,15 @@ def test_finding_names_its_row_column_and_value(tmp_path):
     report = marcamc.convert(sheet(tmp_path / "form.csv", rows), tmp_path / "form.mrc")
     (found,) = [found for found in report.diagnostics if found.code == "CLO013"]
     assert (found.row, found.column, found.value) == (3, "ZZ", "Long ago")
+
+
+def test_sheets_beside_the_chosen_one_are_named(tmp_path):
+    book = openpyxl.Workbook()
+    for page in book.active, book.create_sheet("Later"):
+        page.append(["XA", "XB", "XC", "XE", "XG", "XX", "ZZ"])
+        page.append(ROW)
+    book.save(tmp_path / "form.xlsx")
+    report = marcamc.convert(tmp_path / "form.xlsx", tmp_path / "out.mrc", sheet="Later")
+    assert report.files[0]["format"] == "clio-form"
+    (message,) = [found.message for found in report.diagnostics if found.code == "RUN031"]
+    assert '"Sheet"' in message and "(1 row)" in message

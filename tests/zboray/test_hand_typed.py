@@ -489,3 +489,14 @@ def test_a_mistake_in_a_layout_file_is_reported_before_any_output(tmp_path, layo
     with pytest.raises(MarcamcError, match=rf"(?s)site\.toml.*ZBO001.*{words}"):
         store([collection(1)], tmp_path / "db", layout, layout=variant(tmp_path, layout, (old, new)))
     assert [path.name for path in tmp_path.iterdir()] == ["site.toml"]
+
+
+def test_other_tables_of_the_folder_are_named_with_their_rows(tmp_path):
+    site = tmp_path / "site"
+    (site / "old").mkdir(parents=True)
+    make(site, "MARCAMC.DBF", ONE, ("1", "", "A"))
+    make(site / "old", "DONORS.DBF", "name C(9)", ("Voss",))
+    (site / "books.csv").write_text("title,year\nMills,1901\nDams,1902\n")
+    (site / "~$books.xlsx").write_text("lock")
+    (message,) = [found.message for found in read(site)[1].diagnostics if found.code == "RUN030"]
+    assert "books.csv (2 rows) and old/DONORS.DBF (1 row)." in message

@@ -127,6 +127,11 @@ class FormReader(ClioReader):
     def finish(self, rejects: Rejects | None) -> None:
         if rejects and self._rejected:
             self._table.save(self._rejected, rejects, beside=False)
+        if self.options.sheet is not None:  # or else SHT030 has named the other sheets
+            from marcamc.tables.left_out import left_out_of, report_left_out
+
+            others = left_out_of(self._table.path, self.source.name, [self._table])
+            report_left_out(list(others), self.file_log, is_known=True)
 
     def close(self) -> None:
         self._table.close()

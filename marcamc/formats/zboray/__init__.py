@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 
 from marcamc.core.frames import Decoder, Frame
 from marcamc.core.options import Options
+from marcamc.core.outputs import Rejects
 from marcamc.core.sections import Section
 from marcamc.core.source import Source
 from marcamc.formats.base import CodeEntry
@@ -57,6 +58,11 @@ class LayoutReader(TableSetReader):
 
     def decoder(self) -> Decoder:
         return self._rows.decoder
+
+    def finish(self, rejects: Rejects | None) -> None:
+        super().finish(rejects)
+        if self.source.path and self.source.is_folder:
+            self._rows.tables.report_others(self.source.path)
 
     def code_entries(self) -> Iterator[CodeEntry]:
         return self._rows.code_entries()

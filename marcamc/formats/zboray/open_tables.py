@@ -18,6 +18,9 @@ from marcamc.formats.zboray.structures import SHAPES, SPELLINGS
 from marcamc.tables.account import REJECTED, CountedTable, TableSet
 from marcamc.tables.base import Row
 from marcamc.tables.dbase import DbaseTable
+from marcamc.tables.left_out import left_out_of, report_left_out
+
+_TABLE_SUFFIXES = (".dbf", ".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 class LayoutTable(CountedTable):
@@ -101,6 +104,22 @@ class LayoutTables(TableSet[LayoutTable]):
         """Leave the empty tables out of the account: a layout may have dozens."""
         accounts = super().finish(rejects)
         return {each.name: accounts[each.name] for each in self if each is self.main or each.table.size}
+
+    def report_others(self, folder: Path) -> None:
+        """Name and count the tables and sheets in a folder and its subfolders that were not read."""
+        read = {member.table.path for member in self}
+        others = []
+        for path in sorted(folder.rglob("*")):
+            name = path.relative_to(folder)
+            is_litter = any(part.startswith((".", "~$")) for part in name.parts)
+            if (
+                path.suffix.lower() in _TABLE_SUFFIXES
+                and path not in read
+                and not is_litter
+                and path.is_file()
+            ):
+                others += left_out_of(path, name.as_posix(), [])
+        report_left_out(others, self._log, is_known=False)
 
     def show(self, records: list[Sequence[RowId]], unpublished: bool) -> list[list[Section]]:
         """Give a section to each row, with its filled cells. The overflow is left out."""
