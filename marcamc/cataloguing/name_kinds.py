@@ -230,9 +230,21 @@ def _by_marks(name: str, text: str, words: list[str], qualifiers: str) -> Verdic
         return Verdict("body", f"it has the words {quote(phrase)}", marked=True)
     if _has_legal_form(text):
         return Verdict("body", "it ends in a legal form", marked=True)
-    if re.search(r"\([A-Z]{2,8}\)", name) and not name.isupper():
+    if _has_acronym(name, words):
         return Verdict("body", "it has an acronym", marked=True)
     return None
+
+
+def _has_acronym(name: str, words: list[str]) -> bool:
+    """Find an acronym in parentheses. In a name all in capitals, it must be no word and no fuller name."""
+    found = re.search(r"\(([A-Z]{2,8})\)", name)
+    if not found or not name.isupper():
+        return bool(found)
+    short = found[1].lower()
+    is_fuller = is_forename(short) and (len(words) < 3 or _is_given(words[0]))
+    if is_fuller or ordinariness(short) == 3 or is_listed(short, "epithets"):
+        return False
+    return not words or words[0][0] == short[0] or not is_forename(words[0])
 
 
 def _is_only_a_name(forename: str) -> bool:

@@ -99,7 +99,7 @@ def is_dictionary_word(word: str) -> bool:
 
 def _singulars(word: str) -> tuple[str, ...]:
     """The forms under which a Spanish dictionary may have a word."""
-    singular = word.removesuffix("s")
+    singular = word if word.endswith("is") else word.removesuffix("s")  # Nebis is a forename, not a plural
     masculine = singular[:-1] + "o" if singular.endswith("a") else word
     return word, singular, word.removesuffix("es"), masculine
 

@@ -64,7 +64,12 @@ def is_direct(name: str) -> bool:
 def people(text: str) -> list[str]:
     """`Ada Voss, Per Lund` as two names. Only whole names in direct order are split at commas."""
     parts = [part.strip() for part in text.split(",")]
-    return parts if len(parts) > 1 and all(map(is_direct, parts)) else [text]
+    if len(parts) < 2:
+        return [text]
+    others = [part for part in parts if not is_direct(part)]
+    # Among several persons, a name that only may be a body's is one more.
+    are_few = len(others) * 2 < len(parts)
+    return parts if are_few and all(" " in part and not judge_name(part).sure for part in others) else [text]
 
 
 def couple(text: str) -> list[str]:

@@ -12,7 +12,7 @@ from marcamc.core.record import SUBFIELD
 
 FORMS = (
     "Archives; Bibliography; Biography; Catalogs; Correspondence; Diaries; Dictionaries; Directories; "
-    "Drama; Fiction; Genealogy; Indexes; Interviews; Maps; Newspapers; Periodicals; Personal narratives; "
+    "Drama; Early works to 1800; Fiction; Genealogy; Indexes; Interviews; Maps; Newspapers; Periodicals; Personal narratives; "
     "Photographs; Pictorial works; Poetry; Portraits; Registers; Sources; Statistics"
 )
 _FORM_CODES = {fold(term): "v" for term in FORMS.split("; ")}

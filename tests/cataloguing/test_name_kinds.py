@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from marcamc.cataloguing.name_kinds import judge_name
-from marcamc.cataloguing.names import couple, inversion, invert, name_kind
+from marcamc.cataloguing.names import couple, inversion, invert, name_kind, people
 
 BODIES = [
     "Ohio. Militia",
@@ -66,6 +66,20 @@ PERSONS = [
 @pytest.mark.parametrize("recase", [str, str.upper])
 def test_kinds_are_told_in_any_letter_case(names, kind, recase):
     assert [name for name in names if judge_name(recase(name)).kind != kind] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [("CAM IND TEX (CITEX)", "body"), ("ZOBEIDA LUND (COORD)", "person"), ("A. VOSS (ADA)", "person")],
+)
+def test_an_acronym_marks_a_body_in_capitals_too(name, kind):
+    assert name_kind(name) == kind
+
+
+def test_one_odd_name_does_not_keep_a_list_of_persons_together():
+    assert people("Ada Voss, Swift Waters, Per Lund") == ["Ada Voss", "Swift Waters", "Per Lund"]
+    assert len(people("Ada Voss, Nebis Acosta, Per Lund")) == 3
+    assert len(people("Ada Voss, Esker Society, Per Lund")) == 1
 
 
 def test_only_a_mark_overrules_a_format_that_expects_a_person():

@@ -289,8 +289,8 @@ def test_placeholder_in_a_packed_list_is_no_name(fields_of):
 
 
 def test_odd_name_among_inverted_ones_keeps_its_order(fields_of):
-    names = ["Red Cross", "Voss, Ada", "Lund, Per", "Ohm, Jens", "Roe, Edna"]
-    assert fields_of({"Title": list("ABCDE"), "Creator": names}, "100")[0] == ["100 0# $aRed Cross"]
+    names = ["Green Cross", "Voss, Ada", "Lund, Per", "Ohm, Jens", "Roe, Edna"]
+    assert fields_of({"Title": list("ABCDE"), "Creator": names}, "100")[0] == ["100 0# $aGreen Cross"]
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from marcamc.formats.zboray.structures import SHAPES, SPELLINGS
 from marcamc.tables.account import REJECTED, CountedTable, TableSet
 from marcamc.tables.base import Row
 from marcamc.tables.dbase import DbaseTable
-from marcamc.tables.left_out import left_out_of, report_left_out
+from marcamc.tables.left_out import LeftOut, left_out_of, report_left_out
 
 _TABLE_SUFFIXES = (".dbf", ".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -108,7 +108,7 @@ class LayoutTables(TableSet[LayoutTable]):
     def report_others(self, folder: Path) -> None:
         """Name and count the tables and sheets in a folder and its subfolders that were not read."""
         read = {member.table.path for member in self}
-        others = []
+        others: list[LeftOut] = []
         for path in sorted(folder.rglob("*")):
             name = path.relative_to(folder)
             is_litter = any(part.startswith((".", "~$")) for part in name.parts)
