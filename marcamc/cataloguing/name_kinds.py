@@ -76,7 +76,7 @@ def is_acronym(name: str) -> bool:
 
 
 def is_family(name: str) -> bool:
-    return bool(_FAMILY.search(fold(split_life_dates(name[:LONGEST_NAME])[0])))
+    return "fam" in name.lower() and bool(_FAMILY.search(fold(split_life_dates(name[:LONGEST_NAME])[0])))
 
 
 @lru_cache(maxsize=4096)

@@ -12,8 +12,8 @@ from marcamc.core.record import SUBFIELD
 
 FORMS = (
     "Archives; Bibliography; Biography; Catalogs; Correspondence; Diaries; Dictionaries; Directories; "
-    "Drama; Early works to 1800; Fiction; Genealogy; Indexes; Interviews; Maps; Newspapers; Periodicals; Personal narratives; "
-    "Photographs; Pictorial works; Poetry; Portraits; Registers; Sources; Statistics"
+    "Drama; Early works to 1800; Fiction; Genealogy; Indexes; Interviews; Maps; Newspapers; Periodicals; "
+    "Personal narratives; Photographs; Pictorial works; Poetry; Portraits; Registers; Sources; Statistics"
 )
 _FORM_CODES = {fold(term): "v" for term in FORMS.split("; ")}
 _OTHER_PLACES = ("Russia", "U.S.", "U.S.A.", "U.S.S.R.", "New York (N.Y.)")
