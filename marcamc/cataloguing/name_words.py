@@ -13,14 +13,6 @@ from marcamc.cataloguing.filing import fold
 from marcamc.cataloguing.wordlists import shipped_words
 from marcamc.core.data import data_path
 
-# Endings of nouns and adjectives in languages for which no dictionary is shipped.
-_ORDINARY_ENDINGS = (
-    "tion tions ciones zione zioni cao coes dad dade dads dades ique iques ement ements aires ismo logia logie "
-    "grafia grafie theque teca ung ungen schaft schaften keit heit ische ischen ischer isches liche lichen "
-    "licher liches atie iteit ales icas icos arias arios"
-)
-_ENDINGS = tuple(_ORDINARY_ENDINGS.split())
-
 
 @cache
 def _sections() -> dict[str, frozenset[str]]:
@@ -71,7 +63,12 @@ def ordinariness(word: str) -> int:
     if word in sections["spanish and surnames"]:
         return 0
     is_word = not sections["spanish"].isdisjoint(_singulars(word))
-    return 2 if is_word or word[3:].endswith(_ENDINGS) or _is_cognate(word) else 0
+    return 2 if is_word or word[3:].endswith(_ordinary_endings()) or _is_cognate(word) else 0
+
+
+@cache
+def _ordinary_endings() -> tuple[str, ...]:
+    return tuple(shipped_words("names", "ordinary_endings"))
 
 
 @cache

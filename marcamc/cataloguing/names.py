@@ -32,6 +32,7 @@ _SUFFIX = re.compile(
     r",?\s+((?:jr|sr)\.?|ii|iii|iv|esq\.?|m\.d\.|ph\. ?d\.|jun\.|sen\.|fils|père|filho|hijo)$", re.IGNORECASE
 )
 _REGNAL = re.compile(r"\S+ [IVX]+")
+_TWO_WORDS = re.compile(r"([A-Z][a-z]{2,}(?: [A-Z]\.)?) ([A-Z][a-z]{4,})")
 _QUALIFIER = re.compile(r" \([^()]*\)$")
 
 
@@ -114,6 +115,8 @@ def inversion(written: str, two_surnames: bool = False) -> Inversion:
     name, dates = split_life_dates(written)
     if len(name) > 200:
         return Inversion(name, dates=dates, doubt="it is too long for one name")
+    if (plain := _TWO_WORDS.fullmatch(name)) and _is_plain(written, plain[1], plain[2]):
+        return Inversion(f"{plain[2]}, {plain[1]}", dates=dates)
     if _is_ruler(name):
         return Inversion(name, dates=dates)
     qualifier = _QUALIFIER.search(name)
@@ -137,6 +140,13 @@ def inversion(written: str, two_surnames: bool = False) -> Inversion:
         doubt = verdict.reason
     inverted = ", ".join(filter(None, (surname, forenames, suffix[1] if suffix else "")))
     return Inversion(inverted + (qualifier[0] if qualifier else ""), title, dates, doubt)
+
+
+def _is_plain(name: str, forenames: str, surname: str) -> bool:
+    """A shortcut for most names: a sure person's forename and surname, with no title and no suffix."""
+    verdict, first = judge_name(name), forenames.partition(" ")[0].lower()
+    is_titled = is_listed(first, "titles") or is_listed(first, "doubtful_titles")
+    return verdict.kind == "person" and verdict.sure and not is_titled and surname != "Filho"
 
 
 def _is_ruler(name: str) -> bool:
