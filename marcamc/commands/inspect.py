@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from marcamc.commands.start import ReadOptions, start
-from marcamc.core.diagnostics import Log, Unreadable
+from marcamc.core.audit import Linking, linking_of
+from marcamc.core.diagnostics import Log, Unreadable, plural
 from marcamc.core.record import SUBFIELD, Record, is_control
 from marcamc.core.report import Report
+from marcamc.core.scratch import Spool
 from marcamc.core.sections import Section
 from marcamc.core.source import Source
 from marcamc.formats.base import Reader
 from marcamc.formats.marc.repair import is_unimarc
 from marcamc.formats.registry import Format
+from marcamc.formats.table.readers import TableReader
 from marcamc.pipeline.inputs import Inputs, as_list, open_reader
 from marcamc.pipeline.run import Run
+from marcamc.reports.outline import Outline, outline_of
 
 if TYPE_CHECKING:
     from marcamc.guess.describe import RelationSummary, TableSummary
@@ -71,6 +75,8 @@ class InputSummary:
     """How many fields have each tag."""
     tables: list[TableSummary] = field(default_factory=list)
     """A plain table, or each sheet of a workbook."""
+    hierarchy: Outline | None = None
+    """The tree of its linked records, or of those that `convert` would make of its rows."""
 
 
 @dataclass
@@ -124,6 +130,10 @@ def _describe(run: Run, format: Format, reader: Reader, result: Inspection) -> N
         sections = _as_marc(run, source, summary)
     else:
         _as_tables(run, reader, sections, summary, result)
+        if isinstance(reader, TableReader) and reader.has_hierarchy():
+            summary.hierarchy = _outline_of_rows(run, reader)
+    if summary.hierarchy:
+        sections = [*sections, _hierarchy(summary.hierarchy)]
     if not sections or sections[0].title != source.name:
         sections = [Section(source.name), *sections]
     sections[0].facts = facts | sections[0].facts
@@ -152,12 +162,32 @@ def _as_tables(
         summary.records, summary.encoding = summary.tables[0].rows, summary.tables[0].encoding
 
 
+def _outline_of_rows(run: Run, reader: TableReader) -> Outline | None:
+    """Convert a table aside. Only the faults in its tree go to the report."""
+    linkings: Spool[Linking] = Spool()
+    with run.separate(replace(run.options, report=None, rejects=None)) as aside:
+        linkings.extend(aside.map(reader.source.again(), lambda record, log: linking_of(record)))
+    faults = (found for found in aside.report.diagnostics if found.severity != "info")
+    run.report.extend(found for found in faults if found.code.startswith("HIE"))
+    return outline_of(linkings)
+
+
+def _hierarchy(outline: Outline) -> Section:
+    size = f"{outline.units:,} in {plural(outline.tops, 'tree')}, up to {plural(outline.depth, 'level')} deep"
+    rows: list[list[str | int]] = []
+    for line in outline.lines:
+        title = f"… {line.more:,} more" if line.more else line.title or line.number
+        rows.append(["  " * line.depth + title, line.level, line.containers, line.below or ""])
+    return Section("Hierarchy", {"Units": size}, ("title", "level", "containers", "units below"), rows)
+
+
 def _as_marc(run: Run, source: Source, summary: InputSummary) -> list[Section]:
     report = run.report
     written, rejected = report.written, report.rejected
     before = {group: counts.copy() for group, counts in report.tallies.items()}
-    for _ in run.map(source.again(), _count, parallel=True):
-        pass
+    linkings: Spool[Linking] = Spool()
+    linkings.extend(run.map(source.again(), _count, parallel=True))
+    summary.hierarchy = outline_of(linkings)
     written, rejected = report.written - written, report.rejected - rejected
 
     def tally(group: str) -> Counter[str]:
@@ -186,7 +216,7 @@ def _fields(fields: Counter[str], records: Counter[str], subfields: Counter[str]
     return Section("Fields", columns=("tag", "records", "fields", "subfields"), rows=rows)
 
 
-def _count(record: Record, log: Log) -> None:
+def _count(record: Record, log: Log) -> Linking:
     pairs = record.pairs
     found = [("fields", tag) for tag, _ in pairs]
     found += {("records with the field", tag) for tag, _ in pairs}
@@ -198,6 +228,7 @@ def _count(record: Record, log: Log) -> None:
     ]
     found.append(("kinds", f"{str(record.leader)[6:8]} {_kind(record)}"))
     log.tallies.update(found)
+    return linking_of(record)
 
 
 def _kind(record: Record) -> str:

@@ -13,8 +13,9 @@ from marcamc.commands.start import PathLike, ReadOptions, start
 from marcamc.core.diagnostics import Diagnostic, MarcamcError
 from marcamc.core.documents import LineDiagnostic
 from marcamc.crosswalk.loading import Crosswalk, CrosswalkError, load
-from marcamc.crosswalk.related.paging import PagedTables, joins_of
-from marcamc.formats.table.readers import TableReader
+from marcamc.crosswalk.related.paging import PagedTables, PagedTree, joins_of
+from marcamc.crosswalk.related.tree_tables import TreeTables
+from marcamc.formats.table.readers import TableReader, finished_record
 from marcamc.pipeline.inputs import as_list, expand, open_reader
 from marcamc.pipeline.job import Batch, Job
 from marcamc.pipeline.progress import Progress
@@ -23,7 +24,7 @@ from marcamc.steps.order import steps_for
 
 
 class PreviewRow(NamedTuple):
-    """A row of the main table, and its result."""
+    """A row and its result. A unit that the rows only imply has no cells, and the first such row's number."""
 
     number: int
     cells: dict[str, str]
@@ -41,13 +42,13 @@ class Preview:
         self._source, self._crosswalk, self._run = source, crosswalk, run
         self._steps = steps_for(run)
         self._open = ExitStack()
-        self._tables: PagedTables | None = None
+        self._tables: PagedTables | PagedTree | None = None
         self.start, self.limit = 1, limit
         self.rows: list[PreviewRow] = []
         self.mistakes: list[LineDiagnostic] = []
         """The crosswalk's mistakes, unknown tables and columns included. With any, there are no rows."""
         self.total = 0
-        """How many rows of the main table a conversion would read."""
+        """How many rows of the main table a conversion would read; in a hierarchy, how many units."""
         self.map()
 
     @property
@@ -75,6 +76,8 @@ class Preview:
         except CrosswalkError as error:
             self.mistakes = error.mistakes
             return self
+        if isinstance(paged, PagedTree):
+            return self._map_units(paged)
         main, self.total = paged.tables.main, len(paged.rows)
         job = Job(same_record, steps=self._steps, file=main.file, decode=paged.assembler)
         for position, row, frame in paged.frames(self.start, self.limit):
@@ -85,7 +88,17 @@ class Preview:
             )
         return self
 
-    def _paged_tables(self) -> PagedTables:
+    def _map_units(self, paged: PagedTree) -> Preview:
+        self.total = len(paged)
+        job = Job(same_record, steps=self._steps, file=paged.tables.main.file, decode=finished_record)
+        for position, number, cells, frame in paged.frames(self.start, self.limit):
+            outcome = job(Batch(position, [frame]))
+            self.rows.append(
+                PreviewRow(number, cells, next(iter(outcome.results), None), outcome.diagnostics)
+            )
+        return self
+
+    def _paged_tables(self) -> PagedTables | PagedTree:
         """The tables under the current crosswalk. They are read again only if its joins have changed."""
         given = self._crosswalk
         crosswalk = given if given is None or isinstance(given, Crosswalk) else load(Path(given))
@@ -93,11 +106,15 @@ class Preview:
             raise crosswalk.error(
                 ["source", "format"], f"it maps {crosswalk.format} entries, not rows of tables."
             )
-        if self._tables and crosswalk is None:
-            return self._tables
-        if self._tables and crosswalk and joins_of(crosswalk) == self._tables.joins:
-            self._tables.use(crosswalk)
-            return self._tables
+        held = self._tables
+        if held is not None and crosswalk is None:
+            return held
+        if isinstance(held, PagedTree) and crosswalk == held.tables.crosswalk:
+            return held
+        is_flat = crosswalk is not None and not crosswalk.has_hierarchy
+        if isinstance(held, PagedTables) and crosswalk and is_flat and joins_of(crosswalk) == held.joins:
+            held.use(crosswalk)
+            return held
         options, monitor = replace(self._run.options, crosswalk=crosswalk), self._run.monitor
         first, *others = expand(as_list(self._source), options)
         with ExitStack() as opened:
@@ -105,9 +122,13 @@ class Preview:
             if others or not isinstance(reader, TableReader):
                 problem = "a preview needs one plain table, or a folder whose crosswalk names its main table."
                 raise MarcamcError("RUN003", problem, file=str(self._source))
-            tables = PagedTables(
-                reader.join_tables(),
-                lambda rows: monitor.advance(Progress(reader.source.name, rows, reader.fraction_read())),
+
+            def advance(rows: int) -> None:
+                monitor.advance(Progress(reader.source.name, rows, reader.fraction_read()))
+
+            joined = reader.join_tables()
+            tables = (
+                PagedTree(joined, advance) if isinstance(joined, TreeTables) else PagedTables(joined, advance)
             )
             self.close()
             self._open, self._tables = opened.pop_all(), tables

@@ -11,7 +11,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from marcamc.core.record import Record, is_authority, is_control, subfields
+from marcamc.core.record import SUBFIELD, Pair, Record, is_authority, is_control, subfields
 from marcamc.core.scratch import Spool
 from marcamc.core.sections import Section
 
@@ -19,6 +19,7 @@ SAMPLES = 12
 """Sample records in a report. Those that drew a warning fill up what `_PLAIN_SAMPLES` leaves."""
 _PLAIN_SAMPLES = 4
 _EXAMPLES = 10
+_LINKING_TAGS = frozenset(("001", "003", "010", "035", "245", "351", "773", "774", "852"))
 _LABELS = ("3", "i")
 
 
@@ -51,6 +52,23 @@ def _digest(text: str) -> bytes:
     return hashlib.blake2b(text.encode("utf-8", "replace"), digest_size=12).digest()
 
 
+class Linking(NamedTuple):
+    """As much of a record as it takes to show it in a tree."""
+
+    file: str | None
+    leader: str
+    pairs: list[Pair]
+
+
+def linking_of(record: Record) -> Linking:
+    pairs = [
+        (tag, body)
+        for tag, body in record.pairs
+        if tag in _LINKING_TAGS and (tag not in ("773", "774") or f"{SUBFIELD}w" in body)
+    ]
+    return Linking(record.file, str(record.leader), pairs)
+
+
 class Sample(NamedTuple):
     record: Record
     source: list[Section]
@@ -80,6 +98,7 @@ class BatchAudit:
     tags: Counter[str] = field(default_factory=Counter)
     decades: Counter[int | None] = field(default_factory=Counter)
     hashes: list[RecordHash] = field(default_factory=list)
+    linkings: list[Linking] = field(default_factory=list)
     samples: list[tuple[bytes, Record]] = field(default_factory=list)
     """The raw input and the record."""
 
@@ -87,6 +106,7 @@ class BatchAudit:
         self.tags.update({tag for tag, _ in record.pairs})
         self.decades[_decade(record)] += 1
         self.hashes.append(hash_record(record))
+        self.linkings.append(linking_of(record))
         if len(self.samples) < (SAMPLES if warned else _PLAIN_SAMPLES):
             self.samples.append((raw, record))
 
@@ -105,6 +125,7 @@ class Audit:
     decades: Counter[int | None] = field(default_factory=Counter)
     """How many records begin in each decade."""
     hashes: Spool[RecordHash] = field(default_factory=Spool)
+    linkings: Spool[Linking] = field(default_factory=Spool)
     samples: list[Sample] = field(default_factory=list)
     read_back: ReadBack | None = None
 
@@ -112,6 +133,7 @@ class Audit:
         self.tags += batch.tags
         self.decades += batch.decades
         self.hashes.extend(batch.hashes)
+        self.linkings.extend(batch.linkings)
 
     def compare(self, hashes: Iterable[RecordHash]) -> None:
         result = self.read_back = ReadBack()

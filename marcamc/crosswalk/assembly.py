@@ -12,10 +12,12 @@ from marcamc.core.diagnostics import Details, Log, Rejected, finding, quote
 from marcamc.core.documents import Keys, Mistakes, listed
 from marcamc.core.frames import Frame
 from marcamc.core.record import Record, RowId
+from marcamc.crosswalk.compiler import Compiler
 from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.mapper import ChildRow, Mapper
 from marcamc.crosswalk.scope import RowContext, Scope, Shape, Where
 from marcamc.crosswalk.transforms import as_number, normal_key
+from marcamc.crosswalk.unit_rules import UnitRules
 
 # These are plain tuples because marshal, which stores them, takes no named ones. Unpack them by name.
 Fault = tuple[Where | None, str, str, Details, bool]
@@ -109,6 +111,7 @@ class RecordAssembler:
         self._arguments, self._name = (crosswalk, main, children, now), main.name
         mistakes = mistakes or Mistakes(crosswalk, crosswalk.schema_faults)
         self.mapper = mapper = Mapper(crosswalk, main, children, now, mistakes=mistakes)
+        self.units = UnitRules(Compiler(crosswalk, mapper.main, mapper.transforms, mistakes))
         self.numbers_repeats = crosswalk.source.get("repeats") == "number"
         self._may_repeat = [(name, tags) for name, tags in _ONCE.items() if mapper.may_repeat(tags)]
         self.main = RowChecks(["source"], crosswalk.source, mapper.main, mistakes)

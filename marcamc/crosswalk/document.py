@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -33,6 +34,23 @@ class CrosswalkDocument(Document):
     def nulls(self) -> frozenset[str]:
         """The words that count as an empty cell, in lower case."""
         return frozenset(word.strip().casefold() for word in listed(self.source.get("null")))
+
+    @property
+    def has_hierarchy(self) -> bool:
+        return "hierarchy" in self.data or "part" in self.data
+
+    def part(self, name: str) -> CrosswalkDocument:
+        """A `[part.NAME]` as a crosswalk of its own, whose mistakes keep their lines."""
+        spec = self.data["part"][name]
+        source = {key: value for key, value in self.source.items() if key in ("null", "keep_bad_cells")}
+        data: dict[str, Any] = {key: self.data[key] for key in ("codes", "subdivisions") if key in self.data}
+        data |= {key: spec[key] for key in ("hierarchy", "record", "field") if key in spec}
+        data["source"] = source | {key: spec[key] for key in ("required", "unique") if key in spec}
+        prefix = rf"""part\.["']?{re.escape(name)}["']?"""
+        found = re.search(rf"\[{prefix}[.\]]", self.text)
+        start = self.text.rfind("\n", 0, found.start()) + 1 if found else 0
+        own = re.sub(rf"\[{prefix}\.", "[", re.sub(rf"\[{prefix}\]", "[source]", self.text[start:]))
+        return CrosswalkDocument(self.name, data, "\n" * self.text.count("\n", 0, start) + own, self.path)
 
     @property
     def is_for_tables(self) -> bool:

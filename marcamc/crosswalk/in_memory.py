@@ -32,7 +32,8 @@ class Mapped(NamedTuple):
 def check_rules(crosswalk: CrosswalkDocument, own_transforms: Iterable[str]) -> None:
     """Compile the rules for tables that have any column. Raises `CrosswalkError`."""
     if crosswalk.is_for_tables:
-        _assembler(crosswalk, {}, {}, datetime.min)
+        for part in (crosswalk, *map(crosswalk.part, crosswalk.section("part"))):
+            _assembler(part, {}, {}, datetime.min)
         return
     groups = {spec["each"] for spec in crosswalk.data["field"] if "|" not in spec.get("each", "|")}
     own = {name: _FORMATS_OWN for name in own_transforms if name not in TRANSFORMS}

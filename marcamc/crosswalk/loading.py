@@ -131,6 +131,8 @@ def _parsed(text: str, name: str, path: Path | None) -> Crosswalk:
         hint = nearest(crosswalk.format, [*TABLES, *_legacy_crosswalks(), *ALIASES])
         problem = f"{quote(crosswalk.format)} is not a format that a crosswalk maps. {hint}"
         mistakes.add(["source", "format"], problem)
+    if crosswalk.has_hierarchy and not crosswalk.is_for_tables:
+        mistakes.add(["source", "format"], "[hierarchy] and [part] are only for tables.")
     crosswalk = replace(crosswalk, schema_faults=mistakes.found)
     # If only single rules are at fault, the tables can still be opened, to check the other rules' columns.
     in_rules = all(len(fault.keys) > 1 and fault.keys[0] == "field" for fault in mistakes.found)
@@ -158,7 +160,9 @@ def _without_faults(data: dict[str, Any], faults: Sequence[LineDiagnostic]) -> d
 def _check_encodings(crosswalk: Crosswalk, mistakes: Mistakes) -> None:
     tables = [(["source"], crosswalk.source)]
     tables += [
-        ([kind, name], spec) for kind in ("child", "lookup") for name, spec in crosswalk.section(kind).items()
+        ([kind, name], spec)
+        for kind in ("child", "lookup", "part")
+        for name, spec in crosswalk.section(kind).items()
     ]
     for keys, spec in tables:
         try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from marcamc.core.diagnostics import Log, in_words
@@ -10,26 +11,59 @@ from marcamc.crosswalk.compiler import bare_expression
 from marcamc.crosswalk.loading import Crosswalk
 from marcamc.crosswalk.syntax import Call, parse_template, quote_name
 from marcamc.guess import words
-from marcamc.guess.columns import guess_columns
 from marcamc.guess.fields import add_fields
 from marcamc.guess.findings import about, report_guesses, report_placeholders
+from marcamc.guess.guesses import Guesses
+from marcamc.guess.hierarchy import guess_table
+from marcamc.guess.parts import Part, find_parts, lists_collections
 from marcamc.guess.plan import BLANKS, Field, Plan, literal
-from marcamc.guess.profile import profile_of
+from marcamc.guess.profile import GUESSED_ROWS, Profile, profile_of
+from marcamc.guess.relations import profiles_in
 from marcamc.tables.base import Table
 
-_ROWS = 5000
-"""How many rows the guesses rest on. Whatever the later ones hold is kept all the same."""
 _WITHOUT_BLANKS = Call("code", (BLANKS,))
 
 
-def keep_everything(table: Table, options: Options, log: Log) -> Crosswalk:
+def _profile(table: Table, options: Options) -> Profile:
+    return profile_of(table, include_deleted=options.include_deleted, limit=GUESSED_ROWS)
+
+
+def parts_in_workbook(table: Table, options: Options) -> list[Part]:
+    """The sheets that hold the series or folders of this one's collections, unless a sheet was named."""
+    if "sheet" not in table.facts or options.sheet is not None:
+        return []
+    main = _profile(table, options)
+    if not lists_collections(main):
+        return []
+    others = profiles_in(table.path, options, Log(), but=table.facts["sheet"], limit=GUESSED_ROWS)
+    _, parts = find_parts([main, *others], main) or (main, [])
+    return parts
+
+
+def is_hierarchy(table: Table, options: Options) -> bool:
+    return bool(guess_table(_profile(table, options)).tree)
+
+
+def keep_everything(table: Table, options: Options, log: Log, parts: Sequence[Part] = ()) -> Crosswalk:
     """Known columns are mapped. A labelled 990 holds every other, and any that its mapping reshapes."""
-    profile = profile_of(table, include_deleted=options.include_deleted, limit=_ROWS)
-    guesses, plan = guess_columns(profile), Plan(source={"keep_bad_cells": True})
+    plan = Plan(source={"keep_bad_cells": True})
+    data = _sections(guess_table(_profile(table, options), is_top=bool(parts)), plan, log)
+    for part in parts:
+        log.add("HIE010", f"{part.reason}.", **about(part.guesses.profile))
+        data.setdefault("part", {})[part.name] = part.spec | _sections(part.guesses, plan.for_part(), log)
+    data |= {"source": plan.source, "codes": plan.codes, "subdivisions": {"places": sorted(plan.places)}}
+    return Crosswalk("the built-in crosswalk", data)
+
+
+def _sections(guesses: Guesses, plan: Plan, log: Log) -> dict[str, Any]:
+    """The `record`, `field` and `hierarchy` of one table."""
+    profile = guesses.profile
     add_fields(plan, guesses, private=True)
     report_guesses(log, plan, guesses)
     private = [
-        guess for guess in guesses.all if guess.private and (guess.column.filled or profile.rows >= _ROWS)
+        guess
+        for guess in guesses.all
+        if guess.private and (guess.column.filled or profile.rows >= GUESSED_ROWS)
     ]
     for guess in private:
         if words.is_listed(guess.name, "donors") and guess.column.sample:
@@ -50,12 +84,8 @@ def keep_everything(table: Table, options: Options, log: Log) -> Crosswalk:
             plan.add(local, when={name: list(plan.codes[BLANKS]["values"])})
         else:
             plan.add(local)
-    data: dict[str, Any] = {"source": plan.source, "record": plan.record, "codes": plan.codes}
-    data |= {
-        "field": [field.spec for field in plan.in_order()],
-        "subdivisions": {"places": sorted(plan.places)},
-    }
-    return Crosswalk("the built-in crosswalk", data)
+    data: dict[str, Any] = {"record": plan.record, "field": [field.spec for field in plan.in_order()]}
+    return data | ({"hierarchy": guesses.tree.spec} if guesses.tree else {})
 
 
 def _kept_by(field: Field) -> set[tuple[str, bool]]:

@@ -11,13 +11,15 @@ from typing import NamedTuple
 from marcamc.core.diagnostics import Log, in_words
 from marcamc.core.options import Options
 from marcamc.core.sections import Section
-from marcamc.guess.columns import guess_columns
 from marcamc.guess.findings import material_sentence
 from marcamc.guess.guesses import Guess, Guesses
+from marcamc.guess.hierarchy import guess_table
 from marcamc.guess.profile import Profile, profile_of
 from marcamc.guess.relations import find_relations, is_own_key, kind_of, main_table, profiles_in
+from marcamc.guess.words import Role
 from marcamc.tables.base import Table
 
+_IN_TREE = Role("hierarchy", "its place in the hierarchy")
 _FACTS = {
     "version": "Version",
     "sheet": "Sheet",
@@ -79,13 +81,20 @@ def describe_table(table: Table, options: Options) -> list[Section]:
     return [*sections, *_relations(profiles, within=True)]
 
 
+def describe_folder(paths: Sequence[Path], main: Path, options: Options) -> list[Section]:
+    """Describe the tables of a folder that is read as one input, the main one first."""
+    ordered = sorted(paths, key=lambda path: path != main)
+    profiles = [profile for path in ordered for profile in profiles_in(path, options, Log())]
+    return [*map(_section, profiles), *_relations(profiles, within=True)]
+
+
 def describe_relations(paths: Sequence[Path], options: Options) -> list[TablesSection]:
     profiles = [profile for path in paths for profile in profiles_in(path, options, Log())]
     return _relations(profiles, within=False)
 
 
 def _section(profile: Profile) -> Section:
-    table, guesses = profile.table, guess_columns(profile)
+    table, guesses = profile.table, guess_table(profile)
     facts = {"Rows": f"{profile.rows:,}"}
     if "version" in table.facts:
         facts["Deleted rows"] = f"{profile.deleted:,}"
@@ -109,10 +118,16 @@ def _section(profile: Profile) -> Section:
             f"{c.cut_off:,} in {c.name}, at {c.column.width} characters" for c in cut
         )
     headings = ["column", "type", "filled", "", "distinct", "looks like", "sample values"]
-    rows = [_row(profile, guess) for guess in guesses.all]
-    columns = [_summary(guess) for guess in guesses.all]
+    every = _with_tree_columns(guesses)
+    rows = [_row(profile, guess) for guess in every]
+    columns = [_summary(guess) for guess in every]
     summary = TableSummary(profile.name, profile.rows, profile.deleted, table.facts.get("encoding"), columns)
     return TablesSection(profile.title, facts, headings, rows, tables=[summary])
+
+
+def _with_tree_columns(guesses: Guesses) -> list[Guess]:
+    own = {guess.column: guess for guess in guesses.all}
+    return [own.get(column) or Guess(column, _IN_TREE) for column in guesses.profile.columns]
 
 
 def _keys(guesses: Guesses) -> str:

@@ -8,14 +8,14 @@ from collections import Counter
 from marcamc.cataloguing.dates import split_bulk
 from marcamc.cataloguing.filing import fold
 from marcamc.cataloguing.languages import language_names
+from marcamc.crosswalk.related.unit_records import UNTITLED as UNTITLED
 from marcamc.crosswalk.syntax import quote_name
 from marcamc.guess import values, words
-from marcamc.guess.guesses import Guess, Guesses
+from marcamc.guess.guesses import Guess, Guesses, TreeGuess
 from marcamc.guess.headings import Names, add_terms, kinds_of, marks_in
 from marcamc.guess.plan import Plan, literal, split_at
 from marcamc.guess.profile import ColumnProfile
 
-UNTITLED = "[Untitled]"
 _RECORDS = {
     "archives": ("mixed materials", "collection"),
     "books": ("text", "item"),
@@ -90,7 +90,10 @@ class _MainFields:
         plan, guesses = self._plan, self._guesses
         plan.record["type"], plan.record["level"] = _RECORDS[guesses.material]
         self._level()
-        self._number()
+        if guesses.tree:
+            self._unit_numbers(guesses.tree)
+        else:
+            self._number()
         dates = self._dates()
         self._title(dates)
         self._publication(dates)
@@ -112,6 +115,34 @@ class _MainFields:
             known = {value: listed[fold(value)] for value in level.column.sample if fold(value) in listed}
             self._plan.record["level"] = self._plan.cell(level, self._plan.code("levels", known, "ignore"))
             self._plan.add(f"351 ## $c{self._plan.cell(level)}", level)
+
+    def _unit_numbers(self, tree: TreeGuess) -> None:
+        """In a hierarchy the level sets Leader/07, and a unit with no 001 is given one."""
+        plan, guesses = self._plan, self._guesses
+        del plan.record["level"]
+        key = next((guess for guess in guesses.all if guess.column is tree.key), None)
+        own = self._own_number(tree, key)
+        for guess in filter(None, (key, own)):
+            if guess is not guesses.first("title") and guess not in guesses.of("identifier"):
+                guess.role, guess.suspected = words.roles()["identifier"], None
+                guess.reason = "it numbers the units"
+        if key:
+            plan.add(f"001 {plan.cell(key)}", key)
+        if own and not guesses.of("call_number"):
+            plan.add(f"099 ## $a{plan.cell(own)}", own)
+        elif own and own is not key:
+            plan.add(f"024 8# $a{plan.cell(own)}", own)
+
+    def _own_number(self, tree: TreeGuess, key: Guess | None) -> Guess | None:
+        """The archive's identifier. A key that parents are named by may be just the exporting system's."""
+        own, role = self._guesses.first("identifier"), words.roles()["identifier"]
+        if key is None or "parent" not in tree.spec:
+            return key or own
+        if own and own is not key:
+            return own
+        others = [guess for guess in self._guesses.all if guess is not key and not guess.private]
+        named = [guess for guess in others if guess.suspected is role and guess.column.sample]
+        return next(iter(named), key if key.column.share(str.isdecimal) < 1 else None)
 
     def _number(self) -> None:
         plan, key = self._plan, self._guesses.first("identifier")

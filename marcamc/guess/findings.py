@@ -74,6 +74,11 @@ def doubt_years(log: Log, guesses: Guesses) -> None:
             log.add("DRF016", f"the year {year:04}, in {plural(years[year], 'row')}, {problem}", **details)
 
 
+def report_tree(log: Log, guesses: Guesses) -> None:
+    for reason in guesses.tree.reasons if guesses.tree else ():
+        log.add("HIE010", f"{reason}.", **about(guesses.profile))
+
+
 def report_guesses(log: Log, plan: Plan, guesses: Guesses) -> None:
     table = about(guesses.profile)
     doubt_header(log, guesses)
@@ -87,7 +92,8 @@ def report_guesses(log: Log, plan: Plan, guesses: Guesses) -> None:
             log.add("DRF009", f"{guess.reason}, so it is kept in a 990.", **column)
     if language := plan.notes.get("language"):
         log.add("DRF002", f"{language}.", **(table | {"tag": "008"}))
-    if not guesses.of("identifier"):
+    report_tree(log, guesses)
+    if not guesses.of("identifier") and not guesses.tree:
         log.add("DRF004", "no column identifies the rows, so each record's 001 is its row number.", **table)
     if not guesses.of("title") and guesses.profile.rows:
         log.add("DRF005", "no column reads like a title, so every record is called [Untitled].", **table)

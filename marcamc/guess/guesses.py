@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from marcamc.guess.profile import ColumnProfile, Profile
 from marcamc.guess.words import Role
@@ -53,6 +53,19 @@ class Guess:
 
 
 @dataclass(eq=False)
+class TreeGuess:
+    """How a table's rows form a tree."""
+
+    spec: dict[str, Any] = field(default_factory=dict)
+    """The `[hierarchy]`."""
+    reasons: list[str] = field(default_factory=list)
+    columns: list[ColumnProfile] = field(default_factory=list)
+    """The columns that it uses up, which need no field."""
+    key: ColumnProfile | None = None
+    """The column that gives the 001."""
+
+
+@dataclass(eq=False)
 class Guesses:
     """The guesses for a whole table, in the order of its columns."""
 
@@ -62,6 +75,7 @@ class Guesses:
     all: list[Guess]
     material: Material = "archives"
     evidence: list[str] = field(default_factory=list)
+    tree: TreeGuess | None = None
 
     def of(self, *roles: str) -> list[Guess]:
         return [guess for guess in self.all if guess.role and guess.role.name in roles]

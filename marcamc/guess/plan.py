@@ -48,6 +48,10 @@ class Plan:
     places: set[str] = field(default_factory=set)
     """For `[subdivisions]`."""
 
+    def for_part(self) -> Plan:
+        """A plan for another table of units, which shares this one's word lists."""
+        return Plan(self.nulls, codes=self.codes, places=self.places)
+
     def add(self, marc: str | Mapping[str, Any], *guesses: Guess | None, note: str = "", **keys: Any) -> None:
         """Add a field from its template, or from the keys that choose one."""
         spec = {key: value for key, value in keys.items() if value}

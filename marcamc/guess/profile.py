@@ -13,6 +13,8 @@ from marcamc.crosswalk.transforms import normal_key, plain_number
 from marcamc.guess import words
 from marcamc.tables.base import Column, Table
 
+GUESSED_ROWS = 5000
+"""How many rows a conversion with no crosswalk guesses from. Later ones are kept all the same."""
 _SAMPLE = 1000
 """How many of a column's first values the guesses look at."""
 _LONGEST = 300

@@ -34,7 +34,9 @@ class Relation(NamedTuple):
     """The share of its distinct values that the other table has."""
 
 
-def profiles_in(path: Path, options: Options, log: Log, *, but: str | None = None) -> Iterator[Profile]:
+def profiles_in(
+    path: Path, options: Options, log: Log, *, but: str | None = None, limit: int | None = None
+) -> Iterator[Profile]:
     """The profile of a table, or of each sheet of a workbook `but` one. Unreadable ones are logged."""
     try:
         with Source(path) as source:
@@ -43,7 +45,7 @@ def profiles_in(path: Path, options: Options, log: Log, *, but: str | None = Non
             if format and (sheet is None or sheet != but):
                 own = replace(options, sheet=sheet, separator=None, header_row=None)
                 with closing(open_table(path, format, own, log)) as table:
-                    yield profile_of(table, include_deleted=options.include_deleted)
+                    yield profile_of(table, include_deleted=options.include_deleted, limit=limit)
     except Unreadable as failure:
         log.append(failure.diagnostic._replace(severity="warning"))
 

@@ -18,6 +18,7 @@ from marcamc.core.diagnostics import Diagnostic, entry
 from marcamc.core.record import Record, is_control, subfields
 from marcamc.core.report import Report
 from marcamc.reports.environment import environment
+from marcamc.reports.outline import outline_of
 from marcamc.reports.verdict import is_lossless, verdict_of
 
 FINDINGS_LIMIT = 250_000
@@ -57,6 +58,7 @@ def write_page(report: Report, stream: BinaryIO) -> None:
         crosswalks=[path.name for path in dict.fromkeys(report.inputs) if _is_crosswalk(path)],
         findings=_findings_as_json(report),
         left_out=max(len(report.diagnostics) - FINDINGS_LIMIT, 0),
+        outline=outline_of(audit.linkings),
         periods=_periods(audit),
         checksums=_checksums(report),
         style=Markup((_TEMPLATES / "report.css").read_text("utf-8")),

@@ -61,7 +61,8 @@ def _reads_back_wrong(report: Report) -> bool:
 def _faults(report: Report) -> Iterator[str]:
     if report.rejected:
         yield f"{plural(report.rejected, 'record')} of {report.read:,} could not be used."
-    related = sum(table["rejected"] for table in report.tables.values()) - report.rejected
+    implied = [table["implied"] for table in report.tables.values() if "implied" in table]
+    related = sum(table["rejected"] for table in (*report.tables.values(), *implied)) - report.rejected
     if related > 0:
         yield f"{plural(related, 'row')} of related tables reached no record."
     if unread := [file["file"] for file in report.files if not file["format"]]:

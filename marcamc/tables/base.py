@@ -63,6 +63,8 @@ class Table(ABC):
     """For its entry under the report's `tables`, such as `encoding`."""
     size: int | None = None
     """The highest row number, if that is known before reading."""
+    captions: Sequence[str] = ()
+    """The first few lines that stand above the column names."""
 
     @abstractmethod
     def __init__(self, path: Path, options: Options, log: Log) -> None: ...

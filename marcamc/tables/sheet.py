@@ -176,6 +176,7 @@ class Sheet(Table):
         return cells
 
     def _report_titles(self, rows: list[GridRow]) -> None:
+        self.captions = self.captions or [joined(row.cells) for row in rows[:3]]
         for row in rows:
             wording = "{} stands above the column names, and is not read as a record."
             self._note_cells("SHT010", wording, row.number, row.cells)

@@ -21,12 +21,13 @@ from marcamc.core.source import Input, Source
 from marcamc.crosswalk.loading import Crosswalk
 from marcamc.formats.table.readers import TableReader
 from marcamc.guess import privacy
-from marcamc.guess.columns import guess_columns
 from marcamc.guess.fields import UNTITLED, add_fields
-from marcamc.guess.findings import about, doubt_header, doubt_years, report_placeholders
+from marcamc.guess.findings import about, doubt_header, doubt_years, report_placeholders, report_tree
 from marcamc.guess.guesses import Guesses
+from marcamc.guess.hierarchy import guess_table
 from marcamc.guess.joins import Joins
 from marcamc.guess.material import material_of
+from marcamc.guess.parts import Part, find_parts
 from marcamc.guess.plan import Plan
 from marcamc.guess.profile import Profile, profile_of
 from marcamc.guess.relations import are_twins, find_relations, main_table, profiles_in
@@ -84,34 +85,66 @@ def draft(
 
 
 def _draft(run: Run, profiles: list[Profile], main: Profile | None, command: str) -> Draft:
+    was_chosen = main is None
+    main, parts, profiles = _take_parts(profiles, main)
     relations = find_relations(profiles)
-    was_chosen, main = main is None, main or main_table(profiles, relations)
-    guesses = guess_columns(main)
+    main = main or main_table(profiles, relations)
+    guesses = guess_table(main, is_top=bool(parts))
 
     plan = Plan([word for profile in profiles for word in profile.placeholders], _source(main, run.options))
     joins = Joins(plan, guesses, relations)
     joins.add_code_tables()
-    guesses.material, guesses.evidence = material_of(guesses)
+    if not guesses.tree:
+        guesses.material, guesses.evidence = material_of(guesses)
     add_fields(plan, guesses)
     joins.add_children()
-    joined = [guesses, *(join.guesses for join in joins.joins)]
-    if nulls := {word.casefold(): word for table in joined for word in table.placeholders}:
-        plan.source["null"] = sorted(nulls.values())
+    joined = [join.guesses for join in joins.joins] + [part.guesses for part in parts]
+    _set_nulls(plan, [guesses, *joined])
 
     # A folder's other files are worth a word only if the folder was asked for, or they are related.
     others = [p for p in profiles if was_chosen or p.table.path == main.table.path or p in joins.left]
     text = DraftText(plan, guesses, joins, others)
     _report(run.log, text, joins, guesses)
+    text.parts = [_part_text(part, plan.for_part(), run.log) for part in parts]
     return Draft(
         run.report,
         text.text(command),
         command,
         main.title,
         columns=[column.name for column in main.columns],
-        placed=[guess.name for guess in guesses.all if plan.uses(guess) and not guess.table],
-        left_out=list(map(text.name, text.unpublished())),
-        joined=[join.guesses.profile.name for join in joins.joins],
+        placed=_placed(plan, guesses),
+        left_out=[own.name(guess) for own in (text, *text.parts) for guess in own.unpublished()],
+        joined=[table.profile.name for table in joined],
     )
+
+
+def _take_parts(
+    profiles: list[Profile], main: Profile | None
+) -> tuple[Profile | None, list[Part], list[Profile]]:
+    """The main table if it is known, the tables of its parts, and all tables but those."""
+    main, parts = find_parts(profiles, main) or (main, [])
+    taken = [part.guesses.profile for part in parts]
+    return main, parts, [profile for profile in profiles if profile not in taken]
+
+
+def _set_nulls(plan: Plan, tables: list[Guesses]) -> None:
+    if nulls := {word.casefold(): word for table in tables for word in table.placeholders}:
+        plan.source["null"] = sorted(nulls.values())
+        plan.nulls += nulls.values()
+
+
+def _placed(plan: Plan, guesses: Guesses) -> list[str]:
+    placed = [guess.name for guess in guesses.all if plan.uses(guess) and not guess.table]
+    return placed + [column.name for column in guesses.tree.columns] if guesses.tree else placed
+
+
+def _part_text(part: Part, plan: Plan, log: Log) -> DraftText:
+    add_fields(plan, part.guesses)
+    log.add("HIE010", f"{part.reason}.", **about(part.guesses.profile))
+    joins = Joins(plan, part.guesses, [])
+    text = DraftText(plan, part.guesses, joins, [], part)
+    _report(log, text, joins, part.guesses)
+    return text
 
 
 def _read(run: Run, given: Input) -> tuple[list[Profile], Profile | None]:
@@ -200,6 +233,7 @@ def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:
     """The draft itself explains each field, so only what it joins and leaves out is reported."""
     table, left = about(main.profile), text.unpublished()
     report_placeholders(log, main.profile, main.placeholders, "and is left out")
+    report_tree(log, main)
     for join in joins.joins:
         log.add(
             "DRF007", f"the table {join.guesses.profile.name} is {join.reason}", **about(join.guesses.profile)
@@ -239,7 +273,8 @@ def _report_twins(log: Log, twins: list[Profile], main: Profile) -> None:
 def _report_rows(log: Log, main: Guesses) -> None:
     """A draft leaves out no row, even one that is only a heading or is marked as private."""
     table, title = about(main.profile), main.first("title")
-    if untitled := main.profile.rows - (title.column.filled if title else 0):
+    untitled = main.profile.rows - (title.column.filled if title else 0)
+    if untitled and not (main.tree and title):  # a heading is called by its own words
         log.add("DRF005", f"{plural(untitled, 'row')} without a title will be called {UNTITLED}.", **table)
     for column in main.profile.columns:
         if privacy.marks_rows(column, main.profile.rows):

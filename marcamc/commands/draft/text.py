@@ -7,6 +7,7 @@ import re
 import textwrap
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from marcamc.core.diagnostics import plural
@@ -16,6 +17,7 @@ from marcamc.guess import values, words
 from marcamc.guess.findings import material_sentence, placeholder_sentence
 from marcamc.guess.guesses import Guess, Guesses
 from marcamc.guess.joins import Joins
+from marcamc.guess.parts import Part
 from marcamc.guess.plan import BLANKS, Field, Plan, literal
 from marcamc.guess.profile import Profile
 
@@ -27,6 +29,7 @@ _CODE_LISTS = {
     "units": "Each unit's singular and plural.",
     "levels": "Levels of description, for the leader.",
 }
+_HIERARCHY_NOTES = {"repeat": "a blank cell of these repeats the one above"}
 
 
 def is_untouched(text: str) -> bool:
@@ -63,7 +66,7 @@ def _comment(text: str, indent: str = "") -> list[str]:
 def _table(header: str, spec: Mapping[str, Any], notes: Mapping[str, str] | None = None) -> Iterator[str]:
     yield header
     for key, value in spec.items():
-        if key in ("marc", "values") and isinstance(value, Mapping):
+        if key in ("marc", "values", "names", "containers") and isinstance(value, Mapping):
             yield from (f"{key}.{_key(code)} = {_value(meaning)}" for code, meaning in value.items())
         else:
             note = notes and notes.get(key)
@@ -88,13 +91,19 @@ def _code_calls(guess: Guess, label: str) -> str:
 
 
 class DraftText:
-    def __init__(self, plan: Plan, main: Guesses, joins: Joins, others: Sequence[Profile]) -> None:
+    def __init__(
+        self, plan: Plan, main: Guesses, joins: Joins, others: Sequence[Profile], part: Part | None = None
+    ) -> None:
+        """`part` makes it the text of that `[part.NAME]`, which belongs among another's `parts`."""
+        self.parts: list[DraftText] = []
+        self._part, self._prefix = part, f"part.{_key(part.name)}." if part else ""
         self._plan, self._main, self._joins, self._others = plan, main, joins, others
         self._tables = [main, *(join.guesses for join in joins.joins)]
         self._explained: set[Guess] = set()
 
     def text(self, command: str) -> str:
-        parts = (self._opening(command), self._related(), self._fields(), self._lists(), self._left_out())
+        parts = [self._opening(command), self._hierarchy(), self._related(), self._fields()]
+        parts += [*(part._as_part() for part in self.parts), self._lists(), self._left_out()]
         return _sealed("".join("\n".join(block) + "\n\n" for part in parts for block in part))
 
     def _opening(self, command: str) -> Iterator[list[str]]:
@@ -134,6 +143,24 @@ class DraftText:
             *_table("[record]", plan.record, plan.notes),
         ]
 
+    def _hierarchy(self) -> Iterator[list[str]]:
+        if tree := self._main.tree:
+            reasons = tree.reasons or ["each row is a unit of a hierarchy"]
+            comments = [line for reason in reasons for line in _comment(f"{_sentence(reason)}.")]
+            yield [*comments, *_table(f"[{self._prefix}hierarchy]", tree.spec, _HIERARCHY_NOTES)]
+
+    def _as_part(self) -> Iterator[list[str]]:
+        assert self._part
+        yield _heading(f"The units in {_UNPRINTABLE.sub(' ', self._main.profile.title)}")
+        yield [
+            *_comment(f"{_sentence(self._part.reason)}."),
+            *_table(f"[{self._prefix[:-1]}]", self._part.spec),
+        ]
+        yield list(_table(f"[{self._prefix}record]", self._plan.record, self._plan.notes))
+        yield from self._hierarchy()
+        yield from islice(self._fields(), 1, None)
+        yield from self._left_out()
+
     def _related(self) -> Iterator[list[str]]:
         if self._joins.joins:
             yield _heading("The other tables")
@@ -146,7 +173,7 @@ class DraftText:
     def _fields(self) -> Iterator[list[str]]:
         yield _heading("The fields")
         for field in self._plan.in_order():
-            yield [*self._reasons(field), *_table("[[field]]", field.spec)]
+            yield [*self._reasons(field), *_table(f"[[{self._prefix}field]]", field.spec)]
 
     def _reasons(self, field: Field) -> Iterator[str]:
         for guess in field.guesses:
@@ -162,7 +189,8 @@ class DraftText:
 
     def name(self, guess: Guess) -> str:
         profile = self._table_of(guess)
-        return guess.name if profile is self._main.profile else f"{profile.name}.{guess.column.name}"
+        is_main = profile is self._main.profile and not self._part
+        return guess.name if is_main else f"{profile.name}.{guess.column.name}"
 
     def _samples(self, guess: Guess) -> list[str]:
         column, rows = guess.column, self._table_of(guess).rows
@@ -243,4 +271,4 @@ class DraftText:
         for join in self._joins.joins:
             if join.section == "child" and any(guess in j.guesses.all for j in (join, *join.lookups)):
                 spec = {"each": join.name} | spec
-        return _commented_out([*_table("[[field]]", spec), *code_list])
+        return _commented_out([*_table(f"[[{self._prefix}field]]", spec), *code_list])

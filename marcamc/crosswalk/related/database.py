@@ -16,6 +16,7 @@ from marcamc.core.scratch import DiskMap, Spool, scratch_database
 from marcamc.crosswalk.assembly import PackedRow, RecordAssembler, Repeat
 from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.related.joins import ChildTable, JoinedTable, LookupTable
+from marcamc.crosswalk.related.links import OwnLinks, link_rules
 from marcamc.crosswalk.related.orphans import report_orphans
 from marcamc.crosswalk.scope import ROW_NUMBER, RowContext, Shape
 from marcamc.tables.account import READ, TableSet
@@ -38,10 +39,13 @@ class RelatedTables(TableSet[JoinedTable]):
         open_related: OpenRelated,
         options: Options,
         log: Log,
+        name: str | None = None,
     ) -> None:
         super().__init__()
         self.crosswalk, self.log, self.now = crosswalk, log, options.now()
-        self.main = self.add(JoinedTable(table.name, table, crosswalk.source, options.include_deleted))
+        self.main = self.add(
+            JoinedTable(name or table.name, table, crosswalk.source, options.include_deleted)
+        )
         self.children: list[ChildTable] = []
         self.lookups: list[LookupTable] = []
         self._parents: Spool[tuple[int, list[str]]] = Spool()
@@ -124,6 +128,18 @@ class RelatedTables(TableSet[JoinedTable]):
 
     def frames(self, log: Log) -> Iterator[Frame]:
         """Yield a frame for each live row of the main table. `log` takes the findings about that row."""
+        mapper, links = self.assembler.mapper, None
+        if link_rules(mapper) and not self.assembler.numbers_repeats:
+            links = self.cleanup.enter_context(closing(OwnLinks(mapper)))
+        for row, (_, raw, _, _), frame in self.framed_rows(log):
+            if links and not isinstance(frame.data, Rejected):
+                links.add(row.number, mapper.main.clean(raw, RowContext(mapper.main, row.number)))
+            yield frame
+        if links:
+            links.report(self.main, self.log)
+
+    def framed_rows(self, log: Log) -> Iterator[tuple[Row, PackedRow, Frame]]:
+        """The same, with the row that each frame was made of."""
         self._note_uses()
         main, children, assembler = self.main, self.children, self.assembler
         pack, *child_packers = self.packers(assembler)
@@ -142,11 +158,16 @@ class RelatedTables(TableSet[JoinedTable]):
                     self._parents.append((row.number, own_keys))
                 if main.is_live(row):
                     stored = [blobs.get(key, ()) for blobs, key in zip(found, own_keys, strict=True)]
-                    data = assembler.frame_data(pack(row), stored, log, unique.claim)
-                    yield Frame(f"row {row.number}", b"", data)
+                    packed = pack(row)
+                    data = assembler.frame_data(packed, stored, log, unique.claim)
+                    yield row, packed, Frame(f"row {row.number}", b"", data)
 
     def finish(self, rejects: Rejects | None) -> dict[str, dict[str, Any]]:
-        """Report the child rows and the columns that reached no record, and then give the accounts."""
+        self.report_unused()
+        return super().finish(rejects)
+
+    def report_unused(self) -> None:
+        """Report the child rows and the columns that reached no record."""
         for index, child in enumerate(self.children):
             if READ in child.ledger.states:
                 parents = ((number, keys[index]) for number, keys in self._parents)
@@ -155,7 +176,6 @@ class RelatedTables(TableSet[JoinedTable]):
             if member.unpublished:
                 message = f"the crosswalk does not name {', '.join(member.unpublished)}; not published."
                 self.log.add("XWK007", message, file=member.file, table=member.name)
-        return super().finish(rejects)
 
     def close(self) -> None:
         """Close all but the main table, which is the caller's."""

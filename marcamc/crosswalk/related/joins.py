@@ -66,6 +66,12 @@ class KeyIndex:
             found.setdefault(key, []).append(value)
         return found
 
+    def around(self, key: str, number: int) -> list[tuple[int, Any]]:
+        """Up to two entries on each side of a number, with their own numbers: the nearest before it first."""
+        query = f"SELECT number, value FROM {self._name} WHERE key = ? AND number"
+        before = self._cursor.execute(f"{query} < ? ORDER BY number DESC LIMIT 2", (key, number)).fetchall()
+        return before + self._cursor.execute(f"{query} > ? ORDER BY number LIMIT 2", (key, number)).fetchall()
+
     def entries(self) -> Iterator[tuple[str, int, Any]]:
         return self._database.execute(f"SELECT key, number, value FROM {self._name}")
 

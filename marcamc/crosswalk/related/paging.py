@@ -6,17 +6,19 @@ import marshal
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from copy import deepcopy
 from dataclasses import astuple
 from operator import attrgetter
 from typing import Any
 
-from marcamc.core.diagnostics import Log
+from marcamc.core.diagnostics import Diagnostic, Log, Rejected
 from marcamc.core.frames import Frame
 from marcamc.core.scratch import Spool
 from marcamc.crosswalk.assembly import RecordAssembler, Repeat
 from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.related.database import RelatedTables, UniqueValues
 from marcamc.crosswalk.related.locate import READING_KEYS
+from marcamc.crosswalk.related.tree_tables import TreeTables, rejection_of
 from marcamc.tables.base import Problem, Row
 
 _PAGE = 100
@@ -28,6 +30,31 @@ def joins_of(crosswalk: CrosswalkDocument) -> list[Any]:
     specs = [("source", "", crosswalk.source)]
     specs += [(kind, *named) for kind in ("child", "lookup") for named in crosswalk.section(kind).items()]
     return [crosswalk.nulls, *((kind, name, list(map(spec.get, keys))) for kind, name, spec in specs)]
+
+
+class PagedTree:
+    """The records of a hierarchy. Any row may move any other, so a new crosswalk needs a new one."""
+
+    def __init__(self, tables: TreeTables, progress: Callable[[int], None]) -> None:
+        self.tables = tables
+        self._frames: Spool[tuple[str, int, bool, Frame]] = Spool(_PAGE)
+        tables.build(progress)
+        for unit, frame in tables.unit_frames():
+            data = frame.data.diagnostic if isinstance(frame.data, Rejected) else frame.data
+            self._frames.append((unit.table, unit.row, unit.is_implied, frame._replace(data=data)))
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    def frames(self, start: int, limit: int) -> Iterator[tuple[int, int, dict[str, str], Frame]]:
+        """Yield units from position `start` on: the position, the row's number and cells, and the frame."""
+        first = max(start, 1)
+        page = deepcopy(self._frames[first - 1 : first - 1 + max(limit, 0)])  # steps change their records
+        cells = self.tables.cells([[(table, row) for table, row, _, _ in page]], unpublished=True)
+        for position, (table, row, is_implied, frame) in enumerate(page, first):
+            if isinstance(frame.data, Diagnostic):
+                frame = frame._replace(data=rejection_of(frame.data))
+            yield position, row, {} if is_implied else cells[table, row], frame
 
 
 class PagedTables:
