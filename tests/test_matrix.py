@@ -51,6 +51,13 @@ def source(tmp_path_factory):
         path = place(folders[kind], format)
         if path.exists():
             return path
+        if format == "collection-tables":  # nor has this
+            path.mkdir()
+            (path / "collections.csv").write_text(
+                "ID,Title,Dates\n1,Roe papers,1900-1910\n2,Poe papers,1911\n"
+            )
+            (path / "folders.csv").write_text("Collection ID,Box,Title\n1,1,Letters\n2,1,Diaries\n")
+            return path
         sample = SAMPLES / LEGACY.get(
             format, LEGACY["shal"] if kind == "authority" else "amc/collections.xml"
         )

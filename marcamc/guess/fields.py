@@ -126,8 +126,9 @@ class _MainFields:
             if guess is not guesses.first("title") and guess not in guesses.of("identifier"):
                 guess.role, guess.suspected = words.roles()["identifier"], None
                 guess.reason = "it numbers the units"
-        if key:
-            plan.add(f"001 {plan.cell(key)}", key)
+        is_unique = own and own.column.keys.distinct == guesses.profile.rows
+        if number := own if key and is_unique else key:
+            plan.add(f"001 {plan.cell(number)}", number)
         if own and not guesses.of("call_number"):
             plan.add(f"099 ## $a{plan.cell(own)}", own)
         elif own and own is not key:
