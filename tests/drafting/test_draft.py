@@ -182,7 +182,7 @@ def test_untitled_rows_and_a_second_instalment_draw_warnings(tmp_path):
     head = "Box,Title,Dates\n"
     folder = write(
         tmp_path / "tables",
-        a=f"{head}Series 1,,\n1,Mill papers,1900\n1,Deeds,1901\n",
+        a=f"{head}1,,1899\n1,Mill papers,1900\n1,Deeds,1901\n",
         b=f"{head}2,Logs,1910\n",
     )
     messages = run("draft", folder).stderr

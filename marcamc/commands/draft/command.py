@@ -274,7 +274,8 @@ def _report_rows(log: Log, main: Guesses) -> None:
     """A draft leaves out no row, even one that is only a heading or is marked as private."""
     table, title = about(main.profile), main.first("title")
     untitled = main.profile.rows - (title.column.filled if title else 0)
-    if untitled and not (main.tree and title):  # a heading is called by its own words
+    has_headings = main.tree and ("headings" in main.tree.spec or len(main.tree.spec.get("names", ())) > 1)
+    if untitled and not (has_headings and title):  # a heading is called by its own words
         log.add("DRF005", f"{plural(untitled, 'row')} without a title will be called {UNTITLED}.", **table)
     for column in main.profile.columns:
         if privacy.marks_rows(column, main.profile.rows):
