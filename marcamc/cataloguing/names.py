@@ -186,9 +186,12 @@ def _surname_and_forenames(words: list[str], two_surnames: bool) -> tuple[str, s
 
 
 def _surname_start(words: list[str], end: int) -> int:
-    """Find the first word, particles included, of the surname that ends just before `end`."""
+    """Find the first word, particles included, of the surname that ends just before `end`.
+
+    `St.` is a particle, but `Y.` is an initial.
+    """
     start = end - 1
-    while start > 1 and is_listed(fold(words[start - 1]).rstrip("."), "particles"):
+    while start > 1 and is_listed(fold(words[start - 1]).replace("st.", "st"), "particles"):
         start -= 1
     return start
 

@@ -102,6 +102,8 @@ def test_only_a_mark_overrules_a_format_that_expects_a_person():
         ("Queen Mary II", "Queen Mary II", False),
         ("Earl Smith III", "Smith, Earl, III", False),
         ("Martin AJ", "AJ, Martin", True),
+        ("ADA Y. VOSS", "VOSS, ADA Y.", False),
+        ("Ada St. John", "St. John, Ada", False),
         ("Henry VIII", "Henry VIII", False),
         ("Benito Pérez Galdós", "Galdós, Benito Pérez", True),
         ("Esker Abbey", "Abbey, Esker", True),

@@ -127,7 +127,7 @@ def test_foreign_marc_becomes_an_entry_and_each_loss_is_named(tmp_path):
         "650 #0 $aMills$zOhio$y19th century.",
         "610 20 $aEsker College.$bLibrary.",
         "700 0# $aTiny Tim",
-        "710 2# $aRed Cross.",
+        "710 2# $aGreen Cross.",
         leader=BOOK,
     )
     back, report = keyed([foreign], tmp_path)
@@ -136,7 +136,7 @@ def test_foreign_marc_becomes_an_entry_and_each_loss_is_named(tmp_path):
         "XB 77.",
         "XC Voss, Ada B., 1889-1975",
         "XD Tiny Tim (forename)",
-        "XD Red Cross. (body)",
+        "XD Green Cross. (body)",
         "XE The mills : a «short» history",
         "XG New York: Harrow, c1977. 207 p.",
         "XX EDS.",
