@@ -68,6 +68,8 @@ def test_a_variant_is_found(tmp_path, tag, variant, preferred):
         ("650", ["History of science", "Science of history"]),
         ("650", ["C (Language)", "C++ (Language)"]),
         ("650", ["Floods--1913", "Floods--1931", "Floods--Iran", "Floods--Iraq"]),
+        ("651", ["Esker--History--1945", "Esker--History--1945-", "Esker--History--To 1945"]),
+        ("650", ["Irrigacion", "Irrigation"]),
         ("651", ["Austria", "Australia", "Benton County", "Denton County"]),
         ("651", ["Peru--Relations--Chile", "Chile--Relations--Peru"]),
     ],

@@ -26,7 +26,8 @@ _ABBREVIATIONS = {
     "dept": "department", "govt": "government", "inc": "incorporated", "inst": "institute", "ltd": "limited",
     "natl": "national", "soc": "society", "univ": "university",
 }  # fmt: skip
-_OPEN_DATE = re.compile(r"(?<![\w)])(?<!-)(?<!\d )-(?=\d)")
+_OPEN_END = re.compile(r"(?<=\d)-(?=--|\s*(?:[):]|$))")
+_OPEN_START = re.compile(r"(?<![\w)])(?<!-)(?<!\d )-(?=\d)")
 _QUALIFIER = re.compile(r"\(.*")
 _STRONG_RATIO = 5
 
@@ -49,7 +50,8 @@ def cluster_phrases(forms: Sequence[Form], speller: Speller, *, are_bodies: bool
 
 
 def _words(text: str, is_body: bool) -> Words:
-    words = [_ABBREVIATIONS.get(word, word) for word in words_of(_OPEN_DATE.sub("to ", text))]
+    text = _OPEN_END.sub(" on", _OPEN_START.sub("to ", text))  # 1945 is neither -1945 nor 1945-
+    words = [_ABBREVIATIONS.get(word, word) for word in words_of(text)]
     if is_body:
         words = ["company" if word == "co" and place else word for place, word in enumerate(words)]
     return tuple(words[1:] if len(words) > 1 and words[0] == "the" else words)

@@ -14,6 +14,8 @@ from marcamc.cataloguing.wordlists import shipped_words
 from marcamc.commands.cluster.groups import Group, Words, words_of
 
 _SHORTEST = 4
+_MOST_REPEATED = 4
+"""A form that is used more often than this, and than its rival, is no slip."""
 _LARGEST_BLOCK = 5_000
 _NUMERAL = re.compile("m*(?:c[md]|d?c*)(?:x[cl]|l?x*)(?:i[xv]|v?i*)")
 _VOWELS = frozenset("aeiouy")
@@ -112,7 +114,8 @@ class Speller:
         targets: defaultdict[Group, list[Group]] = defaultdict(list)
         for first, second, place in _near_headings(headings):
             rare, usual = sorted((first, second), key=lambda heading: self._likelihood(heading, place))
-            if is_slip(Slip(rare, usual, place)):
+            is_well_used = rare.group.count > max(usual.group.count, _MOST_REPEATED)
+            if not is_well_used and is_slip(Slip(rare, usual, place)):
                 targets[rare.group].append(usual.group)
         for group, found in targets.items():
             right = [target for target in found if target not in targets]
