@@ -28,6 +28,18 @@ def command(
         typer.Option("-o", "--output", metavar="FILE.toml", help="Where to write. Default: standard output."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a crosswalk that has been edited.")] = False,
+    destination: Annotated[
+        str | None,
+        typer.Option(
+            "--for", metavar="archivesspace|atom|koha", help="The system that will load the records."
+        ),
+    ] = None,
+    library: Annotated[
+        str | None, typer.Option(metavar="CODE", help="With --for koha: the library that owns the copies.")
+    ] = None,
+    item_type: Annotated[
+        str | None, typer.Option(metavar="CODE", help="With --for koha: the copies' item type.")
+    ] = None,
     *,
     options: Keywords,
 ) -> None:
@@ -41,6 +53,7 @@ def command(
     marcamc draft old-catalogue/ -o catalogue.toml
     """
     to_file = output is not None and str(output) != "-"
+    options = {**options, "destination": destination, "library": library, "item_type": item_type}
     draft = marcamc.draft(given, output if to_file else sys.stdout.buffer, force=force, **options)
     joined = f", with {plural(len(draft.joined), 'other table')} joined" if draft.joined else ""
     summary = (

@@ -11,6 +11,7 @@ from marcamc.crosswalk.compiler import bare_expression
 from marcamc.crosswalk.loading import Crosswalk
 from marcamc.crosswalk.syntax import Call, parse_template, quote_name
 from marcamc.guess import words
+from marcamc.guess.copies import add_own_copies
 from marcamc.guess.fields import add_fields
 from marcamc.guess.findings import about, report_guesses, report_placeholders
 from marcamc.guess.guesses import Guesses
@@ -47,18 +48,20 @@ def is_hierarchy(table: Table, options: Options) -> bool:
 def keep_everything(table: Table, options: Options, log: Log, parts: Sequence[Part] = ()) -> Crosswalk:
     """Known columns are mapped. A labelled 990 holds every other, and any that its mapping reshapes."""
     plan = Plan(source={"keep_bad_cells": True})
-    data = _sections(guess_table(_profile(table, options), is_top=bool(parts)), plan, log)
+    data = _sections(guess_table(_profile(table, options), is_top=bool(parts)), plan, options, log)
     for part in parts:
         log.add("HIE010", f"{part.reason}.", **about(part.guesses.profile))
-        data.setdefault("part", {})[part.name] = part.spec | _sections(part.guesses, plan.for_part(), log)
+        sections = _sections(part.guesses, plan.for_part(), options, log)
+        data.setdefault("part", {})[part.name] = part.spec | sections
     data |= {"source": plan.source, "codes": plan.codes, "subdivisions": {"places": sorted(plan.places)}}
     return Crosswalk("the built-in crosswalk", data)
 
 
-def _sections(guesses: Guesses, plan: Plan, log: Log) -> dict[str, Any]:
+def _sections(guesses: Guesses, plan: Plan, options: Options, log: Log) -> dict[str, Any]:
     """The `record`, `field` and `hierarchy` of one table."""
     profile = guesses.profile
     add_fields(plan, guesses, private=True)
+    add_own_copies(plan, guesses, options)
     report_guesses(log, plan, guesses)
     private = [
         guess

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from marcamc.core.options import Options
 from marcamc.guess import privacy, values, words
 from marcamc.guess.columns import guess_columns
+from marcamc.guess.copies import add_child_copies
 from marcamc.guess.fields import add_simple
 from marcamc.guess.guesses import Guess, Guesses
 from marcamc.guess.headings import Names, add_headings, kinds_of
@@ -76,7 +78,7 @@ class Joins:
                     relation.target, f"it lists the values of {code.name}, and says no more of them"
                 )
 
-    def add_children(self) -> None:
+    def add_children(self, options: Options) -> None:
         main, joined = self._main.profile, {join.guesses.profile for join in self.joins}
         for relation in sorted(self._relations, key=lambda relation: -relation.found):
             table = relation.table
@@ -88,7 +90,8 @@ class Joins:
                 self.left[table] = f"it looks like a copy of {twin.name}"
             elif child := self._join("child", relation):
                 before = len(self._plan.fields)
-                self._add_child(child)
+                if not add_child_copies(self._plan, child.guesses, self._main, options, child.name):
+                    self._add_child(child)
                 if len(self._plan.fields) > before:
                     self.joins += [child, *child.lookups]
                     joined.add(table)

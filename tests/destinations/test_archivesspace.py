@@ -136,6 +136,11 @@ def test_a_hierarchy_must_go_as_ead_where_parts_need_no_extent(tmp_path):
     assert check_ead(tmp_path / "ead") == 1
 
 
+def test_a_part_before_its_host_is_told_to_go_as_ead(tmp_path):
+    _, report = adapted(tmp_path, papers("773 0# $wMS 1", number="s1"), papers())
+    assert (report.written, codes(report, "warning")) == (2, ["DST005"])
+
+
 def test_the_parts_of_a_rejected_collection_go_with_it(tmp_path):
     records = [
         papers(extent=""),

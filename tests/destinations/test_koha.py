@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 import marcamc
-from tests.support import codes, lines, program, read_with_pymarc, record
+from tests.support import codes, lines, program, read_with_pymarc, record, run, shared
 
 FOR = {"destination": "koha", "library": "MAIN", "item_type": "BK"}
 OURS = "952 ## $aMAIN$bMAIN$yBK"
@@ -86,3 +86,59 @@ def test_perl_reads_the_output_as_koha_would(tmp_path, name, kind):
     marcamc.write([book("852 ## $p31$p32"), book("876 ## $p33", number="2")], tmp_path / name, **FOR)
     done = subprocess.run([perl, "-e", PERL, kind, tmp_path / name], capture_output=True, check=True)
     assert done.stdout.decode().splitlines() == ["Año nuevo|31|32", "Año nuevo|33"]
+
+
+@pytest.mark.parametrize("drafted", [False, True])
+@pytest.mark.parametrize(
+    "header", ["Title,Barcode,Call number,Location", "TITULO,COD_BARRAS,SIGNATURA,UBICACION"]
+)
+def test_a_tables_columns_make_copies(tmp_path, header, drafted):
+    table = tmp_path / "books.csv"
+    rows = [
+        "Mills of Ohio,0031,F497 .V6,Stacks",
+        "Harbor lights,,VK10,",
+        "Lost book,,,",
+        "Maps,0031,G1,Attic",
+    ]
+    table.write_text("\n".join([header, *rows]), "utf-8")
+    crosswalk = marcamc.draft(table, destination="koha").crosswalk if drafted else None
+    report = marcamc.convert(table, tmp_path / "out.mrc", crosswalk=crosswalk, **FOR)
+    assert [lines(found, "952") for found in read_with_pymarc(tmp_path / "out.mrc")] == [
+        [f"{OURS}$p0031$oF497 .V6$cStacks"],
+        [f"{OURS}$oVK10"],
+        [],
+    ]
+    assert codes(report, "error") == ["DST020"]
+
+
+def test_a_child_table_makes_a_copy_of_each_row(tmp_path):
+    (tmp_path / "old").mkdir()
+    books = "BookID,Title,Author,Call number\nB1,Mills of Ohio,Ada Voss,F497\nB2,Harbor lights,Ann Quill,VK10"
+    (tmp_path / "old/books.csv").write_text(books)
+    (tmp_path / "old/items.csv").write_text(
+        "BookID,Barcode,Location\nB1,31,Stacks\nB1,32,Attic\nB2,33,Stacks"
+    )
+    flags = "--for koha --library MAIN --item-type BK"
+    done = run("draft", "old", *flags.split(), "-o", "old.toml", cwd=tmp_path)
+    assert f"{flags} -o records.mrc" in done.stderr
+    marcamc.convert(tmp_path / "old", tmp_path / "out.mrc", crosswalk=tmp_path / "old.toml", **FOR)
+    assert [lines(found, "952") for found in read_with_pymarc(tmp_path / "out.mrc")] == [
+        [f"{OURS}$p31$cStacks$oF497", f"{OURS}$p32$cAttic$oF497"],
+        [f"{OURS}$p33$cStacks$oVK10"],
+    ]
+
+
+def test_a_spanish_library_gets_its_shelves(tmp_path):
+    report = marcamc.convert(shared("corpus/dbase/bitacora/libros.dbf"), tmp_path / "out.mrc", **FOR)
+    assert report.rejected == 0
+    assert any(
+        copy.get("c") for found in read_with_pymarc(tmp_path / "out.mrc") for copy in found.get_fields("952")
+    )
+
+
+@pytest.mark.parametrize(("destination", "warnings"), [("koha", 1), ("archivesspace", 2), ("atom", 0)])
+def test_a_draft_says_what_no_column_gives(tmp_path, destination, warnings):
+    (tmp_path / "list.csv").write_text("Number,Title\n1,Quill papers\n2,Mill records\n")
+    draft = marcamc.draft(tmp_path / "list.csv", destination=destination)
+    assert own_codes(draft.report) == ["DST050"] * warnings
+    assert f"--for {destination} -o" in draft.command

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Unpack
+from typing import Literal, Unpack
 
+from marcamc.commands.draft.destination import output_flags, report_needs
 from marcamc.commands.draft.text import DraftText, is_untouched
 from marcamc.commands.start import ReadOptions, start
 from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, in_words, plural
@@ -21,6 +22,7 @@ from marcamc.core.source import Input, Source
 from marcamc.crosswalk.loading import Crosswalk
 from marcamc.formats.table.readers import TableReader
 from marcamc.guess import privacy
+from marcamc.guess.copies import add_own_copies
 from marcamc.guess.fields import UNTITLED, add_fields
 from marcamc.guess.findings import about, doubt_header, doubt_years, report_placeholders, report_tree
 from marcamc.guess.guesses import Guesses
@@ -33,6 +35,7 @@ from marcamc.guess.profile import Profile, profile_of
 from marcamc.guess.relations import are_twins, find_relations, main_table, profiles_in
 from marcamc.pipeline.inputs import as_list, open_reader
 from marcamc.pipeline.run import Run
+from marcamc.steps.destinations.koha import check_codes
 from marcamc.tables.registry import SUFFIXES
 
 MAX_NEIGHBOURS = 200
@@ -63,14 +66,21 @@ class Draft:
         return Crosswalk.loads(self.text, "the draft")
 
 
+class DraftOptions(ReadOptions, total=False):
+    destination: Literal["archivesspace", "atom", "koha"] | None
+    library: str | None
+    item_type: str | None
+
+
 def draft(
-    source: Input, output: Output = None, *, force: bool = False, **options: Unpack[ReadOptions]
+    source: Input, output: Output = None, *, force: bool = False, **options: Unpack[DraftOptions]
 ) -> Draft:
     """Draft a crosswalk for a table, a workbook or a folder of tables, and write it to `output` if given.
 
     A file that has been edited is replaced only with `force`.
     """
     with start("draft", {**options, "force": force}) as run:
+        check_codes(run.options)
         profiles, main = _read(run, source)
         run.protect(path for profile in profiles for path in profile.table.files)
         path = run.output_path(output)
@@ -97,7 +107,11 @@ def _draft(run: Run, profiles: list[Profile], main: Profile | None, command: str
     if not guesses.tree:
         guesses.material, guesses.evidence = material_of(guesses)
     add_fields(plan, guesses)
-    joins.add_children()
+    joins.add_children(run.options)
+    add_own_copies(plan, guesses, run.options)
+    report_needs(run.log, run.options, plan, guesses)
+    flags = output_flags(run.options, is_hierarchy=bool(guesses.tree))
+    command = f"{command} {flags} --report report.html"
     joined = [join.guesses for join in joins.joins] + [part.guesses for part in parts]
     _set_nulls(plan, [guesses, *joined])
 
@@ -226,7 +240,7 @@ def _command(source: Input, output: Path | None) -> str:
 
     given = os.fspath(source) if isinstance(source, str | os.PathLike) else Source(source).name
     crosswalk = "THIS-FILE.toml" if is_standard_output(output) else spelt(output)
-    return f"marcamc convert {spelt(given)} --crosswalk {crosswalk} -o records.xml --report report.html"
+    return f"marcamc convert {spelt(given)} --crosswalk {crosswalk}"
 
 
 def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:

@@ -65,6 +65,9 @@ class ArchivesSpace(Adapter):
         if not self._is_ead:
             if units.is_internal(record):
                 raise Rejected("DST017", "the unit is marked as not public.", tag="599")
+            if parent := units.parent_of(record):
+                problem = f"its host {quote(parent.number)} does not come before it, so it stands alone."
+                changes.log.add("DST005", problem, tag="773", value=parent.number)
             changes.withhold_private()
         self._mend_extents(changes)
         _drop_backward_dates(changes)
