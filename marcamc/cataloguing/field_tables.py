@@ -32,13 +32,21 @@ def parse_codes(text: str) -> Codes:
     """The codes in a text such as `# 0-9 a+ -z`."""
     codes: Codes = {}
     for word in text.split():
-        match = CODE.fullmatch(word)
-        if not match or ("-" in match[2] and match[2][0] > match[2][2]):
-            raise ValueError(word)
-        minus, code, plus = match.groups()
-        each = map(chr, range(ord(code[0]), ord(code[2]) + 1)) if "-" in code else [code.replace("#", " ")]
-        codes |= {code: CodeRule(bool(minus), bool(plus)) for code in each if not (minus and code in codes)}
+        each, use = _parse_word(word)
+        for code in each:
+            if not (use.obsolete and code in codes):
+                codes[code] = use
     return codes
+
+
+@cache
+def _parse_word(word: str) -> tuple[list[str], CodeRule]:
+    match = CODE.fullmatch(word)
+    if not match or ("-" in match[2] and match[2][0] > match[2][2]):
+        raise ValueError(word)
+    minus, code, plus = match.groups()
+    each = map(chr, range(ord(code[0]), ord(code[2]) + 1)) if "-" in code else [code.replace("#", " ")]
+    return list(each), CodeRule(bool(minus), bool(plus))
 
 
 def current(codes: Codes) -> str:

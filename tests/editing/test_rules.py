@@ -213,3 +213,52 @@ def test_untouched_records_keep_their_bytes_and_the_others_their_encoding(name, 
     old, new = (path.read_bytes().split(b"\x1d") for path in (SAMPLES / "marc" / name, tmp_path / name))
     assert (new[1:], new[0][9]) == (old[1:], old[0][9])
     assert "Mme Noël" in str(pymarc.Record(new[0] + b"\x1d"))
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        ("remove 949", 'Did you mean "delete"'),
+        ("delete 856 $z", "An address has no blanks"),
+        ("delete 650 if NOT ind2:0", "as in 650/ind2:7"),
+        ("delete 650 if 650/ind2=7", "as in 650/ind2:7"),
+        ("add 541 ## $aBought for $45.00", "would be subfield $4"),
+        ("set 852$b = Vault", "needs no ="),
+        ('replace 100$a ~"(.+) (.+)" "$2, $1"', r"write \2 for the group"),
+    ],
+)
+def test_habit_of_another_program_is_refused_and_not_misread(rule, words):
+    with pytest.raises(marcamc.MarcamcError) as error:
+        edited(["001 1"], rule)
+    assert words in error.value.diagnostic.message
+
+
+def test_dollar_sign_can_still_be_written():
+    rules = 'replace 500$a ~"USD (5)" "$$1\\1"', "add 541 ## $aBought for $$45.00 $5XxHa"
+    assert edited(["500 ## $aUSD 5"], *rules)[0] == ["500 ## $a$15", "541 ## $aBought for $45.00$5XxHa"]
+
+
+def test_value_gets_a_field_of_its_own_where_its_subfield_may_not_be_repeated():
+    rules = "copy 001 035$a", "copy 008/35-37 041$a"
+    fields, _ = edited(["001 1", FIXED, "035 ## $a(X)9", "041 0# $aeng"], *rules)
+    assert fields[2:] == ["035 ## $a(X)9", "035 ## $a1", "041 0# $aeng$aund"]
+
+
+@pytest.mark.parametrize("rule", ["replace 008 und english", "set 008 eng"])
+def test_008_keeps_its_length(rule):
+    fields, result = edited(["001 1", FIXED], rule)
+    assert (fields, codes(result.report)[0]) == (["001 1", FIXED], "EDT004")
+
+
+def test_adding_a_second_of_a_field_that_may_stand_once_draws_a_warning():
+    _, result = edited(["040 ## $aA", "500 ## $aA"], "add 040 ## $aB", "add 500 ## $aB")
+    assert [(found.code, found.tag) for found in result.report.diagnostics] == [("EDT008", "040")]
+
+
+def test_edited_unimarc_is_not_written_as_marc8():
+    general = "100 ## $a19900430d1990    m  y0frey50      ba"
+    data = io.BytesIO()
+    marcamc.write([record("001 1", general, "200 1# $aÉté", "999 ## $ax")], data, to_format="iso2709")
+    unflagged, output = data.getvalue()[:9] + b" " + data.getvalue()[10:], io.BytesIO()
+    marcamc.edit(io.BytesIO(unflagged), output, do="delete 999", to_format="iso2709")
+    assert "Été".encode() in output.getvalue()

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from marcamc.commands.edit import original_bytes
 from marcamc.commands.edit.editor import EDITED, FIELDS, MENDED, RECORDS, Edited, Editor
+from marcamc.commands.edit.syntax import parse_condition
 from marcamc.commands.edit.task import EditRule, load_rules
-from marcamc.commands.search.statement import Statement, parse
+from marcamc.commands.search.statement import Statement
 from marcamc.commands.start import PathLike, WriteOptions, start
 from marcamc.core.data import own_or_sample
 from marcamc.core.diagnostics import Log, MarcamcError, plural, quote
@@ -70,7 +71,7 @@ def edit(
     rules = load_rules(task_path, [do] if isinstance(do, str) else do)
     if not (rules or fix):
         raise MarcamcError("RUN003", "there is nothing to do. Give a rule with --do, a --task, or --fix.")
-    selection = parse(where) if where is not None else None
+    selection = parse_condition(where) if where is not None else None
     with start("edit", options) as run:
         run.protect([task_path] if task_path else [])
         _warn_of_conditions(rules, selection, run.log)

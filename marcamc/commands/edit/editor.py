@@ -59,8 +59,9 @@ class Editor:
             for number, rule in enumerate(self.rules, 1):
                 if changed := self._apply(number, rule, fields, log):
                     record.is_edited = True
-                    log.tallies[RECORDS, str(number)] += 1
-                    log.tallies[FIELDS, str(number)] += changed
+                    name = str(number)
+                    log.tallies[RECORDS, name] += 1
+                    log.tallies[FIELDS, name] += changed
         except PatternTimeout as timeout:
             raise too_slow(timeout, record) from None
         if self.checker:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections.abc import Callable
-from itertools import compress, count
 
 import pymarc
 
 from marcamc.cataloguing.addresses import Address
 from marcamc.cataloguing.linkage import parse_link, partners, relink, with_occurrence, without_link
-from marcamc.core.record import SUBFIELD, Pair, Record, subfields
+from marcamc.core.record import SUBFIELD, Pair, Record, is_control, subfields
 
 FieldTest = Callable[[Record], bool]
 FieldChange = tuple[Pair | None, Pair | None]
@@ -24,13 +23,14 @@ class Fields:
     """Fields are known by their index, which stays the same until `end_rule`. The leader's is -1."""
 
     def __init__(self, record: Record) -> None:
+        self.tags = list(record.packed[0]) if record.packed else [tag for tag, _ in record.pairs]
         self.record, self._pairs = record, record.pairs
-        self._tags = [tag for tag, _ in self._pairs]
-        self.has_880 = "880" in self._tags
+        self.has_880 = "880" in self.tags
         self._old: dict[int, Pair] = {}
         """Each field that this rule has changed, as it was before."""
         self._gone: set[int] = set()
-        self._added: list[FieldChange] = []
+        self._added: dict[Pair, Pair | None] = {}
+        """Each new field, and the one that it was moved from, if any."""
 
     def __getitem__(self, index: int) -> Pair:
         return self._pairs[index] if index >= 0 else (LEADER, str(self.record.leader))
@@ -39,7 +39,10 @@ class Fields:
         """The fields at an address. The test sees the record with one of them at a time."""
         if address.tag == LEADER:
             return [-1] if test is None or test(self.record) else []
-        found = list(compress(count(), map(address.tags.__contains__, self._tags)))
+        wanted = address.tags
+        if wanted.isdisjoint(self.tags):
+            return []
+        found = [index for index, tag in enumerate(self.tags) if tag in wanted]
         return (
             [index for index in found if self._passes(self._pairs[index], address, test)] if test else found
         )
@@ -86,9 +89,16 @@ class Fields:
         if self.has_880 and _LINK in old and _LINK not in body:
             self._unlink(index)
 
+    def set_indicator(self, indexes: list[int], place: int, value: str) -> None:
+        for index in indexes:
+            tag, body = field = self._pairs[index]
+            if body[place : place + 1] != value and not is_control(tag):
+                self._old.setdefault(index, field)
+                self._pairs[index] = tag, body[:place] + value + body[place + 1 :]
+
     def delete(self, index: int, *, keep_scripts: bool = False) -> None:
         self._gone.add(index)
-        if self.has_880 and (keep_scripts or self._tags[index] == "880"):
+        if self.has_880 and (keep_scripts or self.tags[index] == "880"):
             self._unlink(index)
         elif self.has_880:
             self._gone.update(self.in_other_scripts(index))
@@ -107,9 +117,9 @@ class Fields:
     def add(self, tag: str, body: str, moved_from: Pair | None = None) -> bool:
         """Add a field, unless the record has that very one."""
         field = tag, body
-        if (tag in self._tags and field in self._pairs) or field in [new for _, new in self._added]:
+        if field in self._added or (tag in self.tags and field in self._pairs):
             return False
-        self._added.append((moved_from, field))
+        self._added[field] = moved_from
         return True
 
     def move(self, index: int, tag: str) -> None:
@@ -130,7 +140,7 @@ class Fields:
         if not scripts:
             self.add(tag, plain)
         elif not any(own == tag and without_link(text) == plain for own, text in self._pairs):
-            bodies = [text for _, text in self._pairs] + [new[1] for _, new in self._added if new]
+            bodies = [text for _, text in (*self._pairs, *self._added)]
             number = 1 + max(link.occurrence or 0 for text in bodies if (link := parse_link(text)))
             self.add(tag, with_occurrence(body, number))
             for other in scripts:
@@ -138,7 +148,7 @@ class Fields:
 
     def changes(self) -> list[FieldChange]:
         """What this rule has changed, in the record's order and with the new fields last."""
-        moved = [old for old, _ in self._added]
+        moved = set(self._added.values())
         listed: list[FieldChange] = []
         for index in sorted(self._gone.union(self._old)):
             old = self._old.get(index) or self[index]
@@ -146,22 +156,30 @@ class Fields:
                 listed.append((old, self[index]))
             elif old not in moved:
                 listed.append((old, None))
-        return listed + self._added
+        return listed + [(old, new) for new, old in self._added.items()]
 
     def end_rule(self) -> int:
         """Carry out the deletions and additions. Returns how many fields the rule has changed."""
-        changed = len(self._gone.union(self._old))
-        for index in sorted(self._gone, reverse=True):
-            del self._pairs[index], self._tags[index]
-        for old, new in self._added:
-            assert new
-            changed += old is None
-            place = place_for(new[0], self._tags)
-            self._pairs.insert(place, new)
-            self._tags.insert(place, new[0])
-        if changed:
-            self.record.pairs, self.has_880 = self._pairs, "880" in self._tags
-            self._old, self._gone, self._added = {}, set(), []
+        pairs, tags, changed = self._pairs, self.tags, len(self._old)
+        if not (changed or self._gone or self._added):
+            return 0
+        if self._gone:
+            changed = len(self._gone.union(self._old))
+            for index in sorted(self._gone, reverse=True):
+                del pairs[index], tags[index]
+            self._gone = set()
+        previous, place = None, 0
+        for new, old in self._added.items():
+            tag = new[0]
+            place = place + 1 if tag == previous else place_for(tag, tags)
+            pairs.insert(place, new)
+            tags.insert(place, tag)
+            previous = tag
+            if old is None:
+                changed += 1
+            if tag == "880":
+                self.has_880 = True
+        self.record.pairs, self._old, self._added = pairs, {}, {}
         return changed
 
 

@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from marcamc.cataloguing.addresses import Address, has_positions
+from marcamc.cataloguing.field_tables import FieldRule, is_local, schema
 from marcamc.cataloguing.fixed_fields import with_positions
 from marcamc.cataloguing.linkage import relink
 from marcamc.commands.edit.fields import LEADER, Fields, FieldTest
@@ -16,7 +17,7 @@ from marcamc.commands.search.structure import coded_value
 from marcamc.core.diagnostics import Log, plural, quote
 from marcamc.core.documents import Mistake
 from marcamc.core.patterns import UserPattern
-from marcamc.core.record import SUBFIELD, make_body, subfields
+from marcamc.core.record import SUBFIELD, Record, kind_of, make_body, subfields
 
 Parts = list[tuple[str, str]]
 
@@ -75,6 +76,21 @@ def _put_coded(fields: Fields, index: int, address: Address, value: str, log: Lo
     return False
 
 
+def _put_text(fields: Fields, index: int, text: str, log: Log) -> None:
+    """Give a control field new text, unless that would shift the positions of a sound 008."""
+    tag, old = fields[index]
+    if tag == "008" and len(old) == 40 and len(text) != 40:
+        problem = f"the 008 would have {plural(len(text), 'character')}, not 40; it is left as it was."
+        log.add("EDT004", problem, tag=tag, value=text)
+    else:
+        fields.put(index, text)
+
+
+def _definition(record: Record, tag: str) -> FieldRule:
+    """Return what MARC 21 says of a field. One that it does not define may hold anything."""
+    return FieldRule() if is_local(tag) else schema(kind_of(record)).fields.get(tag, FieldRule())
+
+
 def _with_subfield(parts: Parts, code: str, value: str) -> Parts:
     """Add a subfield after the last whose code is not a later one. Digits go last, but for 3, 6 and 8."""
 
@@ -114,7 +130,12 @@ class Add(Operation):
     def apply(self, fields: Fields, test: FieldTest | None, log: Log) -> None:
         if test is None or test(fields.record):
             for tag, body in self._template.fields(fields.record, log):
-                fields.add(tag, body)
+                if (
+                    fields.add(tag, body)
+                    and tag in fields.tags
+                    and not _definition(fields.record, tag).repeatable
+                ):
+                    log.add("EDT008", f"the record now has another {tag}, which may stand once.", tag=tag)
 
 
 class Set(Operation):
@@ -142,9 +163,7 @@ class Set(Operation):
         address, record = self.address, fields.record
         found = _with_scripts(fields, address, test) if address.indicator else fields.select(address, test)
         if address.indicator and self._code:  # the commonest rule of all needs no check for each field
-            for index in found:
-                if not has_positions((field := fields[index])[0]):
-                    fields.put(index, with_positions(field[1], address.indicator - 1, self._code))
+            fields.set_indicator(found, address.indicator - 1, self._code)
             return
         for index in found:
             if not (value := self._value.text(record, fields[index], log)):
@@ -154,7 +173,7 @@ class Set(Operation):
             elif address.codes:
                 _change_subfields(fields, index, lambda parts: self._set(parts, value))
             else:
-                fields.put(index, value)
+                _put_text(fields, index, value, log)
         # A control field is all value, so it can be made where there is none.
         is_absent = address.is_whole_field and "X" not in address.tag and record.first(address.tag) is None
         if is_absent and (test is None or test(record)) and (value := self._value.text(record, None, log)):
@@ -185,6 +204,10 @@ class Replace(Operation):
                     str(error) if isinstance(error, ValueError) else f"{quote(new)} cannot be used: {error}."
                 )
                 raise Mistake(problem) from None
+            group = re.search(r"(?<!\$)\$([1-9])", new)  # as MarcEdit writes it
+            if group and int(group[1]) <= re.compile(self._old).groups:
+                raise Mistake(f"write \\{group[1]} for the group, or ${group[0]} for the text {group[0]}.")
+            self._new = re.sub(r"\$\$(?=[1-9])", "$", self._new)
         elif _width(address):
             self._old, self._new = coded_value(old), coded_value(new)
 
@@ -199,7 +222,7 @@ class Replace(Operation):
                     if (new := self._replaced(old)) != old:
                         _put_coded(fields, index, address, new, log)
             elif has_positions(tag) and not address.codes:
-                fields.put(index, self._replaced(body))
+                _put_text(fields, index, self._replaced(body), log)
             else:
                 _change_subfields(fields, index, self._replaced_parts)
 
@@ -233,6 +256,8 @@ class Transfer(Operation):
         self.address, self._target, self._keep = source, target, keep
         self._in_place = source.tag == target.tag and bool(source.codes and target.codes)
         self._is_whole = source.is_whole_field and target.is_whole_field and source.tag != LEADER
+        is_control = has_positions(target.tag)
+        self._like_target = {tag for tag in source.tags if has_positions(tag) == is_control} - {"880"}
         if len(target.codes) > 1 or ("X" in target.tag and not target.tag.isalpha() and not self._in_place):
             raise Mistake("the target must be one tag, with at most one subfield.")
         if self._is_whole and has_positions(source.tag) != has_positions(target.tag):
@@ -259,10 +284,11 @@ class Transfer(Operation):
 
     def _whole_fields(self, fields: Fields, test: FieldTest | None) -> None:
         tag = self._target.tag
+        transfer = fields.copy if self._keep else fields.move
         for index in fields.select(self.address, test):
-            if has_positions(fields[index][0]) == has_positions(tag) and fields[index][0] != "880":
-                (fields.copy if self._keep else fields.move)(index, tag)
-        for index in fields.without_partner(self.address, test):
+            if fields.tags[index] in self._like_target:
+                transfer(index, tag)
+        for index in fields.without_partner(self.address, test) if fields.has_880 else ():
             if self._keep:
                 fields.add("880", relink(fields[index][1], tag))
             else:
@@ -300,10 +326,10 @@ class Transfer(Operation):
             if _width(target):
                 return any([_put_coded(fields, index, target, value, log) for index in found])  # noqa: C419
             if found:
-                fields.put(found[0], value)
+                _put_text(fields, found[0], value, log)
                 return True
             return fields.add(target.tag, value)
-        if len(found) == len(sources) == 1:
+        if len(found) == len(sources) == 1 and self._has_room(fields, found[0], sources[0]):
             parts = subfields(fields[found[0]][1])
             for code, value in (part for part in sources[0] if part not in parts):
                 parts = _with_subfield(parts, code, value)
@@ -313,6 +339,15 @@ class Transfer(Operation):
                 if not any(set(parts) <= set(subfields(fields[index][1])) for index in found):
                     fields.add(target.tag, make_body("  ", parts))
         return True
+
+    def _has_room(self, fields: Fields, index: int, parts: Parts) -> bool:
+        """False if the field must be repeated, since a subfield of it may not be: 035 $a, say."""
+        tag, body = fields[index]
+        present = subfields(body)
+        repeats = {code for code, _ in present} & {part[0] for part in parts if part not in present}
+        if not repeats or not (rule := _definition(fields.record, tag)).repeatable:
+            return True
+        return all(rule.subfields[code].repeatable for code in repeats if code in rule.subfields)
 
     def _take_out(self, fields: Fields, index: int) -> None:
         """Remove what was moved. An 880 keeps its own text, and is unlinked if its field goes."""

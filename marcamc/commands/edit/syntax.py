@@ -22,6 +22,22 @@ _KEYWORD = re.compile(r"\s*(if|where)(?!\S)", re.IGNORECASE)
 _KEYWORD_IN_TEXT = re.compile(r"\s(?:if|where)\s+(?=(?:NOT\s+|\(\s*)*[\w$/-]+[:~](?![\s/]))", re.IGNORECASE)
 _NEXT_KEYWORD = re.compile(r'"[^"]*"|(?P<keyword>\s(?:if|where)\s)', re.IGNORECASE)
 
+# A search takes `ind2:7` and `650/ind2=7` for words. After NOT, they would hold for every field.
+_HALF_A_TEST = re.compile(
+    r'"[^"]*"|(?P<slip>(?<![\w/])ind[12][:=]|(?<!\w)\w{3}(?:/[\w-]+|\$\w)\s?=)', re.IGNORECASE
+)
+_PRICE = re.compile(r"(?<=\s)\$[1-8](?:\d*[.,]\d\d|\d+)(?![\w\\/-])")
+_OTHER_VERBS = {"remove": "delete", "drop": "delete", "insert": "add", "rename": "move", "change": "set"}
+
+
+def parse_condition(text: str) -> Statement:
+    """Parse a search statement, but refuse a mistyped test that a search would take for a word."""
+    for found in _HALF_A_TEST.finditer(text):
+        if found["slip"]:
+            problem = "a test is a tag, its part, a colon and a value, as in 650/ind2:7 or 650$2:fast."
+            raise StatementError(problem, text, found.start(), "the condition")
+    return parse(text)
+
 
 class ParsedRule(NamedTuple):
     operation: operations.Operation
@@ -58,7 +74,8 @@ class _Parser:
                 raise Mistake("a rule cannot hold a control character.")
             verb = self._argument(f"a verb ({in_words(list(_VERBS), 'or')})")
             if verb.lower() not in _VERBS:
-                raise Mistake(f"{quote(verb)} is not a verb of a rule. {nearest(verb, _VERBS)}")
+                meant = _OTHER_VERBS.get(verb.lower(), verb)
+                raise Mistake(f"{quote(verb)} is not a verb of a rule. {nearest(meant, _VERBS)}")
             operation = _VERBS[verb.lower()](self)
             conditions = dict(self._conditions())
         return ParsedRule(operation, conditions.get("if"), conditions.get("where"))
@@ -94,21 +111,34 @@ class _Parser:
             if not keyword or keyword[1].lower() in seen:
                 extra = self._argument("")
                 problem = "is given twice" if keyword else "is more than the rule takes"
-                raise Mistake(f"{quote(extra)} {problem}. Text that has blanks goes in quotation marks.")
+                hint = "Text that has blanks goes in quotation marks."
+                if re.fullmatch(r"\$\w+|\d[\dXx]{2}\S*", extra):
+                    hint = "An address has no blanks, as in 856$z, and each one needs a rule of its own."
+                raise Mistake(f"{quote(extra)} {problem}. {hint}")
             seen.add(keyword[1].lower())
             later = (found for found in _NEXT_KEYWORD.finditer(self._text, keyword.end()) if found["keyword"])
             self._start = keyword.end()
             self._end = next((found.start() for found in later), len(self._text))
-            yield keyword[1].lower(), parse(self._text[self._start : self._end])
+            yield keyword[1].lower(), parse_condition(self._text[self._start : self._end])
 
     def delete(self) -> operations.Operation:
         return operations.Delete(self._address())
 
     def add(self) -> operations.Operation:
-        return operations.Add(self._free_text("a field, such as 500 ## $aNote,"))
+        template = self._free_text("a field, such as 500 ## $aNote,")
+        if (price := _PRICE.search(template)) and template.index("$") < price.start():
+            self._start = (
+                self._text.index(template) + price.start() if template in self._text else self._start
+            )
+            problem = f"{quote(price[0])} would be subfield {price[0][:2]}."
+            raise Mistake(f"{problem} Write $$ for a dollar sign, or no blank before a subfield.")
+        return operations.Add(template)
 
     def set(self) -> operations.Operation:
-        return operations.Set(self._address(), self._free_text("the value"))
+        address, value = self._address(), self._free_text("the value")
+        if self._text.startswith("= ", self._start):
+            raise Mistake("the value needs no = before it. If the sign is part of it, use quotation marks.")
+        return operations.Set(address, value)
 
     def replace(self) -> operations.Operation:
         address = self._address()

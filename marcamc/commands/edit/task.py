@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from marcamc.commands.edit.syntax import parse_rule
-from marcamc.commands.search.statement import Statement, StatementError, parse
+from marcamc.commands.edit.syntax import parse_condition, parse_rule
+from marcamc.commands.search.statement import Statement, StatementError
 from marcamc.commands.search.structure import StructureTerm
 from marcamc.core.diagnostics import pointing_at
 from marcamc.core.documents import Document, DocumentError, Mistake, Mistakes, read_toml, schema_mistakes
@@ -44,7 +44,7 @@ class EditRule:
 
 def _parse_where(text: str) -> Statement:
     try:
-        return parse(text)
+        return parse_condition(text)
     except StatementError as error:
         raise Mistake(pointing_at(error.problem, text, error.column)) from None
 

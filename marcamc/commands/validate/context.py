@@ -103,9 +103,12 @@ class RecordContext:
 
     def each(self, *tags: str) -> list[tuple[str, str]]:
         fields = self.fields
-        if fields.keys().isdisjoint(tags):
-            return []
-        return [(tag, body) for tag in tags if tag in fields for body in fields[tag]]
+        found = []
+        for tag in tags:
+            if tag in fields:
+                for body in fields[tag]:
+                    found.append((tag, body))
+        return found
 
     def in_other_scripts(self, tag: str, body: str) -> list[str]:
         """Return the 880s that repeat a field."""

@@ -72,7 +72,10 @@ def check_nonfiling(record: RecordContext) -> None:
         given = body[NONFILING_PLACES[tag] :][:1]
         if not given.isdecimal():
             continue
-        language, title, count = _title_language(record, tag, body), filing_title(body), int(given)
+        title, count = filing_title(body), int(given)
+        if not count and title[:5].isalpha():  # most titles: no article is so long
+            continue
+        language = _title_language(record, tag, body)
         expected = nonfiling(title, language)
         if count == expected or not title:
             continue

@@ -99,8 +99,10 @@ def check_fields(record: RecordContext) -> None:
     codes = "".join(_CODES(record.text.replace("\x1e", "\x1f\x1e"))).split("\x1e")[1:-1]
     shapes = zip(_HEADS(record.text)[:-1], codes, strict=True)
     found = list(map(_shapes(record.schema, record.amc).__getitem__, shapes))
-    told = {(code, repair.tag) for repair in record.repairs for code in _AFTER_REPAIR.get(repair.code, ())}
-    for (tag, body), faults in compress(zip(record.pairs, found, strict=True), found):
+    told: set[tuple[str, str | None]] = set()
+    for repair in record.repairs:
+        told.update((code, repair.tag) for code in _AFTER_REPAIR.get(repair.code, ()))
+    for (tag, body), faults in compress(zip(record.pairs, found, strict=True), found) if any(found) else ():
         for fault in faults:
             if (fault.code, tag) not in told:
                 fault.flag(record, tag, body, tag)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from datetime import date
+from functools import lru_cache
 
 from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.dialects.upgrade import successor_in_008
@@ -46,6 +47,7 @@ def check_005(record: RecordContext) -> None:
         record.flag("VAL019", problem, "005", stamp, mend=whole if is_real else None)
 
 
+@lru_cache(maxsize=4096)
 def _is_day(digits: str) -> bool:
     try:
         date.fromisoformat(digits)
