@@ -91,11 +91,13 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(f"marcamc.{module}"), name)
-    raise AttributeError(f"module 'marcamc' has no attribute {name!r}")
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"marcamc.{module}"), name)
+        raise AttributeError(f"module 'marcamc' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -19,7 +19,7 @@ _NAMED = (
 _EITHER_SIDE = r"a\.? ?h|v\.? ?s|b\.s|b\.e|s\.h|h\.sh?|h\.q"
 _BEFORE_YEAR = rf"(?<![a-z])(?<![a-z]\.)(?:{_EITHER_SIDE}|sam|vi\.? ?sam?)\.?\s*\d{{4}}|\ba\.?h\.?\s*\d|พ\.?ศ"
 _AFTER_YEAR = (
-    rf"\d{{3}}\s*(?:{_EITHER_SIDE}|[nd]\. ?h|h|sh|hs|bs|e\.c|a\.p|vi(?=\.))(?![a-z])(?!\.? *\d)"
+    rf"\d{{3}}\s*(?:{_EITHER_SIDE}|[nd]\. ?h|h|q|sh|hs|bs|e\.c|a\.p|vi(?=\.))(?![a-z])(?!\.? *\d)"
     r"|\d\s*(?:a\.?\s?h(?![a-z])|[هشق]|वि)"
 )
 _OTHER_CALENDAR = re.compile(f"{_NAMED}|{_BEFORE_YEAR}|{_AFTER_YEAR}")

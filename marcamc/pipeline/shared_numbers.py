@@ -25,7 +25,7 @@ class SharedNumbers:
         ):
             number = number.decode()
             message = f"the number {quote(number)} is also used by {first_file}, {first_location}."
-            log.add("RUN015", message, file=file, location=location, record=number, tag="001")
+            log.add("RUN015", message, file=file, location=location, record=number, tag="001", value=number)
 
     def close(self) -> None:
         self._database.close()
