@@ -88,8 +88,9 @@ def conclude(report: Report, *summary: str, failed: bool = False, listed: str = 
     `listed` is a code whose findings the command shows in its own way.
     """
     say_findings(report, listed)
-    if counts := report.subject_headings:
-        say(f"Subject headings: {', '.join(f'{n:,} {what}' for what, n in counts.most_common())}.")
+    for name, counts in ("Subject", report.subject_headings), ("Name", report.name_headings):
+        if counts:
+            say(f"{name} headings: {', '.join(f'{n:,} {what}' for what, n in counts.most_common())}.")
     for line in summary:
         say(line)
     if report.rejects:

@@ -103,7 +103,7 @@ class Options:
         "input", Path, "Words that --recase spells as this file does, one a line."
     )
     authority: Path | None = _option(
-        "input", Path, "A vocabulary to check and correct subject headings against."
+        "input", Path, "A vocabulary, or a sheet of variants, to correct names and subjects by."
     )
     normalize: str | None = _option(
         "input", str, "Put all text in this Unicode form.", choices=("nfc", "nfd")

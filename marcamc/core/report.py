@@ -104,6 +104,11 @@ class Report:
         return self.tallies.get("subject headings", Counter())
 
     @property
+    def name_headings(self) -> Counter[str]:
+        """The same for the names in 1XX, 7XX and 8XX."""
+        return self.tallies.get("name headings", Counter())
+
+    @property
     def not_checked(self) -> int:
         """How many records `validate` has no rules for, such as UNIMARC ones."""
         return self.tallies.get("not checked", Counter()).total()

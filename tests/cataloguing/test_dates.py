@@ -126,6 +126,7 @@ def test_undated_is_understood(text):
         "5/3/62",
         "1200 B.C.",
         "1324 A.H.",
+        "1402 q",
         "1900s",
         "spring",
         "1950-45",
