@@ -59,6 +59,7 @@ class Reading:
             if position % BATCH_RECORDS == 0:
                 self.monitor.advance(Progress(job.file, position, None))
             yield from outcome.results
+        self.monitor.advance(Progress(job.file, self._written + self._rejected, 1.0))
 
     def from_inputs(self, inputs: list[Input]) -> Iterator[Any]:
         failures = 0
