@@ -258,13 +258,16 @@ class Transfer(Operation):
         self._is_whole = source.is_whole_field and target.is_whole_field and source.tag != LEADER
         is_control = has_positions(target.tag)
         self._like_target = {tag for tag in source.tags if has_positions(tag) == is_control} - {"880"}
+        self._check(source, target)
+
+    def _check(self, source: Address, target: Address) -> None:
         if len(target.codes) > 1 or ("X" in target.tag and not target.tag.isalpha() and not self._in_place):
             raise Mistake("the target must be one tag, with at most one subfield.")
         if self._is_whole and has_positions(source.tag) != has_positions(target.tag):
             raise Mistake("between a control field and a data field, name the subfield, as in 001 and 035$a.")
         if self._is_whole and "880" in (source.tag, target.tag):
             raise Mistake("an 880 follows its field. Name that field's tag.")
-        if not keep and (source.tag == LEADER or _width(source)):
+        if not self._keep and (source.tag == LEADER or _width(source)):
             raise Mistake("positions and indicators cannot be moved. Use `copy`.")
         if target.is_whole_field and not (self._is_whole or source.codes or has_positions(target.tag)):
             raise Mistake(f"name the subfield that the value goes to, as in {target.tag}$a.")

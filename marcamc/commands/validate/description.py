@@ -85,9 +85,7 @@ def check_nonfiling(record: RecordContext) -> None:
             # A title need not be in the record's language, and we do not know every language's articles.
             counts = {nonfiling(title, other) for other in ARTICLES}
             expected = count if count in counts else max(counts)
-            ends_a_word = count < len(title) and not title[count - 1].isalnum() and title[count] != " "
-            ends_a_word |= not title[:count].isascii()  # counts of accents vary with the encoding
-            if ends_a_word and (language not in ARTICLES or not _WORD.search(title[:count])):
+            if _may_skip_an_unknown_article(title, count, language):
                 continue
         # Cataloguers differ on whether a quotation mark or bracket after the article is counted.
         if count and count <= expected and not title[count:expected].strip("\"'“‘«(["):
@@ -101,6 +99,12 @@ def check_nonfiling(record: RecordContext) -> None:
         sure = certain_count(record, tag, body)
         mend = sure and with_positions(body, NONFILING_PLACES[tag], sure)
         record.flag("VAL044", problem, tag, body, value=title, mend=mend)
+
+
+def _may_skip_an_unknown_article(title: str, count: int, language: str) -> bool:
+    ends_a_word = count < len(title) and not title[count - 1].isalnum() and title[count] != " "
+    ends_a_word |= not title[:count].isascii()  # counts of accents vary with the encoding
+    return ends_a_word and (language not in ARTICLES or not _WORD.search(title[:count]))
 
 
 def _title_language(record: RecordContext, tag: str, body: str) -> str:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import compress
 from typing import NamedTuple
 
-from marcamc.cataloguing.field_tables import FieldRule, Schema, amc_tags, current, is_local
+from marcamc.cataloguing.field_tables import CodeRule, FieldRule, Schema, amc_tags, current, is_local
 from marcamc.cataloguing.linkage import link_text, parse_link
 from marcamc.commands.validate import answers
 from marcamc.commands.validate.context import Changes, RecordContext, blanks_shown
@@ -38,6 +38,7 @@ Faults = tuple[Fault, ...]
 _HEADS = re.compile("\x1e([^\x1e]{0,5})").findall
 _CODES = re.compile("\x1f([^\x1f])").findall
 _MAX_SHAPES = 20_000
+_ONLY_ONCE = CodeRule(obsolete=False, repeatable=False)
 _EMPTY = re.compile("\x1f[^\x1f\x1e]? *[\x1f\x1e]").search
 _SHORT_OR_DELIMITED = re.compile("\x1e(?:00[^\x1e\x1f]*+\x1f|...(?:..)? *+\x1e|....\x1e)").search
 # 98 and 9C bracket non-filing text, and are part of MARC's character set.
@@ -163,9 +164,7 @@ def _subfield_faults(rule: FieldRule, title: str, amc: bool, codes: str) -> Iter
     known = {code: rule.subfields[code] for code in codes if code in rule.subfields}
     undefined = [code for code in codes if code not in known and code != "9"]  # $9 is local in every field
     obsolete = [code for code, use in known.items() if use.obsolete]
-    repeated = [
-        code for code, use in known.items() if codes.count(code) > 1 and not (use.repeatable or use.obsolete)
-    ]
+    repeated = [code for code, use in known.items() if codes.count(code) > 1 and use == _ONLY_ONCE]
     if undefined and rule.subfields:
         yield Fault("VAL004", f"{title} has no subfield {_listed(undefined, 'or')}", undefined[0])
     elif rule.needs and codes not in ("", "6") and not any(code in rule.needs for code in codes):

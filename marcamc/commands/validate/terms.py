@@ -96,10 +96,15 @@ def _type_fault(tag: str, body: str, english: bool) -> str | None:
     terms = [term.strip(" .").lower() for term in values(body, "a") if term.strip()]
     if unlisted := [code for code in codes if code not in listed]:
         return f"$b {quote(unlisted[0])} is not a code of {name}" if source else None
+    return _term_fault(name, terms, codes, english and bool(source))
+
+
+def _term_fault(name: str, terms: list[str], codes: list[str], must_be_listed: bool) -> str | None:
+    listed = code_list(name)
     meant = [listed[code].name for code in codes]
     known = {entry.name for entry in listed.values()}
     for term in terms:
-        if term not in known and english and source:
+        if term not in known and must_be_listed:
             return f"$a {quote(term)} is not a term of {name}"
         if term in known and len(codes) >= len(terms) and term not in meant:
             return f"$a is {quote(term)}, but $b stands for {in_words(meant)}"
