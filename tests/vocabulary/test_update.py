@@ -254,3 +254,19 @@ def test_new_see_from_that_is_a_heading_is_left_out_and_reported(tmp_path):
     path, report, _ = updated(tmp_path, LIST, "shm Lentils\nx Peas\n")
     assert masters(path.read_text("utf-8"))["Lentils"] == []
     assert "VOC043" in codes(report)
+
+
+def test_a_general_see_also_that_follows_a_reference_is_a_680(tmp_path):
+    path, _, _ = updated(tmp_path, LIST, "shm Crops\nsa Peas\nng See also names of pulses.\n", "new.mrc")
+    notes = [line for each in marcamc.read(path) for line in lines(each) if "names of pulses" in line]
+    assert notes == ["680 ## $aPeas$iSee also names of pulses."]
+
+
+@pytest.mark.parametrize("status", "dosx")
+def test_each_status_of_a_deleted_heading_deletes(tmp_path, status):
+    [crops] = [
+        each for each in marcamc.read(saved(tmp_path / "list.shal", LIST)) if "Crops" in each.first("150")
+    ]
+    crops.leader.record_status = status
+    _, _, listed = updated(tmp_path, LIST, [crops])
+    assert ("deleted", "Crops") in listed

@@ -113,8 +113,11 @@ def _add_other_lines(editor: VocabularyEditor, id: int | None, change: coding.Ma
 def _add_notes(record: Record, change: coding.MasterRecord, spelt: dict[str, str]) -> None:
     """Add notes, class numbers and the dagger. `spelt` has the headings that a note may follow, by key."""
     for _, text, after in change.notes:
-        tag = "360" if coding.GENERAL_SEE_ALSO.match(text) and not record.first("680") else "680"
         about = [("a", spelt[after.key])] if after and after.key in spelt else []
+        has_scope_note = any(not values(body, "a") for body in record.bodies("680"))
+        # In a 360, the heading that a note follows would be the one referred to.
+        is_general = not after and not has_scope_note and coding.GENERAL_SEE_ALSO.match(text)
+        tag = "360" if is_general else "680"
         if not any(text in values(body, "i") for body in record.bodies("360", "680")):
             fields.insert(record, (tag, make_body("  ", [*about, ("i", text)])))
     for number in change.classes:

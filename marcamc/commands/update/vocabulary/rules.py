@@ -16,6 +16,8 @@ from marcamc.core.source import Source
 from marcamc.formats.vocabularies.shal import ShalReader
 from marcamc.vocabulary.model import ESTABLISHED, entry_of
 
+_DELETIONS = "dosx"
+"""The values of Leader/05 for a heading that is deleted, obsolete, split or replaced."""
 _Accepted = tuple[int, References, str | None]
 """A record's id, the references that it had before, and the change's place."""
 
@@ -56,7 +58,7 @@ def _id_by_number(editor: VocabularyEditor, record: Record) -> int | None:
 
     It does count against an addition, since a vocabulary's 001 must be unique.
     """
-    agency = agency_of(record) if record.leader[5] in "acdsx" else ""
+    agency = agency_of(record) if record.leader[5] in "ac" + _DELETIONS else ""
     return next(iter(editor.store.numbered(number_of(record), agency)), None)
 
 
@@ -64,7 +66,7 @@ def _change_heading(editor: VocabularyEditor, record: Record) -> _Accepted | Non
     """Add, replace or delete a record by its Leader/05. It is matched by 001, or else by heading."""
     require_authority(record, "this is a catalogue of bibliographic records, but MASTER")
     store, status, entry, name = editor.store, record.leader[5], entry_of(record), _name(record)
-    deletes, revises = status in "dsx", status in "ac"
+    deletes, revises = status in _DELETIONS, status in "ac"
     id = by_number = _id_by_number(editor, record)
     if entry and not id:
         id = store.find(entry.heading, ESTABLISHED if deletes else entry.status, any_kind=False)
