@@ -304,3 +304,21 @@ def test_real_finding_aids_give_files_that_load(tmp_path):
         report = marcamc.convert(aid, tmp_path / "out.csv", to_format="atom-csv", force=True)
         withheld = report.tallies.get("withheld from AtoM", {}).get("whole units", 0)
         assert len(loadable(tmp_path / "out.csv")) == report.read - withheld, aid.name
+
+
+@pytest.mark.parametrize(
+    ("column", "typed", "written"),
+    [
+        ("culture", "French", "fr"),
+        ("culture", "eng", "en"),
+        ("culture", "EN", "en"),
+        ("eventStartDates", "1/2/1900", "1/2/1900"),
+    ],
+)
+def test_a_culture_or_date_that_is_not_in_atoms_form_draws_a_warning(tmp_path, column, typed, written):
+    sheet, out = tmp_path / "in.csv", tmp_path / "out.csv"
+    sheet.write_text(f"legacyId,title,{column}\n1,Deeds,{typed}\n")
+    report = marcamc.convert(sheet, out, from_format="atom-csv", to_format="atom-csv")
+    [found] = [each for each in report.diagnostics if each.code == "ATM016"]
+    [row] = csv.DictReader(out.read_text().splitlines())
+    assert (found.column, found.value, row[column]) == (column, typed, written)

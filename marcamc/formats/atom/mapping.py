@@ -135,6 +135,8 @@ def distinct(texts: Iterable[str]) -> list[str]:
 
 def mark_of(body: str) -> tuple[str, str]:
     """Parse a field's mark into the column and what follows it. Both are empty if it has none."""
+    if MARK not in body:
+        return "", ""
     for text in values(body, "9"):
         if text.startswith(MARK):
             column, _, rest = text.removeprefix(MARK).partition(" ")

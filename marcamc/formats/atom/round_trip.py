@@ -42,8 +42,9 @@ def _parts(rows: Rows) -> dict[str, str]:
     for culture, cells in rows.items():
         for column, cell in cells.items():
             if group := rules.group_of.get(column):
-                together = [cells.get(name, "") for name in rules.parallel[group].values()]
-                parts[f"{group} {culture}".strip()] = _BETWEEN_CELLS.join(together)
+                if (part := f"{group} {culture}".strip()) not in parts:
+                    together = [cells.get(name, "") for name in rules.parallel[group].values()]
+                    parts[part] = _BETWEEN_CELLS.join(together)
             elif column in rules.columns and column not in ("legacyId", "parentId"):
                 parts[f"{column} {culture}".strip()] = cell
     return {name: text.replace(NULL, _GAP) for name, text in parts.items()}

@@ -99,10 +99,13 @@ class _RowMaker:
         return self._result
 
     def _count_rest(self, tag: str, body: str, placed: str) -> None:
-        rest = distinct(code for code, value in subfields(body) if code not in placed and value.strip())
-        if mark_of(body)[0] and "9" in rest:
-            rest.remove("9")
-        self._result.left_out += [f"{tag} ${code}" for code in rest] if placed else [tag]
+        if not placed:
+            self._result.left_out.append(tag)
+        elif rest := [code for code, value in subfields(body) if code not in placed and value.strip()]:
+            is_marked = bool(mark_of(body)[0])
+            self._result.left_out += [
+                f"{tag} ${code}" for code in distinct(rest) if not (is_marked and code == "9")
+            ]
 
     def _returns(self, tag: str, body: str) -> bool:
         """Put a field that came from one of AtoM's columns back there, unless it was made private since."""
@@ -265,10 +268,11 @@ class _RowMaker:
         ]
 
     def _in_parallel(self, group: str, entries: list[dict[str, str]], gap: str = "") -> Cells:
+        filled = {key for entry in entries for key, text in entry.items() if text}
         return {
-            column: "|".join(self._unsplit(column, entry.get(key, "")) or gap for entry in entries)
+            column: "|".join([self._unsplit(column, entry.get(key, "")) or gap for entry in entries])
             for key, column in self._rules.parallel[group].items()
-            if any(entry.get(key) for entry in entries)
+            if key in filled
         }
 
     def _unsplit(self, column: str, text: str) -> str:

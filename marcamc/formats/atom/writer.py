@@ -13,18 +13,30 @@ from marcamc.cataloguing import units
 from marcamc.cataloguing.dialects.upgrade import upgrade
 from marcamc.cataloguing.hierarchy import storable, ties_of
 from marcamc.cataloguing.kinds import other_format
+from marcamc.cataloguing.languages import language_code
 from marcamc.core.diagnostics import Details, Log, Rejected, listed_briefly, quote
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs
 from marcamc.core.record import Record, show
-from marcamc.core.spreadsheet import as_text
-from marcamc.formats.atom.mapping import Cells, Rows, distinct, is_draft, mapping
+from marcamc.core.spreadsheet import as_text, is_formula
+from marcamc.formats.atom.mapping import (
+    Cells,
+    Rows,
+    distinct,
+    is_draft,
+    mapping,
+    marc_language,
+    slots,
+    two_letter_codes,
+)
 from marcamc.formats.atom.round_trip import restore_spelling
 from marcamc.formats.atom.rows import BAR, GENERAL, describe, link_note
 from marcamc.formats.atom.tree import UnitTree
 from marcamc.formats.base import Writer
 
 _CONTROLS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f]")
+_CULTURE = re.compile("[a-z]{2}(?:[_@][A-Za-z]+)?")
+_DATE = re.compile(r"\d{4}(?:-?\d\d){0,2}")
 _BACKSLASH_AT_QUOTE = re.compile(r'\\(?="|\Z)')
 """PHP's CSV parser takes a backslash before a quotation mark for an escape, and misreads the row."""
 
@@ -94,9 +106,11 @@ class AtomWriter(Writer):
             for tag, body in tree.other_links(number, parent):
                 _add_link_note(unit, tag, body, log)
             for culture, cells in unit.rows.items():
+                _mend_culture(cells, unit, log)
+                _report_dates(cells, unit, log)
                 has_parent = host and (not culture or "parentId" in cells)
                 cells = cells | {"legacyId": unit.key, "parentId": host[0] if has_parent else ""}
-                sheet.writerow([_safe(cells, column, unit, log) for column in header])
+                sheet.writerow([_safe(cells, name, unit, log) if name in cells else "" for name in header])
         self._stream.flush()
         self._report_left_out(log)
 
@@ -138,10 +152,34 @@ def _add_link_note(unit: _Unit, tag: str, body: str, log: Log) -> None:
     log.add("ATM015", problem, **(unit.place | {"tag": tag, "value": link}))
 
 
+def _mend_culture(cells: Cells, unit: _Unit, log: Log) -> None:
+    """Put AtoM's code for a culture that was typed as `EN`, `eng` or `English`."""
+    typed = cells.get("culture", "")
+    if not typed or _CULTURE.fullmatch(typed):
+        return
+    code = marc_language(typed.strip().lower()) or language_code(typed.strip()) or ""
+    if short := two_letter_codes().get(code):
+        cells["culture"] = short
+    outcome = f"it is written as {quote(short)}" if short else "it is written as it stands"
+    problem = f"the culture {quote(typed)} is no code of two letters; {outcome}."
+    log.add("ATM016", problem, **(unit.place | {"column": "culture", "value": typed}))
+
+
+def _report_dates(cells: Cells, unit: _Unit, log: Log) -> None:
+    """Warn of a date such as `1/2/1900`, which a spreadsheet makes, and whose month would be a guess."""
+    for column in "eventStartDates", "eventEndDates":
+        for date in filter(None, slots(cells.get(column, ""))):
+            if not _DATE.fullmatch(date):
+                problem = (
+                    f"{quote(date)} in {column} is not a date such as 1900-02-01; it is written as it stands."
+                )
+                log.add("ATM016", problem, **(unit.place | {"column": column, "value": date}))
+
+
 def _safe(cells: Cells, column: str, unit: _Unit, log: Log) -> str:
     """Escape a cell for AtoM's parser and for a spreadsheet, and report any change."""
-    cell = cells.get(column, "")
-    if not cell:
+    cell = cells[column]
+    if cell.isprintable() and "\\" not in cell and not is_formula(cell):
         return cell
     safe = re.sub("\r\n?", "\n", cell)
     plain, safe = safe, _CONTROLS.sub(" ", storable(safe))
