@@ -108,13 +108,14 @@ DAMAGE = [
 
 @pytest.mark.parametrize(("heading", "before", "cell", "after"), EDITS)
 def test_an_edit_is_put_back(update, heading, before, cell, after):
-    result, out = update([["001 A", *before]], [["001", heading], ["A", cell]])
+    result, out = update([["001 A", *before]], [["001", heading], ["A", cell]], columns=heading)
     assert (out, result.revised, result.report.ok) == ([["001 A", *after]], 1, True)
 
 
 @pytest.mark.parametrize(("heading", "before", "cell"), REFUSALS)
 def test_a_doubtful_cell_is_refused_and_the_others_go_on(update, heading, before, cell):
-    result, out = update([["001 A", *before]], [["001", heading, "999"], ["A", cell, "Seen"]])
+    rows = [["001", heading, "999"], ["A", cell, "Seen"]]
+    result, out = update([["001 A", *before]], rows, columns=heading)
     assert out == [["001 A", *before, "999 ## $aSeen"]]
     [found] = [each for each in result.report.diagnostics if each.severity == "error"]
     assert (found.code, found.row, found.column, found.value) == ("UPD020", 2, heading, cell)
@@ -171,9 +172,73 @@ def test_columns_names_the_headings_and_does_not_reach_the_writer(update):
         update([["001 A", TITLE]], rows)
 
 
-def test_a_default_name_that_was_given_to_other_fields_deletes_nothing(update):
-    with pytest.raises(marcamc.MarcamcError, match="Title=245a"):
-        update([["001 A", TITLE], ["001 B", TITLE]], [["001", "Title"], ["A", "Papers"], ["B", "Papers"]])
+BOOK = [
+    "008 850101s1899    xx            000 0 eng d",
+    TITLE,
+    "260 ## $aBoston :$bEstes,$c[c1899]",
+    "500 ## $aSigned.",
+    "504 ## $aBibliography.",
+    *TOPICS,
+]
+
+
+@pytest.mark.parametrize("count", [1, 6])
+@pytest.mark.parametrize(
+    "column",
+    [
+        "Title=245a",
+        "Title=245",
+        "Notes=500",
+        "Notes=599",
+        "Subjects=650a",
+        "Dates=008/07-10",
+        "Language=041a",
+    ],
+)
+def test_a_default_name_that_was_given_to_other_fields_changes_nothing(tmp_path, column, count):
+    master, sheet, out = tmp_path / "master.mrc", tmp_path / "sheet.csv", tmp_path / "out.mrc"
+    books = [record(f"001 b{number}", *BOOK) for number in range(count)]
+    marcamc.write([*books, record("001 plain", "245 00 $aDeeds")], master)
+    marcamc.convert(master, sheet, columns=f"001,{column}")
+    assert marcamc.update(master, sheet, out, cells=True).refused == count
+    assert out.read_bytes() == master.read_bytes()
+    assert marcamc.update(master, sheet, out, cells=True, columns=column).unchanged == count + 1
+
+
+def test_an_edit_under_a_default_name_is_put_back_if_other_rows_bear_the_name_out(update):
+    rows = [["001", "Title"], ["A", "Papers"], ["B", "Papers : a guide"]]
+    result, out = update([["001 A", TITLE], ["001 B", TITLE]], rows)
+    assert (out[0][1], out[1][1], result.refused) == ("245 10 $aPapers /$cby O. Quill.", TITLE, 0)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["001", "Notes"], ["A", "ask the donor"], ["B", ""]],
+        [["001", "Notes", "Notes"], ["A", "ask the donor", "Signed."], ["B", "", "Signed."]],
+        [["001", "Summary"], ["A", "ask the donor"], ["B", ""]],
+    ],
+)
+def test_a_column_of_remarks_with_a_default_name_changes_nothing(update, rows):
+    master = [["001 A", "500 ## $aSigned."], ["001 B", "500 ## $aSigned."]]
+    result, out = update(master, rows)
+    assert (out, result.report.ok) == (master, False)
+
+
+def test_a_users_own_id_column_does_not_choose_the_records(update):
+    result, out = update([["001 1"], ["001 2"]], [["ID", "001", "500"], ["1", "2", "Seen"]])
+    assert (out, codes(result.report)) == ([["001 1"], ["001 2", "500 ## $aSeen"]], ["UPD022"])
+
+
+@pytest.mark.parametrize("cell", ["1900 | Signed", "1900 | Signed twice"])
+def test_an_edit_that_is_taken_for_damage_is_a_warning(update, cell):
+    result, out = update([["001 A", "500 ## $a1900.", "500 ## $aSigned"]], [["001", "500"], ["A", cell]])
+    assert (out[0][1], codes(result.report, "warning")) == ("500 ## $a1900.", ["UPD023"])
+
+
+def test_the_exports_own_apostrophe_is_no_warning(update):
+    result, _ = update([["001 A", "500 ## $a-1900"]], [["001", "500"], ["A", "'-1900"]])
+    assert codes(result.report) == []
 
 
 def test_match_and_keep_apply_to_rows(update):

@@ -44,6 +44,11 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFC", _LINE_END.sub("\n", expand(text))).strip()
 
 
+def is_as_written(exported: str, cell: str) -> bool:
+    """Whether a cell is as the export wrote it, which may have escaped a formula or cut a long text."""
+    return plain(cell) in (plain(exported), plain(as_text(exported)), plain(fitted(exported)))
+
+
 def number_key(text: str) -> str:
     """A text's value as a spreadsheet keeps a number, to 15 digits: `007` and `7.0` are both `7`."""
     if not _TYPED_NUMBER.fullmatch(text):

@@ -28,19 +28,29 @@ def read_header(headings: list[str], given: str | None) -> Header | None:
     """Return None if no column is known. A name in `given`, the text of `--columns`, outranks the others."""
     named = _by_heading([item.strip() for item in given.split(",") if item.strip()]) if given else {}
     defaults = _by_heading(list(DEFAULTS))
+    keys = [_key(without_repeat(heading)) for heading in headings]
+    is_default_export = sorted(defaults[key] for key in keys if key in defaults) == sorted(DEFAULTS)
+    has_number = any((named.get(key) or key).rpartition("=")[2].strip() in ("001", "f001") for key in keys)
     items: dict[str, int] = {}
     unconfirmed = []
     for place, heading in enumerate(headings):
         key = _key(heading)
         item = named.get(key) or defaults.get(key) or _addresses(heading)
+        if key == "id" and key not in named and has_number:
+            continue  # a user's own numbers must not choose the records
         if item and item.casefold() not in map(str.casefold, items):
-            if key in defaults and key not in named:
+            if key in defaults and key not in named and item != "ID" and not is_default_export:
                 unconfirmed.append(len(items))
             items[item] = place
     if not items:
         return None
     places = list(items.values())
     return Header(Columns(list(items)), places, [headings[place] for place in places], unconfirmed)
+
+
+def without_repeat(heading: str) -> str:
+    """Remove the number that a sheet's reader gives to the second column of one name."""
+    return re.sub(r" \(\d+\)$", "", heading)
 
 
 def _key(heading: str) -> str:

@@ -29,13 +29,21 @@ class _Edit(NamedTuple):
     """Empty for a value that was removed."""
 
 
-def put_back(
-    record: Record, columns: Columns, column: int, cell: str, damage: Damage
-) -> tuple[Record, list[str]]:
-    """Return a copy of the record that gives this cell, and notes of what the edit leaves out of step."""
+class Result(NamedTuple):
+    record: Record
+    notes: list[str]
+    """Sentences on what the edit leaves out of step."""
+    not_applied: list[tuple[str, str]]
+    """Each value that stays, with the text in the cell that was taken for a spreadsheet's form of it."""
+
+
+def put_back(record: Record, columns: Columns, column: int, cell: str, damage: Damage) -> Result:
+    """Make a copy of the record that gives this cell."""
     values = columns.values(record, column)
     refuse_if_cut(BETWEEN_FIELDS.join(value.text for value in values), cell)
-    edits = _edits(record, values, _split(values, plain(cell)), damage)
+    pieces = _split(values, plain(cell))
+    meant = _without_damage(values, pieces, damage)
+    edits = _edits(record, values, meant)
     fields, notes = Fields(Record(str(record.leader), list(record.pairs))), []
     if len({edit.old.field for edit in edits if edit.old}) < sum(1 for edit in edits if edit.old):
         raise CellRefused(f"two of the edited values come from one field. {_ONE_AT_A_TIME}")
@@ -51,7 +59,8 @@ def put_back(
             fields.end_rule()
     if _has_title(record) and not _has_title(fields.record):
         notes.append("the record is left with no title (245 $a or $k).")
-    return fields.record, notes
+    not_applied = [(old, piece) for old, piece in zip(meant, pieces, strict=True) if old != piece]
+    return Result(fields.record, notes, not_applied)
 
 
 def _has_title(record: Record) -> bool:
@@ -79,11 +88,16 @@ def _split(values: list[CellValue], cell: str) -> list[str]:
     return pieces
 
 
-def _edits(record: Record, values: list[CellValue], pieces: list[str], damage: Damage) -> list[_Edit]:
-    """Align a cell's values with the record's. `A | B | C` to `A | C` is the removal of B."""
+def _without_damage(values: list[CellValue], pieces: list[str], damage: Damage) -> list[str]:
+    """Put the record's own value for each piece that a spreadsheet may have made of it."""
     old = [plain(value.text) for value in values]
     missing = [value for value, text in zip(values, old, strict=True) if text not in pieces]
-    new = [piece if piece in old else _undamaged(piece, missing, damage) for piece in pieces]
+    return [piece if piece in old else _undamaged(piece, missing, damage) for piece in pieces]
+
+
+def _edits(record: Record, values: list[CellValue], new: list[str]) -> list[_Edit]:
+    """Align a cell's values with the record's. `A | B | C` to `A | C` is the removal of B."""
+    old = [plain(value.text) for value in values]
     edits: list[_Edit] = []
     for start, end, first, last in _differences(old, new):
         gone, come = values[start:end], new[first:last]

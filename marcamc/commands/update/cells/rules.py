@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from contextlib import closing, suppress
 from dataclasses import replace
-from itertools import islice
 
-from marcamc.commands.update.cells.damage import Damage, plain
-from marcamc.commands.update.cells.header import Header, read_header
+from marcamc.commands.update.cells.damage import Damage, is_as_written
+from marcamc.commands.update.cells.evidence import Evidence
+from marcamc.commands.update.cells.header import Header, read_header, without_repeat
 from marcamc.commands.update.cells.matching import RowMatcher, column_of
 from marcamc.commands.update.cells.put_back import put_back
 from marcamc.commands.update.cells.refusal import CellRefused
@@ -19,13 +18,11 @@ from marcamc.core.diagnostics import Details, Log, MarcamcError, Rejected, liste
 from marcamc.core.record import Record
 from marcamc.core.scratch import DiskMap, Spool
 from marcamc.core.source import Source
-from marcamc.formats.table.columns import Columns
 from marcamc.pipeline.progress import Progress
 from marcamc.tables.base import Row, Table
 from marcamc.tables.registry import detect_table, open_table
 
-_SAMPLE = 200
-"""The rows that are looked at to see whether a default name stands for its default fields."""
+_ROWS_BETWEEN_PROGRESS = 200
 _SHIFTED = ("SHT021", "SHT022")
 """The findings which say that a row's cells may stand under the wrong headings."""
 _HANDLED = ("SHT016", "SHT024")
@@ -67,6 +64,10 @@ def _open(source: Source, format: str, changes: ChangeFile, settings: Settings) 
             for place, name in enumerate(headings):
                 if place not in header.places:
                     problem = f"the column {quote(name)} is no address, default column or name in --columns."
+                    if read_header([without_repeat(name)], options.columns):
+                        problem = (
+                            f"the column {quote(name)} is left out, since another stands for its fields."
+                        )
                     changes.log.add("UPD022", problem, table=table.name, column=name, value=name)
             changes.report_findings()
             return table, header
@@ -86,6 +87,7 @@ class _CellRules:
         self._matcher = RowMatcher(store, header.columns, settings.match, self._damage)
         self._first_rows = DiskMap[int]()
         """By a record's id, the row that revised it."""
+        self._evidence = {column: Evidence(self._columns.names[column]) for column in header.unconfirmed}
         self.refused_rows: Spool[int] = Spool()
 
     def close(self) -> None:
@@ -111,7 +113,7 @@ class _CellRules:
                 is_whole = False
             if not is_whole:
                 self.refused_rows.append(row.number)
-            if read % _SAMPLE == 0:
+            if read % _ROWS_BETWEEN_PROGRESS == 0:
                 changes.run.monitor.advance(Progress(changes.path.name, read, None))
         return read
 
@@ -127,46 +129,16 @@ class _CellRules:
         match = self._settings.match
         if match and not any(matcher.key(self._cells(row)) for row in self._table.rows()):
             raise MarcamcError("UPD021", f"no row has the {match.text} that --match names.", file=name)
-        sample: list[tuple[list[str], Record]] = []
-        for row in islice(self._table.rows(), _SAMPLE if self._header.unconfirmed else 0):
+        for row in self._table.rows() if self._evidence else ():
             with suppress(Rejected):
-                if id := matcher.find(self._cells(row), lambda record: False):
-                    sample.append((self._cells(row), self._store[id]))
-        for column in self._header.unconfirmed:
-            if other := self._likelier_address(column, sample):
-                heading = self._header.headings[column]
-                problem = (
-                    f"the column {quote(heading)} seems to hold {other}, not its default fields. "
-                    f'Say which: --columns "{heading}={other}" or --columns "{heading}".'
-                )
-                raise MarcamcError("UPD021", problem, file=name, column=heading)
+                if not row.deleted and (id := matcher.find(self._cells(row), lambda record: False)):
+                    self._add_evidence(self._store[id], self._cells(row))
 
-    def _likelier_address(self, column: int, sample: list[tuple[list[str], Record]]) -> str | None:
-        """Detect an export such as `Title=245a`, whose cells would else seem to have lost their subtitles."""
-
-        def agreeing(item: str) -> set[int]:
-            columns = Columns([item])
-            return {
-                place
-                for place, (cells, record) in enumerate(sample)
-                if self._damage.explains(columns.row(record)[0], cells[column])
-            }
-
-        agreed = agreeing(self._columns.names[column])
-        differing = {place for place, (cells, _) in enumerate(sample) if cells[column].strip()} - agreed
-        if len(differing) < 2:
-            return None
-        tags = Counter(
-            record.pairs[value.field][0]
-            for _, record in sample
-            for value in self._columns.values(record, column)
-        )
-        for tag, _ in tags.most_common(4):
-            for item in [tag] if tag < "010" else [tag + codes for codes in ("a", "ab", "c", "f", "")]:
-                found = agreeing(item)
-                if len(found & differing) > max(1, len(differing) / 2) and len(found) > len(agreed):
-                    return item
-        return None
+    def _add_evidence(self, record: Record, cells: list[str]) -> None:
+        exported = self._columns.row(record)
+        edited = self._edited(exported, cells)
+        for column, evidence in self._evidence.items():
+            evidence.add(record, exported[column], cells[column], is_edited=column in edited)
 
     def _edited(self, exported: list[str], cells: list[str]) -> list[int]:
         return [
@@ -221,9 +193,12 @@ class _CellRules:
     def _note_damage(self, row: Row, exported: list[str], cells: list[str], edited: list[int]) -> None:
         for column, (old, cell) in enumerate(zip(exported, cells, strict=True)):
             is_key = column == self._matcher.number_column
-            if old != cell and column not in edited and not is_key and plain(old) != plain(cell):
-                problem = f"{quote(cell)} is taken for a spreadsheet's form of {quote(old)}, which stays."
-                self._changes.log.add("UPD023", problem, **self._about(row, column))
+            if old != cell and column not in edited and not is_key and not is_as_written(old, cell):
+                self._warn_not_applied(row, column, old, cell)
+
+    def _warn_not_applied(self, row: Row, column: int, old: str, cell: str) -> None:
+        problem = f"{quote(cell)} is taken for a spreadsheet's form of {quote(old)}, which stays."
+        self._changes.log.add("UPD023", problem, **self._about(row, column))
 
     def _put_back(self, record: Record, row: Row, column: int, exported: str) -> Record:
         place = self._header.places[column]
@@ -237,7 +212,9 @@ class _CellRules:
             raise CellRefused(
                 "another cell of the row has changed the same data. Make the edit in one of them."
             )
-        new, notes = put_back(record, self._columns, column, cell, self._damage)
+        new, notes, not_applied = put_back(record, self._columns, column, cell, self._damage)
+        if evidence := self._evidence.get(column):
+            evidence.refuse_if_doubtful(record, new, exported, cell)
         if number_of(new) != number_of(record):
             raise CellRefused("other records may link to the 001. Change it with marcamc edit.")
         for text, address in self._settings.keep.items():
@@ -245,6 +222,8 @@ class _CellRules:
                 raise CellRefused(
                     f"it would change {text}, which --keep protects. Undo the edit, or drop that."
                 )
+        for old, piece in not_applied:
+            self._warn_not_applied(row, column, old, piece)
         for note in notes:
             self._changes.log.add("UPD024", note, **self._about(row, column))
         return new
