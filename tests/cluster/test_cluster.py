@@ -32,6 +32,7 @@ def proposed(folder, tag, texts):
         ("700", "Voss, Wm., 1850-", "Voss, William, 1850-"),
         ("700", "Jan van der Meer", "Meer, Jan van der"),
         ("700", "Per Lund, Jr.", "Lund, Per, Jr."),
+        ("700", "Lund Jr., Per", "Lund, Per, Jr."),
         ("700", "Brivaud, Helene", "Brivaud, Hélène"),
         ("700", "Quenby, Margarte, 1850-1920", "Quenby, Margaret, 1850-1920"),
         ("700", "Qeunby, Orla", "Quenby, Orla"),
@@ -52,6 +53,11 @@ def test_a_variant_is_found(tmp_path, tag, variant, preferred):
     [
         ("700", ["Voss, Ada, 1861-1940", "Voss, Ada, 1861-1941"]),
         ("700", ["Voss, Ada, 1861-", "Voss, Ada, -1861"]),
+        (
+            "700",
+            ["Leo X, Pope", "Leo IX, Pope", "Leo I, Pope", "Leo II, Pope", "Pius I, Pope", "Pius XI, Pope"],
+        ),
+        ("700", ["Mori, Akio", "Mori, Akiko"]),
         ("700", ["Voss, Ada B. 1861-1940", "Voss, Ada D. 1861-1940"]),
         ("700", ["Voss, Ada, 1861-1940", "Voss, Ada, 1902-1960", "Voss, Ada", "Voss, A."]),
         ("700", ["Voss, Ada", "Voss, Anton", "Voss, A.", "Voss"]),

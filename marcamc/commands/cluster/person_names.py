@@ -21,6 +21,7 @@ _DOUBT = re.compile(r"\b(?:approximately|circa|ca?)\b")
 _PARENTHESIS = re.compile(r"\(([^()]*)\)?")
 _RUN_OF_INITIALS = re.compile(r"\b[A-Z]{2,3}\b(?![a-z'’])")
 _GENERATION = re.compile("jr|sr|junior|senior|ii|iii|iv|vii?i?|ix|xi+|xiv|xvi*|family")
+_NUMERAL = re.compile("(?=.)x{0,3}(?:ix|iv|v?i{0,3})")
 _MARRIED = frozenset(("mrs", "mme", "madame", "frau", "sra", "lady", "miss"))
 _SAME_WORDS = {"junior": "jr", "senior": "sr"}
 _SHORT_FORENAMES = {
@@ -64,6 +65,9 @@ def read_name(text: str) -> Reading:
     first, *others = pieces or [()]
     is_inverted = bool(others) and not all(map(_is_addition, others[0])) and not _is_title(others[0], first)
     own, additions = _without_additions(others.pop(0) if is_inverted else first)
+    if is_inverted and len(first) > 1 and (_GENERATION.fullmatch(first[-1]) or _NUMERAL.fullmatch(first[-1])):
+        additions.append(first[-1])  # `Pius XI, Pope` or `Voss Jr., Anton`
+        first = first[:-1]
     additions += [word for words in others for word in words]
     fuller = next((words for words in qualifiers if _is_fuller_form(words, own)), ())
     additions += [word for words in qualifiers if words != fuller for word in words]

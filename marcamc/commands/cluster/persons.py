@@ -22,6 +22,8 @@ from marcamc.commands.cluster.spelling import (
 )
 
 _INVERTED = re.compile(r"[^,(\d]+, ?(?![JS]r\b)[^\W\d]")
+_SHORT_FORENAME = 5
+"""A forename of fewer letters than this is often one letter from another real one: Akio and Akiko."""
 _MOST_NAMESAKES = 300
 """A form with more fuller candidates than this is joined to none."""
 
@@ -83,6 +85,8 @@ def _has_evidence(speller: Speller, slip: Slip, has_dates: bool) -> bool:
         # Two forenames, such as Eliane and Eliana, unless only one is a name and the other is rare.
         is_supported = slip.place == 0 or (is_forename(right) and wrong[:-1] not in (right, right[:-1]))
         return is_supported and (has_dates or (slip.ratio >= 5 and wrong[0] == right[0]))
+    if slip.place and not has_dates and min(len(wrong), len(right)) < _SHORT_FORENAME:
+        return speller.has_odd_letters(wrong, right)
     if has_dates or slip.ratio >= 3 or speller.has_odd_letters(wrong, right):
         return True
     has_forename = any(len(word) > 1 for word in words[1:-1])
