@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Literal, Unpack
 
 from marcamc.commands.draft.destination import output_flags, report_needs
+from marcamc.commands.draft.progress import Profiler
 from marcamc.commands.draft.text import DraftText, is_untouched
 from marcamc.commands.start import ReadOptions, start
 from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, in_words, plural
@@ -31,7 +32,7 @@ from marcamc.guess.joins import Joins
 from marcamc.guess.material import material_of
 from marcamc.guess.parts import Part, find_parts
 from marcamc.guess.plan import Plan
-from marcamc.guess.profile import Profile, profile_of
+from marcamc.guess.profile import Profile
 from marcamc.guess.relations import are_twins, find_relations, main_table, profiles_in
 from marcamc.pipeline.inputs import as_list, open_reader
 from marcamc.pipeline.run import Run
@@ -165,30 +166,32 @@ def _read(run: Run, given: Input) -> tuple[list[Profile], Profile | None]:
     """The profiles of all the tables in question, and that of the main one if the user named it."""
     (named,) = as_list(given)
     options, path = run.options, Source(named).path
+    profiler = Profiler(run.monitor)
     if path and path.is_dir():
-        return _read_folder(run, path), None
+        return _read_folder(run, path, profiler), None
     with open_reader(named, options) as (format, reader):
         if not isinstance(reader, TableReader):
             raise Unreadable(
                 "DRF010", f"is in the format {format.name}, which needs no draft.", file=reader.source.name
             )
-        main = profile_of(reader.table, include_deleted=options.include_deleted)
+        main = profiler.profile(reader.table, include_deleted=options.include_deleted)
         is_copy = main.table.path != path  # of a pipe or a .gz, which has nothing beside it
         run.report.extend(found for found in reader.file_findings if is_copy or found.code != "SHT030")
     if path is None or is_copy:
         return [main], main
     if sheet := main.table.facts.get("sheet"):
-        others = list(profiles_in(path, options, Log(), but=sheet))
+        others = profiler.each(profiles_in(path, options, Log(), but=sheet))
         return [main, *others], main if options.sheet or options.header_row or not others else None
-    return [main, *(p for file in sorted(_neighbours(path)) for p in profiles_in(file, options, Log()))], main
+    beside = (profile for file in sorted(_neighbours(path)) for profile in profiles_in(file, options, Log()))
+    return [main, *profiler.each(beside)], main
 
 
-def _read_folder(run: Run, folder: Path) -> list[Profile]:
+def _read_folder(run: Run, folder: Path, profiler: Profiler) -> list[Profile]:
     options = run.options
     if options.sheet or options.separator or options.header_row:
         problem = "--sheet, --separator and --header-row are for one table. Name it, and not its folder."
         raise MarcamcError("RUN003", problem)
-    profiles = [profile for file in _tables_in(folder) for profile in profiles_in(file, options, run.log)]
+    profiles = profiler.each(p for file in _tables_in(folder) for p in profiles_in(file, options, run.log))
     if not profiles:
         raise Unreadable(
             "DRF010", f"is a folder with no table in it ({', '.join(SUFFIXES)}).", file=str(folder)
