@@ -53,9 +53,16 @@ def steps_for(run: Run) -> list[Step]:
 
 def adapter_for(run: Run, output: Output) -> Destination:
     """Make the adapter of --for. It comes last, after the steps and any selection of records."""
+    from marcamc.steps.destinations.lookahead import records_again
+
     name = _ADAPTERS[run.options.destination or ""]
     adapter = resolve_name(f"marcamc.steps.destinations.{name}")(run.options, output)
     adapter.is_reading_table = partial(_is_reading_table, run)
+    adapter.read_again = partial(records_again, run)
+    if run.options.destination == "koha":
+        from marcamc.steps.destinations.koha_tables import warn_of_unjoined_copies
+
+        warn_of_unjoined_copies(run)
     destination: Destination = adapter
     return destination
 

@@ -67,6 +67,8 @@ def test_real_marc_loads(tmp_path):
         ("300 ## $a1,200 items", ["300 ## $a1200 items"]),
         ("300 ## $aca. 200 items", ["300 ## $a200 items", "500 ## $aExtent: ca. 200 items"]),
         ("300 ## $aseveral maps", ["500 ## $aExtent: several maps"]),
+        ("300 ## $a2 ½ boxes", ["300 ## $a2.5 boxes", "500 ## $aExtent: 2 ½ boxes"]),
+        ("300 ## $axii, 300 leaves", ["300 ## $a300 leaves", "500 ## $aExtent: xii, 300 leaves"]),
         ("490 0# $aMill studies ;$v4", ["500 ## $aSeries: Mill studies ; 4"]),
         ("502 ## $bPh.D.$cYale", ["500 ## $aDissertation note: Ph.D. Yale"]),
         ("520 8# $aLetters.", ["520 ## $aLetters."]),

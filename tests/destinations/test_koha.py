@@ -142,3 +142,27 @@ def test_a_draft_says_what_no_column_gives(tmp_path, destination, warnings):
     draft = marcamc.draft(tmp_path / "list.csv", destination=destination)
     assert own_codes(draft.report) == ["DST050"] * warnings
     assert f"--for {destination} -o" in draft.command
+
+
+def test_a_list_of_barcodes_makes_a_copy_of_each(tmp_path):
+    (written,), _ = adapted(tmp_path, book("852 ## $hF1$p701; 702,703"))
+    assert [copy["p"] for copy in written.get_fields("952")] == ["701", "702", "703"]
+
+
+def test_a_sentence_for_a_location_goes_in_the_staff_note(tmp_path):
+    place = "Ask at the desk. " * 5 + "Off site."
+    (written,), _ = adapted(tmp_path, book(f"852 ## $c{place}"))
+    assert (written["952"].get("c"), written["952"]["x"]) == (None, f"Location: {place}")
+
+
+def test_a_private_note_is_named_but_not_quoted(tmp_path):
+    _, report = adapted(tmp_path, book("541 0# $aAda Voss", "500 ## $aSigned."))
+    assert codes(report).count("DST025") == 1 and "Voss" not in str(report.to_dict())
+
+
+@pytest.mark.parametrize(("first", "warnings"), [("ID,Title\n1,Mills\n", 1), ("Title,Barcode\nMills,5\n", 0)])
+def test_copies_that_were_not_joined_are_a_warning(tmp_path, first, warnings):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/books.csv").write_text(first)
+    (tmp_path / "in/stock.csv").write_text("Book,Barcode\n1,701\n1,702\n")
+    assert codes(marcamc.convert(tmp_path / "in", tmp_path / "out.mrc", **FOR)).count("DST024") == warnings

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable
 from copy import deepcopy
 from fractions import Fraction
@@ -19,7 +20,8 @@ from marcamc.formats.ead.fields import XLINK, Node, element, headed, present
 from marcamc.formats.ead.mapping import Flavour, mapping
 
 _HREF, _TITLE = f"{{{XLINK}}}href", f"{{{XLINK}}}title"
-_LOADABLE = re.compile(r"[0-9]*\.?[0-9]+\s+[^\W\d_]")
+_LOADABLE = re.compile(r"[0-9]*\.?[0-9]+\s+[^\W\d_¼-¾⅐-⅞]")
+_FRACTION_SIGN = re.compile(" ?([¼-¾⅐-⅞])")
 _NUMBER_WORDS = [
     "one",
     "two",
@@ -35,9 +37,10 @@ _NUMBER_WORDS = [
     "twelve",
 ]
 _EXTENT = re.compile(
+    r"(?:\[?[ivxl]+\]?, )?"  # a book's preliminary pages
     r"[\s(\[~]*(?:(?:ca?|approx|abt)\.?|circa|approximately|about|over|some)?[\s(\[]*"
     r"(?P<number>\d{1,3}(?:,\d{3})+(?:\.\d+)?|(?:\d{1,9} )?\d{1,2}/[1-9]\d?|\d*[.,]?\d+"
-    rf"|(?:{'|'.join(_NUMBER_WORDS)})(?= ))[\])+?\s]*(?P<unit>[^\W\d_].*)",
+    rf"|(?:{'|'.join(_NUMBER_WORDS)})(?= ))[\])+?\s]*[(\[]?(?P<unit>[^\W\d_].*)",
     re.IGNORECASE | re.DOTALL,
 )
 _CONTAINERS_IN_AN_INSTANCE = 3
@@ -119,7 +122,10 @@ def numeric_extent(text: str) -> str | None:
     """
     if _LOADABLE.match(text):
         return text
-    found = _EXTENT.fullmatch(text)
+    text = _FRACTION_SIGN.sub(lambda sign: " " + unicodedata.normalize("NFKC", sign[1]), text).replace(
+        "⁄", "/"
+    )
+    found = _EXTENT.fullmatch(re.sub(r"\d", lambda digit: str(int(digit[0])), text))
     if not found:
         return None
     number, unit = found["number"].lower(), found["unit"]

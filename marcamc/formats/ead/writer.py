@@ -79,9 +79,6 @@ class EadWriter(ParallelWriter[_Described]):
         super().__init__(path, options, outputs)
         if codec(options.output_encoding or "utf-8", "--output-encoding") != "utf-8":
             raise MarcamcError("RUN003", "--output-encoding: ead is written in utf-8.")
-        if options.destination and options.destination not in mapping().flavours:
-            problem = f"--for {options.destination}: that system does not load EAD. Write MARC for it."
-            raise MarcamcError("RUN003", problem)
         self._flavour = mapping().flavours.get(options.destination or "", Flavour())
         self._include_private = options.include_private and not self._flavour.public_only
         self._folder = self.open_folder()

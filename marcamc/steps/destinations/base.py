@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from marcamc.cataloguing.kinds import other_format
@@ -35,6 +35,8 @@ class Adapter:
         self._claimed: set[str] = set()
         self.is_reading_table: Callable[[], bool] = bool
         """Tell whether the record in hand was mapped from a plain table, and so is no other system's MARC."""
+        self.read_again: Callable[[], Iterable[Record]] = list
+        """Yield all records of the input in hand, or none if it cannot be read twice."""
 
     def adapt(self, changes: Changes) -> None:
         """Change the record, or raise `Rejected`. AtoM needs nothing here: its writers make its markup."""

@@ -15,7 +15,7 @@ class Host(NamedTuple):
 
 
 class Hosts:
-    """Links match as in `Hierarchy`, but only backwards: a host counts once it has been seen."""
+    """Links match as in `Hierarchy`, but only backwards: a host counts once it has been judged."""
 
     def __init__(self) -> None:
         self._known = DiskMap[str]()

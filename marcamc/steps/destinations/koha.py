@@ -6,6 +6,7 @@ import re
 from datetime import date
 
 from marcamc.cataloguing.fixed_fields import new_005, new_008
+from marcamc.cataloguing.privacy import split_private
 from marcamc.cataloguing.units import OWN_CONTAINERS
 from marcamc.core.diagnostics import MarcamcError, quote
 from marcamc.core.options import Options
@@ -20,6 +21,7 @@ Copy = dict[str, str]
 """The values of a 952, by subfield code."""
 
 _PRICE = re.compile(r"\d{1,6}(?:\.\d\d?0*)?").fullmatch
+_BETWEEN_BARCODES = re.compile(r"[;,|\n]")
 
 
 def check_codes(options: Options) -> None:
@@ -42,6 +44,7 @@ class Koha(Adapter):
         if is_authority(record):
             return
         self._move_foreign_fields(changes)
+        _warn_of_private_notes(changes)
         if not changes.each("952"):
             for copy in _copies_in_holdings(record):
                 changes.add(self._field(copy, record), "it is the copy in 852 or 876")
@@ -99,7 +102,7 @@ class Koha(Adapter):
             changes.replace(field, [(self.facts["moved-to"], moved)], "DST021")
 
     def _field(self, copy: Copy, record: Record) -> Pair:
-        """Complete a copy with the user's codes. A date or price that Koha cannot store goes in its note."""
+        """Complete a copy with the user's codes. A value that Koha cannot store goes in its note."""
         copy = {code: value for code, value in copy.items() if code not in self.facts["own-subfields"]}
         library = copy.get("a") or copy.get("b") or self.options.library
         own_types = values(record.first("942") or "", "c")
@@ -117,9 +120,18 @@ class Koha(Adapter):
                 notes.append(f"Acquired: {copy.pop('d')}")
         if "g" in copy and not _PRICE(copy["g"]):
             notes.append(f"Price: {copy.pop('g')}")
+        if len(copy.get("c", "")) > self.facts["longest"]["c"]:
+            notes.append(f"Location: {copy.pop('c')}")
         if any(notes):
             copy["x"] = "; ".join(filter(None, notes))
         return "952", make_body("  ", copy.items())
+
+
+def _warn_of_private_notes(changes: Changes) -> None:
+    """Koha is the staff's catalogue too, so it gets them. No finding has their text."""
+    pairs = changes.record.pairs
+    for tag in sorted({tag for tag, body in pairs if tag[0] == "5" and split_private(tag, body, pairs)[1]}):
+        changes.log.add("DST025", f"field {tag} has text for staff only, and stays in the record.", tag=tag)
 
 
 def _copies_in(body: str) -> list[Copy]:
@@ -129,8 +141,14 @@ def _copies_in(body: str) -> list[Copy]:
         if value := value.strip():
             is_joined = code in copy and code not in "abpy"
             copy[code] = f"{copy[code]}{' ' if code == 'o' else '; '}{value}" if is_joined else value
-    barcodes = [value.strip() for value in values(body, "p") if value.strip()]
-    return [copy | {"p": barcode} for barcode in barcodes] or [copy]
+    return _for_each_barcode(copy, body)
+
+
+def _for_each_barcode(copy: Copy, body: str) -> list[Copy]:
+    """Repeat a copy for each barcode in a field. One $p may list several: `31001; 31002`."""
+    listed = [text.strip() for value in values(body, "p") for text in _BETWEEN_BARCODES.split(value)]
+    bare = {code: value for code, value in copy.items() if code != "p"}
+    return [copy | {"p": barcode} for barcode in listed if barcode] or [bare]
 
 
 def _mapped(tag: str, body: str) -> Copy:
@@ -154,8 +172,7 @@ def _copies_in_holdings(record: Record) -> list[Copy]:
             used.add(place)
     for place, body in enumerate(places):
         if place not in used and (copy := _mapped("852", body)):
-            barcodes = [value.strip() for value in values(body, "p")]
-            copies += [copy | {"p": barcode} for barcode in barcodes] or [copy]
+            copies += _for_each_barcode(copy, body)
     return [{code: value for code, value in copy.items() if value} for copy in copies]
 
 
