@@ -160,6 +160,8 @@ def _as_tables(
             result.relations += section.relations
     if summary.tables:
         summary.records, summary.encoding = summary.tables[0].rows, summary.tables[0].encoding
+    if reader.counts:
+        summary.records, summary.rejected = reader.counts
 
 
 def _outline_of_rows(run: Run, reader: TableReader) -> Outline | None:

@@ -56,12 +56,14 @@ def level_key(wording: str) -> str:
     return standard_level(wording) or _meanings("levels").get(plain(wording), "")
 
 
+@lru_cache(maxsize=1000)
 def level_wording(level: str) -> str:
     """A level as 351 $c words it. One that is not known stays as it is."""
     key = level_key(level)
     return _SUBSUBSERIES if key == "subsubseries" else LEVELS.get(key, level)
 
 
+@lru_cache(maxsize=1000)
 def level_rank(level: str) -> int | None:
     """How deep a known level lies. The top ones are 0."""
     key, order = level_key(level), [name for name in _file()["levels"] if name not in TOP_LEVELS]
@@ -76,6 +78,7 @@ def container_type(wording: str) -> str:
     return _meanings("containers").get(plain(wording), "")
 
 
+@lru_cache(maxsize=1000)
 def container_rank(kind: str) -> int:
     order = list(_file()["containers"])
     return order.index(kind) if kind in order else 0
@@ -87,6 +90,8 @@ def named_containers(text: str) -> list[Container]:
     >>> [tuple(found) for found in named_containers("Caja OS 2 / carpeta 3-5")]
     [('box', 'OS 2'), ('folder', '3-5')]
     """
+    if not text[:1].isalpha():
+        return []
     words = [word for word in _WORD.finditer(text) if container_type(word[0])]
     if not words or words[0].start():
         return []
@@ -118,7 +123,7 @@ def heading_level(text: str) -> str:
 
 
 def is_ditto(text: str) -> bool:
-    return len(text) < 7 and fold(text) in _listed("dittos")
+    return 0 < len(text) < 7 and not text.isdecimal() and fold(text) in _listed("dittos")
 
 
 def is_total(cells: list[str]) -> bool:
@@ -127,9 +132,10 @@ def is_total(cells: list[str]) -> bool:
     >>> is_total(["Total, series 2:", "14 folders"]), is_total(["3", "Total eclipse", "1927"])
     (True, False)
     """
-    words = [word for cell in cells if len(cell) < 60 for word in _WORD.findall(fold(cell))]
-    totals = _listed("totals")
-    if totals.isdisjoint(words) or max(map(len, cells)) >= 60:
+    if max(map(len, cells), default=0) >= 60:
+        return False
+    words, totals = _WORD.findall(fold(" ".join(cells))), _listed("totals")
+    if totals.isdisjoint(words):
         return False
     fillers = {"grand", "sub", "sous", "of", "for", "number", "de", "der", "linear", "feet", "ft"}
     return all(

@@ -12,7 +12,7 @@ from marcamc.guess import values, words
 from marcamc.guess.columns import guess_columns
 from marcamc.guess.containers import ContainerColumns, cell, find_containers, is_called, without
 from marcamc.guess.guesses import Guess, Guesses
-from marcamc.guess.nesting import Nesting, by_levels, find_level, find_nesting
+from marcamc.guess.nesting import Nesting, by_levels, cells_of, find_level, find_nesting
 from marcamc.guess.profile import ColumnProfile, Profile
 
 _PUBLISHED = (
@@ -173,13 +173,28 @@ def is_tree(signs: Signs) -> bool:
     if flat.of(*_PUBLISHED):
         return False
     if signs.nesting:
-        return flat.material != "books" or bool(signs.level or signs.types)
+        is_borne_out = bool(signs.level or signs.types)
+        return is_borne_out or (flat.material != "books" and not _is_grade_or_size(flat, signs.nesting))
     if _lists_collections(signs, [names for names in signs.names if _recurs(flat.profile, names)]):
         return False
     if "folder" in signs.types and len(signs.types) > 1:
         is_called_so = _is_called_box_list(flat.profile)
         return bool(signs.names or signs.headings) or is_called_so or not _is_catalogue(signs)
     return flat.material == "archives" and _is_tree_without_folders(signs)
+
+
+def _is_grade_or_size(flat: Guesses, nesting: Nesting) -> bool:
+    """Whether a depth stands beside a width, or only counts 1, 2, 3 again and again as course levels do."""
+    if "depth" not in nesting.spec or "hierarch" in nesting.columns[0].name.lower():
+        return False
+    profile, title = flat.profile, flat.first("title")
+    if any(is_called(column.name, "size") for column in profile.columns):
+        return True
+    if title and values.is_archival_title(cells_of(profile, title.column)[0]):
+        return False
+    depths = list(filter(None, cells_of(profile, nesting.columns[0])))
+    has_siblings = any(below <= above and below != depths[0] for above, below in pairwise(depths))
+    return not has_siblings and depths.count(depths[0]) > 1
 
 
 def _is_tree_without_folders(signs: Signs) -> bool:

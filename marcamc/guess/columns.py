@@ -11,6 +11,7 @@ from marcamc.guess import privacy, values, words
 from marcamc.guess.guesses import Guess, Guesses, Tagged
 from marcamc.guess.material import material_of
 from marcamc.guess.profile import ColumnProfile, Profile
+from marcamc.guess.restrictions import find_coded_restrictions
 from marcamc.guess.unnamed import guess_by_values
 from marcamc.guess.values import CONFIRMED, REFUTED, VERDICTS
 from marcamc.guess.words import Match, Role
@@ -40,6 +41,7 @@ def guess_columns(profile: Profile, *, related: bool = False, skip: Sequence[Col
         _read_tag(guess)
     _by_name(guesses, prefix, related)
     if not related:
+        find_coded_restrictions(guesses)
         _read_units(guesses)
         _hide_contacts(guesses)
         _part_pairs(guesses)

@@ -15,6 +15,7 @@ from marcamc.guess.guesses import Guess, Guesses, TreeGuess
 from marcamc.guess.headings import Names, add_terms, kinds_of, marks_in
 from marcamc.guess.plan import Plan, literal, split_at
 from marcamc.guess.profile import ColumnProfile
+from marcamc.guess.restrictions import add_coded_restriction
 
 _RECORDS = {
     "archives": ("mixed materials", "collection"),
@@ -40,7 +41,9 @@ def add_fields(plan: Plan, guesses: Guesses, *, private: bool = False) -> None:
 def add_simple(plan: Plan, guess: Guess, child: str = "") -> None:
     """The field of a column whose role needs no other."""
     assert guess.role
-    if guess.role.name == "link":
+    if guess.is_coded:
+        add_coded_restriction(plan, guess)
+    elif guess.role.name == "link":
         is_guide = re.search("finding|findbuch|ead", "".join(words.words_of(guess.column.name)))
         marks = [mark for mark in ("|", "; ", "\n") if any(mark in value for value in guess.column.sample)]
         each = child or (marks and plan.expression(guess, *split_at(marks)))

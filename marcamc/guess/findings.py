@@ -9,6 +9,7 @@ from marcamc.core.diagnostics import Details, Log, in_words, plural, quote
 from marcamc.guess.guesses import Guesses
 from marcamc.guess.plan import Plan
 from marcamc.guess.profile import Profile
+from marcamc.guess.restrictions import has_unclear_codes
 from marcamc.tables.sheet import joined
 
 _YEARS_APART = 300
@@ -74,6 +75,13 @@ def doubt_years(log: Log, guesses: Guesses) -> None:
             log.add("DRF016", f"the year {year:04}, in {plural(years[year], 'row')}, {problem}", **details)
 
 
+def doubt_codes(log: Log, guesses: Guesses) -> None:
+    for guess in guesses.of("access", "rights"):
+        if has_unclear_codes(guess):
+            problem = "the meaning of its codes is not plain, so the note gives its name and the code."
+            log.add("DRF030", problem, **about(guesses.profile, guess.name))
+
+
 def report_tree(log: Log, guesses: Guesses) -> None:
     for reason in guesses.tree.reasons if guesses.tree else ():
         log.add("HIE010", f"{reason}.", **about(guesses.profile))
@@ -83,6 +91,7 @@ def report_guesses(log: Log, plan: Plan, guesses: Guesses) -> None:
     table = about(guesses.profile)
     doubt_header(log, guesses)
     doubt_years(log, guesses)
+    doubt_codes(log, guesses)
     log.add("DRF002", material_sentence(guesses), **table)
     for guess in guesses.all:
         column = about(guesses.profile, guess.name)

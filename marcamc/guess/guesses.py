@@ -36,6 +36,8 @@ class Guess:
     """The look-up table that it belongs to, if any."""
     has_bars: bool = False
     """Whether `|` parts several values in its cells."""
+    is_coded: bool = False
+    """Whether it gives a restriction as codes or dates, which need its name beside them."""
 
     @property
     def name(self) -> str:

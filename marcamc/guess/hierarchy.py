@@ -118,7 +118,20 @@ def _needs_top(signs: Signs) -> bool:
             and key.share(lambda value: value[0].isdigit()) == 1
             and bool(signs.level or signs.types)
         )
-    return bool(signs.level or signs.types) and "parent" not in signs.nesting.spec
+    if "parent" in signs.nesting.spec or _starts_with_collection(signs):
+        return False
+    return bool(signs.level or signs.types)
+
+
+def _starts_with_collection(signs: Signs) -> bool:
+    """Whether a list of depths states no levels, and has one row at the top, as its first."""
+    if signs.level or not signs.nesting:
+        return False
+    depths = [text for text in cells_of(signs.flat.profile, signs.nesting.columns[0]) if text]
+    title = signs.flat.first("title")
+    if not (depths and title and depths.count(depths[0]) == 1):
+        return False
+    return depths[0] == "0" or bool(values.is_archival_title(cells_of(signs.flat.profile, title.column)[0]))
 
 
 def _repeating(signs: Signs) -> list[str]:

@@ -14,7 +14,7 @@ from markupsafe import Markup, escape
 
 from marcamc.core import __version__
 from marcamc.core.audit import Audit
-from marcamc.core.diagnostics import Diagnostic, entry
+from marcamc.core.diagnostics import Diagnostic, entry, in_words
 from marcamc.core.record import Record, is_control, subfields
 from marcamc.core.report import Report
 from marcamc.reports.environment import environment
@@ -49,6 +49,7 @@ def write_page(report: Report, stream: BinaryIO) -> None:
         version=__version__,
         date=report.options.now().date().isoformat(),
         converting=report.output_format is not None,
+        outputs=_output_names(report),
         lossless=is_lossless(report),
         verdict=verdict_of(report),
         entry=entry,
@@ -85,14 +86,16 @@ def _without_unpublished(report: Report) -> Iterator[Diagnostic]:
 
 def _first_findings(report: Report) -> tuple[dict[tuple[str, str], list[Diagnostic]], list[Diagnostic]]:
     shown: dict[tuple[str, str], list[Diagnostic]] = {}
-    guesses: list[Diagnostic] = []
+    doubtful: list[Diagnostic] = []
+    sure: list[Diagnostic] = []
     for finding in _without_unpublished(report):
         of_kind = shown.setdefault((finding.code, finding.severity), [])
         if len(of_kind) < SHOWN:
             of_kind.append(finding)
+        guesses = sure if finding.severity == "info" else doubtful
         if len(guesses) < GUESSES_SHOWN and entry(finding.code).guess:
             guesses.append(finding)
-    return shown, guesses
+    return shown, (doubtful + sure)[:GUESSES_SHOWN]
 
 
 def _quotas(report: Report) -> dict[tuple[str, str], int]:
@@ -126,6 +129,12 @@ def _periods(audit: Audit) -> list[tuple[int, int, int]]:
     return [(s, s + step - 1, sum(audit.decades[d] for d in range(s, s + step, 10))) for s in starts]
 
 
+def _output_names(report: Report) -> str:
+    """The output's name, or those of its parts."""
+    names = [path.name for path in report.outputs]
+    return f"{names[0]} to {names[-1]}" if len(names) > 3 else in_words(names) if names else "standard output"
+
+
 def _is_crosswalk(path: Path) -> bool:
     return path.suffix.lower() == ".toml"
 
@@ -138,8 +147,10 @@ def _checksums(report: Report) -> Iterator[tuple[str, str, int, str]]:
         files += [
             (role, inner.name, inner) for inner in (sorted(path.iterdir()) if path.is_dir() else [path])
         ]
-    if report.output and (aside := report.output_aside):
-        name = report.output.name
+    for output, aside in report.outputs.items():
+        if aside is None:
+            continue
+        name = output.name
         inside = (
             [(f"{name}/{path.name}", path) for path in sorted(aside.iterdir())]
             if aside.is_dir()

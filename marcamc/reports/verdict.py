@@ -32,6 +32,9 @@ def verdict_of(report: Report) -> Verdict:
         headline = f"{report.written:,} of {records} written, with errors"
     elif left_out:
         headline = f"{plural(report.written, 'record')} written, but part of the input was left out"
+    elif report.duplicates:
+        dropped = plural(report.duplicates, "duplicate")
+        headline = f"{records} read: {report.written:,} written, and {dropped} dropped"
     else:
         headline = f"{records} read, and {'all' if report.read != 1 else 'it was'} written"
     reasons = [*faults, *_notes(report)]
@@ -59,8 +62,8 @@ def _reads_back_wrong(report: Report) -> bool:
 
 
 def _faults(report: Report) -> Iterator[str]:
-    if report.rejected:
-        yield f"{plural(report.rejected, 'record')} of {report.read:,} could not be used."
+    if unusable := report.rejected - report.duplicates:
+        yield f"{plural(unusable, 'record')} of {report.read:,} could not be used."
     implied = [table["implied"] for table in report.tables.values() if "implied" in table]
     related = sum(table["rejected"] for table in (*report.tables.values(), *implied)) - report.rejected
     if related > 0:
@@ -74,6 +77,8 @@ def _faults(report: Report) -> Iterator[str]:
 
 
 def _notes(report: Report) -> Iterator[str]:
+    if report.duplicates and not report.ok:  # otherwise the headline says so
+        yield f"{plural(report.duplicates, 'duplicate')} dropped."
     if report.warnings:
         yield f"{plural(report.warnings, 'warning')} to look over."
     if passed_over := sum(kind.count for kind in report.kinds() if kind.code == "XWK020"):

@@ -416,3 +416,27 @@ def test_mistakes_in_a_hierarchy_and_a_part_have_their_lines():
     with pytest.raises(marcamc.CrosswalkError) as raised:
         marcamc.Crosswalk.loads(field + '[part.f]\non = "ID"\n[[part.f.field]]\nmarc = "245 $a{Title}"')
     assert [mistake.line for mistake in raised.value.mistakes] == [6]
+
+
+@pytest.mark.parametrize(
+    ("text", "tree"),
+    [
+        (
+            "Cote,Titre\n4 E,Fonds Roy\n4 E 1,Actes\n4 E 1/1,Baux\n4 E 1/2,Ventes\n4 E 1/3,Dons",
+            "Fonds Roy(Actes(Baux; Ventes; Dons))",
+        ),
+        (
+            "Depth,Title,Box\n1,Kerr papers,\n2,Letters,\n3,To Ann,1\n3,To Bo,1",
+            "Kerr papers(Letters(To Ann [Box 1]; To Bo [Box 1]))",
+        ),
+        (
+            "Archief,Reeks,Doos,Titel\nDe Wit,Akten,1,Koop\nDe Wit,Akten,2,Huur",
+            "De Wit(Akten(Koop [Box 1]; Huur [Box 2]))",
+        ),
+        ("Title,Width,Depth\nJug,4,1\nPot,5,2\nPan,9,2", "Jug; Pot; Pan"),
+        ("Title,Level\nOboe,1\nHorn,2\nHarp,1\nLute,2", "Oboe; Horn; Harp; Lute"),
+        ("Title,Level\nDeeds,1\nMill,2\nFarm,2\nMaps,1", "Deeds(Mill; Farm); Maps"),
+    ],
+)
+def test_other_archives_lists_nest_and_grades_or_sizes_do_not(tmp_path, text, tree):
+    assert outline(read(table(tmp_path, text))[0]) == tree

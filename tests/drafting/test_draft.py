@@ -45,7 +45,7 @@ def test_every_commented_field_runs_once_it_is_uncommented(drafted, tmp_path):
     text, _ = drafted(SAMPLES / "county-archive")
     (tmp_path / "all.toml").write_text(re.sub(r"(?m)^# (?=\[|marc =|each =|values\.)", "", text), "utf-8")
     first = next(iter(marcamc.read(SAMPLES / "county-archive", crosswalk=tmp_path / "all.toml")))
-    assert {"541 0# $aCordelia Thrapwell Voss", "506 ## $awhat O means"} <= set(lines(first))
+    assert {"541 0# $aCordelia Thrapwell Voss", "506 ## $aRestrict: O"} <= set(lines(first))
 
 
 def test_workbook_is_joined_through_its_link_and_code_sheets(drafted):

@@ -1,5 +1,6 @@
 from contextlib import closing
 
+import marcamc
 from marcamc.core.diagnostics import Log
 from marcamc.core.options import Options
 from marcamc.guess import describe_relations, describe_table
@@ -57,3 +58,9 @@ def test_workbook_shows_every_sheet_and_their_relations():
 def test_child_tables_have_no_key():
     for name in "NAMES", "SERIES":
         assert described(SAMPLES / f"county-archive/{name}.DBF")[0].facts["Likely key"] == "none"
+
+
+def test_inspect_counts_the_records_of_zborays_tables(tmp_path):
+    (tmp_path / "in.csv").write_text("id,title\n1,Maps\n2,Deeds\n")
+    marcamc.convert(tmp_path / "in.csv", tmp_path / "site", to_format="zboray-coded")
+    assert marcamc.inspect(tmp_path / "site").inputs[0].records == 2

@@ -180,3 +180,35 @@ def test_changed_tag_indicator_or_code_does_not_pass_for_the_same_text(changed):
 def test_every_kind_of_input_gets_its_page(sample, tmp_path):
     report = marcamc.convert(sample, tmp_path / "out.xml", report=tmp_path / "r.html")
     assert f"{report.read} records" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_encoding_guess_quotes_a_published_column(tmp_path):
+    (tmp_path / "in.csv").write_bytes("DONOR,TITLE\nQuill,Papeles de Muñoz\n".encode("cp1252"))
+    (tmp_path / "map.toml").write_text('[[field]]\nmarc = "245 00 $a{TITLE}"')
+    assert "Muñoz" in text(page_of(tmp_path, tmp_path / "in.csv", crosswalk=tmp_path / "map.toml"), "guesses")
+
+
+def test_doubtful_guesses_come_before_sure_ones(tmp_path):
+    (tmp_path / "in.csv").write_text("id,title\n1,Maps\n")
+    report = marcamc.convert(tmp_path / "in.csv", tmp_path / "out.mrc")
+    report.extend(finding("RUN010", f"sure guess {n}.") for n in range(300))
+    report.append(finding("RUN016", "a doubtful guess."))
+    with (tmp_path / "r.html").open("wb") as stream:
+        write_page(report, stream)
+    assert "doubtful guess" in text(html.parse(tmp_path / "r.html").getroot(), "guesses")
+
+
+def test_each_part_of_a_split_output_has_its_checksum(tmp_path):
+    (tmp_path / "in.csv").write_text("id,title\n1,Maps\n2,Deeds\n3,Wills\n")
+    page = page_of(tmp_path, tmp_path / "in.csv", split=2)
+    for name in "out-0001.mrc", "out-0002.mrc":
+        assert hashlib.sha256((tmp_path / name).read_bytes()).hexdigest() in text(page, "checksums")
+    assert "out-0001.mrc and out-0002.mrc were opened again and gave 3 records" in text(page, "read-back")
+
+
+def test_dropped_duplicates_are_no_fault(tmp_path):
+    (tmp_path / "in.mrk").write_text("=LDR  00000nam a2200000 a 4500\n=001  a\n=245  00$aMaps\n\n" * 2)
+    marcamc.dedupe(tmp_path / "in.mrk", tmp_path / "out.mrc", match="001", report=tmp_path / "r.html")
+    verdict = text(html.parse(tmp_path / "r.html").getroot(), "verdict")
+    assert "2 records read: 1 written, and 1 duplicate dropped" in verdict
+    assert "could not be used" not in verdict

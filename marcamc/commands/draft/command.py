@@ -25,7 +25,14 @@ from marcamc.formats.table.readers import TableReader
 from marcamc.guess import privacy
 from marcamc.guess.copies import add_own_copies
 from marcamc.guess.fields import UNTITLED, add_fields
-from marcamc.guess.findings import about, doubt_header, doubt_years, report_placeholders, report_tree
+from marcamc.guess.findings import (
+    about,
+    doubt_codes,
+    doubt_header,
+    doubt_years,
+    report_placeholders,
+    report_tree,
+)
 from marcamc.guess.guesses import Guesses
 from marcamc.guess.hierarchy import guess_table
 from marcamc.guess.joins import Joins
@@ -268,6 +275,7 @@ def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:
     _report_twins(log, [p for p in text.tables_left() if p.rows and are_twins(p, main.profile)], main.profile)
     doubt_header(log, main)
     doubt_years(log, main)
+    doubt_codes(log, main)
     _report_rows(log, main)
 
 

@@ -58,7 +58,7 @@ class CarriedCells:
                 else:
                     self._names = {} if above else self._names
                 continue
-            if above is None or above.key != name.key:
+            if above is None or (above != name and above.key != name.key):
                 self._names = {}
                 if above and rule.level in unit_words.TOP_LEVELS:
                     self._containers = []

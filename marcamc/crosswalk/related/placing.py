@@ -230,6 +230,12 @@ class Placer:
                     problem = f"no row is {quote(direct)}, so the unit is kept under {quote(above)}."
                     self._warn(id, "HIE001", problem, source, direct)
                 return
+        stem = parts[0].rpartition(" ")[0]  # `12 J 1` lies in `12 J`
+        if re.search(r"\d", stem) and self._link(index, id, self._path_key(stem), stem, source):
+            if direct:
+                problem = f"no row is {quote(direct)}, so the unit is kept under {quote(stem)}."
+                self._warn(id, "HIE001", problem, source, direct)
+            return
         top = separator.join(_top_of(parts))
         is_number = re.search(r"\d", top) and not top.isdecimal()
         if top and not self._tree.parents[id] and level not in TOP_LEVELS and (level or is_number):

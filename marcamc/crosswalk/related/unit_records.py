@@ -38,7 +38,7 @@ def title_of(record: Record) -> str:
 def shown_title(unit: Unit) -> str:
     """A unit that has only a number is called by it, as `Series 2`."""
     title = unit.title or (unit.identifier if unit.is_implied or not unit.leader else "")
-    is_bare = re.fullmatch(r"[\d.]+|[IVX]+|[A-Z]", title) and unit.is_implied and len(title) < 4
+    is_bare = unit.is_implied and len(title) < 4 and re.fullmatch(r"[\d.]+|[IVX]+|[A-Z]", title)
     return f"{level_wording(unit.level)} {title}" if is_bare else title
 
 

@@ -10,7 +10,7 @@ from itertools import chain
 from pathlib import Path
 
 from marcamc.core import text
-from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, quote
+from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, Unreadable, quote
 from marcamc.core.options import Options
 from marcamc.core.outputs import Rejects
 from marcamc.core.source import HEAD_SIZE, Source
@@ -106,6 +106,20 @@ def _exponents(cells: list[str]) -> Iterator[Problem]:
             yield Problem(place, "SHT024", f"{quote(cell)} {fault}", value=cell, problem=f"the cell {fault}")
 
 
+class _HeldGuess:
+    """A sink that holds back the guess of the code page until its example's column is known."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self.guess: Diagnostic | None = None
+
+    def append(self, found: Diagnostic, /) -> None:
+        if found.code in ("RUN010", "RUN016") and found.value and not found.location:
+            self.guess = found
+        else:
+            self._log.append(found)
+
+
 class CsvTable(Sheet):
     detect = staticmethod(looks_like_csv)
 
@@ -113,10 +127,21 @@ class CsvTable(Sheet):
         super().__init__(path, options, log)
         self._separator = _separator(options.separator) if options.separator is not None else ""
         self._sep_line = b""
-        with closing(self._splits(log)) as splits:
+        held = _HeldGuess(log)
+        with closing(self._splits(Log(held))) as splits:
             self._load(self._grid_of(splits))
+        if held.guess:
+            log.append(held.guess._replace(table=self.name, column=self._column_with(held.guess.value or "")))
         self.facts["separator"] = _NAMES.get(self._separator, self._separator.strip("\n") or "none")
         self._report_short_rows()
+
+    def _column_with(self, word: str) -> str | None:
+        """The column of the first cell that holds a word."""
+        for _, cells, _ in self._grid:
+            for place, column in zip(self._places, self.columns, strict=True):
+                if place < len(cells) and word in cells[place]:
+                    return column.name
+        return None
 
     def _splits(self, log: Log) -> Generator[Split]:
         """Every row that a spreadsheet would show, empty ones too."""
