@@ -119,6 +119,12 @@ def test_what_would_stop_the_job_is_rejected(tmp_path, second, code, output):
     assert [found.code for found in report.diagnostics if found.position == 2] == [code]
 
 
+def test_only_the_first_008_is_kept(tmp_path):
+    first, second = (f"008 900101s{year}    xx {' ' * 17}eng d" for year in (1901, 1950))
+    (written,), report = adapted(tmp_path, papers(first, second))
+    assert written["008"].data[7:11] == "1901" and "DST003" in codes(report)
+
+
 def test_a_rejected_record_uses_up_no_identifier(tmp_path):
     assert adapted(tmp_path, papers(extent=""), papers())[1].written == 1
 

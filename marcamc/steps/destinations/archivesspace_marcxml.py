@@ -95,6 +95,8 @@ def _mend_coded_fields(changes: Changes, now: datetime) -> None:
     blank = new_008(str(record.leader), now)
     if not changes.each("008"):
         changes.add(("008", blank), "the importer needs a language, if only `undetermined`")
+    for repeated in changes.each("008")[1:]:  # 008 does not repeat
+        changes.replace(repeated, [], "DST003")
     for field in changes.each("008"):
         fixed = field[1] if len(field[1]) >= 38 else blank
         if fixed.startswith(" "):
