@@ -12,6 +12,8 @@ from marcamc.guess.plan import Plan, literal
 from marcamc.guess.profile import ColumnProfile
 
 _DATE = re.compile(r"\d{4}|\d{8}|\d{1,4}[./-]\d{1,4}(?:[./-]\d{2,4})?(?:[ T][\d:]+)?")
+_CHOICES = re.compile(r"[ _?]*\(?(?<![^\W_])(?:y[/_]?n|yes/no|[jso]/n|t/f|flag)\)?\??$", re.IGNORECASE)
+"""The end of a name such as `Restricted (Y/N)`."""
 
 
 def find_coded_restrictions(guesses: Guesses) -> None:
@@ -37,12 +39,20 @@ def _role_by_name(column: ColumnProfile) -> words.Role | None:
         return restriction.name.role
     # With dates, `Closed` tells when a file was last added to.
     is_flag = _is_flag(column) and column.share(_is_yes_or_no) > 0.5
-    return words.roles()["access"] if is_flag else None
+    is_grade = words.is_listed(_label(column), "access_grades") and all(
+        _is_status(value) or _is_yes_or_no(value) or len(value) == 1 for value in column.sample
+    )
+    return words.roles()["access"] if is_flag or is_grade else None
+
+
+def _label(column: ColumnProfile) -> str:
+    label = " ".join(_CHOICES.sub("", column.name).replace("_", " ").strip(" ?:").split())
+    return label.capitalize() if label.isupper() or label.islower() else label
 
 
 def _is_flag(column: ColumnProfile) -> bool:
     """Whether a yes in this column means that the row is restricted."""
-    return words.is_listed(column.name, "restriction_flags")
+    return words.is_listed(_label(column), "restriction_flags")
 
 
 def _is_plain_flag(column: ColumnProfile) -> bool:
@@ -95,9 +105,7 @@ def add_coded_restriction(plan: Plan, guess: Guess) -> None:
     """Add the column's name for a yes, nothing for a no, and the name with any other value."""
     assert guess.role
     column, tag, name = guess.column, guess.role.marc[:3], quote_name(guess.name)
-    label = " ".join(column.name.replace("_", " ").strip(" ?:").split())
-    label = literal(label.capitalize() if label.isupper() or label.islower() else label)
-    restricted = _restricted(column)
+    label, restricted = literal(_label(column)), _restricted(column)
     if restricted:
         plan.add(f"{tag} {'1#' if tag == '506' else '##'} $a{label}", guess, when={name: restricted})
     known = restricted + _unrestricted(column)

@@ -38,6 +38,8 @@ def verdict_of(report: Report) -> Verdict:
     else:
         headline = f"{records} read, and {'all' if report.read != 1 else 'it was'} written"
     reasons = [*faults, *_notes(report)]
+    if report.duplicates and (failed or left_out):  # otherwise the headline says so
+        reasons.append(f"{plural(report.duplicates, 'duplicate')} dropped.")
     if failed:
         return Verdict("bad", headline, reasons)
     return Verdict("check" if faults or report.warnings else "good", headline, reasons)
@@ -77,8 +79,6 @@ def _faults(report: Report) -> Iterator[str]:
 
 
 def _notes(report: Report) -> Iterator[str]:
-    if report.duplicates and not report.ok:  # otherwise the headline says so
-        yield f"{plural(report.duplicates, 'duplicate')} dropped."
     if report.warnings:
         yield f"{plural(report.warnings, 'warning')} to look over."
     if passed_over := sum(kind.count for kind in report.kinds() if kind.code == "XWK020"):
