@@ -16,6 +16,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from marcamc.cataloguing.punctuation import strip_closing
@@ -113,6 +114,7 @@ def bibliographic_level(level: str, *, has_parent: bool) -> str:
     return "d" if has_parent else "c"
 
 
+@lru_cache(maxsize=1024)
 def standard_level(wording: str) -> str | None:
     """The key in `LEVELS` for a wording such as `Sub-series.` or `record group level`."""
     plain = re.sub(r"[\W_]", "", wording.lower()).removesuffix("level")

@@ -114,6 +114,11 @@ def test_faulty_parents_are_reported_and_every_unit_is_kept(tmp_path):
     assert {("ATM003", 4, "9"), ("ATM004", 8, "1"), ("ATM005", 7, "6")} < set(found) and len(found) == 4
 
 
+def test_keys_that_a_script_saved_as_decimals_still_link(tmp_path):
+    (tmp_path / "in.csv").write_text("legacyId,parentId,identifier,title\n2,1.0,1,Wages\n1,,F1,Mill\n")
+    assert [unit["773"]["t"] for unit in marcamc.read(tmp_path / "in.csv") if "773" in unit] == ["Mill"]
+
+
 def test_rejected_unit_is_saved_as_its_row(tmp_path):
     given = sheet(tmp_path, f"legacyId,parentId,title\n1,,Maps\n2,1,{'long ' * 3000}\n")
     report = marcamc.convert(given, tmp_path / "out.mrc", rejects=tmp_path / "rejects.csv")

@@ -169,7 +169,7 @@ TREES = {
         "Orrin papers(Letters(Letters of an aunt [Box 1]; Letters of the bank [Box 1]))",
     ),
     "a parent that comes later": (
-        """legacyId,parentId,identifier,title
+        """id,parentId,identifier,title
         3,2.0,1,Wages
         2,1,1,Ledgers
         1,,F1,Mill

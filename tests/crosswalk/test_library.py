@@ -85,8 +85,9 @@ def test_wrong_value_under_any_key_is_a_mistake_and_no_crash(value):
             Crosswalk.loads(text)
 
 
+# The others there are Zboray's layouts, and the mappings of EAD and of AtoM's CSV.
 @pytest.mark.parametrize(
-    "name", [path.stem for path in CROSSWALKS.glob("*.toml") if "zboray" not in path.stem]
+    "name", [path.stem for path in CROSSWALKS.glob("*.toml") if "[[field]]" in path.read_text("utf-8")]
 )
 def test_shipped_crosswalk_has_no_mistakes_even_as_a_copy(name):
     shipped = Crosswalk.load(name)

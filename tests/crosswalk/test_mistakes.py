@@ -80,7 +80,7 @@ def test_crosswalk_saved_by_notepad_reads_the_same(tmp_path, encoding):
 def test_reference_covers_every_key_and_transform():
     schema = json.loads((ROOT / "schemas" / "crosswalk.schema.json").read_text("utf-8"))
     Draft202012Validator.check_schema(schema)
-    page = (ROOT / "docs" / "crosswalks.md").read_text("utf-8")
+    page = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("crosswalks.md", "hierarchy.md"))
     sections = [
         part.get("items") or part.get("additionalProperties") or part
         for part in schema["properties"].values()

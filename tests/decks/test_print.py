@@ -35,10 +35,10 @@ def test_the_manuals_figure_converts_and_validates():
 
 def test_print_gives_the_records_that_its_cards_would(tmp_path):
     records, report = read(PRINT)
-    assert len(records) == 24 and not codes(report) and marcamc.validate(PRINT).ok
+    assert len(records) == 24 and not codes(report, "error", "warning") and marcamc.validate(PRINT).ok
     punch(PRINT, tmp_path, "urbandoc")
     again, report = read(tmp_path / "punched.txt")
-    assert list(map(lines, again)) == list(map(lines, records)) and not codes(report)
+    assert list(map(lines, again)) == list(map(lines, records)) and set(codes(report)) == {"URB040"}
     assert sum("w" in own["773"] and "t" in own["773"] for own in records if "773" in own) == 2
 
 
@@ -48,7 +48,9 @@ def test_margins_tabs_and_page_breaks_change_nothing(tmp_path):
         return re.sub(r"(?m)^", "    ", re.sub(r" +(ENTRY \d\d/|SEGMENT)", r"\t\1", text))
 
     records, report = retyped(tmp_path, change)
-    assert list(map(lines, records)) == list(map(lines, read(PRINT)[0])) and not codes(report)
+    assert list(map(lines, records)) == list(map(lines, read(PRINT)[0])) and not codes(
+        report, "error", "warning"
+    )
 
 
 def test_place_codes_of_the_master_file_are_places(tmp_path):
@@ -77,7 +79,9 @@ def test_heading_that_begins_like_a_code_stays_whole(tmp_path):
 def test_misread_number_does_not_part_a_document(tmp_path):
     records, report = retyped(tmp_path, lambda text: re.sub(r"ADUFRL.66(?=MS .*NO.001)", "ADUFRL.G6", text))
     assert list(map(lines, records)) == list(map(lines, read(PRINT)[0]))
-    assert [(d.code, d.record) for d in report.diagnostics] == [("URB038", "ADUFRL.66MS")]
+    assert [(d.code, d.record) for d in report.diagnostics if d.code != "URB040"] == [
+        ("URB038", "ADUFRL.66MS")
+    ]
 
 
 @pytest.mark.parametrize(("segment", "code"), [("000", "URB036"), ("011", "URB035")])

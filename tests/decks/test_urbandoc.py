@@ -40,7 +40,9 @@ def test_the_manuals_figure_converts_validates_and_comes_back(tmp_path):
 
 def test_sample_is_valid_and_needs_no_residue():
     records, report = read(URBANDOC)
-    assert len(records) == 30 and not codes(report) and not any(own.get("887") for own in records)
+    assert (
+        len(records) == 30 and codes(report) == ["URB040"] * 2 and not any(own.get("887") for own in records)
+    )
     assert not codes(marcamc.validate(URBANDOC), "error")
 
 

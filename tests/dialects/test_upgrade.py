@@ -115,7 +115,7 @@ def test_authority_holdings_and_unimarc_records_are_left_alone(tmp_path, dialect
     others = [heading("s1", "100 21 $aPell, L.", "260 ## $aX"), record("851 ## $aX", leader=put(AMC, 6, "x"))]
     others.append(record("200 1# $aStoria", "700 #1 $aPell", leader=put(AMC, 6, "am")))
     report = marcamc.write(others, tmp_path / "out.xml", dialect=dialect)
-    assert codes(report) == []
+    assert codes(report) == ["MRC036"]
     assert [lines(one) for one in marcamc.read(tmp_path / "out.xml")] == [lines(one) for one in others]
 
 

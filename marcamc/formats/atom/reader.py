@@ -18,6 +18,7 @@ from marcamc.core.record import make_body
 from marcamc.core.scratch import Spool
 from marcamc.core.source import Source
 from marcamc.core.text import head_text
+from marcamc.crosswalk.unit_words import whole_number
 from marcamc.formats.atom.mapping import DEFAULT_CULTURE, NULL, Cells, is_draft, mapping
 from marcamc.formats.atom.records import Unit, decode, one_line
 from marcamc.formats.atom.tree import UnitTree
@@ -145,13 +146,13 @@ class AtomReader(TableReader):
                 self.file_log.count("AtoM cells kept in local fields", name)
         if "culture" not in self._columns:
             cells["culture"] = DEFAULT_CULTURE
-        key = storable(cells.get("legacyId", "").strip())
+        key = storable(whole_number(cells.get("legacyId", "").strip()))
         if key and self._add_translation(key, row.number, cells, others):
             return
         number = self._numbers.unique(one_line(key)[:200] or f"row-{row.number}")
         self._tree[row.number] = Unit({"": cells}, [(self._table.name, row.number)], number, others=others)
         parent, title = (
-            storable(cells.get("parentId", "").strip()),
+            storable(whole_number(cells.get("parentId", "").strip())),
             storable(one_line(cells.get("title", ""))),
         )
         self._execute("INSERT INTO keys VALUES (?, ?, ?, ?, ?)", (row.number, key, parent, number, title))

@@ -249,6 +249,8 @@ def _subfields_lost(tag: str, body: str) -> list[str]:
         return unread_subfields(tag, body)
     # $w has been read, and so has the $i that it points to.
     read = "wi" if tag[0] == "5" and "".join(values(body, "w"))[:1] in ("r", "i") else "w"
+    if tag[0] == "5":
+        read += "0"  # it names the other heading's record, as the relation does by its address
     codes = [code for code, _ in subfields(body) if code not in read and not is_heading_code(code, tag[1:])]
     return [f"{tag} ${code}" for code in codes]
 
