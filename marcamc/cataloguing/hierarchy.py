@@ -63,9 +63,6 @@ def own_numbers(aliases: Aliases) -> list[tuple[Number, bool]]:
     return [(control_number(text, organization), own) for text, organization, own in aliases]
 
 
-_number = control_number  # the name that commands/validate/across.py imports
-
-
 def ties_of(pairs: list[Pair]) -> Ties:
     aliases, links, own, organization = [], [], None, ""
     for place, (tag, body) in enumerate(pairs):

@@ -179,10 +179,15 @@ def _surname_and_forenames(words: list[str], two_surnames: bool) -> tuple[str, s
             start = _surname_start(words, start)
         elif not (is_initial or is_forename(earlier)):
             doubt = "the surname may have more words"
-    are_capitals = len(words[-1]) < 3 and words[-1].isupper() and not words[0].isupper()  # Voss AJ
-    if len(words[-1].rstrip(".")) < 2 or words[-1].count(".") > 1 or are_capitals:
+    if _ends_in_initial(words):
         doubt = "it ends in an initial"
     return " ".join(words[start:]), " ".join(words[:start]), doubt
+
+
+def _ends_in_initial(words: list[str]) -> bool:
+    last = words[-1]
+    are_capitals = len(last) < 3 and last.isupper() and not words[0].isupper()  # Voss AJ
+    return len(last.rstrip(".")) < 2 or last.count(".") > 1 or are_capitals
 
 
 def _surname_start(words: list[str], end: int) -> int:

@@ -59,3 +59,11 @@ def test_its_headings_are_not_suggested():
 
 def test_a_named_field_still_finds_it_among_saved_records():
     assert [record["001"].data for record in marcamc.search("title:zugzwang", both())] == ["B", "B_c0001"]
+
+
+@pytest.mark.parametrize(("columns", "is_shown"), [(None, False), ("001,245", True)])
+def test_a_table_shows_it_only_in_columns_that_are_addressed(columns, is_shown):
+    output = io.BytesIO()
+    marcamc.convert(both(), output, to_format="csv", columns=columns)
+    assert b"Ferry logs" in output.getvalue()
+    assert (b"Zugzwang" in output.getvalue()) == is_shown

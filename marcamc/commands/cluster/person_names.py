@@ -55,11 +55,7 @@ class Reading(NamedTuple):
 
 def read_name(text: str) -> Reading:
     """Parse `Voss, A. M. (Ada Mary), Mrs., 1861-1940`, or the same in direct order."""
-    dates = _DATES.search(text)
-    born, died = _life(dates[0]) if dates else ("", "")
-    text = text[: dates.start()] if dates else text
-    if not text.isupper():
-        text = _RUN_OF_INITIALS.sub(_as_initials, text)
+    text, born, died = _without_dates(text)
     qualifiers = [words_of(found) for found in _PARENTHESIS.findall(text)]
     pieces = [words for piece in re.split("[,;]", _PARENTHESIS.sub(",", text)) if (words := words_of(piece))]
     first, *others = pieces or [()]
@@ -73,6 +69,14 @@ def read_name(text: str) -> Reading:
     additions += [word for words in qualifiers if words != fuller for word in words]
     name = Name("", (), fuller, *_marks_and_titles(additions), born, died)
     return Reading(_with_words(name, first, own)) if is_inverted else Reading(name, own)
+
+
+def _without_dates(text: str) -> tuple[str, str, str]:
+    """The name, with a run of initials parted, and its years of birth and death."""
+    dates = _DATES.search(text)
+    born, died = _life(dates[0]) if dates else ("", "")
+    text = text[: dates.start()] if dates else text
+    return text if text.isupper() else _RUN_OF_INITIALS.sub(_as_initials, text), born, died
 
 
 def _is_fuller_form(words: Words, own: Words) -> bool:

@@ -45,13 +45,13 @@ def _encode(record: Record, log: Log) -> bytes:
     """A record that was not edited keeps its bytes, and one that was keeps its encoding."""
     raw = original_bytes(record)
     if record.is_edited or not raw:
-        return encode(record, log, MARC8 if raw and _was_marc8(record, log) else UTF8)
+        return encode(record, log, MARC8 if raw and was_marc8(record, log) else UTF8)
     if any(found.code in REPAIRS for found in log.entries):
         log.add("EDT006", "nothing changed this record, so it is written as it came, without that repair.")
     return raw
 
 
-def _was_marc8(record: Record, log: Log) -> bool:
+def was_marc8(record: Record, log: Log) -> bool:
     if record.leader[9] == "a" or any(found.code in _MISDECLARED for found in log.entries):
         return False
     return other_format(str(record.leader), record.pairs) != "UNIMARC"  # its Leader/09 is always blank

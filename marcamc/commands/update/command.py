@@ -61,12 +61,11 @@ def update(
     The master's data at the addresses of `keep` survives. With `cells`, `changes` is an edited export.
     """
     settings = Settings.parse(match, upsert, keep, cells)
+    for path in master, changes:
+        if hasattr(path, "read") or str(path) == "-" or Path(path).is_fifo():
+            problem = "an update reads its files more than once, so neither can be a pipe or an open file."
+            raise MarcamcError("RUN003", problem)
     master, run = Path(master), start("update", options)
-    for path in (master, Path(changes)):
-        if str(path) == "-" or path.is_fifo():
-            raise MarcamcError(
-                "RUN003", "an update reads its files more than once, so neither can be a pipe."
-            )
     if cells:
         given = ChangeFile(run, Path(changes), run.options)
         master_options = replace(run.options, encoding=None, sheet=None, separator=None, header_row=None)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from marcamc.commands.edit import original_bytes
-from marcamc.commands.edit.original_bytes import _was_marc8 as was_marc8
+from marcamc.commands.edit.original_bytes import was_marc8
 from marcamc.commands.validate.repairs import REPAIRS
 from marcamc.commands.validate.repairs import original_bytes as intact_bytes
 from marcamc.core.diagnostics import Log

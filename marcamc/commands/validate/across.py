@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple, cast
 
-from marcamc.cataloguing.hierarchy import Hierarchy, Ties, _number, storable
+from marcamc.cataloguing.hierarchy import Hierarchy, Ties, control_number, storable
 from marcamc.commands.validate import dacs
 from marcamc.commands.validate.context import about_field
 from marcamc.commands.validate.dating import shown
@@ -69,7 +69,7 @@ class AcrossRecords:
     def _store(self) -> None:
         self._database.executemany(f"INSERT INTO records VALUES (?{', ?' * 14})", self._rows)
         self._rows.clear()
-        names = [_number(prefix, organization)[:1] for prefix, organization in self._catalogues]
+        names = [control_number(prefix, organization)[:1] for prefix, organization in self._catalogues]
         self._database.executemany("INSERT OR IGNORE INTO catalogues VALUES (?)", names)
         self._catalogues.clear()
 

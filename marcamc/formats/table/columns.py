@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from marcamc.cataloguing.addresses import Address, AddressError, WrongPartError, has_positions, parse_address
-from marcamc.cataloguing.privacy import split_private
+from marcamc.cataloguing.privacy import is_private_record, split_private
 from marcamc.cataloguing.punctuation import strip_closing
 from marcamc.core.diagnostics import MarcamcError, nearest, quote
 from marcamc.core.record import Record, subfields
@@ -99,9 +99,12 @@ class Columns:
 
     def row(self, record: Record) -> list[str]:
         cells: list[list[str]] = [[] for _ in self.names]
+        is_private = is_private_record(record)
         for tag, body in [("LDR", str(record.leader)), *record.pairs]:
             taken, is_withheld, has_private = tag == "LDR", False, False
             for column, address, is_public in self._for_tag(tag):
+                if is_public and is_private and tag != "001":
+                    continue
                 shown, private = split_private(tag, body) if is_public else (body, "")
                 if text := _text(address, tag, shown):
                     cells[column].append(text)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from marcamc.core.diagnostics import Log, in_words
 from marcamc.guess.copies import lists_copies
 from marcamc.guess.findings import about
+from marcamc.guess.profile import Profile
 from marcamc.guess.relations import profiles_in
 from marcamc.pipeline.run import Run
 from marcamc.tables.registry import SUFFIXES
@@ -22,10 +23,15 @@ def warn_of_unjoined_copies(run: Run) -> None:
     tables = [table for path in paths for table in profiles_in(path, run.options, Log(), limit=1)]
     others = [table for table in tables if not lists_copies(table)]
     for table in filter(lists_copies, tables):
-        names = {column.name.casefold() for column in table.columns}
-        related = [other.title for other in others if names & {one.name.casefold() for one in other.columns}]
-        if related or (others and not any("tit" in name for name in names)):
-            beside = in_words(related or [other.title for other in others])
-            run.log.add(
-                "DST024", f"{table.title} lists copies, and was not joined to {beside}.", **about(table)
-            )
+        if beside := _tables_of_titles(table, others):
+            problem = f"{table.title} lists copies, and was not joined to {in_words(beside)}."
+            run.log.add("DST024", problem, **about(table))
+
+
+def _tables_of_titles(copies: Profile, others: list[Profile]) -> list[str]:
+    """Those that share a column with a table of copies; or all, if it has no titles of its own."""
+    names = {column.name.casefold() for column in copies.columns}
+    related = [other.title for other in others if names & {one.name.casefold() for one in other.columns}]
+    if related or any("tit" in name for name in names):
+        return related
+    return [other.title for other in others]

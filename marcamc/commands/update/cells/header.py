@@ -28,9 +28,7 @@ def read_header(headings: list[str], given: str | None) -> Header | None:
     """Return None if no column is known. A name in `given`, the text of `--columns`, outranks the others."""
     named = _by_heading([item.strip() for item in given.split(",") if item.strip()]) if given else {}
     defaults = _by_heading(list(DEFAULTS))
-    keys = [_key(without_repeat(heading)) for heading in headings]
-    is_default_export = sorted(defaults[key] for key in keys if key in defaults) == sorted(DEFAULTS)
-    has_number = any((named.get(key) or key).rpartition("=")[2].strip() in ("001", "f001") for key in keys)
+    is_default_export, has_number = _has_all(headings, defaults), _has_001(headings, named)
     items: dict[str, int] = {}
     unconfirmed = []
     for place, heading in enumerate(headings):
@@ -46,6 +44,16 @@ def read_header(headings: list[str], given: str | None) -> Header | None:
         return None
     places = list(items.values())
     return Header(Columns(list(items)), places, [headings[place] for place in places], unconfirmed)
+
+
+def _has_all(headings: list[str], defaults: dict[str, str]) -> bool:
+    keys = [_key(without_repeat(heading)) for heading in headings]
+    return sorted(defaults[key] for key in keys if key in defaults) == sorted(DEFAULTS)
+
+
+def _has_001(headings: list[str], named: dict[str, str]) -> bool:
+    keys = [_key(without_repeat(heading)) for heading in headings]
+    return any((named.get(key) or key).rpartition("=")[2].strip() in ("001", "f001") for key in keys)
 
 
 def without_repeat(heading: str) -> str:
