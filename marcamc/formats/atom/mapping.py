@@ -13,6 +13,7 @@ from marcamc.cataloguing.codes import code_list
 from marcamc.core.data import data_path
 from marcamc.core.documents import Document, read_toml
 from marcamc.core.record import values
+from marcamc.formats.field_target import FieldTarget
 
 VERSION = 1
 FORMAT = "atom-csv"
@@ -35,7 +36,7 @@ Rows = dict[str, Cells]
 
 
 @dataclass(frozen=True)
-class NoteRule:
+class NoteRule(FieldTarget):
     column: str
     marc: str
     also_written: Sequence[str] = ()
@@ -43,18 +44,6 @@ class NoteRule:
     repeats: bool = False
     marked: bool = False
     lines: bool = False
-
-    @property
-    def tag(self) -> str:
-        return self.marc[:3]
-
-    @property
-    def indicators(self) -> str:
-        return self.marc[4:6].replace("#", " ")
-
-    @property
-    def code(self) -> str:
-        return self.marc[-1]
 
     def fits(self, body: str) -> bool:
         return not self.matching or bool(re.search(self.matching, " ".join(values(body, "a")), re.IGNORECASE))

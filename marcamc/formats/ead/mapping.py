@@ -11,6 +11,7 @@ from pathlib import Path
 from marcamc.core.data import data_path
 from marcamc.core.documents import Document, read_toml
 from marcamc.core.record import values
+from marcamc.formats.field_target import FieldTarget
 
 VERSION = 1
 NO_TITLE = "[Untitled]"
@@ -22,7 +23,7 @@ NO_LEVEL = "Unspecified"
 
 
 @dataclass(frozen=True)
-class NoteRule:
+class NoteRule(FieldTarget):
     element: str
     marc: str
     heading: str = ""
@@ -31,18 +32,6 @@ class NoteRule:
     same_indicator: bool = False
     matching: str = ""
     in_did: bool = False
-
-    @property
-    def tag(self) -> str:
-        return self.marc[:3]
-
-    @property
-    def indicators(self) -> str:
-        return self.marc[4:6].replace("#", " ")
-
-    @property
-    def code(self) -> str:
-        return self.marc[-1]
 
     def fits(self, body: str) -> bool:
         if self.same_indicator and body[:1] != self.indicators[0]:
