@@ -5,6 +5,7 @@
 """
 
 from marcamc.formats.decks.urbandoc.deck import CardReader, CardWriter
+from marcamc.formats.decks.urbandoc.print_writer import PrintWriter
 from marcamc.formats.decks.urbandoc.printout import PrintReader
 
-__all__ = ["CardReader", "CardWriter", "PrintReader"]
+__all__ = ["CardReader", "CardWriter", "PrintReader", "PrintWriter"]

@@ -151,8 +151,12 @@ class CardWriter(ParallelWriter[PunchedDocument]):
             old = f"{quote(given.strip())} is not a free document number" if given else "there is no 001"
             message = f"{old}; the document's number is {number}."
             self._renumbered.append(finding("URB034", message, **origin))
+        self.put(number, own)
+
+    def put(self, number: str, cards: list[str]) -> None:
+        """Write columns 15 to 80 of a document's cards, under its settled number."""
         columns = number.ljust(NUMBER_WIDTH)
-        self._stream.write(self._punch([columns + card for card in own]))
+        self._stream.write(self._punch([columns + card for card in cards]))
 
     def finish(self, log: Log) -> None:
         for diagnostic in self._renumbered:

@@ -72,7 +72,7 @@ def parse(imprint: str, personal: bool) -> tuple[dict[str, str], str]:
     return {**issuer, "DATE": date[1], "EXTENT": extent[1] if extent else ""}, note
 
 
-def _place(text: str) -> dict[str, str] | None:
+def known_place(text: str) -> dict[str, str] | None:
     """The elements for a principal city, or for a town with its state."""
     town, _, state = text.upper().partition(", ")
     if not state:
@@ -93,21 +93,21 @@ def _is_publisher(text: str) -> bool:
 def _issuer(text: str, personal: bool) -> dict[str, str] | None:
     if len(text) > 200:
         return None
-    if place := _place(text):
+    if place := known_place(text):
         return place
     marks = list(re.finditer(r"[.,] ", text))
     for mark in marks:
-        if place := _place(text[mark.end() :]):
-            return {**place, "PUBLISHER": _unstopped(text[: mark.start() + 1])}
+        if place := known_place(text[mark.end() :]):
+            return {**place, "PUBLISHER": without_closing_mark(text[: mark.start() + 1])}
     for mark in reversed(marks):
-        if mark[0] == ", " and (place := _place(text[: mark.start()])):
-            return {**place, "PUBLISHER": _unstopped(text[mark.end() :])}
+        if mark[0] == ", " and (place := known_place(text[: mark.start()])):
+            return {**place, "PUBLISHER": without_closing_mark(text[mark.end() :])}
     if marks and _is_one_publisher(text):
-        return {"PUBLISHER": _unstopped(text)}
+        return {"PUBLISHER": without_closing_mark(text)}
     if marks or re.search(r"\d-\d", text):  # volume and pages, mispunched
         return None
     # A corporate main entry is not repeated as the publisher, so what stands alone after it is the place.
-    return {"PUBLISHER" if personal or _is_publisher(text) else "PLACE": _unstopped(text)}
+    return {"PUBLISHER" if personal or _is_publisher(text) else "PLACE": without_closing_mark(text)}
 
 
 def _is_one_publisher(text: str) -> bool:
@@ -124,7 +124,7 @@ def _is_one_publisher(text: str) -> bool:
     )
 
 
-def _unstopped(text: str) -> str:
+def without_closing_mark(text: str) -> str:
     """Remove the closing mark, unless that is an abbreviation's."""
     abbreviated = re.search(r"\b(?:\w|CO|INC|CORP|LTD|UNIV|DEPT|ASSN|BD|BUR)\.$", text.upper())
     return text if abbreviated else text.rstrip(".,")
