@@ -1,13 +1,18 @@
 """BIBLO references: what they become in MARC, and what any MARC becomes on cards."""
 
+from pathlib import Path
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import marcamc
+from marcamc.core.data import data_path
 from marcamc.formats.decks import biblo
 from tests.decks.helpers import BIBLO, REFERENCE, found, punch, read, save
 from tests.support import codes, lines, read_with_pymarc, record, shared
+
+DATA = Path(__file__).parent / "data"
 
 
 def changed(*cards):
@@ -30,7 +35,12 @@ def test_the_papers_figure_converts_validates_and_comes_back(name, tmp_path):
     assert (first["001"].data, first.leader[7], first["008"].data[6:11]) == ("1234", "a", "s1971")
     assert (first["100"]["a"], first["700"]["a"]) == ("ROSS, J. H.", "MORRIS, J. W.")
     assert first.title.endswith(" IN NATAL") and first["773"]["g"] == "10 (3), 437-450."
-    assert second["773"]["t"].endswith("UNIVERSITY OF NOTTINGHAM.") and "g" not in second["773"]
+    assert (second.leader[7], second["264"]["b"], second.get("773")) == (
+        "m",
+        "UNIVERSITY OF NOTTINGHAM",
+        None,
+    )
+    assert second["500"]["a"].endswith("SOCIAL SCIENCES NO. 10 UNIVERSITY OF NOTTINGHAM.")
     assert len(first.get_fields("653")) == 2 and not third.get_fields("653", "887")
     back, _ = punch(tmp_path / "out.mrc", tmp_path, "biblo")
     assert back == shared("figures/biblo-fig1.txt").read_text().splitlines()
@@ -221,3 +231,70 @@ def test_continued_card_that_is_far_from_full_is_named(tmp_path):
     [own], report = read(save(tmp_path / "deck", changed("100130FIRE AND GR", "100131VER")))
     assert own.title == "FIRE AND GR VER"
     assert [(d.code, d.location) for d in report.diagnostics] == [("BIB008", "card 3")]
+
+
+@pytest.mark.parametrize(
+    ("card", "expected"),
+    [
+        ("PORT AMITY, ESKER PRESS.", ["264 #1 $aPORT AMITY$bESKER PRESS$c1969"]),
+        ("OLIVER AND BOYD,EDINBURGH", ["264 #1 $aEDINBURGH$bOLIVER AND BOYD$c1969"]),
+        ("WEXMOOR: MUS. OF NORLAND", ["264 #1 $aWEXMOOR$bMUS. OF NORLAND$c1969"]),
+        ("ESKER AND CO., SELWYN, N.J.", ["264 #1 $aSELWYN, N.J.$bESKER AND CO.$c1969"]),
+        ("ESKER UNIV. PRESS", ["264 #1 $bESKER UNIV. PRESS$c1969"]),
+        (
+            "2ND ED. WILEY, NEW YORK. 286 PP.",
+            ["264 #1 $aNEW YORK$bWILEY$c1969", "500 ## $3Imprint$a2ND ED. WILEY, NEW YORK. 286 PP."],
+        ),
+        (
+            "PH.D. THESIS, UNIV. OF SKARN, WEXMOOR",
+            ["264 #1 $aWEXMOOR$bUNIV. OF SKARN$c1969", "502 ## $aPH.D. THESIS, UNIV. OF SKARN, WEXMOOR"],
+        ),
+        ("UNPUBLISHED M.SC. THESIS.", ["264 #1 $c1969", "502 ## $aUNPUBLISHED M.SC. THESIS."]),
+    ],
+)
+def test_a_book_or_a_thesis_gets_an_imprint_and_comes_back_as_punched(card, expected, tmp_path):
+    cards = changed(f"100140{card}")
+    own, report = one(cards, tmp_path)
+    assert lines(own, "264", "500", "502", "773") == expected and own.leader[7] == "m"
+    assert sum(report.tallies["biblo citations"].values()) == 1
+    back, report = punch([own], tmp_path, "biblo")
+    assert back == cards and not codes(report)
+
+
+@pytest.mark.parametrize(
+    "card",
+    [
+        "NATURE, LONDON 225, 12",
+        "J. UPLAND ECOL., IN PRESS",
+        "COASTAL BOT. (IN PRESS)",
+        "UNIV. SKARN SCI. BULL.",
+        "IN VOSS A, GRASSLANDS. WILEY, NEW YORK.",
+        "PROC. THIRD SYMP., LONDON",
+        "DISS. ABSTR. 31, 4401",
+        "LINNEAN SOCIETY",
+    ],
+)
+def test_a_citation_that_may_be_of_a_part_stays_a_host_item(card, tmp_path):
+    own, _ = one(changed(f"100140{card}"), tmp_path)
+    assert own.leader[7] == "a" and own.get("773") and lines(own, "264") == ["264 #1 $c1969"]
+
+
+def test_an_edited_publisher_wins_over_the_card(tmp_path):
+    own, _ = one(changed("100140WILEY, NEW YORK"), tmp_path)
+    own["264"]["b"] = "METHUEN"
+    assert "100140NEW YORK, METHUEN." in punch([own], tmp_path, "biblo")[0]
+
+
+def test_books_that_an_earlier_version_made_host_items_go_back(tmp_path):
+    cards, report = punch(DATA / "biblo-books-773.mrk", tmp_path, "biblo")
+    assert not codes(report)
+    assert [card[6:] for card in cards if card[4] == "4"] == ["WILEY,  NEW YORK", "THESIS, UNIV. OF SKARN."]
+
+
+def test_a_crosswalk_with_no_field_for_a_publisher_keeps_the_citation_in_773(tmp_path):
+    shipped = data_path("crosswalks", "biblo.toml").read_text("utf-8")
+    (tmp_path / "own.toml").write_text(shipped.replace("$a{PLACE} $b{PUBLISHER} ", ""), "utf-8")
+    [own], _ = read(
+        save(tmp_path / "deck", changed("100140WILEY, NEW YORK")), crosswalk=tmp_path / "own.toml"
+    )
+    assert lines(own, "773") == ["773 0# $tWILEY, NEW YORK"]

@@ -20,7 +20,9 @@ from marcamc.core.options import Options
 from marcamc.core.record import Record, subfields
 
 _YEAR = re.compile(r"(?<!\d)(?:1\d|20)\d\d(?!\d)")
-_BIBLO_TAGS = frozenset(["001", "005", "008", "100", "110", "245", "264", "653", "700", "710", "773", "887"])
+_BIBLO_TAGS = frozenset(
+    ["001", "005", "008", "100", "110", "245", "264", "500", "502", "653", "700", "710", "773", "887"]
+)
 # Classifications in the order they are looked for: the tag, its subfields, and whether it is decimal.
 _CLASSES = (
     ("084", "a", False),
@@ -130,6 +132,7 @@ class RecordParts:
             and self.number.isdigit()
             and str(self.record.leader)[6:8] in ("aa", "am")
             and self._bodies.keys() <= _BIBLO_TAGS
+            and all(display.phrase(body, "3") == "Imprint" for body in self.bodies("500"))
             and self.title == self.title.upper()
         )
 

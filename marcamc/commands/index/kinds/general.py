@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING
 
 from marcamc.cataloguing import display
 from marcamc.cataloguing.filing import ARTICLES, END, KEY_LENGTH, filing, fingerprint, fold, sort_key
-from marcamc.cataloguing.marks import bold, closed, italic, lines, sentences
+from marcamc.cataloguing.marks import bold, clean, closed, italic, lines, sentences
 from marcamc.commands.index.entries import IndexEntry, entry
 from marcamc.commands.index.parts import CreditedName, RecordParts, Subject
+from marcamc.core.diagnostics import Log
+from marcamc.core.options import Options
 from marcamc.core.record import subfields
+
+if TYPE_CHECKING:
+    from marcamc.formats.decks.biblo.references import BibloMapping
 
 _LETTERS = r"[^\s!-/:-@\[-`{-~¡«»¿\u2010-\u2027、。，]+"
 # A word may hold a hyphen or an apostrophe, and so may U.S. and 1,000 their marks.
@@ -114,6 +121,21 @@ def spindex(record: RecordParts) -> Iterator[IndexEntry]:
         start, place = end, place + len(word)
 
 
+@cache
+def _biblo() -> BibloMapping:
+    from marcamc.formats.decks.biblo.references import BibloMapping
+
+    return BibloMapping(Options())
+
+
+def _citation(record: RecordParts) -> str:
+    """A book or a thesis from a BIBLO deck is cited as its card has it."""
+    if record.is_punched and not record.bodies("773"):
+        card = clean(_biblo().parts(record.record, Log())["citation"])
+        return sentences(card) or record.imprint
+    return record.imprint
+
+
 def _reference(record: RecordParts) -> str:
     """Morris's Figure 4, and for other records than his the summary, subjects and shelf mark too."""
     names = [name.text for name in record.names]
@@ -126,7 +148,7 @@ def _reference(record: RecordParts) -> str:
     return lines(
         f"{'' if record.phrase('245', 'f') else record.year} {bold(credit)}".strip(),
         record.title or "[No title]",
-        record.imprint,
+        _citation(record),
         *record.notes("520"),
         labelled("Access", record.notes("506"), " "),
         labelled("Names", added),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from marcamc.cataloguing.dialects.undo import undo_downgrade
 from marcamc.cataloguing.names import name_kind
@@ -12,11 +12,12 @@ from marcamc.core.record import Record
 from marcamc.crosswalk.legacy import LegacyMapping
 from marcamc.crosswalk.reverse import FoundElements, ReadRule, Row, report_overruled_year
 from marcamc.crosswalk.scope import Shape
+from marcamc.formats.decks.biblo import citations
 from marcamc.formats.decks.punch import check_letters, punchable
 
 _PERSON, _BODY = {"KIND": "person"}, {"KIND": "body"}
 _OTHER_SOURCES = ("PLACE", "PUBLISHER", "IMPRINT", "DEGREE", "THESIS")
-"""Elements that only other catalogues' records have, and that stand in for a journal."""
+"""Elements of a book or a thesis, which stand in for a journal."""
 _READ_RULES = [
     ReadRule("245 ?? $a{TITLE} $b{TITLE} $n{TITLE} $p{TITLE} $k{TITLE} $f{TITLE} $g{TITLE}"),
     ReadRule("773 ?? $a{JOURNAL} $t{JOURNAL} $d{JOURNAL} $g{PAGES}"),
@@ -40,11 +41,6 @@ _AUTHOR = re.compile(
     r"( (?:JR|SR|II|III)\.?)?"
 )
 _PARTICLE = re.compile(r"(?:^| )(?:D[AEIU]|DE[NR]|L[AE]|MA?C|ST|TE[NR]|V[AO]N)$", re.IGNORECASE)
-_CITATION = re.compile(
-    r"(.*?[^\d\s]) +((?:(?:VOL|NO|V)\.? ?)?\d{1,4}[A-Z]?(?: ?\([^()]{1,20}\))?"
-    r"[ ,:]+(?:PP?\.? ?)?\d+(?: ?- ?\d+)?\.?)",
-    re.IGNORECASE,
-)
 _IN_PARENTHESES = re.compile(r"\(([^(),]*,[^()]*)\)\.?")
 _YEAR = re.compile(r"(?<![0-9])[12][0-9]{3}(?![0-9])")
 
@@ -95,11 +91,21 @@ def _without_brackets(name: str) -> str:
     return enclosed[1] if (enclosed := _IN_PARENTHESES.fullmatch(name)) else name
 
 
-def _citation(elements: Row, lost: list[str]) -> str:
-    """Compose the citation: a journal and its pages, or else a thesis note and `PLACE: PUBLISHER`."""
+def _imprint(elements: Row, notes: str, record: Record) -> str:
+    """Compose `PLACE: PUBLISHER`, or `PLACE, PUBLISHER.` for a deck's own reference, unless a note has it."""
+    named = [elements[name] for name in ("PLACE", "PUBLISHER") if name in elements]
+    if all(text.upper() in notes.upper() for text in named):
+        return ""
+    if re.fullmatch("[ 0-9]{4}", elements.get("ACCESSION", "")) and not record.bodies("260"):
+        return ", ".join(named).removesuffix(".") + "."
+    return ": ".join(named)
+
+
+def _citation(elements: Row, lost: list[str], record: Record) -> str:
+    """Compose the citation: a journal and its pages, or else a thesis note and an imprint."""
     thesis = ", ".join([elements[name] for name in ("DEGREE", "THESIS") if name in elements])
-    imprint = ": ".join([elements[name] for name in ("PLACE", "PUBLISHER") if name in elements])
-    others = {"502": thesis, "imprint": imprint, "500": elements.get("IMPRINT", "")}
+    whole = elements.get("IMPRINT", "")
+    others = {"502": thesis, "imprint": _imprint(elements, f"{thesis} {whole}", record), "500": whole}
     if article := f"{elements.get('JOURNAL', '')} {elements.get('PAGES', '')}".strip():
         lost += [name for name, text in others.items() if text]
         return article
@@ -121,7 +127,7 @@ def _rebuilt(entry: FoundElements, record: Record) -> dict[str, str]:
         "authors": ",".join([name for name, _ in names if name]) or "ANON",
         "year": years[0] if years else "",
         "title": punchable(elements.get("TITLE", "")),
-        "citation": punchable(_citation(elements, lost)),
+        "citation": punchable(_citation(elements, lost, record)),
         "key words": " ".join(dict.fromkeys(["&".join(term.split()) for term in terms if term.strip()])),
     }
 
@@ -132,18 +138,27 @@ class BibloMapping(LegacyMapping):
     groups = (Shape("AUTHORS", ["NAME", "KIND"]), Shape("KEYWORDS", ["TERM"]))
     read_rules = _READ_RULES
 
+    @cached_property
+    def _mapped_sources(self) -> set[str]:
+        """The elements of a book that the crosswalk has a field for. An older copy of it has none."""
+        rules = str(self.crosswalk.data["field"]).upper()
+        return {name for name in _OTHER_SOURCES if re.search(rf"\{{\s*{name}\b", rules)}
+
+    def _source(self, citation: str, log: Log) -> dict[str, str]:
+        """Give the elements of the citation card, and the level that they imply."""
+        imprint = citations.imprint(citation)
+        if imprint and imprint.keys() <= self._mapped_sources:
+            log.count("biblo citations", "read as a thesis" if "THESIS" in imprint else "read as a book")
+            return {"LEVEL": "item", **imprint}
+        return {"LEVEL": "part" if citation else "item", **citations.host_item(citation)}
+
     def record(self, parts: dict[str, str], log: Log) -> Record:
         """The record for the text of a reference's cards."""
-        citation = " ".join(parts["citation"].split())
-        split = _CITATION.fullmatch(citation) if len(citation) < 500 else None
-        journal, pages = split.groups() if split else (citation, "")
         elements = {
             "ACCESSION": parts["number"],
-            "LEVEL": "part" if citation else "item",
             "YEAR": parts["year"],
             "TITLE": " ".join(parts["title"].split()),
-            "JOURNAL": journal.rstrip(","),
-            "PAGES": pages,
+            **self._source(" ".join(parts["citation"].split()), log),
         }
         terms = [{"TERM": word.replace("&", " ")} for word in parts["key words"].split()]
         record = self.mapper.from_elements(
