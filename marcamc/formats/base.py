@@ -33,6 +33,10 @@ class CodeEntry(NamedTuple):
     file: str
     table: str
     row: int
+    record: Record | None = None
+    """If given, this is no entry, but the authority record that the input keeps for one."""
+    is_record: bool = False
+    """Whether the input gives it as a record too, so that only its code is to be kept."""
 
 
 class RecordCounts(NamedTuple):

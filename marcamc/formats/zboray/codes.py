@@ -12,7 +12,7 @@ from dbase_bridge import Column
 from marcamc.cataloguing.filing import fold
 from marcamc.core.diagnostics import quote
 from marcamc.core.escapes import expand
-from marcamc.core.scratch import DiskMap
+from marcamc.core.scratch import DiskMap, Spool
 from marcamc.formats.zboray import structures
 from marcamc.formats.zboray.layout import ONE_TO_A_CELL, LayoutColumn, ZborayLayout
 from marcamc.formats.zboray.notation import MARK, OPENING, CellEntry, CellNotation, mark
@@ -45,14 +45,18 @@ class CodeTableWriter:
     ) -> None:
         self._spec, self._notation = layout.codes[column.target], notation
         self._types = {tag: type for type, tag in layout.tags_by_type(column).items()}
-        self._splits = bool(self._spec.subfields) and column.tag not in ONE_TO_A_CELL
+        self._splits = self._spec.has_subfields and column.tag not in ONE_TO_A_CELL
         self._key = key = structures.code_column(column.width)
         columns = structures.code_columns(key, self._spec, bool(self._types))
         self._table = open_table(column.target, columns, [key])
-        self._subfields = {
-            type: open_table(name, structures.subfield_columns(key, self._spec), [key, structures.SEQ])
-            for type, name in layout.subfield_tables(column).items()
+        names = layout.subfield_tables(column)
+        tables = {
+            name: open_table(name, structures.subfield_columns(key, self._spec), [key, structures.SEQ])
+            for name in dict.fromkeys(names.values())
         }
+        self._subfields = {type: tables[name] for type, name in names.items()}
+        self.entries: Spool[tuple[str, CellEntry]] = Spool()
+        """Each code that has been written, with its entry."""
         self._known = DiskMap[str]()
         self._site_codes = DiskMap[str]()
         """The tag and text of each entry that kept its code, by that code in lower case."""
@@ -117,7 +121,8 @@ class CodeTableWriter:
         self, code: str, tag: str, indicators: str, heading: str, subfields: list[tuple[str, str]]
     ) -> None:
         type = self._types.get(tag, "")
-        more = [bool(subfields), indicators] if self._spec.subfields else []
+        self.entries.append((code, (tag, join_entry(indicators, heading, subfields))))
+        more = [bool(subfields), indicators] if self._spec.has_subfields else []
         self._table.append([code, heading, *([type] if self._types else []), *more])
         for number, subfield in enumerate(subfields, 1):
             self._subfields[type].append([code, number, *subfield])

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import product
 from pathlib import Path
@@ -20,12 +22,15 @@ VERSION = 1
 OWN_COPY = "LAYOUT.TXT"
 """A folder that we write keeps its layout file under this name, which DOS accepts."""
 OVERFLOW = "OVERFLOW"
+REFERENCES = "SUBJREFS"
+"""The table with the rest of each subject's authority record. It exists only if a vocabulary was written."""
 INDEX_PROGRAM = "MAKENDX"
 RECNO = "RECNO()"
 IDENTIFIERS = ("001", "035")
 """The tags of the columns that the paper links tables by."""
 ONE_TO_A_CELL = frozenset(f"00{digit}" for digit in range(10))
 """The control fields, in which `|` is data."""
+_WRITTEN_TYPE = re.compile("[A-Z0-9]{1,2}")
 
 
 def tags_of(patterns: Any) -> list[str]:
@@ -48,6 +53,8 @@ class LayoutColumn:
     also: tuple[str, ...] = ()
     target: str = ""
     """Its dependent table or its table of codes; for `type`, the column that it types."""
+    shares: str = ""
+    """The logical that stands for its table too, where a site has one table for each type of entry."""
 
     @cached_property
     def tags(self) -> frozenset[str]:
@@ -92,6 +99,22 @@ class CodeTableSpec(NamedTuple):
     width: int
     subfields: str = ""
     subfield_width: int = 68
+    subfield_tables: Mapping[str, str] = {}
+    """By type of entry, the tables that are not named by the prefix `subfields`."""
+    subfield_columns: Mapping[str, str] = {}
+    """The subfield code of each column, in tables that have a column for each subfield."""
+
+    @property
+    def has_subfields(self) -> bool:
+        return bool(self.subfields or self.subfield_tables)
+
+
+class TableGuess(NamedTuple):
+    """A site's table that was found by its columns and links, and not by its name."""
+
+    path: Path
+    role: str
+    reason: str
 
 
 @dataclass
@@ -107,6 +130,11 @@ class ZborayLayout:
     """By tag, with blanks for `#`."""
     typed_thesaurus: str
     """The second indicator of the subjects in a site's own tables."""
+    type_tags: dict[str, list[str]] = field(default_factory=dict)
+    """The tags of every type that is read. Several types may have one tag."""
+    is_standard: bool = False
+    """Whether it is a shipped layout, though perhaps with a site's names for its tables."""
+    guesses: tuple[TableGuess, ...] = ()
 
     def __post_init__(self) -> None:
         self.all_columns = [column for part in self.parts for column in part.columns]
@@ -121,6 +149,21 @@ class ZborayLayout:
         name = self.parts[0].name
         return short if is_dos_name(short := name.rstrip("0123456789")) else name
 
+    @property
+    def subjects(self) -> LayoutColumn | None:
+        """The column whose table of codes is the authority file."""
+        return next((c for c in self.columns if c.kind == "codes" and c.tag.startswith("6")), None)
+
+    def tags_read_by_type(self, column: LayoutColumn) -> dict[str, str]:
+        """`tags_by_type` with a site's further types, which may mean another tag of the column's block."""
+        found = {}
+        for type, tags in self.type_tags.items():
+            own = [tag for tag in tags if tag in column.tags]
+            in_block = [tag for tag in tags if tag[0] == column.tag[0] and tag[0] in "67"]
+            if meant := own or in_block:
+                found[type] = meant[0]
+        return found | self.tags_by_type(column) if len(column.patterns) > 1 else {}
+
     def tags_by_type(self, column: LayoutColumn) -> dict[str, str]:
         """The tag that each type of entry means in a column. It is empty if there is only one kind."""
         if len(column.patterns) < 2:
@@ -130,8 +173,10 @@ class ZborayLayout:
 
     def subfield_tables(self, column: LayoutColumn) -> dict[str, str]:
         """The names of a column's tables of subfields, by type of entry."""
-        prefix = self.codes[column.target].subfields
-        return {type: prefix + type for type in self.tags_by_type(column) or [""]} if prefix else {}
+        spec = self.codes[column.target]
+        types = self.tags_by_type(column) or [""]
+        by_prefix = {type: (spec.subfields or "SUBF") + type for type in types}
+        return by_prefix | dict(spec.subfield_tables) if spec.has_subfields else {}
 
 
 class _LayoutFile(Document):
@@ -141,7 +186,7 @@ class _LayoutFile(Document):
 @cache
 def shipped(format: str) -> ZborayLayout:
     path = data_path("crosswalks", f"{format}.toml")
-    return _build(Document(path.name, *read_toml(path), path))
+    return replace(_build(Document(path.name, *read_toml(path), path)), is_standard=True)
 
 
 def load(given: Path) -> ZborayLayout:
@@ -176,11 +221,9 @@ def _build(document: Document) -> ZborayLayout:
         name = table["name"].upper()
         own = [column for column in columns if not key or column.name != key.name]
         parts.append(LayoutPart(name, table.get("alias", name).upper(), own, key))
-    codes = {
-        name.upper(): CodeTableSpec(**{**spec, "subfields": spec.get("subfields", "").upper()})
-        for name, spec in data.get("codes", {}).items()
-    }
-    types = {tag: type for type, tags in data.get("types", {}).items() for tag in tags_of(tags)}
+    codes = {name.upper(): _code_table(spec) for name, spec in data.get("codes", {}).items()}
+    type_tags = {type.upper(): tags_of(tags) for type, tags in data.get("types", {}).items()}
+    types = {tag: type for type, tags in type_tags.items() if _WRITTEN_TYPE.fullmatch(type) for tag in tags}
     indicators = {
         tag: marks.replace("#", " ")
         for marks, tags in data.get("indicators", {}).items()
@@ -189,8 +232,15 @@ def _build(document: Document) -> ZborayLayout:
     assert document.path
     thesaurus = str(data.get("typed_thesaurus", 4))
     return ZborayLayout(
-        data["layout"], document.path, document.text, parts, codes, types, indicators, thesaurus
+        data["layout"], document.path, document.text, parts, codes, types, indicators, thesaurus, type_tags
     )
+
+
+def _code_table(spec: dict[str, Any]) -> CodeTableSpec:
+    tables = {type.upper(): name.upper() for type, name in spec.get("subfield_tables", {}).items()}
+    columns = {name.upper(): code for name, code in spec.get("subfield_columns", {}).items()}
+    prefix = spec.get("subfields", "").upper()
+    return CodeTableSpec(**spec)._replace(subfields=prefix, subfield_tables=tables, subfield_columns=columns)
 
 
 def _column(spec: dict[str, Any], keys: Keys, document: Document) -> LayoutColumn:
@@ -208,7 +258,8 @@ def _column(spec: dict[str, Any], keys: Keys, document: Document) -> LayoutColum
     kind: Any = {"table": "pieces" if spec.get("pieces") else "rows", "type_of": "type"}.get(given, given)
     target = spec[given].upper() if given in ("table", "codes", "type_of") else ""
     also = tuple(other.upper() for other in spec.get("also", ()))
-    return LayoutColumn(name, kind, spec.get("width", 0), tuple(listed(spec.get("tag"))), also, target)
+    patterns, shares = tuple(listed(spec.get("tag"))), spec.get("shares", "").upper()
+    return LayoutColumn(name, kind, spec.get("width", 0), patterns, also, target, shares)
 
 
 def _check(layout: ZborayLayout, document: Document) -> None:
@@ -228,7 +279,7 @@ def _check(layout: ZborayLayout, document: Document) -> None:
                 raise document.error(["table", index], f"column {column.name} {problem}")
             names[column.name] = column
             files += [column.target] if column.is_logical or column.kind == "codes" else []
-            files += layout.subfield_tables(column).values() if column.kind == "codes" else []
+            files += set(layout.subfield_tables(column).values()) if column.kind == "codes" else []
     for name in files:
         if files.count(name) > 1 or not is_dos_name(name):
             why = "is given to two tables" if is_dos_name(name) else "is not one that DOS allows for a file"
@@ -240,6 +291,8 @@ def _fault(column: LayoutColumn, layout: ZborayLayout, earlier: dict[str, Layout
         return "is in two tables. Only the column that they are joined on may be."
     if column.kind == "codes" and column.target not in layout.codes:
         return f"names the codes {quote(column.target)}. {nearest(column.target, layout.codes)}"
+    if column.shares and not (column.is_logical and column.shares in earlier):
+        return f"shares {quote(column.shares)}, so it needs a table, and that column must stand above it."
     if column.kind == "codes" and column.width < 4:
         return "needs a width of 4 for a code."
     if column.kind == "type":

@@ -12,14 +12,18 @@ from typing import NamedTuple
 from dbase_bridge.relations import Link, Rows
 from marcamc.core.diagnostics import Log, Unreadable, quote
 from marcamc.core.record import RowId
+from marcamc.formats.zboray import roles
 from marcamc.formats.zboray.codes import join_entry
 from marcamc.formats.zboray.layout import IDENTIFIERS, LayoutColumn, ZborayLayout
-from marcamc.formats.zboray.notation import CellEntry, CellNotation, opens_note, split_cell
+from marcamc.formats.zboray.notation import CellEntry, CellNotation, mark, opens_note, split_cell
 from marcamc.formats.zboray.open_tables import LayoutTable, LayoutTables
 
-_CODE_ROW = "SELECT number, tag, indicators, entry FROM code WHERE book = ? AND code = ?"
+UNKNOWN_TYPE = "Type "
+"""It opens the $7 that holds an unknown type."""
+
+_CODE_ROW = "SELECT number, tag, indicators, entry, note FROM code WHERE book = ? AND code = ?"
 _SUBFIELDS = "SELECT source, number, mark, text FROM subfield WHERE book = ? AND code = ? ORDER BY seq, rowid"
-_ORPHANS = """SELECT source, number, code FROM subfield s WHERE book = ?
+_ORPHANS = """SELECT DISTINCT source, number, code FROM subfield s WHERE book = ?
     AND NOT EXISTS (SELECT 1 FROM code c WHERE c.book = s.book AND c.code = s.code) ORDER BY 1, 2"""
 _WRONG_FLAGS = """SELECT number, code, more FROM code c WHERE book = ? AND more != ''
     AND (more = 'true') != EXISTS (SELECT 1 FROM subfield s WHERE c.book = s.book AND c.code = s.code)
@@ -40,19 +44,33 @@ class EntryTypes:
     """The tag that a type of entry means in one column."""
 
     def __init__(self, column: LayoutColumn, layout: ZborayLayout) -> None:
-        self._column, self._by_type = column, layout.tags_by_type(column)
+        self._column, self._by_type = column, layout.tags_read_by_type(column)
         short_tags = {tag[start:]: tag for tag in column.tags for start in (1, 0)}
         self._tags = {"": column.tag} | short_tags | self._by_type
 
     def tag(self, type: str, member: LayoutTable, row: int, index: int | None, log: Log) -> str:
+        if found := self.known(type):
+            return found
+        local, known = self.local_tag, ", ".join(sorted(self._by_type))
+        message = f"the type {quote(type)} is none of {known}, so the entry is kept in field {local}."
+        log.add("ZBO014", message, **member.cell(row, index, type) | {"tag": local})
+        return local
+
+    def known(self, type: str) -> str | None:
+        """The tag of a type, or None if the layout does not have the type."""
         found = self._tags.get(type) or self._tags.get(type.strip().upper())
-        if not found and self._by_type:
-            known = ", ".join(sorted(self._by_type))
-            message = (
-                f"the type {quote(type)} is none of {known}, so the entry is read as {self._column.tag}."
-            )
-            log.add("ZBO014", message, **member.cell(row, index, type))
-        return found or self._column.tag
+        return found if self._by_type else found or self._column.tag
+
+    @property
+    def local_tag(self) -> str:
+        """The tag of an entry of unknown type. A record's own title stays its title."""
+        if self._column.kind == "text" and self._column.tag == "245":
+            return "245"
+        return "690" if self._column.tag.startswith("6") else "790"
+
+    def type_note(self, type: str) -> str:
+        """The subfield that keeps an unknown type with its entry; nothing for a known one."""
+        return "" if self.known(type) else mark("7", f"{UNKNOWN_TYPE}{type.strip()}")
 
 
 class DependentTable:
@@ -70,6 +88,8 @@ class DependentTable:
             shared = {index: keys[name] for index, name in enumerate(member.names) if name in keys}
             link = min(shared, key=lambda index: shared[index].tag not in IDENTIFIERS, default=None)
             self.key = None if link is None else shared[link].name
+        if link is None:
+            link = roles.number_link(member.table.columns)
         marks = [member.index_of(name) for name in (("FIELDNO", "PIECE", "MORE") if pieces else ("TYPE",))]
         text = member.text_column([link, *marks])
         if link is None or text is None:
@@ -97,7 +117,7 @@ class DependentTable:
             texts = self._texts(column, rows, log)
             return [(column.tag, part) for text in texts for part in split_cell(column, text)]
         return [
-            (types.tag(type, self.member, number, self._type, log), part)
+            (types.tag(type, self.member, number, self._type, log), part + types.type_note(type))
             for number, text, type in rows
             for part in split_cell(column, text)
         ]
@@ -168,8 +188,11 @@ class CodeTableReader:
         self, column: LayoutColumn, layout: ZborayLayout, folder: LayoutTables, member: LayoutTable
     ) -> None:
         self.member, self._database, self._types = member, folder.scratch, EntryTypes(column, layout)
-        names = layout.subfield_tables(column).values()
+        spec = layout.codes[column.target]
+        by_prefix = [spec.subfields + type for type in layout.tags_read_by_type(column) if spec.subfields]
+        names = [*layout.subfield_tables(column).values(), *by_prefix]
         self._subfield_tables = [found for name in names if (found := folder.find(name))]
+        self._subfield_columns = spec.subfield_columns
         for table in (member, *self._subfield_tables):
             table.is_lookup = True
         self._is_loaded = False
@@ -179,7 +202,7 @@ class CodeTableReader:
         run, member = self._database.execute, self.member
         self._database.executescript(
             "CREATE TABLE IF NOT EXISTS code (book, code, number, tag, indicators, entry, more, typed,"
-            " PRIMARY KEY (book, code)) WITHOUT ROWID;"
+            " note, PRIMARY KEY (book, code)) WITHOUT ROWID;"
             "CREATE TABLE IF NOT EXISTS subfield (book, code, seq, source, number, mark, text);"
             "CREATE INDEX IF NOT EXISTS by_code ON subfield (book, code, seq);"
         )
@@ -194,19 +217,32 @@ class CodeTableReader:
                     member.reject("ZBO013", message, number, code_at, lone)
                 continue
             tag = self._types.tag(type, member, number, type_at, log)
-            row = book, code, number, tag, indicators, entry, more, typed
-            if not run("INSERT OR IGNORE INTO code VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row).rowcount:
-                first, _, _, its = run(_CODE_ROW, (book, code)).fetchone()
+            row = book, code, number, tag, indicators, entry, more, typed, self._types.type_note(type)
+            if not run("INSERT OR IGNORE INTO code VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row).rowcount:
+                first, _, _, its, _ = run(_CODE_ROW, (book, code)).fetchone()
                 taken = f"the code {quote(code)} of {quote(entry)} is that of {quote(its)} in row {first}"
                 member.reject("ZBO012", f"{taken}, which records get.", number, code_at, code)
         for source, table in enumerate(self._subfield_tables):
             values = (
-                (book, code.lower(), whole_number(seq) or 0, source, number, mark.lstrip("$").lower(), text)
-                for number, code, text, (seq, mark) in _cells(table, "PIECE", "SUBFIELD")
+                (book, code.lower(), seq, source, number, subfield, text)
+                for number, code, seq, subfield, text in self._subfield_rows(table)
             )
             self._database.executemany("INSERT INTO subfield VALUES (?, ?, ?, ?, ?, ?, ?)", values)
         self._check_subfields(log)
         self._is_loaded = True
+
+    def _subfield_rows(self, table: LayoutTable) -> Iterator[tuple[int, str, int, str, str]]:
+        """Yield each subfield's row, code, place, letter and text. It has a row or a column of its own."""
+        by_column = roles.subfield_codes(table.table.columns, self._subfield_columns)
+        if not by_column:
+            for number, code, text, (seq, subfield) in _cells(table, "PIECE", "SUBFIELD"):
+                yield number, code, whole_number(seq) or 0, subfield.lstrip("$").lower(), text
+            return
+        code_at = _code_index(table)
+        table.reads_only([code_at, *by_column])
+        for number, cells, _, _ in table.live():
+            for index, subfield in by_column.items():
+                yield number, cells[code_at].strip(), 0, subfield, cells[index].strip()
 
     def all_entries(self) -> Iterator[tuple[int, str, CellEntry]]:
         """Yield the row, the code as it was typed, and the entry of each code, in the table's order."""
@@ -235,15 +271,27 @@ class CodeTableReader:
         run, key = self._database.execute, (self.member.name, code.lower())
         if (row := run(_CODE_ROW, key).fetchone()) is None:
             return None
-        number, tag, indicators, entry = row
+        number, tag, indicators, entry, note = row
         subfields = run(_SUBFIELDS, key).fetchall() if self._subfield_tables else []
-        marks = [(mark or ("" if text[0] == "$" else "x"), text) for _, _, mark, text in subfields if text]
+        marks = [(code or ("" if text[0] == "$" else "x"), text) for _, _, code, text in subfields if text]
+        if not indicators and marks and _repeats(entry, marks):
+            (_, entry), *marks = marks
         rows = [(self._subfield_tables[source].name, row) for source, row, _, _ in subfields]
-        return CodedEntry((tag, join_entry(indicators, entry, marks)), [(self.member.name, number), *rows])
+        text = join_entry(indicators, entry, marks) + note
+        return CodedEntry((tag, text), [(self.member.name, number), *dict.fromkeys(rows)])
+
+
+def _repeats(entry: str, marks: list[tuple[str, str]]) -> bool:
+    """Whether a site's subfields begin with a $a and say all that the entry does, so that they replace it."""
+    first_code, _ = marks[0]
+    words = re.findall(r"\w+", entry)
+    return (
+        first_code == "a" and re.findall(r"\w+", " ".join(text for _, text in marks))[: len(words)] == words
+    )
 
 
 def _code_index(member: LayoutTable) -> int:
-    return member.index_of("CODE") or 0
+    return roles.code_index(member.table.columns)
 
 
 def _cells(member: LayoutTable, *others: str) -> Iterator[tuple[int, str, str, list[str]]]:

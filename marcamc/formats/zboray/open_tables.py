@@ -12,9 +12,9 @@ from marcamc.core.outputs import Rejects
 from marcamc.core.record import RowId
 from marcamc.core.scratch import scratch_database
 from marcamc.core.sections import Section
+from marcamc.formats.zboray import roles
 from marcamc.formats.zboray.detection import tables_in
 from marcamc.formats.zboray.layout import OVERFLOW
-from marcamc.formats.zboray.structures import SHAPES, SPELLINGS
 from marcamc.tables.account import REJECTED, CountedTable, TableSet
 from marcamc.tables.base import Row
 from marcamc.tables.dbase import DbaseTable
@@ -35,21 +35,10 @@ class LayoutTable(CountedTable):
         return self.table.columns[column].kind == "logical"
 
     def index_of(self, name: str) -> int | None:
-        """The index of a column of ours: under any likely spelling, or else the only one of its shape."""
-        found = [self.names.index(other) for other in SPELLINGS.get(name, (name,)) if other in self.names]
-        alike = [i for i, c in enumerate(self.table.columns) if i and (c.kind, c.width) == SHAPES.get(name)]
-        found += alike if len(alike) == 1 else []
-        is_number = name in ("RECNUM", "FIELDNO", "PIECE")  # LINE or PART may just as well be the text
-        return next((i for i in found if not is_number or (self.table.columns[i].width or 0) <= 10), None)
+        return roles.index_of(self.table.columns, name)
 
     def text_column(self, but: Iterable[int | None] = ()) -> int | None:
-        """The column that holds the entries: by its name, or else the widest one."""
-        columns, others = self.table.columns, set(but)
-        texts = [i for i, column in enumerate(columns) if column.kind in ("text", "memo") and i not in others]
-        named = self.index_of("TEXT")
-        if named in texts:
-            return named
-        return max(texts, key=lambda i: columns[i].width or 1 << 16, default=None)
+        return roles.text_index(self.table.columns, but)
 
     def reads_only(self, columns: Iterable[int | None]) -> None:
         """Report the other columns, which go into no record."""

@@ -20,10 +20,10 @@ SPELLINGS = {
     "RECNUM": ("RECNUM", "RECNO", "REC_NO", "REC_NUM", "RECNUMBER", "RECORD", "RECORDNO"),
     "FIELDNO": ("FIELDNO", "FIELD", "OCCUR", "OCCURRENCE", "REPEAT"),
     "PIECE": ("PIECE", "SEQ", "SEQNO", "SEQUENCE", "PART", "LINE", "LINENO", "CHUNK"),
-    "CODE": ("CODE", "SUBCODE", "SUBJCODE", "MNEMONIC"),
-    "TYPE": ("TYPE", "ENTRYTYPE", "ENTTYPE", "SUBTYPE", "SUBJTYPE", "TAG"),
+    "CODE": ("CODE", "SUBCODE", "SUBJCODE", "MNEMONIC", "SUBJ_CODE", "SUB_CODE"),
+    "TYPE": ("TYPE", "ENTRYTYPE", "ENTTYPE", "SUBTYPE", "SUBJTYPE", "TAG", "ETYPE", "KIND"),
     "SUBFIELDS": ("SUBFIELDS", "SUBFIELD", "SUBFLDS", "HASSUB"),
-    "SUBFIELD": ("SUBFIELD", "SUBFLD", "DELIMITER"),
+    "SUBFIELD": ("SUBFIELD", "SUBFLD", "DELIMITER", "DELIM", "SF", "SFCODE"),
     "TEXT": ("TEXT", "ENTRY", "HEADING"),
 }
 # The paper gives these two no names: "a two-letter code for type of entry" and "a logical field".
@@ -50,8 +50,11 @@ def code_column(cell_width: int) -> Column:
 
 
 def code_columns(code: Column, table: CodeTableSpec, typed: bool) -> list[Column]:
-    more = [SUBFIELDS, INDICATORS] if table.subfields else []
+    more = [SUBFIELDS, INDICATORS] if table.has_subfields else []
     return [code, Column("ENTRY", "C", table.width), *([TYPE] if typed else []), *more]
+
+
+REFERENCE_COLUMNS = [Column("CODE", "C", 10), Column("TAG", "C", 3), Column("TEXT", "C", 120), MORE]
 
 
 def subfield_columns(code: Column, table: CodeTableSpec) -> list[Column]:

@@ -28,14 +28,15 @@ from marcamc.formats.zboray.layout import (
     shipped,
 )
 from marcamc.formats.zboray.notation import SEPARATOR, CellEntry, CellNotation
-from marcamc.formats.zboray.record_encoder import EncodedField, EncodedRecord, RecordEncoder
+from marcamc.formats.zboray.record_encoder import EncodedField, EncodedRecord
 from marcamc.formats.zboray.replaced import remove_replaced_tables
+from marcamc.formats.zboray.subject_writer import AuthorityRecord, EitherEncoder, SubjectWriter
 from marcamc.tables.dbase import table_codec
 
 _BATCH_RECORDS, _BATCH_SIZE = 100, 1 << 20
 
 
-class LayoutWriter(ParallelWriter[EncodedRecord]):
+class LayoutWriter(ParallelWriter[EncodedRecord | AuthorityRecord]):
     """Worker processes encode the cells; rows, codes and keys are given out here, in order."""
 
     def __init__(self, path: Path | None, options: Options, outputs: Outputs) -> None:
@@ -51,17 +52,19 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
         self._blank = {s.name: "false" if s.is_logical else "" for s in layout.all_columns}
         self._names = [[each.name for each in part.definitions] for part in layout.parts]
         self._put = [self._store_method(column) for column in layout.columns]
+        self._subjects = SubjectWriter(layout, self._notation)
         self._spilled: Counter[str] = Counter()
         self._number = self._cut = self._waiting_size = 0
         self._tables: dict[str, TableWriter] = {}
         self._waiting: dict[str, list[Sequence[object]]] = {}
         self._indexes: list[tuple[str, Sequence[Column]]] = []
         with ExitStack() as self._open:
+            self._open.callback(self._subjects.close)
             self._create_tables()
             self._open = self._open.pop_all()
 
-    def encoder(self) -> RecordEncoder:
-        return RecordEncoder(self._layout, self._notation)
+    def encoder(self) -> EitherEncoder:
+        return EitherEncoder(self._layout, self._notation)
 
     def _store_method(self, column: LayoutColumn) -> Callable[..., list[EncodedField]]:
         """Choose the method that stores a column's fields and returns those that it found room for."""
@@ -116,7 +119,9 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
 
     def keep_codes(self, entries: Iterable[CodeEntry], log: Log) -> None:
         for number, entry in enumerate(entries if self._code_tables else (), 1):
-            if problem := self._keep_code(entry):
+            if entry.record is not None or entry.is_record:
+                self._subjects.carry(entry)
+            elif problem := self._keep_code(entry):
                 message = f"the code {quote(entry.code)} {problem}."
                 log.add(
                     "ZBO034", message, file=entry.file, table=entry.table, row=entry.row, value=entry.code
@@ -130,6 +135,7 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
             encoded = self.encode(Record(pairs=[entry.field]), Log())
         except Rejected:
             return "is left out, since its entry is too long"
+        assert isinstance(encoded, EncodedRecord)
         for index, [(_, tag, text, _)] in encoded.fields.items():
             if table := self._code_tables.get(self._layout.columns[index]):
                 problem = table.keep(entry.code, (tag, text))
@@ -138,7 +144,10 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
                 return problem
         return "is left out, since the output has no table of codes for its entry"
 
-    def write_encoded(self, record: EncodedRecord) -> None:
+    def write_encoded(self, record: EncodedRecord | AuthorityRecord) -> None:
+        if isinstance(record, AuthorityRecord):
+            self._subjects.add(record)
+            return
         self._number += 1
         self._pairs: list[Pair] = record.pairs
         self._cells = cells = dict(self._blank)
@@ -267,6 +276,8 @@ class LayoutWriter(ParallelWriter[EncodedRecord]):
         return kept
 
     def finish(self, log: Log) -> None:
+        if subjects := self._layout.subjects:
+            self._subjects.write(self._code_tables[subjects], self._create, self._flush, log)
         self._flush()
         for table in self._tables.values():
             table.close()
