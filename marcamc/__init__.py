@@ -10,11 +10,16 @@ from typing import TYPE_CHECKING, Any
 from marcamc.core import __version__ as __version__
 
 if TYPE_CHECKING:
+    from marcamc.commands.browse.command import BrowsedRecord, Browser, browse
+    from marcamc.commands.browse.findings import Findings
+    from marcamc.commands.browse.query import query_for
+    from marcamc.commands.browse.tree import Tree
     from marcamc.commands.cluster.command import Cluster, Clustering, cluster
     from marcamc.commands.convert import Records, convert, read, write
     from marcamc.commands.dedupe import Deduplication, dedupe
     from marcamc.commands.diff import Comparison, Difference, diff
     from marcamc.commands.draft.command import Draft, draft
+    from marcamc.commands.edit.choices import EditTask, RuleChoice
     from marcamc.commands.edit.command import Edit, edit
     from marcamc.commands.index.command import Index, index
     from marcamc.commands.inspect import Inspection, inspect
@@ -30,11 +35,16 @@ if TYPE_CHECKING:
     from marcamc.pipeline.progress import Progress
 
 _MODULES = {
+    "commands.browse.command": ("BrowsedRecord", "Browser", "browse"),
+    "commands.browse.findings": ("Findings",),
+    "commands.browse.query": ("query_for",),
+    "commands.browse.tree": ("Tree",),
     "commands.cluster.command": ("Cluster", "Clustering", "cluster"),
     "commands.convert": ("Records", "convert", "read", "write"),
     "commands.dedupe": ("Deduplication", "dedupe"),
     "commands.diff": ("Comparison", "Difference", "diff"),
     "commands.draft.command": ("Draft", "draft"),
+    "commands.edit.choices": ("EditTask", "RuleChoice"),
     "commands.edit.command": ("Edit", "edit"),
     "commands.index.command": ("Index", "index"),
     "commands.inspect": ("Inspection", "inspect"),
@@ -51,6 +61,8 @@ _MODULES = {
 }
 
 __all__ = [
+    "BrowsedRecord",
+    "Browser",
     "Cancelled",
     "Change",
     "Cluster",
@@ -63,6 +75,8 @@ __all__ = [
     "Difference",
     "Draft",
     "Edit",
+    "EditTask",
+    "Findings",
     "Hits",
     "Index",
     "Inspection",
@@ -72,8 +86,11 @@ __all__ = [
     "ReadOptions",
     "Records",
     "Report",
+    "RuleChoice",
+    "Tree",
     "Update",
     "WriteOptions",
+    "browse",
     "cluster",
     "convert",
     "dedupe",
@@ -83,6 +100,7 @@ __all__ = [
     "index",
     "inspect",
     "preview",
+    "query_for",
     "read",
     "search",
     "update",

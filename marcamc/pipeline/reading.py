@@ -47,6 +47,8 @@ class Reading:
     """The options to read with, if they are not the run's."""
     on_begun: Callable[[Reader], None] | None = None
     """Called with each reader once it has begun to read, before any of its records goes to the job."""
+    whole_batches: bool = False
+    """If true, an input gives each batch's `Outcome` in place of its results."""
     _written: int = 0
     _rejected: int = 0
 
@@ -101,7 +103,7 @@ class Reading:
             if outcome.audit:
                 samples = (samples + outcome.audit.samples)[:SAMPLES]
             self.monitor.advance(Progress(name, self._written + self._rejected, reader.fraction_read()))
-            yield from outcome.results
+            yield from [outcome] if self.whole_batches else outcome.results
         self._finish(reader, name, entered)
         self._add_samples(reader, samples)
         if stopped:

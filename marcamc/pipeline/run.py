@@ -28,7 +28,7 @@ from marcamc.formats.base import ParallelWriter, Reader, Writer
 from marcamc.formats.zboray.table_pairs import pair_tables
 from marcamc.pipeline.destination import Destination, warn_of_other_systems_options
 from marcamc.pipeline.inputs import Inputs, as_list, crosswalk_of, expand, with_crosswalk_loaded
-from marcamc.pipeline.job import Job
+from marcamc.pipeline.job import Job, Outcome
 from marcamc.pipeline.progress import Monitor
 from marcamc.pipeline.reading import Reading
 from marcamc.pipeline.shared_numbers import SharedNumbers
@@ -167,6 +167,10 @@ class Run:
     def map(self, inputs: Inputs, task: Callable[[Record, Log], T], *, parallel: bool = False) -> Iterator[T]:
         """The task's result for each sound record, in order. For `parallel`, task and results must pickle."""
         return self._reading(Job(task, parallel)).from_inputs(self.listed(inputs))
+
+    def map_batches(self, inputs: Inputs, task: Task) -> Iterator[Outcome]:
+        """The same a batch at a time, with the rejected records. Its input is the last of `report.files`."""
+        return replace(self._reading(Job(task)), whole_batches=True).from_inputs(self.listed(inputs))
 
     def map_records(self, records: Iterable[pymarc.Record], task: Callable[[Record, Log], T]) -> Iterator[T]:
         """The same for records that a program has in hand."""

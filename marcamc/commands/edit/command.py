@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple, Unpack
 from marcamc.commands.edit import original_bytes
 from marcamc.commands.edit.editor import EDITED, FIELDS, MENDED, RECORDS, Edited, Editor
 from marcamc.commands.edit.syntax import parse_condition
-from marcamc.commands.edit.task import EditRule, load_rules
+from marcamc.commands.edit.task import EditRule, load_task
 from marcamc.commands.search.statement import Statement
 from marcamc.commands.start import PathLike, WriteOptions, start
 from marcamc.core.data import own_or_sample
@@ -68,7 +68,8 @@ def edit(
     Every record is written, changed or not. A dry run writes none.
     """
     task_path = own_or_sample(Path(task)) if task else None
-    rules = load_rules(task_path, [do] if isinstance(do, str) else do)
+    loaded = load_task(task_path, [do] if isinstance(do, str) else do)
+    rules, fix, profile = loaded.rules, fix or loaded.fix, profile or loaded.profile
     if not (rules or fix):
         raise MarcamcError("RUN003", "there is nothing to do. Give a rule with --do, a --task, or --fix.")
     selection = parse_condition(where) if where is not None else None

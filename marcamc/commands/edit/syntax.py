@@ -43,6 +43,8 @@ class ParsedRule(NamedTuple):
     operation: operations.Operation
     field_condition: Statement | None
     record_condition: Statement | None
+    words: dict[str, str]
+    """The text of each part that it has: action, address, old or pattern, value, if and where."""
 
 
 def parse_rule(text: str) -> ParsedRule:
@@ -57,6 +59,7 @@ class _Parser:
         self._text = re.sub(r"[\t\r\n\u00a0]", " ", text)
         self._start = self._end = 0
         """The bounds of the last piece that was taken."""
+        self._words: dict[str, str] = {}
 
     @contextmanager
     def _pointing(self) -> Iterator[None]:
@@ -76,9 +79,10 @@ class _Parser:
             if verb.lower() not in _VERBS:
                 meant = _OTHER_VERBS.get(verb.lower(), verb)
                 raise Mistake(f"{quote(verb)} is not a verb of a rule. {nearest(meant, _VERBS)}")
+            self._words["action"] = verb.lower()
             operation = _VERBS[verb.lower()](self)
             conditions = dict(self._conditions())
-        return ParsedRule(operation, conditions.get("if"), conditions.get("where"))
+        return ParsedRule(operation, conditions.get("if"), conditions.get("where"), self._words)
 
     def _argument(self, wanted: str) -> str:
         match = _ARGUMENT.match(self._text, self._end)
@@ -92,8 +96,13 @@ class _Parser:
             raise Mistake("this quotation mark has no partner before a blank.")
         return match["word"]
 
-    def _address(self, wanted: str = "an address, such as 650 or 856$z,") -> Address:
-        return parse_address(self._argument(wanted))
+    def _address(self) -> Address:
+        self._words["address"] = self._argument("an address, such as 650 or 856$z,")
+        return parse_address(self._words["address"])
+
+    def _target(self) -> Address:
+        self._words["value"] = self._argument("the target")
+        return parse_address(self._words["value"])
 
     def _free_text(self, wanted: str) -> str:
         """Something in quotation marks, or else all up to a condition or the end."""
@@ -119,6 +128,7 @@ class _Parser:
             later = (found for found in _NEXT_KEYWORD.finditer(self._text, keyword.end()) if found["keyword"])
             self._start = keyword.end()
             self._end = next((found.start() for found in later), len(self._text))
+            self._words[keyword[1].lower()] = self._text[self._start : self._end].strip()
             yield keyword[1].lower(), parse_condition(self._text[self._start : self._end])
 
     def delete(self) -> operations.Operation:
@@ -132,12 +142,14 @@ class _Parser:
             )
             problem = f"{quote(price[0])} would be subfield {price[0][:2]}."
             raise Mistake(f"{problem} Write $$ for a dollar sign, or no blank before a subfield.")
+        self._words["value"] = template
         return operations.Add(template)
 
     def set(self) -> operations.Operation:
         address, value = self._address(), self._free_text("the value")
         if self._text.startswith("= ", self._start):
             raise Mistake("the value needs no = before it. If the sign is part of it, use quotation marks.")
+        self._words["value"] = value
         return operations.Set(address, value)
 
     def replace(self) -> operations.Operation:
@@ -147,13 +159,14 @@ class _Parser:
         old, start = self._argument("the text to be replaced"), self._start
         new = self._argument('the new text, or "" for none,')
         self._start = start
+        self._words |= {"pattern" if tilde else "old": old, "value": new}
         return operations.Replace(address, old, new, is_pattern=bool(tilde))
 
     def move(self) -> operations.Operation:
-        return operations.Transfer(self._address(), self._address("the target"), keep=False)
+        return operations.Transfer(self._address(), self._target(), keep=False)
 
     def copy(self) -> operations.Operation:
-        return operations.Transfer(self._address(), self._address("the target"), keep=True)
+        return operations.Transfer(self._address(), self._target(), keep=True)
 
 
 _VERBS: dict[str, Callable[[_Parser], operations.Operation]] = {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from marcamc.commands.edit.syntax import parse_condition, parse_rule
 from marcamc.commands.search.statement import Statement, StatementError
@@ -23,15 +23,15 @@ class EditRule:
     """One rule, ready to run. It pickles as its text, for worker processes."""
 
     def __init__(self, text: str, where: str | None = None) -> None:
-        self.text, self._where = text.strip(), where
-        self.operation, self.field_condition, own = parse_rule(text)
+        self.text, self.where = text.strip(), where
+        self.operation, self.field_condition, own, self.words = parse_rule(text)
         self.record_conditions = [found for found in (own, where and _parse_where(where)) if found]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return EditRule, (self.text, self._where)
+        return EditRule, (self.text, self.where)
 
     def __str__(self) -> str:
-        return f"{self.text} where {self._where}" if self._where else self.text
+        return f"{self.text} where {self.where}" if self.where else self.text
 
     def is_meant_for_fields(self, condition: Statement) -> bool:
         """Whether a condition on the record tests the rule's own fields, as one after `if` would."""
@@ -49,13 +49,20 @@ def _parse_where(text: str) -> Statement:
         raise Mistake(pointing_at(error.problem, text, error.column)) from None
 
 
-def load_rules(task: Path | None, given: Sequence[str]) -> list[EditRule]:
+class LoadedTask(NamedTuple):
+    rules: list[EditRule]
+    fix: bool
+    profile: str | None
+
+
+def load_task(task: Path | None, given: Sequence[str]) -> LoadedTask:
     """The task's rules and then the others. Raises `DocumentError` with every mistake."""
     rules: list[EditRule] = []
     found = []
+    data: dict[str, Any] = {}
     if task:
         document = _Rules(task.name, *read_toml(task, "EDT001"), task)
-        mistakes = _check_task(document)
+        data, mistakes = document.data, _check_task(document)
         rules += _task_rules(document, mistakes)
         found += mistakes.found
     for number, text in enumerate(given, len(rules) + 1):
@@ -65,7 +72,7 @@ def load_rules(task: Path | None, given: Sequence[str]) -> list[EditRule]:
         found += mistakes.found
     if found:
         raise DocumentError(*found)
-    return rules
+    return LoadedTask(rules, data.get("fix", False), data.get("profile"))
 
 
 def _check_task(document: Document) -> Mistakes:
@@ -73,7 +80,12 @@ def _check_task(document: Document) -> Mistakes:
     if isinstance(version, int) and version > VERSION:
         problem = f"it is of version {version}, and this marcamc reads up to {VERSION}. Upgrade marcamc."
         raise document.error(["version"], problem)
-    return schema_mistakes(document, "task.schema.json")
+    mistakes = schema_mistakes(document, "task.schema.json")
+    if not (mistakes.found or "rule" in document.data or document.data.get("fix")):
+        mistakes.add([], '"rule" is missing.')
+    if "profile" in document.data and not document.data.get("fix"):
+        mistakes.add(["profile"], "a profile goes with `fix = true`.")
+    return mistakes
 
 
 def _task_rules(document: Document, mistakes: Mistakes) -> Iterator[EditRule]:
