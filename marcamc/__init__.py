@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from marcamc.core import __version__ as __version__
 
 if TYPE_CHECKING:
+    from marcamc.cataloguing.guide import FieldGuide, FieldGuideEntry, field_guide
     from marcamc.commands.browse.command import BrowsedRecord, Browser, browse
     from marcamc.commands.browse.findings import Findings
     from marcamc.commands.browse.query import query_for
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from marcamc.pipeline.progress import Progress
 
 _MODULES = {
+    "cataloguing.guide": ("FieldGuide", "FieldGuideEntry", "field_guide"),
     "commands.browse.command": ("BrowsedRecord", "Browser", "browse"),
     "commands.browse.findings": ("Findings",),
     "commands.browse.query": ("query_for",),
@@ -76,6 +78,8 @@ __all__ = [
     "Draft",
     "Edit",
     "EditTask",
+    "FieldGuide",
+    "FieldGuideEntry",
     "Findings",
     "Hits",
     "Index",
@@ -97,6 +101,7 @@ __all__ = [
     "diff",
     "draft",
     "edit",
+    "field_guide",
     "index",
     "inspect",
     "preview",
