@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from marcamc.commands.validate.command import validate
     from marcamc.core.diagnostics import Cancelled, Diagnostic, MarcamcError
     from marcamc.core.report import Report
+    from marcamc.crosswalk.editor.editor import CrosswalkEditor
     from marcamc.crosswalk.loading import Crosswalk, CrosswalkError
     from marcamc.pipeline.progress import Progress
 
@@ -54,6 +55,7 @@ _MODULES = {
     "commands.search.command": ("Hits", "search"),
     "commands.update.changes": ("Change",),
     "commands.update.command": ("Update", "update"),
+    "crosswalk.editor.editor": ("CrosswalkEditor",),
     "crosswalk.loading": ("Crosswalk", "CrosswalkError"),
     "commands.start": ("ReadOptions", "WriteOptions"),
     "commands.validate.command": ("validate",),
@@ -71,6 +73,7 @@ __all__ = [
     "Clustering",
     "Comparison",
     "Crosswalk",
+    "CrosswalkEditor",
     "CrosswalkError",
     "Deduplication",
     "Diagnostic",

@@ -120,9 +120,10 @@ class RecordAssembler:
         in_doubt = mistakes.under("field")  # a faulty rule may be meant for any child
         for name in (child.name for child in children):
             key, keys = name.casefold(), ("child", name)
-            if not (in_doubt or mistakes.under(*keys) or any(rule.child == key for rule in mapper.rules)):
+            spec, is_used = crosswalk.data["child"][name], any(rule.child == key for rule in mapper.rules)
+            if not (in_doubt or mistakes.under(*keys) or is_used or spec.get("unused")):
                 mistakes.add(keys, f'no [[field]] has each = "{name}", so its rows would go nowhere.')
-            checks = RowChecks(keys, crosswalk.data["child"][name], mapper.scopes[key], mistakes)
+            checks = RowChecks(keys, spec, mapper.scopes[key], mistakes)
             self.children.append((name, key, checks))
         mistakes.raise_if_any()
 

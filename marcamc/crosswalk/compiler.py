@@ -11,7 +11,7 @@ from marcamc.core.diagnostics import nearest, quote
 from marcamc.core.documents import Mistake, Mistakes, listed
 from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.scope import RowContext, Scope
-from marcamc.crosswalk.syntax import Call, Expression, Text, parse_expression
+from marcamc.crosswalk.syntax import Call, Expression, Text, bare_expression
 from marcamc.crosswalk.transforms import (
     Function,
     Setting,
@@ -142,8 +142,3 @@ class Compiler:
 def _allowed(values: Any) -> set[str]:
     keys = set(map(choice_key, listed(values)))
     return keys | {_LOGICALS[key] for key in keys if key in _LOGICALS}
-
-
-def bare_expression(text: str) -> Expression:
-    """An expression that stands alone, where the braces may be left out."""
-    return parse_expression(text[1:-1] if text.startswith("{") and text.endswith("}") else text)

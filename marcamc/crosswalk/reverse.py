@@ -15,11 +15,10 @@ from marcamc.cataloguing.residue import is_residue
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.documents import listed
 from marcamc.core.record import SUBFIELD, Pair, Record
-from marcamc.crosswalk.compiler import bare_expression
 from marcamc.crosswalk.mapper import Mapper
 from marcamc.crosswalk.patterns import CONTROL_DATA, Pattern, Target, finished, target
 from marcamc.crosswalk.scope import ROW_NUMBER, Shape
-from marcamc.crosswalk.syntax import Expression, parse_template
+from marcamc.crosswalk.syntax import Expression, bare_expression, parse_template
 
 Row = dict[str, str]
 

@@ -10,10 +10,10 @@ from typing import Any
 from marcamc.core.diagnostics import quote
 from marcamc.core.documents import Mistake
 from marcamc.core.record import SUBFIELD, Pair, make_body, subfields
-from marcamc.crosswalk.compiler import Cells, Compiler, Evaluate, bare_expression, choice_key
+from marcamc.crosswalk.compiler import Cells, Compiler, Evaluate, choice_key
 from marcamc.crosswalk.indicators import check_automatic
 from marcamc.crosswalk.scope import RowContext
-from marcamc.crosswalk.syntax import Template, parse_template
+from marcamc.crosswalk.syntax import Template, bare_expression, parse_template
 
 Render = Callable[[Cells, RowContext], Pair | None]
 

@@ -1,8 +1,9 @@
-"""Parse a crosswalk's templates, such as `245 10 $a{TITLE} $f{DATES|inclusive}`."""
+"""Parse and spell a crosswalk's templates, such as `245 10 $a{TITLE} $f{DATES|inclusive}`."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from marcamc.core.diagnostics import quote
@@ -50,6 +51,29 @@ class Template(NamedTuple):
     """A control field has one, with an empty code."""
 
 
+Piece = str | Expression
+"""Fixed text, or a column."""
+
+
+class Subfield(NamedTuple):
+    """A subfield as it is written. That of a control field has an empty code."""
+
+    code: str
+    pieces: tuple[Piece, ...]
+
+    @property
+    def expressions(self) -> list[Expression]:
+        return [piece for piece in self.pieces if isinstance(piece, Expression)]
+
+
+class FieldTemplate(NamedTuple):
+    """A template as it is written, for editing. A blank indicator is a blank."""
+
+    tag: str
+    indicators: str
+    subfields: tuple[Subfield, ...]
+
+
 _QUOTED = r"'(?:[^']|'')*'"
 _NAME = re.compile(rf"\s*(?:({_QUOTED})\s*|([^|]*))(?:\||$)")
 _CALL = re.compile(r"\s*(\w+)\s*(:|\||$)")
@@ -69,6 +93,37 @@ def quote_name(name: str) -> str:
     """A column's name or an argument as a template must spell it."""
     plain = name == name.strip() and name and not re.search(r"[|{}',]", name)
     return name if plain else "'" + name.replace("'", "''") + "'"
+
+
+def literal(text: str) -> str:
+    """Escape fixed text for a template."""
+    return text.replace("$", "$$").replace("{", "{{").replace("}", "}}")
+
+
+def spell_expression(expression: Expression) -> str:
+    """The text that `parse_expression` reads back, without braces."""
+    calls = [
+        f"{call.name}:{','.join(map(quote_name, call.arguments))}" if call.arguments else call.name
+        for call in expression.calls
+    ]
+    return "|".join([quote_name(expression.column), *calls])
+
+
+def spell_pieces(pieces: Iterable[Piece]) -> str:
+    return "".join(literal(own) if isinstance(own, str) else f"{{{spell_expression(own)}}}" for own in pieces)
+
+
+def spell_field(template: FieldTemplate) -> str:
+    """The text that `parse_field` reads back."""
+    if is_control(template.tag):
+        return f"{template.tag} " + "".join(spell_pieces(own.pieces) for own in template.subfields)
+    subfields = [f"${own.code}{spell_pieces(own.pieces)}" for own in template.subfields]
+    return " ".join([template.tag, template.indicators.replace(" ", "#"), *subfields])
+
+
+def bare_expression(text: str) -> Expression:
+    """An expression that stands alone, where the braces may be left out."""
+    return parse_expression(text[1:-1] if text.startswith("{") and text.endswith("}") else text)
 
 
 def parse_expression(text: str) -> Expression:
@@ -96,6 +151,11 @@ def parse_expression(text: str) -> Expression:
 
 
 def parse_template(template: str) -> Template:
+    tag, indicators, subfields = parse_field(template)
+    return Template(tag, indicators, tuple((own.code, _text(own.pieces)) for own in subfields))
+
+
+def parse_field(template: str) -> FieldTemplate:
     match = re.match(r"\s*=?([0-9A-Za-z]{3})(?:\s+|$)", template)
     if not match or match[1] == "000":
         raise Mistake(f"{quote(template)} does not begin with a three-character tag and a blank.")
@@ -103,7 +163,7 @@ def parse_template(template: str) -> Template:
     if tag.upper() == "LDR":
         raise Mistake("the leader is not a field. Set it under [record].")
     if is_control(tag):
-        return Template(tag, "", (("", parse_text(rest)),))
+        return FieldTemplate(tag, "", (Subfield("", parse_pieces(rest)),))
     (_, opening), *parts = _pieces(rest)
     indicators = "".join(piece if isinstance(piece, str) else "{}" for piece in opening).strip()
     if not re.fullmatch(r"[0-9a-z#\\_?]{2}", indicators) or not parts:
@@ -111,19 +171,40 @@ def parse_template(template: str) -> Template:
             f"{quote(template)} needs two indicators and then a subfield, as in "
             f'"{tag} ## $a{{COLUMN}}". # is a blank indicator.'
         )
-    return Template(tag, re.sub(r"[#\\_]", " ", indicators), tuple((code, _text(p)) for code, p in parts))
+    subfields = tuple(Subfield(code, _joined(pieces, trim=True)) for code, pieces in parts)
+    return FieldTemplate(tag, re.sub(r"[#\\_]", " ", indicators), subfields)
 
 
 def parse_text(text: str) -> Text:
     """Text with columns in it but no subfields."""
+    return _text(parse_pieces(text))
+
+
+def parse_pieces(text: str) -> tuple[Piece, ...]:
+    """The same, as it is written."""
     (_, pieces), *subfields = _pieces(text)
     if subfields:
         raise Mistake(f"{quote(text)} cannot have subfields. Write $$ for a dollar sign.")
-    return _text(pieces, trim=False)
+    return _joined(pieces, trim=False)
 
 
-def _pieces(text: str) -> list[tuple[str, list[str | Expression]]]:
-    parts: list[tuple[str, list[str | Expression]]] = [("", [])]
+def _joined(pieces: Iterable[Piece], *, trim: bool) -> tuple[Piece, ...]:
+    """Join neighbouring fixed texts. `trim` drops the outer blanks, which are layout in a subfield."""
+    joined: list[Piece] = []
+    for piece in pieces:
+        if isinstance(piece, str) and joined and isinstance(joined[-1], str):
+            joined[-1] += piece
+        else:
+            joined.append(piece)
+    if trim and joined and isinstance(joined[0], str):
+        joined[0] = joined[0].lstrip()
+    if trim and joined and isinstance(joined[-1], str):
+        joined[-1] = joined[-1].rstrip()
+    return tuple(piece for piece in joined if piece)
+
+
+def _pieces(text: str) -> list[tuple[str, list[Piece]]]:
+    parts: list[tuple[str, list[Piece]]] = [("", [])]
     if re.search(r"[\x00-\x08\x0b-\x1f]", text):
         raise Mistake(f"{quote(text)} holds a control character.")
     for match in _TOKEN.finditer(text):
@@ -145,7 +226,7 @@ def _pieces(text: str) -> list[tuple[str, list[str | Expression]]]:
     return parts
 
 
-def _text(pieces: list[str | Expression], *, trim: bool = True) -> Text:
+def _text(pieces: Iterable[Piece]) -> Text:
     literals, expressions = [""], []
     for piece in pieces:
         if isinstance(piece, str):
@@ -153,9 +234,6 @@ def _text(pieces: list[str | Expression], *, trim: bool = True) -> Text:
         else:
             expressions.append(piece)
             literals.append("")
-    if trim:
-        literals[0] = literals[0].lstrip()
-        literals[-1] = literals[-1].rstrip()
     if not expressions:
         return Text((), literals[0])
     # In "{PAGES} p., folder {FOLDER}", " p." belongs to the first column and "folder " to the second.

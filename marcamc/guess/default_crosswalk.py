@@ -7,9 +7,8 @@ from typing import Any
 
 from marcamc.core.diagnostics import Log, in_words
 from marcamc.core.options import Options
-from marcamc.crosswalk.compiler import bare_expression
 from marcamc.crosswalk.loading import Crosswalk
-from marcamc.crosswalk.syntax import Call, parse_template, quote_name
+from marcamc.crosswalk.syntax import Call, bare_expression, parse_template, quote_name
 from marcamc.guess import words
 from marcamc.guess.copies import add_own_copies
 from marcamc.guess.fields import add_fields

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from marcamc.crosswalk.syntax import literal as literal
 from marcamc.crosswalk.syntax import quote_name
 from marcamc.guess.guesses import Guess
 
@@ -94,11 +95,6 @@ class Plan:
         """The tags that a column goes to."""
         found = (t[:3] for field in self.fields if guess in field.guesses for t in field.templates)
         return sorted({*found, "008"} if guess in self.coded else set(found))
-
-
-def literal(text: str) -> str:
-    """Text as a template must spell it."""
-    return text.replace("$", "$$").replace("{", "{{").replace("}", "}}")
 
 
 def split_at(marks: Iterable[str]) -> list[str]:
