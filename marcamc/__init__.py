@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from marcamc.commands.draft.command import Draft, draft
     from marcamc.commands.edit.choices import EditTask, RuleChoice
     from marcamc.commands.edit.command import Edit, edit
+    from marcamc.commands.identify import Identity, identify
     from marcamc.commands.index.command import Index, index
     from marcamc.commands.inspect import Inspection, inspect
     from marcamc.commands.preview import Preview, preview
@@ -49,6 +50,7 @@ _MODULES = {
     "commands.draft.command": ("Draft", "draft"),
     "commands.edit.choices": ("EditTask", "RuleChoice"),
     "commands.edit.command": ("Edit", "edit"),
+    "commands.identify": ("Identity", "identify"),
     "commands.index.command": ("Index", "index"),
     "commands.inspect": ("Inspection", "inspect"),
     "commands.preview": ("Preview", "preview"),
@@ -85,6 +87,7 @@ __all__ = [
     "FieldGuideEntry",
     "Findings",
     "Hits",
+    "Identity",
     "Index",
     "Inspection",
     "MarcamcError",
@@ -105,6 +108,7 @@ __all__ = [
     "draft",
     "edit",
     "field_guide",
+    "identify",
     "index",
     "inspect",
     "preview",

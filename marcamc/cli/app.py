@@ -21,6 +21,7 @@ COULD_NOT_RUN = 2
 
 # Each module has a function `command`, and imports the library only when that runs.
 COMMANDS = (
+    "workbench",
     "convert",
     "validate",
     "inspect",

@@ -1,5 +1,4 @@
 import hashlib
-import os
 
 import pytest
 from lxml import html
@@ -11,7 +10,7 @@ from marcamc.core.diagnostics import finding
 from marcamc.core.report import Report
 from marcamc.formats.marc import mrk
 from marcamc.reports.page import write_page
-from tests.support import CROSSWALKS, SAMPLES, program, record
+from tests.support import CROSSWALKS, SAMPLES, record
 
 COUNTY = SAMPLES / "county-archive"
 MARKUP = '</script><img src=x onerror="document.title=1"><b id="injected">'
@@ -100,21 +99,6 @@ def test_writer_that_loses_text_is_caught_by_reading_back(tmp_path, monkeypatch)
     assert "does not read back" in text(page, "verdict") and "Different: 12 , such as HM-01" in text(
         page, "read-back"
     )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    options.binary_location = program("chromium")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    for flag in [*flags.split(), "disable-component-update", "disable-dev-shm-usage"]:
-        options.add_argument(f"--{flag}")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    with webdriver.Chrome(options, webdriver.ChromeService(program("chromedriver"))) as driver:
-        yield driver
 
 
 def rows_shown(browser):

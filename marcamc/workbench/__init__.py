@@ -1,0 +1,1 @@
+"""The workbench: marcamc in the browser, served on the user's own machine."""

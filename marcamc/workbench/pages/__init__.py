@@ -1,0 +1,1 @@
+"""The workbench's pages, a Flask blueprint for each stage or part."""

@@ -1,0 +1,101 @@
+"""The start page: open a file or folder, take a sample, go on with recent work, or quit."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+from typing import NamedTuple
+
+from flask import Blueprint, abort, current_app, render_template, request, url_for
+
+import marcamc
+from marcamc.core.data import data_path
+from marcamc.workbench.files import make_folder
+from marcamc.workbench.home import Home
+from marcamc.workbench.migration import Migration
+from marcamc.workbench.navigation import STAGES
+from marcamc.workbench.places import chosen, plain_name
+from marcamc.workbench.views import Answer, go, home
+from marcamc.workbench.work import Work
+
+blueprint = Blueprint("start", __name__)
+
+
+class Sample(NamedTuple):
+    path: str
+    title: str
+    about: str
+
+
+SAMPLES = {
+    "museum": Sample("harbor-museum", "A small museum", "12 collections in three tidy dBASE tables"),
+    "county": Sample("county-archive", "A county archive", "Five dBASE tables, with faults to mend"),
+    "boxes": Sample("box-list/tarn-ferry.csv", "A box list", "A spreadsheet that becomes a finding aid"),
+    "library": Sample("sheets/library.xlsx", "A library's books", "An Excel workbook, to load into Koha"),
+    "marc": Sample("amc/collections.xml", "MARC records", "Archival records to browse, check and edit"),
+}
+
+
+def kind_of(source: Path) -> str:
+    return "migration" if marcamc.identify(source).tables else "records"
+
+
+def open_source(home: Home, source: Path) -> Work:
+    return _started(home.open(source, kind_of(source)))
+
+
+def _started(work: Work) -> Work:
+    if isinstance(work, Migration):
+        work.drafting()
+    return work
+
+
+def first_page(work: Work) -> str:
+    stages = [stage for stage in STAGES[work.kind] if stage.endpoint in current_app.view_functions]
+    return url_for(stages[0].endpoint, work=work.name) if stages else "/"
+
+
+@blueprint.get("/")
+def show() -> Answer:
+    recent = [(work, first_page(work)) for work in home().recent()]
+    return render_template("start.html", samples=SAMPLES, recent=recent, folder=home().folder)
+
+
+@blueprint.post("/open")
+def open_chosen() -> Answer:
+    return go(first_page(open_source(home(), chosen())))
+
+
+@blueprint.post("/sample/<name>")
+def open_sample(name: str) -> Answer:
+    sample = SAMPLES.get(name) or abort(404)
+    return go(first_page(open_source(home(), data_path("samples", sample.path))))
+
+
+@blueprint.post("/drop")
+def open_dropped() -> Answer:
+    """Keep a copy of the dropped files in a new work folder, and open that."""
+    uploads = [upload for upload in request.files.getlist("files") if upload.filename]
+    if not uploads:
+        raise marcamc.MarcamcError("RUN002", "nothing that was dropped is a file.")
+    paths = [Path(*map(plain_name, str(upload.filename).split("/"))) for upload in uploads]
+    tops = {path.parts[0] for path in paths}
+    title = Path(min(tops, key=lambda top: (not top.lower().endswith(".dbf"), top))).stem
+    folder = home().new_folder(title)
+    copy = folder / "source" if len(tops) == 1 else folder / "source" / title
+    try:
+        for upload, path in zip(uploads, paths, strict=True):
+            make_folder((copy / path).parent)
+            upload.save(copy / path)
+        source = copy / tops.pop() if len(tops) == 1 else copy
+        work = home().begin(folder, source, kind_of(source))
+    except Exception:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    return go(first_page(_started(work)))
+
+
+@blueprint.post("/quit")
+def quit() -> Answer:
+    current_app.extensions["quit"]()
+    return render_template("quit.html", folder=home().folder)
