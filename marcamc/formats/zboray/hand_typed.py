@@ -15,7 +15,7 @@ from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import SUBFIELD, Pair, Record, values
 from marcamc.crosswalk.indicators import settle
 from marcamc.formats.zboray.layout import LayoutColumn
-from marcamc.formats.zboray.notation import AMC_NOTES, A, CellEntry, CellNotation, ParsedField
+from marcamc.formats.zboray.notation import AMC_NOTES, WITH_THESAURUS, A, CellEntry, CellNotation, ParsedField
 
 PEOPLE = ("100", "600", "700")
 _ADDED_ENTRIES = ("700", "710", "711", "730")
@@ -34,7 +34,6 @@ _INNER_DATE = re.compile(
     re.IGNORECASE,
 )
 _WITH_SOURCE = ("041", "072", "600", "610", "611", "630", "650", "651", "655", "656", "657")
-_WITH_THESAURUS = ("600", "610", "611", "630", "650", "651")
 _RUN_ON_NOTE = re.compile(rf"(?:(?<=[.!?;])|(?<=[.!?][\"')\]])) +(?=(?:{AMC_NOTES}):? +(?:[A-Z]|\$[a-z]))")
 
 
@@ -147,7 +146,7 @@ def typed_record(
 def _separated(field: ParsedField, thesaurus: str) -> Iterator[ParsedField]:
     (tag, body), unsaid = field
     for part in split_headings(tag, body) if unsaid else [body]:
-        claims_lcsh = unsaid and tag in _WITH_THESAURUS and part[1] == "0"
+        claims_lcsh = unsaid and tag in WITH_THESAURUS and part[1] == "0"
         yield (tag, part[0] + thesaurus + part[2:] if claims_lcsh else part), unsaid
 
 

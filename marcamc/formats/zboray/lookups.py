@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import pairwise
 from operator import itemgetter
@@ -17,12 +17,15 @@ from marcamc.formats.zboray.codes import join_entry
 from marcamc.formats.zboray.layout import IDENTIFIERS, LayoutColumn, ZborayLayout
 from marcamc.formats.zboray.notation import CellEntry, CellNotation, mark, opens_note, split_cell
 from marcamc.formats.zboray.open_tables import LayoutTable, LayoutTables
+from marcamc.tables.base import Row
 
 UNKNOWN_TYPE = "Type "
 """It opens the $7 that holds an unknown type."""
 
 _CODE_ROW = "SELECT number, tag, indicators, entry, note FROM code WHERE book = ? AND code = ?"
 _SUBFIELDS = "SELECT source, number, mark, text FROM subfield WHERE book = ? AND code = ? ORDER BY seq, rowid"
+_HEADINGS = """SELECT code, tag, entry || coalesce((SELECT ' ' || group_concat(text, ' ') FROM subfield s
+    WHERE s.book = c.book AND s.code = c.code), '') FROM code c WHERE book = ?"""
 _ORPHANS = """SELECT DISTINCT source, number, code FROM subfield s WHERE book = ?
     AND NOT EXISTS (SELECT 1 FROM code c WHERE c.book = s.book AND c.code = s.code) ORDER BY 1, 2"""
 _WRONG_FLAGS = """SELECT number, code, more FROM code c WHERE book = ? AND more != ''
@@ -96,10 +99,12 @@ class DependentTable:
             lacks = "that links it to the main table, such as RECNUM" if link is None else "of text"
             raise Unreadable("ZBO002", f"it has no column {lacks}.", file=member.file)
         member.reads_only([link, text, *marks])
-        self.link_index, self._text, self._type = link, text, member.index_of("TYPE")
+        self.link_index, self.text_index, self._type = link, text, member.index_of("TYPE")
         self._numbers_fields = member.index_of("FIELDNO") is not None
         self._width = member.table.columns[text].width
-        self._cells = itemgetter(text, *[-1 if index is None else index for index in marks])
+        self.marks = marks
+        """The indexes of its TYPE, or of its FIELDNO, PIECE and MORE. None for one that it lacks."""
+        self.cells_of = itemgetter(text, *[-1 if index is None else index for index in marks])
 
     def linked_rows(self) -> Iterator[tuple[Link, tuple[object, ...]]]:
         """Yield each row's link, and its number, its text, and its TYPE or its FIELDNO, PIECE and MORE."""
@@ -110,7 +115,7 @@ class DependentTable:
                 last = cells[self.link_index]
                 found = (not self.key and whole_number(last)) or key_link(self.key or "RECNO()", last)
             cells.append("")
-            yield found, (number, *self._cells(cells))
+            yield found, (number, *self.cells_of(cells))
 
     def entries(self, column: LayoutColumn, types: EntryTypes, rows: Rows, log: Log) -> list[CellEntry]:
         if self.has_pieces:
@@ -145,7 +150,7 @@ class DependentTable:
                 repeats.append({})
                 if field:
                     message = f"piece {piece} of field {field} is there twice; this one begins another field."
-                    log.add("ZBO015", message, **self.member.cell(number, self._text, text))
+                    log.add("ZBO015", message, **self.member.cell(number, self.text_index, text))
             repeats[-1][max(repeats[-1], default=0) + 1 if place is None else place] = number, text, more
         return [self._joined(column, pieces, log) for field in sorted(fields) for pieces in fields[field]]
 
@@ -158,7 +163,7 @@ class DependentTable:
             for missing, side in ((before, "before"), (after, "after")):
                 if missing:
                     message = f"piece {missing}, {side} {quote(text, 40)}, is missing from its field."
-                    log.add("ZBO015", message, **self.member.cell(number, self._text, text))
+                    log.add("ZBO015", message, **self.member.cell(number, self.text_index, text))
             if before and last:
                 runs.append([])
             runs[-1].append(text)
@@ -191,24 +196,41 @@ class CodeTableReader:
         spec = layout.codes[column.target]
         by_prefix = [spec.subfields + type for type in layout.tags_read_by_type(column) if spec.subfields]
         names = [*layout.subfield_tables(column).values(), *by_prefix]
-        self._subfield_tables = [found for name in names if (found := folder.find(name))]
-        self._subfield_columns = spec.subfield_columns
-        for table in (member, *self._subfield_tables):
+        self.subfield_tables = [found for name in names if (found := folder.find(name))]
+        self.subfield_columns = spec.subfield_columns
+        for table in (member, *self.subfield_tables):
             table.is_lookup = True
         self._is_loaded = False
         self.find = lru_cache(maxsize=20_000)(self._find)
 
     def load(self, log: Log) -> None:
-        run, member = self._database.execute, self.member
         self._database.executescript(
             "CREATE TABLE IF NOT EXISTS code (book, code, number, tag, indicators, entry, more, typed,"
             " note, PRIMARY KEY (book, code)) WITHOUT ROWID;"
             "CREATE TABLE IF NOT EXISTS subfield (book, code, seq, source, number, mark, text);"
             "CREATE INDEX IF NOT EXISTS by_code ON subfield (book, code, seq);"
         )
+        self._add_rows(lambda table: table.live(), log)
+        self._check_subfields(log)
+        self._is_loaded = True
+
+    def refresh(self, code: str, rows: Mapping[str, list[Row]]) -> None:
+        """Take in the rows that a code has after it was added or changed, by the name of their table."""
+        for name in ("code", "subfield"):
+            query = f"DELETE FROM {name} WHERE book = ? AND code = ?"
+            self._database.execute(query, (self.member.name, code.lower()))
+        self._add_rows(lambda table: rows.get(table.name, []), Log())
+        self.find.cache_clear()
+
+    def headings(self) -> list[tuple[str, str, str]]:
+        """List each code in lower case, with its tag, and the text of its entry and subfields."""
+        return self._database.execute(_HEADINGS, [self.member.name]).fetchall()
+
+    def _add_rows(self, rows_of: Callable[[LayoutTable], Iterable[Row]], log: Log) -> None:
+        run, member = self._database.execute, self.member
         book, code_at, type_at = member.name, _code_index(member), member.index_of("TYPE")
         for number, typed, entry, (type, more, indicators) in _cells(
-            member, "TYPE", "SUBFIELDS", "INDICATORS"
+            member, rows_of(member), "TYPE", "SUBFIELDS", "INDICATORS"
         ):
             code = typed.lower()
             if not code or not entry:
@@ -222,25 +244,25 @@ class CodeTableReader:
                 first, _, _, its, _ = run(_CODE_ROW, (book, code)).fetchone()
                 taken = f"the code {quote(code)} of {quote(entry)} is that of {quote(its)} in row {first}"
                 member.reject("ZBO012", f"{taken}, which records get.", number, code_at, code)
-        for source, table in enumerate(self._subfield_tables):
+        for source, table in enumerate(self.subfield_tables):
             values = (
                 (book, code.lower(), seq, source, number, subfield, text)
-                for number, code, seq, subfield, text in self._subfield_rows(table)
+                for number, code, seq, subfield, text in self._subfield_rows(table, rows_of(table))
             )
             self._database.executemany("INSERT INTO subfield VALUES (?, ?, ?, ?, ?, ?, ?)", values)
-        self._check_subfields(log)
-        self._is_loaded = True
 
-    def _subfield_rows(self, table: LayoutTable) -> Iterator[tuple[int, str, int, str, str]]:
+    def _subfield_rows(
+        self, table: LayoutTable, rows: Iterable[Row]
+    ) -> Iterator[tuple[int, str, int, str, str]]:
         """Yield each subfield's row, code, place, letter and text. It has a row or a column of its own."""
-        by_column = roles.subfield_codes(table.table.columns, self._subfield_columns)
+        by_column = roles.subfield_codes(table.table.columns, self.subfield_columns)
         if not by_column:
-            for number, code, text, (seq, subfield) in _cells(table, "PIECE", "SUBFIELD"):
+            for number, code, text, (seq, subfield) in _cells(table, rows, "PIECE", "SUBFIELD"):
                 yield number, code, whole_number(seq) or 0, subfield.lstrip("$").lower(), text
             return
         code_at = _code_index(table)
         table.reads_only([code_at, *by_column])
-        for number, cells, _, _ in table.live():
+        for number, cells, _, _ in rows:
             for index, subfield in by_column.items():
                 yield number, cells[code_at].strip(), 0, subfield, cells[index].strip()
 
@@ -254,7 +276,7 @@ class CodeTableReader:
     def _check_subfields(self, log: Log) -> None:
         run, member = self._database.execute, self.member
         for source, number, code in run(_ORPHANS, [member.name]):
-            table = self._subfield_tables[source]
+            table = self.subfield_tables[source]
             problem = f"no row of {member.file} has the code {quote(code)}, so this row is left out."
             table.reject("ZBO010", problem, number, _code_index(table), code)
         for number, code, more in run(_WRONG_FLAGS, [member.name]):
@@ -272,11 +294,11 @@ class CodeTableReader:
         if (row := run(_CODE_ROW, key).fetchone()) is None:
             return None
         number, tag, indicators, entry, note = row
-        subfields = run(_SUBFIELDS, key).fetchall() if self._subfield_tables else []
+        subfields = run(_SUBFIELDS, key).fetchall() if self.subfield_tables else []
         marks = [(code or ("" if text[0] == "$" else "x"), text) for _, _, code, text in subfields if text]
         if not indicators and marks and _repeats(entry, marks):
             (_, entry), *marks = marks
-        rows = [(self._subfield_tables[source].name, row) for source, row, _, _ in subfields]
+        rows = [(self.subfield_tables[source].name, row) for source, row, _, _ in subfields]
         text = join_entry(indicators, entry, marks) + note
         return CodedEntry((tag, text), [(self.member.name, number), *dict.fromkeys(rows)])
 
@@ -294,7 +316,9 @@ def _code_index(member: LayoutTable) -> int:
     return roles.code_index(member.table.columns)
 
 
-def _cells(member: LayoutTable, *others: str) -> Iterator[tuple[int, str, str, list[str]]]:
+def _cells(
+    member: LayoutTable, rows: Iterable[Row], *others: str
+) -> Iterator[tuple[int, str, str, list[str]]]:
     """Yield each row's number, its code, its text, and these other cells."""
     indexes = [member.index_of(name) for name in others]
     code = _code_index(member)
@@ -302,6 +326,6 @@ def _cells(member: LayoutTable, *others: str) -> Iterator[tuple[int, str, str, l
     if text is None:
         raise Unreadable("ZBO002", "it has no column of text beside its codes.", file=member.file)
     member.reads_only([code, text, *indexes])
-    for number, cells, _, _ in member.live():
+    for number, cells, _, _ in rows:
         rest = ["" if index is None else cells[index].strip(" ") for index in indexes]
         yield number, cells[code].strip(), cells[text].strip(" "), rest

@@ -33,6 +33,7 @@ _NOTE_START = re.compile(r"(?:[\[<=]|Tag |TAG )?(\d\d[\dX])(?:[:.)\]>-]?\s+|[:\]
 AMC_NOTES = (
     "500|502|505|506|510|520|521|524|530|533|535|540|541|544|545|546|555|561|562|565|580|581|583|584|590"
 )
+WITH_THESAURUS = ("600", "610", "611", "630", "650", "651")
 _SHORT_LINE = 50
 """A line shorter than this was ended by the typist, not by the margin."""
 _SENTENCE_ENDS = tuple('.!?")]')
@@ -57,13 +58,18 @@ ParsedField = tuple[Pair, bool]
 
 
 class CellNotation:
-    def __init__(self, layout: ZborayLayout, encoding: str) -> None:
-        self.encoding = encoding
+    def __init__(self, layout: ZborayLayout, encoding: str, *, is_typed: bool = False) -> None:
+        """With `is_typed`, the tables are a site's own, and plain text is a subject of its own thesaurus."""
+        self.encoding, self.is_typed = encoding, is_typed
         self._single_byte = is_single_byte(encoding)
         self.stand_ins = StandIns({tag for column in layout.columns for tag in column.tags})
         self.automatic = layout.indicators
         """The usual indicators, with `?` for one that depends on the text."""
         self.usual = {tag: _commonest(tag, marks) for tag, marks in layout.indicators.items()}
+        self._standard = dict(self.usual)
+        for tag in WITH_THESAURUS if is_typed else ():
+            if self.usual.get(tag, "").endswith("0"):
+                self.usual[tag] = self.usual[tag][0] + layout.typed_thesaurus
         letters = bytes(range(128, 256)).decode(encoding, "ignore") if self._single_byte else ""
         apart = {letter: unicodedata.normalize("NFD", letter) for letter in letters}
         self._composed = {parts: letter for letter, parts in apart.items() if len(parts) == 2}
@@ -146,7 +152,7 @@ class CellNotation:
             opening = None  # 12 $f boxes
         elif column.tagged and not opening:
             opening = _BARE_INDICATORS.match(text)
-        indicators = self.usual.get(tag, "  ")
+        indicators = (self._standard if opening else self.usual).get(tag, "  ")
         if opening:
             given, text = opening[2].translate(_BLANK_INDICATORS), text[opening.end() :]
             # A lone digit is the first indicator, unless the tag uses only its second.

@@ -11,7 +11,10 @@ number, and a memo. Each line of the memo opens with a word:
     ACCENTS APART                     the record has `e` and an accent wherever the tables have `é`
 
 A field that a cell shows under an AMC tag has both a place in ORDER and a FIELD line.
-Record 0 has `VERSION`, the version of this form and the code page of all the tables.
+An entry that gives no field, such as a key that only links tables, has the place -1.
+The memo of a row that was typed in dBASE, and never saved by marcamc, is the one word TYPED.
+Record 0 has `VERSION`, the version of this form and the code page of all the tables. A second line,
+TYPED, says that the tables are a site's own, in which plain text is a subject of the site's thesaurus.
 The cells are the data. The checksums only tell which entries are still as they were written.
 """
 
@@ -26,11 +29,13 @@ from zlib import crc32
 from marcamc.core.diagnostics import Log, quote
 from marcamc.core.escapes import expand, reference
 from marcamc.core.record import SUBFIELD, Pair
-from marcamc.formats.zboray.hand_typed import PEOPLE, language_of, with_all_indicators
+from marcamc.formats.zboray.hand_typed import PEOPLE, language_of, split_headings, with_all_indicators
 from marcamc.formats.zboray.layout import LayoutColumn
 from marcamc.formats.zboray.notation import CellEntry, CellNotation, ParsedField
 
 COLUMN_NAMES = ("RECNUM", "ROWSUMS", "CONTROL", "REST")
+TYPED = "TYPED"
+NO_FIELD = -1
 _UNSAFE = re.compile(r"[\0-\x1c\x7f$]| \Z")
 _SAFE = re.compile(r"[\x1f -#%'-~]*+(?<! )")
 _SUM = re.compile(r" [0-9a-f]{6}")
@@ -138,6 +143,7 @@ class OverflowMemo:
             for entry in found:
                 if (place := next(places)) not in wholes:
                     pairs[place], _ = read(column, entry)
+        pairs.pop(NO_FIELD, None)
         return [pairs[place] for place in sorted(pairs)]
 
     def edited_fields(self, entries: ColumnEntries, notation: CellNotation, log: Log) -> list[Pair]:
@@ -152,6 +158,8 @@ class OverflowMemo:
         for column, found in entries:
             matches = _line_up(was.get(column.name, []), _entry_sums(column, found))
             for entry, (place, former, same) in zip(found, matches, strict=True):
+                if same and former == NO_FIELD:
+                    continue
                 (tag, body), unsaid = notation.read(column, entry)
                 if former is not None and former in self.wholes:
                     original, _ = self.wholes[former]
@@ -161,11 +169,12 @@ class OverflowMemo:
                     if as_shown[former] != self.wholes[former]:
                         tag, body = original if same else stand_ins.edited(original, (tag, body))
                         unsaid = False
-                if place is None:
-                    added.append(((tag, body), unsaid))
+                bodies = split_headings(tag, body) if notation.is_typed and unsaid and not same else [body]
+                if place is None or (place < 0 and NO_FIELD in shown):
+                    added += [((tag, each), unsaid) for each in bodies]
                 else:  # a corrected name keeps its indicators, unless it has gained a source
                     keeps = same or (former is not None and tag in PEOPLE and SUBFIELD + "2" not in body)
-                    placed.append((place, ((tag, body), unsaid and not keeps)))
+                    placed += [(place, ((tag, each), unsaid and not keeps)) for each in bodies]
         for former in sorted(shown.intersection(self.wholes) - kept):
             _report_dropped_end(as_shown[former], log)
         fields = _inserted(added, [field for _, field in sorted(placed, key=itemgetter(0))])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from dbase_bridge.writing import EDITABLE_MEMO
@@ -41,14 +41,15 @@ class EncodedRecord(NamedTuple):
 
 
 class RecordEncoder:
-    def __init__(self, layout: ZborayLayout, notation: CellNotation) -> None:
+    def __init__(self, layout: ZborayLayout, notation: CellNotation, untyped: Collection[str] = ()) -> None:
+        """`untyped` names the columns whose table, at a site, has no column for the type of entry."""
         self._columns, self._notation = layout.columns, notation
         self._risky = may_read_otherwise(notation)
         self._targets: dict[str, list[tuple[int, str]]] = {}
         """By tag: the index of each column that takes it, and the tag that is implied there."""
         for index, column in enumerate(layout.columns):
             has_type = column.kind in ("rows", "codes") or column.name in layout.typed_by
-            by_type = layout.tags_by_type(column) if has_type else {}
+            by_type = layout.tags_by_type(column) if has_type and column.name not in untyped else {}
             for tag in column.tags:
                 implied = by_type.get(layout.types.get(tag, ""), column.tag)
                 self._targets.setdefault(tag, []).append((index, implied))

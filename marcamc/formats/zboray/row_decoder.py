@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import marshal
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -56,7 +57,7 @@ class RowDecoder:
     def __call__(self, frame: Frame, log: Log) -> Record:
         row = JoinedRow(*marshal.loads(frame.raw))
         try:
-            return self._record(row, log)
+            return self.record_of(row, log)
         except Rejected as rejection:
             rejection.diagnostic = self.located(rejection.diagnostic, row.number)
             raise
@@ -67,8 +68,11 @@ class RowDecoder:
         """Place a finding that names no file at a row of the main table."""
         return found if found.file else found._replace(file=self.file, table=self.table, row=row)
 
-    def _record(self, row: JoinedRow, log: Log) -> Record:
+    def record_of(self, row: JoinedRow, log: Log) -> Record:
         entries = [(self.columns[index], found) for index, found in row.columns]
+        if row.memo == overflow.TYPED:
+            self._refuse_moved(row, [column.name for column, _ in entries], "may have been renumbered too")
+            row = row._replace(memo=None)
         try:
             stored = None if row.memo is None else OverflowMemo.parse(row.memo)
         except ValueError:
@@ -99,13 +103,17 @@ class RowDecoder:
         edited = {table for name, table in tables if name in changed}
         return {table for name, table in tables if name in same} - edited
 
+    def _refuse_moved(self, row: JoinedRow, doubtful: Collection[str], why: str) -> None:
+        """Reject a renumbered row if any of the doubtful columns is linked by record number."""
+        if row.origin != row.number and (moved := [name for name in self.numbered if name in doubtful]):
+            rows = f"the rows for that number in {', '.join(moved[:5])}"
+            problem = f"this row was number {row.origin}, and {rows} {why}, so they may be another's."
+            raise Rejected("ZBO022", problem)
+
     def _is_same_record(self, row: JoinedRow, stored: OverflowMemo, entries: ColumnEntries, log: Log) -> bool:
         """Whether a row that has changed is still the record that the overflow was written for."""
         changed, same = stored.changed_columns(entries)
-        if row.origin != row.number and (moved := [name for name in self.numbered if name in changed]):
-            rows = f"the rows for that number in {', '.join(moved[:5])}"
-            problem = f"this row was number {row.origin}, and {rows} have changed, so they may be another's."
-            raise Rejected("ZBO022", problem)
+        self._refuse_moved(row, changed, "have changed")
         if row.is_intact or any(column.tag == "001" and column.name in same for column, _ in entries):
             return True
         if len(changed) > 1 and any(column.name not in self.by_position for column, _ in entries):

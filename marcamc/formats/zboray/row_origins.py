@@ -14,7 +14,7 @@ from marcamc.core.diagnostics import Log, Unreadable, plural
 from marcamc.core.scratch import scratch_database
 from marcamc.formats.zboray import overflow
 from marcamc.formats.zboray.detection import columns_of, control_column, match_columns
-from marcamc.formats.zboray.layout import OVERFLOW, VERSION, LayoutColumn, ZborayLayout, shipped
+from marcamc.formats.zboray.layout import OVERFLOW, VERSION, LayoutColumn, ZborayLayout
 from marcamc.formats.zboray.lookups import whole_number
 from marcamc.formats.zboray.open_tables import LayoutTable, LayoutTables
 from marcamc.tables.account import WRITTEN
@@ -38,7 +38,7 @@ class PartTable:
         }
         for index in sorted(set(range(len(member.names))) - set(self.places.values())):
             name = member.names[index].replace(" ", "_")
-            is_notes = name == _NOTES.name and member.is_logical(index) and layout is shipped(layout.format)
+            is_notes = name == _NOTES.name and member.is_logical(index) and layout.is_standard
             column = _NOTES if is_notes else LayoutColumn(name, "extra", 0, ("990",))
             self.places[extras.setdefault(name, column)] = index
         self.record_number: int | None = None
@@ -49,7 +49,7 @@ class PartTable:
         control = control_column(layout)
         self.control = self.places.get(control) if control and part == 0 else None
         """The index of the column with the control number."""
-        self._as_written = [self.places.get(column, -1) for column in layout.parts[part].columns]
+        self._as_written = itemgetter(*[self.places.get(c, -1) for c in layout.parts[part].columns], -1)
 
     @property
     def link_index(self) -> int | None:
@@ -57,11 +57,12 @@ class PartTable:
         return self.places[self.key] if self.key else self.record_number
 
     def fingerprints(self) -> Iterator[Fingerprint]:
-        as_written = itemgetter(*self._as_written, -1)
-        for _, cells, _, _ in self.member.table.rows():
-            cells.append("")
-            control = "" if self.control is None else cells[self.control]
-            yield overflow.row_sum(as_written(cells)[:-1]), control
+        return (self.fingerprint(cells) for _, cells, _, _ in self.member.table.rows())
+
+    def fingerprint(self, cells: list[str]) -> Fingerprint:
+        """Hash a row's cells, and give its control number."""
+        control = "" if self.control is None else cells[self.control]
+        return overflow.row_sum(self._as_written([*cells, ""])[:-1]), control
 
     def origin(self, number: int) -> int:
         """The number that a row had when we wrote it, or `NEW` or `IN_DOUBT`."""
@@ -77,8 +78,10 @@ class PartTable:
 
 
 class OverflowTable:
-    def __init__(self, member: LayoutTable, database: sqlite3.Connection) -> None:
+    def __init__(self, member: LayoutTable, database: sqlite3.Connection, is_typed: bool) -> None:
         self.member, self._database = member, database
+        self.is_typed = is_typed
+        """Whether it was added to a site's own tables, when a record was first saved in them."""
         member.is_lookup = True
 
     @classmethod
@@ -95,7 +98,8 @@ class OverflowTable:
                 problem = f"it is of version {stated[1]}, and this marcamc reads up to {VERSION}."
                 raise Unreadable("ZBO004", problem, file=path.name)
             folder.options = replace(folder.options, encoding=folder.options.encoding or stated[2])
-        return cls(folder.open(path), folder.scratch)
+        is_typed = first is not None and overflow.TYPED in first.cells[-1].split("\n")[1:]
+        return cls(folder.open(path), folder.scratch, is_typed)
 
     def load(self, parts: list[PartTable], log: Log) -> None:
         self._database.execute("CREATE TABLE stored (number INTEGER PRIMARY KEY, row, sums, key, memo)")
@@ -127,6 +131,20 @@ class OverflowTable:
             checksum = re.fullmatch("[0-9a-f]{8}", sums[9 * part : 9 * part + 8])
             yield int(checksum[0], 16) if checksum else -number, "" if part else key
             expected = number + 1
+
+    def note(self, number: int, row: int, sums: str, key: str, memo: str) -> None:
+        """Take in a row that was written after the table was loaded."""
+        self._database.execute("REPLACE INTO stored VALUES (?, ?, ?, ?, ?)", (number, row, sums, key, memo))
+
+    def stored_rows(self) -> list[tuple[int, int]]:
+        """List each record's number, with the number of its row here."""
+        return self._database.execute("SELECT number, row FROM stored").fetchall()
+
+    def with_whole_field(self, tag: str) -> list[int]:
+        """List the records that have a field with this tag which no cell holds exactly."""
+        found = self._database.execute("SELECT number, memo FROM stored WHERE instr(memo, ?)", [f" {tag} "])
+        line = re.compile(rf"\nFIELD \d+ \d+ {tag} ")
+        return [number for number, memo in found if line.search(memo)]
 
     def memo_of(self, origin: int) -> tuple[int | None, str]:
         """The number of a record's row here, and its memo."""

@@ -28,7 +28,7 @@ from marcamc.formats.zboray.table_pairs import tables_elsewhere
 from marcamc.tables.base import Row
 
 
-class _ColumnPlace(NamedTuple):
+class ColumnPlace(NamedTuple):
     """Where a column of the layout is in these tables."""
 
     column: LayoutColumn
@@ -57,28 +57,32 @@ def _find(format: str, source: Source, options: Options) -> detection.DetectedLa
 class RowReader:
     def __init__(self, format: str, source: Source, options: Options, log: Log) -> None:
         found = _find(format, source, options)
-        self._layout, self._log = found.layout, log
-        self._places: list[_ColumnPlace] = []
-        self._type_places: dict[str, _ColumnPlace] = {}
-        self._codes: dict[LayoutColumn, CodeTableReader | None] = {}
+        self.layout, self._log = found.layout, log
+        self.places: list[ColumnPlace] = []
+        self.type_places: dict[str, ColumnPlace] = {}
+        self.codes: dict[LayoutColumn, CodeTableReader | None] = {}
         self.tables = LayoutTables(found.main.parent, options, log)
         self.tables.paths |= tables_elsewhere(source)
         with ExitStack() as on_failure:
             on_failure.callback(self.tables.close)
-            self._joins = LayoutJoins(found, self.tables, log)
-            self.main = self.tables.main = self._joins.main.member
+            self.joins = LayoutJoins(found, self.tables, log)
+            self.main = self.tables.main = self.joins.main.member
             # A column that a user's own layout file does not name is not published, as with a crosswalk.
-            self._place_columns(keep_extras=bool(found.own_copy) or found.layout is shipped(format))
+            self._place_columns(keep_extras=bool(found.own_copy) or found.layout.is_standard)
             on_failure.pop_all()
-        lost_overflow = bool(found.own_copy and not self._joins.overflow)
+        stored = self.joins.overflow
+        lost_overflow = bool(found.own_copy and not stored)
+        self.is_typed = stored.is_typed if stored else not found.own_copy
+        """Whether the tables are a site's own, and not ones that we wrote."""
         # In tables of ours, plain text means the usual indicators in every row, whoever typed it.
-        thesaurus = "0" if found.own_copy or self._joins.overflow else found.layout.typed_thesaurus
+        thesaurus = found.layout.typed_thesaurus if self.is_typed else "0"
+        encoding = self.main.table.facts["encoding"]
         self.decoder = RowDecoder(
             file=self.main.file,
             table=self.main.name,
-            columns=[place.column for place in self._places],
-            notation=CellNotation(found.layout, self.main.table.facts["encoding"]),
-            numbered=[column.name for column in self._joins.numbered],
+            columns=[place.column for place in self.places],
+            notation=CellNotation(found.layout, encoding, is_typed=self.is_typed and bool(stored)),
+            numbered=[column.name for column in self.joins.numbered],
             by_position=self._by_position(),
             thesaurus=thesaurus,
             now=options.now(),
@@ -96,14 +100,17 @@ class RowReader:
             log.add("ZBO009", message)
 
     def _place_columns(self, keep_extras: bool) -> None:
-        layout, parts, extras = self._layout, self._joins.parts, self._joins.extras.values()
-        self._types = {column: EntryTypes(column, layout) for column in (*layout.columns, *extras)}
+        layout, parts, extras = self.layout, self.joins.parts, self.joins.extras.values()
+        self.types = {column: EntryTypes(column, layout) for column in (*layout.columns, *extras)}
         kept = list(extras) if keep_extras else []
         for column in layout.all_columns + kept:
             self._place_column(column)
         if all(column.kind == "extra" for part in parts for column in part.places):
             raise Unreadable("ZBO002", f"it has none of the columns of {layout.format}.", file=self.main.file)
-        self._keys = {part.key for part in parts}
+        linked = {table.key for _, table in self.joins.dependents.values()}
+        self.keys = {part.key for part in parts if part.key}
+        """The columns of the main table that other tables are linked by."""
+        self.keys |= {column for column in self.joins.main.places if column.name in linked}
         self._no_cells = [""] * max(len(part.member.names) + 1 for part in parts)
         for part in parts:
             read = [index for column, index in part.places.items() if kept or column.kind != "extra"]
@@ -116,66 +123,61 @@ class RowReader:
 
     def _place_column(self, column: LayoutColumn) -> None:
         """Note which tables have a column of the layout, and open its table of codes."""
-        parts = self._joins.parts
+        parts = self.joins.parts
         holders = [number for number, part in enumerate(parts) if column in part.places]
         first = min(holders, default=0)
-        source, _ = self._joins.dependents.get(column, (-1, None))
-        place = _ColumnPlace(column, first, parts[first].places.get(column, -1), source)
+        source, _ = self.joins.dependents.get(column, (-1, None))
+        place = ColumnPlace(column, first, parts[first].places.get(column, -1), source)
         if holders and column.is_logical and not parts[first].member.is_logical(place.position):
             place = place._replace(column=replace(column, kind="text"))
         if column.kind == "type":
-            self._type_places[column.target] = place
+            self.type_places[column.target] = place
         elif holders or source >= 0:
-            self._places.append(place)
+            self.places.append(place)
         if column.kind in ("text", "memo", "extra"):  # it may be in a later table too
             later = [number for number in holders[1:] if parts[number].key is not column]
-            self._places += [
-                _ColumnPlace(column, number, parts[number].places[column], -1) for number in later
-            ]
+            self.places += [ColumnPlace(column, number, parts[number].places[column], -1) for number in later]
         if holders and column.kind == "codes":
             member = self.tables.find(column.target, column.name[:8], column.target.removesuffix("S"))
-            self._codes[column] = (
-                CodeTableReader(column, self._layout, self.tables, member) if member else None
-            )
+            self.codes[column] = CodeTableReader(column, self.layout, self.tables, member) if member else None
 
     def _by_position(self) -> dict[str, str]:
-        parts, dependents = self._joins.parts, self._joins.dependents
-        later = [place for place in self._places if place.part and not parts[place.part].key]
+        parts, dependents = self.joins.parts, self.joins.dependents
+        later = [place for place in self.places if place.part and not parts[place.part].key]
         found = {place.column.name: parts[place.part].member.name for place in later}
         return found | {
             column.name: table.member.name for column, (_, table) in dependents.items() if not table.key
         }
 
     def frames(self, log: Log) -> Iterator[Frame]:
-        self._joins.load()
-        for table in filter(None, self._codes.values()):
+        self.joins.load()
+        for table in filter(None, self.codes.values()):
             table.load(self._log)
         for row in self.main.rows():
-            self._row_number = row.number
             if not self.main.is_live(row):
-                self._joins.skip(row)
+                self.joins.skip(row)
                 continue
             place = f"row {row.number}"
             try:
                 # As bytes it is compact, and the pipeline keeps its batches small however large a record is.
                 frame = Frame(place, marshal.dumps(tuple(self._joined_row(row, log))))
             except Rejected as rejection:
-                control = self._joins.main.control
+                control = self.joins.main.control
                 number = None if control is None else row.cells[control].strip() or None
                 located = self.decoder.located(rejection.diagnostic, row.number)
                 rejection.diagnostic = located._replace(record=number)
                 frame = Frame(place, b"", rejection)
             log.entries[:] = [self.decoder.located(found, row.number) for found in log.entries]
             yield frame
-        self._joins.report_orphans()
+        self.joins.report_orphans()
 
     def code_entries(self) -> Iterator[CodeEntry]:
         """Yield every entry of the tables of codes, used or not."""
-        for column, table in self._codes.items():
+        for column, table in self.codes.items():
             if table is None:
                 continue
             for row, code, entry in table.all_entries():
-                fields = self.decoder.fields_of(column, entry, is_typed=not self._joins.overflow)
+                fields = self.decoder.fields_of(column, entry, is_typed=self.is_typed)
                 as_typed, _ = self.decoder.notation.read(column, entry)
                 field = fields[0] if len(fields) == 1 else as_typed
                 yield CodeEntry(code, field, len(fields) > 1, table.member.file, table.member.name, row)
@@ -185,21 +187,21 @@ class RowReader:
             if problem.unusable and problem.column is None:
                 raise Rejected(problem.code, problem.message, value=problem.value)
         self.main.report(row, log)
-        joins = self._joins
+        joins = self.joins
         related, origin = joins.join(row), joins.main.origin(row.number)
         used: list[RowId] = [(self.main.name, row.number)]
         spilled, memo = joins.overflow.memo_of(origin) if joins.overflow and origin > 0 else (None, None)
         if origin == IN_DOUBT:
             message = "it cannot be told which of the written rows this is; it is read from its cells."
             log.add("ZBO023", message)
-        entries = self._entries(self._part_rows(row, related, used, log), related, memo or "", used, log)
+        entries = self.entries(self._part_rows(row, related, used, log), related, memo or "", used, log)
         own = [(joins.overflow.member.name, spilled)] if joins.overflow and spilled else []
         return JoinedRow(row.number, origin, joins.main.is_intact(row.number), entries, memo, used, own)
 
     def _part_rows(self, row: Row, related: RelatedRows, used: list[RowId], log: Log) -> list[Row | None]:
         """The row, and the one that continues it in each related table."""
         found: list[Row | None] = [row]
-        for source, part in enumerate(self._joins.parts[1:], 1):
+        for source, part in enumerate(self.joins.parts[1:], 1):
             rows = [Row(*other) for other in related.get(source, ())]
             first = rows[0] if rows and not rows[0].deleted else None
             found.append(first)
@@ -212,7 +214,7 @@ class RowReader:
     def _report_mismatch(self, row: Row, part: PartTable, rows: list[Row], log: Log) -> None:
         """Report that a related table has no live row for a main row, or several."""
         name = part.key.name if part.key else None
-        value = row.cells[self._joins.main.places[part.key]] if part.key else None
+        value = row.cells[self.joins.main.places[part.key]] if part.key else None
         key = None if value is None else f"{quote(value)} in {name}"
         if not rows or rows[0].deleted:
             why = f"row {rows[0].number} is deleted" if rows else "it has no row"
@@ -223,13 +225,15 @@ class RowReader:
             message = f"row {rows[0].number} has {key} too, and is the one read."
             part.member.reject("ZBO006", message, other.number, part.link_index, value)
 
-    def _entries(
+    def entries(
         self, rows: list[Row | None], related: RelatedRows, memo: str, used: list[RowId], log: Log
     ) -> list[tuple[int, list[CellEntry]]]:
+        """Gather a record's entries from its row in each part, by the index of their column in `places`."""
+        self._row_number = rows[0].number if rows[0] else 0
         entries: list[tuple[int, list[CellEntry]]] = []
         previous = None
         cells = [[*row.cells, ""] if row else self._no_cells for row in rows]
-        for index, (column, part, position, source) in enumerate(self._places):
+        for index, (column, part, position, source) in enumerate(self.places):
             cell, kind = cells[part][position], column.kind
             if not cell and kind == "text":
                 continue
@@ -252,12 +256,12 @@ class RowReader:
     def _text_entries(
         self, column: LayoutColumn, cell: str, rows: list[Row | None], log: Log
     ) -> list[CellEntry]:
-        if not cell or (column in self._keys and detection.MADE_UP_KEY.fullmatch(cell)):
+        if not cell or (column in self.keys and detection.MADE_UP_KEY.fullmatch(cell)):
             return []
-        tag, typed = column.tag, self._type_places.get(column.name)
+        tag, typed = column.tag, self.type_places.get(column.name)
         if typed and typed.position >= 0 and (row := rows[typed.part]):
-            member = self._joins.parts[typed.part].member
-            tag = self._types[column].tag(row.cells[typed.position], member, row.number, typed.position, log)
+            member = self.joins.parts[typed.part].member
+            tag = self.types[column].tag(row.cells[typed.position], member, row.number, typed.position, log)
         if "|" in cell or "\n" in cell or cell[0] in " \t" or cell[-1] in " \t":
             return [(tag, text) for text in split_cell(column, cell)]
         return [(tag, cell)]
@@ -269,7 +273,7 @@ class RowReader:
         other = [entry for entry in later if entry not in first]
         if other and (column.tag in ONE_TO_A_CELL or "100" <= column.tag <= "245"):
             (_, kept), (tag, dropped) = first[0], other[0]
-            there = f"{quote(dropped)} in {self._joins.parts[part].member.file}"
+            there = f"{quote(dropped)} in {self.joins.parts[part].member.file}"
             message = f"{column.name} is {quote(kept)}, which is read, but {there}."
             log.add("ZBO027", message, column=column.name, tag=tag, value=dropped)
         else:
@@ -278,7 +282,7 @@ class RowReader:
     def _dependent_entries(
         self, column: LayoutColumn, flag: str, related: RelatedRows, used: list[RowId], log: Log
     ) -> list[CellEntry]:
-        source, table = self._joins.dependents.get(column, (-1, None))
+        source, table = self.joins.dependents.get(column, (-1, None))
         if table is None or source not in related:
             code, lack = "ZBO003", f"{column.target}.DBF is missing"
             if table:
@@ -290,12 +294,12 @@ class RowReader:
             message = f"{column.name} is false, but {file} has rows for this record. They are read."
             log.add("ZBO011", message, column=column.name)
         used += [(name, number) for number, *_ in related[source]]
-        return table.entries(column, self._types[column], related[source], log)
+        return table.entries(column, self.types[column], related[source], log)
 
     def _coded_entries(
         self, column: LayoutColumn, cell: str, more: list[str], used: list[RowId], log: Log
     ) -> list[CellEntry]:
-        table, entries = self._codes[column], []
+        table, entries = self.codes[column], []
         if table is None:
             if cell:
                 message = f"{column.name} has {quote(cell)}, but {column.target}.DBF is missing."
@@ -331,7 +335,7 @@ class RowReader:
             "Records": f"{records:,}",
             "Code page": self.main.table.facts["encoding"],
         }
-        for part in self._joins.parts[1:]:
+        for part in self.joins.parts[1:]:
             facts[f"{part.member.file} joined on"] = part.key.name if part.key else "RECNO()"
         facts |= {f"Rows {name}": f"{n:,}" for (group, name), n in log.tallies.items() if group == "rows"}
         facts["Disk in use"] = share

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -11,15 +10,14 @@ from dbase_bridge import Column, LimitError, TableWriter, programs
 from marcamc.core.diagnostics import Log, MarcamcError, Rejected, plural, quote
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs
-from marcamc.core.record import Pair, Record
+from marcamc.core.record import Record
 from marcamc.core.scratch import DiskMap
 from marcamc.formats.base import CodeEntry, ParallelWriter
 from marcamc.formats.zboray import overflow, structures
 from marcamc.formats.zboray.codes import CodeTableWriter
-from marcamc.formats.zboray.detection import MADE_UP_KEY, control_column
+from marcamc.formats.zboray.detection import control_column
 from marcamc.formats.zboray.layout import (
     INDEX_PROGRAM,
-    ONE_TO_A_CELL,
     OVERFLOW,
     OWN_COPY,
     VERSION,
@@ -27,9 +25,10 @@ from marcamc.formats.zboray.layout import (
     load,
     shipped,
 )
-from marcamc.formats.zboray.notation import SEPARATOR, CellEntry, CellNotation
-from marcamc.formats.zboray.record_encoder import EncodedField, EncodedRecord
+from marcamc.formats.zboray.notation import CellNotation
+from marcamc.formats.zboray.record_encoder import EncodedRecord
 from marcamc.formats.zboray.replaced import remove_replaced_tables
+from marcamc.formats.zboray.row_builder import RowBuilder
 from marcamc.formats.zboray.subject_writer import AuthorityRecord, EitherEncoder, SubjectWriter
 from marcamc.tables.dbase import table_codec
 
@@ -49,12 +48,9 @@ class LayoutWriter(ParallelWriter[EncodedRecord | AuthorityRecord]):
         self._typed = {column for column in layout.columns if layout.tags_by_type(column)}
         self._control = control_column(layout)
         self._keys = {part.key for part in layout.parts if part.key}
-        self._blank = {s.name: "false" if s.is_logical else "" for s in layout.all_columns}
         self._names = [[each.name for each in part.definitions] for part in layout.parts]
-        self._put = [self._store_method(column) for column in layout.columns]
         self._subjects = SubjectWriter(layout, self._notation)
-        self._spilled: Counter[str] = Counter()
-        self._number = self._cut = self._waiting_size = 0
+        self._number = self._waiting_size = 0
         self._tables: dict[str, TableWriter] = {}
         self._waiting: dict[str, list[Sequence[object]]] = {}
         self._indexes: list[tuple[str, Sequence[Column]]] = []
@@ -62,18 +58,17 @@ class LayoutWriter(ParallelWriter[EncodedRecord | AuthorityRecord]):
             self._open.callback(self._subjects.close)
             self._create_tables()
             self._open = self._open.pop_all()
+        self._rows = RowBuilder(
+            layout,
+            self._notation,
+            keys=self._keys,
+            claim_key=lambda column, key: self._used_keys.add(f"{column.name} {key}"),
+            code_of=lambda column, entry: self._code_tables[column].code(entry),
+            dependent_rows=self._waiting,
+        )
 
     def encoder(self) -> EitherEncoder:
         return EitherEncoder(self._layout, self._notation)
-
-    def _store_method(self, column: LayoutColumn) -> Callable[..., list[EncodedField]]:
-        """Choose the method that stores a column's fields and returns those that it found room for."""
-        if column in self._keys:
-            return self._put_key
-        if column.kind == "text" and (column.tag in ONE_TO_A_CELL or column.name in self._layout.typed_by):
-            return self._put_one
-        others = {"memo": self._put_memo, "rows": self._put_rows, "pieces": self._put_pieces}
-        return (others | {"text": self._put_text, "codes": self._put_codes})[column.kind]
 
     def _create_tables(self) -> None:
         layout, recnum = self._layout, structures.RECNUM
@@ -149,10 +144,8 @@ class LayoutWriter(ParallelWriter[EncodedRecord | AuthorityRecord]):
             self._subjects.add(record)
             return
         self._number += 1
-        self._pairs: list[Pair] = record.pairs
-        self._cells = cells = dict(self._blank)
-        self._memo = overflow.OverflowMemo(record.leader, accents_apart=record.accents_apart)
-        self._put_fields(record)
+        built = self._rows.build(record, self._number)
+        cells = built.cells
         for key in self._keys:
             cells[key.name] = cells[key.name] or _made_up_key(key, self._number)
         rows = [list(map(cells.__getitem__, names)) for names in self._names]
@@ -160,120 +153,11 @@ class LayoutWriter(ParallelWriter[EncodedRecord | AuthorityRecord]):
             self._waiting[part.name].append(row)
         sums = " ".join([f"{overflow.row_sum(row):08x}" for row in rows])
         control = cells[self._control.name] if self._control else ""
-        memo = "\n".join(self._memo.lines(self._notation))
+        memo = self._rows.memo(record, built)
         self._waiting[OVERFLOW].append([self._number, sums, control, memo])
         self._waiting_size += record.size
         if self._number % _BATCH_RECORDS == 0 or self._waiting_size > _BATCH_SIZE:
             self._flush()
-
-    def _put_fields(self, record: EncodedRecord) -> None:
-        """Store each field in its column, and in the overflow memo if the column cannot hold it exactly."""
-        pairs, order, wholes = record.pairs, self._memo.order, self._memo.wholes
-        entries: overflow.ColumnEntries = []
-        for index in sorted(record.fields):
-            column, found = self._layout.columns[index], []
-            for place, tag, text, exact in self._put[index](column, record.fields[index]):
-                order.append(place)
-                found.append((tag, text))
-                if not exact:
-                    wholes[place] = pairs[place], self._shown(column, (tag, text), pairs[place])
-            if found:
-                entries.append((column, found))
-        for place in set(range(len(pairs))).difference(order):
-            tag, _ = pairs[place]
-            wholes[place] = pairs[place], 0
-            self._spilled[tag] += 1
-        self._memo.cells = overflow.cell_sums(entries)
-
-    def _shown(self, column: LayoutColumn, entry: CellEntry, pair: Pair) -> int:
-        """The length of the body that a cut entry shows, or 0 if the entry is inexact in another way."""
-        (_, shown), _ = self._notation.read(column, entry)
-        _, body = self._notation.stand_ins.shown(pair)
-        if len(shown) >= len(body.rstrip()) or not body.startswith(shown):
-            return 0
-        self._cut += 1
-        return len(shown)
-
-    def _fitted(self, field: EncodedField, width: int) -> EncodedField:
-        place, tag, text, exact = field
-        fitted = self._notation.fitted(text, width)
-        return place, tag, fitted, exact and fitted == text
-
-    def _put_text(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        """Store as many whole fields as fit. Only the first is ever cut."""
-        texts = [text for _, _, text, _ in fields]
-        cell = SEPARATOR.join(texts)
-        if len(cell) > column.width or not cell.isascii() or "" in texts:
-            room, offered, fields = column.width, fields, []
-            for field in offered:
-                _, _, text, _ = field = field if fields else self._fitted(field, room)
-                if 0 < (size := self._notation.size(text)) <= room:
-                    fields.append(field)
-                    room -= size + len(SEPARATOR)
-            cell = SEPARATOR.join([text for _, _, text, _ in fields])
-        self._cells[column.name] = cell
-        return fields
-
-    def _put_one(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        _, tag, text, _ = field = self._fitted(fields[0], column.width)
-        self._cells[column.name] = text
-        if text and column in self._typed and (type_column := self._layout.typed_by.get(column.name)):
-            self._cells[type_column.name] = self._layout.types.get(tag, "")
-        return [field] if text else []
-
-    def _put_key(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        """Store the first field that no earlier record has as its key."""
-        for field in fields:
-            _, _, text, _ = self._fitted(field, column.width)
-            key = text.strip().upper()
-            if key and not MADE_UP_KEY.fullmatch(key) and self._used_keys.add(f"{column.name} {key}"):
-                return self._put_one(column, [field])
-        return []
-
-    def _put_memo(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        fields = [(place, tag, text, exact) for place, tag, text, exact in fields if text]
-        fields = fields[:1] if column.tag in ONE_TO_A_CELL else fields
-        self._cells[column.name] = "\n".join([text for _, _, text, _ in fields])
-        return fields
-
-    def _put_rows(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        kept = []
-        for field in fields:
-            _, tag, text, _ = fitted = self._fitted(field, column.width)
-            if text:
-                kept.append(fitted)
-                type = [self._layout.types.get(tag, "")] if column in self._typed else []
-                self._waiting[column.target].append([self._number, *type, text])
-                self._cells[column.name] = "true"
-        return kept
-
-    def _put_pieces(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        kept, rows = [], self._waiting[column.target]
-        for place, tag, text, exact in fields[: structures.MOST]:
-            pieces = self._notation.pieces(text, column.width)
-            if not text or len(pieces) > structures.MOST:
-                continue
-            if (joined := self._notation.join_pieces(pieces, column.width)) != text:
-                exact = self._notation.gives_back(column, (tag, joined), self._pairs[place])
-            kept.append((place, tag, joined, exact))
-            for number, piece in enumerate(pieces, 1):
-                rows.append((self._number, len(kept), number, number < len(pieces), piece))
-            self._cells[column.name] = "true"
-        return kept
-
-    def _put_codes(self, column: LayoutColumn, fields: list[EncodedField]) -> list[EncodedField]:
-        codes, kept = [], []
-        for place, tag, text, exact in fields:
-            if found := self._code_tables[column].code((tag, text)):
-                code, stored = found
-                codes.append(code)
-                kept.append((place, tag, stored, exact and stored == text))
-        cell = " ".join(codes)
-        if len(cell) > column.width:
-            end = cell.rindex(" ", 0, column.width + 1)
-            cell, self._memo.codes[column.name] = cell[:end], cell[end + 1 :]
-        self._cells[column.name] = cell
-        return kept
 
     def finish(self, log: Log) -> None:
         if subjects := self._layout.subjects:
@@ -300,12 +184,13 @@ class LayoutWriter(ParallelWriter[EncodedRecord | AuthorityRecord]):
         if given is not layout:
             message = f"it describes {given.format}, so the output has the standard {layout.format}."
             log.add("ZBO033", message, file=given.path.name)
-        for tag, times in self._spilled.items():
+        spilled, cut = self._rows.spilled, self._rows.cut
+        for tag, times in spilled.items():
             log.count("fields kept only in the overflow", tag, times)
-        if self._spilled or self._cut:
-            whole = f"{plural(self._spilled.total(), 'field')} with no room in a column"
-            ends = f", and the ends of {self._cut:,} more" if self._cut else ""
-            held = whole + ends if self._spilled else f"what did not fit of {plural(self._cut, 'field')}"
+        if spilled or cut:
+            whole = f"{plural(spilled.total(), 'field')} with no room in a column"
+            ends = f", and the ends of {cut:,} more" if cut else ""
+            held = whole + ends if spilled else f"what did not fit of {plural(cut, 'field')}"
             log.add("ZBO032", f"{OVERFLOW}.DBF holds {held}.", file=str(self.path))
 
     def _report_new_codes(self, log: Log) -> None:
