@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from marcamc.commands.draft.command import Draft, draft
     from marcamc.commands.edit.choices import EditTask, RuleChoice
     from marcamc.commands.edit.command import Edit, edit
+    from marcamc.commands.entry.form import RecordForm
+    from marcamc.commands.entry.replacing import Replacement, replace_records
     from marcamc.commands.identify import Identity, identify
     from marcamc.commands.index.command import Index, index
     from marcamc.commands.inspect import Inspection, inspect
@@ -51,6 +53,8 @@ _MODULES = {
     "commands.edit.choices": ("EditTask", "RuleChoice"),
     "commands.edit.command": ("Edit", "edit"),
     "commands.identify": ("Identity", "identify"),
+    "commands.entry.form": ("RecordForm",),
+    "commands.entry.replacing": ("Replacement", "replace_records"),
     "commands.index.command": ("Index", "index"),
     "commands.inspect": ("Inspection", "inspect"),
     "commands.preview": ("Preview", "preview"),
@@ -94,7 +98,9 @@ __all__ = [
     "Preview",
     "Progress",
     "ReadOptions",
+    "RecordForm",
     "Records",
+    "Replacement",
     "Report",
     "RuleChoice",
     "Tree",
@@ -114,6 +120,7 @@ __all__ = [
     "preview",
     "query_for",
     "read",
+    "replace_records",
     "search",
     "update",
     "validate",

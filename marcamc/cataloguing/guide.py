@@ -17,6 +17,8 @@ from marcamc.core.record import is_control
 KINDS = ("bibliographic", "authority")
 AUTOMATIC = "?"
 """A default indicator that is worked out from the text, as in a crosswalk."""
+_LEADING = "683"
+"""The subfields that open a field: links, and the part of the materials."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class FieldGuideEntry:
     """The name of each subfield, the usual ones first. A control field has none."""
     usual_subfields: str
     """The codes that an empty field shows on a form."""
+    subfield_order: str
+    """All the codes, in the order in which they usually stand in a field."""
     repeatable_subfields: str
     default_indicators: str
     """Two characters: a space is a blank, and `?` is worked out from the text."""
@@ -124,6 +128,7 @@ class FieldGuide:
             standard_name=standard_name,
             subfields={code: subfields[code] for code in (*usual, *subfields)},
             usual_subfields=usual,
+            subfield_order="".join(sorted(subfields, key=lambda code: code not in _LEADING)),
             repeatable_subfields="".join(
                 code for code in subfields if code not in rule.subfields or rule.subfields[code].repeatable
             ),
