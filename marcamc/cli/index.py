@@ -32,13 +32,28 @@ def command(
         str | None, typer.Option("--title", metavar="TEXT", help="A title for the whole.")
     ] = None,
     since: Annotated[
-        Path | None, _file("--since", "Mark as new the records that this earlier file lacks.")
+        Path | None,
+        _file(
+            "--since",
+            "Mark as new the records that this earlier file lacks; for a supplement, the earlier edition.",
+        ),
     ] = None,
     stop_list: Annotated[
         Path | None, _file("--stop-list", "Words to leave out of kwoc. Default: English.")
     ] = None,
     captions: Annotated[
         Path | None, _file("--captions", "A class number and its caption on each line.")
+    ] = None,
+    definitions: Annotated[
+        Path | None, _file("--definitions", "Your own kinds, in TOML. Without --kind, all are made.")
+    ] = None,
+    portion: Annotated[
+        str | None,
+        typer.Option("--portion", metavar="subject|geographic", help="Only this part of a vocabulary."),
+    ] = None,
+    part_c_from: Annotated[
+        int | None,
+        typer.Option("--part-c-from", metavar="N", help="The first number in Part C; 0 gives none."),
     ] = None,
     *,
     options: Keywords,
@@ -57,7 +72,8 @@ def command(
                   deck-listing, retrieval-report
     ABC-Clio:     part-a, part-b, part-c, author-index, book-titles, reviewers,
                   periodicals
-    Vocabularies: headings, cards, permuted
+    Vocabularies: headings, cards, permuted, thesaurus, supplement,
+                  thesaurus-counts
     Books:        input-index, part-d
 
     \b
@@ -74,6 +90,9 @@ def command(
             since=since,
             stop_list=stop_list,
             captions=captions,
+            definitions=definitions,
+            portion=portion,
+            part_c_from=part_c_from,
             progress=progress,
             **options,
         )

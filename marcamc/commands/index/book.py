@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from marcamc.cataloguing.filing import END, LEVEL, filing, guide_letter, sort_key
 from marcamc.cataloguing.marks import DAGGER, plain
+from marcamc.commands.index.edition import Stamp
 from marcamc.commands.index.entries import IndexKind
 from marcamc.core.scratch import scratch_database
 from marcamc.vocabulary.model import VocabularyEntry
@@ -34,6 +35,7 @@ class RecordEntries(NamedTuple):
     """For each section of a catalogue: each `IndexEntry`, perhaps as a plain tuple, which pickles faster."""
     heading: VocabularyEntry | None = None
     """An authority record's entry. The sections of a vocabulary are made from these once all are read."""
+    stamp: Stamp | None = None
 
 
 # Plain tuples, since there may be millions of them.
@@ -56,6 +58,8 @@ class BookSection:
 
     def __init__(self, kind: IndexKind, database: Connection, place: int) -> None:
         self.kind, self.table = kind, f"entries{place}"
+        self.front_matter: list[tuple[str, str]] = []
+        """Labelled lines under its title, such as one request of a batch."""
         self.size = 0
         self.heading_width = 0
         self.marks_principals = self.has_daggers = False
@@ -120,6 +124,11 @@ class BookSection:
                 return str(found[0])
         return None
 
+    def records(self) -> Iterator[tuple[int, str]]:
+        """The place and the number of each entry's record, in the order of print."""
+        query = f"SELECT record, number FROM {self.table} ORDER BY head, sub, number_key, record"
+        return self._database.execute(query)
+
     def divisions(self) -> Iterator[tuple[str, Iterator[HeadingGroup]]]:
         """The groups under each guide letter. A kind that has none has one division, named ''."""
         return groupby(self.groups(), lambda group: self._letter(group.head))
@@ -153,11 +162,14 @@ class Book:
         self.headings = 0
         """How many authority records there are."""
         self.number_width = 0
+        self.second_numbers = 0
+        """How many records got a number in ABC-Clio's Part C."""
         self._marks_new = False
         self._database = database = scratch_database()
         database.executescript(
             "CREATE TABLE texts (text); CREATE TABLE records (number, author, title, year, home);"
-            "CREATE TABLE earlier (identity PRIMARY KEY) WITHOUT ROWID"
+            "CREATE TABLE earlier (identity PRIMARY KEY) WITHOUT ROWID;"
+            "CREATE TABLE second_numbers (record INTEGER PRIMARY KEY, number)"
         )
         self.sections = [BookSection(kind, database, place) for place, kind in enumerate(kinds)]
         self._listings = [n for n, kind in enumerate(kinds) if kind.layout in ("listing", "paragraphs")]
@@ -192,6 +204,19 @@ class Book:
         """A record's author, title and year."""
         query = "SELECT author, title, year FROM records WHERE rowid = ?"
         return self._database.execute(query, (record,)).fetchone()  # type: ignore[no-any-return]
+
+    def give_second_number(self, record: int, number: str) -> None:
+        self._database.execute("INSERT INTO second_numbers VALUES (?, ?)", (record, number))
+        self.second_numbers += 1
+
+    def second_number(self, section: BookSection, record: int) -> str:
+        """The record's number in Part C, if it got one and the section prints it."""
+        if not (self.second_numbers and (section.kind.cites_part_c or section.kind.name == "part-c")):
+            return ""
+        row = self._database.execute(
+            "SELECT number FROM second_numbers WHERE record = ?", (record,)
+        ).fetchone()
+        return str(row[0]) if row else ""
 
     def home(self, record: int) -> BookSection | None:
         """The first listing that has the record, which is where its number leads."""

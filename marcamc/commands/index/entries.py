@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple
 
 from marcamc.cataloguing.filing import sort_key
+from marcamc.commands.index.edition import Edition
 from marcamc.commands.index.parts import RecordParts
-from marcamc.vocabulary.listing import Listed
 
 
 class IndexEntry(NamedTuple):
@@ -30,7 +30,18 @@ def entry(heading: str, *, skip: int | None = None) -> IndexEntry:
 
 
 LayoutName = Literal[
-    "index", "numbered", "strings", "counts", "listing", "paragraphs", "deck", "terms", "cards", "permuted"
+    "index",
+    "numbered",
+    "strings",
+    "counts",
+    "listing",
+    "paragraphs",
+    "deck",
+    "terms",
+    "cards",
+    "permuted",
+    "coded",
+    "totals",
 ]
 """How a kind's lines are set.
 
@@ -44,6 +55,8 @@ deck        a record at a time, in fixed columns
 terms       a vocabulary's headings, each with its references
 cards       the same, a card to a heading
 permuted    terms lined up on one of their words
+coded       a vocabulary's terms, in fixed columns
+totals      a table of labels, each with a figure
 """
 
 
@@ -62,8 +75,12 @@ class IndexKind(NamedTuple):
     """It is in alphabetical order, and so has guide letters."""
     captions: tuple[str, ...] = ()
     """Of a table's columns."""
-    from_vocabulary: Callable[[Iterable[Listed]], Iterable[IndexEntry]] | None = None
+    from_vocabulary: Callable[[Edition], Iterable[IndexEntry]] | None = None
     """Takes the place of `from_record` in a kind that prints a vocabulary."""
+    spaced: bool = False
+    """It has a blank line between headings."""
+    cites_part_c: bool = False
+    """A record's number in ABC-Clio's Part C follows its own."""
 
     @property
     def of_vocabulary(self) -> bool:

@@ -65,10 +65,21 @@ def _number(locator: Locator, linked: bool) -> str:
     return f'<a class="n" href="#r{record}">{html}</a>' if linked else f'<span class="n">{html}</span>'
 
 
-def _with_numbers(before: str, locators: Iterable[Locator]) -> Pieces:
+def _second_number(book: Book, section: BookSection, record: int) -> str:
+    """A number in Part C, after a blank. It links to the entry there, if the book has that part."""
+    if not (number := book.second_number(section, record)):
+        return ""
+    if any(other.kind.name == "part-c" for other in book.sections):
+        return f' <a class="n second" href="#c{record}">{number}</a>'
+    return f' <span class="n">{number}</span>'
+
+
+def _with_numbers(book: Book, section: BookSection, before: str, locators: Iterable[Locator]) -> Pieces:
     gap = " "
     for locator in locators:
         yield before + gap + _number(locator, True)
+        if book.second_numbers:
+            yield _second_number(book, section, locator[0])
         before, gap = "", ", "
     if before:
         yield before
@@ -80,7 +91,7 @@ def _index(book: Book, section: BookSection, groups: Iterable[HeadingGroup]) -> 
         yield f'<div id="{_anchor(group.head, section)}"><p class="heading"><span>{heading}</span>'
         for marked, locators in group.lines:
             yield from _with_numbers(
-                marked and f'</p>\n<p class="under">{_escaped(marked, section)}', locators
+                book, section, marked and f'</p>\n<p class="under">{_escaped(marked, section)}', locators
             )
         yield "</p></div>\n"
 
@@ -90,7 +101,9 @@ def _strings(book: Book, section: BookSection, groups: Iterable[HeadingGroup]) -
         lead = _escaped(marks.closed(group.heading), section)
         before = f'<div id="{_anchor(group.head, section)}">'
         for marked, locators in group.lines:
-            yield from _with_numbers(f"{before}\n<p><b>{lead}</b> {_escaped(marked, section)}", locators)
+            yield from _with_numbers(
+                book, section, f"{before}\n<p><b>{lead}</b> {_escaped(marked, section)}", locators
+            )
             before = "</p>"
         yield "</p></div>\n"
 
@@ -106,6 +119,8 @@ def _listing(book: Book, section: BookSection, groups: Iterable[HeadingGroup]) -
             anchor = f' id="r{locator[0]}"' if home is section else ""
             margin = number if section.kind.layout == "listing" else ""
             text = _escaped(marked, section).replace("\n", "</p>\n<p>").replace(marks.NUMBER, number)
+            if second := book.second_number(section, locator[0]):
+                text = f'<span class="n" id="c{locator[0]}">{second}</span>. {text}'
             yield f"<article{anchor}>{margin}<div><p>{text}</p></div></article>\n"
 
 

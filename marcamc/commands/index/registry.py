@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from marcamc.commands.index.entries import IndexKind
-from marcamc.commands.index.kinds import clio, general, retrieval, urbandoc, vocabulary
+from marcamc.commands.index.kinds import clio, general, retrieval, thesaurus, urbandoc, vocabulary
 from marcamc.core.diagnostics import MarcamcError, nearest, quote
 
 # fmt: off
@@ -57,6 +57,11 @@ _KINDS = (
     IndexKind("headings", "Subject headings", "terms", columns=3, from_vocabulary=vocabulary.headings),
     IndexKind("cards", "Subject heading cards", "cards", from_vocabulary=vocabulary.headings),
     IndexKind("permuted", "Permuted list", "permuted", columns=2, from_vocabulary=vocabulary.permuted),
+    IndexKind("thesaurus", "Thesaurus", "coded", columns=2, from_vocabulary=thesaurus.thesaurus),
+    IndexKind("supplement", "Thesaurus supplement", "coded", lettered=False,
+              captions=(thesaurus.SUPPLEMENT_CAPTION,), from_vocabulary=thesaurus.supplement),
+    IndexKind("thesaurus-counts", "Statistical analysis of the thesaurus", "totals", lettered=False,
+              from_vocabulary=thesaurus.counts),
 )
 
 BOOKS = {
@@ -70,12 +75,20 @@ BOOKS = {
 # fmt: on
 
 KINDS = {kind.name: kind for kind in _KINDS}
+_CITE_PART_C = ("spindex", "author-index", "book-titles")
+"""In Part D only. Part C has no reviews, so the other two do not lead to it."""
 
 
-def chosen(asked: Iterable[str]) -> tuple[str, list[IndexKind]]:
-    """The title, if they have one, and the kinds that `--kind` names. Each may be a list with commas."""
+def chosen(
+    asked: Iterable[str], defined: Mapping[str, IndexKind] | None = None
+) -> tuple[str, list[IndexKind]]:
+    """The title, if they have one, and the kinds that `--kind` names. Each may be a list with commas.
+
+    With none named, they are those that the user has `defined`.
+    """
     names = [name for given in asked for part in given.split(",") if (name := part.strip().lower())]
-    valid = [*KINDS, *BOOKS]
+    kinds = {**KINDS, **(defined or {})}
+    names, valid = names or list(defined or ()), [*kinds, *BOOKS]
     if not names:
         raise MarcamcError("IDX001", f"--kind is needed. The kinds are {', '.join(valid)}.")
     for name in names:
@@ -85,6 +98,8 @@ def chosen(asked: Iterable[str]) -> tuple[str, list[IndexKind]]:
             raise MarcamcError(
                 "IDX001", f"there is no kind {quote(name)}. {hint}The kinds are {', '.join(valid)}."
             )
+    if "part-d" in names:
+        kinds |= {name: KINDS[name]._replace(cites_part_c=True) for name in _CITE_PART_C}
     parts = [part for name in names for part in (BOOKS[name][1] if name in BOOKS else [name])]
     title = BOOKS[names[0]][0] if len(names) == 1 and names[0] in BOOKS else ""
-    return title, [KINDS[name] for name in dict.fromkeys(parts)]
+    return title, [kinds[name] for name in dict.fromkeys(parts)]

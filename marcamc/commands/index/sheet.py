@@ -14,12 +14,13 @@ COLUMNS = ("kind", "heading", "entry", "number", "count", "principal", "new", "a
 
 def write(book: Book, stream: BinaryIO) -> None:
     sheet = CsvWriter(stream)
-    sheet.write(COLUMNS)
+    columns = (*COLUMNS, "part_c") if book.second_numbers else COLUMNS
+    sheet.write(columns)
     for section in book.sections:
         for group in section.groups():
             for cells in _rows(book, section, group):
                 row = [section.kind.name, plain(group.heading), *cells]
-                sheet.write(row + [""] * (len(COLUMNS) - len(row)))
+                sheet.write(row + [""] * (len(columns) - len(row)))
 
 
 def _rows(book: Book, section: BookSection, group: HeadingGroup) -> Iterator[Sequence[str | int]]:
@@ -29,11 +30,16 @@ def _rows(book: Book, section: BookSection, group: HeadingGroup) -> Iterator[Seq
             yield [" ".join(cells).strip(), "", count]
         yield from ([plain(reference)] for reference in references)
         return
+    if section.kind.layout == "totals":
+        for figure, _ in group.lines:
+            yield ["", "", int(figure)]
+        return
     for marked, locators in group.lines:
         text, cited = plain(marked).replace("\t", "" if section.kind.layout == "permuted" else " "), False
         for record, number, principal, new in locators:
             marks = ["yes" if mark else "" for mark in (principal, new)]
-            yield [text.replace(NUMBER, number), number, "", *marks, *book.brief(record)]
+            row = [text.replace(NUMBER, number), number, "", *marks, *book.brief(record)]
+            yield [*row, book.second_number(section, record)] if book.second_numbers else row
             cited = True
         if not cited:
             yield [text]

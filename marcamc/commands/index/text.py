@@ -39,12 +39,16 @@ def _wrapped(pieces: Pieces, width: int) -> Pieces:
             held = []
 
 
+def _front_matter(rows: list[tuple[str, str]]) -> Pieces:
+    if rows:
+        column = min(max(len(label) for label, _ in rows), 2 * _COLUMN)
+        yield "".join([f"{label.ljust(column)}  {value}\n" for label, value in rows]) + "\n"
+
+
 def _book(book: Book) -> Pieces:
     if book.title:
         yield f"{book.title}\n{'=' * len(book.title)}\n\n"
-    if book.front_matter:
-        column = min(max(len(label) for label, _ in book.front_matter), 2 * _COLUMN)
-        yield "".join([f"{label.ljust(column)}  {value}\n" for label, value in book.front_matter]) + "\n"
+    yield from _front_matter(book.front_matter)
     alone = len(book.sections) == 1
     for place, section in enumerate(book.sections):
         kind, legend = section.kind, book.legend(section)
@@ -53,6 +57,7 @@ def _book(book: Book) -> Pieces:
         # On its own, a SPIndex is nothing but its strings, and a report is named by its title.
         if not (alone and ((kind.layout == "strings" and not legend) or book.title == kind.title)):
             yield f"{kind.title.upper()}\n" + (f"({legend})\n\n" if legend else "\n")
+        yield from _front_matter(section.front_matter)
         yield from _LAYOUTS[kind.layout](book, section) if section.size else ["(no entries)\n"]
 
 
@@ -61,21 +66,29 @@ def _number(locator: Locator) -> str:
     return number + ("*" if principal else "") + ("+" if new else "")
 
 
-def _with_numbers(text: str, gap: str, locators: Iterable[Locator]) -> Pieces:
+def _with_numbers(
+    book: Book, section: BookSection, text: str, gap: str, locators: Iterable[Locator]
+) -> Pieces:
     yield text
     for locator in locators:
         yield gap + _number(locator)
+        if book.second_numbers and (second := book.second_number(section, locator[0])):
+            yield f" {second}"
         gap = ", "
     yield "\n"
 
 
 def _index(book: Book, section: BookSection) -> Pieces:
-    for group in section.groups():
+    for count, group in enumerate(section.groups()):
+        if count and section.kind.spaced:
+            yield "\n"
         heading = plain(group.heading)
         for place, (marked, locators) in enumerate(group.lines):
             if marked and not place:
                 yield f"{heading}\n"
-            yield from _with_numbers(f"    {plain(marked)}" if marked else heading, "  ", locators)
+            yield from _with_numbers(
+                book, section, f"    {plain(marked)}" if marked else heading, "  ", locators
+            )
 
 
 def _numbered(book: Book, section: BookSection) -> Pieces:
@@ -94,7 +107,7 @@ def _strings(book: Book, section: BookSection) -> Pieces:
     for group in section.groups():
         heading = closed(plain(group.heading))
         for marked, locators in group.lines:
-            yield from _with_numbers(f"{heading} {plain(marked)}".rstrip(), " ", locators)
+            yield from _with_numbers(book, section, f"{heading} {plain(marked)}".rstrip(), " ", locators)
 
 
 def _counts(book: Book, section: BookSection) -> Pieces:
@@ -108,6 +121,8 @@ def _counts(book: Book, section: BookSection) -> Pieces:
 
     yield row(first.upper(), map(str.upper, middle), last.upper())
     for group in section.groups():
+        if section.kind.spaced:
+            yield "\n"
         cells, count, references = counted(group)
         yield row(plain(group.heading), cells or [""] * len(middle), str(count or ""))
         for reference in references:
@@ -123,11 +138,14 @@ def _listing(book: Book, section: BookSection) -> Pieces:
             yield f"{gap}-- {plain(group.heading)} --\n"
             gap = "\n"
         for marked, locators in group.lines:
-            text, number = plain(marked), _number(next(locators))
+            locator = next(locators)
+            text, number = plain(marked), _number(locator)
+            if second := book.second_number(section, locator[0]):
+                text = f"{second}. {text}"
             if layout == "listing":
                 text = f"{number} ".ljust(margin) + text.replace("\n", "\n" + " " * margin)
-            yield f"{gap}{text.replace(NUMBER, number)}\n"
-            gap = "\n"
+            yield f"{gap}{text.replace(NUMBER, number).rstrip(' ')}\n"
+            gap = "\n" if marked else ""
 
 
 def _terms(book: Book, section: BookSection) -> Pieces:
@@ -155,6 +173,17 @@ def _permuted(book: Book, section: BookSection) -> Pieces:
             yield f"{before.rjust(_PERMUTED)}{rest}\n"
 
 
+def _coded(book: Book, section: BookSection) -> Pieces:
+    yield from (f"{caption}\n" for caption in section.kind.captions)
+    for group in section.groups():
+        yield from (f"{plain(marked)}\n" for marked, _ in group.lines)
+
+
+def _totals(book: Book, section: BookSection) -> Pieces:
+    for group in section.groups():
+        yield from (f"{figure:>7} {group.heading}\n" for figure, _ in group.lines)
+
+
 _LAYOUTS: dict[str, Callable[[Book, BookSection], Pieces]] = {
     "index": _index,
     "numbered": _numbered,
@@ -166,4 +195,6 @@ _LAYOUTS: dict[str, Callable[[Book, BookSection], Pieces]] = {
     "terms": _terms,
     "cards": _cards,
     "permuted": _permuted,
+    "coded": _coded,
+    "totals": _totals,
 }

@@ -175,11 +175,16 @@ def _sheet(record: RecordParts) -> Worksheet:
     return _documents(record.settings).sheet(Record(str(record.record.leader), public), Log())
 
 
-def segment_counts(record: RecordParts) -> Iterator[IndexEntry]:
+def segments_of(record: RecordParts) -> dict[str, list[str]]:
+    """The entries of each free-text segment of the record's cards."""
     from marcamc.formats.decks.urbandoc.sheet import segments
 
+    return segments(_sheet(record).bodies)
+
+
+def segment_counts(record: RecordParts) -> Iterator[IndexEntry]:
     yield IndexEntry("00", "On file")
-    for segment in segments(_sheet(record).bodies):
+    for segment in segments_of(record):
         caption = _CAPTIONS["segments"].get(segment, "With another segment")
         yield IndexEntry(clean(segment), caption, text=clean(segment))
 

@@ -32,7 +32,7 @@ def printed(heading: Heading) -> str:
     return subdivided(strip_closing(clean(level)) for level in heading.levels)
 
 
-def _head(heading: Heading) -> str:
+def head_of(heading: Heading) -> str:
     return filing_key(heading.key) + fingerprint(heading.key)
 
 
@@ -42,7 +42,7 @@ def headings(vocabulary: Iterable[Listed]) -> Iterator[IndexEntry]:
     for listed in vocabulary:
         heading = listed.heading
         # A topic and a subdivision may have the same words; links lead to the first.
-        head = _head(heading) + (heading.kind if heading.key == last else "")
+        head = head_of(heading) + (heading.kind if heading.key == last else "")
         last = heading.key
         shown = printed(heading) + (DAGGER if listed.geographic else "")
         if heading.is_subdivision:
@@ -60,8 +60,8 @@ def _under(listed: Listed) -> Iterator[str]:
     for relation, heading, _ in listed.references:
         labelled.setdefault(_LABELS.get(relation) or clean(relation), []).append(heading)
     for label, others in labelled.items():
-        for heading in sorted(others, key=_head):
-            yield f"{label}\t{link(printed(heading), _head(heading))}"
+        for heading in sorted(others, key=head_of):
+            yield f"{label}\t{link(printed(heading), head_of(heading))}"
             if heading in noted:
                 noted.remove(heading)
                 yield from (clean(note.text) for note in listed.notes_after(heading))
