@@ -240,6 +240,8 @@ def test_continued_card_that_is_far_from_full_is_named(tmp_path):
         ("OLIVER AND BOYD,EDINBURGH", ["264 #1 $aEDINBURGH$bOLIVER AND BOYD$c1969"]),
         ("WEXMOOR: MUS. OF NORLAND", ["264 #1 $aWEXMOOR$bMUS. OF NORLAND$c1969"]),
         ("ESKER AND CO., SELWYN, N.J.", ["264 #1 $aSELWYN, N.J.$bESKER AND CO.$c1969"]),
+        ("ESKER BOOKS, WEXMOOR, UK", ["264 #1 $aWEXMOOR, UK$bESKER BOOKS$c1969"]),
+        ("HARROW, WASHINGTON, DC", ["264 #1 $aWASHINGTON, DC$bHARROW$c1969"]),
         ("ESKER UNIV. PRESS", ["264 #1 $bESKER UNIV. PRESS$c1969"]),
         (
             "2ND ED. WILEY, NEW YORK. 286 PP.",

@@ -21,7 +21,9 @@ _BEFORE = re.compile(
     r"(?:(?P<series>.*\bNO\.? ?\d+)|\d+(?:ST|ND|RD|TH) ED(?:N|ITION)?)[.,;]* +", re.IGNORECASE
 )
 _AFTER = re.compile(r"(?:[ ,;]+(?:(?:[IVXL]+ ?[+,] ?)?\d+ ?PP?|[12]\d{3})\.?){1,2}$", re.IGNORECASE)
-_MARK = re.compile(r" ?[:,;] ?|(?<=\w{4})\. ")
+_MARK = re.compile(r" ?[:,;] ?")
+_MARK_OR_STOP = re.compile(rf"{_MARK.pattern}|(?<=\w{{4}})\. ")
+_TOWN = r"[^\W\d_]+(?:[ '-][^\W\d_]+){0,2}"
 _LONGEST = 500
 
 
@@ -62,23 +64,35 @@ def _has_word(text: str, *lists: str) -> bool:
 
 
 def _is_place(text: str) -> bool:
-    return text.upper().rstrip(".") in shipped_words("imprints", "places") or bool(known_place(text))
+    """Tell a known city, alone or with its state or country, or any town with a known state."""
+    city = re.sub(r", (?:\w\.? ?){2,3}$", "", text)
+    return city.upper().rstrip(".") in shipped_words("imprints", "places") or any(
+        map(known_place, (city, text))
+    )
 
 
 def _may_be_place(text: str) -> bool:
     """Tell a few words with no abbreviation, which is how a town differs from a journal or a body."""
-    plain = re.fullmatch(r"[^\W\d_]+(?:[ '-][^\W\d_]+){0,2}\.?", text)
+    plain = re.fullmatch(rf"{_TOWN}(?:, {_TOWN})?\.?", text)
     return bool(plain) and not _has_word(text, "publishers", "bodies")
+
+
+def _splits(text: str, marks: re.Pattern[str]) -> list[tuple[str, str]]:
+    """List the splits into place and name: a closing place before an opening one, and the longest first."""
+    halves = [(text[: mark.start()], text[mark.end() :]) for mark in marks.finditer(text)]
+    return [*[(last, first) for first, last in halves], *reversed(halves)]
 
 
 def _place_and_publisher(text: str) -> dict[str, str]:
     """Split at a mark that has a known place on one side, or else a publisher and a likely place."""
-    halves = [(text[: mark.start()], text[mark.end() :]) for mark in _MARK.finditer(text)]
-    pairs = [*[(last, first) for first, last in halves], *reversed(halves)]
-    known = [(place, name) for place, name in pairs if _is_place(place) and not _is_place(name)]
+    known = [
+        (place, name)
+        for place, name in _splits(text, _MARK_OR_STOP)
+        if _is_place(place) and not _is_place(name)
+    ]
     likely = [
         (place, name)
-        for place, name in pairs
+        for place, name in _splits(text, _MARK)
         if _may_be_place(place) and _has_word(name, "publishers", "bodies")
     ]
     for place, name in known + likely:
