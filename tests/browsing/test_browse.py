@@ -1,4 +1,3 @@
-import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -157,14 +156,6 @@ def test_vocabulary_is_searched_and_has_a_tree_of_narrower_headings(tmp_path):
     assert [branch.position for branch in browser.tree().parts(2)] == [1, 3]
     assert list(browser.search(marcamc.query_for("ferr"))) == [1]
     assert browser.item(1).summary.title == "Ferries"
-
-
-def test_changed_file_is_noticed(tmp_path):
-    path = tmp_path / "a.mrc"
-    browser = written(path, record("001 A"))
-    assert browser.changed_files == []
-    os.utime(path, (0, 0))
-    assert browser.changed_files == [path]
 
 
 def test_unreadable_input_is_refused_at_once(tmp_path):

@@ -7,7 +7,6 @@ import weakref
 from array import array
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from pathlib import Path
 from threading import Event, Lock
 from typing import Any, NamedTuple, Unpack
 
@@ -67,7 +66,6 @@ class Browser:
         self._kinds: Counter[str] = Counter()
         self._offsets: dict[str, int] = {}
         """For each input, how many records come before it."""
-        self._stamps: dict[Path, tuple[int, int] | None] = {}
         self._entered = 0
         """How many of the report's findings are in `findings`."""
         self._failure: BaseException | None = None
@@ -97,11 +95,6 @@ class Browser:
         """How many of the records so far are `bibliographic`, and how many `authority`."""
         with self._storing:
             return dict(self._kinds)
-
-    @property
-    def changed_files(self) -> list[Path]:
-        """The files and folders that were changed or removed after they were read."""
-        return [path for path, stamp in list(self._stamps.items()) if _stamp(path) != stamp]
 
     def read_to(self, position: int | None = None) -> int:
         """Read as far as this position, or to the end, and return `count`."""
@@ -186,8 +179,6 @@ class Browser:
             raise self._failure
         try:
             outcome = next(self._outcomes, None)
-            for path in self.report.inputs[len(self._stamps) :]:
-                self._stamps[path] = _stamp(path)
             if outcome is None:
                 self._enter_findings(None)
                 self.is_complete = True
@@ -249,14 +240,6 @@ class Browser:
 def _outcomes(run: Run, inputs: Inputs) -> Generator[Outcome, None, None]:
     with run:
         yield from run.map_batches(inputs, same_record)
-
-
-def _stamp(path: Path) -> tuple[int, int] | None:
-    try:
-        facts = path.stat()
-    except OSError:
-        return None
-    return facts.st_size, facts.st_mtime_ns
 
 
 def browse(inputs: Inputs, **options: Unpack[ReadOptions]) -> Browser:
