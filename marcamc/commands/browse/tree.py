@@ -66,6 +66,12 @@ class Tree:
             path.append(position)
         return path[::-1]
 
+    def siblings_before(self, position: int) -> int:
+        """How many records come before one, of those directly under its host."""
+        query = """SELECT count(*) FROM tree
+                   WHERE parent = (SELECT parent FROM tree WHERE child = ?1) AND child < ?1"""
+        return int(self._select(query, (position,))[0][0])
+
     def _select(self, query: str, values: tuple[object, ...]) -> list[Any]:
         with self._lock:
             return self._database.execute(query, values).fetchall()
