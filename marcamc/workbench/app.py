@@ -24,6 +24,11 @@ PAGES = (
     "chooser",
     "frame",
     "tables",
+    "records.listing",
+    "records.check",
+    "records.tree",
+    "records.batch",
+    "records.indexes",
 )
 """The modules under `pages`. Each has a `blueprint`."""
 

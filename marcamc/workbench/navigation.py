@@ -22,7 +22,11 @@ STAGES: dict[str, tuple[Stage, ...]] = {
         Stage("Export", "export.show"),
     ),
     "records": (
-        Stage("Records", "records.show"),
+        Stage("Records", "records.show", ("records", "entry")),
+        Stage("Tree", "tree.show"),
+        Stage("Check", "check.show"),
+        Stage("Edit", "batch.show"),
+        Stage("Index", "indexes.show"),
         Stage("Export", "export.show"),
     ),
     "catalogue": (

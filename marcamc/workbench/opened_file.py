@@ -38,7 +38,10 @@ def browser(work: Work) -> marcamc.Browser:
     """The source's records. Raises `NotReady` until the first are read; the rest follow in a task."""
     options = reading_options(work)
     opening = task(
-        work, OPENING, "Opening the records", lambda task: marcamc.browse(work.source, **options, **task.watch)
+        work,
+        OPENING,
+        "Opening the records",
+        lambda task: marcamc.browse(work.source, **options, **task.watch),
     )
     opened = opening.result()
     task(work, READING, "Reading the rest", partial(_read_on, opened, opening), opening).wait(0.05)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from flask import abort, render_template, request, url_for
 
 import marcamc
+from marcamc.commands.edit.editor import Edited
 from marcamc.core.diagnostics import Diagnostic, MarcamcError, plural
 from marcamc.workbench import opened_file
 from marcamc.workbench.pages.records import fields, rule_form, saving, validation
@@ -127,7 +128,7 @@ def _changes(findings: Iterable[Diagnostic]) -> list[FieldChange]:
     return [
         FieldChange(found.rule, found.mends, *_compared(found.before or "", found.after or ""))
         for found in findings
-        if isinstance(found, marcamc.Edited)
+        if isinstance(found, Edited)
     ]
 
 

@@ -101,9 +101,9 @@ def show() -> Answer:
     )
 
 
-@blueprint.get("/records/<int:position>")
-def record(position: int) -> Answer:
-    opened = opened_file.browser(work())
+@blueprint.get("/record")
+def record() -> Answer:
+    opened, position = opened_file.browser(work()), number("position")
     item = (opened.item(position) if position <= opened.count else None) or abort(404)
     positions = selection.positions()
     index = bisect_left(positions, position)

@@ -48,7 +48,9 @@ def proposed_name(ending: str) -> str:
 def new_output() -> Path:
     """The path that the chooser posted. The user is never asked whether to replace the source."""
     if chosen() / request.form.get("name", "").strip() == work().source:
-        raise MarcamcError("RUN004", "is the file that is open, which is never changed.", file=work().source.name)
+        raise MarcamcError(
+            "RUN004", "is the file that is open, which is never changed.", file=work().source.name
+        )
     return chosen_output()
 
 

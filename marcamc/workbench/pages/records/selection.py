@@ -1,4 +1,4 @@
-"""The records that an address chooses: all, a search's hits, the rejected, or those with a kind of finding."""
+"""The records that an address chooses: all, the hits of a search, the rejected, or those with a finding."""
 
 from __future__ import annotations
 
