@@ -1,4 +1,4 @@
-"""Read memo files: dBASE III and IV `.dbt`, and FoxPro `.fpt`."""
+"""Read memo files, and lay out a new memo: dBASE III and IV `.dbt`, and FoxPro `.fpt`."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dbase_bridge.codepages import is_single_byte
+from dbase_bridge.staging import StagedFile
 
 BLOCK = 512
 MAX_MEMO = 1 << 24
@@ -31,19 +32,19 @@ class BadPointer(Exception):
 
 
 class MemoFile:
-    def __init__(self, path: Path, product: str) -> None:
-        self.path = path
-        self._file = path.open("rb")
+    def __init__(self, path: Path, product: str, staged: StagedFile | None = None) -> None:
+        self.path, self._staged, self._is_counted = path, staged, product in ("dBASE IV", "dBASE 7")
+        self._file = staged or path.open("rb")
         self._size = path.stat().st_size
         head = self._file.read(22).ljust(22, b"\0")
         foxpro_block = int.from_bytes(head[6:8], "big")
         self.is_foxpro = self._has_foxpro_layout(foxpro_block)
         if self.is_foxpro:
-            self._block = foxpro_block or BLOCK
-        elif product in ("dBASE IV", "dBASE 7"):
-            self._block = int.from_bytes(head[20:22], "little") or BLOCK
+            self.block_size = foxpro_block or BLOCK
+        elif self._is_counted:
+            self.block_size = int.from_bytes(head[20:22], "little") or BLOCK
         else:  # dBASE III leaves rubbish where dBASE IV keeps the block size
-            self._block = BLOCK
+            self.block_size = BLOCK
 
     def _has_foxpro_layout(self, block: int) -> bool:
         """Tell the layout by the first memo, since files get renamed, and failing that by the extension."""
@@ -56,8 +57,8 @@ class MemoFile:
         return self.path.suffix.lower() == ".fpt"
 
     def read(self, block: int) -> Memo:
-        start = block * self._block
-        if start >= self._size:
+        start = block * self.block_size
+        if start >= (self._staged.size if self._staged else self._size):
             raise BadPointer(f"is past the end of {self.path.name}")
         self._file.seek(start)
         data = self._file.read(BLOCK)
@@ -70,6 +71,14 @@ class MemoFile:
             return self._counted(data, max(int.from_bytes(data[4:8], "little") - 8, 0), True)
         end = data.find(b"\x1a")
         return Memo(data[:end]) if end >= 0 else self._until_end_mark(data)
+
+    def as_stored(self, text: bytes) -> bytes:
+        """Add to a text what marks its length in this kind of file."""
+        if self.is_foxpro:
+            return _FOXPRO_TEXT + struct.pack(">I", len(text)) + text
+        if self._is_counted:
+            return _DBASE_IV_MARK + struct.pack("<I", len(text) + 8) + text
+        return text + b"\x1a\x1a"
 
     def _counted(self, first: bytes, length: int, is_text: bool) -> Memo:
         if length > MAX_MEMO:

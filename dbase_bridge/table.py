@@ -6,7 +6,7 @@ import os
 import shutil
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import count, islice, repeat
 from pathlib import Path
@@ -14,11 +14,12 @@ from typing import IO, Literal, NamedTuple
 
 from dbase_bridge.cells import Holds, in_memo_file, reading, type_doubt
 from dbase_bridge.codepages import table_code_page
-from dbase_bridge.faults import Fault, Kind
+from dbase_bridge.faults import Fault, Kind, TableError
 from dbase_bridge.guessing import Guess, Proofreader, Sample, guess, telling_word
 from dbase_bridge.header import MAX_HEADER, parse_header
+from dbase_bridge.journal import JOURNAL, unfinished
 from dbase_bridge.memos import MemoFile
-from dbase_bridge.rows import RowDecoder, visible
+from dbase_bridge.rows import Faults, RowDecoder, visible
 
 _BATCH_BYTES, _BATCH_MEMO_BYTES = 1 << 17, 1 << 20
 _BATCH_ROWS, _BATCH_ROWS_WITH_MEMOS = 1024, 128
@@ -81,8 +82,8 @@ class Table:
     """An open table. Every cell is read as text, so that nothing is rounded or refused.
 
     Without `proofread`, the text is not consulted: the code page is `encoding`, or what the `.cpg`
-    file or the header names, or 437. Raises TableError for a file that is no table, and LookupError for an
-    unknown `encoding`.
+    file or the header names, or 437. Raises TableError for a file that is no table or is in the middle
+    of a save, and LookupError for an unknown `encoding`.
     """
 
     encoding: str
@@ -100,6 +101,11 @@ class Table:
         """About the table as a whole."""
         self.memo_path: Path | None = None
         self.cpg_path: Path | None = None
+        if any(
+            change.name.casefold() == self.path.name.casefold() for change in unfinished(self.path.parent)
+        ):
+            problem = f"{JOURNAL} shows that a save to it has not finished, so it may hold half of one."
+            raise TableError(Kind.UNSUPPORTED, problem)
         with ExitStack() as files:
             self._file = files.enter_context(self.path.open("rb"))
             self.header = parse_header(self._file.read(MAX_HEADER + 1), self.path.stat().st_size)
@@ -150,6 +156,11 @@ class Table:
         if self._fragment:
             cells, _ = self._decoder.decode(self._raw_row(len(self)), self._proofreader, recode)
             yield len(self), cells[0], False, [self._truncation()]
+
+    def row_decoder(self, memos: MemoFile | None) -> Callable[[bytes], tuple[list[list[str]], Faults]]:
+        """Make a function that decodes the bytes of some rows as `rows` does, with another memo file."""
+        decoder, recode = RowDecoder(self.header, memos), self.encoding_from != "caller"
+        return lambda batch: decoder.decode(batch, self._proofreader, recode)
 
     def usage(self) -> tuple[int, int, int]:
         """How many rows there are, how many are deleted, and the bytes of data in the live ones."""

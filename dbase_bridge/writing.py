@@ -75,7 +75,10 @@ class TableWriter:
         encoding: str = "cp437",
         date: datetime.date | None = None,
         replace: bool = False,
+        durable: bool = False,
     ) -> None:
+        """With `durable`, the files are flushed to the disk before they appear."""
+        self._durable = durable
         self.path, self.columns = Path(path), list(columns)
         self.encoding = table_code_page(encoding)
         self.count = 0
@@ -143,6 +146,9 @@ class TableWriter:
             ):
                 self._open(code_page_file).write(self.encoding.upper().encode())
             self._streams.close()
+            for aside in self._asides.values() if self._durable else ():
+                with aside.open("r+b") as file:
+                    os.fsync(file.fileno())
             _replace_set(self._asides, self._old_files() if self._replace else [])
         finally:
             self.discard()
@@ -181,16 +187,8 @@ class TableWriter:
         return struct.pack("<4BIHH17xB2x", version, *day, *sizes, driver) + b"".join(descriptors) + b"\r"
 
     def _encode(self, text: str, column: Column) -> bytes:
-        if "\0" in text:
-            raise LimitError(f"column {column.name} cannot hold a NUL, which is read as a blank")
-        if text.isascii():
-            return text.encode()
-        try:
-            data = text.encode(self.encoding)
-        except UnicodeEncodeError as error:
-            lacking = text[error.start]
-            raise LimitError(f"column {column.name} has {lacking!r}, which {self.encoding} lacks") from None
-        self._is_ascii = False
+        data = encode_text(text, column, self.encoding)
+        self._is_ascii = self._is_ascii and text.isascii()
         return data
 
     def _texts(self, cells: Sequence[Any], column: Column, memos: bytearray) -> Sequence[Any]:
@@ -205,7 +203,7 @@ class TableWriter:
         if column.type == "L" and types == {bool}:
             return list(map(_LOGICALS.__getitem__, cells))
         if column.type != "M":
-            return [_format(cell, column) for cell in cells]
+            return [format_cell(cell, column) for cell in cells]
         blocks: list[int | str] = []
         for cell in cells:
             blocks.append("" if cell == "" else self._next_block + len(memos) // BLOCK)
@@ -264,7 +262,17 @@ def _replace_set(new: dict[Path, Path], old: list[Path]) -> None:
             backup.unlink()
 
 
-def _format(value: Any, column: Column) -> str:
+def encode_text(text: str, column: Column, encoding: str) -> bytes:
+    if "\0" in text:
+        raise LimitError(f"column {column.name} cannot hold a NUL, which is read as a blank")
+    try:
+        return text.encode("ascii" if text.isascii() else encoding)
+    except UnicodeEncodeError as error:
+        raise LimitError(f"column {column.name} has {text[error.start]!r}, which {encoding} lacks") from None
+
+
+def format_cell(value: Any, column: Column) -> str:
+    """Format a value for a column of numbers, dates or logicals. Raises LimitError if it is none."""
     try:
         if column.type == "L":
             return _LOGICALS[value]

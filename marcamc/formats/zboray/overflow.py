@@ -36,6 +36,7 @@ from marcamc.formats.zboray.notation import CellEntry, CellNotation, ParsedField
 COLUMN_NAMES = ("RECNUM", "ROWSUMS", "CONTROL", "REST")
 TYPED = "TYPED"
 NO_FIELD = -1
+UNPRINTABLE = re.compile(r"[\0-\x1f\x7f]")
 _UNSAFE = re.compile(r"[\0-\x1c\x7f$]| \Z")
 _SAFE = re.compile(r"[\x1f -#%'-~]*+(?<! )")
 _SUM = re.compile(r" [0-9a-f]{6}")

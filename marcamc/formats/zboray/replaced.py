@@ -26,7 +26,9 @@ def remove_replaced_tables(folder: Path, new_files: Path, outputs: Outputs, log:
     except MarcamcError:
         return  # it cannot be told which tables are its own; the run warns of all that stay
     reader.tables.close()
-    stale = sorted(path for path in reader.files if path.name.casefold() not in new)
+    guessed = {guess.path.stem for guess in reader.layout.guesses}
+    own = [path for path in reader.files if path.stem not in guessed]
+    stale = sorted(path for path in own if path.name.casefold() not in new)
     for path in stale:
         outputs.remove(path)
     if stale:
