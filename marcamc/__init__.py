@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from marcamc.commands.update.changes import Change
     from marcamc.commands.update.command import Update, update
     from marcamc.commands.validate.command import validate
+    from marcamc.core.corrections.entry import Correction
+    from marcamc.core.corrections.file import Corrections, CorrectionsError
     from marcamc.core.diagnostics import Cancelled, Diagnostic, MarcamcError
     from marcamc.core.report import Report
     from marcamc.crosswalk.editor.editor import CrosswalkEditor
@@ -65,6 +67,8 @@ _MODULES = {
     "crosswalk.loading": ("Crosswalk", "CrosswalkError"),
     "commands.start": ("ReadOptions", "WriteOptions"),
     "commands.validate.command": ("validate",),
+    "core.corrections.entry": ("Correction",),
+    "core.corrections.file": ("Corrections", "CorrectionsError"),
     "core.diagnostics": ("Cancelled", "Diagnostic", "MarcamcError"),
     "core.report": ("Report",),
     "pipeline.progress": ("Progress",),
@@ -78,6 +82,9 @@ __all__ = [
     "Cluster",
     "Clustering",
     "Comparison",
+    "Correction",
+    "Corrections",
+    "CorrectionsError",
     "Crosswalk",
     "CrosswalkEditor",
     "CrosswalkError",

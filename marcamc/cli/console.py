@@ -46,7 +46,10 @@ def say_findings(report: Report, listed: str = "") -> None:
 def _counts(account: dict[str, Any]) -> str:
     always, if_any = ("read", "written", "rejected"), ("unused", "deleted")
     names = [*always, *(name for name in if_any if account.get(name))]
-    return ", ".join(f"{account[name]:,} {name}" for name in names)
+    counts = {name: f"{account[name]:,} {name}" for name in names}
+    if left_out := account.get("left_out"):
+        counts["rejected"] += f" ({left_out:,} left out on purpose)"
+    return ", ".join(counts.values())
 
 
 def account(report: Report) -> list[str]:
@@ -68,6 +71,8 @@ def account(report: Report) -> list[str]:
     rejected = f"{report.rejected:,} rejected"
     if report.duplicates:
         rejected += f" ({report.duplicates:,} as duplicates)"
+    if report.left_out:
+        rejected += f" ({report.left_out:,} left out on purpose)"
     return [
         *lines,
         f"{plural(report.read, 'record')} read, {written}, {rejected}; {faults(report)}.",

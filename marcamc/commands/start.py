@@ -13,6 +13,7 @@ from marcamc.pipeline.run import Run
 from marcamc.steps.order import adapter_for, steps_for
 
 if TYPE_CHECKING:
+    from marcamc.core.corrections.file import Corrections
     from marcamc.crosswalk.loading import Crosswalk
 
 PathLike = str | os.PathLike[str]
@@ -27,6 +28,7 @@ class ReadOptions(TypedDict, total=False):
     """Once it is set, from any thread, the function raises `Cancelled` and writes no file."""
     from_format: str | None
     crosswalk: PathLike | Crosswalk | None
+    corrections: PathLike | Corrections | None
     report: PathLike | None
     report_unpublished: bool
     rejects: PathLike | None

@@ -16,6 +16,7 @@ from marcamc.core.data import own_or_sample
 from marcamc.core.diagnostics import MarcamcError, nearest, quote
 
 if TYPE_CHECKING:
+    from marcamc.core.corrections.file import Corrections
     from marcamc.core.documents import Document
 
 Side = Literal["input", "output"]
@@ -60,6 +61,11 @@ def _path(name: str, value: Any) -> Path | Document:
 
         if isinstance(value, Document):
             return value
+    if name == "corrections" and not isinstance(value, str | os.PathLike):
+        from marcamc.core.corrections.file import Corrections
+
+        if isinstance(value, Corrections):
+            return value
     return Path(value) if name in WRITTEN else own_or_sample(Path(value))
 
 
@@ -88,6 +94,9 @@ class Options:
     )
     crosswalk: Path | Document | None = _option(
         "input", Path, "The mapping to MARC: a TOML file, or a shipped one's name."
+    )
+    corrections: Path | Corrections | None = _option(
+        "input", Path, "Corrections to apply. Default: NAME.corrections.toml beside the crosswalk NAME.toml."
     )
     report: Path | None = _option("input", Path, "Save the counts and all findings as .json, .csv or .html.")
     report_unpublished: bool = _option("input", bool, "Show unpublished columns' values in the HTML report.")
@@ -180,6 +189,11 @@ class Options:
             if name not in OPTIONS:
                 raise TypeError(f"There is no option {name!r}. {nearest(name, OPTIONS)}")
         return cls(**keywords)
+
+    @property
+    def loaded_corrections(self) -> Corrections | None:
+        """The corrections, which a run reads from their file as it starts."""
+        return None if isinstance(self.corrections, Path) else self.corrections
 
     def now(self) -> datetime:
         """The only clock. A run fixes `date` as it starts, so all its records get the same time."""

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from marcamc.core.audit import Audit
 
 EXAMPLES = 3
+CORRECTIONS_APPLIED, CORRECTIONS_STALE = "corrections applied", "corrections stale"
+"""Groups of tallies that count corrections by their ids, until the end of the run lists them."""
 
 
 class FindingGroup:
@@ -48,6 +50,8 @@ class Report:
         self.rejected = 0
         self.duplicates = 0
         """How many of the rejected records `dedupe` dropped. They are no fault."""
+        self.corrections: list[dict[str, Any]] = []
+        """For each correction: its type, place, `was` and `now`, its line, and how often it was applied."""
         self.diagnostics: Spool[Diagnostic] = Spool()
         self.files: list[dict[str, Any]] = []
         """For each input: file, path, format, read, written and rejected."""
@@ -85,8 +89,14 @@ class Report:
 
     @property
     def ok(self) -> bool:
-        """True if nothing but duplicates was rejected, and there is no error."""
-        return not (self.rejected > self.duplicates or self.errors)
+        """True if there is no error, and nothing was rejected but duplicates and rows left out."""
+        return not (self.rejected > self.duplicates + self.left_out or self.errors)
+
+    @property
+    def left_out(self) -> int:
+        """How many of the rejected records the corrections leave out on purpose. They are no fault."""
+        kind = self._kinds.get(("COR005", "info"))
+        return kind.count if kind else 0
 
     @property
     def outputs(self) -> dict[Path, Path | None]:
@@ -130,6 +140,11 @@ class Report:
             },
             "summary": [kind.to_dict() for kind in self.kinds()],
             **({"duplicates": self.duplicates} if self.command == "dedupe" else {}),
+            **(
+                {"left_out": self.left_out, "corrections": deepcopy(self.corrections)}
+                if self.corrections
+                else {}
+            ),
             **({"parts": list(map(str, self.parts))} if self.parts else {}),
         }
 
@@ -142,6 +157,10 @@ class Report:
         return sorted(self._kinds.values(), key=lambda k: (SEVERITIES.index(k.severity), -k.count, k.code))
 
     def append(self, diagnostic: Diagnostic) -> None:
+        corrections = self.options.loaded_corrections
+        if corrections is not None and (accepted := corrections.accepting(diagnostic)):
+            self.add_tallies({(CORRECTIONS_APPLIED, accepted.id): 1})
+            return
         if grade := self.grades.get(diagnostic.code):
             if grade == "off":
                 return

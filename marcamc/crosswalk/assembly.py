@@ -12,6 +12,7 @@ from marcamc.core.diagnostics import Details, Log, Rejected, finding, quote
 from marcamc.core.documents import Keys, Mistakes, listed
 from marcamc.core.frames import Frame
 from marcamc.core.record import Record, RowId
+from marcamc.core.report import CORRECTIONS_APPLIED
 from marcamc.crosswalk.compiler import Compiler
 from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.mapper import ChildRow, Mapper
@@ -29,11 +30,20 @@ Repeat = tuple[str, str, int]
 FindRepeats = Callable[[int, Sequence[str]], Iterable[Repeat]]
 """Takes a main row's number and clean cells."""
 
+LEFT_OUT = ("COR005", "COR006")
+"""The codes of a record's row, and of a related row, that the corrections leave out. They are no fault."""
 _ONCE = {"001": ("001",), "1XX": ("100", "110", "111", "130"), "245": ("245",)}
 
 
 def repeat_message(value: str, earlier: int) -> str:
     return f"{quote(value)} is already used by row {earlier}"
+
+
+def _rejection(code: str, message: str, details: Details) -> Rejected:
+    rejection = Rejected(code, message, **details)
+    if code in LEFT_OUT:
+        rejection.diagnostic = rejection.diagnostic._replace(severity="info")
+    return rejection
 
 
 class RowChecks:
@@ -59,7 +69,7 @@ class RowChecks:
         row.number, raw, faults, _ = packed
         for where, code, message, details, fatal in faults:
             if fatal:
-                raise Rejected(code, message, **row.place(where) | details)
+                raise _rejection(code, message, row.place(where) | details)
             row.findings[finding(code, message, **row.place(where) | details)] = None
         cells = self.scope.clean(raw, row)
         for slot in self.required:
@@ -175,6 +185,8 @@ class RecordAssembler:
         finally:
             for diagnostic in row.findings:
                 log.append(diagnostic)
+            for id, _, _ in row.corrections:
+                log.count(CORRECTIONS_APPLIED, id)
         if suffix:
             record.pairs = [(tag, body + suffix if tag == "001" else body) for tag, body in record.pairs]
         rows = [(self._name, number), *used]

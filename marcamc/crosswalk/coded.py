@@ -8,10 +8,11 @@ from datetime import datetime
 from functools import lru_cache
 
 from marcamc.cataloguing.codes import code_list
-from marcamc.cataloguing.dates import parse_dates
+from marcamc.cataloguing.dates import OPEN, Dates, parse_dates
 from marcamc.cataloguing.filing import fold
 from marcamc.cataloguing.fixed_fields import LEVELS, TYPES, dates_008, new_008, new_leader, with_positions
 from marcamc.cataloguing.languages import language_code, language_names
+from marcamc.core.corrections.entry import comparable, parse_years
 from marcamc.core.diagnostics import nearest, quote
 from marcamc.core.documents import Mistake
 from marcamc.core.record import Pair, values
@@ -39,6 +40,13 @@ def _first_language(text: str) -> str | None:
     return next(filter(None, map(language_code, language_names(text))), None)
 
 
+def _years(dates: Dates) -> str:
+    """The years as a correction writes them."""
+    if dates.first == dates.last:
+        return str(dates.first or "undated")
+    return f"{dates.first or '?'}-{'' if dates.last == OPEN else dates.last or '?'}"
+
+
 class CodedFields:
     """Makes the leader and the 008."""
 
@@ -54,6 +62,10 @@ class CodedFields:
         self._language = self._value("language", "008", "", _first_language, {})
         self._dates = self._value("dates", "008", "", str, {}) if "dates" in spec else None
         self._positions = [self._position(key, found) for key in spec if (found := _POSITIONS.fullmatch(key))]
+        corrections = compiler.crosswalk.corrections
+        self._settled_dates = (
+            {comparable(own.was): own for own in corrections.of_type("date")} if corrections else {}
+        )
         self._blank = lru_cache(maxsize=1000)(self._blank_fields)
 
     def _value(self, key: str, tag: str, default: str, decode: Decode, names: Mapping[str, str]) -> Value:
@@ -113,14 +125,18 @@ class CodedFields:
         )
         written = self._dates(cells, row) if self._dates else self._dates_in(pairs)
         if written and leader[6] != "z":
-            dates = parse_dates(written)
+            if self._settled_dates and (settled := self._settled_dates.get(comparable(written))):
+                row.note_correction(settled.id)
+                dates: Dates | None = Dates(*parse_years(settled.now))
+            else:
+                dates = parse_dates(written)
             if dates is None:
                 problem = f"no safe years can be read in {quote(written)}, so 008 has none."
                 row.warn("XWK011", problem, self._slots.get("dates"), "008", written)
             coded = dates_008(dates, leader[7])
             if dates and dates.guess:
                 guess = f"{dates.guess}, so {quote(written)} became {quote(coded.strip())} in 008."
-                row.warn("XWK015", guess, self._slots.get("dates"), "008", written)
+                row.warn("XWK015", guess, self._slots.get("dates"), "008", written, _years(dates))
             fixed = with_positions(fixed, 6, coded)
         for tag, start, value in self._positions:
             if tag == "LDR":

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from marcamc.core.diagnostics import nearest, quote
 from marcamc.core.documents import Mistake, Mistakes, listed
 from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.scope import RowContext, Scope
+from marcamc.crosswalk.settled import SettledNames
 from marcamc.crosswalk.syntax import Call, Expression, Text, bare_expression
 from marcamc.crosswalk.transforms import (
     Function,
@@ -26,6 +27,7 @@ Evaluate = Callable[[Cells, RowContext], Values]
 
 # A logical cell reads as true or false, but dBASE shows it to its users in these ways.
 _LOGICALS = dict.fromkeys(("T", ".T.", "Y"), "TRUE") | dict.fromkeys(("F", ".F.", "N"), "FALSE")
+_RESHAPING_NAMES = ("invert", "life_dates", "relators", "subdivisions")
 
 
 @lru_cache(maxsize=200, typed=True)
@@ -48,6 +50,10 @@ class Compiler:
         self.mistakes = mistakes
         self.slots: list[int] = []
 
+    @cached_property
+    def settled(self) -> SettledNames:
+        return SettledNames(self.crosswalk.corrections)
+
     def slot(self, column: str, use: str) -> int:
         slot = 0  # stands for an unknown column; a crosswalk with mistakes is never run
         with self.mistakes.at():
@@ -56,13 +62,21 @@ class Compiler:
             self.slots.append(slot)
         return slot
 
-    def expression(self, expression: Expression, use: str, tag: str | None = None) -> Evaluate:
+    def expression(
+        self, expression: Expression, use: str, tag: str | None = None, *, is_name: bool = False
+    ) -> Evaluate:
+        """With `is_name`, a settled name comes out as its placeholder."""
         slot = self.slot(expression.column, use)
         setting = Setting(self.crosswalk, self.scope, slot, tag, lambda column: self.slot(column, use))
-        functions = []
+        functions: list[tuple[Function, bool]] = []
         for call in expression.calls:
+            if is_name and call.name in _RESHAPING_NAMES:
+                functions.append((self.settled.to_placeholders, False))
+                is_name = False
             with self.mistakes.at():
                 functions.append((self._function(call, setting), self._transforms[call.name].fills_in))
+        if is_name:
+            functions.append((self.settled.to_placeholders, False))
         if not functions:
             return lambda cells, row: (cells[slot],) if cells[slot] else ()
 
@@ -88,13 +102,14 @@ class Compiler:
             raise Mistake(f"the transform {call.name} {takes}. It was given {len(call.arguments)}.") from None
         return transform.make(setting, *call.arguments)
 
-    def text(self, text: Text, use: str, tag: str | None = None) -> Evaluate:
+    def text(self, text: Text, use: str, tag: str | None = None, *, is_name: bool = False) -> Evaluate:
         """The text once for each value of its column, or not at all if every column is empty."""
         closing = text.closing
         if not text.slots:
             return lambda cells, row: (closing,) if closing else ()
         parts = [
-            (self.expression(s.expression, use, tag), s.separator, s.prefix, s.suffix) for s in text.slots
+            (self.expression(s.expression, use, tag, is_name=is_name), s.separator, s.prefix, s.suffix)
+            for s in text.slots
         ]
         if len(parts) == 1:
             evaluate, _, before, after = parts[0]

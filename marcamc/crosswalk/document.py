@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from marcamc.core.corrections.file import Corrections
 from marcamc.core.documents import Document, DocumentError, LineDiagnostic, listed
 from marcamc.tables.registry import TABLE_FORMATS
 
@@ -23,6 +24,8 @@ class CrosswalkError(DocumentError):
 class CrosswalkDocument(Document):
     schema_faults: Sequence[LineDiagnostic] = ()
     """Their values are left out of `data`, so that the rest can be checked. `Mapper` raises them."""
+    corrections: Corrections | None = None
+    """Those of the run. They travel with the crosswalk, to worker processes too."""
 
     error_class = CrosswalkError
 
@@ -50,7 +53,8 @@ class CrosswalkDocument(Document):
         found = re.search(rf"\[{prefix}[.\]]", self.text)
         start = self.text.rfind("\n", 0, found.start()) + 1 if found else 0
         own = re.sub(rf"\[{prefix}\.", "[", re.sub(rf"\[{prefix}\]", "[source]", self.text[start:]))
-        return CrosswalkDocument(self.name, data, "\n" * self.text.count("\n", 0, start) + own, self.path)
+        text = "\n" * self.text.count("\n", 0, start) + own
+        return CrosswalkDocument(self.name, data, text, self.path, corrections=self.corrections)
 
     @property
     def is_for_tables(self) -> bool:

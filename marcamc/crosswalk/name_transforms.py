@@ -9,6 +9,7 @@ from marcamc.core.documents import Mistake
 from marcamc.core.record import SUBFIELD
 from marcamc.crosswalk.scope import RowContext
 from marcamc.crosswalk.setting import Function, Setting
+from marcamc.crosswalk.settled import SettledNames, form_of
 
 _KIND_HINTS = ("acronyms", "bodies", "persons")
 _TITLE = f",{SUBFIELD}c"
@@ -18,19 +19,24 @@ def invert(setting: Setting, custom: str = "") -> Function:
     if custom not in ("", "spanish"):
         raise Mistake("invert takes no argument but `spanish`, for names with two surnames.")
     before_title = _TITLE if (setting.tag or "").endswith("00") and setting.tag != "500" else ", "
+    settled = SettledNames(setting.crosswalk.corrections)
+    has_settled = bool(settled)
 
     def inverted(value: str, row: RowContext) -> str:
+        if has_settled and (name := settled.find(value, row)):
+            return form_of(name)
         found = names.inversion(value, bool(custom))
         shown = str(found)
         is_changed = found.name != names.split_life_dates(value)[0]
         if found.doubt:
             _drop_doubt_of_kind(value, row)
             outcome = f"became {quote(shown)}" if is_changed else "is left as it is"
-            row.warn(
-                "XWK026", f"{quote(value)} {outcome}, but {found.doubt}.", setting.slot, setting.tag, value
-            )
+            message = f"{quote(value)} {outcome}, but {found.doubt}."
+            row.warn("XWK026", message, setting.slot, setting.tag, value, shown)
         elif is_changed:
-            row.warn("XWK025", f"{quote(value)} became {quote(shown)}.", setting.slot, setting.tag, value)
+            row.warn(
+                "XWK025", f"{quote(value)} became {quote(shown)}.", setting.slot, setting.tag, value, shown
+            )
         if not found.title:
             return shown
         return ", ".join(filter(None, (f"{found.name}{before_title}{found.title}", found.dates)))
@@ -68,23 +74,52 @@ def name_kind(setting: Setting, *hints: str) -> Function:
     if not set(hints).issubset(_KIND_HINTS):
         raise Mistake("name_kind takes no arguments but `acronyms`, `bodies` and `persons`.")
 
+    settled = SettledNames(setting.crosswalk.corrections)
+    has_settled = bool(settled)
+
     def kind(value: str, row: RowContext) -> str:
+        if has_settled:
+            name = settled.find(value, row)
+            row.is_kind_settled = name is not None
+            if name:
+                return name.kind
         verdict = hinted_verdict(value, hints)
         if verdict.kind != "person" or not verdict.sure:
             joint = "because" if verdict.kind != "person" else "but"
             message = f"{quote(value)} was taken for a {verdict.kind}, {joint} {verdict.reason}."
-            row.warn("XWK027" if verdict.sure else "XWK028", message, setting.slot, value=value)
+            row.warn(
+                "XWK027" if verdict.sure else "XWK028",
+                message,
+                setting.slot,
+                value=value,
+                result=verdict.kind,
+            )
         return verdict.kind
 
     return lambda values, cells, row: [kind(value, row) for value in values]
 
 
+def people(setting: Setting) -> Function:
+    settled = SettledNames(setting.crosswalk.corrections)
+    setting.scope.note_splitter(setting.slot, "people", names.people)
+
+    def split(value: str, row: RowContext) -> list[str]:
+        found = names.people(value)
+        return [value] if len(found) > 1 and settled.find(value, row) else found
+
+    return lambda values, cells, row: [name for value in values for name in split(value, row)]
+
+
 def couples(setting: Setting) -> Function:
+    settled = SettledNames(setting.crosswalk.corrections)
+
     def split(value: str, row: RowContext) -> list[str]:
         found = names.couple(value)
         if len(found) > 1:
+            if settled.find(value, row):
+                return [value]
             message = f"{quote(value)} became {' and '.join(map(quote, found))}."
-            row.warn("XWK029", message, setting.slot, value=value)
+            row.warn("XWK029", message, setting.slot, value=value, result="; ".join(found))
         return found
 
     return lambda values, cells, row: [name for value in values for name in split(value, row)]

@@ -13,6 +13,7 @@ from marcamc.core.record import SUBFIELD, Pair, make_body, subfields
 from marcamc.crosswalk.compiler import Cells, Compiler, Evaluate, choice_key
 from marcamc.crosswalk.indicators import check_automatic
 from marcamc.crosswalk.scope import RowContext
+from marcamc.crosswalk.settled import NAME_TAGS
 from marcamc.crosswalk.syntax import Template, bare_expression, parse_template
 
 Render = Callable[[Cells, RowContext], Pair | None]
@@ -49,6 +50,12 @@ class Rule:
         self._each: tuple[int, Evaluate] | None = None
         self._conditions: list[tuple[Callable[[Cells, RowContext], bool], bool]] = []
         self._compile_selection(index, compiler)
+        self._for_any_name: Render | None = None
+        """The template for a settled name of a kind that is not listed. The name then sets the tag."""
+        if "name_kind" in spec.get("by", "") and tags and tags <= NAME_TAGS:
+            self._for_any_name = (
+                self._default or self._choices.get("PERSON") or next(iter(self._choices.values()), None)
+            )
 
         self.needs_parent = any(slot < 0 for slot in compiler.slots)
         self._make = self._for_each if self._each else self._one
@@ -105,11 +112,12 @@ class Rule:
             raise Mistake(f'{template.tag} has no subfields, so it cannot have "join".')
         self.templates.append(template)
         tag, indicators = template.tag, template.indicators
+        name_code = "a" if tag in NAME_TAGS and compiler.settled else None
         parts = [
             (
                 code and SUBFIELD + code,
-                compiler.text(content, tag, tag),
-                compiler.plain_slot(content, tag),
+                compiler.text(content, tag, tag, is_name=code == name_code),
+                None if code == name_code else compiler.plain_slot(content, tag),
                 bool(content.slots),
             )
             for code, content in template.subfields
@@ -129,7 +137,10 @@ class Rule:
                 return None
             return tag, _one_line(body) if "\n" in body or "\r" in body or "\t" in body else body
 
-        return render
+        if name_code is None:
+            return render
+        settled = compiler.settled
+        return lambda cells, row: (field := render(cells, row)) and settled.filled_in(field)
 
     def _cached_fields(self, cells: Cells, row: RowContext) -> list[Pair] | None:
         """Most columns hold a few values over and over, so a rule caches its fields while that pays."""
@@ -166,6 +177,8 @@ class Rule:
         if self._by is not None:
             value = "".join(self._by[1](cells, row)[:1])
             render = self._choices.get(choice_key(value))
+            if render is None and row.is_kind_settled:
+                render = self._for_any_name
             if render is None:
                 return self._unlisted(value, self._by[0], cells, row)
         field = render and render(cells, row)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from marcamc.core.diagnostics import Details, Diagnostic, Rejected, finding, nearest, quote
 from marcamc.core.documents import Mistake
 from marcamc.tables.account import cell_place
+from marcamc.tables.base import Splitter
 
 ROW_NUMBER = "@row"
 """A column that every table has after its own: the row's physical number."""
@@ -67,6 +68,8 @@ class Scope:
         """For each slot, its index in `columns`."""
         self.uses: dict[tuple[str, str], list[str]] = {}
         """For each table and column, where it goes: tags, or words such as `key`."""
+        self.splitters: dict[tuple[str, str], dict[object, Splitter]] = {}
+        """For each table and column, the ways in which rules split it. Corrections reach the pieces."""
         self.nulls = nulls
         self._longest_null = max(map(len, self.nulls), default=0)
 
@@ -96,6 +99,13 @@ class Scope:
         if index not in self.used:
             self.used.append(index)
         return self.used.index(index)
+
+    def note_splitter(self, slot: int, key: object, splitter: Splitter) -> None:
+        """Note a way in which a slot's column is split. `key` is the same for the same way."""
+        if slot < 0 and self.parent:
+            self.parent.note_splitter(-1 - slot, key, splitter)
+        elif slot < len(self.used):  # or else the column is unknown, which is a mistake of its own
+            self.splitters.setdefault(self.columns[self.used[slot]], {})[key] = splitter
 
     def _hint(self, name: str) -> str:
         for child in self.children:
@@ -135,6 +145,11 @@ class Scope:
 class RowContext:
     """The row being mapped, and its record's findings. Each is kept once, however many rules meet it."""
 
+    corrections: frozenset[tuple[str, str, int]] = frozenset()
+    """The id of each correction of a name or date that was applied, with the table and the row."""
+    is_kind_settled = False
+    """Whether the last `name_kind` took its answer from the corrections."""
+
     def __init__(self, scope: Scope, number: int) -> None:
         self.scope, self.number = scope, number
         self.findings: dict[Diagnostic, None] = {}
@@ -158,10 +173,15 @@ class RowContext:
         slot: Where | None = None,
         tag: str | None = None,
         value: str | None = None,
+        result: str | None = None,
     ) -> None:
         self.warnings += 1
-        details = self.place(slot) | {"tag": tag, "value": value}
+        details = self.place(slot) | {"tag": tag, "value": value, "result": result}
         self.findings[finding(code, message, **details)] = None
+
+    def note_correction(self, id: str) -> None:
+        self.warnings += 1  # so that the rule does not cache its fields, and each row is counted
+        self.corrections |= {(id, self.scope.shape.name, self.number)}
 
     def rejection(
         self, code: str, message: str, slot: Where | None = None, value: str | None = None

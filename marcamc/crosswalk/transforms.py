@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from marcamc.cataloguing import dates, languages, names, numbers, relators, subjects
+from marcamc.cataloguing import dates, languages, numbers, relators, subjects
 from marcamc.cataloguing.filing import fold
 from marcamc.core.diagnostics import nearest, quote
 from marcamc.core.documents import Mistake, listed
@@ -98,6 +98,7 @@ def _split(setting: Setting, *marks: str) -> Function:
     if "" in marks:
         raise Mistake("split needs a mark. Put a comma or a blank in single quotes: split:','.")
     between, nulls = re.compile("|".join(map(re.escape, marks or ";"))), setting.scope.nulls
+    setting.scope.note_splitter(setting.slot, between.pattern, between.split)
     return lambda values, cells, row: [
         part
         for value in values
@@ -229,6 +230,8 @@ def _uncode(crosswalk: CrosswalkDocument, name: str, count: str | None = None) -
 
 
 def _languages(setting: Setting) -> Function:
+    setting.scope.note_splitter(setting.slot, "languages", languages.language_names)
+
     def codes(values: Values, cells: Sequence[str], row: RowContext) -> Values:
         found = {}
         for name in (name for value in values for name in languages.language_names(value)):
@@ -294,7 +297,7 @@ TRANSFORMS: dict[str, Transform] = {
     # Several values in one cell
     "split": Transform(_split, _unsplit),
     "lines": Transform(lambda setting: _split(setting, "\n", "\r"), Inverse(joint="\n")),
-    "people": _on_list(lambda values: [name for value in values for name in names.people(value)], UNCHANGED),
+    "people": Transform(name_transforms.people, UNCHANGED),
     "couples": Transform(name_transforms.couples, UNCHANGED),
     "first": _on_list(lambda values: values[:1], PARTIAL),
     "rest": _on_list(lambda values: values[1:], PARTIAL),

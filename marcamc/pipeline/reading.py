@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
@@ -16,7 +16,7 @@ from marcamc.core.frames import Frame, Step
 from marcamc.core.options import Options
 from marcamc.core.outputs import Rejects
 from marcamc.core.record import Record
-from marcamc.core.report import Report
+from marcamc.core.report import CORRECTIONS_APPLIED, CORRECTIONS_STALE, Report
 from marcamc.core.source import Input, Source
 from marcamc.formats.base import Reader
 from marcamc.pipeline.inputs import names_of, open_reader
@@ -130,8 +130,8 @@ class Reading:
         self.protect(reader.companions)
         reader.file_findings.extend(reader.log.take())
         self._enter_file_findings(reader, name, entered)
+        self._add_tallies(reader.log.tallies + reader.file_log.tallies)
         if self.counted:
-            report.add_tallies(reader.log.tallies + reader.file_log.tallies)
             for table, account in reader.tables.items():
                 key = f"{table} (input {len(report.files)})" if table in report.tables else table
                 report.tables[key] = account
@@ -149,6 +149,13 @@ class Reading:
             self.report.append(found._replace(file=name) if is_own else found)
         return len(reader.file_findings)
 
+    def _add_tallies(self, tallies: Mapping[tuple[str, str], int]) -> None:
+        """Corrections count even in a reading that does not, or they would seem to match nothing."""
+        if not self.counted:
+            groups = CORRECTIONS_APPLIED, CORRECTIONS_STALE
+            tallies = {(group, name): times for (group, name), times in tallies.items() if group in groups}
+        self.report.add_tallies(tallies)
+
     def _enter(self, outcome: Outcome) -> None:
         report = self.report
         self._written += outcome.written
@@ -157,7 +164,7 @@ class Reading:
         report.extend(outcome.diagnostics)
         if self.counted:
             report.written += outcome.written
-            report.add_tallies(outcome.tallies)
+        self._add_tallies(outcome.tallies)
         if outcome.audit and report.audit:
             report.audit.add(outcome.audit)
 

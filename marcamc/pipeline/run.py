@@ -26,6 +26,7 @@ from marcamc.core.standard_streams import OutputClosed
 from marcamc.formats import registry
 from marcamc.formats.base import ParallelWriter, Reader, Writer
 from marcamc.formats.zboray.table_pairs import pair_tables
+from marcamc.pipeline.corrections import account_for_corrections, with_corrections_loaded
 from marcamc.pipeline.destination import Destination, warn_of_other_systems_options
 from marcamc.pipeline.inputs import Inputs, as_list, crosswalk_of, expand, with_crosswalk_loaded
 from marcamc.pipeline.job import Job, Outcome
@@ -61,7 +62,9 @@ class Run:
         monitor: Monitor | None = None,
         make_destination: Callable[[Run, Output], Destination] | None = None,
     ) -> None:
-        self.options = replace(with_crosswalk_loaded(options), date=options.now().isoformat())
+        self.options = replace(
+            with_corrections_loaded(with_crosswalk_loaded(options)), date=options.now().isoformat()
+        )
         self.report = Report(command, self.options)
         self.log = Log(self.report)
         """For findings that are not about the record in hand."""
@@ -82,7 +85,7 @@ class Run:
         try:
             named = [getattr(options, name) for name in OPTIONS if name not in WRITTEN]
             crosswalk = crosswalk_of(options)
-            named.append(crosswalk and crosswalk.path)
+            named += [own.path for own in (crosswalk, options.loaded_corrections) if own is not None]
             self.protect(path for path in named if isinstance(path, Path))
             if options.report:
                 self._write_report = writer_for(options.report)
@@ -119,6 +122,7 @@ class Run:
             raise crosswalk.error_class(*crosswalk.schema_faults)
         report.add_tallies(self.log.tallies)
         if not self._is_separate:
+            account_for_corrections(report, self.log)
             warn_of_unused_options(report, self.log)
             warn_of_other_systems_options(self.options, self.log)
         for folder, names in self.outputs.left_in_folders():
@@ -319,6 +323,7 @@ class Run:
             from_format=format.name,
             encoding=None if format.lossless else used.output_encoding,
             crosswalk=None if format.is_table else used.crosswalk,
+            corrections=used.loaded_corrections and used.loaded_corrections.remove(*used.loaded_corrections),
             layout=used.layout,
             date=used.date,
             jobs=used.jobs,

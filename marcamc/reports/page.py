@@ -56,7 +56,8 @@ def write_page(report: Report, stream: BinaryIO) -> None:
         shown=shown,
         guesses=guesses,
         guess_count=sum(kind.count for kind in report.kinds() if entry(kind.code).guess),
-        crosswalks=[path.name for path in dict.fromkeys(report.inputs) if _is_crosswalk(path)],
+        crosswalks=[path.name for path in dict.fromkeys(report.inputs) if _role(path, report) == "Crosswalk"],
+        corrections=_corrections(report),
         findings=_findings_as_json(report),
         left_out=max(len(report.diagnostics) - FINDINGS_LIMIT, 0),
         outline=outline_of(audit.linkings),
@@ -70,18 +71,41 @@ def write_page(report: Report, stream: BinaryIO) -> None:
         stream.write(piece.encode("utf-8", "replace"))
 
 
-def _without_unpublished(report: Report) -> Iterator[Diagnostic]:
-    """The findings, less any value that may have come from a column that is not published."""
+def _unpublished_columns(report: Report) -> dict[str | None, list[str]]:
+    """The columns whose values stay out of the page, by their table's name and by its file's."""
     unpublished: dict[str | None, list[str]] = {}
     for name, table in () if report.options.report_unpublished else report.tables.items():
         for key in name, table.get("file", name):
             unpublished.setdefault(key, []).extend(table.get("unpublished", ()))
+    return unpublished
+
+
+def _without_unpublished(report: Report) -> Iterator[Diagnostic]:
+    """The findings, less any value that may have come from a column that is not published."""
+    unpublished = _unpublished_columns(report)
     for found in report.diagnostics:
         columns = unpublished.get(found.file) or unpublished.get(found.table)
+        if found.code == "COR003" and not found.table:  # a name or a date that is in no field
+            columns = [column for own in unpublished.values() for column in own]
         # A value that reached a field is published. One with no column may have come from any.
         if columns and found.value is not None and not found.tag and found.column in (None, *columns):
             found = found._replace(message=found.problem or f"{entry(found.code).title}.")
         yield found
+
+
+def _corrections(report: Report) -> Iterator[dict[str, Any]]:
+    """The corrections, each marked `hidden` if its values may be those of a column that is not published."""
+    unpublished = _unpublished_columns(report)
+    for correction in report.corrections:
+        table, column = correction["table"], correction["column"]
+        if correction["type"] == "omit":
+            is_published = True  # the list has none of its cells
+        elif column in report.tables.get(table, {}).get("columns", ()):
+            is_published = column not in unpublished.get(table, ())
+        else:  # only one that was applied to a field is known to be published
+            is_published = correction["count"] and (correction["finding"] or "XWK").startswith("XWK")
+        title = entry(correction["finding"]).title if correction["finding"] else ""
+        yield correction | {"hidden": not is_published and any(unpublished.values()), "title": title}
 
 
 def _first_findings(report: Report) -> tuple[dict[tuple[str, str], list[Diagnostic]], list[Diagnostic]]:
@@ -135,15 +159,18 @@ def _output_names(report: Report) -> str:
     return f"{names[0]} to {names[-1]}" if len(names) > 3 else in_words(names) if names else "standard output"
 
 
-def _is_crosswalk(path: Path) -> bool:
-    return path.suffix.lower() == ".toml"
+def _role(path: Path, report: Report) -> str:
+    corrections = report.options.loaded_corrections
+    if corrections is not None and path == corrections.path:
+        return "Corrections"
+    return "Crosswalk" if path.suffix.lower() == ".toml" else "Input"
 
 
 def _checksums(report: Report) -> Iterator[tuple[str, str, int, str]]:
     """Role, name, size and SHA-256 of each file that was read or written."""
     files: list[tuple[str, str, Path]] = []
     for path in report.inputs:
-        role = "Crosswalk" if _is_crosswalk(path) else "Input"
+        role = _role(path, report)
         files += [
             (role, inner.name, inner) for inner in (sorted(path.iterdir()) if path.is_dir() else [path])
         ]

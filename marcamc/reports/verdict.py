@@ -35,6 +35,8 @@ def verdict_of(report: Report) -> Verdict:
     elif report.duplicates:
         dropped = plural(report.duplicates, "duplicate")
         headline = f"{records} read: {report.written:,} written, and {dropped} dropped"
+    elif report.left_out:
+        headline = f"{records} read: {report.written:,} written, and {report.left_out:,} left out on purpose"
     else:
         headline = f"{records} read, and {'all' if report.read != 1 else 'it was'} written"
     reasons = [*faults, *_notes(report)]
@@ -64,10 +66,11 @@ def _reads_back_wrong(report: Report) -> bool:
 
 
 def _faults(report: Report) -> Iterator[str]:
-    if unusable := report.rejected - report.duplicates:
+    if unusable := report.rejected - report.duplicates - report.left_out:
         yield f"{plural(unusable, 'record')} of {report.read:,} could not be used."
     implied = [table["implied"] for table in report.tables.values() if "implied" in table]
     related = sum(table["rejected"] for table in (*report.tables.values(), *implied)) - report.rejected
+    related -= _related_left_out(report)
     if related > 0:
         yield f"{plural(related, 'row')} of related tables reached no record."
     if unread := [file["file"] for file in report.files if not file["format"]]:
@@ -78,7 +81,15 @@ def _faults(report: Report) -> Iterator[str]:
         yield "The output does not read back as it was written."
 
 
+def _related_left_out(report: Report) -> int:
+    return sum(int(table.get("left_out", 0)) for table in report.tables.values()) - report.left_out
+
+
 def _notes(report: Report) -> Iterator[str]:
+    if applied := sum(bool(correction["count"]) for correction in report.corrections):
+        yield f"{plural(applied, 'correction')} applied. The source is unchanged."
+    if left_out := report.left_out + _related_left_out(report):
+        yield f"{plural(left_out, 'row')} left out on purpose, and counted as rejected."
     if report.warnings:
         yield f"{plural(report.warnings, 'warning')} to look over."
     if passed_over := sum(kind.count for kind in report.kinds() if kind.code == "XWK020"):

@@ -30,6 +30,10 @@ def steps_for(run: Run) -> list[Step]:
         from marcamc.steps.recase import recase_step
 
         steps.append(recase_step(options))
+    if (corrections := options.loaded_corrections) and corrections.of_type("heading"):
+        from marcamc.steps.corrected_headings import CorrectedHeadings
+
+        steps.append(partial(_unless_unimarc, "--corrections", CorrectedHeadings(corrections, run.log)))
     if options.authority:
         from marcamc.steps.authority import authority_step
 

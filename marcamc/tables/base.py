@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -12,6 +12,9 @@ from marcamc.core.diagnostics import Log
 from marcamc.core.options import Options
 from marcamc.core.outputs import Rejects
 from marcamc.core.source import Source
+
+Splitter = Callable[[str], Sequence[str]]
+"""Gives the pieces of a cell, in order and as they are written there."""
 
 
 class Column(NamedTuple):

@@ -62,6 +62,7 @@ class Details(TypedDict, total=False):
     column: str | None
     subfield: str | None
     value: str | None
+    result: str | None
     position: int | None
     problem: str | None
     field: str | None
@@ -93,6 +94,8 @@ class Diagnostic(_Columns):
     """A subfield's code."""
     value: str | None = None
     """The text at fault, whole, as the input has it."""
+    result: str | None = None
+    """For a guess: what the `value` became, or was taken for."""
     position: int | None = None
     """Which record of its file it is about, from 1."""
     problem: str | None = None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -14,13 +15,16 @@ from marcamc.core.options import Options
 from marcamc.core.outputs import Rejects
 from marcamc.core.scratch import DiskMap, Spool, scratch_database
 from marcamc.crosswalk.assembly import PackedRow, RecordAssembler, Repeat
+from marcamc.crosswalk.compiler import choice_key
 from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.related.joins import ChildTable, JoinedTable, LookupTable
 from marcamc.crosswalk.related.links import OwnLinks, link_rules
 from marcamc.crosswalk.related.orphans import report_orphans
 from marcamc.crosswalk.scope import ROW_NUMBER, RowContext, Shape
+from marcamc.crosswalk.transforms import normal_key
 from marcamc.tables.account import READ, TableSet
-from marcamc.tables.base import Row, Table
+from marcamc.tables.base import Row, Splitter, Table
+from marcamc.tables.corrected import ColumnValues, RowCorrector
 
 OpenRelated = Callable[[str, dict[str, Any]], Table]
 
@@ -46,6 +50,8 @@ class RelatedTables(TableSet[JoinedTable]):
         self.main = self.add(
             JoinedTable(name or table.name, table, crosswalk.source, options.include_deleted)
         )
+        self._main_names = {"", crosswalk.source.get("table", "").casefold()} if name is None else set()
+        """Other names by which corrections may call the main table. A part has none."""
         self.children: list[ChildTable] = []
         self.lookups: list[LookupTable] = []
         self._parents: Spool[tuple[int, list[str]]] = Spool()
@@ -111,13 +117,30 @@ class RelatedTables(TableSet[JoinedTable]):
                 member.uses[column].append("key")
             member.hidden = {i for i, uses in enumerate(member.uses.values()) if set(uses) <= _UNSEEN_USES}
 
-    def load(self, packers: Sequence[Callable[[Row], Any]]) -> None:
+    def use_corrections(self, assembler: RecordAssembler) -> None:
+        """Give each table its share of the corrections that came with the assembler's crosswalk."""
+        corrections = assembler.mapper.crosswalk.corrections
+        of_rows = corrections.of_type("value", "cell", "omit") if corrections else []
+        for member in self:
+            is_main = member is self.main
+            names = {member.name.casefold(), *(self._main_names if is_main else ())}
+            own = [correction for correction in of_rows if correction.table.casefold() in names]
+            values = partial(_column_values, member, assembler)
+            code = "COR005" if is_main else "COR006"
+            member.corrector = RowCorrector(own, member.names, values, code) if own else None
+
+    def load_lookup(self, lookup: LookupTable) -> DiskMap[Any]:
+        store = self.cleanup.enter_context(closing(DiskMap[Any]()))
+        lookup.load(store, self.log)
+        return store
+
+    def _load(self, packers: Sequence[Callable[[Row], Any]]) -> None:
         """Index the other tables. Each child table's rows are stored as its packer gives them."""
         database = self.cleanup.enter_context(closing(scratch_database()))
         for lookup in self.lookups:
-            lookup.load(self.cleanup.enter_context(closing(DiskMap[Any]())), self.log)
+            self.load_lookup(lookup)
         for child, pack in zip(self.children, packers, strict=True):
-            child.load(database, pack)
+            child.load(database, child.corrected_rows(self.log), pack)
 
     def packers(self, assembler: RecordAssembler) -> list[Callable[[Row], PackedRow]]:
         """The packer of the main table and of each child."""
@@ -143,11 +166,12 @@ class RelatedTables(TableSet[JoinedTable]):
         self._note_uses()
         main, children, assembler = self.main, self.children, self.assembler
         pack, *child_packers = self.packers(assembler)
-        self.load(child_packers)
+        self.use_corrections(assembler)
+        self._load(child_packers)
         unique = self.cleanup.enter_context(closing(UniqueValues(assembler)))
         if main.include_deleted and assembler.main.unique:
-            unique.claim_live_rows(map(_with_number, main.table.rows()), pack)
-        rows = main.rows()
+            unique.claim_live_rows(map(main.corrected, map(_with_number, main.table.rows())), pack)
+        rows = main.corrected_rows(self.log)
         while batch := list(islice(rows, _JOIN_BATCH)):
             keys = [[child.parent_key(row.cells) for child in children] for row in batch]
             found = [
@@ -180,6 +204,19 @@ class RelatedTables(TableSet[JoinedTable]):
     def close(self) -> None:
         """Close all but the main table, which is the caller's."""
         self.cleanup.close()
+
+
+def _column_values(table: JoinedTable, assembler: RecordAssembler, column: str) -> ColumnValues:
+    """How a column's values are corrected: a key as joins compare it, and in the pieces that rules take."""
+    splitters: dict[object, Splitter] = {}
+    for scope in assembler.mapper.scopes.values():
+        splitters |= scope.splitters.get((table.name, column), {})
+    # A list of persons or languages is what is left between the marks, so it is split last.
+    ordered = sorted(splitters, key=lambda way: way in ("people", "languages"))
+    values = ColumnValues(splitters=[splitters[way] for way in ordered])
+    if column in table.keys:
+        values.key = choice_key if column in table.numeric_keys else normal_key
+    return values
 
 
 def _with_number(row: Row) -> Row:

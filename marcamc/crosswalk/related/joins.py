@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import marshal
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import count
 from typing import Any
 
-from marcamc.core.diagnostics import Details, Log, quote
+from marcamc.core.diagnostics import Details, Diagnostic, Log, finding, quote
 from marcamc.core.documents import Mistake, listed
 from marcamc.core.scratch import DiskMap
 from marcamc.crosswalk.assembly import Fault, PackedRow, repeat_message
 from marcamc.crosswalk.scope import ROW_NUMBER, Scope, Shape, picker
 from marcamc.crosswalk.transforms import normal_key, plain_number
-from marcamc.tables.account import REJECTED, CountedTable
+from marcamc.tables.account import REJECTED, CountedTable, Ledger
 from marcamc.tables.base import Column, Problem, Row, Table
+from marcamc.tables.corrected import RowCorrector
 
 Key = Callable[[Sequence[str]], str]
 
@@ -72,6 +73,17 @@ class KeyIndex:
         before = self._cursor.execute(f"{query} < ? ORDER BY number DESC LIMIT 2", (key, number)).fetchall()
         return before + self._cursor.execute(f"{query} > ? ORDER BY number LIMIT 2", (key, number)).fetchall()
 
+    def first_from(self, number: int) -> Any:
+        """The value with the lowest number from this one on, under any key; or None."""
+        self._database.execute(f"CREATE INDEX IF NOT EXISTS {self._name}_number ON {self._name} (number)")
+        query = f"SELECT value FROM {self._name} WHERE number >= ? ORDER BY number LIMIT 1"
+        found = self._cursor.execute(query, (number,)).fetchone()
+        return found[0] if found else None
+
+    def numbers(self, key: str) -> Iterator[int]:
+        query = f"SELECT number FROM {self._name} WHERE key = ? ORDER BY number"
+        return (number for (number,) in self._database.execute(query, (key,)))
+
     def entries(self) -> Iterator[tuple[str, int, Any]]:
         return self._database.execute(f"SELECT key, number, value FROM {self._name}")
 
@@ -85,8 +97,13 @@ class JoinedTable(CountedTable):
         self.lookups: list[LookupTable] = []
         self.keys: list[str] = []
         """The columns that joins use."""
+        self.numeric_keys: set[str] = set()
+        """Those of them that are compared as numbers."""
         self.uses: dict[str, list[str]] = {}
         """For each column, where it goes: tags, or words such as `key`."""
+        self.corrector: RowCorrector | None = None
+        self.left_out = 0
+        """How many rows are left out only because their parents are."""
 
     @property
     def shape(self) -> Shape:
@@ -97,13 +114,45 @@ class JoinedTable(CountedTable):
         return [column for column, uses in self.uses.items() if not uses]
 
     def facts(self) -> dict[str, Any]:
-        return {"file": self.file, **self.table.facts, "columns": self.uses, "unpublished": self.unpublished}
+        left_out = self.left_out + len(self.omitted)
+        facts = {"file": self.file, **self.table.facts, "columns": self.uses, "unpublished": self.unpublished}
+        return {"left_out": left_out} | facts if left_out else facts
+
+    @property
+    def omitted(self) -> Collection[int]:
+        """The rows that the corrections have left out."""
+        return self.corrector.omitted if self.corrector else ()
 
     def rows(self) -> Iterator[Row]:
-        """Yield every row, with its number as a last cell."""
+        """Yield every row as the source has it, with its number as a last cell."""
         for row in super().rows():
             row.cells.append(str(row.number))
             yield row
+
+    def corrected_rows(self, log: Log) -> Iterator[Row]:
+        """The same after the corrections. `log` counts those, and takes the warnings of rows that changed."""
+        return self.rows() if self.corrector is None else self._corrected_rows(self.corrector, log)
+
+    def _corrected_rows(self, corrector: RowCorrector, log: Log) -> Iterator[Row]:
+        for row in self.rows():
+            if self.is_live(row):
+                if row.number in corrector.by_row:
+                    for found in self.stale_findings(row, log):
+                        log.append(found)
+                row = corrector(row, log.tallies)
+            yield row
+
+    def corrected(self, row: Row) -> Row:
+        """One row after the corrections, which are not counted."""
+        return self.corrector(row) if self.corrector else row
+
+    def stale_findings(self, row: Row, log: Log | None = None) -> Iterator[Diagnostic]:
+        """Warn of each correction that was made for another row of this number."""
+        for problem in self.corrector.stale(row, log.tallies if log else None) if self.corrector else ():
+            place = self.place(row.number, None if problem.column is None else self.names[problem.column])
+            yield finding(
+                problem.code, problem.message, **place | {"value": problem.value, "problem": problem.problem}
+            )
 
     def _has(self, names: Iterable[str]) -> bool:
         own = {ROW_NUMBER, *map(str.casefold, self.names)}
@@ -124,6 +173,8 @@ class JoinedTable(CountedTable):
             columns = [*member.table.columns, Column(ROW_NUMBER, "number")]
             member.keys += [columns[index].name for index in indexes]
             numeric |= any(columns[index].kind == "number" for index in indexes)
+        for member in (self, other) if numeric else ():
+            member.numeric_keys.update(member.keys[-len(pairs) :])
         return key_of(ours, nulls, numeric), key_of(theirs, nulls, numeric)
 
     def packer(self, scope: Scope, keep_bad_cells: bool) -> Callable[[Row], PackedRow]:
@@ -176,10 +227,10 @@ class LookupTable(JoinedTable):
 
     def load(self, store: DiskMap[Any], log: Log) -> None:
         """Index the rows by code. With --include-deleted, a deleted row has its code if no live row does."""
-        self._store = store
+        self._store, self.ledger = store, Ledger()
         unpublished = self.unpublished
         slots = {index: index for index, name in enumerate(self.names) if name not in unpublished}
-        for row in self.rows():
+        for row in self.corrected_rows(log):
             key = self.own_key(row.cells)
             if row.deleted:
                 store.add(f"deleted {key}", row.number)
@@ -191,7 +242,7 @@ class LookupTable(JoinedTable):
     def _is_usable(self, row: Row, key: str, slots: dict[int, int], log: Log) -> bool:
         """Report a row's faults, and reject it if one is fatal."""
         faults = [fault for problem in row.problems for fault in _faults(problem, row.cells, slots, False)]
-        if not row.deleted and (stored := self._store.get(f"live {key}")):
+        if not row.deleted and row.number not in self.omitted and (stored := self._store.get(f"live {key}")):
             earlier, _ = marshal.loads(stored)
             faults.append(
                 (
@@ -234,15 +285,15 @@ class ChildTable(JoinedTable):
     own_key: Key
     parent_key: Key
 
-    def load(self, database: sqlite3.Connection, pack: Callable[[Row], Any]) -> None:
+    def load(self, database: sqlite3.Connection, rows: Iterable[Row], pack: Callable[[Row], Any]) -> None:
         """Index the rows by key. Neighbouring rows of one key are stored together, as a marshalled list."""
         self.index = KeyIndex(database)
-        self.index.fill(self._runs(pack))
+        self.index.fill(self._runs(rows, pack))
 
-    def _runs(self, pack: Callable[[Row], Any]) -> Iterator[tuple[str, int, bytes]]:
+    def _runs(self, rows: Iterable[Row], pack: Callable[[Row], Any]) -> Iterator[tuple[str, int, bytes]]:
         run: list[Any] = []
         run_key, last, own_key = "", 0, self.own_key
-        for row in filter(self.is_live, self.rows()):
+        for row in filter(self.is_live, rows):
             key = own_key(row.cells)
             if run and (key != run_key or len(run) == _LONGEST_RUN):
                 yield run_key, last, marshal.dumps(run)

@@ -28,6 +28,15 @@ def report_orphans(
         for _, number, orphan in orphans.entries():
             key, empty = marshal.loads(orphan)
             own_parents = by_key.get(key)
+            if number in child.omitted or (own_parents and _are_left_out(own_parents, main)):
+                child.left_out += number not in child.omitted
+                reason = "on purpose" if number in child.omitted else f"with its parent, {quote(key)}"
+                log.add(
+                    "COR006",
+                    f"the row is left out {reason}.",
+                    **child.place(number, child.keys[0]) | {"value": key},
+                )
+                continue
             if WRITTEN in map(main.ledger.state, own_parents):
                 child.ledger.states[number] = UNUSED
                 if not empty:
@@ -38,6 +47,12 @@ def report_orphans(
             details = child.place(number, child.keys[0]) | {"value": key}
             message = f"{_why(key, own_parents, main)}; the row {outcome}."
             log.add("XWK006", message, severity="warning" if empty else None, **details)
+
+
+def _are_left_out(parents: list[int], main: JoinedTable) -> bool:
+    """Whether the corrections leave out all of these rows that were read."""
+    read = [number for number in parents if main.ledger.state(number)]
+    return bool(read) and all(number in main.omitted for number in read)
 
 
 def _why(key: str, parents: list[int], main: JoinedTable) -> str:

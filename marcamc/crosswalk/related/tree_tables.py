@@ -140,6 +140,7 @@ class TreeTables(TableSet[JoinedTable]):
             for part, key_of in source.parts.items():
                 if (key := key_of(row.cells)) and not self._owners.add(f"{part}\0{key}", id):
                     self._owners.add(f"{part}\0{key}\0again", row.number)
+        self.log.tallies.update(log.tallies)
 
     def _is_no_unit(self, table: JoinedTable, row: Row, filled: list[str], placer: Placer) -> bool:
         """Pass over a total or a box's heading. Like a header, it does not count as read."""

@@ -93,6 +93,8 @@ class TableReader(TableSetReader):
         from marcamc.crosswalk.related.tree_tables import TreeTables
 
         crosswalk = self._crosswalk or self._built_in_crosswalk()
+        if corrections := self.options.loaded_corrections:
+            crosswalk = replace(crosswalk, corrections=corrections)
         kind = TreeTables if crosswalk.has_hierarchy else RelatedTables
         self.table_set = kind(self.table, crosswalk, self._open_related, self.options, self.file_log)
         self.parallel = not crosswalk.has_hierarchy  # its rows are mapped before the first frame
