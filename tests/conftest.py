@@ -19,3 +19,11 @@ settings.load_profile("seeded")
 def browser():
     with chromium() as driver:
         yield driver
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _wait_for_workers():
+    """A test's input is small, and would be done before a worker process had started."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("marcamc.pipeline.workers._Worker.has_started", lambda worker: True)
+        yield

@@ -65,9 +65,9 @@ def test_links_lead_somewhere(page):
             )
 
 
-def test_wheel_runs_the_readmes_conversion_outside_the_checkout(tmp_path):
+def test_wheel_built_without_a_compiler_runs_the_readmes_conversion_outside_the_checkout(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    subprocess.run(build, cwd=ROOT, env=os.environ | {"CC": "no-compiler"}, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
     arguments = re.search(r"python -m (marcamc convert .*)", (ROOT / "README.md").read_text("utf-8"))[

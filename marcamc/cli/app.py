@@ -40,7 +40,9 @@ COMMANDS = (
 
 def _version(asked: bool) -> None:
     if asked:
-        print(f"marcamc {marcamc.__version__}")
+        from marcamc.formats.marc import compiled
+
+        print(f"marcamc {marcamc.__version__}\n{compiled.describe()}")
         raise typer.Exit
 
 

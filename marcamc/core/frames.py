@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from marcamc.core.diagnostics import Diagnostic, Log
@@ -28,3 +29,31 @@ Step = Callable[[Record, Log], Record]
 """Changes a record. It must pickle, for worker processes."""
 Task = Callable[[Record, Log], Any]
 """Uses a finished record: writes, checks or indexes it."""
+
+SoundRecord = tuple[str, Sequence[str], str, str]
+"""The leader, the tags, the bodies joined by 1E, and the input's encoding, of a record with no findings."""
+
+
+@dataclass(frozen=True)
+class BatchDecoder:
+    """A decoder that has a quick way with the sound records of a batch."""
+
+    decode: Decoder
+    decode_sound: Callable[[Sequence[Frame]], list[SoundRecord | None]]
+    """Gives None for each frame that it leaves to `decode`."""
+
+    def __call__(self, frame: Frame, log: Log) -> Record:
+        return self.decode(frame, log)
+
+
+@dataclass(frozen=True)
+class BatchEncoder:
+    """A writer's task that has a quick way with sound records, and needs no `Record` made for them."""
+
+    encode: Callable[[Record, Log], bytes]
+    encode_sound: Callable[[Sequence[SoundRecord | None]], list[bytes | None]]
+    """Gives None for each record that it leaves to `encode`."""
+
+    def __call__(self, record: Record, log: Log) -> bytes:
+        (encoded,) = self.encode_sound([(str(record.leader), *record.joined(), "")])
+        return encoded or self.encode(record, log)

@@ -1,8 +1,8 @@
 """The record model, which every reader makes and every writer takes.
 
-Building pymarc's field objects is slow, so a record holds `(tag, body)` pairs and builds `.fields`
-on first touch. A body is a field as ISO 2709 stores it: a control field's data, or two indicators
-and then each subfield opened by `SUBFIELD` and its code.
+Building pymarc's field objects is slow, so a record holds `(tag, body)` pairs, and builds a field only
+when it is asked for. A body is a field as ISO 2709 stores it: a control field's data, or two
+indicators and then each subfield opened by `SUBFIELD` and its code.
 """
 
 from __future__ import annotations
@@ -47,6 +47,11 @@ def unpack(tags: Sequence[str], text: str) -> list[Pair]:
     return list(zip(tags, text.split(FIELD_END), strict=False))  # no tags at all go with one empty text
 
 
+def join(pairs: list[Pair]) -> tuple[list[str], str]:
+    """The inverse of `unpack`."""
+    return [tag for tag, _ in pairs], FIELD_END.join([body for _, body in pairs])
+
+
 def show(tag: str, body: str) -> str:
     """A field as cataloguers write it: `245 10 $aPapers`."""
     if is_control(tag):
@@ -74,9 +79,11 @@ class Record(pymarc.Record):
     """Its bytes in that input, while it is on its way to a writer."""
     is_edited = False
 
+    # The fields are in `_fields` if that is set, or else in `_packed`, or else in `_pairs`.
     _fields: list[pymarc.Field] | None = None
-    packed: Packed | None = None
-    """The fields as one text, which a MARC writer can use unsplit. Reading `pairs` splits and clears it."""
+    _packed: Packed | None = None
+    _built: dict[int, pymarc.Field] | None = None
+    """By their places, the single fields that were asked for. They outrank `_packed` and `_pairs`."""
 
     def __init__(self, leader: str = " " * 24, pairs: list[Pair] | None = None, **keywords: Any) -> None:
         """Make a record of a leader and `(tag, body)` pairs. Without pairs, the keywords are pymarc's own."""
@@ -88,35 +95,113 @@ class Record(pymarc.Record):
             self._pairs = pairs
 
     @property
+    def packed(self) -> Packed | None:
+        """The fields as one text, which a MARC writer can use unsplit. Reading `pairs` clears it."""
+        return None if self._built else self._packed
+
+    @packed.setter
+    def packed(self, packed: Packed | None) -> None:
+        self.pairs = [] if packed else self.pairs
+        self._packed = packed
+
+    @property
     def pairs(self) -> list[Pair]:
         """The fields as `(tag, body)`. To change them, assign a new list."""
-        if self.packed:
-            self._pairs, self.packed = unpack(*self.packed), None
-        return self._pairs if self._fields is None else [_pair(field) for field in self._fields]
+        if self._fields is not None:
+            return [_pair(field) for field in self._fields]
+        pairs, built = self._stored_pairs(), self._built
+        if built:
+            return [_pair(built[place]) if place in built else pair for place, pair in enumerate(pairs)]
+        return pairs
 
     @pairs.setter
     def pairs(self, pairs: list[Pair]) -> None:
-        self._pairs, self._fields, self.packed = pairs, None, None
+        self._pairs, self._fields, self._packed, self._built = pairs, None, None, None
 
     @property
     def fields(self) -> list[pymarc.Field]:
         if self._fields is None:
-            self._fields = [_field(tag, body) for tag, body in self.pairs]
+            built, self._built = self._built or {}, None
+            self._fields = [
+                built[place] if place in built else _field(tag, body)
+                for place, (tag, body) in enumerate(self._stored_pairs())
+            ]
         return self._fields
 
     @fields.setter
     def fields(self, fields: list[pymarc.Field]) -> None:
-        self._fields, self.packed = fields, None
+        self._fields, self._packed, self._built = fields, None, None
+
+    def joined(self) -> tuple[Sequence[str], str]:
+        """The tags, and the bodies joined by `FIELD_END`, whether or not they are sound."""
+        return self.packed or join(self.pairs)
+
+    def __contains__(self, tag: str) -> bool:
+        return tag in self._tags()
+
+    def __getitem__(self, tag: str) -> pymarc.Field:
+        field = self.get(tag)
+        if field is None:
+            raise KeyError(tag)
+        return field
+
+    def get(self, tag: str, default: pymarc.Field | None = None) -> pymarc.Field | None:
+        """The first field with this tag. pymarc's `title`, `isbn` and the like call this or `get_fields`."""
+        if self._fields is not None:
+            return super().get(tag, default)
+        tags = self._tags()
+        return self._build(tags.index(tag)) if tag in tags else default
+
+    def get_fields(self, *tags: Any) -> list[pymarc.Field]:
+        if self._fields is not None or not tags:
+            return super().get_fields(*tags)
+        return [self._build(place) for place, tag in enumerate(self._tags()) if tag in tags]
+
+    def _stored_pairs(self) -> list[Pair]:
+        if self._packed:
+            self._pairs, self._packed = unpack(*self._packed), None
+        return self._pairs
+
+    def _stored_pair(self, place: int) -> Pair:
+        if not self._packed:
+            return self._pairs[place]
+        tags, text = self._packed
+        return tags[place], text.split(FIELD_END, place + 1)[place]
+
+    def _tags(self) -> Sequence[str]:
+        if self._fields is not None:
+            return [field.tag for field in self._fields]
+        tags = self._packed[0] if self._packed else [tag for tag, _ in self._pairs]
+        if self._built:
+            tags = list(tags)
+            for place, field in self._built.items():
+                tags[place] = field.tag  # the caller may have changed it
+        return tags
+
+    def _build(self, place: int) -> pymarc.Field:
+        """The field at this place. It is the same object each time, so that a change to it is kept."""
+        if self._built is None:
+            self._built, self._pairs = {}, list(self._pairs)  # a copy, so that no caller can shift the places
+        elif place in self._built:
+            return self._built[place]
+        else:
+            self._stored_pairs()  # from the second field on, one split of the text serves all
+        field = self._built[place] = _field(*self._stored_pair(place))
+        return field
 
     @property
     def number(self) -> str | None:
         """The 001, if there is one."""
-        if self._fields is None:
+        if self._fields is None and not self._built:
             return self.first("001")
-        return next((field.data for field in self._fields if field.tag == "001"), None)
+        field = self.get("001")
+        return None if field is None else field.data
 
     def first(self, tag: str) -> str | None:
         """The body of the first field with this tag."""
+        if self._packed and not self._built:
+            tags = self._packed[0]
+            return self._stored_pair(tags.index(tag))[1] if tag in tags else None
         for found, body in self.pairs:
             if found == tag:
                 return body
@@ -136,6 +221,13 @@ class Record(pymarc.Record):
     def __reduce__(self) -> tuple[Any, ...]:
         state = {name: value for name, value in vars(self).items() if name not in ("leader", "_pairs", "raw")}
         return Record, (str(self.leader), self._pairs), state
+
+
+def packed_record(leader: str, tags: Sequence[str], text: str) -> Record:
+    """Make a record of fields that are known to be sound, without splitting their text."""
+    record = Record(leader, [])
+    record._packed = tags, text
+    return record
 
 
 def is_authority(record: Record) -> bool:

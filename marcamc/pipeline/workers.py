@@ -12,21 +12,21 @@ import pickle
 import signal
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from queue import SimpleQueue
 from threading import Thread
-from typing import IO, Any, TypeVar
+from typing import IO
 
 from marcamc.core.diagnostics import MarcamcError
 from marcamc.core.frames import Frame
-from marcamc.pipeline.job import Batch
-
-R = TypeVar("R")
+from marcamc.pipeline.job import Batch, Job, Outcome
 
 _DEPTH = 4
 """Batches that a worker may hold: one in hand, and enough to last while this process does one itself."""
 _MOST_PENDING = 24
+_QUICK_SHARE = 0.9
+"""If the compiled core did this share of the latest batch, the next is not worth sending to a worker."""
 _PIPE_SIZE = 1 << 20
 _START = "import sys; sys.path[:] = sys.argv[1:]; from marcamc.pipeline.workers import serve; serve()"
 
@@ -40,46 +40,56 @@ def _keep_freed_memory() -> None:
     bytes(8 << 20)
 
 
-def in_workers(job: Callable[[Batch], R], batches: Iterable[Batch], count: int) -> Iterator[R]:
+def in_workers(job: Job, batches: Iterable[Batch], count: int) -> Iterator[Outcome]:
     """`map(job, batches)`, done by up to `count` processes, of which this is one.
 
-    A batch goes to a worker that has room for it. Another worker starts only when none has, and this
-    process takes a batch itself only when all have started, so the work balances itself.
+    A batch goes to a worker that has started and has room for it, and else is done here. So the work
+    balances itself, and nobody waits for a worker to start. While the compiled core does nearly all the
+    work, every batch is done here, since that is quicker than sending it anywhere.
     """
     _keep_freed_memory()
     workers: list[_Worker] = []
-    pending: deque[_Worker | tuple[R]] = deque()
-    """For each batch not yet yielded, in order: its worker, or its result if this process did the work."""
-    most = min(4 * count + 8, _MOST_PENDING)  # enough to keep this process busy while a worker starts
+    pending: deque[_Worker | Outcome] = deque()
+    """For each batch not yet yielded, in order: its worker, or its outcome if this process did the work."""
+    most = min(4 * count + 8, _MOST_PENDING)
+    is_quick = job.is_direct
 
-    def first() -> R:
+    def has_first() -> bool:
+        return isinstance(pending[0], Outcome) or pending[0].has_answer()
+
+    def take_first() -> Outcome:
         holder = pending.popleft()
-        return holder.answer() if isinstance(holder, _Worker) else holder[0]
+        return holder if isinstance(holder, Outcome) else holder.answer()
 
     try:
-        for batch in batches:
-            worker = min(workers, key=_Worker.load, default=None)
-            if (worker is None or worker.load() >= _DEPTH) and len(workers) < count - 1:
-                workers.append(worker := _Worker(job))
-            if worker and worker.load() < _DEPTH:
-                columns = list(zip(*batch.frames, strict=True))  # these pickle much faster than named tuples
-                worker.ask((batch.start, columns))
-                pending.append(worker)
-            else:
-                pending.append((job(batch),))
-            while pending and (len(pending) >= most or isinstance(pending[0], tuple) or pending[0].ready()):
-                yield first()
+        for number, batch in enumerate(batches):
+            worker = None if is_quick else _with_room(workers)
+            if not (is_quick or worker) and len(workers) < min(count - 1, 1 + number // _DEPTH):
+                workers.append(_Worker(job))
+                worker = _with_room(workers)
+            if worker:
+                worker.ask(batch)
+            pending.append(worker or job(batch))
+            while pending and (len(pending) >= most or has_first()):
+                outcome = take_first()
+                is_quick = outcome.direct >= _QUICK_SHARE * (outcome.written + len(outcome.rejects))
+                yield outcome
         while pending:
-            yield first()
+            yield take_first()
     finally:
         for worker in workers:
             worker.close()
 
 
+def _with_room(workers: list[_Worker]) -> _Worker | None:
+    free = [worker for worker in workers if worker.has_started() and worker.load() < _DEPTH]
+    return min(free, key=_Worker.load, default=None)
+
+
 class _Worker:
     """A process, with a thread for each of its pipes so that neither side ever waits on the other."""
 
-    def __init__(self, job: object) -> None:
+    def __init__(self, job: Job) -> None:
         import subprocess
 
         pickled = pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
@@ -93,7 +103,8 @@ class _Worker:
                 with suppress(OSError):  # a batch then crosses in a turn or two, and not in thirty
                     fcntl.fcntl(end, fcntl.F_SETPIPE_SZ, _PIPE_SIZE)
         self._asked = self._answered = 0
-        self._answers: SimpleQueue[Any] = SimpleQueue()
+        self._answers: SimpleQueue[Outcome | Exception] = SimpleQueue()
+        self._has_started = False
         self._requests = _Sender(self._process.stdin)
         self._requests.send(pickled)
         self._receiver = Thread(target=self._receive, args=(self._process.stdout,), daemon=True)
@@ -102,14 +113,19 @@ class _Worker:
     def load(self) -> int:
         return self._asked - self._answered
 
-    def ask(self, request: object) -> None:
-        self._asked += 1
-        self._requests.send(pickle.dumps(request, pickle.HIGHEST_PROTOCOL))
+    def has_started(self) -> bool:
+        """Whether it has loaded the job. One that cannot is given nothing, and the work goes on here."""
+        return self._has_started
 
-    def ready(self) -> bool:
+    def ask(self, batch: Batch) -> None:
+        self._asked += 1
+        columns = list(zip(*batch.frames, strict=True))  # these pickle much faster than named tuples
+        self._requests.send(pickle.dumps((batch.start, columns), pickle.HIGHEST_PROTOCOL))
+
+    def has_answer(self) -> bool:
         return not self._answers.empty()
 
-    def answer(self) -> Any:
+    def answer(self) -> Outcome:
         answer = self._answers.get()
         if isinstance(answer, Exception):
             raise answer
@@ -117,6 +133,7 @@ class _Worker:
 
     def _receive(self, pipe: IO[bytes]) -> None:
         with suppress(Exception):
+            self._has_started = pickle.load(pipe)
             while True:
                 self._answers.put(pickle.load(pipe))
                 self._answered += 1
@@ -153,10 +170,11 @@ class _Sender:
 
 
 def serve() -> None:
-    """Run a worker: take the job, then answer batches until the pipe closes."""
+    """Run a worker: take the job and say so, then answer batches until the pipe closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     requests, answers = sys.stdin.buffer, _Sender(open(sys.stdout.fileno(), "wb"))  # noqa: SIM115
     job = pickle.load(requests)
+    answers.send(pickle.dumps(True))
     _keep_freed_memory()
     gc.freeze()
     gc.set_threshold(50_000)  # records are many small tuples and hardly any cycles

@@ -29,7 +29,7 @@ def test_records_go_to_standard_output_and_messages_to_standard_error(tmp_path):
 
 
 def test_version_formats_and_explain():
-    assert run("--version").stdout == f"marcamc {marcamc.__version__}\n"
+    assert run("--version").stdout.splitlines()[0] == f"marcamc {marcamc.__version__}"
     assert [line.split()[0] for line in run("formats").stdout.splitlines()[1:]] == [f.name for f in FORMATS]
     assert "Choose another name" in run("explain", "run004").stdout
 

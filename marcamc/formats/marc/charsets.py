@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from marcamc.core.diagnostics import Log, quote
@@ -36,6 +37,8 @@ _WESTERN_WORD = re.compile(rb"\xf1(?<=[ -~][aeouAEOU].)[aeo]|\xe7(?<=[a-z].)[aou
 # Its é is MARC-8's caron, which makes "littřature". French in MARC-8 would have acutes or graves.
 _FRENCH_WORD = re.compile(rb"(?i) (?:les?|la|des?|du|et|en|aux?|une?|sur|par|pour|dans) | [ld]'|fre..\x1e")
 _MARC8_ACUTE_OR_GRAVE = re.compile(rb"(?i)[\xe1\xe2][aceiouy]")
+# The part of each pattern above that shows in a single piece. See `undoubted_marc8`.
+_MAY_BE_MISREAD = re.compile(rb"[\xc1-\xc6\xc8][a-zA-Z]|[\xa3\xa9][0-9]|\xf1[aeo]|\xe7[aou]|\xe9")
 # UTF-8 that has lost a character's last byte: of an accented letter in a word, or of a dash or a quote.
 _CUT_UTF8 = re.compile(rb"(?<=[A-Za-z][a-z])[\xc3-\xc5]|\xe2\x80")
 _WORD = re.compile("[^\x00-\x20]{0,20}[^\x00-\x7f][^\x00-\x20]{0,20}")
@@ -109,6 +112,21 @@ def decode(raw: bytes, claim: str | None, reading: Reading, log: Log) -> Text:
         gives = quote(word) if word else "no accents"
         log.add(code, f"{problem}, which gives {gives}.", value=word, problem=f"{problem}.")
     return found
+
+
+@lru_cache(maxsize=4096)
+def undoubted_marc8(piece: bytes) -> bytes | None:
+    """Give the UTF-8 of a piece of MARC-8, or None if it could be part of any evidence against MARC-8.
+
+    A piece is a run of bytes above 7F and the byte after it. The compiled core takes a record that is
+    declared as MARC-8 only if all its pieces pass, so each test in `decode` needs its counterpart here.
+    b"\\xe2e" passes; b"\\xf1a" does not, since it may be the end of "España" in Latin-1.
+    """
+    utf8_characters, _ = _utf8_counts(piece)
+    _, odd = marc8_evidence(piece)
+    if utf8_characters or odd or _MAY_BE_MISREAD.search(piece) or not marc8.is_well_formed(piece):
+        return None
+    return marc8.decode(piece).text.encode()
 
 
 def _doubt_marc8(raw: bytes, log: Log) -> None:

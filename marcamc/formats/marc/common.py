@@ -7,9 +7,10 @@ import re
 from collections.abc import Sequence
 
 from marcamc.core.diagnostics import Log, MarcamcError, Rejected, quote
+from marcamc.core.frames import SoundRecord
 from marcamc.core.options import Options
 from marcamc.core.outputs import Rejects
-from marcamc.core.record import FIELD_END, SUBFIELD, Pair, Record, is_control, unpack
+from marcamc.core.record import FIELD_END, SUBFIELD, Pair, Record, is_control, packed_record, unpack
 from marcamc.core.source import Source
 from marcamc.core.text import codec, stated_encoding
 from marcamc.formats.base import Reader
@@ -100,8 +101,8 @@ def build_record(leader: str | None, pairs: list[Pair], decoded: Text, reading: 
 
 def from_packed(leader: str | None, tags: Sequence[str], text: str, reading: Reading, log: Log) -> Record:
     """The same, for fields whose structure is sound."""
-    record = Record(repair.sound_leader(leader and repair.blanks_restored(leader, "LDR", log), tags, log), [])
-    record.packed = tags, text
+    leader = repair.sound_leader(leader and repair.blanks_restored(leader, "LDR", log), tags, log)
+    record = packed_record(leader, tags, text)
     if "^" in text or "#" in text or "\xa0" in text:
         bodies = [
             repair.blanks_restored(body, tag, log) if tag in _FIXED_FIELDS else body
@@ -111,6 +112,16 @@ def from_packed(leader: str | None, tags: Sequence[str], text: str, reading: Rea
     if doubling.is_suspect(text):
         record.pairs = doubling.checked(record.pairs, text, reading.undo_doubling, log)
     return record
+
+
+def unless_suspect(records: list[SoundRecord | None]) -> list[SoundRecord | None]:
+    """The compiled core's records, with None for each whose text may be spoilt, which it does not judge."""
+    for place, record in enumerate(records):
+        if record:
+            _, _, text, _ = record
+            if doubling.is_suspect(text):
+                records[place] = None
+    return records
 
 
 def _report_bad_bytes(pairs: list[Pair], encoding: str, log: Log) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from marcamc.cataloguing.kinds import is_unimarc
 from marcamc.core.diagnostics import Log, quote
-from marcamc.core.record import FIELD_END, SUBFIELD, Packed, Pair, make_body, unpack, values
+from marcamc.core.record import FIELD_END, SUBFIELD, Packed, Pair, join, make_body, unpack, values
 from marcamc.formats.marc import marc8
 from marcamc.formats.marc.charsets import ISO5426, UTF8
 
@@ -80,4 +80,4 @@ def with_066(leader: str, tags: Sequence[str], text: str, data: bytes, log: Log)
         pairs.insert(place, ("066", "  " + added))
     shown = added.replace(SUBFIELD, "$")
     log.add("MRC034", f"{shown} was added, to name the record's other MARC-8 character sets.", tag="066")
-    return [tag for tag, _ in pairs], FIELD_END.join([body for _, body in pairs])
+    return join(pairs)

@@ -7,18 +7,18 @@ finds records by their terminators, so a wrong length never costs the next recor
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from marcamc.cataloguing.notes import FIELD_LIMIT, is_note, split_note
 from marcamc.core import escapes
 from marcamc.core.diagnostics import Log, MarcamcError, Rejected, quote
-from marcamc.core.frames import Decoder, Frame
+from marcamc.core.frames import BatchDecoder, BatchEncoder, Decoder, Frame, SoundRecord
 from marcamc.core.outputs import Rejects
 from marcamc.core.record import Record, unpack
 from marcamc.core.source import Source
 from marcamc.formats.base import StreamWriter
-from marcamc.formats.marc import charsets, declarations, directory, marc8
+from marcamc.formats.marc import charsets, compiled, declarations, directory, marc8
 from marcamc.formats.marc.charsets import MARC8, UTF8, Reading, Text
 from marcamc.formats.marc.common import (
     UNFIT,
@@ -28,6 +28,7 @@ from marcamc.formats.marc.common import (
     from_packed,
     output_encoding,
     report_references,
+    unless_suspect,
     writable,
     writable_in_marc8,
 )
@@ -70,6 +71,16 @@ def decode(reading: Reading, frame: Frame, log: Log) -> Record:
     if not decoded.damaged and are_sound_fields(tags, text):
         return from_packed(leader, tags, text, reading, log)
     return build_record(leader, unpack(tags, text), decoded, reading, log)
+
+
+def decode_sound(reading: Reading, frames: Sequence[Frame]) -> list[SoundRecord | None]:
+    assert compiled.core
+    may_be_utf8 = reading.named in (None, UTF8)
+    may_be_marc8 = reading.named in (None, MARC8) and not reading.usual
+    from_marc8 = charsets.undoubted_marc8 if may_be_marc8 else None
+    return unless_suspect(
+        compiled.core.read_iso2709([frame.raw for frame in frames], may_be_utf8, from_marc8)
+    )
 
 
 def _declared_without_flag(leader: str, tags: tuple[str, ...], data: bytes) -> str | None:
@@ -129,11 +140,15 @@ class Iso2709Reader(MarcReader):
         return self.source.head.split(b"\x1d")
 
     def decoder(self) -> Decoder:
-        return partial(decode, self.reading())
+        reading = self.reading()
+        decoder = partial(decode, reading)
+        return BatchDecoder(decoder, partial(decode_sound, reading)) if compiled.core else decoder
 
     def frames(self) -> Iterator[Frame]:
         window = Window(self.source)
         while True:
+            if compiled.core:
+                yield from window.take_all(*compiled.core.find_iso2709(window.data, window.start))
             data, start = window.data, window.start
             end = data.find(b"\x1d", start) + 1
             if end and data[start : start + 5] == b"%05d" % (end - start):
@@ -198,7 +213,9 @@ def _record_end(window: Window) -> int:
 
 class Iso2709Writer(StreamWriter):
     def encoder(self) -> Callable[[Record, Log], bytes]:
-        return partial(encode, encoding=output_encoding(self.options, "iso2709", (UTF8, MARC8)))
+        if output_encoding(self.options, "iso2709", (UTF8, MARC8)) == MARC8:
+            return partial(encode, encoding=MARC8)
+        return BatchEncoder(encode, compiled.core.write_iso2709) if compiled.core else encode
 
 
 def encode(record: Record, log: Log, encoding: str = UTF8) -> bytes:

@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from marcamc.core.diagnostics import Log, MarcamcError
-from marcamc.core.frames import Decoder, Frame
+from marcamc.core.frames import BatchDecoder, BatchEncoder, Decoder, Frame
 from marcamc.core.outputs import Rejects
 from marcamc.core.record import SUBFIELD, Record, subfields, unpack
 from marcamc.core.source import Source
 from marcamc.core.text import codec, head_text
 from marcamc.formats.base import StreamWriter
+from marcamc.formats.marc import compiled
 from marcamc.formats.marc.aleph import AlephReader
 from marcamc.formats.marc.charsets import UTF8, is_wide
 from marcamc.formats.marc.common import TextReader, has_subfields, output_encoding, writable
@@ -68,9 +69,12 @@ class MarcXmlReader(TextReader):
             self.file_log.add("MRC014", problem)
 
     def decoder(self) -> Decoder:
-        from marcamc.formats.marc.xmlrecords import decode
+        from marcamc.formats.marc.xmlrecords import decode, decode_sound
 
-        return partial(decode, self._declared, self._scanner.entities, self.reading())
+        reading = self.reading()
+        decoder = partial(decode, self._declared, self._scanner.entities, reading)
+        is_utf8 = self._declared == UTF8 and reading.named in (None, UTF8)
+        return BatchDecoder(decoder, partial(decode_sound, is_utf8)) if compiled.core else decoder
 
     def save_reject(self, raw: bytes, rejects: Rejects) -> None:
         """In a collection that declares what the record's first home did."""
@@ -97,7 +101,7 @@ class MarcXmlWriter(StreamWriter):
 
     def encoder(self) -> Callable[[Record, Log], bytes]:
         output_encoding(self.options, "marcxml")
-        return encode
+        return BatchEncoder(encode, compiled.core.write_marcxml) if compiled.core else encode
 
 
 _UNFIT = re.compile("[\0-\x08\x0b\x0c\x0e-\x1d\ud800-\udfff\ufffe\uffff]")

@@ -11,7 +11,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from marcamc.core.diagnostics import Log, quote
-from marcamc.core.record import FIELD_END, SUBFIELD, Packed, Pair, is_control
+from marcamc.core.record import FIELD_END, SUBFIELD, Packed, Pair, is_control, join
 from marcamc.formats.marc.fast import TAG, are_sound_fields, is_sound_data
 
 UNKNOWN_TAG = "XXX"
@@ -74,11 +74,10 @@ def _resized(leader: str) -> str:
 
 def pack(pairs: list[Pair], log: Log) -> Packed:
     """The fields, each with a tag, two indicators and coded subfields."""
-    tags, text = [tag for tag, _ in pairs], FIELD_END.join([body for _, body in pairs])
+    tags, text = join(pairs)
     if text.count(FIELD_END) == len(tags) - 1 and are_sound_fields(tags, text):
         return tags, text
-    pairs = [_sound_field(tag, body, log) for tag, body in pairs]
-    return [tag for tag, _ in pairs], FIELD_END.join([body for _, body in pairs])
+    return join([_sound_field(tag, body, log) for tag, body in pairs])
 
 
 def _sound_field(tag: str, body: str, log: Log) -> Pair:

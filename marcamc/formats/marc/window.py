@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from marcamc.core.diagnostics import Log, Unreadable, plural, quote
+from marcamc.core.frames import Frame
 from marcamc.core.source import Source
 from marcamc.core.text import open_text
 
@@ -73,6 +74,12 @@ class Window:
         raw, self.start = self.data[self.start : end], end
         self.number += 1
         return f"record {self.number}", raw
+
+    def take_all(self, raws: list[bytes], end: int) -> list[Frame]:
+        """The frames of records that the compiled core has cut out between `start` and `end`."""
+        first = self.number + 1
+        self.start, self.number = end, self.number + len(raws)
+        return [Frame(f"record {number}", raw) for number, raw in enumerate(raws, first)]
 
     def _too_long(self) -> Unreadable:
         problem = f"no record ends within the limit of {RECORD_LIMIT // 10**6} MB, so reading stopped here."

@@ -13,6 +13,7 @@ from contextlib import suppress
 
 from marcamc.core.diagnostics import Log, Rejected, Unreadable, plural
 from marcamc.core.frames import Frame
+from marcamc.formats.marc import compiled
 from marcamc.formats.marc.common import cut_off
 from marcamc.formats.marc.envelopes import Envelope
 from marcamc.formats.marc.window import DEPTH_LIMIT, Window, report_stray
@@ -103,6 +104,8 @@ class Scanner:
         """The records that follow one another with nothing unusual in or between them, found quickly."""
         window = self._window
         data = window.data
+        if compiled.core:
+            yield from window.take_all(*compiled.core.find_marcxml(data, window.start))
         while opening := _ORDINARY.match(data, window.start):
             inside, closing = opening.end(), b"</%b>" % opening[2]
             end = data.find(closing, inside)

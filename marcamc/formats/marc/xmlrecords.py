@@ -7,15 +7,15 @@ repaired and tried again. A record is parsed without its document's DTD, so noth
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from marcamc.core.diagnostics import Log, Rejected, quote
-from marcamc.core.frames import Frame
+from marcamc.core.frames import Frame, SoundRecord
 from marcamc.core.record import Pair, Record
-from marcamc.formats.marc import repair
+from marcamc.formats.marc import compiled, repair
 from marcamc.formats.marc.charsets import Reading
-from marcamc.formats.marc.common import build_record, decode_text
+from marcamc.formats.marc.common import build_record, decode_text, unless_suspect
 from marcamc.formats.marc.fast import XML_ENTITIES, XML_RECORD_START, is_xml_character, parse_marcxml
 from marcamc.formats.marc.window import DEPTH_LIMIT
 
@@ -65,6 +65,13 @@ def decode(declared: str, entities: Mapping[str, str], reading: Reading, frame: 
     if isinstance(frame.data, Deleted):
         _mark_deleted(record, frame.data.identifier, log)
     return record
+
+
+def decode_sound(is_utf8: bool, frames: Sequence[Frame]) -> list[SoundRecord | None]:
+    """Decode a batch with the compiled core. A frame that has `data` is not a plain record."""
+    assert compiled.core
+    raws = [frame.raw if frame.data is None else b"" for frame in frames]
+    return unless_suspect(compiled.core.read_marcxml(raws, is_utf8))
 
 
 def _mark_deleted(record: Record, identifier: str, log: Log) -> None:
