@@ -35,17 +35,22 @@ def _file(lines: Iterable[str]) -> bytes:
 
 
 def entry_form(tables: Sequence[Related]) -> bytes:
-    """A form with a label and a blank for each column, and `READ` between its screens."""
+    """A form with a label and a blank for each column, and `READ` between its screens.
+
+    A key is shown once and cannot be typed over, since that would part the rows that it joins.
+    """
     lines, row = [], 0
+    keys = {table.key for table in tables}
     for table in tables:
-        for column in table.columns:
+        for column in (column for column in table.columns if column.name != table.key):
             height = -(-(_LABEL_WIDTH + column.width) // _SCREEN_COLUMNS)
             if row + height > _SCREEN_ROWS:
                 lines.append("READ")
                 row = 0
             name = _name(column.name)
             lines.append(f'@ {row:2}, 0 SAY "{name}"')
-            lines.append(f"@ {row:2},{_LABEL_WIDTH} GET {_name(table.alias)}->{name}")
+            verb = "SAY" if name in keys else "GET"
+            lines.append(f"@ {row:2},{_LABEL_WIDTH} {verb} {_name(table.alias)}->{name}")
             row += height
     return _file(lines)
 
@@ -53,8 +58,13 @@ def entry_form(tables: Sequence[Related]) -> bytes:
 def relation_program(tables: Sequence[Related], form: str) -> bytes:
     """Opens each table in a work area of its own, relates them and calls up the form.
 
-    dBASE III allows one relation from a work area, so each table leads on to the next.
+    This is the set-up alone. It serves for EDIT, but APPEND would add a row to the first table only.
     """
+    return _file([*_set_up(tables, form), "RETURN"])
+
+
+def _set_up(tables: Sequence[Related], form: str) -> list[str]:
+    """dBASE III allows one relation from a work area, so each table leads on to the next."""
     if len(tables) > WORK_AREAS:
         raise LimitError(f"dBASE III opens {WORK_AREAS} tables at once, not {len(tables)}")
     lines = []
@@ -65,7 +75,69 @@ def relation_program(tables: Sequence[Related], form: str) -> bytes:
     for area, table in reversed(list(enumerate(tables[1:], 1))):
         key = table.key if area == 1 or not table.key else f"{tables[0].alias}->{table.key}"
         lines += [f"SELECT {area}", f"SET RELATION TO {key or 'RECNO()'} INTO {table.alias}"]
-    return _file([*lines, f"SET FORMAT TO {_name(form)}", "RETURN"])
+    return [*lines, f"SET FORMAT TO {_name(form)}"]
+
+
+def entry_program(tables: Sequence[Related], form: str) -> bytes:
+    """The set-up of `relation_program`, and then a menu that adds a record to all the tables, or edits one.
+
+    It closes the tables at the end, so that no APPEND at the dot prompt finds the form still set.
+    """
+    edit = [
+        'ACCEPT "Record number: " TO M_NUMBER',
+        *_block(
+            "IF VAL(M_NUMBER) >= 1 .AND. VAL(M_NUMBER) <= RECCOUNT()", ["GO VAL(M_NUMBER)", "EDIT NEXT 1"]
+        ),
+    ]
+    menu = [
+        "SELECT 1",
+        'WAIT "A to add a record, E to edit one, Q to quit: " TO M_CHOICE',
+        *_block('IF UPPER(M_CHOICE) = "Q"', ["EXIT"]),
+        *_block('IF UPPER(M_CHOICE) = "E"', edit),
+        *_block('IF UPPER(M_CHOICE) = "A"', _add_record(tables)),
+    ]
+    return _file(
+        [
+            *("CLOSE DATABASES", "SET TALK OFF", "SET SAFETY OFF"),
+            *_set_up(tables, form),
+            "SET SAFETY ON",
+            *_block("DO WHILE .T.", menu, "ENDDO"),
+            *("SET FORMAT TO", "CLOSE DATABASES", "SET TALK ON", "RETURN"),
+        ]
+    )
+
+
+def _block(opening: str, body: Iterable[str], end: str = "ENDIF") -> list[str]:
+    return [opening, *(f"  {line}" for line in body), end]
+
+
+def _add_record(tables: Sequence[Related]) -> list[str]:
+    """Check that the new rows will be joined, append one to each table, and show them in the form."""
+    lines = ["M_ROWS = RECCOUNT()"]
+    keys = list(dict.fromkeys(table.key for table in tables if table.key))
+    variables = {key: f"M_KEY{number}" for number, key in enumerate(keys, 1)}
+    for key, variable in variables.items():
+        width = next(column.width for column in tables[0].columns if column.name == key)
+        lines += [
+            f'ACCEPT "{key}: " TO {variable}',
+            *_block(
+                f"IF LEN(TRIM({variable})) = 0 .OR. LEN({variable}) > {width}",
+                [f'? "Type from 1 to {width} characters."', "LOOP"],
+            ),
+            f"{variable} = LEFT({variable} + SPACE({width}), {width})",
+            f"LOCATE FOR UPPER({key}) = UPPER({variable})",
+            *_block("IF .NOT. EOF()", [f'? "Another record has that {key}."', "LOOP"]),
+        ]
+    for area, table in enumerate(tables[1:], 2):
+        if not table.key:
+            refusal = f'? "{table.table} and {tables[0].table} differ in length. Mend that first."'
+            lines += [f"SELECT {area}", *_block("IF RECCOUNT() <> M_ROWS", [refusal, "LOOP"])]
+    # The first table comes last, so that moving to its new row finds the others.
+    for area, table in reversed(list(enumerate(tables, 1))):
+        own_keys = [key for key in keys if area == 1 or key == table.key]
+        lines += [f"SELECT {area}", "APPEND BLANK"]
+        lines += [f"REPLACE {key} WITH {variables[key]}" for key in own_keys]
+    return [*lines, "GO RECCOUNT()", "EDIT NEXT 1"]
 
 
 def index_program(tables: Iterable[tuple[str, Sequence[Column]]]) -> bytes:

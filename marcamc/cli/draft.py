@@ -46,7 +46,7 @@ def command(
     """Write a first crosswalk for a table, a workbook or a folder of tables.
 
     It runs as it is, and gives the reason for each guess. Columns that look private, and those that
-    cannot be placed, are commented out.
+    cannot be placed, are commented out. For a database in one of Zboray's layouts it writes a layout file.
 
     \b
     marcamc draft holdings.xlsx -o holdings.toml

@@ -127,7 +127,7 @@ FORMATS = (
     _marc("aleph", "Aleph sequential",
           "marc.aleph:AlephReader", "marc.aleph:AlephWriter", (".seq",), may_be_empty=True),
     _zboray("zboray-chunked", "Zboray IV: a table of 68-character pieces for each field"),
-    _zboray("zboray-coded", "Zboray III: codes and dependent tables"),
+    _zboray("zboray-coded", "Zboray III: codes and dependent tables", carries="both"),
     _zboray("zboray-split", "Zboray II: two related tables"),
     _zboray("zboray-flat", "Zboray I: one table"),
     Format("collection-tables", "A folder of two or three tables: collections, and their series or folders",

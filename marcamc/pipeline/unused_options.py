@@ -39,6 +39,8 @@ def _reasons(
     """For each option that would have no effect on this run, why."""
     taken = {name for format in read for name in format.read_options}
     taken |= {name for format in written for name in format.write_options}
+    if options.authority and (options.authority.is_dir() or extension_of(options.authority) == ".dbf"):
+        taken.add("layout")  # it may describe a subject table
     reasons = dict.fromkeys(_OF_FORMATS - taken, no_part)
     if not options.recase:
         reasons["keep_words"] = "it goes with --recase"

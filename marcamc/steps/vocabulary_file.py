@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
 from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, plural
 from marcamc.core.options import Options
@@ -13,6 +15,8 @@ from marcamc.vocabulary.model import VocabularyEntry, entry_of
 
 _ENOUGH_TO_TELL = 200
 """A file whose first records are all bibliographic is a catalogue, however it goes on."""
+_OF_A_SUBJECT_TABLE = ("ZBO014", "ZBO037")
+"""Its unknown types and the tables that were guessed, which decide what its headings are."""
 
 
 def entries_in(run: Run, log: Log) -> Iterator[VocabularyEntry]:
@@ -24,6 +28,10 @@ def entries_in(run: Run, log: Log) -> Iterator[VocabularyEntry]:
         return
     # The options that describe the run's inputs do not describe this file.
     own = Options(date=options.date, jobs=options.jobs, recase=options.recase, keep_words=options.keep_words)
+    if path.is_dir() and (subjects := _subject_table(path, options)):
+        path = subjects
+    if options.layout and path.suffix.lower() == ".dbf":
+        own = replace(own, layout=options.layout)  # it says what a site's types of subject mean
     found = bibliographic = headless = 0
     try:
         with run.separate(own) as reading:
@@ -47,6 +55,10 @@ def entries_in(run: Run, log: Log) -> Iterator[VocabularyEntry]:
         message += " A sheet will do if it has two columns, or columns called variant and preferred."
         raise MarcamcError("VOC010", message, file=path.name)
     report = reading.report
+    run.protect(report.inputs)
+    for finding in report.diagnostics:
+        if finding.code in _OF_A_SUBJECT_TABLE:
+            log.append(finding)
     counts = {
         "unreadable record": report.rejected,
         "bibliographic record": bibliographic,
@@ -62,6 +74,14 @@ def entries_in(run: Run, log: Log) -> Iterator[VocabularyEntry]:
                 f"it has {plural(report.errors, 'error')}, first {place}{first.message.rstrip('.')}"
             )
         log.add("VOC011", f"{'; '.join(faults)}. {plural(found, 'heading')} used.", file=path.name)
+
+
+def _subject_table(folder: Path, options: Options) -> Path | None:
+    """The authority file of a coded Zboray database."""
+    from marcamc.formats.zboray.subject_detection import subject_table_of
+
+    found = subject_table_of(folder, options)
+    return found.path if found else None
 
 
 def _entry(record: Record, log: Log) -> VocabularyEntry | str:

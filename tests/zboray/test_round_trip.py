@@ -226,9 +226,9 @@ def test_other_programs_open_every_table(tmp_path, layout):
 
 def test_the_split_layout_has_its_form_and_its_program(tmp_path):
     folder = store([collection(1)], tmp_path / "db", "split")
-    assert (folder / "MARCAMC.PRG").read_bytes().decode().split("\r\n") == [
+    assert (folder / "MARCAMC.PRG").read_bytes().decode().split("\r\n")[3:10] == [
         *("SELECT 1", "USE MARCAMC1 ALIAS ONE", "SELECT 2", "USE MARCAMC2 ALIAS TWO", "SELECT 1"),
-        *("SET RELATION TO RECNO() INTO TWO", "SET FORMAT TO MARCAMC", "RETURN", ""),
+        *("SET RELATION TO RECNO() INTO TWO", "SET FORMAT TO MARCAMC"),
     ]
     form = (folder / "MARCAMC.FMT").read_text("ascii").splitlines()
     assert form[:2] == ['@  0, 0 SAY "CONTR"', "@  0,12 GET ONE->CONTR"] and "READ" in form
@@ -236,7 +236,7 @@ def test_the_split_layout_has_its_form_and_its_program(tmp_path):
     assert max(int(line[2:4]) for line in form if line != "READ") <= 23
     keyed = store([collection(1)], tmp_path / "keyed", "split", layout=variant(tmp_path, "split", KEYED))
     lines = (keyed / "MARCAMC.PRG").read_text("ascii").splitlines()
-    assert lines[4:7] == ["INDEX ON SYSNUMBER TO MARCAMC2", "SELECT 1", "SET RELATION TO SYSNUMBER INTO TWO"]
+    assert lines[7:10] == ["INDEX ON SYSNUMBER TO MARCAMC2", "SELECT 1", "SET RELATION TO SYSNUMBER INTO TWO"]
 
 
 @pytest.mark.parametrize("layout", ["coded", "chunked"])

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Literal, Unpack
 
 from marcamc.commands.draft.destination import output_flags, report_needs
+from marcamc.commands.draft.layout import LayoutDraft, layout_draft
 from marcamc.commands.draft.progress import Profiler
 from marcamc.commands.draft.text import DraftText, is_untouched
 from marcamc.commands.start import ReadOptions, start
@@ -68,6 +69,8 @@ class Draft:
     """The columns that are not published. One of a joined table is `TABLE.COLUMN`."""
     joined: list[str]
     """The names of the other tables that it uses."""
+    is_layout: bool = False
+    """True for the layout file of one of Zboray's databases, which is no `crosswalk`."""
 
     @cached_property
     def crosswalk(self) -> Crosswalk:
@@ -85,21 +88,30 @@ def draft(
 ) -> Draft:
     """Draft a crosswalk for a table, a workbook or a folder of tables, and write it to `output` if given.
 
-    A file that has been edited is replaced only with `force`.
+    For tables in one of Zboray's layouts it drafts a layout file. A file that has been edited is
+    replaced only with `force`.
     """
     with start("draft", {**options, "force": force}) as run:
         check_codes(run.options)
-        profiles, main = _read(run, source)
+        layout = layout_draft(run, source)
+        profiles, main = ([], None) if layout else _read(run, source)
         run.protect(path for profile in profiles for path in profile.table.files)
         path = run.output_path(output)
         stream = None if output is None else run.outputs.file(path)
         if path and not is_standard_output(path) and not force:
             _refuse_edited(path)
-        result = _draft(run, profiles, main, _command(source, path))
+        command = _command(source, path, "--layout" if layout else "--crosswalk")
+        result = _of_layout(run, layout, command) if layout else _draft(run, profiles, main, command)
         if stream is not None:
             stream.write(result.text.encode())
             stream.flush()
     return result
+
+
+def _of_layout(run: Run, layout: LayoutDraft, command: str) -> Draft:
+    command = f"{command} {output_flags(run.options, is_hierarchy=False)} --report report.html"
+    columns = layout.columns, layout.placed, layout.left_out
+    return Draft(run.report, layout.text(command), command, layout.table, *columns, layout.joined, True)
 
 
 def _draft(run: Run, profiles: list[Profile], main: Profile | None, command: str) -> Draft:
@@ -244,13 +256,13 @@ def _source(main: Profile, options: Options) -> dict[str, object]:
     return source | {key: main.table.facts[key] for key in ["sheet"] if key in main.table.facts}
 
 
-def _command(source: Input, output: Path | None) -> str:
+def _command(source: Input, output: Path | None, flag: str) -> str:
     def spelt(path: object) -> str:
         return f'"{path}"' if re.search(r"[^\w./\\:-]", str(path)) else str(path)
 
     given = os.fspath(source) if isinstance(source, str | os.PathLike) else Source(source).name
     crosswalk = "THIS-FILE.toml" if is_standard_output(output) else spelt(output)
-    return f"marcamc convert {spelt(given)} --crosswalk {crosswalk}"
+    return f"marcamc convert {spelt(given)} {flag} {crosswalk}"
 
 
 def _report(log: Log, text: DraftText, joins: Joins, main: Guesses) -> None:

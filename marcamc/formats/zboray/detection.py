@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from dbase_bridge.header import MAX_HEADER, parse_header
 from dbase_bridge.table import find_file
 from marcamc.core.options import Options
 from marcamc.formats.zboray.layout import FORMATS, OWN_COPY, LayoutColumn, ZborayLayout, load, shipped
+from marcamc.formats.zboray.layout import match_columns as match_columns
+from marcamc.formats.zboray.site_tables import with_site_tables
 
 MADE_UP_KEY = re.compile(r"\(row \d+\)", re.IGNORECASE)
 
@@ -40,16 +42,6 @@ def control_column(layout: ZborayLayout) -> LayoutColumn | None:
     return next(
         (column for column in layout.parts[0].columns if column.kind == "text" and column.tag == "001"), None
     )
-
-
-def match_columns(columns: Sequence[LayoutColumn], names: Sequence[str]) -> dict[LayoutColumn, int]:
-    """The index of each layout column in a table: under its own name, or else another spelling."""
-    free = {name.upper(): index for index, name in enumerate(names)}
-    found = {column: free.pop(column.name) for column in columns if column.name in free}
-    for column in columns:
-        if column not in found and (name := next((name for name in column.also if name in free), None)):
-            found[column] = free.pop(name)
-    return found
 
 
 def tables_in(folder: Path) -> dict[str, Path]:
@@ -154,6 +146,26 @@ def _by_columns(path: Path, tables: dict[str, Path]) -> DetectedLayout | None:
     )
 
 
+def _located(found: DetectedLayout | None) -> DetectedLayout | None:
+    """Give the layout the site's own names for its dependent tables."""
+    if found is None:
+        return None
+    try:
+        stats = [(path, path.stat()) for path in tables_in(found.main.parent).values()]
+    except OSError:
+        return found
+    stamps = tuple((path, stat.st_mtime_ns, stat.st_size) for path, stat in stats)
+    return found._replace(layout=_cached_site_layout(found.layout, found.main, stamps))
+
+
+@lru_cache(maxsize=4)
+def _cached_site_layout(
+    layout: ZborayLayout, main: Path, stamps: tuple[tuple[Path, int, int], ...]
+) -> ZborayLayout:
+    """One run detects its input several times, and finding a site's tables reads their rows."""
+    return with_site_tables(layout, main, {path.stem.upper(): path for path, _, _ in stamps})
+
+
 def with_layout(
     path: Path, layout: ZborayLayout, own_copy: Path | None = None, share: float = 0.5
 ) -> DetectedLayout | None:
@@ -161,13 +173,15 @@ def with_layout(
     tables = tables_in(path if path.is_dir() else path.parent)
     named = tables.get(layout.parts[0].name)
     if named and (path.is_dir() or any(path.stem.upper() == part.name for part in layout.parts)):
-        return DetectedLayout(layout, named, own_copy)
+        return _located(DetectedLayout(layout, named, own_copy))
     candidates = tables.values() if path.is_dir() else [path]
     fits = {table: _match_count(layout, columns_of(table)) for table in candidates}
     best = max(fits, key=fits.__getitem__, default=None)
     if best is None or fits[best] <= share * len(columns_of(best)):
         return None
-    return DetectedLayout(layout, _first_table(best, tables) if layout.parts[1:] else best, own_copy)
+    return _located(
+        DetectedLayout(layout, _first_table(best, tables) if layout.parts[1:] else best, own_copy)
+    )
 
 
 def own_copy_in(folder: Path) -> Path | None:
@@ -188,11 +202,16 @@ def recognise(path: Path, elsewhere: dict[str, Path] | None = None) -> DetectedL
         return found
     tables = tables_in(folder) | (elsewhere or {})
     if not path.is_dir():
-        return _by_columns(path, tables)
+        return _located(_by_columns(path, tables))
     mains = {found.main: found for table in tables.values() if (found := _by_columns(table, tables))}
     named = [found for main, found in mains.items() if main.stem.upper() == found.layout.parts[0].name]
     candidates = list(mains.values()) if len(mains) == 1 else named
-    return candidates[0] if len(candidates) == 1 else None
+    return _located(candidates[0]) if len(candidates) == 1 else None
+
+
+def database_in(path: Path, options: Options) -> DetectedLayout | None:
+    """The database that a folder or a main table is, by `--layout` or else by itself."""
+    return layout_to_read(path, options) or recognise(path)
 
 
 def layout_to_read(path: Path, options: Options) -> DetectedLayout | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import product
@@ -81,6 +81,16 @@ class LayoutColumn:
         return Column(self.name, "M", 10) if self.kind == "memo" else Column(self.name, "C", self.width)
 
 
+def match_columns(columns: Sequence[LayoutColumn], names: Sequence[str]) -> dict[LayoutColumn, int]:
+    """The index of each layout column in a table: under its own name, or else another spelling."""
+    free = {name.upper(): index for index, name in enumerate(names)}
+    found = {column: free.pop(column.name) for column in columns if column.name in free}
+    for column in columns:
+        if column not in found and (name := next((name for name in column.also if name in free), None)):
+            found[column] = free.pop(name)
+    return found
+
+
 class LayoutPart(NamedTuple):
     """The main table, or one that continues its rows."""
 
@@ -117,7 +127,7 @@ class TableGuess(NamedTuple):
     reason: str
 
 
-@dataclass
+@dataclass(eq=False)
 class ZborayLayout:
     format: str
     path: Path

@@ -17,6 +17,7 @@ from marcamc.formats.zboray.codes import join_entry
 from marcamc.formats.zboray.layout import IDENTIFIERS, LayoutColumn, ZborayLayout
 from marcamc.formats.zboray.notation import CellEntry, CellNotation, mark, opens_note, split_cell
 from marcamc.formats.zboray.open_tables import LayoutTable, LayoutTables
+from marcamc.formats.zboray.site_tables import subfield_table_names
 from marcamc.tables.base import Row
 
 UNKNOWN_TYPE = "Type "
@@ -89,6 +90,8 @@ class DependentTable:
         link = member.index_of("RECNUM")
         if link is None:
             shared = {index: keys[name] for index, name in enumerate(member.names) if name in keys}
+            widest = member.text_column()  # TITLE may be the text of a table of titles, and no link
+            shared = {i: column for i, column in shared.items() if i != widest or column.tag in IDENTIFIERS}
             link = min(shared, key=lambda index: shared[index].tag not in IDENTIFIERS, default=None)
             self.key = None if link is None else shared[link].name
         if link is None:
@@ -193,11 +196,9 @@ class CodeTableReader:
         self, column: LayoutColumn, layout: ZborayLayout, folder: LayoutTables, member: LayoutTable
     ) -> None:
         self.member, self._database, self._types = member, folder.scratch, EntryTypes(column, layout)
-        spec = layout.codes[column.target]
-        by_prefix = [spec.subfields + type for type in layout.tags_read_by_type(column) if spec.subfields]
-        names = [*layout.subfield_tables(column).values(), *by_prefix]
+        names = subfield_table_names(layout, column)
         self.subfield_tables = [found for name in names if (found := folder.find(name))]
-        self.subfield_columns = spec.subfield_columns
+        self.subfield_columns = layout.codes[column.target].subfield_columns
         for table in (member, *self.subfield_tables):
             table.is_lookup = True
         self._is_loaded = False

@@ -94,9 +94,9 @@ class LayoutTables(TableSet[LayoutTable]):
         accounts = super().finish(rejects)
         return {each.name: accounts[each.name] for each in self if each is self.main or each.table.size}
 
-    def report_others(self, folder: Path) -> None:
+    def report_others(self, folder: Path, but: Iterable[Path] = ()) -> None:
         """Name and count the tables and sheets in a folder and its subfolders that were not read."""
-        read = {member.table.path for member in self}
+        read = {member.table.path for member in self}.union(but)
         others: list[LeftOut] = []
         for path in sorted(folder.rglob("*")):
             name = path.relative_to(folder)

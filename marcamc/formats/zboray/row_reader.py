@@ -18,7 +18,7 @@ from marcamc.core.source import Source
 from marcamc.formats.base import CodeEntry, RecordCounts
 from marcamc.formats.zboray import detection, overflow
 from marcamc.formats.zboray.joins import LayoutJoins, RelatedRows
-from marcamc.formats.zboray.layout import ONE_TO_A_CELL, OVERFLOW, LayoutColumn, shipped
+from marcamc.formats.zboray.layout import ONE_TO_A_CELL, OVERFLOW, REFERENCES, LayoutColumn, shipped
 from marcamc.formats.zboray.lookups import CodeTableReader, EntryTypes
 from marcamc.formats.zboray.notation import CellEntry, CellNotation, split_cell
 from marcamc.formats.zboray.open_tables import LayoutTables
@@ -69,6 +69,10 @@ class RowReader:
             self.main = self.tables.main = self.joins.main.member
             # A column that a user's own layout file does not name is not published, as with a crosswalk.
             self._place_columns(keep_extras=bool(found.own_copy) or found.layout.is_standard)
+            self.references = self.tables.find(REFERENCES) if self.layout.subjects else None
+            """The table of the subjects' references, which go into no catalogue record."""
+            if self.references:
+                self.references.is_lookup = True
             on_failure.pop_all()
         stored = self.joins.overflow
         lost_overflow = bool(found.own_copy and not stored)
@@ -284,6 +288,8 @@ class RowReader:
     ) -> list[CellEntry]:
         source, table = self.joins.dependents.get(column, (-1, None))
         if table is None or source not in related:
+            if any(c.shares == column.name and at in related for c, (at, _) in self.joins.dependents.items()):
+                return []  # its entries are in the table of another type
             code, lack = "ZBO003", f"{column.target}.DBF is missing"
             if table:
                 code, lack = "ZBO011", f"{table.member.file} has no row for this record"

@@ -173,7 +173,7 @@ class LayoutWriter(ParallelWriter[EncodedRecord | AuthorityRecord]):
                 programs.Related(p.name, p.alias, p.definitions, p.key.name if p.key else None) for p in parts
             ]
             files[f"{name}.FMT"] = programs.entry_form(related)
-            files[f"{name}.PRG"] = programs.relation_program(related, name)
+            files[f"{name}.PRG"] = programs.entry_program(related, name)
         if self._indexes:
             files[f"{INDEX_PROGRAM}.PRG"] = programs.index_program(self._indexes)
         for file, content in files.items():
