@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from marcamc.commands.edit.command import Edit, edit
     from marcamc.commands.entry.form import RecordForm
     from marcamc.commands.entry.replacing import Replacement, replace_records
+    from marcamc.commands.entry.terms import Term, Vocabulary, shal_change
     from marcamc.commands.identify import Identity, identify
     from marcamc.commands.index.command import Index, index
     from marcamc.commands.inspect import Inspection, inspect
@@ -57,6 +58,7 @@ _MODULES = {
     "commands.identify": ("Identity", "identify"),
     "commands.entry.form": ("RecordForm",),
     "commands.entry.replacing": ("Replacement", "replace_records"),
+    "commands.entry.terms": ("Term", "Vocabulary", "shal_change"),
     "commands.index.command": ("Index", "index"),
     "commands.inspect": ("Inspection", "inspect"),
     "commands.preview": ("Preview", "preview"),
@@ -110,8 +112,10 @@ __all__ = [
     "Replacement",
     "Report",
     "RuleChoice",
+    "Term",
     "Tree",
     "Update",
+    "Vocabulary",
     "WriteOptions",
     "browse",
     "cluster",
@@ -129,6 +133,7 @@ __all__ = [
     "read",
     "replace_records",
     "search",
+    "shal_change",
     "update",
     "validate",
     "write",
