@@ -30,6 +30,7 @@ class RecordHash(NamedTuple):
     fields: bytes
     words: bytes
     """The same for two records whose text is only divided or composed differently."""
+    is_authority: bool = False
 
 
 def hash_record(record: Record) -> RecordHash:
@@ -45,7 +46,8 @@ def hash_record(record: Record) -> RecordHash:
     ]
     runs = [place + "".join([text for _, text in run]) for place, run in groupby(parts, key=itemgetter(0))]
     words = unicodedata.normalize("NFC", "".join("".join([leader[5:9], leader[17:20], *runs]).split()))
-    return RecordHash(record.number or record.place or "", _digest(fields), _digest(words))
+    name = record.number or record.place or ""
+    return RecordHash(name, _digest(fields), _digest(words), is_authority(record))
 
 
 def _digest(text: str) -> bytes:
@@ -134,6 +136,16 @@ class Audit:
         self.decades += batch.decades
         self.hashes.extend(batch.hashes)
         self.linkings.extend(batch.linkings)
+
+    def put_authority_last(self) -> int:
+        """If both kinds of record were written, expect the authority records last, and count them."""
+        count = sum(each.is_authority for each in self.hashes)
+        if count in (0, len(self.hashes)):
+            return 0
+        written, self.hashes = self.hashes, Spool()
+        self.hashes.extend(each for each in written if not each.is_authority)
+        self.hashes.extend(each for each in written if each.is_authority)
+        return count
 
     def compare(self, hashes: Iterable[RecordHash]) -> None:
         result = self.read_back = ReadBack()

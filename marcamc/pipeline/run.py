@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -330,7 +331,10 @@ class Run:
         )
         try:
             with self.separate(options) as again:
-                audit.compare(again.map(written, _hash, parallel=True))
+                hashes = again.map(written, _hash, parallel=True)
+                if format.folder and (count := audit.put_authority_last()):
+                    hashes = chain(hashes, _subject_hashes(again, written[0], count))
+                audit.compare(hashes)
         except MarcamcError as failure:
             audit.read_back = ReadBack(failure=failure.diagnostic.message)
 
@@ -342,6 +346,14 @@ def same_record(record: Record, log: Log) -> Record:
 
 def _hash(record: Record, log: Log) -> RecordHash:
     return hash_record(record)
+
+
+def _subject_hashes(run: Run, folder: Path, count: int) -> Iterator[RecordHash]:
+    """Hash the authority records written to a catalogue's subject table. Its other entries follow them."""
+    from marcamc.formats.zboray.subject_detection import subject_table_of
+
+    if found := subject_table_of(folder, run.options):
+        yield from (each for number, each in enumerate(run.map(found.path, _hash)) if number < count)
 
 
 class _Filter:

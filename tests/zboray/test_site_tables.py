@@ -118,6 +118,12 @@ def test_the_drafted_layout_reads_the_same_and_writes_the_sites_tables(shape, tm
     assert in_order(fields(tmp_path / "new")[0]) == in_order(EXPECTED)
 
 
+def test_a_table_that_was_only_guessed_is_not_removed_with_its_database(tmp_path):
+    folder = by_record_number(tmp_path / "site")
+    marcamc.convert(SAMPLES / "zboray-flat", folder, to_format="zboray-flat", force=True)
+    assert (folder / "ADDED.DBF").exists() and not (folder / "SUBJECTS.DBF").exists()
+
+
 def test_logicals_that_are_true_in_the_same_records_are_told_apart_by_name_or_not_at_all(tmp_path):
     structure = "control C(9); metype C(2); titltype C(2); pubdesc L; langcode L; addtitle L"
     make(

@@ -226,6 +226,16 @@ def test_a_given_record_replaces_the_one_that_the_database_has(tmp_path):
     assert read(tmp_path / "out")[0] == whole([collection(1)])
 
 
+def test_the_report_reads_back_both_kinds_of_record(tmp_path):
+    marcamc.write(
+        [authority("150 ## $aOpera"), collection(1), authority("150 ## $aTheater")], tmp_path / "in.mrc"
+    )
+    report = marcamc.convert(
+        tmp_path / "in.mrc", tmp_path / "db", to_format="zboray-coded", report=tmp_path / "r.html"
+    )
+    assert (report.audit.read_back.records, report.audit.read_back.identical) == (3, 3)
+
+
 def test_a_vocabulary_is_updated_with_its_codes(orchard, tmp_path):
     edit(orchard, "SUBJECTS", 2, code="stor")
     edit(orchard, "SUBFTH", 1, code="stor")
