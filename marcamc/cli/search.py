@@ -1,6 +1,7 @@
 """`marcamc search`."""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,7 +10,7 @@ import marcamc
 from marcamc.cli.console import conclude, say, written_to
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, Keywords, OutputOption, with_options
-from marcamc.core.diagnostics import plural
+from marcamc.core.diagnostics import MarcamcError, plural
 
 
 @with_options("input", "output")
@@ -24,6 +25,21 @@ def command(
     title: Annotated[
         str | None, typer.Option("--title", metavar="TEXT", help="A title for the report.")
     ] = None,
+    requester: Annotated[
+        str | None, typer.Option("--requester", metavar="NAME", help="Whom the report is for.")
+    ] = None,
+    show: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--show",
+            metavar="PARTS",
+            help="What the report has of each hit: numbers, subjects, description, "
+            "or title, names, imprint, notes, location. Default: all.",
+        ),
+    ] = None,
+    batch: Annotated[
+        bool, typer.Option("--batch", help="QUERY names a TOML file of requests, which run in one pass.")
+    ] = False,
     *,
     options: Keywords,
 ) -> None:
@@ -45,15 +61,28 @@ def command(
     \b
     marcamc search 'zoning * (housing$ + new towns)' planning.mrc
     marcamc search 'author:Thrapwell AND date:1900-1950' papers.xml -o hits.mrc
+    marcamc search --batch requests.toml planning.mrc -o reports.html
     """
+    target = output or sys.stdout.buffer
+    keywords: Keywords = {"title": title, "requester": requester, "show": show, **options}
+    if batch:
+        if term:
+            raise MarcamcError("RUN003", "--term cannot go with --batch: give each request its own terms.")
+        with showing_progress() as progress:
+            result = marcamc.search_batch(query, inputs, target, progress=progress, **keywords)
+        for number, hits in enumerate(result.hits if output else (), 1):
+            say(f"Request {number}: {plural(hits.count, 'hit')}.")
+        _conclude(result.report, plural(len(result.hits), "report"), output)
+        return
     with showing_progress() as progress:
-        target = output or sys.stdout.buffer
-        hits = marcamc.search(
-            query, inputs, target, terms=term or (), title=title, progress=progress, **options
-        )
+        hits = marcamc.search(query, inputs, target, terms=term or (), progress=progress, **keywords)
     if output or not hits.is_report:
         for shown, count in hits.frequencies.items():
             say(f"Term {shown}: {plural(count, 'record')}.")
-    read = f"{plural(hits.report.read, 'record')} read, {hits.report.rejected:,} rejected"
+    _conclude(hits.report, plural(hits.count, "hit"), output)
+
+
+def _conclude(report: "marcamc.Report", found: str, output: Path | None) -> None:
+    read = f"{plural(report.read, 'record')} read, {report.rejected:,} rejected"
     saved = f" written{written_to(output)}" if written_to(output) else ""
-    conclude(hits.report, f"{read}; {plural(hits.count, 'hit')}{saved}.")
+    conclude(report, f"{read}; {found}{saved}.")

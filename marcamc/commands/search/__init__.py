@@ -1,4 +1,5 @@
 """URBANDOC's search language, on any records.
 
-`statement` parses a query, `terms` tests one term on a record, and `command.search` runs the whole.
+`statement` parses a query, `terms` tests one term on a record, `matcher` tests them all, `requests` reads
+a batch, and `command` runs the whole.
 """

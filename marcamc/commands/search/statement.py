@@ -54,7 +54,7 @@ class StatementError(MarcamcError):
         super().__init__(
             "SRH001", pointing_at(problem, text, column), location=f"{name}, column {column + 1}"
         )
-        self.problem, self.column = problem, column
+        self.problem, self.text, self.column = problem, text, column
 
 
 class Negation(NamedTuple):
@@ -75,6 +75,12 @@ class Statement(NamedTuple):
     terms: list[SearchTerm]
     mixed: bool
     """Whether its meaning depends on reading from left to right."""
+    letters: Mapping[str, Node] = {}
+    """The term that each letter was given."""
+
+    def letters_of(self, place: int) -> list[str]:
+        """The letters that stand for one of its terms, alone or with others."""
+        return [letter for letter, node in self.letters.items() if _has_term(node, place)]
 
     def holds(self, found: Sequence[bool]) -> bool:
         """Whether a record is a hit, given which terms it has."""
@@ -84,8 +90,17 @@ class Statement(NamedTuple):
         searched = SearchedRecord(record)
         return _holds(self.tree, [term.is_in(searched) for term in self.terms])
 
-    def spelt_out(self) -> str:
-        return _spelt(self.tree, self.terms)
+    def spelt_out(self, letter: str | None = None) -> str:
+        return _spelt(self.letters[letter] if letter else self.tree, self.terms)
+
+
+def _has_term(node: Node, place: int) -> bool:
+    if isinstance(node, int):
+        return node == place
+    operands = (
+        [node.operand] if isinstance(node, Negation) else [node.first, *[other for _, other in node.rest]]
+    )
+    return any(_has_term(operand, place) for operand in operands)
 
 
 def _holds(node: Node, found: Sequence[bool]) -> bool:
@@ -165,7 +180,7 @@ def parse(query: str, definitions: Sequence[str] = ()) -> Statement:
     tree = parser.whole()
     if unused := sorted(letters.keys() - parser.letters_used):
         raise MarcamcError("SRH001", f"--term gives the letter {unused[0]}, but the query does not use it.")
-    return Statement(tree, terms, mixed or parser.mixed)
+    return Statement(tree, terms, mixed or parser.mixed, letters)
 
 
 class _Parser:
