@@ -29,7 +29,8 @@ if TYPE_CHECKING:
     from marcamc.commands.index.command import Index, index
     from marcamc.commands.inspect import Inspection, inspect
     from marcamc.commands.preview import Preview, preview
-    from marcamc.commands.search.command import Hits, search
+    from marcamc.commands.search.command import Batch, Hits, search, search_batch
+    from marcamc.commands.search.requests import SearchRequest
     from marcamc.commands.start import ReadOptions, WriteOptions
     from marcamc.commands.update.changes import Change
     from marcamc.commands.update.command import Update, update
@@ -62,7 +63,8 @@ _MODULES = {
     "commands.index.command": ("Index", "index"),
     "commands.inspect": ("Inspection", "inspect"),
     "commands.preview": ("Preview", "preview"),
-    "commands.search.command": ("Hits", "search"),
+    "commands.search.command": ("Batch", "Hits", "search", "search_batch"),
+    "commands.search.requests": ("SearchRequest",),
     "commands.update.changes": ("Change",),
     "commands.update.command": ("Update", "update"),
     "crosswalk.editor.editor": ("CrosswalkEditor",),
@@ -77,6 +79,7 @@ _MODULES = {
 }
 
 __all__ = [
+    "Batch",
     "BrowsedRecord",
     "Browser",
     "Cancelled",
@@ -112,6 +115,7 @@ __all__ = [
     "Replacement",
     "Report",
     "RuleChoice",
+    "SearchRequest",
     "Term",
     "Tree",
     "Update",
@@ -133,6 +137,7 @@ __all__ = [
     "read",
     "replace_records",
     "search",
+    "search_batch",
     "shal_change",
     "update",
     "validate",
