@@ -48,8 +48,10 @@ def move_all(moves: Sequence[Move]) -> None:
         done.append((source, target))  # first, since an interruption may come at any time
         os.replace(source, target)
 
+    # One rename alone is whole or not at all. A removal is always a rename aside.
+    needs_backups = len(moves) > 1 or any(source is None for source, _ in moves)
     try:
-        for _, target in moves if len(moves) > 1 else ():  # one rename alone is whole or not at all
+        for _, target in moves if needs_backups else ():
             if os.path.isfile(target) or os.path.islink(target):
                 backups.append(temporary_name(target, ".old"))
                 rename(target, backups[-1])
@@ -58,7 +60,7 @@ def move_all(moves: Sequence[Move]) -> None:
                 rename(source, target)
     except BaseException as error:
         for old_name, new_name in reversed(done):
-            if len(moves) > 1 and not os.path.lexists(old_name):
+            if needs_backups and not os.path.lexists(old_name):
                 with suppress(OSError):
                     os.replace(new_name, old_name)
         if isinstance(error, OSError):

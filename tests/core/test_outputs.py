@@ -14,6 +14,7 @@ import pymarc
 import pytest
 
 import marcamc
+from marcamc.core.outputs import Outputs
 from tests.support import COMMAND, ENVIRONMENT, SAMPLES, codes, record, run
 
 PAPERS, DAMAGED = SAMPLES / "marc" / "papers.mrc", SAMPLES / "marc" / "damaged.mrc"
@@ -230,3 +231,11 @@ def test_records_are_copied_and_made_as_pymarcs_are():
     assert shallow.fields is ours.fields
     assert type(ours)().as_marc() == pymarc.Record().as_marc()
     assert type(ours)(fields=ours.get_fields("001")).pairs == [("001", ours["001"].data)]
+
+
+def test_file_is_removed_though_nothing_else_is_written(tmp_path):
+    (tmp_path / "old.toml").write_text("x")
+    outputs = Outputs()
+    outputs.remove(tmp_path / "old.toml")
+    outputs.commit()
+    assert list(tmp_path.iterdir()) == []
