@@ -223,6 +223,7 @@ def test_rule_of_choices_is_previewed_and_saved_as_the_command_would(
     page = client.post("edit/add", choices)
     assert words in page.html.get_element_by_id("rule-list").text_content()
     assert "Mill maps" in page.html.get_element_by_id("preview").text_content()
+    assert "Change rule 1" in client.get(link(page, "Change rule 1")).words
     assert "3 records written" in saved(client, tmp_path).words
     assert lines(list(marcamc.read(tmp_path / "new.mrc"))[1], after[0][:3]) == after
     marcamc.edit(source, tmp_path / "same.mrc", task=client.work.folder / "edit.toml")
@@ -269,6 +270,35 @@ def test_rules_outlast_a_restart_and_each_can_be_taken_back(client, source):
     again.post("undo")
     assert rules() == ["548", "650", "852"]
     again.home.close()
+
+
+def test_rule_is_changed_in_its_place_and_previewed_alone(client, source):
+    client.open(source)
+    client.post(
+        "edit/add", action="replace", tag="245", old="Fery", new="Boat", scope="words", words='"ferry" t'
+    )
+    page = client.post("edit/add", action="delete", tag="548")
+    assert "Changes nothing" in page.words
+    form = client.get(link(page, "Change rule 1")).html.get_element_by_id("new-rule")
+    page = client.post("edit/add", dict(form.form_values()) | {"old": "Ferry"})
+    assert "2 of 3 records would change" in page.words
+    preview = client.get("edit?rule=1").html.get_element_by_id("preview").text_content()
+    assert "Boat tickets" in preview
+    assert "Mill maps" not in preview
+
+
+def test_last_rule_can_be_removed(client, source):
+    client.open(source)
+    client.post("edit/add", action="delete", tag="548")
+    assert "Add a rule, and each field" in client.post("edit/1/remove").words
+
+
+def test_rule_that_the_form_cannot_make_is_kept_and_not_offered_for_change(client, source, tmp_path):
+    (tmp_path / "task.toml").write_text("[[rule]]\ndo = 'add 099 ## $a{001}'\n")
+    client.open(source)
+    page = client.post("edit/task", place=client.place(tmp_path / "task.toml"))
+    assert "099 ## $aB" in page.words
+    assert "Change rule 1" not in page.words
 
 
 def test_mending_leads_to_a_file_with_fewer_findings(client, source, tmp_path):

@@ -73,8 +73,9 @@ class Browser:
         self._reading, self._storing = Lock(), Lock()
         self._database = scratch_database()
         weakref.finalize(self, self._database.close)
-        self._database.execute(
-            "CREATE TABLE records (position INTEGER PRIMARY KEY, file TEXT, is_sound INTEGER, data BLOB)"
+        self._database.executescript(
+            """CREATE TABLE records (position INTEGER PRIMARY KEY, file TEXT, is_sound INTEGER, data BLOB);
+               CREATE INDEX rejected ON records (position) WHERE NOT is_sound;"""
         )
         self._outcomes = _outcomes(run, inputs)
         self.read_to(1)

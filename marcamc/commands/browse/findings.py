@@ -42,18 +42,25 @@ class Findings:
         self._database = scratch_database()
         weakref.finalize(self, self._database.close)
         self._database.executescript(
-            """CREATE TABLE findings (position INTEGER, code TEXT, severity TEXT, fixable INTEGER, data BLOB);
-               CREATE INDEX by_kind ON findings (code, severity, position, fixable);
+            """CREATE TABLE findings (position INTEGER, code TEXT, severity TEXT, fixable, rule, data);
+               CREATE INDEX by_kind ON findings (code, severity, position, fixable, rule);
                CREATE INDEX by_record ON findings (position);"""
         )
 
     def add(self, placed: Iterable[PlacedFinding]) -> None:
         rows = (
-            (position, found.code, found.severity, found.fixable, pickle.dumps(found))
+            (
+                position,
+                found.code,
+                found.severity,
+                found.fixable,
+                getattr(found, "rule", None),
+                pickle.dumps(found),
+            )
             for position, found in placed
         )
         with self._lock:
-            self._database.executemany("INSERT INTO findings VALUES (?, ?, ?, ?, ?)", rows)
+            self._database.executemany("INSERT INTO findings VALUES (?, ?, ?, ?, ?, ?)", rows)
             self._kinds = None
 
     def kinds(self) -> list[FindingKind]:
@@ -76,18 +83,24 @@ class Findings:
         rows = self._select(
             """SELECT position, data FROM findings WHERE rowid IN (
                    SELECT rowid FROM findings WHERE code = ? AND severity = ?
-                   ORDER BY position, fixable, rowid LIMIT ? OFFSET ?)
-               ORDER BY position, fixable, rowid""",
+                   ORDER BY position, fixable, rule, rowid LIMIT ? OFFSET ?)
+               ORDER BY position, fixable, rule, rowid""",
             (code, severity, limit, start - 1),
         )
         return [PlacedFinding(position, pickle.loads(data)) for position, data in rows]
 
-    def positions(self, code: str, severity: str, start: int = 1, limit: int = 50) -> list[int]:
-        """The positions of `limit` records that have a finding of one kind, from the `start`th on."""
+    def positions(
+        self, code: str, severity: str, start: int = 1, limit: int = 50, *, rule: int | None = None
+    ) -> list[int]:
+        """The positions of `limit` records that have a finding of one kind, from the `start`th on.
+
+        Of an edit's changes, `rule` takes only those of the rule of that number, or with 0 those of `fix`.
+        """
         rows = self._select(
-            """SELECT DISTINCT position FROM findings WHERE code = ? AND severity = ? AND position
-               ORDER BY position LIMIT ? OFFSET ?""",
-            (code, severity, limit, start - 1),
+            """SELECT DISTINCT position FROM findings
+               WHERE code = ?1 AND severity = ?2 AND position AND (?3 IS NULL OR rule = ?3)
+               ORDER BY position LIMIT ?4 OFFSET ?5""",
+            (code, severity, rule, limit, start - 1),
         )
         return [position for (position,) in rows]
 

@@ -60,6 +60,10 @@ def _save(label: str, task: marcamc.EditTask) -> Answer:
     return go(url_for("batch.show"), label)
 
 
+def _rule_number(given: str | None, task: marcamc.EditTask) -> int | None:
+    return next((number for number in range(1, len(task.rules) + 1) if str(number) == given), None)
+
+
 def _dry_run() -> DryRun:
     opened, source, path = opened_file.browser(work()), work().source, work().folder / TASK_FILE
     options = opened_file.reading_options(work())
@@ -81,7 +85,7 @@ def show() -> Answer:
         mistakes = findings_of(error)
     preview, waiting = None, None
     try:
-        preview = _preview() if task.rules or task.fix else None
+        preview = _preview(task) if task.rules or task.fix else None
     except NotReady as not_ready:
         waiting = not_ready.task
     name = saving.proposed_name("edited")
@@ -90,7 +94,8 @@ def show() -> Answer:
         task=task,
         task_path=work().folder / TASK_FILE,
         mistakes=mistakes,
-        descriptions=list(map(describe, task.rules)),
+        rules=[(describe(rule), rule_form.choices_of(rule)) for rule in task.rules],
+        changing=_rule_number(request.args.get("change"), task),
         mended_under=validation.PROFILES.get(task.profile or "", task.profile),
         choices=rule_form.RuleForm(request.args),
         actions=rule_form.ACTIONS,
@@ -104,11 +109,14 @@ def show() -> Answer:
     )
 
 
-def _preview() -> dict[str, Any]:
-    edit, findings = _dry_run()
+def _preview(task: marcamc.EditTask) -> dict[str, Any]:
+    """A page of the changed records. The address's `rule` keeps it to one rule's changes."""
+    (edit, findings), rule = _dry_run(), _rule_number(request.args.get("rule"), task)
     total = sum(kind.records for kind in findings.kinds() if (kind.code, kind.severity) == CHANGE)
+    if rule:
+        total = edit.rules[rule - 1].records
     start = number("start", most=total)
-    items = opened_file.browser(work()).items(findings.positions(*CHANGE, start, PAGE))
+    items = opened_file.browser(work()).items(findings.positions(*CHANGE, start, PAGE, rule=rule))
     warnings = [
         (kind, findings.of_kind(kind.code, kind.severity, 1, 1)[0])
         for kind in findings.kinds()
@@ -116,7 +124,8 @@ def _preview() -> dict[str, Any]:
     ]
     return {
         "edit": edit,
-        "records": [(item, _changes(findings.of_record(item.position))) for item in items],
+        "rule": rule,
+        "records": [(item, _changes(findings.of_record(item.position), rule)) for item in items],
         "warnings": warnings,
         "start": start,
         "total": total,
@@ -124,11 +133,11 @@ def _preview() -> dict[str, Any]:
     }
 
 
-def _changes(findings: Iterable[Diagnostic]) -> list[FieldChange]:
+def _changes(findings: Iterable[Diagnostic], rule: int | None) -> list[FieldChange]:
     return [
         FieldChange(found.rule, found.mends, *_compared(found.before or "", found.after or ""))
         for found in findings
-        if isinstance(found, Edited)
+        if isinstance(found, Edited) and rule in (None, found.rule)
     ]
 
 
@@ -146,7 +155,11 @@ def _compared(before: str, after: str) -> tuple[list[Piece], list[Piece]]:
 
 @blueprint.post("/edit/add")
 def add() -> Answer:
+    """Add a rule, or put it in the place of the one that `change` names."""
     task, rule = _task(), rule_form.RuleForm(request.form).rule()
+    if changed := _rule_number(request.form.get("change"), task):
+        task.rules[changed - 1] = rule
+        return _save(f"Changed rule {changed}: {describe(rule)}", task)
     return _save(f"Added the rule: {describe(rule)}", replace(task, rules=[*task.rules, rule]))
 
 

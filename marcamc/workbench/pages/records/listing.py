@@ -12,7 +12,7 @@ import marcamc
 from marcamc.core.diagnostics import MarcamcError, plural
 from marcamc.formats import registry
 from marcamc.workbench import opened_file
-from marcamc.workbench.pages.records import fields, saving, selection, validation
+from marcamc.workbench.pages.records import fields, saving, selection, tree, validation
 from marcamc.workbench.places import chosen
 from marcamc.workbench.tasks import NotReady, Task
 from marcamc.workbench.views import Answer, go, home, number, work, work_blueprint
@@ -70,6 +70,7 @@ def show() -> Answer:
         if not waiting.task.error or waiting.task.was_cancelled:
             raise
         return reading()
+    is_complete, count = opened.is_complete, opened.count  # before the positions, as the reading goes on
     positions: Sequence[int] = ()
     query, task, advice = "", None, []
     try:
@@ -82,7 +83,9 @@ def show() -> Answer:
     start = number("start", most=len(positions))
     return render_template(
         "records/list.html",
-        opened=opened,
+        report=opened.report,
+        is_complete=is_complete,
+        count=count if selection.arguments() else len(positions),
         formats=[registry.named(name).title for name in sorted(opened.formats)],
         is_vocabulary=opened_file.is_vocabulary(work()),
         reading=work().tasks[opened_file.READING],
@@ -124,7 +127,7 @@ def record() -> Answer:
         place=index + 1 if is_among else None,
         total=len(positions),
         list_start=index // PAGE * PAGE + 1,
-        is_linked=opened_file.is_vocabulary(work()) or not opened.tags.keys().isdisjoint(("773", "774")),
+        **_links(opened, position, is_small),
         checking=checking,
         is_checked=is_checked,
         profile_name=validation.profile_name(),
@@ -132,6 +135,16 @@ def record() -> Answer:
         marked={found.tag for found in findings if found.code == code},
         rejected_text=_readable(item.rejected_input),
     )
+
+
+def _links(opened: marcamc.Browser, position: int, may_start: bool) -> dict[str, Any]:
+    """The records above one, and how many parts it has, if the tree is known or quickly made."""
+    if may_start or tree.KEY in work().tasks:
+        linking = tree.linking()
+        if linking.wait(0.3) and not linking.error:
+            linked = linking.result()
+            return {"hosts": opened.items(linked.above(position)), "part_count": linked.count(position)}
+    return {"hosts": [], "part_count": 0}
 
 
 def _readable(raw: bytes) -> str:

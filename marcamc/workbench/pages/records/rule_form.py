@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 import marcamc
@@ -9,6 +10,7 @@ from marcamc.cataloguing.addresses import has_positions
 from marcamc.core.diagnostics import MarcamcError
 from marcamc.workbench.pages.records import fields
 from marcamc.workbench.pages.records.fields import Choices
+from marcamc.workbench.pages.records.rule_words import PRESENCE, plain_text, searched_words
 
 ACTIONS = {
     "replace": "Replace text",
@@ -28,6 +30,7 @@ SCOPES = {
 TYPED = "typed"
 """The choice of field that asks for its tag."""
 _ANOTHER = {"Another field": {TYPED: "Type its tag…"}}
+_SUBFIELD = re.compile(r"\$(\w)((?:\$\$|[^$])*)")
 
 
 class RuleForm:
@@ -57,9 +60,9 @@ class RuleForm:
         if self.action == "add":
             return self.target_menu
         menu = {"In these records": fields.in_file()}
-        if self.action == "set":
+        if self.action in ("set", "replace"):
             menu["In these records"] |= {"LDR": fields.field_name("LDR")}
-        elif self.action in ("replace", "delete"):
+        if self.action in ("replace", "delete"):
             menu = {"Several fields": fields.sets_of_fields()} | menu
         return menu | _ANOTHER
 
@@ -72,9 +75,10 @@ class RuleForm:
         if not self.tag or self.action == "add":
             return {}
         parts = fields.subfields(self.tag)
-        if self.action != "set":
-            return {"": "The whole field"} | parts
-        return parts | fields.coded_parts(self.tag) or {"": "The whole field"}
+        if self.action in ("set", "replace"):
+            parts |= fields.coded_parts(self.tag)
+        needs_part = self.action == "set" or self.tag == "LDR"
+        return parts if needs_part and parts else {"": "The whole field"} | parts
 
     @property
     def target_part_menu(self) -> Choices:
@@ -162,6 +166,46 @@ class RuleForm:
             return ""
         words = _require(given.get("words", "").strip(), "type what the records are to be found by.")
         return words if self.scope == "statement" else marcamc.query_for(words, given.get("field", ""))
+
+
+def choices_of(rule: marcamc.RuleChoice) -> Choices | None:
+    """The form's values for a rule, to change it. None if the form cannot make that very rule."""
+    given = {"action": rule.action, "tag": rule.address[:3], "part": rule.address[3:]}
+    if rule.action == "add":
+        tag, _, rest = rule.value.partition(" ")
+        given |= {"tag": tag, "text_": plain_text(rest)} if has_positions(tag) else _field_values(tag, rest)
+    elif rule.action == "set":
+        given |= {"value": plain_text(rule.value), "code": rule.value}
+    elif rule.action == "replace":
+        given |= {"old": rule.old, "new": rule.value, "is_pattern": "on" if rule.is_pattern else ""}
+    else:
+        given |= {"target": rule.value[:3], "target_part": rule.value[3:]}
+    if searched := searched_words(rule.only_if):
+        given["only_words"] = searched.typed
+    given = {name: value for name, value in (given | _scope_values(rule.where)).items() if value}
+    form = RuleForm(given)
+    for name, offered in (("tag", form.tag), ("target", form.target_tag)):
+        if name in given and not offered:
+            given |= {name: TYPED, f"{name}_typed": given[name]}
+    try:
+        return given if RuleForm(given).rule() == rule else None
+    except MarcamcError:
+        return None
+
+
+def _field_values(tag: str, field: str) -> Choices:
+    """The values for a new data field, such as `#0 $aMills`."""
+    texts = {f"text_{code}": plain_text(text) for code, text in _SUBFIELD.findall(field[3:])}
+    return {"tag": tag, f"ind1_{tag}": field[:1], f"ind2_{tag}": field[1:2]} | texts
+
+
+def _scope_values(where: str) -> Choices:
+    presence, searched = PRESENCE.fullmatch(where), searched_words(where)
+    if presence and presence["address"] in fields.in_file():
+        return {"scope": "lacks" if presence["not"] else "has", "scope_tag": presence["address"]}
+    if searched and any(searched.field in menu for menu in fields.search_menu().values()):
+        return {"scope": "words", "words": searched.typed, "field": searched.field}
+    return {"scope": "statement", "words": where} if where else {}
 
 
 def _require(value: str, problem: str) -> str:

@@ -14,6 +14,7 @@ from marcamc.workbench.views import Answer, number, work, work_blueprint
 
 blueprint = work_blueprint("tree")
 
+KEY = "tree"
 PAGE = 200
 """How many records are listed directly under the one at the top."""
 MOST_LINES = 400
@@ -29,15 +30,15 @@ class Node:
     parts: list[Node] = field(default_factory=list)
 
 
+def linking() -> Task[marcamc.Tree]:
+    opened = opened_file.browser(work())
+    return opened_file.task(work(), KEY, "Linking the records", lambda task: opened.tree(**task.watch))
+
+
 @blueprint.get("/tree")
 def show() -> Answer:
     """`under` is the record whose parts are listed, and `at` the one that is shown."""
-    opened = opened_file.browser(work())
-
-    def link(task: Task[marcamc.Tree]) -> marcamc.Tree:
-        return opened.tree(**task.watch)
-
-    tree = opened_file.task(work(), "tree", "Linking the records", link).result()
+    opened, tree = opened_file.browser(work()), linking().result()
     under = number("under", most=opened.count) if request.args.get("under") else None
     at = number("at", most=opened.count) if request.args.get("at") else None
     start = number("start", most=tree.count(under))
