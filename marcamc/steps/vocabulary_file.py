@@ -9,6 +9,7 @@ from pathlib import Path
 from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, plural
 from marcamc.core.options import Options
 from marcamc.core.record import Record, is_authority
+from marcamc.core.report import Report
 from marcamc.pipeline.run import Run
 from marcamc.steps.sheet_file import read_sheet
 from marcamc.vocabulary.model import VocabularyEntry, entry_of
@@ -26,12 +27,7 @@ def entries_in(run: Run, log: Log) -> Iterator[VocabularyEntry]:
     if (sheet := read_sheet(run, log)) is not None:
         yield from sheet.entries()
         return
-    # The options that describe the run's inputs do not describe this file.
-    own = Options(date=options.date, jobs=options.jobs, recase=options.recase, keep_words=options.keep_words)
-    if path.is_dir() and (subjects := _subject_table(path, options)):
-        path = subjects
-    if options.layout and path.suffix.lower() == ".dbf":
-        own = replace(own, layout=options.layout)  # it says what a site's types of subject mean
+    path, own = _file_and_options(path, options)
     found = bibliographic = headless = 0
     try:
         with run.separate(own) as reading:
@@ -56,32 +52,40 @@ def entries_in(run: Run, log: Log) -> Iterator[VocabularyEntry]:
         raise MarcamcError("VOC010", message, file=path.name)
     report = reading.report
     run.protect(report.inputs)
-    for finding in report.diagnostics:
-        if finding.code in _OF_A_SUBJECT_TABLE:
-            log.append(finding)
     counts = {
         "unreadable record": report.rejected,
         "bibliographic record": bibliographic,
         "record without a heading": headless,
     }
-    unused = [plural(n, noun, noun.replace("record", "records")) for noun, n in counts.items() if n]
-    if unused or report.errors:
-        faults = [f"{' and '.join(unused)} could not be used"] if unused else []
-        if report.errors:
-            first = next(d for d in report.diagnostics if d.severity == "error")
-            place = f"{first.location}: " if first.location else ""
-            faults.append(
-                f"it has {plural(report.errors, 'error')}, first {place}{first.message.rstrip('.')}"
-            )
-        log.add("VOC011", f"{'; '.join(faults)}. {plural(found, 'heading')} used.", file=path.name)
+    _report_faults(report, counts, found, path.name, log)
 
 
-def _subject_table(folder: Path, options: Options) -> Path | None:
-    """The authority file of a coded Zboray database."""
+def _file_and_options(path: Path, options: Options) -> tuple[Path, Options]:
+    """The file to read, which for a coded Zboray database is its subject table, and how to read it."""
     from marcamc.formats.zboray.subject_detection import subject_table_of
 
-    found = subject_table_of(folder, options)
-    return found.path if found else None
+    # The options that describe the run's inputs do not describe this file.
+    own = Options(date=options.date, jobs=options.jobs, recase=options.recase, keep_words=options.keep_words)
+    if path.is_dir() and (found := subject_table_of(path, options)):
+        path = found.path
+    if path.suffix.lower() == ".dbf":
+        own = replace(own, layout=options.layout)  # it says what a site's types of subject mean
+    return path, own
+
+
+def _report_faults(report: Report, unused: dict[str, int], found: int, file: str, log: Log) -> None:
+    """Make one finding of the vocabulary's errors and of its records that were not used, counted by kind."""
+    for finding in report.diagnostics:
+        if finding.code in _OF_A_SUBJECT_TABLE:
+            log.append(finding)
+    counts = [plural(n, noun, noun.replace("record", "records")) for noun, n in unused.items() if n]
+    faults = [f"{' and '.join(counts)} could not be used"] if counts else []
+    if report.errors:
+        first = next(d for d in report.diagnostics if d.severity == "error")
+        place = f"{first.location}: " if first.location else ""
+        faults.append(f"it has {plural(report.errors, 'error')}, first {place}{first.message.rstrip('.')}")
+    if faults:
+        log.add("VOC011", f"{'; '.join(faults)}. {plural(found, 'heading')} used.", file=file)
 
 
 def _entry(record: Record, log: Log) -> VocabularyEntry | str:

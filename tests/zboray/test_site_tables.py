@@ -74,7 +74,22 @@ def with_a_table_for_each_type_of_added_entry(folder):
     return main(folder)
 
 
+def with_the_type_first(folder):
+    subjects = [(type, entry, code, more) for code, entry, type, more in SUBJECTS]
+    make(folder, "SUBJS.DBF", "ty C(2); subject C(40); scode C(4); sub L", *subjects)
+    make(
+        folder,
+        "AE.DBF",
+        "ty C(2); name C(40); control C(15)",
+        *[(t, n, key) for key, t, n in added("EG-1", "EG-3")],
+    )
+    make(folder, "PN.DBF", "scode C(4); numeration C(5); dates C(10)", ("beal", "", "1870-1936"))
+    make(folder, "TH.DBF", "scode C(4); geog C(20)", ("thea", "Russia"))
+    return main(folder)
+
+
 SHAPES = [
+    with_the_type_first,
     by_record_number,
     by_control_number_with_a_column_for_each_subfield,
     by_a_link_of_another_name_with_one_table_of_subfields,
@@ -122,6 +137,27 @@ def test_a_table_that_was_only_guessed_is_not_removed_with_its_database(tmp_path
     folder = by_record_number(tmp_path / "site")
     marcamc.convert(SAMPLES / "zboray-flat", folder, to_format="zboray-flat", force=True)
     assert (folder / "ADDED.DBF").exists() and not (folder / "SUBJECTS.DBF").exists()
+
+
+def test_a_logical_that_nobody_kept_up_and_odd_tables_of_subfields_do_no_harm(tmp_path):
+    folder = by_record_number(tmp_path)
+    edit(folder, "MARCAMC", 1, addentry=False)
+    edit(folder, "MARCAMC", 3, addentry=False)
+    make(folder, "PN.DBF", "code C(4); subfield C(80)", ("beal", "$d1870-1936"))
+    make(folder, "USES.DBF", "code C(4); times N(3,0)", ("beal", 1))
+    records, report = fields(folder)
+    assert in_order(records) == in_order(EXPECTED) and codes(report) == {
+        "ZBO037",
+        "ZBO011",
+        "ZBO008",
+        "RUN030",
+    }
+
+
+def test_a_table_of_subfields_does_not_stand_in_for_missing_subjects(tmp_path):
+    (with_the_type_first(tmp_path) / "SUBJS.DBF").unlink()
+    records, report = fields(tmp_path)
+    assert "Russia" not in str(records) and "ZBO003" in codes(report)
 
 
 def test_logicals_that_are_true_in_the_same_records_are_told_apart_by_name_or_not_at_all(tmp_path):

@@ -132,10 +132,13 @@ class LayoutDraft:
                 )
                 yield f"join = {_value(key)}"
             yield from ("columns = [", *lines)
-            for column in reader.joins.dependents if not part.number else ():
-                if not any(column in other.places for other in reader.joins.parts):
-                    yield from self._column_line(self._with_table(column, reader))
+            yield from () if part.number else self._tables_without_logical(reader)
             yield "]"
+
+    def _tables_without_logical(self, reader: RowReader) -> Iterator[str]:
+        for column in reader.joins.dependents:
+            if not any(column in part.places for part in reader.joins.parts):
+                yield from self._column_line(self._with_table(column, reader))
 
     def _column(self, column: LayoutColumn, member: LayoutTable, index: int, reader: RowReader) -> list[str]:
         own, name = member.table.columns[index], member.names[index]

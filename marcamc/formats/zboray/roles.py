@@ -11,6 +11,7 @@ from marcamc.tables.base import Column
 Columns = Sequence[Column]
 
 _CODE_WIDTH = 10
+_LINK_NAME = re.compile("CODE|CONTR|NUM|NO$|ID$|^REC")
 _SUBFIELD_NAME = re.compile(r"(?:SUB(?:F|FLD|FIELD)?|SF)?_?([A-Z])")
 _SUBFIELD_WORDS = {
     "DATE": "d", "DATES": "d", "NUMERATION": "b", "FULLERFORM": "q", "RELATOR": "e", "UNIT": "b",
@@ -24,8 +25,12 @@ def index_of(columns: Columns, name: str) -> int | None:
     """The index of a column of ours: under any likely spelling, or else the only one of its shape."""
     names = [column.name.upper() for column in columns]
     found = [names.index(other) for other in SPELLINGS.get(name, (name,)) if other in names]
-    alike = [i for i, c in enumerate(columns) if i and (c.kind, c.width) == SHAPES.get(name)]
+    alike = [i for i, column in enumerate(columns) if (column.kind, column.width) == SHAPES.get(name)]
+    if 0 in alike and (len(columns) < 3 or _LINK_NAME.search(names[0])):
+        alike.remove(0)  # a code or a link of two characters
     found += alike if len(alike) == 1 else []
+    if name == "SUBFIELD":  # a wide column of that name holds the subfields' text
+        return next((i for i in found if (columns[i].width or 99) <= _CODE_WIDTH), None)
     is_number = name in ("RECNUM", "FIELDNO", "PIECE")  # LINE or PART may just as well be the text
     return next((i for i in found if not is_number or (columns[i].width or 0) <= 10), None)
 
@@ -41,10 +46,17 @@ def text_index(columns: Columns, but: Iterable[int | None] = ()) -> int | None:
 
 
 def code_index(columns: Columns) -> int:
-    """The column of codes: by its name, or else the first that is about as wide as a code."""
-    named = index_of(columns, "CODE")
-    narrow = (i for i, c in enumerate(columns) if (c.width or 99) <= _CODE_WIDTH and c.kind != "logical")
-    return next(narrow, 0) if named is None else named
+    """The column of codes: by its name, or else the first that is narrow, but wider than a type."""
+    if (named := index_of(columns, "CODE")) is not None:
+        return named
+    narrow = {
+        index: column.width or 0
+        for index, column in enumerate(columns)
+        if (column.width or 99) <= _CODE_WIDTH
+        and column.kind != "logical"
+        and column.name.upper() not in SPELLINGS["TYPE"]
+    }
+    return next((index for index, width in narrow.items() if width > 2), next(iter(narrow), 0))
 
 
 def number_link(columns: Columns) -> int | None:

@@ -17,7 +17,7 @@ def table_of_codes(cells: list[str], tables: list[TableSample]) -> TableSample |
     ranks: dict[TableSample, tuple[int, bool, bool]] = {}
     for table in tables:
         code_at, columns = roles.code_index(table.columns), table.columns
-        if roles.text_index(columns, [code_at]) is None or _has_subfield_marks(table):
+        if roles.text_index(columns, [code_at]) is None or _is_of_subfields(table):
             continue
         held = {code for row in table.rows() if (code := row.cells[code_at].strip().upper()) in wanted}
         used = {code for cell, parts in words.items() for code in ({cell} if cell in held else parts)}
@@ -26,6 +26,14 @@ def table_of_codes(cells: list[str], tables: list[TableSample]) -> TableSample |
             ranks[table] = len(held), has_type, any(column.kind == "logical" for column in columns)
     best = [table for table, rank in ranks.items() if rank == max(ranks.values())]
     return best[0] if len(best) == 1 else None
+
+
+def _is_of_subfields(table: TableSample) -> bool:
+    """Such a table has the codes too, and must not stand in for a subject table that is missing."""
+    if _has_subfield_marks(table):
+        return True
+    has_type = roles.index_of(table.columns, "TYPE") is not None
+    return not has_type and (len(table.name) == 2 or bool(roles.subfield_codes(table.columns, {})))
 
 
 def _has_subfield_marks(table: TableSample) -> bool:
@@ -46,7 +54,8 @@ def tables_of_subfields(
     for table in tables:
         own_at = roles.code_index(table.columns)
         codes = set(table.values(own_at))
-        if not codes or len(table.columns) < 2:
+        others = [own_at, roles.index_of(table.columns, "SUBFIELD"), roles.index_of(table.columns, "PIECE")]
+        if not codes or roles.text_index(table.columns, others) is None:
             continue
         rows = [row.cells for row in entries.rows() if row.cells[code_at].strip().upper() in codes]
         types = Counter("" if type_at is None else cells[type_at].strip().upper() for cells in rows)

@@ -28,6 +28,8 @@ _LIKELY_NAMES = {
 _OF_ONE_TYPE = re.compile(r"(?:ADD|AE)?_?(\w{1,3})")
 """PN or ADD_PN holds the added entries of one type."""
 _SOME, _NEARLY_ALL = 0.5, 0.9
+_NAME_AND_TYPES = 3
+"""The hints of a table such as ADDED.DBF with PN and CN, which holds even if nobody kept the logical up."""
 
 
 class Link(NamedTuple):
@@ -41,7 +43,8 @@ class Link(NamedTuple):
     """Whether the reader finds the link by its name alone."""
 
     def __str__(self) -> str:
-        return f"{self.table.names[self.column]} gives {self.key.name if self.key else 'the record number'}"
+        target = self.key.name if self.key else "record number"
+        return f"its {self.table.names[self.column]} has the {target}"
 
 
 class Match(NamedTuple):
@@ -135,7 +138,8 @@ class LinkFinder:
         by_type: dict[str, Link] = {}
         for table, ways in links.items():
             link = self.best_link(column, ways)
-            if roles.text_index(table.columns, [link.column]) is None or not link.records:
+            others = [link.column, roles.index_of(table.columns, "TYPE")]
+            if roles.text_index(table.columns, others) is None or not link.records:
                 continue
             typed = table.values(roles.index_of(table.columns, "TYPE"))
             named = _OF_ONE_TYPE.fullmatch(table.name)
@@ -153,7 +157,7 @@ class LinkFinder:
     def _is_likely(self, match: Match) -> bool:
         """Without a hint the rows must agree closely, which says nothing if the logical is always true."""
         if match.hints:
-            return match.agreement >= _SOME
+            return match.agreement >= _SOME or match.hints == _NAME_AND_TYPES
         return match.agreement >= _NEARLY_ALL and len(self.flagged(match.column)) < len(self._main.first_rows)
 
 

@@ -130,7 +130,7 @@ class _Search:
         if not link.records:
             return
         role = f"the {f'{tag} fields' if tag else 'rows'} of {column.name}"
-        self._take(link.table, role, f"{link} of records in which that is true")
+        self._take(link.table, role, f"{link} of records that have them")
         if link.key and not link.is_by_name:
             (key,) = self._columns[link.key]
             self._columns[link.key] = [replace(key, also=(*key.also, link.table.names[link.column]))]
