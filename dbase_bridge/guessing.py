@@ -215,6 +215,29 @@ def _best(words: Sequence[bytes]) -> Guess:
     return Guess(best.encoding, sure, example, second.encoding)
 
 
+def likely_readings(sample: Sample, encoding: str, words: int = 8, most: int = 5) -> dict[str, list[str]]:
+    """A few of the sample's words in this code page, and in the likeliest others that read it differently."""
+    common = [word for word, _ in sample.words.most_common()]
+    if not common:
+        return {}
+    judged = _varied(common)
+    names = ["utf-8"] if any(map(_is_utf8, common)) else []
+    by_text = {_read(judged, encoding).text: encoding}
+    names.append(_CANDIDATES.get(encoding, _ANY).twin or "cp1252")
+    for name in [*names, *(reading.encoding for reading in _ranking(judged))]:
+        by_text.setdefault(_read(judged, name).text, name)
+    chosen = list(by_text.values())[:most]
+    # One word for each set of bytes beyond ASCII, and first those that tell the code pages apart.
+    unlike = {
+        word.translate(None, _ASCII): word for word in sorted(common, key=lambda word: min(len(word), 6))
+    }
+    shown = sorted(unlike.values(), key=lambda word: -len({word.decode(name, "replace") for name in chosen}))
+    return {
+        name: [word.strip(b",.;:()").decode(name, "replace")[:40] for word in shown[:words]]
+        for name in chosen
+    }
+
+
 def _is_lone_sign(word: str) -> bool:
     """Test for one sign among no letters, such as a table's ruling. It tells no code page."""
     signs = {char for char in word if not char.isascii()}

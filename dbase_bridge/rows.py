@@ -82,6 +82,31 @@ class RowDecoder:
             faults[row] = [fault for fault in faults[row] if fault.column != index]
         return rows, faults
 
+    def column(self, batch: bytes, index: int, reader: Proofreader, recode: bool) -> list[str]:
+        """One column's cells as `decode` gives them, at a fraction of its cost."""
+        faults: Faults = defaultdict(list)
+        raw, nulls = self._split(batch)
+        holds, convert = self._readings[index]
+        if convert:
+            cells = _convert(convert, index, raw[index], faults)
+        elif holds == "text":
+            cells = _decode_column(_cut_at_nul(raw[index], index, reader.encoding, faults), reader.encoding)
+        else:
+            texts, others = self._read_memos(index, raw[index], faults)
+            cells = [
+                others.get(row) or memo_text(data, reader.encoding, self._is_foxpro)
+                for row, data in enumerate(texts)
+            ]
+        accented = compress(count(), map(not_, map(str.isascii, cells))) if recode else ()
+        doubtful, size = [row for row in accented if reader.doubts(cells[row])], self._row.size
+        if doubtful and b"\0" in batch:  # what a NUL means depends on the other rows
+            return [row[index] for row in self.decode(batch, reader, recode)[0]]
+        for row in doubtful:  # the whole row decides whether it is in another code page
+            cells[row] = self.decode(batch[row * size : (row + 1) * size], reader, recode)[0][0][index]
+        for row in (row for row, own in nulls if own == index):
+            cells[row] = ""
+        return cells
+
     def _split(self, batch: bytes) -> tuple[list[Sequence[bytes]], list[tuple[int, int]]]:
         """The cells by column, and the row and column of each null."""
         columns: list[Sequence[bytes]] = list(zip(*self._row.iter_unpack(batch), strict=True))

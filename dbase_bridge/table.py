@@ -8,7 +8,7 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from itertools import count, islice, repeat
+from itertools import compress, count, islice, repeat
 from pathlib import Path
 from typing import IO, Literal, NamedTuple
 
@@ -135,14 +135,17 @@ class Table:
         """The live rows."""
         return (row for row in self.rows() if not row.deleted)
 
-    def rows(self) -> Iterator[Row]:
-        """Every row, deleted ones included."""
-        return map(Row._make, self.tuples())
+    def rows(self, start: int = 1, limit: int | None = None) -> Iterator[Row]:
+        """Every row, deleted ones included; or `limit` rows from the number `start` on."""
+        return map(Row._make, self.tuples(start, limit))
 
-    def tuples(self) -> Iterator[tuple[int, list[str], bool, Sequence[Fault]]]:
+    def tuples(
+        self, start: int = 1, limit: int | None = None
+    ) -> Iterator[tuple[int, list[str], bool, Sequence[Fault]]]:
         """The same as `rows`, as plain tuples, for a caller that has a row class of its own."""
         recode = self.encoding_from != "caller"
-        for first, batch in self._batches():
+        last = len(self) if limit is None else start + limit - 1
+        for first, batch in self._batches(start, last):
             cells, faults = self._decoder.decode(batch, self._proofreader, recode)
             flags = batch[:: self.header.row_length]
             if flags.translate(None, b" *\0"):
@@ -153,7 +156,7 @@ class Table:
                         faults[row].append(Fault(Kind.ROW_FLAG, problem))
             by_row = map(faults.get, count(), repeat(())) if faults else repeat(())
             yield from zip(count(first), cells, map(_DELETED.__eq__, flags), by_row)
-        if self._fragment:
+        if self._fragment and start <= len(self) <= last:
             cells, _ = self._decoder.decode(self._raw_row(len(self)), self._proofreader, recode)
             yield len(self), cells[0], False, [self._truncation()]
 
@@ -161,6 +164,22 @@ class Table:
         """Make a function that decodes the bytes of some rows as `rows` does, with another memo file."""
         decoder, recode = RowDecoder(self.header, memos), self.encoding_from != "caller"
         return lambda batch: decoder.decode(batch, self._proofreader, recode)
+
+    def column(self, index: int) -> Iterator[tuple[int, str]]:
+        """The number of each whole, live row, with its cell of one column."""
+        for first, batch in self._batches():
+            cells = self._decoder.column(batch, index, self._proofreader, self.encoding_from != "caller")
+            is_live = map(_DELETED.__ne__, batch[:: self.header.row_length])
+            yield from compress(enumerate(cells, first), is_live)
+
+    def deleted(self) -> Iterator[int]:
+        """The numbers of the deleted rows."""
+        for first, batch in self._batches():
+            yield from compress(count(first), map(_DELETED.__eq__, batch[:: self.header.row_length]))
+
+    def sample(self) -> Sample:
+        """The words by which a code page is judged."""
+        return self._sample(whole=True)[0]
 
     def usage(self) -> tuple[int, int, int]:
         """How many rows there are, how many are deleted, and the bytes of data in the live ones."""
@@ -200,14 +219,15 @@ class Table:
             self._read(number, 1) if number <= self._whole else self._fragment.ljust(self.header.row_length)
         )
 
-    def _batches(self) -> Iterator[tuple[int, bytes]]:
+    def _batches(self, start: int = 1, last: int | None = None) -> Iterator[tuple[int, bytes]]:
         """The number of each batch's first row, and its bytes."""
         step = min(_BATCH_BYTES // self.header.row_length, _BATCH_ROWS)
         if self.memo_path:
             memo_bytes = self.memo_path.stat().st_size // (self._whole + 1) + 1
             step = max(min(step, _BATCH_ROWS_WITH_MEMOS, _BATCH_MEMO_BYTES // memo_bytes), 1)
-        for first in range(1, self._whole + 1, step):
-            rows = min(step, self._whole + 1 - first)
+        end = 1 + (self._whole if last is None else min(last, self._whole))
+        for first in range(start, end, step):
+            rows = min(step, end - first)
             batch = self._read(first, rows)
             if len(batch) < rows * self.header.row_length:
                 raise OSError(f"{self.path.name} was shortened while it was being read")

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from marcamc.commands.search.command import Batch, Hits, search, search_batch
     from marcamc.commands.search.requests import SearchRequest
     from marcamc.commands.start import ReadOptions, WriteOptions
+    from marcamc.commands.table_view import TableView, ValueCounts, view_table
     from marcamc.commands.update.changes import Change
     from marcamc.commands.update.command import Update, update
     from marcamc.commands.validate.command import validate
@@ -65,6 +66,7 @@ _MODULES = {
     "commands.preview": ("Preview", "preview"),
     "commands.search.command": ("Batch", "Hits", "search", "search_batch"),
     "commands.search.requests": ("SearchRequest",),
+    "commands.table_view": ("TableView", "ValueCounts", "view_table"),
     "commands.update.changes": ("Change",),
     "commands.update.command": ("Update", "update"),
     "crosswalk.editor.editor": ("CrosswalkEditor",),
@@ -116,9 +118,11 @@ __all__ = [
     "Report",
     "RuleChoice",
     "SearchRequest",
+    "TableView",
     "Term",
     "Tree",
     "Update",
+    "ValueCounts",
     "Vocabulary",
     "WriteOptions",
     "browse",
@@ -141,6 +145,7 @@ __all__ = [
     "shal_change",
     "update",
     "validate",
+    "view_table",
     "write",
 ]
 

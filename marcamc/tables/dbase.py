@@ -110,10 +110,10 @@ class DbaseTable(Table):
         details = self._about(example.column) | {"value": example.word, "problem": problem}
         log.add(code, message, **details)
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self, start: int = 1, limit: int | None = None) -> Iterator[Row]:
         new = tuple.__new__
         try:
-            for row in self.dbf.tuples():
+            for row in self.dbf.tuples(start, limit):
                 number, cells, deleted, faults = row
                 if faults:
                     yield Row(number, cells, deleted, [_problem(fault, cells) for fault in faults])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import mimetypes
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
@@ -13,7 +14,7 @@ from jinja2 import StrictUndefined
 
 import marcamc
 from marcamc.core.diagnostics import entry, in_words, plural
-from marcamc.workbench import guards, places, problems, record_view
+from marcamc.workbench import guards, links, places, problems, record_view
 from marcamc.workbench.history import Status
 from marcamc.workbench.home import Home
 from marcamc.workbench.navigation import STAGES
@@ -29,6 +30,8 @@ PAGES = (
     "records.tree",
     "records.batch",
     "records.indexes",
+    "look",
+    "export",
 )
 """The modules under `pages`. Each has a `blueprint`."""
 
@@ -53,14 +56,21 @@ def _set_up_templates(app: Flask) -> None:
     jinja.undefined, jinja.trim_blocks, jinja.lstrip_blocks = StrictUndefined, True, True
     jinja.finalize = _encodable
     jinja.filters.update(
-        n="{:,}".format, plural=plural, in_words=in_words, sentence=_sentence, signed=places.sign
+        n="{:,}".format,
+        file_name=os.path.basename,
+        plural=plural,
+        in_words=in_words,
+        sentence=_sentence,
+        signed=places.sign,
     )
     jinja.globals.update(
         catalogue_form=record_view.catalogue_form,
+        cell_url=links.cell_url,
         chooser_url=places.chooser_url,
         code_info=entry,
         command_line=command_line,
         findings_of=problems.findings_of,
+        found_url=links.found_url,
         here=_here,
         marc_lines=record_view.marc_lines,
         remedy_for=problems.remedy_for,

@@ -53,7 +53,7 @@ class History:
         """Write these documents as one step. Undo does not go back past one that is `first`."""
         with self._open() as database:
             texts = {**self._note_outside_changes(database), **changes}
-            if texts != _last_done(database, 1)[0].texts:
+            if _revision(texts) != _revision(_last_done(database, 1)[0].texts):
                 _append(database, label, texts)
                 if first:
                     database.execute("DELETE FROM steps WHERE number < (SELECT max(number) FROM steps)")

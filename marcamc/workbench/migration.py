@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from threading import Lock
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import marcamc
+from marcamc.workbench.tables import UsedTable, used_tables
 from marcamc.workbench.tasks import Task
 from marcamc.workbench.work import Work, companions_of
 
@@ -16,6 +19,9 @@ if TYPE_CHECKING:
     from marcamc.core.documents import LineDiagnostic
 
 CROSSWALK, CORRECTIONS = "crosswalk.toml", "crosswalk.corrections.toml"
+_DRAFTING = "Studying the columns"
+_MOST_COUNTS = 4
+"""How many other columns keep their counts. Each takes up to 16 MB."""
 
 
 class PreviewPage(NamedTuple):
@@ -29,8 +35,9 @@ class Migration(Work):
     def __init__(self, folder: Path) -> None:
         super().__init__(folder)
         self.crosswalk_path, self.corrections_path = folder / CROSSWALK, folder / CORRECTIONS
+        self._tables: tuple[object, list[UsedTable]] = None, []
         self._preview: marcamc.Preview | None = None
-        self._preview_stamps = self.stamps()
+        self._preview_of: object = None
         self._preview_lock = Lock()
 
     def source_files(self) -> Iterable[Path]:
@@ -39,22 +46,40 @@ class Migration(Work):
             return super().source_files()
         return companions_of([path for path in self.source.parent.iterdir() if path.suffix.lower() == ".dbf"])
 
-    def drafting(self) -> Task[None] | None:
-        """The task that writes the first crosswalk, while there is none."""
-        if self.crosswalk_path.exists():
-            return None
-        return self.task("draft", "Studying the columns", self._draft)
+    # ---- The crosswalk and the corrections
 
-    def _draft(self, task: Task[None]) -> None:
-        text = marcamc.draft(self.source, **task.watch).text
-        self.history.save("First draft", {CROSSWALK: text}, first=True)
+    def drafting(self) -> Task[None] | None:
+        """The task that drafts the crosswalk, while it runs or if it failed."""
+        task = self.tasks.get("draft")
+        if not self.crosswalk_path.exists():
+            return self.task("draft", _DRAFTING, partial(self._draft, self.source, {}, None))
+        return task if task and (task.is_running or task.error) else None
+
+    def draft_again(self, table: UsedTable, reading: dict[str, Any], label: str) -> None:
+        """Replace the crosswalk by a draft with this main table, as a step that can be undone."""
+        self.forget("draft")
+        self.task("draft", _DRAFTING, partial(self._draft, table.file.path, reading, label))
+
+    def _draft(self, source: Path, reading: dict[str, Any], label: str | None, task: Task[None]) -> None:
+        text = marcamc.draft(source, **reading, **task.watch).text
+        is_first = label is None and not self.history.status().undo
+        self.history.save(label or "First draft", {CROSSWALK: text}, first=is_first)
 
     def crosswalk_text(self) -> str:
-        """The crosswalk as it stands, mistakes and all. Raises `NotReady` until the first draft is made."""
-        if task := self.drafting():
+        """The crosswalk as it stands, mistakes and all. Raises `NotReady` while a draft is being made."""
+        task = self.drafting()
+        if task and (task.is_running or not self.crosswalk_path.exists()):
             task.result()
-            self.forget(task.key)
         return self.text(CROSSWALK)
+
+    def editor(self) -> marcamc.CrosswalkEditor:
+        """An editor of the crosswalk that knows each table's columns. Save its `text` afterwards."""
+        text, columns, main_name = self.crosswalk_text(), {}, ""
+        for table in self.tables():
+            if table.section is not None:
+                columns[table.section] = [column.name for column in self.view(table).columns]
+                main_name = table.file.name if table.part == "main" else main_name
+        return marcamc.CrosswalkEditor(text, columns, name=CROSSWALK, main_name=main_name)
 
     def corrections_text(self) -> str:
         return self.text(CORRECTIONS)
@@ -64,30 +89,82 @@ class Migration(Work):
         texts = {CROSSWALK: crosswalk, CORRECTIONS: corrections}
         self.save_documents(label, {name: text for name, text in texts.items() if text is not None})
 
+    # ---- The tables
+
+    def tables(self) -> list[UsedTable]:
+        """Every table, the main one first. None has a part while there is no crosswalk that is TOML."""
+        files = self.result("files", "Listing the tables", lambda _: marcamc.identify(self.source).tables)
+        version = self.text(CROSSWALK), files
+        if self._tables[0] != version:
+            editor = None
+            with suppress(marcamc.CrosswalkError):
+                editor = marcamc.CrosswalkEditor(version[0]) if version[0] else None
+            self._tables = version, used_tables(files, self.source, editor)
+        return self._tables[1]
+
+    def table(self, name: str | None = None) -> UsedTable:
+        """The table of this name, or else the first."""
+        tables = self.tables()
+        if not tables:
+            raise marcamc.MarcamcError("RUN002", "holds no table any more.", file=str(self.source))
+        return next(
+            (table for table in tables if table.name.casefold() == (name or "").casefold()), tables[0]
+        )
+
+    def input(self) -> Path:
+        """What `convert` is given: the folder that was opened, or else the main table."""
+        return self.source if self.source.is_dir() else self.table().file.path
+
+    def view_task(self, table: UsedTable) -> Task[marcamc.TableView]:
+        def open_view(task: Task[marcamc.TableView]) -> marcamc.TableView:
+            return marcamc.view_table(table.file.path, **table.reading)
+
+        key = f"view {table.file.path.name} {table.file.sheet}"
+        return self.task(key, f"Reading {table.file.path.name}", open_view, repr(table.reading))
+
+    def view(self, table: UsedTable) -> marcamc.TableView:
+        """The table as it stands in its file, with no corrections."""
+        return self.view_task(table).result()
+
+    def counts_task(self, table: UsedTable, column: str) -> Task[marcamc.ValueCounts]:
+        view, key = self.view(table), f"counts {table.name} {column}"
+        counted = [own for own in self.tasks if own.startswith("counts ") and own != key]
+        for own in counted[:-_MOST_COUNTS]:
+            self.forget(own)
+        return self.task(key, "Counting the values", lambda task: view.counts(column, **task.watch), view)
+
+    def counts(self, table: UsedTable, column: str) -> marcamc.ValueCounts:
+        return self.counts_task(table, column).result()
+
+    # ---- The preview
+
     def preview(self, start: int = 1, limit: int = 1) -> PreviewPage:
         """The records of some rows, under the saved crosswalk. Raises `NotReady` while tables are indexed."""
-        version = self.crosswalk_text(), self.corrections_text(), start, limit, repr(self.stamps())
+        texts = self.crosswalk_text(), self.corrections_text()
+        source = self.input(), repr(self.stamps())
+        version = texts, source, start, limit
         task = self.tasks.get("preview")
         if task is None or task.version != version:
             # An earlier task is left to run: the index that it is making serves this one too.
-            task = Task("preview", "Joining the tables", lambda task: self._map(task, start, limit), version)
+            task = Task("preview", "Joining the tables", partial(self._map, source, start, limit), version)
             self.tasks["preview"] = task
         page: PreviewPage = task.result()
         return page
 
-    def _map(self, task: Task[PreviewPage], start: int, limit: int) -> PreviewPage:
+    def _map(self, source: tuple[Path, str], start: int, limit: int, task: Task[PreviewPage]) -> PreviewPage:
+        """`source` is the input with its files' sizes and times."""
         with self._preview_lock:
-            if task.cancel.is_set() or self.tasks.get("preview", task) is not task:
+            if task.cancel.is_set():
                 raise marcamc.Cancelled
-            if self._preview_stamps != (stamps := self.stamps()):
+            if self._preview_of != source:
                 self._close_preview()
-                self._preview_stamps = stamps
+                self._preview_of = source
             try:
                 crosswalk = marcamc.Crosswalk.load(self.crosswalk_path)
             except marcamc.CrosswalkError as error:
                 return PreviewPage([], error.mistakes, 0)
             if self._preview is None:
-                self._preview = marcamc.preview(self.source, crosswalk, 0, progress=self._advance)
+                self._preview = marcamc.preview(source[0], crosswalk, 0, progress=self._advance)
             mapped = self._preview.map(crosswalk, start=start, limit=limit)
             return PreviewPage(mapped.rows, mapped.mistakes, mapped.total)
 

@@ -21,7 +21,8 @@ _STATUS = {"WBN001": 409, "WBN002": 403, "WBN004": 404, "WBN006": 413, "RUN008":
 
 @cache
 def own_remedies() -> dict[str, str]:
-    return tomllib.loads(Path(__file__).with_name("remedies.toml").read_text("utf-8"))
+    listed = tomllib.loads(Path(__file__).with_name("remedies.toml").read_text("utf-8"))
+    return {code: remedy for codes, remedy in listed.items() for code in codes.split()}
 
 
 def remedy_for(code: str) -> str:

@@ -56,7 +56,8 @@ def catalogue_form(record: pymarc.Record) -> CatalogueForm:
     entries: dict[str, Entry] = {}
     for field in record.fields:
         if field.tag not in _NOT_IN_CATALOGUE_FORM and (text := _text(field, guide[field.tag])):
-            entry = entries.setdefault(field.tag, Entry(field.tag, guide[field.tag].name, []))
+            label = guide[field.tag].name.removesuffix(f" {field.tag}")
+            entry = entries.setdefault(field.tag, Entry(field.tag, label, []))
             body = make_body(field.indicator1 + field.indicator2, field.subfields)
             entry.lines.append(Line(text, is_nonpublic(field.tag, body)))
     if is_authority:
@@ -80,7 +81,7 @@ def _text(field: pymarc.Field, about: FieldGuideEntry) -> str:
         if not text:
             text = value
         elif has_subdivisions and code in display.SUBDIVISIONS:
-            text = display.subdivided([text, value])
+            text = f"{text} — {value}"
         elif text[-1] in ".,:;/-" or value.startswith("(") or (field.tag == "300" and code == "f"):
             text += f" {value}"
         else:

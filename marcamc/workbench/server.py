@@ -31,7 +31,8 @@ class Server:
             listener = socket.create_server((LOOPBACK, port))
         except (OSError, OverflowError) as error:
             raise MarcamcError("WBN008", f"port {port} cannot be used: {error}.") from None
-        self.port: int = listener.getsockname()[1]
+        self.address: tuple[str, int] = listener.getsockname()
+        self.port = self.address[1]
         self._quit = Event()
         token = secrets.token_urlsafe(24)
         app = create_app(self.home, token, self.port, self._quit_soon)

@@ -1,0 +1,197 @@
+"""`view_table`: a table as it stands, by pages, with the counts of a column's values."""
+
+from __future__ import annotations
+
+from array import array
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from hashlib import blake2s
+from itertools import islice
+from operator import attrgetter
+from pathlib import Path
+from threading import Lock
+from typing import NamedTuple, Unpack
+
+from dbase_bridge.guessing import Sample, likely_readings
+from marcamc.commands.start import PathLike, ReadOptions, start
+from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, Unreadable, nearest, quote
+from marcamc.core.options import Options
+from marcamc.core.scratch import Spool, scratch_database
+from marcamc.core.source import Source
+from marcamc.pipeline.inputs import as_list
+from marcamc.pipeline.progress import Monitor, Progress
+from marcamc.tables.base import Row
+from marcamc.tables.dbase import DbaseTable
+from marcamc.tables.registry import SUFFIXES, detect_table, open_table
+
+_BATCH = 20_000
+_SHOWN = 200
+"""A longer value is counted by its beginning and its hash."""
+_EXAMPLE_ROWS = 500
+_SAMPLE_BYTES = 4_000_000
+
+Cells = Sequence[tuple[int, str]]
+"""Live rows' numbers, each with its cell of one column."""
+
+
+class ValueCount(NamedTuple):
+    value: str
+    """Without outer blanks, and cut to 200 characters."""
+    times: int
+    row: int
+    """The first row that has it."""
+
+
+class ValueCounts:
+    """The distinct values of a column's live rows. They are kept on disk."""
+
+    def __init__(self, batches: Iterable[Cells]) -> None:
+        self._database = database = scratch_database()
+        database.execute("CREATE TABLE seen (value, times, row)")
+        for batch in batches:
+            keys = [_key(cell) for _, cell in batch]
+            first = dict(zip(reversed(keys), (number for number, _ in reversed(batch)), strict=True))
+            found = ((key, times, first[key]) for key, times in Counter(keys).items())
+            database.executemany("INSERT INTO seen VALUES (?, ?, ?)", found)
+        database.executescript(
+            "CREATE TABLE by_value AS SELECT value, sum(times) AS times, min(row) AS row"
+            " FROM seen GROUP BY value ORDER BY value;"
+            "CREATE TABLE by_count AS SELECT * FROM by_value ORDER BY times DESC, rowid; DROP TABLE seen"
+        )
+        self.distinct: int
+        self.rows: int
+        self.distinct, self.rows = database.execute(
+            "SELECT count(*), coalesce(sum(times), 0) FROM by_value"
+        ).fetchone()
+
+    def page(self, start: int = 1, limit: int = 50, *, by_value: bool = False) -> list[ValueCount]:
+        """Values from position `start` on: the commonest first, or else in the order of their characters."""
+        table = "by_value" if by_value else "by_count"
+        found = self._database.execute(f"SELECT * FROM {table} WHERE rowid >= ? LIMIT ?", (start, limit))
+        return [ValueCount(_shown(key), times, row) for key, times, row in found]
+
+    def close(self) -> None:
+        self._database.close()
+
+
+def _key(cell: str) -> bytes:
+    value = cell.strip()
+    if len(value) > _SHOWN:
+        digest = blake2s(value.encode("utf-8", "replace"), digest_size=8).hexdigest()
+        value = value[:_SHOWN] + digest
+    return value.encode("utf-8", "replace")
+
+
+def _shown(key: bytes) -> str:
+    value = key.decode()
+    return value if len(value) <= _SHOWN else value[: _SHOWN - 1] + "…"
+
+
+class TableView:
+    """An open table. Several threads may use it at once."""
+
+    def __init__(self, path: Path, options: Options) -> None:
+        with Source(path) as source:
+            format = options.from_format or detect_table(source) or SUFFIXES.get(source.suffix)
+        if format not in SUFFIXES.values():
+            raise Unreadable("RUN002", "is not a table.", file=path.name)
+        log = Log()
+        self._table = table = open_table(path, str(format), options, log)
+        self._lock = Lock()
+        self.path, self.format, self.columns, self.facts = path, format, table.columns, table.facts
+        self.findings: list[Diagnostic] = log.take()
+        """About the table as a whole."""
+        self._rows: Spool[Row] = Spool(100)
+        if not isinstance(table, DbaseTable):  # which can go straight to any row
+            self._rows.extend(table.rows())
+        self.size: int = (table.size or 0) if isinstance(table, DbaseTable) else len(self._rows)
+        """How many rows there are, deleted ones included."""
+
+    def page(self, start: int = 1, limit: int = 50) -> list[Row]:
+        """Rows from position `start` on, deleted ones included."""
+        with self._lock:
+            if isinstance(self._table, DbaseTable):
+                return list(self._table.rows(start, limit))
+            return self._rows[start - 1 : start - 1 + limit]
+
+    def position_of(self, number: int) -> int:
+        """The position of the row with this number. In a sheet, the header and empty rows have none."""
+        with self._lock:
+            return bisect_left(self._rows, number, key=attrgetter("number")) + 1 if self._rows else number
+
+    def row(self, number: int) -> Row | None:
+        return next((row for row in self.page(self.position_of(number), 1) if row.number == number), None)
+
+    def examples(self, most: int = 3) -> dict[str, list[str]]:
+        """The commonest values of each column among the first rows."""
+        rows = [row.cells for row in self.page(1, _EXAMPLE_ROWS) if not row.deleted]
+        examples = {}
+        for index, column in enumerate(self.columns):
+            values = Counter(filter(None, (cells[index].strip() for cells in rows)))
+            examples[column.name] = [value for value, _ in values.most_common(most)]
+        return examples
+
+    def counts(self, column: str, **watch: Unpack[ReadOptions]) -> ValueCounts:
+        """Count a column's values. It takes `progress` and `cancel`."""
+        return ValueCounts(self._cells(column, watch))
+
+    def rows_like(self, column: str, number: int, **watch: Unpack[ReadOptions]) -> Sequence[int]:
+        """The numbers of the live rows that have in this column what the row `number` has."""
+        cells = (cell for batch in self._cells(column, watch) for own, cell in batch if own == number)
+        wanted, numbers = next(cells, "").strip(), array("L")
+        for batch in self._cells(column, watch):
+            numbers.extend(own for own, cell in batch if cell.strip() == wanted)
+        return numbers
+
+    def deleted_rows(self) -> Sequence[int]:
+        with self._lock:
+            return array("L", self._table.dbf.deleted() if isinstance(self._table, DbaseTable) else ())
+
+    def code_pages(self, words: int = 8) -> dict[str, list[str]]:
+        """The same few words with accents in each likely code page. Empty if the text needs no code page."""
+        if isinstance(self._table, DbaseTable):
+            sample = self._table.dbf.sample()
+        elif "encoding" in self.facts and not self.facts["encoding"].startswith(("utf-16", "utf-32")):
+            with Source(self.path) as source:
+                sample = Sample(source.stream.read(_SAMPLE_BYTES).removeprefix(b"\xef\xbb\xbf"))
+        else:
+            return {}
+        return likely_readings(sample, self.facts["encoding"], words)
+
+    def _cells(self, column: str, watch: ReadOptions) -> Iterator[Cells]:
+        """Yield a column in batches. The table is free for other threads between them."""
+        names = [own.name.casefold() for own in self.columns]
+        if column.casefold() not in names:
+            hint = nearest(column, [own.name for own in self.columns])
+            raise MarcamcError("RUN003", f"has no column {quote(column)}. {hint}", file=self.path.name)
+        index, monitor = names.index(column.casefold()), Monitor(watch.get("progress"), watch.get("cancel"))
+        if isinstance(self._table, DbaseTable):
+            cells = self._table.dbf.column(index)
+        else:
+            cells = ((row.number, row.cells[index]) for row in self._rows)
+        done = 0
+        while True:
+            with self._lock:
+                batch = list(islice(cells, _BATCH))
+            if not batch:
+                return
+            yield batch
+            done += len(batch)
+            monitor.advance(Progress(self.path.name, done, done / self.size))
+
+    def close(self) -> None:
+        with self._lock:
+            self._table.close()
+
+    def __enter__(self) -> TableView:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def view_table(source: PathLike, **options: Unpack[ReadOptions]) -> TableView:
+    """Open one table or sheet, with no crosswalk. Use it in a `with`."""
+    (path,) = as_list(source)
+    return TableView(Path(str(path)), start("view_table", options).options)

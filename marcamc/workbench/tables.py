@@ -1,0 +1,69 @@
+"""The tables of a migration: which there are, the part that each plays, and their open views."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from marcamc.crosswalk.related.locate import READING_KEYS
+
+if TYPE_CHECKING:
+    from marcamc import CrosswalkEditor
+    from marcamc.commands.identify import TableFile
+    from marcamc.crosswalk.editor.columns import Join
+
+
+class UsedTable(NamedTuple):
+    name: str
+    """Unique in the migration. Addresses name the table by it."""
+    file: TableFile
+    part: str
+    """`main`, `child`, `lookup`, `part` or `unused`."""
+    join: Join | None
+    reading: dict[str, Any]
+    """Its code page, sheet, separator and header row, as far as the crosswalk gives them."""
+
+    @property
+    def section(self) -> str | None:
+        """Its name in the crosswalk: empty for the main table, and None for one that is not used."""
+        return self.join.name if self.join else "" if self.part == "main" else None
+
+
+def used_tables(files: list[TableFile], source: Path, editor: CrosswalkEditor | None) -> list[UsedTable]:
+    """Match the files to the crosswalk's sections. The main table comes first, and unused ones last."""
+    spec = (editor and editor.get("source")) or {}
+    spec = spec if isinstance(spec, dict) else {}
+    main = _find(files, str(spec.get("table", "")), spec.get("sheet"), None)
+    if editor and main is None and source.is_file():
+        main = _find(files, source.name, spec.get("sheet"), None)
+    shared = {"encoding": spec["encoding"]} if "encoding" in spec else {}
+    found: list[tuple[TableFile, str, Join | None, dict[str, Any]]] = []
+    if editor and main:
+        found.append((main, "main", None, {key: spec[key] for key in READING_KEYS if key in spec}))
+        for join in editor.joins():
+            is_own_sheet = "sheet" in join.reading and not join.file and main.sheet
+            name = main.path.name if is_own_sheet else join.file or join.name
+            if file := _find(files, name, join.reading.get("sheet"), main):
+                found.append((file, join.kind, join, shared | join.reading))
+    taken = {file for file, *_ in found}
+    found += [(file, "unused", None, shared) for file in files if file not in taken]
+    tables: dict[str, UsedTable] = {}
+    for file, part, own_join, reading in found:
+        name = own_join.name if own_join else file.name
+        name = name if name.casefold() not in tables else f"{file.path.name} {file.sheet or ''}".strip()
+        sheet = {"sheet": file.sheet} if file.sheet else {}
+        tables[name.casefold()] = UsedTable(name, file, part, own_join, reading | sheet)
+    return list(tables.values())
+
+
+def _find(files: list[TableFile], name: str, sheet: object, main: TableFile | None) -> TableFile | None:
+    """As a conversion does, prefer a file of the main table's kind, or else a dBASE table."""
+    suffix = main.path.suffix.lower() if main else ".dbf"
+    fitting = [
+        file for file in files if name.casefold() in (file.path.name.casefold(), file.path.stem.casefold())
+    ]
+    fitting.sort(key=lambda file: file.path.suffix.lower() != suffix)
+    for number, file in enumerate(fitting, 1):
+        if sheet is None or str(sheet).casefold() in (str(number), str(file.sheet).casefold()):
+            return file
+    return None

@@ -1,0 +1,96 @@
+"""The frame and the Open, Look and Export stages in Chromium."""
+
+from tests.support import SAMPLES, read_with_pymarc
+
+MARKUP = "<img src=x onerror=document.title='run'><b>\"&amp;{{7*7}}"
+DROP = """
+const transfer = new DataTransfer();
+transfer.items.add(new File([arguments[1]], arguments[0]));
+document.body.dispatchEvent(new DragEvent("drop", {dataTransfer: transfer, bubbles: true, cancelable: true}));
+"""
+
+
+def test_newcomer_goes_from_a_sample_to_a_report(bench):
+    assert bench.accessibility_faults() == []
+    bench.click("A county archive")
+    assert bench.accessibility_faults() == []
+    bench.click("Next")
+    bench.click("RESTRICT")
+    bench.click("D", "#side")
+    assert bench.count("#grid tbody tr") == 4
+    assert bench.accessibility_faults() == []
+    bench.click("Accents")
+    assert bench.accessibility_faults() == []
+    bench.click("Export")
+    bench.click("ArchivesSpace")
+    bench.type("File name", "county")
+    bench.click("Export for ArchivesSpace")
+    assert len(read_with_pymarc(bench.work.folder / "export" / "county.xml")) == 40
+    assert bench.accessibility_faults() == []
+    bench.click("Export for ArchivesSpace")
+    assert "county.xml" in bench.text("dialog")
+    bench.click("Replace")
+    assert (bench.count("dialog"), bench.count("#verdict")) == (0, 1)
+    bench.go(bench.find("a", "Open the report").get_attribute("href"))
+    assert "Sign-off" in bench.text("body")
+
+
+def test_undo_reload_back_and_restart_lose_nothing(bench):
+    def part():
+        return bench.control("Part of SUBJECTS").get_attribute("value")
+
+    bench.click("Browse")
+    assert bench.accessibility_faults() == []
+    bench.choose_place(SAMPLES / "harbor-museum", "Open this folder")
+    bench.choose("Part of SUBJECTS", "Not used")
+    assert bench.driver.switch_to.active_element == bench.control("Part of SUBJECTS")
+    bench.reload()
+    assert part() == "unused"
+    bench.click("Look")
+    bench.driver.back()
+    bench.settle()
+    bench.click("Undo")
+    assert part() == "lookup"
+    bench.restart()
+    bench.click("harbor-museum")
+    bench.click("Redo")
+    assert part() == "unused"
+    bench.driver.switch_to.active_element.send_keys("\ue009z")
+    bench.settle()
+    assert part() == "lookup"
+
+
+def test_change_from_an_old_tab_is_refused_and_typing_stays(bench):
+    bench.click("A small museum")
+    bench.click("Export")
+    bench.work.save("In another tab", crosswalk=bench.work.crosswalk_text() + "# a note\n")
+    bench.type("File name", "typed here\n")
+    assert "changed in another tab" in bench.text("#alerts")
+    assert bench.control("File name").get_attribute("value") == "typed here"
+    bench.click("Export", "#choices")
+    assert (bench.work.folder / "export" / "typed here.mrc").exists()
+
+
+def test_markup_in_dropped_data_stays_text_in_every_stage(bench):
+    quoted = '"' + MARKUP.replace('"', '""') + '"'
+    table = f"Title,Creator,{quoted}\n{quoted},{quoted},{quoted}\nDiary,Ada Voss,kept\n"
+    bench.driver.execute_script(DROP, "a&b'.csv", table)
+    bench.driver.execute_async_script("setTimeout(arguments[0], 50)")
+    bench.settle()
+    for stage in "Look", "Map", "Clean", "Export", "Open":
+        bench.click(stage, "#top")
+        if stage == "Look":
+            bench.click("Row 2")
+            assert MARKUP in bench.text("#side")
+        if stage == "Export":
+            bench.click("Export", "#choices")
+        assert (bench.count("img"), bench.driver.title != "run") == (0, True), stage
+
+
+def test_page_says_so_when_the_workbench_has_quit(bench):
+    bench.click("Quit")
+    assert "The workbench is closed" in bench.text()
+    bench.server.wait()
+    bench.server.__exit__()
+    bench.click("marcamc")
+    assert "The workbench is not running" in bench.text("#alerts")

@@ -1,0 +1,209 @@
+"""The Open, Look and Export stages."""
+
+import io
+import shlex
+import shutil
+import zipfile
+from threading import Event
+
+import dbfread
+import pymarc
+import pytest
+
+import marcamc
+from tests.support import SAMPLES, read_with_pymarc, run
+from tests.workbench.support import Client
+
+COUNTY = SAMPLES / "county-archive"
+
+
+@pytest.fixture
+def county(client):
+    client.open(COUNTY)
+    return client
+
+
+def first_record(client):
+    page = client.work.preview()
+    assert page.mistakes == []
+    return page.rows[0].record
+
+
+def cells(answer, column):
+    return [
+        row.findall("td")[column].text_content() for row in answer.html.xpath("//*[@id='grid']//tbody/tr")
+    ]
+
+
+def test_tables_are_listed_with_their_rows_and_parts(county):
+    page = county.get("open").html
+    listed = {
+        row.xpath("string(th/a)"): (int(row.findall("td")[0].text), row.xpath("string(.//option[@selected])"))
+        for row in page.xpath("//tbody/tr")
+    }
+    sizes = {path.stem: dbfread.DBF(path, "cp437").header.numrecords for path in COUNTY.glob("*.DBF")}
+    parts = dict.fromkeys(sizes, "Child table") | {"COLLECT": "", "SUBJECTS": "Code list"}
+    assert listed == {name: (sizes[name], parts[name]) for name in sizes}
+
+
+def test_table_is_dropped_joined_again_and_its_join_changed(county):
+    county.post("open/part", table="NAMES", part="unused")
+    assert "700" not in first_record(county)
+    county.post("open/part", table="NAMES", part="child")
+    assert county.work.table("NAMES").join.on == {"COLLNO": "COLLNO"}
+    county.post("open/join", {"table": "NAMES", "own": ["COLLNO", "NAME"], "other": ["COLLNO", "CREATOR"]})
+    assert county.work.table("NAMES").join.on == {"COLLNO": "COLLNO", "NAME": "CREATOR"}
+    for _ in range(3):
+        county.post("undo")
+    assert first_record(county)["700"]["a"].startswith("Voss")
+
+
+def test_another_main_table_asks_before_it_replaces_the_mapping(county):
+    county.post("open/part", table="NAMES", part="unused")
+    question = county.post("open/part", table="SERIES", part="main").html.get_element_by_id("asked").text
+    assert county.work.table().name == "COLLECT"
+    county.post("open/part", table="SERIES", part="main", confirmed=question)
+    assert (county.work.table().name, "Camp records" in str(first_record(county))) == ("SERIES", True)
+    county.post("undo")
+    assert county.work.table().name == "COLLECT"
+
+
+def test_rows_memos_deleted_rows_and_counts_agree_with_dbfread(county):
+    table = dbfread.DBF(COUNTY / "COLLECT.DBF", "cp437", raw=False, parserclass=TolerantParser)
+    assert cells(county.get("look?only=deleted"), 0) == [row["COLLNO"] for row in table.deleted]
+    assert " ".join(next(iter(table))["SCOPE"].replace("ì\n", "").split()) in county.get("look?row=1").words
+    top = county.get("look?column=CRTYPE").html.xpath("//ul[@class='menu']//a")[0]
+    persons = [row["COLLNO"] for row in table if row["CRTYPE"] == "P"]
+    assert top.text_content().split() == [f"P{len(persons)}"]
+    assert cells(county.get(top.get("href")), 0) == persons
+    assert len(cells(county.get("look?table=COLLSUBJ&start=101"), 0)) == 4
+
+
+class TolerantParser(dbfread.FieldParser):
+    def parse(self, field, data):
+        try:
+            return super().parse(field, data)
+        except ValueError:
+            return None
+
+
+def test_code_page_is_picked_from_words_side_by_side(client, tmp_path):
+    (tmp_path / "books.csv").write_bytes("Title,Author\nSmørrebrød,Holm\n".encode("cp850"))
+    client.open(tmp_path / "books.csv")
+    client.post("look/encoding", table="books", encoding="cp437")
+    words = [cell.text_content() for cell in client.get("look/reading").html.xpath("//tbody/tr[1]/td")]
+    assert (words[0], "Smørrebrød" in words[1]) == ("Sm¢rrebr¢d,Holm", False)
+    assert "Smørrebrød,Holm" in words
+    client.post("look/encoding", table="books", encoding="cp850")
+    assert first_record(client).title == "Smørrebrød"
+    assert "RUN003" in client.post("look/encoding", table="books", encoding="klingon").words
+
+
+def test_another_header_row_gives_a_new_draft(client, tmp_path):
+    (tmp_path / "list.csv").write_text("Kept,Here\nTitle,Date\nLetters,1901\nDiary,1902\n")
+    client.open(tmp_path / "list.csv")
+    client.post("look/layout", table="list", header_row="1", separator="comma")
+    assert client.work.preview().total == 3
+    asked = client.post("look/layout", table="list", header_row="2").html.get_element_by_id("asked").text
+    client.post("look/layout", table="list", header_row="2", confirmed=asked)
+    assert (client.work.preview().total, first_record(client)["245"]["a"]) == (2, "Letters")
+
+
+@pytest.mark.parametrize(
+    ("to", "name"), [("marc", "out.mrc"), ("archivesspace", "out.xml"), ("atom", "out.csv")]
+)
+def test_the_command_on_the_page_gives_the_same_bytes(county, to, name):
+    county.post("export/choices", to=to)
+    county.get("export")
+    page = county.post("export", name="out", default_extent="1 box").html
+    output = county.work.folder / "export" / name
+    exported = output.read_bytes()
+    assert county.get("export/file/0").data == exported
+    output.unlink()
+    run(*shlex.split(page.xpath("string(//*[@id='command']/pre)").replace("\\", "/"))[1:])
+    assert output.read_bytes() == exported
+
+
+def test_export_asks_before_it_replaces_and_its_account_outlasts_a_restart(county):
+    county.get("export")
+    county.post("export", name="out")
+    output = county.work.folder / "export" / "out.mrc"
+    output.write_bytes(b"mine")
+    question = county.post("export", name="out").html.get_element_by_id("asked").text
+    assert ("out.mrc" in question, output.read_bytes()) == (True, b"mine")
+    county.post("export", name="out", confirmed=question)
+    assert len(read_with_pymarc(output)) == 40
+    again = Client(county.home.folder)
+    assert "40 of 40 records written" in again.get("/work/county-archive/export").words
+    again.post("/work/county-archive/open/part", table="NAMES", part="unused")
+    assert "The work has changed since" in again.get("/work/county-archive/export").words
+    again.home.close()
+
+
+def test_finding_leads_back_to_its_cell(county):
+    county.get("export")
+    (link,) = county.post("export").html.xpath("//*[@id='findings']//a[contains(., 'row 35, column COLLNO')]")
+    assert "Lempi Saarnikko rag rug patterns" in county.get(link.get("href")).text
+
+
+def test_export_can_be_cancelled_and_leaves_no_file(county, monkeypatch):
+    started, convert = Event(), marcamc.convert
+
+    def held(*arguments, progress, cancel, **options):
+        def wait(so_far):
+            progress(so_far)
+            started.set()
+            cancel.wait(60)
+
+        return convert(*arguments, progress=wait, cancel=cancel, **options)
+
+    monkeypatch.setattr(marcamc, "convert", held)
+    county.get("export")
+    county.raw.post("/work/county-archive/export")
+    assert started.wait(60)
+    assert "<progress" in county.raw.get("/work/county-archive/export").text
+    assert "No file was written" in county.post("cancel/export").words
+    assert list((county.work.folder / "export").iterdir()) == []
+
+
+def test_export_stays_out_of_the_source_and_names_a_folder_that_cannot_be_written(client, tmp_path):
+    source = shutil.copytree(COUNTY, tmp_path / "county")
+    client.open(source)
+    assert "RUN004" in client.post("export/folder", place=client.place(source)).words
+    (tmp_path / "stick").write_text("no folder")
+    client.post("export/folder", place=client.place(tmp_path / "stick"))
+    assert "stick: cannot be written" in client.post("export").words
+    assert {p.name: p.read_bytes() for p in source.iterdir()} == {
+        p.name: p.read_bytes() for p in COUNTY.iterdir()
+    }
+
+
+def test_koha_gets_copies_from_a_child_table(client, tmp_path):
+    (tmp_path / "library").mkdir()
+    (tmp_path / "library" / "books.csv").write_text(
+        "BookID,Title,Author\nB1,Mills,Voss\nB2,Lights,Quill\nB3,Ice,Lund\n"
+    )
+    (tmp_path / "library" / "copies.csv").write_text(
+        "BookID,Barcode\nB1,31001\nB1,31002\nB2,31003\nB3,31004\n"
+    )
+    client.open(tmp_path / "library")
+    client.post("export/choices", to="koha")
+    assert "copies from Barcode" in client.get("export").words
+    client.post("export", name="out", library="MAIN", item_type="BK", copies="on")
+    first = next(pymarc.MARCReader((client.work.folder / "export" / "out.mrc").read_bytes()))
+    assert [(copy["a"], copy["p"]) for copy in first.get_fields("952")] == [
+        ("MAIN", "31001"),
+        ("MAIN", "31002"),
+    ]
+
+
+def test_box_list_goes_to_archivesspace_as_a_finding_aid(client):
+    client.open(SAMPLES / "box-list" / "tarn-ferry.csv")
+    client.post("export/choices", to="archivesspace")
+    client.get("export")
+    assert "import type EAD" in client.post("export").words
+    with zipfile.ZipFile(io.BytesIO(client.get("export/file/0").data)) as files:
+        assert b'<container type="folder">' in files.read(files.namelist()[0])
+    report = client.get("export/report")
+    assert report.headers["Content-Security-Policy"].startswith("sandbox allow-scripts allow-modals;")
+    assert "Sign-off" in report.words
