@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from marcamc.commands.index.command import Index, index
     from marcamc.commands.inspect import Inspection, inspect
     from marcamc.commands.preview import Preview, preview
+    from marcamc.commands.samples import Samples, sample_tables
     from marcamc.commands.search.command import Batch, Hits, search, search_batch
     from marcamc.commands.search.requests import SearchRequest
     from marcamc.commands.start import ReadOptions, WriteOptions
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from marcamc.core.report import Report
     from marcamc.crosswalk.editor.editor import CrosswalkEditor
     from marcamc.crosswalk.loading import Crosswalk, CrosswalkError
+    from marcamc.guess.sending import send_column
     from marcamc.pipeline.progress import Progress
 
 _MODULES = {
@@ -64,6 +66,8 @@ _MODULES = {
     "commands.index.command": ("Index", "index"),
     "commands.inspect": ("Inspection", "inspect"),
     "commands.preview": ("Preview", "preview"),
+    "commands.samples": ("Samples", "sample_tables"),
+    "guess.sending": ("send_column",),
     "commands.search.command": ("Batch", "Hits", "search", "search_batch"),
     "commands.search.requests": ("SearchRequest",),
     "commands.table_view": ("TableView", "ValueCounts", "view_table"),
@@ -117,6 +121,7 @@ __all__ = [
     "Replacement",
     "Report",
     "RuleChoice",
+    "Samples",
     "SearchRequest",
     "TableView",
     "Term",
@@ -140,8 +145,10 @@ __all__ = [
     "query_for",
     "read",
     "replace_records",
+    "sample_tables",
     "search",
     "search_batch",
+    "send_column",
     "shal_change",
     "update",
     "validate",

@@ -129,7 +129,7 @@ def _assign_roles(guesses: Guesses, ranked: list[tuple[float, Guess, Match]]) ->
         is_vague = match.closeness == words.PARTIAL or (match.name.weak and role.name in _LAST_RESORTS)
         if guess.role is None and not ((role.single or is_vague) and guesses.of(role.name)):
             guess.role, guess.suspected, guess.reason = role, None, _reason(guess, match)
-            guess.listed_as = match.name.written
+            guess.listed_as, guess.is_doubtful = match.name.written, match.needs_proof
 
 
 def _explain_doubt(guess: Guess, guesses: Guesses) -> None:

@@ -200,9 +200,9 @@ class _MainFields:
         if self._archival and dates[0] and "f" not in parts:
             guesses += self._title_dates(parts, *dates)
         order = sorted(parts, key=lambda code: "anphbkfgsc".find(code) % 11)
-        note = "" if title else "No column reads like a title. Name one here."
+        doubt = "" if title else "No column reads like a title. Which one holds it?"
         template = f"245 {_indicators('245', tagged)} " + " ".join(f"${code}{parts[code]}" for code in order)
-        plan.add(template, *guesses, note=note, always=not title)
+        plan.add(template, *guesses, doubt=doubt, always=not title)
 
     def _title_dates(self, parts: dict[str, str], dates: str, columns: list[Guess]) -> list[Guess | None]:
         """Add $f and $g to the parts of a 245. Returns the columns that they come from."""
@@ -263,7 +263,7 @@ class _MainFields:
     def _extent(self) -> None:
         plan, unit, size = self._plan, self._first("unit"), self._first("dimensions")
         for guess in self._guesses.of("pages", "extent"):
-            column, note = guess.column, ""
+            column, doubt = guess.column, ""
             amount = plan.cell(guess, "number" if column.column.kind == "number" else "")
             is_bare, guesses = column.share(values.is_number) > 0.7, [guess]
             named = words.unit_in(column.name) or words.unit_in(guess.listed_as)
@@ -279,12 +279,12 @@ class _MainFields:
                 template, guesses, unit = f"$a{amount} $f{self._unit(unit, guess)}", [guess, unit], None
             else:
                 template = f"$a{amount}"
-                note = "Nothing says what is counted: add the unit in $f." if is_bare else ""
+                doubt = f"What does {guess.name} count? Add the unit, in $f." if is_bare else ""
             is_alone = len(guesses) == 1
             if size and is_alone and size.column.filled <= column.filled:
                 template, guesses, size = f"{template} $c{plan.cell(size)}", [guess, size], None
             plan.add(
-                f"300 ## {template}", *guesses, note=note, when="" if is_alone else plan.expression(guess)
+                f"300 ## {template}", *guesses, doubt=doubt, when="" if is_alone else plan.expression(guess)
             )
         if size:
             plan.add(f"340 ## $b{plan.cell(size)}", size)

@@ -38,6 +38,8 @@ class Guess:
     """Whether `|` parts several values in its cells."""
     is_coded: bool = False
     """Whether it gives a restriction as codes or dates, which need its name beside them."""
+    is_doubtful: bool = False
+    """Whether the role rests on its values alone, or on a vague name or a part of its name."""
 
     @property
     def name(self) -> str:

@@ -171,4 +171,4 @@ def _choose_title(guesses: Guesses) -> None:
         if title:
             title.role = None
         chosen.role, chosen.suspected = words.roles()["title"], None
-        chosen.reason = "it says what each unit is"
+        chosen.reason, chosen.is_doubtful = "it says what each unit is", True

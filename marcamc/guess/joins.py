@@ -258,7 +258,7 @@ def _describe_as(role: words.Role, join: Join, reason: str) -> list[Guess]:
     label = table.first(role.name, "label", "title", "summary") or (wordy[0] if len(wordy) == 1 else None)
     if label is None:
         return []
-    label.role, label.suspected, label.reason = role, None, reason
+    label.role, label.suspected, label.reason, label.is_doubtful = role, None, reason, False
     return [label]
 
 

@@ -27,6 +27,8 @@ class Field(NamedTuple):
     """A `[[field]]`."""
     guesses: list[Guess]
     note: str = ""
+    doubt: str = ""
+    """A task for the user, if the field is not right without it."""
 
     @property
     def templates(self) -> list[str]:
@@ -53,11 +55,18 @@ class Plan:
         """A plan for another table of units, which shares this one's word lists."""
         return Plan(self.nulls, codes=self.codes, places=self.places)
 
-    def add(self, marc: str | Mapping[str, Any], *guesses: Guess | None, note: str = "", **keys: Any) -> None:
+    def add(
+        self,
+        marc: str | Mapping[str, Any],
+        *guesses: Guess | None,
+        note: str = "",
+        doubt: str = "",
+        **keys: Any,
+    ) -> None:
         """Add a field from its template, or from the keys that choose one."""
         spec = {key: value for key, value in keys.items() if value}
         spec |= {"marc": marc} if isinstance(marc, str) else marc
-        self.fields.append(Field(spec, [guess for guess in guesses if guess], note))
+        self.fields.append(Field(spec, [guess for guess in guesses if guess], note, doubt))
 
     def expression(self, guess: Guess, *calls: str) -> str:
         """A column through these transforms, once its placeholders and zeros are gone."""

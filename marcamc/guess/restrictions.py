@@ -109,5 +109,9 @@ def add_coded_restriction(plan: Plan, guess: Guess) -> None:
     if restricted:
         plan.add(f"{tag} {'1#' if tag == '506' else '##'} $a{label}", guess, when={name: restricted})
     known = restricted + _unrestricted(column)
-    note = "Say in words what each code means, with a [codes] list." if has_unclear_codes(guess) else ""
-    plan.add(f"{tag} ## $a{label}: {{{name}}}", guess, unless=known and {name: known}, note=note)
+    doubt = (
+        f"What do the codes in {guess.name} mean? Say it in words, in a code list."
+        if has_unclear_codes(guess)
+        else ""
+    )
+    plan.add(f"{tag} ## $a{label}: {{{name}}}", guess, unless=known and {name: known}, doubt=doubt)

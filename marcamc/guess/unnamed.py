@@ -22,6 +22,7 @@ def guess_by_values(guesses: Guesses) -> None:
         score, guess = max(scored, key=lambda pair: pair[0], default=(0, None))
         if guess and score and not guesses.of(*unless):
             guess.role, guess.reason = words.roles()[role], reason
+            guess.is_doubtful = role not in ("isbn", "language")
 
     def mostly(test: Callable[[str], object], fullness: float = 0.5) -> Callable[[ColumnProfile], float]:
         return lambda column: (
@@ -136,3 +137,4 @@ def _find_title(guesses: Guesses) -> None:
     if best and likeness(best) > 0.45:
         best.role = words.roles()["title"]
         best.reason = "no column is named as a title, and this one reads most like one"
+        best.is_doubtful = True

@@ -25,6 +25,7 @@ PAGES = (
     "chooser",
     "frame",
     "tables",
+    "map",
     "records.listing",
     "records.check",
     "records.tree",

@@ -7,10 +7,12 @@ from contextlib import closing
 from dataclasses import replace
 
 from dbase_bridge.writing import is_dos_name
-from marcamc.commands.draft.text import _comment, _key, _sealed, _value
+from marcamc.commands.draft.text import _sealed
 from marcamc.core.diagnostics import Log, in_words, plural, quote
 from marcamc.core.documents import parse_toml
 from marcamc.core.source import Input, Source
+from marcamc.crosswalk.editor.blocks import spell_key, spell_value
+from marcamc.crosswalk.editor.notes import comment
 from marcamc.formats.zboray import roles
 from marcamc.formats.zboray.layout import RECNO, VERSION, LayoutColumn, ZborayLayout, shipped
 from marcamc.formats.zboray.open_tables import LayoutTable
@@ -91,14 +93,14 @@ class LayoutDraft:
 
     def text(self, command: str) -> str:
         head = [
-            *_comment(f"The layout of {self.table} and its tables, drafted from what they hold."),
-            *_comment("It works as it is. Answer each QUESTION, and then run:"),
-            *_comment(command, "  "),
+            *comment(f"The layout of {self.table} and its tables, drafted from what they hold."),
+            *comment("It works as it is. Answer each QUESTION, and then run:"),
+            *comment(command, "  "),
             "",
             f"version = {VERSION}",
-            f"layout = {_value(self._layout.format)}",
+            f"layout = {spell_value(self._layout.format)}",
             "",
-            *_comment(
+            *comment(
                 "The second indicator of the subjects: 4, source not specified; 0, Library of Congress."
             ),
             f"typed_thesaurus = {self._layout.typed_thesaurus}",
@@ -108,8 +110,8 @@ class LayoutDraft:
     def _standard_tables(self, layout: ZborayLayout) -> Iterator[str]:
         """A subject table on its own has no main table to describe."""
         for part in layout.parts:
-            yield from ("", "[[table]]", f"name = {_value(part.name)}", "columns = [")
-            yield from (f"  {_value(_spec(column))}," for column in part.columns)
+            yield from ("", "[[table]]", f"name = {spell_value(part.name)}", "columns = [")
+            yield from (f"  {spell_value(_spec(column))}," for column in part.columns)
             yield "]"
 
     def _site_tables(self, reader: RowReader) -> Iterator[str]:
@@ -121,16 +123,16 @@ class LayoutDraft:
             lines = [line for column, i in places.items() for line in self._column(column, member, i, reader)]
             if not any(line.startswith("  {") for line in lines):  # a layout's table needs a column
                 unused = [column for column in spec.columns if column not in reader.joins.main.places]
-                lines += [f"  {_value(_spec(column))}," for column in unused[:1]]
+                lines += [f"  {spell_value(_spec(column))}," for column in unused[:1]]
             name = member.name.upper() if _is_file_name(member.name) else spec.name
-            yield from ("", "[[table]]", f"name = {_value(name)}")
-            yield from [f"alias = {_value(spec.alias)}"] if spec.alias != spec.name else []
+            yield from ("", "[[table]]", f"name = {spell_value(name)}")
+            yield from [f"alias = {spell_value(spec.alias)}"] if spec.alias != spec.name else []
             if part.number:
                 is_listed = part.key and part.key.kind == "text"
                 key = (
                     reader.main.names[reader.joins.main.places[part.key]] if part.key and is_listed else RECNO
                 )
-                yield f"join = {_value(key)}"
+                yield f"join = {spell_value(key)}"
             yield from ("columns = [", *lines)
             yield from () if part.number else self._tables_without_logical(reader)
             yield "]"
@@ -183,8 +185,8 @@ class LayoutDraft:
 
     def _column_line(self, column: LayoutColumn) -> list[str]:
         reason = self._reasons.get(column.target) if column.kind != "type" else None
-        notes = _comment(f"{column.target} is taken to hold {reason}.") if reason else []
-        return [*(f"  {note}" for note in notes), f"  {_value(_spec(column))},"]
+        notes = comment(f"{column.target} is taken to hold {reason}.") if reason else []
+        return [*(f"  {note}" for note in notes), f"  {spell_value(_spec(column))},"]
 
     def _ask_about_column(self, name: str, member: LayoutTable, is_memo: bool, width: int) -> list[str]:
         self.left_out.append(name)
@@ -194,25 +196,27 @@ class LayoutDraft:
             f"QUESTION: which tag is {name}? It is not published until you give one and take the # away."
         )
         size = {"memo": True} if is_memo else {"width": width}
-        lines = _comment(f"{question} It may be private: {private}." if private else question)
-        return [f"  {line}" for line in (*lines, *_comment(_value({"name": name, "tag": "", **size}) + ","))]
+        lines = comment(f"{question} It may be private: {private}." if private else question)
+        return [
+            f"  {line}" for line in (*lines, *comment(spell_value({"name": name, "tag": "", **size}) + ","))
+        ]
 
     def _codes(self) -> Iterator[str]:
         for name, spec in self._layout.codes.items():
             table = self._code_tables.get(name)
             if table is None and not any(f'codes = "{name}"' in line for line in self._lines):
                 continue
-            yield from ("", f"[codes.{_key(self._code_table_name(name))}]")
+            yield from ("", f"[codes.{spell_key(self._code_table_name(name))}]")
             width = _text_width(table.member) if table else None
             yield f"width = {width or spec.width}"
             if spec.subfields:
                 yield from (
-                    f"subfields = {_value(spec.subfields)}",
+                    f"subfields = {spell_value(spec.subfields)}",
                     f"subfield_width = {spec.subfield_width}",
                 )
             if named := {type: own for type, own in spec.subfield_tables.items() if _is_file_name(own)}:
-                yield from _comment("The table that holds the subfields of each type of entry.")
-                yield f"subfield_tables = {_value(named)}"
+                yield from comment("The table that holds the subfields of each type of entry.")
+                yield f"subfield_tables = {spell_value(named)}"
             if table and table.subfield_tables:
                 yield from self._subfield_columns(name, table.subfield_tables)
 
@@ -223,12 +227,12 @@ class LayoutDraft:
             known |= {member.names[index]: code for index, code in codes.items()}
             unread |= {member.names[index]: member.file for index in member.hidden}
         if known or unread:
-            yield from ("", f"[codes.{_key(self._code_table_name(name))}.subfield_columns]")
-        yield from (f"{_key(column)} = {_value(code)}" for column, code in known.items())
+            yield from ("", f"[codes.{spell_key(self._code_table_name(name))}.subfield_columns]")
+        yield from (f"{spell_key(column)} = {spell_value(code)}" for column, code in known.items())
         for column, file in unread.items():
             self.questions.append(f"the column {column} of {file}")
             question = f"QUESTION: which subfield is {column} in {file}? Give its letter and take the # away."
-            yield from (*_comment(question), *_comment(f'{_key(column)} = ""'))
+            yield from (*comment(question), *comment(f'{spell_key(column)} = ""'))
 
     def _types(self, unknown: list[UnknownType]) -> Iterator[str]:
         types = {type.upper(): tags for type, tags in self._data.get("types", {}).items()}
@@ -238,25 +242,27 @@ class LayoutDraft:
         if types or asked:
             yield from (
                 "",
-                *_comment("The tags of each type of entry. Several types may have one tag."),
+                *comment("The tags of each type of entry. Several types may have one tag."),
                 "[types]",
             )
-        yield from (f"{_key(type)} = {_value(tags)}" for type, tags in types.items() if type not in asked)
+        yield from (
+            f"{spell_key(type)} = {spell_value(tags)}" for type, tags in types.items() if type not in asked
+        )
         for type, places in asked.items():
             self.questions.append(f"the type {quote(type)}")
             yield ""
-            yield from _comment(
+            yield from comment(
                 f"QUESTION: what is the type {quote(type)}? Put its tag in the brackets, in quotes."
             )
             for found in places:
                 examples = ", ".join(map(quote, self._examples(found)))
                 count = plural(found.count, "entry", "entries")
-                yield from _comment(f"{found.first.file} has {count}, in {found.where}: {examples}", "  ")
-                yield from _comment(
+                yield from comment(f"{found.first.file} has {count}, in {found.where}: {examples}", "  ")
+                yield from comment(
                     f"Until you answer: {found.first.tag}. Tags: {_CHOICES[str(found.first.tag)]}.", "  "
                 )
             given = types.get(type, [])
-            yield f"{_key(type)} = {_value([given] if isinstance(given, str) else given)}"
+            yield f"{spell_key(type)} = {spell_value([given] if isinstance(given, str) else given)}"
 
     def _examples(self, unknown: UnknownType) -> list[str]:
         member = self._tables.members[str(unknown.first.table)]
@@ -277,12 +283,13 @@ class LayoutDraft:
 
     def _indicators(self) -> Iterator[str]:
         yield ""
-        yield from _comment(
+        yield from comment(
             'The indicators of a field whose cell gives none. "#" is a blank; "?" is worked out.'
         )
         yield "[indicators]"
         yield from (
-            f"{_value(marks)} = {_value(tags)}" for marks, tags in self._data.get("indicators", {}).items()
+            f"{spell_value(marks)} = {spell_value(tags)}"
+            for marks, tags in self._data.get("indicators", {}).items()
         )
 
 

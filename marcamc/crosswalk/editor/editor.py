@@ -35,6 +35,7 @@ from marcamc.crosswalk.editor.toml_text import TomlText
 from marcamc.crosswalk.related.locate import READING_KEYS
 from marcamc.crosswalk.syntax import Expression, Subfield, parse_pieces, spell_pieces
 
+_SETTINGS = ("record", "hierarchy")
 _KEYS_OF_KIND = {
     "child": ("unused", "order", "required", "unique"),
     "lookup": ("missing",),
@@ -286,22 +287,29 @@ class CrosswalkEditor:
 
     # ---- Columns
 
-    def _parts(self) -> list[str]:
+    def parts(self) -> list[str]:
+        """The tables that have fields of their own: `""` for the main one, and each `[part]`."""
         return ["", *(join.name for join in self.joins() if join.kind == "part")]
+
+    def part_of(self, column: Column) -> str:
+        return column.table if column.table in self.parts() else ""
 
     def uses(self) -> dict[Column, list[Use]]:
         """Where each column goes. One that is absent is not published. It needs `columns`."""
         names = self.names
         found: dict[Column, list[Use]] = {}
-        for part in self._parts():
-            for table, expression, use in self._expressions(part):
-                for column in filter(None, (names.resolve(own, table) for own in columns_of(expression))):
-                    if use not in found.setdefault(column, []):
-                        found[column].append(use)
+        for table, expression, use in self.expressions():
+            for column in filter(None, (names.resolve(own, table) for own in columns_of(expression))):
+                if use not in found.setdefault(column, []):
+                    found[column].append(use)
         return found
 
-    def _expressions(self, part: str) -> Iterator[tuple[str, Expression, Use]]:
+    def expressions(self) -> Iterator[tuple[str, Expression, Use]]:
         """Yield each expression, with the table whose rows it runs on."""
+        for part in self.parts():
+            yield from self._expressions(part)
+
+    def _expressions(self, part: str) -> Iterator[tuple[str, Expression, Use]]:
         for index, rule in enumerate(self.rules(part)):
             keys, table = keys_in(part, "field", index), rule.child or part
             for template in rule.templates:
@@ -313,25 +321,29 @@ class CrosswalkEditor:
         for keys, text in self._settings(part):
             yield from ((part, own, Use(keys)) for own in text.expressions)
 
-    def _settings(self, part: str) -> Iterator[tuple[Keys, Subfield]]:
+    def _settings(self, part: str, sections: Sequence[str] = _SETTINGS) -> Iterator[tuple[Keys, Subfield]]:
         """Yield each text under `[record]` and `[hierarchy]` that parses, with its keys."""
-        for section in ("record", "hierarchy"):
+        for section in sections:
             for keys, text in _texts(keys_in(part, section), self._toml.get(keys_in(part, section))):
                 try:
                     yield keys, Subfield("", parse_pieces(text))
                 except Mistake:
                     continue
 
-    def unpublish(self, column: Column) -> None:
-        """Take a column's values out of every field, the leader, the 008 and the hierarchy.
+    def unpublish(self, column: Column, settings: Sequence[str] = _SETTINGS) -> None:
+        """Take a column's values out of every field, and out of those sections that `settings` names.
 
         A field left with no column goes. The column may still decide which rows get another column's field.
         """
-        is_part = column.table in self._parts()
-        self._drop_columns(column.table if is_part else "", lambda own: own == column, may_decide=True)
+        self._drop_columns(self.part_of(column), lambda own: own == column, settings, may_decide=True)
 
     def _drop_columns(
-        self, part: str, is_gone: Callable[[Column], bool], *, may_decide: bool = False
+        self,
+        part: str,
+        is_gone: Callable[[Column], bool],
+        settings: Sequence[str] = _SETTINGS,
+        *,
+        may_decide: bool = False,
     ) -> None:
         names = self.names
 
@@ -342,17 +354,21 @@ class CrosswalkEditor:
         for index, rule in reversed(list(enumerate(self.rules(part)))):
             change = partial(without_column, is_gone=partial(is_named, table=rule.child or part))
             stripped = rule.with_expressions(change)
-            changed = replace(rule.with_shown(change), each=stripped.each) if may_decide else stripped
+            changed = stripped
+            if may_decide and rule.tags != ["001"]:  # a row's fallback number now serves for all
+                changed = replace(rule.with_shown(change), each=stripped.each)
             # Fixed texts that a column chooses among tell its value, as its own text would.
             is_told = rule.by is not None and stripped.by is None and not any(changed.shown())
             if is_told or (rule.templates and not changed.templates):
                 self.remove_rule(index, part)
             else:
                 self.set_rule(index, changed, part)
-        self._drop_from_settings(part, is_named)
+        self._drop_from_settings(part, is_named, settings)
 
-    def _drop_from_settings(self, part: str, is_gone: Callable[[str], bool]) -> None:
-        for keys, text in list(self._settings(part)):
+    def _drop_from_settings(
+        self, part: str, is_gone: Callable[[str], bool], settings: Sequence[str] = _SETTINGS
+    ) -> None:
+        for keys, text in list(self._settings(part, settings)):
             changed = changed_pieces(text, lambda own: without_column(own, is_gone))
             if changed != text:
                 self.set(keys, spell_pieces(changed.pieces) if changed else None)
