@@ -43,9 +43,9 @@ class TableEditor:
         self.files = [file for file in (self._memo_file, self._file) if file]
         self._decode = table.row_decoder(self._memos)
         self._last_memo: tuple[bytes, int] | None = None
-        self.release()
+        self.close()
 
-    def release(self) -> None:
+    def close(self) -> None:
         """Close the files. They are opened again when they are needed."""
         for file in self.files:
             file.close()

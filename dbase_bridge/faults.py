@@ -29,6 +29,8 @@ class Kind(Enum):
     COLUMN_TYPE = auto()
     MEMO_EXTENSION = auto()
     AFTER_NUL = auto()
+    UNFINISHED_SAVE = auto()
+    JOURNAL = auto()
 
 
 class Fault(NamedTuple):

@@ -89,7 +89,7 @@ def recover(folder: Path) -> list[str]:
                 problem = (
                     f"a save was cut short, and {change.name} has been changed by another program since."
                 )
-                raise TableError(Kind.UNSUPPORTED, problem)
+                raise TableError(Kind.JOURNAL, problem)
         _roll_back(handles, changes)
     (folder / JOURNAL).unlink(missing_ok=True)
     return [change.name for change in changes]
@@ -104,7 +104,7 @@ def unfinished(folder: Path) -> list[FileChange]:
     first = _FIRST_LINE.match(data)
     if first and int(first[1]) > VERSION:
         problem = f"{JOURNAL} is of version {int(first[1])}, and this program reads up to {VERSION}."
-        raise TableError(Kind.UNSUPPORTED, problem)
+        raise TableError(Kind.JOURNAL, problem)
     if not first or sha256(data[:-_DIGEST]).hexdigest().encode() != data[-_DIGEST:]:
         return []
     stream = BytesIO(data[first.end() :])
@@ -121,7 +121,7 @@ def unfinished(folder: Path) -> list[FileChange]:
             return changes
     except (ValueError, TypeError, KeyError):
         pass
-    raise TableError(Kind.UNSUPPORTED, f"{JOURNAL} does not describe files of this folder.")
+    raise TableError(Kind.JOURNAL, f"{JOURNAL} does not describe files of this folder.")
 
 
 def sync_folder(folder: Path) -> None:

@@ -105,7 +105,7 @@ class Table:
             change.name.casefold() == self.path.name.casefold() for change in unfinished(self.path.parent)
         ):
             problem = f"{JOURNAL} shows that a save to it has not finished, so it may hold half of one."
-            raise TableError(Kind.UNSUPPORTED, problem)
+            raise TableError(Kind.UNFINISHED_SAVE, problem)
         with ExitStack() as files:
             self._file = files.enter_context(self.path.open("rb"))
             self.header = parse_header(self._file.read(MAX_HEADER + 1), self.path.stat().st_size)

@@ -15,6 +15,15 @@ if TYPE_CHECKING:
     from marcamc.commands.browse.findings import Findings
     from marcamc.commands.browse.query import query_for
     from marcamc.commands.browse.tree import Tree
+    from marcamc.commands.catalogue.catalogue import Catalogue
+    from marcamc.commands.catalogue.results import (
+        CatalogueRecord,
+        Page,
+        RecordSummary,
+        Saved,
+        Subject,
+        TableRows,
+    )
     from marcamc.commands.cluster.command import Cluster, Clustering, cluster
     from marcamc.commands.convert import Records, convert, read, write
     from marcamc.commands.dedupe import Deduplication, dedupe
@@ -52,6 +61,15 @@ _MODULES = {
     "commands.browse.findings": ("Findings",),
     "commands.browse.query": ("query_for",),
     "commands.browse.tree": ("Tree",),
+    "commands.catalogue.catalogue": ("Catalogue",),
+    "commands.catalogue.results": (
+        "CatalogueRecord",
+        "Page",
+        "RecordSummary",
+        "Saved",
+        "Subject",
+        "TableRows",
+    ),
     "commands.cluster.command": ("Cluster", "Clustering", "cluster"),
     "commands.convert": ("Records", "convert", "read", "write"),
     "commands.dedupe": ("Deduplication", "dedupe"),
@@ -89,6 +107,8 @@ __all__ = [
     "BrowsedRecord",
     "Browser",
     "Cancelled",
+    "Catalogue",
+    "CatalogueRecord",
     "Change",
     "Cluster",
     "Clustering",
@@ -113,16 +133,21 @@ __all__ = [
     "Index",
     "Inspection",
     "MarcamcError",
+    "Page",
     "Preview",
     "Progress",
     "ReadOptions",
     "RecordForm",
+    "RecordSummary",
     "Records",
     "Replacement",
     "Report",
     "RuleChoice",
     "Samples",
+    "Saved",
     "SearchRequest",
+    "Subject",
+    "TableRows",
     "TableView",
     "Term",
     "Tree",

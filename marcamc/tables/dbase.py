@@ -40,6 +40,8 @@ CODES = {
     Kind.COLUMN_TYPE: "DBF009",
     Kind.MEMO_EXTENSION: "DBF013",
     Kind.AFTER_NUL: "DBF017",
+    Kind.UNFINISHED_SAVE: "DBF018",
+    Kind.JOURNAL: "DBF019",
 }
 _REASONS = {
     "caller": "named by the user",

@@ -132,10 +132,11 @@ class LayoutJoins:
                 continue
             key = part.key and key_link(part.key.name, row.cells[part.places[part.key]])
             if part.record_number is not None:
-                key = f"row {whole_number(row.cells[part.record_number]) or 0}"
+                number = whole_number(row.cells[part.record_number]) or 0
+                key = self.main.link(number) if number <= self.main.member.size else f"row {number}"
             yield key or part.link(row.number), (row.number, row.cells, deleted)
 
-    def _number_link(self, number: int) -> int | None:
+    def number_link(self, number: int) -> int | None:
         """The record number that a row's dependents have, or None if that cannot be known."""
         origin, traced = self.main.origin(number), self.main.trace
         if origin > 0:
@@ -144,7 +145,7 @@ class LayoutJoins:
 
     def _claim_by_number(self, number: int) -> list[Link]:
         links: list[Link] = [self.main.link(number)] if self._by_position else []
-        if self.numbered and (link := self._number_link(number)):
+        if self.numbered and (link := self.number_link(number)):
             links.append(link)
         for each in links:
             self._store.claim(each, number)
@@ -169,7 +170,7 @@ class LayoutJoins:
         """Fetch a main row's related rows. Raises Rejected if they may be another row's."""
         number, cells, places = row.number, row.cells, self.main.places
         links = self._claim_by_number(number)
-        if self.numbered and self._number_link(number) is None:
+        if self.numbered and self.number_link(number) is None:
             flagged = [
                 column for column in self.numbered if column in places and cells[places[column]] == "true"
             ]

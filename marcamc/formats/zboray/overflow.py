@@ -182,6 +182,12 @@ class OverflowMemo:
         return with_all_indicators(notation, fields, language_of([pair for pair, _ in fields]))
 
 
+def whole_fields(memo: str, tag_start: str) -> list[Pair]:
+    """Find a memo's fields whose tag begins so, without parsing the rest of it."""
+    found = re.findall(rf"\nFIELD \d+ \d+ (?={tag_start})(\d{{3}}) (.*)", memo)
+    return [(tag, expand(body.replace("$", SUBFIELD))) for tag, body in found]
+
+
 def more_codes(memo: str, column: str) -> list[str]:
     """The codes that did not fit a column's cell."""
     return memo.partition(f"\nCODES {column} ")[2].partition("\n")[0].split()

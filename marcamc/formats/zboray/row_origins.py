@@ -104,7 +104,7 @@ class OverflowTable:
     def load(self, parts: list[PartTable], log: Log) -> None:
         self._database.execute("CREATE TABLE stored (number INTEGER PRIMARY KEY, row, sums, key, memo)")
         self._database.executemany("INSERT OR IGNORE INTO stored VALUES (?, ?, ?, ?, ?)", self._rows())
-        for part in (part for part in parts if not part.key):
+        for part in (part for part in parts if part.link_index is None):
             with closing(scratch_database()) as scratch:
                 part.trace = traced = trace(self._fingerprints(part.number), part.fingerprints(), scratch)
             if traced.renumbered:
@@ -140,11 +140,9 @@ class OverflowTable:
         """List each record's number, with the number of its row here."""
         return self._database.execute("SELECT number, row FROM stored").fetchall()
 
-    def with_whole_field(self, tag: str) -> list[int]:
-        """List the records that have a field with this tag which no cell holds exactly."""
-        found = self._database.execute("SELECT number, memo FROM stored WHERE instr(memo, ?)", [f" {tag} "])
-        line = re.compile(rf"\nFIELD \d+ \d+ {tag} ")
-        return [number for number, memo in found if line.search(memo)]
+    def memos_with(self, text: str) -> Iterator[tuple[int, str]]:
+        """Yield the number and the memo of each record whose memo has a text."""
+        yield from self._database.execute("SELECT number, memo FROM stored WHERE instr(memo, ?)", [text])
 
     def memo_of(self, origin: int) -> tuple[int | None, str]:
         """The number of a record's row here, and its memo."""

@@ -1,0 +1,165 @@
+"""Find a catalogue's rows by number, name and title, with indexes that are built from whole columns."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Literal
+
+from marcamc.cataloguing import display
+from marcamc.cataloguing.filing import filing, nonfiling
+from marcamc.commands.catalogue.results import RecordSummary
+from marcamc.core.diagnostics import MarcamcError
+from marcamc.core.escapes import expand
+from marcamc.core.record import Record, subfields
+from marcamc.formats.zboray import overflow
+from marcamc.formats.zboray.in_place.database import Database, StoredRow
+from marcamc.formats.zboray.in_place.row_index import RowIndex
+from marcamc.formats.zboray.layout import LayoutColumn
+from marcamc.formats.zboray.notation import MARK, OPENING, CellEntry
+
+Order = Literal["number", "name", "title", "entered"]
+
+_ROW_NAME = re.compile(r"\(row (\d{1,9})\)")
+_TAGS = {"name": ("100", "110", "111", "130"), "title": ("245",)}
+_LAST = "\U0010ffff"
+_NUMBERED = re.compile(r"(.*?)(\d{1,18})(\D*)", re.ASCII | re.DOTALL)
+
+
+def _filing_key(by: str, entry: CellEntry) -> str:
+    """File an entry without its marks, or a title's article: `[Goldman, Emma?]` is `goldman emma`."""
+    _, text = entry
+    stated = None
+    if "$" in text:
+        opening = OPENING.match(text)
+        stated = opening[2][1:] if opening else None
+        text = MARK.sub(" ", text[opening.end() :] if opening else text).lstrip()
+    text = expand(text) if "&" in text else text
+    if by == "title":
+        text = text[display.stated_skip(stated or "", text) or nonfiling(text) :]
+    return filing(text[:100])
+
+
+class Listing:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        columns = list(dict.fromkeys(place.column for place in database.reader.places))
+        self._columns = {
+            by: [column for column in columns if column.tags.intersection(tags)] for by, tags in _TAGS.items()
+        }
+        self._numbers = self._all_numbers([column for column in columns if "001" in column.tags])
+        """Each row's 001, by row number."""
+        self._rows: defaultdict[str, list[int]] = defaultdict(list)
+        for row, number in enumerate(self._numbers):
+            if number:
+                self._rows[number].append(row)
+        self._keys = {by: self._all_keys(by) for by in _TAGS}
+        self._indexes: dict[str, RowIndex[str]] = {}
+        for by in _TAGS:
+            self._index(by)
+
+    def _all_numbers(self, columns: list[LayoutColumn]) -> list[str]:
+        database = self._database
+        numbers = [""] * (database.main.count + 1)
+        for column in columns[:1]:
+            for row, entries in database.all_entries(column):
+                numbers[row] = "".join([expand(text).strip() for _, text in entries[:1]])
+                if _ROW_NAME.fullmatch(numbers[row]):
+                    numbers[row] = ""
+        for row, memo in database.all_memos(" 001 "):
+            for _, whole in overflow.whole_fields(memo, "001")[:1]:
+                is_cut = whole.strip().startswith(numbers[row])
+                numbers[row] = whole.strip() if is_cut else (self.record_or_blank(row).number or "").strip()
+        return numbers
+
+    def _all_keys(self, by: str) -> list[str]:
+        keys = [""] * (self._database.main.count + 1)
+        for column in reversed(self._columns[by]):
+            for row, entries in self._database.all_entries(column):
+                keys[row] = self._key(by, entries) or keys[row]
+        return keys
+
+    @staticmethod
+    def _key(by: str, entries: Iterable[CellEntry]) -> str:
+        return next((_filing_key(by, entry) for entry in entries if entry[0] in _TAGS[by]), "")
+
+    def _index(self, by: str) -> RowIndex[str]:
+        if by not in self._indexes:
+            keys = self._keys.setdefault(by, list(map(filing, self._numbers)) if by == "number" else [])
+            self._indexes[by] = RowIndex(keys[1:], range(1, len(keys)))
+        return self._indexes[by]
+
+    def update(self, row: int, number: str, stored: StoredRow) -> None:
+        """Index a row that was saved."""
+        if row == len(self._numbers):
+            for values in (self._numbers, *self._keys.values()):
+                values.append("")
+        if former := self._numbers[row]:
+            self._rows[former].remove(row)
+        self._numbers[row] = number
+        if number:
+            self._rows[number] = sorted([*self._rows[number], row])
+        for by, index in self._indexes.items():
+            index.remove(self._keys[by][row], row)
+            found = (self._key(by, stored.entries.get(column, [])) for column in self._columns.get(by, []))
+            self._keys[by][row] = filing(number) if by == "number" else next(filter(None, found), "")
+            index.add(self._keys[by][row], row)
+
+    def row(self, number: str, *, deleted: bool = False) -> int | None:
+        """Find the first live row that has a number, or the last deleted one."""
+        is_live, rows = self._database.is_live, self._rows.get(number.strip(), [])
+        if not rows and (named := _ROW_NAME.fullmatch(number)) and 0 < int(named[1]) < len(is_live):
+            rows = [int(named[1])]
+        return next((row for row in (rows[::-1] if deleted else rows) if is_live[row] != deleted), None)
+
+    def control_number(self, row: int) -> str:
+        return self._numbers[row]
+
+    def number(self, row: int) -> str:
+        """Give the name by which `row` finds a row."""
+        number = self._numbers[row]
+        is_own = number and self.row(number, deleted=not self._database.is_live[row]) == row
+        return number if is_own else f"(row {row})"
+
+    def in_order(self, order: Order, *, deleted: bool = False) -> list[int]:
+        is_live = self._database.is_live
+        rows = range(1, len(is_live)) if order == "entered" else self._index(order).rows
+        return [row for row in rows if is_live[row] != deleted]
+
+    def seek(self, text: str, by: str | None) -> list[int]:
+        """List the live rows whose name or title begins with a text, in filing order."""
+        found: list[tuple[str, int]] = []
+        for each in [by] if by else _TAGS:
+            starts = {filing(text), filing(text[nonfiling(text) :]) if each == "title" else filing(text)}
+            rows = (
+                row for start in starts if start for row in self._index(each).between(start, start + _LAST)
+            )
+            found += [(self._keys[each][row], row) for row in rows]
+        return list(dict.fromkeys(row for _, row in sorted(found) if self._database.is_live[row]))
+
+    def next_number(self) -> str:
+        """Follow the pattern of the newest row that has digits in its number: after MS-009 comes MS-010."""
+        newest = next(filter(None, map(_NUMBERED.fullmatch, reversed(self._numbers))), None)
+        if newest is None:
+            return "1"
+        start, digits, _ = newest.groups()
+        alike = (_NUMBERED.fullmatch(number) for number in self._numbers if number.startswith(start))
+        highest = max(int(match[2]) for match in alike if match and match[1] == start)
+        return f"{start}{highest + 1:0{len(digits)}}"
+
+    def record_or_blank(self, row: int) -> Record:
+        """Read a row's record, or give an empty one for a row that cannot be read."""
+        try:
+            return self._database.record(self._database.read(row))
+        except MarcamcError:
+            return Record(pairs=[])
+
+    def summary(self, row: int) -> RecordSummary:
+        record = self.record_or_blank(row)
+        names = (display.name(tag, body) for tag, body in record.pairs if tag in ("100", "110", "111"))
+        name = next(names, "") or display.phrase(record.first("130") or "", "anp")
+        title = record.first("245") or ""
+        dates = display.phrase(title, "fg") or display.phrase("".join(record.bodies("260", "264")[:1]), "c")
+        words = display.joined(subfields(title), display.TITLE)
+        return RecordSummary(self.number(row), name, words, dates, not self._database.is_live[row])

@@ -1,0 +1,201 @@
+"""Give one thread at a time a current workspace, and commit its changes under the folder's lock."""
+
+from __future__ import annotations
+
+import errno
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import RLock
+from typing import TypeVar
+
+from dbase_bridge import LimitError, TableError, journal
+from dbase_bridge.locking import FolderLock
+from marcamc.commands.catalogue.backups import back_up
+from marcamc.commands.catalogue.workspace import Workspace
+from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, Rejected, in_words
+from marcamc.core.options import Options
+from marcamc.formats.zboray.in_place import upkeep
+from marcamc.tables.dbase import CODES
+
+T = TypeVar("T")
+
+_WATCHED = (".dbf", ".dbt", ".fpt", ".cpg", ".txt", ".jnl")
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+FileStates = dict[str, tuple[int, int]]
+"""The size of each file and the time of its last change."""
+
+
+class Session:
+    def __init__(self, folder: Path, options: Options, *, read_only: bool) -> None:
+        self.folder, self.options, self.read_only = folder, options, read_only
+        self.findings: list[Diagnostic] = []
+        self.backup_path: Path | None = None
+        self._mutex, self._lock = RLock(), FolderLock(folder)
+        self._work: Workspace | None = None
+        self._states: FileStates = {}
+        self._recovered: list[Diagnostic] = []
+        self._is_backed_up = self._is_closed = False
+
+    def lock(self) -> None:
+        with self._as_our_errors():
+            if not self._lock.acquire():
+                problem = "this catalogue is open for changes in another window or program."
+                raise MarcamcError("CAT002", problem, file=str(self.folder))
+
+    def close(self) -> None:
+        with self._mutex:
+            self._is_closed = True
+            self._discard()
+            self._lock.release()
+
+    @contextmanager
+    def reading(self) -> Iterator[Workspace]:
+        """Give the workspace, after reading the tables again if another program has changed them."""
+        with self._mutex, self._as_our_errors():
+            if self._is_closed:
+                raise MarcamcError("CAT005", "this catalogue has been closed.", file=str(self.folder))
+            try:
+                if self._work and self._file_states() != self._states:
+                    self._discard()
+                    self._is_backed_up = False
+                yield self._current()
+            finally:
+                if self._work:
+                    self._work.database.release()
+
+    def change(
+        self, stage: Callable[[Workspace, Log], T], log: Log | None = None, *, only_marks: bool = False
+    ) -> T:
+        """Stage a change with a callback, and commit it. The callback may be run more than once.
+
+        A change that `only_marks` rows as deleted or live needs no overflow.
+        """
+        if self.read_only:
+            raise MarcamcError("CAT005", "this catalogue was opened for reading only.", file=str(self.folder))
+        with self._mutex:
+            if not self._is_closed:
+                self.lock()
+            with self.reading():
+                try:
+                    log = log or Log()
+                    if not only_marks and not upkeep.is_ready(self._current().database):
+                        self._prepare(log)
+                    return self._change(stage, log)
+                except BaseException as error:
+                    if not self._is_untouched_by(error):
+                        self._discard()
+                    raise
+
+    def _is_untouched_by(self, error: BaseException) -> bool:
+        """Test whether a change was refused before it staged anything, so that the indexes still hold."""
+        if self._work is None or not isinstance(error, MarcamcError) or error.diagnostic.code == "CAT009":
+            return False
+        return not self._work.database.is_changed and not self._work.database.missing_tables
+
+    def back_up(self) -> Path:
+        with self.reading() as work:
+            self.backup_path, self._is_backed_up = back_up(self.folder, work.database.reader.files), True
+            return self.backup_path
+
+    def _change(self, stage: Callable[[Workspace, Log], T], log: Log) -> T:
+        while True:
+            work, own = self._current(), Log()
+            result = stage(work, own)
+            if not work.database.missing_tables:
+                break
+            self._back_up_once(work)
+            for name, columns in work.database.missing_tables.items():
+                upkeep.create_table(work.database, name, columns)
+            self._discard()
+        self._commit(work)
+        log.entries += own.entries
+        return result
+
+    def _prepare(self, log: Log) -> None:
+        work = self._current()
+        for editor in map(work.database.editor, work.database.reader.tables):
+            self._check(editor.table.path, editor.check_editable)
+        if work.database.joins.overflow is None:
+            self._back_up_once(work)
+            upkeep.create_overflow(work.database, log)
+            self._discard()
+        if (work := self._current()).database.is_renumbered:
+            upkeep.renumber(work.database, log)
+            self._commit(work)
+        work = self._current()
+        upkeep.catch_up(work.database, log)
+        self._commit(work)
+
+    @staticmethod
+    def _check(path: Path, check: Callable[[], None]) -> None:
+        try:
+            check()
+        except TableError as error:
+            raise MarcamcError("CAT007", str(error), file=path.name) from None
+
+    def _commit(self, work: Workspace) -> None:
+        database = work.database
+        if database.is_changed:
+            self._back_up_once(work)
+            database.release()
+            if changed := sorted({name for name, _ in self._file_states().items() ^ self._states.items()}):
+                problem = (
+                    f"another program changed {in_words(changed)} during the save, so nothing was saved."
+                )
+                raise MarcamcError("CAT006", problem, file=str(self.folder))
+            journal.commit(file for editor in database.editors.values() for file in editor.files)
+            self._states = self._file_states()
+        if database.is_outdated:
+            self._discard()
+
+    def _back_up_once(self, work: Workspace) -> None:
+        if not self._is_backed_up and any(
+            member.size for member in work.database.reader.tables if member.name.upper() != "OVERFLOW"
+        ):
+            self.backup_path = back_up(self.folder, work.database.reader.files)
+        self._is_backed_up = True
+
+    def _current(self) -> Workspace:
+        if self._work is None:
+            log = Log()
+            if self._lock.is_held and (undone := journal.recover(self.folder)):
+                log.add(
+                    "CAT024",
+                    f"a save that was cut short is undone in {in_words(undone)}.",
+                    file=str(self.folder),
+                )
+                self._recovered += log.take()
+            self._states = self._file_states()
+            self._work = Workspace(self.folder, self.options, log)
+            self.findings = self._recovered + log.entries
+        return self._work
+
+    def _discard(self) -> None:
+        if self._work:
+            self._work.close()
+            self._work = None
+
+    def _file_states(self) -> FileStates:
+        names = [name for name in os.listdir(self.folder) if name.lower().endswith(_WATCHED)]
+        states = {name: os.stat(self.folder / name) for name in names}  # on Windows a listing's may be stale
+        return {name: (state.st_size, state.st_mtime_ns) for name, state in states.items()}
+
+    @contextmanager
+    def _as_our_errors(self) -> Iterator[None]:
+        place = str(self.folder)
+        try:
+            yield
+        except OSError as error:
+            code = "CAT017" if error.errno in _NO_ROOM else "CAT018"
+            problem = f"{error.strerror or error}. The catalogue is as it was before."
+            raise MarcamcError(code, problem, file=str(error.filename or place)) from None
+        except TableError as error:
+            raise MarcamcError(CODES[error.kind], str(error), file=place) from None
+        except LimitError as error:
+            raise MarcamcError("CAT009", f"{error}, so nothing was saved.", file=place) from None
+        except Rejected as rejection:
+            found = rejection.diagnostic
+            raise MarcamcError(found.code, found.message, tag=found.tag, value=found.value) from None

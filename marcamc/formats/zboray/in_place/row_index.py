@@ -1,0 +1,42 @@
+"""An index in memory from keys to row numbers."""
+
+from __future__ import annotations
+
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from typing import Generic, TypeVar
+
+Key = TypeVar("Key", bound=int | str)
+
+
+class RowIndex(Generic[Key]):
+    """Two lists in the order of the keys, which take less memory than a dictionary of lists."""
+
+    def __init__(self, keys: Sequence[Key], rows: Iterable[int]) -> None:
+        """Index these rows, given in ascending order. `keys` has the key of every row, from row 1."""
+        by_row = [*keys[:1], *keys]
+        self.rows = array("i", sorted(rows, key=by_row.__getitem__))
+        self._keys: list[Key] = [by_row[row] for row in self.rows]
+
+    def get(self, key: Key) -> list[int]:
+        return self.between(key, key)
+
+    def between(self, first: Key, last: Key) -> list[int]:
+        return self.rows[bisect_left(self._keys, first) : bisect_right(self._keys, last)].tolist()
+
+    def items(self) -> list[tuple[Key, int]]:
+        return list(zip(self._keys, self.rows, strict=True))
+
+    def add(self, key: Key, row: int) -> None:
+        place = self._place(key, row)
+        self._keys.insert(place, key)
+        self.rows.insert(place, row)
+
+    def remove(self, key: Key, row: int) -> None:
+        place = self._place(key, row)
+        if self._keys[place : place + 1] == [key] and self.rows[place] == row:
+            del self._keys[place], self.rows[place]
+
+    def _place(self, key: Key, row: int) -> int:
+        return bisect_left(self.rows, row, bisect_left(self._keys, key), bisect_right(self._keys, key))
