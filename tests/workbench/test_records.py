@@ -336,6 +336,13 @@ def test_edited_finding_aid_keeps_its_format_and_its_internal_notes(client, tmp_
     assert "Secret owner" in text
 
 
+def test_edited_atom_sheet_stays_one(client, tmp_path):
+    client.work = client.home.open(SAMPLES / "atom-csv/descriptions.csv", "records")
+    client.post("edit/add", action="replace", tag="245", old="e", new="E")
+    saved(client, tmp_path, "descriptions-edited.csv")
+    assert marcamc.browse(tmp_path / "descriptions-edited.csv").formats == {"atom-csv"}
+
+
 def test_every_kind_of_index_is_offered_for_a_catalogue_or_a_vocabulary(client, source):
     offered = []
     for path in (source, SAMPLES / "shal/subjects.shal"):

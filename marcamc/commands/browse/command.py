@@ -110,20 +110,21 @@ class Browser:
 
     def item(self, position: int) -> BrowsedRecord | None:
         """The record at a position, or None if there are not that many."""
-        if not 1 <= position <= self.read_to(position):
-            return None
-        ((file, is_sound, data),) = self._select(
-            "SELECT file, is_sound, data FROM records WHERE position = ?", (position,)
-        )
-        place, findings = position - self._offsets[file], self.findings.of_record(position)
-        if is_sound:
-            record = pickle.loads(data)
-            return BrowsedRecord(position, record, summarize(record), file, place, findings)
-        number = next((found.record for found in findings if found.record), "")
-        return BrowsedRecord(position, None, Summary(number), file, place, findings, data)
+        return next(iter(self.items([position])), None)
 
     def items(self, positions: Iterable[int]) -> list[BrowsedRecord]:
-        return [item for position in positions if (item := self.item(position))]
+        """The records at these positions, in that order. One past the end is left out."""
+        wanted = list(positions)
+        count = self.read_to(max(wanted, default=0))
+        wanted = [position for position in wanted if 1 <= position <= count]
+        # One query for all: each call of SQLite gives way to any busy thread, and waits for its turn again.
+        listed = ", ".join(map("{:d}".format, wanted))
+        rows = self._select(
+            f"SELECT position, file, is_sound, data FROM records WHERE position IN ({listed})"
+        )
+        findings = self.findings.of_records(wanted)
+        found = {position: self._item(position, findings[position], *row) for position, *row in rows}
+        return [found[position] for position in wanted]
 
     def page(self, start: int = 1, limit: int = 50) -> list[BrowsedRecord]:
         """`limit` records from position `start` on."""
@@ -151,7 +152,10 @@ class Browser:
     def tree(self, *, progress: OnProgress = None, cancel: Event | None = None) -> Tree:
         """The tree of linked records. It is worked out once."""
         if self._tree is None:
-            self._tree = Tree(self._sound_records(Monitor(progress, cancel)))
+            is_complete = self.is_complete  # before the tags, as another thread may be reading on
+            may_be_linked = "authority" in self.kinds or not self.tags.keys().isdisjoint(("773", "774"))
+            is_flat = is_complete and not may_be_linked
+            self._tree = Tree(() if is_flat else self._sound_records(Monitor(progress, cancel)))
         return self._tree
 
     def place(self, report: Report) -> Findings:
@@ -174,6 +178,16 @@ class Browser:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _item(
+        self, position: int, findings: list[Diagnostic], file: str, is_sound: bool, data: bytes
+    ) -> BrowsedRecord:
+        place = position - self._offsets[file]
+        if is_sound:
+            record = pickle.loads(data)
+            return BrowsedRecord(position, record, summarize(record), file, place, findings)
+        number = next((found.record for found in findings if found.record), "")
+        return BrowsedRecord(position, None, Summary(number), file, place, findings, data)
 
     def _read_batch(self) -> None:
         if self._failure:
@@ -203,11 +217,11 @@ class Browser:
             for position in range(self.count + 1, last + 1)
         ]
         self._enter_findings(offset)
+        tags = Counter(tag for record in outcome.results for tag in dict(record.pairs))
         with self._storing:
             self._database.executemany("INSERT INTO records VALUES (?, ?, ?, ?)", rows)
-            for record in outcome.results:
-                self._tags.update({tag for tag, _ in record.pairs})
-                self._kinds[kind_of(record)] += 1
+            self._tags.update(tags)
+            self._kinds.update(map(kind_of, outcome.results))
         self.count = last
 
     def _enter_findings(self, offset: int | None) -> None:
@@ -233,7 +247,7 @@ class Browser:
             fraction = done / self.count if self.is_complete else None
             monitor.advance(Progress(self.report.files[-1]["file"], done, fraction))
 
-    def _select(self, query: str, values: tuple[object, ...]) -> list[Any]:
+    def _select(self, query: str, values: tuple[object, ...] = ()) -> list[Any]:
         with self._storing:
             return self._database.execute(query, values).fetchall()
 

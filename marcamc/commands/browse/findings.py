@@ -105,8 +105,15 @@ class Findings:
         return [position for (position,) in rows]
 
     def of_record(self, position: int) -> list[Diagnostic]:
-        rows = self._select("SELECT data FROM findings WHERE position = ? ORDER BY rowid", (position,))
-        return [pickle.loads(data) for (data,) in rows]
+        return self.of_records([position])[position]
+
+    def of_records(self, positions: Iterable[int]) -> dict[int, list[Diagnostic]]:
+        found: dict[int, list[Diagnostic]] = {position: [] for position in positions}
+        listed = ", ".join(map("{:d}".format, found))
+        query = f"SELECT position, data FROM findings WHERE position IN ({listed}) ORDER BY position, rowid"
+        for position, data in self._select(query, ()):
+            found[position].append(pickle.loads(data))
+        return found
 
     def _select(self, query: str, values: tuple[object, ...]) -> list[Any]:
         with self._lock:

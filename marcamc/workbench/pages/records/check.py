@@ -27,14 +27,15 @@ def show() -> Answer:
     kind = next((kind for kind in kinds if (kind.code, kind.severity) == asked), kinds[0] if kinds else None)
     start = number("start", most=kind.findings if kind else 1)
     shown = findings.of_kind(kind.code, kind.severity, start, PAGE) if kind else []
-    opened = opened_file.browser(work())
+    positions = [position for position, _ in shown if position]
+    items = {item.position: item for item in opened_file.browser(work()).items(positions)}
     return render_template(
         "records/check.html",
         task=None,
         report=findings.report,
         kinds=kinds,
         kind=kind,
-        rows=[(opened.item(position) if position else None, found) for position, found in shown],
+        rows=[(items.get(position or 0), found) for position, found in shown],
         start=start,
         page_size=PAGE,
         **page,

@@ -40,9 +40,14 @@ def _own_format() -> registry.Format:
 
 def proposed_name(ending: str) -> str:
     """`papers-edited.mrc`, for the ending `edited`."""
-    format, source = _own_format(), work().source
-    suffix = "" if format.folder else next(iter(format.extensions), source.suffix or ".txt")
-    return f"{source.stem}-{ending}{suffix}"
+    return f"{work().source.stem}-{ending}{_own_suffix()}"
+
+
+def _own_suffix() -> str:
+    format = _own_format()
+    if format.folder:
+        return ""
+    return next(iter(format.extensions), ".csv" if format.in_tables else ".txt")
 
 
 def new_output() -> Path:
@@ -58,7 +63,7 @@ def write_options(output: Path) -> dict[str, Any]:
     """Write the source's own format, private notes included, unless the output's extension names another."""
     options, format = opened_file.reading_options(work()), _own_format()
     suffix = output.suffix.lower()
-    if suffix not in format.extensions and any(suffix in other.extensions for other in registry.FORMATS):
+    if suffix != _own_suffix() and any(suffix in other.extensions for other in registry.FORMATS):
         return options
     switches = {name: True for name in ("force", "include_private") if name in format.write_options}
     return options | switches | {"to_format": format.name}
