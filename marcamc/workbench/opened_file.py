@@ -44,7 +44,10 @@ def browser(work: Work) -> marcamc.Browser:
         lambda task: marcamc.browse(work.source, **options, **task.watch),
     )
     opened = opening.result()
-    task(work, READING, "Reading the rest", partial(_read_on, opened, opening), opening).wait(0.05)
+    earlier = work.tasks.get(READING)
+    reading = task(work, READING, "Reading the rest", partial(_read_on, opened, opening), opening)
+    if reading is not earlier:
+        reading.wait(0.2)  # so that a small file is shown whole at once
     return opened
 
 

@@ -362,6 +362,18 @@ def test_index_is_sampled_printed_and_saved(client, source, tmp_path):
     assert (tmp_path / "guide.txt").read_bytes() == (tmp_path / "same.txt").read_bytes()
 
 
+def test_supplement_asks_for_the_earlier_edition(client, tmp_path):
+    leader = "00000nz  a2200000n  4500"
+    for name, headings in (("old.mrc", ["Boats"]), ("new.mrc", ["Boats", "Canoes"])):
+        marcamc.write([record(f"150 ## $a{text}", leader=leader) for text in headings], tmp_path / name)
+    client.open(tmp_path / "new.mrc")
+    assert "Choose the earlier edition" in client.post("index", kind="supplement").words
+    page = client.post("index/file/since", place=client.place(tmp_path / "old.mrc"))
+    sample = page.html.get_element_by_id("sample").text_content().upper()
+    assert "CANOES" in sample
+    assert "BOATS" not in sample
+
+
 def test_markup_in_data_is_text(client, tmp_path):
     host = record(
         f"001 {MARKUP}", "035 ## $aH", f"100 1# $a{MARKUP}", f"245 10 $a{MARKUP}", f"548 ## $a{MARKUP}"

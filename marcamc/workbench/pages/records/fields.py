@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import re
 from functools import cache
+from typing import cast
+
+from flask import g
 
 import marcamc
 from marcamc.cataloguing.addresses import has_positions
@@ -49,7 +52,12 @@ _TAG = re.compile(r"[0-9A-Za-z]{3}")
 
 
 def guide() -> marcamc.FieldGuide:
-    return marcamc.field_guide("authority" if opened_file.is_vocabulary(work()) else "bibliographic")
+    """The guide for the source's kind of record. It is cached for the request."""
+    if "field_guide" not in g:
+        g.field_guide = marcamc.field_guide(
+            "authority" if opened_file.is_vocabulary(work()) else "bibliographic"
+        )
+    return cast(marcamc.FieldGuide, g.field_guide)
 
 
 def field_name(tag: str) -> str:

@@ -6,12 +6,13 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any
 
-from flask import abort, current_app, render_template, request, url_for
+from flask import abort, current_app, g, render_template, request, url_for
 
 import marcamc
 from marcamc.core.diagnostics import MarcamcError, plural
 from marcamc.formats import registry
 from marcamc.workbench import opened_file
+from marcamc.workbench.pages.look import CODE_PAGES
 from marcamc.workbench.pages.records import fields, saving, selection, tree, validation
 from marcamc.workbench.places import chosen
 from marcamc.workbench.tasks import NotReady, Task
@@ -22,36 +23,19 @@ blueprint = work_blueprint("records", checks_revision=False)
 PAGE = 50
 CHECKED_UNASKED = 20_000
 """A source of up to this many records is checked as soon as one of them is opened."""
-CODE_PAGES = {
-    "utf-8": "Unicode (UTF-8)",
-    "cp1252": "Windows, Western European",
-    "cp1250": "Windows, Central European",
-    "cp1251": "Windows, Cyrillic",
-    "cp1253": "Windows, Greek",
-    "cp1254": "Windows, Turkish",
-    "cp1255": "Windows, Hebrew",
-    "cp1256": "Windows, Arabic",
-    "cp1257": "Windows, Baltic",
-    "cp437": "DOS, United States",
-    "cp850": "DOS, Western European",
-    "cp852": "DOS, Central European",
-    "cp866": "DOS, Cyrillic",
-    "koi8-r": "KOI8, Cyrillic",
-    "mac-roman": "Old Macintosh",
-    "cp037": "IBM mainframe (EBCDIC)",
-    "cp932": "Japanese",
-    "gbk": "Simplified Chinese",
-    "big5": "Traditional Chinese",
-    "cp949": "Korean",
-}
 MARC_CHARACTER_SETS = {"marc-8": "MARC-8", "iso5426": "ISO 5426, as in UNIMARC"}
+READING_FILES = {"layout": "Your site's own layout", "abbreviations": "Your own list of abbreviations"}
 _SWITCHES = ("undo_double_encoding", "include_deleted")
 
 
 @blueprint.app_template_global()
 def correction_url(position: int, finding: marcamc.Diagnostic | None = None) -> str | None:
     """The form that corrects a record, at a finding's field. Only a MARC file has one."""
-    if "entry.file_record" not in current_app.view_functions or not opened_file.is_marc_file(work()):
+    if "is_correctable" not in g:  # cached, since a page asks for each of its findings
+        g.is_correctable = "entry.file_record" in current_app.view_functions and opened_file.is_marc_file(
+            work()
+        )
+    if not g.is_correctable:
         return None
     at = {"tag": finding.tag, "subfield": finding.subfield} if finding else {}
     return url_for("entry.file_record", position=position, **at)  # type: ignore[arg-type]
@@ -194,6 +178,7 @@ def reading() -> Answer:
         "records/reading.html",
         options=options,
         taken=taken,
+        files={option: label for option, label in READING_FILES.items() if option in taken},
         formats={format.name: format.title for format in registry.FORMATS if format.reader},
         code_pages=(MARC_CHARACTER_SETS if is_marc else {}) | CODE_PAGES,
         items=items,
@@ -206,6 +191,18 @@ def set_reading() -> Answer:
     form = request.form
     options: dict[str, Any] = {name: form.get(name) for name in ("from_format", "encoding", "keypunch")}
     options |= {name: name in form for name in _SWITCHES}
+    return _read_with(options)
+
+
+@blueprint.post("/records/reading/<option>")
+def set_reading_file(option: str) -> Answer:
+    if option not in READING_FILES:
+        abort(404)
+    return _read_with({option: str(chosen()) if "place" in request.form else None})
+
+
+def _read_with(changes: dict[str, Any]) -> Answer:
+    options = opened_file.reading_options(work()) | changes
     work().remember(reading={name: value for name, value in options.items() if value})
     work().forget(opened_file.OPENING)
     return go(url_for("records.reading"))
