@@ -14,8 +14,10 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = "marcamc", "dbase_bridge"
-# A negative index is an IndexError, and no .pyx file may turn a check off.
-DIRECTIVES = {"language_level": 3, "boundscheck": True, "wraparound": False}
+# An index that is out of bounds, or negative, raises IndexError.
+DIRECTIVES = {"language_level": 3, "boundscheck": True, "wraparound": False, "auto_pickle": False}
+# gcc would stop inlining early, because Cython's C is long. Other compilers do well without this.
+FLAGS = ["-g0", "--param=inline-unit-growth=200"] if sys.platform == "linux" else []
 
 _loader = runpy.run_path(str(ROOT / "dbase_bridge" / "compiled.py"))  # the packages are not installed yet
 
@@ -50,7 +52,7 @@ def build(source, destination):
 
     name = module_name(source)
     with tempfile.TemporaryDirectory() as scratch:
-        extension = Extension(name, [str(translate(source, scratch))])
+        extension = Extension(name, [str(translate(source, scratch))], extra_compile_args=FLAGS)
         command = Distribution({"ext_modules": [extension]}).get_command_obj("build_ext")
         command.build_lib, command.build_temp, command.force = str(destination), scratch, True
         command.ensure_finalized()

@@ -4,7 +4,7 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from importlib import import_module
 from typing import Annotated, Any
@@ -88,7 +88,7 @@ def _as_failure(error: BaseException) -> MarcamcError:
     return MarcamcError("RUN008", f"{type(error).__name__}: {error}")
 
 
-def build() -> typer.Typer:
+def build(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -97,7 +97,7 @@ def build() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_overview)
-    for name in COMMANDS:
+    for name in commands:
         app.command(name)(_guarded(import_module(f"marcamc.cli.{name}").command))
     return app
 
@@ -109,4 +109,6 @@ def main() -> None:
             signal.signal(number, signal.default_int_handler)
     # Records make no reference cycles, and looking for some costs a tenth of a run.
     gc.set_threshold(100_000, 50, 100)
-    build()(prog_name="marcamc")
+    # Building every command's flags takes a fifth of the start-up, and only the named one needs them.
+    named = [name for name in COMMANDS if sys.argv[1:2] == [name]]
+    build(named or COMMANDS)(prog_name="marcamc")

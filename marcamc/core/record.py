@@ -43,6 +43,11 @@ def values(body: str, codes: str) -> list[str]:
     return [part[1:] for part in body.split(SUBFIELD)[1:] if part and part[0] in codes]
 
 
+def _first_value(body: str, code: str) -> str | None:
+    _, found, rest = body.partition(SUBFIELD + code)
+    return rest.partition(SUBFIELD)[0] if found else None
+
+
 def unpack(tags: Sequence[str], text: str) -> list[Pair]:
     return list(zip(tags, text.split(FIELD_END), strict=False))  # no tags at all go with one empty text
 
@@ -146,27 +151,31 @@ class Record(pymarc.Record):
         return field
 
     def get(self, tag: str, default: pymarc.Field | None = None) -> pymarc.Field | None:
-        """The first field with this tag. pymarc's `title`, `isbn` and the like call this or `get_fields`."""
+        """The first field with this tag. pymarc's `author`, `isbn` and the like call this or `get_fields`."""
         if self._fields is not None:
             return super().get(tag, default)
         tags = self._tags()
-        return self._build(tags.index(tag)) if tag in tags else default
+        return self._build([tags.index(tag)])[0] if tag in tags else default
 
     def get_fields(self, *tags: Any) -> list[pymarc.Field]:
         if self._fields is not None or not tags:
             return super().get_fields(*tags)
-        return [self._build(place) for place, tag in enumerate(self._tags()) if tag in tags]
+        places = [place for place, tag in enumerate(self._tags()) if tag in tags]
+        return self._build(places) if places else []
+
+    @property
+    def title(self) -> str | None:
+        """245 $a and $b, as pymarc gives them, but with no field built."""
+        if self._built or self._fields is not None:
+            return super().title
+        body = self.first("245") or ""
+        title, subtitle = _first_value(body, "a"), _first_value(body, "b")
+        return f"{title} {subtitle}" if title and subtitle else title
 
     def _stored_pairs(self) -> list[Pair]:
         if self._packed:
             self._pairs, self._packed = unpack(*self._packed), None
         return self._pairs
-
-    def _stored_pair(self, place: int) -> Pair:
-        if not self._packed:
-            return self._pairs[place]
-        tags, text = self._packed
-        return tags[place], text.split(FIELD_END, place + 1)[place]
 
     def _tags(self) -> Sequence[str]:
         if self._fields is not None:
@@ -178,16 +187,18 @@ class Record(pymarc.Record):
                 tags[place] = field.tag  # the caller may have changed it
         return tags
 
-    def _build(self, place: int) -> pymarc.Field:
-        """The field at this place. It is the same object each time, so that a change to it is kept."""
+    def _build(self, places: list[int]) -> list[pymarc.Field]:
+        """The fields at these rising places. Each is the same object every time, so that a change is kept."""
         if self._built is None:
             self._built, self._pairs = {}, list(self._pairs)  # a copy, so that no caller can shift the places
-        elif place in self._built:
-            return self._built[place]
-        else:
-            self._stored_pairs()  # from the second field on, one split of the text serves all
-        field = self._built[place] = _field(*self._stored_pair(place))
-        return field
+        tags, text = self._packed or ((), "")
+        built, bodies = self._built, text.split(FIELD_END, places[-1] + 1)
+        fields = []
+        for place in places:
+            if place not in built:
+                built[place] = _field(tags[place], bodies[place]) if tags else _field(*self._pairs[place])
+            fields.append(built[place])
+        return fields
 
     @property
     def number(self) -> str | None:
@@ -200,8 +211,11 @@ class Record(pymarc.Record):
     def first(self, tag: str) -> str | None:
         """The body of the first field with this tag."""
         if self._packed and not self._built:
-            tags = self._packed[0]
-            return self._stored_pair(tags.index(tag))[1] if tag in tags else None
+            tags, text = self._packed
+            if tag not in tags:
+                return None
+            place = tags.index(tag)
+            return text.split(FIELD_END, place + 1)[place]
         for found, body in self.pairs:
             if found == tag:
                 return body
@@ -225,8 +239,8 @@ class Record(pymarc.Record):
 
 def packed_record(leader: str, tags: Sequence[str], text: str) -> Record:
     """Make a record of fields that are known to be sound, without splitting their text."""
-    record = Record(leader, [])
-    record._packed = tags, text
+    record = Record.__new__(Record)
+    record.leader, record._pairs, record._packed = pymarc.Leader(leader), [], (tags, text)
     return record
 
 
@@ -252,8 +266,8 @@ def _field(tag: str, body: str) -> pymarc.Field:
         field = pymarc.Field(tag)
         field.control_field, field.data = True, body  # pymarc would take 00A for a data field
         return field
-    parts = [pymarc.Subfield(code, value) for code, value in subfields(body)]
-    return pymarc.Field(tag, pymarc.Indicators(body[0:1], body[1:2]), parts)
+    parts = [pymarc.Subfield(part[:1], part[1:]) for part in body.split(SUBFIELD)[1:]]
+    return pymarc.Field(tag, (body[0:1], body[1:2]), parts)  # type: ignore[arg-type]
 
 
 def _pair(field: pymarc.Field) -> Pair:

@@ -110,7 +110,7 @@ class Job:
             if sound:
                 leader, tags, text, encoding = sound
                 record = packed_record(leader, tags, text)
-                log.count("encodings", encoding)
+                log.tallies["encodings", encoding] += 1
             else:
                 record = self.decode(frame, log)
             record.file, record.place, record.position = self.file, frame.location, position

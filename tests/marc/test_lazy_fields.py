@@ -73,6 +73,14 @@ def test_new_pairs_replace_the_fields_that_were_built(record):
     assert lines(record) == ["001 n3"]
 
 
+@pytest.mark.parametrize(
+    "body", [b"10$aA$aB$bC$bD", b"10$bC$aA", b"10$a$bC", b"10$aA$b", b"10$kK", b"10", None]
+)
+def test_title_is_pymarcs(body):
+    data = iso(("001", b"n1"), ("500", b"  $aNote") if body is None else ("245", body))
+    assert read(data)[0][0].title == pymarc.Record(data).title
+
+
 _TAGS = st.sampled_from(["100", "245", "650", "700"])
 _ACTIONS = {
     "change": lambda record, tag, _: [field.add_subfield("x", "New") for field in record.get_fields(tag)],

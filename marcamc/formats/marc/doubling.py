@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Callable
 
@@ -10,6 +9,7 @@ from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import SUBFIELD, Pair
 from marcamc.formats.marc import marc8
 from marcamc.formats.marc.charsets import marc8_evidence
+from marcamc.formats.marc.fast import XML_ENTITIES
 
 # Windows-1252's characters for bytes 80-9F, back to those bytes.
 _FROM_WINDOWS = {ord(bytes([b]).decode("cp1252", "ignore") or chr(b)): b for b in range(0x80, 0xA0)}
@@ -21,9 +21,13 @@ _UTF8_AS_LATIN1 = re.compile(f"[ÂÃÄÅÆÊÌÍÎÏÐÑÕ×ØÙ]{_NEXT}|[à-ï]
 _MARC8_AS_LATIN1 = re.compile("â[aeo]|è[aou]|å[ou]")
 # How those two begin in UTF-8. With one fixed first byte, this is searched for many times as fast.
 _EITHER_OPENS = re.compile(rb"\xc3(?:.[\xc2\xc5\xc6\xcb\xe2]|[\xa2\xa5\xa8][aeou])")
-_ENTITY = re.compile("&(?:amp|apos|quot|lt|gt);")
+_ENTITY = re.compile("&(amp|apos|quot|lt|gt);")
 # East Asian MARC-8 that has been through XML, which drops the 1B of each escape sequence.
 _LOST_ESCAPES = re.compile(r"\$1((?:(?!\$1)[!-~]){3,3000}?)\(B")
+
+
+def _unescaped(text: str) -> str:
+    return _ENTITY.sub(lambda entity: XML_ENTITIES[entity[1]], text)
 
 
 def is_suspect(text: str) -> bool:
@@ -68,9 +72,7 @@ def _each(pairs: list[Pair], restore: Callable[[str], str], cause: str, undo: bo
 
 
 def _without_entities(body: str) -> str:
-    return SUBFIELD.join(
-        [part[:1] + _ENTITY.sub(lambda m: html.unescape(m[0]), part[1:]) for part in body.split(SUBFIELD)]
-    )
+    return SUBFIELD.join([part[:1] + _unescaped(part[1:]) for part in body.split(SUBFIELD)])
 
 
 def _from_utf8(body: str) -> str:
@@ -89,7 +91,7 @@ def _from_marc8(body: str) -> str:
 
 def _with_escapes_restored(tag: str, body: str, log: Log) -> str:
     def restore(match: re.Match[str]) -> str:
-        codes = _ENTITY.sub(lambda entity: html.unescape(entity[0]), match[1]).encode()
+        codes = _unescaped(match[1]).encode()
         text = marc8.decode(b"\x1b$1" + codes).text
         return text if len(text) * 3 == len(codes) and "\ufffd" not in text else match[0]
 

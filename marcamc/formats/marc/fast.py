@@ -1,4 +1,4 @@
-"""The fast path: decode and encode sound records of ISO 2709 and MARCXML.
+"""Decode and encode sound records of ISO 2709 and MARCXML in Python, for what the compiled core does not do.
 
 Every function is pure and reports nothing. At any doubt it returns None, and the caller takes the slow
 path, which repairs and reports.
@@ -8,13 +8,12 @@ from __future__ import annotations
 
 import re
 import string
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, lru_cache
-from itertools import product, repeat
-from operator import itemgetter
+from itertools import accumulate, product, repeat
 
 from marcamc.cataloguing.notes import FIELD_LIMIT
-from marcamc.core.record import FIELD_END, SUBFIELD, Pair
+from marcamc.core.record import FIELD_END, SUBFIELD, Pair, unpack
 
 ISO2709_LIMIT = 99_999
 """Bytes in one record."""
@@ -22,9 +21,8 @@ XML_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 XML_RECORD_START = re.compile(r"<((?:[\w.-]+:)?)record(?:\s[^<>]*)?>", re.ASCII)
 TAG = re.compile("(?!LDR|000)[0-9A-Za-z]{3}")
 
-_MOST_FIELDS = 500
 _CONTROL_TAGS = frozenset(f"{number:03}" for number in range(1, 10))
-_DATA_TAGS = frozenset(f"{number:03}" for number in range(10, 1000))
+_NUMERIC_TAGS = frozenset(f"{number:03}" for number in range(1, 1000))
 _FIELD_START = re.compile('[ -"$-~]{2}\x1f')
 _BAD_FIELD_START = re.compile('\x1e(?![ -"$-~][ -"$-~]\x1f)')
 _BAD_CODE = re.compile("\x1f[^!-~]")
@@ -37,21 +35,12 @@ _DELIMITER = re.compile("\x1f(.)")
 _NEXT_SUBFIELD = {
     code: f'</subfield>\n    <subfield code="{code}">' for code in string.ascii_letters + string.digits
 }
-_START, _REST = slice(4), slice(4, None)  # made once, and not twice for each field
 
 
 def are_sound_fields(tags: Sequence[str], text: str) -> bool:
-    """Test quickly that the tags are tags, and the data fields in `text` have indicators and codes."""
-    controls = 0
-    for tag in tags:
-        if tag not in _CONTROL_TAGS:
-            break
-        controls += 1
-    if _DATA_TAGS.issuperset(tags[controls:]):
-        return is_sound_data(text.split(FIELD_END, controls)[-1])
-    bodies = zip(tags, text.split(FIELD_END), strict=False)
-    data = FIELD_END.join([body for tag, body in bodies if tag not in _CONTROL_TAGS])
-    return all(map(TAG.fullmatch, set(tags) - _DATA_TAGS - _CONTROL_TAGS)) and is_sound_data(data)
+    """Test that the tags are tags, and that the data fields in `text` have indicators and codes."""
+    data = FIELD_END.join([body for tag, body in unpack(tags, text) if tag not in _CONTROL_TAGS])
+    return all(map(TAG.fullmatch, set(tags) - _NUMERIC_TAGS)) and is_sound_data(data)
 
 
 def is_sound_data(text: str) -> bool:
@@ -63,48 +52,27 @@ def is_sound_data(text: str) -> bool:
 
 def split_iso2709(raw: bytes) -> tuple[str, tuple[str, ...], bytes] | None:
     """The leader, the tags and the joined fields, if the record is just as we would have written it."""
-    length, base = len(raw), raw.find(b"\x1e") + 1
-    if length > ISO2709_LIMIT or raw[-2:] != b"\x1e\x1d":
+    if len(raw) > ISO2709_LIMIT or not raw.endswith(b"\x1e\x1d"):
         return None
-    head, data = raw[: base - 1].decode("latin-1"), raw[base:-2]
-    bodies = data.split(b"\x1e")
-    count = len(bodies)
-    if base != 25 + 12 * count or not 2 <= count <= _MOST_FIELDS:
+    start, _, data = raw[:-2].partition(b"\x1e")
+    head, bodies = start.decode("latin-1"), data.split(b"\x1e")
+    if len(head) != 24 + 12 * len(bodies) or len(bodies) < 2:
         return None
-    tags = _tag_getter(count)(head)
-    return (head[:24], tags, data) if head == iso2709_head(head[:24], tags, bodies, length) else None
+    leader, tags = head[:24], tuple([head[entry : entry + 3] for entry in range(24, len(head), 12)])
+    return (leader, tags, data) if head == iso2709_head(leader, tags, bodies, len(raw)) else None
 
 
 def iso2709_head(leader: str, tags: Sequence[str], bodies: list[bytes], length: int) -> str | None:
     """The leader and the directory of a record of `length` bytes, unless it or a field is too long."""
-    lengths = _numerals(4, 10_000)
-    if length < FIELD_LIMIT:
-        offsets = _numerals(5, 10_000)
-    elif length <= ISO2709_LIMIT and max(map(len, bodies)) < FIELD_LIMIT:
-        offsets = _numerals(5, 100_000)
-    else:
+    sizes = [len(body) + 1 for body in bodies]
+    if length > ISO2709_LIMIT or max(sizes) > FIELD_LIMIT:
         return None
-    entries = [offsets[length], leader[5:12], offsets[25 + 12 * len(bodies)], leader[17:]]
-    offset = 0
-    for tag, body in zip(tags, bodies):  # noqa: B905 (as many of each, and this is the hottest loop)
-        size = len(body) + 1
-        entries.append(tag)  # quicker than adding the three at once
-        entries.append(lengths[size])
-        entries.append(offsets[offset])
-        offset += size
-    return "".join(entries)
-
-
-@cache
-def _numerals(width: int, count: int) -> list[str]:
-    """Numbers as a directory writes them. Looking one up is quicker than formatting it."""
-    return [str(number).zfill(width) for number in range(count)]
-
-
-@cache
-def _tag_getter(count: int) -> Callable[[str], tuple[str, ...]]:
-    """A function that takes the tags out of a leader and its `count` entries."""
-    return itemgetter(*[slice(start, start + 3) for start in range(24, 24 + 12 * count, 12)])
+    entries = [
+        tag + str(size).zfill(4) + str(offset).zfill(5)
+        for tag, size, offset in zip(tags, sizes, accumulate(sizes, initial=0), strict=False)
+    ]
+    base = 25 + 12 * len(bodies)
+    return f"{length:05}{leader[5:12]}{base:05}{leader[17:]}{''.join(entries)}"
 
 
 def parse_marcxml(text: str) -> tuple[str, list[Pair]] | None:
@@ -172,21 +140,21 @@ def is_xml_character(code: int) -> bool:
 
 
 def escape_xml(text: str) -> str:
-    if "&" in text:  # looking is much quicker than replacing nothing
-        text = text.replace("&", "&amp;")
-    if "<" in text or ">" in text or "\r" in text:
-        text = text.replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
-    return text
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
 
 
 def marcxml_fields(tags: Sequence[str], text: str) -> str | None:
-    """The markup of sound fields, if indicators are digits or blanks, and codes are letters or digits."""
+    """The markup of sound fields, if indicators are digits or blanks, and codes are letters or digits.
+
+    It writes each field with its first subfield, and then replaces all the other delimiters at once. A loop
+    over the subfields would make a whole conversion a third longer.
+    """
     start_of = _field_starts().get
     fields = [
-        f'  <datafield tag="{tag}{start_of(body[_START], _DOUBT)}{body[_REST]}</subfield>\n  </datafield>\n'
+        f'  <datafield tag="{tag}{start_of(body[:4], _DOUBT)}{body[4:]}</subfield>\n  </datafield>\n'
         if tag >= "010"
         else f'  <controlfield tag="{tag}">{body.replace(SUBFIELD, _DOUBT)}</controlfield>\n'
-        for tag, body in zip(tags, escape_xml(text).split(FIELD_END), strict=False)
+        for tag, body in unpack(tags, escape_xml(text))
     ]
     pieces = _DELIMITER.split("".join(fields))
     pieces[1::2] = map(_NEXT_SUBFIELD.get, pieces[1::2], repeat(_DOUBT))

@@ -14,11 +14,9 @@ from marcamc.core.source import Source
 from marcamc.core.text import codec, head_text
 from marcamc.formats.base import StreamWriter
 from marcamc.formats.marc import compiled
-from marcamc.formats.marc.aleph import AlephReader
 from marcamc.formats.marc.charsets import UTF8, is_wide
 from marcamc.formats.marc.common import TextReader, has_subfields, output_encoding, writable
 from marcamc.formats.marc.fast import escape_xml, marcxml_fields
-from marcamc.formats.marc.mrk import MrkReader
 
 _NAMESPACE = b'"http://www.loc.gov/MARC21/slim"'
 _DECLARED = re.compile(rb"""\s*<\?xml[^<>]*\sencoding\s*=\s*["']([\w.-]+)["']""")
@@ -32,7 +30,12 @@ _FIELD_TAG = re.compile(r"<(?:[\w.-]+:)?(?:leader>|(?:control|data)field\s)")
 
 def _is_lines_of_fields(source: Source, text: str) -> bool:
     """Detect mrk or Aleph behind stray characters that look like XML."""
-    return not _FIELD_TAG.search(text) and (MrkReader.detect(source) or AlephReader.detect(source))
+    if _FIELD_TAG.search(text):
+        return False
+    from marcamc.formats.marc.aleph import AlephReader
+    from marcamc.formats.marc.mrk import MrkReader
+
+    return MrkReader.detect(source) or AlephReader.detect(source)
 
 
 class MarcXmlReader(TextReader):

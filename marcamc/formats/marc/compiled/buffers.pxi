@@ -8,6 +8,7 @@ from libc.string cimport memchr, memcmp, memcpy, strlen
 
 ctypedef unsigned char Byte
 ctypedef bint (*ByteTest)(int byte) noexcept
+ctypedef Byte (*PairTest)(Byte byte, Byte following) noexcept
 
 
 cdef struct View:
@@ -58,6 +59,15 @@ cdef inline Py_ssize_t skip(View view, Py_ssize_t at, ByteTest test) noexcept:
         while at < view.size and test(<Byte>view.first[at]):
             at += 1
     return at
+
+
+cdef inline bint any_pair(View view, PairTest test) noexcept:
+    """Whether any byte passes the test, with the byte after it. The loop has no exit, so it is vectorized."""
+    cdef Py_ssize_t at
+    cdef Byte found = 0
+    for at in range(view.size - 1):
+        found |= test(view.first[at], view.first[at + 1])
+    return found or (view.size > 0 and test(view.first[view.size - 1], 0))
 
 
 cdef inline Py_ssize_t find(View view, Py_ssize_t at, Byte byte) noexcept:

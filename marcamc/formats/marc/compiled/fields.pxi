@@ -89,7 +89,18 @@ cdef inline Py_ssize_t next_field(View data, Py_ssize_t end) except -1:
     return end + 1
 
 
-cdef Py_ssize_t check_field(View tag, View data, Py_ssize_t at) except -1:
+cdef inline Byte is_fault(Byte byte, Byte following) noexcept:
+    """Detect a control character, or a subfield delimiter with no code. It must have no branches."""
+    cdef Byte is_stray = (byte < FIELD_END) & (byte != c'\t') & (byte != c'\n')
+    return is_stray | ((byte == SUBFIELD) & ((following <= c' ') | (following > c'~')))
+
+
+cdef inline int check_text(View data) except -1:
+    """Check all the bodies at once for what `check_field` leaves out."""
+    return require(not any_pair(data, is_fault))
+
+
+cdef inline Py_ssize_t check_field(View tag, View data, Py_ssize_t at) except -1:
     """Check a tag and the body that begins at `at`. Give the start of the next body."""
     require(is_sound_tag(tag))
     if is_fixed_field(tag):
@@ -97,8 +108,5 @@ cdef Py_ssize_t check_field(View tag, View data, Py_ssize_t at) except -1:
     if is_control(tag):
         return next_field(data, skip(data, at, is_text))
     require(has_indicators(data, at))
-    at += 2
-    while peek(data, at) == SUBFIELD:
-        require(is_code(peek(data, at + 1)))
-        at = skip(data, at + 2, is_text)
-    return next_field(data, at)
+    cdef Py_ssize_t end = find(data, at, FIELD_END)
+    return next_field(data, data.size if end < 0 else end)

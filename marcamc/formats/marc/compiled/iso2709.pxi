@@ -12,6 +12,7 @@ cdef tuple parse_iso2709(bytes raw, bint utf8, marc8, Buffer out):
     require(is_sound_leader(leader) and number_at(record, 0, 5) == record.size)
     require(base % ENTRY_SIZE == 1 and peek(record, base - 1) == FIELD_END)
     require(data.size > 0 and has_at(record, record.size - 2, b"\x1e\x1d"))
+    check_text(data)
     tags = []
     for entry in range(LEADER_SIZE, base - 1, ENTRY_SIZE):
         tag = part(record, entry, entry + 3)
@@ -52,6 +53,7 @@ cdef str decode_marc8(View data, marc8, Buffer out):
 
 cdef int add_iso2709(Buffer out, View leader, tuple tags, View data) except -1:
     cdef Py_ssize_t base = LEADER_SIZE + ENTRY_SIZE * len(tags) + 1, start = 0, end
+    check_text(data)
     out.add_number(base + data.size + 2, 5)
     out.add_view(part(leader, 5, 9))
     out.add(b"a22")
