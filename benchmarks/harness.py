@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 MARCAMC = [sys.executable, "-m", "marcamc"]
 # An installed package has its bytecode compiled, so a checkout is allowed to keep its own.
-_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 # A child's peak memory starts at its parent's size, so a fresh, small Python is put in between.
 _MEASURE = """
@@ -43,7 +43,7 @@ def measure(command, *, runs=3, stdout=os.devnull, statuses=(0,)):
             started = time.perf_counter()
             wrapped = [sys.executable, "-S", "-c", _MEASURE, result.name, *map(str, command)]
             done = subprocess.run(
-                wrapped, stdout=output, stderr=subprocess.PIPE, cwd=ROOT, env=_ENVIRONMENT, check=True
+                wrapped, stdout=output, stderr=subprocess.PIPE, cwd=ROOT, env=ENVIRONMENT, check=True
             )
             seconds = time.perf_counter() - started
             status, cpu, peak = result.read().split()

@@ -6,9 +6,8 @@ from array import array
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from hashlib import blake2s
 from itertools import islice
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from pathlib import Path
 from threading import Lock
 from typing import NamedTuple, Unpack
@@ -26,7 +25,7 @@ from marcamc.tables.dbase import DbaseTable
 from marcamc.tables.registry import SUFFIXES, detect_table, open_table
 
 _BATCH = 20_000
-_SHOWN = 200
+_SHOWN = 120
 """A longer value is counted by its beginning and its hash."""
 _EXAMPLE_ROWS = 500
 _SAMPLE_BYTES = 4_000_000
@@ -37,7 +36,7 @@ Cells = Sequence[tuple[int, str]]
 
 class ValueCount(NamedTuple):
     value: str
-    """Without outer blanks, and cut to 200 characters."""
+    """Without outer blanks, and cut to 120 characters."""
     times: int
     row: int
     """The first row that has it."""
@@ -50,14 +49,14 @@ class ValueCounts:
         self._database = database = scratch_database()
         database.execute("CREATE TABLE seen (value, times, row)")
         for batch in batches:
-            keys = [_key(cell) for _, cell in batch]
-            first = dict(zip(reversed(keys), (number for number, _ in reversed(batch)), strict=True))
-            found = ((key, times, first[key]) for key, times in Counter(keys).items())
+            values = [cell.strip() for _, cell in batch]
+            first = dict(zip(reversed(values), map(itemgetter(0), reversed(batch)), strict=True))
+            found = [(_key(value), times, first[value]) for value, times in Counter(values).items()]
             database.executemany("INSERT INTO seen VALUES (?, ?, ?)", found)
         database.executescript(
             "CREATE TABLE by_value AS SELECT value, sum(times) AS times, min(row) AS row"
             " FROM seen GROUP BY value ORDER BY value;"
-            "CREATE TABLE by_count AS SELECT * FROM by_value ORDER BY times DESC, rowid; DROP TABLE seen"
+            "CREATE TABLE by_count AS SELECT rowid AS place FROM by_value ORDER BY times DESC, rowid"
         )
         self.distinct: int
         self.rows: int
@@ -67,19 +66,21 @@ class ValueCounts:
 
     def page(self, start: int = 1, limit: int = 50, *, by_value: bool = False) -> list[ValueCount]:
         """Values from position `start` on: the commonest first, or else in the order of their characters."""
-        table = "by_value" if by_value else "by_count"
-        found = self._database.execute(f"SELECT * FROM {table} WHERE rowid >= ? LIMIT ?", (start, limit))
+        places = "SELECT rowid AS place FROM by_value" if by_value else "SELECT place FROM by_count"
+        found = self._database.execute(
+            f"SELECT value, times, row FROM ({places} WHERE rowid >= ? LIMIT ?)"
+            " CROSS JOIN by_value ON by_value.rowid = place",
+            (start, limit),
+        )
         return [ValueCount(_shown(key), times, row) for key, times, row in found]
 
     def close(self) -> None:
         self._database.close()
 
 
-def _key(cell: str) -> bytes:
-    value = cell.strip()
+def _key(value: str) -> bytes:
     if len(value) > _SHOWN:
-        digest = blake2s(value.encode("utf-8", "replace"), digest_size=8).hexdigest()
-        value = value[:_SHOWN] + digest
+        value = f"{value[:_SHOWN]}{hash(value)}"
     return value.encode("utf-8", "replace")
 
 

@@ -73,7 +73,7 @@ def test_change_from_an_old_tab_is_refused_and_typing_stays(bench):
 
 def test_markup_in_dropped_data_stays_text_in_every_stage(bench):
     quoted = '"' + MARKUP.replace('"', '""') + '"'
-    table = f"Title,Creator,{quoted}\n{quoted},{quoted},{quoted}\nDiary,Ada Voss,kept\n"
+    table = f"Title,Creator,<img src=x>\n{quoted},{quoted},{quoted}\nDiary,Ada Voss,kept\n"
     bench.driver.execute_script(DROP, "a&b'.csv", table)
     bench.driver.execute_async_script("setTimeout(arguments[0], 50)")
     bench.settle()

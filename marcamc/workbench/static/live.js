@@ -15,6 +15,8 @@ const GONE = "The workbench is not running. Start it again, and use the page tha
 
 let queue = Promise.resolve();
 let waiting = 0;
+let refusals = 0;
+let lastSent;
 let refreshTimer;
 let revealed;
 let shownPage = pageOf(location);
@@ -28,9 +30,13 @@ export function request(url, options = {}) {
   clearTimeout(refreshTimer);
   waiting += 1;
   if (!options.quiet) document.documentElement.setAttribute("aria-busy", "true");
-  queue = queue.then(() => load(url, options)).catch(console.error).finally(() => {
+  // A change that waited behind one refused as out of date was made on the same old page.
+  const before = refusals;
+  const send = () => (options.body && refusals !== before ? null : load(url, options));
+  queue = queue.then(send).catch(console.error).finally(() => {
     waiting -= 1;
     if (waiting) return;
+    lastSent = null;
     document.documentElement.removeAttribute("aria-busy");
     if (document.querySelector("[data-refresh]")) refreshTimer = setTimeout(refresh, REFRESH_MS);
   });
@@ -64,7 +70,10 @@ async function load(url, options) {
   if (response.headers.has("X-Question")) return ask(page.getElementById("question"));
   if (!page.getElementById("top")) return showAlert(page.getElementById("problem")?.textContent ?? GONE);
   if (isAnswerToForm && response.headers.has("X-Problem")) {
-    if (response.status === 409) await load(null, { quiet: true });
+    if (response.status === 409) {
+      refusals += 1;
+      await load(null, { quiet: true });
+    }
     return showAlert(page.getElementById("problem"));
   }
   const address = new URL(isAnswerToForm ? location.href : response.url);
@@ -159,6 +168,10 @@ document.addEventListener("submit", (event) => {
   const data = new FormData(form, submitter);
   const sent = new Map([...form.elements].map((control) => [control, valueOf(control)]));
   form.closest("dialog")?.close();
+  // Enter in a data-auto form sends it twice, and so does a double click. Only Undo and Redo mean it.
+  const sending = `${url} ${new URLSearchParams(data)}`;
+  if (sending === lastSent && !form.matches(".tools")) return;
+  lastSent = sending;
   if (method === "post") {
     request(url, { body: attribute("enctype") ? data : new URLSearchParams(data), sent });
   } else {
