@@ -58,7 +58,7 @@ def sample_tables(source: PathLike, text: str, **options: Unpack[ReadOptions]) -
         _add(samples, placed, reader.table, None)
         for join in editor.joins():
             try:
-                with closing(reader._open_related(join.name, editor.get(join.kind, join.name))) as table:
+                with closing(reader.open_related(join.name, editor.get(join.kind, join.name))) as table:
                     _add(samples, placed, table, join)
             except (Mistake, MarcamcError):
                 continue

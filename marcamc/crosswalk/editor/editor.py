@@ -26,6 +26,7 @@ from marcamc.crosswalk.editor.rules import (
     KEYS,
     FieldRule,
     changed_pieces,
+    column_argument,
     columns_of,
     read_rule,
     rule_spec,
@@ -299,9 +300,11 @@ class CrosswalkEditor:
         names = self.names
         found: dict[Column, list[Use]] = {}
         for table, expression, use in self.expressions():
-            for column in filter(None, (names.resolve(own, table) for own in columns_of(expression))):
-                if use not in found.setdefault(column, []):
-                    found[column].append(use)
+            counts = [column_argument(call) for call in expression.calls if call.name == "code"]
+            for name in columns_of(expression):
+                own = Use(use.keys) if name in counts else use  # a count only chooses singular or plural
+                if (column := names.resolve(name, table)) and own not in found.setdefault(column, []):
+                    found[column].append(own)
         return found
 
     def expressions(self) -> Iterator[tuple[str, Expression, Use]]:

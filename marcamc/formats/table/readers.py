@@ -72,7 +72,8 @@ class TableReader(TableSetReader):
         self.file_findings.extend(found for found in held if not (self._parts and found.code == "SHT030"))
         return table
 
-    def _open_related(self, name: str, spec: dict[str, Any]) -> Table:
+    def open_related(self, name: str, spec: dict[str, Any]) -> Table:
+        """Open the table of a crosswalk's `[child]`, `[lookup]` or `[part]`."""
         from marcamc.crosswalk.related.locate import find_table, reading_options
         from marcamc.tables.registry import SUFFIXES, open_table
 
@@ -96,7 +97,7 @@ class TableReader(TableSetReader):
         if corrections := self.options.loaded_corrections:
             crosswalk = replace(crosswalk, corrections=corrections)
         kind = TreeTables if crosswalk.has_hierarchy else RelatedTables
-        self.table_set = kind(self.table, crosswalk, self._open_related, self.options, self.file_log)
+        self.table_set = kind(self.table, crosswalk, self.open_related, self.options, self.file_log)
         self.parallel = not crosswalk.has_hierarchy  # its rows are mapped before the first frame
         return self.table_set
 

@@ -41,6 +41,23 @@ function selectLine() {
   selectedLine = line;
 }
 
+/** Scroll the record to the first field that the choices in view concern, unless one shows already. */
+function showMarkedField() {
+  const pane = document.getElementById("map-result");
+  const marked = [...(pane?.querySelectorAll(".marked") ?? [])];
+  if (!marked.length) return;
+  const top = pane.querySelector(".pane-head").getBoundingClientRect().bottom;
+  const { bottom } = pane.getBoundingClientRect();
+  const boxes = marked.map((field) => field.getBoundingClientRect());
+  if (boxes.some((box) => box.top >= top && box.bottom <= bottom)) return;
+  pane.scrollTop += boxes[0].top - top - pane.clientHeight / 4;
+}
+
+function update() {
+  selectLine();
+  showMarkedField();
+}
+
 document.addEventListener("input", ({ target }) => {
   if (target.id === "crosswalk-text") fitText(target);
   if (target.hasAttribute("data-map-search")) {
@@ -56,7 +73,7 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && target.hasAttribute("data-map-step")) {
     event.preventDefault();
     const boxes = [...document.querySelectorAll("[data-map-step]")];
-    (boxes[boxes.indexOf(target) + 1] ?? document.getElementById("missing")).focus();
+    (boxes[boxes.indexOf(target) + 1] ?? document.getElementById("otherwise")).focus();
   }
   if (event.key === "s" && (event.ctrlKey || event.metaKey) && target.id === "crosswalk-text") {
     event.preventDefault();
@@ -64,5 +81,5 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
-document.addEventListener("updated", selectLine);
-selectLine();
+document.addEventListener("updated", update);
+update();

@@ -56,7 +56,13 @@ def show() -> Answer:
     tables: dict[str, list[ColumnLine]] = {}
     for line in filter(is_listed, overview.lines.values()):
         tables.setdefault(line.column.table, []).append(line)
-    return page("columns", overview=overview, tables=tables, only=only, samples=samples())
+    marked = [
+        tag
+        for line in overview.lines.values()
+        if str(line.column) == request.args.get("at")
+        for tag in line.tags
+    ]
+    return page("columns", marked=marked, overview=overview, tables=tables, only=only, samples=samples())
 
 
 @blueprint.get("/map/column")
@@ -94,9 +100,10 @@ def _choices(text: str) -> dict[str, list[Choice]]:
     """The common fields by group; or those that a search finds, with the subfields that it finds."""
     guide = field_guide()
     if not text:
+        groups = {"Most used": [entry for entry in guide if entry.on_short_form], **guide.groups}
         return {
             group: [Choice(entry, list(entry.usual_subfields) or [""]) for entry in common]
-            for group, entries in guide.groups.items()
+            for group, entries in groups.items()
             if (common := [entry for entry in entries if entry.help and is_offered(entry)])
         }
     wanted = search_words(text).split()
@@ -151,7 +158,12 @@ def take() -> Answer:
         raise refusal(f"no field is suggested for {column} any more.")
     code_list = take_offer(editor(), offer, samples()[column])
     place = words.name_of_place([offer.target.tag], offer.target.code)
-    url = url_for("map.code_list", name=code_list) if code_list else ""
+    if code_list:
+        url = url_for("map.code_list", name=code_list)
+    elif "target" in request.form:  # from the column's own page
+        url = _column_url(column)
+    else:
+        url = url_for("map.show", at=str(column), only=request.args.get("only"))
     return saved(f"Send {column} to {place}", f"{column} now goes to {place}.", url)
 
 

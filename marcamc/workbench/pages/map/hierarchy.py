@@ -19,6 +19,7 @@ from marcamc.workbench.pages.map.state import (
     saved,
     typed,
 )
+from marcamc.workbench.tasks import NotReady
 from marcamc.workbench.views import Answer, migration, number
 
 if TYPE_CHECKING:
@@ -77,17 +78,23 @@ def hierarchy() -> Answer:
     from marcamc.crosswalk.unit_words import level_wording
 
     start = number("start")
-    units = migration().preview(start, UNITS_SHOWN) if has_hierarchy() else None
+    specs, units, view = {part: _spec(part) for part in editor().parts()}, None, None
+    if has_hierarchy():
+        try:
+            units = migration().preview(start, UNITS_SHOWN)
+            view = RecordInView(None, units.mistakes)
+        except NotReady as waiting:
+            view = RecordInView(None, [], task=waiting.task)
     return page(
         "hierarchy",
-        view=RecordInView(None, units.mistakes) if units else None,
+        view=view,
         units=units,
         tree=_tree(units.rows, start) if units else [],
         start=start,
         size=UNITS_SHOWN,
         editor=editor(),
         samples=samples(),
-        specs={part: _spec(part) for part in editor().parts()},
+        specs=specs,
         keys_in=keys_in,
         source_of=source_of,
         columns_for=columns_for,

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 _MOST_CODES = 300
+_ANY_CODE = "."
+"""The pattern that gives any other code a meaning."""
 
 
 @dataclass
@@ -90,6 +92,8 @@ def code_list() -> Answer:
         "list",
         marked=[use.tag for use in uses],
         name=name,
+        otherwise=editor().get("codes", name, "patterns", _ANY_CODE) or "",
+        example_row=next(filter(None, map(samples().example_rows.get, users)), None),
         is_cut=not is_for_blanks and any(len(own) == _MOST_CODES for own in counts.values()),
         spec=_lists()[name],
         users=list(users),
@@ -107,6 +111,9 @@ def change_list() -> Answer:
         if typed("missing") not in MISSING:
             raise refusal("choose what becomes of other codes.")
         editor().set(("codes", name, "missing"), typed("missing"))
+        return saved(f"Change the list {name}")
+    if "otherwise" in request.form:
+        editor().set(("codes", name, "patterns", _ANY_CODE), typed("otherwise").strip() or None)
         return saved(f"Change the list {name}")
     if not code:
         raise refusal("type the code first.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flask import request
@@ -88,6 +89,19 @@ def _location_rule() -> tuple[int, FieldRule] | None:
     return None
 
 
+@cache
+def _languages() -> dict[str, str]:
+    """Each language's name, under the text that sets it: that name, or its code if the name is ambiguous."""
+    from marcamc.cataloguing.codes import code_list
+    from marcamc.cataloguing.languages import language_code, language_names
+
+    names = {code: own.name for code, own in code_list("languages").items() if not own.obsolete}
+    return {
+        name if list(map(language_code, language_names(name))) == [code] else code: name
+        for code, name in sorted(names.items(), key=lambda pair: pair[1])
+    }
+
+
 @blueprint.get("/map/record")
 def record() -> Answer:
     from marcamc.cataloguing.codes import code_list
@@ -105,7 +119,7 @@ def record() -> Answer:
         types=[name for name in TYPES if name != "authority"] + ["authority"],
         levels=list(LEVELS),
         places=sorted(own.name for own in code_list("countries").values() if not own.obsolete),
-        languages=sorted(own.name for own in code_list("languages").values() if not own.obsolete),
+        languages=_languages(),
         repository=named[0] if named else None,
     )
 

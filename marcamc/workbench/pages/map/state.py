@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from flask import abort, g, redirect, render_template, request, url_for
+from flask import abort, g, render_template, request, url_for
 
 import marcamc
 from marcamc.core.diagnostics import MarcamcError, quote
 from marcamc.workbench.pages.map import words
+from marcamc.workbench.tasks import NotReady, Task
 from marcamc.workbench.views import Answer, back, go, migration, number, work_blueprint
 
 if TYPE_CHECKING:
@@ -39,34 +40,40 @@ class RecordInView(NamedTuple):
     previous: int | None = None
     next: int | None = None
     total: int = 0
+    task: Task[Any] | None = None
+    """The joining of the tables, while it runs or if it failed."""
 
 
 def samples() -> Samples:
     """The first rows of each table. They are read again only if the tables or their joins change."""
     if "map_samples" not in g:
-        work, text = migration(), migration().crosswalk_text()
-        bare = _parsed(text)
-        reading = [
-            bare.get("source", key) for key in ("table", "encoding", "sheet", "separator", "header_row")
-        ]
-        source = work.input()
-        g.map_samples = work.result(
-            "map-samples",
-            "Reading the first rows",
-            lambda task: marcamc.sample_tables(source, text),
-            repr([reading, bare.joins()]),
-        )
+        text = migration().crosswalk_text()
+        try:
+            g.map_samples = _sampled(text)
+        except (marcamc.CrosswalkError, NotReady) as error:
+            is_waiting = isinstance(error, NotReady) and not isinstance(error.task.error, MarcamcError)
+            if is_waiting or request.method != "GET":
+                raise
+            raise ShowText from None
     found: Samples = g.map_samples
     return found
 
 
-def _parsed(text: str) -> CrosswalkEditor:
+def _sampled(text: str) -> Samples:
+    from marcamc.crosswalk.loading import loads
+    from marcamc.crosswalk.related.locate import READING_KEYS
+
+    work, bare = migration(), marcamc.CrosswalkEditor(text)
     try:
-        return marcamc.CrosswalkEditor(text)
-    except marcamc.CrosswalkError:
-        if request.method != "GET":
+        loads(text, "crosswalk")
+    except marcamc.CrosswalkError as error:  # a value of the wrong type cannot be shown as a choice
+        if any(mistake.keys and mistake.keys[0] != "field" for mistake in error.mistakes):
             raise
-        raise ShowText from None
+    source, reading = work.input(), [bare.get("source", key) for key in ("table", *READING_KEYS)]
+    version = repr([source, reading, bare.joins()])
+    return work.result(
+        "map-samples", "Reading the first rows", lambda _: marcamc.sample_tables(source, text), version
+    )
 
 
 class ShowText(Exception):
@@ -75,7 +82,7 @@ class ShowText(Exception):
 
 @blueprint.errorhandler(ShowText)
 def show_text(error: ShowText) -> Answer:
-    return redirect(url_for("map.text"))
+    return go(url_for("map.text"), "The choices come back once the mistake in the text is mended.")
 
 
 def editor() -> CrosswalkEditor:
@@ -139,6 +146,13 @@ def has_hierarchy() -> bool:
 
 
 def record_in_view() -> RecordInView:
+    try:
+        return _mapped_row()
+    except NotReady as waiting:  # the choices can be made meanwhile
+        return RecordInView(None, [], task=waiting.task)
+
+
+def _mapped_row() -> RecordInView:
     wanted = number("row")
     start = max(wanted - _LOOK_BACK, 1)
     page = migration().preview(start, wanted - start + 2)
