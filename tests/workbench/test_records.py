@@ -116,6 +116,13 @@ def test_hits_are_saved_as_a_new_file(client, source, tmp_path):
     assert [found["001"].data for found in read_with_pymarc(tmp_path / "new.mrc")] == ["A", "C"]
 
 
+def test_hits_are_printed(client, source):
+    client.open(source)
+    pages = client.get(link(client.post("records/print-found?query=title:ferry"), "Open the pages"))
+    assert "Ferry tickets" in pages.words
+    assert "Mill maps" not in pages.words
+
+
 def test_rejected_records_are_listed_with_their_reasons(client):
     path = SAMPLES / "marc/damaged.mrc"
     page = client.get(link(client.open(path), "Show"))

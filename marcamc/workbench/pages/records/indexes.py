@@ -16,7 +16,7 @@ from marcamc.workbench import opened_file
 from marcamc.workbench.pages.records import saving
 from marcamc.workbench.places import chosen
 from marcamc.workbench.tasks import Task
-from marcamc.workbench.views import Answer, go, own_page, work, work_blueprint
+from marcamc.workbench.views import Answer, go, work, work_blueprint
 
 blueprint = work_blueprint("indexes", checks_revision=False)
 
@@ -167,9 +167,3 @@ def save() -> Answer:
 @blueprint.get("/index/saved")
 def saved() -> Answer:
     return saving.outcome("index", url_for("indexes.show"))
-
-
-@blueprint.get("/index/pages")
-def pages() -> Answer:
-    made: saving.Saved = (work().tasks.get("index") or abort(404)).result()
-    return own_page(made.path)

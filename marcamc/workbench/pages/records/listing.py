@@ -16,7 +16,7 @@ from marcamc.workbench.pages.look import CODE_PAGES
 from marcamc.workbench.pages.records import fields, saving, selection, tree, validation
 from marcamc.workbench.places import chosen
 from marcamc.workbench.tasks import NotReady, Task
-from marcamc.workbench.views import Answer, go, home, number, work, work_blueprint
+from marcamc.workbench.views import Answer, go, home, number, own_page, work, work_blueprint
 
 blueprint = work_blueprint("records", checks_revision=False)
 
@@ -150,6 +150,27 @@ def save_hits() -> Answer:
     return go(url_for("records.saved"))
 
 
+@blueprint.post("/records/print-found")
+def print_hits() -> Answer:
+    query, source, output = request.args["query"], work().source, work().folder / "found.html"
+    options = opened_file.reading_options(work())
+
+    def run(task: Task[saving.Saved]) -> saving.Saved:
+        hits = marcamc.search(query, source, output, **options, **task.watch)
+        summary = f"It has {plural(hits.count, 'record')}, without their private notes."
+        return saving.Saved(output, hits.report, summary, has_records=False)
+
+    saving.start("save-found", run)
+    return go(url_for("records.saved"))
+
+
+@blueprint.get("/records/pages/<any(index, 'save-found'):key>")
+def pages(key: str) -> Answer:
+    """The index or the list of hits that was last made, to print."""
+    made: saving.Saved = (work().tasks.get(key) or abort(404)).result()
+    return abort(404) if made.has_records else own_page(made.path)
+
+
 @blueprint.get("/records/saved")
 def saved() -> Answer:
     return saving.outcome("save-found", url_for("records.show"))
@@ -180,7 +201,9 @@ def reading() -> Answer:
         taken=taken,
         files={option: label for option, label in READING_FILES.items() if option in taken},
         formats={format.name: format.title for format in registry.FORMATS if format.reader},
-        code_pages=(MARC_CHARACTER_SETS if is_marc else {}) | CODE_PAGES,
+        code_pages=(MARC_CHARACTER_SETS if is_marc else {})
+        | CODE_PAGES
+        | {"cp037": "IBM mainframe (EBCDIC)"},
         items=items,
         task=task,
     )

@@ -80,4 +80,4 @@ def outcome(key: str, back_url: str) -> Answer:
     """The page of progress, and then of the result. With no task, as after Try again, it goes back."""
     if key not in work().tasks:
         return go(back_url)
-    return render_template("records/saved.html", saved=work().tasks[key].result(), back_url=back_url)
+    return render_template("records/saved.html", saved=work().tasks[key].result(), key=key, back_url=back_url)
