@@ -37,7 +37,9 @@ if TYPE_CHECKING:
     from marcamc.commands.identify import Identity, identify
     from marcamc.commands.index.command import Index, index
     from marcamc.commands.inspect import Inspection, inspect
-    from marcamc.commands.preview import Preview, preview
+    from marcamc.commands.preview import Preview, TableRow, preview
+    from marcamc.commands.review.command import Review, review
+    from marcamc.commands.review.items import ReviewItem
     from marcamc.commands.samples import Samples, sample_tables
     from marcamc.commands.search.command import Batch, Hits, search, search_batch
     from marcamc.commands.search.requests import SearchRequest
@@ -83,9 +85,11 @@ _MODULES = {
     "commands.entry.terms": ("Term", "Vocabulary", "shal_change"),
     "commands.index.command": ("Index", "index"),
     "commands.inspect": ("Inspection", "inspect"),
-    "commands.preview": ("Preview", "preview"),
+    "commands.preview": ("Preview", "TableRow", "preview"),
     "commands.samples": ("Samples", "sample_tables"),
     "guess.sending": ("send_column",),
+    "commands.review.command": ("Review", "review"),
+    "commands.review.items": ("ReviewItem",),
     "commands.search.command": ("Batch", "Hits", "search", "search_batch"),
     "commands.search.requests": ("SearchRequest",),
     "commands.table_view": ("TableView", "ValueCounts", "view_table"),
@@ -142,11 +146,14 @@ __all__ = [
     "Records",
     "Replacement",
     "Report",
+    "Review",
+    "ReviewItem",
     "RuleChoice",
     "Samples",
     "Saved",
     "SearchRequest",
     "Subject",
+    "TableRow",
     "TableRows",
     "TableView",
     "Term",
@@ -170,6 +177,7 @@ __all__ = [
     "query_for",
     "read",
     "replace_records",
+    "review",
     "sample_tables",
     "search",
     "search_batch",

@@ -26,6 +26,7 @@ COMMANDS = (
     "validate",
     "inspect",
     "draft",
+    "review",
     "diff",
     "index",
     "search",

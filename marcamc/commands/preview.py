@@ -211,7 +211,8 @@ class Preview:
             if isinstance(held, PagedTree) and _maps_alike(wanted, held.tables.crosswalk):
                 return held
             if isinstance(held, PagedTables) and not wanted.has_hierarchy and joins_of(wanted) == held.joins:
-                held.use(wanted)
+                if not _maps_alike(wanted, held.assembler.mapper.crosswalk):
+                    held.use(wanted)
                 return held
         options, monitor = replace(self._run.options, crosswalk=crosswalk), self._run.monitor
         first, *others = expand(as_list(self._source), options)
@@ -245,7 +246,9 @@ class Preview:
 
 
 def _maps_alike(first: CrosswalkDocument, second: CrosswalkDocument) -> bool:
-    """Whether two crosswalks give the same units. Headings and accepted guesses come afterwards."""
+    """Whether two crosswalks give the same records. Headings and accepted guesses come afterwards."""
+    if first.corrections is second.corrections:
+        return first == second
     ours, theirs = (
         own.corrections.of_type("value", "cell", "omit", "name", "date") if own.corrections else []
         for own in (first, second)

@@ -35,6 +35,7 @@ class Rule:
     def __init__(self, index: int, compiler: Compiler) -> None:
         """The compiler's scope is the child table that `each` names, or else the main table."""
         self._spec: dict[str, Any] = compiler.crosswalk.data["field"][index]
+        self._keys = "field", index
         spec, scope = self._spec, compiler.scope
         self.child = scope.shape.name.casefold() if scope.parent else ""
         self.join: str | bool = spec.get("join", False)
@@ -193,11 +194,25 @@ class Rule:
                 f"{quote(value) if value else 'an empty cell'} is not one of {', '.join(self._spec['marc'])}"
             )
             if policy == "reject":
-                raise row.rejection("XWK008", f"{problem}; the row is rejected.", slot, value)
+                raise row.rejection("XWK008", f"{problem}; the row is rejected.", slot, value, self._keys)
             if not field:
-                row.warn("XWK009", f"{problem}, so the field is left out.", slot, self._tag, value)
+                row.warn(
+                    "XWK009",
+                    f"{problem}, so the field is left out.",
+                    slot,
+                    self._tag,
+                    value,
+                    code_list=self._keys,
+                )
                 return None
-            row.warn("XWK010", f'{problem}, so the field is made as "otherwise" says.', slot, field[0], value)
+            row.warn(
+                "XWK010",
+                f'{problem}, so the field is made as "otherwise" says.',
+                slot,
+                field[0],
+                value,
+                code_list=self._keys,
+            )
         return [field] if field else []
 
     def joined(self, fields: Sequence[Pair]) -> list[Pair]:

@@ -174,9 +174,10 @@ class RowContext:
         tag: str | None = None,
         value: str | None = None,
         result: str | None = None,
+        code_list: tuple[str | int, ...] | None = None,
     ) -> None:
         self.warnings += 1
-        details = self.place(slot) | {"tag": tag, "value": value, "result": result}
+        details = self.place(slot) | {"tag": tag, "value": value, "result": result, "code_list": code_list}
         self.findings[finding(code, message, **details)] = None
 
     def note_correction(self, id: str) -> None:
@@ -184,6 +185,11 @@ class RowContext:
         self.corrections |= {(id, self.scope.shape.name, self.number)}
 
     def rejection(
-        self, code: str, message: str, slot: Where | None = None, value: str | None = None
+        self,
+        code: str,
+        message: str,
+        slot: Where | None = None,
+        value: str | None = None,
+        code_list: tuple[str | int, ...] | None = None,
     ) -> Rejected:
-        return Rejected(code, message, **self.place(slot) | {"value": value})
+        return Rejected(code, message, **self.place(slot) | {"value": value, "code_list": code_list})

@@ -214,10 +214,10 @@ def _code(setting: Setting, name: str, count: str | None = None) -> Function:
                 found.append(value)
             elif policy == "reject":
                 problem = f"{quote(value)} is not in [codes.{name}]; the row is rejected."
-                raise row.rejection("XWK008", problem, setting.slot, value)
+                raise row.rejection("XWK008", problem, setting.slot, value, ("codes", name))
             elif policy == "warn":
                 problem = f"{quote(value)} is not in [codes.{name}], so it is left out."
-                row.warn("XWK009", problem, setting.slot, setting.tag, value)
+                row.warn("XWK009", problem, setting.slot, setting.tag, value, code_list=("codes", name))
         return [meaning for meaning in found if meaning]
 
     return code

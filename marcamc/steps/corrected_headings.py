@@ -10,7 +10,7 @@ from marcamc.core.record import Record, is_authority
 from marcamc.core.report import CORRECTIONS_APPLIED
 from marcamc.steps.replacements import CachedFinding, FieldOutcome
 from marcamc.steps.sheet_control import SheetControl
-from marcamc.vocabulary.access_points import KIND_NAMES, tidied
+from marcamc.vocabulary.access_points import KIND_NAMES, form_key, tidied
 from marcamc.vocabulary.variants import VariantRow, Variants
 
 _KINDS_BY_NAME = {name: kind for kind, name in KIND_NAMES.items()}
@@ -20,11 +20,14 @@ class _RecordedVariants(Variants):
     """Remembers the rows that it finds."""
 
     found: list[VariantRow]
+    kept: dict[tuple[str, str], VariantRow]
+    """The rows that leave a form as it is, by kind and form."""
 
     def find(self, kind: str, text: str) -> tuple[bool, VariantRow | None]:
         is_named, row = super().find(kind, text)
-        if row:
-            self.found.append(row)
+        key = form_key(text)
+        if used := row or self.kept.get((kind, key)) or self.kept.get(("", key)):
+            self.found.append(used)
         return is_named, row
 
 
@@ -54,6 +57,9 @@ class CorrectedHeadings(SheetControl):
                 )
 
         self._recorded = _RecordedVariants(rows, complain)
+        self._recorded.kept = {
+            (row.kind, key): row for row in rows if (key := form_key(row.variant)) == form_key(row.preferred)
+        }
         super().__init__(self._recorded)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -62,7 +68,7 @@ class CorrectedHeadings(SheetControl):
     def check(self, tag: str, body: str) -> FieldOutcome:
         self._recorded.found = []
         outcome = super().check(tag, body)
-        if not outcome.fields:
+        if outcome.findings and not outcome.fields:  # the field cannot take the preferred form
             return outcome._replace(tally="")
         applied = [CachedFinding("COR001", "", self._headings[row.number].id) for row in self._recorded.found]
         return FieldOutcome("", applied, outcome.fields)
@@ -70,12 +76,13 @@ class CorrectedHeadings(SheetControl):
     def __call__(self, record: Record, log: Log) -> Record:
         if is_authority(record):
             return record
-        own = Log()
+        own, before = Log(), record.pairs
         record = super().__call__(record, own)
         for found in own.entries:
             if found.code == "COR001":
                 log.count(CORRECTIONS_APPLIED, found.value or "")
-                record.is_edited = True
             else:
                 log.append(found)
+        if record.pairs is not before:
+            record.is_edited = True
         return record

@@ -25,6 +25,7 @@ PAGES = (
     "chooser",
     "frame",
     "tables",
+    "clean",
     "map",
     "records.listing",
     "records.check",

@@ -13,7 +13,7 @@ from marcamc.workbench.views import work
 
 def cell_url(table: str, row: int, column: str | None = None) -> str:
     """The page where a row's cells are corrected."""
-    return url_for("look.show", table=table, row=row, column=column)
+    return url_for("clean.row", table=table, number=row, column=column)
 
 
 def found_url(found: Mapping[str, Any]) -> str | None:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from threading import Lock
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import marcamc
 from marcamc.workbench.tables import UsedTable, used_tables
@@ -17,6 +17,8 @@ from marcamc.workbench.work import Work, companions_of
 if TYPE_CHECKING:
     from marcamc.commands.preview import PreviewRow
     from marcamc.core.documents import LineDiagnostic
+
+T = TypeVar("T")
 
 CROSSWALK, CORRECTIONS = "crosswalk.toml", "crosswalk.corrections.toml"
 _DRAFTING = "Studying the columns"
@@ -36,6 +38,7 @@ class Migration(Work):
         super().__init__(folder)
         self.crosswalk_path, self.corrections_path = folder / CROSSWALK, folder / CORRECTIONS
         self._tables: tuple[object, list[UsedTable]] = None, []
+        self._corrections: tuple[str, marcamc.Corrections] | None = None
         self._preview: marcamc.Preview | None = None
         self._preview_of: object = None
         self._preview_lock = Lock()
@@ -83,6 +86,19 @@ class Migration(Work):
 
     def corrections_text(self) -> str:
         return self.text(CORRECTIONS)
+
+    def corrections(self) -> marcamc.Corrections:
+        """The saved corrections, parsed once. Raises `CorrectionsError` if their file has mistakes."""
+        text = self.corrections_text()
+        if self._corrections is None or self._corrections[0] != text:
+            self._corrections = text, marcamc.Corrections.loads(text, CORRECTIONS)
+        return self._corrections[1]
+
+    def save_corrections(
+        self, label: str, corrections: marcamc.Corrections, *, crosswalk: str | None = None
+    ) -> None:
+        self.save(label, crosswalk=crosswalk, corrections=corrections.text)
+        self._corrections = corrections.text, corrections
 
     def save(self, label: str, *, crosswalk: str | None = None, corrections: str | None = None) -> None:
         """Write either text or both at once, as one step that Undo names by `label`."""
@@ -140,18 +156,43 @@ class Migration(Work):
 
     def preview(self, start: int = 1, limit: int = 1) -> PreviewPage:
         """The records of some rows, under the saved crosswalk. Raises `NotReady` while tables are indexed."""
+
+        def page(preview: marcamc.Preview) -> PreviewPage:
+            preview.map(start=start, limit=limit)
+            return PreviewPage(preview.rows, [], preview.total)
+
+        found = self.from_preview(("page", start, limit), page)
+        return PreviewPage([], found.mistakes, 0) if isinstance(found, marcamc.CrosswalkError) else found
+
+    def row(self, table: str, number: int) -> marcamc.TableRow:
+        """One row with its findings and its record. `table` is named as findings name it."""
+        found = self.from_preview(("row", table, number), lambda preview: preview.row(table, number))
+        if isinstance(found, marcamc.CrosswalkError):
+            raise found
+        return found
+
+    def from_preview(self, key: Hashable, take: Callable[[marcamc.Preview], T]) -> T | marcamc.CrosswalkError:
+        """Call `take` with the preview of the saved documents. `key` tells it from other such calls."""
         texts = self.crosswalk_text(), self.corrections_text()
         source = self.input(), repr(self.stamps())
-        version = texts, source, start, limit
+        version = texts, source, key
         task = self.tasks.get("preview")
         if task is None or task.version != version:
             # An earlier task is left to run: the index that it is making serves this one too.
-            task = Task("preview", "Joining the tables", partial(self._map, source, start, limit), version)
+            task = Task(
+                "preview", "Joining the tables", partial(self._map, source, self.corrections(), take), version
+            )
             self.tasks["preview"] = task
-        page: PreviewPage = task.result()
-        return page
+        found: T | marcamc.CrosswalkError = task.result()
+        return found
 
-    def _map(self, source: tuple[Path, str], start: int, limit: int, task: Task[PreviewPage]) -> PreviewPage:
+    def _map(
+        self,
+        source: tuple[Path, str],
+        corrections: marcamc.Corrections,
+        take: Callable[[marcamc.Preview], T],
+        task: Task[Any],
+    ) -> T | marcamc.CrosswalkError:
         """`source` is the input with its files' sizes and times."""
         with self._preview_lock:
             if task.cancel.is_set():
@@ -162,11 +203,15 @@ class Migration(Work):
             try:
                 crosswalk = marcamc.Crosswalk.load(self.crosswalk_path)
             except marcamc.CrosswalkError as error:
-                return PreviewPage([], error.mistakes, 0)
+                return error
             if self._preview is None:
-                self._preview = marcamc.preview(source[0], crosswalk, 0, progress=self._advance)
-            mapped = self._preview.map(crosswalk, start=start, limit=limit)
-            return PreviewPage(mapped.rows, mapped.mistakes, mapped.total)
+                self._preview = marcamc.preview(
+                    source[0], crosswalk, 0, corrections=corrections, progress=self._advance
+                )
+            else:
+                self._preview.map(crosswalk, limit=0, corrections=corrections)
+            mistakes = self._preview.mistakes
+            return marcamc.CrosswalkError(*mistakes) if mistakes else take(self._preview)
 
     def _advance(self, progress: marcamc.Progress) -> None:
         task: Task[Any] | None = self.tasks.get("preview")

@@ -27,7 +27,7 @@ def test_every_public_name_is_there():
 
 
 def test_typed_keywords_are_the_options():
-    keywords = set(get_type_hints(marcamc.WriteOptions, localns={"Crosswalk": object}))
+    keywords = set(get_type_hints(marcamc.WriteOptions, localns={"Crosswalk": object, "Corrections": object}))
     assert keywords - {"progress", "cancel"} == set(vars(marcamc.Report().options))
 
 

@@ -74,7 +74,7 @@ def cluster(
         forms = count_forms(run.map(listed, headings_of, parallel=True), wanted)
         if run.report.written and not forms:
             run.log.add("CLU003", "no record has a name or a subject" + (" of that kind." if kinds else "."))
-        clusters = list(_clusters(forms, run))
+        clusters = list(find_clusters(forms, run))
         if stream:
             _write(clusters, stream, run, as_workbook=extension_of(output) == ".xlsx")
     return Clustering(run.report, sum(map(len, forms.values())), clusters)
@@ -90,7 +90,7 @@ def _kinds(given: str | Iterable[str]) -> list[str]:
     return [kind for kind, name in KIND_NAMES.items() if name in names or not names]
 
 
-def _clusters(forms: dict[str, list[Form]], run: Run) -> Iterator[Cluster]:
+def find_clusters(forms: dict[str, list[Form]], run: Run) -> Iterator[Cluster]:
     speller = Speller(form.text for own in forms.values() for form in own)
     for kind, own in forms.items():
         run.monitor.check()

@@ -92,8 +92,11 @@ def _heading(kind: str, tag: str, indicators: str, parts: list[Part]) -> Heading
     return Heading(kind, tidied(text_of(parts)), show(tag, make_body(indicators.ljust(2), escaped)))
 
 
-def count_forms(records: Iterable[tuple[str, list[Heading]]], kinds: Iterable[str]) -> dict[str, list[Form]]:
-    """Count the forms of each of these kinds."""
+def count_forms(
+    records: Iterable[tuple[str, list[Heading]]], kinds: Iterable[str], most: int | None = None
+) -> dict[str, list[Form]]:
+    """Count the forms of each of these kinds, of which there may be `most` in all."""
+    most = most or MAX_HEADINGS
     forms: dict[str, dict[str, Form]] = {kind: {} for kind in kinds}
     distinct = 0
     for example, headings in records:
@@ -108,6 +111,6 @@ def count_forms(records: Iterable[tuple[str, list[Heading]]], kinds: Iterable[st
                 continue
             forms[kind][key] = Form(text, 1, example, marc)
             distinct += 1
-            if distinct > MAX_HEADINGS:
-                raise MarcamcError("CLU001", f"there are more than {MAX_HEADINGS:,} distinct headings.")
+            if distinct > most:
+                raise MarcamcError("CLU001", f"there are more than {most:,} distinct headings.")
     return {kind: list(found.values()) for kind, found in forms.items() if found}

@@ -63,6 +63,7 @@ class Details(TypedDict, total=False):
     subfield: str | None
     value: str | None
     result: str | None
+    code_list: tuple[str | int, ...] | None
     position: int | None
     problem: str | None
     field: str | None
@@ -96,6 +97,8 @@ class Diagnostic(_Columns):
     """The text at fault, whole, as the input has it."""
     result: str | None = None
     """For a guess: what the `value` became, or was taken for."""
+    code_list: tuple[str | int, ...] | None = None
+    """For an unknown code: the crosswalk's keys of the list that lacks it, such as `("codes", "roles")`."""
     position: int | None = None
     """Which record of its file it is about, from 1."""
     problem: str | None = None

@@ -270,12 +270,11 @@ class LookupTable(JoinedTable):
         policy, deleted = self.spec.get("missing", "warn"), self._store.get(f"deleted {key}")
         where = f"deleted from {self.file} (row {deleted})" if deleted else f"not in {self.file}"
         problem, column = f"{quote(key)} is {where}", self.owner_column
+        details: Details = {"value": key, "code_list": ("lookup", self.name)}
         if policy == "reject":
-            return [(column, "XWK008", f"{problem}; the row is rejected.", {"value": key}, True)]
+            return [(column, "XWK008", f"{problem}; the row is rejected.", details, True)]
         if policy == "warn":
-            return [
-                (column, "XWK009", f"{problem}, so what it stands for is left out.", {"value": key}, False)
-            ]
+            return [(column, "XWK009", f"{problem}, so what it stands for is left out.", details, False)]
         return []
 
 
