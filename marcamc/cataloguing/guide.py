@@ -14,7 +14,8 @@ from marcamc.cataloguing.field_tables import Codes, FieldRule, Table, amc_tags, 
 from marcamc.cataloguing.filing import search_words
 from marcamc.core.record import is_control
 
-KINDS = ("bibliographic", "authority")
+KINDS = ("bibliographic", "authority", "other")
+_NO_WORDS: Table = {"fields": {}, "groups": {"Fields": "XXX"}, "subfields": {}}
 AUTOMATIC = "?"
 """A default indicator that is worked out from the text, as in a crosswalk."""
 _LEADING = "683"
@@ -69,8 +70,9 @@ class FieldGuide:
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
-        self._rules = schema(kind).fields
-        shared, own = shipped("guide-bibliographic"), shipped(f"guide-{kind}")
+        self._rules = {} if kind == "other" else schema(kind).fields
+        shared = shipped("guide-bibliographic")
+        own = _NO_WORDS if kind == "other" else shipped(f"guide-{kind}")
         self._words: Table = own["fields"]
         self._group_tags: Table = own["groups"]
         self._subfield_sets: Table = shared["subfields"] | own["subfields"]
@@ -115,7 +117,8 @@ class FieldGuide:
 
     def _entry(self, tag: str) -> FieldGuideEntry:
         words = self._words.get(tag, {})
-        rule = self._rules.get(tag) or FieldRule("Local field" if is_local(tag) else "Undefined field")
+        unlisted = "Field" if self.kind == "other" else "Local field" if is_local(tag) else "Undefined field"
+        rule = self._rules.get(tag) or FieldRule(unlisted)
         subfields = {} if is_control(tag) else self._subfield_names(words, rule.subfields)
         usual = words.get("show") or ("a" if "a" in subfields else "".join(subfields)[:1])
         defaults = words.get("indicators") or _first_code(rule.first) + _first_code(rule.second)
@@ -186,7 +189,10 @@ def _first_code(codes: Codes) -> str:
 
 @cache
 def field_guide(kind: str = "bibliographic") -> FieldGuide:
-    """Return the field guide for `bibliographic` records, which include AMC's, or for `authority` records."""
+    """Return the field guide for `bibliographic` records, which include AMC's, or for `authority` records.
+
+    The guide for any `other` format, such as UNIMARC, calls each field by its tag.
+    """
     if kind not in KINDS:
-        raise ValueError(f"kind must be 'bibliographic' or 'authority', not {kind!r}")
+        raise ValueError(f"kind must be one of {KINDS}, not {kind!r}")
     return FieldGuide(kind)

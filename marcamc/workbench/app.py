@@ -34,6 +34,11 @@ PAGES = (
     "records.indexes",
     "look",
     "export",
+    "entry",
+    "catalogue",
+    "database",
+    "new_catalogue",
+    "subjects",
 )
 """The modules under `pages`. Each has a `blueprint`."""
 

@@ -31,6 +31,9 @@ STAGES: dict[str, tuple[Stage, ...]] = {
     ),
     "catalogue": (
         Stage("Records", "catalogue.show"),
+        Stage("Subjects", "subjects.show"),
+        Stage("Tables", "database.show"),
         Stage("Export", "export.show"),
     ),
+    "subjects": (Stage("Subjects", "subjects.show"),),
 }

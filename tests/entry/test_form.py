@@ -246,3 +246,9 @@ def test_heading_chosen_from_a_list_is_kept_exactly():
     form = marcamc.RecordForm(record("245 00 $aPapers"))
     form.add_field("600", "10\x1faVoss, Ada\x1fd1870-1931")
     assert lines(through_a_page(form).record(), "600") == ["600 10 $aVoss, Ada$d1870-1931"]
+
+
+def test_unimarc_fields_are_not_given_marc_21_names():
+    form = marcamc.RecordForm(record("100 ## $a19870914d1987", "200 1# $aUn titre"))
+    form.add_usual_fields()
+    assert [field.guide.name for field in form.fields] == ["Field 100", "Field 200"]

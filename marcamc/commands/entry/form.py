@@ -16,6 +16,7 @@ import pymarc
 from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.fixed_fields import new_005, new_008, new_leader, with_positions
 from marcamc.cataloguing.guide import field_guide
+from marcamc.cataloguing.kinds import other_format
 from marcamc.cataloguing.languages import language_code, language_names
 from marcamc.cataloguing.residue import is_residue
 from marcamc.commands.entry import checks, supplied
@@ -47,7 +48,8 @@ class RecordForm:
 
     def __init__(self, record: pymarc.Record, *, sort_subjects: bool = False, is_new: bool = False) -> None:
         self.original = adopt(record)
-        self.guide = field_guide(kind_of(self.original))
+        is_other = other_format(str(self.original.leader), self.original.pairs)
+        self.guide = field_guide("other" if is_other else kind_of(self.original))
         self.sort_subjects, self.is_new = sort_subjects, is_new
         self.leader = str(self.original.leader)
         self.language = self._original_language()
