@@ -2,6 +2,7 @@
 
 from urllib.parse import urlsplit
 
+import jinja2
 import lxml.html
 
 from marcamc.workbench.app import create_app
@@ -14,6 +15,22 @@ PORT, TOKEN = 8123, "the-token"
 ORIGIN = f"http://localhost:{PORT}"
 
 
+class _CompiledTemplates(jinja2.BytecodeCache):
+    """Each test makes its own app, and would compile every template again."""
+
+    def __init__(self):
+        self._code = {}
+
+    def load_bytecode(self, bucket):
+        bucket.code = self._code.get(bucket.checksum + bucket.key)
+
+    def dump_bytecode(self, bucket):
+        self._code[bucket.checksum + bucket.key] = bucket.code
+
+
+_TEMPLATES = _CompiledTemplates()
+
+
 class Client:
     """Its answers have `html`, the parsed page, and `words`, the page's text with single blanks."""
 
@@ -21,6 +38,7 @@ class Client:
         self.home, self.quits = Home(folder), []
         self.app = create_app(self.home, TOKEN, PORT, lambda: self.quits.append(True))
         self.app.config["SERVER_NAME"] = f"localhost:{PORT}"
+        self.app.jinja_env.bytecode_cache = _TEMPLATES
         self.raw = self.app.test_client()
         self.raw.get(f"/?token={TOKEN}")
         self.url, self.work = "/", None

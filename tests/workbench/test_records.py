@@ -206,6 +206,18 @@ def test_large_tree_opens_level_by_level(client, tmp_path):
             ["500 ## $aCost $5 {sic}"],
         ),
         (
+            {
+                "action": "add",
+                "tag": "651",
+                "text_a": "Ohio",
+                "text_v": "Maps",
+                "text_2": "local",
+                "ind2_651": "7",
+            },
+            "Ohio Maps",
+            ["651 #7 $aOhio$vMaps$2local"],
+        ),
+        (
             {"action": "set", "tag": "650", "part": "/ind2", "code": "4", "scope": "words", "words": "mill"},
             "in each record that has “mill”",
             ["650 #4 $aMills.", "650 #4 $aMaps."],
@@ -292,6 +304,13 @@ def test_rule_is_changed_in_its_place_and_previewed_alone(client, source):
     preview = client.get("edit?rule=1").html.get_element_by_id("preview").text_content()
     assert "Boat tickets" in preview
     assert "Mill maps" not in preview
+
+
+def test_export_says_that_it_does_not_apply_the_rules(client, source):
+    client.open(source)
+    assert "not applied here" not in client.get("export").words
+    client.post("edit/add", action="delete", tag="548")
+    assert "not applied here" in client.get("export").words
 
 
 def test_last_rule_can_be_removed(client, source):

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from flask import abort, render_template, request, url_for
 
 import marcamc
+from marcamc.cataloguing.addresses import has_positions
 from marcamc.commands.edit.editor import Edited
 from marcamc.core.diagnostics import Diagnostic, MarcamcError, plural
 from marcamc.workbench import opened_file
@@ -143,7 +144,8 @@ def _changes(findings: Iterable[Diagnostic], rule: int | None) -> list[FieldChan
 
 def _compared(before: str, after: str) -> tuple[list[Piece], list[Piece]]:
     """Cut both texts into the runs of words that they share and those that differ."""
-    old, new = _WORD.findall(before), _WORD.findall(after)
+    split = list if has_positions(before[:3]) else _WORD.findall  # in a fixed field, each character is a code
+    old, new = split(before), split(after)
     if not old or not new or len(old) + len(new) > MOST_WORDS:
         return [Piece(before, False)] if before else [], [Piece(after, False)] if after else []
     steps = SequenceMatcher(None, old, new).get_opcodes()

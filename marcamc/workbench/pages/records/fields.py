@@ -105,7 +105,8 @@ def subfields(tag: str) -> Choices:
 def coded_parts(tag: str) -> Choices:
     """A field's positions or indicators, as the ends of their addresses: `/35-37`, `/ind2`."""
     if has_positions(tag):
-        return _POSITIONS.get(tag, {}) if guide().kind == "bibliographic" else {}
+        named = _POSITIONS.get(tag, {}) if guide().kind == "bibliographic" or tag == "LDR" else {}
+        return {part: f"{name} ({part})" for part, name in named.items()}
     entry, labels = guide()[tag], {}
     for part, place, indicator in (("/ind1", "First", entry.first), ("/ind2", "Second", entry.second)):
         plain = f"{place} indicator"

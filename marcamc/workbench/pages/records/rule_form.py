@@ -101,6 +101,12 @@ class RuleForm:
         return {code: entry.subfield_name(code) for code in entry.usual_subfields or "a"}
 
     @property
+    def other_subfields(self) -> Choices:
+        """For `add`: the same for the field's rarer subfields, but for those that link fields."""
+        named = fields.guide()[self.tag].subfields
+        return {code: name for code, name in named.items() if code not in (*self.new_subfields, "6", "8")}
+
+    @property
     def new_indicators(self) -> dict[str, tuple[str, Choices, str]]:
         """For `add`: the label, the values and the default of each indicator that has a choice."""
         entry, found = fields.guide()[self.tag], {}
@@ -145,7 +151,8 @@ class RuleForm:
         return _require(self.target_tag, "choose the field that it goes to.") + self.target_part
 
     def _new_field(self) -> str:
-        typed = {code: self.given.get(f"text_{code}", "").strip() for code in self.new_subfields}
+        codes = sorted(self.new_subfields | self.other_subfields, key=lambda code: code != "3")
+        typed = {code: self.given.get(f"text_{code}", "").strip() for code in codes}
         texts = {code: marcamc.RuleChoice.literal(text) for code, text in typed.items() if text}
         _require("".join(texts.values()), "type the text of the new field.")
         if has_positions(self.tag):
