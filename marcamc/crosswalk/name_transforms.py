@@ -32,7 +32,7 @@ def invert(setting: Setting, custom: str = "") -> Function:
             _drop_doubt_of_kind(value, row)
             outcome = f"became {quote(shown)}" if is_changed else "is left as it is"
             message = f"{quote(value)} {outcome}, but {found.doubt}."
-            row.warn("XWK026", message, setting.slot, setting.tag, value, shown)
+            row.warn("XWK026", message, setting.slot, setting.tag, value, shown, f"{found.doubt}.")
         elif is_changed:
             row.warn(
                 "XWK025", f"{quote(value)} became {quote(shown)}.", setting.slot, setting.tag, value, shown
@@ -93,6 +93,7 @@ def name_kind(setting: Setting, *hints: str) -> Function:
                 setting.slot,
                 value=value,
                 result=verdict.kind,
+                problem=f"{verdict.reason}.",
             )
         return verdict.kind
 

@@ -174,10 +174,17 @@ class RowContext:
         tag: str | None = None,
         value: str | None = None,
         result: str | None = None,
+        problem: str | None = None,
         code_list: tuple[str | int, ...] | None = None,
     ) -> None:
         self.warnings += 1
-        details = self.place(slot) | {"tag": tag, "value": value, "result": result, "code_list": code_list}
+        details = self.place(slot) | {
+            "tag": tag,
+            "value": value,
+            "result": result,
+            "problem": problem,
+            "code_list": code_list,
+        }
         self.findings[finding(code, message, **details)] = None
 
     def note_correction(self, id: str) -> None:

@@ -233,7 +233,7 @@ def test_cleaning_in_a_browser_by_keyboard(bench, sheet):
     )
     bench.click("Variant headings")
     assert bench.accessibility_faults() == []
-    bench.click("Use agriculture")
+    bench.click("Use this form: agriculture")
     bench.click("Select all")
     bench.click("Merge selected")
     bench.click("Names")

@@ -15,15 +15,27 @@ document.addEventListener("keydown", (event) => {
   button?.click();
 });
 
-document.addEventListener("input", ({ target }) => {
+function showChange({ target }) {
   const item = itemOf(target);
   const button = item?.querySelector("[data-enter]");
   if (!button) return;
+  if (target.matches("[data-as-typed]")) fitHeading(target, item.querySelector("[name^=now-]"));
   const controls = [...item.querySelectorAll("input:not([type=hidden]), select")];
   const isChanged = controls.some((control) => valueOf(control) !== servedValue(control));
   if (button.value.startsWith("accept")) button.firstElementChild.textContent = isChanged ? "Save" : "Accept";
   button.classList.toggle("primary", isChanged);
-});
+}
+
+/** A person's name is inverted and no other is, unless the user has typed a heading. */
+function fitHeading(kind, heading) {
+  const { asTyped, inverted } = kind.dataset;
+  if (![asTyped, inverted, heading.defaultValue].includes(heading.value)) return;
+  if (kind.value === servedValue(kind)) heading.value = heading.defaultValue;
+  else heading.value = kind.value === "person" ? inverted : asTyped;
+}
+
+document.addEventListener("input", showChange);
+document.addEventListener("change", showChange);
 
 document.addEventListener("click", ({ target }) => {
   if (target.matches("[data-use]")) {

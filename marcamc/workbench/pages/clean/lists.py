@@ -7,6 +7,7 @@ from typing import Any
 from flask import abort, render_template, request
 
 import marcamc
+from marcamc.cataloguing.names import invert
 from marcamc.workbench.pages.clean.codes import CodeLists
 from marcamc.workbench.pages.clean.shared import TASK, Checked, blueprint, checked, save
 from marcamc.workbench.tasks import NotReady, Task
@@ -68,7 +69,7 @@ def show() -> Answer:
     start = _page_start(total, PAGE_SIZE)
     items = state.review.items(kind, start, PAGE_SIZE, find=find) if kind else []
     page = {"items": items, "start": start, "size": PAGE_SIZE, "total": total, "find": find}
-    return _render("items", kind, state, None, lists=CodeLists(), **page)
+    return _render("items", kind, state, None, lists=CodeLists(), invert=invert, **page)
 
 
 @blueprint.get("/clean/rows/<id>")
