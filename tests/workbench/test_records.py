@@ -156,6 +156,15 @@ def test_findings_are_grouped_with_their_remedy_and_lead_to_the_field(client, so
     assert marked == ["548"]
 
 
+def test_finding_leads_to_the_form_only_in_a_marc_file(client, source):
+    client.open(source)
+    url = link(client.get("check?code=VAL001&severity=error"), "Correct")
+    assert "tag=548" in url
+    assert "Mill maps" in client.get(url).text
+    client.open(SAMPLES / "biblo/references.txt")
+    assert "Edit this record" not in client.get("record").words
+
+
 def test_profile_is_chosen_by_name_or_as_a_file(client, source, tmp_path):
     assert set(PROFILES) == {"", *NAMES}
     client.open(source)

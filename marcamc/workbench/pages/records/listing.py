@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any
 
-from flask import abort, current_app, g, render_template, request, url_for
+from flask import abort, g, render_template, request, url_for
 
 import marcamc
 from marcamc.core.diagnostics import MarcamcError, plural
@@ -32,13 +32,11 @@ _SWITCHES = ("undo_double_encoding", "include_deleted")
 def correction_url(position: int, finding: marcamc.Diagnostic | None = None) -> str | None:
     """The form that corrects a record, at a finding's field. Only a MARC file has one."""
     if "is_correctable" not in g:  # cached, since a page asks for each of its findings
-        g.is_correctable = "entry.file_record" in current_app.view_functions and opened_file.is_marc_file(
-            work()
-        )
+        g.is_correctable = opened_file.is_marc_file(work())
     if not g.is_correctable:
         return None
-    at = {"tag": finding.tag, "subfield": finding.subfield} if finding else {}
-    return url_for("entry.file_record", position=position, **at)  # type: ignore[arg-type]
+    tag, subfield = (finding.tag, finding.subfield) if finding else (None, None)
+    return url_for("entry.file_record", position=position, tag=tag, subfield=subfield)
 
 
 @blueprint.app_template_global()
