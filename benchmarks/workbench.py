@@ -58,8 +58,9 @@ def walk_through(session, size):
         session.time(f"The counts of a {kind} column", *counts)
     session.time("The first record in Map, once the tables are joined", ("card-title", f"{work}map"))
     session.time("Another row in Map", *(("card-title", f"{work}map?row={row}") for row in late))
-    sends = [{"column": "REMARKS", "tag": tag} for tag in ["500", "590", "520"] * 3]
-    session.time("A change of mapping", *(("card-title", f"{work}map/send", form) for form in sends))
+    sends = [{"target": target, "how": "instead"} for target in ["500a", "590a", "545a"] * 3]
+    send = f"{work}map/send?column=REMARKS"
+    session.time("A change of mapping", *(("card-title", send, form) for form in sends))
     session.time("The list of values to clean, once", ("clean-kinds", f"{work}clean"))
     session.send(f"{work}export")
     session.send(f"{work}export", {})
