@@ -215,27 +215,16 @@ def _best(words: Sequence[bytes]) -> Guess:
     return Guess(best.encoding, sure, example, second.encoding)
 
 
-def likely_readings(sample: Sample, encoding: str, words: int = 8, most: int = 5) -> dict[str, list[str]]:
-    """A few of the sample's words in this code page, and in the likeliest others that read it differently."""
-    common = [word for word, _ in sample.words.most_common()]
-    if not common:
-        return {}
-    judged = _varied(common)
-    names = ["utf-8"] if any(map(_is_utf8, common)) else []
-    by_text = {_read(judged, encoding).text: encoding}
-    names.append(_CANDIDATES.get(encoding, _ANY).twin or "cp1252")
-    for name in [*names, *(reading.encoding for reading in _ranking(judged))]:
-        by_text.setdefault(_read(judged, name).text, name)
-    chosen = list(by_text.values())[:most]
-    # One word for each set of bytes beyond ASCII, and first those that tell the code pages apart.
-    unlike = {
-        word.translate(None, _ASCII): word for word in sorted(common, key=lambda word: min(len(word), 6))
-    }
-    shown = sorted(unlike.values(), key=lambda word: -len({word.decode(name, "replace") for name in chosen}))
-    return {
-        name: [word.strip(b",.;:()").decode(name, "replace")[:40] for word in shown[:words]]
-        for name in chosen
-    }
+def likely_code_pages(sample: Sample, encoding: str) -> list[str]:
+    """This code page, its DOS or Windows twin, and then the others by likelihood. No two read alike."""
+    words = _varied(word for word, _ in sample.words.most_common())
+    names = [encoding, _CANDIDATES.get(encoding, _ANY).twin or "cp1252"]
+    if any(map(_is_utf8, words)):
+        names.append("utf-8")
+    by_text: dict[str, str] = {}
+    for name in [*names, *(reading.encoding for reading in _ranking(words))]:
+        by_text.setdefault(_read(words, name).text, name)
+    return list(by_text.values())
 
 
 def _is_lone_sign(word: str) -> bool:

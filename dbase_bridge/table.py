@@ -177,10 +177,6 @@ class Table:
         for first, batch in self._batches():
             yield from compress(count(first), map(_DELETED.__eq__, batch[:: self.header.row_length]))
 
-    def sample(self) -> Sample:
-        """The words by which a code page is judged."""
-        return self._sample(whole=True)[0]
-
     def usage(self) -> tuple[int, int, int]:
         """How many rows there are, how many are deleted, and the bytes of data in the live ones."""
         deleted = used = 0

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         TableRows,
     )
     from marcamc.commands.cluster.command import Cluster, Clustering, cluster
+    from marcamc.commands.code_pages import CodePageComparison, compare_code_pages
     from marcamc.commands.convert import Records, convert, read, write
     from marcamc.commands.dedupe import Deduplication, dedupe
     from marcamc.commands.diff import Comparison, Difference, diff
@@ -73,6 +74,7 @@ _MODULES = {
         "TableRows",
     ),
     "commands.cluster.command": ("Cluster", "Clustering", "cluster"),
+    "commands.code_pages": ("CodePageComparison", "compare_code_pages"),
     "commands.convert": ("Records", "convert", "read", "write"),
     "commands.dedupe": ("Deduplication", "dedupe"),
     "commands.diff": ("Comparison", "Difference", "diff"),
@@ -116,6 +118,7 @@ __all__ = [
     "Change",
     "Cluster",
     "Clustering",
+    "CodePageComparison",
     "Comparison",
     "Correction",
     "Corrections",
@@ -164,6 +167,7 @@ __all__ = [
     "WriteOptions",
     "browse",
     "cluster",
+    "compare_code_pages",
     "convert",
     "dedupe",
     "diff",

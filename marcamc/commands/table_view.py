@@ -12,7 +12,6 @@ from pathlib import Path
 from threading import Lock
 from typing import NamedTuple, Unpack
 
-from dbase_bridge.guessing import Sample, likely_readings
 from marcamc.commands.start import PathLike, ReadOptions, start
 from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, Unreadable, nearest, quote
 from marcamc.core.options import Options
@@ -28,7 +27,6 @@ _BATCH = 20_000
 _SHOWN = 120
 """A longer value is counted by its beginning and its hash."""
 _EXAMPLE_ROWS = 500
-_SAMPLE_BYTES = 4_000_000
 
 Cells = Sequence[tuple[int, str]]
 """Live rows' numbers, each with its cell of one column."""
@@ -148,17 +146,6 @@ class TableView:
     def deleted_rows(self) -> Sequence[int]:
         with self._lock:
             return array("L", self._table.dbf.deleted() if isinstance(self._table, DbaseTable) else ())
-
-    def code_pages(self, words: int = 8) -> dict[str, list[str]]:
-        """The same few words with accents in each likely code page. Empty if the text needs no code page."""
-        if isinstance(self._table, DbaseTable):
-            sample = self._table.dbf.sample()
-        elif "encoding" in self.facts and not self.facts["encoding"].startswith(("utf-16", "utf-32")):
-            with Source(self.path) as source:
-                sample = Sample(source.stream.read(_SAMPLE_BYTES).removeprefix(b"\xef\xbb\xbf"))
-        else:
-            return {}
-        return likely_readings(sample, self.facts["encoding"], words)
 
     def _cells(self, column: str, watch: ReadOptions) -> Iterator[Cells]:
         """Yield a column in batches. The table is free for other threads between them."""

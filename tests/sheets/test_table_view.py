@@ -62,3 +62,22 @@ def test_identify_tells_tables_from_records():
     assert marcamc.identify(SAMPLES / "marc") == (None, [])
     with pytest.raises(marcamc.MarcamcError, match="memo file"):
         marcamc.identify(SAMPLES / "harbor-museum/PAPERS.DBT")
+
+
+def test_comparison_shows_that_no_one_code_page_fits_a_mixed_table(tmp_path):
+    titles = ["Años de España", "Canción del niño", "Educación pública", "Geografía económica"]
+    rows = [f"{title},{n}\n".encode("cp850") for n in range(9) for title in titles]
+    rows += [f"{title},10\n".encode("cp1252") for title in ["Crónica de Bogotá", "Señales del Perú"]]
+    (tmp_path / "t.csv").write_bytes(b"Titulo,Tomo\n" + b"".join(rows))
+    compared = marcamc.compare_code_pages(tmp_path / "t.csv", encoding="cp866")
+    assert (compared.encoding, compared.is_mixed) == ("cp850", True)
+    assert set(compared.words) <= set(" ".join([*titles, "Crónica Bogotá Señales Perú"]).split())
+    assert {"cp1252", "cp866"} <= set(compared.readings)
+    assert compared.words not in compared.readings.values()
+
+
+@pytest.mark.parametrize(("encoding", "words"), [("utf-8", ["Muñiz"]), ("utf-8-sig", []), ("utf-16", [])])
+def test_table_that_states_its_encoding_has_nothing_to_compare(tmp_path, encoding, words):
+    (tmp_path / "t.csv").write_text("Title,Author\nLetters,Muñiz\n", encoding)
+    compared = marcamc.compare_code_pages(tmp_path / "t.csv")
+    assert (compared.words, compared.is_mixed) == (words, False)

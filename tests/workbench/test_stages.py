@@ -92,8 +92,7 @@ def test_code_page_is_picked_from_words_side_by_side(client, tmp_path):
     client.open(tmp_path / "books.csv")
     client.post("look/encoding", table="books", encoding="cp437")
     words = [cell.text_content() for cell in client.get("look/reading").html.xpath("//tbody/tr[1]/td")]
-    assert (words[0], "Smørrebrød" in words[1]) == ("Sm¢rrebr¢d,Holm", False)
-    assert "Smørrebrød,Holm" in words
+    assert {"Smørrebrød", "Sm¢rrebr¢d"} <= set(words)
     client.post("look/encoding", table="books", encoding="cp850")
     assert first_record(client).title == "Smørrebrød"
     assert "RUN003" in client.post("look/encoding", table="books", encoding="klingon").words

@@ -159,8 +159,11 @@ def start() -> Answer:
     form = _form()
     plain_name(form.name)
     export = _export(form)
+    adds_copies = form.to == "koha" and request.form.get("copies")
+    if adds_copies and not (export.options.get("library") and export.options.get("item_type")):
+        raise marcamc.MarcamcError("DST023", "Koha needs a library and an item type for each copy.")
     ask_before_replacing(_files_of(export))
-    if isinstance(opened, Migration) and form.to == "koha" and request.form.get("copies"):
+    if isinstance(opened, Migration) and adds_copies:
         copies.add(opened)
         export = _export(form)
     if form.format.folder and export.output.exists():

@@ -123,11 +123,15 @@ def reading() -> Answer:
     work = migration()
     table = work.table(request.args.get("table"))
     view = work.view(table)
+
+    def compare(_: object) -> marcamc.CodePageComparison:
+        return marcamc.compare_code_pages(table.file.path, **table.reading)
+
     return render_template(
         "look/reading.html",
         table=table,
         view=view,
-        readings=view.code_pages(),
+        compared=work.result("code pages", "Finding words with accents", compare, view),
         code_pages=CODE_PAGES,
         separators=SEPARATORS,
     )
@@ -144,7 +148,9 @@ def set_encoding() -> Answer:
     if table.part == "main":
         editor.confirm("source")
     work.save(f"Read {table.name} as {encoding or 'it seems to be'}", crosswalk=editor.text)
-    return back(f"{table.name} is read as {encoding}." if encoding else "")
+    return back(
+        f"Every row of {table.name} is read as {encoding}." if encoding else "marcamc works out the reading."
+    )
 
 
 @blueprint.post("/look/layout")
