@@ -185,6 +185,14 @@ def test_tree_nests_parts_and_finds_a_record(client, source):
     assert client.get("tree?at=3&find=1").html.xpath("//a[@class='unit'][@aria-current]/@id") == ["unit-3"]
 
 
+def test_many_trees_start_closed(client, tmp_path):
+    pairs = [(record(f"001 T{n}"), record(f"773 0# $wT{n}")) for n in range(6)]
+    marcamc.write([one for pair in pairs for one in pair], tmp_path / "a.mrc")
+    client.open(tmp_path / "a.mrc")
+    assert client.get("tree").html.xpath("//main//details/@open") == []
+    assert len(client.get("tree?at=2").html.xpath("//main//details/@open")) == 6
+
+
 def test_large_tree_opens_level_by_level(client, tmp_path):
     parts = [record(f"245 00 $aPart {n}", "773 0# $wT") for n in range(1, 451)]
     marcamc.write([record("001 T", "245 00 $aTop"), *parts], tmp_path / "a.mrc")
