@@ -19,7 +19,7 @@ def site(tmp_path):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.glob("*.DB?")}
 
 
 def edit_in_place(client, folder):
@@ -171,3 +171,14 @@ def test_catalogue_is_created_in_a_chosen_folder_but_not_over_another(client, si
     assert answer.headers["X-Problem"] == "CAT025"
     page = client.post("/new-catalogue/zboray-flat", place=client.place(tmp_path), name="new")
     assert "The catalogue is empty" in page.words and (tmp_path / "new" / "MARCAMC.DBF").exists()
+
+
+def test_row_typed_in_dbase_keeps_its_columns_and_is_checked_as_amc(client, tmp_path):
+    names = "CONTR", "PERSNAME", "TITLESTATE", "SUBADDTH", "PHYSDESCRP", "LOCATION"
+    (tmp_path / "site").mkdir()
+    with TableWriter(tmp_path / "site" / "MARCAMC.DBF", [Column(name, "C", 40) for name in names]) as table:
+        table.append(["EG1", "Goldman, Emma", "Leters", "Anarchism", "2 boxes", "Berkeley"])
+    page = follow(client, edit_in_place(client, tmp_path / "site"), "Edit EG1")
+    assert "EG1 is saved. The checks found nothing" in press(client, page, "Save", {"Title": "Letters"}).words
+    (row,) = dbfread.DBF(tmp_path / "site" / "MARCAMC.DBF")
+    assert list(row.values()) == ["EG1", "Goldman, Emma", "Letters", "Anarchism", "2 boxes", "Berkeley"]

@@ -94,7 +94,7 @@ def test_typing_outlasts_a_reload_and_a_restart_and_the_pages_are_accessible(ben
     bench.click("[No title]")
     assert bench.control("Extent").get_attribute("value") == "12"
     bench.click("Save")
-    assert "Not saved" in bench.text("#findings") and bench.control("Title").get_attribute("aria-invalid")
+    assert "The record has no title" in bench.text() and bench.control("Title").get_attribute("aria-invalid")
     bench.type("Find or add a subject", "the\n")
     assert bench.count("main b") == 0 and bench.accessibility_faults() == []
     bench.click("Subjects")

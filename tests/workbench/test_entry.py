@@ -43,7 +43,7 @@ def test_finding_leads_to_its_field_and_the_mended_record_goes_into_a_new_file(c
     assert page.html.get_element_by_id("entry").get("data-focus") == "f4.p0"
     assert "indicator" in page.html.get_element_by_id("f4-findings").text_content()
     assert value(page, "Title") == f"The ferry {MARKUP}" and not page.html.xpath("//main//script")
-    page = press(client, page, "Save")
+    page = press(client, page, "Save", {"Record number": "C"})
     assert "Not saved" in page.words and not client.work.text("corrected-records.json")
     page = press(client, page, "Mend what has one right answer", {"f4.second": "4"})
     assert "Record 2 is corrected" in press(client, page, "Save").words
@@ -79,6 +79,13 @@ def test_field_that_a_profile_wants_gets_an_empty_box(client, faulty):
     focus = page.html.get_element_by_id("entry").get("data-focus")
     assert control(page, focus).get("aria-label") == "Production or publication: Date"
     assert "DACS 3.1" in next(control(page, "Summary").iterancestors("div")).getparent().text_content()
+
+
+def test_finding_calls_subfields_by_their_names(client, faulty):
+    client.open(faulty)
+    page = press(client, client.get("correct/1"), "part:2", {"f2.add": "g"})
+    page = press(client, page, "Check", {"Title: Bulk dates": "1900-1910"})
+    assert "There are bulk dates in “Bulk dates”, but no inclusive dates in “Dates”" in page.words
 
 
 def test_draft_outlasts_a_restart_and_a_change_of_form(client, faulty, tmp_path):

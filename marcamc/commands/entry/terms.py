@@ -155,17 +155,23 @@ def shal_change(before: Term | None, after: Term | None) -> str:
     lines = [f"sh {_coded(old.heading)}{' #' if after.geographic else ''}"]
     lines += [f"rn {_coded(after.heading)}"] if after.heading != old.heading else []
     lines += ["del #"] if old.geographic and not after.geographic else []
-    notes = after.notes if after.notes != old.notes else ()
     lines += ["del ng"] if old.notes and after.notes != old.notes else []
+    return "\n".join(lines + _changed_lines(old, after))
+
+
+def _changed_lines(old: Term, after: Term) -> list[str]:
+    """Word the references that go and come. Retyped notes come again, each after its own reference."""
+    notes = after.notes if after.notes != old.notes else ()
+    removed = []
     places = {note: place for note, place in old.note_places if place in (*after.see_also, *after.leads_to)}
     added = [f"ng {note}" for note in notes if note not in places]
     for code, name in ("sa", "leads_to"), ("xx", "see_also"), ("x", "used_for"), ("cn", "classes"):
         had, has = getattr(old, name), getattr(after, name)
-        lines += [f"del {code} {_coded(value)}" for value in had if value not in has]
+        removed += [f"del {code} {_coded(value)}" for value in had if value not in has]
         for value in has:
             following = [f"ng {note}" for note in notes if places.get(note) == value]
             added += [f"{code} {_coded(value)}", *following] if following or value not in had else []
-    return "\n".join(lines + added)
+    return removed + added
 
 
 def _coded(text: str) -> str:

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, cast
 
 import marcamc
 from marcamc.cataloguing import display
 from marcamc.cataloguing.filing import search_words
 from marcamc.cataloguing.marks import plain
 from marcamc.core.record import Pair, Record, adopt
+from marcamc.workbench.tasks import Task
 from marcamc.workbench.work import Work
 
 KINDS = ("650", "600", "610", "611", "630", "651", "655", "656", "657", "690")
 """The ten kinds of subject that AMC has."""
 MOST_FOUND = 8
+VOCABULARY = "vocabulary"
 
 
 class Headings(Protocol):
@@ -38,15 +40,18 @@ def field_for(tag: str, words: str) -> Pair | None:
 
 
 def vocabulary_of(work: Work) -> marcamc.Vocabulary | None:
-    """Return the vocabulary that the user chose for look-up, unless its file has gone."""
+    """Return the vocabulary that the user chose for look-up, once it has been read."""
     path = Path(work.settings.get("vocabulary") or "")
     if not path.name or not path.exists():
         return None
     version = path, path.stat().st_mtime_ns
-    task = work.task(
-        "vocabulary", f"Reading {path.name}", lambda task: marcamc.Vocabulary(path, **task.watch), version
-    )
-    return task.result() if task.wait(2) and not task.error else None
+    task = work.tasks.get(VOCABULARY)
+    if task is None or task.version != version:  # not `work.task`, which starts again after each save
+        work.forget(VOCABULARY)
+        task = Task(VOCABULARY, "Reading", lambda task: marcamc.Vocabulary(path, **task.watch), version)
+        work.tasks[VOCABULARY] = task
+        task.wait(3)
+    return None if task.is_running or task.error else cast(marcamc.Vocabulary, task.result())
 
 
 class Finder:

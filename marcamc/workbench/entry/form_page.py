@@ -22,7 +22,7 @@ from marcamc.cataloguing.codes import code_list
 from marcamc.core.diagnostics import plural
 from marcamc.core.diagnostics import quote as quoted
 from marcamc.core.record import Pair, adopt
-from marcamc.workbench import places
+from marcamc.workbench import opened_file, places
 from marcamc.workbench.entry import drafts, finder, layout
 from marcamc.workbench.record_view import catalogue_form
 from marcamc.workbench.views import Answer, go, work
@@ -43,7 +43,6 @@ class Start(NamedTuple):
 class FormPage(ABC):
     heading: str
     back_url: str
-    profile: str | None = None
     default_view = "short"
     sorts_subjects = False
     has_codes = False
@@ -62,6 +61,10 @@ class FormPage(ABC):
     @abstractmethod
     def save(self, record: pymarc.Record, version: str, has_findings: bool) -> Answer:
         """Store the record, and say where to go. `version` is the stored one's, unless this is new."""
+
+    @property
+    def profile(self) -> str | None:
+        return opened_file.profile(work())
 
     def subject_lists(self) -> list[finder.Headings]:
         vocabulary = finder.vocabulary_of(work())
@@ -305,7 +308,8 @@ class FormPage(ABC):
         """Check and save. `override` is `anyway`, in spite of errors, or `over` another's change."""
         if not (self.is_typed or self.form.is_new):
             drafts.discard(work(), self.key)
-            return go(self.back_url, "Nothing was changed, so there was nothing to save.")
+            page = f"{request.path}?check=1" if self.form.check(self.profile) else self.back_url
+            return go(page, "Nothing was changed, so there was nothing to save.")
         self._add_exact_subjects()
         self.focus = ""
         self._keep()

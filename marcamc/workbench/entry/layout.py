@@ -47,20 +47,27 @@ def arrange(form: marcamc.RecordForm, *, is_full: bool) -> Layout:
     rest = [field for field in form.fields if field is not number]
     hidden = [field for field in rest if _is_hidden(field, is_full)]
     shown = [field for field in rest if not _is_hidden(field, is_full)]
-    needless = {field.tag for field in form.fields if field.is_empty or not field.guide.repeatable}
     groups = []
-    for name, entries in form.guide.groups.items():
-        own = [field for field in shown if field.guide.group == name]
-        if name != SUBJECTS:
-            ranks = {entry.tag: rank for rank, entry in enumerate(entries)}
-            own.sort(key=lambda field: ranks.get(field.tag, len(ranks)))
-        offered = [
-            entry for entry in entries if is_full and _is_usual(form, entry) and entry.tag not in needless
-        ]
-        if own or offered or name == SUBJECTS or (is_full and name == CODES):
-            groups.append(Group(name, own, offered))
+    for name in form.guide.groups:
+        group = Group(name, _in_group(form, name, shown), _offered(form, name) if is_full else [])
+        if group.fields or group.offered or name == SUBJECTS or (is_full and name == CODES):
+            groups.append(group)
     others = [entry for entry in form.guide if not _is_usual(form, entry)]
     return Layout(number, groups, hidden, sorted(others, key=lambda entry: entry.name))
+
+
+def _in_group(form: marcamc.RecordForm, name: str, fields: list[FormField]) -> list[FormField]:
+    """Subjects stand in the record's order, and other fields in the guide's."""
+    own = [field for field in fields if field.guide.group == name]
+    ranks = {entry.tag: rank for rank, entry in enumerate(form.guide.groups[name])}
+    return own if name == SUBJECTS else sorted(own, key=lambda field: ranks.get(field.tag, len(ranks)))
+
+
+def _offered(form: marcamc.RecordForm, name: str) -> list[marcamc.FieldGuideEntry]:
+    needless = {field.tag for field in form.fields if field.is_empty or not field.guide.repeatable}
+    return [
+        entry for entry in form.guide.groups[name] if _is_usual(form, entry) and entry.tag not in needless
+    ]
 
 
 def _is_usual(form: marcamc.RecordForm, entry: marcamc.FieldGuideEntry) -> bool:

@@ -81,3 +81,8 @@ def code_proposed_for(catalogue: marcamc.Catalogue, field: Pair) -> str:
         return catalogue.propose_code(field)
     except marcamc.MarcamcError:
         return ""
+
+
+def opening_findings(catalogue: marcamc.Catalogue) -> list[marcamc.Diagnostic]:
+    """List what was wrong on opening. A table outside the layout (ZBO008) is no fault: it is for look-up."""
+    return [found for found in catalogue.findings if found.severity != "info" and found.code != "ZBO008"]

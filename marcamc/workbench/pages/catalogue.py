@@ -52,8 +52,13 @@ class RecordPage(FormPage):
         super().__init__(key)
         self.catalogue = catalogue(work())
         self.has_codes = self.catalogue.has_subject_codes
-        self.profile = work().settings.get("profile") or None
         self.back_url = url_for("catalogue.show")
+
+    @property
+    def profile(self) -> str | None:
+        """A row typed in dBASE has no leader to say that it is AMC, but a field such as 851 does."""
+        is_amc = any(field.guide.obsolete and field.guide.in_amc for field in self.form.fields)
+        return super().profile or ("amc" if is_amc else None)
 
     def subject_lists(self) -> list[finder.Headings]:
         return [CatalogueHeadings(self.catalogue), *super().subject_lists()]
@@ -80,7 +85,10 @@ class RecordPage(FormPage):
         return [dict(zip(found.columns, row, strict=True)) for row in found.rows]
 
     def _onward(self, saved: marcamc.Saved, has_findings: bool) -> Answer:
-        work().remember(save_findings=[each.message for each in saved.findings if each.severity != "info"])
+        told = [
+            {"code": each.code, "message": each.message} for each in saved.findings if each.severity != "info"
+        ]
+        work().remember(save_findings=told)
         endpoint = "catalogue.edit" if has_findings else "catalogue.record"
         return go(url_for(endpoint, token=to_token(saved.number), saved=1))
 

@@ -6,10 +6,11 @@ from flask import render_template, request, url_for
 
 import marcamc
 from marcamc.workbench import places
-from marcamc.workbench.entry.opened_catalogue import catalogue, changing
+from marcamc.workbench.entry.opened_catalogue import catalogue, changing, opening_findings
 from marcamc.workbench.views import Answer, back, go, work, work_blueprint
 
 blueprint = work_blueprint("database", checks_revision=False)
+blueprint.add_app_template_global(opening_findings)
 
 PROFILES = {
     "": "AMC or MARC 21, as the record says",

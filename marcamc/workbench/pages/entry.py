@@ -9,13 +9,14 @@ import marcamc
 from marcamc.core.diagnostics import plural
 from marcamc.core.record import adopt
 from marcamc.workbench import opened_file, places
-from marcamc.workbench.entry import drafts, pending
+from marcamc.workbench.entry import drafts, finder, pending, wording
 from marcamc.workbench.entry.form_page import FormPage, Start, differences
 from marcamc.workbench.pages.records import saving
 from marcamc.workbench.tasks import Task
 from marcamc.workbench.views import Answer, back, go, work, work_blueprint
 
 blueprint = work_blueprint("entry", checks_revision=False)
+blueprint.add_app_template_global(wording.worded, "worded")
 blueprint.add_app_template_global(drafts.unsaved, "unsaved_drafts")
 blueprint.add_app_template_global(pending.corrections, "pending_corrections")
 blueprint.add_app_template_global(pending.written_to, "corrections_written_to")
@@ -35,7 +36,6 @@ class FileRecordPage(FormPage):
         self.position, self.in_file = position, item.record
         self.heading = f"Correct record {position:,}"
         self.back_url = url_for("records.record", position=position)
-        self.profile = opened_file.profile(work())
 
     def start(self) -> Start:
         earlier = pending.corrections(work()).get(self.position)
@@ -111,6 +111,10 @@ def choose_vocabulary() -> Answer:
     """Have the subject finder search this vocabulary too, and go back to the form."""
     path = places.chosen()
     work().remember(vocabulary=str(path))
+    finder.vocabulary_of(work())
+    if error := work().tasks[finder.VOCABULARY].error:
+        work().remember(vocabulary="")
+        raise error
     page = request.args.get("back", "")
     return go(
         page if page.startswith(f"/work/{work().name}/") else "/", f"Subjects are looked up in {path.name}."

@@ -7,8 +7,10 @@
 //
 // A draft stays in the browser's storage too until the server has it, so a reload or a restart loses nothing.
 
-import { refresh } from "./live.js";
+import { refresh, showAlert } from "./live.js";
 
+const NOT_KEPT = "Your last typing could not be kept as a draft: the workbench has stopped, or cannot write to its "
+  + "folder. Leave this page open until you have saved or copied it.";
 const PAUSE_MS = 300;
 const FIND_PAUSE_MS = 200;
 
@@ -51,13 +53,13 @@ function send() {
   const request = Promise.resolve(sending)
     .then(() => fetch(url, { method: "POST", body: new URLSearchParams(body) }))
     .then(async (response) => {
-      if (!response.ok) return;
+      if (!response.ok) return showAlert(NOT_KEPT);
       if (localStorage.getItem(storageKey(url)) === body) store(url);
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
       const preview = page.getElementById("entry-preview");
       if (preview && draftForm()?.dataset.draft === url) document.getElementById(preview.id)?.replaceWith(preview);
     })
-    .catch(() => {}) // the workbench has stopped: the stored draft is sent when its form is next shown
+    .catch(() => showAlert(NOT_KEPT)) // the stored draft is sent when its form is next shown
     .finally(() => {
       if (sending === request) sending = undefined;
     });
