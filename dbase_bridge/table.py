@@ -55,12 +55,14 @@ class Example(NamedTuple):
 
 
 def find_file(folder: Path, name: str) -> Path | None:
-    """The file of that name in any letter case, as DOS would find it."""
-    if (folder / name).is_file():
-        return folder / name
+    """Find the file of that name in any letter case, as DOS would. The result has the file's own spelling."""
     wanted = name.casefold()
-    names = sorted(found for found in os.listdir(folder) if found.casefold() == wanted)
-    return next((folder / found for found in names if (folder / found).is_file()), None)
+    try:
+        names = sorted(found for found in os.listdir(folder) if found.casefold() == wanted)
+    except OSError:  # its files may be opened, though it cannot be listed
+        names = []
+    candidates = [name, *names] if name in names else [*names, name]
+    return next((folder / found for found in candidates if (folder / found).is_file()), None)
 
 
 def companion_name(path: Path, suffix: str) -> str:

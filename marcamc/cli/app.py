@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 import marcamc
-from marcamc.cli import streams
+from marcamc.cli import streams, wildcards
 from marcamc.cli.console import DONE_WITH_FAULTS, say
 from marcamc.core.diagnostics import MarcamcError
 from marcamc.core.standard_streams import OutputClosed
@@ -112,4 +112,5 @@ def main() -> None:
     gc.set_threshold(100_000, 50, 100)
     # Building every command's flags takes a fifth of the start-up, and only the named one needs them.
     named = [name for name in COMMANDS if sys.argv[1:2] == [name]]
-    build(named or COMMANDS)(prog_name="marcamc")
+    # Given no arguments, typer would on Windows expand every one as a wildcard, queries and outputs too.
+    build(named or COMMANDS)([wildcards.with_home(word) for word in sys.argv[1:]], prog_name="marcamc")

@@ -9,6 +9,7 @@ import marcamc
 from marcamc.cli.console import conclude, print_lines
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import Keywords, with_options
+from marcamc.cli.wildcards import expand_input
 from marcamc.core.diagnostics import plural
 
 if TYPE_CHECKING:
@@ -17,8 +18,13 @@ if TYPE_CHECKING:
 
 @with_options("input")
 def command(
-    first: Annotated[str, typer.Argument(metavar="A", help="A file or folder; - is standard input.")],
-    second: Annotated[str, typer.Argument(metavar="B", help="What to compare it with, in any format.")],
+    first: Annotated[
+        str, typer.Argument(metavar="A", help="A file or folder; - is standard input.", callback=expand_input)
+    ],
+    second: Annotated[
+        str,
+        typer.Argument(metavar="B", help="What to compare it with, in any format.", callback=expand_input),
+    ],
     ignore: Annotated[
         list[str] | None,
         typer.Option("--ignore", metavar="TAGS", help="Leave these out, as in 005,9XX,LDR/05,245$c."),

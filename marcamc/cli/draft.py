@@ -9,6 +9,7 @@ import typer
 import marcamc
 from marcamc.cli.console import conclude
 from marcamc.cli.shared import Keywords, with_options
+from marcamc.cli.wildcards import expand_input
 from marcamc.core.diagnostics import plural
 from marcamc.tables.registry import TABLE_FORMATS
 
@@ -20,7 +21,10 @@ def command(
     given: Annotated[
         str,
         typer.Argument(
-            metavar="INPUT", help="A table, a workbook or a folder of tables.", show_default=False
+            metavar="INPUT",
+            help="A table, a workbook or a folder of tables.",
+            show_default=False,
+            callback=expand_input,
         ),
     ],
     output: Annotated[

@@ -8,11 +8,17 @@ from typing import Annotated, Any
 
 import typer
 
+from marcamc.cli.wildcards import expand_inputs
 from marcamc.core.options import OPTIONS, Option, Side
 
 InputsArgument = Annotated[
     list[str],
-    typer.Argument(metavar="INPUT...", help="Files or folders; - is standard input.", show_default=False),
+    typer.Argument(
+        metavar="INPUT...",
+        help="Files or folders; - is standard input.",
+        show_default=False,
+        callback=expand_inputs,
+    ),
 ]
 OutputOption = Annotated[
     Path | None,

@@ -10,15 +10,21 @@ import marcamc
 from marcamc.cli.console import conclude, faults, print_lines, say, written_to
 from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import Keywords, with_options
+from marcamc.cli.wildcards import expand_input
 from marcamc.core.diagnostics import plural
 
 
 @with_options("input", "output")
 def command(
     master: Annotated[
-        Path, typer.Argument(metavar="MASTER", help="The catalogue or vocabulary. It is only read.")
+        str,
+        typer.Argument(
+            metavar="MASTER", help="The catalogue or vocabulary. It is only read.", callback=expand_input
+        ),
     ],
-    changes: Annotated[Path, typer.Argument(metavar="CHANGES", help="What to add, revise and delete.")],
+    changes: Annotated[
+        str, typer.Argument(metavar="CHANGES", help="What to add, revise and delete.", callback=expand_input)
+    ],
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="OUT", help="Where to write the new master.")
     ],
@@ -51,8 +57,8 @@ def command(
     """
     with showing_progress() as progress:
         result = marcamc.update(
-            master,
-            changes,
+            Path(master),
+            Path(changes),
             output,
             match=match,
             upsert=upsert,

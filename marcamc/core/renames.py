@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import os
 import shutil
+import stat
+import sys
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -13,11 +16,15 @@ from marcamc.core.diagnostics import MarcamcError
 Move = tuple[Path | None, Path]
 """A finished file or folder and its final name. With None, the file of that name is to be removed."""
 
+_IN_USE = (5, 32)
+"""Windows' errors for a rename that an open file prevents: access denied, and a sharing violation."""
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
+
 
 def cannot_write(path: Path | str, error: OSError) -> MarcamcError:
     problem = f"cannot be written: {error.strerror or error}."
     if isinstance(error, PermissionError) and os.path.isfile(path):
-        problem += " If another program has it open, close it there."
+        problem += " Another program may have it open." if os.access(path, os.W_OK) else " It is read-only."
     return MarcamcError("RUN005", problem, file=str(path))
 
 
@@ -33,7 +40,21 @@ def remove(path: Path) -> None:
         shutil.rmtree(path, ignore_errors=True)
     else:
         with suppress(OSError):
+            if sys.platform == "win32" and not path.is_symlink():  # a read-only file cannot be removed there
+                path.chmod(stat.S_IWRITE)
             path.unlink()
+
+
+def _replace(source: Path, target: Path) -> None:
+    """Rename, and retry for a second if the file is in use: a virus scanner opens each new one briefly."""
+    for pause in _PAUSES:
+        try:
+            return os.replace(source, target)
+        except OSError as error:
+            if getattr(error, "winerror", None) not in _IN_USE:
+                raise
+        time.sleep(pause)
+    return os.replace(source, target)
 
 
 def move_all(moves: Sequence[Move]) -> None:
@@ -46,7 +67,7 @@ def move_all(moves: Sequence[Move]) -> None:
 
     def rename(source: Path, target: Path) -> None:
         done.append((source, target))  # first, since an interruption may come at any time
-        os.replace(source, target)
+        _replace(source, target)
 
     # One rename alone is whole or not at all. A removal is always a rename aside.
     needs_backups = len(moves) > 1 or any(source is None for source, _ in moves)
@@ -62,7 +83,7 @@ def move_all(moves: Sequence[Move]) -> None:
         for old_name, new_name in reversed(done):
             if needs_backups and not os.path.lexists(old_name):
                 with suppress(OSError):
-                    os.replace(new_name, old_name)
+                    _replace(new_name, old_name)
         if isinstance(error, OSError):
             raise cannot_write(target, error) from None
         raise

@@ -193,7 +193,7 @@ def test_control_characters_never_reach_a_terminal(format):
 
 
 @posix
-@pytest.mark.parametrize("name", ["é" * 125 + ".mrc", os.fsdecode(b"caf\xe9.mrc")])
+@pytest.mark.parametrize("name", ["é" * 125 + ".mrc", "caf\udce9.mrc"])
 def test_any_name_that_the_disk_allows(name, tmp_path):
     (tmp_path / "box").mkdir()
     marcamc.convert(PAPERS, tmp_path / "box" / name)

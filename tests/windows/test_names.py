@@ -1,0 +1,86 @@
+"""Names and queries are taken as typed. On Windows the program, not the shell, expands wildcards."""
+
+import re
+import shutil
+import sys
+
+import pytest
+import typer
+
+import marcamc
+from dbase_bridge.table import find_file
+from marcamc.cli import wildcards
+from tests.support import ENVIRONMENT, SAMPLES, record, run
+
+windows = pytest.mark.skipif(sys.platform != "win32", reason="elsewhere the shell expands names")
+
+
+@pytest.fixture
+def boxes(tmp_path, monkeypatch):
+    """The current folder, with a record in each file that is titled as the file."""
+    monkeypatch.chdir(tmp_path)
+    for name in "box1.mrc", "Box2.mrc", "box[1].mrc":
+        marcamc.write([record(f"001 {name}", f"245 00 $aAccessions club {name}")], name)
+    return tmp_path
+
+
+def control_numbers(path):
+    return [found["001"].data for found in marcamc.read(path)]
+
+
+def test_brackets_in_a_name_are_no_wildcard(boxes):
+    (boxes / "out1.xml").write_text("my only copy")
+    assert run("convert", "box[1].mrc", "-o", "out[1].xml").returncode == 0
+    assert (boxes / "out1.xml").read_text() == "my only copy"
+    assert control_numbers("out[1].xml") == ["box[1].mrc"]
+
+
+def test_query_is_not_expanded_to_the_name_of_a_file(boxes):
+    (boxes / "Accessions.mdb").touch()
+    with_the_file = run("search", "A*B", "box1.mrc")
+    (boxes / "Accessions.mdb").unlink()
+    without = run("search", "A*B", "box1.mrc")
+    assert (with_the_file.returncode, with_the_file.stderr) == (0, without.stderr)
+
+
+@windows
+def test_subfield_is_not_taken_for_an_environment_variable(boxes):
+    assert ENVIRONMENT["OS"]
+    assert run("edit", "box1.mrc", "--do", "add 500 ## $aSee $os", "-o", "out.mrc").returncode == 0
+    assert next(marcamc.read("out.mrc"))["500"]["o"] == "s"
+
+
+@windows
+def test_inputs_are_expanded(boxes):
+    assert run("convert", "box?.mrc", "-o", "out.xml").returncode == 0
+    assert control_numbers("out.xml") == ["box1.mrc", "Box2.mrc"]
+    assert run("diff", "*2.mrc", "Box2.mrc").returncode == 0
+    assert "none*.mrc" in run("convert", "none*.mrc").stderr
+
+
+@windows
+def test_tilde_is_the_users_folder(boxes, monkeypatch):
+    monkeypatch.setitem(ENVIRONMENT, "USERPROFILE", str(boxes))
+    assert run("convert", "~\\box1.mrc", "-o", "~/out.xml").returncode == 0
+    assert control_numbers("out.xml") == ["box1.mrc"]
+
+
+def test_only_stars_and_question_marks_are_wildcards(boxes, monkeypatch):
+    monkeypatch.setattr(wildcards, "_SHELL_EXPANDS", False)
+    names = ["?ox?.mrc", "box[1].*", "box[12].mrc", "-"]
+    assert wildcards.expand_inputs(names) == ["box1.mrc", "Box2.mrc", "box[1].mrc", "box[12].mrc", "-"]
+    assert wildcards.expand_input("*2.mrc") == "Box2.mrc"
+    with pytest.raises(typer.BadParameter, match="fits 3 files"):
+        wildcards.expand_input("*.mrc")
+
+
+def test_report_spells_each_table_as_its_file_does(tmp_path):
+    folder, report = SAMPLES / "county-archive", tmp_path / "report.json"
+    marcamc.convert(folder, tmp_path / "out.mrc", crosswalk="county-archive", report=report)
+    named = set(re.findall(r"(?i)\w+\.dbf", report.read_text("utf-8")))
+    assert named == {path.name for path in folder.glob("*.DBF")}
+
+
+def test_companion_is_found_under_its_own_spelling(tmp_path):
+    shutil.copy(SAMPLES / "county-archive" / "COLLECT.DBT", tmp_path / "Collect.dbt")
+    assert find_file(tmp_path, "COLLECT.DBT").name == "Collect.dbt"
