@@ -33,7 +33,7 @@ def find_iso2709(bytes data not None, Py_ssize_t start):
 
 
 def find_marcxml(bytes data not None, Py_ssize_t start):
-    """Cut out the run of records at `start` with nothing unusual in or between them. Also give where it ends."""
+    """Cut out the run of records at `start` with nothing unusual in or between them. Also give its end."""
     cdef XmlParser parser = XmlParser(data, start)
     raws = []
     try:

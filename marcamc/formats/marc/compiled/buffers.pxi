@@ -49,7 +49,7 @@ cdef inline str as_text(View view):
 
 
 cdef inline int peek(View view, Py_ssize_t at) noexcept:
-    """The byte at `at`, or 0 outside the view. No sound record has a 0, so the end needs no test of its own."""
+    """The byte at `at`, or 0 outside the view. No sound record has a 0, so the end needs no other test."""
     return <Byte>view.first[at] if holds(view, at, 1) else 0
 
 

@@ -80,7 +80,8 @@ cdef bint is_sound_leader(View leader) noexcept:
 
 cdef inline bint has_indicators(View data, Py_ssize_t at) noexcept:
     """Test the start of a data field: two indicators, and then a subfield."""
-    return is_indicator(peek(data, at)) and is_indicator(peek(data, at + 1)) and peek(data, at + 2) == SUBFIELD
+    cdef int first = peek(data, at), second = peek(data, at + 1)
+    return is_indicator(first) and is_indicator(second) and peek(data, at + 2) == SUBFIELD
 
 
 cdef inline Py_ssize_t next_field(View data, Py_ssize_t end) except -1:

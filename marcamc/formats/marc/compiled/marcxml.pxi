@@ -1,5 +1,5 @@
-# One record of MARCXML. The twins are `Scanner._ordinary_records` in xmlframes.py, `parse_marcxml` in fast.py,
-# and `encode` in marcxml.py.
+# One record of MARCXML. The twins are `Scanner._ordinary_records` in xmlframes.py, `parse_marcxml` in
+# fast.py, and `encode` in marcxml.py.
 
 cdef enum:
     LONGEST_PREFIX = 60
@@ -129,7 +129,7 @@ cdef class XmlParser:
                 return tag
 
     cdef str read_attributes(self, Buffer out):
-        """Read a data field's three attributes, in any order. Add its indicators to `out`, and give its tag."""
+        """Read a data field's attributes, in any order. Add its indicators to `out`, and give its tag."""
         cdef View tag = part(self.data, 0, 0)
         cdef int first = 0, second = 0, quote, _
         for _ in range(3):

@@ -1,0 +1,104 @@
+"""Fuzz the compiled core under AddressSanitizer, guided by its coverage, and compare it with the Python code.
+
+python -m tools.fuzz_core [FOLDER] [libFuzzer's flags, such as -max_total_time=600]
+
+It needs Linux, clang and `pip install atheris`. FOLDER keeps the inputs that it finds, for the next run.
+A memory error, an exception, or a record on which the two paths differ stops it, and saves the input.
+"""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+import atheris
+
+from dbase_bridge.compiled import SWITCH
+from tools.build_compiled import ROOT, translate
+
+SOURCE = ROOT / "marcamc" / "formats" / "marc" / "compiled" / "_core.pyx"
+_BUILT_IN = "MARCAMC_FUZZ_BUILD"
+"""Set for the second process, which does the fuzzing: the folder of the instrumented core."""
+
+
+def build_and_restart(arguments):
+    """The sanitizer must be loaded before Python starts, so the fuzzing needs a process of its own."""
+    with tempfile.TemporaryDirectory() as scratch:
+        flags = "-shared -fPIC -O1 -g -fwrapv -fsanitize=address,fuzzer-no-link".split()
+        include, built = sysconfig.get_path("include"), Path(scratch, "_core.so")
+        subprocess.run(["clang", *flags, "-I", include, translate(SOURCE, scratch), "-o", built], check=True)
+        environment = os.environ | {
+            _BUILT_IN: scratch,
+            SWITCH: "1",
+            "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
+            "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0",  # Python never frees some things
+            "PYTHONMALLOC": "malloc",  # or Python's own allocator would hide overruns
+        }
+        if all(argument.startswith("-") for argument in arguments):
+            arguments = [tempfile.mkdtemp(dir=scratch), *arguments]
+        command = [sys.executable, "-m", "tools.fuzz_core", *arguments]
+        return subprocess.run(command, env=environment).returncode
+
+
+def check(data):
+    """Run one input. Its first byte chooses what the rest is taken for."""
+    from marcamc.formats.marc import iso2709, marcxml
+    from tests.marc import agreement
+
+    kind, rest = data[:1], data[1:]
+    if kind == b"i":
+        agreement.check_iso2709(rest)
+    elif kind == b"x":
+        agreement.check_marcxml(rest)
+    elif kind == b"I":
+        agreement.check_framing(iso2709.Iso2709Reader, rest)
+    elif kind == b"X":
+        agreement.check_framing(marcxml.MarcXmlReader, rest)
+    elif kind in (b"a", b" "):  # Leader/09 and then fields, since chance seldom makes a true directory
+        fields = [(field[:3].ljust(3), field[3:]) for field in rest.split(b"\x1e")]
+        agreement.check_iso2709(agreement.assembled(fields, kind))
+    elif kind == b"w":  # what a program might hand to a writer: the leader, the tags and the text, by lines
+        leader, _, fields = rest.decode("utf-8", "surrogateescape").partition("\n")
+        tags, _, text = fields.partition("\n")
+        agreement.check_writers(leader, tags.split(), text)
+
+
+def seeds():
+    from marcamc.core.diagnostics import Log
+    from marcamc.formats.marc import iso2709, marc8, marcxml
+    from tests.marc.test_compiled import seeds as records
+
+    for record in records()[-3:]:
+        iso, xml = iso2709.encode(record, Log()), marcxml.encode(record, Log()).strip()
+        prefixed = xml.replace(b"<", b"<m:").replace(b"<m:/", b"</m:")
+        yield from [b"i" + iso, b"I" + iso * 2, b"x" + xml, b"x" + prefixed, b"X" + xml * 2 + prefixed]
+        yield b"a" + b"\x1e".join((tag + body).encode() for tag, body in record.pairs)
+        yield b" " + b"\x1e".join(tag.encode() + marc8.encode(body) for tag, body in record.pairs)
+        tags, text = record.joined()
+        yield f"w{record.leader}\n{' '.join(tags)}\n{text}".encode()
+
+
+def fuzz(arguments):
+    from marcamc.formats.marc import compiled, window
+    from tests.marc.test_compiled import PIECES
+
+    scratch = Path(os.environ[_BUILT_IN])
+    (scratch / "seeds").mkdir()
+    for number, seed in enumerate(seeds()):
+        (scratch / "seeds" / str(number)).write_bytes(seed)
+    words = ["".join(f"\\x{byte:02x}" for byte in piece) for piece in PIECES]
+    (scratch / "words").write_text("".join(f'"{word}"\n' for word in words))
+    compiled.__path__.insert(0, str(scratch))
+    compiled.core = import_module(f"{compiled.__name__}._core")
+    window._BLOCK = 1000  # so that records cross the edges of blocks
+    flags = [f"-dict={scratch / 'words'}", "-max_len=6000", "-timeout=30", "-print_final_stats=1"]
+    is_replay = any(Path(argument).is_file() for argument in arguments)
+    atheris.Setup([sys.argv[0], *flags, *arguments, *([] if is_replay else [str(scratch / "seeds")])], check)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    sys.exit(fuzz(sys.argv[1:]) if _BUILT_IN in os.environ else build_and_restart(sys.argv[1:]))
