@@ -1,6 +1,8 @@
-"""MARC's serializations beside yaz-marcdump and pymarc: time and memory.
+"""MARC's serializations beside yaz-marcdump, mrrc and pymarc: the tables of docs/benchmarks.md.
 
-python -m benchmarks.marc
+python -m benchmarks.marc [--quick]
+
+It needs yaz-marcdump, `pip install mrrc`, and the compiled core. --quick takes a tenth of the records.
 """
 
 import compileall
@@ -9,13 +11,18 @@ import gzip
 import shutil
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks.harness import MARCAMC, ROOT, SHARED, measure, print_table
+from dbase_bridge.compiled import SWITCH
+from marcamc.formats.marc import compiled
 
 CORPUS = SHARED / "corpus" / "marc"
-COPIES = 20
-TURNS = 9
+RECORDS = 5_000 if "--quick" in sys.argv else 50_000
+TURNS = 5
+PURE_PYTHON = ["env", f"{SWITCH}=1"]
 
 PYMARC_TO_XML = """
 import pymarc, sys
@@ -29,6 +36,20 @@ import pymarc, sys
 output = open(sys.argv[2], "wb")
 pymarc.map_xml(lambda record: output.write(record.as_marc()), sys.argv[1])
 """
+TITLES = """
+import {library}, sys
+print(sum(len(record.title or "") for record in {library}.{reader}(open(sys.argv[1], "rb"))))
+"""
+
+
+class Tool(NamedTuple):
+    name: str
+    command: list
+    turns: int = TURNS
+    prints: bool = False
+    """Whether its output is its standard output."""
+    is_checked: bool = False
+    """Whether its output must be the same as that of every other tool which is checked."""
 
 
 def repeated(path, data, times):
@@ -38,57 +59,95 @@ def repeated(path, data, times):
     return path
 
 
-def convert(source, target, *options, statuses=(0,)):
-    target.unlink(missing_ok=True)  # as yaz's output is emptied before its clock starts
-    return measure([*MARCAMC, "convert", source, "-o", target, *options], runs=1, statuses=statuses)
+def compare(task, tools, output):
+    """Rows for one task, with times against the first tool's.
+
+    The tools take turns, so that a busy moment falls on all. The checked output is left in `output`.
+    """
+    results, scratch = {tool.name: [] for tool in tools}, output.with_stem("scratch")
+    output.unlink(missing_ok=True)
+    for turn in range(TURNS):
+        for tool in [tool for tool in tools if turn < tool.turns]:
+            if tool.prints:
+                results[tool.name].append(measure(tool.command, runs=1, stdout=scratch))
+            else:
+                results[tool.name].append(measure([*tool.command, scratch], runs=1))
+            if tool.is_checked and not output.exists():
+                scratch.rename(output)
+            elif tool.is_checked and not filecmp.cmp(output, scratch, shallow=False):
+                sys.exit(f"{task}: {tool.name} wrote something else.")
+            scratch.unlink(missing_ok=True)
+    peer = min(results[tools[0].name])
+    rows = []
+    for name, found in results.items():
+        best, cpu = min(found), min(result.cpu_seconds for result in found)
+        figures = f"{best.seconds:.2f}", f"{best.seconds / peer.seconds:.2f}", f"{cpu:.2f}"
+        rows.append(["" if rows else task, name, *figures, f"{best.megabytes:.0f}"])
+    return rows
 
 
-def beside_peers(task, source, target, yaz_options, pymarc_script=None):
-    """Rows for one task. marcamc and yaz take turns, so that a busy moment falls on both."""
-    peer = target.with_stem("peer")
-    turns = [
-        (
-            measure(["yaz-marcdump", *yaz_options, source], runs=1, stdout=peer),
-            convert(source, target),
-            convert(source, peer, "--jobs", 1),
-        )
-        for _ in range(TURNS)
+def converters(source, yaz_options, pymarc_script=None):
+    both, one = [*MARCAMC, "convert", source, "-o"], [*MARCAMC, "convert", source, "--jobs", 1, "-o"]
+    tools = [
+        Tool("yaz-marcdump", ["yaz-marcdump", *yaz_options, source], prints=True),
+        Tool("marcamc `--jobs 1`", one, is_checked=True),
+        Tool("marcamc", both, is_checked=True),
+        Tool("pure Python `--jobs 1`", [*PURE_PYTHON, *one], turns=2, is_checked=True),
+        Tool("pure Python", [*PURE_PYTHON, *both], turns=2, is_checked=True),
     ]
-    yaz, ours, alone = map(min, zip(*turns, strict=True))
-    found = {"marcamc": ours, "marcamc --jobs 1": alone}
-    if not filecmp.cmp(target, peer, shallow=False):
-        sys.exit(f"{task}: --jobs 1 wrote something else.")
-    found["yaz-marcdump"] = yaz
     if pymarc_script:
-        found["pymarc"] = measure([sys.executable, "-c", pymarc_script, source, peer], runs=1)
-    peer.unlink()
-    return [row(task, tool, result, f"{result.seconds / yaz.seconds:.2f}") for tool, result in found.items()]
+        tools.append(Tool("pymarc", [sys.executable, "-c", pymarc_script, source], turns=1))
+    return tools
 
 
-def row(task, tool, result, ratio=""):
-    return task, tool, f"{result.seconds:.2f}", ratio, f"{result.cpu_seconds:.2f}", f"{result.megabytes:.0f}"
+def title_readers(source):
+    def loop(library, reader):
+        return [sys.executable, "-c", TITLES.format(library=library, reader=reader), source]
+
+    return [
+        Tool("mrrc", loop("mrrc", "MARCReader"), prints=True),
+        Tool("`marcamc.read`", loop("marcamc", "read"), prints=True, is_checked=True),
+        Tool("pure Python", [*PURE_PYTHON, *loop("marcamc", "read")], turns=2, prints=True, is_checked=True),
+        Tool("pymarc", loop("pymarc", "MARCReader"), turns=2, prints=True, is_checked=True),
+    ]
 
 
-def conversions(folder):
-    bentley = (CORPUS / "archival" / "bentley.mrc").read_bytes()
-    source, xml, back = repeated(folder / "in.mrc", bentley, COPIES), folder / "out.xml", folder / "back.mrc"
-    rows = beside_peers("ISO 2709 to MARCXML", source, xml, ["-o", "marcxml"], PYMARC_TO_XML)
-    rows += beside_peers("MARCXML to ISO 2709", xml, back, ["-i", "marcxml", "-o", "marc"], PYMARC_FROM_XML)
+def beside_peers(folder, source):
+    xml, back = folder / "out.xml", folder / "back.mrc"
+    rows = compare("ISO 2709 to MARCXML", converters(source, ["-o", "marcxml"], PYMARC_TO_XML), xml)
+    tools = converters(xml, ["-i", "marcxml", "-o", "marc"], PYMARC_FROM_XML)
+    rows += compare("MARCXML to ISO 2709", tools, back)
     if not filecmp.cmp(source, back, shallow=False):
         sys.exit("The records did not come back byte for byte.")
-    french = repeated(folder / "8.mrc", (CORPUS / "marc8" / "evergreen-french.mrc").read_bytes(), 100)
-    rows += beside_peers("MARC-8 to MARCXML", french, xml, ["-f", "marc8", "-t", "utf8", "-o", "marcxml"])
+    french = (CORPUS / "marc8" / "evergreen-french.mrc").read_bytes()
+    marc8 = repeated(folder / "8.mrc", french, RECORDS // 500)
+    rows += compare(
+        "MARC-8 to MARCXML", converters(marc8, ["-f", "marc8", "-t", "utf8", "-o", "marcxml"]), xml
+    )
+    return rows + compare("Every title, in a Python loop", title_readers(source), folder / "titles.txt")
+
+
+def convert(source, target, statuses=(0,)):
+    target.unlink(missing_ok=True)
+    return measure([*MARCAMC, "convert", source, "-o", target], runs=1, statuses=statuses)
+
+
+def row(task, *results):
+    seconds = "; ".join(f"{result.seconds:.1f}" for result in results)
+    return task, seconds, "; ".join(f"{result.megabytes:.0f}" for result in results)
+
+
+def other_tasks(folder, source):
+    rows, back = [], folder / "back.mrc"
     for name in "mrk", "jsonl":
         middle = folder / f"out.{name}"
-        rows.append(row(f"ISO 2709 to {name}", "marcamc", convert(source, middle)))
-        rows.append(row(f"{name} to ISO 2709", "marcamc", convert(middle, back)))
+        rows.append(row(f"To `{name}`; back", convert(source, middle), convert(middle, back)))
         middle.unlink()
-    rows.append(row("diff", "marcamc", measure([*MARCAMC, "diff", source, back], runs=1)))
-    repeated(source, bentley, COPIES * 10)
-    rows.append(row("Ten times as many, to MARCXML", "marcamc", convert(source, xml)))
-    source.unlink()
-    rows.append(row("Ten times as many, from MARCXML", "marcamc", convert(xml, back)))
-    return rows
+    rows.append(row("`diff`", measure([*MARCAMC, "diff", source, back], runs=1)))
+    large, xml = repeated(folder / "large.mrc", source.read_bytes(), 10), folder / "out.xml"
+    there = convert(large, xml)
+    large.unlink()
+    return [*rows, row(f"{RECORDS * 10:,} records to MARCXML; back", there, convert(xml, back))]
 
 
 def refusals(folder):
@@ -102,23 +161,26 @@ def refusals(folder):
         "1 GB with no record terminator": endless,
         "XML nested a million deep": repeated(folder / "deep.xml", b"<a>" * 1000, 1000),
         "JSON nested a million deep": repeated(folder / "deep.json", b"[" * 1000, 1000),
-        "gzip of 10 GB of blanks": bomb,
+        "a gzip of 10 GB of blanks": bomb,
     }
-    return [
-        row(f"Refusing {name}", "marcamc", convert(path, folder / "none.mrc", statuses=(2,)))
-        for name, path in inputs.items()
-    ]
+    output = folder / "none.mrc"
+    return [row(f"Refusing {name}", convert(path, output, statuses=(2,))) for name, path in inputs.items()]
 
 
 def main():
-    if not CORPUS.exists() or not shutil.which("yaz-marcdump"):
-        sys.exit(f"This benchmark needs yaz-marcdump and {CORPUS}.")
-    for package in "marcamc", "dbase_bridge":  # as pip does on installing, and has done for pymarc
+    if not (CORPUS.exists() and shutil.which("yaz-marcdump") and find_spec("mrrc") and compiled.core):
+        sys.exit(f"This benchmark needs {CORPUS}, yaz-marcdump, mrrc and `python -m tools.build_compiled`.")
+    for package in "marcamc", "dbase_bridge":  # as pip does on installing, and has done for the peers
         compileall.compile_dir(ROOT / package, quiet=1)
-    with tempfile.TemporaryDirectory() as folder:
-        rows = conversions(Path(folder)) + refusals(Path(folder))
-    print("50,000 records: 78 MB of archival records, or French book records for MARC-8.")
-    print_table(["Task", "Tool", "Seconds", "× yaz", "CPU seconds", "Largest process, MB"], rows)
+    bentley = (CORPUS / "archival" / "bentley.mrc").read_bytes()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        source = repeated(folder / "in.mrc", bentley, RECORDS // 2500)
+        print(f"{RECORDS:,} records")
+        columns = ["Task", "Tool", "Seconds", "× the first tool's time", "CPU seconds", "MB"]
+        print_table(columns, beside_peers(folder, source))
+        print()
+        print_table(["Other tasks", "Seconds", "MB"], other_tasks(folder, source) + refusals(folder))
 
 
 if __name__ == "__main__":

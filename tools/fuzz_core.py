@@ -27,7 +27,7 @@ _BUILT_IN = "MARCAMC_FUZZ_BUILD"
 def build_and_restart(arguments):
     """The sanitizer must be loaded before Python starts, so the fuzzing needs a process of its own."""
     with tempfile.TemporaryDirectory() as scratch:
-        flags = "-shared -fPIC -O1 -g -fwrapv -fsanitize=address,fuzzer-no-link".split()
+        flags = ["-shared", "-fPIC", "-O1", "-g", "-fwrapv", "-fsanitize=address,fuzzer-no-link"]
         include, built = sysconfig.get_path("include"), Path(scratch, "_core.so")
         subprocess.run(["clang", *flags, "-I", include, translate(SOURCE, scratch), "-o", built], check=True)
         environment = os.environ | {
