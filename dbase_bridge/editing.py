@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import datetime
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from itertools import accumulate
+from mmap import ACCESS_READ, mmap
 from typing import Any
 
 from dbase_bridge.codepages import driver_byte
 from dbase_bridge.faults import Kind, LimitError, TableError
-from dbase_bridge.memos import MAX_MEMO, MemoFile
+from dbase_bridge.memos import MAX_MEMO, BadPointer, MemoFile
 from dbase_bridge.staging import StagedFile
 from dbase_bridge.table import Row, Table
 from dbase_bridge.writing import MAX_FILE, encode_text, format_cell
 
 _NOT_EDITED = ("dBASE II", "dBASE 7", "Visual FoxPro")
 _UNSAFE_FAULTS = (Kind.TRUNCATED, Kind.HEADER_CORRECTED, Kind.MEMO_FILE)
-_BATCH_BYTES = 1 << 20
 _ROW_COUNT, _DRIVER = 4, 29
 
 
@@ -62,27 +63,57 @@ class TableEditor:
             for index, row in enumerate(cells)
         ]
 
-    def raw_cells(self, column: int | None) -> list[bytes]:
-        """List the bytes of one column in every row, or for None the deletion flags."""
-        start, width = (0, 1) if column is None else (self._offsets[column], self.columns[column].width)
+    def raw_cells(self, column: int) -> list[bytes]:
+        """List the bytes of one column in every row, deleted ones included."""
+        start, width = self._offsets[column], self.columns[column].width
         layout = struct.Struct(f"{start}x{width}s{self._length - start - width}x")
-        step, cells = _BATCH_BYTES // self._length, list[bytes]()
-        for first in range(1, self.count + 1, step):
-            batch = self._raw(first, min(step, self.count + 1 - first))
-            cells += [cell for (cell,) in layout.iter_unpack(batch)]
-        return cells
+        with self._all_rows() as rows:
+            return [cell for (cell,) in layout.iter_unpack(rows)]
+
+    def live_flags(self) -> list[bool]:
+        """List for every row whether it is not deleted."""
+        with self._all_rows() as rows:
+            return list(map(ord("*").__ne__, bytes(rows[:: self._length])))
 
     def texts(self, column: int) -> list[str]:
-        """List the text of one column in every row, deleted ones included."""
-        if self.columns[column].type != "C":
-            return [row.cells[column] for row in map(self.row, range(1, self.count + 1))]
+        """List the text of one column in every row, deleted ones included. No cell is proofread."""
         cells, encoding = self.raw_cells(column), self.table.encoding
-        texts = {cell: cell.partition(b"\0")[0].rstrip(b" ") for cell in cells}
-        decoded = {
-            cell: text.decode("ascii" if text.isascii() else encoding, "replace")
-            for cell, text in texts.items()
-        }
-        return list(map(decoded.__getitem__, cells))
+        if self.columns[column].type != "C":
+            examples = {cell: number for number, cell in enumerate(cells, 1)}
+            texts = {cell: self.row(number).cells[column] for cell, number in examples.items()}
+            return list(map(texts.__getitem__, cells))
+        joined = b"\0".join(map(bytes.rstrip, cells))
+        found = joined.decode("ascii" if joined.isascii() else encoding, "replace").split("\0")
+        if len(found) == len(cells):
+            return found
+        return [cell.partition(b"\0")[0].rstrip().decode(encoding, "replace") for cell in cells]
+
+    def raw_memos(self, column: int) -> Iterator[bytes]:
+        """Yield the stored bytes of every row's memo. One that cannot be read is empty."""
+        if self.table.memo_path is None:
+            yield from [b""] * self.count
+            return
+        with closing(MemoFile(self.table.memo_path, self.table.header.product)) as memos:
+            for pointer in self.raw_cells(column):
+                try:
+                    yield memos.read(int(pointer)).data
+                except (ValueError, BadPointer):
+                    yield b""
+
+    @contextmanager
+    def _all_rows(self) -> Iterator[memoryview]:
+        """Map the rows into memory, so that reading one column of a wide table does not copy the others."""
+        end = self._start + self.count * self._length
+        if self._file.is_changed or self._file.size < end:
+            yield memoryview(self._raw(1, self.count))
+            return
+        with (
+            self._file.path.open("rb") as file,
+            mmap(file.fileno(), end, access=ACCESS_READ) as mapped,
+            memoryview(mapped) as whole,
+            whole[self._start :] as rows,
+        ):
+            yield rows
 
     def fits(self, column: int, value: Any) -> bool:
         try:

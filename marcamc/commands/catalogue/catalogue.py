@@ -18,7 +18,7 @@ from marcamc.commands.catalogue.searching import statement_for
 from marcamc.commands.catalogue.session import Session
 from marcamc.commands.catalogue.site_tables import matching_rows
 from marcamc.commands.catalogue.subject_changes import SubjectField
-from marcamc.commands.catalogue.subjects import CodedSubjects, field_words
+from marcamc.commands.catalogue.subjects import field_words
 from marcamc.commands.catalogue.workspace import Workspace
 from marcamc.commands.start import PathLike
 from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, nearest, quote
@@ -217,7 +217,7 @@ class Catalogue:
     def has_subject_codes(self) -> bool:
         """Whether there is a subject table, as in the coded layout."""
         with self._session.reading() as work:
-            return isinstance(work.subjects, CodedSubjects)
+            return work.has_subject_codes
 
     def subjects(self, text: str = "", limit: int = 20) -> list[Subject]:
         """Look up subjects by a code or by the first letters of any words, the best first.
@@ -231,7 +231,7 @@ class Catalogue:
     def subject(self, code: str) -> Subject | None:
         """Give the entry that has a code, if there is one."""
         with self._session.reading() as work:
-            return work.subjects.subject(code) if isinstance(work.subjects, CodedSubjects) else None
+            return subject_changes.coded_subjects(work).subject(code) if work.has_subject_codes else None
 
     def records_with(self, subject: Subject | str, start: int = 0, limit: int = 50) -> Page:
         """List the records that have a subject, which may be given by its code."""

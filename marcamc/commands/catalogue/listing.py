@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import chain
 from typing import Literal
 
 from marcamc.cataloguing import display
@@ -14,22 +15,22 @@ from marcamc.core.diagnostics import MarcamcError
 from marcamc.core.escapes import expand
 from marcamc.core.record import Record, subfields
 from marcamc.formats.zboray import overflow
+from marcamc.formats.zboray.in_place.columns import all_entries
 from marcamc.formats.zboray.in_place.database import Database, StoredRow
 from marcamc.formats.zboray.in_place.row_index import RowIndex
+from marcamc.formats.zboray.in_place.words import words_of
 from marcamc.formats.zboray.layout import LayoutColumn
-from marcamc.formats.zboray.notation import MARK, OPENING, CellEntry
+from marcamc.formats.zboray.notation import MARK, OPENING
 
 Order = Literal["number", "name", "title", "entered"]
 
 _ROW_NAME = re.compile(r"\(row (\d{1,9})\)")
 _TAGS = {"name": ("100", "110", "111", "130"), "title": ("245",)}
-_LAST = "\U0010ffff"
 _NUMBERED = re.compile(r"(.*?)(\d{1,18})(\D*)", re.ASCII | re.DOTALL)
 
 
-def _filing_key(by: str, entry: CellEntry) -> str:
+def _filing_key(by: str, text: str) -> str:
     """File an entry without its marks, or a title's article: `[Goldman, Emma?]` is `goldman emma`."""
-    _, text = entry
     stated = None
     if "$" in text:
         opening = OPENING.match(text)
@@ -41,7 +42,14 @@ def _filing_key(by: str, entry: CellEntry) -> str:
     return filing(text[:100])
 
 
+def _sought_forms(by: str, texts: Sequence[str]) -> list[list[str]]:
+    """List the words of each text, and for titles a second list without their articles."""
+    return [words_of(texts), words_of(texts, without_article=True)] if by == "title" else [words_of(texts)]
+
+
 class Listing:
+    """Its lists are by row number, so each begins with an empty text."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
         columns = list(dict.fromkeys(place.column for place in database.reader.places))
@@ -49,62 +57,61 @@ class Listing:
             by: [column for column in columns if column.tags.intersection(tags)] for by, tags in _TAGS.items()
         }
         self._numbers = self._all_numbers([column for column in columns if "001" in column.tags])
-        """Each row's 001, by row number."""
         self._rows: defaultdict[str, list[int]] = defaultdict(list)
         for row, number in enumerate(self._numbers):
             if number:
                 self._rows[number].append(row)
-        self._keys = {by: self._all_keys(by) for by in _TAGS}
-        self._indexes: dict[str, RowIndex[str]] = {}
-        for by in _TAGS:
-            self._index(by)
+        self._texts = {by: self._all_texts(self._columns[by], tags) for by, tags in _TAGS.items()}
+        self._words = {by: _sought_forms(by, texts) for by, texts in self._texts.items()}
+        self._orders: dict[str, RowIndex[str]] = {}
+        """The rows in each order that has been asked for."""
 
     def _all_numbers(self, columns: list[LayoutColumn]) -> list[str]:
-        database = self._database
-        numbers = [""] * (database.main.count + 1)
-        for column in columns[:1]:
-            for row, entries in database.all_entries(column):
-                numbers[row] = "".join([expand(text).strip() for _, text in entries[:1]])
-                if _ROW_NAME.fullmatch(numbers[row]):
-                    numbers[row] = ""
-        for row, memo in database.all_memos(" 001 "):
+        numbers = [expand(text).strip() for text in self._all_texts(columns, ["001"])]
+        numbers = ["" if _ROW_NAME.fullmatch(number) else number for number in numbers]
+        for row, memo in self._database.all_memos(" 001 "):
             for _, whole in overflow.whole_fields(memo, "001")[:1]:
                 is_cut = whole.strip().startswith(numbers[row])
                 numbers[row] = whole.strip() if is_cut else (self.record_or_blank(row).number or "").strip()
         return numbers
 
-    def _all_keys(self, by: str) -> list[str]:
-        keys = [""] * (self._database.main.count + 1)
-        for column in reversed(self._columns[by]):
-            for row, entries in self._database.all_entries(column):
-                keys[row] = self._key(by, entries) or keys[row]
-        return keys
+    def _all_texts(self, columns: list[LayoutColumn], tags: Sequence[str]) -> list[str]:
+        """List each row's first entry with any of these tags."""
+        texts = [""] * (self._database.main.count + 1)
+        for column in columns:
+            for row, tag, text in zip(*all_entries(self._database, column), strict=True):
+                if not texts[row] and tag in tags:
+                    texts[row] = text
+        return texts
 
-    @staticmethod
-    def _key(by: str, entries: Iterable[CellEntry]) -> str:
-        return next((_filing_key(by, entry) for entry in entries if entry[0] in _TAGS[by]), "")
+    def _key(self, by: str, row: int) -> str:
+        return filing(self._numbers[row]) if by == "number" else _filing_key(by, self._texts[by][row])
 
-    def _index(self, by: str) -> RowIndex[str]:
-        if by not in self._indexes:
-            keys = self._keys.setdefault(by, list(map(filing, self._numbers)) if by == "number" else [])
-            self._indexes[by] = RowIndex(keys[1:], range(1, len(keys)))
-        return self._indexes[by]
+    def _order(self, by: str) -> RowIndex[str]:
+        if by not in self._orders:
+            rows = range(1, len(self._numbers))
+            self._orders[by] = RowIndex([self._key(by, row) for row in rows], rows)
+        return self._orders[by]
 
     def update(self, row: int, number: str, stored: StoredRow) -> None:
         """Index a row that was saved."""
         if row == len(self._numbers):
-            for values in (self._numbers, *self._keys.values()):
+            for values in (self._numbers, *self._texts.values(), *chain(*self._words.values())):
                 values.append("")
+        for by, index in self._orders.items():
+            index.remove(self._key(by, row), row)
         if former := self._numbers[row]:
             self._rows[former].remove(row)
         self._numbers[row] = number
         if number:
             self._rows[number] = sorted([*self._rows[number], row])
-        for by, index in self._indexes.items():
-            index.remove(self._keys[by][row], row)
-            found = (self._key(by, stored.entries.get(column, [])) for column in self._columns.get(by, []))
-            self._keys[by][row] = filing(number) if by == "number" else next(filter(None, found), "")
-            index.add(self._keys[by][row], row)
+        for by, tags in _TAGS.items():
+            entries = (entry for column in self._columns[by] for entry in stored.entries.get(column, []))
+            self._texts[by][row] = text = next((text for tag, text in entries if tag in tags), "")
+            for words, [form] in zip(self._words[by], _sought_forms(by, [text]), strict=True):
+                words[row] = form
+        for by, index in self._orders.items():
+            index.add(self._key(by, row), row)
 
     def row(self, number: str, *, deleted: bool = False) -> int | None:
         """Find the first live row that has a number, or the last deleted one."""
@@ -124,19 +131,20 @@ class Listing:
 
     def in_order(self, order: Order, *, deleted: bool = False) -> list[int]:
         is_live = self._database.is_live
-        rows = range(1, len(is_live)) if order == "entered" else self._index(order).rows
+        rows = range(1, len(is_live)) if order == "entered" else self._order(order).rows
         return [row for row in rows if is_live[row] != deleted]
 
     def seek(self, text: str, by: str | None) -> list[int]:
         """List the live rows whose name or title begins with a text, in filing order."""
-        found: list[tuple[str, int]] = []
+        found: dict[int, str] = {}
+        is_live = self._database.is_live
         for each in [by] if by else _TAGS:
-            starts = {filing(text), filing(text[nonfiling(text) :]) if each == "title" else filing(text)}
-            rows = (
-                row for start in starts if start for row in self._index(each).between(start, start + _LAST)
-            )
-            found += [(self._keys[each][row], row) for row in rows]
-        return list(dict.fromkeys(row for _, row in sorted(found) if self._database.is_live[row]))
+            starts = tuple(start for [start] in _sought_forms(each, [text]) if start)
+            forms = self._words[each]
+            for words in forms:
+                rows = [row for row, form in enumerate(words) if form.startswith(starts) and is_live[row]]
+                found = {row: forms[-1][row] for row in rows} | found
+        return sorted(found, key=lambda row: (found[row], row))
 
     def next_number(self) -> str:
         """Follow the pattern of the newest row that has digits in its number: after MS-009 comes MS-010."""

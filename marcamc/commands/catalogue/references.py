@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-from marcamc.cataloguing.filing import search_words
 from marcamc.core.diagnostics import Log
 from marcamc.core.record import Pair, Record, make_body
 from marcamc.formats.zboray import references
 from marcamc.formats.zboray.in_place.database import Database
 from marcamc.formats.zboray.in_place.linked_tables import LinkedTable
+from marcamc.formats.zboray.in_place.words import entry_words
 from marcamc.formats.zboray.layout import REFERENCES
 from marcamc.formats.zboray.references import ReferenceTable, StoredRecord
 from marcamc.formats.zboray.structures import REFERENCE_COLUMNS
@@ -46,7 +46,7 @@ class SubjectReferences:
         if entry is None:
             return
         if has_heading and not code.startswith(references.NO_ENTRY):
-            self.former_headings[search_words(entry.heading.text)] = code
+            self.former_headings[entry_words(entry.heading.text)] = code
         for relation, other, _ in entry.references:
             if relation == SEE_FROM:
                 self.see_from[code].append(other.text)
@@ -66,7 +66,7 @@ class SubjectReferences:
             return
         stored = self.table.find(code) or StoredRecord()
         wanted = {_identity(pair): pair for pair in tracings} | {
-            ("5", search_words(text)): None for text in keep
+            ("5", entry_words(text)): None for text in keep
         }
         stored.pairs = [pair for pair in stored.pairs if pair[0][0] not in "45" or _identity(pair) in wanted]
         for identity, pair in wanted.items():
@@ -89,4 +89,4 @@ class SubjectReferences:
 def _identity(pair: Pair) -> tuple[str, str]:
     tag, body = pair
     heading = in_field(tag, body)
-    return tag[0], search_words(heading.text) if heading else ""
+    return tag[0], entry_words(heading.text) if heading else ""

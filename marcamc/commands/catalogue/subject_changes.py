@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import pymarc
 
-from marcamc.cataloguing.filing import search_words
 from marcamc.commands.catalogue.results import Subject
 from marcamc.commands.catalogue.subjects import CodedSubjects, UsedSubjects, field_words, heading_text
 from marcamc.commands.catalogue.workspace import Workspace
@@ -14,6 +13,7 @@ from marcamc.core.diagnostics import Log, MarcamcError, plural, quote
 from marcamc.core.record import Pair, Record, make_body, show
 from marcamc.formats.zboray import hand_typed
 from marcamc.formats.zboray.codes import PLAIN_CODE
+from marcamc.formats.zboray.in_place.words import entry_words
 from marcamc.formats.zboray.layout import LayoutColumn
 from marcamc.formats.zboray.notation import CellEntry
 from marcamc.formats.zboray.subject_records import heading_field
@@ -39,7 +39,7 @@ def as_pair(work: Workspace, field: SubjectField, tag: str = "650") -> Pair:
 
 
 def coded_subjects(work: Workspace) -> CodedSubjects:
-    if not isinstance(work.subjects, CodedSubjects):
+    if not (work.has_subject_codes and isinstance(work.subjects, CodedSubjects)):
         problem = "this catalogue has no table of subjects, and so no codes or references."
         raise MarcamcError("CAT015", problem, file=str(work.database.folder))
     return work.subjects
@@ -147,7 +147,7 @@ def delete(work: Workspace, code: str) -> None:
 
 def set_references(work: Workspace, code: str, see_from: Sequence[str], see_also: Sequence[str]) -> None:
     subjects, own = coded_subjects(work), known_subject(work, code)
-    tracings = [_see_from(form) for form in see_from if search_words(form)]
+    tracings = [_see_from(form) for form in see_from if entry_words(form)]
     for form in set(see_from) - set(own.see_from):
         if codes := subjects.codes.alike(form):
             problem = f"{quote(form)} is a heading itself, with the code {quote(codes[0])}."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import re
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,17 +11,20 @@ from dataclasses import replace
 from functools import cached_property
 
 from marcamc.cataloguing import display
-from marcamc.cataloguing.filing import search_words
 from marcamc.commands.catalogue.listing import Listing
 from marcamc.commands.catalogue.references import SubjectReferences
 from marcamc.commands.catalogue.results import Subject
+from marcamc.core.escapes import protect
 from marcamc.core.record import Pair, subfields
 from marcamc.formats.zboray import overflow
-from marcamc.formats.zboray.hand_typed import split_headings
-from marcamc.formats.zboray.in_place.code_lists import CodeList, entry_words
+from marcamc.formats.zboray.in_place.code_lists import CodeList
+from marcamc.formats.zboray.in_place.columns import all_cells, all_entries
 from marcamc.formats.zboray.in_place.database import Database, StoredRow
-from marcamc.formats.zboray.layout import LayoutColumn
-from marcamc.formats.zboray.notation import CellEntry
+from marcamc.formats.zboray.in_place.words import entry_words, words_of
+
+_CODE = re.compile(r"[^\s,;]+")
+_BETWEEN_HEADINGS = re.compile(r"(?<!&#x....);(?![^(]*\))|\$a")
+_TYPED_TAG = re.compile(r"^6\d\d +(?=[A-Z])")
 
 
 def heading_text(pair: Pair) -> str:
@@ -28,13 +32,19 @@ def heading_text(pair: Pair) -> str:
 
 
 def field_words(pair: Pair) -> str:
+    return entry_words(_field_text(pair))
+
+
+def _field_text(pair: Pair) -> str:
     _, body = pair
-    return search_words(" ".join([value for code, value in subfields(body) if not code.isdigit()]))
+    return protect(" ".join([value for code, value in subfields(body) if not code.isdigit()])).replace(
+        "$", " "
+    )
 
 
 def best_matches(text: str, words: Mapping[str, str], limit: int) -> list[str]:
     """Rank keys by their words: those that begin with a text, and then those that have each of its words."""
-    sought = search_words(text)
+    sought = entry_words(text)
     starting = heapq.nsmallest(limit, [(each, key) for key, each in words.items() if each.startswith(sought)])
     parts = sorted([f" {word}" for word in sought.split()], key=len)
     if len(starting) < limit and parts:
@@ -84,8 +94,9 @@ class CodedSubjects(SubjectIndex):
         super().__init__(database)
         self.codes = codes
         self._place = next(place for place in database.reader.places if place.column is codes.column)
-        for row, cell in enumerate(database.cells(self._place.part, self._place.position), 1):
-            for code in codes.table.codes_in(cell.lower()):
+        for row, cell in enumerate(all_cells(database, self._place), 1):
+            whole = cell.strip().lower()  # a code may have a blank in it
+            for code in [whole] if whole in codes.words else _CODE.findall(whole):
                 self._rows[code].append(row)
         for row, memo in database.all_memos("\nCODES "):
             for code in overflow.more_codes(memo, codes.column.name):
@@ -103,7 +114,7 @@ class CodedSubjects(SubjectIndex):
 
     def code_of(self, heading: str) -> str | None:
         """Find the code of a heading as it is printed, or as its authority record had it."""
-        former = self.references.former_headings.get(search_words(heading))
+        former = self.references.former_headings.get(entry_words(heading))
         return next(iter(self.codes.alike(heading)), former if former in self.codes.words else None)
 
     def pair(self, code: str) -> Pair | None:
@@ -139,7 +150,7 @@ class CodedSubjects(SubjectIndex):
 
     @cached_property
     def _unused_words(self) -> dict[str, str]:
-        return {form: search_words(form) for form in self._unused_forms}
+        return {form: entry_words(form) for form in self._unused_forms}
 
     def look_up(self, text: str, limit: int) -> list[Subject]:
         found: dict[str, Subject] = {}
@@ -152,7 +163,7 @@ class CodedSubjects(SubjectIndex):
 
     def _candidates(self, text: str, limit: int) -> Iterator[tuple[str, str]]:
         """Yield codes, best first, each with the form or heading that refers to it, if one does."""
-        typed, sought = text.strip().lower(), search_words(text)
+        typed, sought = text.strip().lower(), entry_words(text)
         direct = best_matches(text, self.codes.words, limit)
         forms = best_matches(text, self._unused_words, limit) if sought else []
         referred = [(code, form) for form in forms for code in self._unused_forms[form]]
@@ -169,6 +180,16 @@ class CodedSubjects(SubjectIndex):
                     yield other, heading_text(pair)
 
 
+def _heading_keys(texts: list[str], rows: list[int]) -> Iterator[tuple[str, int]]:
+    """Pair each entry's words with its row. One typed as `A; B` or `691 A` also gives those of A and B."""
+    texts, rows = list(texts), list(rows)
+    for place in [i for i, text in enumerate(texts) if ";" in text or "$a" in text[7:] or text[:1] == "6"]:
+        parts = _BETWEEN_HEADINGS.split(_TYPED_TAG.sub("", texts[place], 1))
+        texts += parts
+        rows += [rows[place]] * len(parts)
+    return zip(words_of(texts), rows, strict=True)
+
+
 class UsedSubjects(SubjectIndex):
     """Its keys are the words of headings. A cut cell gives a key too, so records are read to confirm one."""
 
@@ -178,29 +199,20 @@ class UsedSubjects(SubjectIndex):
         columns = dict.fromkeys(place.column for place in database.reader.places)
         self._columns = [column for column in columns if column.tag.startswith("6")]
         for column in self._columns:
-            by_entry = defaultdict(list)
-            for row, entries in database.all_entries(column):
-                for entry in entries:
-                    by_entry[entry].append(row)
-            for entry, rows in by_entry.items():
-                for key in self._entry_keys(column, entry):
-                    self._rows[key] += rows
-        for row, memo in database.all_memos("\nFIELD "):
-            for pair in overflow.whole_fields(memo, "6"):
-                self._rows[field_words(pair)].append(row)
+            rows, _, texts = all_entries(database, column)
+            for key, row in _heading_keys(texts, rows):
+                self._rows[key].append(row)
+        wholes = [
+            (row, pair) for row, memo in database.all_memos(" 6") for pair in overflow.whole_fields(memo, "6")
+        ]
+        for key, (row, _) in zip(words_of([_field_text(pair) for _, pair in wholes]), wholes, strict=True):
+            self._rows[key].append(row)
         self._words = {key: key for key in self._rows}
 
-    def _entry_keys(self, column: LayoutColumn, entry: CellEntry) -> list[str]:
-        _, text = entry
-        if ";" not in text and "$" not in text and not text[:3].isdigit():
-            return [entry_words(text)]
-        (tag, body), unsaid = self._database.notation.read(column, entry)
-        return [field_words((tag, each)) for each in {body, *(split_headings(tag, body) if unsaid else ())}]
-
     def _keys_of(self, stored: StoredRow) -> list[str]:
-        entries = [(column, entry) for column in self._columns for entry in stored.entries.get(column, [])]
+        texts = [text for column in self._columns for _, text in stored.entries.get(column, [])]
         wholes = overflow.whole_fields(stored.joined.memo or "", "6")
-        return [key for each in entries for key in self._entry_keys(*each)] + list(map(field_words, wholes))
+        return [key for key, _ in _heading_keys(texts, [0] * len(texts))] + list(map(field_words, wholes))
 
     def _add(self, key: str, row: int) -> None:
         super()._add(key, row)

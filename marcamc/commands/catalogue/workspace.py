@@ -24,22 +24,30 @@ class Workspace:
         self._cache: RecordCache | None = None
         with ExitStack() as on_failure:
             on_failure.callback(self.close)
-            self.saver = RecordSaver(database)
+            self.saver = RecordSaver(database, log)
             self.listing = Listing(database)
-            codes = (
-                self.saver.code_lists.get(database.layout.subjects.name) if database.layout.subjects else None
-            )
-            self.subjects: SubjectIndex = (
-                CodedSubjects(database, codes) if codes else UsedSubjects(database, self.listing)
-            )
+            column = database.layout.subjects
+            codes = self.saver.code_lists.get(column.name) if column else None
+            self._subjects: SubjectIndex | None = CodedSubjects(database, codes) if codes else None
             on_failure.pop_all()
+
+    @property
+    def has_subject_codes(self) -> bool:
+        return isinstance(self._subjects, CodedSubjects)
+
+    @property
+    def subjects(self) -> SubjectIndex:
+        """Without a subject table, the headings of all records are gathered on first use."""
+        self._subjects = self._subjects or UsedSubjects(self.database, self.listing)
+        return self._subjects
 
     def stage(self, record: Record, row: int | None, log: Log) -> StoredRow:
         """Stage a record in a row, or in a new one, and index it."""
-        before = self.database.read(row) if row else None
+        before = self.database.read(row) if row and self._subjects else None
         stored = self.saver.stage(record, row, log)
         self.listing.update(stored.joined.number, (record.number or "").strip(), stored)
-        self.subjects.update(before, stored)
+        if self._subjects:
+            self._subjects.update(before, stored)
         self.forget_records([stored.joined.number])
         return stored
 

@@ -25,8 +25,6 @@ UNKNOWN_TYPE = "Type "
 
 _CODE_ROW = "SELECT number, tag, indicators, entry, note FROM code WHERE book = ? AND code = ?"
 _SUBFIELDS = "SELECT source, number, mark, text FROM subfield WHERE book = ? AND code = ? ORDER BY seq, rowid"
-_HEADINGS = """SELECT code, tag, entry || coalesce((SELECT ' ' || group_concat(text, ' ') FROM subfield s
-    WHERE s.book = c.book AND s.code = c.code), '') FROM code c WHERE book = ?"""
 _ORPHANS = """SELECT DISTINCT source, number, code FROM subfield s WHERE book = ?
     AND NOT EXISTS (SELECT 1 FROM code c WHERE c.book = s.book AND c.code = s.code) ORDER BY 1, 2"""
 _WRONG_FLAGS = """SELECT number, code, more FROM code c WHERE book = ? AND more != ''
@@ -202,36 +200,40 @@ class CodeTableReader:
         for table in (member, *self.subfield_tables):
             table.is_lookup = True
         self._is_loaded = False
+        self._rows_of: Callable[[str], Mapping[str, list[Row]]] | None = None
         self.find = lru_cache(maxsize=20_000)(self._find)
 
-    def load(self, log: Log) -> None:
+    def _create_tables(self) -> None:
         self._database.executescript(
             "CREATE TABLE IF NOT EXISTS code (book, code, number, tag, indicators, entry, more, typed,"
             " note, PRIMARY KEY (book, code)) WITHOUT ROWID;"
             "CREATE TABLE IF NOT EXISTS subfield (book, code, seq, source, number, mark, text);"
             "CREATE INDEX IF NOT EXISTS by_code ON subfield (book, code, seq);"
         )
+
+    def load(self, log: Log) -> None:
+        self._create_tables()
         self._add_rows(lambda table: table.live(), log)
         self._check_subfields(log)
         self._is_loaded = True
 
-    def refresh(self, code: str, rows: Mapping[str, list[Row]]) -> None:
-        """Take in the rows that a code has after it was added or changed, by the name of their table."""
+    def load_on_demand(self, rows_of: Callable[[str], Mapping[str, list[Row]]]) -> None:
+        """Look each code up in the rows that a callback gives for it by table name, and check nothing."""
+        self._create_tables()
+        self._rows_of = rows_of
+
+    def _load_code(self, code: str, rows: Mapping[str, list[Row]]) -> None:
         for name in ("code", "subfield"):
-            query = f"DELETE FROM {name} WHERE book = ? AND code = ?"
-            self._database.execute(query, (self.member.name, code.lower()))
-        self._add_rows(lambda table: rows.get(table.name, []), Log())
-        self.find.cache_clear()
+            self._database.execute(
+                f"DELETE FROM {name} WHERE book = ? AND code = ?", (self.member.name, code)
+            )
+        self._add_rows(lambda table: rows.get(table.name), Log())
 
-    def headings(self) -> list[tuple[str, str, str]]:
-        """List each code in lower case, with its tag, and the text of its entry and subfields."""
-        return self._database.execute(_HEADINGS, [self.member.name]).fetchall()
-
-    def _add_rows(self, rows_of: Callable[[LayoutTable], Iterable[Row]], log: Log) -> None:
+    def _add_rows(self, rows_of: Callable[[LayoutTable], Iterable[Row] | None], log: Log) -> None:
         run, member = self._database.execute, self.member
         book, code_at, type_at = member.name, _code_index(member), member.index_of("TYPE")
         for number, typed, entry, (type, more, indicators) in _cells(
-            member, rows_of(member), "TYPE", "SUBFIELDS", "INDICATORS"
+            member, rows_of(member) or (), "TYPE", "SUBFIELDS", "INDICATORS"
         ):
             code = typed.lower()
             if not code or not entry:
@@ -246,9 +248,11 @@ class CodeTableReader:
                 taken = f"the code {quote(code)} of {quote(entry)} is that of {quote(its)} in row {first}"
                 member.reject("ZBO012", f"{taken}, which records get.", number, code_at, code)
         for source, table in enumerate(self.subfield_tables):
+            if (rows := rows_of(table)) is None:
+                continue
             values = (
                 (book, code.lower(), seq, source, number, subfield, text)
-                for number, code, seq, subfield, text in self._subfield_rows(table, rows_of(table))
+                for number, code, seq, subfield, text in self._subfield_rows(table, rows)
             )
             self._database.executemany("INSERT INTO subfield VALUES (?, ?, ?, ?, ?, ?, ?)", values)
 
@@ -292,6 +296,8 @@ class CodeTableReader:
 
     def _find(self, code: str) -> CodedEntry | None:
         run, key = self._database.execute, (self.member.name, code.lower())
+        if self._rows_of:
+            self._load_code(code.lower(), self._rows_of(code))
         if (row := run(_CODE_ROW, key).fetchone()) is None:
             return None
         number, tag, indicators, entry, note = row

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from operator import itemgetter
@@ -22,6 +22,9 @@ from marcamc.tables.dbase import DbaseTable
 
 # The paper's Approach IV may be read as one logical for all the notes, where we write one for each tag.
 _NOTES = LayoutColumn("NOTES", "pieces", 68, ("5XX",), target="NOTES")
+
+StoredSums = tuple[int, str, str]
+"""A record's number when it was written, the checksums of its rows, and its control number."""
 
 
 class PartTable:
@@ -104,17 +107,8 @@ class OverflowTable:
     def load(self, parts: list[PartTable], log: Log) -> None:
         self._database.execute("CREATE TABLE stored (number INTEGER PRIMARY KEY, row, sums, key, memo)")
         self._database.executemany("INSERT OR IGNORE INTO stored VALUES (?, ?, ?, ?, ?)", self._rows())
-        for part in (part for part in parts if part.link_index is None):
-            with closing(scratch_database()) as scratch:
-                part.trace = traced = trace(self._fingerprints(part.number), part.fingerprints(), scratch)
-            if traced.renumbered:
-                counts = f"of {plural(traced.former_rows, 'row')} written, it has {len(traced.origins) - 1:,}"
-                message = (
-                    f"rows were removed or renumbered, as by PACK: {counts}. Each is traced by its cells."
-                )
-                log.add("ZBO020", message, file=part.member.file, table=part.member.name)
-                if part is not parts[0] and parts[0].trace:
-                    _follow(parts[0].trace, traced)
+        query = "SELECT number, sums, key FROM stored ORDER BY 1"
+        trace_parts(parts, lambda: self._database.execute(query), log)
 
     def _rows(self) -> Iterator[tuple[int, int, str, str, str]]:
         for row, (number, sums, key, memo), _, _ in self.member.live():
@@ -123,31 +117,33 @@ class OverflowTable:
             elif record == 0:
                 self.member.ledger.states[row] = WRITTEN
 
-    def _fingerprints(self, part: int) -> Iterator[Fingerprint]:
-        """Yield each written row's checksum and key. A gap gets a checksum that matches nothing."""
-        expected = 1
-        for number, sums, key in self._database.execute("SELECT number, sums, key FROM stored ORDER BY 1"):
-            yield from ((-gap, "") for gap in range(expected, number))
-            checksum = re.fullmatch("[0-9a-f]{8}", sums[9 * part : 9 * part + 8])
-            yield int(checksum[0], 16) if checksum else -number, "" if part else key
-            expected = number + 1
-
-    def note(self, number: int, row: int, sums: str, key: str, memo: str) -> None:
-        """Take in a row that was written after the table was loaded."""
-        self._database.execute("REPLACE INTO stored VALUES (?, ?, ?, ?, ?)", (number, row, sums, key, memo))
-
-    def stored_rows(self) -> list[tuple[int, int]]:
-        """List each record's number, with the number of its row here."""
-        return self._database.execute("SELECT number, row FROM stored").fetchall()
-
-    def memos_with(self, text: str) -> Iterator[tuple[int, str]]:
-        """Yield the number and the memo of each record whose memo has a text."""
-        yield from self._database.execute("SELECT number, memo FROM stored WHERE instr(memo, ?)", [text])
-
     def memo_of(self, origin: int) -> tuple[int | None, str]:
         """The number of a record's row here, and its memo."""
         found = self._database.execute("SELECT row, memo FROM stored WHERE number = ?", (origin,)).fetchone()
         return found or (None, "")
+
+
+def trace_parts(parts: list[PartTable], stored: Callable[[], Iterable[StoredSums]], log: Log) -> None:
+    """Trace each part that is joined on `RECNO()` and is not traced yet. `stored` gives rows in order."""
+    for part in (part for part in parts if part.link_index is None and part.trace is None):
+        with closing(scratch_database()) as scratch:
+            part.trace = traced = trace(_fingerprints(stored(), part.number), part.fingerprints(), scratch)
+        if traced.renumbered:
+            counts = f"of {plural(traced.former_rows, 'row')} written, it has {len(traced.origins) - 1:,}"
+            message = f"rows were removed or renumbered, as by PACK: {counts}. Each is traced by its cells."
+            log.add("ZBO020", message, file=part.member.file, table=part.member.name)
+            if part is not parts[0] and parts[0].trace:
+                _follow(parts[0].trace, traced)
+
+
+def _fingerprints(stored: Iterable[StoredSums], part: int) -> Iterator[Fingerprint]:
+    """Yield each written row's checksum and key. A gap gets a checksum that matches nothing."""
+    expected = 1
+    for number, sums, key in stored:
+        yield from ((-gap, "") for gap in range(expected, number))
+        checksum = re.fullmatch("[0-9a-f]{8}", sums[9 * part : 9 * part + 8])
+        yield int(checksum[0], 16) if checksum else -number, "" if part else key
+        expected = number + 1
 
 
 def _follow(main: Trace, other: Trace) -> None:

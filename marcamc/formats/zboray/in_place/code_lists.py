@@ -6,30 +6,22 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
-from marcamc.cataloguing.filing import search_words
 from marcamc.cataloguing.punctuation import strip_closing
-from marcamc.core.escapes import expand
+from marcamc.core.diagnostics import Log, quote
 from marcamc.core.record import Pair, subfields
 from marcamc.formats.zboray import roles, structures
 from marcamc.formats.zboray.codes import FreeCodes, join_entry, split_entry
 from marcamc.formats.zboray.in_place.database import Database
-from marcamc.formats.zboray.in_place.linked_tables import read_rows, rewrite_rows, type_cell
+from marcamc.formats.zboray.in_place.linked_tables import LinkedTable, type_cell
+from marcamc.formats.zboray.in_place.words import entry_words, words_of
 from marcamc.formats.zboray.layout import ONE_TO_A_CELL, LayoutColumn
 from marcamc.formats.zboray.lookups import CodeTableReader
-from marcamc.formats.zboray.notation import MARK, OPENING, CellEntry, mark
+from marcamc.formats.zboray.notation import OPENING, CellEntry, mark
 from marcamc.formats.zboray.open_tables import LayoutTable
 from marcamc.tables.base import Row
 
 SplitEntry = tuple[str, str, list[tuple[str, str]]]
 """Indicators, a heading, and later subfields."""
-
-
-def entry_words(text: str) -> str:
-    """Reduce an entry to its words, without tag, indicators, subfield marks, case or accents."""
-    if "$" in text:
-        opening = OPENING.match(text)
-        text = MARK.sub(" ", text[opening.end() :] if opening else text)
-    return search_words(expand(text) if "&" in text else text)
 
 
 def _loosely(pair: Pair) -> tuple[str, list[tuple[str, str]]]:
@@ -38,7 +30,7 @@ def _loosely(pair: Pair) -> tuple[str, list[tuple[str, str]]]:
 
 
 class CodeList:
-    def __init__(self, database: Database, column: LayoutColumn, table: CodeTableReader) -> None:
+    def __init__(self, database: Database, column: LayoutColumn, table: CodeTableReader, log: Log) -> None:
         self._database, self.column, self.table = database, column, table
         self._layout, self._notation = database.layout, database.notation
         member = table.member
@@ -50,8 +42,44 @@ class CodeList:
         self._text = text
         self.code_width = self._editor.columns[self._code].width
         self.has_types = self._type is not None
-        self.words = {code: entry_words(text) for code, _, text in table.headings()}
+        self._linked = {
+            each.name: LinkedTable(database.editor(each), roles.code_index(each.table.columns), by_key=True)
+            for each in (member, *table.subfield_tables)
+        }
+        table.load_on_demand(self._stored_rows)
+        self.words = self._all_words(log)
         """Each entry's words, by its code in lower case."""
+
+    def _all_words(self, log: Log) -> dict[str, str]:
+        """Gather the text of every entry from whole columns, and report a code that has two."""
+        member, entries, texts = self.table.member, self._editor.texts(self._text), dict[str, str]()
+        for code, row in self._linked[member.name].index.items():
+            if code in texts and entries[row - 1]:
+                problem = f"an earlier row has the code {quote(code.lower())} of {quote(entries[row - 1])}."
+                log.add("ZBO012", problem, **member.cell(row, self._code, code.lower()))
+            elif code and entries[row - 1]:
+                texts[code] = entries[row - 1]
+        for table in self.table.subfield_tables:
+            by_column = roles.subfield_codes(table.table.columns, self.table.subfield_columns)
+            for column in by_column or _subfield_columns(table)[-1:]:
+                self._add_subfields(table, column, texts)
+        return dict(zip(map(str.lower, texts), words_of(list(texts.values())), strict=True))
+
+    def _add_subfields(self, table: LayoutTable, column: int, texts: dict[str, str]) -> None:
+        """Extend the entries by a column of subfields. A site's $a may repeat the entry, and replaces it."""
+        editor, at = self._database.editor(table), table.index_of("SUBFIELD")
+        cells, letters = editor.texts(column), [""] * editor.count if at is None else editor.texts(at)
+        for code, row in self._linked[table.name].index.items():
+            letter, text = letters[row - 1].lstrip("$").lower(), cells[row - 1]
+            if code in texts and not letter.isdigit():
+                is_repeat = letter == "a" and texts[code].startswith(text.rstrip(",. "))
+                texts[code] = text if is_repeat else f"{texts[code]} {text}"
+
+    def _stored_rows(self, code: str) -> dict[str, list[Row]]:
+        found = {name: table.rows(code) for name, table in self._linked.items()}
+        name = self.table.member.name
+        found[name] = [row for row in found[name] if row.cells[self._text].strip()][:1]
+        return {name: [Row(row.number, row.cells) for row in rows] for name, rows in found.items() if rows}
 
     @cached_property
     def _by_words(self) -> dict[str, list[str]]:
@@ -96,8 +124,7 @@ class CodeList:
         if not self._database.reader.is_typed:
             return None
         pair, _ = self._notation.read(self.column, entry)
-        without_source = MARK.split(text)[0] if text.endswith("$2local") else text
-        for code in dict.fromkeys([*codes, *self.alike(text), *self.alike(without_source)]):
+        for code in dict.fromkeys([*codes, *self.alike(text)]):
             known = self.entry(code)
             assert known
             typed = [self._notation.stand_ins.shown(field) for field in self.fields(known)]
@@ -130,9 +157,8 @@ class CodeList:
         if numbers := old.get(member.name):
             self._editor.update(numbers[0], cells)
         else:
-            numbers = [self._editor.append(cells | {self._code: code})]
+            self._linked[member.name].append(code, cells)
             self.free.claim(code.lower())
-        rows = {member.name: numbers}
         name, own = self._subfield_table(tag)
         if later and own is None:
             key = structures.code_column(self.code_width)
@@ -140,17 +166,14 @@ class CodeList:
             self._database.missing_tables[name] = structures.subfield_columns(key, spec)
         for table in self.table.subfield_tables:
             new = later if table is own else []
-            if new or table.name in old:
-                rows[table.name] = self._put_subfields(table, code, old.get(table.name, []), new)
-        self._refresh(code, rows)
+            if new or self._linked[table.name].numbers(code):
+                self._put_subfields(table, code, new)
+        self._refresh(code)
 
     def delete(self, code: str) -> None:
-        for name, numbers in self._rows(code).items():
-            for number in numbers:
-                self._database.editor(self._database.reader.tables.members[name]).update(
-                    number, {}, deleted=True
-                )
-        self._refresh(code, {})
+        for table in self._linked.values():
+            table.delete(code)
+        self._refresh(code)
 
     def _rows(self, code: str) -> dict[str, list[int]]:
         found, rows = self.table.find(code), defaultdict[str, list[int]](list)
@@ -158,15 +181,9 @@ class CodeList:
             rows[name].append(number)
         return dict(rows)
 
-    def _refresh(self, code: str, numbers: dict[str, list[int]]) -> None:
-        code, members = code.lower(), self._database.reader.tables.members
-        rows = {
-            name: [
-                Row(row.number, row.cells) for row in read_rows(self._database.editor(members[name]), found)
-            ]
-            for name, found in numbers.items()
-        }
-        self.table.refresh(code, rows)
+    def _refresh(self, code: str) -> None:
+        code = code.lower()
+        self.table.find.cache_clear()
         by_words = self._by_words
         if code in self.words:
             by_words[self.words.pop(code)].remove(code)
@@ -200,18 +217,19 @@ class CodeList:
                 splits = self._editor.fits(self._indicators, opening[0])
         return split_entry(text, spec._replace(width=width), self._notation, splits=splits)
 
-    def _put_subfields(
-        self, table: LayoutTable, code: str, old: list[int], new: list[tuple[str, str]]
-    ) -> list[int]:
-        editor = self._database.editor(table)
-        link, order, subfield, text = _subfield_columns(table)
+    def _put_subfields(self, table: LayoutTable, code: str, new: list[tuple[str, str]]) -> None:
+        _, order, subfield, text = _subfield_columns(table)
         rows = []
         for place, (letter, value) in enumerate(new, 1):
-            cells = {link: code, text: mark(letter, value)}
+            cells = {text: mark(letter, value)}
             if subfield is not None:
                 cells |= {subfield: letter, text: value}
             rows.append(cells if order is None else cells | {order: str(place)})
-        return rewrite_rows(editor, old, rows, link, text)
+        linked = self._linked[table.name]
+        if roles.subfield_codes(table.table.columns, self.table.subfield_columns):
+            linked.delete(code)  # its columns are never written
+        else:
+            linked.replace(code, code, rows, text)
 
 
 def _subfield_columns(table: LayoutTable) -> tuple[int, int | None, int | None, int]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack
 from hashlib import blake2s
@@ -17,11 +16,11 @@ from marcamc.core.record import Record
 from marcamc.core.source import Source
 from marcamc.formats.zboray import detection, overflow
 from marcamc.formats.zboray.hand_typed import new_leader
-from marcamc.formats.zboray.in_place.linked_tables import LinkedTable, live_flags
+from marcamc.formats.zboray.in_place.linked_tables import LinkedTable
+from marcamc.formats.zboray.in_place.overflow_rows import OverflowRows
 from marcamc.formats.zboray.joins import RelatedRows
 from marcamc.formats.zboray.layout import LayoutColumn
-from marcamc.formats.zboray.lookups import DependentTable
-from marcamc.formats.zboray.notation import CellEntry, split_cell
+from marcamc.formats.zboray.notation import CellEntry
 from marcamc.formats.zboray.open_tables import LayoutTable
 from marcamc.formats.zboray.record_encoder import MAX_RECORD
 from marcamc.formats.zboray.row_decoder import JoinedRow
@@ -67,6 +66,7 @@ class Database:
         """The tables that the staged change needs, and that the folder lacks."""
         self.is_outdated = False
         """Whether the indexes do not follow the staged change, so that it must be opened again afterwards."""
+        self.overflow: OverflowRows | None = None
         self.references = reader.references
         with ExitStack() as on_failure:
             on_failure.callback(self.close)
@@ -77,13 +77,10 @@ class Database:
     def _load(self, log: Log) -> None:
         joins = self.joins
         self.main = self.editor(joins.main.member)
-        if joins.overflow:
-            joins.overflow.load(joins.parts, log)
-        for table in filter(None, self.reader.codes.values()):
-            table.load(log)
-        self.known_rows = joins.main.trace.former_rows if joins.main.trace else 0
-        """The highest record number that the overflow has."""
-        self.is_live = [False, *live_flags(self.main)]
+        self.overflow = OverflowRows(self.editor(joins.overflow.member)) if joins.overflow else None
+        if self.overflow:
+            self.overflow.trace(joins.parts, self.main, log)
+        self.is_live = [False, *self.main.live_flags()]
         """By row number."""
         self.linked: dict[int, LinkedTable] = {}
         """The dependent tables, and the parts that are not joined on `RECNO()`, by their source."""
@@ -104,11 +101,12 @@ class Database:
         }
         """The main table itself, indexed on each column that other tables are linked by."""
         self.is_renumbered = any(part.trace and part.trace.renumbered for part in joins.parts)
-        self._traced = {
+        self.traced = {
             part.number: {part.link(number): number for number in range(1, part.member.size + 1)}
             for part in joins.parts[1:]
             if self.is_renumbered and part.link_index is None
         }
+        """After a PACK: for each part joined on `RECNO()`, its rows by their link."""
 
     @property
     def is_changed(self) -> bool:
@@ -131,6 +129,8 @@ class Database:
             member.table.close()
         for editor in self.editors.values():
             editor.close()
+        if self.overflow:
+            self.overflow.forget()
 
     def close(self) -> None:
         self.release()
@@ -141,16 +141,17 @@ class Database:
         rows = self.keys[name].numbers(key)
         return next((number for number in rows if self.is_live[number]), min(rows, default=None))
 
+    def key_name(self, source: int) -> str | None:
+        """Name the main table's column that another table is linked by. None for the record number."""
+        if source in self.dependents:
+            return self.dependents[source].key
+        column = self.joins.parts[source].key
+        return column.name if column else None
+
     def link(self, source: int, number: int, cells: list[str]) -> int | str | None:
         """Give the link of a main row's rows in another table. None if they are another row's."""
-        if source in self.dependents:
-            name = self.dependents[source].key
-            if name is None:
-                return self.joins.number_link(number)
-        elif column := self.joins.parts[source].key:
-            name = column.name
-        else:
-            return number
+        if (name := self.key_name(source)) is None:
+            return self.joins.number_link(number) if source in self.dependents else number
         key = cells[self.keys[name].link].strip()
         return key if self.key_owner(name, key) == number else None
 
@@ -163,7 +164,7 @@ class Database:
             if part.number in self.linked:
                 numbers = self.linked[part.number].numbers(self.link(part.number, number, main.cells))
             elif self.is_renumbered:
-                numbers = [self._traced[part.number].get(self.joins.main.link(number), 0)]
+                numbers = [self.traced[part.number].get(self.joins.main.link(number), 0)]
             else:
                 numbers = [number]
             found = [self._row(editor, each) for each in numbers if 0 < each <= editor.count]
@@ -181,8 +182,11 @@ class Database:
         main = parts[0]
         assert main
         origin = joins.main.origin(number)
-        if memo is None and joins.overflow and origin > 0:
-            _, memo = joins.overflow.memo_of(origin)
+        is_intact = False
+        if memo is None and self.overflow and origin > 0:
+            sums, memo = self.overflow.read(origin)
+            checksum, _ = joins.main.fingerprint(main.cells)
+            is_intact = sums.startswith(f"{checksum:08x}")
         elif origin == IN_DOUBT:
             log.add(
                 "ZBO023", "it cannot be told which of the written rows this is; it is read from its cells."
@@ -193,7 +197,7 @@ class Database:
                 related[source] = [(row.number, *table.cells_of([*row.cells, ""])) for row in rows]
         shown = [row if row and (main.deleted or not row.deleted) else None for row in parts]
         columns = self.reader.entries(shown, related, memo or "", [], log)
-        joined = JoinedRow(number, origin, joins.main.is_intact(number), columns, memo, [], [])
+        joined = JoinedRow(number, origin, is_intact, columns, memo, [], [])
         entries = {self.reader.places[index].column: found for index, found in columns}
         return StoredRow(joined, parts, entries, log.entries)
 
@@ -224,99 +228,33 @@ class Database:
                 message = f"the key {quote(key)} in column {name} is that of row {owner} too."
                 log.add("ZBO006", message, **member.cell(number, table.link, key))
 
-    def all_entries(self, column: LayoutColumn) -> Iterator[tuple[int, list[CellEntry]]]:
-        """Yield the number and the entries of every row that has some in a column of text, rows or pieces.
-
-        It reads a table column by column, which is many times faster than reading every record.
-        """
-        for place in self.reader.places:
-            if place.column is not column:
-                continue
-            if column.is_logical and place.source >= 0:
-                yield from self._dependent_entries(column, place.source, self.dependents[place.source])
-            elif column.kind in ("text", "memo"):
-                typed, tags = self.reader.type_places.get(column.name), self.reader.types.get(column)
-                types = self.cells(typed.part, typed.position) if typed and typed.position >= 0 else None
-                for number, cell in enumerate(self.cells(place.part, place.position), 1):
-                    if cell:
-                        tag = (types and tags and tags.known(types[number - 1])) or column.tag
-                        yield number, [(tag, text) for text in split_cell(column, cell)]
-
-    def cells(self, part: int, position: int) -> list[str]:
-        """List a column of any part, in the order of the main table's rows."""
-        texts = self.editor(self.joins.parts[part].member).texts(position)
-        if part in self.linked:
-            found = map(self.linked[part].numbers, self._all_links(part))
-            return [texts[rows[0] - 1] if rows else "" for rows in found]
-        if part and self.is_renumbered:
-            rows = (self._traced[part].get(self.joins.main.link(n)) for n in range(1, self.main.count + 1))
-            return [texts[row - 1] if row else "" for row in rows]
-        return texts[: self.main.count]
-
-    def _all_links(self, source: int) -> list[int | str | None]:
-        numbers = range(1, self.main.count + 1)
-        if source in self.dependents:
-            name = self.dependents[source].key
-            if name is None:
-                return list(map(self.joins.number_link, numbers) if self.is_renumbered else numbers)
-        elif column := self.joins.parts[source].key:
-            name = column.name
-        else:
-            return list(numbers)
-        return [key.strip().upper() for key in self.main.texts(self.keys[name].link)]
-
-    def _dependent_entries(
-        self, column: LayoutColumn, source: int, table: DependentTable
-    ) -> Iterator[tuple[int, list[CellEntry]]]:
-        editor, log, types = self.linked[source].editor, Log(), self.reader.types[column]
-        if not editor.count:
-            return
-        blank = [""] * editor.count
-        texts = [
-            blank if index is None else editor.texts(index) for index in (table.text_index, *table.marks)
-        ]
-        rows = list(zip(range(1, editor.count + 1), *texts, strict=True))
-        by_link = defaultdict(list)
-        for link, number in self.linked[source].index.items():
-            by_link[link].append(rows[number - 1])
-        for number, link in enumerate(self._all_links(source), 1):
-            if link and link in by_link:
-                yield number, table.entries(column, types, by_link[link], log)
-
     def all_memos(self, text: str) -> Iterator[tuple[int, str]]:
-        """Yield the number of each row whose overflow memo has a text, and that memo."""
-        stored, traced = self.joins.overflow, self.joins.main.trace
+        """Yield each row whose overflow has a text in its FIELD or CODES lines, with those lines."""
+        stored, traced = self.overflow, self.joins.main.trace
         if stored and traced:
             rows = {origin: number for number, origin in enumerate(traced.origins) if origin > 0}
             yield from ((rows[origin], memo) for origin, memo in stored.memos_with(text) if origin in rows)
 
     def store_overflow(self, number: int, memo: str) -> None:
         """Stage a row's part of the overflow, with the checksums that its cells now have."""
-        stored, parts = self.joins.overflow, self.joins.parts
+        stored, parts = self.overflow, self.joins.parts
         assert stored
         rows = self.part_rows(number)
         prints = [
             part.fingerprint(row.cells if row else [""] * len(part.member.names))
             for part, row in zip(parts, rows, strict=True)
         ]
-        editor, (_, control) = self.editor(stored.member), prints[0]
+        _, control = prints[0]
         sums = " ".join([f"{checksum:08x}" for checksum, _ in prints])
-        control = control if editor.fits(2, control) else ""
-        cells = dict(enumerate([str(number), sums, control, memo]))
-        place, _ = stored.memo_of(number)
-        if place:
-            editor.update(place, cells)
-        stored.note(number, place or editor.append(cells), sums, control, memo)
-        self.known_rows = max(self.known_rows, number)
+        stored.write(number, sums, control, memo)
         if traced := self.joins.main.trace:
-            traced.origins[number], traced.intact[number] = number, True
+            traced.origins[number] = number
 
     def append_row(self) -> int:
         """Stage an empty row in the main table, and return its number."""
         self.is_live.append(True)
         if traced := self.joins.main.trace:
             traced.origins.append(NEW)
-            traced.intact.append(False)
         return self.main.append(self.false_logicals(0))
 
     def false_logicals(self, part: int) -> dict[int, str]:

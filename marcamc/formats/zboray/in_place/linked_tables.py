@@ -14,10 +14,6 @@ Cells = Mapping[int, Any]
 """Values by the index of their column."""
 
 
-def live_flags(editor: TableEditor) -> list[bool]:
-    return list(map(b"*".__ne__, editor.raw_cells(None)))
-
-
 def read_rows(editor: TableEditor, numbers: Sequence[int]) -> list[Row]:
     """Read rows given in ascending order: at once if they follow each other, as they mostly do."""
     if numbers and numbers[-1] - numbers[0] == len(numbers) - 1:
@@ -64,10 +60,17 @@ class LinkedTable:
 
     def __init__(self, editor: TableEditor, link: int, *, by_key: bool, with_deleted: bool = False) -> None:
         self.editor, self.link, self.by_key = editor, link, by_key
-        cells: Sequence[Any] = editor.texts(link) if by_key else editor.raw_cells(link)
-        links = {cell: self._normal(cell) for cell in set(cells)}
-        rows = range(1, editor.count + 1) if with_deleted else compress(count(1), live_flags(editor))
-        self.index: RowIndex[Any] = RowIndex(list(map(links.__getitem__, cells)), rows)
+        links: Sequence[int | str]
+        if by_key:
+            links = list(map(str.upper, map(str.strip, editor.texts(link))))
+        else:
+            cells = editor.raw_cells(link)
+            try:
+                links = list(map(int, cells))
+            except ValueError:  # some are blank, or are not whole numbers
+                links = list(map({cell: self._normal(cell) for cell in set(cells)}.__getitem__, cells))
+        rows = range(1, editor.count + 1) if with_deleted else compress(count(1), editor.live_flags())
+        self.index: RowIndex[Any] = RowIndex(links, rows)
 
     def _normal(self, link: int | str | bytes) -> int | str:
         if self.by_key:
@@ -95,8 +98,8 @@ class LinkedTable:
                 self.editor.update(number, {self.link: str(link)})
             self._reindex(former, rows, link, rows)
 
-    def append(self, link: int | str) -> int:
-        number = self.editor.append({self.link: str(link)})
+    def append(self, link: int | str, cells: Cells | None = None) -> int:
+        number = self.editor.append({**(cells or {}), self.link: str(link)})
         self.index.add(self._normal(link), number)
         return number
 

@@ -25,6 +25,11 @@ class RowIndex(Generic[Key]):
     def between(self, first: Key, last: Key) -> list[int]:
         return self.rows[bisect_left(self._keys, first) : bisect_right(self._keys, last)].tolist()
 
+    @property
+    def keys(self) -> Sequence[Key]:
+        """The key of each of `rows`."""
+        return self._keys
+
     def items(self) -> list[tuple[Key, int]]:
         return list(zip(self._keys, self.rows, strict=True))
 

@@ -24,11 +24,11 @@ from marcamc.formats.zboray.row_reader import ColumnPlace
 class RecordSaver:
     """A column whose entries are the same as before is not written at all."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, log: Log) -> None:
         self._database, self._notation = database, database.notation
         self._site = site = SiteLayout(database)
         self.code_lists = {
-            column.name: CodeList(database, column, table)
+            column.name: CodeList(database, column, table, log)
             for column, table in database.reader.codes.items()
             if table
         }

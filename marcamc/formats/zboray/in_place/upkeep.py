@@ -20,7 +20,8 @@ def is_ready(database: Database) -> bool:
     in_step = all(
         database.editor(part.member).count == size for part in joins.parts if part.link_index is None
     )
-    return bool(joins.overflow) and in_step and not database.is_renumbered and database.known_rows == size
+    is_known = database.overflow is not None and database.overflow.highest == size
+    return is_known and in_step and not database.is_renumbered
 
 
 def create_table(
@@ -74,7 +75,7 @@ def _code_page(database: Database) -> str:
 def renumber(database: Database, log: Log) -> None:
     """After a PACK or SORT, stage each record's present number in the overflow and the dependent tables."""
     joins, traced = database.joins, database.joins.main.trace
-    assert traced and joins.overflow
+    assert traced and database.overflow
     if IN_DOUBT in traced.origins:
         _refuse(
             f"after a PACK, row {traced.origins.index(IN_DOUBT)} cannot be traced to its record.", database
@@ -98,7 +99,7 @@ def renumber(database: Database, log: Log) -> None:
                 )
     numbered = [database.linked[source] for source, table in database.dependents.items() if not table.key]
     links = [(table.editor, table.link, table.index.items()) for table in numbered]
-    links.append((database.editor(joins.overflow.member), 0, joins.overflow.stored_rows()))
+    links.append((database.overflow.editor, 0, list(database.overflow.rows.items())))
     for editor, column, rows in links:
         for link, row in rows:
             if link in present:
@@ -115,7 +116,7 @@ def renumber(database: Database, log: Log) -> None:
 def catch_up(database: Database, log: Log) -> None:
     """Give each row appended in dBASE one in the overflow, and in each part joined on `RECNO()`."""
     joins, size = database.joins, database.main.count
-    assert joins.overflow
+    assert database.overflow
     for part in joins.parts[1:]:
         editor = database.editor(part.member)
         if part.link_index is not None:
@@ -128,7 +129,7 @@ def catch_up(database: Database, log: Log) -> None:
                 editor.append({})
             message = f"it lacked {plural(lacking, 'row')}, now added blank to keep it in step."
             log.add("CAT023", message, file=part.member.file, table=part.member.name, row=size - lacking + 1)
-    for number in range(database.known_rows + 1, size + 1):
+    for number in range(database.overflow.highest + 1, size + 1):
         database.store_overflow(number, overflow.TYPED)
 
 

@@ -1,0 +1,66 @@
+"""Read and write the overflow of single records, without loading the table."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterator
+from functools import cached_property
+
+from dbase_bridge import TableEditor
+from dbase_bridge.memos import memo_text
+from dbase_bridge.relations import NEW, Trace
+from marcamc.core.diagnostics import Log
+from marcamc.formats.zboray.in_place.linked_tables import LinkedTable
+from marcamc.formats.zboray.row_origins import PartTable, trace_parts
+
+_NUMBER, _SUMS, _CONTROL, _MEMO = range(4)
+
+
+class OverflowRows:
+    def __init__(self, editor: TableEditor) -> None:
+        self.editor = editor
+        items = LinkedTable(editor, _NUMBER, by_key=False).index.items()
+        self.rows = {number: row for number, row in reversed(items) if number}
+        """The row of each record, by the number that the record had when it was written."""
+        self.highest = max(self.rows, default=0)
+
+    def trace(self, parts: list[PartTable], main: TableEditor, log: Log) -> None:
+        """Find the number that each row of the parts had. Control numbers that are all in place prove it."""
+        sums, controls = self.editor.texts(_SUMS), self.editor.texts(_CONTROL)
+        stored = [(number, sums[row - 1], controls[row - 1]) for number, row in sorted(self.rows.items())]
+        keys = [key for _, _, key in stored]
+        are_unique = len(set(keys) - {""}) == self.highest
+        if are_unique and parts[0].control is not None and main.texts(parts[0].control)[: len(keys)] == keys:
+            origins = array("i", [*range(self.highest + 1), *[NEW] * (main.count - self.highest)])
+            parts[0].trace = Trace(origins, bytearray(len(origins)), self.highest, renumbered=False)
+        trace_parts(parts, lambda: stored, log)
+
+    def read(self, number: int) -> tuple[str, str]:
+        """Give the checksums and the memo that were written for a record, or empty texts."""
+        cells = self.editor.row(self.rows[number]).cells if number in self.rows else None
+        return (cells[_SUMS], cells[_MEMO]) if cells else ("", "")
+
+    def write(self, number: int, sums: str, control: str, memo: str) -> None:
+        control = control if self.editor.fits(_CONTROL, control) else ""
+        cells = dict(enumerate([str(number), sums, control, memo]))
+        if number in self.rows:
+            self.editor.update(self.rows[number], cells)
+        else:
+            self.rows[number] = self.editor.append(cells)
+        self.highest = max(self.highest, number)
+
+    @cached_property
+    def _memos(self) -> list[bytes]:
+        """Each row's memo from its first FIELD or CODES line, which follow ORDER."""
+        ends = (memo.partition(b"\nORDER")[2].partition(b"\r")[2] for memo in self.editor.raw_memos(_MEMO))
+        return list(ends)
+
+    def memos_with(self, text: str) -> Iterator[tuple[int, str]]:
+        """Yield each record's number with the end of its memo, if that has a text. `forget` frees them."""
+        sought, encoding, memos = text.encode(), self.editor.table.encoding, self._memos
+        for number, row in self.rows.items():
+            if sought in memos[row - 1]:
+                yield number, memo_text(memos[row - 1], encoding)
+
+    def forget(self) -> None:
+        vars(self).pop("_memos", None)
