@@ -11,6 +11,7 @@ import marcamc
 from tests.catalogue.helpers import converted, opened, raw_rows, rows, sample, shown
 from tests.support import ROOT, record
 from tests.zboray.helpers import KEYED, MAIN, each_layout, variant
+from tests.zboray.test_site_tables import SHAPES as SITES
 
 SEEDS = range(int(os.environ.get("MARCAMC_SEEDS", 1)))
 WORDS = [
@@ -73,7 +74,7 @@ def change_at_random(folder, seed, steps=24, check_every=6):
             else "add"
         )
         number = f"N-{step}" if action == "add" else rng.choice(sorted(model))
-        is_checked = step % check_every == 0 and action != "recall"
+        is_checked = check_every and step % check_every == 0 and action != "recall"
         if is_checked:
             before = snapshot(folder)
             own_rows = [row for each in marcamc.read(folder) if each.number == number for row in each.rows]
@@ -142,6 +143,12 @@ def test_tables_typed_by_hand_follow_a_dictionary(tmp_path, layout, seed):
 def test_tables_joined_on_a_key_follow_a_dictionary(tmp_path, seed):
     marcamc.Catalogue.create(tmp_path / "site", variant(tmp_path, "split", KEYED)).close()
     change_at_random(tmp_path / "site", seed)
+
+
+@pytest.mark.parametrize("site", SITES)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_sites_own_tables_follow_a_dictionary(tmp_path, site, seed):
+    change_at_random(site(tmp_path / "site"), f"{site.__name__}{seed}", steps=6, check_every=None)
 
 
 @each_layout

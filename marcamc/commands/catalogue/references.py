@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import closing
 
 from marcamc.core.diagnostics import Log
 from marcamc.core.record import Pair, Record, make_body
@@ -12,8 +13,10 @@ from marcamc.formats.zboray.in_place.database import Database
 from marcamc.formats.zboray.in_place.linked_tables import LinkedTable
 from marcamc.formats.zboray.in_place.words import entry_words
 from marcamc.formats.zboray.layout import REFERENCES
+from marcamc.formats.zboray.open_tables import LayoutTable
 from marcamc.formats.zboray.references import ReferenceTable, StoredRecord
 from marcamc.formats.zboray.structures import REFERENCE_COLUMNS
+from marcamc.tables.dbase import DbaseTable
 from marcamc.vocabulary.headings import in_field
 from marcamc.vocabulary.model import SEE, SEE_FROM, entry_of
 
@@ -35,8 +38,12 @@ class SubjectReferences:
         """The code of each heading as its record has it, by its words. The entry may have changed since."""
         self.table = None
         if (member := database.references) and member.names == references.COLUMN_NAMES:
-            self.table = ReferenceTable(member, database.reader.tables.scratch, database.notation)
-            self.table.load(Log())
+            tables, log = database.reader.tables, Log()
+            with closing(DbaseTable(member.table.path, tables.options, log)) as reopened:
+                self.table = ReferenceTable(
+                    LayoutTable(reopened, False, log), tables.scratch, database.notation
+                )
+                self.table.load(log)
             for code, _ in list(self.table.keys()):
                 self._take(code, self.table.find(code) or StoredRecord())
 

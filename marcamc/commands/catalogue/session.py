@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import errno
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ from threading import RLock
 from typing import TypeVar
 
 from dbase_bridge import LimitError, TableError, journal
+from dbase_bridge.file_states import FileStates, changed_files, file_states
 from dbase_bridge.locking import FolderLock
 from marcamc.commands.catalogue.backups import back_up
 from marcamc.commands.catalogue.workspace import Workspace
@@ -21,11 +21,7 @@ from marcamc.tables.dbase import CODES
 
 T = TypeVar("T")
 
-_WATCHED = (".dbf", ".dbt", ".fpt", ".cpg", ".txt", ".jnl")
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-
-FileStates = dict[str, tuple[int, int]]
-"""The size of each file and the time of its last change."""
 
 
 class Session:
@@ -58,7 +54,7 @@ class Session:
             if self._is_closed:
                 raise MarcamcError("CAT005", "this catalogue has been closed.", file=str(self.folder))
             try:
-                if self._work and self._file_states() != self._states:
+                if self._work and changed_files(self.folder, self._states):
                     self._discard()
                     self._is_backed_up = False
                 yield self._current()
@@ -141,13 +137,13 @@ class Session:
         if database.is_changed:
             self._back_up_once(work)
             database.release()
-            if changed := sorted({name for name, _ in self._file_states().items() ^ self._states.items()}):
+            if changed := changed_files(self.folder, self._states):
                 problem = (
                     f"another program changed {in_words(changed)} during the save, so nothing was saved."
                 )
                 raise MarcamcError("CAT006", problem, file=str(self.folder))
             journal.commit(file for editor in database.editors.values() for file in editor.files)
-            self._states = self._file_states()
+            self._states = file_states(self.folder)
         if database.is_outdated:
             self._discard()
 
@@ -168,7 +164,7 @@ class Session:
                     file=str(self.folder),
                 )
                 self._recovered += log.take()
-            self._states = self._file_states()
+            self._states = file_states(self.folder)
             self._work = Workspace(self.folder, self.options, log)
             self.findings = self._recovered + log.entries
         return self._work
@@ -177,11 +173,6 @@ class Session:
         if self._work:
             self._work.close()
             self._work = None
-
-    def _file_states(self) -> FileStates:
-        names = [name for name in os.listdir(self.folder) if name.lower().endswith(_WATCHED)]
-        states = {name: os.stat(self.folder / name) for name in names}  # on Windows a listing's may be stale
-        return {name: (state.st_size, state.st_mtime_ns) for name, state in states.items()}
 
     @contextmanager
     def _as_our_errors(self) -> Iterator[None]:

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import NamedTuple
 
+from dbase_bridge.file_states import changed_files, file_states
 from dbase_bridge.relations import IN_DOUBT
 from marcamc.core.diagnostics import Log, Rejected, Unreadable, quote
 from marcamc.core.frames import Frame
@@ -61,6 +62,7 @@ class RowReader:
         self.places: list[ColumnPlace] = []
         self.type_places: dict[str, ColumnPlace] = {}
         self.codes: dict[LayoutColumn, CodeTableReader | None] = {}
+        self._folder, self._states = found.main.parent, file_states(found.main.parent)
         self.tables = LayoutTables(found.main.parent, options, log)
         self.tables.paths |= tables_elsewhere(source)
         with ExitStack() as on_failure:
@@ -174,6 +176,12 @@ class RowReader:
             log.entries[:] = [self.decoder.located(found, row.number) for found in log.entries]
             yield frame
         self.joins.report_orphans()
+        read = {path.name for path in self.files}
+        if changed := [name for name in changed_files(self._folder, self._states) if name in read]:
+            message = (
+                f"{', '.join(changed)} changed while being read, so a record may be part old and part new."
+            )
+            self._log.add("CAT026", message)
 
     def code_entries(self) -> Iterator[CodeEntry]:
         """Yield every entry of the tables of codes, used or not."""
