@@ -9,6 +9,7 @@ from marcamc.commands.start import PathLike
 from marcamc.core.diagnostics import Unreadable
 from marcamc.core.options import Options
 from marcamc.core.source import Source
+from marcamc.formats.registry import FORMATS
 from marcamc.pipeline.inputs import as_list, expand, format_of, open_reader
 from marcamc.tables.registry import SUFFIXES, detect_table, table_class
 
@@ -37,7 +38,7 @@ def identify(source: PathLike) -> Identity:
         format, path = format_of(opened, options), Path(str(given))
         is_plain = format is not None and (format.is_table or format.name == "collection-tables")
         if opened.is_folder:
-            tables = tables_in(path) if format is None or is_plain else []
+            tables = tables_in(path) if is_plain or (format is None and _is_mostly_tables(path)) else []
         elif is_plain and opened.suffix == ".dbf":
             tables = _sheets_of(path) + [
                 table for table in tables_in(path.parent, ".dbf") if table.path != path
@@ -47,6 +48,13 @@ def identify(source: PathLike) -> Identity:
     if format is None and not tables:
         _refuse_unless_readable(path, options)
     return Identity(format.name if format else None, tables)
+
+
+def _is_mostly_tables(folder: Path) -> bool:
+    """A spreadsheet among many finding aids or MARC files is taken for a list of them."""
+    others = {suffix for format in FORMATS if format.lossless for suffix in format.extensions}
+    suffixes = [path.suffix.lower() for path in folder.iterdir()]
+    return ".dbf" in suffixes or len(table_files(folder)) >= sum(suffix in others for suffix in suffixes)
 
 
 def _refuse_unless_readable(path: Path, options: Options) -> None:

@@ -81,3 +81,11 @@ def test_table_that_states_its_encoding_has_nothing_to_compare(tmp_path, encodin
     (tmp_path / "t.csv").write_text("Title,Author\nLetters,Muñiz\n", encoding)
     compared = marcamc.compare_code_pages(tmp_path / "t.csv")
     assert (compared.words, compared.is_mixed) == (words, False)
+
+
+def test_a_list_among_finding_aids_does_not_make_their_folder_one_of_tables(tmp_path):
+    (tmp_path / "list.csv").write_text("File,Title\na.xml,Letters\n")
+    (tmp_path / "a.xml").write_text("<ead/>")
+    assert [table.name for table in marcamc.identify(tmp_path).tables] == ["list"]
+    (tmp_path / "b.xml").write_text("<ead/>")
+    assert marcamc.identify(tmp_path).tables == []

@@ -1,6 +1,9 @@
 """The frame and the Open, Look and Export stages in Chromium."""
 
-from tests.support import SAMPLES, read_with_pymarc
+import re
+
+from tests.support import ROOT, SAMPLES, read_with_pymarc
+from tools.make_pictures import follow_the_guide
 
 MARKUP = "<img src=x onerror=document.title='run'><b>\"&amp;{{7*7}}"
 DROP = """
@@ -10,25 +13,16 @@ document.body.dispatchEvent(new DragEvent("drop", {dataTransfer: transfer, bubbl
 """
 
 
-def test_newcomer_goes_from_a_sample_to_a_report(bench):
-    assert bench.accessibility_faults() == []
-    bench.click("A county archive")
-    assert bench.accessibility_faults() == []
-    bench.click("Next")
-    bench.click("RESTRICT")
-    bench.click("D", "#side")
-    assert bench.count("#grid tbody tr") == 4
-    assert bench.accessibility_faults() == []
-    bench.click("Accents")
-    assert bench.accessibility_faults() == []
-    bench.click("Export")
-    bench.click("ArchivesSpace")
-    bench.type("File name", "county")
+def test_the_archivists_guide_leads_from_a_sample_to_a_report(bench):
+    faults = {}
+    follow_the_guide(bench, lambda name: faults.update({name: bench.accessibility_faults()}))
+    shown = re.findall(r"workbench-(\w+)\.png", (ROOT / "docs/start/archivist.md").read_text("utf-8"))
+    assert faults == {name: [] for name in shown}
+    records = read_with_pymarc(bench.work.folder / "export" / "county-archive-archivesspace.xml")
+    assert (len(records), records[0]["506"]["a"]) == (40, "Open for research.")
+    assert "Wenlock County Historical Society" in str(records[0])
     bench.click("Export for ArchivesSpace")
-    assert len(read_with_pymarc(bench.work.folder / "export" / "county.xml")) == 40
-    assert bench.accessibility_faults() == []
-    bench.click("Export for ArchivesSpace")
-    assert "county.xml" in bench.text("dialog")
+    assert "county-archive-archivesspace.xml" in bench.text("dialog")
     bench.click("Replace")
     assert (bench.count("dialog"), bench.count("#verdict")) == (0, 1)
     bench.go(bench.find("a", "Open the report").get_attribute("href"))
@@ -47,6 +41,9 @@ def test_undo_reload_back_and_restart_lose_nothing(bench):
     bench.reload()
     assert part() == "unused"
     bench.click("Look")
+    bench.click("Accents")
+    assert bench.accessibility_faults() == []
+    bench.driver.back()
     bench.driver.back()
     bench.settle()
     bench.click("Undo")
