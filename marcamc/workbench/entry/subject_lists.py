@@ -9,6 +9,7 @@ from io import BytesIO
 from pathlib import Path
 
 import marcamc
+from marcamc.cataloguing.filing import search_words
 from marcamc.core.diagnostics import quote
 from marcamc.workbench.entry.finder import heading_of
 from marcamc.workbench.entry.opened_catalogue import CatalogueHeadings, catalogue, changing, term_of
@@ -69,13 +70,21 @@ class CatalogueSubjects(SubjectList):
                 opened.delete_subject(before.code)
                 self._return_references(before.heading, removed=before.see_also)
             elif after:
-                added = term_of(opened.add_subject(after.field, after.code or None))
-                try:
-                    self._set_references(added, after)
-                except marcamc.MarcamcError:  # so that the form can be put right and saved again
-                    opened.delete_subject(added.code)
-                    raise
+                self._refuse_bad_references(after)
+                self._set_references(term_of(opened.add_subject(after.field, after.code or None)), after)
         return []
+
+    def _refuse_bad_references(self, new: marcamc.Term) -> None:
+        """Check before the heading is added, so that a refused form can be put right and saved again."""
+        for text in new.see_also:
+            if not (self._is_heading(text) or self.catalogue.subject(text)):
+                raise marcamc.MarcamcError("CAT013", f"no subject has the heading {quote(text)}.", value=text)
+        for text in new.used_for:
+            if self._is_heading(text) or search_words(text) == search_words(new.heading):
+                raise marcamc.MarcamcError("CAT012", f"{quote(text)} is a heading itself.", value=text)
+
+    def _is_heading(self, text: str) -> bool:
+        return any(search_words(each.heading) == search_words(text) for each in self.catalogue.subjects(text))
 
     def _set_references(self, before: marcamc.Term, after: marcamc.Term) -> None:
         if (after.used_for, after.see_also) != (before.used_for, before.see_also):
