@@ -137,6 +137,11 @@ _BEFORE = re.compile(
     r"|\b(?:or|and) (?:earlier|before)\W*$"
 )
 _VAGUE = re.compile(r"\b(?:between|entre|zwischen|or|ou|oder)\b")
+_PLAIN_RANGE = r"(?:ca\. )?(?:1[5-9]|20)[0-9]{2}(?:-(?:ca\. )?(?:1[5-9]|20)[0-9]{2})?"
+_PLAIN = re.compile(
+    rf" *+\(?(?:bulk )?{_PLAIN_RANGE}(?:(?:,| and|, and) {_PLAIN_RANGE})*(?:(?:,| and) undated)?\)?[.,]? *"
+)
+_FOUR_DIGITS = re.compile("[0-9]{4}")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 
 
@@ -168,6 +173,14 @@ def parse_dates(text: str) -> Dates | None:
 
 
 def _parse_range(written: str) -> Dates | None:
+    if _PLAIN.fullmatch(written):  # most dates, such as "ca. 1890-1925 and 1940."
+        years = _FOUR_DIGITS.findall(written)
+        if years == sorted(years):
+            return Dates(int(years[0]), int(years[-1]))
+    return _parse_any_range(written)
+
+
+def _parse_any_range(written: str) -> Dates | None:
     text = _DASHES.sub("-", fold(written))
     if _UNDATED.fullmatch(text):
         return UNDATED

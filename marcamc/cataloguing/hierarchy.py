@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _TAGS = frozenset(("001", "003", "010", "035", "773", "774"))
 # Exports name the two networks by their initials as often as by their MARC organization codes.
 _NETWORKS = {"rlin": "cstrlin", "rlg": "cstrlin", "oclc": "ocolc"}
+_MOST_IN_MEMORY = 50_000
 
 Number = tuple[str, str]
 """An organization's code, which may be empty, and the number that it gave."""
@@ -117,11 +118,7 @@ class Hierarchy:
         database.executemany(
             """INSERT INTO numbers SELECT ?1, ?2, ?3, ?4, ?5
                WHERE EXISTS (SELECT 1 FROM named WHERE number = ?2)""",
-            (
-                (*control_number(text, organization), own, record, input)
-                for record, input, numbers in self._numbers
-                for text, organization, own in numbers
-            ),
+            self._linked_numbers(),
         )
         database.executescript(
             """-- A part often carries its host's 035. That makes it neither its own host nor its siblings'.
@@ -148,6 +145,16 @@ class Hierarchy:
                     (target, record, None, link) if tag == "773" else (record, target, place, link),
                 )
         yield from self._break_loops()
+
+    def _linked_numbers(self) -> Iterator[tuple[str, str, bool, int, str]]:
+        """Yield the rows for `numbers`. If the links name few numbers, the others are dropped at once."""
+        query = "SELECT DISTINCT number FROM named LIMIT ?"
+        named = {number for (number,) in self._database.execute(query, (_MOST_IN_MEMORY,))}
+        for record, input, aliases in self._numbers:
+            for text, given, own in aliases:
+                organization, number = control_number(text, given)
+                if number in named or len(named) == _MOST_IN_MEMORY:
+                    yield organization, number, own, record, input
 
     def _target(self, link: int, input: str) -> int | None:
         """The best match: in the same input, then by the same organization, then by 001, then the first."""

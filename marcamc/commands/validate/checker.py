@@ -76,9 +76,8 @@ class Checker:
             _regrade_false_utf8(record)
         if "001" not in fields:
             record.flag("VAL061", "the record has no 001", "001")
-        for check, tag in rules.AUTHORITY if record.authority else rules.BIBLIOGRAPHIC:
-            if tag is None or tag in fields:
-                check(record)
+        for check in rules.checks_for(record):
+            check(record)
         if profile.required[kind]:
             required.check_required(record, profile.required[kind])
         if profile.values[kind]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Container
+from functools import lru_cache
 from typing import NamedTuple
 
 from marcamc.cataloguing.addresses import has_positions
 from marcamc.cataloguing.field_tables import Schema
 from marcamc.cataloguing.linkage import partners
+from marcamc.commands.validate.screening import outline
 from marcamc.core.diagnostics import Details, Diagnostic, Log, entry
 from marcamc.core.record import SUBFIELD, Pair, Record, show
 
@@ -53,11 +55,10 @@ def with_value(body: str, code: str, old: str, new: str) -> str:
     return SUBFIELD.join([code + new if part == code + old else part for part in body.split(SUBFIELD)])
 
 
-def _as_text(pairs: list[Pair]) -> str:
-    text = "\x1e".join(["", *map("".join, pairs), ""])
-    if text.count("\x1e") > len(pairs) + 1:  # a 1E in the data; 1D is as much a control character
-        return _as_text([(tag.replace("\x1e", "\x1d"), body.replace("\x1e", "\x1d")) for tag, body in pairs])
-    return text
+@lru_cache(maxsize=8)
+def _single_tags(schema: Schema) -> frozenset[str]:
+    """The tags that may stand once. A second 001 is always a sign of records run together."""
+    return frozenset(tag for tag, rule in schema.fields.items() if not rule.repeatable) | {"001"}
 
 
 class RecordContext:
@@ -67,14 +68,9 @@ class RecordContext:
         self.leader = leader = str(record.leader)
         self.pairs = record.pairs
         self.schema, self.log = schema, log
-        fields: dict[str, list[str]] = {}
-        for tag, body in self.pairs:
-            if tag in fields:
-                fields[tag].append(body)
-            else:
-                fields[tag] = [body]
+        fields, text, self.shapes, self.signs = outline(self.pairs, _single_tags(schema))
         self.fields = fields
-        self.text = _as_text(self.pairs)
+        self.text = text
         """Each tag and body after a 1E. One search of this can clear a whole record."""
         self.authority = schema.kind == "authority"
         self.amc = not self.authority and (dialect == "amc" if dialect else leader[6] == "b")

@@ -13,11 +13,9 @@ from marcamc.cataloguing.field_tables import CodeRule, FieldRule, Schema, amc_ta
 from marcamc.cataloguing.linkage import link_text, parse_link
 from marcamc.commands.validate import answers
 from marcamc.commands.validate.context import Changes, RecordContext, blanks_shown
+from marcamc.commands.validate.screening import Shape, shape_of
 from marcamc.core.diagnostics import in_words, quote
 from marcamc.core.record import SUBFIELD, is_control, subfields
-
-Shape = tuple[str, str]
-"""A field's tag and indicators, and its subfield codes."""
 
 
 class Fault(NamedTuple):
@@ -35,8 +33,6 @@ class Fault(NamedTuple):
 
 Faults = tuple[Fault, ...]
 
-_HEADS = re.compile("\x1e([^\x1e]{0,5})").findall
-_CODES = re.compile("\x1f([^\x1f])").findall
 _MAX_SHAPES = 20_000
 _ONLY_ONCE = CodeRule(obsolete=False, repeatable=False)
 _EMPTY = re.compile("\x1f[^\x1f\x1e]? *[\x1f\x1e]").search
@@ -78,7 +74,8 @@ class _Shapes(dict[Shape, Faults]):
     def __missing__(self, shape: Shape) -> Faults:
         if len(self) > _MAX_SHAPES:
             self.clear()
-        tag, indicators, codes = shape[0][:3], shape[0][3:], shape[1]
+        head, _, codes = shape.rpartition("\x1e")
+        tag, indicators = head[:3], head[3:]
         faults, rule = _tag_faults(self._schema, self._amc, tag)
         if rule and tag != "880" and not is_control(tag):
             title = f"{tag} ({rule.name})"
@@ -96,22 +93,27 @@ _shapes = lru_cache(maxsize=8)(_Shapes)
 
 
 def check_fields(record: RecordContext) -> None:
-    # With a delimiter before each 1E, one search finds the codes and the ends of the fields.
-    codes = "".join(_CODES(record.text.replace("\x1e", "\x1f\x1e"))).split("\x1e")[1:-1]
-    shapes = zip(_HEADS(record.text)[:-1], codes, strict=True)
-    found = list(map(_shapes(record.schema, record.amc).__getitem__, shapes))
-    told: set[tuple[str, str | None]] = set()
-    for repair in record.repairs:
-        told.update((code, repair.tag) for code in _AFTER_REPAIR.get(repair.code, ()))
-    for (tag, body), faults in compress(zip(record.pairs, found, strict=True), found) if any(found) else ():
+    found = list(map(_shapes(record.schema, record.amc).__getitem__, record.shapes))
+    if not any(found):
+        return
+    told = _told_by_reader(record)
+    for (tag, body), faults in compress(zip(record.pairs, found, strict=True), found):
         for fault in faults:
             if (fault.code, tag) not in told:
                 fault.flag(record, tag, body, tag)
             if fault in _tag_faults(record.schema, record.amc, tag)[0]:
                 told.add((fault.code, tag))  # once for all the fields with this tag
+
+
+def _told_by_reader(record: RecordContext) -> set[tuple[str, str | None]]:
+    return {(code, repair.tag) for repair in record.repairs for code in _AFTER_REPAIR.get(repair.code, ())}
+
+
+def check_repeats(record: RecordContext) -> None:
     if record.joined:
         record.flag("VAL025", f"001 stands {len(record.fields['001'])} times, and 008 is repeated too", "001")
         return
+    told = _told_by_reader(record)
     for tag, bodies in record.fields.items():
         if len(bodies) > 1 and (rule := record.schema.fields.get(tag)) and ("VAL002", tag) not in told:
             if not rule.repeatable and (record.amc or not rule.obsolete):
@@ -276,9 +278,7 @@ def _usable_links(record: RecordContext) -> Iterator[tuple[str, str, int, str]]:
 def _check_as_partner(record: RecordContext, tag: str, body: str) -> None:
     """Check an 880 by its partner's rule. A fault that both have is reported once, on the partner."""
     known = _shapes(record.schema, record.amc)
-    own, *partners = [
-        known[tag + text[:2], "".join(_CODES(text))] for text in (body, *record.fields.get(tag, ())[:50])
-    ]
+    own, *partners = [known[shape_of(tag, text)] for text in (body, *record.fields.get(tag, ())[:50])]
     for fault in own:
         if not any(fault in told for told in partners):
             fault.flag(record, "880", body, tag)

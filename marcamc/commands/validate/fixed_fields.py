@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from marcamc.cataloguing.codes import code_list
 from marcamc.cataloguing.dialects.upgrade import successor_in_008
-from marcamc.cataloguing.field_tables import Position, current
+from marcamc.cataloguing.field_tables import Position, Schema, current
 from marcamc.cataloguing.fixed_fields import MATERIALS, SERIAL, material, with_positions
 from marcamc.commands.validate.coded import check_place
 from marcamc.commands.validate.context import RecordContext, blanks_shown
@@ -26,7 +26,7 @@ def check_leader(record: RecordContext) -> None:
     leader = record.leader
     if record.leader_shifted:
         return
-    faults = record.schema.layouts["LDR"].faults(leader[:20] + "450 ")  # /20-23 are the reader's concern
+    faults = _leader_faults(record.schema, leader[5:12], leader[17:20])
     if leader[17].isupper():
         faults = [p for p in faults if p.start != 17]
         record.flag("VAL013", f"leader/17 {leader[17]} is OCLC's code, not MARC 21's", "LDR", leader)
@@ -36,6 +36,12 @@ def check_leader(record: RecordContext) -> None:
     elif leader[6] == "p" and leader[8] == " " and not record.amc:
         record.flag("VAL015", "leader/06 is p (mixed materials), but /08 is not a (archival)", "LDR", leader)
     _flag_positions(record, "VAL011", "LDR", leader, faults)
+
+
+@lru_cache(maxsize=256)
+def _leader_faults(schema: Schema, from_05: str, from_17: str) -> list[Position]:
+    """Cache the faults of the coded positions. The lengths and /20-23 are the reader's concern."""
+    return schema.layouts["LDR"].faults(f"00000{from_05}00000{from_17}450 ")
 
 
 def check_005(record: RecordContext) -> None:

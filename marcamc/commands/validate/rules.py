@@ -1,5 +1,8 @@
 """Every rule and every set of rules. A new one is a function, its code in `val.toml`, and a line here."""
 
+from collections.abc import Callable
+from functools import lru_cache
+
 from marcamc.commands.validate import (
     agreement,
     coded,
@@ -13,48 +16,53 @@ from marcamc.commands.validate import (
     standard_numbers,
     terms,
 )
+from marcamc.commands.validate.context import RecordContext
 from marcamc.steps.destinations import archivesspace_rules, atom_rules, koha_rules
 
-# Each rule, with the tag that a record must have for it to run, if any.
+Check = Callable[[RecordContext], None]
+
+# Each rule, and then the tags or `screening.SIGNS` of which a record must have one for it to run, if any.
 _EVERY_RECORD = (
-    (fixed_fields.check_leader, None),
-    (fixed_fields.check_005, "005"),
-    (fixed_fields.check_008, None),
-    (designation.check_fields, None),
-    (designation.check_text, None),
-    (designation.check_linkage, None),
-    (coded.check_languages, None),
-    (coded.check_areas, "043"),
-    (dating.check_time_period, "045"),
-    (description.check_life_dates, None),
-    (description.check_addresses, "856"),
-    (agreement.check_misplaced_address, "856"),
-    (agreement.check_name_order, None),
-    (standard_numbers.check_numbers, None),
-    (standard_numbers.check_lccn, "010"),
-    (standard_numbers.check_024, "024"),
-    (terms.check_sources, None),
-    (terms.check_types, None),
-    (damage.check_damage, None),
+    (fixed_fields.check_leader, ()),
+    (fixed_fields.check_005, ["005"]),
+    (fixed_fields.check_008, ()),
+    (designation.check_fields, ()),
+    (designation.check_repeats, ["repeat"]),
+    (designation.check_text, ["odd text"]),
+    (designation.check_linkage, ["$6", "880"]),
+    (coded.check_languages, ()),
+    (coded.check_areas, ["043"]),
+    (dating.check_time_period, ["045"]),
+    (description.check_life_dates, ["life dates"]),
+    (description.check_addresses, ["856"]),
+    (agreement.check_misplaced_address, ["856"]),
+    (agreement.check_name_order, ["forename"]),
+    (standard_numbers.check_numbers, standard_numbers.PLACES),
+    (standard_numbers.check_lccn, ["010"]),
+    (standard_numbers.check_024, ["024"]),
+    (terms.check_sources, ["$2"]),
+    (terms.check_types, terms.TYPE_LISTS),
+    (damage.check_damage, ["mark"]),
 )
-AUTHORITY = *_EVERY_RECORD, (description.check_heading, None)
+AUTHORITY = *_EVERY_RECORD, (description.check_heading, ())
 BIBLIOGRAPHIC = (
     *_EVERY_RECORD,
-    (fixed_fields.check_006_and_007, None),
-    (coded.check_relators, None),
-    (dating.check_bulk_dates, "245"),
-    (description.check_main_entry, None),
-    (description.check_title, None),
-    (description.check_nonfiling, None),
-    (description.check_extent, "300"),
-    (description.check_acquisition, "541"),
-    (description.check_host, None),
-    (agreement.check_imprint_date, "008"),
-    (agreement.check_series, "490"),
-    (agreement.check_translation, "041"),
-    (isbd.check_title_statement, "245"),
-    (isbd.check_punctuation, None),
+    (fixed_fields.check_006_and_007, ["006", "007"]),
+    (coded.check_relators, ["$4"]),
+    (dating.check_bulk_dates, ["245"]),
+    (description.check_main_entry, ()),
+    (description.check_title, ()),
+    (description.check_nonfiling, ()),
+    (description.check_extent, ["300"]),
+    (description.check_acquisition, ["541"]),
+    (description.check_host, ()),
+    (agreement.check_imprint_date, ["260", "264"]),
+    (agreement.check_series, ["490"]),
+    (agreement.check_translation, ["041"]),
+    (isbd.check_title_statement, ["245"]),
+    (isbd.check_punctuation, ()),
 )
+_TRIGGERS = frozenset(name for _, triggers in (*AUTHORITY, *BIBLIOGRAPHIC) for name in triggers)
 
 RULE_SETS = {
     "dacs": dacs.check_minimum,
@@ -63,3 +71,14 @@ RULE_SETS = {
     "koha": koha_rules.check_import,
 }
 """Further checks of bibliographic records, which a profile's `rules` turns on by name."""
+
+
+def checks_for(record: RecordContext) -> list[Check]:
+    """The rules that may find something in a record, in order."""
+    return _checks(record.authority, _TRIGGERS.intersection([*record.fields, *record.signs]))
+
+
+@lru_cache(maxsize=1024)
+def _checks(is_authority: bool, present: frozenset[str]) -> list[Check]:
+    rules = AUTHORITY if is_authority else BIBLIOGRAPHIC
+    return [check for check, triggers in rules if not triggers or not present.isdisjoint(triggers)]

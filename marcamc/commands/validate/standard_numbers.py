@@ -27,7 +27,7 @@ _LINKS = [
     "787",
 ]
 _SERIES = ["440", "490", "800", "810", "811", "830"]
-_PLACES = {
+PLACES = {
     "020": {"a": "ISBN"},
     "022": {"a": "ISSN", "l": "ISSN"},
     "023": {"a": "ISSN"},
@@ -44,11 +44,11 @@ _NUMBER = re.compile(
 
 
 def check_numbers(record: RecordContext) -> None:
-    for tag in filter(_PLACES.__contains__, record.fields):
+    for tag in filter(PLACES.__contains__, record.fields):
         if record.authority and tag not in _AUTHORITY_TAGS:
             continue
         for body in record.fields[tag]:
-            for code, kind in _PLACES[tag].items():
+            for code, kind in PLACES[tag].items():
                 if SUBFIELD + code in body:
                     _check_subfield(record, kind, tag, body, code)
 
