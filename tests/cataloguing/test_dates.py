@@ -1,7 +1,10 @@
+import random
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from marcamc.cataloguing import dates as parser
 from marcamc.cataloguing.dates import OPEN, UNDATED, parse_dates, split_bulk
 from marcamc.cataloguing.fixed_fields import dates_008
 from tests.support import shared, tsv
@@ -231,3 +234,21 @@ def test_the_gregorian_year_beside_another_is_read_as_a_guess(text):
 @pytest.mark.parametrize("text", ["h. 1982", "1982. VI. 12", "sam. 12 juin 1982", "12 Jan 1982"])
 def test_a_gregorian_date_is_not_taken_for_another_calendar(text):
     assert parse_dates(text) == parse_dates("1982")
+
+
+def test_plain_dates_are_read_as_the_full_parser_reads_them():
+    chance, plain = random.Random(1), 0
+    for _ in range(2000):
+        years = [
+            chance.choice(["", "", "ca. "]) + str(year)
+            for year in sorted(chance.choices([1500, 1599, 1800, 1900, 1901, 1912, 1957, 2000, 2099], k=4))
+        ]
+        text = chance.choice(["", "  ", "(bulk ", "bulk ", "("]) + years[0]
+        for year in years[1 : chance.randint(1, 4)]:
+            text += chance.choice(["-", "-", ", ", " and ", ", and "]) + year
+        text += chance.choice(["", "", " and undated", ", undated"]) + chance.choice(
+            ["", ".", ")", ").", ", "]
+        )
+        plain += bool(parser._PLAIN.fullmatch(text))
+        assert parser._parse_range(text) == parser._parse_any_range(text), text
+    assert plain > 1500
