@@ -174,7 +174,7 @@ class Migration(Work):
     def from_preview(self, key: Hashable, take: Callable[[marcamc.Preview], T]) -> T | marcamc.CrosswalkError:
         """Call `take` with the preview of the saved documents. `key` tells it from other such calls."""
         texts = self.crosswalk_text(), self.corrections_text()
-        source = self.input(), repr(self.stamps())
+        source = self.input(), self.source_version
         version = texts, source, key
         task = self.tasks.get("preview")
         if task is None or task.version != version:

@@ -6,11 +6,11 @@ import logging
 import os
 import secrets
 import socket
-import sys
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
 from threading import Event, Thread, Timer
+from urllib.parse import quote
 
 from waitress import create_server, wasyncore  # type: ignore[attr-defined]
 
@@ -18,7 +18,15 @@ from marcamc.core.diagnostics import MarcamcError
 from marcamc.workbench.app import create_app
 from marcamc.workbench.guards import LOOPBACK, UPLOAD_LIMIT
 from marcamc.workbench.home import Home, default_folder
-from marcamc.workbench.pages.start import first_page, open_source
+from marcamc.workbench.pages.start import kind_of
+
+
+def page_for(home: Home, path: Path | None) -> str:
+    """Begin or find the work on a file or folder, and return its address on the server."""
+    if path is None:
+        return "/"
+    source = Path(os.path.abspath(path))
+    return f"/work/{quote(home.open(source, kind_of(source)).name)}/"
 
 
 class Server:
@@ -26,7 +34,7 @@ class Server:
 
     def __init__(self, path: Path | None = None, port: int = 0, folder: Path | None = None) -> None:
         self.home = Home(folder or default_folder())
-        work = open_source(self.home, path.absolute()) if path else None
+        page = page_for(self.home, path)
         try:
             listener = socket.create_server((LOOPBACK, port))
         except (OSError, OverflowError) as error:
@@ -36,8 +44,6 @@ class Server:
         self._quit = Event()
         token = secrets.token_urlsafe(24)
         app = create_app(self.home, token, self.port, self._quit_soon)
-        with app.test_request_context():
-            page = first_page(work) if work else "/"
         self.url = f"http://{LOOPBACK}:{self.port}{page}?token={token}"
         logging.getLogger("waitress").setLevel(logging.ERROR)
         self._sockets: dict[int, socket.socket] = {}
@@ -57,8 +63,8 @@ class Server:
         """Leave time to send the last page."""
         Timer(0.5, self._quit.set).start()
 
-    def open_browser(self) -> None:
-        Thread(target=webbrowser.open, args=(self.url,), daemon=True).start()
+    def open_browser(self, url: str = "") -> None:
+        Thread(target=webbrowser.open, args=(url or self.url,), daemon=True).start()
 
     def wait(self) -> None:
         """Return when the user quits, on the page or with Ctrl-C."""
@@ -73,17 +79,3 @@ class Server:
         self._quit.set()
         self._thread.join()
         self.home.close()
-
-
-def desktop() -> None:
-    """The entry point with no console. A file or folder that is dropped on its icon is opened."""
-    for name in ("stdout", "stderr"):
-        if getattr(sys, name) is None:
-            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
-    try:
-        server = Server(Path(sys.argv[1]) if sys.argv[1:] else None)
-    except MarcamcError:  # there is nowhere to say so but the page, where the user can try again
-        server = Server()
-    with server:
-        server.open_browser()
-        server.wait()

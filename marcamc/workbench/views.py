@@ -55,6 +55,7 @@ def work_blueprint(name: str, *, checks_revision: bool = True) -> Blueprint:
         opened = home().work(g.work_name)
         opened.lock.acquire()
         g.work = opened
+        opened.look_at_source()
         seen = request.headers.get("X-Revision")
         if checks_revision and request.method == "POST" and seen and seen != opened.history.status().revision:
             problem = "this work was changed in another tab or program, so your last change was not made."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar
@@ -34,6 +35,14 @@ class Work:
         self.lock = RLock()
         self.tasks: dict[str, Task[Any]] = {}
 
+    @cached_property
+    def source_version(self) -> str:
+        """It differs whenever a file of the source does. `look_at_source` empties this cache."""
+        return repr(self.stamps())
+
+    def look_at_source(self) -> None:
+        vars(self).pop("source_version", None)
+
     def remember(self, **settings: Any) -> None:
         write_json(self.folder / FILE, self.settings | settings)
         self.settings |= settings
@@ -53,7 +62,7 @@ class Work:
 
         `label` is shown while the user waits, as in "Checking the records".
         """
-        version = version, repr(self.stamps())
+        version = version, self.source_version
         if key not in self.tasks or self.tasks[key].version != version:
             self.forget(key)
             self.tasks[key] = Task(key, label, function, version)

@@ -36,7 +36,8 @@ def test_undo_reload_back_and_restart_lose_nothing(bench):
     bench.click("Browse")
     assert bench.accessibility_faults() == []
     bench.choose_place(SAMPLES / "harbor-museum", "Open this folder")
-    bench.choose("Part of SUBJECTS", "Not used")
+    bench.control("Part of SUBJECTS").send_keys("\ue015\ue015")  # down, past "Series or folders"
+    bench.settle()
     assert bench.driver.switch_to.active_element == bench.control("Part of SUBJECTS")
     bench.reload()
     assert part() == "unused"

@@ -131,7 +131,7 @@ def test_command_prints_its_address_and_the_page_quits_it(tmp_path):
     ) as process:
         try:
             url = urlsplit(process.stdout.readline().strip())
-            assert (url.hostname, url.path) == ("127.0.0.1", "/work/harbor-museum/open")
+            assert (url.hostname, url.path) == ("127.0.0.1", "/work/harbor-museum/")
             connection = http.client.HTTPConnection(url.hostname, url.port, timeout=60)
             connection.request("GET", f"{url.path}?{url.query}")
             answer = connection.getresponse()

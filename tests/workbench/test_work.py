@@ -4,12 +4,17 @@ import io
 import os
 import shutil
 from pathlib import Path
+from queue import Queue
+from threading import Thread
+from urllib.parse import urlsplit
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from marcamc.core.diagnostics import entry
+from marcamc.workbench import desktop
 from marcamc.workbench.history import OUTSIDE, History
 from marcamc.workbench.pages.start import SAMPLES as OFFERED
 from marcamc.workbench.problems import own_remedies
@@ -149,3 +154,19 @@ def test_work_folder_of_version_1_opens(tmp_path):
 
 def test_own_remedies_are_for_known_codes_and_name_no_flag():
     assert [code for code, remedy in own_remedies().items() if "--" in remedy or not entry(code)] == []
+
+
+def test_second_desktop_start_shows_the_first_workbench(tmp_path, monkeypatch):
+    opened = Queue()
+    monkeypatch.setattr("webbrowser.open", opened.put)
+    first = Thread(target=desktop.run, args=(None, tmp_path / "home", tmp_path / "cache"), daemon=True)
+    first.start()
+    start = urlsplit(opened.get(timeout=60))
+    desktop.run(MUSEUM, tmp_path / "home", tmp_path / "cache")
+    again = opened.get(timeout=60)
+    assert urlsplit(again) == start._replace(path="/work/harbor-museum/")
+    browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+    assert b"PAPRSUBJ" in browser.open(again).read()
+    browser.open(f"http://{start.netloc}/quit", b"").close()
+    first.join(60)
+    assert (first.is_alive(), list(tmp_path.glob("cache/*.address"))) == (False, [])

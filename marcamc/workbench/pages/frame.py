@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
-from marcamc.workbench.views import Answer, back, work, work_blueprint
+from flask import url_for
+
+from marcamc.workbench.navigation import STAGES
+from marcamc.workbench.views import Answer, back, go, work, work_blueprint
 
 blueprint = work_blueprint("frame", checks_revision=False)
+
+
+@blueprint.get("/")
+def first_page() -> Answer:
+    return go(url_for(STAGES[work().kind][0].endpoint))
 
 
 @blueprint.post("/undo")

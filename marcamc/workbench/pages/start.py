@@ -11,9 +11,6 @@ from flask import Blueprint, abort, current_app, render_template, request, url_f
 import marcamc
 from marcamc.core.data import data_path
 from marcamc.workbench.files import make_folder
-from marcamc.workbench.home import Home
-from marcamc.workbench.migration import Migration
-from marcamc.workbench.navigation import STAGES
 from marcamc.workbench.places import chosen, plain_name
 from marcamc.workbench.views import Answer, go, home
 from marcamc.workbench.work import Work
@@ -40,36 +37,28 @@ def kind_of(source: Path) -> str:
     return "migration" if marcamc.identify(source).tables else "records"
 
 
-def open_source(home: Home, source: Path) -> Work:
-    return _started(home.open(source, kind_of(source)))
+def _go_to(work: Work) -> Answer:
+    return go(url_for("frame.first_page", work=work.name))
 
 
-def _started(work: Work) -> Work:
-    if isinstance(work, Migration):
-        work.drafting()
-    return work
-
-
-def first_page(work: Work) -> str:
-    stages = [stage for stage in STAGES[work.kind] if stage.endpoint in current_app.view_functions]
-    return url_for(stages[0].endpoint, work=work.name) if stages else "/"
+def _open(source: Path) -> Answer:
+    return _go_to(home().open(source, kind_of(source)))
 
 
 @blueprint.get("/")
 def show() -> Answer:
-    recent = [(work, first_page(work)) for work in home().recent()]
-    return render_template("start.html", samples=SAMPLES, recent=recent, folder=home().folder)
+    return render_template("start.html", samples=SAMPLES, recent=home().recent(), folder=home().folder)
 
 
 @blueprint.post("/open")
 def open_chosen() -> Answer:
-    return go(first_page(open_source(home(), chosen())))
+    return _open(chosen())
 
 
 @blueprint.post("/sample/<name>")
 def open_sample(name: str) -> Answer:
     sample = SAMPLES.get(name) or abort(404)
-    return go(first_page(open_source(home(), data_path("samples", sample.path))))
+    return _open(data_path("samples", sample.path))
 
 
 @blueprint.post("/drop")
@@ -92,7 +81,7 @@ def open_dropped() -> Answer:
     except Exception:
         shutil.rmtree(folder, ignore_errors=True)
         raise
-    return go(first_page(_started(work)))
+    return _go_to(work)
 
 
 @blueprint.post("/quit")

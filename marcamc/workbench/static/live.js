@@ -11,6 +11,7 @@
 import { morph, valueOf } from "./morph.js";
 
 const REFRESH_MS = 500;
+const STEPPING_MS = 900;
 const GONE = "The workbench is not running. Start it again, and use the page that it opens. All your work is kept.";
 
 let queue = Promise.resolve();
@@ -18,6 +19,8 @@ let waiting = 0;
 let refusals = 0;
 let lastSent;
 let refreshTimer;
+let steppedMenu;
+let steppingTimer;
 let revealed;
 let shownPage = pageOf(location);
 
@@ -181,12 +184,30 @@ document.addEventListener("submit", (event) => {
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target.form && (target.hasAttribute("data-auto") || target.form.hasAttribute("data-auto"))) {
-    target.form.requestSubmit();
-  }
+  if (!target.form || !(target.hasAttribute("data-auto") || target.form.hasAttribute("data-auto"))) return;
+  if (target !== steppedMenu) return target.form.requestSubmit();
+  // Each key changes a closed menu at once. Wait for the last, so that the choices on the way do nothing.
+  clearTimeout(steppingTimer);
+  document.documentElement.setAttribute("aria-busy", "true");
+  steppingTimer = setTimeout(sendSteppedMenu, STEPPING_MS);
 });
 
+function sendSteppedMenu() {
+  const menu = steppingTimer && steppedMenu;
+  clearTimeout(steppingTimer);
+  steppingTimer = steppedMenu = null;
+  if (!menu) return;
+  if (!waiting) document.documentElement.removeAttribute("aria-busy");
+  menu.form?.requestSubmit();
+}
+
+for (const type of ["focusout", "pointerdown"]) document.addEventListener(type, sendSteppedMenu);
+
 document.addEventListener("keydown", (event) => {
+  if (event.target.matches("select")) {
+    if (event.key === "Enter") sendSteppedMenu();
+    else steppedMenu = event.target;
+  }
   if (event.key === "Escape") document.getElementById("alerts").replaceChildren();
   const isTyping = event.target.matches("textarea, input:not([type=checkbox], [type=radio])");
   if (isTyping || !(event.ctrlKey || event.metaKey)) return;
