@@ -60,7 +60,8 @@ def test_names_of_fields_are_distinct(kind):
 
 
 @pytest.mark.parametrize(
-    ("text", "tag"), [("summ", "520"), ("creator pers", "100"), ("506", "506"), ("donor", "541")]
+    ("text", "tag"),
+    [("summ", "520"), ("creator pers", "100"), ("506", "506"), ("donor", "541"), ("koha barcode", "952")],
 )
 def test_search_finds_a_field_by_name_tag_or_help(text, tag):
     assert field_guide().search(text)[0].tag == tag
