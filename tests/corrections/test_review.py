@@ -113,3 +113,14 @@ def test_a_cancelled_review_writes_no_sheet(tmp_path):
             cancel=cancel,
         )
     assert not list(tmp_path.iterdir())
+
+
+def test_a_guess_about_a_whole_box_list_can_be_accepted():
+    box_list = SAMPLES / "box-list" / "tarn-ferry.csv"
+    with marcamc.review(box_list) as review:
+        assert "HIE011" in [item.findings[0].code for item in review.items("other") if item.value is None]
+        corrections = Corrections().add(*(own for item in review for own in item.accepted()))
+        review.settle(corrections)
+        assert not list(review)
+    with marcamc.review(box_list, corrections=corrections) as again:
+        assert not list(again) and not again.report.warnings

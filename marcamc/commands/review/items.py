@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from marcamc.core.corrections.entry import Correction
+from marcamc.core.corrections.entry import Correction, title_of
 from marcamc.core.diagnostics import Diagnostic, entry
 
 KINDS = {
@@ -21,7 +21,7 @@ KINDS = {
 _CODES = {
     "orphans": "XWK006 HIE001",
     "codes": "XWK008 XWK009 XWK010 XWK013 XWK014",
-    "cells": "DBF014 DBF015 DBF016 DBF017 DBF025 SHT024 SHT031 SHT032 XWK012 XWK016 XWK022",
+    "cells": "DBF014 DBF015 DBF016 SHT024 SHT032 XWK012 XWK016 XWK022",
     "dates": "XWK011 XWK015",
     "names": "XWK025 XWK026 XWK027 XWK028 XWK029",
 }
@@ -104,11 +104,11 @@ class ReviewItem:
         return " ".join(found.message for found in self.findings)
 
     def accepted(self) -> list[Correction]:
-        """The corrections that leave it as it is. An error, or a finding without a value, has none."""
+        """The corrections that leave it as it is. An error has none."""
         if self.forms:
             kind = self.heading_kind
             return [Correction("heading", was=form.text, now=form.text, kind=kind) for form in self.forms[1:]]
-        if self.value is None or self.severity == "error":
+        if self.severity == "error" or not title_of(self.findings[0].code):
             return []
         is_anywhere = self.kind in ANYWHERE
         return [
@@ -117,7 +117,7 @@ class ReviewItem:
                 found.code,
                 table="" if is_anywhere else found.table or "",
                 column="" if is_anywhere else found.column or "",
-                was=self.value,
+                was=self.value or "",
                 now=found.result or "",
             )
             for found in self.findings
@@ -126,7 +126,7 @@ class ReviewItem:
     def corrected(self, now: str, kind: str = "") -> list[Correction]:
         """The corrections that make it `now`: a name's form, a date's years, a heading or a column's value.
 
-        `kind` is a name's. There are none for a value that is in no one column.
+        `kind` is a name's. There are none for a `rejected` or `other` item, whose rows are mended singly.
         """
         if self.forms:
             marc = next((form.marc for form in self.forms if form.text == now), "")
@@ -140,6 +140,6 @@ class ReviewItem:
             return [Correction("name", was=self.value, now=now, kind=kind or self.heading_kind)]
         if self.kind == "dates":
             return [Correction("date", was=self.value, now=now)]
-        if not (self.table and self.column):
+        if self.kind in ("rejected", "other") or not (self.table and self.column):
             return []
         return [Correction("value", table=self.table, column=self.column, was=self.value, now=now)]

@@ -171,7 +171,8 @@ class ItemStore:
         if correction.type == "heading":
             query = "SELECT item FROM forms WHERE text = ? AND kind = ?"
             return [id for (id,) in self._execute(query, (was, correction.kind))]
-        ids = self._execute("SELECT id FROM items WHERE value = ? AND kind != 'headings'", (was,)).fetchall()
+        query = "SELECT id FROM items WHERE (value = ? OR value IS ?) AND kind != 'headings'"
+        ids = self._execute(query, (was, was or None)).fetchall()
         items = filter(None, (self.item(id) for (id,) in ids))
         return [
             item.id

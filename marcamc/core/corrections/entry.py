@@ -111,9 +111,12 @@ class Correction:
 
 
 def title_of(code: str) -> str:
-    """The title of a finding that can be accepted. It is empty for an error or an unknown code."""
+    """The title of a finding that can be accepted. It is empty for an unknown code and for an error.
+
+    What a run says of itself and of its corrections cannot be accepted either: its account rests on that.
+    """
     try:
-        info = entry(code) if re.fullmatch(r"[A-Z]{3}\d{3}", code) else None
+        info = entry(code) if re.fullmatch(r"(?!RUN|COR)[A-Z]{3}\d{3}", code) else None
     except (KeyError, OSError):
         return ""
     return info.title if info and info.severity != "error" else ""

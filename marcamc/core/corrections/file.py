@@ -133,9 +133,9 @@ class Corrections(Document):
 
     def accepting(self, found: Diagnostic) -> Correction | None:
         """The `accept` that covers a finding, if there is one. It lapses if the guess has become another."""
-        if found.value is None or found.severity == "error" or not self._accepted:
+        if found.severity == "error" or not self._accepted:
             return None
-        for correction in self._accepted.get((found.code, comparable(found.value)), ()):
+        for correction in self._accepted.get((found.code, comparable(found.value or "")), ()):
             place = (correction.table, found.table), (correction.column, found.column)
             is_here = all(not own or own.casefold() == (its or "").casefold() for own, its in place)
             if is_here and (not correction.now or found.result in (None, correction.now)):

@@ -84,9 +84,10 @@ class Decisions:
     def accept(self, item: ReviewItem) -> None:
         if corrections := item.accepted():
             self.corrections += corrections
-            outcome = "are kept apart" if item.forms else "is accepted"
-            others = " and its variants" if item.forms else ""
-            self.done.append(f"{quote(item.result or item.value or 'empty cell', 60)}{others} {outcome}")
+            if item.forms:
+                self.done.append(f"{quote(item.value or '', 60)} and its variants are kept apart")
+            else:
+                self.done.append(f"Accepted: {item.result or item.value or item.message}"[:120].rstrip("."))
 
     def merge(self, item: ReviewItem) -> None:
         """Merge the ticked forms of a cluster. The others are kept apart."""

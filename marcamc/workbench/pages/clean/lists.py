@@ -69,7 +69,8 @@ def show() -> Answer:
     start = _page_start(total, PAGE_SIZE)
     items = state.review.items(kind, start, PAGE_SIZE, find=find) if kind else []
     page = {"items": items, "start": start, "size": PAGE_SIZE, "total": total, "find": find}
-    return _render("items", kind, state, None, lists=CodeLists(), invert=invert, **page)
+    acceptable = sum(bool(item.accepted()) for item in items)
+    return _render("items", kind, state, None, acceptable=acceptable, lists=CodeLists(), invert=invert, **page)
 
 
 @blueprint.get("/clean/rows/<id>")
