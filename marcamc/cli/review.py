@@ -1,6 +1,7 @@
 """`marcamc review`."""
 
 from collections.abc import Iterator
+from typing import Annotated
 
 import typer
 
@@ -10,11 +11,24 @@ from marcamc.cli.progress import showing_progress
 from marcamc.cli.shared import InputsArgument, Keywords, OutputOption, with_options
 from marcamc.core.diagnostics import plural, quote
 
-_ABOUT_THE_RUN = ("COR001", "COR003", "COR004", "COR007", "RUN012", "RUN019")
+_ABOUT_THE_RUN = ("COR001", "COR003", "COR004", "COR007", "COR008", "RUN012", "RUN019")
 
 
 @with_options("input")
-def command(inputs: InputsArgument, output: OutputOption = None, *, options: Keywords) -> None:
+def command(
+    inputs: InputsArgument,
+    output: OutputOption = None,
+    kinds: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--kind",
+            metavar="KINDS",
+            help="Only these: rejected, orphans, codes, cells, dates, names, headings, other.",
+        ),
+    ] = None,
+    *,
+    options: Keywords,
+) -> None:
     """List what there is to check: guessed names and dates, unknown codes, variant headings, rejected rows.
 
     Each value stands once, with its rows. -o writes the list as a sheet (.csv or .xlsx). Settle the items
@@ -24,7 +38,7 @@ def command(inputs: InputsArgument, output: OutputOption = None, *, options: Key
     marcamc review tables --crosswalk mine.toml
     """
     with showing_progress() as progress:
-        result = marcamc.review(inputs, output, progress=progress, **options)
+        result = marcamc.review(inputs, output, kinds=kinds or (), progress=progress, **options)
     with result:
         if output is None:
             print_lines(_lines(result))

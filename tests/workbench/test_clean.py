@@ -244,3 +244,13 @@ def test_cleaning_in_a_browser_by_keyboard(bench, sheet):
     assert "Minutes" in bench.text("#clean-record") and bench.accessibility_faults() == []
     bench.type("ID", "7\n")  # Enter saves, though a "Put it back" is in the form now
     assert exported(bench.work)["7"][-2:] == [f"245 10 $aMinutes$f{MARKUP}", "650 #4 $aagriculture"]
+
+
+def test_the_variants_of_very_large_tables_are_looked_for_on_request(papers, monkeypatch):
+    monkeypatch.setattr(shared, "QUICK_ROWS", 1)
+    monkeypatch.setattr(shared, "VARIANTS_APART_ROWS", 2)
+    assert "Names 4 Variant headings ?" in papers.get("clean").words
+    page = papers.get("clean?kind=headings")
+    assert "Names 4 Variant headings 1" in page.words
+    assert "Names 4 Variant headings 0" in press(papers, page, "Merge Agriculture").words
+    assert "Check again" not in press(papers, papers.get("clean"), "Check again").words

@@ -91,7 +91,7 @@ def _kinds(given: str | Iterable[str]) -> list[str]:
 
 
 def find_clusters(forms: dict[str, list[Form]], run: Run) -> Iterator[Cluster]:
-    speller = Speller(form.text for own in forms.values() for form in own)
+    speller = Speller((form.text for own in forms.values() for form in own), run.monitor.check)
     for kind, own in forms.items():
         run.monitor.check()
         if kind == PERSON:

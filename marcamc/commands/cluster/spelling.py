@@ -98,7 +98,9 @@ def is_usual_alternation(first: str, second: str) -> bool:
 class Speller:
     """Knows how many distinct headings of the catalogue have each word."""
 
-    def __init__(self, texts: Iterable[str]) -> None:
+    def __init__(self, texts: Iterable[str], check: Callable[[], None] = lambda: None) -> None:
+        """`check` is called often, and raises to cancel the work."""
+        self._check = check
         self.uses: Counter[str] = Counter()
         for text in texts:
             self.uses.update(set(words_of(text)))
@@ -112,7 +114,8 @@ class Speller:
     def join_slips(self, headings: Sequence[Spelt], is_slip: Callable[[Slip], bool]) -> None:
         """Join each misspelt heading to the right one: not if it is near two, nor to one that is misspelt."""
         targets: defaultdict[Group, list[Group]] = defaultdict(list)
-        for first, second, place in _near_headings(headings):
+        for first, second, place in _near_headings(headings, self._check):
+            self._check()
             rare, usual = sorted((first, second), key=lambda heading: self._likelihood(heading, place))
             is_well_used = rare.group.count > max(usual.group.count, _MOST_REPEATED)
             if not is_well_used and is_slip(Slip(rare, usual, place)):
@@ -134,7 +137,9 @@ def _triples(word: str) -> list[str]:
     return [padded[start : start + 3] for start in range(len(word))]
 
 
-def _near_headings(headings: Sequence[Spelt]) -> Iterator[tuple[Spelt, Spelt, int]]:
+def _near_headings(
+    headings: Sequence[Spelt], check: Callable[[], None]
+) -> Iterator[tuple[Spelt, Spelt, int]]:
     """Yield the pairs that differ by one edit in one word, and that word's place.
 
     Only headings whose other words are the same are compared, one place at a time, to save memory.
@@ -147,6 +152,7 @@ def _near_headings(headings: Sequence[Spelt]) -> Iterator[tuple[Spelt, Spelt, in
             if len(word) >= _SHORTEST - 1 and word.isalpha() and not _NUMERAL.fullmatch(word):
                 blocks[heading.words[:place] + heading.words[place + 1 :]].append(heading)
         for block in blocks.values():
+            check()
             if len(block) > 1:
                 by_word = {heading.words[place]: heading for heading in block}
                 for first, second in sorted(_near_words(list(by_word))):

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from typing import BinaryIO, Unpack
 
 from marcamc.commands.review.headings import add_clusters, placed_headings
-from marcamc.commands.review.items import KINDS, Place, ReviewItem
+from marcamc.commands.review.items import KINDS, Place, ReviewItem, kind_of
 from marcamc.commands.review.store import ItemStore
 from marcamc.commands.start import ReadOptions, start
 from marcamc.core.corrections.file import Corrections
-from marcamc.core.diagnostics import Diagnostic, MarcamcError, nearest, quote
+from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, nearest, quote
 from marcamc.core.outputs import Output, extension_of, is_standard_output
+from marcamc.core.record import Record
 from marcamc.core.report import Report
 from marcamc.core.spreadsheet import CsvWriter, XlsxWriter
 from marcamc.pipeline.inputs import Inputs
@@ -82,11 +84,16 @@ def _checked(kind: str) -> str:
     return kind
 
 
-def review(inputs: Inputs, output: Output = None, **options: Unpack[ReadOptions]) -> Review:
+def review(
+    inputs: Inputs, output: Output = None, *, kinds: str | Iterable[str] = (), **options: Unpack[ReadOptions]
+) -> Review:
     """List what there is to check: guessed names and dates, unknown codes, variant headings, rejected rows.
 
     With an `output`, also write the list as a sheet (.csv or .xlsx). Use the result in a `with`.
+    `kinds` limits it to some of `Review.KINDS`. Without `headings`, it is much quicker.
     """
+    texts = [kinds] if isinstance(kinds, str) else kinds
+    wanted = {_checked(name.strip().lower()) for text in texts for name in text.split(",")} or set(KINDS)
     if extension_of(output) not in ("", ".csv", ".xlsx") and not hasattr(output, "write"):
         raise MarcamcError("RUN003", "the list is written as .csv or .xlsx.", file=str(output))
     with ExitStack() as on_failure:
@@ -97,14 +104,21 @@ def review(inputs: Inputs, output: Output = None, **options: Unpack[ReadOptions]
                 path = run.output_path(output)
                 stream = run.outputs.file(path)
                 run.report.output = None if is_standard_output(path) else path
-            add_clusters(run.map(listed, placed_headings, parallel=True), run, store)
-            store.add_findings(_until_cancelled(run))
+            if "headings" in wanted:
+                add_clusters(run.map(listed, placed_headings, parallel=True), run, store)
+            else:
+                deque(run.map(listed, _nothing, parallel=True), maxlen=0)
+            store.add_findings(found for found in _until_cancelled(run) if kind_of(found) in wanted)
             store.finish({name: list(table.get("columns", ())) for name, table in run.report.tables.items()})
             result = Review(run.report, store)
             if stream:
                 _write(result, stream, run, as_workbook=extension_of(output) == ".xlsx")
         on_failure.pop_all()
     return result
+
+
+def _nothing(record: Record, log: Log) -> None:
+    """The task of a reading that is made for its findings alone."""
 
 
 def _until_cancelled(run: Run) -> Iterator[Diagnostic]:

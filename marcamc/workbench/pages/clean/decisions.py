@@ -130,7 +130,7 @@ class Decisions:
 @blueprint.post("/clean/decide")
 def decide() -> Answer:
     """`do` is an action and an item's id, or `page` for all the items of the form."""
-    state = checked()
+    state = checked(request.form.get("kind", ""))
     decisions = Decisions(state)
     action, _, target = request.form.get("do", "").partition(" ")
     for item in filter(None, map(state.review.item, request.form.getlist("item"))):

@@ -9,7 +9,15 @@ from flask import abort, render_template, request
 import marcamc
 from marcamc.cataloguing.names import invert
 from marcamc.workbench.pages.clean.codes import CodeLists
-from marcamc.workbench.pages.clean.shared import TASK, Checked, blueprint, checked, save
+from marcamc.workbench.pages.clean.shared import (
+    TASK,
+    VARIANTS_TASK,
+    Checked,
+    blueprint,
+    checked,
+    counts_of,
+    save,
+)
 from marcamc.workbench.tasks import NotReady, Task
 from marcamc.workbench.views import Answer, back, migration, number
 
@@ -17,11 +25,11 @@ PAGE_SIZE = 25
 ROWS_PAGE_SIZE = 100
 
 
-def _checked_or_task(patience: float = 2.5) -> tuple[Checked | None, Task[Any] | None]:
+def _checked_or_task(kind: str = "") -> tuple[Checked | None, Task[Any] | None]:
     try:
-        return checked(patience), None
+        return checked(kind), None
     except NotReady as waiting:
-        if waiting.task.key != TASK:
+        if waiting.task.key not in (TASK, VARIANTS_TASK):
             raise
         return None, waiting.task
 
@@ -33,7 +41,7 @@ def _render(template: str, kind: str, state: Checked | None, task: Task[Any] | N
         kinds=marcamc.Review.KINDS,
         state=state,
         task=task,
-        counts=state.review.counts if state else {},
+        counts=counts_of(state) if state else dict.fromkeys(marcamc.Review.KINDS),
         corrections=migration().corrections(),
         unmatched=_unmatched(state),
         source=migration().input(),
@@ -59,23 +67,27 @@ def _page_start(total: int, size: int) -> int:
 
 @blueprint.get("/clean")
 def show() -> Answer:
-    state, task = _checked_or_task()
     kind, find = request.args.get("kind", ""), request.args.get("find", "").strip()
+    state, task = _checked_or_task(kind)
     if state is None:
         return _render("base", kind, state, task)
     if kind not in marcamc.Review.KINDS:
         kind = next((own for own, count in state.review.counts.items() if count), "")
+    if not kind and counts_of(state)["headings"] != 0:
+        kind = "rejected"  # its empty list leads on to the headings
     total = state.review.count(kind, find=find) if kind else 0
     start = _page_start(total, PAGE_SIZE)
     items = state.review.items(kind, start, PAGE_SIZE, find=find) if kind else []
     page = {"items": items, "start": start, "size": PAGE_SIZE, "total": total, "find": find}
     acceptable = sum(bool(item.accepted()) for item in items)
-    return _render("items", kind, state, None, acceptable=acceptable, lists=CodeLists(), invert=invert, **page)
+    return _render(
+        "items", kind, state, None, acceptable=acceptable, lists=CodeLists(), invert=invert, **page
+    )
 
 
 @blueprint.get("/clean/rows/<id>")
 def rows_of(id: str) -> Answer:
-    state = checked()
+    state = checked(request.args.get("kind", ""))
     item = state.review.item(id)
     if item is None:
         return _render("rows", "", state, None, item=None)
@@ -104,3 +116,10 @@ def remove() -> Answer:
     correction = migration().corrections().get(request.form.get("id", "")) or abort(404)
     save("Remove a correction", removed=[correction])
     return back("The correction is removed.")
+
+
+@blueprint.post("/clean/again")
+def check_again() -> Answer:
+    for key in TASK, VARIANTS_TASK:
+        migration().forget(key)
+    return back()

@@ -16,9 +16,11 @@ from marcamc.workbench.views import migration, work_blueprint
 
 blueprint = work_blueprint("clean")
 
-TASK = "review"
+TASK, VARIANTS_TASK = "review", "review-variants"
 QUICK_ROWS = 1500
 """Tables of up to so many rows in all are checked again after every correction."""
+VARIANTS_APART_ROWS = 20_000
+"""With more rows, variant headings are looked for only when their list is opened, since that is slow."""
 
 
 @dataclass
@@ -33,10 +35,6 @@ class Checked:
     is_current: bool = True
 
     @property
-    def is_slow(self) -> bool:
-        return sum(table["read"] for table in self.review.report.tables.values()) > QUICK_ROWS
-
-    @property
     def counts(self) -> dict[marcamc.Correction, int]:
         """How often each correction was applied."""
         listed = self.review.report.corrections
@@ -46,31 +44,64 @@ class Checked:
         self.review.close()
 
 
-def checked(patience: float = 2.5) -> Checked:
-    """The review as it stands. That of large tables outlasts corrections, which only hide their items."""
+def _size() -> int:
+    """How many rows the tables that are used have in all."""
     opened = migration()
+    return sum(opened.view(table).size for table in opened.tables() if table.section is not None)
+
+
+def are_variants_apart() -> bool:
+    return _size() > VARIANTS_APART_ROWS
+
+
+def checked(kind: str = "") -> Checked:
+    """The review that lists a kind. That of large tables outlasts corrections, which only hide its items."""
+    opened, key, kinds = migration(), TASK, list(marcamc.Review.KINDS)
     crosswalk, corrections = opened.crosswalk_text(), opened.corrections()
-    version, task = (crosswalk, corrections.text), opened.tasks.get(TASK)
-    if task and not task.is_running and not task.error:
-        last: Checked = task.result()
-        if last.is_slow and crosswalk in (last.crosswalk, *last.explained):
-            version = last.crosswalk, last.corrections.text
-    elif task and task.is_running:
-        patience = 0
-    check = partial(_check, opened.input(), crosswalk, corrections)
-    result: Checked = opened.task(TASK, "Checking every row", check, version).result(patience)
-    result.is_current = version == (crosswalk, corrections.text)
+    if are_variants_apart():
+        kinds.remove("headings")
+        key, kinds = (VARIANTS_TASK, ["headings"]) if kind == "headings" else (TASK, kinds)
+    last, is_quick = _finished(key), _size() <= QUICK_ROWS
+    if is_quick:
+        version = crosswalk, corrections.text
+    else:
+        version = last.crosswalk if last and crosswalk in last.explained else crosswalk, ""
+    label = "Checking every row" if key == TASK else "Comparing the headings"
+    check, earlier = partial(_check, opened.input(), crosswalk, corrections, kinds), opened.tasks.get(key)
+    task = opened.task(key, label, check, version)
+    result: Checked = task.result(0 if task is earlier else 2.5 if is_quick else 0.7)
+    result.is_current = (result.crosswalk, result.corrections.text) == (crosswalk, corrections.text)
     result.review.settle(corrections, result.explained.get(crosswalk, ()))
     return result
 
 
-def _check(source: Path, crosswalk: str, corrections: marcamc.Corrections, task: Task[Checked]) -> Checked:
+def _finished(key: str) -> Checked | None:
+    task = migration().tasks.get(key)
+    return task.result() if task and not task.is_running and not task.error else None
+
+
+def counts_of(state: Checked) -> dict[str, int | None]:
+    """How many items each list has. It is None for one that has not been made under this crosswalk."""
+    if not are_variants_apart():
+        return dict(state.review.counts)
+    counts, crosswalk = dict[str, int | None].fromkeys(marcamc.Review.KINDS), migration().crosswalk_text()
+    for key in TASK, VARIANTS_TASK:
+        if (own := _finished(key)) and crosswalk in (own.crosswalk, *own.explained):
+            own.review.settle(migration().corrections(), own.explained.get(crosswalk, ()))
+            counts |= {
+                kind: count
+                for kind, count in own.review.counts.items()
+                if (kind == "headings") == (key != TASK)
+            }
+    return counts
+
+
+def _check(
+    source: Path, crosswalk: str, corrections: marcamc.Corrections, kinds: list[str], task: Task[Checked]
+) -> Checked:
     loaded = marcamc.Crosswalk.loads(crosswalk, CROSSWALK)
-    return Checked(
-        marcamc.review(source, crosswalk=loaded, corrections=corrections, **task.watch),
-        crosswalk,
-        corrections,
-    )
+    review = marcamc.review(source, kinds=kinds, crosswalk=loaded, corrections=corrections, **task.watch)
+    return Checked(review, crosswalk, corrections)
 
 
 def save(
