@@ -54,9 +54,12 @@ class Migration(Work):
     def drafting(self) -> Task[None] | None:
         """The task that drafts the crosswalk, while it runs or if it failed."""
         task = self.tasks.get("draft")
-        if not self.crosswalk_path.exists():
-            return self.task("draft", _DRAFTING, partial(self._draft, self.source, {}, None))
-        return task if task and (task.is_running or task.error) else None
+        if task and (task.is_running or (task.error and task.version == (None, self.source_version))):
+            return task
+        self.forget("draft")
+        if self.crosswalk_path.exists():
+            return None
+        return self.task("draft", _DRAFTING, partial(self._draft, self.source, {}, None))
 
     def draft_again(self, table: UsedTable, reading: dict[str, Any], label: str) -> None:
         """Replace the crosswalk by a draft with this main table, as a step that can be undone."""
