@@ -146,6 +146,8 @@ class TableEditor:
         product = self.table.header.product
         if product in _NOT_EDITED:
             raise TableError(Kind.UNSUPPORTED, f"it is a {product} table, which is read but not changed.")
+        if self._file.size < self._start + self.count * self._length:
+            raise TableError(Kind.TRUNCATED, f"the file ends inside row {self.count:,}.")
         for fault in self.table.faults:
             if fault.kind in _UNSAFE_FAULTS:
                 raise TableError(fault.kind, fault.message)

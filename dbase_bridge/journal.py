@@ -48,11 +48,13 @@ def commit(files: Iterable[StagedFile]) -> None:
     if not changed:
         return
     folder = changed[0].path.parent
+    if unfinished(folder):
+        raise TableError(Kind.UNFINISHED_SAVE, f"{JOURNAL} shows that an earlier save has not finished.")
     changes = [FileChange(file.path.name, file.stored_size, list(file.patches())) for file in changed]
     with ExitStack() as stack:
         # A file that is read-only, or open in another program, stops the save before anything is written.
         handles = [stack.enter_context(FileIO(file.path, "r+")) for file in changed]
-        journal = stack.enter_context(FileIO(folder / JOURNAL, "x"))
+        journal = stack.enter_context(FileIO(folder / JOURNAL, "w"))
         try:
             _write(journal, 0, _encode(changes))
             os.fsync(journal.fileno())
@@ -68,10 +70,9 @@ def commit(files: Iterable[StagedFile]) -> None:
                 _roll_back(handles, changes)
                 _empty(journal)
                 journal.close()
-                os.unlink(folder / JOURNAL)
+                _remove(folder)
             raise
-    with suppress(OSError):  # a virus scanner may hold it, and an empty journal does no harm
-        os.unlink(folder / JOURNAL)
+    _remove(folder)
     for file in changed:
         file.mark_committed()
 
@@ -90,8 +91,10 @@ def recover(folder: Path) -> list[str]:
                     f"a save was cut short, and {change.name} has been changed by another program since."
                 )
                 raise TableError(Kind.JOURNAL, problem)
-        _roll_back(handles, changes)
-    (folder / JOURNAL).unlink(missing_ok=True)
+        if changes:
+            _roll_back(handles, changes)
+            _empty(stack.enter_context(FileIO(folder / JOURNAL, "r+")))
+    _remove(folder)
     return [change.name for change in changes]
 
 
@@ -169,6 +172,11 @@ def _empty(journal: FileIO) -> None:
     """This is the moment of the commit. Unlike a deletion, it can be flushed on every system."""
     os.ftruncate(journal.fileno(), 0)
     os.fsync(journal.fileno())
+
+
+def _remove(folder: Path) -> None:
+    with suppress(OSError):  # a virus scanner may hold it, and an empty journal does no harm
+        os.unlink(folder / JOURNAL)
 
 
 def _roll_back(handles: Sequence[FileIO], changes: Sequence[FileChange]) -> None:

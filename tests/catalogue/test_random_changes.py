@@ -73,7 +73,7 @@ def change_at_random(folder, seed, steps=24, check_every=6):
             if model
             else "add"
         )
-        number = f"N-{step}" if action == "add" else rng.choice(sorted(model))
+        number = str(100 + step) if action == "add" else rng.choice(sorted(model))
         is_checked = check_every and step % check_every == 0 and action != "recall"
         if is_checked:
             before = snapshot(folder)
@@ -120,7 +120,7 @@ def titles_by_dbfread(folder, layout):
 def assert_dbfread_agrees(folder, layout, model):
     titles = titles_by_dbfread(folder, layout)
     assert titles.keys() == model.keys()
-    assert all(titles[number].endswith(f"Papers of {number}") for number in model if number.startswith("N-"))
+    assert all(titles[number].endswith(f"Papers of {number}") for number in model)
     for path in folder.glob("*.DBF"):  # every cell and memo of every table can be read
         table = dbfread.DBF(path, load=True)
         assert len(table.records) + len(table.deleted) == table.header.numrecords

@@ -160,6 +160,12 @@ def test_work_done_in_dbase_after_a_crash_is_not_undone(tmp_path):
     assert table_bytes(tmp_path) == before and (tmp_path / "SAVING.JNL").exists()
 
 
+def test_empty_journal_that_could_not_be_removed_does_no_harm(blend):
+    with opened(blend) as catalogue:
+        (blend / "SAVING.JNL").touch()
+        assert len(converted(blend)) == 1 and catalogue.save(version("B", "Newer")).is_new
+
+
 def test_journal_of_a_later_version_is_refused(blend):
     (blend / "SAVING.JNL").write_bytes(b"dbase_bridge journal 2\n")
     with refused("DBF019"):

@@ -139,9 +139,10 @@ class Listing:
         found: dict[int, str] = {}
         is_live = self._database.is_live
         for each in [by] if by else _TAGS:
-            starts = tuple(start for [start] in _sought_forms(each, [text]) if start)
+            starts: tuple[str, ...] = ()
             forms = self._words[each]
-            for words in forms:
+            for words, [start] in zip(forms, _sought_forms(each, [text]), strict=True):
+                starts += (start,) if start else ()
                 rows = [row for row, form in enumerate(words) if form.startswith(starts) and is_live[row]]
                 found = {row: forms[-1][row] for row in rows} | found
         return sorted(found, key=lambda row: (found[row], row))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -44,6 +44,8 @@ def create_folder(
     if tables_in(folder):
         raise MarcamcError("CAT025", "this folder has dBASE tables already.", file=str(folder))
     format = load(file).format if file else str(layout).lower()
+    with suppress(OSError):  # writing then says what is wrong
+        folder.parent.mkdir(parents=True, exist_ok=True)
     write([], folder, to_format=format, layout=file, output_encoding=encoding, date=date, jobs=1)
     if own_subjects:
         with closing(Table(folder / f"{OVERFLOW}.DBF")) as table:

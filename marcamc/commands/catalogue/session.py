@@ -17,6 +17,7 @@ from marcamc.commands.catalogue.workspace import Workspace
 from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, Rejected, in_words
 from marcamc.core.options import Options
 from marcamc.formats.zboray.in_place import upkeep
+from marcamc.formats.zboray.layout import OVERFLOW
 from marcamc.tables.dbase import CODES
 
 T = TypeVar("T")
@@ -77,6 +78,7 @@ class Session:
             with self.reading():
                 try:
                     log = log or Log()
+                    upkeep.refuse_damaged(self._current().database)
                     if not only_marks and not upkeep.is_ready(self._current().database):
                         self._prepare(log)
                     return self._change(stage, log)
@@ -112,8 +114,6 @@ class Session:
 
     def _prepare(self, log: Log) -> None:
         work = self._current()
-        for editor in map(work.database.editor, work.database.reader.tables):
-            self._check(editor.table.path, editor.check_editable)
         if work.database.joins.overflow is None:
             self._back_up_once(work)
             upkeep.create_overflow(work.database, log)
@@ -124,13 +124,6 @@ class Session:
         work = self._current()
         upkeep.catch_up(work.database, log)
         self._commit(work)
-
-    @staticmethod
-    def _check(path: Path, check: Callable[[], None]) -> None:
-        try:
-            check()
-        except TableError as error:
-            raise MarcamcError("CAT007", str(error), file=path.name) from None
 
     def _commit(self, work: Workspace) -> None:
         database = work.database
@@ -148,9 +141,9 @@ class Session:
             self._discard()
 
     def _back_up_once(self, work: Workspace) -> None:
-        if not self._is_backed_up and any(
-            member.size for member in work.database.reader.tables if member.name.upper() != "OVERFLOW"
-        ):
+        """Take a backup, unless there is one of this state, or nothing to lose."""
+        tables = (member for member in work.database.reader.tables if member.name.upper() != OVERFLOW)
+        if not self._is_backed_up and any(member.size for member in tables):
             self.backup_path = back_up(self.folder, work.database.reader.files)
         self._is_backed_up = True
 

@@ -7,6 +7,7 @@ number, and a memo. Each line of the memo opens with a word:
     CELLS CONTR 1c291c TITLESTATE …   a checksum of each entry that went into a column
     ORDER 0 7 …                       the place in the record of each of those entries
     FIELD 12 0 856 42$uhttp://…       a whole field: its place, and how much of it a cut cell shows
+    FIELD 9 -8 650 #4$aArt            a further field of the entry at place 7, which was typed as `A; Art`
     CODES SUBJECTS abcd efgh          codes that did not fit their cell
     ACCENTS APART                     the record has `e` and an accent wherever the tables have `é`
 
@@ -65,7 +66,12 @@ def _entry_sums(column: LayoutColumn, entries: list[CellEntry]) -> list[str]:
 
 
 OverflowField = tuple[Pair, int]
-"""A field that no cell holds exactly, and how many characters of its body a cut cell shows."""
+"""A field that no cell holds exactly, and how many characters of its body a cut cell shows. A further
+field of an entry has `part_of` that entry's place instead."""
+
+
+def part_of(place: int) -> int:
+    return -1 - place
 
 
 @dataclass
@@ -147,12 +153,21 @@ class OverflowMemo:
         pairs.pop(NO_FIELD, None)
         return [pairs[place] for place in sorted(pairs)]
 
+    def _hidden_fields(self, entries: ColumnEntries) -> Iterator[tuple[float, ParsedField]]:
+        """Yield the fields that have no entry, and the further fields of entries that are unchanged."""
+        now = {column.name: _entry_sums(column, found) for column, found in entries}
+        written = [(name, *entry) for name, found in self.by_column().items() for entry in found]
+        unchanged = {part_of(place) for name, checksum, place in written if checksum in now.get(name, ())}
+        shown = set(self.order)
+        for place, (pair, length) in self.wholes.items():
+            if place not in shown and (length >= 0 or length in unchanged):
+                yield place, (pair, False)
+
     def edited_fields(self, entries: ColumnEntries, notation: CellNotation, log: Log) -> list[Pair]:
         """Apply the edits of the cells, each at its place. Fields that no cell showed stay as they were."""
         was, shown = self.by_column(), set(self.order)
-        placed = [
-            (float(place), (pair, False)) for place, (pair, _) in self.wholes.items() if place not in shown
-        ]
+        placed = list(self._hidden_fields(entries))
+        several = {length for _, length in self.wholes.values()}
         stand_ins = notation.stand_ins
         as_shown = {place: (stand_ins.shown(pair), length) for place, (pair, length) in self.wholes.items()}
         added, kept = [], set()
@@ -170,7 +185,8 @@ class OverflowMemo:
                     if as_shown[former] != self.wholes[former]:
                         tag, body = original if same else stand_ins.edited(original, (tag, body))
                         unsaid = False
-                bodies = split_headings(tag, body) if notation.is_typed and unsaid and not same else [body]
+                is_typed = notation.is_typed or (former is not None and part_of(former) in several)
+                bodies = split_headings(tag, body) if is_typed and unsaid and not same else [body]
                 if place is None or (place < 0 and NO_FIELD in shown):
                     added += [((tag, each), unsaid) for each in bodies]
                 else:  # a corrected name keeps its indicators, unless it has gained a source
@@ -184,7 +200,7 @@ class OverflowMemo:
 
 def whole_fields(memo: str, tag_start: str) -> list[Pair]:
     """Find a memo's fields whose tag begins so, without parsing the rest of it."""
-    found = re.findall(rf"\nFIELD \d+ \d+ (?={tag_start})(\d{{3}}) (.*)", memo)
+    found = re.findall(rf"\nFIELD \d+ -?\d+ (?={tag_start})(\d{{3}}) (.*)", memo)
     return [(tag, expand(body.replace("$", SUBFIELD))) for tag, body in found]
 
 

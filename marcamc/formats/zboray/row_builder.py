@@ -59,8 +59,11 @@ class RowBuilder:
         stored = [(columns[i], self._put[i](columns[i], fields[i])) for i in sorted(fields)]
         return BuiltRow(self._cells, stored, self._more_codes)
 
-    def memo(self, record: EncodedRecord, row: BuiltRow) -> str:
-        """Make the overflow memo, which has every field that its column does not hold exactly."""
+    def memo(self, record: EncodedRecord, row: BuiltRow, further: Mapping[int, int] | None = None) -> str:
+        """Make the overflow memo, which has every field that its column does not hold exactly.
+
+        `further` has the place of each further field of an entry, and that of the entry's first field.
+        """
         memo = overflow.OverflowMemo(record.leader, codes=row.more_codes, accents_apart=record.accents_apart)
         pairs, order, wholes = record.pairs, memo.order, memo.wholes
         entries: overflow.ColumnEntries = []
@@ -75,7 +78,11 @@ class RowBuilder:
                 entries.append((column, found))
         for place in set(range(len(pairs))).difference(order):
             tag, _ = pairs[place]
-            wholes[place] = pairs[place], 0
+            first = further.get(place) if further else None
+            wholes[place] = (
+                pairs[place],
+                overflow.part_of(first) if first is not None and first in order else 0,
+            )
             self.spilled[tag] += 1
         memo.cells = overflow.cell_sums(entries)
         return "\n".join(memo.lines(self._notation))

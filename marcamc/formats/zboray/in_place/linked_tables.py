@@ -33,7 +33,7 @@ def rewrite_rows(
     """Write new rows over old ones, append the rest, and return their numbers.
 
     A row left over is deleted and loses its link and text, so that no RECALL gives it back to its record.
-    A site's further columns stay with their entry, or with its correction if the rows are as many as before.
+    A site's further columns stay with their entry, or with the new text that takes its place.
     """
     before = [editor.row(number).cells for number in old]
     by_text = {cells[text]: cells for cells in before}
@@ -42,9 +42,8 @@ def rewrite_rows(
         if cells is None:
             editor.update(number, {link: "", text: ""}, deleted=True)
             continue
-        same_place = before[place] if len(old) == len(new) else None
-        if same_place and same_place[text] != cells[text] and any(same_place[text] == c[text] for c in new):
-            same_place = None
+        is_moved = place >= len(old) or any(before[place][text] == other[text] for other in new)
+        same_place = None if is_moved else before[place]
         former = by_text.get(cells[text], same_place) or [""] * len(editor.columns)
         whole = {index: cell for index, cell in enumerate(former) if editor.fits(index, cell)} | dict(cells)
         if number is None:

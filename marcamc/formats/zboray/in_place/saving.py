@@ -6,10 +6,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import count
 
+from dbase_bridge import Column
 from marcamc.core.diagnostics import Log, MarcamcError, plural, quote
 from marcamc.core.record import Record, make_body, show, subfields
 from marcamc.formats.zboray import overflow, structures
 from marcamc.formats.zboray.in_place.code_lists import CodeList
+from marcamc.formats.zboray.in_place.columns import all_cells
 from marcamc.formats.zboray.in_place.database import Database, StoredRow
 from marcamc.formats.zboray.in_place.linked_tables import Cells, type_cell
 from marcamc.formats.zboray.in_place.site_layout import SiteLayout
@@ -63,7 +65,7 @@ class RecordSaver:
         entries = {
             i: (column, old.entries[column]) for i, column in by_index.items() if column in old.entries
         }
-        keep_spellings(encoded, self._former, entries, database.reader.decoder)
+        self._further = keep_spellings(encoded, self._former, entries, database.reader.decoder)
         self._waiting.clear()
         built = self._builder.build(encoded, number)
         self._cells: list[dict[int, str]] = [{} for _ in database.joins.parts]
@@ -95,7 +97,7 @@ class RecordSaver:
             layout = self._database.layout
             key, is_typed = structures.code_column(column.width), bool(layout.tags_by_type(column))
             definitions = structures.code_columns(key, layout.codes[column.target], is_typed)
-            self._database.missing_tables[column.target] = definitions
+            self._need_table(column, definitions)
             return None
         own = (code for code in self._old_codes(column) if codes.entry(code) == entry)
         code = next(own, None) or codes.existing(entry)
@@ -103,6 +105,15 @@ class RecordSaver:
             codes.put(code, entry)
         stored = codes.entry(code) if code and len(code) <= column.width else None
         return (codes.as_typed(code), stored[1]) if code and stored else None
+
+    def _need_table(self, column: LayoutColumn, definitions: list[Column]) -> None:
+        """Ask for a column's table to be created, unless rows refer to it, so that it must be elsewhere."""
+        database, place = self._database, self._site.places[column][0]
+        is_shared = any(other.shares == column.name for other in self.columns)
+        if place.position >= 0 and not is_shared and set(all_cells(database, place)) - {"", "false"}:
+            problem = f"{column.name} refers to {column.target}.DBF, which is not in this folder."
+            raise MarcamcError("CAT007", problem, file=database.joins.main.member.file, column=column.name)
+        database.missing_tables[column.target] = definitions
 
     def _old_codes(self, column: LayoutColumn) -> list[str]:
         cell = self._old_cell(self._site.places[column][0])
@@ -261,10 +272,10 @@ class RecordSaver:
                 new = self._piece_rows(column, built) if table.has_pieces else self._entry_rows(column, built)
                 database.linked[place.source].replace(link, link, new, table.text_index)
             elif rows and column.kind == "pieces":
-                database.missing_tables[column.target] = structures.piece_columns(column.width)
+                self._need_table(column, structures.piece_columns(column.width))
             elif rows:
                 is_typed = bool(database.layout.tags_by_type(column))
-                database.missing_tables[column.target] = structures.entry_columns(column.width, is_typed)
+                self._need_table(column, structures.entry_columns(column.width, is_typed))
         for column, fields in built.stored:
             if fields and (name := column.shares or column.name) in flags:
                 flags[name] = True
@@ -312,7 +323,9 @@ class RecordSaver:
         codes_only = "".join([f"\nCODES {name} {codes}" for name, codes in more_codes.items()])
         entries = database.read(self._number, codes_only).entries
         as_read = [(column, _as_read(stored.get(column, []), found)) for column, found in entries.items()]
-        database.store_overflow(self._number, self._builder.memo(encoded, BuiltRow({}, as_read, more_codes)))
+        database.store_overflow(
+            self._number, self._builder.memo(encoded, BuiltRow({}, as_read, more_codes), self._further)
+        )
         saved = database.read(self._number)
         back = database.record(saved)
         if (str(back.leader), back.pairs) != (str(record.leader), record.pairs):

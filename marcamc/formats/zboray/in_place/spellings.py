@@ -16,11 +16,12 @@ def keep_spellings(
     former: Record,
     entries: Mapping[int, tuple[LayoutColumn, list[CellEntry]]],
     decoder: RowDecoder,
-) -> None:
+) -> dict[int, int]:
     """Put the former entries, given by the index of their column, in place of those that the encoder made.
 
     `Theater--History` was read as `650 #4 $aTheater$xHistory`. If the record still has that field, the cell
     keeps its two hyphens, and the overflow gets the field. So does a title whose indicators were worked out.
+    An entry such as `Theater; Art` gave two fields: the result has the place of the second, and of the first.
     """
     notation = decoder.notation
     unchanged = {(tag, notation.composed(body)) for tag, body in former.pairs} | set(former.pairs)
@@ -29,29 +30,30 @@ def keep_spellings(
         if pair in unchanged:
             waiting.setdefault(_without_indicators(pair), []).append(place)
     kept: dict[int, list[EncodedField]] = {}
+    further: dict[int, int] = {}
     for index, (column, found) in entries.items():
         for entry in found:
             plain, _ = notation.read(column, entry)
-            places = waiting.get(_without_indicators(plain))
-            if not places and len(typed := decoder.fields_of(column, entry, is_typed=True)) == 1:
-                places = waiting.get(_without_indicators(typed[0]))
-            if places:
-                place = places.pop(0)
-                kept.setdefault(index, []).append((place, *entry, plain == record.pairs[place]))
-    _replace(record, kept)
+            is_plain = waiting.get(_without_indicators(plain))
+            fields = [plain] if is_plain else decoder.fields_of(column, entry, is_typed=True)
+            wanted = list(map(_without_indicators, fields))
+            if wanted and all(len(waiting.get(each, ())) >= wanted.count(each) for each in wanted):
+                first, *others = [waiting[each].pop(0) for each in wanted]
+                kept.setdefault(index, []).append((first, *entry, plain == record.pairs[first]))
+                further |= dict.fromkeys(others, first)
+    _replace(record, kept, further)
+    return further
 
 
-def _replace(record: EncodedRecord, kept: dict[int, list[EncodedField]]) -> None:
-    """Keep the encoder's order within a column. A field that was typed in another column stays there."""
-    homes = {field[0]: (index, field) for index, fields in kept.items() for field in fields}
+def _replace(record: EncodedRecord, kept: dict[int, list[EncodedField]], further: dict[int, int]) -> None:
+    """Put the kept entries in their columns, in the encoder's order. One from another column is last."""
+    replaced = {place for fields in kept.values() for place, *_ in fields} | further.keys()
     for index in record.fields.keys() | kept.keys():
-        fields = []
-        for field in record.fields.get(index, []):
-            home, former = homes.get(field[0], (index, field))
-            fields += [former] if home == index else []
-        record.fields[index] = fields + [field for field in kept.get(index, []) if field not in fields]
-        if not record.fields[index]:
-            del record.fields[index]
+        encoded, own = record.fields.pop(index, []), kept.get(index, [])
+        ranks = {place: rank for rank, (place, *_) in enumerate(encoded)}
+        new = [field for field in encoded if field[0] not in replaced]
+        if fields := own + new:
+            record.fields[index] = sorted(fields, key=lambda field: ranks.get(field[0], len(ranks)))
 
 
 def _without_indicators(pair: Pair) -> Pair:

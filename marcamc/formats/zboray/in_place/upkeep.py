@@ -5,13 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NoReturn
 
-from dbase_bridge import Column, Kind, TableWriter
+from dbase_bridge import Column, Kind, TableError, TableWriter
 from dbase_bridge.journal import sync_folder
 from dbase_bridge.relations import IN_DOUBT
 from marcamc.core.diagnostics import Log, MarcamcError, plural
 from marcamc.formats.zboray import overflow, references, structures
 from marcamc.formats.zboray.in_place.database import Database
 from marcamc.formats.zboray.layout import OVERFLOW, REFERENCES, VERSION
+
+
+def refuse_damaged(database: Database) -> None:
+    """Raise if a table cannot safely be written, or one that continues the main table is elsewhere."""
+    if len(database.joins.parts) < len(database.layout.parts):
+        _refuse("a table that continues its rows is not in this folder.", database)
+    for member in database.reader.tables.members.values():
+        try:
+            database.editor(member).check_editable()
+        except TableError as error:
+            raise MarcamcError("CAT007", str(error), file=member.file, table=member.name) from None
 
 
 def is_ready(database: Database) -> bool:
