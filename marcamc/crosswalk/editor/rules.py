@@ -110,8 +110,14 @@ def column_argument(call: Call) -> str:
 
 
 def without_column(expression: Expression, is_gone: Callable[[str], bool]) -> Expression | None:
-    """The expression without the transforms that name a column; None if it is that column itself."""
+    """The expression without the transforms that name a column.
+
+    If it is that column itself, a second column that it takes values from stands in; or else it is None.
+    """
     if is_gone(expression.column):
+        for after, call in enumerate(expression.calls, 1):
+            if call.name != "code" and column_argument(call):
+                return without_column(Expression(column_argument(call), expression.calls[after:]), is_gone)
         return None
     calls = []
     for call in expression.calls:

@@ -45,6 +45,7 @@ class Doubt(NamedTuple):
 
 @dataclass
 class ColumnLine:
+    number: int
     column: Column
     profile: ColumnProfile
     places: list[Place] = field(default_factory=list)
@@ -77,7 +78,7 @@ class Overview:
     def __init__(self, editor: CrosswalkEditor, samples: Samples) -> None:
         self._editor = editor
         self._rules = {part: editor.rules(part) for part in editor.parts()}
-        self.lines = {column: ColumnLine(column, samples[column]) for column in samples}
+        self.lines = {column: ColumnLine(n, column, samples[column]) for n, column in enumerate(samples)}
         self.general_doubts: list[Doubt] = []
         """Those that concern no one column."""
         self._uses = {column: uses for column, uses in editor.uses().items() if column in self.lines}
