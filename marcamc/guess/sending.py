@@ -164,12 +164,13 @@ class _Sender:
             editor.set(("source", "unique"), [self._column.name])
             editor.set(("source", "repeats"), "number")
 
+    def _rules_on_its_rows(self) -> list[tuple[int, FieldRule]]:
+        rules = enumerate(self._editor.rules(self._part))
+        return [(index, rule) for index, rule in rules if self._names.table(rule.child) == self._child]
+
     def _join_field(self) -> bool:
         """Add the column to a field that the crosswalk has. False if it needs a field of its own."""
-        rules, (tag, code) = self._editor.rules(self._part), self._target
-        same_rows = [
-            (i, rule) for i, rule in enumerate(rules) if self._names.table(rule.child) == self._child
-        ]
+        same_rows, (tag, code) = self._rules_on_its_rows(), self._target
         first = next((rule for _, rule in same_rows if tag in rule.tags), None)
         if first is None:
             return False

@@ -10,7 +10,7 @@ from dataclasses import replace
 from marcamc.cataloguing.filing import fold
 from marcamc.cataloguing.guide import field_guide
 from marcamc.crosswalk.editor.columns import Column
-from marcamc.crosswalk.editor.editor import CrosswalkEditor
+from marcamc.crosswalk.editor.editor import CrosswalkEditor, keys_in
 from marcamc.crosswalk.editor.rules import FieldRule
 from marcamc.crosswalk.syntax import Call, Expression, FieldTemplate, Subfield, parse_expression
 from marcamc.crosswalk.transforms import normal_key
@@ -116,13 +116,21 @@ def _with_list(expression: Expression, name: str) -> Expression:
 def users_of_list(editor: CrosswalkEditor, name: str) -> dict[Column, list[Call]]:
     """The columns that go through a code list, each with the transforms up to and including it."""
     found: dict[Column, list[Call]] = {}
+    names = editor.names
+    splits = {
+        keys_in(part, "field", index): rule.each
+        for part in editor.parts()
+        for index, rule in enumerate(editor.rules(part))
+        if isinstance(rule.each, Expression)
+    }
     for table, expression, use in editor.expressions():
-        column = editor.names.resolve(expression.column, table)
-        calls = list(expression.calls)
-        if use.keys[-2:-1] == ("field",):
-            each = editor.rules(editor.part_of(column) if column else "")[int(use.keys[-1])].each
-            if isinstance(each, Expression) and each.column == expression.column and each != expression:
-                calls[:0] = each.calls
+        column, calls, each = (
+            names.resolve(expression.column, table),
+            list(expression.calls),
+            splits.get(use.keys),
+        )
+        if each and each.column == expression.column and each != expression:
+            calls[:0] = each.calls
         for position, call in enumerate(calls, 1):
             if column and call.name == "code" and call.arguments[:1] == (name,):
                 found.setdefault(column, calls[:position])
@@ -140,3 +148,14 @@ def codes_among(counts: Mapping[str, int], calls: Sequence[Call]) -> Counter[str
         for code in filter(None, map(str.strip, between.split(value))):
             codes[spellings.setdefault(normal_key(code), code)] += times
     return codes
+
+
+def subdivided_columns(editor: CrosswalkEditor) -> dict[Column, str]:
+    """The columns of headings with subdivisions, each with the mark between those."""
+    names = editor.names
+    return {
+        column: "".join(call.arguments[:1]) or "--"
+        for table, expression, _ in editor.expressions()
+        for call in expression.calls
+        if call.name == "subdivisions" and (column := names.resolve(expression.column, table))
+    }

@@ -56,13 +56,12 @@ def test_columns_show_their_samples_places_reasons_and_doubts(client):
 
 def test_next_and_previous_pass_over_deleted_rows_and_reach_the_last(client):
     client.open(COUNTY)
-    page, seen = client.get("map/lists?row=12").html, []
-    while following := page.xpath("//*[@id='row-next']/@href"):
-        seen.append(page.get_element_by_id("row-at").value)
-        page = client.get(following[0]).html
-        assert page.xpath("//*[@id='row-previous']/@href")[0].endswith(f"row={seen[-1]}")
-    assert len(seen) == len(set(seen)) < 30
-    assert page.get_element_by_id("row-at").value == "42"
+
+    def neighbours(row):
+        links = client.get(f"map/lists?row={row}").html.xpath("//*[@id='row-previous' or @id='row-next']")
+        return [link.get("href", "").partition("row=")[2] for link in links]
+
+    assert [neighbours(row) for row in (1, 18, 20, 42)] == [["", "2"], ["17", "20"], ["18", "21"], ["41", ""]]
     assert client.get("map?row=999").html.get_element_by_id("row-at").value == "42"
 
 
@@ -92,10 +91,10 @@ def test_a_column_is_sent_moved_and_unpublished_and_undo_brings_it_back(sheet):
     ("changes", "made"),
     [
         ([("do=tag", {"tag": "520"}), ("do=indicator&position=0", {"value": "3"})], "520 3# $a{Notes}"),
-        ([("do=text&subfield=0&piece=0", {"value": "$5 {each}: "})], "500 ## $a$$5 {{each}}: {Notes}"),
+        ([("do=text&subfield=0&column=0", {"value": "$5 {each}: "})], "500 ## $a$$5 {{each}}: {Notes}"),
         ([("do=add-column&subfield=0", {"column": "Shelf"})], "500 ## $a{Notes}, {Shelf}"),
         (
-            [("do=add-column&subfield=0", {"column": "Shelf"}), ("do=remove-column&subfield=0&piece=0", {})],
+            [("do=add-column&subfield=0", {"column": "Shelf"}), ("do=remove-column&subfield=0&column=0", {})],
             "500 ## $a{Shelf}",
         ),
         (
@@ -104,15 +103,15 @@ def test_a_column_is_sent_moved_and_unpublished_and_undo_brings_it_back(sheet):
         ),
         (
             [
-                ("do=add-call&subfield=0&piece=0", {"value": "replace"}),
-                ("do=argument&subfield=0&piece=0&call=0&argument=1", {"value": "a,'b'"}),
+                ("do=add-call&subfield=0&column=0", {"value": "replace"}),
+                ("do=argument&subfield=0&column=0&call=0&argument=1", {"value": "a,'b'"}),
             ],
             "500 ## $a{Notes|replace:_,'a,''b'''}",
         ),
         (
             [
-                ("do=add-call&subfield=0&piece=0", {"value": "split"}),
-                ("do=argument&subfield=0&piece=0&call=0&argument=1", {"value": "|"}),
+                ("do=add-call&subfield=0&column=0", {"value": "split"}),
+                ("do=argument&subfield=0&column=0&call=0&argument=1", {"value": "|"}),
             ],
             "500 ## $a{Notes|split:;,'|'}",
         ),
@@ -127,7 +126,7 @@ def test_choices_change_a_template_and_keep_its_comments(sheet, changes, made):
 def test_a_field_is_made_for_each_value_under_a_condition(sheet):
     sheet.post("map/field?index=1&do=each", value="split:Notes")
     sheet.post("map/field?index=1&do=add-condition", value="unless", column="Kind")
-    sheet.post("map/field?index=1&do=condition-values&of=unless&piece=0", value=["C"])
+    sheet.post("map/field?index=1&do=condition-values&of=unless&condition=0", value=["C"])
     assert (marc(sheet, "500", 2), marc(sheet, "500", 3)) == (["## $a old", "## $a worn"], [])
 
 
@@ -178,7 +177,13 @@ def test_a_box_lists_tree_is_shown_and_corrected(client):
 def test_a_flat_sheet_becomes_a_tree(sheet):
     sheet.post("map/hierarchy?do=add&group=names", name="series", source="column:Kind")
     sheet.post("map/hierarchy?do=add&group=names", name="collection", text="Papers")
-    assert tree(sheet) == [(0, "Papers"), (1, "P"), (2, "Mill ledgers"), (1, "C"), (2, "Ferry log")]
+    assert tree(sheet) == [
+        (0, "Papers"),
+        (1, "Series P"),
+        (2, "Mill ledgers"),
+        (1, "Series C"),
+        (2, "Ferry log"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -190,7 +195,7 @@ def test_a_flat_sheet_becomes_a_tree(sheet):
         ("[codes]\nunits = 3", "Line 8:"),
         ('[source]\nencoding = "cp9"', "Line 8:"),
         ("[source]\nheader_row = 99", "99"),
-        ('[child.GONE]\non = "Title"', 'there is no table "GONE"'),
+        ('[child.GONE]\non = "Title"\nunused = true', 'there is no table "GONE"'),
     ],
 )
 def test_a_crosswalk_with_a_mistake_is_saved_and_every_tab_says_so(sheet, added, words):
@@ -210,7 +215,7 @@ def test_a_crosswalk_with_a_mistake_is_saved_and_every_tab_says_so(sheet, added,
         ("map/take?column=Shelf", {}),
         ("map/field?index=7&do=tag", {"tag": "500"}),
         ("map/field?index=1&do=remove-part&subfield=0", {}),
-        ("map/field?index=1&do=text&subfield=5&piece=0", {"value": "x"}),
+        ("map/field?index=1&do=text&subfield=5&column=0", {"value": "x"}),
         ("map/field?index=1&do=dance", {}),
         ("map/list?name=gone&code=A", {"meaning": "x"}),
         ("map/hierarchy?do=add&group=names", {"name": "series"}),
@@ -244,8 +249,8 @@ def test_a_parts_columns_go_to_its_own_fields(client, tmp_path):
     client.open(tmp_path / "in")
     client.get("map/text")
     rule = 'marc = "245 00 $a{Title}"\n'
-    text = f'[source]\ntable = "top.csv"\n[[field]]\n{rule}[part.folders]\non = "No"\n[[part.folders.field]]\n{rule}'
-    client.post("map/text", text=text)
+    part = f'[part.folders]\non = "No"\n[[part.folders.field]]\n{rule}'
+    client.post("map/text", text=f'[source]\ntable = "top.csv"\n[[field]]\n{rule}{part}')
     client.post("map/send?table=folders&column=Remark", target="500a")
     client.post("map/hierarchy?part=folders&do=add&group=names", name="series", text="Post")
     assert tree(client) == [(0, "Papers"), (1, "Post"), (2, "Letters")]

@@ -9,6 +9,11 @@ from marcamc.crosswalk.related.locate import READING_KEYS
 
 Kind = Literal["child", "lookup", "part"]
 KINDS: tuple[Kind, ...] = ("child", "lookup", "part")
+_KEYS_OF_KIND = {
+    "child": ("unused", "order", "required", "unique"),
+    "lookup": ("missing",),
+    "part": ("required", "unique", "hierarchy", "record", "field"),
+}
 
 
 class Column(NamedTuple):
@@ -53,6 +58,25 @@ def read_joins(data: Mapping[str, Any]) -> list[Join]:
         reading = {key: spec[key] for key in READING_KEYS if key in spec}
         joins.append(Join(name, kind, on, parent, str(spec.get("file", "")), reading))
     return joins
+
+
+def join_spec(written: dict[str, Any], old: Join | None, new: Join) -> dict[str, Any]:
+    """A join's keys. Those `written` for the old join stay, as far as they still apply."""
+    lost = set(_KEYS_OF_KIND[old.kind]) - set(_KEYS_OF_KIND[new.kind]) if old else set()
+    spec = {key: value for key, value in written.items() if key not in lost}
+    if new.file:
+        spec["file"] = new.file
+    spec |= new.reading
+    if old is None or old.parent != new.parent or new.kind == "child":
+        spec.pop("from", None)
+        if new.parent:
+            spec["from"] = new.parent
+    if old is None or old.on != new.on:
+        (own, other), *more = new.on.items()
+        spec["on"] = own if own == other and not more else new.on
+    if new.kind == "part":
+        spec.setdefault("field", [{"marc": "245 00 $a[Untitled]"}])
+    return spec
 
 
 class Names:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from marcamc.core.diagnostics import MarcamcError, nearest, quote
 from marcamc.core.documents import Mistake
 from marcamc.crosswalk.editor.blocks import Keys
-from marcamc.crosswalk.editor.columns import Column, Join, Kind, Names, read_joins
+from marcamc.crosswalk.editor.columns import Column, Join, Kind, Names, join_spec, read_joins
 from marcamc.crosswalk.editor.notes import (
     Notes,
     Suggestion,
@@ -37,11 +37,6 @@ from marcamc.crosswalk.related.locate import READING_KEYS
 from marcamc.crosswalk.syntax import Expression, Subfield, parse_pieces, spell_pieces
 
 _SETTINGS = ("record", "hierarchy")
-_KEYS_OF_KIND = {
-    "child": ("unused", "order", "required", "unique"),
-    "lookup": ("missing",),
-    "part": ("required", "unique", "hierarchy", "record", "field"),
-}
 
 
 class Use(NamedTuple):
@@ -143,33 +138,31 @@ class CrosswalkEditor:
         `on` is the column that both tables have, or this table's columns with those that they match.
         `parent` is the child table that has a look-up's codes, or the part above a part.
         """
-        name = self.names.table(name)
+        name, pairs = self.names.table(name), {on: on} if isinstance(on, str) else dict(on)
         old = next((join for join in self.joins() if join.name == name), None)
-        spec: dict[str, Any] = self.get(old.kind, name) if old else {}
-        spec |= {key: value for key, value in (("file", file), ("sheet", sheet)) if value}
-        pairs = {on: on} if isinstance(on, str) else dict(on)
-        is_rejoined = old is not None and (old.on != pairs or old.parent != parent)
-        if old is None or old.parent != parent or kind == "child":
-            spec.pop("from", None)
-            if parent and kind != "child":
-                spec["from"] = parent
-        if old is None or old.on != pairs:
-            spec["on"] = (
-                next(iter(pairs)) if list(pairs.items()) == [(k, k) for k in list(pairs)[:1]] else pairs
-            )
-        if old and (old.kind, old.parent) != (kind, parent):
-            self._refit_rules(old, kind, parent)
+        new = Join(
+            name,
+            kind,
+            pairs,
+            "" if kind == "child" else parent,
+            file or "",
+            {"sheet": sheet} if sheet else {},
+        )
+        spec = join_spec(self.get(old.kind, name) if old else {}, old, new)
+        if old and (old.kind, old.parent) != (kind, new.parent):
+            self._refit_rules(old, kind, new.parent)
         if old and old.kind != kind:
-            lost = set(_KEYS_OF_KIND[old.kind]) - set(_KEYS_OF_KIND[kind])
-            spec = {key: value for key, value in spec.items() if key not in lost}
             self.set((old.kind, name), None)
-        if kind == "part":
-            spec.setdefault("field", [{"marc": "245 00 $a[Untitled]"}])
         self.set((kind, name), spec)
         self._mark_unused_children()
-        if is_rejoined and (block := self._toml.block((kind, name))):
-            found_by_draft = any("of the values of" in reason for reason in self.notes(kind, name).reasons)
-            self._toml.set_comments(block, [] if found_by_draft else without_doubts(block.comments))
+        if old and (old.on, old.parent) != (new.on, new.parent):
+            self._drop_reason_for_join(new)
+
+    def _drop_reason_for_join(self, join: Join) -> None:
+        """Remove the draft's comment, which is about another join. The user's own stays."""
+        if block := self._toml.block((join.kind, join.name)):
+            is_drafts = any("of the values of" in reason for reason in read_notes(block.comments).reasons)
+            self._toml.set_comments(block, [] if is_drafts else without_doubts(block.comments))
 
     def _refit_rules(self, old: Join, kind: Kind, parent: str) -> None:
         """Make the rules that name a table run on the rows that will have its columns."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from marcamc.core.documents import Mistake, listed
@@ -21,6 +22,8 @@ from marcamc.crosswalk.syntax import (
 KEYS = ("each", "rows", "join", "when", "unless", "always", "by", "marc", "otherwise", "missing")
 _COLUMN_ARGUMENTS = {"or": 0, "with": 0, "through": 0, "code": 1}
 """The transforms that name a second column, with the position of that argument."""
+
+_cached_field = lru_cache(maxsize=1000)(parse_field)
 
 Change = Callable[[Expression], Expression | None]
 
@@ -195,7 +198,7 @@ def _text(value: Any) -> str:
 
 
 def _template(text: Any) -> FieldTemplate | None:
-    return parse_field(text) if _text(text) else None
+    return _cached_field(text) if _text(text) else None
 
 
 def _conditions(spec: Any) -> tuple[Condition, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, NamedTuple
 
 from flask import request, url_for
@@ -67,52 +68,67 @@ def show() -> Answer:
 
 @blueprint.get("/map/column")
 def column() -> Answer:
-    from marcamc.guess import headings, sending, treatments, values
+    from marcamc.guess import sending, treatments
 
-    column, overview = asked_column(), _overview()
+    column, overview, sought = asked_column(), _overview(), request.args.get("find", "").strip()
     line, order = overview.lines[column], list(overview.lines)
-    profile, position = line.profile, order.index(column)
     is_shown = any(place.is_shown and place.tags for place in line.places)
-    is_split = any(call.name in treatments.SPLITTING for call in treatments.calls_on(editor(), column))
-    is_prose = profile.mean_length > 120 or line.tags & {"001", "245", "520", "545"}
     code_lists = treatments.code_lists_of(editor(), column)
-    has_codes = values.are_codes(profile) or (profile.variety < 0.6 and profile.mean_length < 30)
     taken = {(tag, place.code) for place in line.places for tag in place.tags}
     likely = [line.offer.target] if line.offer else []
-    likely += sending.likely_targets(profile, is_related=bool(column.table))
+    likely += sending.likely_targets(line.profile, is_related=bool(column.table))
     return page(
         "column",
         marked=line.tags,
         line=line,
         table=samples().tables[column.table],
-        neighbours=[order[i] if 0 <= i < len(order) else None for i in (position - 1, position + 1)],
+        neighbours=[order[i] if 0 <= i < len(order) else None for i in (line.number - 1, line.number + 1)],
         example_row=samples().example_rows.get(column),
         is_shown=is_shown,
-        marks=headings.marks_in(profile, commas=True) if is_shown and not (is_split or is_prose) else [],
+        marks=_marks_to_split_at(line) if is_shown else [],
         code_lists=code_lists,
-        may_be_coded=is_shown and has_codes and not code_lists and len(profile.sample) <= _MOST_CODES,
+        may_be_coded=is_shown and not code_lists and _may_hold_codes(line),
         likely=[target for target in dict.fromkeys(likely) if target not in taken],
-        choices=_choices(request.args.get("find", "").strip()),
+        choices=_found_fields(sought) if sought else _common_fields(),
     )
 
 
-def _choices(text: str) -> dict[str, list[Choice]]:
-    """The common fields by group; or those that a search finds, with the subfields that it finds."""
+def _marks_to_split_at(line: ColumnLine) -> list[str]:
+    """The marks between several values in its cells, unless they are split already or are prose."""
+    from marcamc.guess import headings, treatments
+
+    is_split = any(call.name in treatments.SPLITTING for call in treatments.calls_on(editor(), line.column))
+    is_prose = line.profile.mean_length > 120 or line.tags & {"001", "245", "520", "545"}
+    return [] if is_split or is_prose else headings.marks_in(line.profile, commas=not line.has_names)
+
+
+def _may_hold_codes(line: ColumnLine) -> bool:
+    from marcamc.guess.values import are_codes
+
+    profile = line.profile
+    repeats = profile.variety < 0.6 and profile.mean_length < 30
+    return (are_codes(profile) or repeats) and len(profile.sample) <= _MOST_CODES
+
+
+def _common_fields() -> dict[str, list[Choice]]:
     guide = field_guide()
-    if not text:
-        groups = {"Most used": [entry for entry in guide if entry.on_short_form], **guide.groups}
-        return {
-            group: [Choice(entry, list(entry.usual_subfields) or [""]) for entry in common]
-            for group, entries in groups.items()
-            if (common := [entry for entry in entries if entry.help and is_offered(entry)])
-        }
-    wanted = search_words(text).split()
-    found = [guide[text]] if len(text) == 3 and text.isascii() and text.isdecimal() else guide.search(text)
+    groups = {"Most used": [entry for entry in guide if entry.on_short_form], **guide.groups}
+    return {
+        group: [Choice(entry, list(entry.usual_subfields) or [""]) for entry in common]
+        for group, entries in groups.items()
+        if (common := [entry for entry in entries if entry.help and is_offered(entry)])
+    }
+
+
+def _found_fields(text: str) -> dict[str, list[Choice]]:
+    """The fields that a search finds, with the subfields that it finds. A lone one has all its subfields."""
+    guide, wanted = field_guide(), search_words(text).split()
+    found = list(filter(is_offered, [guide[text]] if re.fullmatch("[0-9]{3}", text) else guide.search(text)))
     choices = []
-    for entry in [entry for entry in found if is_offered(entry)][:_MOST_FOUND]:
+    for entry in found[:_MOST_FOUND]:
         names = {code: f" {search_words(name)}" for code, name in entry.subfields.items()}
         named = [code for code, name in names.items() if all(f" {word}" in name for word in wanted)]
-        codes = list(entry.subfields) if len(found) == 1 else [*entry.usual_subfields, *named]
+        codes = words.codes_of(entry) if len(found) == 1 else [*entry.usual_subfields, *named]
         choices.append(Choice(entry, list(dict.fromkeys(codes)) or [""]))
     return {"Fields found": choices} if choices else {}
 
@@ -129,7 +145,7 @@ def send() -> Answer:
     column, given = asked_column(), request.form.get("target", "")
     tag, code = given[:3], given[3:]
     is_tag = len(tag) == 3 and tag.isascii() and tag.isdecimal() and tag != "000"
-    if not is_tag or (code != "" if is_control(tag) else code not in field_guide()[tag].subfields):
+    if not is_tag or (code != "" if is_control(tag) else code not in words.codes_of(field_guide()[tag])):
         raise refusal(f"{quote(given)} is not a field that a column can go to.")
     instead = request.form.get("how") == "instead"
     sent = marcamc.send_column(editor(), column, samples()[column], Target(tag, code), instead=instead)
@@ -169,10 +185,12 @@ def take() -> Answer:
 
 @blueprint.post("/map/split")
 def split() -> Answer:
-    from marcamc.guess import headings, treatments
+    from marcamc.guess.treatments import split_column
 
     column = asked_column()
-    treatments.split_column(editor(), column, headings.marks_in(samples()[column], commas=True) or [";"])
+    if not (marks := _marks_to_split_at(_overview().lines[column])):
+        raise refusal(f"there is nothing more to split in {column}.")
+    split_column(editor(), column, marks)
     return saved(f"Split {column}", f"Each value in a cell of {column} now stands apart.")
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -39,7 +39,7 @@ class FieldChange:
             "add-condition": self._add_condition, "remove-condition": self._remove_condition,
             "condition-values": self._condition_values, "by": self._by, "no-by": self._no_by,
             "add-case": self._add_case, "remove-case": self._remove_case, "case-field": self._case_field,
-            "missing": self._missing,
+            "missing": self._missing, "between": self._between,
         }  # fmt: skip
         of_template: dict[str, Callable[[FieldTemplate], FieldTemplate]] = {
             "tag": _tag, "indicator": _indicator, "code": _code, "text": _text, "add-part": _add_part,
@@ -79,12 +79,9 @@ class FieldChange:
         if place in ("when", "unless"):
             return self._with_condition(lambda own: own._replace(expression=change(own.expression)))
         subfield = self._template().subfields[_at("subfield")]
-        piece = subfield.pieces[_at("piece")]
-        if isinstance(piece, str):
-            raise LookupError(piece)
-        return self._with_template(
-            _with_pieces(self._template(), _put(subfield.pieces, _at("piece"), change(piece)))
-        )
+        changed = change(subfield.expressions[_at("column")])
+        pieces = _put(subfield.pieces, _column_positions(subfield.pieces)[_at("column")], changed)
+        return self._with_template(_with_pieces(self._template(), pieces))
 
     # ---- How many fields
 
@@ -116,10 +113,11 @@ class FieldChange:
         return replace(self.rule, rows=_one_of("all", "first", "rest"))
 
     def _join(self) -> FieldRule:
-        if "between" in request.form:
-            return replace(self.rule, join=typed("between") or " ")
         joins: dict[str, str | bool] = {"apart": False, "text": "; ", "parts": True}
         return replace(self.rule, join=joins[typed()])
+
+    def _between(self) -> FieldRule:
+        return replace(self.rule, join=typed() or " ")
 
     def _always(self) -> FieldRule:
         return replace(self.rule, always=bool(typed()))
@@ -132,10 +130,10 @@ class FieldChange:
     def _with_condition(self, change: Callable[[Condition], Condition | None]) -> FieldRule:
         key = request.args["of"]
         conditions = self.rule.when if key == "when" else self.rule.unless
-        changed = change(conditions[_at("piece")])
+        changed = change(conditions[_at("condition")])
         if changed and changed.values is None and len(conditions) > 1:
             raise refusal("beside another condition, this one needs at least one value.")
-        return self._with_conditions(key, _put(conditions, _at("piece"), changed))
+        return self._with_conditions(key, _put(conditions, _at("condition"), changed))
 
     def _add_condition(self) -> FieldRule:
         return self._with_conditions(_one_of("when", "unless"), (Condition(_chosen_column()),))
@@ -235,6 +233,10 @@ def _indicator(template: FieldTemplate) -> FieldTemplate:
     return template._replace(indicators="".join(_put(tuple(template.indicators), _at("position"), indicator)))
 
 
+def _column_positions(pieces: Sequence[Piece]) -> list[int]:
+    return [index for index, piece in enumerate(pieces) if isinstance(piece, Expression)]
+
+
 def _with_pieces(template: FieldTemplate, pieces: tuple[Piece, ...]) -> FieldTemplate:
     index = _at("subfield")
     if not any(isinstance(piece, Expression) or piece.strip() for piece in pieces):
@@ -252,8 +254,9 @@ def _code(template: FieldTemplate) -> FieldTemplate:
 
 
 def _text(template: FieldTemplate) -> FieldTemplate:
-    """Set the fixed text before the column at `piece`, or after the last if that is the number of pieces."""
-    pieces, index = list(template.subfields[_at("subfield")].pieces), _at("piece")
+    """Set the fixed text before a column; or after the last, if its number is one too high."""
+    pieces = list(template.subfields[_at("subfield")].pieces)
+    index = [*_column_positions(pieces), len(pieces)][_at("column")]
     has_text = index > 0 and isinstance(pieces[index - 1], str)
     pieces[index - 1 if has_text else index : index] = filter(None, [typed()])
     return _with_pieces(template, tuple(pieces))
@@ -289,9 +292,9 @@ def _add_column(template: FieldTemplate) -> FieldTemplate:
 
 def _remove_column(template: FieldTemplate) -> FieldTemplate:
     """The text between it and the column beside it goes too."""
-    pieces, index = list(template.subfields[_at("subfield")].pieces), _at("piece")
-    columns = [i for i, piece in enumerate(pieces) if isinstance(piece, Expression)]
-    position = columns.index(index)
+    pieces, position = list(template.subfields[_at("subfield")].pieces), _at("column")
+    columns = _column_positions(pieces)
+    index = columns[position]
     if position:
         del pieces[columns[position - 1] + 1 : index + 1]
     else:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from flask import redirect, request, url_for
 
+from marcamc.cataloguing.filing import fold
 from marcamc.core.documents import listed
 from marcamc.workbench.pages.map.state import blueprint, editor, page, refusal, samples, saved, typed
 from marcamc.workbench.pages.map.words import MISSING
@@ -14,9 +17,10 @@ from marcamc.workbench.views import Answer, migration
 
 if TYPE_CHECKING:
     from marcamc.crosswalk.editor.columns import Column
+    from marcamc.crosswalk.syntax import Call
 
 
-_MOST_CODES = 300
+_MOST_CODES, _MOST_SUBDIVISIONS = 300, 120
 _ANY_CODE = "."
 """The pattern that gives any other code a meaning."""
 
@@ -51,11 +55,27 @@ def _key(code: str) -> str:
 
 @blueprint.get("/map/lists")
 def lists() -> Answer:
-    from marcamc.cataloguing.subjects import FORMS
     from marcamc.guess.treatments import users_of_list
 
     users = {name: list(map(str, users_of_list(editor(), name))) for name in _lists()}
-    return page("lists", lists=_lists(), users=users, editor=editor(), usual_forms=FORMS)
+    return page("lists", lists=_lists(), users=users, editor=editor(), subdivisions=_subdivisions())
+
+
+def _subdivisions() -> list[str]:
+    """The places that are listed, and the other subdivisions of the sampled headings that may be places."""
+    from marcamc.cataloguing.subjects import FORMS
+    from marcamc.guess.treatments import subdivided_columns
+
+    places = editor().get("subdivisions", "places") or []
+    known = set(map(fold, [*places, *(editor().get("subdivisions", "forms") or FORMS.split("; "))]))
+    seen: Counter[str] = Counter()
+    for column, mark in subdivided_columns(editor()).items():
+        cells = samples()[column].sample if column.table in samples().tables else ()
+        for heading in re.split("[;|\n]", "\n".join(cells)):
+            seen.update(part.strip(" .") for part in heading.split(mark)[1:])
+    worded = [part for part, _ in seen.most_common() if re.fullmatch(r"\D+", part)]
+    others = [part for part in worded if fold(part) not in known]
+    return sorted([*places, *others[:_MOST_SUBDIVISIONS]], key=fold)
 
 
 def _counts(column: Column) -> dict[str, int]:
@@ -67,26 +87,32 @@ def _counts(column: Column) -> dict[str, int]:
     return {own.value: own.times for own in work.counts(table, column.name).page(1, _MOST_CODES)}
 
 
+def _code_lines(name: str, users: dict[Column, list[Call]]) -> list[CodeLine]:
+    """The list's own codes, and those that its columns hold."""
+    from marcamc.guess.plan import BLANKS
+    from marcamc.guess.treatments import codes_among
+
+    lines = {_key(code): CodeLine(code, 0, tuple(listed(own))) for code, own in _values(name).items()}
+    nulls = set(map(_key, listed(editor().get("source", "null"))))
+    lists_exceptions = name == BLANKS  # its columns' other values are no codes
+    for column, calls in users.items():
+        for code, times in codes_among(_counts(column), calls).items():
+            if _key(code) in lines or not (lists_exceptions or _key(code) in nulls):
+                lines.setdefault(_key(code), CodeLine(code)).times += times
+    return [lines[key] for key in sorted(lines)]
+
+
 @blueprint.get("/map/list")
 def code_list() -> Answer:
     from marcamc.cataloguing.codes import code_list as standard_list
-    from marcamc.guess.treatments import codes_among, users_of_list
+    from marcamc.guess.treatments import users_of_list
 
     name = request.args.get("name", "")
     if name not in _lists():  # as after Undo
         return redirect(url_for("map.lists"))
-    users = users_of_list(editor(), name)
-    lines = {
-        _key(code): CodeLine(code, 0, tuple(map(str, listed(own)))) for code, own in _values(name).items()
-    }
-    nulls = {_key(str(word)) for word in listed(editor().get("source", "null"))}
-    is_for_blanks = name == "blanks"  # it lists exceptions, so its columns' other values are no codes
-    counts = {column: _counts(column) for column in users}
-    for column, calls in users.items():
-        for code, times in codes_among(counts[column], calls).items():
-            if _key(code) in lines or not (is_for_blanks or _key(code) in nulls):
-                lines.setdefault(_key(code), CodeLine(code)).times += times
-    uses = [use for column, own in editor().uses().items() if column in users for use in own if use.tag]
+    users, all_uses = users_of_list(editor(), name), editor().uses()
+    lines = _code_lines(name, users)
+    uses = [use for column in users for use in all_uses[column] if use.tag]
     is_role = any(use.code == "e" and use.tag[0] in "167" for use in uses)
     return page(
         "list",
@@ -94,10 +120,10 @@ def code_list() -> Answer:
         name=name,
         otherwise=editor().get("codes", name, "patterns", _ANY_CODE) or "",
         example_row=next(filter(None, map(samples().example_rows.get, users)), None),
-        is_cut=not is_for_blanks and any(len(own) == _MOST_CODES for own in counts.values()),
+        is_cut=name != "blanks" and any(len(_counts(column)) == _MOST_CODES for column in users),
         spec=_lists()[name],
         users=list(users),
-        lines=[lines[key] for key in sorted(lines)],
+        lines=lines,
         has_plurals=any(len(calls[-1].arguments) > 1 for calls in users.values()),
         terms=sorted({own.name.lower() for own in standard_list("relators").values()}) if is_role else [],
     )

@@ -64,8 +64,20 @@ class ColumnLine:
         return not (self.places or self.other_work)
 
     @property
+    def may_be_withdrawn(self) -> bool:
+        """Whether records tell its values: as they are, or by the fixed text that each chooses."""
+        rules = [place.rule for place in self.places if place.rule]
+        chooses_text = any(rule.by and not any(rule.shown()) for rule in rules)
+        return chooses_text or any(place.is_shown for place in self.places)
+
+    @property
     def tags(self) -> set[str]:
         return {tag for place in self.places for tag in place.tags}
+
+    @property
+    def has_names(self) -> bool:
+        """Whether it gives headings such as `Voss, Ada`, in which a comma parts nothing."""
+        return any(tag[0] in "167" and tag[1:] in ("00", "10", "11") for tag in self.tags)
 
     @property
     def listed_places(self) -> list[Place]:

@@ -202,11 +202,11 @@ def change_rows() -> Answer:
 
 @blueprint.post("/map/words")
 def change_words() -> Answer:
-    """Set a list of words, which the form has one to a line."""
+    """Set a list of words, which the form has ticked, or one to a line."""
     places = {"null": "source", "places": "subdivisions", "forms": "subdivisions"}
     key = request.args.get("key", "")
     if key not in places:
         raise refusal("there is no such list of words.")
-    lines = [line.strip() for line in request.form.get("value", "").splitlines()]
+    lines = [line.strip() for text in request.form.getlist("value") for line in text.splitlines()]
     editor().set((places[key], key), list(dict.fromkeys(filter(None, lines))) or None)
     return saved("Change a list of words")

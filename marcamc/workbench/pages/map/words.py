@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from string import ascii_lowercase, digits
 from typing import TYPE_CHECKING, NamedTuple
 
-from marcamc.cataloguing.guide import FieldGuide, field_guide
+from marcamc.cataloguing.field_tables import is_local
+from marcamc.cataloguing.guide import FieldGuide, FieldGuideEntry, field_guide
 
 if TYPE_CHECKING:
     from marcamc.crosswalk.editor.rules import Condition, FieldRule
@@ -138,6 +140,23 @@ def column_name(expression: Expression) -> str:
 
 def text_of(pieces: Iterable[Piece]) -> str:
     return "".join(own if isinstance(own, str) else f"‹{column_name(own)}›" for own in pieces)
+
+
+def texts_around(pieces: Iterable[Piece]) -> list[str]:
+    """The fixed text before each column, and then that after the last."""
+    texts = [""]
+    for piece in pieces:
+        if isinstance(piece, str):
+            texts[-1] += piece
+        else:
+            texts.append("")
+    return texts
+
+
+def codes_of(entry: FieldGuideEntry) -> list[str]:
+    """The subfields that a field may have. A local one may have any."""
+    others = ascii_lowercase + digits if is_local(entry.tag) and entry.subfields else ""
+    return list(dict.fromkeys([*entry.subfields, *others]))
 
 
 def content_of(template: FieldTemplate) -> str:
