@@ -128,6 +128,9 @@ class Preview:
         """One row of the main table or of any other, with its findings and its record. The page stays."""
         paged, member = self._table_named(table)
         row = paged.row_at(member, number)
+        if row is None and isinstance(paged, PagedTree):  # a total or a box's heading, which is no unit
+            lines = (own for own in member.table.rows() if own.number == number and member.is_live(own))
+            row = next((own._replace(cells=[*own.cells, str(number)]) for own in lines), None)
         if row is None:
             problem = f"{member.name} has no row {number} that is read. It may be deleted, or be a header."
             raise MarcamcError("RUN003", problem, file=member.file)

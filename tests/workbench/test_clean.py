@@ -254,3 +254,23 @@ def test_the_variants_of_very_large_tables_are_looked_for_on_request(papers, mon
     assert "Names 4 Variant headings 1" in page.words
     assert "Names 4 Variant headings 0" in press(papers, page, "Merge Agriculture").words
     assert "Check again" not in press(papers, papers.get("clean"), "Check again").words
+
+
+def test_the_rows_of_a_box_list_are_corrected_even_one_that_is_no_unit(client, tmp_path):
+    path = tmp_path / "boxes.csv"
+    path.write_text("Series,Title\nLetters,To Ada\n,Total\nMaps,Esker\n", "utf-8")
+    client.open(path)
+    crosswalk = '[hierarchy]\nnames.series = "Series"\n[[field]]\nmarc = "245 00 $a{Title}"'
+    client.work.save("Ours", crosswalk=crosswalk)
+    page = client.get(client.get("clean?kind=other").html.xpath("//a[starts-with(., 'Open row 3')]/@href")[0])
+    assert "This row gives no record" in page.words
+    page = press(client, page, "Save", {"Title": "Yearly accounts"})
+    assert "Yearly accounts" in page.html.get_element_by_id("clean-record").text_content()
+
+
+def test_a_page_of_orphans_is_left_out_but_for_those_given_a_key(county):
+    page = press(
+        county, county.get("clean?kind=orphans"), "Leave out all 9 rows", {"Right value for MS-200": "MS-001"}
+    )
+    assert "Nothing is left to check here" in page.words
+    assert sorted(own.type for own in county.work.corrections()) == ["omit"] * 8 + ["value"]

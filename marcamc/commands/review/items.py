@@ -97,6 +97,13 @@ class ReviewItem:
         return results.get("XWK015") or ""
 
     @property
+    def is_rejected(self) -> bool:
+        """Whether its rows reach no record. An empty child row without a parent is only a warning."""
+        return bool(self.rows) and any(
+            found.severity == "error" or found.code == "XWK006" for found in self.findings
+        )
+
+    @property
     def message(self) -> str:
         """What happened to it, in words."""
         if self.forms:

@@ -16,6 +16,8 @@ from marcamc.core.scratch import scratch_database
 
 ROWS_SHOWN = 5
 _BATCH = 2000
+_OF_LINES_NOT_READ = ("SHT010", "SHT015", "SHT017")
+"""Findings about a sheet's captions, totals and headers, which are not among its rows."""
 
 _SCHEMA = """
 CREATE TABLE items (id PRIMARY KEY, kind, severity, value, words, first, count, cluster, settled DEFAULT 0);
@@ -63,7 +65,7 @@ class ItemStore:
             for kind, found in batch:
                 id = _id_for(kind, found)
                 firsts.setdefault((id, found.code), (kind, found))
-                if found.row or found.position:
+                if (found.row or found.position) and found.code not in _OF_LINES_NOT_READ:
                     location = "" if found.row else f"{found.file}, {found.location}"
                     places.append((id, Place(found.table, found.row, found.column, found.record, location)))
             for (id, code), (kind, found) in firsts.items():

@@ -135,13 +135,14 @@ def decide() -> Answer:
     action, _, target = request.form.get("do", "").partition(" ")
     for item in filter(None, map(state.review.item, request.form.getlist("item"))):
         is_meant = target in (item.id, "page")
-        if action == "omit" and is_meant:
-            decisions.leave_out(item)
-        elif action == "merge":
+        if action == "merge":
             if target == item.id or (is_meant and request.form.get(f"merge-{item.id}")):
                 decisions.merge(item)
-        elif not decisions.take_typing(item) and action == "accept" and is_meant:
-            decisions.accept(item)
+        elif not decisions.take_typing(item) and is_meant:
+            if action == "omit" and item.is_rejected:
+                decisions.leave_out(item)
+            elif action == "accept":
+                decisions.accept(item)
     message = decisions.save()
     # The list keeps its kind, even if the address named none and this was its last item.
     page = {name: request.form.get(name) or None for name in ("kind", "start", "find")}
