@@ -15,7 +15,7 @@ from pathlib import Path
 
 from dbase_bridge.compiled import SWITCH
 from marcamc import __version__
-from tools.windows.runtime import FILES, PYTHON_STEM, ROOT, Toolchain, requirements, run
+from tools.windows.runtime import FILES, PROJECT, PYTHON_STEM, ROOT, Toolchain, requirements, run
 
 NAME = f"marcamc-{__version__}-windows"
 LAUNCHER = "Start marcamc.cmd"
@@ -75,8 +75,10 @@ def assemble(folder, toolchain):
     add_marcamc(site, toolchain)
     toolchain.compile_bytecode(site)
     write_lines(python / f"{PYTHON_STEM}._pth", _SEARCH_PATH)
+    module, function = PROJECT["gui-scripts"]["marcamc-workbench"].split(":")
     for name in LAUNCHER, "marcamc.cmd", "README.txt":
-        write_lines(folder / name, (FILES / name).read_text("ascii").splitlines())
+        text = (FILES / name).read_text("ascii").format(module=module, function=function)
+        write_lines(folder / name, text.splitlines())
     shutil.copytree(ROOT / "docs", folder / "manual")
     add_licences(folder / "licences", licences(python, site, toolchain))
 

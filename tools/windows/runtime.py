@@ -16,6 +16,7 @@ from dbase_bridge.compiled import source_hash
 from tools import build_compiled
 
 ROOT = Path(__file__).resolve().parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 FILES = Path(__file__).with_name("files")
 PYTHON = "3.12"
 PYTHON_STEM = "python" + PYTHON.replace(".", "")
@@ -38,9 +39,8 @@ def run(*command, **options):
 
 
 def requirements(*extras):
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    optional = project["optional-dependencies"]
-    return [*project["dependencies"], *(name for extra in extras for name in optional[extra])]
+    optional = PROJECT["optional-dependencies"]
+    return [*PROJECT["dependencies"], *(name for extra in extras for name in optional[extra])]
 
 
 class Toolchain:

@@ -6,4 +6,4 @@ pause
 exit /b 2
 
 :unpacked
-start "" "%~dp0python\pythonw.exe" -c "from marcamc.workbench.server import desktop; desktop()" %*
+start "" "%~dp0python\pythonw.exe" -c "from {module} import {function}; {function}()" %*
