@@ -60,12 +60,9 @@ class Check:
         with zipfile.ZipFile(archive) as zipped:
             zipped.extractall(self.bundle)
 
-    def command_file(self, name):
-        return ["cmd", "/c", "call", windows_path(self.bundle / name)]
-
     def marcamc(self, *arguments, **options):
-        command = self.command_file("marcamc.cmd")
-        return self.wine.output(*command, *arguments, cwd=self.windows, **EPOCH, **options)
+        command = windows_path(self.bundle / "marcamc.cmd")
+        return self.wine.output(command, *arguments, cwd=self.windows, **EPOCH, **options)
 
     def marcamc_on_linux(self, *arguments):
         run(sys.executable, "-m", "marcamc", *arguments, cwd=self.linux, env=ENVIRONMENT, capture_output=True)
@@ -137,7 +134,7 @@ class Check:
         browser.write_text('#!/bin/sh\nprintf %s "$1" > "$0.part" && mv "$0.part" "$0.address"\n', "ascii")
         browser.chmod(0o755)
         self.wine.set_browser(browser)
-        self.wine.quietly("wine", *self.command_file(LAUNCHER), MARCAMC_HOME=windows_path(home))
+        self.wine.quietly("wine", windows_path(self.bundle / LAUNCHER), MARCAMC_HOME=windows_path(home))
         wait_until(address.exists, "the launcher opened no browser.")
         return address.read_text("ascii")
 

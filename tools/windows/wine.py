@@ -68,7 +68,7 @@ class Wine:
 
     def programs(self):
         """The file names of the running programs."""
-        return set(re.findall(r"\S+\.exe", self.output("tasklist")))
+        return set(re.findall(r"'(\S+\.exe)'", self.output("winedbg", "--command", "info proc")))
 
     @contextmanager
     def start(self, *command, cwd=None, **variables):
