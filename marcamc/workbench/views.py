@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
-import subprocess
 from pathlib import Path
 from typing import Any, cast
 
@@ -95,7 +95,18 @@ def command_line(*arguments: str | Path, **options: Any) -> str:
         if value is not None and value is not False and value != "":
             words.append(OPTIONS[name].flag_for(name) if name in OPTIONS else "--" + name.replace("_", "-"))
             words += [] if value is True else [str(value)]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return " ".join(map(quote_for_command_prompt, words)) if os.name == "nt" else shlex.join(words)
+
+
+def quote_for_command_prompt(word: str) -> str:
+    """Quote an argument for cmd.exe, which acts on the `&` of a folder `R&D` unless it is in quotes.
+
+    A quotation mark is doubled: after a backslash, cmd.exe would take it for the end of the quotes.
+    """
+    if re.fullmatch(r"[\w\-.:/\\]+", word):
+        return word
+    doubled_backslashes = re.sub(r'(\\+)(?="|\Z)', r"\1\1", word)
+    return '"' + doubled_backslashes.replace('"', '""') + '"'
 
 
 def own_page(path: Path) -> Response:

@@ -1,7 +1,9 @@
 """Names and queries are taken as typed. On Windows the program, not the shell, expands wildcards."""
 
+import json
 import re
 import shutil
+import subprocess
 import sys
 
 import pytest
@@ -10,6 +12,7 @@ import typer
 import marcamc
 from dbase_bridge.table import find_file
 from marcamc.cli import wildcards
+from marcamc.workbench.views import command_line, quote_for_command_prompt
 from tests.support import ENVIRONMENT, SAMPLES, record, run
 
 windows = pytest.mark.skipif(sys.platform != "win32", reason="elsewhere the shell expands names")
@@ -84,3 +87,17 @@ def test_report_spells_each_table_as_its_file_does(tmp_path):
 def test_companion_is_found_under_its_own_spelling(tmp_path):
     shutil.copy(SAMPLES / "county-archive" / "COLLECT.DBT", tmp_path / "Collect.dbt")
     assert find_file(tmp_path, "COLLECT.DBT").name == "Collect.dbt"
+
+
+def test_word_is_quoted_if_the_command_prompt_would_act_on_it():
+    words = ["C:\\Café\\T.DBF", "C:\\R&D\\", 'say "hi"', ""]
+    quoted = ["C:\\Café\\T.DBF", '"C:\\R&D\\\\"', '"say ""hi"""', '""']
+    assert list(map(quote_for_command_prompt, words)) == quoted
+
+
+@windows
+def test_command_that_the_workbench_shows_reaches_the_program_unchanged(tmp_path):
+    words = ["C:\\R&D\\a.dbf", "C:\\My files\\", '856$u~"^http:&x"', "a|b", "x>y"]
+    (tmp_path / "show.py").write_text("import json, sys; print(json.dumps(sys.argv[2:]))")
+    line = f'"{sys.executable}" show.py {command_line(*words)}'
+    assert json.loads(subprocess.check_output(line, shell=True, cwd=tmp_path)) == words
