@@ -100,7 +100,8 @@ class _Sender:
         self._child = "" if self._part else self._table
         name = self._names.spell(column, self._table)
         self._guess = Guess(profile, table=name.removesuffix(column.name).removesuffix("."))
-        self._plan = Plan(listed(editor.get("source", "null")))
+        nulls = {word.strip().casefold() for word in listed(editor.get("source", "null"))}
+        self._plan = Plan([word for word in profile.blanks if word.casefold() in nulls])
         self._carried: tuple[Call, ...] = ()
         self._displaced: list[Column] = []
 

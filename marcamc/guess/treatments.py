@@ -13,8 +13,10 @@ from marcamc.crosswalk.editor.columns import Column
 from marcamc.crosswalk.editor.editor import CrosswalkEditor, keys_in
 from marcamc.crosswalk.editor.rules import FieldRule
 from marcamc.crosswalk.syntax import Call, Expression, FieldTemplate, Subfield, parse_expression
-from marcamc.crosswalk.transforms import normal_key
+from marcamc.crosswalk.transforms import normal_key, plain_number
 from marcamc.guess.plan import BLANKS, split_at
+from marcamc.guess.profile import ColumnProfile
+from marcamc.guess.values import are_codes
 
 SPLITTING = ("split", "lines", "people", "couples")
 """The transforms that make several values of one cell."""
@@ -159,3 +161,16 @@ def subdivided_columns(editor: CrosswalkEditor) -> dict[Column, str]:
         for call in expression.calls
         if call.name == "subdivisions" and (column := names.resolve(expression.column, table))
     }
+
+
+def unexplained_codes(
+    editor: CrosswalkEditor, name: str, calls: Sequence[Call], profile: ColumnProfile
+) -> list[str]:
+    """A column's sampled codes that a list has no meaning for, and would publish as they are."""
+    spec = editor.get("codes", name)
+    if name == BLANKS or spec.get("missing") != "keep" or spec.get("patterns") or not are_codes(profile):
+        return []
+    known = {plain_number(normal_key(code)) for code in spec.get("values", ())}
+    return [
+        code for code in codes_among(profile.sample, calls) if plain_number(normal_key(code)) not in known
+    ]

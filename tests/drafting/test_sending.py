@@ -170,3 +170,8 @@ def test_a_draft_marks_only_its_doubtful_guesses(county, job):
 
 def test_samples_name_a_row_for_a_column_of_a_look_up(county):
     assert county.samples.example_rows[Column("SUBJECTS", "HEADING")] == 1
+
+
+def test_a_placeholder_in_other_letters_needs_no_list_of_its_own(county):
+    county.send("DONOR", "541a")
+    assert '$a{DONOR}"' in county.editor.text.partition("Not published")[0]

@@ -142,6 +142,7 @@ def test_a_code_list_is_prefilled_with_the_columns_values(sheet):
     page = sheet.post("map/spell-out?column=Kind").html
     assert page.xpath("//table[contains(@class, 'map-codes')]/tbody//th/text()") == ["C", "P"]
     sheet.post("map/list?name=kind&code=P", meaning="Costs $2 {a page}")
+    assert "1 code with no meaning yet: C" in sheet.get("map").words
     sheet.post("map/list?name=kind", otherwise="Ask.")
     assert marc(sheet, "506", 2) + marc(sheet, "506", 3) == ["## $a Costs $2 {a page}", "## $a Ask."]
     sheet.post("map/list?name=kind&code=C", leave_out="yes")

@@ -53,6 +53,12 @@ def test_the_county_archives_draft_becomes_the_shipped_crosswalks_records(bench)
     bench.click("All columns")
     bench.click("LOCATION")
     bench.click("Split its cells at ;")
+    bench.click("Fields", ".tabs")
+    bench.click("Language note")
+    bench.click("Split, treat or join")
+    for treatment in ("Split at…", "Join the values"):
+        bench.choose("Treatment of LANG", treatment)
+        bench.click("Add the treatment")
     bench.click("Record", ".tabs")
     bench.type("Repository", "Wenlock County Historical Society\n")
     bench.choose("Place", "Wisconsin")
@@ -74,10 +80,9 @@ def test_the_county_archives_draft_becomes_the_shipped_crosswalks_records(bench)
     assert only_shipped == [
         "506[Subfield(code='a', value='Ask the archivist about access.')]",  # for an empty cell
         r"=300  \\$a2$fmicrofilm reels",
-        r"=546  \\$aSpanish; English",
     ]
     only_ours = sorted(field for number in ours for field in ours[number] - shipped[number])
-    assert only_ours == [r"=300  \\$a2$freels", r"=546  \\$aSpanish ; English;"]
+    assert only_ours == [r"=300  \\$a2$freels"]
 
 
 def test_markup_stays_text_and_a_field_is_found_and_adjusted_by_keyboard(bench, tmp_path):

@@ -19,6 +19,7 @@ from marcamc.crosswalk.editor.notes import TAKEN_FOR
 from marcamc.crosswalk.editor.rules import FieldRule
 from marcamc.guess.offers import Offer, offers
 from marcamc.guess.profile import ColumnProfile
+from marcamc.guess.treatments import unexplained_codes, users_of_list
 from marcamc.workbench.pages.map import words
 from marcamc.workbench.pages.map.state import url_of
 
@@ -52,6 +53,8 @@ class ColumnLine:
     reason: str = ""
     doubts: list[Doubt] = field(default_factory=list)
     offer: Offer | None = None
+    unexplained: dict[str, list[str]] = field(default_factory=dict)
+    """For each of its code lists, the codes that still lack a meaning."""
     other_work: str = ""
     """Its job, if it joins or sorts a table."""
 
@@ -101,6 +104,7 @@ class Overview:
             if not self.lines[column].is_published:
                 self.lines[column].offer = offer
         self._note_joins()
+        self._note_unexplained_codes()
         self._place_doubts()
 
     @property
@@ -160,6 +164,13 @@ class Overview:
             for table, name, job in jobs:
                 if line := lines.get((table, str(name).casefold())):
                     line.other_work = job
+
+    def _note_unexplained_codes(self) -> None:
+        for name in self._editor.get("codes") or ():
+            for column, calls in users_of_list(self._editor, name).items():
+                line = self.lines.get(column)
+                if line and (codes := unexplained_codes(self._editor, name, calls, line.profile)):
+                    line.unexplained[name] = codes
 
     def _place_doubts(self) -> None:
         for keys in self._editor.doubtful():

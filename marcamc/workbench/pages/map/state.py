@@ -133,6 +133,10 @@ def url_of(keys: Sequence[str | int]) -> str:
         return url_for("map.field", part=part, index=rest[0])
     if section == "codes" and rest:
         return url_for("map.code_list", name=rest[0])
+    if {"required", "unique", "order"}.intersection(rest[:2]) or section in ("required", "unique"):
+        return url_for("map.rows")
+    if section in ("child", "lookup", "part", "on"):
+        return url_for("tables.show")
     pages = {"record": "map.record", "hierarchy": "map.hierarchy", "subdivisions": "map.lists"}
     return url_for(pages.get(str(section), "map.text"))
 

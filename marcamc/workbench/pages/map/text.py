@@ -60,7 +60,9 @@ def start_from() -> Answer:
 
 
 def _keep_main_table(editor: marcamc.CrosswalkEditor) -> None:
-    """Point a crosswalk that was made for other files at this migration's main table."""
+    """Point a crosswalk that was made for other files at this migration's main table, read as it is now."""
+    from marcamc.crosswalk.related.locate import READING_KEYS
+
     source, named = migration().source, str(editor.get("source", "table") or "").casefold()
     files = source.iterdir() if source.is_dir() else [source]
     if any(named in (file.name.casefold(), file.stem.casefold()) for file in files):
@@ -69,5 +71,5 @@ def _keep_main_table(editor: marcamc.CrosswalkEditor) -> None:
         current = marcamc.CrosswalkEditor(migration().crosswalk_text())
     except marcamc.CrosswalkError:
         return
-    for key in ("table", "sheet"):
+    for key in ("table", *READING_KEYS):
         editor.set(("source", key), current.get("source", key))
