@@ -15,7 +15,7 @@ from marcamc.cataloguing.languages import language_code, language_names
 from marcamc.core.corrections.entry import comparable, parse_years
 from marcamc.core.diagnostics import nearest, quote
 from marcamc.core.documents import Mistake
-from marcamc.core.record import Pair, values
+from marcamc.core.record import Pair, make_body, values
 from marcamc.crosswalk.compiler import Cells, Compiler
 from marcamc.crosswalk.scope import RowContext
 from marcamc.crosswalk.syntax import parse_text
@@ -45,6 +45,15 @@ def _years(dates: Dates) -> str:
     if dates.first == dates.last:
         return str(dates.first or "undated")
     return f"{dates.first or '?'}-{'' if dates.last == OPEN else dates.last or '?'}"
+
+
+def _add_046(pairs: list[Pair], years: Dates) -> None:
+    """State the years of a 245 $f, for EAD and AtoM, which would otherwise read its words again."""
+    fields, (first, last) = dict(pairs), (years.first, years.last)
+    if first and last and last != OPEN and "046" not in fields and values(fields.get("245", ""), "f"):
+        ends = [("k", f"{first:04}")] if first == last else [("k", f"{first:04}"), ("l", f"{last:04}")]
+        place = next(index for index, (tag, _) in enumerate(pairs) if tag > "046")
+        pairs.insert(place, ("046", make_body("  ", [*ends, ("2", "edtf")])))
 
 
 class CodedFields:
@@ -127,7 +136,9 @@ class CodedFields:
         if written and leader[6] != "z":
             if self._settled_dates and (settled := self._settled_dates.get(comparable(written))):
                 row.note_correction(settled.id)
-                dates: Dates | None = Dates(*parse_years(settled.now))
+                years = Dates(*parse_years(settled.now))
+                _add_046(pairs, years)
+                dates: Dates | None = years
             else:
                 dates = parse_dates(written)
             if dates is None:

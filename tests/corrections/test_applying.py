@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import dbfread
+import lxml.etree
 import pytest
 
 import marcamc
@@ -214,6 +215,17 @@ def test_words_mean_the_years_that_are_given(tables, years, coded):
     )
     (record,) = records
     assert (record["008"].data[6:15], record["245"]["f"], records.report.warnings) == (coded, "5/3/62", 0)
+
+
+def test_corrected_years_reach_ead_and_atom(tables, tmp_path):
+    crosswalk = '[[field]]\nmarc = "001 {ID}"\n[[field]]\nmarc = "245 00 $aPapers $f{DATES}"'
+    source, options = tables(crosswalk, "ID|DATES\nMS-1|Jan 1950-Feb 60\n")
+    options["corrections"] = Corrections().add(Correction("date", was="Jan 1950-Feb 60", now="1950-1960"))
+    marcamc.convert(source, tmp_path / "ead", to_format="ead", **options)
+    (date,) = lxml.etree.parse(tmp_path / "ead" / "MS-1.xml").iterfind(".//{*}did/{*}unitdate")
+    assert (date.text, date.get("normal")) == ("Jan 1950-Feb 60", "1950/1960")
+    marcamc.convert(source, tmp_path / "atom.csv", destination="atom", **options)
+    assert "Jan 1950-Feb 60,Creation,1950,1960" in (tmp_path / "atom.csv").read_text("utf-8")
 
 
 def test_an_accepted_guess_is_counted_and_lapses_when_the_guess_changes(corrected):
