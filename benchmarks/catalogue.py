@@ -1,9 +1,10 @@
 """Cataloguing in place: how long each action takes in a database of 25,000 records, in each layout.
 
-    python -m benchmarks.catalogue [LAYOUT...] [--records N]
+    python -m benchmarks.catalogue [LAYOUT...] [--records N] [--cpu]
 
 The records are those of `bentley.mrc`, ten times over. Each copy has numbers and subjects of its own.
 A seek, a look-up, a page, a save and an add are each the slowest of five tries.
+`--cpu` counts processor time, which leaves out waiting for the disk and for other programs.
 """
 
 import argparse
@@ -20,12 +21,6 @@ from benchmarks.zboray import PAPER, copies
 WORDS = ("mich", "world war", "uni", "a", "zzz")
 
 
-def seconds(action, *arguments):
-    start = time.perf_counter()
-    action(*arguments)
-    return time.perf_counter() - start
-
-
 def revised(record, turn):
     record.pairs = [*record.pairs, ("500", f"  \x1faChecked {turn}."), ("650", f" 0\x1faNew subject {turn}")]
     return record
@@ -36,10 +31,15 @@ def added(record, turn):
     return record
 
 
-def measure(folder):
-    start = time.perf_counter()
+def measure(folder, clock):
+    def seconds(action, *arguments):
+        start = clock()
+        action(*arguments)
+        return clock() - start
+
+    start = clock()
     with marcamc.Catalogue.open(folder) as catalogue:
-        times = {"Open": time.perf_counter() - start}
+        times = {"Open": clock() - start}
         times["Seek"] = max(seconds(catalogue.seek, word) for word in WORDS)
         times["First subject look-up"] = seconds(catalogue.subjects, "thea")
         times["Subject look-up"] = max(seconds(catalogue.subjects, word) for word in WORDS)
@@ -57,6 +57,7 @@ def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("layouts", nargs="*", default=list(PAPER))
     parser.add_argument("--records", type=int, default=25_000)
+    parser.add_argument("--cpu", action="store_true")
     arguments = parser.parse_args()
     records, results = list(marcamc.read(SHARED / "corpus/marc/archival/bentley.mrc")), {}
     with tempfile.TemporaryDirectory() as scratch:
@@ -64,7 +65,7 @@ def main():
             folder = Path(scratch, layout)
             many = islice(copies(records, arguments.records // len(records) + 1), arguments.records)
             marcamc.write(many, folder, to_format=f"zboray-{layout}")
-            results[layout] = measure(folder)
+            results[layout] = measure(folder, time.process_time if arguments.cpu else time.perf_counter)
             shutil.rmtree(folder)
     actions = next(iter(results.values()))
     rows = [[action, *[f"{times[action]:.2f}" for times in results.values()]] for action in actions]

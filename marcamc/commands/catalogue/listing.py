@@ -157,15 +157,15 @@ class Listing:
         highest = max(int(match[2]) for match in alike if match and match[1] == start)
         return f"{start}{highest + 1:0{len(digits)}}"
 
-    def record_or_blank(self, row: int) -> Record:
+    def record_or_blank(self, row: int, *, with_codes: bool = True) -> Record:
         """Read a row's record, or give an empty one for a row that cannot be read."""
         try:
-            return self._database.record(self._database.read(row))
+            return self._database.record(self._database.read(row, with_codes=with_codes))
         except MarcamcError:
             return Record(pairs=[])
 
     def summary(self, row: int) -> RecordSummary:
-        record = self.record_or_blank(row)
+        record = self.record_or_blank(row, with_codes=False)
         names = (display.name(tag, body) for tag, body in record.pairs if tag in ("100", "110", "111"))
         name = next(names, "") or display.phrase(record.first("130") or "", "anp")
         title = record.first("245") or ""

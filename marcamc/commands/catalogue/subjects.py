@@ -92,11 +92,11 @@ class CodedSubjects(SubjectIndex):
 
     def __init__(self, database: Database, codes: CodeList) -> None:
         super().__init__(database)
-        self.codes = codes
+        self.codes, known = codes, codes.words
         self._place = next(place for place in database.reader.places if place.column is codes.column)
         for row, cell in enumerate(all_cells(database, self._place), 1):
             whole = cell.strip().lower()  # a code may have a blank in it
-            for code in [whole] if whole in codes.words else _CODE.findall(whole):
+            for code in [whole] if whole in known else _CODE.findall(whole):
                 self._rows[code].append(row)
         for row, memo in database.all_memos("\nCODES "):
             for code in overflow.more_codes(memo, codes.column.name):

@@ -47,16 +47,16 @@ class CodeList:
             for each in (member, *table.subfield_tables)
         }
         table.load_on_demand(self._stored_rows)
-        self.words = self._all_words(log)
-        """Each entry's words, by its code in lower case."""
+        self._log = log
 
-    def _all_words(self, log: Log) -> dict[str, str]:
-        """Gather the text of every entry from whole columns, and report a code that has two."""
+    @cached_property
+    def words(self) -> dict[str, str]:
+        """Each entry's words, by its code in lower case. Gathering them reports repeated codes."""
         member, entries, texts = self.table.member, self._editor.texts(self._text), dict[str, str]()
         for code, row in self._linked[member.name].index.items():
             if code in texts and entries[row - 1]:
                 problem = f"an earlier row has the code {quote(code.lower())} of {quote(entries[row - 1])}."
-                log.add("ZBO012", problem, **member.cell(row, self._code, code.lower()))
+                self._log.add("ZBO012", problem, **member.cell(row, self._code, code.lower()))
             elif code and entries[row - 1]:
                 texts[code] = entries[row - 1]
         for table in self.table.subfield_tables:

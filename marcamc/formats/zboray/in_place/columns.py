@@ -42,8 +42,7 @@ def all_cells(database: Database, place: ColumnPlace) -> list[str]:
     part, size = place.part, database.main.count
     texts = database.editor(database.joins.parts[part].member).texts(place.position)
     if part in database.linked:
-        index = database.linked[part].index
-        rows = dict(reversed(index.items()))
+        rows = database.linked[part].index.first_rows()
         return [texts[rows[link] - 1] if link and link in rows else "" for link in _all_links(database, part)]
     if part and database.is_renumbered:
         traced = (database.traced[part].get(database.joins.main.link(n)) for n in range(1, size + 1))

@@ -67,6 +67,7 @@ class Database:
         self.is_outdated = False
         """Whether the indexes do not follow the staged change, so that it must be opened again afterwards."""
         self.overflow: OverflowRows | None = None
+        self._code_places = [place for place in reader.places if place.column.kind == "codes"]
         self.references = reader.references
         with ExitStack() as on_failure:
             on_failure.callback(self.close)
@@ -176,8 +177,11 @@ class Database:
         _, cells, deleted, _ = editor.row(number)
         return Row(number, cells, deleted)
 
-    def read(self, number: int, memo: str | None = None) -> StoredRow:
-        """Gather a row's entries, with staged changes. `memo` stands in for its overflow memo."""
+    def read(self, number: int, memo: str | None = None, *, with_codes: bool = True) -> StoredRow:
+        """Gather a row's entries, with staged changes. `memo` stands in for its overflow memo.
+
+        Without `with_codes` it reads as if its cells of codes had been emptied, which is enough for a list.
+        """
         log, joins, parts = Log(), self.joins, self.part_rows(number)
         main = parts[0]
         assert main
@@ -196,7 +200,10 @@ class Database:
             if rows := self.linked[source].rows(self.link(source, number, main.cells)):
                 related[source] = [(row.number, *table.cells_of([*row.cells, ""])) for row in rows]
         shown = [row if row and (main.deleted or not row.deleted) else None for row in parts]
-        columns = self.reader.entries(shown, related, memo or "", [], log)
+        for place in self._code_places if not with_codes else ():
+            if row := shown[place.part]:
+                row.cells[place.position] = ""
+        columns = self.reader.entries(shown, related, (with_codes and memo) or "", [], log)
         joined = JoinedRow(number, origin, is_intact, columns, memo, [], [])
         entries = {self.reader.places[index].column: found for index, found in columns}
         return StoredRow(joined, parts, entries, log.entries)

@@ -19,8 +19,8 @@ _NUMBER, _SUMS, _CONTROL, _MEMO = range(4)
 class OverflowRows:
     def __init__(self, editor: TableEditor) -> None:
         self.editor = editor
-        items = LinkedTable(editor, _NUMBER, by_key=False).index.items()
-        self.rows = {number: row for number, row in reversed(items) if number}
+        first_rows = LinkedTable(editor, _NUMBER, by_key=False).index.first_rows()
+        self.rows: dict[int, int] = {number: row for number, row in first_rows.items() if number > 0}
         """The row of each record, by the number that the record had when it was written."""
         self.highest = max(self.rows, default=0)
 

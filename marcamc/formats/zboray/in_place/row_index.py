@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Generic, TypeVar
 
 Key = TypeVar("Key", bound=int | str)
@@ -25,13 +25,11 @@ class RowIndex(Generic[Key]):
     def between(self, first: Key, last: Key) -> list[int]:
         return self.rows[bisect_left(self._keys, first) : bisect_right(self._keys, last)].tolist()
 
-    @property
-    def keys(self) -> Sequence[Key]:
-        """The key of each of `rows`."""
-        return self._keys
+    def items(self) -> Iterator[tuple[Key, int]]:
+        return zip(self._keys, self.rows, strict=True)
 
-    def items(self) -> list[tuple[Key, int]]:
-        return list(zip(self._keys, self.rows, strict=True))
+    def first_rows(self) -> dict[Key, int]:
+        return dict(zip(reversed(self._keys), reversed(self.rows), strict=True))
 
     def add(self, key: Key, row: int) -> None:
         place = self._place(key, row)

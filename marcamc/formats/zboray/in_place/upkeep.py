@@ -109,7 +109,7 @@ def renumber(database: Database, log: Log) -> None:
                     f"after a PACK, it is unknown which dependent rows are those of row {number}.", database
                 )
     numbered = [database.linked[source] for source, table in database.dependents.items() if not table.key]
-    links = [(table.editor, table.link, table.index.items()) for table in numbered]
+    links = [(table.editor, table.link, list(table.index.items())) for table in numbered]
     links.append((database.overflow.editor, 0, list(database.overflow.rows.items())))
     for editor, column, rows in links:
         for link, row in rows:
