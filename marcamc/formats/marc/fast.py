@@ -22,7 +22,7 @@ XML_RECORD_START = re.compile(r"<((?:[\w.-]+:)?)record(?:\s[^<>]*)?>", re.ASCII)
 TAG = re.compile("(?!LDR|000)[0-9A-Za-z]{3}")
 
 _CONTROL_TAGS = frozenset(f"{number:03}" for number in range(1, 10))
-_NUMERIC_TAGS = frozenset(f"{number:03}" for number in range(1, 1000))
+_DATA_TAGS = frozenset(f"{number:03}" for number in range(10, 1000))
 _FIELD_START = re.compile('[ -"$-~]{2}\x1f')
 _BAD_FIELD_START = re.compile('\x1e(?![ -"$-~][ -"$-~]\x1f)')
 _BAD_CODE = re.compile("\x1f[^!-~]")
@@ -39,8 +39,11 @@ _NEXT_SUBFIELD = {
 
 def are_sound_fields(tags: Sequence[str], text: str) -> bool:
     """Test that the tags are tags, and that the data fields in `text` have indicators and codes."""
+    controls = next((place for place, tag in enumerate(tags) if tag not in _CONTROL_TAGS), 0)
+    if _DATA_TAGS.issuperset(tags[controls:]):  # as usual: control fields first, and numeric tags
+        return is_sound_data(text.split(FIELD_END, controls)[-1])
     data = FIELD_END.join([body for tag, body in unpack(tags, text) if tag not in _CONTROL_TAGS])
-    return all(map(TAG.fullmatch, set(tags) - _NUMERIC_TAGS)) and is_sound_data(data)
+    return all(map(TAG.fullmatch, tags)) and is_sound_data(data)
 
 
 def is_sound_data(text: str) -> bool:
