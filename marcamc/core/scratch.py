@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_LONGEST_HELD_KEY = 60
+
 
 class Spool(Sequence[T]):
     """An append-only list that holds one page in memory and the rest in a temporary file."""
@@ -89,20 +91,32 @@ class DiskMap(Generic[T]):
     (True, False, 7)
     """
 
-    def __init__(self) -> None:
+    def __init__(self, in_memory: int = 0) -> None:
+        """The first `in_memory` keys that are short stay in memory, which is quicker."""
+        self._held: dict[str, T | None] = {}
+        self._most_held = in_memory
         self._database = scratch_database()
         self._execute = self._database.cursor().execute
         self._execute("CREATE TABLE map (key PRIMARY KEY, value) WITHOUT ROWID")
 
     def add(self, key: str, value: T | None = None) -> bool:
         """Store the value, unless the key is there already. True if it is new."""
+        if key in self._held:
+            return False
+        if len(self._held) < self._most_held and len(key) <= _LONGEST_HELD_KEY:
+            self._held[key] = value
+            return True
         return self._execute("INSERT OR IGNORE INTO map VALUES (?, ?)", (_stored(key), value)).rowcount > 0
 
     def get(self, key: str) -> T | None:
+        if key in self._held:
+            return self._held[key]
         row = self._execute("SELECT value FROM map WHERE key = ?", (_stored(key),)).fetchone()
         return row[0] if row else None
 
     def __contains__(self, key: str) -> bool:
+        if key in self._held:
+            return True
         return self._execute("SELECT 1 FROM map WHERE key = ?", (_stored(key),)).fetchone() is not None
 
     def close(self) -> None:

@@ -84,7 +84,9 @@ class RowChecks:
         """For each `unique` that the row has a value for: its first slot, and the value."""
         values = []
         for group in self.unique:
-            value = " + ".join(map(normal_key, map(cells.__getitem__, group)))
+            value = normal_key(cells[group[0]])
+            for slot in group[1:]:
+                value += f" + {normal_key(cells[slot])}"
             if value.strip(" +"):
                 values.append((group[0], value))
         return values
@@ -92,7 +94,7 @@ class RowChecks:
     def sort_key(self, child: ChildRow) -> list[Any]:
         """Numbers sort as numbers, even within text, and empty cells last."""
         _, cells = child
-        return [_natural(cells[slot]) for slot in self.order]
+        return list(map(_natural, map(cells.__getitem__, self.order)))
 
 
 def _natural(text: str) -> tuple[Any, ...]:

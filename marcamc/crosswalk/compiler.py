@@ -11,6 +11,7 @@ from marcamc.core.diagnostics import nearest, quote
 from marcamc.core.documents import Mistake, Mistakes, listed
 from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.scope import RowContext, Scope
+from marcamc.crosswalk.setting import EachValue
 from marcamc.crosswalk.settled import SettledNames
 from marcamc.crosswalk.syntax import Call, Expression, Text, bare_expression
 from marcamc.crosswalk.transforms import (
@@ -79,6 +80,9 @@ class Compiler:
             functions.append((self.settled.to_placeholders, False))
         if not functions:
             return lambda cells, row: (cells[slot],) if cells[slot] else ()
+        changes = [function.change for function, _ in functions if isinstance(function, EachValue)]
+        if len(changes) == len(functions):
+            return _changed_cell(slot, changes)
 
         def evaluate(cells: Cells, row: RowContext) -> Values:
             values: Values = (cells[slot],) if cells[slot] else ()
@@ -148,10 +152,26 @@ class Compiler:
             )
             for column, allowed in condition.items()
         ]
-        return lambda cells, row: all(
-            any(choice_key(value) in allowed for value in evaluate(cells, row) or [""])
-            for evaluate, allowed in tests
-        )
+
+        def holds(cells: Cells, row: RowContext) -> bool:
+            for evaluate, allowed in tests:
+                if allowed.isdisjoint(map(choice_key, evaluate(cells, row) or [""])):
+                    return False
+            return True
+
+        return holds
+
+
+def _changed_cell(slot: int, changes: Sequence[Callable[[str], str]]) -> Evaluate:
+    """Evaluate a column whose transforms each make one value of one, with no lists in between."""
+
+    def evaluate(cells: Cells, row: RowContext) -> Values:
+        value = cells[slot]
+        for change in changes:
+            value = value and change(value)
+        return (value,) if value else ()
+
+    return evaluate
 
 
 def _allowed(values: Any) -> set[str]:

@@ -11,7 +11,7 @@ from marcamc.crosswalk.syntax import AUTOMATIC, Template
 _NAMES = ("100", "400", "600", "700", "800")
 _NONFILING_FIRST = ("130", "630", "730", "740")
 _NONFILING_SECOND = ("222", "240", "242", "243", "245", "440", "830")
-_MAIN_ENTRIES = ("100", "110", "111", "130")
+_MAIN_ENTRIES = frozenset(("100", "110", "111", "130"))
 
 
 def check_automatic(template: Template) -> None:
@@ -29,7 +29,7 @@ def settle(tag: str, body: str, pairs: list[Pair], language: str) -> str:
     text = "".join(values(body, "a")[:1])
     if first == AUTOMATIC:
         if tag == "245":
-            first = "1" if any(other in _MAIN_ENTRIES for other, _ in pairs) else "0"
+            first = "0" if _MAIN_ENTRIES.isdisjoint(dict(pairs)) else "1"
         elif tag in _NAMES:
             first = name_indicator(text, "".join(values(body, "c")[:1]))
         else:

@@ -32,6 +32,16 @@ def _block(tag: str) -> str:
     return tag if tag < "500" else tag[0] + "00"
 
 
+def _may_be_unsorted(rules: Sequence[Rule], has_corrections: bool) -> bool:
+    """Whether a rule with a choice of tags may put a field out of order. A settled name takes its own tag."""
+    blocks = [sorted({_block(template.tag) for template in rule.templates}) for rule in rules]
+    for rule, own in zip(rules, blocks, strict=True):
+        if len(own) > 1 and (rule.has_each or has_corrections):
+            return True
+    in_turn = [block for own in blocks for block in own]
+    return in_turn != sorted(in_turn)
+
+
 class Mapper:
     """A crosswalk bound to the columns of a source. Making one raises `CrosswalkError` for its mistakes."""
 
@@ -64,7 +74,7 @@ class Mapper:
             self._mistakes.raise_if_any()
         templates = [template for rule in rules for template in rule.templates]
         self._automatic = {template.tag for template in templates if AUTOMATIC in template.indicators}
-        self._unsorted = any(len({_block(template.tag) for template in rule.templates}) > 1 for rule in rules)
+        self._unsorted = _may_be_unsorted(self.rules, has_corrections=bool(crosswalk.corrections))
         self._split_notes = crosswalk.section("record").get("split_notes", False)
         self._005 = new_005(now)
         self._elements = {

@@ -40,11 +40,15 @@ class Rule:
         self.child = scope.shape.name.casefold() if scope.parent else ""
         self.join: str | bool = spec.get("join", False)
         self.rows = {"all": slice(None), "first": slice(1), "rest": slice(1, None)}[spec.get("rows", "all")]
-        self.repeats = "each" in spec and not self.join and spec.get("rows") != "first"
+        self.has_each = "each" in spec
+        self.repeats = self.has_each and not self.join and spec.get("rows") != "first"
         self.templates: list[Template] = []
         self._choices: dict[str, Render] = {}
         self._default: Render | None = None
         self._compile_templates(index, compiler)
+        self._fixed_subfields = {
+            (code, text.closing) for own in self.templates for code, text in own.subfields if not text.slots
+        }
         tags = {template.tag for template in self.templates}
         self._tag = min(tags) if len(tags) == 1 else None
         self._by: tuple[int, Evaluate] | None = None
@@ -176,7 +180,8 @@ class Rule:
                 return []
         render = self._default
         if self._by is not None:
-            value = "".join(self._by[1](cells, row)[:1])
+            values = self._by[1](cells, row)
+            value = values[0] if values else ""
             render = self._choices.get(choice_key(value))
             if render is None and row.is_kind_settled:
                 render = self._for_any_name
@@ -218,7 +223,7 @@ class Rule:
     def joined(self, fields: Sequence[Pair]) -> list[Pair]:
         """Several rows' fields as one for each tag. A subfield of fixed text stands once."""
         gathered: dict[tuple[str, str], list[tuple[str, str]]] = {}
-        fixed = {(code, text.closing) for t in self.templates for code, text in t.subfields if not text.slots}
+        fixed = self._fixed_subfields
         for tag, body in fields:
             parts = gathered.setdefault((tag, body[:2]), [])
             parts += [part for part in subfields(body) if part not in fixed or part not in parts]

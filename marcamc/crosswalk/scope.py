@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from dbase_bridge.compiled import load
 from marcamc.core.diagnostics import Details, Diagnostic, Rejected, finding, nearest, quote
 from marcamc.core.documents import Mistake
 from marcamc.tables.account import cell_place
@@ -17,6 +18,8 @@ ROW_NUMBER = "@row"
 
 Where = int | str
 """A slot, or the name of a column that has none."""
+
+compiled = load("marcamc.crosswalk._cells")
 
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -125,6 +128,9 @@ class Scope:
 
     def clean(self, cells: Sequence[str], row: RowContext) -> list[str]:
         """The slots' cells without outer blanks, null words and control characters."""
+        cleaned: list[str] | None = compiled and compiled.clean(cells, self.nulls, self._longest_null)
+        if cleaned:
+            return cleaned
         cleaned = list(map(str.strip, cells))
         if not "".join(cleaned).isprintable():
             for slot, cell in enumerate(cleaned):

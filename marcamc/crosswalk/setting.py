@@ -13,6 +13,16 @@ Function = Callable[[Values, Sequence[str], RowContext], Values]
 """From the values so far, the row's cells and its context, to the next values."""
 
 
+class EachValue:
+    """A `Function` that changes each value by itself, and drops an empty result."""
+
+    def __init__(self, change: Callable[[str], str]) -> None:
+        self.change = change
+
+    def __call__(self, values: Values, cells: Sequence[str], row: RowContext) -> Values:
+        return list(filter(None, map(self.change, values)))
+
+
 class Setting(NamedTuple):
     """The place of a transform in its crosswalk."""
 

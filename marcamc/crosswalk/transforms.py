@@ -18,6 +18,7 @@ from marcamc.core.record import SUBFIELD
 from marcamc.crosswalk import name_transforms
 from marcamc.crosswalk.document import CrosswalkDocument
 from marcamc.crosswalk.scope import RowContext
+from marcamc.crosswalk.setting import EachValue
 from marcamc.crosswalk.setting import Function as Function
 from marcamc.crosswalk.setting import Setting as Setting
 from marcamc.crosswalk.setting import Values as Values
@@ -55,11 +56,7 @@ class Transform(NamedTuple):
 
 def of_text(change: Callable[[str], str], inverse: Inverse = UNCHANGED) -> Transform:
     """A transform without arguments, from a plain function. An empty result is dropped."""
-    return Transform(lambda setting: _each(change), inverse)
-
-
-def _each(change: Callable[[str], str]) -> Function:
-    return lambda values, cells, row: [changed for value in values if (changed := change(value))]
+    return Transform(lambda setting: EachValue(change), inverse)
 
 
 def _keeping_subfields(change: Callable[[str], str]) -> Transform:
@@ -124,11 +121,11 @@ def _join(setting: Setting, between: str = "; ") -> Function:
 
 
 def _before(setting: Setting, mark: str) -> Function:
-    return _each(lambda value: (value.rpartition(mark)[0] if mark and mark in value else value).strip())
+    return EachValue(lambda value: (value.rpartition(mark)[0] if mark and mark in value else value).strip())
 
 
 def _after(setting: Setting, mark: str) -> Function:
-    return _each(lambda value: value.rpartition(mark)[2].strip() if mark and mark in value else "")
+    return EachValue(lambda value: value.rpartition(mark)[2].strip() if mark and mark in value else "")
 
 
 def _match(setting: Setting, text: str) -> Function:
@@ -143,7 +140,7 @@ def _match(setting: Setting, text: str) -> Function:
 
 
 def _replace(setting: Setting, old: str, new: str = "") -> Function:
-    return _each(lambda value: value.replace(old, new).strip())
+    return EachValue(lambda value: value.replace(old, new).strip())
 
 
 def _unreplace(crosswalk: CrosswalkDocument, old: str, new: str = "") -> Inverse:
@@ -264,7 +261,7 @@ def _subdivisions(setting: Setting, mark: str = "--") -> Function:
     lists: Mapping[str, Any] = setting.crosswalk.section("subdivisions")
     codes = {fold(term): "v" for term in lists.get("forms", subjects.FORMS.split("; "))}
     codes |= {fold(term): "z" for term in lists.get("places", ())}
-    return _each(lambda value: subjects.subdivide(value, codes, mark))
+    return EachValue(lambda value: subjects.subdivide(value, codes, mark))
 
 
 def _unsubdivide(crosswalk: CrosswalkDocument, mark: str = "--") -> Inverse:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from marcamc.core.diagnostics import Log, Rejected, nearest, quote
@@ -17,7 +17,7 @@ from marcamc.core.scratch import DiskMap, Spool, scratch_database
 from marcamc.crosswalk.assembly import PackedRow, RecordAssembler, Repeat
 from marcamc.crosswalk.compiler import choice_key
 from marcamc.crosswalk.document import CrosswalkDocument
-from marcamc.crosswalk.related.joins import ChildTable, JoinedTable, LookupTable
+from marcamc.crosswalk.related.joins import ChildTable, JoinedTable, LookupTable, with_number
 from marcamc.crosswalk.related.links import OwnLinks, link_rules
 from marcamc.crosswalk.related.orphans import report_orphans
 from marcamc.crosswalk.scope import ROW_NUMBER, RowContext, Shape
@@ -27,6 +27,10 @@ from marcamc.tables.base import Row, Splitter, Table
 from marcamc.tables.corrected import ColumnValues, RowCorrector
 
 OpenRelated = Callable[[str, dict[str, Any]], Table]
+
+CHILD_BYTES_IN_MEMORY = 24 << 20
+"""For all child tables together. One that does not fit goes to a scratch database."""
+UNIQUE_VALUES_IN_MEMORY = 50_000
 
 _JOIN_BATCH = 100
 _UNSEEN_USES = {"condition", "required", "unique"}
@@ -54,8 +58,8 @@ class RelatedTables(TableSet[JoinedTable]):
         """Other names by which corrections may call the main table. A part has none."""
         self.children: list[ChildTable] = []
         self.lookups: list[LookupTable] = []
-        self._parents: Spool[tuple[int, list[str]]] = Spool()
-        """Each main row's number and its key for each child table."""
+        self._parents: Spool[tuple[list[int], list[list[str]]]] = Spool(20)
+        """For each batch of main rows: their numbers, and their keys for each child table."""
         mistakes = Mistakes(crosswalk, crosswalk.schema_faults)
         with ExitStack() as self.cleanup:
             for section in ("child", "lookup"):
@@ -139,8 +143,9 @@ class RelatedTables(TableSet[JoinedTable]):
         database = self.cleanup.enter_context(closing(scratch_database()))
         for lookup in self.lookups:
             self.load_lookup(lookup)
+        room = CHILD_BYTES_IN_MEMORY
         for child, pack in zip(self.children, packers, strict=True):
-            child.load(database, child.corrected_rows(self.log), pack)
+            room = child.load(database, child.corrected_rows(self.log), pack, room)
 
     def packers(self, assembler: RecordAssembler) -> list[Callable[[Row], PackedRow]]:
         """The packer of the main table and of each child."""
@@ -164,27 +169,28 @@ class RelatedTables(TableSet[JoinedTable]):
     def framed_rows(self, log: Log) -> Iterator[tuple[Row, PackedRow, Frame]]:
         """The same, with the row that each frame was made of."""
         self._note_uses()
-        main, children, assembler = self.main, self.children, self.assembler
+        main, assembler = self.main, self.assembler
         pack, *child_packers = self.packers(assembler)
         self.use_corrections(assembler)
         self._load(child_packers)
         unique = self.cleanup.enter_context(closing(UniqueValues(assembler)))
         if main.include_deleted and assembler.main.unique:
-            unique.claim_live_rows(map(main.corrected, map(_with_number, main.table.rows())), pack)
+            unique.claim_live_rows(map(main.corrected, map(with_number, main.table.rows())), pack)
         rows = main.corrected_rows(self.log)
         while batch := list(islice(rows, _JOIN_BATCH)):
-            keys = [[child.parent_key(row.cells) for child in children] for row in batch]
-            found = [
-                child.index.get_many([row[i] for row in keys if row[i]]) for i, child in enumerate(children)
-            ]
-            for row, own_keys in zip(batch, keys, strict=True):
-                if children:
-                    self._parents.append((row.number, own_keys))
+            for row, *stored in zip(batch, *self._children_of(batch), strict=True):
                 if main.is_live(row):
-                    stored = [blobs.get(key, ()) for blobs, key in zip(found, own_keys, strict=True)]
                     packed = pack(row)
                     data = assembler.frame_data(packed, stored, log, unique.claim)
                     yield row, packed, Frame(f"row {row.number}", b"", data)
+
+    def _children_of(self, rows: list[Row]) -> list[list[Sequence[bytes]]]:
+        """For each child table, the stored rows of each of these main rows."""
+        functions = {child.parent_key for child in self.children}
+        keys = {function: [function(row.cells) for row in rows] for function in functions}
+        if self.children:
+            self._parents.append(([row.number for row in rows], [keys[c.parent_key] for c in self.children]))
+        return [child.stored_under(keys[child.parent_key]) for child in self.children]
 
     def finish(self, rejects: Rejects | None) -> dict[str, dict[str, Any]]:
         self.report_unused()
@@ -194,8 +200,8 @@ class RelatedTables(TableSet[JoinedTable]):
         """Report the child rows and the columns that reached no record."""
         for index, child in enumerate(self.children):
             if READ in child.ledger.states:
-                parents = ((number, keys[index]) for number, keys in self._parents)
-                report_orphans(child, self.main, parents, self.log)
+                batches = (zip(numbers, keys[index], strict=True) for numbers, keys in self._parents)
+                report_orphans(child, self.main, chain.from_iterable(batches), self.log)
         for member in self:
             if member.unpublished:
                 message = f"the crosswalk does not name {', '.join(member.unpublished)}; not published."
@@ -219,32 +225,29 @@ def _column_values(table: JoinedTable, assembler: RecordAssembler, column: str) 
     return values
 
 
-def _with_number(row: Row) -> Row:
-    row.cells.append(str(row.number))
-    return row
-
-
 class UniqueValues:
     """The row of the main table that first had each value of the `unique` columns."""
 
     def __init__(self, assembler: RecordAssembler) -> None:
         self._checks, self._numbers_repeats = assembler.main, assembler.numbers_repeats
-        self._owners = DiskMap[int]()
+        self._owners = DiskMap[int](UNIQUE_VALUES_IN_MEMORY)
 
     def claim(self, number: int, cells: Sequence[str]) -> list[Repeat]:
         """Take a row's values for it, and give those that another row has."""
         owners, repeats = self._owners, []
-        claims = {f"{slot} {value}": (slot, value) for slot, value in self._checks.unique_values(cells)}
-        keys = list(claims)
-        if len(keys) > 1:  # a row that is rejected for one value must not hold the others
-            keys.sort(key=lambda key: self._numbers_repeats or owners.get(key) in (None, number))
-        for key in keys:
+        claims = self._checks.unique_values(cells)
+        if len(claims) > 1:  # a row that is rejected for one value must not hold the others
+            claims = sorted(dict.fromkeys(claims), key=lambda claim: self._is_free(*claim, number))
+        for slot, value in claims:
+            key = f"{slot} {value}"
             if not owners.add(key, number) and (owner := owners.get(key)) and owner != number:
-                slot, value = claims[key]
                 repeats.append((self._checks.scope.column_name(slot), value, owner))
                 if not self._numbers_repeats:
                     break
         return repeats
+
+    def _is_free(self, slot: int, value: str, number: int) -> bool:
+        return self._numbers_repeats or self._owners.get(f"{slot} {value}") in (None, number)
 
     def claim_row(self, number: int, packed: PackedRow) -> list[Repeat]:
         """The same for a row that has not been checked. A rejected row takes nothing."""

@@ -1,12 +1,14 @@
-"""Child and look-up tables, held in a scratch database and found by key."""
+"""Child and look-up tables, found by key: in memory while they are small, and else in a scratch database."""
 
 from __future__ import annotations
 
 import marshal
 import sqlite3
+from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import count
+from itertools import chain, count
+from operator import itemgetter
 from typing import Any
 
 from marcamc.core.diagnostics import Details, Diagnostic, Log, finding, quote
@@ -20,25 +22,32 @@ from marcamc.tables.base import Column, Problem, Row, Table
 from marcamc.tables.corrected import RowCorrector
 
 Key = Callable[[Sequence[str]], str]
+Run = tuple[str, int, bytes]
+"""Neighbouring child rows of one key: the key, the last one's number, and all as a marshalled list."""
 
+_LAST_NUMBER = itemgetter(1)
 _LONGEST_RUN = 100
+_RUN_OVERHEAD = 330
+"""The bytes of the Python objects that hold a run in memory."""
 _index_numbers = count()
 
 
-def key_of(indexes: Sequence[int], nulls: frozenset[str], numeric: bool = False) -> Key:
-    """The normalised key in these cells. It is empty if they are, or hold only null words."""
+@lru_cache(maxsize=64)
+def key_of(indexes: tuple[int, ...], nulls: frozenset[str], numeric: bool = False) -> Key:
+    """The normalised key in these cells. It is empty if they are, or hold only null words.
 
-    null_keys = frozenset(map(normal_key, nulls))
+    Tables that are joined alike get the same function, so that a row's key need be made only once.
+    """
+    if len(indexes) > 1:
+        keys = [key_of((index,), nulls, numeric) for index in indexes]
+        return lambda cells: " + ".join(parts) if any(parts := [key(cells) for key in keys]) else ""
+    (index,), null_keys = indexes, frozenset(map(normal_key, nulls))
 
-    @lru_cache(maxsize=4096)
-    def part(cell: str) -> str:
-        key = normal_key(cell)
+    def single(cells: Sequence[str]) -> str:
+        key = normal_key(cells[index])
         return "" if key in null_keys else plain_number(key) if numeric else key
 
-    if len(indexes) == 1:
-        index = indexes[0]
-        return lambda cells: part(cells[index])
-    return lambda cells: " + ".join(parts) if any(parts := [part(cells[index]) for index in indexes]) else ""
+    return single
 
 
 class KeyIndex:
@@ -73,12 +82,16 @@ class KeyIndex:
         before = self._cursor.execute(f"{query} < ? ORDER BY number DESC LIMIT 2", (key, number)).fetchall()
         return before + self._cursor.execute(f"{query} > ? ORDER BY number LIMIT 2", (key, number)).fetchall()
 
-    def first_from(self, number: int) -> Any:
-        """The value with the lowest number from this one on, under any key; or None."""
+    def entry_from(self, number: int) -> Any:
+        """The key, number and value with the lowest number from this one on; or None."""
         self._database.execute(f"CREATE INDEX IF NOT EXISTS {self._name}_number ON {self._name} (number)")
-        query = f"SELECT value FROM {self._name} WHERE number >= ? ORDER BY number LIMIT 1"
-        found = self._cursor.execute(query, (number,)).fetchone()
-        return found[0] if found else None
+        query = f"SELECT key, number, value FROM {self._name} WHERE number >= ? ORDER BY number LIMIT 1"
+        return self._cursor.execute(query, (number,)).fetchone()
+
+    def first_from(self, number: int) -> Any:
+        """That entry's value, or None."""
+        _, _, value = self.entry_from(number) or (None, None, None)
+        return value
 
     def numbers(self, key: str) -> Iterator[int]:
         query = f"SELECT number FROM {self._name} WHERE key = ? ORDER BY number"
@@ -125,9 +138,7 @@ class JoinedTable(CountedTable):
 
     def rows(self) -> Iterator[Row]:
         """Yield every row as the source has it, with its number as a last cell."""
-        for row in super().rows():
-            row.cells.append(str(row.number))
-            yield row
+        return map(with_number, super().rows())
 
     def corrected_rows(self, log: Log) -> Iterator[Row]:
         """The same after the corrections. `log` counts those, and takes the warnings of rows that changed."""
@@ -166,8 +177,8 @@ class JoinedTable(CountedTable):
         ):
             swapped = ", ".join(f'{theirs} = "{ours}"' for ours, theirs in pairs.items())
             raise Mistake(f"the column of {self.name} comes first. Write {{ {swapped} }}.")
-        ours = [self.shape.require(name) for name in pairs]
-        theirs = [other.shape.require(name) for name in pairs.values()]
+        ours = tuple(map(self.shape.require, pairs))
+        theirs = tuple(map(other.shape.require, pairs.values()))
         numeric = False
         for member, indexes in ((self, ours), (other, theirs)):
             columns = [*member.table.columns, Column(ROW_NUMBER, "number")]
@@ -183,24 +194,33 @@ class JoinedTable(CountedTable):
         slots = {index: slot for slot, index in enumerate(scope.used)}
 
         def pack(row: Row) -> PackedRow:
-            cells, used = row.cells, []
+            number, cells, deleted, problems = row
+            if not (problems or deleted or lookups):
+                return number, pick(cells), (), ()
+            used = []
             faults: list[Fault] = []
-            if row.problems:
+            if problems:
                 cells = list(cells)
-                for problem in row.problems:
+                for problem in problems:
                     faults += _faults(problem, cells, slots, keep_bad_cells)
-            if row.deleted:
+            if deleted:
                 faults.append((None, "XWK018", "the row is marked as deleted.", {}, False))
             for lookup in lookups:
-                number, found = lookup.find(lookup.owner_key(row.cells))
+                key = lookup.owner_key(row.cells)
+                found_row, found = lookup.find(key)
                 cells = cells + found
-                if number:
-                    used.append((lookup.name, number))
-                elif key := lookup.owner_key(row.cells):
+                if found_row:
+                    used.append((lookup.name, found_row))
+                elif key:
                     faults += lookup.miss(key)
-            return row.number, pick(cells), faults, used
+            return number, pick(cells), faults, used
 
         return pack
+
+
+def with_number(row: Row) -> Row:
+    row.cells.append(str(row.number))
+    return row
 
 
 def _faults(problem: Problem, cells: list[str], slots: dict[int, int], keep_bad_cells: bool) -> list[Fault]:
@@ -283,16 +303,34 @@ class ChildTable(JoinedTable):
 
     own_key: Key
     parent_key: Key
+    index: KeyIndex
+    """The runs by key, unless they are held in memory."""
 
-    def load(self, database: sqlite3.Connection, rows: Iterable[Row], pack: Callable[[Row], Any]) -> None:
-        """Index the rows by key. Neighbouring rows of one key are stored together, as a marshalled list."""
+    def load(
+        self, database: sqlite3.Connection, rows: Iterable[Row], pack: Callable[[Row], Any], room: int = 0
+    ) -> int:
+        """Index the rows by key: in memory if they fit in `room` bytes. Give the room that is left."""
         self.index = KeyIndex(database)
-        self.index.fill(self._runs(rows, pack))
+        self._held: list[Run] = []
+        self._by_key: dict[str, list[bytes]] = {}
+        runs, size = self._runs(rows, pack), 0
+        for run in runs:
+            key, _, stored = run
+            self._held.append(run)
+            self._by_key.setdefault(key, []).append(stored)
+            size += _RUN_OVERHEAD + len(key) + len(stored)
+            if size > room:
+                first_runs, self._held, self._by_key = self._held, [], {}
+                self.index.fill(chain(first_runs, runs))
+                return room
+        return room - size
 
-    def _runs(self, rows: Iterable[Row], pack: Callable[[Row], Any]) -> Iterator[tuple[str, int, bytes]]:
+    def _runs(self, rows: Iterable[Row], pack: Callable[[Row], Any]) -> Iterator[Run]:
         run: list[Any] = []
         run_key, last, own_key = "", 0, self.own_key
-        for row in filter(self.is_live, rows):
+        for row in rows:
+            if row.deleted and not self.include_deleted:
+                continue
             key = own_key(row.cells)
             if run and (key != run_key or len(run) == _LONGEST_RUN):
                 yield run_key, last, marshal.dumps(run)
@@ -301,3 +339,19 @@ class ChildTable(JoinedTable):
             run_key, last = key, row.number
         if run:
             yield run_key, last, marshal.dumps(run)
+
+    def stored_under(self, keys: Sequence[str]) -> list[Sequence[bytes]]:
+        """The marshalled rows of each key. An empty key has none."""
+        found = self._by_key or self.index.get_many(list(filter(None, keys)))
+        return [found.get(key, ()) if key else () for key in keys]
+
+    def runs_with(self, state: int) -> Iterator[Run]:
+        """Yield, in the table's order, each run that has a row in this state."""
+        last = 0
+        while (number := self.ledger.states.find(state, last + 1)) > 0:
+            place = bisect_left(self._held, number, key=_LAST_NUMBER)
+            run = self._held[place] if place < len(self._held) else self.index.entry_from(number)
+            if run is None:  # the table could not be read to its end
+                return
+            _, last, _ = run
+            yield run

@@ -7,9 +7,11 @@ from collections.abc import Iterable
 from contextlib import closing
 
 from marcamc.core.diagnostics import Log, quote
-from marcamc.core.scratch import scratch_database
+from marcamc.core.scratch import Spool, scratch_database
 from marcamc.crosswalk.related.joins import ChildTable, JoinedTable, KeyIndex
 from marcamc.tables.account import READ, UNUSED, WRITTEN
+
+_HASHES = 1 << 20
 
 
 def report_orphans(
@@ -17,16 +19,18 @@ def report_orphans(
 ) -> None:
     """`parents` has the number and key of every row of the main table, deleted ones too."""
     with closing(scratch_database()) as database:
-        by_key, orphans = KeyIndex(database), KeyIndex(database)
-        by_key.fill((key, number, number) for number, key in parents if key)
-        orphans.fill(
-            ("", number, marshal.dumps((key, not any(map(str.strip, cells)))))
-            for key, _, run in child.index.entries()
-            for number, cells, _, _ in marshal.loads(run)
-            if child.ledger.states[number] == READ
+        orphans: Spool[tuple[int, str, bool]] = Spool()
+        key_hashes = bytearray(_HASHES)  # so that few parents but those of orphans need be indexed
+        for key, _, run in child.runs_with(READ):
+            key_hashes[hash(key) % _HASHES] = True
+            for number, cells, _, _ in marshal.loads(run):
+                if child.ledger.states[number] == READ:
+                    orphans.append((number, key, not any(map(str.strip, cells))))
+        by_key = KeyIndex(database)
+        by_key.fill(
+            (key, number, number) for number, key in parents if key and key_hashes[hash(key) % _HASHES]
         )
-        for _, number, orphan in orphans.entries():
-            key, empty = marshal.loads(orphan)
+        for number, key, empty in orphans:
             own_parents = by_key.get(key)
             if number in child.omitted or (own_parents and _are_left_out(own_parents, main)):
                 child.left_out += number not in child.omitted
