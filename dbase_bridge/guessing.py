@@ -313,6 +313,9 @@ class Proofreader:
         """A quick test: whether decoded text has any character that makes `better` worth asking."""
         if text.isascii():
             return False
+        accents = text.encode("utf-8", "replace").translate(None, _ASCII).decode()
+        if not self._doubtful.search(accents):  # much quicker than a search of all the text
+            return False
         if len(text) > 200:  # a long memo is searched in the form that its few accents leave
             text = " ".join(_NOT_ASCII.findall(text))
         return self._doubtful.search(text) is not None

@@ -55,7 +55,7 @@ class RowDecoder:
         texts: dict[int, Sequence[bytes]] = {}
         doubtful: set[int] = set()
         has_nuls = b"\0" in batch
-        blanks_only = not any(space in batch for space in b"\t\n\v\f\r")
+        blanks_only = _has_only_blanks(batch)
         for index, (cells, (holds, convert)) in enumerate(zip(raw, self._readings, strict=True)):
             if convert:
                 columns.append(_convert(convert, index, cells, faults))
@@ -85,14 +85,15 @@ class RowDecoder:
     def column(self, batch: bytes, index: int, reader: Proofreader, recode: bool) -> list[str]:
         """One column's cells as `decode` gives them, at a fraction of its cost."""
         faults: Faults = defaultdict(list)
-        raw, nulls = self._split(batch)
+        raw, nulls = self._split_one(batch, index)
         holds, convert = self._readings[index]
         if convert:
-            cells = _convert(convert, index, raw[index], faults)
+            cells = _convert(convert, index, raw, faults)
         elif holds == "text":
-            cells = _decode_column(_cut_at_nul(raw[index], index, reader.encoding, faults), reader.encoding)
+            cut = _cut_at_nul(raw, index, reader.encoding, faults)
+            cells = _decode_column(cut, reader.encoding, _has_only_blanks(b"".join(cut)))
         else:
-            texts, others = self._read_memos(index, raw[index], faults)
+            texts, others = self._read_memos(index, raw, faults)
             cells = [
                 others.get(row) or memo_text(data, reader.encoding, self._is_foxpro)
                 for row, data in enumerate(texts)
@@ -103,9 +104,17 @@ class RowDecoder:
             return [row[index] for row in self.decode(batch, reader, recode)[0]]
         for row in doubtful:  # the whole row decides whether it is in another code page
             cells[row] = self.decode(batch[row * size : (row + 1) * size], reader, recode)[0][0][index]
-        for row in (row for row, own in nulls if own == index):
+        for row in nulls:
             cells[row] = ""
         return cells
+
+    def _split_one(self, batch: bytes, index: int) -> tuple[Sequence[bytes], list[int]]:
+        """One column's cells, and the rows in which it is null."""
+        if len(self._columns) < len(self._all):
+            columns, nulls = self._split(batch)
+            return columns[index], [row for row, own in nulls if own == index]
+        start, width = 1 + sum(column.width for column in self._all[:index]), self._all[index].width
+        return [batch[row + start : row + start + width] for row in range(0, len(batch), self._row.size)], []
 
     def _split(self, batch: bytes) -> tuple[list[Sequence[bytes]], list[tuple[int, int]]]:
         """The cells by column, and the row and column of each null."""
@@ -222,6 +231,11 @@ def _cut_at_nul(cells: Sequence[bytes], index: int, encoding: str, faults: Fault
             faults[row].append(Fault(Kind.AFTER_NUL, problem, index, value=behind))
         texts.append(text)
     return texts
+
+
+def _has_only_blanks(data: bytes) -> bool:
+    """Whether the bytes have no other white space."""
+    return not any(space in data for space in b"\t\n\v\f\r")
 
 
 def _decode_column(cells: Sequence[bytes], encoding: str, blanks_only: bool = False) -> list[str]:

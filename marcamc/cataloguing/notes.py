@@ -56,6 +56,9 @@ def split_note(body: str, size: Callable[[str], int] = _utf8_size) -> list[str]:
 def _cut(text: str, room: int, size: Callable[[str], int]) -> int:
     """Find where to cut a text so that its first part has at most `room` bytes."""
     low, high = 1, min(room, len(text) - 1)
+    likely = high - max(size(text[:high]) - room, 0)  # right if what is cut off has one byte a character
+    if likely > low and size(text[:likely]) <= room:
+        low = likely
     while low < high:
         middle = (low + high + 1) // 2
         low, high = (middle, high) if size(text[:middle]) <= room else (low, middle - 1)

@@ -194,7 +194,7 @@ class Mapper:
 def _with_notes_split(pairs: list[Pair], row: RowContext) -> list[Pair]:
     split: list[Pair] = []
     for tag, body in pairs:
-        bodies = split_note(body) if is_note(tag) else [body]
+        bodies = split_note(body) if len(body) * 4 >= FIELD_LIMIT and is_note(tag) else [body]
         if len(bodies) > 1:
             size = f"{len(body.encode()):,} bytes, and a field holds {FIELD_LIMIT:,}"
             row.warn("XWK017", f"the note has {size}; it is now {len(bodies)} fields.", tag=tag)
