@@ -86,6 +86,10 @@ class Reader(ABC):
         """Yield the entries of its tables of codes, used or not. Asked for once `frames` has begun."""
         return iter(())
 
+    def modules_for_workers(self) -> Sequence[str]:
+        """If a large input's first frame takes long, the decoder's modules. A worker loads them meanwhile."""
+        return ()
+
     def fraction_read(self) -> float | None:
         return self.source.fraction_read()
 

@@ -23,7 +23,7 @@ from marcamc.pipeline.inputs import names_of, open_reader
 from marcamc.pipeline.job import Batch, Job, Outcome
 from marcamc.pipeline.progress import Monitor, Progress
 from marcamc.pipeline.shared_numbers import SharedNumbers
-from marcamc.pipeline.workers import cores, in_workers
+from marcamc.pipeline.workers import cores, in_workers, started_early
 
 BATCH_RECORDS = 400
 BATCH_BYTES = 1 << 18
@@ -112,17 +112,19 @@ class Reading:
             self.report.append(finding("RUN013", "it holds no records.", file=name))
 
     def _outcomes(self, reader: Reader, name: str, batches: Iterator[Batch]) -> Iterator[Outcome]:
-        ahead = list(islice(batches, SERIAL_BATCHES + 1))
-        self.protect(reader.companions)
-        if self.on_begun:
-            self.on_begun(reader)
-        if not ahead:
-            return iter(())
-        job = replace(self.job, file=name, decode=reader.decoder(), steps=self.steps())
-        workers = self.report.options.jobs or cores()
-        if job.parallel and reader.parallel and workers > 1 and len(ahead) > SERIAL_BATCHES:
-            return in_workers(job, chain(ahead, batches), workers)
-        return map(job, chain(ahead, batches))
+        workers = (self.report.options.jobs or cores()) if self.job.parallel else 1
+        with started_early(reader.modules_for_workers() if workers > 1 else ()) as early:
+            ahead = list(islice(batches, SERIAL_BATCHES + 1))
+            self.protect(reader.companions)
+            if self.on_begun:
+                self.on_begun(reader)
+            if not ahead:
+                return
+            job = replace(self.job, file=name, decode=reader.decoder(), steps=self.steps())
+            if reader.parallel and workers > 1 and len(ahead) > SERIAL_BATCHES:
+                yield from in_workers(job, chain(ahead, batches), workers, early)
+            else:
+                yield from map(job, chain(ahead, batches))
 
     def _finish(self, reader: Reader, name: str, entered: int) -> None:
         report = self.report

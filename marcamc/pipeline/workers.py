@@ -12,11 +12,12 @@ import pickle
 import signal
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, nullcontext, suppress
+from importlib import import_module
 from queue import SimpleQueue
 from threading import Thread
-from typing import IO
+from typing import IO, NamedTuple
 
 from marcamc.core.diagnostics import MarcamcError
 from marcamc.core.frames import Frame
@@ -40,7 +41,16 @@ def _keep_freed_memory() -> None:
     bytes(8 << 20)
 
 
-def in_workers(job: Job, batches: Iterable[Batch], count: int) -> Iterator[Outcome]:
+@contextmanager
+def started_early(modules: Sequence[str]) -> Iterator[_Worker | None]:
+    """Start a worker that imports these modules while its job is still unknown. With none, start nothing."""
+    with closing(_Worker(modules)) if modules else nullcontext() as worker:
+        yield worker
+
+
+def in_workers(
+    job: Job, batches: Iterable[Batch], count: int, early: _Worker | None = None
+) -> Iterator[Outcome]:
     """`map(job, batches)`, done by up to `count` processes, of which this is one.
 
     A batch goes to a worker that has started and has room for it, and else is done here. So the work
@@ -48,32 +58,33 @@ def in_workers(job: Job, batches: Iterable[Batch], count: int) -> Iterator[Outco
     work, every batch is done here, since that is quicker than sending it anywhere.
     """
     _keep_freed_memory()
-    workers: list[_Worker] = []
-    pending: deque[_Worker | Outcome] = deque()
-    """For each batch not yet yielded, in order: its worker, or its outcome if this process did the work."""
+    workers = [early.assign(job)] if early else []
+    pending: deque[_Request | Outcome] = deque()
+    """For each batch not yet yielded, in order: its request, or its outcome if this process did the work."""
     most = min(4 * count + 8, _MOST_PENDING)
     is_quick = job.is_direct
 
     def has_first() -> bool:
-        return isinstance(pending[0], Outcome) or pending[0].has_answer()
+        return isinstance(pending[0], Outcome) or pending[0].worker.has_answer()
 
     def take_first() -> Outcome:
         holder = pending.popleft()
-        return holder if isinstance(holder, Outcome) else holder.answer()
+        return holder if isinstance(holder, Outcome) else holder.worker.answer()
 
     try:
         for number, batch in enumerate(batches):
             worker = None if is_quick else _with_room(workers)
             if not (is_quick or worker) and len(workers) < min(count - 1, 1 + number // _DEPTH):
-                workers.append(_Worker(job))
+                workers.append(_Worker().assign(job))
                 worker = _with_room(workers)
-            if worker:
-                worker.ask(batch)
-            pending.append(worker or job(batch))
+            pending.append(worker.ask(batch) if worker else job(batch))
             while pending and (len(pending) >= most or has_first()):
                 outcome = take_first()
                 is_quick = outcome.direct >= _QUICK_SHARE * (outcome.written + len(outcome.rejects))
                 yield outcome
+        for place, holder in reversed(list(enumerate(pending))):  # take back the last, so as not to sit idle
+            if isinstance(holder, _Request) and holder.worker.has_not_begun(holder):
+                pending[place] = job(holder.batch)
         while pending:
             yield take_first()
     finally:
@@ -86,13 +97,19 @@ def _with_room(workers: list[_Worker]) -> _Worker | None:
     return min(free, key=_Worker.load, default=None)
 
 
+class _Request(NamedTuple):
+    worker: _Worker
+    number: int
+    """Which of the worker's batches it is, from 0."""
+    batch: Batch
+
+
 class _Worker:
     """A process, with a thread for each of its pipes so that neither side ever waits on the other."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, modules: Sequence[str] = ()) -> None:
         import subprocess
 
-        pickled = pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
         command, pipe = [sys.executable, "-c", _START, *sys.path], subprocess.PIPE
         self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
         assert self._process.stdin and self._process.stdout
@@ -106,9 +123,20 @@ class _Worker:
         self._answers: SimpleQueue[Outcome | Exception] = SimpleQueue()
         self._has_started = False
         self._requests = _Sender(self._process.stdin)
-        self._requests.send(pickled)
+        self._requests.send(pickle.dumps(modules))
         self._receiver = Thread(target=self._receive, args=(self._process.stdout,), daemon=True)
         self._receiver.start()
+
+    def assign(self, job: Job) -> _Worker:
+        try:
+            self._requests.send(pickle.dumps(job, pickle.HIGHEST_PROTOCOL))
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def has_not_begun(self, request: _Request) -> bool:
+        return request.number > self._answered
 
     def load(self) -> int:
         return self._asked - self._answered
@@ -117,10 +145,11 @@ class _Worker:
         """Whether it has loaded the job. One that cannot is given nothing, and the work goes on here."""
         return self._has_started
 
-    def ask(self, batch: Batch) -> None:
+    def ask(self, batch: Batch) -> _Request:
         self._asked += 1
         columns = list(zip(*batch.frames, strict=True))  # these pickle much faster than named tuples
         self._requests.send(pickle.dumps((batch.start, columns), pickle.HIGHEST_PROTOCOL))
+        return _Request(self, self._asked - 1, batch)
 
     def has_answer(self) -> bool:
         return not self._answers.empty()
@@ -170,14 +199,16 @@ class _Sender:
 
 
 def serve() -> None:
-    """Run a worker: take the job and say so, then answer batches until the pipe closes."""
+    """Run a worker: import the modules, take the job and say so, then answer batches to the end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     requests, answers = sys.stdin.buffer, _Sender(open(sys.stdout.fileno(), "wb"))  # noqa: SIM115
+    gc.set_threshold(50_000)  # modules and records are many small objects and hardly any cycles
+    for name in pickle.load(requests):
+        import_module(name)
     job = pickle.load(requests)
     answers.send(pickle.dumps(True))
     _keep_freed_memory()
     gc.freeze()
-    gc.set_threshold(50_000)  # records are many small tuples and hardly any cycles
     while requests.peek(1):  # type: ignore[union-attr]
         try:
             start, columns = pickle.load(requests)

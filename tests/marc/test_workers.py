@@ -8,6 +8,7 @@ import marcamc
 from marcamc.formats.marc import compiled
 from marcamc.pipeline import reading, workers
 from tests.marc.helpers import titled
+from tests.support import SAMPLES
 
 SOUND, REPAIRED = titled(b"Papers"), titled(b"Papers$")
 
@@ -48,3 +49,32 @@ def test_worker_says_when_it_has_started(asked, monkeypatch):
     )
     converted(REPAIRED * 200, 2)
     assert seen == [True]
+
+
+def test_last_batches_are_taken_back_from_a_worker_that_has_not_begun_them(asked, monkeypatch):
+    taken, answer = [], workers._Worker.answer
+    monkeypatch.setattr(workers._Worker, "has_answer", lambda worker: False)
+    monkeypatch.setattr(workers._Worker, "has_not_begun", lambda worker, request: request.number > 0)
+    monkeypatch.setattr(workers._Worker, "answer", lambda worker: taken.append(1) or answer(worker))
+    monkeypatch.setattr(workers, "_QUICK_SHARE", 2)
+    monkeypatch.setattr(workers.Job, "is_direct", False)
+    assert converted(REPAIRED * 60, 2) == converted(REPAIRED * 60, 1)
+    assert len(asked) >= 4 and len(taken) == 1
+
+
+@pytest.mark.parametrize(("batch_records", "is_used"), [(2, True), (400, False)])
+def test_worker_started_early_for_a_table_does_the_job_or_is_ended(
+    asked, monkeypatch, batch_records, is_used
+):
+    def county(jobs):
+        output, table = io.BytesIO(), SAMPLES / "county-archive" / "COLLECT.DBF"
+        options = {"crosswalk": "county-archive", "to_format": "iso2709", "date": "1990-04-30", "jobs": jobs}
+        return marcamc.convert(table, output, **options).to_dict(), output.getvalue()
+
+    started, start = [], workers._Worker.__init__
+    monkeypatch.setattr(workers._Worker, "__init__", lambda *given: started.append(given) or start(*given))
+    monkeypatch.setattr("marcamc.formats.table.readers.LARGE_TABLE", 10)
+    monkeypatch.setattr(reading, "BATCH_RECORDS", batch_records)
+    assert county(2) == county(1)
+    ((worker, modules),) = started
+    assert modules and bool(asked) == is_used and worker._process.poll() is not None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from marcamc.crosswalk.related.tree_tables import TreeTables
     from marcamc.guess.parts import Part
     from marcamc.tables.base import Table
+
+LARGE_TABLE = 5000
+"""Rows. Such a table is sure to be worth a worker process."""
 
 
 def finished_record(frame: Frame, log: Log) -> Record:
@@ -116,6 +119,12 @@ class TableReader(TableSetReader):
 
     def frames(self) -> Iterator[Frame]:
         return self.join_tables().frames(self.log)
+
+    def modules_for_workers(self) -> Sequence[str]:
+        """The child tables are read before the first frame."""
+        is_flat = self._crosswalk is not None and not self._crosswalk.has_hierarchy
+        is_large = (self.table.size or 0) >= LARGE_TABLE
+        return ["marcamc.crosswalk.assembly", "marcamc.crosswalk.loading"] if is_flat and is_large else ()
 
     def decoder(self) -> Decoder:
         from marcamc.crosswalk.related.database import RelatedTables
