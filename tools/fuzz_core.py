@@ -1,4 +1,4 @@
-"""Fuzz the compiled modules under AddressSanitizer, guided by coverage, and compare them with the Python code.
+"""Fuzz the compiled modules under AddressSanitizer, guided by coverage, and compare them with Python.
 
 python -m tools.fuzz_core [FOLDER] [libFuzzer's flags, such as -max_total_time=600]
 

@@ -237,7 +237,7 @@ class UniqueValues:
         owners, repeats = self._owners, []
         claims = self._checks.unique_values(cells)
         if len(claims) > 1:  # a row that is rejected for one value must not hold the others
-            claims = sorted(dict.fromkeys(claims), key=lambda claim: self._is_free(*claim, number))
+            claims = sorted(dict.fromkeys(claims), key=lambda claim: self._is_free(claim, number))
         for slot, value in claims:
             key = f"{slot} {value}"
             if not owners.add(key, number) and (owner := owners.get(key)) and owner != number:
@@ -246,7 +246,8 @@ class UniqueValues:
                     break
         return repeats
 
-    def _is_free(self, slot: int, value: str, number: int) -> bool:
+    def _is_free(self, claim: tuple[int, str], number: int) -> bool:
+        slot, value = claim
         return self._numbers_repeats or self._owners.get(f"{slot} {value}") in (None, number)
 
     def claim_row(self, number: int, packed: PackedRow) -> list[Repeat]:
