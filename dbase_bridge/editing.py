@@ -70,10 +70,16 @@ class TableEditor:
         with self._all_rows() as rows:
             return [cell for (cell,) in layout.iter_unpack(rows)]
 
+    def raw_rows(self) -> list[bytes]:
+        """List the bytes of every row, without its deletion flag."""
+        with self._all_rows() as rows:
+            return [row for (row,) in struct.iter_unpack(f"x{self._length - 1}s", rows)]
+
     def live_flags(self) -> list[bool]:
         """List for every row whether it is not deleted."""
         with self._all_rows() as rows:
-            return list(map(ord("*").__ne__, bytes(rows[:: self._length])))
+            flags = bytes(rows[:: self._length])
+        return list(map(ord("*").__ne__, flags)) if b"*" in flags else [True] * self.count
 
     def texts(self, column: int) -> list[str]:
         """List the text of one column in every row, deleted ones included. No cell is proofread."""

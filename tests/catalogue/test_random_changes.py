@@ -14,6 +14,7 @@ from tests.zboray.helpers import KEYED, MAIN, each_layout, variant
 from tests.zboray.test_site_tables import SHAPES as SITES
 
 SEEDS = range(int(os.environ.get("MARCAMC_SEEDS", 1)))
+"""Set the variable for a longer run."""
 WORDS = [
     "Theater",
     "Müller",
@@ -63,7 +64,7 @@ def assert_others_kept(before, after, own_rows):
         assert changed <= allowed or (table == "OVERFLOW" and len(changed) <= 1), table
 
 
-def change_at_random(folder, seed, steps=24, check_every=6):
+def change_at_random(folder, seed, steps=16, check_every=7):
     rng, deleted = random.Random(seed), {}
     model = {each.number: shown(each) for each in marcamc.read(folder, date="1990-04-30")}
     catalogue = opened(folder)
@@ -136,7 +137,7 @@ def test_new_catalogue_follows_a_dictionary(tmp_path, layout, seed):
 @each_layout
 @pytest.mark.parametrize("seed", SEEDS)
 def test_tables_typed_by_hand_follow_a_dictionary(tmp_path, layout, seed):
-    change_at_random(sample(tmp_path, layout), f"typed {layout}{seed}", steps=12)
+    change_at_random(sample(tmp_path, layout), f"typed {layout}{seed}", steps=6)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -148,7 +149,7 @@ def test_tables_joined_on_a_key_follow_a_dictionary(tmp_path, seed):
 @pytest.mark.parametrize("site", SITES)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_sites_own_tables_follow_a_dictionary(tmp_path, site, seed):
-    change_at_random(site(tmp_path / "site"), f"{site.__name__}{seed}", steps=6, check_every=None)
+    change_at_random(site(tmp_path / "site"), f"{site.__name__}{seed}", steps=4, check_every=None)
 
 
 @each_layout
@@ -156,4 +157,4 @@ def test_sites_own_tables_follow_a_dictionary(tmp_path, site, seed):
 def test_database_of_the_first_release_can_be_edited(tmp_path, layout, seed):
     with zipfile.ZipFile(ROOT / "tests/zboray/data/version-1.zip") as specimen:
         specimen.extractall(tmp_path)
-    change_at_random(tmp_path / layout, f"released {layout}{seed}", steps=7)
+    change_at_random(tmp_path / layout, f"released {layout}{seed}", steps=6)

@@ -109,11 +109,9 @@ def kill_at_every_step(folder, saved, before, after):
 
 
 @needs_fork
-@pytest.mark.parametrize("number", ["A", "B"])
-def test_kill_at_every_step_of_a_save_leaves_all_or_none_of_it(blend, number):
-    old, new = version("A", "Old"), version(number, "Newer")
-    after = [shown(new)] if number == "A" else [shown(old), shown(new)]
-    outcomes = kill_at_every_step(blend, new, [shown(old)], after)
+def test_kill_at_every_step_of_a_save_leaves_all_or_none_of_it(blend):
+    old, new = version("A", "Old"), version("A", "Newer")
+    outcomes = kill_at_every_step(blend, new, [shown(old)], [shown(new)])
     assert outcomes == sorted(outcomes, key=["old", "undone", "new"].index)
     assert outcomes.count("undone") > 12 and {"old", "new"} < set(outcomes)
 

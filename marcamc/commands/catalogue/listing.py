@@ -90,7 +90,7 @@ class Listing:
     def _order(self, by: str) -> RowIndex[str]:
         if by not in self._orders:
             rows = range(1, len(self._numbers))
-            self._orders[by] = RowIndex([self._key(by, row) for row in rows], rows)
+            self._orders[by] = RowIndex([self._key(by, row) for row in rows])
         return self._orders[by]
 
     def update(self, row: int, number: str, stored: StoredRow) -> None:

@@ -24,6 +24,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import repeat
 from operator import itemgetter
 from zlib import crc32
 
@@ -163,13 +164,24 @@ class OverflowMemo:
             if place not in shown and (length >= 0 or length in unchanged):
                 yield place, (pair, False)
 
+    def _as_shown(self, notation: CellNotation) -> dict[int, OverflowField]:
+        shown = notation.stand_ins.shown
+        return {place: (shown(pair), length) for place, (pair, length) in self.wholes.items()}
+
+    def _split(self, pair: Pair, notation: CellNotation, former: int | None) -> list[ParsedField]:
+        """Split the headings of a changed entry, if the tables are a site's own or it had several before."""
+        tag, body = pair
+        had_several = former is not None and any(
+            shown == part_of(former) for _, shown in self.wholes.values()
+        )
+        bodies = split_headings(tag, body) if notation.is_typed or had_several else [body]
+        return [((tag, each), True) for each in bodies]
+
     def edited_fields(self, entries: ColumnEntries, notation: CellNotation, log: Log) -> list[Pair]:
         """Apply the edits of the cells, each at its place. Fields that no cell showed stay as they were."""
         was, shown = self.by_column(), set(self.order)
         placed = list(self._hidden_fields(entries))
-        several = {length for _, length in self.wholes.values()}
-        stand_ins = notation.stand_ins
-        as_shown = {place: (stand_ins.shown(pair), length) for place, (pair, length) in self.wholes.items()}
+        stand_ins, as_shown = notation.stand_ins, self._as_shown(notation)
         added, kept = [], set()
         for column, found in entries:
             matches = _line_up(was.get(column.name, []), _entry_sums(column, found))
@@ -185,17 +197,16 @@ class OverflowMemo:
                     if as_shown[former] != self.wholes[former]:
                         tag, body = original if same else stand_ins.edited(original, (tag, body))
                         unsaid = False
-                is_typed = notation.is_typed or (former is not None and part_of(former) in several)
-                bodies = split_headings(tag, body) if is_typed and unsaid and not same else [body]
-                if place is None or (place < 0 and NO_FIELD in shown):
-                    added += [((tag, each), unsaid) for each in bodies]
-                else:  # a corrected name keeps its indicators, unless it has gained a source
-                    keeps = same or (former is not None and tag in PEOPLE and SUBFIELD + "2" not in body)
-                    placed += [(place, ((tag, each), unsaid and not keeps)) for each in bodies]
+                fields = [((tag, body), unsaid)]
+                if unsaid and not same:
+                    fields = self._split((tag, body), notation, former)
+                if place is None or place == NO_FIELD:
+                    added += fields
+                else:
+                    placed += zip(repeat(place), _keeping_indicators(fields, same, former))
         for former in sorted(shown.intersection(self.wholes) - kept):
             _report_dropped_end(as_shown[former], log)
-        fields = _inserted(added, [field for _, field in sorted(placed, key=itemgetter(0))])
-        return with_all_indicators(notation, fields, language_of([pair for pair, _ in fields]))
+        return _completed(added, placed, notation)
 
 
 def whole_fields(memo: str, tag_start: str) -> list[Pair]:
@@ -207,6 +218,25 @@ def whole_fields(memo: str, tag_start: str) -> list[Pair]:
 def more_codes(memo: str, column: str) -> list[str]:
     """The codes that did not fit a column's cell."""
     return memo.partition(f"\nCODES {column} ")[2].partition("\n")[0].split()
+
+
+def _completed(
+    added: list[ParsedField], placed: list[tuple[float, ParsedField]], notation: CellNotation
+) -> list[Pair]:
+    """Put the fields in order, and give them the indicators that their entries left unsaid."""
+    fields = _inserted(added, [field for _, field in sorted(placed, key=itemgetter(0))])
+    return with_all_indicators(notation, fields, language_of([pair for pair, _ in fields]))
+
+
+def _keeping_indicators(
+    fields: list[ParsedField], is_unchanged: bool, former: int | None
+) -> list[ParsedField]:
+    """An unchanged entry keeps its indicators. So does a corrected name, unless it has gained a source."""
+    kept = []
+    for (tag, body), unsaid in fields:
+        is_corrected_name = former is not None and tag in PEOPLE and SUBFIELD + "2" not in body
+        kept.append(((tag, body), unsaid and not is_unchanged and not is_corrected_name))
+    return kept
 
 
 def _restored(parsed: Pair, whole: OverflowField, is_unchanged: bool) -> Pair | None:

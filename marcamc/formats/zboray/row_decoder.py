@@ -37,6 +37,14 @@ def first_five(names: list[str]) -> str:
     return ", ".join(names[:5]) + (" …" if len(names) > 5 else "")
 
 
+def _parsed(memo: str | None, log: Log) -> OverflowMemo | None:
+    try:
+        return None if memo is None else OverflowMemo.parse(memo)
+    except ValueError:
+        log.add("ZBO023", f"its row in {OVERFLOW}.DBF is missing or damaged; it is read from its cells.")
+        return None
+
+
 @dataclass
 class RowDecoder:
     file: str
@@ -73,11 +81,7 @@ class RowDecoder:
         if row.memo == overflow.TYPED:
             self._refuse_moved(row, [column.name for column, _ in entries], "may have been renumbered too")
             row = row._replace(memo=None)
-        try:
-            stored = None if row.memo is None else OverflowMemo.parse(row.memo)
-        except ValueError:
-            log.add("ZBO023", f"its row in {OVERFLOW}.DBF is missing or damaged; it is read from its cells.")
-            stored = None
+        stored = _parsed(row.memo, log)
         if stored and overflow.cell_sums(entries) == stored.cells:
             record = Record(stored.leader, stored.unchanged_fields(entries, self.notation))
         elif stored and self._is_same_record(row, stored, entries, log):

@@ -113,10 +113,8 @@ class RowReader:
             self._place_column(column)
         if all(column.kind == "extra" for part in parts for column in part.places):
             raise Unreadable("ZBO002", f"it has none of the columns of {layout.format}.", file=self.main.file)
-        linked = {table.key for _, table in self.joins.dependents.values()}
-        self.keys = {part.key for part in parts if part.key}
+        self.keys = self._linking_columns()
         """The columns of the main table that other tables are linked by."""
-        self.keys |= {column for column in self.joins.main.places if column.name in linked}
         self._no_cells = [""] * max(len(part.member.names) + 1 for part in parts)
         for part in parts:
             read = [index for column, index in part.places.items() if kept or column.kind != "extra"]
@@ -126,6 +124,11 @@ class RowReader:
             ):
                 message = f"these columns are not in the layout, and are kept in field 990: {names}."
                 self._log.add("ZBO018", message, file=part.member.file, table=part.member.name, tag="990")
+
+    def _linking_columns(self) -> set[LayoutColumn]:
+        linked = {table.key for _, table in self.joins.dependents.values()}
+        of_parts = {part.key for part in self.joins.parts if part.key}
+        return of_parts | {column for column in self.joins.main.places if column.name in linked}
 
     def _place_column(self, column: LayoutColumn) -> None:
         """Note which tables have a column of the layout, and open its table of codes."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import compress, count, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 from dbase_bridge import Row, TableEditor
@@ -59,7 +59,7 @@ class LinkedTable:
 
     def __init__(self, editor: TableEditor, link: int, *, by_key: bool, with_deleted: bool = False) -> None:
         self.editor, self.link, self.by_key = editor, link, by_key
-        links: Sequence[int | str]
+        links: list[int | str]
         if by_key:
             links = list(map(str.upper, map(str.strip, editor.texts(link))))
         else:
@@ -68,8 +68,7 @@ class LinkedTable:
                 links = list(map(int, cells))
             except ValueError:  # some are blank, or are not whole numbers
                 links = list(map({cell: self._normal(cell) for cell in set(cells)}.__getitem__, cells))
-        rows = range(1, editor.count + 1) if with_deleted else compress(count(1), editor.live_flags())
-        self.index: RowIndex[Any] = RowIndex(links, rows)
+        self.index: RowIndex[Any] = RowIndex(links, () if with_deleted else editor.live_flags())
 
     def _normal(self, link: int | str | bytes) -> int | str:
         if self.by_key:

@@ -5,15 +5,25 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterator
 from functools import cached_property
+from zlib import crc32
 
 from dbase_bridge import TableEditor
 from dbase_bridge.memos import memo_text
 from dbase_bridge.relations import NEW, Trace
 from marcamc.core.diagnostics import Log
+from marcamc.core.record import SUBFIELD
 from marcamc.formats.zboray.in_place.linked_tables import LinkedTable
 from marcamc.formats.zboray.row_origins import PartTable, trace_parts
 
 _NUMBER, _SUMS, _CONTROL, _MEMO = range(4)
+
+
+def _logical_sums(table: TableEditor) -> list[str]:
+    """Hash each row as `overflow.row_sum` does, if it has nothing but T and F, without decoding its cells."""
+    rows, between = table.raw_rows(), SUBFIELD.encode()
+    texts = {row: row.replace(b"T", b"true" + between).replace(b"F", b"false" + between) for row in set(rows)}
+    sums = {row: f"{crc32(text[:-1]):08x}" for row, text in texts.items()}
+    return list(map(sums.__getitem__, rows))
 
 
 class OverflowRows:
@@ -25,12 +35,17 @@ class OverflowRows:
         self.highest = max(self.rows, default=0)
 
     def trace(self, parts: list[PartTable], main: TableEditor, log: Log) -> None:
-        """Find the number that each row of the parts had. Control numbers that are all in place prove it."""
+        """Find the number that each row of the parts had. Most often it is quickly seen that none moved."""
         sums, controls = self.editor.texts(_SUMS), self.editor.texts(_CONTROL)
         stored = [(number, sums[row - 1], controls[row - 1]) for number, row in sorted(self.rows.items())]
         keys = [key for _, _, key in stored]
         are_unique = len(set(keys) - {""}) == self.highest
-        if are_unique and parts[0].control is not None and main.texts(parts[0].control)[: len(keys)] == keys:
+        if parts[0].control is None:
+            written = [sums[:8] for _, sums, _ in stored]
+            is_in_place = len(written) == self.highest and _logical_sums(main)[: len(written)] == written
+        else:
+            is_in_place = are_unique and main.texts(parts[0].control)[: len(keys)] == keys
+        if is_in_place:
             origins = array("i", [*range(self.highest + 1), *[NEW] * (main.count - self.highest)])
             parts[0].trace = Trace(origins, bytearray(len(origins)), self.highest, renumbered=False)
         trace_parts(parts, lambda: stored, log)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import compress, count
 from typing import Generic, TypeVar
 
 Key = TypeVar("Key", bound=int | str)
@@ -13,11 +14,12 @@ Key = TypeVar("Key", bound=int | str)
 class RowIndex(Generic[Key]):
     """Two lists in the order of the keys, which take less memory than a dictionary of lists."""
 
-    def __init__(self, keys: Sequence[Key], rows: Iterable[int]) -> None:
-        """Index these rows, given in ascending order. `keys` has the key of every row, from row 1."""
-        by_row = [*keys[:1], *keys]
-        self.rows = array("i", sorted(rows, key=by_row.__getitem__))
-        self._keys: list[Key] = [by_row[row] for row in self.rows]
+    def __init__(self, keys: list[Key], is_indexed: Sequence[bool] = ()) -> None:
+        """Take the key of every row from row 1 on, and perhaps whether each is to be in the index."""
+        places = list(range(len(keys)) if all(is_indexed) else compress(count(), is_indexed))
+        places.sort(key=keys.__getitem__)
+        self.rows = array("i", map((1).__add__, places))
+        self._keys: list[Key] = list(map(keys.__getitem__, places))
 
     def get(self, key: Key) -> list[int]:
         return self.between(key, key)
