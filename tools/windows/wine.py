@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from tools.windows.runtime import FILES, GCC, run
 
 # No .NET, browser engine or desktop menus. Without WMI, which aborts, `platform` asks in its older way.
-_DISABLED = "mscoree,mshtml,winemenubuilder.exe,wbemprox="
+# Without the mount manager, which is asked about every file that is opened, files open several times as fast.
+_DISABLED = "mscoree,mshtml,winemenubuilder.exe,wbemprox,mountmgr.sys,winebus.sys="
 
 
 def windows_path(path):
