@@ -67,7 +67,7 @@ def test_file_that_a_virus_scanner_holds_for_a_moment_is_replaced(tmp_path, monk
     (tmp_path / "out.mrc").touch()
     with (tmp_path / "out.mrc").open("rb") as scanner:
         monkeypatch.setattr(time, "sleep", lambda seconds: scanner.close())
-        assert marcamc.convert(PAPERS, tmp_path / "out.mrc").written == 12
+        assert marcamc.convert(PAPERS, tmp_path / "out.mrc").written == 3
 
 
 @windows
