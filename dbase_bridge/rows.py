@@ -12,8 +12,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress, count, filterfalse, repeat
 from operator import not_
+from typing import IO
 
 from dbase_bridge.cells import BadCell, in_memo_file, plain, reading
+from dbase_bridge.codepages import is_single_byte
+from dbase_bridge.compiled import load
 from dbase_bridge.faults import Fault, Kind
 from dbase_bridge.guessing import Proofreader, first_difference
 from dbase_bridge.header import Descriptor, Header
@@ -22,6 +25,8 @@ from dbase_bridge.memos import SOFT_RETURN, BadPointer, MemoFile, memo_text
 Faults = defaultdict[int, list[Fault]]
 """By a row's index in its batch."""
 
+compiled = load("dbase_bridge._memos")
+
 
 def visible(header: Header) -> list[Descriptor]:
     """The columns, without Visual FoxPro's hidden `_NullFlags`."""
@@ -29,7 +34,9 @@ def visible(header: Header) -> list[Descriptor]:
 
 
 class RowDecoder:
-    def __init__(self, header: Header, memos: MemoFile | None) -> None:
+    def __init__(self, header: Header, memos: MemoFile | None, memo_file: IO[bytes] | None = None) -> None:
+        """`memo_file` is the file of `memos`, opened again for the compiled reader."""
+        self._memo_file = memo_file
         self._all, self._columns, self._memos = header.descriptors, visible(header), memos
         widths = [column.width for column in self._all]
         padding = header.row_length - 1 - sum(widths)
@@ -65,12 +72,7 @@ class RowDecoder:
                     cells = _cut_at_nul(cells, index, reader.encoding, faults)
                 texts[index], column = cells, _decode_column(cells, reader.encoding, blanks_only)
             else:
-                texts[index], others = self._read_memos(index, cells, faults)
-                column = [
-                    memo_text(data, reader.encoding, self._is_foxpro) if data else "" for data in texts[index]
-                ]
-                for row, text in others.items():
-                    column[row] = text
+                texts[index], column = self._memo_column(index, cells, reader.encoding, faults)
             accented = compress(count(), map(not_, map(str.isascii, column)))
             doubtful.update(row for row in accented if reader.doubts(column[row]))
             columns.append(column)
@@ -93,11 +95,7 @@ class RowDecoder:
             cut = _cut_at_nul(raw, index, reader.encoding, faults)
             cells = _decode_column(cut, reader.encoding, _has_only_blanks(b"".join(cut)))
         else:
-            texts, others = self._read_memos(index, raw, faults)
-            cells = [
-                others.get(row) or memo_text(data, reader.encoding, self._is_foxpro)
-                for row, data in enumerate(texts)
-            ]
+            _, cells = self._memo_column(index, raw, reader.encoding, faults)
         accented = compress(count(), map(not_, map(str.isascii, cells))) if recode else ()
         doubtful, size = [row for row in accented if reader.doubts(cells[row])], self._row.size
         if doubtful and b"\0" in batch:  # what a NUL means depends on the other rows
@@ -134,6 +132,24 @@ class RowDecoder:
                 nulls += [(row, index) for row, flag in enumerate(flags) if flag & bit]
                 bit <<= 1
         return columns, nulls
+
+    def _memo_column(
+        self, index: int, pointers: Sequence[bytes], encoding: str, faults: Faults
+    ) -> tuple[list[bytes], list[str]]:
+        """Each row's text memo as it is stored, and its cell."""
+        if compiled and self._memos and self._memo_file and self._columns[index].type == "M":
+            layout = self._memos.block_size, self._is_foxpro
+            sound: tuple[list[bytes], list[str]] | None
+            sound = compiled.read_column(
+                self._memo_file, pointers, *layout, encoding, is_single_byte(encoding)
+            )
+            if sound:
+                return sound
+        texts, others = self._read_memos(index, pointers, faults)
+        cells = [memo_text(data, encoding, self._is_foxpro) if data else "" for data in texts]
+        for row, text in others.items():
+            cells[row] = text
+        return texts, cells
 
     def _read_memos(
         self, index: int, pointers: Sequence[bytes], faults: Faults

@@ -113,7 +113,9 @@ class Table:
             self.header = parse_header(self._file.read(MAX_HEADER + 1), self.path.stat().st_size)
             self._descriptors = visible(self.header)
             self._measure()
-            self._decoder = RowDecoder(self.header, self._open_memos(files))
+            memos = self._open_memos(files)
+            memo_file = files.enter_context(memos.path.open("rb")) if memos else None
+            self._decoder = RowDecoder(self.header, memos, memo_file)
             self._choose_encoding(encoding, proofread)
             self.columns = self._name_columns()
             self._check_types()

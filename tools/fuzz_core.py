@@ -4,7 +4,7 @@ python -m tools.fuzz_core [FOLDER] [libFuzzer's flags, such as -max_total_time=6
 
 It needs Linux, clang and `pip install atheris`. FOLDER keeps the inputs that it finds, for the next run.
 A memory error, an exception, or a record on which the two paths differ stops it, and saves the input.
-`--only=vc` keeps to the inputs that begin with these letters; see `check`.
+`--only=vcm` keeps to the inputs that begin with these letters; see `check`.
 """
 
 import os
@@ -50,6 +50,7 @@ def check(data):
     """Run one input. Its first byte chooses what the rest is taken for."""
     from marcamc.formats.marc import iso2709, marcxml
     from tests.crosswalk.agreement import check_cells
+    from tests.dbase_bridge.agreement import check_memos
     from tests.marc import agreement
     from tests.validation.agreement import check_screen
 
@@ -74,6 +75,11 @@ def check(data):
         check_screen(leader.ljust(24)[:24], [(field[:3].ljust(3), field[3:]) for field in fields])
     elif kind == b"c":  # the cells of a row, between commas
         check_cells(rest.decode("utf-8", "surrogateescape").split(","))
+    elif kind == b"m":  # the pointers between commas; after a bar, the memo file from its second block
+        pointers, _, memos = rest.partition(b"|")
+        for encoding in "cp437", "utf-8":
+            for suffix in ".dbt", ".fpt":
+                check_memos(memos, pointers.split(b","), encoding, suffix)
 
 
 def seeds():
@@ -92,6 +98,8 @@ def seeds():
         yield f"w{record.leader}\n{' '.join(tags)}\n{text}".encode()
     yield "\x1e".join([f"v{SEED.leader}", *map("".join, SEED.pairs)]).encode()
     yield "cMS-1 , N/A,,Été\n𠀀".encode()
+    for memo in b"Caf\x82 \x8d\nau\r\nlait\x1a", b"\xff\xff\x08\0\x0a\0\0\0ab", b"\0\0\0\1\0\0\0\2ab":
+        yield b"m         8,          ,\x08\0\0\0|" + memo
 
 
 def instrumented(name, scratch):
@@ -101,6 +109,7 @@ def instrumented(name, scratch):
 
 
 def fuzz(arguments):
+    from dbase_bridge import rows
     from marcamc.commands.validate import screening
     from marcamc.crosswalk import scope
     from marcamc.formats.marc import compiled, window
@@ -117,6 +126,7 @@ def fuzz(arguments):
     compiled.core = instrumented("marcamc.formats.marc.compiled._core", scratch)
     screening.compiled = instrumented("marcamc.commands.validate._screen", scratch)
     scope.compiled = instrumented("marcamc.crosswalk._cells", scratch)
+    rows.compiled = instrumented("dbase_bridge._memos", scratch)
     window._BLOCK = 1000  # so that records cross the edges of blocks
     flags = [f"-dict={scratch / 'words'}", "-max_len=6000", "-timeout=30", "-print_final_stats=1"]
     is_replay = any(Path(argument).is_file() for argument in arguments)

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 _TAGS = frozenset(("001", "003", "010", "035", "773", "774"))
 # Exports name the two networks by their initials as often as by their MARC organization codes.
 _NETWORKS = {"rlin": "cstrlin", "rlg": "cstrlin", "oclc": "ocolc"}
-_MOST_IN_MEMORY = 50_000
 
 Number = tuple[str, str]
 """An organization's code, which may be empty, and the number that it gave."""
@@ -147,14 +146,14 @@ class Hierarchy:
         yield from self._break_loops()
 
     def _linked_numbers(self) -> Iterator[tuple[str, str, bool, int, str]]:
-        """Yield the rows for `numbers`. If the links name few numbers, the others are dropped at once."""
-        query = "SELECT DISTINCT number FROM named LIMIT ?"
-        named = {number for (number,) in self._database.execute(query, (_MOST_IN_MEMORY,))}
+        """Yield the rows for `numbers`. Most are dropped at once, since no link ends in their four digits."""
+        named = (f"0000{number}"[-4:] for (number,) in self._database.execute("SELECT number FROM named"))
+        endings = set(filter(str.isdecimal, named))  # OCLC's numbers have lost their leading zeros
         for record, input, aliases in self._numbers:
-            for text, given, own in aliases:
-                organization, number = control_number(text, given)
-                if number in named or len(named) == _MOST_IN_MEMORY:
-                    yield organization, number, own, record, input
+            for text, organization, own in aliases:
+                ending = text[-4:]
+                if len(ending) < 4 or not ending.isdecimal() or ending in endings:
+                    yield *control_number(text, organization), own, record, input
 
     def _target(self, link: int, input: str) -> int | None:
         """The best match: in the same input, then by the same organization, then by 001, then the first."""

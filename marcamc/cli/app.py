@@ -1,5 +1,6 @@
 """The `marcamc` command: its list of subcommands, and the one place where failures become exit statuses."""
 
+import atexit
 import gc
 import os
 import signal
@@ -110,6 +111,7 @@ def main() -> None:
             signal.signal(number, signal.default_int_handler)
     # Records make no reference cycles, and looking for some costs a tenth of a run.
     gc.set_threshold(100_000, 50, 100)
+    atexit.register(gc.freeze)  # or Python would search all its objects for cycles, twice, as it ends
     # Building every command's flags takes a fifth of the start-up, and only the named one needs them.
     named = [name for name in COMMANDS if sys.argv[1:2] == [name]]
     # Given no arguments, typer would on Windows expand every one as a wildcard, queries and outputs too.

@@ -6,6 +6,7 @@ import marshal
 import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from marcamc.core.diagnostics import Details, Log, Rejected, finding, quote
@@ -97,6 +98,7 @@ class RowChecks:
         return list(map(_natural, map(cells.__getitem__, self.order)))
 
 
+@lru_cache(maxsize=256)
 def _natural(text: str) -> tuple[Any, ...]:
     if text.isdecimal() and len(text) < 30:
         return 0, "", int(text), ""

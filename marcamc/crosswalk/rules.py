@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from operator import itemgetter
 from typing import Any
@@ -18,15 +17,15 @@ from marcamc.crosswalk.syntax import Template, bare_expression, parse_template
 
 Render = Callable[[Cells, RowContext], Pair | None]
 
-_LINE_BREAK = re.compile(r"[\t\r\n]\s*")
 _CACHE_ENTRIES = 2000
 _CACHE_CHARACTERS = 500_000
 
 
 def _one_line(text: str) -> str:
-    """Each line break, with the blanks around it, as one blank."""
-    *lines, last = _LINE_BREAK.split(text)
-    return " ".join([*[line.rstrip(" ") for line in lines], last])
+    """Each line break, with the blanks around it, as one blank. The text has at least one."""
+    first, *middle, last = text.replace("\t", "\n").replace("\r", "\n").split("\n")
+    kept = [line.rstrip(" ") for line in map(str.lstrip, middle) if line]
+    return " ".join([first.rstrip(" "), *kept, last.lstrip()])
 
 
 class Rule:
@@ -150,9 +149,9 @@ class Rule:
     def _cached_fields(self, cells: Cells, row: RowContext) -> list[Pair] | None:
         """Most columns hold a few values over and over, so a rule caches its fields while that pays."""
         key, cache = self._key(cells), self._cache
-        if key in cache:
+        if (made := cache.get(key)) is not None:
             self._hits += 1
-            return cache[key]
+            return made
         warnings = row.warnings
         made = self._make(cells, row)
         if row.warnings == warnings:

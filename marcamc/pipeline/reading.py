@@ -114,14 +114,14 @@ class Reading:
     def _outcomes(self, reader: Reader, name: str, batches: Iterator[Batch]) -> Iterator[Outcome]:
         workers = (self.report.options.jobs or cores()) if self.job.parallel else 1
         with started_early(reader.modules_for_workers() if workers > 1 else ()) as early:
-            ahead = list(islice(batches, SERIAL_BATCHES + 1))
+            ahead = list(islice(batches, 1 if early else SERIAL_BATCHES + 1))
             self.protect(reader.companions)
             if self.on_begun:
                 self.on_begun(reader)
             if not ahead:
                 return
             job = replace(self.job, file=name, decode=reader.decoder(), steps=self.steps())
-            if reader.parallel and workers > 1 and len(ahead) > SERIAL_BATCHES:
+            if reader.parallel and workers > 1 and (early or len(ahead) > SERIAL_BATCHES):
                 yield from in_workers(job, chain(ahead, batches), workers, early)
             else:
                 yield from map(job, chain(ahead, batches))

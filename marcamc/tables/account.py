@@ -71,12 +71,16 @@ class CountedTable:
 
     def rows(self) -> Iterator[Row]:
         """Yield every row, deleted ones too, and enter it in the account. Call this once."""
-        ledger, enter = self.ledger, self.ledger.enter
+        ledger, states = self.ledger, self.ledger.states
         for row in self.table.rows():
             if row.deleted:
                 ledger.deleted += 1
-            if not row.deleted or self.include_deleted:
-                enter(row.number)
+                if self.include_deleted:
+                    ledger.enter(row.number)
+            elif row.number == len(states):  # nearly every row
+                states.append(READ)
+            else:
+                ledger.enter(row.number)
             yield row
 
     def is_live(self, row: Row) -> bool:

@@ -62,10 +62,7 @@ def test_last_batches_are_taken_back_from_a_worker_that_has_not_begun_them(asked
     assert len(asked) >= 4 and len(taken) == 1
 
 
-@pytest.mark.parametrize(("batch_records", "is_used"), [(2, True), (400, False)])
-def test_worker_started_early_for_a_table_does_the_job_or_is_ended(
-    asked, monkeypatch, batch_records, is_used
-):
+def test_worker_started_early_for_a_table_does_the_job_and_is_ended(asked, monkeypatch):
     def county(jobs):
         output, table = io.BytesIO(), SAMPLES / "county-archive" / "COLLECT.DBF"
         options = {"crosswalk": "county-archive", "to_format": "iso2709", "date": "1990-04-30", "jobs": jobs}
@@ -74,7 +71,6 @@ def test_worker_started_early_for_a_table_does_the_job_or_is_ended(
     started, start = [], workers._Worker.__init__
     monkeypatch.setattr(workers._Worker, "__init__", lambda *given: started.append(given) or start(*given))
     monkeypatch.setattr("marcamc.formats.table.readers.LARGE_TABLE", 10)
-    monkeypatch.setattr(reading, "BATCH_RECORDS", batch_records)
     assert county(2) == county(1)
     ((worker, modules),) = started
-    assert modules and bool(asked) == is_used and worker._process.poll() is not None
+    assert modules and asked and worker._process.poll() is not None

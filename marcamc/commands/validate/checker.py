@@ -48,7 +48,9 @@ class Checker:
         log.count("checked as", "authority" if record.authority else "AMC" if record.amc else "MARC 21")
         if record.authority:
             return RecordSummary(*place, entry=entry_to_check(given))
-        coverage, ties = dating.coverage(record), ties_of(record.pairs)
+        # Only a 774 needs its place among all the fields.
+        tied = record.pairs if "774" in record.fields else record.each("001", "003", "010", "035", "773")
+        coverage, ties = dating.coverage(record), ties_of(tied)
         return RecordSummary(*place, coverage, record.missing, record.identifier, ties)
 
     def mend(self, given: Record, record: RecordContext) -> Mended | None:

@@ -75,10 +75,11 @@ class RecordContext:
         self.authority = schema.kind == "authority"
         self.amc = not self.authority and (dialect == "amc" if dialect else leader[6] == "b")
         self.archival = leader[8] == "a" or leader[6] in "bdfpt" or leader[7] in "cd"
+        self.title = self.first("245")
         fixed = self.first("008")
         self.fixed = fixed if len(fixed) == 40 and not self.authority else ""
         """A bibliographic 008, if its positions can be trusted."""
-        self.joined = len(self.fields.get("001", ())) > 1 and len(self.fields.get("008", ())) > 1
+        self.joined = len(fields.get("001", ())) > 1 and len(fields.get("008", ())) > 1
         """Whether this is several records run together, which explains all its repeats."""
         self.repairs = list(log.entries)
         """The reader's findings about this record."""

@@ -105,7 +105,7 @@ def _slack(text: str) -> int:
 
 
 def _compare_with_title(record: RecordContext, kind: str, first: Span | None, last: Span | None) -> None:
-    title = record.first("245")
+    title = record.title
     code = "g" if kind == "k" and "\x1fg" in title else "f"
     years = stated(title, code)
     if years is None:
@@ -129,7 +129,7 @@ def _compare_with_title(record: RecordContext, kind: str, first: Span | None, la
 
 
 def check_bulk_dates(record: RecordContext) -> None:
-    title = record.first("245")
+    title = record.title
     if "\x1fg" not in title:
         return
     whole, bulk = stated(title, "f"), stated(title, "g")
@@ -146,7 +146,7 @@ def shown(years: Span) -> str:
 
 def coverage(record: RecordContext) -> tuple[str, int, int, int, int] | None:
     """The tag that dates a record; the earliest and latest year of its start; and the same of its end."""
-    years = stated(record.first("245"), "f")
+    years = stated(record.title, "f")
     if years and not years.bulk_only:
         first, last, slack = years[:3]
         if years.vague:

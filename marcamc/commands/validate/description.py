@@ -37,7 +37,7 @@ def check_main_entry(record: RecordContext) -> None:
     present = list(filter(MAIN_ENTRIES.__contains__, record.fields))
     for tag in () if record.joined else present[1:]:
         record.flag("VAL040", f"{tag} is a second main entry, beside {present[0]}", tag, record.first(tag))
-    title = record.first("245")
+    title = record.title
     if title.startswith("1") and not present:
         scripts = [("880", body) for body in record.in_other_scripts("245", title) if body.startswith("1")]
         mend = {(tag, body): [(tag, "0" + body[1:])] for tag, body in [("245", title), *scripts]}
@@ -58,7 +58,7 @@ def check_heading(record: RecordContext) -> None:
 
 
 def check_title(record: RecordContext) -> None:
-    title = record.first("245")
+    title = record.title
     if "245" not in record.fields:
         record.flag("VAL041", "the record has no 245", "245")
     elif "\x1fa" in title or "\x1fk" in title:

@@ -28,7 +28,7 @@ _DIRECTION_MARKS = "\u200e\u200f\u202c "
 
 
 def check_title_statement(record: RecordContext) -> None:
-    title = record.first("245")
+    title = record.title
     if title.count("\x1f") < 2 or record.has_finding("VAL004", "VAL005", "VAL041", tag="245"):
         return
     if problem := _order_fault("".join(_CODES(title))):

@@ -17,7 +17,7 @@ from marcamc.core.scratch import DiskMap, Spool, scratch_database
 from marcamc.crosswalk.assembly import PackedRow, RecordAssembler, Repeat
 from marcamc.crosswalk.compiler import choice_key
 from marcamc.crosswalk.document import CrosswalkDocument
-from marcamc.crosswalk.related.joins import ChildTable, JoinedTable, LookupTable, with_number
+from marcamc.crosswalk.related.joins import ChildTable, JoinedTable, LookupTable, with_numbers
 from marcamc.crosswalk.related.links import OwnLinks, link_rules
 from marcamc.crosswalk.related.orphans import report_orphans
 from marcamc.crosswalk.scope import ROW_NUMBER, RowContext, Shape
@@ -175,7 +175,7 @@ class RelatedTables(TableSet[JoinedTable]):
         self._load(child_packers)
         unique = self.cleanup.enter_context(closing(UniqueValues(assembler)))
         if main.include_deleted and assembler.main.unique:
-            unique.claim_live_rows(map(main.corrected, map(with_number, main.table.rows())), pack)
+            unique.claim_live_rows(map(main.corrected, with_numbers(main.table.rows())), pack)
         rows = main.corrected_rows(self.log)
         while batch := list(islice(rows, _JOIN_BATCH)):
             for row, *stored in zip(batch, *self._children_of(batch), strict=True):

@@ -138,7 +138,7 @@ class JoinedTable(CountedTable):
 
     def rows(self) -> Iterator[Row]:
         """Yield every row as the source has it, with its number as a last cell."""
-        return map(with_number, super().rows())
+        return with_numbers(super().rows())
 
     def corrected_rows(self, log: Log) -> Iterator[Row]:
         """The same after the corrections. `log` counts those, and takes the warnings of rows that changed."""
@@ -218,9 +218,10 @@ class JoinedTable(CountedTable):
         return pack
 
 
-def with_number(row: Row) -> Row:
-    row.cells.append(str(row.number))
-    return row
+def with_numbers(rows: Iterable[Row]) -> Iterator[Row]:
+    for row in rows:
+        row.cells.append(str(row.number))
+        yield row
 
 
 def _faults(problem: Problem, cells: list[str], slots: dict[int, int], keep_bad_cells: bool) -> list[Fault]:
