@@ -9,6 +9,7 @@ from benchmarks.harness import MARCAMC, ROOT, measure, print_table
 
 COUNTY = ROOT / "samples" / "county-archive"
 LIVE_ROWS = 40
+OUTPUTS = {".xml": "MARCXML", ".mrc": "ISO 2709"}
 
 
 def scale(folder, collections):
@@ -72,12 +73,12 @@ def main():
                     for _ in range(5 if size <= 20_000 else 1)
                 ]
                 results = dict(zip(commands, map(min, zip(*turns, strict=True)), strict=True))
-                for tool, result in results.items():
-                    ratio = results["dbfread + pymarc"].seconds / result.seconds
-                    times = [f"{result.seconds:.1f}", f"{result.cpu_seconds:.1f}"]
-                    speed = [f"{size / result.seconds:,.0f}", f"{ratio:.1f}×"]
-                    rows.append([f"{size:,}", suffix, tool, *times, *speed, f"{result.megabytes:.0f}"])
-    print_table(["Collections", "To", "Tool", "Seconds", "CPU seconds", "Rows a second", "Speed", "MB"], rows)
+                script, alone, both = results.values()
+                costs = [f"{result.seconds:.1f}, {result.megabytes:.0f}" for result in (script, both)]
+                speeds = [f"{script.seconds / result.seconds:.1f}" for result in (both, alone)]
+                rows.append([f"{size:,}", OUTPUTS[suffix], *costs, *speeds])
+    costs = ["The script: seconds, MB", "marcamc: seconds, MB"]
+    print_table(["Collections", "Output", *costs, "× the script's speed", "With `--jobs 1`"], rows)
 
 
 if __name__ == "__main__":

@@ -40,20 +40,19 @@ def main():
         counts = {small: make(small, 10), large: make(large, 40)}
         ours = [*MARCAMC, "validate"]
         cases = [
-            ("marcamc validate", ours, small, 3),
-            ("marcamc validate --jobs 1", [*ours, "--jobs", "1"], small, 3),
-            ("marcamc validate --profile dacs --all", [*ours, "--profile", "dacs", "--all"], small, 1),
-            ("marcamc validate", ours, large, 1),
+            ("`validate`", ours, small, 3),
+            ("`validate --jobs 1`", [*ours, "--jobs", "1"], small, 3),
+            ("`validate --profile dacs --all`", [*ours, "--profile", "dacs", "--all"], small, 1),
+            ("`validate`", ours, large, 1),
         ]
         if marclint := shutil.which("marclint"):
             cases.insert(0, ("marclint", [marclint], small, 1))
         found = [measure([*command, path], runs=runs, statuses=(0, 1)) for _, command, path, runs in cases]
     rows = []
     for (name, _, path, _), result in zip(cases, found, strict=True):
-        ratio = f"{found[0].seconds / result.seconds:.1f}×" if marclint and path == small else ""
-        figures = f"{result.seconds:.1f}", f"{result.cpu_seconds:.1f}", ratio, f"{result.megabytes:.0f}"
-        rows.append([name, f"{counts[path]:,}", *figures])
-    print_table(["Command", "Records", "Seconds", "CPU seconds", "Speed against marclint", "Peak MB"], rows)
+        ratio = f"{found[0].seconds / result.seconds:.1f}" if marclint and path == small else ""
+        rows.append([name, f"{counts[path]:,}", f"{result.seconds:.1f}", ratio, f"{result.megabytes:.0f}"])
+    print_table(["Command", "Records", "Seconds", "× marclint's speed", "MB"], rows)
 
 
 if __name__ == "__main__":

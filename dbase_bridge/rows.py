@@ -139,8 +139,7 @@ class RowDecoder:
         """Each row's text memo as it is stored, and its cell."""
         if compiled and self._memos and self._memo_file and self._columns[index].type == "M":
             layout = self._memos.block_size, self._is_foxpro
-            sound: tuple[list[bytes], list[str]] | None
-            sound = compiled.read_column(
+            sound: tuple[list[bytes], list[str]] | None = compiled.read_column(
                 self._memo_file, pointers, *layout, encoding, is_single_byte(encoding)
             )
             if sound:
