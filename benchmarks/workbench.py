@@ -51,7 +51,7 @@ def walk_through(session, size):
     work = session.url.removesuffix("open")
     late = [size - turn * size // 100 for turn in range(TURNS)]
     session.time("The first rows, while the draft is being made", ("look-grid", f"{work}look"))
-    session.time("The draft, once", ("Child table", f"{work}open"))
+    session.time("The draft, once", ("open-join", f"{work}open"))
     session.time("Another page of rows", *(("look-grid", f"{work}look?start={row}") for row in late))
     for kind, columns in ("text", ["TITLE", "COLLNO", "RESTRICT", "DATES"]), ("memo", ["SCOPE"]):
         counts = [("values in", f"{work}look?column={column}") for column in columns]
@@ -61,7 +61,7 @@ def walk_through(session, size):
     sends = [{"target": target, "how": "instead"} for target in ["500a", "590a", "545a"] * 3]
     send = f"{work}map/send?column=REMARKS"
     session.time("A change of mapping", *(("card-title", send, form) for form in sends))
-    session.time("The list of values to clean, once", ("clean-kinds", f"{work}clean"))
+    session.time("The list of values to clean, once", ("can be exported", f"{work}clean"))
     session.send(f"{work}export")
     session.send(f"{work}export", {})
     time.sleep(5)
