@@ -42,7 +42,7 @@ _FIELDS: dict[str, dict[Style, str]] = {
     **dict.fromkeys(("250", "310", "340", "351", "362"), _NOTE),
     "037": {"name": "b", "sentence": "fn"},
     "300": {"lower": "abcef"},
-    "502": {"sentence": "ag", "name": "c"},
+    "502": {"name": "ac", "sentence": "g"},
     "505": {"sentence": "at", "name": "r", "lower": "g"},
     "510": {"name": "a", "lower": "c"},
     "520": {"sentence": "ab3", "name": "c"},

@@ -195,3 +195,8 @@ def test_a_recased_deck_writes_back_to_the_same_cards(tmp_path, format, own):
 def test_an_acronym_entry_and_a_coden_keep_their_capitals():
     fields = ["245 00 $aRENTS", "710 2# $aASPO$eacronym", "773 0# $tJOHO-A"]
     assert recased(*fields) == ["245 00 $aRents", *fields[1:]]
+
+
+def test_a_dissertation_note_names_its_university():
+    fields = ["245 00 $aRENTS", "502 ## $aTHESIS, UNIVERSITY OF PORT AMITY, 1964."]
+    assert recased(*fields)[1] == "502 ## $aThesis, University of Port Amity, 1964."
