@@ -79,6 +79,22 @@ _CITE_PART_C = ("spindex", "author-index", "book-titles")
 """In Part D only. Part C has no reviews, so the other two do not lead to it."""
 
 
+_OTHER_NAMES = {
+    "statist": "A thesaurus's statistics are the kind thesaurus-counts.",
+    "library": "The library print is a format: use `convert --to urbandoc-print`.",
+    "geographic": "For a thesaurus's geographic portion, use --kind thesaurus --portion geographic.",
+}
+"""Where to find what URBANDOC's manual calls otherwise, by a word of its name there."""
+
+
+def _hint(name: str, valid: list[str]) -> str:
+    for word, hint in _OTHER_NAMES.items():
+        if word in name:
+            return f"{hint} "
+    hint = nearest(name, valid)
+    return f"{hint} " if hint.endswith("?") else ""
+
+
 def chosen(
     asked: Iterable[str], defined: Mapping[str, IndexKind] | None = None
 ) -> tuple[str, list[IndexKind]]:
@@ -93,8 +109,7 @@ def chosen(
         raise MarcamcError("IDX001", f"--kind is needed. The kinds are {', '.join(valid)}.")
     for name in names:
         if name not in valid:
-            hint = nearest(name, valid)
-            hint = f"{hint} " if hint.endswith("?") else ""
+            hint = _hint(name, valid)
             raise MarcamcError(
                 "IDX001", f"there is no kind {quote(name)}. {hint}The kinds are {', '.join(valid)}."
             )
