@@ -110,20 +110,24 @@ class RecordForm:
 
     def add_usual_fields(self) -> None:
         """Add the empty boxes of the short form that the record has nothing for."""
-        present = {field.tag for field in self.fields}
-        filled = {field.tag for field in self.fields if field.original}
-        unwanted = {tag for tags in _ALTERNATIVES if filled.intersection(tags) for tag in tags}
-        if self.guide.kind == "authority" and any(tag.startswith("1") for tag in filled):
-            unwanted.add("150")
+        needless = self._needless_tags()
         for entry in self.guide:
             tag = "851" if entry.tag == "852" and self.is_amc else entry.tag
-            if entry.on_short_form and tag not in present | unwanted:
+            if entry.on_short_form and tag not in needless:
                 self.add_field(tag)
         for field in self.fields:
             codes = {part.code for part in field.parts}
             for code in field.guide.usual_subfields if field.guide.on_short_form else "":
                 if code not in codes:
                     field.add_part(code)
+
+    def _needless_tags(self) -> set[str]:
+        """List the tags that the form has, and those whose alternative the record has."""
+        filled = {field.tag for field in self.fields if field.original}
+        needless = {tag for tags in _ALTERNATIVES if filled.intersection(tags) for tag in tags}
+        if self.guide.kind == "authority" and any(tag.startswith("1") for tag in filled):
+            needless.add("150")
+        return needless | {field.tag for field in self.fields}
 
     # Values
 
@@ -159,24 +163,24 @@ class RecordForm:
 
     @property
     def is_changed(self) -> bool:
-        typed = [(tag, body) for tag, body, _ in self._typed_fields()]
+        typed = _pairs(self._typed_fields())
         same = typed == self.original.pairs and self.leader == str(self.original.leader)
         return not same or self._is_language_changed() or self._wants_008()
 
     def record(self, now: datetime | None = None) -> pymarc.Record:
         """Make the record. `now` goes into the 005 of a new or changed one."""
-        return Record(self.leader, [(tag, body) for tag, body, _ in self._finished(now or datetime.now())])
+        return Record(self.leader, _pairs(self._finished(now or datetime.now())))
 
     def check(self, profile: ProfileName = None) -> list[Diagnostic]:
         """Validate the record under a profile, give each field its `findings`, and return them all."""
         made = self._finished(datetime.now())
-        found = checks.findings_on(Record(self.leader, [(tag, body) for tag, body, _ in made]), profile)
+        found = checks.findings_on(Record(self.leader, _pairs(made)), profile)
         found = self._own_findings(made) + found
         self.findings = []
         for field in self.fields:
             field.findings = []
         for each in found:
-            place = checks.place_of(each, [(tag, body) for tag, body, _ in made])
+            place = checks.place_of(each, _pairs(made))
             source = None if place is None else made[place].source
             empty = (field for field in self.fields if field.tag == each.tag and not field.is_removed)
             field_at_fault = source or next(empty, None)
@@ -193,7 +197,7 @@ class RecordForm:
             if not language_code(name):
                 problem = f"{quote(name)} is not a language that MARC has a code for."
                 found.append(finding("ENT001", problem, value=name))
-        pairs = [(tag, body) for tag, body, _ in made]
+        pairs = _pairs(made)
         text = supplied.date_text(pairs)
         if self._are_dates_changed(pairs) and supplied.coded_dates(text, self.leader[7]) is None:
             tag = next(tag for tag, body in pairs if tag in ("245", "260", "264") and text in body)
@@ -209,7 +213,7 @@ class RecordForm:
             (made if stays else added).extend(_Made(tag, body, field) for tag, body in field.pairs())
         for each in added:
             _insert(made, each)
-        pairs = [(tag, body) for tag, body, _ in made]
+        pairs = _pairs(made)
         typed_codes = self._language_codes() if self._is_language_changed() else []
         language = typed_codes[0] if typed_codes else _language_in(pairs)
         return [
@@ -248,14 +252,19 @@ class RecordForm:
         if self.is_new:
             fixed = with_positions(fixed, 0, f"{now:%y%m%d}")
         if self.guide.kind == "bibliographic":
-            pairs = [(tag, body) for tag, body, _ in made]
-            is_retyped = fixed[6:15] != (self.original.first("008") or "")[6:15]
-            if is_supplied or (self._are_dates_changed(pairs) and not is_retyped):
-                dates = supplied.coded_dates(supplied.date_text(pairs), self.leader[7])
-                fixed = with_positions(fixed, 6, dates or fixed[6:15])
-            if self._is_language_changed() and (self._language_codes() or not self.language.strip()):
-                fixed = with_positions(fixed, 35, [*self._language_codes(), "und"][0])
+            fixed = self._with_dates_and_language(fixed, _pairs(made), is_supplied=is_supplied)
         _put(made, "008", fixed)
+
+    def _with_dates_and_language(self, fixed: str, pairs: list[Pair], *, is_supplied: bool) -> str:
+        """Code the typed dates and language in an 008. Dates that were retyped in the 008 itself stay."""
+        is_retyped = fixed[6:15] != (self.original.first("008") or "")[6:15]
+        if is_supplied or (self._are_dates_changed(pairs) and not is_retyped):
+            dates = supplied.coded_dates(supplied.date_text(pairs), self.leader[7])
+            fixed = with_positions(fixed, 6, dates or fixed[6:15])
+        codes = self._language_codes()
+        if self._is_language_changed() and (codes or not self.language.strip()):
+            fixed = with_positions(fixed, 35, codes[0] if codes else "und")
+        return fixed
 
     def _supply_041(self, made: list[_Made]) -> None:
         """List the languages in 041, unless that field was itself edited. Its other subfields stay."""
@@ -287,6 +296,10 @@ class RecordForm:
 
     def _language_codes(self) -> list[str]:
         return list(dict.fromkeys(filter(None, map(language_code, language_names(self.language)))))
+
+
+def _pairs(made: list[_Made]) -> list[Pair]:
+    return [(each.tag, each.body) for each in made]
 
 
 def _shown_leader(leader: str) -> str:

@@ -340,7 +340,9 @@ class FormPage(ABC):
 
 
 def _packed(field: Pair) -> str:
-    return field[0] + quote(field[1], errors="replace")
+    """Write a field as the argument of a `subject` button."""
+    tag, body = field
+    return tag + quote(body, errors="replace")
 
 
 def differences(old: pymarc.Record, new: pymarc.Record) -> list[tuple[str, str]]:
