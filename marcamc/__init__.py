@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         Saved,
         Subject,
         TableRows,
+        UnknownEntryType,
     )
     from marcamc.commands.cluster.command import Cluster, Clustering, cluster
     from marcamc.commands.code_pages import CodePageComparison, compare_code_pages
@@ -72,6 +73,7 @@ _MODULES = {
         "Saved",
         "Subject",
         "TableRows",
+        "UnknownEntryType",
     ),
     "commands.cluster.command": ("Cluster", "Clustering", "cluster"),
     "commands.code_pages": ("CodePageComparison", "compare_code_pages"),
@@ -161,6 +163,7 @@ __all__ = [
     "TableView",
     "Term",
     "Tree",
+    "UnknownEntryType",
     "Update",
     "ValueCounts",
     "Vocabulary",

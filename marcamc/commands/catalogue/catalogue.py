@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from threading import Event
 from typing import Literal
 
 import pymarc
 
 from dbase_bridge.index_files import StaleIndex, stale_indexes
 from marcamc.commands.catalogue import subject_changes
+from marcamc.commands.catalogue.entry_types import unknown_types
 from marcamc.commands.catalogue.listing import Order
 from marcamc.commands.catalogue.opening import create_folder, folder_of
-from marcamc.commands.catalogue.results import CatalogueRecord, Page, Saved, Subject, TableRows
+from marcamc.commands.catalogue.results import (
+    CatalogueRecord,
+    Page,
+    Saved,
+    Subject,
+    TableRows,
+    UnknownEntryType,
+)
 from marcamc.commands.catalogue.saving import SaveRequest, live_row, refuse_stale
 from marcamc.commands.catalogue.searching import statement_for
 from marcamc.commands.catalogue.session import Session
@@ -24,6 +33,7 @@ from marcamc.commands.start import PathLike
 from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, nearest, quote
 from marcamc.core.options import Options
 from marcamc.formats.zboray.detection import tables_in
+from marcamc.pipeline.progress import Monitor, Progress
 
 
 class Catalogue:
@@ -202,15 +212,25 @@ class Catalogue:
         with self._session.reading() as work:
             return _page(work, work.listing.seek(text, by), start, limit)
 
-    def search(self, query: str, field: str | None = None, start: int = 0, limit: int = 50) -> Page:
+    def search(
+        self,
+        query: str,
+        field: str | None = None,
+        start: int = 0,
+        limit: int = 50,
+        *,
+        progress: Callable[[Progress], object] | None = None,
+        cancel: Event | None = None,
+    ) -> Page:
         """List the records that match a statement of `marcamc.search`, in the order of their numbers.
 
         With a `field` such as `any`, `title` or `5XX`, the query is plain words, each of which must begin a
-        word there. Private notes are searched too. The first search reads every record.
+        word there. Private notes are searched too. The first search reads every record, and
+        tells `progress` how far it has come.
         """
         statement = statement_for(query, field)
         with self._session.reading() as work:
-            hits = work.cache().hits(statement, query if field else "")
+            hits = work.cache(Monitor(progress, cancel)).hits(statement, query if field else "")
             return _page(work, [row for row in work.listing.in_order("number") if row in hits], start, limit)
 
     @property
@@ -301,6 +321,13 @@ class Catalogue:
             ]
             own = {member.table.path for member in reader.tables if member not in lists}
             return {name: path for name, path in tables_in(self.folder).items() if path not in own}
+
+    def unknown_types(self) -> list[UnknownEntryType]:
+        """List the site's types of entry that the layout lacks. Their entries are read as 690 or 790."""
+        with self._session.reading() as work:
+            found = list(unknown_types(work)) if work.may_have_unknown_types else []
+            work.may_have_unknown_types = bool(found)
+            return found
 
     @property
     def findings(self) -> Sequence[Diagnostic]:

@@ -47,6 +47,13 @@ def _sought_forms(by: str, texts: Sequence[str]) -> list[list[str]]:
     return [words_of(texts), words_of(texts, without_article=True)] if by == "title" else [words_of(texts)]
 
 
+def _coded_years(record: Record) -> str:
+    """Give the years of 008, for a title that was typed with its dates in one piece."""
+    fixed = record.first("008") or ""
+    years = [fixed[7:11], fixed[11:15]] if fixed[6:7] in ("i", "k", "m", "q") else [fixed[7:11]]
+    return "-".join(dict.fromkeys(filter(str.isdigit, years)))
+
+
 class Listing:
     """Its lists are by row number, so each begins with an empty text."""
 
@@ -170,5 +177,6 @@ class Listing:
         name = next(names, "") or display.phrase(record.first("130") or "", "anp")
         title = record.first("245") or ""
         dates = display.phrase(title, "fg") or display.phrase("".join(record.bodies("260", "264")[:1]), "c")
+        dates = dates or _coded_years(record)
         words = display.joined(subfields(title), display.TITLE)
         return RecordSummary(self.number(row), name, words, dates, not self._database.is_live[row])

@@ -93,3 +93,15 @@ class TableRows:
     rows: Sequence[Sequence[str]]
     total: int
     """How many rows match, of which `rows` are the first."""
+
+
+@dataclass(frozen=True)
+class UnknownEntryType:
+    """A site's code for a type of entry that the layout lacks. `[types]` in a layout file gives it a tag."""
+
+    type: str
+    table: str
+    count: int
+    example: str
+    tags: Sequence[str]
+    """The tags that it may mean there."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import marshal
-from contextlib import closing
+from contextlib import closing, suppress
 
 from marcamc.cataloguing.filing import fold, search_words
 from marcamc.commands.search.statement import Statement, parse
@@ -12,6 +12,9 @@ from marcamc.core.diagnostics import Log, Rejected
 from marcamc.core.record import Record
 from marcamc.core.scratch import scratch_database
 from marcamc.formats.zboray.in_place.database import Database, open_reader
+from marcamc.pipeline.progress import Monitor, Progress
+
+_PROGRESS_STEP = 200
 
 
 def statement_for(query: str, field: str | None) -> Statement:
@@ -24,20 +27,29 @@ def statement_for(query: str, field: str | None) -> Statement:
 class RecordCache:
     """Every live record, decoded once and kept in a temporary file, since decoding is most of a search."""
 
-    def __init__(self, database: Database) -> None:
-        self._database, self._cache = database, scratch_database()
+    def __init__(self, database: Database, monitor: Monitor) -> None:
+        self._cache = scratch_database()
         self._cache.execute("CREATE TABLE record (row INTEGER PRIMARY KEY, folded, content)")
         self._rows: set[int] = set()
+        try:
+            self._fill(database, monitor)
+        except BaseException:
+            self.close()
+            raise
+
+    def _fill(self, database: Database, monitor: Monitor) -> None:
+        """Read the records in order, which is faster than reading each row. Unreadable ones are left out."""
         reader, log = open_reader(database.folder, database.options, Log()), Log()
+        total = max(sum(database.is_live), 1)
         with closing(reader.tables):
-            for frame in reader.frames(log):  # reading in order is faster than reading each row
-                try:
-                    if not isinstance(frame.data, Rejected):
+            for done, frame in enumerate(reader.frames(log)):
+                if done % _PROGRESS_STEP == 0:
+                    monitor.advance(Progress(database.folder.name, done, done / total))
+                if not isinstance(frame.data, Rejected):
+                    with suppress(Rejected):
                         record = reader.decoder(frame, log)
                         _, row = record.rows[0]
                         self.put(row, record)
-                except Rejected:
-                    pass
                 log.take()
 
     def put(self, row: int, record: Record) -> None:

@@ -18,11 +18,9 @@ def matching_rows(path: Path, text: str, limit: int, options: Options) -> TableR
     rows, total = [], 0
     with closing(DbaseTable(path, options, Log())) as table:
         for row in table.rows():
-            if (
-                not row.deleted
-                and (words := f" {search_words(' '.join(row.cells))}")
-                and all(word in words for word in wanted)
-            ):
+            words = " " + search_words(" ".join(row.cells))
+            if not row.deleted and all(word in words for word in wanted):
                 total += 1
-                rows += [row.cells] if total <= limit else []
+                if total <= limit:
+                    rows.append(row.cells)
         return TableRows(path.stem, [column.name for column in table.columns], rows, total)

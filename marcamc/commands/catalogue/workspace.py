@@ -14,6 +14,7 @@ from marcamc.core.options import Options
 from marcamc.core.record import Record
 from marcamc.formats.zboray.in_place.database import Database, StoredRow
 from marcamc.formats.zboray.in_place.saving import RecordSaver
+from marcamc.pipeline.progress import Monitor
 
 
 class Workspace:
@@ -22,6 +23,8 @@ class Workspace:
     def __init__(self, folder: Path, options: Options, log: Log) -> None:
         self.database = database = Database(folder, options, log)
         self._cache: RecordCache | None = None
+        self.may_have_unknown_types = True
+        """False once none was found, since no save adds one."""
         with ExitStack() as on_failure:
             on_failure.callback(self.close)
             self.saver = RecordSaver(database, log)
@@ -57,9 +60,9 @@ class Workspace:
             for row in rows:
                 self._cache.forget(row)
 
-    def cache(self) -> RecordCache:
+    def cache(self, monitor: Monitor) -> RecordCache:
         """Give the cache of records, which is filled on first use."""
-        self._cache = self._cache or RecordCache(self.database)
+        self._cache = self._cache or RecordCache(self.database, monitor)
         for row in filter(self._cache.lacks, self.listing.in_order("entered")):
             self._cache.put(row, self.listing.record_or_blank(row))
         return self._cache

@@ -7,13 +7,14 @@ from contextlib import closing
 from dataclasses import replace
 
 from dbase_bridge.writing import is_dos_name
-from marcamc.commands.draft.text import _sealed
+from marcamc.commands.draft.text import with_checksum
 from marcamc.core.diagnostics import Log, in_words, plural, quote
 from marcamc.core.documents import parse_toml
 from marcamc.core.source import Input, Source
 from marcamc.crosswalk.editor.blocks import spell_key, spell_value
 from marcamc.crosswalk.editor.notes import comment
 from marcamc.formats.zboray import roles
+from marcamc.formats.zboray.database import report_guesses
 from marcamc.formats.zboray.layout import RECNO, VERSION, LayoutColumn, ZborayLayout, shipped
 from marcamc.formats.zboray.open_tables import LayoutTable
 from marcamc.formats.zboray.row_reader import RowReader
@@ -61,10 +62,7 @@ def layout_draft(run: Run, given: Input) -> LayoutDraft | None:
                 unknown.takes(finding)
         draft = LayoutDraft(reader, list(unknown.found.values()))
     run.report.extend(finding for finding in found.entries if finding.code == "ZBO008")
-    for table, role, reason in reader.layout.guesses:
-        run.log.add(
-            "ZBO043", f"it is taken to hold {role}, since {reason}.", file=table.name, table=table.stem
-        )
+    report_guesses(reader, run.log, "ZBO043")
     if draft.questions:
         run.log.add("ZBO042", f"it asks about {in_words(draft.questions)}.", file=draft.table)
     return draft
@@ -105,7 +103,7 @@ class LayoutDraft:
             ),
             f"typed_thesaurus = {self._layout.typed_thesaurus}",
         ]
-        return _sealed("\n".join([*head, *self._lines, "", ""]))
+        return with_checksum("\n".join([*head, *self._lines, "", ""]))
 
     def _standard_tables(self, layout: ZborayLayout) -> Iterator[str]:
         """A subject table on its own has no main table to describe."""

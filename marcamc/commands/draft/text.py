@@ -36,10 +36,11 @@ _HIERARCHY_NOTES = {"repeat": "a blank cell of these repeats the one above"}
 def is_untouched(text: str) -> bool:
     """Whether a file is just as `marcamc draft` left it."""
     body = text[: text.rstrip("\n").rfind("\n") + 1]
-    return text == _sealed(body)
+    return text == with_checksum(body)
 
 
-def _sealed(body: str) -> str:
+def with_checksum(body: str) -> str:
+    """End a draft with the comment by which `is_untouched` knows it."""
     return body + _SEAL.format(zlib.crc32(body.encode("utf-8", "replace")))
 
 
@@ -94,7 +95,7 @@ class DraftText:
     def text(self, command: str) -> str:
         parts = [self._opening(command), self._hierarchy(), self._related(), self._fields()]
         parts += [*(part._as_part() for part in self.parts), self._lists(), self._left_out()]
-        return _sealed("".join("\n".join(block) + "\n\n" for part in parts for block in part))
+        return with_checksum("".join("\n".join(block) + "\n\n" for part in parts for block in part))
 
     def _opening(self, command: str) -> Iterator[list[str]]:
         plan, profile = self._plan, self._main.profile

@@ -35,16 +35,20 @@ def open_database(source: Source, options: Options, log: Log) -> CatalogueTables
     return CatalogueTables(RowReader(format, source, options, Log(unknown)), unknown, log)
 
 
+def report_guesses(rows: RowReader | SubjectReader, log: Log, code: str = "ZBO037") -> None:
+    """Say what each table under another name than the layout's was taken for."""
+    for table, role, reason in rows.layout.guesses:
+        if table in rows.files:
+            log.add(code, f"it is taken to hold {role}, since {reason}.", file=table.name, table=table.stem)
+
+
 class _Tables(Generic[R]):
     unknown_tag: str | None = None
 
     def __init__(self, rows: R, unknown: UnknownTypes, log: Log) -> None:
         self.rows: R = rows
         self._unknown, self._log = unknown, log
-        for table, role, reason in rows.layout.guesses:
-            if table in rows.files:
-                message = f"it is taken to hold {role}, since {reason}."
-                log.add("ZBO037", message, file=table.name, table=table.stem)
+        report_guesses(rows, log)
 
     def frames(self, log: Log) -> Iterator[Frame]:
         for frame in self.rows.frames(log):

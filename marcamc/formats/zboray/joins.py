@@ -166,17 +166,20 @@ class LayoutJoins:
     def _live(self, source: int, rows: Rows) -> Rows:
         return [row for row in rows if not Row(*row).deleted] if source < len(self.parts) else rows
 
-    def join(self, row: Row) -> RelatedRows:
-        """Fetch a main row's related rows. Raises Rejected if they may be another row's."""
-        number, cells, places = row.number, row.cells, self.main.places
-        links = self._claim_by_number(number)
-        if self.numbered and self.number_link(number) is None:
-            flagged = [
-                column for column in self.numbered if column in places and cells[places[column]] == "true"
-            ]
+    def refuse_unlinked(self, row: Row) -> None:
+        """Raise Rejected if a main row has dependent rows, but after a PACK their link is unknown."""
+        if self.numbered and self.number_link(row.number) is None:
+            places = self.main.places
+            flagged = [each for each in self.numbered if each in places and row.cells[places[each]] == "true"]
             if tables := first_five([column.target for column in flagged]):
                 message = f"rows were renumbered, and which rows of {tables} are its own is unknown."
                 raise Rejected("ZBO022", message)
+
+    def join(self, row: Row) -> RelatedRows:
+        """Fetch a main row's related rows. Raises Rejected if they may be another row's."""
+        number, cells = row.number, row.cells
+        links = self._claim_by_number(number)
+        self.refuse_unlinked(row)
         for name, index in self._keys.items():
             if key := cells[index].strip():
                 links.append(key_link(name, key))

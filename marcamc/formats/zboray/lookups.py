@@ -63,6 +63,10 @@ class EntryTypes:
         found = self._tags.get(type) or self._tags.get(type.strip().upper())
         return found if self._by_type else found or self._column.tag
 
+    def meant(self, type: str) -> str:
+        """The tag that an entry of a type is read with, whether or not the type is known."""
+        return self.known(type) or self.local_tag
+
     @property
     def local_tag(self) -> str:
         """The tag of an entry of unknown type. A record's own title stays its title."""
@@ -193,7 +197,7 @@ class CodeTableReader:
     def __init__(
         self, column: LayoutColumn, layout: ZborayLayout, folder: LayoutTables, member: LayoutTable
     ) -> None:
-        self.member, self._database, self._types = member, folder.scratch, EntryTypes(column, layout)
+        self.member, self._database, self.types = member, folder.scratch, EntryTypes(column, layout)
         names = subfield_table_names(layout, column)
         self.subfield_tables = [found for name in names if (found := folder.find(name))]
         self.subfield_columns = layout.codes[column.target].subfield_columns
@@ -241,8 +245,8 @@ class CodeTableReader:
                     message = f"{quote(lone)} has no {'entry' if code else 'code'}."
                     member.reject("ZBO013", message, number, code_at, lone)
                 continue
-            tag = self._types.tag(type, member, number, type_at, log)
-            row = book, code, number, tag, indicators, entry, more, typed, self._types.type_note(type)
+            tag = self.types.tag(type, member, number, type_at, log)
+            row = book, code, number, tag, indicators, entry, more, typed, self.types.type_note(type)
             if not run("INSERT OR IGNORE INTO code VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row).rowcount:
                 first, _, _, its, _ = run(_CODE_ROW, (book, code)).fetchone()
                 taken = f"the code {quote(code)} of {quote(entry)} is that of {quote(its)} in row {first}"

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 from marcamc.cataloguing.punctuation import strip_closing
@@ -96,6 +98,12 @@ class CodeList:
             free.claim(code.strip().lower())
         return free
 
+    def typed_entries(self) -> Iterator[tuple[str, str]]:
+        """Yield the type and the text of each live row, if the table has types."""
+        if self._type is not None:
+            pairs = zip(self._editor.texts(self._type), self._editor.texts(self._text), strict=True)
+            yield from compress(pairs, self._editor.live_flags())
+
     def entry(self, code: str) -> CellEntry | None:
         found = self.table.find(code)
         return found.entry if found else None
@@ -142,15 +150,17 @@ class CodeList:
 
     def put(self, code: str, entry: CellEntry) -> None:
         """Stage an entry under a new code, or in place of the one that has the code."""
-        tag, _ = entry
-        indicators, heading, later = self._split(entry)
-        old, member = self._rows(code), self.table.member
+        (tag, text), old, member = entry, self._rows(code), self.table.member
+        own_type = self._own_type(old.get(member.name, []), tag)
+        if own_type and (note := self.table.types.type_note(own_type)) and text.endswith(note):
+            text = text.removesuffix(note).removeprefix("##$a")  # reading supplies both again
+        indicators, heading, later = self._split((tag, text))
         cells: dict[int, Any] = {self._text: heading}
         if self._indicators is None:
             cells[self._text] = join_entry(indicators, heading, [])
         else:
             cells[self._indicators] = indicators
-        if self._type is not None:
+        if self._type is not None and not own_type:
             cells[self._type] = type_cell(self._editor, self._type, tag, self._layout.types.get(tag, ""))
         if self._flag is not None:
             cells[self._flag] = "true" if later else "false"
@@ -169,6 +179,11 @@ class CodeList:
             if new or self._linked[table.name].numbers(code):
                 self._put_subfields(table, code, new)
         self._refresh(code)
+
+    def _own_type(self, rows: list[int], tag: str) -> str:
+        """Give the type that the site gave an entry, if that still means its tag."""
+        type = self._editor.row(rows[0]).cells[self._type] if rows and self._type is not None else ""
+        return type if self.table.types.meant(type) == tag else ""
 
     def delete(self, code: str) -> None:
         for table in self._linked.values():

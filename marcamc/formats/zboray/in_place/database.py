@@ -15,6 +15,7 @@ from marcamc.core.options import Options
 from marcamc.core.record import Record
 from marcamc.core.source import Source
 from marcamc.formats.zboray import detection, overflow
+from marcamc.formats.zboray.database import report_guesses
 from marcamc.formats.zboray.hand_typed import new_leader
 from marcamc.formats.zboray.in_place.linked_tables import LinkedTable
 from marcamc.formats.zboray.in_place.overflow_rows import OverflowRows
@@ -60,6 +61,7 @@ class Database:
     def __init__(self, folder: Path, options: Options, log: Log) -> None:
         self.folder, self.options = folder, options
         self.reader = reader = open_reader(folder, options, log)
+        report_guesses(reader, log)
         self.layout, self.notation, self.joins = reader.layout, reader.decoder.notation, reader.joins
         self.editors: dict[str, TableEditor] = {}
         self.missing_tables: dict[str, list[Column]] = {}
@@ -212,6 +214,8 @@ class Database:
         """Decode a row as `convert` does, except that an empty row gives a record without fields."""
         decoder, own = self.reader.decoder, Log()
         try:
+            if main := stored.parts[0]:
+                self.joins.refuse_unlinked(main)
             return decoder.record_of(stored.joined, own)
         except Rejected as rejection:
             if rejection.diagnostic.code == "ZBO017":

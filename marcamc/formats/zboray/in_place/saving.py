@@ -15,9 +15,9 @@ from marcamc.formats.zboray.in_place.columns import all_cells
 from marcamc.formats.zboray.in_place.database import Database, StoredRow
 from marcamc.formats.zboray.in_place.linked_tables import Cells, type_cell
 from marcamc.formats.zboray.in_place.site_layout import SiteLayout
-from marcamc.formats.zboray.in_place.spellings import keep_spellings
+from marcamc.formats.zboray.in_place.spellings import keep_spellings, omit_title_indicators
 from marcamc.formats.zboray.layout import LayoutColumn
-from marcamc.formats.zboray.notation import SEPARATOR, CellEntry
+from marcamc.formats.zboray.notation import SEPARATOR, CellEntry, split_cell
 from marcamc.formats.zboray.record_encoder import EncodedField, EncodedRecord, RecordEncoder
 from marcamc.formats.zboray.row_builder import BuiltRow, RowBuilder
 from marcamc.formats.zboray.row_reader import ColumnPlace
@@ -54,6 +54,8 @@ class RecordSaver:
         """Stage a record in the row of this number, or in a new one. Returns what the row then holds."""
         database = self._database
         encoded = self.encoder(record, log)
+        if database.reader.is_typed:
+            omit_title_indicators(encoded, self.columns, self._notation)
         self._number = number = number or self._append_row(log)
         self._old = old = database.read(number)
         self._former = database.record(old)
@@ -129,7 +131,7 @@ class RecordSaver:
         """Test whether a column holds these fields already, or only text that reading passes over."""
         own = self._site.places[column][0].column
         row, main = self._old.parts[self._site.places[column][0].part], self._old.parts[0]
-        if row is None or main is None or row.deleted > main.deleted:
+        if row is None or main is None or (row.deleted and not main.deleted):
             return False
         before = self._old.entries.get(own, [])
         if fields or any(tag in column.tags for tag, _ in self._former.pairs):
@@ -160,11 +162,18 @@ class RecordSaver:
             for copy in copies:
                 self._set(copy, cell if self._old_cell(copy) == self._old_cell(place) != "" else "")
             if typed := self._site.type_places.get(column.name):
-                editor = self._database.editor(self._database.joins.parts[typed.part].member)
-                tags = [tag for _, tag, _, _ in fields[:1]]
-                type = built.cells[typed.column.name]
-                self._set(typed, type_cell(editor, typed.position, tags[0], type) if tags else "")
+                self._put_type(place.column, typed, fields, built.cells[typed.column.name])
         return stored
+
+    def _put_type(self, column: LayoutColumn, at: ColumnPlace, fields: list[EncodedField], type: str) -> None:
+        """Note the type of a column's entry. While its tag is the same, the site's own type stays."""
+        if not fields:
+            self._set(at, "")
+            return
+        (_, tag, _, _), *_ = fields
+        if tag not in [former for former, _ in self._old.entries.get(column, [])]:
+            editor = self._database.editor(self._database.joins.parts[at.part].member)
+            self._set(at, type_cell(editor, at.position, tag, type))
 
     def _with_unknown_codes(self, column: LayoutColumn, cell: str, built: BuiltRow) -> str:
         """Keep the codes that have no entry. No field stands for them, so no edit can have removed them."""
@@ -259,45 +268,60 @@ class RecordSaver:
             editor.update(number, blank | cells, deleted=False)
 
     def _put_dependents(self, built: BuiltRow) -> None:
-        database, flags = self._database, dict[str, bool]()
+        changed = [column for column in self.columns if column.is_logical and column in self._changed]
+        for column in changed:
+            self._put_rows(column, built)
+        self._put_logicals(changed, built)
+
+    def _put_rows(self, column: LayoutColumn, built: BuiltRow) -> None:
+        """Stage a logical's rows in its table, or ask for that table to be created."""
+        database, source = self._database, self._site.places[column][0].source
+        if table := database.dependents.get(source):
+            link = self._links[source]
+            new = self._piece_rows(column, built) if table.has_pieces else self._entry_rows(column, built)
+            database.linked[source].replace(link, link, new, table.text_index)
+        elif not self._waiting.get(column.target):
+            return
+        elif column.kind == "pieces":
+            self._need_table(column, structures.piece_columns(column.width))
+        else:
+            is_typed = bool(database.layout.tags_by_type(column))
+            self._need_table(column, structures.entry_columns(column.width, is_typed))
+
+    def _put_logicals(self, changed: list[LayoutColumn], built: BuiltRow) -> None:
+        """Set the logicals of these columns. One that stands for several tables is true if any has rows."""
+        database = self._database
         logicals = {column.name: column for column in self.columns if column.is_logical}
-        for column in logicals.values():
-            if column not in self._changed:
-                continue
-            place, rows = self._site.places[column][0], self._waiting.get(column.target, [])
-            if (name := column.shares or column.name) in logicals:
-                flags[name] = False
-            if table := database.dependents.get(place.source):
-                link = self._links[place.source]
-                new = self._piece_rows(column, built) if table.has_pieces else self._entry_rows(column, built)
-                database.linked[place.source].replace(link, link, new, table.text_index)
-            elif rows and column.kind == "pieces":
-                self._need_table(column, structures.piece_columns(column.width))
-            elif rows:
-                is_typed = bool(database.layout.tags_by_type(column))
-                self._need_table(column, structures.entry_columns(column.width, is_typed))
-        for column, fields in built.stored:
-            if fields and (name := column.shares or column.name) in flags:
-                flags[name] = True
+        names = {column.shares or column.name for column in changed} & logicals.keys()
+        filled = {column.shares or column.name for column, fields in built.stored if fields}
         parts = database.part_rows(self._number)
-        for name, is_set in flags.items():
+        for name in sorted(names):
             place = self._site.places[logicals[name]][0]
             if place.position >= 0 and (row := parts[place.part]):
                 editor = database.editor(database.joins.parts[place.part].member)
-                editor.update(row.number, {place.position: "true" if is_set else "false"})
+                editor.update(row.number, {place.position: "true" if name in filled else "false"})
 
     def _entry_rows(self, column: LayoutColumn, built: BuiltRow) -> list[Cells]:
-        source = self._site.places[column][0].source
-        table, editor = self._database.dependents[source], self._database.linked[source].editor
+        """Make a row for each entry. One that the record had keeps the site's own type, known or not."""
+        place, layout = self._site.places[column][0], self._database.layout
+        table, linked = self._database.dependents[place.source], self._database.linked[place.source]
+        entries = [(tag, text) for _, tag, text, _ in dict(built.stored).get(column, [])]
         [type_at] = table.marks
+        if type_at is None:
+            return [{table.text_index: text} for _, text in entries]
+        types, former = self._database.reader.types[place.column], dict[CellEntry, Cells]()
+        for row in linked.rows(self._links[place.source]):
+            type = row.cells[type_at]
+            for text in split_cell(column, row.cells[table.text_index]):
+                former[types.meant(type), text + types.type_note(type)] = {
+                    table.text_index: text,
+                    type_at: type,
+                }
         rows: list[Cells] = []
-        for _, tag, text, _ in dict(built.stored).get(column, []):
-            cells = {table.text_index: text}
-            if type_at is not None:
-                is_typed = bool(self._database.layout.tags_by_type(column))
-                type = self._database.layout.types.get(tag, "") if is_typed else ""
-                cells[type_at] = type_cell(editor, type_at, tag, type)
-            rows.append(cells)
+        for tag, text in entries:
+            usual = layout.types.get(tag, "") if layout.tags_by_type(column) else ""
+            new = {table.text_index: text, type_at: type_cell(linked.editor, type_at, tag, usual)}
+            rows.append(former.get((tag, text), new))
         return rows
 
     def _piece_rows(self, column: LayoutColumn, built: BuiltRow) -> list[Cells]:

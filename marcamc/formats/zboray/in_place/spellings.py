@@ -1,12 +1,13 @@
-"""Keep the text that a site typed for each field that a save leaves unchanged."""
+"""Spell cells as a site does: keep its text for each unchanged field, and write titles plainly."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from marcamc.core.record import Pair, Record, is_control
+from marcamc.formats.zboray.hand_typed import language_of, with_indicators
 from marcamc.formats.zboray.layout import LayoutColumn
-from marcamc.formats.zboray.notation import CellEntry
+from marcamc.formats.zboray.notation import OPENING, CellEntry, CellNotation
 from marcamc.formats.zboray.record_encoder import EncodedField, EncodedRecord
 from marcamc.formats.zboray.row_decoder import RowDecoder
 
@@ -45,15 +46,35 @@ def keep_spellings(
     return further
 
 
+def omit_title_indicators(
+    record: EncodedRecord, columns: Sequence[LayoutColumn], notation: CellNotation
+) -> None:
+    """Write `04$aThe diary` as `The diary` if reading that as typed text works out the same indicators."""
+    language = language_of(record.pairs)
+    for index, fields in record.fields.items():
+        for position, (place, tag, text, _) in enumerate(fields):
+            opening = OPENING.match(text) if tag == "245" else None
+            if not opening or not text.startswith("$a", opening.end()):
+                continue
+            plain = text[opening.end() + len("$a") :]
+            pair, is_unsaid = notation.read(columns[index], (tag, plain))
+            worked_out = tag, with_indicators(notation, pair, record.pairs, language)
+            if is_unsaid and worked_out == record.pairs[place]:
+                fields[position] = place, tag, plain, pair == record.pairs[place]
+
+
 def _replace(record: EncodedRecord, kept: dict[int, list[EncodedField]], further: dict[int, int]) -> None:
-    """Put the kept entries in their columns, in the encoder's order. One from another column is last."""
+    """Put the kept entries in their columns, in the encoder's order or, if it lacks one, in the record's."""
     replaced = {place for fields in kept.values() for place, *_ in fields} | further.keys()
     for index in record.fields.keys() | kept.keys():
         encoded, own = record.fields.pop(index, []), kept.get(index, [])
-        ranks = {place: rank for rank, (place, *_) in enumerate(encoded)}
-        new = [field for field in encoded if field[0] not in replaced]
-        if fields := own + new:
-            record.fields[index] = sorted(fields, key=lambda field: ranks.get(field[0], len(ranks)))
+        fields = {field[0]: field for field in encoded if field[0] not in replaced}
+        fields |= {field[0]: field for field in own}
+        order = [place for place, *_ in encoded if place in fields]
+        if len(order) < len(fields):
+            order = sorted(fields)
+        if fields:
+            record.fields[index] = [fields[place] for place in order]
 
 
 def _without_indicators(pair: Pair) -> Pair:
