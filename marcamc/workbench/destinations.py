@@ -105,6 +105,16 @@ CHOICES = {
 }
 
 
+EDITION_OF_AMC = Choice(
+    "Edition of MARC",
+    "Library systems want today's. Choose 1985 AMC to keep its fields and codes.",
+    "marc21",
+    {"marc21": "Today's MARC 21", "amc": "1985 AMC"},
+    is_usual=True,
+)
+"""It takes the place of `dialect` when AMC records go to the destination MARC 21."""
+
+
 def choices_for(destination: Destination, format: Format, *, is_table: bool, is_dbase: bool) -> list[str]:
     """The names of the options that have an effect on this export."""
     names = {"archivesspace": ["default_extent", "default_date"], "koha": ["library", "item_type"]}
@@ -123,12 +133,12 @@ def choices_for(destination: Destination, format: Format, *, is_table: bool, is_
     return [name for name in offered if name not in refused]
 
 
-def options_of(names: list[str], form: Mapping[str, str]) -> dict[str, Any]:
+def options_of(choices: Mapping[str, Choice], form: Mapping[str, str]) -> dict[str, Any]:
     """The keywords of `convert` for a form's values. The library refuses those that it cannot use."""
     options: dict[str, Any] = {}
-    for name in names:
+    for name, choice in choices.items():
         value = form.get(name, "").strip()
-        if value and isinstance(CHOICES[name].default, bool):
+        if value and isinstance(choice.default, bool):
             options[name] = True
         elif value:
             options[name] = int(value) if name == "split" and value.isdecimal() and len(value) < 10 else value

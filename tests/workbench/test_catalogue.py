@@ -7,7 +7,8 @@ import pytest
 
 import marcamc
 from dbase_bridge import Column, TableWriter
-from tests.support import SAMPLES, lines
+from tests.catalogue.test_site_types import site_with_own_types
+from tests.support import SAMPLES, codes, lines, record
 from tests.workbench.forms import follow, press, value
 
 MARKUP = '<img src=x onerror=alert(1)> "&'
@@ -182,3 +183,61 @@ def test_row_typed_in_dbase_keeps_its_columns_and_is_checked_as_amc(client, tmp_
     assert "EG1 is saved. The checks found nothing" in press(client, page, "Save", {"Title": "Letters"}).words
     (row,) = dbfread.DBF(tmp_path / "site" / "MARCAMC.DBF")
     assert list(row.values()) == ["EG1", "Goldman, Emma", "Letters", "Anarchism", "2 boxes", "Berkeley"]
+
+
+def exported(client, **typed):
+    press(client, client.get("export"), "Export", typed)
+    (path,) = (client.work.folder / "export").glob("*.mrc")
+    return path
+
+
+def test_unknown_types_are_asked_about_and_the_tables_keep_their_codes(client, tmp_path):
+    site = site_with_own_types(tmp_path / "site")
+    before = contents(site)
+    page = follow(client, edit_in_place(client, site), "Say what they mean")
+    assert "ADDED.DBF: it is taken to hold" in page.words
+    page = press(client, page, "Use these answers", {"SUBJ.DBF:GE": "651", "ADDED.DBF:QQ": "710"})
+    assert "“GE”" not in page.words
+    page = press(client, page, "Use these answers", {"MARCAMC.DBF:FA": "100"})
+    assert "What do these types mean" not in page.words and "layout.toml" in page.words
+    first, second = marcamc.read(exported(client))
+    assert lines(first, "651", "710") == ["651 #4 $aChicgo", "710 2# $aGuild"]
+    assert lines(second, "100") == ["100 3# $aVoss family"] and contents(site) == before
+    assert "“GE”" in press(client, client.get("catalogue/tables"), "Do not use it").words
+
+
+def test_tables_that_only_a_layout_file_explains_can_be_edited(client, tmp_path):
+    layout, site = tmp_path / "ours.toml", tmp_path / "site"
+    columns = '{ name = "NR", tag = "001", width = 9 }, { name = "WHAT", tag = "245", width = 60 }'
+    layout.write_text(
+        f'version = 1\nlayout = "zboray-flat"\n[[table]]\nname = "BOXES"\ncolumns = [{columns}]\n'
+    )
+    layout.write_text(layout.read_text() + '[indicators]\n"??" = "245"\n')
+    site.mkdir()
+    with TableWriter(site / "BOXES.DBF", [Column("NR", "C", 9), Column("WHAT", "C", 60)]) as table:
+        table.append(["B-1", "Ledgers"])
+    page = client.post("/edit-in-place", place=client.place(site))
+    assert "Choose a layout file" in page.words
+    then, chosen = client.url, {"place": client.place(layout)}
+    question = client.post(then, chosen).html.get_element_by_id("asked").text
+    page = client.post(then, chosen | {"confirmed": question})
+    press(client, follow(client, page, "Edit B-1"), "Save", {"Title": "Cash books"})
+    assert [row["WHAT"] for row in dbfread.DBF(site / "BOXES.DBF")] == ["Cash books"]
+
+
+@pytest.mark.parametrize("is_in_place", [True, False])
+def test_amc_records_are_exported_as_todays_marc_unless_amc_is_chosen(client, tmp_path, is_in_place):
+    form = marcamc.RecordForm.new("amc")
+    for tag, body in record("001 1", "245 00 $aPapers", "851 ## $aVault").pairs:
+        form.add_field(tag, body)
+    with marcamc.Catalogue.create(tmp_path / "site") as catalogue:
+        catalogue.save(form.record())
+    if is_in_place:
+        edit_in_place(client, tmp_path / "site")
+    else:
+        client.open(tmp_path / "site")
+    (today,) = marcamc.read(exported(client))
+    assert (today.leader[6], lines(today, "851", "852")) == ("p", ["852 ## $aVault"])
+    (amc,) = marcamc.read(path := exported(client, edition="amc"))
+    assert (amc.leader[6], lines(amc, "851", "852")) == ("b", ["851 ## $aVault"])
+    assert codes(marcamc.validate(path, "amc")) == []

@@ -14,7 +14,8 @@ from marcamc.core.record import Pair
 from marcamc.workbench.tasks import Task
 from marcamc.workbench.work import Work
 
-_KEY = "catalogue"
+_KEY, SEARCH = "catalogue", "catalogue-search"
+"""The keys of the tasks that open the catalogue and search it."""
 
 
 def catalogue(work: Work) -> marcamc.Catalogue:
@@ -32,12 +33,14 @@ def catalogue(work: Work) -> marcamc.Catalogue:
 
 
 def release(work: Work) -> None:
+    work.forget(SEARCH)
     work.forget(_KEY)
 
 
 @contextmanager
 def changing(work: Work) -> Iterator[marcamc.Catalogue]:
     """Change the catalogue, so that the change is not taken for another program's."""
+    work.forget(SEARCH)
     yield catalogue(work)
     work.remember(stamps=work.stamps())
 
@@ -84,5 +87,5 @@ def code_proposed_for(catalogue: marcamc.Catalogue, field: Pair) -> str:
 
 
 def opening_findings(catalogue: marcamc.Catalogue) -> list[marcamc.Diagnostic]:
-    """List what was wrong on opening. A table outside the layout (ZBO008) is no fault: it is for look-up."""
+    """List what was wrong or guessed on opening, but not the other tables (ZBO008), which are for look-up."""
     return [found for found in catalogue.findings if found.severity != "info" and found.code != "ZBO008"]

@@ -14,6 +14,7 @@ from marcamc.workbench import places
 from marcamc.workbench.entry import drafts, finder
 from marcamc.workbench.entry.form_page import FormPage, Start
 from marcamc.workbench.entry.opened_catalogue import (
+    SEARCH,
     CatalogueHeadings,
     catalogue,
     changing,
@@ -132,6 +133,16 @@ class OldRecordPage(RecordPage):
         return self._onward(saved, has_findings)
 
 
+def _search(opened: marcamc.Catalogue, text: str, field: str, start: int) -> marcamc.Page:
+    """Search in a task, since the first search of a large catalogue takes a while."""
+    return work().result(
+        SEARCH,
+        "Searching the records",
+        lambda task: opened.search(text, field, start - 1, PAGE, **task.watch),
+        (opened, text, field, start),
+    )
+
+
 @blueprint.get("/catalogue")
 def show() -> Answer:
     opened, start = catalogue(work()), number("start")
@@ -143,7 +154,7 @@ def show() -> Answer:
     elif way in ("start", "name", "title"):
         page = opened.seek(text, by=_ORDERS.get(way), start=start - 1, limit=PAGE)
     else:
-        page = opened.search(text, field=way if way in WAYS else "any", start=start - 1, limit=PAGE)
+        page = _search(opened, text, way if way in WAYS else "any", start)
     return render_template(
         "catalogue/list.html",
         catalogue=opened,

@@ -1,17 +1,22 @@
-"""A catalogue's database: the site's other tables, its backups, and the profile that checks its records."""
+"""A catalogue's database: the site's other tables, its layout, its backups, and the records' profile."""
 
 from __future__ import annotations
 
+from pathlib import Path
+
+import tomlkit
 from flask import render_template, request, url_for
 
 import marcamc
-from marcamc.workbench import places
-from marcamc.workbench.entry.opened_catalogue import catalogue, changing, opening_findings
+from marcamc.workbench import opened_file, places
+from marcamc.workbench.entry.opened_catalogue import catalogue, changing, opening_findings, release
+from marcamc.workbench.files import read_document, write_documents
 from marcamc.workbench.views import Answer, back, go, work, work_blueprint
 
 blueprint = work_blueprint("database", checks_revision=False)
 blueprint.add_app_template_global(opening_findings)
 
+LAYOUT = "layout.toml"
 PROFILES = {
     "": "AMC or MARC 21, as the record says",
     "amc": "AMC (1985)",
@@ -34,6 +39,7 @@ def show() -> Answer:
         text=text,
         found=found,
         profiles=PROFILES,
+        guide=marcamc.field_guide(),
     )
 
 
@@ -44,6 +50,43 @@ def choose_profile() -> Answer:
     marcamc.validate([], profile or None)  # a profile with a mistake is refused now, and not at a save
     work().remember(profile=profile)
     return go(url_for(".show"), "Records will be checked that way from now on.")
+
+
+@blueprint.post("/catalogue/layout")
+def choose_layout() -> Answer:
+    """Read the tables by a site's layout file or, if none was chosen, by their columns again."""
+    _use_layout(places.chosen() if "place" in request.form else None)
+    return go(url_for(".show"), "The tables are read that way from now on.")
+
+
+@blueprint.post("/catalogue/types")
+def answer_types() -> Answer:
+    """Write the answers into a layout file in the work folder: a copy of the one in use, or a draft."""
+    unknown = catalogue(work()).unknown_types()
+    answers = [(each, request.form.get(f"{each.table}:{each.type}", "")) for each in unknown]
+    answers = [(each, tag) for each, tag in answers if tag in each.tags]
+    if not answers:
+        return back("Choose what a type means first.")
+    options = opened_file.reading_options(work())
+    if "layout" in options:
+        text = read_document(Path(options["layout"]))
+    else:
+        text = marcamc.draft(work().source, **options).text
+    layout = tomlkit.parse(text)
+    types = layout.setdefault("types", {})
+    for each, tag in answers:
+        types[each.type] = [*types.get(each.type, ()), tag]
+    write_documents({work().folder / LAYOUT: tomlkit.dumps(layout)})
+    _use_layout(work().folder / LAYOUT)
+    return go(url_for(".show"), "The records and their exports now have those fields.")
+
+
+def _use_layout(path: Path | None) -> None:
+    options = opened_file.reading_options(work()) | {"layout": path and str(path)}
+    options = {name: value for name, value in options.items() if value}
+    marcamc.Catalogue.open(work().source, read_only=True, **options).close()  # refuse one that does not fit
+    release(work())
+    work().remember(reading=options)
 
 
 @blueprint.post("/catalogue/backup")

@@ -16,10 +16,12 @@ from flask import abort, render_template, request, send_file, url_for
 import marcamc
 from marcamc.core.options import Options
 from marcamc.formats.registry import Format, named
-from marcamc.workbench import copies
+from marcamc.workbench import copies, opened_file
 from marcamc.workbench.destinations import (
     CHOICES,
     DESTINATIONS,
+    EDITION_OF_AMC,
+    Choice,
     Destination,
     choices_for,
     extension_of,
@@ -29,11 +31,14 @@ from marcamc.workbench.exporting import MOST_FINDINGS, Export, last_account
 from marcamc.workbench.files import make_folder
 from marcamc.workbench.migration import Migration
 from marcamc.workbench.places import ask_before_replacing, chosen, plain_name
+from marcamc.workbench.tasks import NotReady
 from marcamc.workbench.views import Answer, back, go, own_page, work, work_blueprint
 
 blueprint = work_blueprint("export")
 
 TASK = "export"
+EDITION = "edition"
+_AMC_SAMPLE = 50
 
 
 class Form(NamedTuple):
@@ -42,8 +47,8 @@ class Form(NamedTuple):
     to: str
     destination: Destination
     format: Format
-    names: list[str]
-    """Of the options that are offered."""
+    choices: Mapping[str, Choice]
+    """The options that are offered, by the name under which each is remembered."""
     values: Mapping[str, str]
     folder: Path
     name: str
@@ -57,10 +62,14 @@ def _form() -> Form:
     usual = "ead" if is_tree and "ead" in formats[:2] else formats[0]
     format = named(saved[f"format-{to}"] if saved.get(f"format-{to}") in formats else usual)
     names = choices_for(destination, format, is_table=is_table, is_dbase=is_dbase)
-    values = {name: saved.get(name, str(CHOICES[name].default or "")) for name in names}
+    choices = {name: CHOICES[name] for name in names}
+    if to == "marc" and _is_amc():
+        del choices["dialect"]
+        choices[EDITION] = EDITION_OF_AMC
+    values = {name: saved.get(name, str(choice.default or "")) for name, choice in choices.items()}
     folder = Path(saved.get("folder") or work().folder / "export")
     name = saved.get(f"name-{to}") or "-".join(filter(None, [work().name, destination.system]))
-    return Form(to, destination, format, names, values, folder, name)
+    return Form(to, destination, format, choices, values, folder, name)
 
 
 def _traits() -> tuple[bool, bool, bool]:
@@ -71,6 +80,18 @@ def _traits() -> tuple[bool, bool, bool]:
     editor = marcamc.CrosswalkEditor(opened.crosswalk_text(), name=opened.crosswalk_path.name)
     is_tree = editor.get("hierarchy") is not None or editor.get("part") is not None
     return True, is_tree, opened.table().file.path.suffix.lower() == ".dbf"
+
+
+def _is_amc() -> bool:
+    """Test whether the work is a catalogue, or records of which any of the first have AMC's leader."""
+    if work().kind != "records":
+        return work().kind == "catalogue"
+    try:
+        opened = opened_file.browser(work())
+    except NotReady:
+        return False
+    first = opened.page(1, min(opened.count, _AMC_SAMPLE))
+    return any(item.record is not None and item.record.leader[6] == "b" for item in first)
 
 
 def _state() -> str:
@@ -88,7 +109,6 @@ def show() -> Answer:
         "export/export.html",
         form=form,
         destinations=DESTINATIONS,
-        choices=CHOICES,
         extension=extension_of(form.format),
         task=None if is_done else task,
         account=account,
@@ -111,7 +131,7 @@ def _remember() -> None:
     sent, shown = request.form, _form()
     saved = {**work().settings.get("export", {}), "to": sent.get("to", shown.to)}
     if sent.get("shown", shown.to) == shown.to and "name" in sent:
-        saved |= {name: sent.get(name, "") for name in shown.names}
+        saved |= {name: sent.get(name, "") for name in shown.choices if name in sent or name != EDITION}
         saved[f"name-{shown.to}"] = sent["name"].strip()
         if sent.get("format", shown.format.name) != shown.format.name:
             saved[f"format-{shown.to}"] = sent["format"]
@@ -129,7 +149,9 @@ def set_folder() -> Answer:
 
 
 def _export(form: Form) -> Export:
-    opened, options = work(), options_of(form.names, form.values)
+    opened, options = work(), options_of(form.choices, form.values)
+    if EDITION in options:
+        options["dialect"] = options.pop(EDITION)
     source = opened.input() if isinstance(opened, Migration) else opened.source
     if isinstance(opened, Migration):
         options["crosswalk"] = opened.crosswalk_path

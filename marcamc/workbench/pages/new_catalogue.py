@@ -86,14 +86,47 @@ def edit_in_place() -> Answer:
     folder = chosen if chosen.is_dir() else chosen.parent
     if folder.is_relative_to(data_path("samples")):
         return _copy_of_sample(folder)
-    marcamc.Catalogue.open(folder, read_only=True).close()
+    reading = _reading_options(chosen)
+    try:
+        marcamc.Catalogue.open(folder, read_only=True, **reading).close()
+    except marcamc.MarcamcError as error:
+        if error.diagnostic.code != "CAT001" or not any(folder.glob("*.[dD][bB][fF]")):
+            raise
+        return go(url_for(".ask_for_layout", folder=places.sign(folder)))
+    return _open_in_place(folder, reading)
+
+
+def _reading_options(source: Path) -> dict[str, str]:
+    """Give the code page and the layout file that the user has chosen for these tables before."""
+    for other in home().recent():
+        if other.kind in ("records", "catalogue") and other.source == source:
+            reading = other.settings.get("reading", {})
+            if found := {name: reading[name] for name in ("encoding", "layout") if name in reading}:
+                return found
+    return {}
+
+
+@blueprint.get("/edit-in-place/layout")
+def ask_for_layout() -> Answer:
+    return render_template(
+        "catalogue/no-layout.html", then=url_for(".edit_by_layout", folder=request.args.get("folder"))
+    )
+
+
+@blueprint.post("/edit-in-place/layout")
+def edit_by_layout() -> Answer:
+    folder, layout = places.path_of(request.args.get("folder", "")), places.chosen()
+    marcamc.Catalogue.open(folder, layout, read_only=True).close()
+    return _open_in_place(folder, {"layout": str(layout)})
+
+
+def _open_in_place(folder: Path, reading: dict[str, str]) -> Answer:
     question = f"Edit {folder} in place? Each save changes its tables. A backup is taken before the first."
     places.confirm(question, "Edit in place")
     work = home().open(folder, "catalogue")
-    for other in home().recent():  # its code page, if the user had to choose one to read it
-        if other.kind == "records" and other.source == chosen and other.settings.get("reading"):
-            reading = other.settings["reading"]
-            work.remember(reading={name: reading[name] for name in ("encoding", "layout") if name in reading})
+    if reading and reading != work.settings.get("reading"):
+        release(work)
+        work.remember(reading=reading)
     return _first_page(work, "")
 
 
