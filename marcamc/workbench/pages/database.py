@@ -82,8 +82,10 @@ def answer_types() -> Answer:
 
 
 def _use_layout(path: Path | None) -> None:
-    options = opened_file.reading_options(work()) | {"layout": path and str(path)}
-    options = {name: value for name, value in options.items() if value}
+    options = opened_file.reading_options(work())
+    options.pop("layout", None)
+    if path:
+        options["layout"] = str(path)
     marcamc.Catalogue.open(work().source, read_only=True, **options).close()  # refuse one that does not fit
     release(work())
     work().remember(reading=options)

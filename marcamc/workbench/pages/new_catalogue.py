@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shutil
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flask import Blueprint, abort, render_template, request, url_for
 
@@ -96,7 +96,7 @@ def edit_in_place() -> Answer:
     return _open_in_place(folder, reading)
 
 
-def _reading_options(source: Path) -> dict[str, str]:
+def _reading_options(source: Path) -> dict[str, Any]:
     """Give the code page and the layout file that the user has chosen for these tables before."""
     for other in home().recent():
         if other.kind in ("records", "catalogue") and other.source == source:
