@@ -63,6 +63,18 @@ def test_saves_keep_the_sites_own_types(tmp_path):
     assert cells(tmp_path, "SUBJ", "TYPE", "ENTRY") == [("TH", "Theater"), ("GE", "Chicago")]
 
 
+@pytest.mark.parametrize("is_saved_by_draft", [False, True])
+def test_saved_record_is_whole_with_or_without_the_drafted_layout(tmp_path, is_saved_by_draft):
+    site, layout = tmp_path / "site", tmp_path / "site.toml"
+    columns = "contrno C(8); persname C(30); titlestate C(40); pubdesc C(20); physdescrp C(20); notes M"
+    make(site, "PAPERS.DBF", columns, ("A-1", "Voss, Ada", "Papers", "", "1 box", "520 Letters."))
+    marcamc.draft(site, layout)
+    new = record("001 A-2", "245 00 $aDiary", "264 #0 $c1900", "856 42 $uhttp://example.org/")
+    with opened(site, layout if is_saved_by_draft else None) as catalogue:
+        catalogue.save(new)
+    assert converted(site, layout=None if is_saved_by_draft else layout)[1] == shown(new)
+
+
 def test_record_whose_pieces_were_lost_to_a_pack_is_refused_and_not_empty(tmp_path):
     with marcamc.Catalogue.create(tmp_path, "zboray-chunked") as catalogue:
         for number in "123":

@@ -126,6 +126,17 @@ class OverflowMemo:
             raise ValueError(stored.leader)
         return stored
 
+    def use_names_of(self, columns: list[LayoutColumn]) -> None:
+        """Rename the columns that were written under another spelling, as by a site's layout file.
+
+        A record saved under the paper's CONTR is then still itself when a drafted layout says CONTRNO.
+        """
+        own = {column.name for column in columns}
+        names = {
+            other: column.name for column in reversed(columns) for other in column.also if other not in own
+        }
+        self.cells = " ".join([names.get(word, word) for word in self.cells.split()])
+
     def by_column(self) -> dict[str, list[tuple[str, int]]]:
         """The checksum and the place of each entry that was written."""
         found: dict[str, list[tuple[str, int]]] = {}

@@ -82,23 +82,36 @@ class RowDecoder:
             self._refuse_moved(row, [column.name for column, _ in entries], "may have been renumbered too")
             row = row._replace(memo=None)
         stored = _parsed(row.memo, log)
-        if stored and overflow.cell_sums(entries) == stored.cells:
+        sums = overflow.cell_sums(entries) if stored else ""
+        if stored and sums != stored.cells:
+            stored.use_names_of(self.columns)
+        if stored and sums == stored.cells:
             record = Record(stored.leader, stored.unchanged_fields(entries, self.notation))
         elif stored and self._is_same_record(row, stored, entries, log):
             log.count("rows", "edited since they were written")
             record = Record(stored.leader, stored.edited_fields(entries, self.notation, log))
         else:
-            if stored and (left := self._left_behind(stored, entries)):
-                rows = f"the rows for its number in {first_five(sorted(left))}"
-                log.add("ZBO023", f"{rows} are the former record's, and are left out.")
-                stale = {name for name, table in self.by_position.items() if table in left}
-                entries = [(column, found) for column, found in entries if column.name not in stale]
-                row = row._replace(rows=[(table, number) for table, number in row.rows if table not in left])
+            if stored:
+                row, entries = self._without_former_rows(row, stored, entries, log)
             record, stored = self._from_cells(entries, log), None
         if stored and stored.accents_apart:
             record.pairs = [(tag, self.notation.decomposed(body)) for tag, body in record.pairs]
         record.rows = row.rows + row.overflow_rows if stored else row.rows
         return record
+
+    def _without_former_rows(
+        self, row: JoinedRow, stored: OverflowMemo, entries: ColumnEntries, log: Log
+    ) -> tuple[JoinedRow, ColumnEntries]:
+        """Leave out the rows that belong to the record which had this row's number before."""
+        if not (left := self._left_behind(stored, entries)):
+            return row, entries
+        rows = f"the rows for its number in {first_five(sorted(left))}"
+        log.add("ZBO023", f"{rows} are the former record's, and are left out.")
+        stale = {name for name, table in self.by_position.items() if table in left}
+        own = [(table, number) for table, number in row.rows if table not in left]
+        return row._replace(rows=own), [
+            (column, found) for column, found in entries if column.name not in stale
+        ]
 
     def _left_behind(self, stored: OverflowMemo, entries: ColumnEntries) -> set[str]:
         """The tables that still hold, untouched, what was written for the record that had this number."""
