@@ -225,9 +225,14 @@ class Preview:
                 problem = "a preview needs one plain table, or a folder whose crosswalk names its main table."
                 raise MarcamcError("RUN003", problem, file=str(self._source))
 
+            so_far = 0
+
             def advance(rows: int) -> None:
+                nonlocal so_far
+                so_far = rows
                 monitor.advance(Progress(reader.source.name, rows, reader.fraction_read()))
 
+            reader.on_rows = lambda file, fraction: monitor.advance(Progress(file, so_far, fraction))
             joined = reader.join_tables()
             tables = (
                 PagedTree(joined, advance) if isinstance(joined, TreeTables) else PagedTables(joined, advance)

@@ -63,6 +63,8 @@ class Reader(ABC):
         """The account of each table, complete once `finish` has run."""
         self.counts: RecordCounts | None = None
         """Set by a `describe` that reads every record."""
+        self.on_rows: Callable[[str, float | None], None] | None = None
+        """A callback for tables that are read before the first frame. It takes a file and its share done."""
 
     @staticmethod
     def detect(source: Source) -> bool:

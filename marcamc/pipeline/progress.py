@@ -11,11 +11,11 @@ from marcamc.core.diagnostics import Cancelled
 
 class Progress(NamedTuple):
     file: str
-    """The input that is being read."""
+    """The input that is being read, or a table that a crosswalk joins to it."""
     records: int
     """Records read so far, from all inputs."""
     fraction: float | None
-    """The share of this input that is done, if its size is known."""
+    """The share of this file that is done, if its size is known."""
 
 
 class Monitor(NamedTuple):

@@ -89,6 +89,7 @@ class Reading:
         stopped: list[Unreadable] = []
         samples: list[tuple[bytes, Record]] = []
         is_empty = True
+        reader.on_rows = self._advance
         self.protect(reader.companions)
         entered = self._enter_file_findings(reader, name, 0)
         for outcome in self._outcomes(reader, name, _batches(reader, stopped)):
@@ -102,7 +103,7 @@ class Reading:
                 self.shared_numbers.add(len(self.report.files), name, outcome.numbers)
             if outcome.audit:
                 samples = (samples + outcome.audit.samples)[:SAMPLES]
-            self.monitor.advance(Progress(name, self._written + self._rejected, reader.fraction_read()))
+            self._advance(name, reader.fraction_read())
             yield from [outcome] if self.whole_batches else outcome.results
         self._finish(reader, name, entered)
         self._add_samples(reader, samples)
@@ -110,6 +111,9 @@ class Reading:
             raise stopped[0]
         if is_empty:
             self.report.append(finding("RUN013", "it holds no records.", file=name))
+
+    def _advance(self, file: str, fraction: float | None) -> None:
+        self.monitor.advance(Progress(file, self._written + self._rejected, fraction))
 
     def _outcomes(self, reader: Reader, name: str, batches: Iterator[Batch]) -> Iterator[Outcome]:
         workers = (self.report.options.jobs or cores()) if self.job.parallel else 1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import Any, Generic, TypeVar
 
@@ -14,6 +14,7 @@ from marcamc.tables.base import Row, Table
 
 ABSENT, READ, WRITTEN, REJECTED, UNUSED = range(5)
 
+PROGRESS_ROWS = 2000
 _ROWS_SHOWN = 30
 
 
@@ -62,6 +63,8 @@ class CountedTable:
     """True for a table of codes, whose rows are not at fault if no record uses them."""
     hidden: Collection[int] = ()
     """The indexes of the columns that reach no record. The report's samples leave them out."""
+    on_rows: Callable[[str, float | None], None] | None = None
+    """A callback for progress, which `rows` gives its file and the share that is read."""
 
     def __init__(self, table: Table, include_deleted: bool, name: str | None = None) -> None:
         self.table, self.include_deleted = table, include_deleted
@@ -71,7 +74,7 @@ class CountedTable:
 
     def rows(self) -> Iterator[Row]:
         """Yield every row, deleted ones too, and enter it in the account. Call this once."""
-        ledger, states = self.ledger, self.ledger.states
+        ledger, states, next_report = self.ledger, self.ledger.states, PROGRESS_ROWS
         for row in self.table.rows():
             if row.deleted:
                 ledger.deleted += 1
@@ -81,6 +84,9 @@ class CountedTable:
                 states.append(READ)
             else:
                 ledger.enter(row.number)
+            if self.on_rows and row.number >= next_report:
+                self.on_rows(self.file, self.fraction_read())
+                next_report = row.number + PROGRESS_ROWS
             yield row
 
     def is_live(self, row: Row) -> bool:

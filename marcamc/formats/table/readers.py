@@ -102,6 +102,9 @@ class TableReader(TableSetReader):
         kind = TreeTables if crosswalk.has_hierarchy else RelatedTables
         self.table_set = kind(self.table, crosswalk, self.open_related, self.options, self.file_log)
         self.parallel = not crosswalk.has_hierarchy  # its rows are mapped before the first frame
+        for member in self.table_set:
+            if crosswalk.has_hierarchy or member is not self.table_set.main:
+                member.on_rows = self.on_rows
         return self.table_set
 
     def _built_in_crosswalk(self) -> Crosswalk:
