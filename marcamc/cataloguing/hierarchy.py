@@ -146,13 +146,18 @@ class Hierarchy:
         yield from self._break_loops()
 
     def _linked_numbers(self) -> Iterator[tuple[str, str, bool, int, str]]:
-        """Yield the rows for `numbers`. Most are dropped at once, since no link ends in their four digits."""
-        named = (f"0000{number}"[-4:] for (number,) in self._database.execute("SELECT number FROM named"))
-        endings = set(filter(str.isdecimal, named))  # OCLC's numbers have lost their leading zeros
+        """Yield the rows for `numbers`, less most of those that no link names.
+
+        Normalizing is slow, and keeps an ending of letters and digits, so endings are compared first.
+        """
+        execute = self._database.execute
+        (width,) = execute("SELECT min(4, min(length(number))) FROM named").fetchone()
+        endings = {number[-width:] for (number,) in execute("SELECT number FROM named") if width}
         for record, input, aliases in self._numbers:
             for text, organization, own in aliases:
-                ending = text[-4:]
-                if len(ending) < 4 or not ending.isdecimal() or ending in endings:
+                ending = text[-width:].lower()
+                is_final = width and ending[-1:].isdigit() and ending.isascii() and " " not in ending
+                if not is_final or ending in endings:
                     yield *control_number(text, organization), own, record, input
 
     def _target(self, link: int, input: str) -> int | None:

@@ -188,3 +188,21 @@ def test_a_titled_record_with_a_holdings_code_has_a_faulty_leader():
 )
 def test_a_network_may_be_named_by_its_initials_or_its_code(number, link, findings):
     assert found([varied(f"035 ## $a{number}"), varied("001 r2", f"773 0# $w{link}")]) == findings
+
+
+@pytest.mark.parametrize(
+    ("own", "named"),
+    [
+        ("(OCoLC)ocm00000012", "(OCoLC)12"),
+        ("(XxHa)MS 1 2", "(XxHa)ms12"),
+        ("(XxHa)MS-A12", "(XxHa)ms-a12."),
+        ("(XxHa)1234. ", "(XxHa)1234"),
+        ("(XxHa)STRAßE1", "(XxHa)strasse1"),
+        ("(OCoLC)000", "(OCoLC)0"),
+    ],
+)
+def test_link_finds_a_number_however_its_end_is_written(own, named):
+    host, part = varied(f"035 ## $a{own}"), varied("001 r2", f"773 0# $w{named}", "035 ## $a(XxHa)9")
+    stray = varied("001 r3", f"773 0# $w{named.rstrip('.')}77")
+    report = marcamc.validate([host, part, stray])
+    assert [finding.record for finding in report.diagnostics if finding.code == "VAL051"] == ["r3"]

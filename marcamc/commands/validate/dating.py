@@ -118,11 +118,11 @@ def _compare_with_title(record: RecordContext, kind: str, first: Span | None, la
         return
     elif years.vague or (kind == "k" and code == "f" and not bulk):
         agree = first[1] >= start - slack and last[0] <= end + slack  # 008 may be the more exact
-    elif _UNDATED(years.text):
-        agree = first[0] - slack <= start and (end == OPEN or end <= last[1] + slack)  # 008 may be the wider
     else:
         agree = first[0] - slack <= start <= first[1] + slack
         agree = agree and (end == OPEN or last[0] - slack <= end <= last[1] + slack)
+        if not agree and _UNDATED(years.text):  # 008 may be the wider
+            agree = first[0] - slack <= start and (end == OPEN or end <= last[1] + slack)
     if not agree:
         problem = f"008/06-14 {blanks_shown(record.fixed[6:15])} does not agree with 245 ${code}"
         record.flag("VAL023", f"{problem} {quote(years.text)}", "008", record.fixed, value=years.text)
