@@ -320,10 +320,12 @@ class Run:
         format = registry.named(report.output_format)
         if not format.reader:
             return
+        crosswalk = crosswalk_of(used)
+        maps_output = crosswalk and not (format.is_table or crosswalk.is_for_tables)
         options = Options(
             from_format=format.name,
             encoding=None if format.lossless else used.output_encoding,
-            crosswalk=None if format.is_table else used.crosswalk,
+            crosswalk=used.crosswalk if maps_output else None,
             corrections=used.loaded_corrections and used.loaded_corrections.remove(*used.loaded_corrections),
             layout=used.layout,
             date=used.date,

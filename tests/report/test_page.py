@@ -89,6 +89,12 @@ def test_split_note_reads_back_as_the_same_text(tmp_path):
     assert "long note is split): 1" in text(page, "read-back") and "it was written" in text(page, "verdict")
 
 
+def test_folder_of_finding_aids_reads_back_without_the_crosswalk_of_its_tables(tmp_path):
+    source = SAMPLES / "box-list" / "tarn-ferry.csv"
+    page = page_of(tmp_path, source, "aids", crosswalk=marcamc.draft(source).crosswalk, to_format="ead")
+    assert "and all written" in text(page, "verdict") and "could not" not in text(page, "read-back")
+
+
 def test_writer_that_loses_text_is_caught_by_reading_back(tmp_path, monkeypatch):
     monkeypatch.setattr(
         mrk.MrkWriter,
