@@ -45,7 +45,7 @@ def identify(source: PathLike) -> Identity:
             ]
         else:
             tables = _sheets_of(path) if is_plain else []
-    if format is None and not tables:
+    if (format is None or is_plain) and not tables:
         _refuse_unless_readable(path, options)
     return Identity(format.name if format else None, tables)
 
@@ -58,9 +58,10 @@ def _is_mostly_tables(folder: Path) -> bool:
 
 
 def _refuse_unless_readable(path: Path, options: Options) -> None:
-    """Raise the reader's own message, such as the one for an empty folder or a memo file."""
-    if expand([path], options) == [path]:
-        with open_reader(path, options):
+    """Raise the reader's own message, as for an empty folder or workbook, a memo file or old Excel files."""
+    files = expand([path], options)
+    if files == [path] or {Source(file).suffix for file in files} == {".xls"}:
+        with open_reader(files[0], options):
             pass
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from array import array
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from itertools import islice
 from operator import attrgetter, itemgetter
 from pathlib import Path
@@ -17,9 +18,11 @@ from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, Unreadable, 
 from marcamc.core.options import Options
 from marcamc.core.scratch import Spool, scratch_database
 from marcamc.core.source import Source
+from marcamc.crosswalk.related.joins import key_of
+from marcamc.guess.profile import GUESSED_ROWS, Profile, profile_of
 from marcamc.pipeline.inputs import as_list
 from marcamc.pipeline.progress import Monitor, Progress
-from marcamc.tables.base import Row
+from marcamc.tables.base import Column, Row
 from marcamc.tables.dbase import DbaseTable
 from marcamc.tables.registry import SUFFIXES, detect_table, open_table
 
@@ -38,6 +41,15 @@ class ValueCount(NamedTuple):
     times: int
     row: int
     """The first row that has it."""
+
+
+class KeyMatch(NamedTuple):
+    rows: int
+    """The live rows that have a key."""
+    found: int
+    """Those of them whose key the other table has."""
+    missing: str
+    """The first key that it lacks, as it stands in the cells."""
 
 
 class ValueCounts:
@@ -143,17 +155,49 @@ class TableView:
             numbers.extend(own for own, cell in batch if cell.strip() == wanted)
         return numbers
 
+    def profile(self) -> Profile:
+        """Statistics of the columns in the first rows, for guesses."""
+        with self._lock:
+            return profile_of(self._table, limit=GUESSED_ROWS)
+
+    def match(self, other: TableView, on: Mapping[str, str], nulls: Iterable[str] = ()) -> KeyMatch:
+        """Count the rows that a join would find in another table. `on` pairs our columns with its keys."""
+        columns = [self._column(name) for name in on] + [other._column(name) for name in on.values()]
+        is_numeric = any(column.kind == "number" for column in columns)
+        key = key_of(tuple(range(len(on))), frozenset(nulls), is_numeric)
+        rows, found, missing = 0, 0, ""
+        with closing(scratch_database()) as database:
+            database.execute("CREATE TABLE known (key PRIMARY KEY) WITHOUT ROWID")
+            known = ((_key(key(cells)),) for cells in other._rows_of(on.values()))
+            database.executemany("INSERT OR IGNORE INTO known VALUES (?)", known)
+            for cells in filter(key, self._rows_of(on)):
+                rows += 1
+                if database.execute("SELECT 1 FROM known WHERE key = ?", (_key(key(cells)),)).fetchone():
+                    found += 1
+                else:
+                    missing = missing or " + ".join(cell.strip() for cell in cells)
+        return KeyMatch(rows, found, missing)
+
+    def _rows_of(self, columns: Iterable[str]) -> Iterator[tuple[str, ...]]:
+        """Each live row's cells of these columns."""
+        cells = [(cell for batch in self._cells(column, {}) for _, cell in batch) for column in columns]
+        return zip(*cells, strict=True)
+
+    def _column(self, name: str) -> Column:
+        column = next((own for own in self.columns if own.name.casefold() == name.casefold()), None)
+        if column is None:
+            hint = nearest(name, [own.name for own in self.columns])
+            raise MarcamcError("RUN003", f"has no column {quote(name)}. {hint}", file=self.path.name)
+        return column
+
     def deleted_rows(self) -> Sequence[int]:
         with self._lock:
             return array("L", self._table.dbf.deleted() if isinstance(self._table, DbaseTable) else ())
 
     def _cells(self, column: str, watch: ReadOptions) -> Iterator[Cells]:
         """Yield a column in batches. The table is free for other threads between them."""
-        names = [own.name.casefold() for own in self.columns]
-        if column.casefold() not in names:
-            hint = nearest(column, [own.name for own in self.columns])
-            raise MarcamcError("RUN003", f"has no column {quote(column)}. {hint}", file=self.path.name)
-        index, monitor = names.index(column.casefold()), Monitor(watch.get("progress"), watch.get("cancel"))
+        index = self.columns.index(self._column(column))
+        monitor = Monitor(watch.get("progress"), watch.get("cancel"))
         if isinstance(self._table, DbaseTable):
             cells = self._table.dbf.column(index)
         else:

@@ -8,6 +8,7 @@ from functools import cache
 from marcamc.cataloguing.field_tables import shipped
 from marcamc.core.options import Options
 from marcamc.guess import words
+from marcamc.guess.columns import guess_columns
 from marcamc.guess.guesses import Guess, Guesses
 from marcamc.guess.plan import Plan, literal
 from marcamc.guess.profile import Profile
@@ -90,3 +91,10 @@ def _add_copies(plan: Plan, columns: Mapping[str, Guess], options: Options, each
         "Koha makes a copy of each 952. --library and --item-type fill $a, $b and $y where they are absent."
     )
     plan.add(f"952 ## {' '.join(parts)}", *columns.values(), each=each, note=note)
+
+
+def plan_child_copies(child: Profile, main: Profile, name: str) -> Plan:
+    """A plan with only the 952 for a child table that is joined already. It is empty if that lists none."""
+    plan, options = Plan(), Options(destination="koha")
+    add_child_copies(plan, guess_columns(child, related=True), guess_columns(main), options, name)
+    return plan

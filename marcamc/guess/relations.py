@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -65,6 +65,43 @@ def find_relations(profiles: Sequence[Profile]) -> list[Relation]:
                 if best := max(filter(_is_likely, candidates), key=_merit, default=None):
                     relations.append(best)
     return [relation for relation in relations if not _is_backwards(relation, relations)]
+
+
+def likeliest_relation(pairs: Iterable[tuple[Profile, Profile]]) -> Relation:
+    """The best way in which a table refers to its target, over all the pairs, however poorly it fits.
+
+    It is for a join that the user asks for. Row counters share their values by chance, so a column
+    that is its own table's key loses to any other that fits.
+    """
+
+    def merit(relation: Relation) -> tuple[bool | float, ...]:
+        table, column, target, key, found = relation
+        fits, is_unique = found >= 0.5, key.keys.uniqueness >= 0.9
+        return (
+            fits and is_unique,
+            fits and _is_likely(relation),
+            fits and not is_own_key(table, column),
+            is_own_key(target, key),
+            _names_agree(relation),
+            round(found * key.keys.found_in(column.keys), 1),
+            _shape(column) == _shape(key),
+        )
+
+    return max(
+        (
+            Relation(table, column, target, key, column.keys.found_in(key.keys))
+            for table, target in pairs
+            for column in table.columns
+            for key in target.columns
+        ),
+        key=merit,
+    )
+
+
+def _shape(column: ColumnProfile) -> tuple[bool, bool]:
+    """Whether its values mostly have digits, and whether they mostly have letters."""
+    digits = column.share(lambda value: any(map(str.isdigit, value)))
+    return digits > 0.5, column.share(lambda value: any(map(str.isalpha, value))) > 0.5
 
 
 def _is_backwards(relation: Relation, relations: Sequence[Relation]) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -62,9 +63,16 @@ class Sent(NamedTuple):
     """The columns that held a place which a record has only once. A creator has become another name."""
 
 
-def likely_targets(profile: ColumnProfile, *, is_related: bool = False) -> list[Target]:
-    """The subfields that a column's name or values suggest, the likeliest first."""
-    matches = sorted(words.matches(profile.name), key=lambda match: -match.score)
+def likely_targets(
+    profile: ColumnProfile, *, is_related: bool = False, context: Sequence[str] = ()
+) -> list[Target]:
+    """The subfields that a column's name or values suggest, the likeliest first.
+
+    `context` has other names that tell what a joined table's wording is: for `Name` in a code list, the
+    column `Author` that holds its codes, and the table's own name.
+    """
+    names = [*context, profile.name] if profile.share(values.is_wording) > 0.5 else [profile.name]
+    matches = [match for name in names for match in sorted(words.matches(name), key=lambda own: -own.score)]
     roles = [match.name.role for match in matches if is_related or not match.name.role.related]
     if profile.share(values.is_link) > 0.5:
         roles.insert(0, words.roles()["link"])

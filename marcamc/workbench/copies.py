@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import marcamc
+from marcamc.crosswalk.editor.rules import read_rule
 from marcamc.workbench.migration import Migration
 from marcamc.workbench.tasks import Task
 
@@ -14,7 +15,17 @@ def _has_copies(editor: marcamc.CrosswalkEditor) -> bool:
 
 
 def _draft_for_koha(work: Migration) -> marcamc.CrosswalkEditor:
+    """A crosswalk with the 952. A table of copies that is joined comes first, as a draft may miss it."""
+    from marcamc.guess.copies import plan_child_copies
+
     main = work.table()
+    for child in (table for table in work.tables() if table.part == "child"):
+        plan = plan_child_copies(work.profile(child), work.profile(main), child.name)
+        if plan.fields:
+            editor = marcamc.CrosswalkEditor("version = 1\n")
+            editor.add_rule(read_rule(plan.fields[0].spec))
+            editor.set(("codes",), plan.codes or None)
+            return editor
 
     def draft(task: Task[str]) -> str:
         return marcamc.draft(main.file.path, destination="koha", **main.reading, **task.watch).text

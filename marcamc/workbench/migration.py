@@ -17,6 +17,7 @@ from marcamc.workbench.work import Work, companions_of
 if TYPE_CHECKING:
     from marcamc.commands.preview import PreviewRow
     from marcamc.core.documents import LineDiagnostic
+    from marcamc.guess.profile import Profile
 
 T = TypeVar("T")
 
@@ -144,6 +145,13 @@ class Migration(Work):
     def view(self, table: UsedTable) -> marcamc.TableView:
         """The table as it stands in its file, with no corrections."""
         return self.view_task(table).result()
+
+    def profile(self, table: UsedTable) -> Profile:
+        """The statistics of a table's first rows, worked out once."""
+        view = self.view(table)
+        task = self.task(f"profile {table.name}", "Reading the first rows", lambda _: view.profile(), view)
+        task.wait(30)
+        return task.result()
 
     def counts_task(self, table: UsedTable, column: str) -> Task[marcamc.ValueCounts]:
         view, key = self.view(table), f"counts {table.name} {column}"

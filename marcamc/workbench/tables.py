@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -31,29 +32,41 @@ class UsedTable(NamedTuple):
 
 def used_tables(files: list[TableFile], source: Path, editor: CrosswalkEditor | None) -> list[UsedTable]:
     """Match the files to the crosswalk's sections. The main table comes first, and unused ones last."""
-    spec = (editor and editor.get("source")) or {}
+    spec = editor.get("source") if editor else None
     spec = spec if isinstance(spec, dict) else {}
-    main = _find(files, str(spec.get("table", "")), spec.get("sheet"), None)
-    if editor and main is None and source.is_file():
-        main = _find(files, source.name, spec.get("sheet"), None)
     shared = {"encoding": spec["encoding"]} if "encoding" in spec else {}
-    found: list[tuple[TableFile, str, Join | None, dict[str, Any]]] = []
-    if editor and main:
-        found.append((main, "main", None, {key: spec[key] for key in READING_KEYS if key in spec}))
-        for join in editor.joins():
-            is_own_sheet = "sheet" in join.reading and not join.file and main.sheet
-            name = main.path.name if is_own_sheet else join.file or join.name
-            if file := _find(files, name, join.reading.get("sheet"), main):
-                found.append((file, join.kind, join, shared | join.reading))
-    taken = {file for file, *_ in found}
-    found += [(file, "unused", None, shared) for file in files if file not in taken]
+    found = list(_named_tables(files, source, editor, spec, shared)) if editor else []
+    taken = {table.file for table in found}
+    found += [UsedTable(file.name, file, "unused", None, shared) for file in files if file not in taken]
     tables: dict[str, UsedTable] = {}
-    for file, part, own_join, reading in found:
-        name = own_join.name if own_join else file.name
-        name = name if name.casefold() not in tables else f"{file.path.name} {file.sheet or ''}".strip()
+    for table in found:
+        name, file = table.name, table.file
+        if name.casefold() in tables:
+            name = f"{file.path.name} {file.sheet or ''}".strip()
         sheet = {"sheet": file.sheet} if file.sheet else {}
-        tables[name.casefold()] = UsedTable(name, file, part, own_join, reading | sheet)
+        tables[name.casefold()] = table._replace(name=name, reading=table.reading | sheet)
     return list(tables.values())
+
+
+def _named_tables(
+    files: list[TableFile],
+    source: Path,
+    editor: CrosswalkEditor,
+    spec: dict[str, Any],
+    shared: dict[str, Any],
+) -> Iterator[UsedTable]:
+    """Yield the main table and those joined to it. `spec` is `[source]`, and `shared` holds for all."""
+    main = _find(files, str(spec.get("table", "")), spec.get("sheet"), None)
+    if main is None and source.is_file():
+        main = _find(files, source.name, spec.get("sheet"), None)
+    if main is None:
+        return
+    yield UsedTable(main.name, main, "main", None, {key: spec[key] for key in READING_KEYS if key in spec})
+    for join in editor.joins():
+        is_own_sheet = "sheet" in join.reading and not join.file and main.sheet
+        name = main.path.name if is_own_sheet else join.file or join.name
+        if file := _find(files, name, join.reading.get("sheet"), main):
+            yield UsedTable(join.name, file, join.kind, join, shared | join.reading)
 
 
 def _find(files: list[TableFile], name: str, sheet: object, main: TableFile | None) -> TableFile | None:

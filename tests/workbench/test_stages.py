@@ -7,6 +7,7 @@ import zipfile
 from threading import Event
 
 import dbfread
+import openpyxl
 import pymarc
 import pytest
 
@@ -206,3 +207,74 @@ def test_box_list_goes_to_archivesspace_as_a_finding_aid(client):
     report = client.get("export/report")
     assert report.headers["Content-Security-Policy"].startswith("sandbox allow-scripts allow-modals;")
     assert "Sign-off" in report.words
+
+
+@pytest.fixture
+def workbook(client, tmp_path):
+    """Its keys are small numbers under names that tell nothing, so the draft joins nothing."""
+    sheets = {
+        "Ouvrages": [["N°", "Titre", "Auteur"], [1, "Germinal", 2], [2, "Nana", 2], [3, "La peste", 1]],
+        "Gens de lettres": [["Réf", "Nom"], [1, "Camus, Albert"], [2, "Zola, Émile"], [3, "Sand, George"]],
+        "Fonds": [["Rang", "Livre", "Code-barres"], [1, 3, "B31"], [2, 1, "B32"], [3, 1, "B33"]],
+    }
+    book = openpyxl.Workbook(write_only=True)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "livres.xlsx")
+    client.open(tmp_path / "livres.xlsx")
+    assert client.work.editor().joins() == []
+    return client
+
+
+def test_join_that_the_user_asks_for_is_found_by_its_values_and_waits_to_be_checked(workbook):
+    page = workbook.post("open/part", table="Gens de lettres", part="lookup").words
+    assert workbook.work.table("Gens_de_lettres").join.on == {"Réf": "Auteur"}
+    assert "3 of the values of Ouvrages.Auteur, out of 3" in page and "Does Ouvrages.Auteur refer" in page
+    page = workbook.post("open/join", table="Gens_de_lettres", own="Réf", other="Titre").words
+    assert "0 of the values of Ouvrages.Titre" in page and 'that is not is "Germinal"' in page
+    page = workbook.post("open/join", table="Gens_de_lettres", own="Réf", other="Auteur").words
+    assert "Ouvrages.Titre" not in page and "refer to" not in page
+    choices = workbook.get("map/column?table=Gens_de_lettres&column=Nom").html.xpath("//*[@name='target']")
+    assert choices[0].get("value") == "100a"
+
+
+def test_koha_gets_copies_from_a_table_that_the_user_joined(workbook):
+    workbook.post("open/part", table="Fonds", part="child")
+    workbook.post("export/choices", to="koha")
+    assert "copies from Code-barres" in workbook.get("export").words
+    workbook.post("export", name="out", library="MAIN", item_type="BK", copies="on")
+    records = pymarc.MARCReader((workbook.work.folder / "export" / "out.mrc").read_bytes())
+    barcodes = [[copy["p"] for copy in record.get_fields("952")] for record in records]
+    assert barcodes == [["B32", "B33"], [], ["B31"]]
+
+
+def test_table_that_is_gone_is_named_and_can_be_left_out(client, tmp_path):
+    folder = shutil.copytree(SAMPLES / "harbor-museum", tmp_path / "museum")
+    client.open(folder)
+    main, joined, *_ = client.work.tables()
+    joined.file.path.unlink()
+    assert f"The table {joined.name} is not there" in client.get("open").words
+    assert "is not there" not in client.post("open/drop", table=joined.name).words
+    assert first_record(client).title
+    main.file.path.unlink()
+    assert f"The main table, {main.name}, is not there" in client.get("open").words
+
+
+def test_folder_with_only_a_damaged_table_names_the_damage(client, tmp_path):
+    (tmp_path / "old").mkdir()
+    (tmp_path / "old" / "NAMES.DBF").write_bytes((COUNTY / "NAMES.DBF").read_bytes()[:50])
+    page = client.open(tmp_path / "old").words
+    assert page.count("ends inside its header") == 1 and "no table in it" not in page
+
+
+@pytest.mark.parametrize(("name", "code"), [("empty.xlsx", "SHT004"), ("", "SHT002")])
+def test_empty_workbook_and_folder_of_old_excel_files_are_refused_at_once(client, tmp_path, name, code):
+    (tmp_path / "in").mkdir()
+    if name:
+        openpyxl.Workbook().save(tmp_path / "in" / name)
+    else:
+        (tmp_path / "in" / "old.xls").write_bytes(bytes.fromhex("d0cf11e0a1b11ae1") + bytes(600))
+    assert code in client.open(tmp_path / "in" / name).words
+    assert client.home.recent() == []

@@ -14,7 +14,9 @@ from marcamc.commands.draft.destination import output_flags, report_needs
 from marcamc.commands.draft.layout import LayoutDraft, layout_draft
 from marcamc.commands.draft.progress import Profiler
 from marcamc.commands.draft.text import DraftText, is_untouched
+from marcamc.commands.identify import table_files
 from marcamc.commands.start import ReadOptions, start
+from marcamc.commands.table_view import view_table
 from marcamc.core.diagnostics import Log, MarcamcError, Unreadable, in_words, plural
 from marcamc.core.documents import SIZE_LIMIT
 from marcamc.core.options import Options
@@ -210,8 +212,10 @@ def _read_folder(run: Run, folder: Path, profiler: Profiler) -> list[Profile]:
     if options.sheet or options.separator or options.header_row:
         problem = "--sheet, --separator and --header-row are for one table. Name it, and not its folder."
         raise MarcamcError("RUN003", problem)
-    profiles = profiler.each(p for file in _tables_in(folder) for p in profiles_in(file, options, run.log))
+    profiles = profiler.each(p for file in table_files(folder) for p in profiles_in(file, options, run.log))
     if not profiles:
+        for file in table_files(folder)[:1]:  # it cannot be read, and its reader says why
+            view_table(file).close()
         raise Unreadable(
             "DRF010", f"is a folder with no table in it ({', '.join(SUFFIXES)}).", file=str(folder)
         )
@@ -221,21 +225,15 @@ def _read_folder(run: Run, folder: Path, profiler: Profiler) -> list[Profile]:
 def _neighbours(path: Path) -> Iterator[Path]:
     """Tables of the same kind beside this one, the smallest first, as far as the limits allow."""
     beside = [
-        f for f in _tables_in(path.parent) if f.suffix.lower() == path.suffix.lower() and not f.samefile(path)
+        f
+        for f in table_files(path.parent)
+        if f.suffix.lower() == path.suffix.lower() and not f.samefile(path)
     ]
     room = max(NEIGHBOUR_BYTES, NEIGHBOUR_RATIO * path.stat().st_size)
     for file in sorted(beside, key=lambda file: file.stat().st_size)[:MAX_NEIGHBOURS]:
         room -= file.stat().st_size
         if room >= 0:
             yield file
-
-
-def _tables_in(folder: Path) -> list[Path]:
-    """Excel's lock files, whose names begin with `~$`, are no tables."""
-    found = (
-        path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES and path.name[0] not in ".~"
-    )
-    return sorted(filter(Path.is_file, found), key=lambda path: path.name.casefold())
 
 
 def _refuse_edited(output: Path) -> None:

@@ -17,6 +17,7 @@ from marcamc.crosswalk.editor.notes import (
     Notes,
     Suggestion,
     comment,
+    doubt_line,
     read_notes,
     read_suggestion,
     without_doubts,
@@ -157,6 +158,14 @@ class CrosswalkEditor:
         self._mark_unused_children()
         if old and (old.on, old.parent) != (new.on, new.parent):
             self._drop_reason_for_join(new)
+
+    def explain_join(self, name: str, reason: str, doubt: str = "") -> None:
+        """Say in the comments how well a join fits, in place of an earlier such comment."""
+        join = self._join(name)
+        self._drop_reason_for_join(join)
+        if block := self._toml.block((join.kind, join.name)):
+            lines = [*comment(reason), *([doubt_line(doubt)] if doubt else [])]
+            self._toml.set_comments(block, [*block.comments, *(f"{line}\n" for line in lines)])
 
     def _drop_reason_for_join(self, join: Join) -> None:
         """Remove the draft's comment, which is about another join. The user's own stays."""

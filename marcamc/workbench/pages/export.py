@@ -56,9 +56,9 @@ class Form(NamedTuple):
 
 def _form() -> Form:
     saved: dict[str, str] = work().settings.get("export", {})
-    to = saved["to"] if saved.get("to") in DESTINATIONS else "marc"
-    destination, formats = DESTINATIONS[to], list(DESTINATIONS[to].formats)
     is_table, is_tree, is_dbase = _traits()
+    to = saved["to"] if saved.get("to") in DESTINATIONS else "ead" if is_tree else "marc"
+    destination, formats = DESTINATIONS[to], list(DESTINATIONS[to].formats)
     usual = "ead" if is_tree and "ead" in formats[:2] else formats[0]
     format = named(saved[f"format-{to}"] if saved.get(f"format-{to}") in formats else usual)
     names = choices_for(destination, format, is_table=is_table, is_dbase=is_dbase)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from flask import render_template, request
 
 import marcamc
+from marcamc.workbench.code_pages import CODE_PAGES
 from marcamc.workbench.migration import Migration
 from marcamc.workbench.pages.tables import ask_before_drafting
 from marcamc.workbench.tables import UsedTable
@@ -23,40 +24,6 @@ PAGE = 50
 _MOST_CELLS = 2500
 """A wide table has fewer rows to a page."""
 
-CODE_PAGES = {
-    "utf-8": "Unicode",
-    "cp437": "DOS, United States",
-    "cp850": "DOS, Western Europe",
-    "cp858": "DOS, Western Europe with €",
-    "cp1252": "Windows, Western Europe",
-    "mac-roman": "Old Macintosh",
-    "cp860": "DOS, Portuguese",
-    "cp861": "DOS, Icelandic",
-    "cp863": "DOS, Canadian French",
-    "cp865": "DOS, Nordic",
-    "cp852": "DOS, Central Europe",
-    "cp1250": "Windows, Central Europe",
-    "iso8859-2": "ISO, Central Europe",
-    "mazovia": "DOS, Polish",
-    "kamenicky": "DOS, Czech and Slovak",
-    "cp775": "DOS, Baltic",
-    "cp1257": "Windows, Baltic",
-    "cp857": "DOS, Turkish",
-    "cp1254": "Windows, Turkish",
-    "cp866": "DOS, Cyrillic",
-    "cp1251": "Windows, Cyrillic",
-    "koi8-r": "KOI8, Russian",
-    "cp737": "DOS, Greek",
-    "cp1253": "Windows, Greek",
-    "cp862": "DOS, Hebrew",
-    "cp1255": "Windows, Hebrew",
-    "cp1256": "Windows, Arabic",
-    "cp874": "Windows, Thai",
-    "gbk": "Chinese, simplified",
-    "cp950": "Chinese, traditional",
-    "cp932": "Japanese",
-    "cp949": "Korean",
-}
 SEPARATORS = {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "bar": "Bar", "space": "Space"}
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 from flask import abort, render_template, request
 
 import marcamc
+from marcamc.workbench.joining import join_table
 from marcamc.workbench.migration import Migration
 from marcamc.workbench.places import confirm
 from marcamc.workbench.tables import UsedTable
@@ -55,10 +56,11 @@ def show() -> Answer:
             editor = marcamc.CrosswalkEditor(work.crosswalk_text(), name=work.crosswalk_path.name)
         except marcamc.CrosswalkError as error:
             mistakes = error.mistakes
+    by_section = {own.table.section: own for own in listed if own.table.section is not None}
     return render_template(
         "open/tables.html",
         listed=listed,
-        by_section={own.table.section: own for own in listed if own.table.section is not None},
+        by_section=by_section,
         drafting=drafting,
         editor=editor,
         mistakes=mistakes,
@@ -79,36 +81,46 @@ def set_part() -> Answer:
         abort(400)
     if part == "main":
         return _draft(work, table, f"Make {table.name} the main table")
-    editor = work.editor()
     if part == "unused":
+        editor = work.editor()
         if table.join:
             editor.drop_table(table.join.name)
+        text = editor.text
     else:
-        join = table.join
-        _join(
-            work,
-            editor,
-            table,
-            part,
-            join.parent if join and part != "child" else "",
-            join.on if join else None,
-        )
-    work.save(f"{table.name}: {PARTS[part].lower()}", crosswalk=editor.text)
+        text = _with_part(work, table, cast("Kind", part))
+    work.save(f"{table.name}: {PARTS[part].lower()}", crosswalk=text)
     is_new = table.part == "unused" and part != "unused"
     return back(f"{table.name} is joined. Check the join, and place its columns in Map." if is_new else "")
+
+
+def _with_part(work: Migration, table: UsedTable, kind: Kind) -> str:
+    """A child table and a part keep their columns. A code list is referred to, so its join is found anew."""
+    if table.join and "lookup" not in (kind, table.part) and not table.join.parent:
+        return join_table(work, table, kind, "", table.join.on)
+    return join_table(work, table, kind)
+
+
+@blueprint.post("/open/drop")
+def drop_missing() -> Answer:
+    """Take a table whose file is gone out of the crosswalk."""
+    work, name = migration(), request.form.get("table", "")
+    editor = work.editor()
+    editor.drop_table(name)
+    work.save(f"{name}: not used", crosswalk=editor.text)
+    return back()
 
 
 @blueprint.post("/open/join")
 def set_join() -> Answer:
     work, form = migration(), request.form
-    table, editor = _table_in_form(work), work.editor()
+    table = _table_in_form(work)
     if table.join is None:
         abort(400)
-    parent = form.get("parent", "")
+    parent = form.get("parent", table.join.parent)
     pairs = dict(zip(form.getlist("own"), form.getlist("other"), strict=False))
     on = {own: other for own, other in pairs.items() if own and other}
-    _join(work, editor, table, table.part, parent, on if parent == table.join.parent else None)
-    work.save(f"Change the join of {table.name}", crosswalk=editor.text)
+    text = join_table(work, table, table.join.kind, parent, on if parent == table.join.parent else None)
+    work.save(f"Change the join of {table.name}", crosswalk=text)
     return back()
 
 
@@ -137,30 +149,3 @@ def ask_before_drafting(work: Migration) -> None:
         confirm(
             "A new draft will take the place of your mapping. Undo brings yours back. Go on?", "Draft again"
         )
-
-
-def _join(
-    work: Migration,
-    editor: marcamc.CrosswalkEditor,
-    table: UsedTable,
-    kind: str,
-    parent: str,
-    on: dict[str, str] | None,
-) -> None:
-    """With no `on`, take a column that both tables have, or else the first of each."""
-    if not on:
-        own = [column.name for column in work.view(table).columns]
-        others = {name.casefold(): name for name in editor.columns.get(parent) or abort(400)}
-        shared = next((name for name in own if name.casefold() in others), None)
-        on = {shared: others[shared.casefold()]} if shared else {own[0]: next(iter(others.values()))}
-    file, main = table.file, work.table().file
-    is_found_by_name = file.path.stem == table.name and file.path.suffix == main.path.suffix
-    needs_file = table.join is None and file.path != main.path and (file.sheet or not is_found_by_name)
-    editor.join_table(
-        table.name,
-        cast("Kind", kind),
-        on,
-        parent=parent,
-        file=file.path.name if needs_file else None,
-        sheet=file.sheet,
-    )

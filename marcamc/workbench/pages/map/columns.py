@@ -76,7 +76,7 @@ def column() -> Answer:
     code_lists = treatments.code_lists_of(editor(), column)
     taken = {(tag, place.code) for place in line.places for tag in place.tags}
     likely = [line.offer.target] if line.offer else []
-    likely += sending.likely_targets(line.profile, is_related=bool(column.table))
+    likely += sending.likely_targets(line.profile, is_related=bool(column.table), context=_context(column))
     return page(
         "column",
         marked=line.tags,
@@ -91,6 +91,13 @@ def column() -> Answer:
         likely=[target for target in dict.fromkeys(likely) if target not in taken],
         choices=_found_fields(sought) if sought else _common_fields(),
     )
+
+
+def _context(column: Column) -> list[str]:
+    """The names that tell what a joined table is of: the columns that hold its codes, and its own."""
+    joins = [join for join in editor().joins() if join.name == column.table and join.kind != "part"]
+    referring = [name for join in joins if join.kind == "lookup" for name in join.on.values()]
+    return referring + [join.name for join in joins]
 
 
 def _marks_to_split_at(line: ColumnLine) -> list[str]:

@@ -12,7 +12,7 @@ import marcamc
 from marcamc.core.diagnostics import MarcamcError, plural
 from marcamc.formats import registry
 from marcamc.workbench import opened_file
-from marcamc.workbench.pages.look import CODE_PAGES
+from marcamc.workbench.code_pages import CODE_PAGES
 from marcamc.workbench.pages.records import fields, saving, selection, tree, validation
 from marcamc.workbench.places import chosen
 from marcamc.workbench.tasks import NotReady, Task
