@@ -222,7 +222,7 @@ def test_table_that_another_program_holds_stops_the_save_before_it_starts(blend,
     assert "TWO.DBF" in str(caught.value) and table_bytes(blend) == before
 
 
-@pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="it lists open files")
+@pytest.mark.skipif(sys.platform != "linux", reason="it lists open files in /proc")
 def test_no_table_stays_open_between_calls(blend):
     with opened(blend) as catalogue:
         catalogue.save(version("B", "Newer"))

@@ -9,6 +9,7 @@ import pytest
 from tests.catalogue.helpers import converted, opened, refused, sample, shown, table_bytes
 from tests.support import ENVIRONMENT, record
 
+windows = pytest.mark.skipif(sys.platform != "win32", reason="only there does an open file keep others out")
 NEW = record("001 MS-900", "245 00 $aFerry logs", f"520 ## $a{'Tides. ' * 100}".strip())
 
 # Saves NEW, and stops for good once the journal and one table are on the disk.
@@ -72,7 +73,7 @@ def test_process_killed_in_a_save_frees_the_lock_and_its_save_is_undone(site, tm
     assert converted(site) == [*records, shown(NEW)]
 
 
-@pytest.mark.skipif(sys.platform != "win32", reason="only Windows lets a program keep others from writing")
+@windows
 def test_save_changes_nothing_while_dbase_holds_a_table_and_succeeds_after(site):
     before = table_bytes(site)
     with opened(site) as catalogue:
@@ -81,3 +82,12 @@ def test_save_changes_nothing_while_dbase_holds_a_table_and_succeeds_after(site)
         assert table_bytes(site) == before
         catalogue.save(NEW)
         assert "MS-900" in catalogue
+
+
+@windows
+def test_open_catalogue_leaves_its_tables_free_for_dbase(site):
+    with opened(site) as catalogue:
+        catalogue.save(NEW)
+        assert catalogue.search("ferry", "any").total == 1
+        for path in list(site.glob("*.DB?")):
+            path.rename(path.with_suffix(".OLD")).rename(path)  # Windows refuses this for an open file

@@ -111,6 +111,7 @@ class Check:
         programs = self.wine.programs()
         expect("pythonw.exe" in programs, f"the workbench does not run in pythonw: {programs}")
         expect(not programs & {"cmd.exe", "conhost.exe", "python.exe"}, f"a console is left: {programs}")
+        expect(self.double_click(home) == address, "a second double click did not open the same workbench.")
         with chromium() as driver:
             page = Page(driver)
             page.go(address)
@@ -133,6 +134,7 @@ class Check:
         browser, address = self.folder / "browser", self.folder / "browser.address"
         browser.write_text('#!/bin/sh\nprintf %s "$1" > "$0.part" && mv "$0.part" "$0.address"\n', "ascii")
         browser.chmod(0o755)
+        address.unlink(missing_ok=True)
         self.wine.set_browser(browser)
         self.wine.quietly("wine", windows_path(self.bundle / LAUNCHER), MARCAMC_HOME=windows_path(home))
         wait_until(address.exists, "the launcher opened no browser.")
