@@ -8,7 +8,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import datetime
 from typing import Any, BinaryIO
 
@@ -140,3 +140,24 @@ class XlsxWriter:
                 with suppress(OSError):
                     unsaved.close()
                     unsaved._writer.cleanup()
+
+
+def write_sheet(
+    stream: BinaryIO,
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    now: datetime,
+    *,
+    as_workbook: bool,
+) -> None:
+    """Write a header and rows as a workbook dated `now`, or else as CSV."""
+    if as_workbook:
+        with closing(XlsxWriter(header, now)) as book:
+            for row in rows:
+                book.write(row)
+            book.save(stream)
+    else:
+        sheet = CsvWriter(stream)
+        sheet.write(header)
+        for row in rows:
+            sheet.write(row)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from dataclasses import dataclass
 from typing import BinaryIO, Unpack
 
@@ -16,7 +15,7 @@ from marcamc.commands.start import ReadOptions, start
 from marcamc.core.diagnostics import MarcamcError, nearest, quote
 from marcamc.core.outputs import Output, extension_of, is_standard_output
 from marcamc.core.report import Report
-from marcamc.core.spreadsheet import CsvWriter, XlsxWriter
+from marcamc.core.spreadsheet import write_sheet
 from marcamc.pipeline.inputs import Inputs
 from marcamc.pipeline.run import Run
 from marcamc.vocabulary.access_points import BODY, KIND_NAMES, MEETING, PERSON
@@ -104,16 +103,7 @@ def find_clusters(forms: dict[str, list[Form]], run: Run) -> Iterator[Cluster]:
 
 def _write(clusters: list[Cluster], stream: BinaryIO, run: Run, *, as_workbook: bool) -> None:
     rows = (_row(found, variant) for found in clusters for variant in found.variants)
-    if as_workbook:
-        with closing(XlsxWriter(COLUMNS, run.options.now())) as book:
-            for row in rows:
-                book.write(row)
-            book.save(stream)
-    else:
-        sheet = CsvWriter(stream)
-        sheet.write(COLUMNS)
-        for row in rows:
-            sheet.write(row)
+    write_sheet(stream, COLUMNS, rows, run.options.now(), as_workbook=as_workbook)
 
 
 def _row(found: Cluster, variant: Form) -> list[str]:

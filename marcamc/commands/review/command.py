@@ -16,7 +16,7 @@ from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, nearest, quo
 from marcamc.core.outputs import Output, extension_of, is_standard_output
 from marcamc.core.record import Record
 from marcamc.core.report import Report
-from marcamc.core.spreadsheet import CsvWriter, XlsxWriter
+from marcamc.core.spreadsheet import write_sheet
 from marcamc.pipeline.inputs import Inputs
 from marcamc.pipeline.run import Run
 
@@ -140,16 +140,7 @@ def rows_in_words(places: list[Place], count: int) -> str:
 
 def _write(result: Review, stream: BinaryIO, run: Run, *, as_workbook: bool) -> None:
     rows = (_row(item, result.rows(item, 1, _ROWS_IN_SHEET)) for item in result)
-    if as_workbook:
-        with closing(XlsxWriter(_COLUMNS, run.options.now())) as book:
-            for row in rows:
-                book.write(row)
-            book.save(stream)
-    else:
-        sheet = CsvWriter(stream)
-        sheet.write(_COLUMNS)
-        for row in rows:
-            sheet.write(row)
+    write_sheet(stream, _COLUMNS, rows, run.options.now(), as_workbook=as_workbook)
 
 
 def _row(item: ReviewItem, places: list[Place]) -> list[str]:
