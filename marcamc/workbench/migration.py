@@ -10,11 +10,12 @@ from threading import Lock
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import marcamc
-from marcamc.workbench.tables import UsedTable, used_tables
+from marcamc.workbench.tables import UsedTable, joined_beside, used_tables
 from marcamc.workbench.tasks import Task
 from marcamc.workbench.work import Work, companions_of
 
 if TYPE_CHECKING:
+    from marcamc.commands.identify import TableFile
     from marcamc.commands.preview import PreviewRow
     from marcamc.core.documents import LineDiagnostic
     from marcamc.guess.profile import Profile
@@ -47,8 +48,13 @@ class Migration(Work):
     def source_files(self) -> Iterable[Path]:
         """A table that was opened alone may be joined to those of its kind beside it."""
         if self.source.suffix.lower() != ".dbf":
-            return super().source_files()
+            return [*super().source_files(), *(table.path for table in self._joined_beside())]
         return companions_of([path for path in self.source.parent.iterdir() if path.suffix.lower() == ".dbf"])
+
+    def _joined_beside(self) -> list[TableFile]:
+        """Those beside a sheet that was opened alone. A folder or a dBASE table lists all of its own."""
+        is_sheet = self.source.is_file() and self.source.suffix.lower() != ".dbf"
+        return joined_beside(self.source, self.text(CROSSWALK)) if is_sheet else []
 
     # ---- The crosswalk and the corrections
 
@@ -114,6 +120,7 @@ class Migration(Work):
     def tables(self) -> list[UsedTable]:
         """Every table, the main one first. None has a part while there is no crosswalk that is TOML."""
         files = self.result("files", "Listing the tables", lambda _: marcamc.identify(self.source).tables)
+        files = files + [table for table in self._joined_beside() if table not in files]
         version = self.text(CROSSWALK), files
         if self._tables[0] != version:
             editor = None

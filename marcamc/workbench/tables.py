@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import tomllib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from marcamc.crosswalk.related.locate import READING_KEYS
+from marcamc.core.documents import Mistake
+from marcamc.crosswalk.editor.columns import Join, read_joins
+from marcamc.crosswalk.related.locate import READING_KEYS, find_table
 
 if TYPE_CHECKING:
     from marcamc import CrosswalkEditor
     from marcamc.commands.identify import TableFile
-    from marcamc.crosswalk.editor.columns import Join
 
 
 class UsedTable(NamedTuple):
@@ -67,6 +70,20 @@ def _named_tables(
         name = main.path.name if is_own_sheet else join.file or join.name
         if file := _find(files, name, join.reading.get("sheet"), main):
             yield UsedTable(join.name, file, join.kind, join, shared | join.reading)
+
+
+def joined_beside(source: Path, crosswalk: str) -> list[TableFile]:
+    """The tables in other files beside a sheet or workbook that a crosswalk's text joins to it."""
+    from marcamc.commands.identify import TableFile
+
+    found = []
+    with suppress(tomllib.TOMLDecodeError):
+        for join in read_joins(tomllib.loads(crosswalk)):
+            if join.file or "sheet" not in join.reading:
+                with suppress(Mistake, OSError):
+                    path, sheet = find_table(source, join.file or join.name), join.reading.get("sheet")
+                    found.append(TableFile(path, None if sheet is None else str(sheet)))
+    return [table for table in dict.fromkeys(found) if table.path != source]
 
 
 def _find(files: list[TableFile], name: str, sheet: object, main: TableFile | None) -> TableFile | None:

@@ -310,3 +310,18 @@ def test_the_corrections_file_is_never_an_output(tmp_path):
     with pytest.raises(marcamc.MarcamcError):
         marcamc.convert(COUNTY, own, to_format="mrk", crosswalk="county-archive", corrections=own)
     assert own.read_bytes() == SPECIMEN.read_bytes()
+
+
+def test_corrections_reach_an_index_and_an_update(tmp_path):
+    (tmp_path / "in.csv").write_text("ID,TITLE\n1,Ledgres\n2,Maps\n")
+    (tmp_path / "own.toml").write_text('[[field]]\nmarc = "001 {ID}"\n' + TITLE)
+    (tmp_path / "own.corrections.toml").write_text(
+        Corrections().add(value("TITLE", "Ledgres", "Ledgers")).text
+    )
+    (tmp_path / "new.mrk").write_text("=LDR  00000cpcaa2200000uu 4500\n=001  2\n=245  00$aCharts\n\n")
+    source, crosswalk = tmp_path / "in.csv", tmp_path / "own.toml"
+    marcamc.index(source, "titles", tmp_path / "index.txt", crosswalk=crosswalk)
+    assert "Ledgers" in (tmp_path / "index.txt").read_text("utf-8")
+    done = marcamc.update(source, tmp_path / "new.mrk", tmp_path / "out.mrc", crosswalk=crosswalk)
+    assert [record.title for record in read_with_pymarc(tmp_path / "out.mrc")] == ["Ledgers", "Charts"]
+    assert counts(done.report) == [1] and "COR003" not in codes(done.report)

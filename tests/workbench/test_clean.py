@@ -8,6 +8,7 @@ from werkzeug.datastructures import MultiDict
 import marcamc
 from marcamc.workbench.pages.clean import shared
 from tests.support import CROSSWALKS, SAMPLES, lines
+from tests.workbench.forms import follow
 
 MARKUP = "<img src=x onerror=alert(1)>"
 CROSSWALK = """
@@ -274,3 +275,12 @@ def test_a_page_of_orphans_is_left_out_but_for_those_given_a_key(county):
     )
     assert "Nothing is left to check here" in page.words
     assert sorted(own.type for own in county.work.corrections()) == ["omit"] * 8 + ["value"]
+
+
+def test_cell_is_corrected_in_a_table_whose_name_is_no_plain_address(client, tmp_path):
+    (tmp_path / "Box #3, 50%.csv").write_text(SHEET, "utf-8")
+    client.open(tmp_path / "Box #3, 50%.csv")
+    page = follow(client, client.get("look?row=2"), "Correct a cell")
+    form = page.html.get_element_by_id("cells")
+    client.post(form.action, dict(form.form_values()) | {"cell-2": "Account books"})
+    assert client.work.preview().rows[0].record["245"]["a"] == "Account books"

@@ -278,3 +278,19 @@ def test_empty_workbook_and_folder_of_old_excel_files_are_refused_at_once(client
         (tmp_path / "in" / "old.xls").write_bytes(bytes.fromhex("d0cf11e0a1b11ae1") + bytes(600))
     assert code in client.open(tmp_path / "in" / name).words
     assert client.home.recent() == []
+
+
+def test_sheet_opened_alone_lists_the_tables_that_its_draft_joins(client, tmp_path):
+    (tmp_path / "books.csv").write_text("BookID,Title,Author\nB1,Mills,Voss\nB2,Lights,Quill\nB3,Ice,Lund\n")
+    (tmp_path / "subjects.csv").write_text("BookID,Subject\nB1,Milling\nB1,Rivers\nB3,Glaciers\n")
+    (tmp_path / "shopping.csv").write_text("What,Where\nTea,Market\n")
+    client.open(tmp_path / "books.csv")
+    assert "is not there" not in client.get("open").words
+    assert [(own.name, own.part) for own in client.work.tables()] == [
+        ("books", "main"),
+        ("subjects", "child"),
+    ]
+    assert first_record(client)["650"]["a"] == "Milling"
+    (tmp_path / "subjects.csv").write_text("BookID,Subject\nB1,Flour\n")
+    client.get("open")
+    assert first_record(client)["650"]["a"] == "Flour"

@@ -168,6 +168,8 @@ def _export(form: Form) -> Export:
         "report": form.folder / f"{stem}-report.html",
         "rejects": form.folder / f"{stem}-rejected{suffix}",
     }
+    if form.format.folder:  # the page asks before it replaces one
+        options["force"] = True
     facts = {"state": _state(), "loading": form.destination.loading.get(form.format.name), "to": form.to}
     return Export(source, form.folder / (stem + extension), options, facts)
 
@@ -188,8 +190,6 @@ def start() -> Answer:
     if isinstance(opened, Migration) and adds_copies:
         copies.add(opened)
         export = _export(form)
-    if form.format.folder and export.output.exists():
-        export.options["force"] = True
     make_folder(form.folder)
     opened.forget(TASK)
     opened.task(TASK, "Exporting", partial(export.run, opened.folder))
