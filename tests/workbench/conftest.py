@@ -1,6 +1,17 @@
 import pytest
+from flask import has_request_context
 
+from marcamc.workbench.tasks import Task
 from tests.workbench.support import Bench, Client
+
+
+@pytest.fixture(autouse=True)
+def patient_tests(monkeypatch):
+    """A page gives up waiting for a task. A test that asks the work itself waits for it."""
+    result = Task.result
+    monkeypatch.setattr(
+        Task, "result", lambda task, *wait: result(task, *(wait if has_request_context() else [300]))
+    )
 
 
 @pytest.fixture
