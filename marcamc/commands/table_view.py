@@ -14,7 +14,7 @@ from threading import Lock
 from typing import NamedTuple, Unpack
 
 from marcamc.commands.start import PathLike, ReadOptions, start
-from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, Unreadable, nearest, quote
+from marcamc.core.diagnostics import Diagnostic, Log, MarcamcError, Unreadable, finding, nearest, quote
 from marcamc.core.options import Options
 from marcamc.core.scratch import Spool, scratch_database
 from marcamc.core.source import Source
@@ -118,6 +118,11 @@ class TableView:
             self._rows.extend(table.rows())
         self.size: int = (table.size or 0) if isinstance(table, DbaseTable) else len(self._rows)
         """How many rows there are, deleted ones included."""
+        if isinstance(table, DbaseTable):  # the last row tells whether the file is cut short
+            cuts = [
+                own for row in table.rows(max(self.size, 1)) for own in row.problems if own.code == "DBF003"
+            ]
+            self.findings += [finding(cut.code, cut.message, file=path.name) for cut in cuts]
 
     def page(self, start: int = 1, limit: int = 50) -> list[Row]:
         """Rows from position `start` on, deleted ones included."""

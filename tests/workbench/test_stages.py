@@ -294,3 +294,11 @@ def test_sheet_opened_alone_lists_the_tables_that_its_draft_joins(client, tmp_pa
     (tmp_path / "subjects.csv").write_text("BookID,Subject\nB1,Flour\n")
     client.get("open")
     assert first_record(client)["650"]["a"] == "Flour"
+
+
+@pytest.mark.parametrize("lost", [0, 40])
+def test_table_that_is_cut_short_says_so_when_it_is_opened(client, tmp_path, lost):
+    header = dbfread.DBF(COUNTY / "NAMES.DBF", "cp437").header
+    size = header.headerlen + 3 * header.recordlen - lost
+    (tmp_path / "NAMES.DBF").write_bytes((COUNTY / "NAMES.DBF").read_bytes()[:size])
+    assert f"the header counts {header.numrecords} rows" in client.open(tmp_path / "NAMES.DBF").words
