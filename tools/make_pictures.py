@@ -44,8 +44,7 @@ def follow_the_guide(bench, picture):
     bench.click("Next:")
     bench.click("Rows without a parent")
     picture("clean")
-    for _ in range(5):
-        bench.click("Leave out")
+    bench.click("Leave out all")
     bench.click("Rejected rows")
     bench.click("Leave out")
 
