@@ -22,7 +22,7 @@ def contents(folder):
 
 
 def write_table_with_memos(folder, word):
-    long_note = record("001 1", f"520 ## $a{word * 300}")
+    long_note = record(f"001 {word}1", f"520 ## $a{word * 300}")
     marcamc.write([long_note], folder / "T.DBF", columns="001,520$a")
 
 
