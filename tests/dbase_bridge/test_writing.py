@@ -4,6 +4,7 @@ import os
 import sqlite3
 import subprocess
 from decimal import Decimal
+from functools import cache
 
 import dbf
 import dbfread
@@ -114,9 +115,16 @@ def test_a_table_that_exists_is_replaced_only_on_request_and_only_whole(path):
     assert len(dbfread.DBF(path)) == 0
 
 
+@cache
+def characters_of(encoding):
+    """Hypothesis takes half a minute to work these out."""
+    every = "".join(map(chr, [*range(1, 0x3000), *range(0x4E00, 0x5E00), 0x1F600]))
+    return sorted(set(every.encode(encoding, "ignore").decode(encoding)) - set("\r\x1a"))
+
+
 @given(st.sampled_from(["cp437", "cp866", "mazovia", "gbk", "utf-8"]), st.data())
 def test_text_comes_back_in_any_code_page(tmp_path, encoding, data):
-    text = st.text(st.characters(codec=encoding, exclude_characters="\0\r\x1a\ufffd"), max_size=20)
+    text = st.text(st.sampled_from(characters_of(encoding)), max_size=20)
     rows = data.draw(
         st.lists(st.tuples(text, text.filter(lambda memo: b"\x8d\n" not in memo.encode(encoding))))
     )

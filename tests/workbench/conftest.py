@@ -9,9 +9,11 @@ from tests.workbench.support import Bench, Client
 def patient_tests(monkeypatch):
     """A page gives up waiting for a task. A test that asks the work itself waits for it."""
     result = Task.result
-    monkeypatch.setattr(
-        Task, "result", lambda task, *wait: result(task, *(wait if has_request_context() else [300]))
-    )
+
+    def patient(task, patience=0.7):
+        return result(task, patience if has_request_context() else 300)
+
+    monkeypatch.setattr(Task, "result", patient)
 
 
 @pytest.fixture

@@ -96,7 +96,8 @@ def _imprint(elements: Row, notes: str, record: Record) -> str:
     named = [elements[name] for name in ("PLACE", "PUBLISHER") if name in elements]
     if all(text.upper() in notes.upper() for text in named):
         return ""
-    if re.fullmatch("[ 0-9]{4}", elements.get("ACCESSION", "")) and not record.bodies("260"):
+    has_own_colon = any(":" in body for body in record.bodies("260"))  # a deck's imprint, as AMC, has none
+    if re.fullmatch("[ 0-9]{4}", elements.get("ACCESSION", "")) and not has_own_colon:
         return ", ".join(named).removesuffix(".") + "."
     return ": ".join(named)
 
