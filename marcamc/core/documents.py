@@ -15,7 +15,6 @@ from typing import Any, ClassVar
 from dbase_bridge.textfiles import stated_encoding
 from marcamc.core.data import data_path
 from marcamc.core.diagnostics import Diagnostic, MarcamcError, nearest, quote
-from marcamc.core.schema_screen import surely_fits
 
 SIZE_LIMIT = 5_000_000
 MISTAKE_LIMIT = 200
@@ -194,8 +193,10 @@ def parse_toml(text: str, name: str, code: str = "XWK001") -> dict[str, Any]:
 
 
 @cache
-def _schema(name: str) -> Any:
-    return json.loads(data_path("schemas", name).read_text("utf-8"))
+def _validator(schema: str) -> Any:
+    from jsonschema import Draft202012Validator
+
+    return Draft202012Validator(json.loads(data_path("schemas", schema).read_text("utf-8")))
 
 
 def check_schema(document: Document, schema: str) -> None:
@@ -205,12 +206,7 @@ def check_schema(document: Document, schema: str) -> None:
 
 def schema_mistakes(document: Document, schema: str) -> Mistakes:
     mistakes = Mistakes(document)
-    if surely_fits(document.data, _schema(schema), _schema(schema)):
-        return mistakes
-    from jsonschema import Draft202012Validator
-
-    error: Any
-    for error in Draft202012Validator(_schema(schema)).iter_errors(document.data):
+    for error in _validator(schema).iter_errors(document.data):
         keys = list(error.absolute_path)
         if error.validator == "additionalProperties":
             for key in _unknown_keys(error):
