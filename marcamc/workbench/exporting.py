@@ -33,8 +33,9 @@ class Export(NamedTuple):
     def run(self, folder: Path, task: Task[None]) -> None:
         report = marcamc.convert(self.source, self.output, **self.options, **task.watch)
         rejects = Path(self.options["rejects"])
+        in_use = {path.resolve() for path in (*report.rejects, *report.inputs)}
         for path in rejects.parent.iterdir():  # an empty one, and those of the export that this replaces
-            if path.name.startswith(f"{rejects.stem}.") and path not in report.rejects:
+            if path.name.startswith(f"{rejects.stem}.") and path.resolve() not in in_use:
                 remove(path)
         write_json(folder / FILE, self._account(report))
 

@@ -189,6 +189,8 @@ def test_koha_gets_copies_from_a_child_table(client, tmp_path):
     client.open(tmp_path / "library")
     client.post("export/choices", to="koha")
     assert "copies from Barcode" in client.get("export").words
+    unticked = client.post("export/choices", name="out", offers_copies="yes").html
+    assert not unticked.get_element_by_id("copies").checked
     client.post("export", name="out", library="MAIN", item_type="BK", copies="on")
     first = next(pymarc.MARCReader((client.work.folder / "export" / "out.mrc").read_bytes()))
     assert [(copy["a"], copy["p"]) for copy in first.get_fields("952")] == [
@@ -302,3 +304,14 @@ def test_table_that_is_cut_short_says_so_when_it_is_opened(client, tmp_path, los
     size = header.headerlen + 3 * header.recordlen - lost
     (tmp_path / "NAMES.DBF").write_bytes((COUNTY / "NAMES.DBF").read_bytes()[:size])
     assert f"the header counts {header.numrecords} rows" in client.open(tmp_path / "NAMES.DBF").words
+
+
+def test_export_clears_old_rejects_but_never_the_table_that_it_reads(client, tmp_path):
+    source, old = tmp_path / "out-rejected.NAMES.csv", tmp_path / "out-rejected.OLD.csv"
+    source.write_text("Title,Date\nLetters,1901\n")
+    old.write_text("Title\n")
+    client.open(source)
+    client.post("export/folder", place=client.place(tmp_path))
+    question = client.post("export", name="out").html.get_element_by_id("asked").text
+    client.post("export", name="out", confirmed=question)
+    assert (source.exists(), old.exists(), (tmp_path / "out.mrc").exists()) == (True, False, True)

@@ -104,6 +104,10 @@ def _slack(text: str) -> int:
     return next((years for pattern, years in _ROUGH if pattern.search(text)), 0)
 
 
+def _is_within(year: int, span: Span, slack: int) -> bool:
+    return span[0] - slack <= year <= span[1] + slack
+
+
 def _compare_with_title(record: RecordContext, kind: str, first: Span | None, last: Span | None) -> None:
     title = record.title
     code = "g" if kind == "k" and "\x1fg" in title else "f"
@@ -119,8 +123,7 @@ def _compare_with_title(record: RecordContext, kind: str, first: Span | None, la
     elif years.vague or (kind == "k" and code == "f" and not bulk):
         agree = first[1] >= start - slack and last[0] <= end + slack  # 008 may be the more exact
     else:
-        agree = first[0] - slack <= start <= first[1] + slack
-        agree = agree and (end == OPEN or last[0] - slack <= end <= last[1] + slack)
+        agree = _is_within(start, first, slack) and (end == OPEN or _is_within(end, last, slack))
         if not agree and _UNDATED(years.text):  # 008 may be the wider
             agree = first[0] - slack <= start and (end == OPEN or end <= last[1] + slack)
     if not agree:

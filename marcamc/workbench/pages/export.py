@@ -132,6 +132,8 @@ def _remember() -> None:
     saved = {**work().settings.get("export", {}), "to": sent.get("to", shown.to)}
     if sent.get("shown", shown.to) == shown.to and "name" in sent:
         saved |= {name: sent.get(name, "") for name in shown.choices if name in sent or name != EDITION}
+        if "offers_copies" in sent:
+            saved["copies"] = sent.get("copies", "")
         saved[f"name-{shown.to}"] = sent["name"].strip()
         if sent.get("format", shown.format.name) != shown.format.name:
             saved[f"format-{shown.to}"] = sent["format"]
