@@ -113,11 +113,14 @@ def test_another_header_row_gives_a_new_draft(client, tmp_path):
     ("to", "name"), [("marc", "out.mrc"), ("archivesspace", "out.xml"), ("atom", "out.csv")]
 )
 def test_the_command_on_the_page_gives_the_same_bytes(county, to, name):
+    moved = marcamc.Correction("value", table="COLLECT", column="LOCATION", was="Vault", now="Strong room")
+    county.work.save("Correct a value", corrections=marcamc.Corrections().add(moved).text)
     county.post("export/choices", to=to)
     county.get("export")
     page = county.post("export", name="out", default_extent="1 box").html
     output = county.work.folder / "export" / name
     exported = output.read_bytes()
+    assert b"Strong room" in exported
     assert county.get("export/file/0").data == exported
     output.unlink()
     run(*shlex.split(page.xpath("string(//*[@id='command']/pre)").replace("\\", "/"))[1:])
