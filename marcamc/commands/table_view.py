@@ -29,7 +29,6 @@ from marcamc.tables.registry import SUFFIXES, detect_table, open_table
 _BATCH = 20_000
 _SHOWN = 120
 """A longer value is counted by its beginning and its hash."""
-_EXAMPLE_ROWS = 500
 
 Cells = Sequence[tuple[int, str]]
 """Live rows' numbers, each with its cell of one column."""
@@ -138,15 +137,6 @@ class TableView:
 
     def row(self, number: int) -> Row | None:
         return next((row for row in self.page(self.position_of(number), 1) if row.number == number), None)
-
-    def examples(self, most: int = 3) -> dict[str, list[str]]:
-        """The commonest values of each column among the first rows."""
-        rows = [row.cells for row in self.page(1, _EXAMPLE_ROWS) if not row.deleted]
-        examples = {}
-        for index, column in enumerate(self.columns):
-            values = Counter(filter(None, (cells[index].strip() for cells in rows)))
-            examples[column.name] = [value for value, _ in values.most_common(most)]
-        return examples
 
     def counts(self, column: str, **watch: Unpack[ReadOptions]) -> ValueCounts:
         """Count a column's values. It takes `progress` and `cancel`."""

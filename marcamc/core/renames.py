@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import stat
 import sys
@@ -19,6 +20,11 @@ Move = tuple[Path | None, Path]
 _IN_USE = (5, 32)
 """Windows' errors for a rename that an open file prevents: access denied, and a sharing violation."""
 _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
+
+
+def is_device_name(name: str) -> bool:
+    """Test for a name that Windows keeps for a device, such as `NUL` or `com1.xml`."""
+    return bool(re.match(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", name, re.IGNORECASE))
 
 
 def cannot_write(path: Path | str, error: OSError) -> MarcamcError:

@@ -91,9 +91,7 @@ def _set_up_templates(app: Flask) -> None:
         if work:
             with suppress(marcamc.MarcamcError, OSError):  # the page that reports this must still be shown
                 status, changed = work.history.status(), work.changed_files()
-        stages = (
-            [stage for stage in STAGES[work.kind] if stage.endpoint in app.view_functions] if work else []
-        )
+        stages = STAGES[work.kind] if work else ()
         return {"work": work, "stages": stages, "status": status, "changed_files": changed}
 
 

@@ -13,14 +13,13 @@ from threading import RLock
 from platformdirs import user_documents_path
 
 from marcamc.core.diagnostics import MarcamcError, quote
+from marcamc.core.renames import is_device_name
 from marcamc.workbench.files import make_folder, read_json, write_json
 from marcamc.workbench.migration import Migration
 from marcamc.workbench.work import FILE, Work
 
 _KEY_FILE = "workbench.json"
 _NOT_IN_NAMES = re.compile(r"[^\w-]+")
-_DEVICES = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")
-"""Windows allows no folder of these names."""
 
 
 def default_folder() -> Path:
@@ -72,7 +71,7 @@ class Home:
 
     def new_folder(self, title: str) -> Path:
         name = _NOT_IN_NAMES.sub("-", title).strip("-")[:60]
-        if not name or _DEVICES.fullmatch(name):
+        if not name or is_device_name(name):
             name = "work"
         with self._lock:
             names = (name if number == 1 else f"{name}-{number}" for number in count(1))

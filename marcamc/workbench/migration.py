@@ -38,7 +38,7 @@ class PreviewPage(NamedTuple):
 class Migration(Work):
     def __init__(self, folder: Path) -> None:
         super().__init__(folder)
-        self.crosswalk_path, self.corrections_path = folder / CROSSWALK, folder / CORRECTIONS
+        self.crosswalk_path = folder / CROSSWALK
         self._tables: tuple[object, list[UsedTable]] = None, []
         self._corrections: tuple[str, marcamc.Corrections] | None = None
         self._preview: marcamc.Preview | None = None

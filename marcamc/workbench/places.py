@@ -11,12 +11,11 @@ from flask import current_app, request, url_for
 from itsdangerous import BadData, URLSafeSerializer
 
 from marcamc.core.diagnostics import MarcamcError, quote
+from marcamc.core.renames import is_device_name
 
 Mode = Literal["any", "file", "folder", "save"]
 
-_BAD_NAME = re.compile(
-    r'[\0-\x1f<>:"/\\|?*]|^[. ]*$|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE
-)
+_BAD_NAME = re.compile(r'[\0-\x1f<>:"/\\|?*]|^[. ]*$|[. ]$')
 
 
 class MustAsk(Exception):
@@ -67,7 +66,7 @@ def chosen() -> Path:
 
 def plain_name(name: str) -> str:
     """A file name with no folder in it, which Windows allows too."""
-    if _BAD_NAME.search(name) or len(name.encode("utf-8", "replace")) > 200:
+    if _BAD_NAME.search(name) or is_device_name(name) or len(name.encode("utf-8", "replace")) > 200:
         raise MarcamcError("WBN003", f"{quote(name)} cannot be the name of a file.")
     return name
 

@@ -19,6 +19,7 @@ from marcamc.core.escapes import NOT_XML
 from marcamc.core.options import Options
 from marcamc.core.outputs import Outputs
 from marcamc.core.record import SUBFIELD, Pair, Record, is_control, show
+from marcamc.core.renames import is_device_name
 from marcamc.core.scratch import scratch_database
 from marcamc.core.text import codec
 from marcamc.formats.base import ParallelWriter
@@ -36,8 +37,6 @@ _ROOT = f'<ead xmlns="urn:isbn:1-931666-22-9" xmlns:xlink="{XLINK}">\n'
 _TOP_LEVELS = {"c": "collection", "d": "series", "i": "collection", "s": "collection"}
 """By Leader/07. Any other record is an item."""
 _COMPONENT_INDENT = 3
-_DEVICE = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", re.IGNORECASE)
-"""File names that Windows reserves."""
 
 
 class _Described(NamedTuple):
@@ -71,7 +70,7 @@ def _encode(include_private: bool, record: Record, log: Log) -> _Described:
 def _file_name(text: str) -> str:
     """A name that is safe for a file on any system."""
     name = re.sub(r"\.{2,}", ".", token(text))[:MAX_NAME].rstrip("-.") or "record"
-    return f"_{name}" if _DEVICE.match(name) else name
+    return f"_{name}" if is_device_name(name) else name
 
 
 class EadWriter(ParallelWriter[_Described]):
