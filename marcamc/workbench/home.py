@@ -83,7 +83,7 @@ class Home:
         stored = source.relative_to(folder) if source.is_relative_to(folder) else source
         write_json(folder / FILE, {"kind": kind, "source": str(stored)})
         work = self.work(folder.name)
-        work.remember(stamps=work.stamps())
+        work.accept_source()
         return work
 
     def close(self) -> None:

@@ -35,13 +35,13 @@ class Work:
         self.lock = RLock()
         self.tasks: dict[str, Task[Any]] = {}
 
-    @cached_property
+    @property
     def source_version(self) -> str:
-        """It differs whenever a file of the source does. `look_at_source` empties this cache."""
-        return repr(self.stamps())
+        """It differs whenever a file of the source does."""
+        return repr(self.stamps)
 
     def look_at_source(self) -> None:
-        vars(self).pop("source_version", None)
+        vars(self).pop("stamps", None)
 
     def remember(self, **settings: Any) -> None:
         write_json(self.folder / FILE, self.settings | settings)
@@ -82,7 +82,9 @@ class Work:
             return [path for path in self.source.iterdir() if path.name[0] not in ".~"]
         return companions_of([self.source])
 
+    @cached_property
     def stamps(self) -> Stamps:
+        """As they were at the first use after `look_at_source`."""
         stamps = {}
         for path in sorted(self.source_files() if self.source.exists() else ()):
             if path.is_file():
@@ -90,9 +92,14 @@ class Work:
                 stamps[path.name] = [facts.st_size, facts.st_mtime_ns]
         return stamps
 
+    def accept_source(self) -> None:
+        """Note the source's files as the user has now seen them."""
+        self.look_at_source()
+        self.remember(stamps=self.stamps)
+
     def changed_files(self) -> list[str]:
         """The source's files that are not as they were when the user last saw them."""
-        before, now = self.settings.get("stamps", {}), self.stamps()
+        before, now = self.settings.get("stamps", {}), self.stamps
         return [name for name in before if before[name] != now.get(name)]
 
     def close(self) -> None:

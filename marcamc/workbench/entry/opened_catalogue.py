@@ -42,7 +42,7 @@ def changing(work: Work) -> Iterator[marcamc.Catalogue]:
     """Change the catalogue, so that the change is not taken for another program's."""
     work.forget(SEARCH)
     yield catalogue(work)
-    work.remember(stamps=work.stamps())
+    work.accept_source()
 
 
 def to_token(text: str) -> str:

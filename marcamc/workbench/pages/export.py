@@ -96,7 +96,7 @@ def _is_amc() -> bool:
 
 def _state() -> str:
     """It differs whenever an export would."""
-    return f"{work().history.status().revision} {work().stamps()}"
+    return f"{work().history.status().revision} {work().source_version}"
 
 
 @blueprint.get("/export")

@@ -44,5 +44,5 @@ def again(key: str) -> Answer:
 
 @blueprint.post("/accept-changes")
 def accept_changes() -> Answer:
-    work().remember(stamps=work().stamps())
+    work().accept_source()
     return back()
