@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dbase_bridge.codepages import is_single_byte
+from dbase_bridge.releasing import ReleasableFile
 from dbase_bridge.staging import StagedFile
 
 BLOCK = 512
@@ -34,7 +35,7 @@ class BadPointer(Exception):
 class MemoFile:
     def __init__(self, path: Path, product: str, staged: StagedFile | None = None) -> None:
         self.path, self._staged, self._is_counted = path, staged, product in ("dBASE IV", "dBASE 7")
-        self._file = staged or path.open("rb")
+        self._file = staged or ReleasableFile(path)
         self._size = path.stat().st_size
         head = self._file.read(22).ljust(22, b"\0")
         foxpro_block = int.from_bytes(head[6:8], "big")
@@ -100,6 +101,15 @@ class MemoFile:
         if len(data) > MAX_MEMO:
             raise BadPointer(f"leads to a memo with no end within the limit of {MAX_MEMO:,} bytes")
         return Memo(data, True, data.endswith(b"\0"))
+
+    @property
+    def plain_file(self) -> ReleasableFile | None:
+        """The file as it is on the disk, unless changes to it are being staged."""
+        return self._file if isinstance(self._file, ReleasableFile) else None
+
+    def release(self) -> None:
+        if self.plain_file:
+            self.plain_file.release()
 
     def close(self) -> None:
         self._file.close()

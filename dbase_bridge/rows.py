@@ -12,7 +12,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress, count, filterfalse, repeat
 from operator import not_
-from typing import IO
 
 from dbase_bridge.cells import BadCell, in_memo_file, plain, reading
 from dbase_bridge.codepages import is_single_byte
@@ -34,9 +33,7 @@ def visible(header: Header) -> list[Descriptor]:
 
 
 class RowDecoder:
-    def __init__(self, header: Header, memos: MemoFile | None, memo_file: IO[bytes] | None = None) -> None:
-        """`memo_file` is the file of `memos`, opened again for the compiled reader."""
-        self._memo_file = memo_file
+    def __init__(self, header: Header, memos: MemoFile | None) -> None:
         self._all, self._columns, self._memos = header.descriptors, visible(header), memos
         widths = [column.width for column in self._all]
         padding = header.row_length - 1 - sum(widths)
@@ -137,10 +134,10 @@ class RowDecoder:
         self, index: int, pointers: Sequence[bytes], encoding: str, faults: Faults
     ) -> tuple[list[bytes], list[str]]:
         """Each row's text memo as it is stored, and its cell."""
-        if compiled and self._memos and self._memo_file and self._columns[index].type == "M":
+        if compiled and self._memos and self._memos.plain_file and self._columns[index].type == "M":
             layout = self._memos.block_size, self._is_foxpro
             sound: tuple[list[bytes], list[str]] | None = compiled.read_column(
-                self._memo_file, pointers, *layout, encoding, is_single_byte(encoding)
+                self._memos.plain_file, pointers, *layout, encoding, is_single_byte(encoding)
             )
             if sound:
                 return sound

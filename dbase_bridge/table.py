@@ -7,7 +7,7 @@ import shutil
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from itertools import compress, count, islice, repeat
 from pathlib import Path
 from typing import IO, Literal, NamedTuple
@@ -19,6 +19,7 @@ from dbase_bridge.guessing import Guess, Proofreader, Sample, guess, telling_wor
 from dbase_bridge.header import MAX_HEADER, parse_header
 from dbase_bridge.journal import JOURNAL, unfinished
 from dbase_bridge.memos import MemoFile
+from dbase_bridge.releasing import ReleasableFile
 from dbase_bridge.rows import Faults, RowDecoder, visible
 
 _BATCH_BYTES, _BATCH_MEMO_BYTES = 1 << 17, 1 << 20
@@ -109,13 +110,12 @@ class Table:
             problem = f"{JOURNAL} shows that a save to it has not finished, so it may hold half of one."
             raise TableError(Kind.UNFINISHED_SAVE, problem)
         with ExitStack() as files:
-            self._file = files.enter_context(self.path.open("rb"))
+            self._file = files.enter_context(closing(ReleasableFile(self.path)))
             self.header = parse_header(self._file.read(MAX_HEADER + 1), self.path.stat().st_size)
             self._descriptors = visible(self.header)
             self._measure()
-            memos = self._open_memos(files)
-            memo_file = files.enter_context(memos.path.open("rb")) if memos else None
-            self._decoder = RowDecoder(self.header, memos, memo_file)
+            self._memos = self._open_memos(files)
+            self._decoder = RowDecoder(self.header, self._memos)
             self._choose_encoding(encoding, proofread)
             self.columns = self._name_columns()
             self._check_types()
@@ -130,6 +130,12 @@ class Table:
 
     def close(self) -> None:
         self._files.close()
+
+    def release(self) -> None:
+        """Leave the files free for other programs until the next read, which fails if they have changed."""
+        self._file.release()
+        if self._memos:
+            self._memos.release()
 
     def __len__(self) -> int:
         """The highest row number that the file really holds, a last fragment included."""

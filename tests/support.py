@@ -50,9 +50,26 @@ def run(*arguments, input=None, cwd=None):
         command, input=input or b"", capture_output=True, cwd=cwd, env=ENVIRONMENT, timeout=300
     )
     done.data = done.stdout
-    done.stdout, done.stderr = done.stdout.decode("utf-8", "replace"), done.stderr.decode()
+    done.stdout = done.stdout.decode("utf-8", "replace").replace(os.linesep, "\n")
+    done.stderr = done.stderr.decode().replace(os.linesep, "\n")
     assert "Traceback" not in done.stderr and "RUN008" not in done.stderr, done.stderr
     return done
+
+
+def held_open(folder):
+    """Name the files of a folder that this process has open."""
+    if sys.platform == "linux":
+        paths = [Path(os.path.realpath(f"/proc/self/fd/{number}")) for number in os.listdir("/proc/self/fd")]
+        return sorted({path.name for path in paths if path.parent == folder})
+    if sys.platform != "win32":
+        pytest.skip("open files cannot be listed here")
+    held = []
+    for path in sorted(filter(Path.is_file, folder.iterdir())):
+        try:
+            path.rename(path.with_name("renamed")).rename(path)
+        except PermissionError:
+            held.append(path.name)
+    return held
 
 
 def record(*lines, leader=LEADER):

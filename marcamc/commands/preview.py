@@ -117,15 +117,27 @@ class Preview:
             loaded = given if given is None or isinstance(given, Crosswalk) else load(Path(given))
             self._take_corrections(corrections, loaded)
             paged = self._paged_tables(loaded)
+            self.total = len(paged) if isinstance(paged, PagedTree) else len(paged.rows)
+            self.rows = list(self._page(paged, self.start, self.limit))
         except CrosswalkError as error:
             self.mistakes = error.mistakes
-            return self
-        self.total = len(paged) if isinstance(paged, PagedTree) else len(paged.rows)
-        self.rows = list(self._page(paged, self.start, self.limit))
+        finally:
+            self._release()
         return self
 
     def row(self, table: str, number: int) -> TableRow:
         """One row of the main table or of any other, with its findings and its record. The page stays."""
+        try:
+            return self._row(table, number)
+        finally:
+            self._release()
+
+    def _release(self) -> None:
+        """Between calls, the tables' files are free for other programs."""
+        if self._tables is not None:
+            self._tables.tables.release()
+
+    def _row(self, table: str, number: int) -> TableRow:
         paged, member = self._table_named(table)
         row = paged.row_at(member, number)
         if row is None and isinstance(paged, PagedTree):  # a total or a box's heading, which is no unit

@@ -6,7 +6,7 @@ from array import array
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from itertools import islice
 from operator import attrgetter, itemgetter
 from pathlib import Path
@@ -22,7 +22,7 @@ from marcamc.crosswalk.related.joins import key_of
 from marcamc.guess.profile import GUESSED_ROWS, Profile, profile_of
 from marcamc.pipeline.inputs import as_list
 from marcamc.pipeline.progress import Monitor, Progress
-from marcamc.tables.base import Column, Row
+from marcamc.tables.base import Column, Row, Table
 from marcamc.tables.dbase import DbaseTable
 from marcamc.tables.registry import SUFFIXES, detect_table, open_table
 
@@ -98,8 +98,43 @@ def _shown(key: bytes) -> str:
     return value if len(value) <= _SHOWN else value[: _SHOWN - 1] + "…"
 
 
+class _SpooledRows:
+    """The rows of a sheet, which can only be read from its start, and so is read once."""
+
+    def __init__(self, table: Table) -> None:
+        self._rows: Spool[Row] = Spool(100)
+        self._rows.extend(table.rows())
+        self.size = len(self._rows)
+
+    def page(self, start: int, limit: int) -> list[Row]:
+        return self._rows[start - 1 : start - 1 + limit]
+
+    def position_of(self, number: int) -> int:
+        return bisect_left(self._rows, number, key=attrgetter("number")) + 1
+
+    def column(self, index: int) -> Iterator[tuple[int, str]]:
+        return ((row.number, row.cells[index]) for row in self._rows)
+
+    def deleted(self) -> Iterable[int]:
+        return ()
+
+
+class _DbaseRows:
+    """The same for a dBASE table, which can go straight to any row."""
+
+    def __init__(self, table: DbaseTable) -> None:
+        self._table, self.size = table, table.size or 0
+        self.column, self.deleted = table.dbf.column, table.dbf.deleted
+
+    def page(self, start: int, limit: int) -> list[Row]:
+        return list(self._table.rows(start, limit))
+
+    def position_of(self, number: int) -> int:
+        return number
+
+
 class TableView:
-    """An open table. Several threads may use it at once."""
+    """An open table, for several threads at once. Between calls, its files are free for other programs."""
 
     def __init__(self, path: Path, options: Options) -> None:
         with Source(path) as source:
@@ -112,28 +147,33 @@ class TableView:
         self.path, self.format, self.columns, self.facts = path, format, table.columns, table.facts
         self.findings: list[Diagnostic] = log.take()
         """About the table as a whole."""
-        self._rows: Spool[Row] = Spool(100)
-        if not isinstance(table, DbaseTable):  # which can go straight to any row
-            self._rows.extend(table.rows())
-        self.size: int = (table.size or 0) if isinstance(table, DbaseTable) else len(self._rows)
+        self._rows = _DbaseRows(table) if isinstance(table, DbaseTable) else _SpooledRows(table)
+        self.size = self._rows.size
         """How many rows there are, deleted ones included."""
-        if isinstance(table, DbaseTable):  # the last row tells whether the file is cut short
-            cuts = [
-                own for row in table.rows(max(self.size, 1)) for own in row.problems if own.code == "DBF003"
-            ]
+        for row in self.page(max(self.size, 1), 1):  # the last row tells whether a dBASE file is cut short
+            cuts = [problem for problem in row.problems if problem.code == "DBF003"]
             self.findings += [finding(cut.code, cut.message, file=path.name) for cut in cuts]
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        with self._lock:
+            try:
+                yield
+            except OSError as error:
+                problem = f"cannot be read: {error.strerror or error}."
+                raise Unreadable("RUN001", problem, file=self.path.name) from None
+            finally:
+                self._table.release()
 
     def page(self, start: int = 1, limit: int = 50) -> list[Row]:
         """Rows from position `start` on, deleted ones included."""
-        with self._lock:
-            if isinstance(self._table, DbaseTable):
-                return list(self._table.rows(start, limit))
-            return self._rows[start - 1 : start - 1 + limit]
+        with self._reading():
+            return self._rows.page(start, limit)
 
     def position_of(self, number: int) -> int:
         """The position of the row with this number. In a sheet, the header and empty rows have none."""
-        with self._lock:
-            return bisect_left(self._rows, number, key=attrgetter("number")) + 1 if self._rows else number
+        with self._reading():
+            return self._rows.position_of(number)
 
     def row(self, number: int) -> Row | None:
         return next((row for row in self.page(self.position_of(number), 1) if row.number == number), None)
@@ -144,15 +184,15 @@ class TableView:
 
     def rows_like(self, column: str, number: int, **watch: Unpack[ReadOptions]) -> Sequence[int]:
         """The numbers of the live rows that have in this column what the row `number` has."""
-        cells = (cell for batch in self._cells(column, watch) for own, cell in batch if own == number)
-        wanted, numbers = next(cells, "").strip(), array("L")
+        row, index, numbers = self.row(number), self.columns.index(self._column(column)), array("L")
+        wanted = row.cells[index].strip() if row else ""
         for batch in self._cells(column, watch):
             numbers.extend(own for own, cell in batch if cell.strip() == wanted)
         return numbers
 
     def profile(self) -> Profile:
         """Statistics of the columns in the first rows, for guesses."""
-        with self._lock:
+        with self._reading():
             return profile_of(self._table, limit=GUESSED_ROWS)
 
     def match(self, other: TableView, on: Mapping[str, str], nulls: Iterable[str] = ()) -> KeyMatch:
@@ -186,20 +226,16 @@ class TableView:
         return column
 
     def deleted_rows(self) -> Sequence[int]:
-        with self._lock:
-            return array("L", self._table.dbf.deleted() if isinstance(self._table, DbaseTable) else ())
+        with self._reading():
+            return array("L", self._rows.deleted())
 
     def _cells(self, column: str, watch: ReadOptions) -> Iterator[Cells]:
         """Yield a column in batches. The table is free for other threads between them."""
         index = self.columns.index(self._column(column))
         monitor = Monitor(watch.get("progress"), watch.get("cancel"))
-        if isinstance(self._table, DbaseTable):
-            cells = self._table.dbf.column(index)
-        else:
-            cells = ((row.number, row.cells[index]) for row in self._rows)
-        done = 0
+        cells, done = self._rows.column(index), 0
         while True:
-            with self._lock:
+            with self._reading():
                 batch = list(islice(cells, _BATCH))
             if not batch:
                 return

@@ -114,6 +114,11 @@ class Source:
                         self._unpacked.refuse_past(COPY_SIZE, COPY_RATIO)
         return self._plain_path
 
+    def release(self) -> None:
+        """Close the file that `stream` reads, for a reader that uses only `seekable_path`."""
+        if self.path and self._file:
+            self._file.close()
+
     def again(self) -> Input:
         """This input for a second reader, while it is still open and before `stream` has been read."""
         if self.path and (self.is_folder or self.size is not None):

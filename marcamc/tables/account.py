@@ -188,6 +188,10 @@ class TableSet(Generic[T]):
         grid: list[list[str | int]] = [[number, *cells.values()] for number, cells in rows[:_ROWS_SHOWN]]
         return Section(member.name, columns=["Row", *first], rows=grid)
 
+    def release(self) -> None:
+        for member in self.members.values():
+            member.table.release()
+
     def close(self) -> None:
         for member in self.members.values():
             member.table.close()

@@ -90,5 +90,8 @@ class Table(ABC):
     def save(self, numbers: Iterable[int], rejects: Rejects, *, beside: bool) -> None:
         """Copy these rows, given in ascending order, untouched to a table like this one (`Rejects.open`)."""
 
+    def release(self) -> None:  # noqa: B027 (a sheet is read once, and holds no file)
+        """Leave the table's files free for other programs until it is next read."""
+
     @abstractmethod
     def close(self) -> None: ...

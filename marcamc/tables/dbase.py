@@ -136,6 +136,9 @@ class DbaseTable(Table):
         if self.dbf.cpg_path:
             companion(self.dbf.cpg_path).write(self.dbf.cpg_path.read_bytes())
 
+    def release(self) -> None:
+        self.dbf.release()
+
     def close(self) -> None:
         self.dbf.close()
 

@@ -1,9 +1,9 @@
 """Crashes, full disks, second writers, and changes made meanwhile."""
 
 import errno
+import multiprocessing
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import zipfile
@@ -19,12 +19,13 @@ from marcamc.core.diagnostics import Log
 from marcamc.core.options import Options
 from marcamc.formats.zboray.in_place.database import open_reader
 from tests.catalogue.helpers import converted, edited, opened, refused, sample, shown, table_bytes
-from tests.support import ENVIRONMENT, ROOT, record
+from tests.support import ENVIRONMENT, ROOT, held_open, record
 from tests.zboray.helpers import append, collection, edit, store
 
 STEPS = ("write", "fsync", "ftruncate", "unlink", "replace")
 """The calls by which a save changes the disk."""
-needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="it kills a forked process")
+KILL = 9
+"""SIGKILL. On Windows, the exit status of the process that `os.kill` ends."""
 
 BLEND = """
 version = 1
@@ -75,25 +76,28 @@ def on_step(step, action):
     return {name: watched(name) for name in STEPS}
 
 
-def is_killed(step, work):
-    """Do some work in a child process that is killed at a step. False if it had finished by then."""
-    if (child := os.fork()) == 0:
-        try:
-            vars(os).update(on_step(step, lambda: os.kill(os.getpid(), signal.SIGKILL)))
-            work()
-            os._exit(0)
-        finally:
-            os._exit(1)
-    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    assert status in (0, -signal.SIGKILL)
-    return status != 0
+def save_until(step, folder, records):
+    vars(os).update(on_step(step, lambda: os.kill(os.getpid(), KILL)))
+    catalogue = opened(folder)
+    for one in records:
+        catalogue.save(one)
+    os._exit(0)
+
+
+def is_killed(step, folder, *records):
+    """Open a catalogue and save in a process that is killed at a step. False if it had finished by then."""
+    child = multiprocessing.Process(target=save_until, args=(step, folder, records))
+    child.start()
+    child.join()
+    assert abs(child.exitcode) in (0, KILL)
+    return child.exitcode != 0
 
 
 def kill_at_every_step(folder, saved, before, after):
     outcomes = []
     for step in count(1):
         copy = shutil.copytree(folder, folder.with_name(f"step{step}"))
-        if not is_killed(step, lambda: opened(copy).save(saved)):  # noqa: B023 (called at once)
+        if not is_killed(step, copy, saved):
             break
         try:
             unrecovered = converted(copy)
@@ -108,7 +112,6 @@ def kill_at_every_step(folder, saved, before, after):
     return outcomes
 
 
-@needs_fork
 def test_kill_at_every_step_of_a_save_leaves_all_or_none_of_it(blend):
     old, new = version("A", "Old"), version("A", "Newer")
     outcomes = kill_at_every_step(blend, new, [shown(old)], [shown(new)])
@@ -116,7 +119,6 @@ def test_kill_at_every_step_of_a_save_leaves_all_or_none_of_it(blend):
     assert outcomes.count("undone") > 12 and {"old", "new"} < set(outcomes)
 
 
-@needs_fork
 def test_kill_while_a_sites_tables_get_their_overflow_changes_no_record(tmp_path):
     folder = sample(tmp_path, "flat")
     before, new = converted(folder), version("MS-200", "New")
@@ -139,11 +141,10 @@ def test_journal_of_version_1_is_undone(tmp_path):
     assert converted(tmp_path) == [shown(version("A", "Old"))] and not (tmp_path / "SAVING.JNL").exists()
 
 
-@needs_fork
 def test_kill_during_recovery_is_recovered_from(tmp_path):
     for step in count(1):
         folder = unpack_crash(tmp_path / str(step))
-        if not is_killed(step, lambda: opened(folder)):  # noqa: B023 (called at once)
+        if not is_killed(step, folder):
             break
         with opened(folder) as catalogue:
             assert list(map(shown, catalogue)) == [shown(version("A", "Old"))]
@@ -190,7 +191,7 @@ def test_disk_that_fills_at_any_step_leaves_every_byte_as_it_was(blend, monkeypa
     assert step > 15 and converted(blend) == [shown(version("A", "Old")), shown(version("B", "Newer"))]
 
 
-@needs_fork
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on the size of a process's files")
 def test_saves_until_the_system_refuses_more_bytes_are_all_there(blend):
     script = """if True:
         import resource, signal, sys, marcamc
@@ -222,13 +223,11 @@ def test_table_that_another_program_holds_stops_the_save_before_it_starts(blend,
     assert "TWO.DBF" in str(caught.value) and table_bytes(blend) == before
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it lists open files in /proc")
 def test_no_table_stays_open_between_calls(blend):
     with opened(blend) as catalogue:
         catalogue.save(version("B", "Newer"))
         assert catalogue.search("newer", "any").total == catalogue.subjects("new")[0].count == 1
-        files = [os.path.realpath(f"/proc/self/fd/{number}") for number in os.listdir("/proc/self/fd")]
-        assert [os.path.basename(file) for file in files if file.startswith(str(blend))] == ["EDITING.LCK"]
+        assert held_open(blend) == ["EDITING.LCK"]
 
 
 def test_second_writer_is_refused_until_the_first_closes(blend):

@@ -21,7 +21,9 @@ def check_memos(memos, pointers, encoding, suffix):
     if found is None:
         return False
     path = SimpleNamespace(
-        suffix=suffix, open=lambda mode: io.BytesIO(data), stat=lambda: SimpleNamespace(st_size=len(data))
+        suffix=suffix,
+        open=lambda mode: io.BytesIO(data),
+        stat=lambda: SimpleNamespace(st_size=len(data), st_mtime_ns=0),
     )
     file = MemoFile(path, "dBASE IV")
     assert (file.block_size, file.is_foxpro) == (BLOCK, is_foxpro)

@@ -52,7 +52,6 @@ def test_leader_position_and_field_of_ignored_subfields_alone_do_not_count(tmp_p
     assert compared(tmp_path, [first], [second], ignore=["LDR/06", "XXX$5"]).different == 1
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="a closed pipe is another error there")
 def test_exit_status_is_1_when_the_reader_stops_early(tmp_path):
     marcamc.write([record(f"001 {number}", "245 00 $aA title") for number in range(3000)], tmp_path / "a.mrc")
     command = [sys.executable, "-m", "marcamc", "diff", tmp_path / "a.mrc", PAPERS]

@@ -1,4 +1,4 @@
-"""The catalogue's lock and journal between real processes, with no fork, which Windows lacks."""
+"""The catalogue's lock and journal between real processes."""
 
 import subprocess
 import sys
@@ -82,12 +82,3 @@ def test_save_changes_nothing_while_dbase_holds_a_table_and_succeeds_after(site)
         assert table_bytes(site) == before
         catalogue.save(NEW)
         assert "MS-900" in catalogue
-
-
-@windows
-def test_open_catalogue_leaves_its_tables_free_for_dbase(site):
-    with opened(site) as catalogue:
-        catalogue.save(NEW)
-        assert catalogue.search("ferry", "any").total == 1
-        for path in list(site.glob("*.DB?")):
-            path.rename(path.with_suffix(".OLD")).rename(path)  # Windows refuses this for an open file

@@ -12,7 +12,7 @@ import pymarc
 import pytest
 
 import marcamc
-from tests.support import SAMPLES, read_with_pymarc, run
+from tests.support import SAMPLES, held_open, read_with_pymarc, run
 from tests.workbench.support import Client
 
 COUNTY = SAMPLES / "county-archive"
@@ -318,3 +318,19 @@ def test_export_clears_old_rejects_but_never_the_table_that_it_reads(client, tmp
     question = client.post("export", name="out").html.get_element_by_id("asked").text
     client.post("export", name="out", confirmed=question)
     assert (source.exists(), old.exists(), (tmp_path / "out.mrc").exists()) == (True, False, True)
+
+
+@pytest.mark.parametrize("sample", ["county-archive", "sheets/library.xlsx", "marc/papers.mrc"])
+def test_source_is_free_for_other_programs_between_pages(client, sample, tmp_path):
+    source, folder = SAMPLES / sample, tmp_path / "mine"
+    if source.is_dir():
+        client.open(shutil.copytree(source, folder))
+    else:
+        folder.mkdir()
+        client.open(shutil.copy(source, folder))
+    stages = ["records"] if source.suffix == ".mrc" else ["open", "look", "map", "clean"]
+    for stage in *stages, "export":
+        assert client.get(stage).status_code == 200
+    for task in list(client.work.tasks.values()):
+        task.wait(60)
+    assert held_open(folder) == []

@@ -59,6 +59,7 @@ class TableReader(TableSetReader):
             self.options = reading_options(options, self._crosswalk.source)
         self._parts: list[Part] = []
         self.table = self._open_main(source.seekable_path())
+        source.release()
         self.companions += self.table.files if self.table.path == source.path else []
 
     def _open_main(self, path: Path) -> Table:
@@ -93,14 +94,18 @@ class TableReader(TableSetReader):
 
     def join_tables(self) -> RelatedTables | TreeTables:
         """Open the other tables, and check the crosswalk against them all."""
-        from marcamc.crosswalk.related.database import RelatedTables
-        from marcamc.crosswalk.related.tree_tables import TreeTables
-
         crosswalk = self._crosswalk or self._built_in_crosswalk()
         if corrections := self.options.loaded_corrections:
             crosswalk = replace(crosswalk, corrections=corrections)
-        kind = TreeTables if crosswalk.has_hierarchy else RelatedTables
-        self.table_set = kind(self.table, crosswalk, self.open_related, self.options, self.file_log)
+        arguments = self.table, crosswalk, self.open_related, self.options, self.file_log
+        if crosswalk.has_hierarchy:
+            from marcamc.crosswalk.related.tree_tables import TreeTables
+
+            self.table_set = TreeTables(*arguments)
+        else:
+            from marcamc.crosswalk.related.database import RelatedTables
+
+            self.table_set = RelatedTables(*arguments)
         self.parallel = not crosswalk.has_hierarchy  # its rows are mapped before the first frame
         for member in self.table_set:
             if crosswalk.has_hierarchy or member is not self.table_set.main:
