@@ -76,6 +76,8 @@ def nonfiling(title: str, language: str | None = None) -> int:
 
     Without a language, or with an undetermined one, the title is taken to be English.
     """
+    if title[:5].isalpha():  # most titles: no article is so long
+        return 0
     known = language and language.strip(" |") not in ("", "und", "mul", "zxx")
     articles = ARTICLES.get(language if known and language else "eng")
     match = _OPENING.match(title)

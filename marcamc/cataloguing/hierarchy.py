@@ -15,15 +15,15 @@ if TYPE_CHECKING:
     import sqlite3
 
 _TAGS = frozenset(("001", "003", "010", "035", "773", "774"))
+_HASHES = 1 << 20
 # Exports name the two networks by their initials as often as by their MARC organization codes.
 _NETWORKS = {"rlin": "cstrlin", "rlg": "cstrlin", "oclc": "ocolc"}
 
 Number = tuple[str, str]
 """An organization's code, which may be empty, and the number that it gave."""
 
-
-Aliases = list[tuple[str, str, bool]]
-"""The numbers that a record goes by: each as it stands, its organization, and whether it is the 001."""
+Aliases = list[tuple[Number, bool]]
+"""The numbers that a record goes by, each with whether it is the 001."""
 Ties = tuple[Aliases, list[tuple[int, str, str, list[Number]]]]
 """A record's aliases; and for each 773 and 774 with a $w, its place, tag, body and the numbers it names."""
 
@@ -58,11 +58,6 @@ def control_number(text: str, organization: str = "") -> Number:
     return organization, number
 
 
-def own_numbers(aliases: Aliases) -> list[tuple[Number, bool]]:
-    """A record's numbers in the form that links name them, each with whether it is the 001."""
-    return [(control_number(text, organization), own) for text, organization, own in aliases]
-
-
 def ties_of(pairs: list[Pair]) -> Ties:
     aliases, links, own, organization = [], [], None, ""
     for place, (tag, body) in enumerate(pairs):
@@ -74,11 +69,11 @@ def ties_of(pairs: list[Pair]) -> Ties:
             organization = body
         elif tag in ("010", "035"):
             for text in values(body, "a"):
-                aliases.append((text, "DLC" if tag == "010" else "", False))
+                aliases.append((control_number(text, "DLC" if tag == "010" else ""), False))
         elif named := [control_number(text) for text in values(body, "w") if text.strip()]:
             links.append((place, tag, storable(body), named))
     if own:
-        aliases.append((own, organization, True))
+        aliases.append((control_number(own, organization), True))
     return aliases, links
 
 
@@ -95,16 +90,15 @@ class Hierarchy:
                CREATE TABLE visited (record INTEGER PRIMARY KEY);"""
         )
         self._linked = False
-        self._numbers: Spool[tuple[int, str, Aliases]] = Spool()
+        self._numbers: Spool[tuple[int, str | None, Aliases]] = Spool()
         """Most files have no links, so numbers wait here until they are needed."""
 
     def add(self, record: int, input: str | None, ties: Ties) -> None:
-        database, input = self._database, storable(input or "")
-        aliases, links = ties
+        database, (aliases, links) = self._database, ties
         self._numbers.append((record, input, aliases))
         for place, tag, body, named in links:
             self._linked = True
-            row = record, input, place, tag, body
+            row = record, storable(input or ""), place, tag, body
             link = database.execute("INSERT INTO links VALUES (?, ?, ?, ?, ?, NULL)", row).lastrowid
             database.executemany("INSERT INTO named VALUES (?, ?, ?)", [(link, *number) for number in named])
 
@@ -146,19 +140,14 @@ class Hierarchy:
         yield from self._break_loops()
 
     def _linked_numbers(self) -> Iterator[tuple[str, str, bool, int, str]]:
-        """Yield the rows for `numbers`, less most of those that no link names.
-
-        Normalizing is slow, and keeps an ending of letters and digits, so endings are compared first.
-        """
-        execute = self._database.execute
-        (width,) = execute("SELECT min(4, min(length(number))) FROM named").fetchone()
-        endings = {number[-width:] for (number,) in execute("SELECT number FROM named") if width}
+        """Yield the rows for `numbers`, less most of those that no link names."""
+        is_named = bytearray(_HASHES)
+        for (number,) in self._database.execute("SELECT number FROM named"):
+            is_named[hash(number) % _HASHES] = True
         for record, input, aliases in self._numbers:
-            for text, organization, own in aliases:
-                ending = text[-width:].lower()
-                is_final = width and ending[-1:].isdigit() and ending.isascii() and " " not in ending
-                if not is_final or ending in endings:
-                    yield *control_number(text, organization), own, record, input
+            for (organization, number), own in aliases:
+                if is_named[hash(number) % _HASHES]:
+                    yield organization, number, own, record, storable(input or "")
 
     def _target(self, link: int, input: str) -> int | None:
         """The best match: in the same input, then by the same organization, then by 001, then the first."""

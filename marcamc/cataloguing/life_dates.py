@@ -15,5 +15,6 @@ _DATE_ENDS = frozenset("0123456789-–?")
 def split_life_dates(name: str) -> tuple[str, str]:
     """`Voss, Cordelia, 1889-1975` as the name and its dates. The dates are empty if there are none."""
     ends_in_a_date = len(name) < 300 and not _DATE_ENDS.isdisjoint(name[-3:])
-    match = _LIFE_DATES.search(name) if ends_in_a_date else None
+    last_comma = max(name.rfind(","), 0)  # the dates have none inside them
+    match = _LIFE_DATES.search(name, last_comma) if ends_in_a_date else None
     return (name[: match.start()], match[1]) if match and match.start() else (name, "")

@@ -59,6 +59,7 @@ def _cut(text: str, room: int, size: Callable[[str], int]) -> int:
     likely = high - max(size(text[:high]) - room, 0)  # right if what is cut off has one byte a character
     if likely > low and size(text[:likely]) <= room:
         low = likely
+        high = likely if size(text[: likely + 1]) > room else high
     while low < high:
         middle = (low + high + 1) // 2
         low, high = (middle, high) if size(text[:middle]) <= room else (low, middle - 1)

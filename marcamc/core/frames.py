@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from marcamc.core.diagnostics import Diagnostic, Log
+from marcamc.core.diagnostics import Diagnostic, Log, Rejected
 from marcamc.core.record import Record
+
+Given = TypeVar("Given")
+Result = TypeVar("Result")
 
 
 class Frame(NamedTuple):
@@ -34,6 +38,39 @@ SoundRecord = tuple[str, Sequence[str], str, str]
 """The leader, the tags, the bodies joined by 1E, and the input's encoding, of a record with no findings."""
 
 
+class BatchStage(ABC, Generic[Given, Result]):
+    """A decoder, step or task that does each part of its work for a whole batch before the next part.
+
+    Python runs a fifth to a third faster so, because a short loop stays in the processor's caches.
+    """
+
+    @abstractmethod
+    def apply(self, batch: Sequence[Given], logs: Sequence[Log]) -> list[Result | Rejected]:
+        """Give each one's result or rejection. Each has its own log."""
+
+    def __call__(self, given: Given, log: Log) -> Result:
+        (result,) = self.apply([given], [log])
+        if isinstance(result, Rejected):
+            raise result
+        return result
+
+
+def apply_stage(
+    stage: Callable[[Given, Log], Result], batch: Sequence[Given], logs: Sequence[Log]
+) -> list[Result | Rejected]:
+    """Apply any decoder, step or task as `BatchStage.apply` does."""
+    if isinstance(stage, BatchStage):
+        return stage.apply(batch, logs)
+    return [_attempt(stage, given, log) for given, log in zip(batch, logs, strict=True)]
+
+
+def _attempt(stage: Callable[[Given, Log], Result], given: Given, log: Log) -> Result | Rejected:
+    try:
+        return stage(given, log)
+    except Rejected as rejection:
+        return rejection.with_traceback(None)  # or its frames would keep the whole batch in a cycle
+
+
 @dataclass(frozen=True)
 class BatchDecoder:
     """A decoder that has a quick way with the sound records of a batch."""
@@ -47,7 +84,7 @@ class BatchDecoder:
 
 
 @dataclass(frozen=True)
-class BatchEncoder:
+class BatchEncoder(BatchStage[Record, bytes]):
     """A writer's task that has a quick way with sound records, and needs no `Record` made for them."""
 
     encode: Callable[[Record, Log], bytes]
@@ -55,5 +92,17 @@ class BatchEncoder:
     """Gives None for each record that it leaves to `encode`."""
 
     def __call__(self, record: Record, log: Log) -> bytes:
-        (encoded,) = self.encode_sound([(str(record.leader), *record.joined(), "")])
+        (encoded,) = self.encode_sound([_as_sound(record)])
         return encoded or self.encode(record, log)
+
+    def apply(self, batch: Sequence[Record], logs: Sequence[Log]) -> list[bytes | Rejected]:
+        encoded = self.encode_sound([_as_sound(record) for record in batch])
+        each = zip(encoded, batch, logs, strict=True)
+        return [done or _attempt(self.encode, record, log) for done, record, log in each]
+
+
+def _as_sound(record: Record) -> SoundRecord | None:
+    try:
+        return str(record.leader), *record.joined(), ""
+    except Rejected:  # a program gave it a field that MARC cannot hold, which `encode` will find too
+        return None

@@ -11,12 +11,12 @@ from typing import Any
 
 from marcamc.core.diagnostics import Details, Log, Rejected, finding, quote
 from marcamc.core.documents import Keys, Mistakes, listed
-from marcamc.core.frames import Frame
+from marcamc.core.frames import BatchStage, Frame
 from marcamc.core.record import Record, RowId
 from marcamc.core.report import CORRECTIONS_APPLIED
-from marcamc.crosswalk.compiler import Compiler
+from marcamc.crosswalk.compiler import Cells, Compiler
 from marcamc.crosswalk.document import CrosswalkDocument
-from marcamc.crosswalk.mapper import ChildRow, Mapper
+from marcamc.crosswalk.mapper import ChildRow, MappedRow, Mapper
 from marcamc.crosswalk.scope import RowContext, Scope, Shape, Where
 from marcamc.crosswalk.transforms import as_number, normal_key
 from marcamc.crosswalk.unit_rules import UnitRules
@@ -26,6 +26,8 @@ Fault = tuple[Where | None, str, str, Details, bool]
 """A slot, a code, a message, the finding's details, and whether the row must be rejected."""
 PackedRow = tuple[int, Sequence[str], Sequence[Fault], Sequence[RowId]]
 """A row on its way to the mapper: its number, cells by slot, faults and the look-up rows it used."""
+Stored = Sequence[Sequence[bytes]]
+"""A main row's marshalled rows of each child table."""
 Repeat = tuple[str, str, int]
 """A `unique` column, its value, and the row that had that value first."""
 FindRepeats = Callable[[int, Sequence[str]], Iterable[Repeat]]
@@ -92,9 +94,11 @@ class RowChecks:
                 values.append((group[0], value))
         return values
 
-    def sort_key(self, child: ChildRow) -> list[Any]:
+    def sort_key(self, child: ChildRow) -> Any:
         """Numbers sort as numbers, even within text, and empty cells last."""
         _, cells = child
+        if len(self.order) == 1:
+            return _natural(cells[self.order[0]])
         return list(map(_natural, map(cells.__getitem__, self.order)))
 
 
@@ -110,7 +114,7 @@ def _natural(text: str) -> tuple[Any, ...]:
     return (0 if text else 1, *[float(part) if index % 2 else part for index, part in enumerate(parts)])
 
 
-class RecordAssembler:
+class RecordAssembler(BatchStage[Frame, Record]):
     """Makes a record of a main row and its child rows. Making one raises the crosswalk's mistakes."""
 
     def __init__(
@@ -144,10 +148,8 @@ class RecordAssembler:
     def __reduce__(self) -> tuple[Any, ...]:
         return RecordAssembler, self._arguments
 
-    def frame_data(
-        self, packed: PackedRow, stored: Sequence[Sequence[bytes]], log: Log, repeats: FindRepeats
-    ) -> Any:
-        """Check a main row, and give its `Frame.data`. `stored` has each child table's marshalled rows."""
+    def frame_data(self, packed: PackedRow, stored: Stored, log: Log, repeats: FindRepeats) -> Any:
+        """Check a main row, and give its `Frame.data`."""
         number, raw, _, used = packed
         row, suffix = RowContext(self.mapper.main, number), ""
         try:
@@ -166,50 +168,69 @@ class RecordAssembler:
                 log.append(diagnostic)
         return number, cells, used, suffix, stored
 
-    def __call__(self, frame: Frame, log: Log) -> Record:
-        number, cells, used, suffix, stored = frame.data
-        row = RowContext(self.mapper.main, number)
-        children, lookups = {}, {}
-        for (_, name, checks), blobs in zip(self.children, stored, strict=True):
-            if blobs:
-                children[name], lookups[name] = _admitted(checks, blobs, row)
-        row.scope, row.number = self.mapper.main, number
-        try:
-            record = self.mapper.record(cells, children, row)
-            if len(record.pairs) == 2:  # only the 005 and 008 that every record gets
-                raise row.rejection(
-                    "XWK019", "every column that the crosswalk names is empty; the row is rejected."
-                )
-            for name, tags in self._may_repeat:
-                if (count := sum(tag in tags for tag, _ in record.pairs)) > 1:
-                    row.warn("XWK021", f"the record has {count} {name} fields, and MARC allows one.")
-        except Rejected as rejection:
-            rejection.diagnostic = rejection.diagnostic._replace(record=self.mapper.number(cells))
-            raise
-        finally:
+    def apply(self, batch: Sequence[Frame], logs: Sequence[Log]) -> list[Record | Rejected]:
+        main, rows = self.mapper.main, [_JoinedRow(self.mapper.main, *frame.data) for frame in batch]
+        for index, (_, name, checks) in enumerate(self.children):
+            for row in rows:
+                if blobs := row.stored[index]:
+                    number = row.number
+                    row.children[name], row.lookups[name] = _admitted(checks, blobs, row)
+                    row.scope, row.number = main, number
+        self.mapper.map(rows)
+        results = [self._record(row) for row in rows]
+        for row, log in zip(rows, logs, strict=True):
             for diagnostic in row.findings:
                 log.append(diagnostic)
             for id, _, _ in row.corrections:
                 log.count(CORRECTIONS_APPLIED, id)
-        if suffix:
-            record.pairs = [(tag, body + suffix if tag == "001" else body) for tag, body in record.pairs]
-        rows = [(self._name, number), *used]
+        return results
+
+    def _record(self, row: _JoinedRow) -> Record | Rejected:
+        pairs, rejection = row.pairs, row.failure
+        if not rejection and len(pairs) == 2:  # only the 005 and 008 that every record gets
+            problem = "every column that the crosswalk names is empty; the row is rejected."
+            rejection = row.rejection("XWK019", problem)
+        if rejection:
+            rejection.diagnostic = rejection.diagnostic._replace(record=self.mapper.number(row.cells))
+            return rejection
+        for name, tags in self._may_repeat:
+            if (count := sum(tag in tags for tag, _ in pairs)) > 1:
+                row.warn("XWK021", f"the record has {count} {name} fields, and MARC allows one.")
+        if row.suffix:
+            pairs = [(tag, body + row.suffix if tag == "001" else body) for tag, body in pairs]
+        record = Record(row.leader, pairs)
+        record.rows = self._rows_used(row)
+        return record
+
+    def _rows_used(self, row: _JoinedRow) -> list[RowId]:
+        rows = [(self._name, row.number), *row.used]
         for table, name, _ in self.children:
-            if name in children:
-                waiting = lookups[name]
-                for child, _cells in children[name]:
+            if name in row.children:
+                waiting = row.lookups[name]
+                for child, _cells in row.children[name]:
                     looked_up = waiting.pop(child)
                     if (name, child) in row.placed:
                         rows.append((table, child))
                         rows += looked_up
                 if waiting:  # rejected for faults of their own, which a negative number tells the account
                     rows += [(table, -child) for child in waiting]
-        record.rows = rows
-        return record
+        return rows
+
+
+class _JoinedRow(MappedRow):
+    """A row as `frame_data` gives it."""
+
+    def __init__(
+        self, scope: Scope, number: int, cells: Cells, used: Sequence[RowId], suffix: str, stored: Stored
+    ) -> None:
+        super().__init__(scope, number, cells)
+        self.used, self.suffix, self.stored = used, suffix, stored
+        self.lookups: dict[str, dict[int, Sequence[RowId]]] = {}
+        """For each child table and each of its rows, the look-up rows that it used."""
 
 
 def _admitted(
-    checks: RowChecks, blobs: list[bytes], row: RowContext
+    checks: RowChecks, blobs: Sequence[bytes], row: RowContext
 ) -> tuple[list[ChildRow], dict[int, Any]]:
     """One record's usable rows of a child table, in order, and the look-up rows of each, usable or not."""
     rows, lookups = [], {}

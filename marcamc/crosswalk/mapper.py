@@ -26,6 +26,25 @@ ChildRow = tuple[int, list[str]]
 """A child row's number, and its clean cells by slot."""
 
 
+class MappedRow(RowContext):
+    """A main row with its child rows, while its record is being made."""
+
+    def __init__(self, scope: Scope, number: int, cells: Cells = ()) -> None:
+        super().__init__(scope, number)
+        self.cells = cells
+        """They are clean."""
+        self.children: dict[str, list[ChildRow]] = {}
+        """By their table's name in lower case. Mapping takes out the rows that cannot be used."""
+        self.leader = self.language = ""
+        self.pairs: list[Pair] = []
+        self.placed: set[tuple[str, int]] = set()
+        """The child rows that gave a field, by their table's name and their number."""
+        self.unlisted: list[tuple[str, ChildRow]] = []
+        """The child rows that have data which a rule's `by` has no choice for."""
+        self.failure: Rejected | None = None
+        """Why the row gives no record."""
+
+
 @cache
 def _block(tag: str) -> str:
     """Fields stand in tag order up to 4XX. From 5XX on, each hundred keeps the crosswalk's order."""
@@ -99,7 +118,7 @@ class Mapper:
         self, elements: Mapping[str, str], children: Mapping[str, Sequence[Mapping[str, str]]], log: Log
     ) -> Record:
         """The record for a legacy entry: its single elements, and a list for each group that repeats."""
-        row = RowContext(self.main, 0)
+        row = MappedRow(self.main, 0)
 
         def rows(key: str, group: Sequence[Mapping[str, str]]) -> list[ChildRow]:
             names = self._elements[key]
@@ -107,12 +126,14 @@ class Mapper:
             width = len(names)
             return [(index + 1, cells[index * width : (index + 1) * width]) for index in range(len(group))]
 
-        groups = {name.casefold(): rows(name.casefold(), group) for name, group in children.items() if group}
-        try:
-            return self.record(rows("", [elements])[0][1], groups, row)
-        finally:
-            for diagnostic in row.findings:
-                log.append(diagnostic)
+        row.children = {name.casefold(): rows(name.casefold(), own) for name, own in children.items() if own}
+        ((_, row.cells),) = rows("", [elements])
+        self.map([row])
+        for diagnostic in row.findings:
+            log.append(diagnostic)
+        if row.failure:
+            raise row.failure
+        return Record(row.leader, row.pairs)
 
     def may_repeat(self, tags: Sequence[str]) -> bool:
         """Whether a record could get more than one field with these tags."""
@@ -128,14 +149,33 @@ class Mapper:
                     return dict(rule.fields(self.main.clean(cells, row), row) or ()).get("001")
         return None
 
-    def record(self, cells: list[str], children: dict[str, list[ChildRow]], row: RowContext) -> Record:
-        """The record for a row's clean cells. Child rows that cannot be used are taken out of `children`."""
-        number = row.number
-        while (pairs := self._fields(cells, children, row, number)) is None:
-            pass
+    def map(self, rows: Sequence[MappedRow]) -> None:
+        """Give each row its leader and fields, or its failure. `BatchStage` says why it goes rule by rule."""
+        waiting = list(rows)
+        while waiting:
+            waiting = self._make_fields(waiting)
+        for row in rows:
+            if not row.failure:
+                try:
+                    self._add_coded_fields(row)
+                except Rejected as rejection:
+                    row.failure = rejection.with_traceback(None)
+        rows = [row for row in rows if not row.failure]
+        for row in rows if self._automatic else ():
+            pairs = row.pairs
+            for index, (tag, body) in enumerate(pairs):
+                if tag in self._automatic and AUTOMATIC in body[:2]:
+                    pairs[index] = tag, settle(tag, body, pairs, row.language)
+        for row in rows if self._split_notes else ():
+            if max([len(body) for _, body in row.pairs]) * 4 >= FIELD_LIMIT:
+                row.pairs = _with_notes_split(row.pairs, row)
+
+    def _add_coded_fields(self, row: MappedRow) -> None:
+        """Make the leader, 005 and 008."""
+        pairs = row.pairs
         if self._unsorted:
             pairs.sort(key=lambda pair: _block(pair[0]))
-        leader, fixed = self._coded.make(cells, row, pairs)
+        row.leader, fixed = self._coded.make(row.cells, row, pairs)
         controls = 0
         while controls < len(pairs) and pairs[controls][0] < "010":
             controls += 1
@@ -149,46 +189,60 @@ class Mapper:
             pairs[:controls] = sorted(pairs[:controls] + added, key=lambda pair: pair[0])
         else:
             pairs[controls:controls] = added
-        for index, (tag, body) in enumerate(pairs if self._automatic else ()):
-            if tag in self._automatic and AUTOMATIC in body[:2]:
-                pairs[index] = tag, settle(tag, body, pairs, fixed[35:38])
-        if self._split_notes and max([len(body) for _, body in pairs]) * 4 >= FIELD_LIMIT:
-            pairs = _with_notes_split(pairs, row)
-        return Record(leader, pairs)
+        row.language = fixed[35:38]
 
-    def _fields(
-        self, cells: Cells, children: dict[str, list[ChildRow]], row: RowContext, number: int
-    ) -> list[Pair] | None:
-        """The fields; or None if a child row was rejected, and the work must be done again without it."""
-        pairs: list[Pair] = []
-        unlisted: list[tuple[str, ChildRow]] = []
-        placed = row.placed = set()
-        row.scope, row.number = self.main, number
+    def _make_fields(self, rows: list[MappedRow]) -> list[MappedRow]:
+        """Apply the rules. Give the rows that lost a child row, and must be done again without it."""
+        again = []
         for rule in self.rules:
-            if not rule.child:
-                if own_fields := rule.fields(cells, row):
-                    pairs += own_fields
-            elif rows := children.get(rule.child):
-                row.scope, made = self.scopes[rule.child], []
-                for child in rows[rule.rows]:
-                    row.number, own = child
-                    try:
-                        fields = rule.fields([*own, *reversed(cells)] if rule.needs_parent else own, row)
-                    except Rejected as rejection:
-                        row.findings[rejection.diagnostic] = None
-                        rows.remove(child)
-                        return None
-                    if fields is None:
-                        unlisted.append((rule.child, child))
-                    elif fields:
-                        made += fields
-                        placed.add((rule.child, row.number))
-                pairs += rule.joined(made) if rule.join else made
-                row.scope, row.number = self.main, number
-        for name, (child_number, own) in unlisted:
-            if (name, child_number) not in placed and (child_number, own) in children[name]:
-                children[name].remove((child_number, own))
-        return pairs
+            stopped = self._apply_to_children(rule, rows) if rule.child else _apply(rule, rows)
+            if stopped:
+                rows = [row for row in rows if row not in stopped]
+                again += [row for row in stopped if not row.failure]
+        for row in rows:
+            for name, child in row.unlisted:
+                if (name, child[0]) not in row.placed and child in row.children[name]:
+                    row.children[name].remove(child)
+        for row in again:
+            row.pairs, row.placed, row.unlisted = [], set(), []
+        return again
+
+    def _apply_to_children(self, rule: Rule, rows: list[MappedRow]) -> set[MappedRow]:
+        """Add a rule's fields to the rows, and give those of which it rejected a child row."""
+        name, scope, stopped = rule.child, self.scopes[rule.child], set()
+        for row in rows:
+            if not (children := row.children.get(name)):
+                continue
+            number, row.scope, made = row.number, scope, []
+            for child in children[rule.rows]:
+                row.number, own = child
+                try:
+                    fields = rule.fields([*own, *reversed(row.cells)] if rule.needs_parent else own, row)
+                except Rejected as rejection:
+                    row.findings[rejection.diagnostic] = None
+                    children.remove(child)
+                    stopped.add(row)
+                    break
+                if fields is None:
+                    row.unlisted.append((name, child))
+                elif fields:
+                    made += fields
+                    row.placed.add((name, row.number))
+            row.pairs += rule.joined(made) if rule.join else made
+            row.scope, row.number = self.main, number
+        return stopped
+
+
+def _apply(rule: Rule, rows: list[MappedRow]) -> set[MappedRow]:
+    """Add a rule's fields to the rows, and give those that it rejected."""
+    rejected = set()
+    for row in rows:
+        try:
+            row.pairs += rule.fields(row.cells, row) or ()
+        except Rejected as rejection:
+            row.failure = rejection.with_traceback(None)
+            rejected.add(row)
+    return rejected
 
 
 def _with_notes_split(pairs: list[Pair], row: RowContext) -> list[Pair]:

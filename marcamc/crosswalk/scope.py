@@ -161,8 +161,6 @@ class RowContext:
         self.findings: dict[Diagnostic, None] = {}
         self.warnings = 0
         """Counts repeats too, so that a rule can tell whether it drew one."""
-        self.placed: set[tuple[str, int]] = set()
-        """The child rows that gave a field, by their table's name in lower case and their number."""
 
     def place(self, slot: Where | None) -> Details:
         """The details of a finding about a cell of this row, or about the whole row."""

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import count, repeat
 from typing import Any, NamedTuple
 
@@ -12,7 +13,17 @@ import pymarc
 
 from marcamc.core.audit import BatchAudit
 from marcamc.core.diagnostics import Diagnostic, Log, Rejected
-from marcamc.core.frames import BatchDecoder, BatchEncoder, Decoder, Frame, SoundRecord, Step, Task
+from marcamc.core.frames import (
+    BatchDecoder,
+    BatchEncoder,
+    BatchStage,
+    Decoder,
+    Frame,
+    SoundRecord,
+    Step,
+    Task,
+    apply_stage,
+)
 from marcamc.core.record import Record, RowId, adopt, packed_record
 
 
@@ -37,6 +48,34 @@ class Outcome:
     audit: BatchAudit | None = None
     direct: int = 0
     """How many records the compiled core took all the way from input to output."""
+
+
+@dataclass(slots=True)
+class _Item:
+    """A frame on its way through the stages."""
+
+    position: int
+    frame: Frame
+    log: Log
+    value: Any
+    """What the latest stage made of it, which may be a `Rejected`."""
+    record: Record | None = None
+    """The latest record that was made of it."""
+    rows: Sequence[RowId] = ()
+
+
+def _advance(items: list[_Item], stage: Callable[[Any, Log], Any]) -> list[_Item]:
+    """Take the items through a stage, and give those that it did not reject."""
+    results = apply_stage(stage, [item.value for item in items], [item.log for item in items])
+    for item, result in zip(items, results, strict=True):
+        item.value = result
+    return [item for item in items if not isinstance(item.value, Rejected)]
+
+
+def _record_of(sound: SoundRecord, log: Log) -> Record:
+    leader, tags, text, encoding = sound
+    log.tallies["encodings", encoding] += 1
+    return packed_record(leader, tags, text)
 
 
 def _copy_record(frame: Frame, log: Log) -> Record:
@@ -65,15 +104,22 @@ class Job:
         is_batched = isinstance(self.decode, BatchDecoder) and isinstance(self.task, BatchEncoder)
         return is_batched and not (self.steps or self.wants_audit)
 
+    @cached_property
+    def _has_batch_stage(self) -> bool:
+        return not self.is_direct and any(isinstance(stage, BatchStage) for stage in (self.decode, self.task))
+
     def __call__(self, batch: Batch) -> Outcome:
         log = Log()
         outcome = Outcome(tallies=log.tallies, audit=BatchAudit() if self.wants_audit else None)
         each = zip(count(batch.start), batch.frames, *self._sound_records(batch.frames))
-        for position, frame, sound, encoded in each:
-            if sound and encoded and not frame.notes:
-                self._enter_direct(outcome, frame, sound, encoded)
-            else:
-                self._process(outcome, position, frame, sound, log)
+        if self._has_batch_stage and len(batch.frames) > 1:
+            self._process_in_stages(outcome, [(position, frame, sound) for position, frame, sound, _ in each])
+        else:
+            for position, frame, sound, encoded in each:
+                if sound and encoded and not frame.notes:
+                    self._enter_direct(outcome, frame, sound, encoded)
+                else:
+                    self._process(outcome, position, frame, sound, log)
         if self.separator is not None and outcome.results:
             outcome.results = [self.separator.join(outcome.results)]
         return outcome
@@ -101,28 +147,65 @@ class Job:
     def _process(
         self, outcome: Outcome, position: int, frame: Frame, sound: SoundRecord | None, log: Log
     ) -> None:
-        record = None
+        """Take one frame through all the stages."""
+        record: Record | None = None
+        rows: Sequence[RowId] = ()
         if frame.notes:
-            log.entries.extend(frame.notes)
+            log.entries += frame.notes
         try:
             if isinstance(frame.data, Rejected):
                 raise frame.data
-            if sound:
-                leader, tags, text, encoding = sound
-                record = packed_record(leader, tags, text)
-                log.tallies["encodings", encoding] += 1
-            else:
-                record = self.decode(frame, log)
+            record = _record_of(sound, log) if sound else self.decode(frame, log)
             record.file, record.place, record.position = self.file, frame.location, position
             record.raw, rows = frame.raw, record.rows
             for step in self.steps:
                 record = step(record, log)
-            outcome.results.append(self.task(record, log))
+            result = self.task(record, log)
         except Rejected as rejection:
-            rejection.__traceback__ = None  # or the frame that holds it keeps the whole batch in a cycle
-            log.append(rejection.diagnostic)
+            result = rejection.with_traceback(None)  # or its frames would keep the whole batch in a cycle
+        self._enter(outcome, position, frame, record, rows, result, log)
+
+    def _process_in_stages(self, outcome: Outcome, each: list[tuple[int, Frame, SoundRecord | None]]) -> None:
+        """The same for a batch, of which all frames go through one stage before the next."""
+        items, undecoded = [], []
+        for position, frame, sound in each:
+            items.append(item := _Item(position, frame, Log(tallies=outcome.tallies), frame))
+            item.log.entries += frame.notes
+            if isinstance(frame.data, Rejected):
+                item.value = frame.data
+            elif sound:
+                item.value = _record_of(sound, item.log)
+            else:
+                undecoded.append(item)
+        _advance(undecoded, self.decode)
+        going = [item for item in items if not isinstance(item.value, Rejected)]
+        for item in going:
+            item.record = record = item.value
+            record.file, record.place, record.position = self.file, item.frame.location, item.position
+            record.raw, item.rows = item.frame.raw, record.rows
+        for step in self.steps:
+            going = _advance(going, step)
+            for item in going:
+                item.record = item.value
+        _advance(going, self.task)
+        for item in items:
+            self._enter(outcome, item.position, item.frame, item.record, item.rows, item.value, item.log)
+
+    def _enter(
+        self,
+        outcome: Outcome,
+        position: int,
+        frame: Frame,
+        record: Record | None,
+        rows: Sequence[RowId],
+        result: Any,
+        log: Log,
+    ) -> None:
+        if record is None or isinstance(result, Rejected):
+            log.append(result.diagnostic)
             outcome.rejects.append(frame.raw)
         else:
+            outcome.results.append(result)
             outcome.written += 1
             outcome.rows += rows
             if self.wants_numbers and record.number:

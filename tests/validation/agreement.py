@@ -6,7 +6,7 @@ from unittest import mock
 from marcamc.commands.validate import profile, screening
 from marcamc.commands.validate.checker import Checker
 from marcamc.core.diagnostics import Log
-from marcamc.core.record import Record
+from marcamc.core.record import Record, join
 
 
 @cache
@@ -17,13 +17,13 @@ def _checker():
 def _results(leader, pairs):
     log = Log()
     summary = _checker()(Record(leader, pairs), log)
-    *outline, _ = screening.outline(pairs, frozenset())
+    *outline, _ = screening.outline(Record(leader, pairs), join(pairs), frozenset())
     return outline, summary, [(found, vars(found)) for found in log.entries], log.tallies
 
 
 def check_screen(leader, pairs):
     """Compare the two paths on a record, and tell whether the screen took it."""
-    if screening.compiled.screen(pairs, frozenset()) is None:
+    if screening.compiled.screen(*join(pairs), frozenset()) is None:
         return False
     with mock.patch.object(screening, "compiled", None):
         expected = _results(leader, pairs)

@@ -47,7 +47,7 @@ def test_mutated_records_get_the_same_findings_on_both_paths():
 
 
 def test_sound_record_has_no_signs():
-    *_, signs = screening.outline(varied().pairs, frozenset(["100", "245"]))
+    *_, signs = screening.outline(varied(), varied().joined(), frozenset(["100", "245"]))
     assert not signs
 
 

@@ -87,4 +87,4 @@ def _heading_ties(record: Record) -> Ties:
         for place, reference in enumerate(entry.references)
         if reference.relation in _LINK_TAGS
     ]
-    return [(entry.heading.key, "heading", True)], links
+    return [(control_number(entry.heading.key, "heading"), True)], links

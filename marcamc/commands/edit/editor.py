@@ -73,7 +73,7 @@ class Editor:
     def _fix(self, checker: Checker, record: Record, log: Log) -> None:
         unreported = Log()
         unreported.entries += [found for found in log.entries if not isinstance(found, Edited)]
-        mended = checker.mend(record, checker.check(record, unreported))
+        mended = checker.mend(checker.check(record, unreported))
         if not mended:
             return
         record.pairs, record.is_edited = mended.pairs, True

@@ -28,5 +28,5 @@ def place_of(found: Diagnostic, pairs: list[Pair]) -> int | None:
 
 def mended(record: Record, profile: ProfileName) -> Record:
     checker = Checker(load(profile))
-    result = checker.mend(record, checker.check(record, Log()))
+    result = checker.mend(checker.check(record, Log()))
     return Record(str(record.leader), result.pairs) if result else record

@@ -56,9 +56,8 @@ class ChangeFile:
     def __init__(self, run: Run, path: Path, options: Options) -> None:
         self.run, self.path, self.options = run, path, options
         self.outcomes: Spool[Change] = Spool()
-        self.log = Log()
+        self.log = Log(tallies=run.log.tallies)
         """For findings that have no place yet. `report_findings` gives them one."""
-        self.log.tallies = run.log.tallies
 
     def add(
         self,

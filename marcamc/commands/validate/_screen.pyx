@@ -26,19 +26,20 @@ cdef inline int require(bint condition) except -1:
     return 0
 
 
-def screen(list pairs not None, frozenset single_tags not None):
+def screen(tags, str text not None, frozenset single_tags not None):
     """Give the parts of an `Outline`, or None if any field is odd, is empty or has a control character."""
+    cdef list all_tags = list(tags), all_bodies = text.split("\x1e"), shapes = [], bodies
     cdef dict fields = {}
-    cdef list lines = [""], shapes = [], bodies
     cdef set signs = set()
     cdef str tag, body
+    cdef Py_ssize_t place
     try:
-        for pair in pairs:
-            require(type(pair[0]) is str and type(pair[1]) is str)
-            tag, body = pair
+        require(len(all_tags) == len(all_bodies))
+        for place in range(len(all_tags)):
+            require(type(all_tags[place]) is str)
+            tag, body = all_tags[place], all_bodies[place]
             require(len(tag) == 3 and is_graphic(tag[0]) and is_graphic(tag[1]) and is_graphic(tag[2]))
-            shapes.append(control_shape(tag, body) if tag.startswith("00") else data_shape(tag, body, signs))
-            lines.append(tag + body)
+            shapes.append(shape_of(tag, body, signs))
             bodies = fields.get(tag)
             if bodies is None:
                 fields[tag] = [body]
@@ -48,8 +49,7 @@ def screen(list pairs not None, frozenset single_tags not None):
             bodies.append(body)
     except Doubt:
         return None
-    lines.append("")
-    return fields, "\x1e".join(lines), shapes, signs
+    return all_bodies, fields, shapes, signs
 
 
 cdef inline bint is_graphic(Py_UCS4 character) noexcept:
@@ -60,68 +60,78 @@ cdef inline bint is_printable(Py_UCS4 character) noexcept:
     return " " <= character <= "~"
 
 
-cdef str control_shape(str tag, str body):
-    require(body.isascii() and body.isprintable() and len(body) > 0 and not body.isspace())
-    return f"{tag}{body[:2]}\x1e"
-
-
-cdef str data_shape(str tag, str body, set signs):
-    """Check each subfield, and give the field's tag, indicators and codes."""
+cdef str shape_of(str tag, str body, set signs):
+    """Check a field, and give its tag, indicators and codes."""
     cdef char[6 + MOST_CODES] shape
-    cdef Py_ssize_t size = 6, start = 2, end
-    cdef Py_UCS4 code
-    cdef bint is_person = tag[1] == "0" and tag[2] == "0"
-    require(len(body) > 3 and is_printable(body[0]) and is_printable(body[1]) and body[2] == SUBFIELD)
+    cdef Py_ssize_t size = 6, at = 0
+    cdef Py_UCS4 character
+    cdef bint is_control = tag[0] == "0" and tag[1] == "0", is_person = tag[1] == "0" and tag[2] == "0"
+    require(len(body) > 1 and is_printable(body[0]) and is_printable(body[1]))
     shape[0], shape[1], shape[2] = ord(tag[0]), ord(tag[1]), ord(tag[2])
     shape[3], shape[4], shape[5] = ord(body[0]), ord(body[1]), FIELD_END
+    if is_control:
+        for character in body:
+            require(is_printable(character))
+        require(has_text(body, 0))
+        return shape[:size].decode("ascii")
+    require(len(body) > 3 and body[2] == SUBFIELD)
     if is_person and body[0] == "0":
         signs.add("forename")
-    while start < len(body):
-        require(start + 1 < len(body) and size < <Py_ssize_t>sizeof(shape))  # the bounds check of `shape`
-        code = body[start + 1]
-        require(is_graphic(code) and code not in "$|&")
-        shape[size] = ord(code)
-        size += 1
-        end = end_of_value(body, start + 2, signs)
-        if code in "246":
-            signs.add(f"${code}")
-        elif is_person and code == "d" and may_run_backwards(body[start + 2 : end]):
-            signs.add("life dates")
-        start = end
-    return shape[:size].decode("ascii")
-
-
-cdef Py_ssize_t end_of_value(str body, Py_ssize_t start, set signs) except -1:
-    """Check the text of a subfield, and give the place of the next delimiter, or else the body's end."""
-    cdef Py_ssize_t at = start, length = len(body)
-    cdef Py_UCS4 character
-    while at < length and body[at] == " ":
-        at += 1
-    require(at < length and body[at] != SUBFIELD)
-    while at < length:
-        character = body[at]
+    for character in body:
         at += 1
         if character < 128 and IS_ORDINARY[character]:
             continue
         if character == SUBFIELD:
-            return at - 1
-        require(is_printable(character) or character >= "\xa0")
-        if character in "\ufffd¿‡ǂ" or (character in "$|" and "a" <= body[at : at + 1] <= "z"):
-            signs.add("mark")
-        elif character == "&" and ";" in body[at : at + LONGEST_ESCAPE]:
-            signs.add("mark")
-    return at
+            require(size < <Py_ssize_t>sizeof(shape))  # the bounds check of `shape`
+            shape[size] = ord(subfield_code(body, at, is_person, signs))
+            size += 1
+        else:
+            require(is_printable(character) or character >= "\xa0")
+            if is_mark(character, body, at):
+                signs.add("mark")
+    return shape[:size].decode("ascii")
 
 
-cdef bint may_run_backwards(str dates) except -1:
-    """Whether a later number is lower than the first. `1914-1850` and `1914-18` give True."""
+cdef Py_UCS4 subfield_code(str body, Py_ssize_t at, bint is_person, set signs) except 0:
+    """Check the subfield whose code is at `at`, and give that code."""
+    require(has_text(body, at + 1))
+    cdef Py_UCS4 code = body[at]
+    require(is_graphic(code) and code not in "$|&")
+    if code in "246":
+        signs.add("$2" if code == "2" else "$4" if code == "4" else "$6")
+    elif is_person and code == "d" and may_run_backwards(body, at + 1):
+        signs.add("life dates")
+    return code
+
+
+cdef inline bint has_text(str body, Py_ssize_t at) except -1:
+    """Whether anything but blanks stands from `at` to the next delimiter."""
+    while at < len(body) and body[at] == " ":
+        at += 1
+    return at < len(body) and body[at] != SUBFIELD
+
+
+cdef bint is_mark(Py_UCS4 character, str body, Py_ssize_t after) except -1:
+    if character in "$|":
+        return "a" <= body[after : after + 1] <= "z"
+    if character == "&":
+        return ";" in body[after : after + LONGEST_ESCAPE]
+    return character in "\ufffd¿‡ǂ"
+
+
+cdef bint may_run_backwards(str body, Py_ssize_t start) except -1:
+    """Whether a later number of the subfield is lower than its first. `1914-1850` and `1914-18` give True."""
     cdef int first = -1, number = -1
+    cdef Py_ssize_t at
     cdef Py_UCS4 character
-    for character in dates + " ":
+    for at in range(start, len(body) + 1):
+        character = body[at] if at < len(body) else SUBFIELD
         if "0" <= character <= "9" and number < INT_MAX // 100:
             number = 10 * max(number, 0) + ord(character) - ord("0")
         elif character.isdigit() or 0 <= number < first:
             return True
+        elif character == SUBFIELD:
+            break
         else:
             first, number = number if first < 0 else first, -1
     return False

@@ -3,75 +3,72 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple, cast
+from typing import Any, cast
 
-from marcamc.cataloguing.hierarchy import Hierarchy, Ties, control_number, storable
+from marcamc.cataloguing.hierarchy import Hierarchy, Ties, storable, ties_of
 from marcamc.commands.validate import dacs
-from marcamc.commands.validate.context import about_field
-from marcamc.commands.validate.dating import shown
+from marcamc.commands.validate.context import RecordContext, about_field
+from marcamc.commands.validate.dating import coverage, shown
 from marcamc.core.diagnostics import Details, Log, quote
 from marcamc.core.scratch import scratch_database
-from marcamc.vocabulary.model import VocabularyEntry
 
 _BATCH = 1000
-_UNDATED = (None,) * 5
+_UNDATED = "", 0, 0, 0, 0
+
+# Plain tuples pass between processes much faster than named ones, and SQLite binds None and bool slowly.
+Row = tuple[Any, ...]
+"""The columns of the table `records` from `location` on."""
+RecordSummary = tuple[str | None, Row, tuple[str, str] | None, Ties | None]
+"""The little that these checks keep of a record: its file, row, identifier and ties."""
 
 
-class RecordSummary(NamedTuple):
-    """The little that these checks keep of a record."""
-
-    file: str | None
-    location: str | None
-    position: int | None
-    number: str | None
-    organization: str
-    authority: bool
-    coverage: tuple[str, int, int, int, int] | None = None
-    missing: int = 0
-    identifier: tuple[str, str] | None = None
-    ties: Ties | None = None
-    entry: VocabularyEntry | None = None
-    """An authority record's entry in its vocabulary."""
-    other_format: str | None = None
-    """The format of a record that was not checked, such as UNIMARC."""
+def summary_of(record: RecordContext) -> RecordSummary:
+    given, ties = record.given, None
+    names = storable(record.first("001")), storable(record.first("003")), int(record.authority)
+    if record.authority:
+        dates = _UNDATED
+    else:
+        dates = coverage(record) or _UNDATED
+        # Only a 774 needs its place among all the fields.
+        tied = record.pairs if "774" in record.fields else record.each("001", "003", "010", "035", "773")
+        ties = ties_of(tied)
+    return given.file, (given.place, given.position, *names, record.missing, *dates), record.identifier, ties
 
 
 class AcrossRecords:
     def __init__(self) -> None:
         self._database = scratch_database()
-        self._database.execute(
+        self._database.executescript(
             """CREATE TABLE records (id INTEGER PRIMARY KEY, file, location, position, number, organization,
-                   authority, missing, dated_by, start_from, start_to, end_from, end_to, identified_by,
-                   identifier)"""
+                   authority, missing, dated_by, start_from, start_to, end_from, end_to);
+               CREATE TABLE identifiers (id INTEGER PRIMARY KEY, tag, identifier);
+               CREATE TABLE catalogues (organization TEXT PRIMARY KEY);"""
         )
-        self._database.execute("CREATE TABLE catalogues (organization TEXT PRIMARY KEY)")
-        self._catalogues: set[tuple[str, str]] = set()
-        """The prefix and the organization of each number in this batch of records."""
         self._hierarchy = Hierarchy(self._database)
-        self._rows: list[tuple[object, ...]] = []
+        self._waiting: list[RecordSummary] = []
         self._count = 0
 
     def add(self, summary: RecordSummary) -> None:
-        self._count += 1
-        file, number, identifier = summary.file, summary.number, summary.identifier
-        place = self._count, file and storable(file), summary.location, summary.position
-        names = number and storable(number), storable(summary.organization), summary.authority
-        named_by = (identifier[0], storable(identifier[1])) if identifier else (None, None)
-        self._rows.append((*place, *names, summary.missing, *(summary.coverage or _UNDATED), *named_by))
-        if len(self._rows) == _BATCH:
+        self._waiting.append(summary)
+        if len(self._waiting) == _BATCH:
             self._store()
-        if summary.ties:
-            self._hierarchy.add(self._count, file, summary.ties)
-            aliases, _ = summary.ties
-            for text, organization, _ in aliases:
-                self._catalogues.add((text[: text.find(")") + 1] or text[:3], organization))
 
     def _store(self) -> None:
-        self._database.executemany(f"INSERT INTO records VALUES (?{', ?' * 14})", self._rows)
-        self._rows.clear()
-        names = [control_number(prefix, organization)[:1] for prefix, organization in self._catalogues]
-        self._database.executemany("INSERT OR IGNORE INTO catalogues VALUES (?)", names)
-        self._catalogues.clear()
+        rows, identifiers, organizations = [], [], set()
+        for id, (file, row, identifier, ties) in enumerate(self._waiting, self._count + 1):
+            rows.append((id, file and storable(file), *row))
+            if identifier:
+                identifiers.append((id, *map(storable, identifier)))
+            if ties:
+                self._hierarchy.add(id, file, ties)
+                aliases, _ = ties
+                for (organization, _), _ in aliases:
+                    organizations.add(organization)
+        self._count += len(rows)
+        self._waiting.clear()
+        self._database.executemany(f"INSERT INTO records VALUES (?{', ?' * 12})", rows)
+        self._database.executemany("INSERT INTO identifiers VALUES (?, ?, ?)", identifiers)
+        self._database.executemany("INSERT OR IGNORE INTO catalogues VALUES (?)", zip(organizations))
 
     def finish(self, log: Log) -> None:
         self._log = log
@@ -89,7 +86,7 @@ class AcrossRecords:
         self._database.close()
 
     def _flag(self, id: int, code: str, problem: str, tag: str, body: str | None = None, **part: str) -> None:
-        query = "SELECT file, location, position, number FROM records WHERE id = ?"
+        query = "SELECT file, location, position, nullif(number, '') FROM records WHERE id = ?"
         file, location, position, number = self._database.execute(query, (id,)).fetchone()
         message, details = about_field(problem, tag, body)
         details |= Details(file=file, location=location, position=position, record=number)
@@ -126,9 +123,8 @@ class AcrossRecords:
 
     def _shared_identifiers(self) -> None:
         for record, tag, identifier, file, location in self._database.execute(
-            """SELECT later.id, later.identified_by, later.identifier, first.file, first.location
-               FROM (SELECT id, identified_by, identifier, min(id) OVER (PARTITION BY identifier) AS earliest
-                     FROM records WHERE identifier IS NOT NULL) later
+            """SELECT later.id, later.tag, later.identifier, first.file, first.location
+               FROM (SELECT *, min(id) OVER (PARTITION BY identifier) AS earliest FROM identifiers) later
                JOIN records first ON first.id = earliest WHERE earliest < later.id ORDER BY later.id"""
         ):
             message = f"the identifier {quote(identifier)} is also that of {file}, {location}"
@@ -138,9 +134,10 @@ class AcrossRecords:
         """DACS 2.4.9: the dates of a part lie within those of the whole."""
         for record, tag, start, end, host, host_start, host_end in self._database.execute(
             """SELECT part.id, part.dated_by, part.start_from, part.end_to,
-                      coalesce(host.number, host.location), host.start_from, host.end_to
+                      coalesce(nullif(host.number, ''), host.location), host.start_from, host.end_to
                FROM parts JOIN records part ON part.id = child JOIN records host ON host.id = parent
-               WHERE part.start_to < host.start_from OR part.end_from > host.end_to ORDER BY part.id"""
+               WHERE part.dated_by != '' AND host.dated_by != ''
+                 AND (part.start_to < host.start_from OR part.end_from > host.end_to) ORDER BY part.id"""
         ):
             message = f"its dates, {shown((start, end))}, fall outside those of its host {host}"
             self._flag(record, "VAL062", f"{message}, {shown((host_start, host_end))}", tag)

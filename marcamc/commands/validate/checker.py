@@ -2,21 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from marcamc.cataloguing.field_tables import Schema, schema
-from marcamc.cataloguing.hierarchy import ties_of
 from marcamc.cataloguing.kinds import other_format
-from marcamc.commands.validate import dating, required, rules
-from marcamc.commands.validate.across import RecordSummary
+from marcamc.commands.validate import required, rules
+from marcamc.commands.validate.across import RecordSummary, summary_of
 from marcamc.commands.validate.context import RecordContext
 from marcamc.commands.validate.mending import Mended, mend
 from marcamc.commands.validate.profile import ValidationProfile
 from marcamc.commands.validate.repairs import original_bytes
-from marcamc.core.diagnostics import Diagnostic, Log
+from marcamc.core.diagnostics import Details, Diagnostic, Log, Rejected
+from marcamc.core.frames import BatchStage, apply_stage
 from marcamc.core.record import Pair, Record, kind_of
 from marcamc.vocabulary.checks import entry_to_check
+from marcamc.vocabulary.model import VocabularyEntry
 
 FIXABLE = "findings that edit --fix would mend"
 """The report's tally, by code."""
+
+
+class Unchecked(NamedTuple):
+    """A record in a format that has no rules here, such as UNIMARC."""
+
+    format: str
+    place: Details
+
+
+Summarized = tuple[RecordSummary, VocabularyEntry | None]
+"""For the checks across records: the summary, and an authority record's entry in its vocabulary."""
 
 
 def _regrade_false_utf8(record: RecordContext) -> None:
@@ -27,7 +42,7 @@ def _regrade_false_utf8(record: RecordContext) -> None:
             entries[place] = found._replace(code="VAL058", severity="error", tag="LDR")
 
 
-class Checker:
+class Checker(BatchStage[Record, Summarized | Unchecked]):
     """The task that checks a record, and returns its summary for the checks across records."""
 
     def __init__(self, profile: ValidationProfile) -> None:
@@ -35,25 +50,18 @@ class Checker:
         self._schemas: dict[str, Schema] = {}
         self._off = {code for code, grade in profile.grades.items() if grade == "off"}
 
-    def __call__(self, given: Record, log: Log) -> RecordSummary:
-        record = self.check(given, log)
-        if (record.mends or record.repairs) and (mended := self.mend(given, record)):
-            for found in mended.findings:
-                found.fixable = True
-                log.count(FIXABLE, found.code)
-        number, organization = record.first("001") or None, record.first("003")
-        place = given.file, given.place, given.position, number, organization, record.authority
-        if record.other_format:
-            return RecordSummary(*place, other_format=record.other_format)
-        log.count("checked as", "authority" if record.authority else "AMC" if record.amc else "MARC 21")
-        if record.authority:
-            return RecordSummary(*place, entry=entry_to_check(given))
-        # Only a 774 needs its place among all the fields.
-        tied = record.pairs if "774" in record.fields else record.each("001", "003", "010", "035", "773")
-        coverage, ties = dating.coverage(record), ties_of(tied)
-        return RecordSummary(*place, coverage, record.missing, record.identifier, ties)
+    def apply(self, batch: Sequence[Record], logs: Sequence[Log]) -> list[Summarized | Unchecked | Rejected]:
+        prepared = apply_stage(self._prepare, batch, logs)
+        records = [record for record in prepared if isinstance(record, RecordContext)]
+        self._run_rules(records)
+        for record in records:
+            if (record.mends or record.repairs) and (mended := self.mend(record)):
+                for found in mended.findings:
+                    found.fixable = True
+                    record.log.count(FIXABLE, found.code)
+        return [_result(record) if isinstance(record, RecordContext) else record for record in prepared]
 
-    def mend(self, given: Record, record: RecordContext) -> Mended | None:
+    def mend(self, record: RecordContext) -> Mended | None:
         """Work out what `edit --fix` makes of a checked record, without changing it."""
 
         def recheck(pairs: list[Pair], findings: list[Diagnostic]) -> RecordContext:
@@ -61,9 +69,15 @@ class Checker:
             log.entries += findings
             return self.check(Record(record.leader, pairs), log)
 
-        return mend(record, recheck, self._off, can_stay=bool(original_bytes(given)) and not given.is_edited)
+        can_stay = bool(original_bytes(record.given)) and not record.given.is_edited
+        return mend(record, recheck, self._off, can_stay=can_stay)
 
     def check(self, given: Record, log: Log) -> RecordContext:
+        record = self._prepare(given, log)
+        self._run_rules([record])
+        return record
+
+    def _prepare(self, given: Record, log: Log) -> RecordContext:
         profile, kind = self._profile, kind_of(given)
         if kind not in self._schemas:
             self._schemas[kind] = schema(kind, profile.fields[kind])
@@ -78,14 +92,26 @@ class Checker:
             _regrade_false_utf8(record)
         if "001" not in fields:
             record.flag("VAL061", "the record has no 001", "001")
-        for check in rules.checks_for(record):
-            check(record)
-        if profile.required[kind]:
-            required.check_required(record, profile.required[kind])
-        if profile.values[kind]:
-            required.check_values(record, profile.values[kind])
-        if profile.rules and not record.authority:
-            for name, check in rules.RULE_SETS.items():
-                if name in profile.rules:
-                    check(record)
         return record
+
+    def _run_rules(self, records: list[RecordContext]) -> None:
+        profile, records = self._profile, [record for record in records if not record.other_format]
+        rules.run(records)
+        for record in records:
+            if addresses := profile.required[record.schema.kind]:
+                required.check_required(record, addresses)
+            if allowed := profile.values[record.schema.kind]:
+                required.check_values(record, allowed)
+        for name, check in rules.RULE_SETS.items():
+            for record in records if name in profile.rules else ():
+                if not record.authority:
+                    check(record)
+
+
+def _result(record: RecordContext) -> Summarized | Unchecked:
+    given = record.given
+    if record.other_format:
+        place = Details(file=given.file, location=given.place, position=given.position)
+        return Unchecked(record.other_format, place | Details(record=record.first("001") or None, tag="LDR"))
+    record.log.count("checked as", "authority" if record.authority else "AMC" if record.amc else "MARC 21")
+    return summary_of(record), entry_to_check(given) if record.authority else None

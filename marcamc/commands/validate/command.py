@@ -14,10 +14,10 @@ import pymarc
 
 from marcamc.commands.convert import Records
 from marcamc.commands.start import ReadOptions, start
-from marcamc.commands.validate.across import AcrossRecords, RecordSummary
-from marcamc.commands.validate.checker import Checker
+from marcamc.commands.validate.across import AcrossRecords
+from marcamc.commands.validate.checker import Checker, Summarized, Unchecked
 from marcamc.commands.validate.profile import load
-from marcamc.core.diagnostics import Details, Log, plural
+from marcamc.core.diagnostics import Log, plural
 from marcamc.core.report import Report
 from marcamc.pipeline.inputs import Inputs
 from marcamc.pipeline.run import Run
@@ -42,23 +42,25 @@ def validate(inputs: Checkable, profile: ProfileName = None, **options: Unpack[R
         run.report.grades = rules.grades
         run.report.profile = Path(profile).name if profile else "marc21 or amc, by each record's leader"
         run.protect([rules.path] if rules.path else [])
-        first_unchecked: dict[tuple[str | None, str], RecordSummary] = {}
+        first_unchecked: dict[tuple[str | None, str], Unchecked] = {}
         unchecked: Counter[tuple[str | None, str]] = Counter()
-        for summary in _summaries(run, inputs, Checker(rules)):
-            if summary.other_format:
-                first_unchecked.setdefault((summary.file, summary.other_format), summary)
-                unchecked[summary.file, summary.other_format] += 1
+        for result in _results(run, inputs, Checker(rules)):
+            if isinstance(result, Unchecked):
+                kind = result.place["file"], result.format
+                first_unchecked.setdefault(kind, result)
+                unchecked[kind] += 1
             else:
+                summary, entry = result
                 across.add(summary)
-                vocabulary.add(summary.entry)
-        for (file, name), count in unchecked.items():
-            _flag_other_format(run.log, first_unchecked[file, name], name, count)
+                vocabulary.add(entry)
+        for kind, first in first_unchecked.items():
+            _flag_other_format(run.log, first, unchecked[kind])
         across.finish(run.log)
         vocabulary.finish(run.log)
     return run.report
 
 
-def _summaries(run: Run, inputs: Any, checker: Checker) -> Iterator[RecordSummary]:
+def _results(run: Run, inputs: Any, checker: Checker) -> Iterator[Summarized | Unchecked]:
     if isinstance(inputs, Records):
         run.protect(inputs.paths)
     if isinstance(inputs, pymarc.Record):
@@ -73,10 +75,10 @@ def _summaries(run: Run, inputs: Any, checker: Checker) -> Iterator[RecordSummar
     return run.map([*first, *items], checker, parallel=True)
 
 
-def _flag_other_format(log: Log, first: RecordSummary, name: str, count: int) -> None:
+def _flag_other_format(log: Log, first: Unchecked, count: int) -> None:
     """An input's UNIMARC or holdings records get one finding between them."""
+    name, place = first
     which = f"this record and {plural(count - 1, 'other')} are" if count > 1 else "this record is"
     message = f"{which} {name}, and {'were' if count > 1 else 'was'} not checked."
-    place = Details(file=first.file, location=first.location, position=first.position, record=first.number)
-    log.add("VAL080" if name == "UNIMARC" else "VAL081", message, **(place | Details(tag="LDR")))
+    log.add("VAL080" if name == "UNIMARC" else "VAL081", message, **place)
     log.count("not checked", name, count)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Container
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from marcamc.cataloguing.addresses import has_positions
 from marcamc.cataloguing.field_tables import Schema
 from marcamc.cataloguing.linkage import partners
-from marcamc.commands.validate.screening import outline
+from marcamc.commands.validate.screening import as_text, outline
 from marcamc.core.diagnostics import Details, Diagnostic, Log, entry
 from marcamc.core.record import SUBFIELD, Pair, Record, show
 
@@ -65,13 +65,12 @@ class RecordContext:
     """A record, prepared once for all the rules that check it."""
 
     def __init__(self, record: Record, schema: Schema, dialect: str | None, log: Log) -> None:
+        self.given = record
         self.leader = leader = str(record.leader)
-        self.pairs = record.pairs
         self.schema, self.log = schema, log
-        fields, text, self.shapes, self.signs = outline(self.pairs, _single_tags(schema))
+        self.tags, self.joined_bodies = joined = record.joined()
+        self.bodies, fields, self.shapes, self.signs = outline(record, joined, _single_tags(schema))
         self.fields = fields
-        self.text = text
-        """Each tag and body after a 1E. One search of this can clear a whole record."""
         self.authority = schema.kind == "authority"
         self.amc = not self.authority and (dialect == "amc" if dialect else leader[6] == "b")
         self.archival = leader[8] == "a" or leader[6] in "bdfpt" or leader[7] in "cd"
@@ -94,6 +93,15 @@ class RecordContext:
         """A bit for each of `dacs.ELEMENTS` that it lacks, for the checks across records."""
         self.identifier: tuple[str, str] | None = None
         """The tag and the text of its identifier in ArchivesSpace, for the same."""
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        return self.given.pairs
+
+    @cached_property
+    def text(self) -> str:
+        """Each tag and body after a 1E. One search of this can clear a whole record."""
+        return as_text(self.pairs)
 
     def first(self, tag: str) -> str:
         return self.fields[tag][0] if tag in self.fields else ""

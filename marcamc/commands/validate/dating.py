@@ -85,7 +85,7 @@ class Stated(NamedTuple):
     bulk_only: bool = False
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=1024)
 def stated(title: str, code: str) -> Stated | None:
     """The years in a subfield, if they can be read without guessing. Several checks ask for each."""
     texts = values(title, code) if SUBFIELD + code in title else []

@@ -73,8 +73,6 @@ def check_nonfiling(record: RecordContext) -> None:
         if not given.isdecimal():
             continue
         title, count = filing_title(body), int(given)
-        if not count and title[:5].isalpha():  # most titles: no article is so long
-            continue
         language = _title_language(record, tag, body)
         expected = nonfiling(title, language)
         if count == expected or not title:

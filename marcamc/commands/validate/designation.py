@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from itertools import compress
+from itertools import compress, count
 from typing import NamedTuple
 
 from marcamc.cataloguing.field_tables import CodeRule, FieldRule, Schema, amc_tags, current, is_local
@@ -97,8 +97,9 @@ def check_fields(record: RecordContext) -> None:
     if not any(found):
         return
     told = _told_by_reader(record)
-    for (tag, body), faults in compress(zip(record.pairs, found, strict=True), found):
-        for fault in faults:
+    for place in compress(count(), found):
+        tag, body = record.tags[place], record.bodies[place]
+        for fault in found[place]:
             if (fault.code, tag) not in told:
                 fault.flag(record, tag, body, tag)
             if fault in _tag_faults(record.schema, record.amc, tag)[0]:

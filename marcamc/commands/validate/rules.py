@@ -1,5 +1,6 @@
 """Every rule and every set of rules. A new one is a function, its code in `val.toml`, and a line here."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -62,9 +63,12 @@ BIBLIOGRAPHIC = (
     (isbd.check_title_statement, ["245"]),
     (isbd.check_punctuation, ()),
 )
+_PLACES: dict[Check, int] = {
+    check: place for rules in (AUTHORITY, BIBLIOGRAPHIC) for place, (check, _) in enumerate(rules)
+}
 _TRIGGERS = frozenset(name for _, triggers in (*AUTHORITY, *BIBLIOGRAPHIC) for name in triggers)
 
-RULE_SETS = {
+RULE_SETS: dict[str, Check] = {
     "dacs": dacs.check_minimum,
     "archivesspace": archivesspace_rules.check_import,
     "atom": atom_rules.check_import,
@@ -73,8 +77,22 @@ RULE_SETS = {
 """Further checks of bibliographic records, which a profile's `rules` turns on by name."""
 
 
-def checks_for(record: RecordContext) -> list[Check]:
-    """The rules that may find something in a record, in order."""
+def run(records: list[RecordContext]) -> None:
+    """Run each rule in turn on those of the records in which it may find something."""
+    if len(records) == 1:  # as for each trial of a mend
+        for check in _checks_for(records[0]):
+            check(records[0])
+        return
+    waiting: defaultdict[Check, list[RecordContext]] = defaultdict(list)
+    for record in records:
+        for check in _checks_for(record):
+            waiting[check].append(record)
+    for check in sorted(waiting, key=lambda check: _PLACES[check]):
+        for record in waiting[check]:
+            check(record)
+
+
+def _checks_for(record: RecordContext) -> list[Check]:
     return _checks(record.authority, _TRIGGERS.intersection([*record.fields, *record.signs]))
 
 

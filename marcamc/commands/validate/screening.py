@@ -10,7 +10,7 @@ import re
 from collections.abc import Collection
 
 from dbase_bridge.compiled import load
-from marcamc.core.record import Pair
+from marcamc.core.record import Packed, Pair, Record
 
 SIGNS = (
     "$2",
@@ -25,8 +25,8 @@ SIGNS = (
 
 Shape = str
 """A field's tag and indicators, a 1E, and its subfield codes."""
-Outline = tuple[dict[str, list[str]], str, list[Shape], Collection[str]]
-"""The bodies by tag; each tag and body after a 1E; each field's shape; and the record's `SIGNS`."""
+Outline = tuple[list[str], dict[str, list[str]], list[Shape], Collection[str]]
+"""The bodies in order; the same by tag; each field's shape; and the record's `SIGNS`."""
 
 compiled = load("marcamc.commands.validate._screen")
 
@@ -34,29 +34,31 @@ _HEADS = re.compile("\x1e([^\x1e]{0,5})").findall
 _CODES = re.compile("\x1f([^\x1f])").findall
 
 
-def outline(pairs: list[Pair], single_tags: frozenset[str]) -> Outline:
-    """`single_tags` are the tags that may stand only once."""
-    screened: Outline | None = compiled and compiled.screen(pairs, single_tags)
+def outline(record: Record, joined: Packed, single_tags: frozenset[str]) -> Outline:
+    """`joined` is what `record.joined` gives. `single_tags` are the tags that may stand only once."""
+    screened: Outline | None = compiled and compiled.screen(*joined, single_tags)
     if screened:
         return screened
-    fields: dict[str, list[str]] = {}
+    pairs, fields = record.pairs, dict[str, list[str]]()
     for tag, body in pairs:
         if tag in fields:
             fields[tag].append(body)
         else:
             fields[tag] = [body]
-    text = _as_text(pairs)
+    text = as_text(pairs)
     # With a delimiter before each 1E, one search finds the codes and the ends of the fields.
     codes = "".join(_CODES(text.replace("\x1e", "\x1f\x1e"))).split("\x1e")[1:-1]
-    return fields, text, list(map("\x1e".join, zip(_HEADS(text)[:-1], codes, strict=True))), SIGNS
+    shapes = list(map("\x1e".join, zip(_HEADS(text)[:-1], codes, strict=True)))
+    return [body for _, body in pairs], fields, shapes, SIGNS
 
 
 def shape_of(tag: str, body: str) -> Shape:
     return f"{tag}{body[:2]}\x1e" + "".join(_CODES(body)).replace("\x1e", "\x1d")
 
 
-def _as_text(pairs: list[Pair]) -> str:
+def as_text(pairs: list[Pair]) -> str:
+    """Each tag and body after a 1E."""
     text = "\x1e".join(["", *map("".join, pairs), ""])
     if text.count("\x1e") > len(pairs) + 1:  # a 1E in the data; 1D is as much a control character
-        return _as_text([(tag.replace("\x1e", "\x1d"), body.replace("\x1e", "\x1d")) for tag, body in pairs])
+        return as_text([(tag.replace("\x1e", "\x1d"), body.replace("\x1e", "\x1d")) for tag, body in pairs])
     return text

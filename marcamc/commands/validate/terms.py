@@ -24,7 +24,7 @@ _COMMON_SOURCES = (
 
 
 def check_sources(record: RecordContext) -> None:
-    if all(map(_is_known, _SOURCES(record.text))):
+    if all(map(_is_known, _SOURCES(record.joined_bodies))):
         return
     told = set()
     for tag, body in record.pairs:

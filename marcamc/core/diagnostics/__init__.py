@@ -154,9 +154,10 @@ class Log:
     were left out.
     """
 
-    def __init__(self, sink: _Sink | None = None) -> None:
+    def __init__(self, sink: _Sink | None = None, tallies: Counter[tuple[str, str]] | None = None) -> None:
+        """Logs that are given the same `tallies` count together."""
         self.entries: list[Diagnostic] = []
-        self.tallies: Counter[tuple[str, str]] = Counter()
+        self.tallies: Counter[tuple[str, str]] = Counter() if tallies is None else tallies
         self._sink = sink
 
     def add(

@@ -43,11 +43,12 @@ def key_of(indexes: tuple[int, ...], nulls: frozenset[str], numeric: bool = Fals
         return lambda cells: " + ".join(parts) if any(parts := [key(cells) for key in keys]) else ""
     (index,), null_keys = indexes, frozenset(map(normal_key, nulls))
 
-    def single(cells: Sequence[str]) -> str:
-        key = normal_key(cells[index])
+    @lru_cache(maxsize=256)  # codes are few, and the rows of one parent stand together
+    def normalized(cell: str) -> str:
+        key = normal_key(cell)
         return "" if key in null_keys else plain_number(key) if numeric else key
 
-    return single
+    return lambda cells: normalized(cells[index])
 
 
 class KeyIndex:

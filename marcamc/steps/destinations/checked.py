@@ -17,9 +17,11 @@ def facts_of(destination: str) -> Table:
 
 class Checked(Protocol):
     leader: str
-    pairs: list[Pair]
     fields: dict[str, list[str]]
     identifier: tuple[str, str] | None
+
+    @property
+    def pairs(self) -> list[Pair]: ...
 
     def first(self, tag: str) -> str: ...
 

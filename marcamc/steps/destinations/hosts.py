@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from marcamc.cataloguing.hierarchy import Number, own_numbers, ties_of
+from marcamc.cataloguing.hierarchy import Number, ties_of
 from marcamc.core.record import Record
 from marcamc.core.scratch import DiskMap
 
@@ -31,7 +31,7 @@ class Hosts:
             for number in named
             for key in _wanted(number)
         ]
-        keys += [f"has {key}" for number, is_001 in own_numbers(aliases) for key in _keys(number, is_001)]
+        keys += [f"has {key}" for number, is_001 in aliases for key in _keys(number, is_001)]
         for scope in (record.file, ""):
             for key in keys:
                 if found := self._known.get(f"{scope}\0{key}"):
@@ -43,7 +43,7 @@ class Hosts:
         linked = {digits for *_, named in links for _, digits in named}
         keys = [
             f"is {key}"
-            for (organization, digits), is_001 in own_numbers(aliases)
+            for (organization, digits), is_001 in aliases
             if is_001 or digits not in linked  # a part often carries its host's 035
             for key in _keys((organization, digits), is_001)
         ]

@@ -41,8 +41,7 @@ class ShalReader(ListReader):
         self._mapping = ShalMapping(self.options)
         self.companions += self._mapping.files
         findings = FindingsByLine()
-        log = Log(findings)
-        log.tallies = self.file_log.tallies
+        log = Log(findings, self.file_log.tallies)
         with closing(findings), closing(Expansion(log)) as expansion:
             for master in masters(self.limited_lines(), log):
                 if master.fault:
