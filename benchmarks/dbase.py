@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.harness import MARCAMC, ROOT, measure, print_table
+from benchmarks.harness import MARCAMC, ROOT, in_turns, print_table
 
 COUNTY = ROOT / "samples" / "county-archive"
 LIVE_ROWS = 40
@@ -63,17 +63,8 @@ def main():
             peer = [sys.executable, "-m", "benchmarks.dbase_peer", folder]
             for suffix in (".xml", ".mrc") if size <= 20_000 else (".xml",):
                 out = folder / f"out{suffix}"
-                commands = {
-                    "dbfread + pymarc": [*peer, out],
-                    "marcamc --jobs 1": [*ours, out, "--jobs", "1"],
-                    "marcamc": [*ours, out],
-                }
-                turns = [
-                    [measure(command, runs=1, statuses=(0, 1)) for command in commands.values()]
-                    for _ in range(5 if size <= 20_000 else 1)
-                ]
-                results = dict(zip(commands, map(min, zip(*turns, strict=True)), strict=True))
-                script, alone, both = results.values()
+                commands = [*peer, out], [*ours, out, "--jobs", "1"], [*ours, out]
+                script, alone, both = in_turns(commands, 5 if size <= 20_000 else 1, statuses=(0, 1))
                 costs = [f"{result.seconds:.1f}, {result.megabytes:.0f}" for result in (script, both)]
                 speeds = [f"{script.seconds / result.seconds:.1f}" for result in (both, alone)]
                 rows.append([f"{size:,}", OUTPUTS[suffix], *costs, *speeds])

@@ -53,6 +53,12 @@ def measure(command, *, runs=3, stdout=os.devnull, statuses=(0,)):
     return min(found)
 
 
+def in_turns(commands, turns, **options):
+    """The fastest run of each command. They take turns, so that a busy moment falls on all."""
+    runs = [[measure(command, runs=1, **options) for command in commands] for _ in range(turns)]
+    return [min(own) for own in zip(*runs, strict=True)]
+
+
 def print_table(columns, rows):
     """Print results as Markdown, under a line that names the machine."""
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import marcamc
-from benchmarks.harness import MARCAMC, SHARED, measure, print_table
+from benchmarks.harness import MARCAMC, SHARED, in_turns, print_table
 
 SOURCE = SHARED / "corpus" / "marc" / "archival" / "bentley.mrc"
 
@@ -40,16 +40,16 @@ def main():
         counts = {small: make(small, 10), large: make(large, 40)}
         ours = [*MARCAMC, "validate"]
         cases = [
-            ("`validate`", ours, small, 3),
-            ("`validate --jobs 1`", [*ours, "--jobs", "1"], small, 3),
-            ("`validate --profile dacs --all`", [*ours, "--profile", "dacs", "--all"], small, 1),
-            ("`validate`", ours, large, 1),
+            ("`validate`", ours, small),
+            ("`validate --jobs 1`", [*ours, "--jobs", "1"], small),
+            ("`validate --profile dacs --all`", [*ours, "--profile", "dacs", "--all"], small),
+            ("`validate`", ours, large),
         ]
         if marclint := shutil.which("marclint"):
-            cases.insert(0, ("marclint", [marclint], small, 1))
-        found = [measure([*command, path], runs=runs, statuses=(0, 1)) for _, command, path, runs in cases]
+            cases.insert(0, ("marclint", [marclint], small))
+        found = in_turns([[*command, path] for _, command, path in cases], 3, statuses=(0, 1))
     rows = []
-    for (name, _, path, _), result in zip(cases, found, strict=True):
+    for (name, _, path), result in zip(cases, found, strict=True):
         ratio = f"{found[0].seconds / result.seconds:.1f}" if marclint and path == small else ""
         rows.append([name, f"{counts[path]:,}", f"{result.seconds:.1f}", ratio, f"{result.megabytes:.0f}"])
     print_table(["Command", "Records", "Seconds", "× marclint's speed", "MB"], rows)
