@@ -177,7 +177,9 @@ def _parse_range(written: str) -> Dates | None:
         years = _FOUR_DIGITS.findall(written)
         if years == sorted(years):
             return Dates(int(years[0]), int(years[-1]))
-    return _parse_any_range(written) if written.strip(" .,") else None  # as is left of "(bulk 1920)."
+    if not written.strip(" .,"):  # only a full stop is left when the bulk dates are all that there is
+        return None
+    return _parse_any_range(written)
 
 
 def _parse_any_range(written: str) -> Dates | None:

@@ -140,7 +140,10 @@ class Hierarchy:
         yield from self._break_loops()
 
     def _linked_numbers(self) -> Iterator[tuple[str, str, bool, int, str]]:
-        """Yield the rows for `numbers`, less most of those that no link names."""
+        """Yield the rows for `numbers`, less most of those that no link names.
+
+        A table of hashes filters them in fixed memory. The caller's query drops the few that slip through.
+        """
         is_named = bytearray(_HASHES)
         for (number,) in self._database.execute("SELECT number FROM named"):
             is_named[hash(number) % _HASHES] = True

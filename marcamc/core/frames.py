@@ -41,7 +41,7 @@ SoundRecord = tuple[str, Sequence[str], str, str]
 class BatchStage(ABC, Generic[Given, Result]):
     """A decoder, step or task that does each part of its work for a whole batch before the next part.
 
-    Python runs a fifth to a third faster so, because a short loop stays in the processor's caches.
+    A short loop stays in the processor's caches, which saves about a sixth of the time.
     """
 
     @abstractmethod

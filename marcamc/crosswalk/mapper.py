@@ -32,7 +32,7 @@ class MappedRow(RowContext):
     def __init__(self, scope: Scope, number: int, cells: Cells = ()) -> None:
         super().__init__(scope, number)
         self.cells = cells
-        """They are clean."""
+        """The main row's clean cells, by slot."""
         self.children: dict[str, list[ChildRow]] = {}
         """By their table's name in lower case. Mapping takes out the rows that cannot be used."""
         self.leader = self.language = ""
@@ -161,14 +161,19 @@ class Mapper:
                 except Rejected as rejection:
                     row.failure = rejection.with_traceback(None)
         rows = [row for row in rows if not row.failure]
-        for row in rows if self._automatic else ():
-            pairs = row.pairs
-            for index, (tag, body) in enumerate(pairs):
-                if tag in self._automatic and AUTOMATIC in body[:2]:
-                    pairs[index] = tag, settle(tag, body, pairs, row.language)
-        for row in rows if self._split_notes else ():
-            if max([len(body) for _, body in row.pairs]) * 4 >= FIELD_LIMIT:
-                row.pairs = _with_notes_split(row.pairs, row)
+        if self._automatic:
+            for row in rows:
+                self._settle_indicators(row)
+        if self._split_notes:
+            for row in rows:
+                if max([len(body) for _, body in row.pairs]) * 4 >= FIELD_LIMIT:
+                    row.pairs = _with_notes_split(row.pairs, row)
+
+    def _settle_indicators(self, row: MappedRow) -> None:
+        pairs = row.pairs
+        for index, (tag, body) in enumerate(pairs):
+            if tag in self._automatic and AUTOMATIC in body[:2]:
+                pairs[index] = tag, settle(tag, body, pairs, row.language)
 
     def _add_coded_fields(self, row: MappedRow) -> None:
         """Make the leader, 005 and 008."""
@@ -193,12 +198,15 @@ class Mapper:
 
     def _make_fields(self, rows: list[MappedRow]) -> list[MappedRow]:
         """Apply the rules. Give the rows that lost a child row, and must be done again without it."""
-        again = []
+        again: list[MappedRow] = []
         for rule in self.rules:
-            stopped = self._apply_to_children(rule, rows) if rule.child else _apply(rule, rows)
+            if rule.child:
+                stopped = self._apply_to_children(rule, rows)
+                again += stopped
+            else:
+                stopped = _apply(rule, rows)
             if stopped:
                 rows = [row for row in rows if row not in stopped]
-                again += [row for row in stopped if not row.failure]
         for row in rows:
             for name, child in row.unlisted:
                 if (name, child[0]) not in row.placed and child in row.children[name]:
@@ -207,9 +215,9 @@ class Mapper:
             row.pairs, row.placed, row.unlisted = [], set(), []
         return again
 
-    def _apply_to_children(self, rule: Rule, rows: list[MappedRow]) -> set[MappedRow]:
+    def _apply_to_children(self, rule: Rule, rows: list[MappedRow]) -> list[MappedRow]:
         """Add a rule's fields to the rows, and give those of which it rejected a child row."""
-        name, scope, stopped = rule.child, self.scopes[rule.child], set()
+        name, scope, stopped = rule.child, self.scopes[rule.child], []
         for row in rows:
             if not (children := row.children.get(name)):
                 continue
@@ -221,7 +229,7 @@ class Mapper:
                 except Rejected as rejection:
                     row.findings[rejection.diagnostic] = None
                     children.remove(child)
-                    stopped.add(row)
+                    stopped.append(row)
                     break
                 if fields is None:
                     row.unlisted.append((name, child))
@@ -233,15 +241,15 @@ class Mapper:
         return stopped
 
 
-def _apply(rule: Rule, rows: list[MappedRow]) -> set[MappedRow]:
+def _apply(rule: Rule, rows: list[MappedRow]) -> list[MappedRow]:
     """Add a rule's fields to the rows, and give those that it rejected."""
-    rejected = set()
+    rejected = []
     for row in rows:
         try:
             row.pairs += rule.fields(row.cells, row) or ()
         except Rejected as rejection:
             row.failure = rejection.with_traceback(None)
-            rejected.add(row)
+            rejected.append(row)
     return rejected
 
 

@@ -92,6 +92,10 @@ class Reader(ABC):
         """If a large input's first frame takes long, the decoder's modules. A worker loads them meanwhile."""
         return ()
 
+    def size_of(self, frame: Frame) -> int:
+        """About how many bytes a frame with no `raw` stands for, so that large ones make short batches."""
+        return 0
+
     def fraction_read(self) -> float | None:
         return self.source.fraction_read()
 

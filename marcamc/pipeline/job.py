@@ -147,7 +147,7 @@ class Job:
     def _process(
         self, outcome: Outcome, position: int, frame: Frame, sound: SoundRecord | None, log: Log
     ) -> None:
-        """Take one frame through all the stages."""
+        """Take one frame through all the stages. That is the quicker way where none is a `BatchStage`."""
         record: Record | None = None
         rows: Sequence[RowId] = ()
         if frame.notes:
@@ -166,7 +166,7 @@ class Job:
         self._enter(outcome, position, frame, record, rows, result, log)
 
     def _process_in_stages(self, outcome: Outcome, each: list[tuple[int, Frame, SoundRecord | None]]) -> None:
-        """The same for a batch, of which all frames go through one stage before the next."""
+        """Take all the frames through one stage before the next, as a `BatchStage` needs."""
         items, undecoded = [], []
         for position, frame, sound in each:
             items.append(item := _Item(position, frame, Log(tallies=outcome.tallies), frame))

@@ -182,7 +182,7 @@ def _batches(reader: Reader, stopped: list[Unreadable]) -> Iterator[Batch]:
     try:
         for frame in reader.frames():
             frames.append(frame._replace(notes=log.take()) if log.entries else frame)
-            size += len(frame.raw)
+            size += len(frame.raw) or reader.size_of(frame)
             if size >= BATCH_BYTES or len(frames) >= BATCH_RECORDS:
                 yield Batch(start, frames)
                 start, frames, size = start + len(frames), [], 0

@@ -49,3 +49,11 @@ def test_validation_of_a_mixed_file(monkeypatch, tmp_path):
 def test_validation_of_real_records(monkeypatch):
     path = shared("corpus/marc/archival/bentley.mrc")
     assert in_batches_and_singly(monkeypatch, lambda _: marcamc.validate(path, jobs=1))["errors"] > 100
+
+
+def test_rows_with_much_text_make_short_batches(tmp_path):
+    (tmp_path / "notes.csv").write_text("Title,Note\n" + f"Papers,{'Tides. ' * 10_000}\n" * 20)
+    crosswalk = marcamc.Crosswalk.loads('version = 1\n[[field]]\nmarc = "520 ## $a{Note}"')
+    reports = []
+    marcamc.validate(tmp_path / "notes.csv", crosswalk=crosswalk, progress=reports.append)
+    assert {4, 8, 12, 16, 20} <= {progress.records for progress in reports}

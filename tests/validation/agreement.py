@@ -17,7 +17,7 @@ def _checker():
 def _results(leader, pairs):
     log = Log()
     summary = _checker()(Record(leader, pairs), log)
-    *outline, _ = screening.outline(Record(leader, pairs), join(pairs), frozenset())
+    *outline, _ = screening.outline(Record(leader, pairs), *join(pairs), frozenset())
     return outline, summary, [(found, vars(found)) for found in log.entries], log.tallies
 
 

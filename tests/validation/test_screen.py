@@ -47,7 +47,7 @@ def test_mutated_records_get_the_same_findings_on_both_paths():
 
 
 def test_sound_record_has_no_signs():
-    *_, signs = screening.outline(varied(), varied().joined(), frozenset(["100", "245"]))
+    *_, signs = screening.outline(varied(), *varied().joined(), frozenset(["100", "245"]))
     assert not signs
 
 
@@ -63,3 +63,8 @@ def test_copy_among_many_fields_is_found():
 def test_real_records_get_the_same_findings_on_both_paths():
     records = list(marcamc.read(shared("corpus/marc/archival/bentley.mrc")))[::5]
     assert all(check_screen(str(record.leader), record.pairs) for record in records)
+
+
+def test_source_code_with_a_field_terminator_in_it_is_unknown():
+    report = marcamc.validate(varied("655 #7 $aMaps.$2aat\x1ex"))
+    assert "VAL104" in [found.code for found in report.diagnostics]

@@ -39,7 +39,7 @@ def screen(tags, str text not None, frozenset single_tags not None):
             require(type(all_tags[place]) is str)
             tag, body = all_tags[place], all_bodies[place]
             require(len(tag) == 3 and is_graphic(tag[0]) and is_graphic(tag[1]) and is_graphic(tag[2]))
-            shapes.append(shape_of(tag, body, signs))
+            shapes.append(checked_shape(tag, body, signs))
             bodies = fields.get(tag)
             if bodies is None:
                 fields[tag] = [body]
@@ -60,7 +60,7 @@ cdef inline bint is_printable(Py_UCS4 character) noexcept:
     return " " <= character <= "~"
 
 
-cdef str shape_of(str tag, str body, set signs):
+cdef str checked_shape(str tag, str body, set signs):
     """Check a field, and give its tag, indicators and codes."""
     cdef char[6 + MOST_CODES] shape
     cdef Py_ssize_t size = 6, at = 0
@@ -78,7 +78,7 @@ cdef str shape_of(str tag, str body, set signs):
     if is_person and body[0] == "0":
         signs.add("forename")
     for character in body:
-        at += 1
+        at += 1  # the place after the character
         if character < 128 and IS_ORDINARY[character]:
             continue
         if character == SUBFIELD:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, cast
+from typing import cast
 
 from marcamc.cataloguing.hierarchy import Hierarchy, Ties, storable, ties_of
 from marcamc.commands.validate import dacs
@@ -14,10 +14,11 @@ from marcamc.core.scratch import scratch_database
 
 _BATCH = 1000
 _UNDATED = "", 0, 0, 0, 0
+"""The `coverage` of a record with no dates. No tag dates it."""
 
 # Plain tuples pass between processes much faster than named ones, and SQLite binds None and bool slowly.
-Row = tuple[Any, ...]
-"""The columns of the table `records` from `location` on."""
+Row = tuple[str | None, int | None, str, str, int, int, str, int, int, int, int]
+"""The columns of the table `records` from `location` on. A missing 001 is empty."""
 RecordSummary = tuple[str | None, Row, tuple[str, str] | None, Ties | None]
 """The little that these checks keep of a record: its file, row, identifier and ties."""
 
@@ -62,13 +63,14 @@ class AcrossRecords:
             if ties:
                 self._hierarchy.add(id, file, ties)
                 aliases, _ = ties
-                for (organization, _), _ in aliases:
-                    organizations.add(organization)
+                for number, _ in aliases:
+                    organization, _ = number
+                    organizations.add((organization,))
         self._count += len(rows)
         self._waiting.clear()
         self._database.executemany(f"INSERT INTO records VALUES (?{', ?' * 12})", rows)
         self._database.executemany("INSERT INTO identifiers VALUES (?, ?, ?)", identifiers)
-        self._database.executemany("INSERT OR IGNORE INTO catalogues VALUES (?)", zip(organizations))
+        self._database.executemany("INSERT OR IGNORE INTO catalogues VALUES (?)", organizations)
 
     def finish(self, log: Log) -> None:
         self._log = log

@@ -103,9 +103,10 @@ class Checker(BatchStage[Record, Summarized | Unchecked]):
             if allowed := profile.values[record.schema.kind]:
                 required.check_values(record, allowed)
         for name, check in rules.RULE_SETS.items():
-            for record in records if name in profile.rules else ():
-                if not record.authority:
-                    check(record)
+            if name in profile.rules:
+                for record in records:
+                    if not record.authority:
+                        check(record)
 
 
 def _result(record: RecordContext) -> Summarized | Unchecked:

@@ -68,8 +68,9 @@ class RecordContext:
         self.given = record
         self.leader = leader = str(record.leader)
         self.schema, self.log = schema, log
-        self.tags, self.joined_bodies = joined = record.joined()
-        self.bodies, fields, self.shapes, self.signs = outline(record, joined, _single_tags(schema))
+        self.tags, text = record.joined()
+        self.bodies, fields, self.shapes, self.signs = outline(record, self.tags, text, _single_tags(schema))
+        """`tags`, `bodies` and `shapes` have an entry for each field. `Outline` says more."""
         self.fields = fields
         self.authority = schema.kind == "authority"
         self.amc = not self.authority and (dialect == "amc" if dialect else leader[6] == "b")

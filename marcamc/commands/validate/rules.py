@@ -66,6 +66,7 @@ BIBLIOGRAPHIC = (
 _PLACES: dict[Check, int] = {
     check: place for rules in (AUTHORITY, BIBLIOGRAPHIC) for place, (check, _) in enumerate(rules)
 }
+"""The order of the rules. It suits both kinds, since the rules that they share come first in each."""
 _TRIGGERS = frozenset(name for _, triggers in (*AUTHORITY, *BIBLIOGRAPHIC) for name in triggers)
 
 RULE_SETS: dict[str, Check] = {

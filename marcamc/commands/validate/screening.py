@@ -7,10 +7,10 @@ have them all, and each rule does its own search.
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from dbase_bridge.compiled import load
-from marcamc.core.record import Packed, Pair, Record
+from marcamc.core.record import Pair, Record
 
 SIGNS = (
     "$2",
@@ -34,9 +34,9 @@ _HEADS = re.compile("\x1e([^\x1e]{0,5})").findall
 _CODES = re.compile("\x1f([^\x1f])").findall
 
 
-def outline(record: Record, joined: Packed, single_tags: frozenset[str]) -> Outline:
-    """`joined` is what `record.joined` gives. `single_tags` are the tags that may stand only once."""
-    screened: Outline | None = compiled and compiled.screen(*joined, single_tags)
+def outline(record: Record, tags: Sequence[str], text: str, single_tags: frozenset[str]) -> Outline:
+    """`tags` and `text` are from `record.joined`. `single_tags` are the tags that may stand only once."""
+    screened: Outline | None = compiled and compiled.screen(tags, text, single_tags)
     if screened:
         return screened
     pairs, fields = record.pairs, dict[str, list[str]]()
@@ -45,10 +45,10 @@ def outline(record: Record, joined: Packed, single_tags: frozenset[str]) -> Outl
             fields[tag].append(body)
         else:
             fields[tag] = [body]
-    text = as_text(pairs)
+    whole = as_text(pairs)
     # With a delimiter before each 1E, one search finds the codes and the ends of the fields.
-    codes = "".join(_CODES(text.replace("\x1e", "\x1f\x1e"))).split("\x1e")[1:-1]
-    shapes = list(map("\x1e".join, zip(_HEADS(text)[:-1], codes, strict=True)))
+    codes = "".join(_CODES(whole.replace("\x1e", "\x1f\x1e"))).split("\x1e")[1:-1]
+    shapes = list(map("\x1e".join, zip(_HEADS(whole)[:-1], codes, strict=True)))
     return [body for _, body in pairs], fields, shapes, SIGNS
 
 

@@ -11,7 +11,7 @@ from marcamc.core.diagnostics import in_words, quote
 from marcamc.core.record import values
 
 TYPE_LISTS = {"336": "rdacontent", "337": "rdamedia", "338": "rdacarrier"}
-_SOURCES = re.compile("\x1f2([^\x1f\x1e]*)").findall
+_SOURCES = re.compile("\x1f2([^\x1f]*)").findall
 _TERM_TAGS = {
     "bibliographic": re.compile("33[678]|34[04-8]|38[0256]|6[0-5][0-8]").fullmatch,
     "authority": re.compile("336|368|37[0234]|38[0256]|7[0-8][0-8]").fullmatch,
@@ -24,7 +24,7 @@ _COMMON_SOURCES = (
 
 
 def check_sources(record: RecordContext) -> None:
-    if all(map(_is_known, _SOURCES(record.joined_bodies))):
+    if all(map(_is_known, _SOURCES("\x1f ".join(record.bodies)))):  # one search clears most records
         return
     told = set()
     for tag, body in record.pairs:

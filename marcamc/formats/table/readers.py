@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -127,6 +128,12 @@ class TableReader(TableSetReader):
 
     def frames(self) -> Iterator[Frame]:
         return self.join_tables().frames(self.log)
+
+    def size_of(self, frame: Frame) -> int:
+        if not isinstance(frame.data, tuple):  # a rejection, or a hierarchy's finished record
+            return 0
+        _, cells, _, _, stored = frame.data
+        return sum(map(len, chain(cells, *stored)))
 
     def modules_for_workers(self) -> Sequence[str]:
         """The child tables are read before the first frame."""
