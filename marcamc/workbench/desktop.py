@@ -20,6 +20,7 @@ from filelock import FileLock, Timeout
 
 from marcamc.core.diagnostics import MarcamcError
 from marcamc.workbench.home import Home, default_folder
+from marcamc.workbench.pages.start import not_opened_page
 from marcamc.workbench.server import Server, page_for
 
 _STARTING_SECONDS = 10
@@ -36,9 +37,10 @@ def main() -> None:
 
 def run(path: Path | None, folder: Path, private_folder: Path) -> None:
     """The address, which has the token, is kept in `private_folder` while the workbench runs."""
-    page = "/"
-    with suppress(MarcamcError):  # there is nowhere to say so but the start page, where the user tries again
+    try:
         page = page_for(Home(folder), path)
+    except MarcamcError as error:
+        page = not_opened_page(error.diagnostic)
     address_file = private_folder / f"workbench-{zlib.crc32(os.fsencode(folder)):08x}.address"
     private_folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     try:

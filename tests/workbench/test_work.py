@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 from queue import Queue
 from threading import Thread
+from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
@@ -167,6 +168,17 @@ def test_second_desktop_start_shows_the_first_workbench(tmp_path, monkeypatch):
     assert urlsplit(again) == start._replace(path="/work/harbor-museum/")
     browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
     assert b"PAPRSUBJ" in browser.open(again).read()
+    (tmp_path / "lettre é.pdf").write_bytes(b"%PDF-1.4\n\0\1")
+    desktop.run(tmp_path / "lettre é.pdf", tmp_path / "home", tmp_path / "cache")
+    with pytest.raises(HTTPError) as refusal:
+        browser.open(opened.get(timeout=60))
+    with refusal.value as page:
+        assert "lettre é.pdf" in (words := page.read().decode()) and "RUN002" in words
     browser.open(f"http://{start.netloc}/quit", b"").close()
     first.join(60)
     assert (first.is_alive(), list(tmp_path.glob("cache/*.address"))) == (False, [])
+
+
+@pytest.mark.parametrize("facts", ["zz", "ff", b"../x\nfile\nmessage".hex(), b"RUN002\nno message".hex()])
+def test_address_of_no_failure_is_no_page(client, facts):
+    assert client.get(f"/not-opened/{facts}").status_code == 404

@@ -10,6 +10,7 @@ from flask import Blueprint, abort, current_app, render_template, request, url_f
 
 import marcamc
 from marcamc.core.data import data_path
+from marcamc.core.diagnostics import Diagnostic, families
 from marcamc.workbench.files import make_folder
 from marcamc.workbench.places import chosen, plain_name
 from marcamc.workbench.views import Answer, go, home
@@ -48,6 +49,23 @@ def _open(source: Path) -> Answer:
 @blueprint.get("/")
 def show() -> Answer:
     return render_template("start.html", samples=SAMPLES, recent=home().recent(), folder=home().folder)
+
+
+def not_opened_page(found: Diagnostic) -> str:
+    """The address of a page that shows this failure, for a process that has no console to print it on."""
+    facts = "\n".join([found.code, found.file or "", found.message])
+    return f"/not-opened/{facts.encode('utf-8', 'replace').hex()}"
+
+
+@blueprint.get("/not-opened/<facts>")
+def show_not_opened(facts: str) -> Answer:
+    try:
+        code, file, message = bytes.fromhex(facts).decode().split("\n", 2)
+    except ValueError:
+        abort(404)
+    if not any(code in family.entries for family in families()):
+        abort(404)
+    raise marcamc.MarcamcError(code, message, file=file or None)
 
 
 @blueprint.post("/open")
