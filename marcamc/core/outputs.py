@@ -16,7 +16,14 @@ from pathlib import Path
 from typing import IO, Any, BinaryIO, ClassVar, NamedTuple
 
 from marcamc.core.diagnostics import MarcamcError
-from marcamc.core.renames import Move, cannot_write, move_all, remove, temporary_name
+from marcamc.core.renames import (
+    Move,
+    cannot_write,
+    move_all,
+    refuse_name_that_windows_forbids,
+    remove,
+    temporary_name,
+)
 from marcamc.core.standard_streams import OutputStream, printed_to
 
 _BUFFER = 1 << 18
@@ -222,6 +229,8 @@ class Outputs:
         return moves
 
     def _claim(self, path: Path) -> None:
+        if sys.platform == "win32":
+            refuse_name_that_windows_forbids(path)
         self._guard(path, str(path))
         if not path.exists() or path.is_file():
             self._refuse_second_use(path)

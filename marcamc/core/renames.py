@@ -27,6 +27,17 @@ def is_device_name(name: str) -> bool:
     return bool(re.match(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", name, re.IGNORECASE))
 
 
+def refuse_name_that_windows_forbids(path: Path) -> None:
+    """`a:b.xml` is the worst of them: it would be a hidden stream of the file `a`."""
+    if mark := re.search(r'[<>:"|?*]', path.name):
+        problem = f"Windows allows no {mark[0]} in a name. Choose another."
+    elif is_device_name(path.name) and path.name.upper() not in ("NUL", "CON"):
+        problem = "Windows keeps this name for a device. Choose another."
+    else:
+        return
+    raise MarcamcError("RUN003", problem, file=str(path))
+
+
 def cannot_write(path: Path | str, error: OSError) -> MarcamcError:
     problem = f"cannot be written: {error.strerror or error}."
     if isinstance(error, PermissionError) and os.path.isfile(path):

@@ -71,6 +71,8 @@ class Source:
             self._cleanup.close()
             if isinstance(error, OSError):
                 problem = f"cannot be opened: {error.strerror or error}."
+                if self.path and {"*", "?"} & set(self.path.name) and not os.path.lexists(self.path):
+                    problem = "no file fits this name."
                 raise Unreadable("RUN001", problem, file=str(self.path or self.name)) from None
             raise
         return self

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import typer
@@ -12,6 +13,7 @@ import typer
 import marcamc
 from dbase_bridge.table import find_file
 from marcamc.cli import wildcards
+from marcamc.core.renames import refuse_name_that_windows_forbids
 from marcamc.workbench.views import command_line, quote_for_command_prompt
 from tests.support import ENVIRONMENT, SAMPLES, record, run
 
@@ -58,7 +60,20 @@ def test_inputs_are_expanded(boxes):
     assert run("convert", "box?.mrc", "-o", "out.xml").returncode == 0
     assert control_numbers("out.xml") == ["box1.mrc", "Box2.mrc"]
     assert run("diff", "*2.mrc", "Box2.mrc").returncode == 0
-    assert "none*.mrc" in run("convert", "none*.mrc").stderr
+
+
+def test_wildcard_that_fits_nothing_says_so(boxes):
+    assert "none*.mrc: error RUN001: no file fits" in run("convert", "none*.mrc").stderr
+
+
+@pytest.mark.parametrize("name", ["box 1:2.xml", "what?.xml", "aux.xml", "COM1"])
+def test_name_that_windows_forbids_is_refused(boxes, name):
+    with pytest.raises(marcamc.MarcamcError, match=r"Windows (allows no|keeps)"):
+        refuse_name_that_windows_forbids(Path(name))
+    if sys.platform == "win32":
+        done = run("convert", "box1.mrc", "--to", "mrk", "-o", name)
+        assert (done.returncode, "Choose another" in done.stderr) == (2, True)
+        assert run("convert", "box1.mrc", "--to", "mrk", "-o", "NUL").returncode == 0
 
 
 @windows
