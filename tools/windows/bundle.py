@@ -60,7 +60,10 @@ def add_licences(folder, parts):
             with (folder / name / text_name).open("ab") as copy:  # two of a package may have one name
                 copy.write(file.read_bytes())
         listing.append(f"{name} {version}")
-    heading = "The parts of this bundle. Each has its licence in the folder of its name.\n"
+    heading = (
+        "The parts of this bundle. Each has its licence in the folder of its name. Those of the code that\n"
+        "is built into Python, such as libmpdec, are at https://docs.python.org/3.12/license.html\n"
+    )
     write_lines(folder / "README.txt", [heading, *sorted(listing, key=str.casefold)])
 
 
