@@ -36,7 +36,7 @@ class MemoFile:
     def __init__(self, path: Path, product: str, staged: StagedFile | None = None) -> None:
         self.path, self._staged, self._is_counted = path, staged, product in ("dBASE IV", "dBASE 7")
         self._file = staged or ReleasableFile(path)
-        self._size = path.stat().st_size
+        self.size = path.stat().st_size
         head = self._file.read(22).ljust(22, b"\0")
         foxpro_block = int.from_bytes(head[6:8], "big")
         self.is_foxpro = self._has_foxpro_layout(foxpro_block)
@@ -59,7 +59,7 @@ class MemoFile:
 
     def read(self, block: int) -> Memo:
         start = block * self.block_size
-        if start >= (self._staged.size if self._staged else self._size):
+        if start >= (self._staged.size if self._staged else self.size):
             raise BadPointer(f"is past the end of {self.path.name}")
         self._file.seek(start)
         data = self._file.read(BLOCK)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 from pathlib import Path
 
@@ -10,7 +11,7 @@ class ReleasableFile:
     """A file open for reading. After `release`, the next `seek` opens it again."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._file = path, path.open("rb")
+        self._path, self._file = path.absolute(), path.open("rb")
         self._state = self._current_state()
         self._is_released = False
 
@@ -19,10 +20,11 @@ class ReleasableFile:
         return state.st_size, state.st_mtime_ns
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        """Raise OSError if the file has changed since it was first opened."""
+        """Raise OSError if the file's size or time has changed since it was first opened."""
         if self._is_released:
             if self._current_state() != self._state:
-                raise OSError(f"{self._path.name} was changed after it was opened")
+                problem = "it was changed after it was opened, so open it again"
+                raise OSError(errno.EIO, problem, str(self._path))
             self._file, self._is_released = self._path.open("rb"), False
         return self._file.seek(offset, whence)
 

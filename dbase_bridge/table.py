@@ -228,8 +228,8 @@ class Table:
     def _batches(self, start: int = 1, last: int | None = None) -> Iterator[tuple[int, bytes]]:
         """The number of each batch's first row, and its bytes."""
         step = min(_BATCH_BYTES // self.header.row_length, _BATCH_ROWS)
-        if self.memo_path:
-            memo_bytes = self.memo_path.stat().st_size // (self._whole + 1) + 1
+        if self._memos:
+            memo_bytes = self._memos.size // (self._whole + 1) + 1
             step = max(min(step, _BATCH_ROWS_WITH_MEMOS, _BATCH_MEMO_BYTES // memo_bytes), 1)
         end = 1 + (self._whole if last is None else min(last, self._whole))
         for first in range(start, end, step):

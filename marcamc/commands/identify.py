@@ -83,7 +83,7 @@ def _sheets_of(path: Path) -> list[TableFile]:
     try:
         with Source(path) as source:
             format = detect_table(source)
-        sheets = table_class(format).sheet_names(path) if format else [None]
+            sheets = table_class(format).sheet_names(source.seekable_path()) if format else [None]
     except Unreadable:
         sheets = [None]
     return [TableFile(path, sheet) for sheet in sheets]

@@ -6,7 +6,7 @@ from array import array
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 from operator import attrgetter, itemgetter
 from pathlib import Path
@@ -137,12 +137,16 @@ class TableView:
     """An open table, for several threads at once. Between calls, its files are free for other programs."""
 
     def __init__(self, path: Path, options: Options) -> None:
-        with Source(path) as source:
-            format = options.from_format or detect_table(source) or SUFFIXES.get(source.suffix)
-        if format not in SUFFIXES.values():
-            raise Unreadable("RUN002", "is not a table.", file=path.name)
         log = Log()
-        self._table = table = open_table(path, str(format), options, log)
+        with ExitStack() as opened:
+            source = opened.enter_context(Source(path))
+            format = options.from_format or detect_table(source) or SUFFIXES.get(source.suffix)
+            if format not in SUFFIXES.values():
+                raise Unreadable("RUN002", "is not a table.", file=path.name)
+            self._table = table = open_table(source.seekable_path(), str(format), options, log)
+            opened.callback(table.close)
+            source.release()
+            self._opened = opened.pop_all()
         self._lock = Lock()
         self.path, self.format, self.columns, self.facts = path, format, table.columns, table.facts
         self.findings: list[Diagnostic] = log.take()
@@ -161,7 +165,7 @@ class TableView:
                 yield
             except OSError as error:
                 problem = f"cannot be read: {error.strerror or error}."
-                raise Unreadable("RUN001", problem, file=self.path.name) from None
+                raise Unreadable("RUN001", problem, file=Path(error.filename or self.path).name) from None
             finally:
                 self._table.release()
 
@@ -245,7 +249,7 @@ class TableView:
 
     def close(self) -> None:
         with self._lock:
-            self._table.close()
+            self._opened.close()
 
     def __enter__(self) -> TableView:
         return self

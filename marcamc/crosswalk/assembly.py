@@ -162,7 +162,7 @@ class RecordAssembler(BatchStage[Frame, Record]):
                 row.warn("XWK005", f"{repeat}, so this 001 ends in {suffix}.", column, "001", value)
         except Rejected as rejection:
             rejection.diagnostic = rejection.diagnostic._replace(record=self.mapper.number(raw))
-            return rejection
+            return rejection.with_traceback(None)
         finally:
             for diagnostic in row.findings:
                 log.append(diagnostic)

@@ -123,7 +123,7 @@ class DbaseTable(Table):
                     yield new(Row, row)
         except OSError as error:
             problem = f"cannot be read to its end: {error.strerror or error}."
-            raise Unreadable("RUN001", problem, file=self.path.name) from None
+            raise Unreadable("RUN001", problem, file=Path(error.filename or self.path).name) from None
 
     def save(self, numbers: Iterable[int], rejects: Rejects, *, beside: bool) -> None:
         path, stream = rejects.open(self.name, ".dbf", beside=beside)

@@ -25,6 +25,7 @@ def check_memos(memos, pointers, encoding, suffix):
         open=lambda mode: io.BytesIO(data),
         stat=lambda: SimpleNamespace(st_size=len(data), st_mtime_ns=0),
     )
+    path.absolute = lambda: path
     file = MemoFile(path, "dBASE IV")
     assert (file.block_size, file.is_foxpro) == (BLOCK, is_foxpro)
     for pointer, stored, text in zip(pointers, *found, strict=True):

@@ -1,5 +1,6 @@
 """What is shown must stay free for Excel or dBASE, since Windows lets no program replace an open file."""
 
+import gzip
 import shutil
 
 import pytest
@@ -40,7 +41,7 @@ def test_view_refuses_a_file_that_was_changed_meanwhile(county, name):
         view.page()
         (county / name).write_bytes((county / name).read_bytes()[:-600])
         for use in view.page, lambda: view.counts("SCOPE"), view.page:
-            with pytest.raises(marcamc.MarcamcError, match=f"{name} was changed after it was opened"):
+            with pytest.raises(marcamc.MarcamcError, match=f"^{name}: .*changed after it was opened"):
                 use()
 
 
@@ -54,3 +55,27 @@ def test_preview_of_tables_holds_no_file_between_calls(county):
 def test_preview_of_a_sheet_holds_no_file(name, tmp_path):
     with marcamc.preview(shutil.copy(SAMPLES / "sheets" / name, tmp_path)) as preview:
         assert preview.records and held_open(tmp_path) == []
+
+
+def test_view_names_the_file_that_is_gone(county):
+    with marcamc.view_table(county / "COLLECT.DBF") as view:
+        (county / "COLLECT.DBT").unlink()
+        with pytest.raises(marcamc.MarcamcError, match=r"^COLLECT\.DBT: error RUN001"):
+            view.page()
+
+
+def test_view_reads_on_after_a_change_of_folder(county, monkeypatch):
+    monkeypatch.chdir(county)
+    with marcamc.view_table("COLLECT.DBF") as view:
+        monkeypatch.chdir(county.parent)
+        assert len(view.page(1, 5)) == 5
+
+
+@pytest.mark.parametrize("name", ["county-archive/SUBJECTS.DBF", "sheets/library.xlsx"])
+def test_view_of_a_gzipped_table_is_that_of_the_plain_one(name, tmp_path):
+    plain = SAMPLES / name
+    packed = tmp_path / f"{plain.name}.gz"
+    packed.write_bytes(gzip.compress(plain.read_bytes()))
+    with marcamc.view_table(packed) as view, marcamc.view_table(plain) as expected:
+        assert view.page() == expected.page() and held_open(tmp_path) == []
+    assert marcamc.identify(packed).tables[0].sheet == marcamc.identify(plain).tables[0].sheet
